@@ -1,0 +1,1 @@
+"""The order of the stages, and the Prefect flow that runs them."""

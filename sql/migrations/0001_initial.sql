@@ -1,0 +1,138 @@
+-- Format version 1.
+
+CREATE TABLE schema_version (version INTEGER NOT NULL);
+
+-- One row per table read from one version of a file, or from a query.
+CREATE TABLE loads (
+    load_id INTEGER PRIMARY KEY,
+    -- Loads of one pass over the inbox share a scan; within it, file names give the order.
+    scan_id INTEGER NOT NULL,
+    table_name VARCHAR NOT NULL,
+    file VARCHAR NOT NULL,
+    sheet VARCHAR,
+    content_hash VARCHAR NOT NULL,
+    loaded_at TIMESTAMP NOT NULL,
+    -- The as-of day of the run that loaded it: a plan without issued_on was known by then.
+    loaded_as_of DATE NOT NULL,
+    row_count BIGINT NOT NULL,
+    -- The scan that found other content under the same file name.
+    replaced_in_scan INTEGER,
+    in_inbox BOOLEAN NOT NULL
+);
+
+-- What the reader had to say about a load as a whole.
+CREATE TABLE load_findings (
+    load_id INTEGER NOT NULL,
+    severity VARCHAR NOT NULL,
+    code VARCHAR NOT NULL,
+    message VARCHAR NOT NULL,
+    row_number BIGINT,
+    column_name VARCHAR,
+    material_id VARCHAR
+);
+
+-- Rows as read, typed but not judged. A cell that could not be read is null, and its row has a
+-- problem. row_number counts from the file's first line.
+CREATE SCHEMA raw;
+
+CREATE TABLE raw.materials (
+    load_id INTEGER NOT NULL,
+    row_number INTEGER NOT NULL,
+    material_id VARCHAR,
+    yard_group VARCHAR,
+    order_cost DOUBLE,
+    holding_cost_per_year DOUBLE,
+    unit_cost DOUBLE,
+    name VARCHAR,
+    unit VARCHAR,
+    supplier_id VARCHAR,
+    space_per_unit DOUBLE,
+    shelf_life_days DOUBLE,
+    min_safety_stock DOUBLE,
+    emergency_purchase_days DOUBLE,
+    preparation_days DOUBLE,
+    alternative_purchase_days DOUBLE,
+    lead_time_days DOUBLE,
+    safety_stock DOUBLE,
+    min_order_quantity DOUBLE,
+    max_order_quantity DOUBLE,
+    order_multiple DOUBLE,
+    min_interval_days DOUBLE,
+    demand_risk DOUBLE,
+    lead_time_risk DOUBLE,
+    problem_column VARCHAR,
+    problem VARCHAR
+);
+
+CREATE TABLE raw.yards (
+    load_id INTEGER NOT NULL,
+    row_number INTEGER NOT NULL,
+    yard_id VARCHAR,
+    capacity DOUBLE,
+    yard_group VARCHAR,
+    problem_column VARCHAR,
+    problem VARCHAR
+);
+
+CREATE TABLE raw.demand_plan (
+    load_id INTEGER NOT NULL,
+    row_number INTEGER NOT NULL,
+    material_id VARCHAR,
+    period_start DATE,
+    quantity DOUBLE,
+    period_end DATE,
+    unit VARCHAR,
+    issued_on DATE,
+    problem_column VARCHAR,
+    problem VARCHAR
+);
+
+CREATE TABLE raw.lead_times (
+    load_id INTEGER NOT NULL,
+    row_number INTEGER NOT NULL,
+    material_id VARCHAR,
+    ordered_on DATE,
+    received_on DATE,
+    order_id VARCHAR,
+    supplier_id VARCHAR,
+    quantity DOUBLE,
+    problem_column VARCHAR,
+    problem VARCHAR
+);
+
+CREATE TABLE raw.consumption (
+    load_id INTEGER NOT NULL,
+    row_number INTEGER NOT NULL,
+    material_id VARCHAR,
+    period_start DATE,
+    quantity DOUBLE,
+    period_end DATE,
+    unit VARCHAR,
+    problem_column VARCHAR,
+    problem VARCHAR
+);
+
+CREATE TABLE raw.stock (
+    load_id INTEGER NOT NULL,
+    row_number INTEGER NOT NULL,
+    material_id VARCHAR,
+    counted_on DATE,
+    quantity DOUBLE,
+    expires_on DATE,
+    unit VARCHAR,
+    problem_column VARCHAR,
+    problem VARCHAR
+);
+
+CREATE TABLE raw.open_orders (
+    load_id INTEGER NOT NULL,
+    row_number INTEGER NOT NULL,
+    order_id VARCHAR,
+    material_id VARCHAR,
+    due_on DATE,
+    quantity DOUBLE,
+    received_quantity DOUBLE,
+    unit VARCHAR,
+    problem_column VARCHAR,
+    problem VARCHAR
+);

@@ -1,0 +1,1 @@
+"""The stages: plain functions from tables to tables. No stage imports another."""

@@ -1,0 +1,47 @@
+"""What a stage has to tell the user about the data or the plan."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+Severity = Literal["error", "warning", "info"]
+SEVERITIES: tuple[Severity, ...] = ("error", "warning", "info")
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    """One fact, with its place.
+
+    An error stops the run or keeps a yard group from being planned; a warning wants a look; info
+    records an assumption. `message` says what is wrong and what to do, and leaves the place to
+    the other fields. `code` is stable, in snake_case, and shared by findings of one kind.
+    """
+
+    severity: Severity
+    code: str
+    message: str
+    file: str | None = None
+    row: int | None = None
+    column: str | None = None
+    material_id: str | None = None
+    yard_group: str | None = None
+
+    @property
+    def place(self) -> str:
+        """For example `stock.csv, row 4, column quantity, material ORE`."""
+        parts = (
+            ("", self.file),
+            ("row ", self.row),
+            ("column ", self.column),
+            ("material ", self.material_id),
+            ("yard group ", None if self.material_id else self.yard_group),
+        )
+        return ", ".join(f"{label}{value}" for label, value in parts if value is not None)
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.message}" if self.place else self.message
+
+
+def worst_first(findings: Iterable[Finding]) -> list[Finding]:
+    """Order by severity, then code, keeping the given order within a code."""
+    return sorted(findings, key=lambda finding: (SEVERITIES.index(finding.severity), finding.code))

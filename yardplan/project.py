@@ -1,0 +1,49 @@
+"""Where things stand in a project's folder."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from yardplan.errors import SettingsError
+
+
+@dataclass(frozen=True)
+class Project:
+    root: Path
+
+    @classmethod
+    def open(cls, folder: str | Path) -> "Project":
+        project = cls(Path(folder).expanduser().resolve())
+        if not project.settings_file.is_file():
+            raise SettingsError(
+                f"{folder} is not a yardplan project: it has no yardplan.toml. "
+                f"Check the path, or run `yardplan init {folder}`."
+            )
+        return project
+
+    @property
+    def settings_file(self) -> Path:
+        return self.root / "yardplan.toml"
+
+    @property
+    def inbox(self) -> Path:
+        return self.root / "inbox"
+
+    @property
+    def warehouse_file(self) -> Path:
+        return self.root / "warehouse.duckdb"
+
+    @property
+    def published(self) -> Path:
+        return self.root / "published"
+
+    @property
+    def reporting_file(self) -> Path:
+        return self.published / "reporting.duckdb"
+
+    @property
+    def report_file(self) -> Path:
+        return self.published / "report.html"
+
+    @property
+    def workbook_file(self) -> Path:
+        return self.published / "plan.xlsx"

@@ -1,0 +1,25 @@
+"""Each material's fitted lead time."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from yardplan.findings import Finding
+from yardplan.records.arrays import Floats
+
+
+@dataclass(frozen=True)
+class LeadTimeEstimate:
+    """Arrays have one entry a row of `Inputs.materials`."""
+
+    mean_days: Floats
+    # The predictive quantile at 1 - the material's lead_time_risk.
+    risk_quantile_days: Floats
+    # The predictive distribution, for sampling: quantiles (materials, P) at P ascending
+    # probabilities from 0 to 1, linear in between.
+    probabilities: Floats
+    quantile_days: Floats
+    # Rows of the published tables `fits` and `fit_histograms`.
+    fits: pd.DataFrame
+    histograms: pd.DataFrame
+    findings: list[Finding]

@@ -1,0 +1,41 @@
+"""What planning, simulation and scheduling produce. Frames hold published tables' columns."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from yardplan.findings import Finding
+
+
+@dataclass(frozen=True)
+class Policy:
+    # Materials of the groups that could be planned. The index is the row of `Inputs.materials`.
+    plan: pd.DataFrame
+    # Every group, planned or not.
+    yard_groups: pd.DataFrame
+    findings: list[Finding]
+
+
+@dataclass(frozen=True)
+class Simulation:
+    service: pd.DataFrame
+    # Share of days over capacity, by planned yard group.
+    overflow_risk: dict[str, float]
+    findings: list[Finding]
+
+
+@dataclass(frozen=True)
+class Schedule:
+    orders: pd.DataFrame
+    order_changes: pd.DataFrame
+    projection: pd.DataFrame
+    outlook: pd.DataFrame
+    findings: list[Finding]
+
+
+@dataclass(frozen=True)
+class RunResult:
+    """One run, whole: a frame for each of `RUN_TABLES`, without `run_id`; `runs` has one row."""
+
+    run_id: str
+    tables: dict[str, pd.DataFrame]

@@ -1,0 +1,44 @@
+"""Settings of the planning model."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from yardplan.settings.section import Section
+
+
+class PlanSettings(Section):
+    horizon_days: int = Field(365, ge=1, le=3660, description="Days that the plan looks ahead.")
+    min_interval_days: float = Field(
+        1, ge=0, description="Shortest time between two orders of a material; 0 lifts the limit."
+    )
+    holding_rate: float = Field(
+        0.25, ge=0, description="Holding cost a year as a share of `unit_cost`."
+    )
+
+
+class SafetySettings(Section):
+    demand_risk: float = Field(
+        0.01, gt=0, le=0.5, description="Accepted chance that demand outruns the safety stock."
+    )
+    lead_time_risk: float = Field(
+        0.05, gt=0, le=0.5, description="Accepted chance that an order arrives after it is due."
+    )
+    demand_window: Literal["exposure", "day"] = Field(
+        "exposure",
+        description="Safety stock covers the interval plus the planned lead time (`exposure`), "
+        "or one day as in the paper (`day`).",
+    )
+    early_arrivals: Literal["wait", "stored"] = Field(
+        "wait",
+        description="Early goods wait outside until due (`wait`), or take yard space (`stored`).",
+    )
+
+
+class SolverSettings(Section):
+    method: Literal["exact", "subgradient"] = Field(
+        "exact", description="`exact`, or the paper's `subgradient`."
+    )
+    gap: float = Field(
+        1e-6, ge=0, lt=1, description="Stop when the cost is proven this close to the best."
+    )

@@ -1,0 +1,1 @@
+"""Each table declared once, as data. Readers, checks, schemas and docs follow from it."""

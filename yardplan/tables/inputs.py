@@ -1,0 +1,185 @@
+"""The seven tables that users supply."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Kind = Literal["text", "number", "date"]
+SQL_TYPES: dict[Kind, str] = {"text": "VARCHAR", "number": "DOUBLE", "date": "DATE"}
+
+
+@dataclass(frozen=True)
+class InputColumn:
+    name: str
+    kind: Kind
+    description: str
+    required: bool = False
+    # The header must be there, but a cell may be empty.
+    may_be_blank: bool = False
+    default: str | float | None = None
+    at_least: float | None = None
+    above: float | None = None
+    at_most: float | None = None
+
+
+@dataclass(frozen=True)
+class InputTable:
+    name: str
+    description: str
+    # A snapshot replaces the last one, a plan replaces the days it covers, a history accumulates.
+    versioning: Literal["snapshot", "plan", "history"]
+    columns: tuple[InputColumn, ...]
+    key: tuple[str, ...] = ()
+    required: bool = False
+
+    @property
+    def column_names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    def column(self, name: str) -> InputColumn:
+        return self.columns[self.column_names.index(name)]
+
+
+def _amount(name: str, description: str, *, required: bool = False) -> InputColumn:
+    return InputColumn(name, "number", description, required=required, at_least=0)
+
+
+def _risk(name: str) -> InputColumn:
+    return InputColumn(name, "number", f"Overrides `safety.{name}`.", above=0, at_most=0.5)
+
+
+_MATERIAL_ID = InputColumn("material_id", "text", "The material's id.", required=True)
+_SUPPLIER_ID = InputColumn("supplier_id", "text", "The supplier; short histories borrow from it.")
+_PERIOD_START = InputColumn("period_start", "date", "First day of the period.", required=True)
+_PERIOD_END = InputColumn(
+    "period_end", "date", "Last day of the period. Without it, the file's dates tell the period."
+)
+_UNIT = InputColumn("unit", "text", "Unit of the quantity, if not the material's own.")
+
+MATERIALS = InputTable(
+    "materials",
+    "One row per material.",
+    "snapshot",
+    key=("material_id",),
+    required=True,
+    columns=(
+        _MATERIAL_ID,
+        InputColumn("yard_group", "text", "The yard group that stores it.", required=True),
+        _amount("order_cost", "Fixed cost of one order.", required=True),
+        _amount("holding_cost_per_year", "Cost of holding a unit a year. Or give `unit_cost`."),
+        _amount("unit_cost", "Price of a unit; times `plan.holding_rate` gives the holding cost."),
+        InputColumn("name", "text", "Shown in reports."),
+        InputColumn("unit", "text", "Unit of its quantities and costs.", default="t"),
+        _SUPPLIER_ID,
+        InputColumn(
+            "space_per_unit", "number", "Yard capacity that a unit takes.", default=1, at_least=0
+        ),
+        InputColumn("shelf_life_days", "number", "Longest time in stock.", above=0),
+        _amount("min_safety_stock", "Floor under the safety stock."),
+        _amount("emergency_purchase_days", "Safety stock covers at least these days of demand."),
+        _amount("preparation_days", "Days to prepare a replacement order."),
+        _amount("alternative_purchase_days", "Days to buy from another supplier."),
+        _amount("lead_time_days", "Lead time, used without history."),
+        _amount("safety_stock", "Overrides the estimated safety stock."),
+        _amount("min_order_quantity", "Smallest order."),
+        InputColumn("max_order_quantity", "number", "Largest order.", above=0),
+        InputColumn("order_multiple", "number", "Orders are whole multiples of this.", above=0),
+        _amount("min_interval_days", "Overrides `plan.min_interval_days`."),
+        _risk("demand_risk"),
+        _risk("lead_time_risk"),
+    ),
+)
+
+YARDS = InputTable(
+    "yards",
+    "One row per physical yard. A yard group holds the sum of its yards.",
+    "snapshot",
+    key=("yard_id",),
+    required=True,
+    columns=(
+        InputColumn("yard_id", "text", "The yard's id.", required=True),
+        _amount("capacity", "What it holds, in the measure of `space_per_unit`.", required=True),
+        InputColumn("yard_group", "text", "The group it is pooled into. Default: the yard's id."),
+    ),
+)
+
+DEMAND_PLAN = InputTable(
+    "demand_plan",
+    "Planned use, by material and period.",
+    "plan",
+    required=True,
+    columns=(
+        _MATERIAL_ID,
+        _PERIOD_START,
+        _amount("quantity", "Planned use in the period.", required=True),
+        _PERIOD_END,
+        _UNIT,
+        InputColumn("issued_on", "date", "The day the plan was made; the latest counts."),
+    ),
+)
+
+LEAD_TIMES = InputTable(
+    "lead_times",
+    "Past orders: one row per receipt, or per order that is still open.",
+    "history",
+    columns=(
+        _MATERIAL_ID,
+        InputColumn("ordered_on", "date", "The day it was ordered.", required=True),
+        InputColumn(
+            "received_on",
+            "date",
+            "The day it arrived; blank while open.",
+            required=True,
+            may_be_blank=True,
+        ),
+        InputColumn("order_id", "text", "Ties split deliveries and reversals together."),
+        _SUPPLIER_ID,
+        InputColumn("quantity", "number", "Quantity received; negative for a reversal."),
+    ),
+)
+
+CONSUMPTION = InputTable(
+    "consumption",
+    "Past use, by material and period, or as single goods issues.",
+    "history",
+    columns=(
+        _MATERIAL_ID,
+        _PERIOD_START,
+        InputColumn("quantity", "number", "Quantity used; negative for a reversal.", required=True),
+        _PERIOD_END,
+        _UNIT,
+    ),
+)
+
+STOCK = InputTable(
+    "stock",
+    "Stock counts: one row per material, or per lot.",
+    "snapshot",
+    columns=(
+        _MATERIAL_ID,
+        InputColumn("counted_on", "date", "Counted at the start of this day.", required=True),
+        _amount("quantity", "Quantity counted.", required=True),
+        InputColumn("expires_on", "date", "Last day on which the lot can be used."),
+        _UNIT,
+    ),
+)
+
+OPEN_ORDERS = InputTable(
+    "open_orders",
+    "Orders placed and not yet fully received.",
+    "snapshot",
+    columns=(
+        InputColumn("order_id", "text", "The order's number.", required=True),
+        _MATERIAL_ID,
+        InputColumn("due_on", "date", "The day it is expected.", required=True),
+        _amount("quantity", "Quantity ordered.", required=True),
+        InputColumn(
+            "received_quantity", "number", "The part received so far.", default=0, at_least=0
+        ),
+        _UNIT,
+    ),
+)
+
+INPUT_TABLES = {
+    table.name: table
+    for table in (MATERIALS, YARDS, DEMAND_PLAN, LEAD_TIMES, CONSUMPTION, STOCK, OPEN_ORDERS)
+}

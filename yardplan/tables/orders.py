@@ -1,0 +1,81 @@
+"""Published tables: dated orders, and the stock that follows from them."""
+
+from yardplan.tables.output import (
+    MATERIAL_ID,
+    STATUS,
+    YARD_GROUP,
+    OutputTable,
+    day,
+    flag,
+    number,
+    series,
+    text,
+)
+
+ORDERS = OutputTable(
+    "orders",
+    "Proposed orders over the horizon: one row per order.",
+    ("release_on", "material_id", "due_on"),
+    (
+        MATERIAL_ID,
+        YARD_GROUP,
+        STATUS,
+        day("release_on", "The day to place it."),
+        day("due_on", "The day it is planned to arrive."),
+        day("needed_on", "The day on which stock would fall below the safety stock without it."),
+        number("quantity", "Quantity, in the material's unit."),
+        flag("is_late", "It should already have been placed."),
+        number("expected_shortfall", "Demand that stock cannot meet before it arrives."),
+    ),
+)
+
+ORDER_CHANGES = OutputTable(
+    "order_changes",
+    "Suggested changes to open orders: one row per order line.",
+    ("material_id", "due_on", "order_id"),
+    (
+        MATERIAL_ID,
+        YARD_GROUP,
+        STATUS,
+        text("order_id", "The open order."),
+        text("action", "`pull_in`, `push_out` or `chase`."),
+        day("due_on", "The day it is due now."),
+        day("suggested_due_on", "The day that the projection counts on."),
+        number("quantity", "Quantity still to come."),
+        text("reason", "Why, in plain words."),
+    ),
+)
+
+PROJECTION = OutputTable(
+    "projection",
+    "Projected use of space if the proposals are followed: one row per yard group and day.",
+    ("yard_group", "day"),
+    (
+        YARD_GROUP,
+        STATUS,
+        day("day", "The day."),
+        number("stock", "Space taken after the day's receipts and before its use."),
+        number("capacity", "The group's capacity."),
+    ),
+)
+
+OUTLOOK = OutputTable(
+    "outlook",
+    "Projected stock if the proposals are followed: one row per material.",
+    ("material_id",),
+    (
+        MATERIAL_ID,
+        YARD_GROUP,
+        STATUS,
+        day("starts_on", "The first day of the projection."),
+        number("opening_stock", "Stock at the start of that day."),
+        flag("opening_stock_assumed", "No count was given, so the opening stock is assumed."),
+        number("on_order", "Quantity still to come on open orders."),
+        number("demand", "Demand over the horizon."),
+        number("expiring", "Quantity that expires unused."),
+        number("closing_stock", "Stock at the end of the horizon."),
+        day("first_stockout_on", "The first day whose demand is not met, if any."),
+        series("path_days", "Corners of the stock's curve: days after `starts_on`."),
+        series("path_stock", "Stock at each corner; below zero it is a backlog."),
+    ),
+)

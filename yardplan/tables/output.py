@@ -1,0 +1,59 @@
+"""How a published table is declared."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class OutputColumn:
+    name: str
+    sql_type: str
+    description: str
+
+
+@dataclass(frozen=True)
+class OutputTable:
+    """`columns` leaves out `run_id`, which publishing puts before them in every table."""
+
+    name: str
+    description: str
+    key: tuple[str, ...]
+    columns: tuple[OutputColumn, ...]
+
+    @property
+    def column_names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+
+def text(name: str, description: str) -> OutputColumn:
+    return OutputColumn(name, "VARCHAR", description)
+
+
+def number(name: str, description: str) -> OutputColumn:
+    return OutputColumn(name, "DOUBLE", description)
+
+
+def count(name: str, description: str) -> OutputColumn:
+    return OutputColumn(name, "BIGINT", description)
+
+
+def day(name: str, description: str) -> OutputColumn:
+    return OutputColumn(name, "DATE", description)
+
+
+def moment(name: str, description: str) -> OutputColumn:
+    return OutputColumn(name, "TIMESTAMP", description)
+
+
+def flag(name: str, description: str) -> OutputColumn:
+    return OutputColumn(name, "BOOLEAN", description)
+
+
+def series(name: str, description: str) -> OutputColumn:
+    return OutputColumn(name, "FLOAT[]", description)
+
+
+RUN_ID = text("run_id", "The run that published this row.")
+MATERIAL_ID = text("material_id", "The material.")
+YARD_GROUP = text("yard_group", "The yard group.")
+# Stages leave this column out; it is filled where earlier rows are carried over.
+STATUS = text("status", "`planned`, or `stale` if kept from the group's last good plan.")

@@ -1,0 +1,26 @@
+"""The list of published tables."""
+
+from yardplan.tables.orders import ORDER_CHANGES, ORDERS, OUTLOOK, PROJECTION
+from yardplan.tables.plan import FINDINGS, PLAN, PLAN_CHANGES, PLAN_HISTORY, RUNS, YARD_GROUPS
+from yardplan.tables.risk import FIT_HISTOGRAMS, FITS, SERVICE
+
+# What one run produces, and the warehouse keeps for each run.
+RUN_TABLES = {
+    table.name: table
+    for table in (
+        PLAN,
+        YARD_GROUPS,
+        ORDERS,
+        ORDER_CHANGES,
+        PROJECTION,
+        OUTLOOK,
+        PLAN_CHANGES,
+        SERVICE,
+        FITS,
+        FIT_HISTOGRAMS,
+        FINDINGS,
+        RUNS,
+    )
+}
+
+PUBLISHED_TABLES = {**RUN_TABLES, PLAN_HISTORY.name: PLAN_HISTORY}

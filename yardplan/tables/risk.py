@@ -1,0 +1,64 @@
+"""Published tables: what was fitted, and what the simulation saw."""
+
+from yardplan.tables.output import (
+    MATERIAL_ID,
+    STATUS,
+    YARD_GROUP,
+    OutputTable,
+    count,
+    number,
+    series,
+    text,
+)
+
+_VARIABLE = text("variable", "`demand` or `lead_time`.")
+
+FITS = OutputTable(
+    "fits",
+    "What was fitted: one row per material and variable.",
+    ("material_id", "variable"),
+    (
+        MATERIAL_ID,
+        _VARIABLE,
+        text("family", "The distribution."),
+        text("parameters", "Its parameters, in JSON."),
+        count("observations", "Periods or orders of the material's own that were used."),
+        count("censored", "Of those, orders that are still open."),
+        text("source", "Where the data came from, and so which fallback was used."),
+        number("mean", "Mean of the fit: quantity a period, or days."),
+        number("standard_deviation", "Its standard deviation."),
+        number("fit_distance", "Largest gap between fitted and observed shares (Kolmogorov)."),
+        number("bias", "Share by which past use exceeded the plans of the time."),
+        text("explanation", "The fit in plain words."),
+    ),
+)
+
+FIT_HISTOGRAMS = OutputTable(
+    "fit_histograms",
+    "Each fit beside its data: one row per material and variable that has data.",
+    ("material_id", "variable"),
+    (
+        MATERIAL_ID,
+        _VARIABLE,
+        text("measure", "What the bins measure, such as `use per month`."),
+        series("bin_edges", "Edges of the bins: one more than there are bins."),
+        series("observed_share", "Share of the observations in each bin."),
+        series("fitted_share", "The fit's probability of each bin."),
+    ),
+)
+
+SERVICE = OutputTable(
+    "service",
+    "The policy played against sampled demand and lead times: one row per material with orders.",
+    ("material_id",),
+    (
+        MATERIAL_ID,
+        YARD_GROUP,
+        STATUS,
+        number("promised_risk", "`demand_risk` plus `lead_time_risk`."),
+        number("stockout_risk", "Share of cycles with a stock-out."),
+        number("fill_rate", "Share of demand met from stock."),
+        number("early_wait_days", "Mean days by which an order arrives before it is due."),
+        count("cycles", "Number of cycles simulated."),
+    ),
+)
