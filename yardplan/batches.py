@@ -3,6 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import Protocol, TypeVar
 
+from yardplan import progress
+
 Batch = TypeVar("Batch")
 Result = TypeVar("Result")
 
@@ -19,7 +21,11 @@ class BatchMap(Protocol):
 
 
 def map_here(work: Callable[[Batch], Result], batches: Sequence[Batch], /) -> list[Result]:
-    return [work(batch) for batch in batches]
+    results = []
+    for batch in batches:
+        results.append(work(batch))
+        progress.advance(len(results), len(batches))
+    return results
 
 
 def batch_slices(count: int, size: int = MATERIALS_PER_BATCH) -> list[slice]:

@@ -29,17 +29,17 @@ def daily_demand(inputs: Inputs, horizon_days: int) -> Floats:
 
 
 def days_after(dates: pd.Series, start: np.datetime64) -> Ints:
-    return (dates.to_numpy("datetime64[D]") - start).astype(np.int64)
+    return np.asarray(dates.to_numpy("datetime64[D]") - start).astype(np.int64)
 
 
 def _periods(inputs: Inputs, horizon_days: int) -> tuple[Ints, Ints, Ints, Floats]:
-    """Material, first day, day after the last, and daily rate of each period, cut to the horizon."""
+    """Each period's material, first day, day after the last and daily rate, within the horizon."""
     plan = inputs.demand_plan
     as_of = np.datetime64(inputs.as_of, "D")
     first_day = days_after(plan["period_start"], as_of)
     end_day = days_after(plan["period_end"], as_of) + 1
     return (
-        plan["material_id"].cat.codes.to_numpy(np.int64),
+        np.asarray(plan["material_id"].cat.codes, dtype=np.int64),
         first_day.clip(0, horizon_days),
         end_day.clip(0, horizon_days),
         plan["quantity"].to_numpy(np.float64) / (end_day - first_day),

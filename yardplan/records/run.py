@@ -1,0 +1,33 @@
+"""What a run knows before its first stage."""
+
+import secrets
+from dataclasses import dataclass
+from datetime import UTC, date, datetime
+from zoneinfo import ZoneInfo
+
+from yardplan.project import Project
+from yardplan.settings import Settings
+
+
+@dataclass(frozen=True)
+class Run:
+    run_id: str
+    project: Project
+    settings: Settings
+    as_of: date
+    # In UTC, without a zone, as it is stored.
+    started_at: datetime
+
+    @classmethod
+    def start(cls, project: Project, settings: Settings, as_of: date | None) -> "Run":
+        """`as_of` defaults to today: in `schedule.timezone` if that is set, else local."""
+        now = datetime.now(UTC)
+        schedule = settings.schedule
+        zone = ZoneInfo(schedule.timezone) if "timezone" in schedule.model_fields_set else None
+        return cls(
+            run_id=f"{now:%Y%m%d-%H%M%S}-{secrets.token_hex(2)}",
+            project=project,
+            settings=settings,
+            as_of=as_of or now.astimezone(zone).date(),
+            started_at=now.replace(tzinfo=None),
+        )
