@@ -1,0 +1,169 @@
+"""Each material's choices as (cost, space) options, whatever limits and curve produced them."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from yardplan.solver.arrays import Floats, Ints, Mask, first_minimum, spread, starts_of
+
+
+class Plan(NamedTuple):
+    """One option for each material of a menu."""
+
+    orders: Floats
+    cost: Floats
+    space: Floats
+
+    def where(self, keep: Mask, other: "Plan") -> "Plan":
+        """This plan for the materials in `keep`, and `other` for the rest."""
+        return Plan(
+            np.where(keep, self.orders, other.orders),
+            np.where(keep, self.cost, other.cost),
+            np.where(keep, self.space, other.space),
+        )
+
+    def take(self, materials: Ints | Mask | slice) -> "Plan":
+        return Plan(self.orders[materials], self.cost[materials], self.space[materials])
+
+
+class Spans(NamedTuple):
+    """Ranges of order counts m, from `fewest` to `most`, within each of which
+
+        cost  = order_cost * m + base_cost  + cycle_cost  / m
+        space =                  base_space + cycle_space / m
+
+    A fixed safety stock gives a material one span; a curve, one for each straight stretch. Where
+    the curve falls steeply the cycle terms are negative. Either way a priced span has a single
+    valley, so its best count has a closed form, however many counts it holds.
+    """
+
+    fewest: Floats
+    most: Floats
+    order_cost: Floats
+    base_cost: Floats
+    cycle_cost: Floats
+    base_space: Floats
+    cycle_space: Floats
+
+    def take(self, index: Ints | Mask | slice) -> "Spans":
+        return Spans(*[column[index] for column in self])
+
+    def clip(self, orders: Floats) -> Floats:
+        """The nearest count in each span; the fewest where `orders` is NaN."""
+        return np.minimum(np.fmax(orders, self.fewest), self.most)
+
+    def at(self, orders: Floats) -> Plan:
+        cost = self.order_cost * orders + self.base_cost + self.cycle_cost / orders
+        return Plan(orders, cost, self.base_space + self.cycle_space / orders)
+
+    def best_orders(self, price: Floats | float) -> Floats:
+        """The count that minimises cost + price * space: the least m with m (m + 1) >= x."""
+        x = (self.cycle_cost + price * self.cycle_space) / self.order_cost
+        return self.clip(np.ceil(np.sqrt(x + 0.25) - 0.5))
+
+
+class Menu:
+    """The spans of some whole groups, sorted by group, then material, then order count.
+
+    Every sum runs over one group alone, so a group's numbers do not depend on its neighbours.
+    """
+
+    def __init__(self, spans: Spans, span_counts: Ints, sizes: Ints, capacity: Floats) -> None:
+        self.spans = spans
+        self.span_counts = span_counts
+        self.sizes = sizes
+        self.capacity = capacity
+        self.first_material = starts_of(sizes)
+        self.group = np.arange(sizes.size).repeat(sizes)
+        self.material = np.arange(span_counts.size)
+        self.first_span, self.span_group = self.material, self.group
+        self.one_span_each = spans.fewest.size == span_counts.size
+        if not self.one_span_each:
+            self.material = self.material.repeat(span_counts)
+            self.first_span = starts_of(span_counts)
+            self.span_group = self.group[self.material]
+
+    def total(self, values: Floats) -> Floats:
+        """Sums over the materials of each group."""
+        return np.add.reduceat(values, self.first_material)
+
+    def lowest(self, candidates: Plan, score: Floats) -> Plan:
+        """Of one candidate a span, each material's with the lowest score."""
+        if self.one_span_each:
+            return candidates
+        return candidates.take(first_minimum(score, self.first_span, self.material))
+
+    def best_at(self, prices: Floats) -> Plan:
+        """The plan that minimises cost + price * space, given a price for each group."""
+        price = prices[self.span_group]
+        best = self.spans.at(self.spans.best_orders(price))
+        return best if self.one_span_each else self.lowest(best, best.cost + price * best.space)
+
+    def smallest(self) -> Plan:
+        """The plan that takes the least space."""
+        spans = self.spans
+        ends = spans.at(np.where(spans.cycle_space > 0, spans.most, spans.fewest))
+        return self.lowest(ends, ends.space)
+
+    def cheapest_within(self, space: Floats) -> Plan:
+        """Each material's cheapest option in the given space; its cost is infinite if none fits."""
+        spans, limit = self.spans, space[self.material]
+        edge = spans.cycle_space / (limit - spans.base_space)
+        orders = spans.best_orders(0.0)
+        orders = np.where(spans.cycle_space > 0, np.fmax(orders, np.ceil(edge)), orders)
+        options = spans.at(spans.clip(orders))
+        options.cost[options.space > limit] = np.inf
+        return self.lowest(options, options.cost)
+
+    def select(self, groups: Mask) -> Self:
+        """The menu of some of the groups."""
+        spans = self.spans.take(groups[self.span_group])
+        counts = self.span_counts[groups[self.group]]
+        return type(self)(spans, counts, self.sizes[groups], self.capacity[groups])
+
+    def members(self, group: int) -> slice:
+        """The materials of one group."""
+        first = self.first_material[group]
+        return slice(first, first + self.sizes[group])
+
+    def alone(self, group: int) -> Self:
+        """The menu of one group."""
+        members, one = self.members(group), slice(group, group + 1)
+        first, counts = self.first_span[members.start], self.span_counts[members]
+        spans = self.spans.take(slice(first, first + counts.sum()))
+        return type(self)(spans, counts, self.sizes[one], self.capacity[one])
+
+    def of_materials(self, materials: Ints) -> Self:
+        """Some materials, repeats allowed, as one group with the first group's capacity."""
+        counts = self.span_counts[materials]
+        owner, place = spread(counts)
+        spans = self.spans.take(self.first_span[materials][owner] + place)
+        return type(self)(spans, counts, np.array([materials.size]), self.capacity[:1])
+
+    def narrowed(self, fewest: Floats, most: Floats) -> Self | None:
+        """The menu with new ends for its spans, or None if that leaves a material no option."""
+        keep = fewest <= most
+        counts = np.bincount(self.material[keep], minlength=self.group.size)
+        if not counts.all():
+            return None
+        spans = self.spans._replace(fewest=fewest, most=most).take(keep)
+        return type(self)(spans, counts, self.sizes, self.capacity)
+
+    def rows(self, values: Floats, fill: float) -> Floats:
+        """Per-material values as a table with a row for each group, padded with `fill`."""
+        table = np.full((self.sizes.size, self.sizes.max()), fill)
+        table[spread(self.sizes)] = values
+        return table
+
+    def shrink_until_it_fits(self, loose: Plan, tight: Plan, priority: Floats) -> Plan:
+        """Moves materials from `loose` to `tight`, lowest priority first, until each group fits."""
+        excess = self.total(loose.space) - self.capacity
+        turns = self.rows(priority, np.inf).argsort(axis=1, kind="stable")
+        row = np.arange(self.sizes.size)[:, None]
+        saved = self.rows(loose.space - tight.space, 0.0)[row, turns].cumsum(axis=1)
+        moves = np.empty(turns.shape, dtype=bool)
+        moves[row, turns[:, :1]] = excess[:, None] > 0
+        moves[row, turns[:, 1:]] = saved[:, :-1] < excess[:, None]
+        plan = tight.where(moves[spread(self.sizes)], loose)
+        # Rounding in the running sum must never let an overfull plan through.
+        return plan.where((self.total(plan.space) <= self.capacity)[self.group], tight)

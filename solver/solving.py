@@ -1,0 +1,146 @@
+"""`solve`: sets infeasible groups aside and gives the rest, in batches, to a method."""
+
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from numbers import Real
+
+import numpy as np
+
+from yardplan.solver.arrays import ROUNDING, Floats, Ints, Mask, spread, starts_of
+from yardplan.solver.budget import Budget
+from yardplan.solver.conflicts import explain
+from yardplan.solver.exact import solve_exact
+from yardplan.solver.limits import MOST_ORDERS, OrderLimits, choices_of, order_limits
+from yardplan.solver.menu import Menu
+from yardplan.solver.outcome import GAP_REACHED, INFEASIBLE, Outcome
+from yardplan.solver.problem import Problem, ProblemError
+from yardplan.solver.solution import Background, Solution, assemble
+from yardplan.solver.subgradient.method import solve_subgradient
+
+# Large enough to hide numpy's cost a call, small enough to stay in the processor's cache.
+_MATERIALS_A_BATCH = 4096
+_ENDLESS_YARD = 1e100
+
+
+def solve(
+    problem: Problem,
+    method: str = "exact",
+    gap: float = 1e-6,
+    *,
+    time_limit_seconds: float | None = 60.0,
+    max_states: int | None = 50_000_000,
+    max_iterations: int = 4000,
+) -> Solution:
+    """Chooses each material's number of orders m, with interval t = T / m and peak Q = s + D t, to
+
+        minimise    sum of K m + h (Q + s) / 2
+        subject to  each group's sum of space_per_unit * Q <= its capacity,
+
+    and to each material's shelf life and order limits.
+
+    `method` is "exact" or "subgradient". Either stops once every group's cost is within `gap` of
+    its lower bound. `time_limit_seconds` caps the whole search, `max_states` the work of "exact"
+    on one group, and `max_iterations` that of "subgradient". At a cap the result is still a
+    feasible plan with a true bound.
+
+    >>> problem = Problem([100, 40], [500, 300], [10, 20], [200, 100], [0, 0], capacity=[2000])
+    >>> solve(problem).orders.tolist()
+    [30, 30]
+    """
+    budget = _budget(gap, time_limit_seconds, max_states)
+    run = _method(method, budget, max_iterations)
+    materials, groups = problem.group.size, problem.capacity.size
+    background = Background(np.empty(materials), np.empty(materials), np.zeros(groups), [])
+    whole = Outcome(
+        np.full(materials, np.nan), np.zeros(groups), np.zeros(groups), np.full(groups, GAP_REACHED)
+    )
+    histories = []
+    # Zero costs and absent limits are handled by infinities and NaN, on purpose.
+    with np.errstate(all="ignore"):
+        limits = order_limits(problem)
+        for batch, sizes, members in _batches(problem):
+            menu, feasible = _prepare(problem, limits, background, batch, sizes, members)
+            if not feasible.all():
+                lost = batch[~feasible]
+                whole.stop[lost], whole.price[lost], whole.excess[lost] = INFEASIBLE, np.nan, np.nan
+                batch, members = batch[feasible], members[feasible[menu.group]]
+                menu = menu.select(feasible)
+            if batch.size:
+                part = run(menu)
+                whole.orders[members], whole.price[batch] = part.orders, part.price
+                whole.excess[batch], whole.stop[batch] = part.excess, part.stop
+                histories += [] if part.history is None else [part.history]
+        whole = whole._replace(history=_add_histories(histories))
+        return assemble(problem, limits, background, whole, gap)
+
+
+def _not_negative(name: str, value: object) -> float:
+    if not isinstance(value, Real) or not float(value) >= 0:
+        raise ProblemError(name, f"is {value!r}, but must be a number that is not negative")
+    return float(value)
+
+
+def _budget(gap: float, seconds: float | None, states: int | None) -> Budget:
+    seconds = np.inf if seconds is None else _not_negative("time_limit_seconds", seconds)
+    allowed = np.inf if states is None else _not_negative("max_states", states)
+    return Budget(min(_not_negative("gap", gap), 1e9), time.monotonic() + seconds, allowed)
+
+
+def _method(name: str, budget: Budget, max_iterations: int) -> Callable[[Menu], Outcome]:
+    if name == "exact":
+        return partial(solve_exact, budget=budget)
+    if name == "subgradient":
+        iterations = _not_negative("max_iterations", max_iterations)
+        return partial(solve_subgradient, budget=budget, max_iterations=iterations)
+    raise ProblemError("method", f'is {name!r}, but must be "exact" or "subgradient"')
+
+
+def _batches(problem: Problem) -> Iterator[tuple[Ints, Ints, Ints]]:
+    """Groups of similar size with their sizes and their materials. Empty groups are left out."""
+    sizes = np.bincount(problem.group)
+    by_group, first = problem.group.argsort(kind="stable"), starts_of(sizes)
+    groups = sizes.nonzero()[0]
+    if groups.size * sizes.max(initial=0) <= _MATERIALS_A_BATCH:
+        yield from [(groups, sizes[groups], by_group)] if groups.size else []
+        return
+    groups = groups[(-sizes[groups]).argsort(kind="stable")]
+    while groups.size:
+        batch, groups = np.split(groups, [max(_MATERIALS_A_BATCH // sizes[groups[0]], 1)])
+        group, place = spread(sizes[batch])
+        yield batch, sizes[batch], by_group[first[batch][group] + place]
+
+
+def _prepare(
+    problem: Problem,
+    limits: OrderLimits,
+    background: Background,
+    groups: Ints,
+    sizes: Ints,
+    materials: Ints,
+) -> tuple[Menu, Mask]:
+    """Builds a batch's menu, fills in its background, and says which groups can be planned."""
+    choices = choices_of(problem, limits, materials)
+    capacity = np.minimum(problem.capacity[groups], _ENDLESS_YARD)
+    menu = Menu(choices.spans, choices.span_counts, sizes, capacity * (1 + ROUNDING))
+    smallest = menu.smallest()
+    least = menu.total(smallest.space)
+    # With no limit on the count, the least space is only approached, so it needs room to spare.
+    approached = np.logical_or.reduceat(smallest.orders == MOST_ORDERS, menu.first_material)
+    feasible = least <= np.where(approached, capacity * (1 - ROUNDING), menu.capacity)
+    for place in choices.in_conflict.nonzero()[0].tolist():
+        background.conflicts.append(explain(problem, limits, int(materials[place])))
+        feasible[menu.group[place]] = False
+    background.preferred_orders[materials] = choices.preferred_orders
+    background.roomy_orders[materials] = menu.best_at(np.zeros(groups.size)).orders
+    background.least_space[groups] = least
+    return menu, feasible
+
+
+def _add_histories(histories: list[Floats]) -> Floats | None:
+    """The sum of the batches' bounds; a batch that has stopped keeps its last ones."""
+    if not histories:
+        return None
+    rows = np.arange(max(len(history) for history in histories))
+    total: Floats = np.sum([each[np.minimum(rows, len(each) - 1)] for each in histories], axis=0)
+    return total

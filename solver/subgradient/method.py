@@ -1,0 +1,93 @@
+"""The paper's loop: relax, repair, improve, move the multipliers, and stop.
+
+Groups share nothing, so each has its own bounds and step size, and all advance side by side.
+"""
+
+import numpy as np
+
+from yardplan.solver.arrays import Floats, Mask
+from yardplan.solver.budget import Budget
+from yardplan.solver.menu import Menu, Plan
+from yardplan.solver.options import promising
+from yardplan.solver.outcome import ITERATION_LIMIT, STALLED, TIME_LIMIT, Outcome
+from yardplan.solver.subgradient.improve import phase_one, phase_three, phase_two
+from yardplan.solver.subgradient.repair import repair
+from yardplan.solver.subgradient.subproblem import relax
+
+PATIENCE = 10  # iterations without a better plan before the improvement phases run
+_FIRST_FACTOR, _LAST_FACTOR = 2.0, 1e-9
+_HALVE_AFTER = 5  # iterations without a better bound
+
+
+def next_multipliers(multipliers: Floats, excess: Floats, gap: Floats, factor: Floats) -> Floats:
+    """u <- max(0, u + step * g) with step = factor * (upper - lower) / g^2, for each group."""
+    move = np.where(excess != 0, factor * gap / excess, 0.0)
+    return np.clip(multipliers + move, 0.0, 1e200)
+
+
+class _Progress:
+    """The best plan and the best bound of each group so far."""
+
+    def __init__(self, menu: Menu) -> None:
+        groups = menu.sizes.size
+        self.menu = menu
+        self.plan = menu.smallest()
+        self.upper, self.lower = menu.total(self.plan.cost), np.full(groups, -np.inf)
+        self.price, self.factor = np.zeros(groups), np.full(groups, _FIRST_FACTOR)
+        self.since_plan, self.since_bound = np.zeros(groups), np.zeros(groups)
+        self._polished_at = np.full(groups, np.inf)
+
+    def offer_bound(self, bound: Floats, multipliers: Floats, active: Mask) -> None:
+        better = active & (bound > self.lower)
+        # A gain that is a sliver of the gap is a sign of zigzagging, not of progress.
+        real = better & (bound - self.lower > 1e-3 * self.factor * (self.upper - bound))
+        self.lower = np.where(better, bound, self.lower)
+        self.price = np.where(better, multipliers, self.price)
+        self.since_bound = np.where(real, 0, self.since_bound + 1)
+        tired = active & (self.since_bound >= _HALVE_AFTER)
+        self.factor[tired] /= 2
+        self.since_bound[tired] = 0
+
+    def offer_plan(self, plan: Plan, active: Mask) -> None:
+        cost = self.menu.total(plan.cost)
+        better = active & (cost < self.upper)
+        self.plan = plan.where(better[self.menu.group], self.plan)
+        self.upper = np.where(better, cost, self.upper)
+        self.since_plan = np.where(better, 0, self.since_plan + 1)
+
+    def improve(self, group: int, relaxed: Plan, budget: Budget) -> None:
+        members, menu = self.menu.members(group), self.menu.alone(group)
+        plan = phase_one(menu, relaxed.take(members), self.plan.take(members))
+        # Phases II and III would only repeat themselves on a plan that they have finished with.
+        if (cost := menu.total(plan.cost)[0]) < self._polished_at[group]:
+            menu = promising(menu, self.price[group], cost - self.lower[group])
+            plan = phase_three(menu, phase_two(menu, plan, budget), budget)
+            self._polished_at[group] = menu.total(plan.cost)[0]
+        for column, improved in zip(self.plan, plan, strict=True):
+            column[members] = improved
+        self.upper[group], self.since_plan[group] = menu.total(plan.cost)[0], 0
+
+
+def solve_subgradient(menu: Menu, budget: Budget, max_iterations: float) -> Outcome:
+    best = _Progress(menu)
+    multipliers, active = np.zeros(menu.sizes.size), np.ones(menu.sizes.size, dtype=bool)
+    history = []
+    while True:
+        relaxed = relax(menu, multipliers)
+        excess = menu.total(relaxed.space) - menu.capacity
+        bound = menu.total(relaxed.cost) + multipliers * excess
+        best.offer_plan(repair(menu, relaxed), active)
+        best.offer_bound(bound, multipliers, active)
+        for group in (active & (best.since_plan >= PATIENCE)).nonzero()[0].tolist():
+            best.improve(group, relaxed, budget)
+        history.append((np.minimum(best.lower, best.upper).sum(), best.upper.sum()))
+
+        active &= best.upper - best.lower > budget.tolerance(best.upper)
+        active &= best.factor > _LAST_FACTOR
+        if not active.any() or len(history) >= max_iterations or budget.out_of_time():
+            break
+        moved = next_multipliers(multipliers, excess, best.upper - bound, best.factor)
+        multipliers = np.where(active, moved, best.price)
+    cap = ITERATION_LIMIT if len(history) >= max_iterations else TIME_LIMIT
+    stops = np.where(active, cap, STALLED)
+    return Outcome(best.plan.orders, best.price, best.upper - best.lower, stops, np.array(history))
