@@ -1,0 +1,110 @@
+"""Writes the project of a synthetic steel mill. Every figure in it is made up."""
+
+import csv
+from collections.abc import Iterable
+from datetime import date, timedelta
+from pathlib import Path
+
+import numpy as np
+
+from yardplan.cli.synthetic_mill import history
+from yardplan.cli.synthetic_mill.catalogue import MATERIALS, YARDS, Material
+from yardplan.cli.synthetic_mill.history import Row
+from yardplan.cli.templates import settings_template
+from yardplan.project import Project
+
+__all__ = ["is_mill", "write_mill"]
+
+_HEADING = "# A synthetic steel mill, written by `yardplan demo`.\n"
+_SEED = 2008
+
+
+def is_mill(folder: Path) -> bool:
+    file = Project(folder).settings_file
+    return file.is_file() and file.read_text("utf-8", errors="replace").startswith(_HEADING)
+
+
+def write_mill(folder: Path, as_of: date) -> None:
+    project = Project(Path(folder))
+    project.inbox.mkdir(parents=True, exist_ok=True)
+    _write(
+        project.inbox / "materials.csv",
+        "material_id name yard_group supplier_id order_cost unit_cost shelf_life_days "
+        "emergency_purchase_days preparation_days alternative_purchase_days lead_time_days "
+        "min_order_quantity max_order_quantity order_multiple",
+        map(_master_row, MATERIALS),
+    )
+    _write(project.inbox / "yards.csv", "yard_id yard_group capacity", YARDS)
+    _write_plans(project.inbox, as_of)
+    _write_histories(project.inbox, as_of)
+    _write_position(project.inbox, as_of)
+    project.settings_file.write_text(f"{_HEADING}\n{settings_template()}", encoding="utf-8")
+
+
+def _write(file: Path, header: str, rows: Iterable[Row]) -> None:
+    with file.open("w", newline="", encoding="utf-8") as stream:
+        csv.writer(stream).writerows([header.split(), *rows])
+
+
+def _master_row(material: Material) -> Row:
+    supplier = material.supplier
+    return (
+        *(material.material_id, material.name, material.yard_group, supplier.supplier_id),
+        *(supplier.order_cost, material.price_per_t, material.shelf_life_days),
+        *(supplier.emergency_purchase_days, 1, 2, supplier.median_lead_time_days),
+        *(supplier.smallest_lot_t, supplier.largest_lot_t, supplier.lot_multiple_t),
+    )
+
+
+def _write_plans(inbox: Path, as_of: date) -> None:
+    """This month's plan, and those of one and two years ago, which give the forecast error."""
+    for years_ago in (2, 1, 0):
+        first_month = date(as_of.year - years_ago, as_of.month, 1)
+        issued_on = first_month - timedelta(3)
+        _write(
+            inbox / f"demand_plan_{first_month:%Y-%m}.csv",
+            "material_id period_start quantity issued_on",
+            (row for one in MATERIALS for row in history.plan_rows(one, issued_on, first_month)),
+        )
+
+
+def _write_histories(inbox: Path, as_of: date) -> None:
+    rng = np.random.default_rng(_SEED)
+    use = [row for one in MATERIALS for row in history.consumption_rows(one, as_of, rng)]
+    receipts = [row for one in MATERIALS for row in history.receipt_rows(one, as_of, rng)]
+    # The slips that every export has: a note for a number, swapped dates, a mistyped id.
+    use.insert(700, ("ORE-01", as_of - timedelta(30), "scale fault"))
+    last_month = as_of - timedelta(30)
+    receipts.insert(40, ("ORE-01", "ORE-01/900", "SEA-NEAR", as_of - timedelta(9), last_month, 1e5))
+    receipts.append(("COAL-1", "COAL-01/901", "SEA-COAL", as_of - timedelta(61), last_month, 8e4))
+    _write(inbox / "consumption.csv", "material_id period_start quantity", use)
+    _write(
+        inbox / "lead_times.csv",
+        "material_id order_id supplier_id ordered_on received_on quantity",
+        receipts,
+    )
+
+
+def _write_position(inbox: Path, as_of: date) -> None:
+    rng = np.random.default_rng(_SEED)
+    lots: list[Row] = []
+    open_orders: list[Row] = []
+    for material in MATERIALS:
+        stock_t, due_in_days = history.position(material, rng)
+        rate_t = material.tonnes_per_year / 365
+        # Three things for the planner to act on: a vessel that comes after the pile is gone,
+        # an order that nobody placed, and a lot that will not be used in time.
+        if material.material_id == "COAL-01":
+            stock_t, due_in_days = round(17 * rate_t), [24, 38]
+        elif material.material_id == "ALLOY-06":
+            stock_t, due_in_days = round(36 * rate_t), []
+        elif material.material_id == "FLUX-05":
+            lots.append((material.material_id, as_of, round(5 * rate_t), as_of + timedelta(2)))
+            stock_t = round(3 * rate_t)
+        lots.append((material.material_id, as_of, stock_t, None))
+        lot_t = history.usual_lot_t(material)
+        for days in due_in_days:
+            order_id = f"PO-{45001 + len(open_orders)}"
+            open_orders.append((order_id, material.material_id, as_of + timedelta(days), lot_t))
+    _write(inbox / "stock.csv", "material_id counted_on quantity expires_on", lots)
+    _write(inbox / "open_orders.csv", "order_id material_id due_on quantity", open_orders)

@@ -1,0 +1,44 @@
+"""The files with which a new project starts."""
+
+import json
+import textwrap
+
+from pydantic import BaseModel
+
+from yardplan.settings import Settings
+from yardplan.tables.inputs import InputTable
+
+_INPUTS_EXAMPLE = """\
+# Files are understood without help. Where one is not, `yardplan inspect` names the setting to add
+# under its table, for example:
+#
+# [inputs.lead_times]
+# files = "ME2N*.xlsx"
+# columns = { ordered_on = "PO date" }
+# date_order = "mdy"
+# decimal = ","
+"""
+
+
+def settings_template() -> str:
+    """Every section with its defaults commented out: it means what an empty file does."""
+    parts = ["# Each setting is shown with its default. Remove the # before one to change it.\n"]
+    for name, section in Settings():
+        parts.append(_INPUTS_EXAMPLE if name == "inputs" else _section(name, section))
+    return "\n".join(parts)
+
+
+def _section(name: str, section: BaseModel) -> str:
+    lines = [f"[{name}]"]
+    defaults = section.model_dump(mode="json")
+    for key, field in type(section).model_fields.items():
+        lines += textwrap.wrap(
+            field.description or "", 98, initial_indent="## ", subsequent_indent="## "
+        )
+        default = defaults[key]
+        lines.append(f"# {key} = {'...' if default is None else json.dumps(default)}")
+    return "\n".join(lines) + "\n"
+
+
+def table_template(table: InputTable) -> str:
+    return ",".join(table.column_names) + "\n"

@@ -1,0 +1,87 @@
+"""The consoles, and what every command prints on them: progress and findings."""
+
+import re
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from itertools import groupby
+
+from rich.console import Console
+from rich.status import Status
+from rich.text import Text
+
+from yardplan import progress
+from yardplan.findings import Finding, worst_first
+
+# A log file has no edge to wrap at, and a wrapped line cannot be searched for.
+_UNWRAPPED_WIDTH = 1000
+_CONTROL_CHARACTERS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+SEVERITY_STYLES = {"error": "bold red", "warning": "yellow", "info": "cyan"}
+
+
+def _console(*, stderr: bool) -> Console:
+    stream = sys.stderr if stderr else sys.stdout
+    width = None if stream.isatty() else _UNWRAPPED_WIDTH
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False, width=width)
+
+
+out = _console(stderr=False)
+err = _console(stderr=True)
+
+
+def plain(text: object) -> str:
+    """Users' text, without the characters that would command the terminal."""
+    return _CONTROL_CHARACTERS.sub(" ", str(text))
+
+
+def print_findings(
+    findings: Iterable[Finding], console: Console = out, most_per_code: int | None = None
+) -> None:
+    """Grouped by kind, worst first."""
+    for (severity, code), group in groupby(
+        worst_first(findings), key=lambda finding: (finding.severity, finding.code)
+    ):
+        alike = list(group)
+        count = f" ({len(alike):,})" if len(alike) > 1 else ""
+        console.print(Text.assemble((severity, SEVERITY_STYLES[severity]), f" {code}{count}"))
+        shown = alike[:most_per_code]
+        for finding in shown:
+            print_indented(plain(finding), console)
+        if len(alike) > len(shown):
+            print_indented(f"... and {len(alike) - len(shown):,} more", console)
+
+
+def print_indented(text: str, console: Console = out) -> None:
+    for line in Text(text).wrap(console, max(console.width - 2, 20)):
+        console.print(f"  {line.plain.rstrip()}", soft_wrap=True)
+
+
+class _StageLines(progress.Listener):
+    """A spinner while a stage works, and a line when it ends."""
+
+    def __init__(self) -> None:
+        self.spinner = Status("", console=err)
+        self.name = ""
+        self.started_at = 0.0
+
+    def stage_started(self, name: str) -> None:
+        self.name, self.started_at = name, time.monotonic()
+        self.spinner.update(Text(name))
+        if err.is_terminal:
+            self.spinner.start()
+
+    def stage_advanced(self, done: int, total: int, detail: str) -> None:
+        self.spinner.update(Text(f"{self.name} {done:,}/{total:,} {plain(detail)}"))
+
+    def stage_ended(self, name: str, *, succeeded: bool) -> None:
+        self.spinner.stop()
+        mark = ("done  ", "green") if succeeded else ("failed", "red")
+        seconds = time.monotonic() - self.started_at
+        err.print(Text.assemble(mark, f" {name:<9}", (f"{seconds:6.1f} s", "dim")))
+
+
+@contextmanager
+def show_progress() -> Iterator[None]:
+    with progress.listening(_StageLines()):
+        yield
