@@ -18,6 +18,8 @@ from yardplan.findings import Finding, worst_first
 _UNWRAPPED_WIDTH = 1000
 _CONTROL_CHARACTERS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 SEVERITY_STYLES = {"error": "bold red", "warning": "yellow", "info": "cyan"}
+# Done, but some yard group could not be planned.
+EXIT_PARTIAL = 3
 
 
 def _console(*, stderr: bool) -> Console:

@@ -1,0 +1,105 @@
+"""The summary with which a run ends."""
+
+from collections import Counter
+
+import pandas as pd
+from rich import box
+from rich.table import Table
+from rich.text import Text
+
+from yardplan.cli.terminal import out, plain, print_findings
+from yardplan.findings import Finding
+from yardplan.records.results import RunResult
+from yardplan.text import amount, counted
+
+MOST_GROUPS = 15
+_MOST_FINDINGS_PER_CODE = 3
+
+
+def is_partial(result: RunResult) -> bool:
+    return bool(result.tables["runs"]["status"].iloc[0] == "partial")
+
+
+def print_summary(result: RunResult) -> None:
+    tables = result.tables
+    run, plan = tables["runs"].iloc[0], tables["plan"]
+    materials = counted(len(plan), "material")
+    title = f"Plan for {materials}, {run['horizon_days']} days from {run['as_of']:%Y-%m-%d}"
+    out.print(f"\n{title}", style="bold")
+    if is_partial(result):
+        left_out = counted(int((tables["yard_groups"]["status"] != "planned").sum()), "yard group")
+        out.print(f"{left_out} could not be planned: see the errors below.", style="bold red")
+    if len(plan):
+        ordering, holding = plan["ordering_cost"].sum(), plan["holding_cost"].sum()
+        out.print(
+            f"Cost   {amount(run['cost'])} (ordering {amount(ordering)}, holding {amount(holding)})"
+        )
+    if pd.notna(run["gap"]):
+        out.print(f"Gap    {_gap(run['gap'])}")
+        out.print(f"Today  {_todays_work(result, run['as_of'])}")
+    out.print(_yard_table(tables["yard_groups"]))
+    print_run_findings(result)
+
+
+def print_run_findings(result: RunResult) -> None:
+    rows = result.tables["findings"].drop(columns="position").astype(object)
+    findings = [Finding(*row) for row in rows.where(rows.notna(), None).itertuples(index=False)]
+    counts = Counter(finding.severity for finding in findings)
+    out.print(
+        f"Findings: {counted(counts['error'], 'error')}, {counted(counts['warning'], 'warning')}, "
+        f"{counted(counts['info'], 'note')}",
+        style="bold",
+    )
+    pressing = [finding for finding in findings if finding.severity != "info"]
+    print_findings(pressing, most_per_code=_MOST_FINDINGS_PER_CODE)
+
+
+def new_table(first: str, *numeric: str) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    table.add_column(first, overflow="fold")
+    for heading in numeric:
+        table.add_column(heading, justify="right", overflow="fold")
+    return table
+
+
+def _gap(gap: float) -> str:
+    if gap < 1e-12:
+        return "0%: proven to be the cheapest plan"
+    return f"{max(gap, 1e-8):.6%}".rstrip("0%").rstrip(".") + "%: no plan is cheaper by more"
+
+
+def _todays_work(result: RunResult, as_of: pd.Timestamp) -> str:
+    orders, changes = (
+        result.tables[name].query("status == 'planned'") for name in ("orders", "order_changes")
+    )
+    today = orders[orders["release_on"] <= as_of]
+    late = int(today["is_late"].sum())
+    parts = [
+        f"{counted(len(today), 'order')} to place" + (f" ({late:,} late)" if late else ""),
+        f"{counted(len(changes), 'open order')} to move or chase",
+    ]
+    if moved := len(result.tables["plan_changes"]):
+        parts.append(f"{counted(moved, 'material')} changed since the last plan")
+    return ", ".join(parts)
+
+
+def _yard_table(groups: pd.DataFrame) -> Table:
+    table = new_table("Yard group", "Status", "Capacity", "Peak stock", "Use", "Cost", "Unit worth")
+    groups = groups.assign(use=groups["peak_stock"] / groups["capacity"])
+    pressing_first = groups.sort_values(["status", "use"], ascending=False)
+    for group in pressing_first.head(MOST_GROUPS).to_dict("records"):
+        table.add_row(
+            Text(plain(group["yard_group"])),
+            Text(group["status"], style="" if group["status"] == "planned" else "bold red"),
+            amount(group["capacity"]),
+            amount(group["peak_stock"]),
+            f"{group['use']:.0%}" if group["use"] < float("inf") else "-",
+            amount(group["cost"]),
+            amount(group["shadow_price"]),
+        )
+    more = (
+        f"And {len(groups) - MOST_GROUPS:,} emptier groups. " if len(groups) > MOST_GROUPS else ""
+    )
+    table.caption = f"{more}Unit worth: what one more unit of space saves a year.\n"
+    table.caption_justify = "left"
+    return table

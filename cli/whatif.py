@@ -1,0 +1,54 @@
+"""`yardplan whatif`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from yardplan.cli.options import AsOf, ProjectFolder
+from yardplan.cli.terminal import EXIT_PARTIAL, out, plain, show_progress
+from yardplan.errors import SettingsError
+from yardplan.project import Project
+
+Assignments = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="A setting such as safety.demand_risk=0.05, or yards.ID.capacity=N, "
+        "materials.ID.COLUMN=VALUE or demand.scale=FACTOR. May be repeated.",
+    ),
+]
+OutFolder = Annotated[
+    Path | None, typer.Option("--out", metavar="DIR", help="Write each table here as TABLE.csv.")
+]
+
+
+def command(
+    folder: ProjectFolder,
+    as_of: AsOf = None,
+    assignments: Assignments = None,
+    out_folder: OutFolder = None,
+) -> None:
+    """Plan with overrides and compare with the published plan. Publishes nothing."""
+    project = Project.open(folder)
+    if out_folder and out_folder.resolve().is_relative_to(project.inbox.resolve()):
+        raise SettingsError("--out must lie outside the inbox, which holds only your own files.")
+    from yardplan.cli import summary
+    from yardplan.cli.comparison import print_comparison
+    from yardplan.flows.preview import plan_what_if
+    from yardplan.tasks.whatif import write_csv_tables
+
+    with show_progress():
+        result, published = plan_what_if(project, as_of, assignments or [])
+    if out_folder:
+        write_csv_tables(result, out_folder)
+    if published:
+        print_comparison(published, result)
+        summary.print_run_findings(result)
+    else:
+        summary.print_summary(result)
+    written = f" The tables are in {out_folder}." if out_folder else ""
+    out.print(plain(f"\nNothing was published.{written}"), soft_wrap=True)
+    if summary.is_partial(result):
+        raise typer.Exit(EXIT_PARTIAL)

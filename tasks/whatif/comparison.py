@@ -1,0 +1,26 @@
+"""The figures by which two plans are compared."""
+
+import pandas as pd
+
+from yardplan.records.results import RunResult
+
+
+def key_figures(result: RunResult) -> pd.DataFrame:
+    """Cost, stock and risk by yard group. Stock is in the measure of the yards' capacity."""
+    plan, service = result.tables["plan"], result.tables["service"]
+    plan = plan.merge(service[["material_id", "stockout_risk"]], on="material_id", how="left")
+    mean_stock = plan["max_stock"] - plan["order_quantity"] / 2
+    # Costs are put on a year, so that plans with different horizons compare.
+    years = result.tables["runs"]["horizon_days"].iloc[0] / 365
+    orders = plan["orders"].astype(float)
+    sums = pd.DataFrame(
+        {
+            "cost_per_year": plan["total_cost"] / years,
+            "orders_per_year": orders / years,
+            "safety_stock": plan["safety_stock"] * plan["space_per_unit"],
+            "mean_stock": mean_stock * plan["space_per_unit"],
+            "stockouts_per_year": plan["stockout_risk"].fillna(0) * orders / years,
+        }
+    ).groupby(plan["yard_group"])
+    groups = result.tables["yard_groups"].set_index("yard_group")
+    return groups[["status", "capacity", "peak_stock", "shadow_price"]].join(sums.sum())

@@ -1,0 +1,130 @@
+"""Reads `--set KEY=VALUE`, and applies it to a throwaway copy of the inputs."""
+
+import math
+import tomllib
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from yardplan.errors import SettingsError
+from yardplan.records.inputs import Inputs
+from yardplan.tables.inputs import MATERIALS, YARDS, InputColumn, InputTable
+from yardplan.text import did_you_mean, some
+from yardplan.warehouse import Connection
+
+_EDITABLE_TABLES = {table.name: table for table in (MATERIALS, YARDS)}
+_SCALE = InputColumn("scale", "number", "Factor on the demand plan.", required=True, at_least=0)
+
+
+@dataclass(frozen=True)
+class Edit:
+    table: InputTable
+    row_id: str
+    column: str
+    value: str | float | None
+
+
+@dataclass
+class Overrides:
+    # By dotted key.
+    settings: dict[str, object] = field(default_factory=dict)
+    edits: list[Edit] = field(default_factory=list)
+    demand_scale: float = 1.0
+
+
+def parse_overrides(assignments: Sequence[str]) -> Overrides:
+    overrides = Overrides()
+    for assignment in assignments:
+        section = assignment.partition(".")[0].strip()
+        # An id may hold any character, an equals sign too.
+        split = assignment.rpartition if section in _EDITABLE_TABLES else assignment.partition
+        key, equals, text = (part.strip() for part in split("="))
+        if not equals or not key:
+            raise SettingsError(
+                f"--set {assignment}: write KEY=VALUE, such as safety.demand_risk=0.05."
+            )
+        if section in _EDITABLE_TABLES:
+            overrides.edits.append(_edit(_EDITABLE_TABLES[section], key, text))
+        elif key == "demand.scale":
+            overrides.demand_scale = _number(key, text, _SCALE)
+        elif section == "demand":
+            raise SettingsError(f"--set: `{key}` is not a setting. Did you mean `demand.scale`?")
+        else:
+            overrides.settings[key] = _toml_value(text)
+    return overrides
+
+
+def _toml_value(text: str) -> object:
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        # The shell has taken the quotes off.
+        return text
+
+
+def _edit(table: InputTable, key: str, text: str) -> Edit:
+    row_id, _, name = key.partition(".")[2].rpartition(".")
+    if not row_id:
+        raise SettingsError(f"--set: write `{table.name}.ID.COLUMN=VALUE`, not `{key}`.")
+    editable = [column for column in table.column_names if column not in table.key]
+    if name not in editable:
+        raise SettingsError(
+            f"--set: {table.name} has no column `{name}` to set.{did_you_mean(name, editable)}"
+        )
+    column = table.column(name)
+    if not text and column.required:
+        raise SettingsError(f"--set: `{key}` needs a value.")
+    value = _number(key, text, column) if text and column.kind == "number" else text or None
+    return Edit(table, row_id, name, value)
+
+
+def _number(key: str, text: str, column: InputColumn) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise SettingsError(f"--set: `{key}` needs a number such as 1250.5, not {text!r}.")
+    for words, limit, holds in (
+        ("at least", column.at_least, value.__ge__),
+        ("above", column.above, value.__gt__),
+        ("at most", column.at_most, value.__le__),
+    ):
+        if limit is not None and not holds(limit):
+            raise SettingsError(f"--set: `{key}` must be {words} {limit:g}, not {text}.")
+    return value
+
+
+def apply_edits(warehouse: Connection, edits: Sequence[Edit]) -> None:
+    """Edit the raw rows, so that validation and defaults treat them as if the file said so."""
+    for edit in edits:
+        # Table and column names come from our definitions; only bound values come from the user.
+        warehouse.execute(
+            f"""
+            UPDATE raw.{edit.table.name} SET
+                {edit.column} = $value,
+                problem = if(problem_column = $column, NULL, problem),
+                problem_column = nullif(problem_column, $column)
+            WHERE {edit.table.key[0]} = $row_id
+            """,
+            {"value": edit.value, "column": edit.column, "row_id": edit.row_id},
+        )
+
+
+def check_edited_ids(inputs: Inputs, edits: Sequence[Edit]) -> None:
+    """An edit that matched no current row would silently change nothing."""
+    for edit in edits:
+        rows = inputs.yards if edit.table is YARDS else inputs.materials
+        ids = list(rows[edit.table.key[0]])
+        if edit.row_id in ids:
+            continue
+        pooled = list(inputs.yards.loc[inputs.yards["yard_group"] == edit.row_id, "yard_id"])
+        if edit.table is YARDS and pooled:
+            hint = f" It is a yard group; name one of its yards: {some(pooled, 10)}."
+        else:
+            hint = did_you_mean(edit.row_id, ids)
+        raise SettingsError(f"--set: {edit.table.name} has no usable row `{edit.row_id}`.{hint}")
+
+
+def scale_demand(inputs: Inputs, factor: float) -> Inputs:
+    plan = inputs.demand_plan
+    return replace(inputs, demand_plan=plan.assign(quantity=plan["quantity"] * factor))
