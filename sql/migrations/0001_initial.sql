@@ -17,7 +17,13 @@ CREATE TABLE loads (
     row_count BIGINT NOT NULL,
     -- The scan that found other content under the same file name.
     replaced_in_scan INTEGER,
-    in_inbox BOOLEAN NOT NULL
+    in_inbox BOOLEAN NOT NULL,
+    -- Size, times and inode when the content was last hashed; null if they cannot vouch for it.
+    file_signature VARCHAR,
+    -- Hash of the settings it was read with. Under others, a file in the inbox is read again.
+    reading_hash VARCHAR,
+    -- What a row covers (day, week, month...), as a guide to later files that hold a single date.
+    period VARCHAR
 );
 
 -- What the reader had to say about a load as a whole.

@@ -1,24 +1,103 @@
-"""Settings that say how a table's files are read."""
+"""Settings that say how a table's files are found and read."""
 
-from typing import Literal
+import codecs
+import re
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, field_validator, model_validator
 
 from yardplan.settings.section import Section
+from yardplan.tables.inputs import INPUT_TABLES
+
+DateOrder = Literal["dmy", "mdy", "ymd"]
+DecimalMark = Literal[".", ","]
+Period = Literal["day", "week", "month", "quarter", "year"]
+
+# Settings that mean something only for a table with this column.
+_NEEDED_COLUMN = {"period": "period_start", "unit": "unit"}
 
 
 class SourceSettings(Section):
     files: str | list[str] | None = Field(
-        None, description="Patterns of further file names that hold this table."
+        None, description="Patterns of further file names that hold this table, such as `ME2N*`."
+    )
+    sheet: str | None = Field(
+        None, description="The workbook's sheet to read, where several could hold the table."
     )
     columns: dict[str, str] = Field(
-        default_factory=dict, description="Our column name = the header in your file."
+        default_factory=dict,
+        description='Our column name = the header in your file; "" reads no such column.',
     )
-    date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
+    encoding: str | None = Field(
+        None, description="Code page of text files that are not Unicode, such as `cp1250`."
+    )
+    separator: str | None = Field(
+        None, description="The character between the cells of a text file, if it is an unusual one."
+    )
+    date_order: DateOrder | None = Field(
         None, description="Order of day, month and year, where the dates leave it open."
     )
-    decimal: Literal[".", ","] | None = Field(
+    decimal: DecimalMark | None = Field(
         None, description="The decimal mark, where the numbers leave it open."
+    )
+    period: Period | None = Field(
+        None, description="What a row without `period_end` covers, where the dates leave it open."
+    )
+    unit: str | None = Field(None, description="Unit of the rows that name none.")
+    sign: Literal["positive", "negative"] | None = Field(
+        None, description="How the consumption files book use; reversals have the other sign."
+    )
+    query: str | None = Field(
+        None, description="A SELECT on PostgreSQL that gives the table. It runs read-only."
+    )
+    connection_env: str = Field(
+        "YARDPLAN_SOURCE_URL",
+        description="Name of the environment variable that holds the query's connection string.",
+    )
+    query_timeout_seconds: float = Field(
+        600, ge=0.001, le=86_400, description="The query is cancelled after this long."
+    )
+
+    @field_validator("encoding")
+    @classmethod
+    def _is_text_encoding(cls, name: str | None) -> str | None:
+        if name is None:
+            return name
+        try:
+            "a".encode(name)
+        except (LookupError, ValueError):
+            raise ValueError("should be an encoding such as cp1252, cp932 or gb18030") from None
+        return codecs.lookup(name).name
+
+    @field_validator("separator")
+    @classmethod
+    def _is_one_character(cls, text: str | None) -> str | None:
+        text = "\t" if text in ("tab", "\\t") else text
+        if text is not None and (len(text) != 1 or text in '"\r\n\0'):
+            raise ValueError('should be one character, or "tab"')
+        return text
+
+    @field_validator("connection_env")
+    @classmethod
+    def _is_variable_name(cls, name: str) -> str:
+        if not re.fullmatch(r"[A-Za-z_]\w*", name):
+            raise ValueError("should name an environment variable, not hold the connection string")
+        return name
+
+
+class InputLimits(Section):
+    max_file_mb: float = Field(2000, gt=0, description="Largest input file.")
+    max_unpacked_mb: float = Field(
+        2000, gt=0, description="Largest content of a packed file, a workbook or a query's result."
+    )
+    max_rows: int = Field(
+        50_000_000, gt=0, lt=2**31, description="Most rows in one file or query result."
+    )
+    max_columns: int = Field(2000, gt=0, description="Most columns in one file or sheet.")
+    max_cells: int = Field(
+        300_000_000,
+        gt=0,
+        description="Most rows times columns. A workbook's cell counts as ten, for its memory.",
     )
 
 
@@ -30,7 +109,24 @@ class InputSettings(Section):
     consumption: SourceSettings = SourceSettings()
     stock: SourceSettings = SourceSettings()
     open_orders: SourceSettings = SourceSettings()
+    limits: InputLimits = InputLimits()
 
     def of(self, table_name: str) -> SourceSettings:
         source: SourceSettings = getattr(self, table_name)
         return source
+
+    @model_validator(mode="after")
+    def _fit_their_tables(self) -> Self:
+        for name, table in INPUT_TABLES.items():
+            source = self.of(name)
+            for column in source.columns.keys() - set(table.column_names):
+                raise ValueError(
+                    f"`{name}.columns` names `{column}`, which {name} does not have. Our name "
+                    f"stands on the left, one of: {', '.join(table.column_names)}"
+                )
+            for key, column in _NEEDED_COLUMN.items():
+                if getattr(source, key) and column not in table.column_names:
+                    raise ValueError(f"`{name}.{key}` has no effect on {name}; remove it")
+            if source.sign and name != "consumption":
+                raise ValueError(f"`{name}.sign` applies to consumption only; remove it")
+        return self

@@ -1,0 +1,87 @@
+"""Spellings of units, and the factors between units of one kind."""
+
+import unicodedata
+
+__all__ = ["canonical_unit", "conversion_factor", "is_known_unit"]
+
+_POUND_KG = 0.45359237
+_KILOGRAMS = {
+    "mg": 1e-6,
+    "g": 1e-3,
+    "kg": 1.0,
+    "t": 1e3,
+    "kt": 1e6,
+    "lb": _POUND_KG,
+    "short ton": 2000 * _POUND_KG,
+    "long ton": 2240 * _POUND_KG,
+}
+_LITRES = {"ml": 1e-3, "l": 1.0, "hl": 100.0, "m3": 1e3}
+
+_SPELLINGS = {
+    "mg": "milligram, milligrams",
+    "g": "gram, grams, gramme, grammes, gramm, grm, 克, г",
+    "kg": "kgs, kgm, kilo, kilos, kilogram, kilograms, kilogramme, kilogrammes, kilogramm, "
+    "千克, 公斤, кг",
+    "t": "to, te, tne, mt, m/t, mts, tonne, tonnes, tonnen, metric ton, metric tons, metric tonne, "
+    "metric tonnes, tonelada, toneladas, tonnellate, 吨, 噸, 公吨, 公噸, トン, 톤, т, тн, тонн",
+    "kt": "ktn, kilotonne, kilotonnes, 1000 t, 000 t, 000 tonnes, thousand tonnes, 千吨",
+    "lb": "lbs, lbr, pound, pounds",
+    "short ton": "short tons, stn, us ton, us tons, net ton, net tons",
+    "long ton": "long tons, ltn, imperial ton, imperial tons",
+    "ml": "millilitre, millilitres, milliliter, milliliters",
+    "l": "ltr, litre, litres, liter, liters",
+    "hl": "hectolitre, hectolitres",
+    "m3": "cbm, mtq, cubic metre, cubic metres, cubic meter, cubic meters",
+    "piece": "pieces, pc, pcs, pce, ea, each, stk, stück",
+    "pack": "packs, pk, pac",
+    "bag": "bags",
+    # Metric, short or long: these differ by a tenth, so a ton converts to nothing else.
+    "ton": "tons",
+    # A piece (Stück) in SAP, a short ton in American trade.
+    "ST": "",
+}
+# Capitals decide: a megatonne or a megagram by the standard, yet often typed for MT or mg.
+_CASE_SENSITIVE = ("Mt", "Mg")
+
+
+def _key(text: str) -> str:
+    folded = unicodedata.normalize("NFKC", text).casefold()
+    return "".join(character for character in folded if character not in " _-.'’")
+
+
+_CANONICAL = {
+    _key(spelling): unit
+    for unit, spellings in _SPELLINGS.items()
+    for spelling in (unit, *spellings.split(","))
+    if spelling
+}
+
+
+def canonical_unit(text: str) -> str:
+    """Our spelling of a unit: `TO` and `tonnes` are `t`. Unknown ones stay as written, trimmed."""
+    text = text.strip()
+    return text if text in _CASE_SENSITIVE else _CANONICAL.get(_key(text), text)
+
+
+def is_known_unit(text: str) -> bool:
+    """Whether the text names a unit at all, even one that converts to no other."""
+    return _key(text) in _CANONICAL
+
+
+def conversion_factor(from_unit: str, to_unit: str) -> float | None:
+    """What to multiply a quantity by, or None where no factor is certain.
+
+    Any unit, known or not, converts to itself.
+
+    >>> conversion_factor("KG", "tonnes")
+    0.001
+    """
+    source, target = canonical_unit(from_unit), canonical_unit(to_unit)
+    if source in _CASE_SENSITIVE or target in _CASE_SENSITIVE:
+        return 1.0 if source == target else None
+    if source.casefold() == target.casefold():
+        return 1.0
+    for sizes in (_KILOGRAMS, _LITRES):
+        if source in sizes and target in sizes:
+            return sizes[source] / sizes[target]
+    return None
