@@ -57,7 +57,7 @@ def assemble(
     findings = [finding for stage in stages for finding in stage.findings]
     tables |= _shaped(
         findings=_finding_rows(findings + unplanned_findings(tables)),
-        runs=_run_row(run, inputs, tables["yard_groups"]),
+        runs=_run_row(run, inputs, tables["yard_groups"], previous),
     )
     tables |= _shaped(plan_changes=plan_changes(tables, previous))
     return RunResult(run.run_id, {name: _sorted(name, tables[name]) for name in RUN_TABLES})
@@ -83,7 +83,9 @@ def _finding_rows(findings: list[Finding]) -> pd.DataFrame:
     return rows.assign(position=np.arange(1, len(rows) + 1))
 
 
-def _run_row(run: Run, inputs: Inputs, groups: pd.DataFrame) -> pd.DataFrame:
+def _run_row(
+    run: Run, inputs: Inputs, groups: pd.DataFrame, previous: RunResult | None
+) -> pd.DataFrame:
     planned = groups[groups["status"] == "planned"]
     cost, lower_bound = planned["cost"].sum(), planned["lower_bound"].sum()
     gap = max(cost - lower_bound, 0) / lower_bound if lower_bound > 0 else planned["gap"].max()
@@ -95,6 +97,9 @@ def _run_row(run: Run, inputs: Inputs, groups: pd.DataFrame) -> pd.DataFrame:
         "cost": groups["cost"].sum(),
         "lower_bound": lower_bound,
         "gap": gap,
+        "previous_run_id": previous and previous.run_id,
+        "previous_as_of": previous and previous.tables["runs"]["as_of"].iloc[0],
+        "previous_cost": previous and previous.tables["runs"]["cost"].iloc[0],
         "settings": run.settings.model_dump_json(include=_RECORDED_SETTINGS),
         "input_hashes": json.dumps(inputs.input_hashes, sort_keys=True, ensure_ascii=False),
         "yardplan_version": __version__,
