@@ -1,0 +1,93 @@
+"""From rows of receipts to one observation an order."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+import pandas as pd
+
+from yardplan.records.arrays import Bools, Floats, Ints
+
+# An order counts as arrived once this share of it is in, so a late remnant does not date it.
+ARRIVED_SHARE = 0.9
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Orders:
+    """One entry an order, sorted by material and then from the oldest order to the newest."""
+
+    material: Ints
+    # Index into the supplier names; -1 if the order names none.
+    supplier: Ints
+    # Days from the order to the day on which it is looked at.
+    age_days: Floats
+    # The lead time; for an open order its age, which the lead time will at least reach.
+    days: Floats
+    is_open: Bools
+
+    def __len__(self) -> int:
+        return len(self.material)
+
+    def __getitem__(self, which: Bools | Ints | slice) -> "Orders":
+        return Orders(*(getattr(self, field.name)[which] for field in fields(self)))
+
+
+def collect_orders(receipts: pd.DataFrame, supplier: Ints, as_of: np.datetime64) -> Orders:
+    """Ties split deliveries and reversals together. `supplier` has one entry a row of receipts."""
+    material = np.asarray(receipts["material_id"].cat.codes, dtype=np.int64)
+    age_days = _days(as_of - receipts["ordered_on"].to_numpy("datetime64[D]"))
+    days = age_days - _days(as_of - receipts["received_on"].to_numpy("datetime64[D]"))
+    quantity = receipts["quantity"].to_numpy(np.float64)
+    order = _order_numbers(material, age_days, pd.factorize(receipts["order_id"])[0], quantity < 0)
+    first_row = np.unique(order, return_index=True)[1]
+    arrival_days = _arrival_days(order, days, quantity, len(first_row))
+    is_open = np.isnan(arrival_days)
+    return Orders(
+        material=material[first_row],
+        supplier=supplier[first_row],
+        age_days=age_days[first_row],
+        days=np.where(is_open, age_days[first_row], arrival_days),
+        is_open=is_open,
+    )
+
+
+def _days(span: np.ndarray) -> Floats:
+    return np.asarray(span / np.timedelta64(1, "D"), dtype=np.float64)
+
+
+def _order_numbers(material: Ints, age_days: Floats, order_id: Ints, is_reversal: Bools) -> Ints:
+    """Rows are one order if they share material, order date and id.
+
+    A row without an id is an order of its own, unless a reversal of the same date needs company.
+    """
+    whole_age = age_days.astype(np.int64)
+    oldest = whole_age.max(initial=0)
+    order_day = material * (oldest + 1) + oldest - whole_age
+    stands_alone = (order_id < 0) & ~np.isin(order_day, order_day[is_reversal & (order_id < 0)])
+    rows = len(material)
+    within_day = np.where(stands_alone, rows + np.arange(rows), order_id) + 1
+    return np.unique(order_day * (2 * rows + 1) + within_day, return_inverse=True)[1]
+
+
+def _arrival_days(order: Ints, days: Floats, quantity: Floats, count: int) -> Floats:
+    """The day from which the order's net receipts stay at `ARRIVED_SHARE`; NaN if they do not."""
+    # Where quantities are missing or all zero, each row counts as an equal part.
+    unmeasured = ~(np.bincount(order, np.abs(quantity), count) > 0)
+    quantity = np.where(unmeasured[order], np.where(quantity < 0, -1.0, 1.0), quantity)
+    quantity = quantity / np.bincount(order, np.abs(quantity), count)[order]
+    is_received = ~np.isnan(days)
+    awaited = np.bincount(order, quantity * ~is_received, count).clip(min=0)
+    total = np.bincount(order, quantity * is_received, count) + awaited
+
+    # Within a day receipts come first, so that a booking corrected that day keeps its date.
+    rows = np.flatnonzero(is_received)
+    rows = rows[np.lexsort((-quantity[rows], days[rows], order[rows]))]
+    order, days = order[rows], days[rows]
+    net = pd.Series(quantity[rows]).groupby(order).cumsum()
+    lowest_from_here = net[::-1].groupby(order[::-1]).cummin().to_numpy()[::-1]
+    is_in = (lowest_from_here >= ARRIVED_SHARE * total[order] - _ROUNDING) & (
+        total[order] > _ROUNDING
+    )
+    arrival_days = np.full(count, np.nan)
+    np.fmin.at(arrival_days, order[is_in], days[is_in])
+    return arrival_days
