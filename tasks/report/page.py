@@ -1,14 +1,120 @@
-"""Writes report.html."""
+"""Writes report.html: one file, with its styles, scripts, data and charting library inside."""
 
+import base64
+import hashlib
+import importlib.resources
+from functools import cache, partial
 from pathlib import Path
 
-from markupsafe import escape
+import jinja2
+import pandas as pd
+from plotly.offline import get_plotlyjs
 
 from yardplan.records.results import RunResult
+from yardplan.tasks.report import formats, overview, words
+from yardplan.tasks.report.packing import pack_table, packed
 from yardplan.tasks.report.run_view import RunView
+from yardplan.text import amount, counted
+
+_STYLES = ("base", "tables", "sections", "narrow", "print")
+# In the order in which they depend on each other.
+_SCRIPTS = (
+    *("data", "format", "dom", "charts", "table"),
+    *("yards", "plan", "orders", "reasons", "material", "main"),
+)
 
 
 def write_report(result: RunResult, file: Path, plant_name: str) -> None:
-    plan = RunView(result).plan.drop(columns="master_data").to_html(index=False)
-    page = f'<!doctype html><meta charset="utf-8"><h1>{escape(plant_name)}</h1>{plan}'
-    file.write_text(page, encoding="utf-8")
+    """Write the run as a page that works offline. A failed write raises `OSError`."""
+    view = RunView(result)
+    script = f'"use strict";\n{_static(_SCRIPTS, "js")}'
+    chart_library, chart_library_hash = _chart_library()
+    page = _template(view.as_of).render(
+        plant_name=plant_name,
+        run_id=view.run_id,
+        run=view.run,
+        materials=len(view.plan),
+        groups=len(view.yard_groups),
+        today=overview.today(view),
+        cost=overview.cost(view),
+        changes=overview.changes(view),
+        findings=overview.findings_by_kind(view),
+        words=words,
+        tables={name: pack_table(rows, view.as_of) for name, rows in _browser_tables(view).items()},
+        style=_static(_STYLES, "css"),
+        script=script,
+        chart_library=chart_library,
+        script_hashes=(_hash(script.encode()), chart_library_hash),
+    )
+    # A folder's name, and so the plant's, need not be valid Unicode.
+    file.write_bytes(page.encode(errors="replace"))
+
+
+def _browser_tables(view: RunView) -> dict[str, pd.DataFrame]:
+    """The browser unpacks each of these when it first needs it."""
+    tables = view.tables
+    outlook = tables["outlook"].drop(columns=["yard_group", "status"])
+    service = tables["service"].drop(columns=["yard_group", "status"])
+    plan = view.plan.merge(outlook, on="material_id", how="left")
+    plan = plan.merge(service, on="material_id", how="left")
+    plan["opening_stock_assumed"] = plan["opening_stock_assumed"].eq(True)
+    details = ["master_data", "path_days", "path_stock"]
+    orders = view.orders.drop(columns=["material_id", "yard_group", "needed_on"])
+    # An order names its material by its row of the plan.
+    orders["material"] = pd.Index(plan["material_id"]).get_indexer(
+        pd.Index(view.orders["material_id"])
+    )
+    days = tables["projection"].sort_values("day", kind="stable")
+    days = days.assign(day=(days["day"] - view.as_of).dt.days)
+    curves = days.groupby("yard_group")[["day", "stock"]].agg(list).astype(object)
+    return {
+        "plan": plan.drop(columns=details),
+        "details": plan[details],
+        "orders": orders,
+        "yard_groups": view.yard_groups.join(curves, on="yard_group"),
+        "order_changes": tables["order_changes"],
+        "plan_changes": tables["plan_changes"][["material_id", "explanation"]],
+        "fits": tables["fits"].drop(columns="parameters"),
+        "fit_histograms": tables["fit_histograms"],
+        "findings": tables["findings"][["severity", "message", "material_id"]],
+    }
+
+
+def _template(today: pd.Timestamp) -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(
+        amount=amount,
+        counted=counted,
+        quantity=formats.quantity,
+        money=formats.money,
+        percent=formats.percent,
+        gap=formats.gap,
+        long_day=formats.long_day,
+        day=partial(formats.day, today=today),
+        days_away=partial(formats.days_away, today=today),
+    )
+    environment.tests["known"] = pd.notna
+    return environment.get_template("report.html")
+
+
+def _static(names: tuple[str, ...], ending: str) -> str:
+    folder = importlib.resources.files(__package__) / "static"
+    return "\n".join((folder / f"{name}.{ending}").read_text("utf-8") for name in names)
+
+
+@cache
+def _chart_library() -> tuple[str, str]:
+    """plotly.js, packed, and its hash."""
+    source = get_plotlyjs().encode()
+    return packed(source, level=4), _hash(source)
+
+
+def _hash(script: bytes) -> str:
+    """As the page's content security policy names a script that may run."""
+    return f"sha256-{base64.b64encode(hashlib.sha256(script).digest()).decode()}"

@@ -8,6 +8,7 @@ import pandas as pd
 
 from yardplan.records.results import RunResult
 from yardplan.tables.published import RUN_TABLES
+from yardplan.tasks.report.words import SPACE_UNIT
 
 
 class RunView:
@@ -51,9 +52,6 @@ class RunView:
         units = self.plan["unit"].where(self.plan["space_per_unit"] == 1, SPACE_UNIT)
         by_group = units.groupby(self.plan["yard_group"])
         return by_group.first().where(by_group.nunique() == 1)
-
-
-SPACE_UNIT = "space units"
 
 
 def _typed(name: str, rows: pd.DataFrame | None) -> pd.DataFrame:

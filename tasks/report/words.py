@@ -1,5 +1,6 @@
 """Plain words for the codes in the published tables. An unknown code is shown as it is."""
 
+SPACE_UNIT = "space units"
 LIMITS = {
     "none": "Nothing",
     "yard": "Yard space",

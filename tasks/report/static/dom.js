@@ -1,0 +1,64 @@
+// Builds elements. Children are appended as text or nodes and never parsed, so a name stays text.
+
+function element(name, attributes, ...children) {
+  const node = document.createElement(name);
+  for (const [key, value] of Object.entries(attributes)) {
+    if (key.startsWith("on")) node.addEventListener(key.slice(2), value);
+    else if (value !== false && value !== undefined) node.setAttribute(key, value);
+  }
+  node.append(...present(children));
+  return node;
+}
+
+const present = (children) => children.flat(Infinity).filter(Boolean);
+const tag = (text, tone = "") => element("span", { class: `tag ${tone}` }, text);
+const small = (text) => element("small", {}, text);
+const paragraph = (...children) => element("p", {}, children);
+const bold = (text) => element("b", {}, text);
+const emptyNote = (text) => element("p", { class: "empty" }, text);
+const notice = (tone, ...children) => element("p", { class: `notice ${tone}` }, children);
+const button = (text, onclick) => element("button", { type: "button", onclick }, text);
+
+function measure(figure, unit) {
+  if (figure === "-") return figure;
+  const label = element("span", { class: "unit" }, unit);
+  return element("span", { class: "measure" }, figure, " ", label);
+}
+
+function materialLink(id, name) {
+  const link = element("a", { href: `#material=${encodeURIComponent(id)}` }, name || id);
+  return [link, name && name !== id && [" ", small(id)]];
+}
+
+// `facts` is a list of [label, value].
+function factList(facts) {
+  const pair = ([label, value]) =>
+    element("div", {}, element("dt", {}, label), element("dd", {}, value));
+  return element("dl", { class: "facts" }, facts.map(pair));
+}
+
+// `options` is a list of [value, text].
+function choice(label, options, onchange) {
+  const items = options.map(([value, text]) => element("option", { value }, text));
+  return element("select", { "aria-label": label, onchange }, items);
+}
+
+function searchBox(label, oninput) {
+  return element("input", { type: "search", placeholder: label, "aria-label": label, oninput });
+}
+
+// Hides the rows of a long table or list behind a button. Print shows them all.
+function fold(list) {
+  const rows = [...(list.tBodies?.[0] ?? list).children];
+  const extra = rows.slice(Number(list.dataset.foldsAfter));
+  if (extra.length < 2) return;
+  const toggle = button("", () => show(extra[0].classList.contains("folded")));
+  const show = (isOpen) => {
+    for (const row of extra) row.classList.toggle("folded", !isOpen);
+    toggle.textContent = isOpen ? "Show fewer" : `Show ${amount(extra.length)} more`;
+    toggle.setAttribute("aria-expanded", isOpen);
+  };
+  toggle.className = "unfold";
+  show(false);
+  list.after(toggle);
+}

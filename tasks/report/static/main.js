@@ -1,0 +1,81 @@
+// Starts the page, and keeps the material view in step with the address: #material=ID.
+
+const MATERIAL_ADDRESS = "#material=";
+const dialog = document.getElementById("material");
+let cameFromPage = false;
+
+function addressedMaterial() {
+  if (!location.hash.startsWith(MATERIAL_ADDRESS)) return undefined;
+  try {
+    return decodeURIComponent(location.hash.slice(MATERIAL_ADDRESS.length));
+  } catch {
+    return undefined;
+  }
+}
+
+async function followAddress() {
+  const id = addressedMaterial();
+  const view = id === undefined ? undefined : await materialView(id);
+  if (id !== addressedMaterial()) return;
+  if (!view) return dialog.close();
+  dialog.replaceChildren(...view);
+  dialog.querySelectorAll("[data-folds-after]").forEach(fold);
+  if (!dialog.open) dialog.showModal();
+  dialog.scrollTop = 0;
+}
+
+function leaveMaterial() {
+  if (dialog.open) return;
+  dialog.replaceChildren();
+  if (addressedMaterial() === undefined) return;
+  if (cameFromPage) history.back();
+  else history.replaceState(null, "", "#");
+}
+
+// A page left open, or a night without a run, must not pass for today's plan.
+function warnIfOld() {
+  const now = new Date();
+  const age = (Date.UTC(now.getFullYear(), now.getMonth(), now.getDate()) - TODAY_MS) / DAY_MS;
+  const warning = document.getElementById("old-plan");
+  warning.hidden = age < 1;
+  warning.replaceChildren(
+    bold(`This plan is ${counted(age, "day")} old.`),
+    ` “Today” on this page means ${day(0)} ${context.today.slice(0, 4)}.`,
+  );
+}
+
+function markCurrentSection() {
+  const links = [...document.querySelectorAll("nav a")];
+  const hasBegun = (link) => document.querySelector(link.hash).getBoundingClientRect().top < innerHeight / 3;
+  const current = links.findLast(hasBegun) ?? links[0];
+  for (const link of links) link.setAttribute("aria-current", link === current);
+}
+
+function openFindingsForPrint() {
+  const closed = document.querySelectorAll("details:not([open])");
+  closed.forEach((details) => (details.open = true));
+  addEventListener("afterprint", () => closed.forEach((details) => (details.open = false)), { once: true });
+}
+
+async function start() {
+  document.querySelectorAll("[data-folds-after]").forEach(fold);
+  warnIfOld();
+  markCurrentSection();
+  document.addEventListener("visibilitychange", warnIfOld);
+  addEventListener("scroll", markCurrentSection, { passive: true });
+  addEventListener("beforeprint", openFindingsForPrint);
+  addEventListener("hashchange", () => {
+    cameFromPage = true;
+    followAddress();
+  });
+  dialog.addEventListener("close", leaveMaterial);
+  dialog.addEventListener("click", (event) => event.target === dialog && dialog.close());
+  const place = (section) => document.querySelector(`#${section} .content`);
+  await Promise.all([showPlan(place("plan")), showOrders(place("orders"))]);
+  await showYards(place("yards"));
+  await followAddress();
+  document.body.dataset.ready = "";
+}
+
+addEventListener("unhandledrejection", () => (document.getElementById("failure").hidden = false));
+start();

@@ -1,0 +1,162 @@
+// One material in full: its stock over time, the reasons for its plan, its fits and its orders.
+
+const DETAIL_TABLES = ["details", "orders", "order_changes", "plan_changes", "fits", "fit_histograms", "findings"];
+const MOST_MATERIAL_ORDERS = 400;
+const TONES = { error: "bad", warning: "warn" };
+
+// The view's nodes, or nothing if the plan has no such material.
+async function materialView(id) {
+  const [row] = (await loadTable("plan")).rowsWhere("material_id", id);
+  if (!row) return undefined;
+  const [details, orders, ...others] = await Promise.all(DETAIL_TABLES.map(loadTable));
+  const [orderChanges, planChanges, fits, histograms, findings] = others.map((table) =>
+    table.rowsWhere("material_id", id),
+  );
+  const detail = details.row(row.index);
+  const master = JSON.parse(detail.master_data || "{}");
+  const answers = reasons(row, master);
+  if (planChanges.length) answers.push(["What changed since the last plan", planChanges[0].explanation]);
+  const body = [
+    materialNotices(row),
+    factList(materialFacts(row)),
+    detail.path_days.length > 0 && sawtooth(row, detail),
+    element("div", { class: "pairs" }, answers.map(([question, answer]) => part(question, paragraph(answer)))),
+    element("div", { class: "pairs" }, fitParts(row, fits, histograms)),
+    findings.length > 0 && part("Findings", plainList(findings.map(findingLine))),
+    orderChanges.length > 0 && part("Open orders to follow up", plainList(orderChanges.map((change) => orderChangeLine(change, row)))),
+    part("Proposed orders", materialOrders(row, orders.rowsWhere("material", row.index))),
+  ];
+  return [materialHeader(row), element("div", { class: "body" }, body)];
+}
+
+const part = (title, ...children) => element("section", {}, element("h3", {}, title), children);
+
+function plainList(lines) {
+  return element("ul", { "data-folds-after": 4 }, lines.map((line) => element("li", {}, line)));
+}
+
+function materialHeader(row) {
+  const labels = [row.name && row.material_id, `Yard group ${row.yard_group}`, row.supplier_id && `Supplier ${row.supplier_id}`];
+  const title = element("h2", { id: "material-name" }, row.name || row.material_id);
+  const close = button("Close", () => close.closest("dialog").close());
+  return element("header", {}, element("div", {}, title, small(present(labels).join(" · "))), close);
+}
+
+function materialNotices(row) {
+  if (row.status === "stale") {
+    const text = "Its yard group could not be planned today. Nothing below reflects today’s stock or demand.";
+    return notice("warn", bold(`Stale: this is the plan of ${day(row.planned_as_of)}. `), text);
+  }
+  return [
+    !Number.isNaN(row.first_stockout_on) &&
+      notice("bad", bold(`Runs out on ${day(row.first_stockout_on)},`), " even if every proposal is followed."),
+    row.opening_stock_assumed &&
+      notice("warn", bold("Its stock is assumed,"), " as no count was given. Check it before you order."),
+    row.demand_per_day === 0 && notice("", "No demand is planned for it, so it gets no orders."),
+  ];
+}
+
+function materialFacts(row) {
+  const inUnit = (value) => measure(amount(value), row.unit);
+  const stockLabel = row.status === "stale" ? `Stock on ${day(row.starts_on)}` : "In stock";
+  return [
+    [row.opening_stock_assumed ? "Assumed stock" : stockLabel, inUnit(row.opening_stock)],
+    ["On order", inUnit(row.on_order)],
+    ["Demand a day", inUnit(row.demand_per_day)],
+    ["Order every", row.orders > 0 ? measure(...duration(row.interval_days).split(" ")) : "-"],
+    ["Order quantity", inUnit(row.order_quantity)],
+    ["Safety stock", inUnit(row.safety_stock)],
+  ];
+}
+
+function sawtooth(row, detail) {
+  const isStale = row.status === "stale";
+  const days = detail.path_days.map((offset) => offset + row.starts_on);
+  const draw = (span) => {
+    const figure = stockFigure({
+      days,
+      stock: detail.path_stock,
+      limit: row.safety_stock,
+      limitColour: COLOURS.reserve,
+      isStale,
+      lastDay: row.starts_on + span,
+    });
+    const legend = [
+      [isStale ? "stale" : "stock", `Stock (${row.unit})`],
+      ["reserve", "Safety stock"],
+      figure.yaxis.range[0] < 0 && ["backlog", "Unmet demand"],
+    ];
+    holder.replaceChildren(chart("Projected stock by day", figure, legend));
+  };
+  // Some 25 teeth can be told apart; the lead time shows what can no longer be changed.
+  const readableDays = Math.max(25 * row.interval_days, 1.5 * row.planned_lead_time_days, row.first_stockout_on + 10 || 0);
+  const spans = [30, 90, 180].filter((span) => span < context.horizonDays);
+  const options = [...spans.map((span) => [span, `${span} days`]), [Infinity, "Whole horizon"]];
+  const period = choice("Period", options, () => draw(Number(period.value)));
+  period.value = spans.find((span) => span >= readableDays) ?? Infinity;
+  const holder = element("div", { class: "sawtooth" });
+  draw(Number(period.value));
+  const heading = element("header", {}, element("h3", {}, "Projected stock"), spans.length > 0 && period);
+  return element("section", {}, heading, holder);
+}
+
+function fitParts(row, fits, histograms) {
+  const variables = [
+    ["demand", "How its demand varies", row.unit],
+    ["lead_time", "How its lead time varies", "days"],
+  ];
+  return variables.map(([variable, title, unit]) => {
+    const fit = fits.find((entry) => entry.variable === variable);
+    const histogram = histograms.find((entry) => entry.variable === variable && entry.observed_share.length);
+    const drawing = histogram
+      ? histogramChart(title, histogram, fit, unit)
+      : emptyNote("No history of its own to draw.");
+    // Fits are today's, while a stale plan was made from earlier ones.
+    const caveat = row.status === "stale" && fit && " This fit is today’s; the stale plan did not use it.";
+    return part(title, drawing, paragraph(fit?.explanation, caveat));
+  });
+}
+
+function histogramChart(title, histogram, fit, unit) {
+  const { measure: text } = histogram;
+  const axis = text.includes("days") && unit === "days" ? text : `${text} (${unit})`;
+  return chart(title, histogramFigure(histogram), [
+    ["axis", axis.charAt(0).toUpperCase() + axis.slice(1)],
+    ["bars", "Observed"],
+    ["stock", fit?.family ? `Fitted (${fit.family.replaceAll("_", " ")})` : "Fitted"],
+  ]);
+}
+
+function findingLine({ severity, message }) {
+  return [tag(context.severities[severity], TONES[severity]), " ", message];
+}
+
+function orderChangeLine(change, row) {
+  const action = context.actions[change.action] ?? change.action;
+  return [
+    change.status === "stale" ? tag(`Stale: ${action}`) : tag(action, "info"),
+    " ",
+    bold(change.order_id),
+    `, ${quantity(change.quantity)} ${row.unit}: ${day(change.suggested_due_on)} instead of ${day(change.due_on)}. `,
+    change.reason,
+  ];
+}
+
+function materialOrders(row, orders) {
+  if (!orders.length) return emptyNote("None within the horizon.");
+  const header = (text, kind) => element("th", { scope: "col", class: kind }, text);
+  const line = (order) =>
+    element(
+      "tr",
+      { class: order.status === "stale" && "stale" },
+      element("td", {}, day(order.release_on), " ", orderTag(order)),
+      element("td", { class: "number" }, measure(quantity(order.quantity), row.unit)),
+      element("td", {}, day(order.due_on)),
+    );
+  const head = element("tr", {}, header("Place on"), header("Quantity", "number"), header("Due"));
+  const lines = orders.slice(0, MOST_MATERIAL_ORDERS).map(line);
+  return [
+    element("table", { "data-folds-after": 6 }, element("thead", {}, head), element("tbody", {}, lines)),
+    orders.length > lines.length && paragraph(`All ${amount(orders.length)} are in the table of orders.`),
+  ];
+}

@@ -1,0 +1,71 @@
+// The table of proposed orders. Stale ones are kept apart, so that nobody places one unawares.
+
+async function showOrders(place) {
+  const [plan, orders] = await Promise.all([loadTable("plan"), loadTable("orders")]);
+  if (!orders.length) {
+    return place.append(element("p", { class: "card empty" }, "No order is proposed within the horizon."));
+  }
+  const table = new SortableTable({
+    table: orders,
+    columns: orderColumns(plan, orders.columns),
+    noun: "order",
+    sortBy: 1,
+    whenEmpty: "No order matches. Try a longer period.",
+  });
+  const periods = orderPeriods(orders.columns);
+  const apply = () => {
+    const isWanted = plan.indices().map(materialMatcher(plan, search.value));
+    const { holds } = periods[period.selectedIndex];
+    const { material } = orders.columns;
+    table.filter((row) => isWanted[material[row]] && holds(row));
+  };
+  const search = searchBox("Find a material or supplier", apply);
+  const period = choice("Orders to show", periods.map(({ key, text }) => [key, text]), apply);
+  const rows = orders.indices();
+  period.value = periods.slice(1).find(({ holds }) => rows.some(holds)).key;
+  for (const link of document.querySelectorAll("[data-show-orders]")) {
+    link.addEventListener("click", () => {
+      if (periods.some(({ key }) => key === link.dataset.showOrders)) period.value = link.dataset.showOrders;
+      search.value = "";
+      apply();
+    });
+  }
+  place.append(element("div", { class: "card" }, toolbar(search, period), table.nodes));
+  apply();
+}
+
+function orderPeriods({ status, release_on }) {
+  const upTo = (lastDay) => (row) => release_on[row] <= lastDay && status[row] !== "stale";
+  return present([
+    { key: "today", text: "Today", holds: upTo(0) },
+    { key: "week", text: "Today and the next 7 days", holds: upTo(7) },
+    { key: "month", text: "Today and the next 30 days", holds: upTo(30) },
+    { key: "all", text: "The whole horizon", holds: upTo(Infinity) },
+    status.includes("stale") && { key: "stale", text: "From stale plans", holds: (row) => status[row] === "stale" },
+  ]);
+}
+
+function orderTag(order) {
+  if (order.status === "stale") return tag("Stale: check first", "warn");
+  if (order.is_late) return tag("Late", order.expected_shortfall > 0 ? "bad" : "warn");
+  return order.release_on <= 0 && tag("Today", "info");
+}
+
+function orderColumns(plan, orders) {
+  const { material_id, name, unit, supplier_id, yard_group } = plan.columns;
+  const perOrder = (keys) => Float64Array.from(orders.material, (material) => keys[material]);
+  const text = (label, texts) => ({ label, keys: () => perOrder(ranks(texts)), cell: (row) => texts[row.material] });
+  return [
+    {
+      label: "Material",
+      kind: "material",
+      keys: () => perOrder(materialRanks(plan.columns)),
+      cell: (row) => materialLink(material_id[row.material], name[row.material]),
+    },
+    { label: "Place on", kind: "dates", keys: () => orders.release_on, cell: (row) => [day(row.release_on), " ", orderTag(row)] },
+    { label: "Quantity", kind: "number", keys: () => orders.quantity, cell: (row) => measure(quantity(row.quantity), unit[row.material]) },
+    { label: "Due", kind: "dates", keys: () => orders.due_on, cell: (row) => day(row.due_on) },
+    text("Supplier", supplier_id),
+    text("Yard group", yard_group),
+  ];
+}
