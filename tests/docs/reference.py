@@ -1,0 +1,97 @@
+"""Rewrites the reference tables in docs/ from the definitions: `make docs`.
+
+A page marks a place with `<!-- generated: NAME -->` and `<!-- end -->`.
+"""
+
+import json
+import re
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from yardplan.settings import Settings
+from yardplan.tables.inputs import INPUT_TABLES
+from yardplan.tables.output import RUN_ID
+from yardplan.tables.plan import PLAN_HISTORY
+from yardplan.tables.published import PUBLISHED_TABLES
+
+DOCS = Path(__file__).parents[2] / "docs"
+MARKED = re.compile(r"(<!-- generated: ([\w-]+) -->\n).*?(<!-- end -->)", re.DOTALL)
+
+
+def table(headings, rows):
+    lines = [headings, ["---"] * len(headings), *rows]
+    return "".join(
+        "| " + " | ".join(cell.replace("|", r"\|") for cell in line) + " |\n" for line in lines
+    )
+
+
+def input_tables():
+    parts = []
+    for definition in INPUT_TABLES.values():
+        need = "Required" if definition.required else "Optional"
+        rows = [
+            [
+                f"**`{column.name}`**" if column.required else f"`{column.name}`",
+                input_values(column),
+                column.description,
+            ]
+            for column in definition.columns
+        ]
+        parts.append(f"### `{definition.name}`\n\n{need}. {definition.description}\n")
+        parts.append(table(["Column", "Values", "Meaning"], rows))
+    return "\n".join(parts)
+
+
+def input_values(column):
+    notes = {
+        "≥": column.at_least,
+        ">": column.above,
+        "≤": column.at_most,
+        "default": column.default,
+    }
+    given = [f"{sign} {value}" for sign, value in notes.items() if value is not None]
+    return ", ".join([column.kind, *given])
+
+
+def published_tables():
+    parts = []
+    for definition in PUBLISHED_TABLES.values():
+        parts.append(f"### `{definition.name}`\n\n{definition.description}\n")
+        if definition is not PLAN_HISTORY:
+            columns = (RUN_ID, *definition.columns)
+            rows = [[f"`{one.name}`", one.sql_type, one.description] for one in columns]
+            parts.append(table(["Column", "Type", "Meaning"], rows))
+    return "\n".join(parts)
+
+
+def settings_sections(section=None, name=""):
+    section = section or Settings()
+    rows, subsections = [], {}
+    defaults = section.model_dump(mode="json")
+    for key, field in type(section).model_fields.items():
+        value = getattr(section, key)
+        if isinstance(value, BaseModel):
+            label = "TABLE" if key in INPUT_TABLES else key
+            subsections[f"{name}.{label}".lstrip(".")] = value
+        else:
+            default = "" if value is None else f"`{json.dumps(defaults[key])}`"
+            rows.append([f"`{key}`", default, field.description])
+    own = [f"## `[{name}]`\n", table(["Key", "Default", "Meaning"], rows)] if rows else []
+    return "\n".join(own + [settings_sections(one, path) for path, one in subsections.items()])
+
+
+GENERATORS = {
+    "input-tables": input_tables,
+    "published-tables": published_tables,
+    "settings": settings_sections,
+}
+
+
+def regenerated(text):
+    return MARKED.sub(lambda match: match[1] + GENERATORS[match[2]]() + match[3], text)
+
+
+if __name__ == "__main__":
+    for page in DOCS.glob("*.md"):
+        page.write_text(regenerated(page.read_text("utf-8")), "utf-8")
