@@ -12,6 +12,11 @@ Names = NDArray[np.str_]
 ROUNDING = 1e-12
 
 
+def some(mask: Mask) -> bool:
+    """`mask.any()` at a quarter of the cost, which counts on small problems."""
+    return bool(np.count_nonzero(mask))
+
+
 def starts_of(counts: Ints) -> Ints:
     """Where each segment begins, given the segments' lengths."""
     return counts.cumsum() - counts

@@ -1,5 +1,6 @@
 """Each material's choices as (cost, space) options, whatever limits and curve produced them."""
 
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -68,7 +69,10 @@ class Menu:
     Every sum runs over one group alone, so a group's numbers do not depend on its neighbours.
     """
 
-    def __init__(self, spans: Spans, span_counts: Ints, sizes: Ints, capacity: Floats) -> None:
+    def __init__(
+        self, spans: Spans, span_counts: Ints, sizes: Ints, capacity: Floats, curved: bool
+    ) -> None:
+        self.curved = curved  # if not, each material has one span, with no negative term
         self.spans = spans
         self.span_counts = span_counts
         self.sizes = sizes
@@ -77,8 +81,7 @@ class Menu:
         self.group = np.arange(sizes.size).repeat(sizes)
         self.material = np.arange(span_counts.size)
         self.first_span, self.span_group = self.material, self.group
-        self.one_span_each = spans.fewest.size == span_counts.size
-        if not self.one_span_each:
+        if curved:
             self.material = self.material.repeat(span_counts)
             self.first_span = starts_of(span_counts)
             self.span_group = self.group[self.material]
@@ -89,7 +92,7 @@ class Menu:
 
     def lowest(self, candidates: Plan, score: Floats) -> Plan:
         """Of one candidate a span, each material's with the lowest score."""
-        if self.one_span_each:
+        if not self.curved:
             return candidates
         return candidates.take(first_minimum(score, self.first_span, self.material))
 
@@ -97,8 +100,25 @@ class Menu:
         """The plan that minimises cost + price * space, given a price for each group."""
         price = prices[self.span_group]
         best = self.spans.at(self.spans.best_orders(price))
-        return best if self.one_span_each else self.lowest(best, best.cost + price * best.space)
+        return self.lowest(best, best.cost + price * best.space) if self.curved else best
 
+    def at(self, orders: Floats) -> Plan:
+        """The options with these counts (materials on the last axis), or others if not allowed."""
+        spans = self.spans
+        if self.curved:
+            # Counts stay below 2^40, so material and count fit one sorted key.
+            keys = (self.material << 41) + spans.most.astype(np.intp)
+            found = keys.searchsorted((np.arange(self.group.size) << 41) + orders.astype(np.intp))
+            spans = spans.take(np.minimum(found, self.first_span + self.span_counts - 1))
+        return spans.at(spans.clip(orders))
+
+    @cached_property
+    def cheapest(self) -> Plan:
+        """The plan that ignores the yard."""
+        best = self.spans.at(self.spans.best_orders(0.0))
+        return self.lowest(best, best.cost)
+
+    @cached_property
     def smallest(self) -> Plan:
         """The plan that takes the least space."""
         spans = self.spans
@@ -119,7 +139,7 @@ class Menu:
         """The menu of some of the groups."""
         spans = self.spans.take(groups[self.span_group])
         counts = self.span_counts[groups[self.group]]
-        return type(self)(spans, counts, self.sizes[groups], self.capacity[groups])
+        return type(self)(spans, counts, self.sizes[groups], self.capacity[groups], self.curved)
 
     def members(self, group: int) -> slice:
         """The materials of one group."""
@@ -131,14 +151,14 @@ class Menu:
         members, one = self.members(group), slice(group, group + 1)
         first, counts = self.first_span[members.start], self.span_counts[members]
         spans = self.spans.take(slice(first, first + counts.sum()))
-        return type(self)(spans, counts, self.sizes[one], self.capacity[one])
+        return type(self)(spans, counts, self.sizes[one], self.capacity[one], self.curved)
 
     def of_materials(self, materials: Ints) -> Self:
         """Some materials, repeats allowed, as one group with the first group's capacity."""
         counts = self.span_counts[materials]
         owner, place = spread(counts)
         spans = self.spans.take(self.first_span[materials][owner] + place)
-        return type(self)(spans, counts, np.array([materials.size]), self.capacity[:1])
+        return type(self)(spans, counts, np.array([materials.size]), self.capacity[:1], self.curved)
 
     def narrowed(self, fewest: Floats, most: Floats) -> Self | None:
         """The menu with new ends for its spans, or None if that leaves a material no option."""
@@ -147,13 +167,20 @@ class Menu:
         if not counts.all():
             return None
         spans = self.spans._replace(fewest=fewest, most=most).take(keep)
-        return type(self)(spans, counts, self.sizes, self.capacity)
+        return type(self)(spans, counts, self.sizes, self.capacity, self.curved)
 
-    def rows(self, values: Floats, fill: float) -> Floats:
+    def rows(self, values: Floats, fill: float, width: int = 0) -> Floats:
         """Per-material values as a table with a row for each group, padded with `fill`."""
-        table = np.full((self.sizes.size, self.sizes.max()), fill)
-        table[spread(self.sizes)] = values
+        place, largest = self._places
+        table = np.empty((self.sizes.size, max(largest, width), *values.shape[1:]))
+        table.fill(fill)
+        table[self.group, place] = values
         return table
+
+    @cached_property
+    def _places(self) -> tuple[Ints, int]:
+        place = np.arange(self.group.size) - self.first_material[self.group]
+        return place, int(self.sizes.max())
 
     def shrink_until_it_fits(self, loose: Plan, tight: Plan, priority: Floats) -> Plan:
         """Moves materials from `loose` to `tight`, lowest priority first, until each group fits."""
@@ -164,6 +191,6 @@ class Menu:
         moves = np.empty(turns.shape, dtype=bool)
         moves[row, turns[:, :1]] = excess[:, None] > 0
         moves[row, turns[:, 1:]] = saved[:, :-1] < excess[:, None]
-        plan = tight.where(moves[spread(self.sizes)], loose)
+        plan = tight.where(moves[self.group, self._places[0]], loose)
         # Rounding in the running sum must never let an overfull plan through.
         return plan.where((self.total(plan.space) <= self.capacity)[self.group], tight)

@@ -79,5 +79,5 @@ def _halves(menu: Menu, dual: Dual) -> Iterator[Menu]:
     fewer = menu.narrowed(spans.fewest, np.where(own, np.minimum(spans.most, cut), spans.most))
     more = menu.narrowed(np.where(own, np.maximum(spans.fewest, cut + 1), spans.fewest), spans.most)
     for half in (fewer, more):
-        if half is not None and half.total(half.smallest().space)[0] <= half.capacity[0]:
+        if half is not None and half.total(half.smallest.space)[0] <= half.capacity[0]:
             yield half

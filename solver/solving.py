@@ -122,8 +122,9 @@ def _prepare(
     """Builds a batch's menu, fills in its background, and says which groups can be planned."""
     choices = choices_of(problem, limits, materials)
     capacity = np.minimum(problem.capacity[groups], _ENDLESS_YARD)
-    menu = Menu(choices.spans, choices.span_counts, sizes, capacity * (1 + ROUNDING))
-    smallest = menu.smallest()
+    curved = problem.curve_safety_stock is not None
+    menu = Menu(choices.spans, choices.span_counts, sizes, capacity * (1 + ROUNDING), curved)
+    smallest = menu.smallest
     least = menu.total(smallest.space)
     # With no limit on the count, the least space is only approached, so it needs room to spare.
     approached = np.logical_or.reduceat(smallest.orders == MOST_ORDERS, menu.first_material)
@@ -132,7 +133,7 @@ def _prepare(
         background.conflicts.append(explain(problem, limits, int(materials[place])))
         feasible[menu.group[place]] = False
     background.preferred_orders[materials] = choices.preferred_orders
-    background.roomy_orders[materials] = menu.best_at(np.zeros(groups.size)).orders
+    background.roomy_orders[materials] = menu.cheapest.orders
     background.least_space[groups] = least
     return menu, feasible
 

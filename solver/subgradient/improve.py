@@ -20,7 +20,7 @@ def phase_one(menu: Menu, relaxed: Plan, best: Plan) -> Plan:
     excess, count = relaxed.space.sum() - menu.capacity[0], relaxed.orders.size
     if excess <= 0:
         return _better(menu, relaxed, best)
-    smallest = menu.smallest()
+    smallest = menu.smallest
     # Twice round, so that every rotation of the list is one stretch.
     saved = np.append(0.0, np.tile(relaxed.space - smallest.space, 2).cumsum())
     added = np.append(0.0, np.tile(smallest.cost - relaxed.cost, 2).cumsum())

@@ -7,6 +7,7 @@ import numpy as np
 
 from yardplan.solver.arrays import Floats, Mask
 from yardplan.solver.budget import Budget
+from yardplan.solver.dual import HIGHEST_PRICE
 from yardplan.solver.menu import Menu, Plan
 from yardplan.solver.options import promising
 from yardplan.solver.outcome import ITERATION_LIMIT, STALLED, TIME_LIMIT, Outcome
@@ -22,7 +23,7 @@ _HALVE_AFTER = 5  # iterations without a better bound
 def next_multipliers(multipliers: Floats, excess: Floats, gap: Floats, factor: Floats) -> Floats:
     """u <- max(0, u + step * g) with step = factor * (upper - lower) / g^2, for each group."""
     move = np.where(excess != 0, factor * gap / excess, 0.0)
-    return np.clip(multipliers + move, 0.0, 1e200)
+    return np.clip(multipliers + move, 0.0, HIGHEST_PRICE)
 
 
 class _Progress:
@@ -31,7 +32,7 @@ class _Progress:
     def __init__(self, menu: Menu) -> None:
         groups = menu.sizes.size
         self.menu = menu
-        self.plan = menu.smallest()
+        self.plan = menu.smallest
         self.upper, self.lower = menu.total(self.plan.cost), np.full(groups, -np.inf)
         self.price, self.factor = np.zeros(groups), np.full(groups, _FIRST_FACTOR)
         self.since_plan, self.since_bound = np.zeros(groups), np.zeros(groups)

@@ -1,0 +1,164 @@
+"""A search of fixed shape round the dual's plan, for all groups at once. It closes most gaps.
+
+Any plan costs the bound, plus its options' reduced costs, plus the price of the space that it
+leaves unused. So a good plan is a few cheap moves that together fill the yard. The 16 materials of
+a group that move most cheaply each list their nearby options. The lists are merged in pairs,
+keeping the combinations of least reduced cost, until two are left, and those are matched by space.
+Whatever was left out on the way has a known least reduced cost, which makes the result a proof.
+
+A combination is one integer, its reduced cost in the high bits and its space in the low ones, so
+a merge is an addition and a sort. Both are rounded down, which keeps the bound valid; the plan is
+checked in floating point afterwards.
+"""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from yardplan.solver.arrays import Floats, Ints, Mask
+from yardplan.solver.dual import Dual
+from yardplan.solver.menu import Menu, Plan
+
+Keys = NDArray[np.int64]
+
+_MATERIALS, _REACH = 16, 16
+_MOVES = np.arange(-_REACH, _REACH + 1.0)[:, None]
+_KEPT = (32, 32, 64, 160)  # combinations in each list, from one material's to a half's
+
+# A group's gap is _GAP units of reduced cost; a move changes space by at most _LARGEST_MOVE units.
+_GAP, _LARGEST_MOVE, _SPACE_BITS = 2**21, 2**32, 38
+_USELESS = _GAP << _SPACE_BITS
+_HALF_RANGE = 2 ** (_SPACE_BITS - 1)
+
+
+def _pairs(length: int, kept: int) -> tuple[Ints, Ints]:
+    """The places in two sorted lists whose sums can be among the `kept` smallest."""
+    ranks = np.arange(1, length + 1)
+    left, right = (np.outer(ranks, ranks) <= kept).nonzero()
+    return left.copy(), right.copy()
+
+
+_PAIRS = [_pairs(length, kept) for length, kept in pairwise(_KEPT)]
+STATES_A_GROUP = sum(left.size * (_MATERIALS >> n) for n, (left, _) in enumerate(_PAIRS, start=1))
+
+
+class _Leaves(NamedTuple):
+    """The chosen materials' options; the arrays have an axis for the material, then the group."""
+
+    material: Ints  # -1 pads a small group
+    keys: Keys  # a last axis for the move
+    space_scale: Floats
+    left_out: Floats  # the least reduced cost of a group's options that are not listed
+
+
+def search_in_pairs(menu: Menu, dual: Dual, gap: Floats, groups: Mask) -> tuple[Plan, Floats]:
+    """A plan as good as the dual's or better, and a new bound. Only `groups` are searched."""
+    chosen = groups.nonzero()[0]
+    unit = gap[chosen] / _GAP
+    leaves = _leaves(menu, dual, gap, chosen)
+    lists, sums = np.sort(leaves.keys)[..., : _KEPT[0]], []
+    last_kept = []
+    for (left, right), kept in zip(_PAIRS, _KEPT[1:], strict=True):
+        half = len(lists) // 2
+        pairs = lists[:half].take(left, axis=2)
+        pairs += lists[half:].take(right, axis=2)
+        sums.append((lists, pairs))
+        lists = np.sort(pairs)[..., :kept]
+        last_kept.append(lists[..., -1])
+
+    room = (menu.capacity - menu.total(dual.plan.space))[chosen] * leaves.space_scale
+    winners, least = _match(lists, room, dual.price[chosen] / (leaves.space_scale * unit))
+    dropped = (np.concatenate(last_kept).min(axis=0) >> _SPACE_BITS) - 1
+    bound = dual.bound.copy()
+    proven = np.minimum(np.minimum(least, dropped) * unit, leaves.left_out)
+    bound[chosen] += np.fmax(proven, 0.0)
+
+    orders = np.append(dual.plan.orders, 0.0)
+    orders[leaves.material] += _moves(winners, sums, leaves.keys)
+    plan = menu.at(orders[:-1])
+    better = (menu.total(plan.space) <= menu.capacity) & (menu.total(plan.cost) < dual.bound + gap)
+    return plan.where(better[menu.group], dual.plan), bound
+
+
+def _leaves(menu: Menu, dual: Dual, gap: Floats, chosen: Ints) -> _Leaves:
+    base, price = dual.plan, dual.price[menu.group]
+    wanted = base.orders + _MOVES
+    options = menu.at(wanted)
+    space = options.space - base.space
+    reduced = options.cost - base.cost + price * space
+    reduced[options.orders != wanted] = np.inf
+    reduced[_REACH] = np.inf
+    cheapest_move = reduced.min(axis=0)
+    reduced[_REACH] = 0.0
+    # Beyond the list, a single span's reduced cost only rises.
+    beyond = _beyond_reach(menu, dual) if menu.curved else np.minimum(reduced[0], reduced[-1])
+
+    table = menu.rows(cheapest_move, np.inf, _MATERIALS + 1)[chosen]
+    ranked = table.argsort(axis=1, kind="stable")[:, : _MATERIALS + 1].T
+    unlisted = table[np.arange(chosen.size), ranked[-1]]
+    left_out = np.minimum(np.minimum.reduceat(beyond, menu.first_material)[chosen], unlisted)
+    ranked = ranked[:-1]
+    material = np.where(ranked < menu.sizes[chosen], ranked + menu.first_material[chosen], -1)
+
+    reduced *= (_GAP / gap)[menu.group]
+    space *= reduced < _GAP
+    largest = np.maximum.reduceat(np.abs(space).max(axis=0), menu.first_material)
+    scale = _LARGEST_MOVE / np.maximum(largest, gap / dual.price)
+    keys = np.empty((_MOVES.size, base.orders.size + 1), dtype=np.int64)
+    keys[:, :-1] = np.maximum(np.fmin(reduced, _GAP), 0.0)
+    keys <<= _SPACE_BITS
+    keys[:, :-1] += np.floor(space * scale[menu.group]).astype(np.int64)
+    keys[:, -1], keys[_REACH, -1] = _USELESS, 0
+    return _Leaves(material, keys.T[material], scale[chosen], left_out)
+
+
+def _beyond_reach(menu: Menu, dual: Dual) -> Floats:
+    """Each material's least reduced cost further away than its list reaches, on any span."""
+    spans, price = menu.spans, dual.price[menu.span_group]
+    best, base = spans.best_orders(price), dual.plan.take(menu.material)
+    least = np.full(best.size, np.inf)
+    for orders in (
+        np.minimum(best, base.orders - _REACH),
+        np.maximum(best, base.orders + _REACH),
+    ):
+        option = spans.at(orders)
+        reduced = option.cost - base.cost + price * (option.space - base.space)
+        np.minimum(least, reduced, out=least, where=orders == spans.clip(orders))
+    return np.minimum.reduceat(least, menu.first_span)
+
+
+def _match(halves: Keys, room: Floats, price: Floats) -> tuple[Keys, Floats]:
+    """The pair, one of each half, that fits and has the least reduced cost plus unused space."""
+    groups, kept = halves.shape[1:]
+    # With the space in front, and the group in front of that, one sorted array serves all groups.
+    reduced = (halves + _HALF_RANGE) >> _SPACE_BITS
+    space = halves - (reduced << _SPACE_BITS)
+    swapped = np.sort((space << 24) + reduced)
+    space, reduced = swapped >> 24, swapped & (2**24 - 1)
+    cost = reduced - price[:, None] * space
+    cheapest = np.minimum.accumulate(cost[1], axis=1)
+    group = np.arange(groups)
+    offset = (group << _SPACE_BITS + 1)[:, None]
+    limit = (room.astype(np.int64)[:, None] + offset) - space[0]
+    partner = (space[1] + offset).ravel().searchsorted(limit, side="right") - 1
+    total = cost[0] + cheapest.take(partner)
+    total[partner < (group * kept)[:, None]] = np.inf
+    first = total.argmin(axis=1)
+    second = (cost[1] == cheapest.take(partner[group, first])[:, None]).argmax(axis=1)
+    winners = swapped[[[0], [1]], group, [first, second]]
+    keys = ((winners & (2**24 - 1)) << _SPACE_BITS) + (winners >> 24)
+    # Rounding down may have cost each material a unit of space.
+    return keys, total[group, first] + price * (room - _MATERIALS)
+
+
+def _moves(winners: Keys, sums: list[tuple[Keys, Keys]], leaves: Keys) -> Ints:
+    """Splits the winning combinations, merge by merge, into each material's change in orders."""
+    for (lists, pairs), (left, _) in zip(sums[::-1], _PAIRS[::-1], strict=True):
+        place = left[(pairs == winners[..., None]).argmax(axis=2)]
+        rows = lists[: len(winners)].reshape(winners.size, -1)
+        part = rows[np.arange(winners.size), place.ravel()].reshape(winners.shape)
+        winners = np.concatenate([part, winners - part])
+    moves: Ints = (leaves == winners[..., None]).argmax(axis=2) - _REACH
+    return moves * (winners != 0)
