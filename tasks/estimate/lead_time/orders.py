@@ -1,6 +1,6 @@
 """From rows of receipts to one observation an order."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 import pandas as pd
@@ -24,12 +24,34 @@ class Orders:
     # The lead time; for an open order its age, which the lead time will at least reach.
     days: Floats
     is_open: Bools
+    # How much the order counts in a fit.
+    weight: Floats
 
     def __len__(self) -> int:
         return len(self.material)
 
     def __getitem__(self, which: Bools | Ints | slice) -> "Orders":
         return Orders(*(getattr(self, field.name)[which] for field in fields(self)))
+
+    def of_materials(self, materials: slice) -> "Orders":
+        """The orders of a run of materials, which are numbered from 0 again."""
+        start, stop = np.searchsorted(self.material, [materials.start, materials.stop])
+        part = self[start:stop]
+        return replace(part, material=part.material - materials.start)
+
+    def total(self, values: Floats | Bools, size: int) -> Floats:
+        """Sums one value an order into one a material."""
+        return np.asarray(np.bincount(self.material, values, size), dtype=np.float64)
+
+    def largest(self, values: Floats, size: int) -> Floats:
+        """Each material's largest value; minus infinity if it has no order."""
+        result = np.full(size, -np.inf)
+        np.maximum.at(result, self.material, values)
+        return result
+
+    def days_before_newest(self, size: int) -> Floats:
+        """Ages that stay the same from night to night."""
+        return self.age_days + self.largest(-self.age_days, size)[self.material]
 
 
 def collect_orders(receipts: pd.DataFrame, supplier: Ints, as_of: np.datetime64) -> Orders:
@@ -48,6 +70,7 @@ def collect_orders(receipts: pd.DataFrame, supplier: Ints, as_of: np.datetime64)
         age_days=age_days[first_row],
         days=np.where(is_open, age_days[first_row], arrival_days),
         is_open=is_open,
+        weight=np.ones(len(first_row)),
     )
 
 

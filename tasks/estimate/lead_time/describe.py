@@ -1,0 +1,189 @@
+"""The fits as rows of `fits` and `fit_histograms`."""
+
+import json
+import math
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from yardplan.records.arrays import Floats, Ints
+from yardplan.tasks.estimate.lead_time.empirical import share_below
+from yardplan.tasks.estimate.lead_time.fallback import Fallback
+from yardplan.tasks.estimate.lead_time.families import FAMILIES
+from yardplan.tasks.estimate.lead_time.history import HistoryFit
+from yardplan.tasks.estimate.lead_time.orders import Orders
+from yardplan.tasks.estimate.lead_time.predictive import PROBABILITIES
+from yardplan.text import amount, counted
+
+KIN = {
+    "supplier": "its supplier's other materials",
+    "yard_group": "the other materials of its yard group",
+    "project": "the project's other materials",
+}
+_FAMILY_NAMES = np.array([*(family.name for family in FAMILIES), "empirical"])
+_SHAPES = {
+    "gamma": "A gamma curve fits them best.",
+    "lognormal": "A lognormal curve fits them best.",
+    "weibull": "A Weibull curve fits them best.",
+    "delayed": "Most take the usual time, and some are much delayed.",
+    "empirical": "No standard curve fits them well, so they are used much as they are.",
+}
+_SHORT_HISTORY_ORDERS = 15
+_NOTABLE_HALF_LIFE_DAYS = 1100
+_NOTABLE_WIDENING = 1.05
+_MOST_BINS = 16
+
+
+class _Facts(NamedTuple):
+    family: str
+    observations: int
+    censored: int
+    mean: float
+    risk: float
+    quantile: float
+    curve: dict[str, float]
+    weights: list[float]
+    effective_orders: float
+    half_life: float
+    widening: float
+
+
+def days_text(days: float) -> str:
+    figure = amount(round(days, 1))
+    return f"{figure} day{'' if figure == '1' else 's'}"
+
+
+def describe_histories(fit: HistoryFit, orders: Orders, risk: Floats) -> pd.DataFrame:
+    """One row for each material with a history."""
+    size = len(risk)
+    parametric = fit.family_belief * (1 - fit.empirical_share[:, None])
+    weights = np.column_stack([parametric, fit.empirical_share])
+    best = np.where(fit.empirical_share > 0.5, len(FAMILIES), fit.family_belief.argmax(axis=1))
+    curves: list[dict[str, float]] = [{} for _ in range(size)]
+    for number, family in enumerate(FAMILIES):
+        chosen = np.flatnonzero(best == number)
+        columns = family.parameters(fit.level[chosen], fit.spread[chosen])
+        for row, *values in zip(
+            chosen, *(c.round(4).tolist() for c in columns.values()), strict=True
+        ):
+            curves[row] = dict(zip(columns, values, strict=True))
+    facts = pd.DataFrame(
+        {
+            "family": np.where(fit.is_constant, "constant", _FAMILY_NAMES[best]),
+            "observations": orders.total(~orders.is_open, size).astype(np.int64),
+            "censored": orders.total(orders.is_open, size).astype(np.int64),
+            "mean": fit.mean_days,
+            "fit_distance": fit.fit_distance,
+            "risk": risk,
+            "quantile": fit.risk_quantile_days,
+            "curve": curves,
+            "weights": weights.round(3).tolist(),
+            "effective_orders": fit.effective_orders,
+            "half_life": fit.drift.half_life_days,
+            "widening": fit.drift.widening,
+        }
+    )
+    rows = [_Facts(*row) for row in facts[list(_Facts._fields)].itertuples(index=False, name=None)]
+    return facts.assign(
+        source="history",
+        parameters=[_parameters(row) for row in rows],
+        explanation=[_explanation(row, has_others=size > 1) for row in rows],
+    )
+
+
+def _parameters(fit: _Facts) -> str:
+    if fit.family == "constant":
+        return json.dumps({"days": fit.mean})
+    return json.dumps(
+        {
+            **fit.curve,
+            "family_weights": dict(zip(_FAMILY_NAMES.tolist(), fit.weights, strict=True)),
+            "effective_orders": round(fit.effective_orders, 1),
+            "half_life_days": round(fit.half_life) if math.isfinite(fit.half_life) else None,
+            "drift_widening": round(fit.widening, 3),
+        }
+    )
+
+
+def _explanation(fit: _Facts, *, has_others: bool) -> str:
+    received = counted(fit.observations, "received order")
+    if fit.family == "constant":
+        return f"All {received} took {days_text(fit.mean)}."
+    still_open = f" and {fit.censored:,} still open" if fit.censored else ""
+    sentences = [
+        f"Going by {received}{still_open}, an order takes {days_text(fit.mean)} on average, "
+        f"and {100 * fit.risk:g}% of orders take more than {days_text(fit.quantile)}."
+    ]
+    if fit.observations >= _SHORT_HISTORY_ORDERS:
+        sentences.append(_SHAPES[fit.family])
+    else:
+        others = ", and leans on similar materials" if has_others else ""
+        sentences.append(f"With so few orders the estimate is cautious{others}.")
+    if fit.half_life < _NOTABLE_HALF_LIFE_DAYS:
+        months = counted(round(fit.half_life / 30.4), "month")
+        sentences.append(f"Lead times drift, so an order counts half as much after {months}.")
+    if fit.widening >= _NOTABLE_WIDENING:
+        sentences.append(
+            f"Past orders strayed further than earlier ones suggested, so the spread is "
+            f"{fit.widening - 1:.0%} wider."
+        )
+    return " ".join(sentences)
+
+
+def describe_fallbacks(fallback: Fallback, materials: Ints) -> pd.DataFrame:
+    """One row for each of the given materials."""
+    rows = []
+    for mean, deviation, source, spread_source in zip(
+        fallback.mean_days[materials].tolist(),
+        fallback.deviation_days[materials].tolist(),
+        fallback.source[materials].tolist(),
+        fallback.spread_source[materials].tolist(),
+        strict=True,
+    ):
+        if source == "lead_time_days":
+            spread = f"the spread of {KIN[spread_source]}" if deviation else "no spread"
+            basis = f"lead_time_days is used: {days_text(mean)}, with {spread}"
+        elif source == "none":
+            basis = "nothing is known: it is planned as if it arrived on the day it is ordered"
+        else:
+            basis = f"the lead time is borrowed from {KIN[source]}: {days_text(mean)} on average"
+        parameters = (
+            {"shape": round((mean / deviation) ** 2, 4), "scale": round(deviation**2 / mean, 4)}
+            if deviation
+            else {"days": mean}
+        )
+        explanation = f"No order has been received, so {basis}."
+        rows.append(
+            ("gamma" if deviation else "constant", json.dumps(parameters), source, explanation)
+        )
+    return pd.DataFrame(rows, columns=["family", "parameters", "source", "explanation"]).assign(
+        observations=0, censored=0, mean=fallback.mean_days[materials]
+    )
+
+
+def histograms(orders: Orders, fit: HistoryFit) -> pd.DataFrame:
+    """Received orders in bins of whole days that reach as far as the risk quantile."""
+    received, size = orders[~orders.is_open], len(fit.mean_days)
+    first_day = -received.largest(-received.days, size)
+    span = np.maximum(received.largest(received.days, size), np.ceil(fit.risk_quantile_days))
+    span += 1 - first_day
+    count = np.bincount(received.material)
+    width = np.ceil(span / np.ceil(2 * np.sqrt(count)).clip(6, _MOST_BINS))
+    bins = np.ceil(span / width).astype(np.int64).tolist()
+
+    edges = first_day[:, None] + width[:, None] * np.arange(_MOST_BINS + 1)
+    column = (received.days - first_day[received.material]) // width[received.material]
+    cell = received.material * _MOST_BINS + column.astype(np.int64)
+    observed = np.bincount(cell, minlength=size * _MOST_BINS).reshape(size, -1) / count[:, None]
+    material = np.repeat(np.arange(size), _MOST_BINS + 1)
+    below = share_below(edges.ravel() - 0.5, material, PROBABILITIES, fit.quantile_days)
+    fitted = np.diff(below.reshape(size, -1))
+    return pd.DataFrame(
+        {
+            "measure": "days from order to receipt",
+            "bin_edges": [row[: n + 1] for row, n in zip(edges.tolist(), bins, strict=True)],
+            "observed_share": [row[:n] for row, n in zip(observed.tolist(), bins, strict=True)],
+            "fitted_share": [row[:n] for row, n in zip(fitted.tolist(), bins, strict=True)],
+        }
+    )

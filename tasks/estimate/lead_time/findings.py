@@ -1,0 +1,95 @@
+"""What a planner should know about the lead times that were used."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from yardplan.findings import Finding, Severity
+from yardplan.records.arrays import Bools, Floats
+from yardplan.records.inputs import Inputs
+from yardplan.tasks.estimate.lead_time.describe import KIN, days_text
+from yardplan.tasks.estimate.lead_time.fallback import Fallback
+from yardplan.tasks.estimate.lead_time.orders import Orders
+from yardplan.text import counted, some
+
+_MOST_PER_CODE = 20
+# An open order that is believed less than this is reported.
+_DOUBTED = 0.5
+_OVERDUE_FACTOR, _OVERDUE_DAYS = 1.5, 7
+
+
+def fallback_findings(inputs: Inputs, fallback: Fallback, without_history: Bools) -> list[Finding]:
+    remedy = "Enter its lead_time_days in materials, or add its past orders to lead_times."
+    source = np.where(without_history, fallback.source, "")
+    findings = _each(
+        inputs,
+        source == "none",
+        "warning",
+        "lead_time_missing",
+        lambda _: (
+            "No lead time is known, so orders are planned as if they arrived on the day they are "
+            f"released, and will be late if they do not. {remedy}"
+        ),
+    )
+    findings += _each(
+        inputs,
+        np.isin(source, list(KIN)),
+        "warning",
+        "lead_time_borrowed",
+        lambda row: (
+            f"No lead time is known, so {days_text(fallback.mean_days[row])} is borrowed from "
+            f"{KIN[source[row]]}. {remedy}"
+        ),
+    )
+    stated = inputs.materials["material_id"][source == "lead_time_days"].tolist()
+    if stated:
+        spread = (
+            "The spread is borrowed from materials that have received orders."
+            if not without_history.all()
+            else "It is taken as certain, so lead_time_risk adds nothing."
+        )
+        message = (
+            f"lead_time_days is used for {counted(len(stated), 'material')} without a received "
+            f"order ({some(stated)}). {spread}"
+        )
+        findings.append(Finding("info", "lead_time_from_master_data", message))
+    return findings
+
+
+def open_order_findings(
+    inputs: Inputs, orders: Orders, without_history: Bools, quantile_days: Floats
+) -> list[Finding]:
+    """Open orders that the fit leaves out although they are long overdue."""
+    size = len(without_history)
+    overdue = orders.days > _OVERDUE_FACTOR * quantile_days[orders.material] + _OVERDUE_DAYS
+    ignored = np.where(without_history[orders.material], overdue, orders.weight < _DOUBTED)
+    stale = orders[orders.is_open & ignored]
+    count = np.bincount(stale.material, minlength=size)
+    oldest_days = stale.largest(stale.age_days, size)
+
+    def message(row: int) -> str:
+        placed_on = np.datetime64(inputs.as_of, "D") - np.timedelta64(int(oldest_days[row]), "D")
+        return (
+            f"{counted(int(count[row]), 'order')} in lead_times, open since as early as "
+            f"{placed_on} ({days_text(oldest_days[row])}), far beyond the usual lead time, "
+            "taken as forgotten and given little or no weight. Enter the receipt or remove the "
+            "row; if deliveries really take this long now, the planned lead time is too short."
+        )
+
+    return _each(inputs, count > 0, "warning", "lead_time_forgotten_order", message)
+
+
+def _each(
+    inputs: Inputs, which: Bools, severity: Severity, code: str, message: Callable[[int], str]
+) -> list[Finding]:
+    """A finding for each of the first few materials, and one that counts the rest."""
+    rows = np.flatnonzero(which)
+    ids = inputs.materials["material_id"].iloc[rows].tolist()
+    findings = [
+        Finding(severity, code, message(int(row)), material_id=material_id)
+        for row, material_id in zip(rows[:_MOST_PER_CODE], ids, strict=False)
+    ]
+    if rest := ids[_MOST_PER_CODE:]:
+        more = f"The same holds for {counted(len(rest), 'more material')}: {some(rest)}."
+        findings.append(Finding(severity, code, more))
+    return findings

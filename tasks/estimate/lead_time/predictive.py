@@ -1,0 +1,111 @@
+"""The distribution of a material's next lead time, as a table of quantiles."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from yardplan.records.arrays import Floats
+from yardplan.tasks.estimate.lead_time.empirical import kaplan_meier
+from yardplan.tasks.estimate.lead_time.families import FAMILIES
+from yardplan.tasks.estimate.lead_time.orders import Orders
+from yardplan.tasks.estimate.lead_time.pooling import SPREADS
+
+# Closest where risks are set, with the usual risks among them.
+_UPPER_RISKS = (0.17, 0.15, 0.125, 0.1, 0.085, 0.07, 0.06, 0.05, 0.04, 0.03, 0.025, 0.02, 0.015)
+_FAR_RISKS = (0.01, 0.007, 0.005, 0.003, 0.002, 0.001, 0.0005, 0)
+PROBABILITIES = np.concatenate(
+    [[0, 0.005, 0.02], np.arange(1, 17) / 20, 1 - np.array(_UPPER_RISKS + _FAR_RISKS)]
+)
+# The ends of the table stand for the quantiles this far from 0 and 1.
+_END_PROBABILITY = 1e-4
+_MOST_SCORE = 7.0
+_DEVIATIONS = np.geomspace(SPREADS[0] / 20, SPREADS[-1] * 8, 160)
+# Kolmogorov's distance times the root of the count. Chance alone passes the first figure in about
+# one history of five, and hardly ever the second.
+_MISFIT = (0.7, 1.2)
+_EMPIRICAL_ORDERS = (8, 20)
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Beside the orders, one entry or row a material."""
+
+    orders: Orders
+    risk: Floats
+    effective_orders: Floats
+    level: Floats
+    spread: Floats
+    spread_belief: Floats
+    family_belief: Floats
+    # Factor on the spread, for the uncertain level and for drift; and the part for drift alone.
+    widening: Floats
+    drift_widening: Floats
+
+
+@dataclass(frozen=True)
+class Prediction:
+    quantile_days: Floats
+    risk_quantile_days: Floats
+    empirical_share: Floats
+    fit_distance: Floats
+
+
+def with_risk(risk: Floats) -> Floats:
+    """Each material's `PROBABILITIES`, with the ends drawn in, and then 1 - its risk."""
+    inner = PROBABILITIES.clip(_END_PROBABILITY, 1 - _END_PROBABILITY)
+    return np.column_stack([np.tile(inner, (len(risk), 1)), 1 - risk.clip(1e-12)])
+
+
+def predict(batch: Batch) -> Prediction:
+    """Averages the families' quantiles, and moves to the observed ones where no family fits."""
+    orders, size = batch.orders, len(batch.risk)
+    received = orders[~orders.is_open]
+    one_order = received.total(received.weight, size) / batch.effective_orders
+    observed = kaplan_meier(orders, size, np.zeros(size))
+    coming = kaplan_meier(orders, size, one_order)
+    wanted = with_risk(batch.risk)
+
+    plain = _family_days(batch, special.ndtri(wanted[:, :-1]))
+    misfit = observed.distance_from(PROBABILITIES, plain) * np.sqrt(batch.effective_orders)
+    empirical_share = np.interp(misfit, _MISFIT, (0, 1)) * np.interp(
+        batch.effective_orders, _EMPIRICAL_ORDERS, (0, 1)
+    )
+
+    # Past the longest lead time seen, the observed quantiles go on as the families' do.
+    drift = batch.drift_widening[:, None]
+    last_seen = special.ndtr(special.ndtri(coming.share[coming.last, None]) / drift)
+    both = _family_days(batch, _predictive_scores(batch, np.hstack([wanted, last_seen])))
+    fitted, at_last_seen = both[:, :-1], both[:, -1:]
+    empirical = coming.days_at(special.ndtr(special.ndtri(wanted) * drift))
+    empirical += (fitted - at_last_seen).clip(0) * (wanted > last_seen)
+
+    days = fitted + empirical_share[:, None] * (empirical - fitted)
+    table = np.maximum.accumulate(days[:, :-1], axis=1)
+    return Prediction(
+        table, days[:, -1], empirical_share, observed.distance_from(PROBABILITIES, table)
+    )
+
+
+def _family_days(batch: Batch, scores: Floats) -> Floats:
+    days = np.zeros_like(scores)
+    level, spread = batch.level[:, None], batch.spread[:, None]
+    for family, belief in zip(FAMILIES, batch.family_belief.T, strict=True):
+        days += belief[:, None] * family.days_at(scores, level, spread)
+    return days.clip(0)
+
+
+def _predictive_scores(batch: Batch, probabilities: Floats) -> Floats:
+    """Normal scores, stretched as Student's t stretches them, for a spread that is not known."""
+    tail = batch.spread_belief @ special.ndtr(-_DEVIATIONS / SPREADS[:, None])
+    reached = -special.ndtri(tail.clip(1e-15, 0.5))
+    wanted = special.ndtri(probabilities)
+    # One ascending sequence, in which each material has a stretch of its own.
+    offset = 10.0 * np.arange(len(tail))[:, None]
+    stretch = np.interp(
+        np.abs(wanted).clip(reached[:, :1], 7.5) + offset,
+        (reached + offset).ravel(),
+        (_DEVIATIONS / reached).ravel(),
+    )
+    scores = wanted * stretch * (batch.widening / batch.spread)[:, None]
+    return np.asarray(scores.clip(-_MOST_SCORE, _MOST_SCORE))
