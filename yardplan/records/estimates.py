@@ -10,6 +10,20 @@ from yardplan.records.lead_times import LeadTimeEstimate
 
 
 @dataclass(frozen=True)
+class DemandForecast:
+    """Demand over the interval plus the planned lead time, whatever `demand_window` is."""
+
+    # The plan, raised where use has been running above it.
+    expected_per_day: Floats
+    # (materials, K), at `Estimates.curve_interval_days`. The level is at 1 - demand_risk.
+    variance: Floats
+    level: Floats
+    # (materials, K): the mean size of a lump where there are only a few of them, else zero.
+    lump_size: Floats
+    lump_squared_cv: Floats
+
+
+@dataclass(frozen=True)
 class Estimates:
     """Rows and array entries follow `Inputs.materials`."""
 
@@ -21,6 +35,7 @@ class Estimates:
     # plus the planned lead time; with demand_window = "day" it covers one day and is flat.
     curve_interval_days: Floats
     demand_buffer: Floats
+    demand: DemandForecast
     lead_times: LeadTimeEstimate
     # Rows of the published tables `fits` and `fit_histograms`, for both variables.
     fits: pd.DataFrame

@@ -1,0 +1,53 @@
+"""Tables of periods as plain arrays, which are cheap to cut up and to send to a worker."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from yardplan.records.arrays import Floats, Ints
+from yardplan.records.columns import Columns
+
+SECONDS_PER_DAY = 86_400
+
+
+@dataclass(frozen=True)
+class Rows(Columns):
+    """Sorted by material. Days count from 1970-01-01, and `end_day` is the day after the last."""
+
+    material: Ints
+    first_day: Ints
+    end_day: Ints
+    quantity: Floats
+
+    @classmethod
+    def of(cls, table: pd.DataFrame) -> Self:
+        end_day = day_numbers(table["period_end"])
+        end_day += 1
+        return cls(
+            table["material_id"].cat.codes.to_numpy(np.int64),
+            day_numbers(table["period_start"]),
+            end_day,
+            table["quantity"].to_numpy(np.float64),
+        )
+
+    def span_of(self, materials: slice) -> slice:
+        """The rows of a range of materials."""
+        first, end = np.searchsorted(self.material, [materials.start, materials.stop])
+        return slice(int(first), int(end))
+
+    def by_material(self) -> tuple[Ints, Ints]:
+        """For each material that has rows, where they begin and how many there are."""
+        changes = np.flatnonzero(self.material[1:] != self.material[:-1]) + 1
+        starts = np.r_[0, changes] if len(self) else changes
+        return starts, np.diff(starts, append=len(self))
+
+
+def day_numbers(dates: pd.Series) -> Ints:
+    return np.asarray(dates.to_numpy("datetime64[s]").view(np.int64) // SECONDS_PER_DAY)
+
+
+def day_number(day: date) -> int:
+    return int(np.datetime64(day, "D").astype(np.int64))

@@ -1,0 +1,102 @@
+"""Everything that is kept of a material's history, worked out one batch of materials at a time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from yardplan.records.arrays import Bools, Floats, Ints
+from yardplan.records.columns import Columns
+from yardplan.tasks.estimate.demand import memory
+from yardplan.tasks.estimate.demand.deviations import Deviations, deviations, remove_weekdays
+from yardplan.tasks.estimate.demand.past_plans import PastPlans, planned_quantity
+from yardplan.tasks.estimate.demand.periods import Calendars, Series, regular_series
+from yardplan.tasks.estimate.demand.rows import Rows
+from yardplan.tasks.estimate.demand.sizes import CONSTANT_CV, Shapes, Sizes, fit_sizes
+
+# With this share of idle periods, use is taken to come in lumps.
+LUMPY_IDLE_SHARE = 0.1
+
+
+@dataclass(frozen=True)
+class History:
+    """The rows of one batch of materials."""
+
+    consumption: Rows
+    calendars: Calendars
+    plans: PastPlans
+
+
+@dataclass(frozen=True)
+class Summary(Columns):
+    """One line a material that has been used. Variances and levels are relative to the mean."""
+
+    material: Ints
+    periods: Ints
+    period_days: Floats
+    mean_per_period: Floats
+    squared_cv: Floats
+    is_lumpy: Bools
+    is_against_plans: Bools
+    planned_periods: Ints
+    use_over_plan: Floats
+    # (materials, 8): what the days of the week add to runs of 0 to 7 days.
+    weekday_variance: Floats
+    # (materials, models)
+    log_likelihood: Floats
+    noise_variance: Floats
+    # (materials, drifts): today's level less the mean.
+    recent_level: Floats
+    sizes: Sizes
+    shapes: Shapes
+
+
+def summarise(history: History) -> list[Summary]:
+    """One summary for each kind of period in the batch."""
+    return [
+        _summary(series, planned_quantity(history.plans, series))
+        for series in regular_series(history.consumption, history.calendars)
+        if len(series.material)
+    ]
+
+
+def _summary(series: Series, planned: Floats | None) -> Summary:
+    seen = deviations(series, planned)
+    mean = seen.use.sum(axis=1) / seen.periods
+    noise = seen.use / mean[:, None]
+    noise -= np.arange(noise.shape[1], 0, -1) <= seen.periods[:, None]
+    squared_cv = _without_rounding(noise, seen.periods)
+    weekday_variance = np.zeros((len(noise), 8))
+    if series.period_days == 1:
+        weekday_variance = remove_weekdays(noise, seen.periods)
+        _without_rounding(noise, seen.periods)
+    is_lumpy = (seen.idle_periods >= LUMPY_IDLE_SHARE * seen.periods) & (squared_cv > 0)
+    return Summary(
+        series.material,
+        seen.periods,
+        seen.period_days,
+        mean,
+        squared_cv,
+        is_lumpy,
+        seen.is_against_plans,
+        seen.planned_periods,
+        seen.use_over_plan,
+        weekday_variance,
+        *memory.weigh_models(noise, seen.periods),
+        memory.recent_levels(noise, seen.periods),
+        *fit_sizes(_sized_use(seen, is_lumpy), seen.periods),
+    )
+
+
+def _without_rounding(noise: Floats, periods: Ints) -> Floats:
+    """Zeroes the lines that only rounding moves, and returns each line's variance."""
+    variance = np.einsum("lc,lc->l", noise, noise) / np.maximum(periods - 1, 1)
+    is_constant = variance < CONSTANT_CV**2
+    noise[is_constant] = 0
+    return np.where(is_constant, 0.0, variance)
+
+
+def _sized_use(seen: Deviations, is_lumpy: Bools) -> Floats:
+    """Lumps keep the sizes in which they were booked."""
+    if seen.use is seen.booked:
+        return seen.use
+    return np.where(is_lumpy[:, None], seen.booked, seen.use)

@@ -1,0 +1,128 @@
+"""Demand over a window of days: its moments, and the level that it exceeds with a given risk."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from yardplan.records.arrays import Floats
+from yardplan.records.columns import Columns
+from yardplan.tasks.estimate.demand import memory
+from yardplan.tasks.estimate.demand.lumps import FEW_LUMPS, lumpy_level
+from yardplan.tasks.estimate.demand.model import Model
+
+# Rounding must not leave a level a hair below a whole number of lots.
+_LOT_MARGIN = 1 + 1e-12
+
+
+@dataclass(frozen=True)
+class Windows(Columns):
+    """A question about each material of `model`. `days` is (materials, windows)."""
+
+    model: Model
+    days: Floats
+    risk: Floats
+
+
+@dataclass(frozen=True)
+class Predictions(Columns):
+    """Each is (materials, windows)."""
+
+    level: Floats
+    variance: Floats
+    # Zero unless the window holds only a few lumps.
+    lump_size: Floats
+    # The quantile rises in steps of this size as the window grows; 0 if it is as good as smooth.
+    step: Floats
+
+
+def predict(windows: Windows) -> Predictions:
+    model = windows.model
+    mean = model.expected_per_day[:, None] * windows.days
+    variance, freedom = _variance(model, windows.days / model.period_days[:, None])
+    deviation = np.sqrt(variance)
+    normal_score = _student_quantile(windows.risk[:, None], freedom)
+    skew_ratio = np.maximum(model.skew_ratio[:, None], 0)
+    skew = skew_ratio * deviation / np.maximum(mean, 1e-300)
+    level = mean + deviation * _skewed(normal_score, skew)
+
+    size, spread, lot = (
+        np.broadcast_to(values[:, None], mean.shape)
+        for values in (model.lump_size, model.lump_squared_cv, model.lot)
+    )
+    is_shrunk = (windows.days < model.period_days[:, None]) & (mean > 0)
+    # Part of a period holds part of its lump, unless the variance leaves room for all of it.
+    room = (variance + mean**2) / np.maximum(mean * (1 + spread), 1e-300)
+    size = np.where(is_shrunk, np.minimum(size, room), size)
+    few = (mean > 0) & (variance > 0) & (mean + deviation < FEW_LUMPS * size)
+    risk = special.ndtr(-normal_score[few])
+    level[few] = size[few] * lumpy_level(
+        mean[few] / size[few], variance[few] / size[few] ** 2, spread[few], risk
+    )
+    lot = np.where(lot <= size * _LOT_MARGIN, lot, 0)
+    whole = lot > deviation / 4
+    level[whole] = np.round(level[whole] / lot[whole]) * lot[whole] * _LOT_MARGIN
+    step = np.where(few & (spread < 0.05), size, lot * whole)
+    return Predictions(level, variance, size * few, step)
+
+
+def _variance(model: Model, window: Floats) -> tuple[Floats, Floats]:
+    """The models' mixture as one uncertain variance, with the same mean and spread of its log."""
+    # Single precision halves the largest arrays; relative to the mean it has range enough.
+    unit = np.maximum((model.expected_per_day * model.period_days) ** 2, 1e-300)[:, None]
+    kinds = memory.noise_variance(window)
+    terms = np.dstack([kinds, window**2, window**3 / 3, _weekdays(model, window) / unit])
+    factors = np.zeros((len(model), terms.shape[2], memory.MODELS), np.float32)
+    factors[:, memory.NOISE_OF_MODEL, np.arange(memory.MODELS)] = model.noise_variance / unit
+    factors[:, -3], factors[:, -2] = model.level_variance / unit, model.step_variance / unit
+    factors[:, -1] = 1
+    variances = terms.astype(np.float32) @ factors
+    reference = np.maximum(variances[:, :, :1], np.float32(1e-30))
+    variances += np.float32(1e-30)
+    variances /= reference
+    weights = model.weights.astype(np.float32)[:, :, None]
+    logs = np.log(variances, out=variances)
+    log_mean = (logs @ weights)[:, :, 0].astype(np.float64)
+    log_spread = np.maximum((np.square(logs, out=logs) @ weights)[:, :, 0] - log_mean**2, 0)
+
+    own_half = model.freedom[:, None] / 2
+    half = _inverse_trigamma(special.polygamma(1, own_half) + log_spread)
+    log_mean += _log_bias(own_half) - _log_bias(half)
+    expected = (terms @ (factors @ weights))[:, :, 0]
+    variance = np.where(expected > 0, np.exp(log_mean) * reference[:, :, 0] * unit, 0)
+    return variance, np.maximum(2 * half, 2)
+
+
+def _weekdays(model: Model, window: Floats) -> Floats:
+    whole, part = np.divmod(window % 7, 1)
+    below, above = (
+        np.take_along_axis(model.weekday_variance, whole.astype(np.int64) + next_, axis=1)
+        for next_ in (0, 1)
+    )
+    return np.asarray(below + part * (above - below))
+
+
+def _inverse_trigamma(value: Floats) -> Floats:
+    """Inverts 1/x + 1/(2 x^2) roughly, then corrects: within 0.3% from x = 1 up."""
+    return np.asarray(0.5 + 1 / value - value / (12 + 5 * value))
+
+
+def _log_bias(half_freedom: Floats) -> Floats:
+    """Mean log of a variance's posterior, less the log of its estimate."""
+    return np.asarray(np.log(half_freedom) - special.digamma(half_freedom))
+
+
+def _student_quantile(risk: Floats, freedom: Floats) -> Floats:
+    return np.asarray(-special.stdtrit(freedom, risk))
+
+
+def _skewed(normal_score: Floats, skew: Floats) -> Floats:
+    """The standard score of the same rank under a gamma with this skewness."""
+    # Wilson and Hilferty's cube, multiplied out so that it holds at no skew too.
+    shift, bend = normal_score - skew / 6, skew * (normal_score - skew / 6) / 6
+    score = shift * (1 + bend + bend**2 / 3)
+    strong = skew > 1
+    shape = 4 / skew[strong] ** 2
+    exact = special.gammainccinv(shape, special.ndtr(-normal_score[strong]))
+    score[strong] = (exact - shape) / np.sqrt(shape)
+    return np.asarray(score)

@@ -1,0 +1,75 @@
+"""Plays the plan against sampled demand and lead times."""
+
+import numpy as np
+import pandas as pd
+
+from yardplan.batches import BatchMap, batch_slices, map_here
+from yardplan.records.estimates import Estimates
+from yardplan.records.inputs import Inputs
+from yardplan.records.results import Policy, Simulation
+from yardplan.settings import Settings
+from yardplan.tasks.simulate.batch import Batch, BatchResult, Service, play_batch
+from yardplan.tasks.simulate.players import players_of
+from yardplan.tasks.simulate.verdicts import missed_promises, overflowing_yards
+
+__all__ = ["simulate"]
+
+_CYCLES_IN_ALL = 2**24
+_FEWEST_CYCLES, _MOST_CYCLES = 2**10, 2**14
+
+
+def simulate(
+    inputs: Inputs,
+    estimates: Estimates,
+    policy: Policy,
+    settings: Settings,
+    map_batches: BatchMap = map_here,
+) -> Simulation:
+    plan = policy.plan[policy.plan["orders"] > 0]
+    groups = policy.yard_groups[policy.yard_groups["status"] == "planned"]
+    group_of_material = pd.Index(groups["yard_group"]).get_indexer(pd.Index(plan["yard_group"]))
+    players = players_of(plan, estimates, group_of_material.astype(np.int64))
+    batches = [
+        Batch(
+            players=players[part],
+            lead_time_probabilities=estimates.lead_times.probabilities,
+            stores_early_goods=settings.safety.early_arrivals == "stored",
+            cycles=settings.simulation.cycles or _default_cycles(len(plan)),
+            seed=(settings.simulation.seed, number),
+        )
+        for number, part in enumerate(batch_slices(len(plan)) or [slice(0)])
+    ]
+    results = map_batches(play_batch, batches)
+    seen = Service.joined([result.service for result in results])
+    service = plan[["material_id", "yard_group"]].assign(
+        promised_risk=plan["demand_risk"] + plan["lead_time_risk"],
+        stockout_risk=seen.stockout_risk,
+        fill_rate=seen.fill_rate,
+        early_wait_days=seen.early_wait_days,
+        cycles=seen.cycles,
+    )
+    overflow = _overflow_risk(results, groups, policy.plan[policy.plan["orders"] == 0])
+    return Simulation(
+        service=service.reset_index(drop=True),
+        overflow_risk=overflow,
+        findings=[*missed_promises(plan, seen, settings), *overflowing_yards(overflow)],
+    )
+
+
+def _default_cycles(material_count: int) -> int:
+    return int(np.clip(_CYCLES_IN_ALL // max(material_count, 1), _FEWEST_CYCLES, _MOST_CYCLES))
+
+
+def _overflow_risk(
+    results: list[BatchResult], groups: pd.DataFrame, unordered: pd.DataFrame
+) -> dict[str, float]:
+    """Each material is seen on a day of its own: their cycles are taken to be out of step."""
+    space = np.zeros((len(groups), results[0].space.shape[1]))
+    for result in results:
+        space[result.groups] += result.space
+    at_rest = (unordered["max_stock"] * unordered["space_per_unit"]).groupby(
+        unordered["yard_group"]
+    )
+    space += at_rest.sum().reindex(groups["yard_group"], fill_value=0).to_numpy(float)[:, None]
+    is_over = space > groups["capacity"].to_numpy(float)[:, None] * (1 + 1e-9)
+    return dict(zip(groups["yard_group"], is_over.mean(axis=1).tolist(), strict=True))

@@ -1,0 +1,72 @@
+"""Findings from the simulation, where chance cannot be the reason."""
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from yardplan.findings import Finding
+from yardplan.settings import Settings
+from yardplan.tasks.simulate.batch import Service
+from yardplan.text import amount, counted, some
+from yardplan.worst_few import worst_few
+
+# The chance of a finding for a material that just keeps its promise.
+_FALSE_ALARM = 1e-3
+_NOTABLE_OVERFLOW = 0.05
+
+
+def missed_promises(plan: pd.DataFrame, seen: Service, settings: Settings) -> list[Finding]:
+    promised = (plan["demand_risk"] + plan["lead_time_risk"]).to_numpy(float)
+    error = np.maximum(seen.standard_error, np.sqrt(promised * (1 - promised) / seen.cycles))
+    excess = seen.stockout_risk - promised
+    is_missed = excess > -special.stdtrit(seen.rings - 1, _FALSE_ALARM) * error
+
+    def finding(line: int) -> Finding:
+        row = plan.iloc[line]
+        message = (
+            f"It ran out in {seen.stockout_risk[line]:.1%} of simulated cycles, against a promise "
+            f"of {promised[line]:.1%}. {_likely_cause(row, settings)}"
+        )
+        return Finding(
+            "warning",
+            "promise_missed",
+            message,
+            material_id=row["material_id"],
+            yard_group=row["yard_group"],
+        )
+
+    rest = "run out more often than promised: see `service.stockout_risk`."
+    return worst_few(is_missed, excess, finding, rest)
+
+
+def overflowing_yards(overflow_risk: dict[str, float]) -> list[Finding]:
+    groups = [group for group, risk in overflow_risk.items() if risk > _NOTABLE_OVERFLOW]
+    groups.sort(key=lambda group: -overflow_risk[group])
+    if not groups:
+        return []
+    others = groups[1:]
+    message = (
+        f"Stock exceeded its capacity on {overflow_risk[groups[0]]:.0%} of simulated days: "
+        "it piles up when use is slow or goods come early. Give a lower `capacity` to plan "
+        "with room to spare."
+    )
+    if others:
+        message += (
+            f" {counted(len(others), 'other group')} overflowed on more than "
+            f"{_NOTABLE_OVERFLOW:.0%} of days too: {some(others)}."
+        )
+    return [Finding("warning", "yard_may_overflow", message, yard_group=groups[0])]
+
+
+def _likely_cause(row: pd.Series, settings: Settings) -> str:
+    if row["safety_stock_rule"] == "override" and row["safety_stock"] < row["demand_buffer"]:
+        needed = amount(row["demand_buffer"])
+        return f"Its given `safety_stock` is below the {needed} that demand asks for."
+    if settings.safety.demand_window == "day":
+        return (
+            'Its safety stock covers one day; `safety.demand_window = "exposure"` covers a cycle.'
+        )
+    return (
+        "Orders come so often that one late order spoils several cycles. Lower its "
+        "`lead_time_risk`, or raise its `min_interval_days` or `min_safety_stock`."
+    )
