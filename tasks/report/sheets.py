@@ -38,6 +38,11 @@ def _labelled(rows: pd.DataFrame, **headers: str) -> pd.DataFrame:
     return rows[list(headers)].rename(columns=headers)
 
 
+def _stock_basis(view: RunView) -> pd.Series:
+    is_assumed = view.tables["outlook"].set_index("material_id")["opening_stock_assumed"]
+    return is_assumed.map({True: "assumed", False: "counted"})
+
+
 def _orders(view: RunView) -> Sheet:
     orders, note = _nearest_orders(view)
     orders = view.described(orders).assign(is_stale=lambda rows: rows["status"] == "stale")
@@ -50,7 +55,11 @@ def _orders(view: RunView) -> Sheet:
     )
     shortfall = orders["expected_shortfall"]
     rows = _labelled(
-        orders.assign(action=action, expected_shortfall=shortfall.where(shortfall > 0)),
+        orders.assign(
+            action=action,
+            expected_shortfall=shortfall.where(shortfall > 0),
+            basis=orders["material_id"].map(_stock_basis(view)),
+        ),
         material_id="Material ID",
         name="Name",
         action="Action",
@@ -62,6 +71,7 @@ def _orders(view: RunView) -> Sheet:
         yard_group="Yard group",
         needed_on="Needed on",
         expected_shortfall="Expected shortfall",
+        basis="Opening stock is",
     )
     return Sheet("Orders", rows, note)
 
@@ -115,7 +125,7 @@ def _plan(view: RunView) -> Sheet:
         plan.assign(
             safety_stock_rule=plan["safety_stock_rule"].replace(words.SAFETY_RULES),
             limited_by=plan["limited_by"].replace(words.LIMITS),
-            basis=plan["opening_stock_assumed"].map({True: "assumed", False: "counted"}),
+            basis=plan["material_id"].map(_stock_basis(view)),
         ),
         material_id="Material ID",
         name="Name",
@@ -219,7 +229,7 @@ def _about(view: RunView, orders: Sheet) -> Sheet:
         "Orders": orders.note or f"The Orders sheet holds all {len(orders.rows):,} orders.",
         "Stale rows": "Grey rows are kept from the last good plan of a yard group that could not "
         "be planned. They do not reflect today's stock or demand.",
-        "Assumed stock": "Where the Plan sheet says that the opening stock is assumed, no count "
-        "was given. Check the stock before you order.",
+        "Assumed stock": "Where the opening stock is assumed, no count was given. "
+        "Check the stock before you order.",
     }
     return Sheet("About", pd.DataFrame({"Subject": list(facts), "Note": list(facts.values())}))

@@ -146,9 +146,15 @@ def _column(book: Any, page: Any, values: pd.Series) -> _Column:
 
 def _number_formats(book: Any, values: pd.Series) -> list[Any]:
     """Ores and alloys share a column, so each cell shows the decimals that its size needs."""
-    codes = ("#,##0", "#,##0.0", "0.00", "0.0000", "General")
+    codes = ("#,##0", "#,##0.0", "#,##0.00", "#,##0.000", "General")
     formats = [book.add_format({"valign": "top", "num_format": code}) for code in codes]
     size = values.abs().to_numpy(float)
-    is_whole = (size >= 1000) | (size == np.round(size))
-    choice = np.select([is_whole, size >= 10, size >= 0.1, size >= 0.001], [0, 1, 2, 3], 4)
-    return [formats[index] for index in choice.tolist()]
+    # A buyer types a quantity as shown, so a round lot such as 1,234.25 is shown in full.
+    exact = range(4) if values.name == "Quantity" else range(1)
+    decimals = np.select(
+        [np.isclose(size, size.round(places), rtol=1e-13, atol=0) for places in exact]
+        + [size >= 100, size >= 10, size >= 1, size >= 0.01],
+        [*exact, 0, 1, 2, 3],
+        len(codes) - 1,
+    )
+    return [formats[places] for places in decimals.tolist()]

@@ -18,7 +18,7 @@ def days(offsets):
 
 
 def synthetic_run(materials=6, orders_each=12, groups=2):
-    """Material i is `M0000i`, is stored in `Y(i mod groups)`, and is first ordered on day i mod 3."""
+    """Material i is `M0000i`, lies in `Y(i mod groups)`, and is first ordered on day i mod 3."""
     random = np.random.default_rng(0)
     plan = _plan(random, materials, orders_each, groups)
     keys = plan[["material_id", "yard_group", "status"]]
