@@ -25,7 +25,10 @@ ORDERS = OutputTable(
         day("needed_on", "The day on which stock would fall below the safety stock without it."),
         number("quantity", "Quantity, in the material's unit."),
         flag("is_late", "It should already have been placed."),
-        number("expected_shortfall", "Demand that stock cannot meet before it arrives."),
+        number(
+            "expected_shortfall",
+            "Demand still unmet when it arrives. Of several orders due together, the first has it.",
+        ),
     ),
 )
 
@@ -38,9 +41,13 @@ ORDER_CHANGES = OutputTable(
         YARD_GROUP,
         STATUS,
         text("order_id", "The open order."),
-        text("action", "`pull_in`, `push_out` or `chase`."),
+        text("action", "`pull_in`, `push_out`, or `chase` if it is overdue."),
         day("due_on", "The day it is due now."),
-        day("suggested_due_on", "The day that the projection counts on."),
+        day("suggested_due_on", "The day to ask for; empty if it is not needed in the horizon."),
+        day(
+            "projected_due_on",
+            "The day that the projection counts on; empty if it does not count on the order.",
+        ),
         number("quantity", "Quantity still to come."),
         text("reason", "Why, in plain words."),
     ),
@@ -54,7 +61,11 @@ PROJECTION = OutputTable(
         YARD_GROUP,
         STATUS,
         day("day", "The day."),
-        number("stock", "Space taken after the day's receipts and before its use."),
+        number(
+            "stock",
+            "Space taken after the day's receipts and before its use, stored early goods "
+            "included. Several deliveries a day of one material are spread over the day.",
+        ),
         number("capacity", "The group's capacity."),
     ),
 )
@@ -70,11 +81,18 @@ OUTLOOK = OutputTable(
         day("starts_on", "The first day of the projection."),
         number("opening_stock", "Stock at the start of that day."),
         flag("opening_stock_assumed", "No count was given, so the opening stock is assumed."),
-        number("on_order", "Quantity still to come on open orders."),
+        number(
+            "assumed_receipts",
+            "Without a count: supply taken to be on its way until a new order can arrive.",
+        ),
+        number("on_order", "Quantity still to come on open orders, forgotten ones aside."),
+        number("open_order_receipts", "The part of it that arrives within the horizon."),
+        number("proposed_receipts", "Quantity of the proposals that are due within the horizon."),
         number("demand", "Demand over the horizon."),
         number("expiring", "Quantity that expires unused."),
-        number("closing_stock", "Stock at the end of the horizon."),
+        number("closing_stock", "Stock at the end of the horizon; below zero it is a backlog."),
         day("first_stockout_on", "The first day whose demand is not met, if any."),
+        number("largest_backlog", "The most demand that is unmet at one time."),
         series("path_days", "Corners of the stock's curve: days after `starts_on`."),
         series("path_stock", "Stock at each corner; below zero it is a backlog."),
     ),

@@ -1,0 +1,73 @@
+"""Findings about single materials and yard groups, kept to a number that can be read."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from yardplan.findings import Finding, Severity
+from yardplan.records.arrays import Ints
+from yardplan.tasks.orders.terms import Terms
+from yardplan.text import amount, counted, some
+
+_MOST_OF_A_KIND = 50
+
+
+def for_materials(
+    terms: Terms,
+    rows: Ints,
+    severity: Severity,
+    code: str,
+    message: Callable[[int], str],
+    *,
+    listed_in: str | None = None,
+) -> list[Finding]:
+    """A finding for each of the first `rows`, and one that counts the rest."""
+    ids, groups = terms.plan["material_id"], terms.plan["yard_group"]
+    findings = [
+        Finding(severity, code, message(row), material_id=ids.iat[row], yard_group=groups.iat[row])
+        for row in rows[:_MOST_OF_A_KIND].tolist()
+    ]
+    return findings + _rest(ids.take(rows).tolist(), "material", severity, code, listed_in)
+
+
+def for_groups(
+    terms: Terms,
+    groups: Ints,
+    code: str,
+    describe: Callable[[int], tuple[int, str]],
+    *,
+    listed_in: str | None = None,
+) -> list[Finding]:
+    """Warnings about yard groups. `describe` gives the row most to blame, and the message."""
+    findings = []
+    for group in groups[:_MOST_OF_A_KIND].tolist():
+        row, message = describe(group)
+        material_id, name = terms.plan["material_id"].iat[row], terms.group_names[group]
+        findings.append(Finding("warning", code, message, material_id=material_id, yard_group=name))
+    return findings + _rest(
+        terms.group_names[groups].tolist(), "yard group", "warning", code, listed_in
+    )
+
+
+def _rest(
+    every: list[str], noun: str, severity: Severity, code: str, listed_in: str | None
+) -> list[Finding]:
+    if not (rest := every[_MOST_OF_A_KIND:]):
+        return []
+    where = f" The table `{listed_in}` has them all." if listed_in else ""
+    message = f"The same holds for {counted(len(rest), f'more {noun}')}: {some(rest)}.{where}"
+    return [Finding(severity, code, message)]
+
+
+def soonest_first(days: Ints, before: int) -> Ints:
+    """The rows whose day lies before `before`."""
+    rows = np.flatnonzero(days < before)
+    return rows[np.argsort(days[rows], kind="stable")]
+
+
+def names(terms: Terms, rows: Ints) -> str:
+    return some(terms.plan["material_id"].take(rows).tolist())
+
+
+def quantity_of(terms: Terms, row: int, value: float) -> str:
+    return f"{amount(value)} {terms.plan['unit'].iat[row]}"

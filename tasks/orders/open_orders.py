@@ -1,0 +1,156 @@
+"""What is still to come on open orders, and when to expect it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from yardplan.demand import days_after
+from yardplan.findings import Finding
+from yardplan.records.arrays import Floats, Ints
+from yardplan.records.inputs import Inputs
+from yardplan.tasks.orders.counts import recorded_receipts
+from yardplan.tasks.orders.notices import for_materials, names, quantity_of
+from yardplan.tasks.orders.terms import Terms
+from yardplan.tasks.orders.workdays import NEVER
+from yardplan.text import counted, some
+
+# An order that is overdue by more than this, and by more than its lead time, is forgotten.
+_FORGOTTEN_AFTER_DAYS = 30
+
+
+@dataclass(frozen=True)
+class OpenOrders:
+    """One entry an order line, sorted by row and then by expected day."""
+
+    row: Ints
+    order_id: pd.Series
+    quantity: Floats
+    due_day: Ints
+    # The due day, unless that has passed. NEVER for a forgotten order.
+    expected_day: Ints
+    findings: list[Finding]
+
+
+def read_open_orders(inputs: Inputs, terms: Terms, count_day: Ints) -> OpenOrders:
+    lines = terms.planned_rows(inputs.open_orders)
+    lines = lines.assign(
+        due_day=days_after(lines["due_on"], terms.workdays.start),
+        remaining=(lines["quantity"] - lines["received_quantity"]).clip(lower=0),
+    ).sort_values(["row", "due_day", "order_id"], kind="stable")
+    lines["unbooked"] = _received_but_not_booked(lines, recorded_receipts(inputs, terms), count_day)
+    lines["remaining"] -= lines["unbooked"]
+    findings = _already_received(terms, lines[lines["unbooked"] > 1e-9 * lines["quantity"]])
+    findings += _unlisted(inputs, terms)
+
+    lines = lines[lines["remaining"] > 1e-9 * lines["quantity"]]
+    lines = lines.assign(
+        expected_day=_expected_day(terms, lines["row"].to_numpy(), lines["due_day"].to_numpy())
+    ).sort_values(["row", "expected_day"], kind="stable", ignore_index=True)
+    return OpenOrders(
+        row=lines["row"].to_numpy(np.int64),
+        order_id=lines["order_id"],
+        quantity=lines["remaining"].to_numpy(float),
+        due_day=lines["due_day"].to_numpy(np.int64),
+        expected_day=lines["expected_day"].to_numpy(np.int64),
+        findings=findings + _overdue(terms, lines[lines["due_day"] < 0]),
+    )
+
+
+def _expected_day(terms: Terms, rows: Ints, due_day: Ints) -> Ints:
+    """An overdue order is given as long again, but no longer than a new one would take."""
+    overdue_days = np.maximum(-due_day, 0)
+    delayed = np.minimum(terms.workdays.on_or_after(overdue_days), terms.earliest_day[rows])
+    is_forgotten = overdue_days > np.maximum(terms.lead_days[rows], _FORGOTTEN_AFTER_DAYS)
+    return np.select([is_forgotten, due_day < 0], [NEVER, delayed], due_day)
+
+
+def _received_but_not_booked(
+    lines: pd.DataFrame, receipts: pd.DataFrame, count_day: Ints
+) -> Floats:
+    """What `lead_times` shows as received on each line beyond its `received_quantity`.
+
+    It is in the stock, so it must not be on order too. For a line that is not yet due, receipts
+    from before the count are left out: they belong to earlier lines of a blanket order.
+    """
+    key = ["row", "order_id"]
+    receipts = receipts[receipts["order_id"].isin(lines["order_id"].unique())]
+    recent = receipts[receipts["day"] >= count_day[receipts["row"]]]
+
+    def total_by_line(rows: pd.DataFrame, column: str) -> Floats:
+        totals = rows.groupby(key)[column].sum().rename("total")
+        return lines[key].join(totals, on=key)["total"].fillna(0).to_numpy(float)
+
+    recorded = np.where(
+        lines["due_day"] < 0, total_by_line(receipts, "quantity"), total_by_line(recent, "quantity")
+    )
+    remaining = lines["remaining"].to_numpy(float)
+    on_earlier_lines = lines.groupby(key)["remaining"].cumsum().to_numpy(float) - remaining
+    beyond_booked = recorded - total_by_line(lines, "received_quantity")
+    return np.asarray((beyond_booked - on_earlier_lines).clip(0, remaining))
+
+
+def _already_received(terms: Terms, lines: pd.DataFrame) -> list[Finding]:
+    def message(row: int) -> str:
+        own = lines[lines["row"] == row]
+        return (
+            f"`lead_times` shows {quantity_of(terms, row, own['unbooked'].sum())} more received on "
+            f"{some(own['order_id'].unique().tolist())} than `open_orders` does. That much is no "
+            "longer expected. Export the open orders again."
+        )
+
+    return for_materials(terms, np.unique(lines["row"]), "warning", "open_order_received", message)
+
+
+def _overdue(terms: Terms, lines: pd.DataFrame) -> list[Finding]:
+    day = terms.workdays.text
+    forgotten, delayed = lines[lines["expected_day"] == NEVER], lines[lines["expected_day"] < NEVER]
+
+    def since(own: pd.DataFrame, row: int) -> str:
+        return (
+            f"{quantity_of(terms, row, own['remaining'].sum())} on "
+            f"{some(own['order_id'].unique().tolist())} has been due since "
+            f"{day(own['due_day'].min())}"
+        )
+
+    def delayed_message(row: int) -> str:
+        own = delayed[delayed["row"] == row]
+        return (
+            f"{since(own, row)}. The projection counts on it by {day(own['expected_day'].max())}: "
+            "as long again as it is overdue, and at most a lead time. Chase it, and enter the "
+            "confirmed day in `due_on`."
+        )
+
+    def forgotten_message(row: int) -> str:
+        return (
+            f"{since(forgotten[forgotten['row'] == row], row)}, too long to count on, so the "
+            "proposals replace it. Close it, or enter a new `due_on` before you order again."
+        )
+
+    return [
+        finding
+        for code, chosen, message in (
+            ("open_order_overdue", delayed, delayed_message),
+            ("open_order_forgotten", forgotten, forgotten_message),
+        )
+        for finding in for_materials(
+            terms, np.unique(chosen["row"]), "warning", code, message, listed_in="order_changes"
+        )
+    ]
+
+
+def _unlisted(inputs: Inputs, terms: Terms) -> list[Finding]:
+    """Recent orders without a receipt in `lead_times`, for materials that have no open order."""
+    history = terms.planned_rows(inputs.lead_times[inputs.lead_times["received_on"].isna()])
+    rows = history["row"].to_numpy()
+    age_days = -days_after(history["ordered_on"], terms.workdays.start)
+    is_recent = age_days <= 2 * terms.lead_days[rows] + _FORGOTTEN_AFTER_DAYS
+    rows = rows[is_recent & ~np.isin(rows, terms.planned_rows(inputs.open_orders)["row"])]
+    if not len(rows):
+        return []
+    message = (
+        f"`lead_times` has {counted(len(rows), 'recent order')} without a receipt, for materials "
+        f"that have no row in `open_orders` ({names(terms, np.unique(rows))}). The proposals do "
+        "not allow for these. List them in `open_orders`, or you may order twice."
+    )
+    return [Finding("warning", "open_orders_unlisted", message)]
