@@ -37,6 +37,15 @@ CREATE TABLE load_findings (
     material_id VARCHAR
 );
 
+-- Which rows of a plan or history failed its GX suite, so that old loads are not judged again.
+-- A cache: any row may be deleted.
+CREATE TABLE load_verdicts (
+    load_id INTEGER NOT NULL,
+    -- Hash of the load and the suite. Under another, the verdict is void.
+    fingerprint VARCHAR NOT NULL,
+    failed_rows INTEGER[] NOT NULL
+);
+
 -- Rows as read, typed but not judged. A cell that could not be read is null, and its row has a
 -- problem. row_number counts from the file's first line.
 CREATE SCHEMA raw;
