@@ -66,7 +66,10 @@ class ValidationSettings(Section):
         0.25, ge=0, le=1, description="Warn when a snapshot has lost more of the last one's rows."
     )
     max_findings: int = Field(
-        50, ge=1, description="Findings of one kind listed for a table; the rest are counted."
+        50,
+        ge=1,
+        le=100_000,
+        description="Findings of one kind listed for a table; the rest are counted.",
     )
     expectations: list[OwnExpectation] = Field(
         default_factory=list,

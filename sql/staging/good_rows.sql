@@ -1,0 +1,22 @@
+-- Grain: one row per material and unit in use, with the factor to its own unit if there is one.
+CREATE OR REPLACE TEMP TABLE {table}_links AS
+SELECT DISTINCT material_id, unit_factors.unit, material, factor
+FROM {table}_usage AS used
+JOIN planned_materials USING (material_id)
+JOIN unit_factors
+    ON unit_factors.unit = coalesce(used.unit, '') AND own_unit = planned_materials.unit;
+
+-- Grain: one row per good row of a material. A row without a factor is good only if it is zero.
+CREATE OR REPLACE TEMP VIEW {table}_good AS
+WITH sound AS (
+    SELECT *, coalesce({unit}, '') AS given_unit
+    FROM {table}_rows
+    ANTI JOIN {table}_faults USING (row_key)
+)
+
+SELECT
+    sound.* REPLACE (quantity * coalesce(factor, 0) AS quantity),
+    material,
+    coalesce(factor, 0) AS factor
+FROM sound
+JOIN {table}_links AS links ON links.material_id = sound.material_id AND links.unit = given_unit

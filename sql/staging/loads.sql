@@ -1,0 +1,13 @@
+-- Grain: one row per load, with the fields of `Load`.
+SELECT
+    load_id,
+    scan_id,
+    table_name,
+    file,
+    content_hash,
+    concat_ws('|', content_hash, reading_hash, period, loaded_at, row_count) AS identity,
+    loaded_as_of,
+    row_count,
+    replaced_in_scan IS NOT NULL AS replaced,
+    in_inbox
+FROM loads

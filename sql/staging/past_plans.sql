@@ -1,0 +1,49 @@
+-- Grain: one row per material, period that has begun, and day on which a plan for it became known.
+WITH successions AS (
+    SELECT
+        *,
+        lead(known_on) OVER of_file AS next_known_on,
+        lead(per_day) OVER of_file / nullif(per_day, 0) AS next_ratio
+    FROM plan_spans
+    WINDOW of_file AS (PARTITION BY material, file ORDER BY load_id, version_rank)
+),
+
+-- A content that was overwritten on the same day, or by one a factor away, was a mistake.
+forecasts AS (
+    SELECT *
+    FROM successions
+    WHERE known_on < getvariable('as_of') AND first_day < getvariable('as_of')
+        AND last_day >= known_on
+        AND (
+            in_force OR next_known_on IS NULL OR (
+                next_known_on > known_on
+                AND coalesce(next_ratio BETWEEN 1 / $factor AND $factor OR next_ratio = 0, true)
+            )
+        )
+),
+
+thinned AS (
+    SELECT version_rank, material
+    FROM forecasts
+    QUALIFY count(*) OVER (PARTITION BY material) <= $most_unthinned
+        OR known_on = min(known_on) OVER (PARTITION BY material, thinning_slot)
+),
+
+periods AS (
+    SELECT material, period_start, period_end, fsum(quantity) AS quantity, known_on, version_rank
+    FROM plan_good
+    SEMI JOIN thinned USING (version_rank, material)
+    WHERE period_start < getvariable('as_of') AND period_end >= known_on
+    GROUP BY ALL
+)
+
+SELECT
+    material AS material_id,
+    period_start,
+    period_end,
+    quantity,
+    known_on AS issued_on,
+    version_rank
+FROM periods
+QUALIFY version_rank = max(version_rank) OVER (PARTITION BY material, period_start, known_on)
+ORDER BY material, period_start, known_on, period_end

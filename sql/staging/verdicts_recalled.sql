@@ -1,0 +1,14 @@
+-- Grain: one row per staged load. failed_rows is null where the load has yet to be judged.
+CREATE OR REPLACE TEMP TABLE verdicts AS
+WITH fingerprints AS (
+    -- The load's other columns decide which of its rows count, and so which were judged.
+    SELECT
+        load_id,
+        md5(concat_ws('|', identity, *COLUMNS('load_id|kept_.*'))) AS fingerprint
+    FROM {table}_loads
+    JOIN load_identities USING (load_id)
+)
+
+SELECT load_id, fingerprint, failed_rows
+FROM fingerprints
+LEFT JOIN load_verdicts USING (load_id, fingerprint)

@@ -1,0 +1,98 @@
+"""The bad rows of one table, kept in the temporary table TABLE_faults."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from yardplan.findings import Finding, Severity
+from yardplan.records.arrays import Ints
+from yardplan.tables.inputs import InputTable
+from yardplan.tasks.validate.checks.rules import Check
+from yardplan.tasks.validate.staging import Row, Staging
+
+# DuckDB's limit on the size of a top-N list.
+_ALL = 999_999
+_OWN_UNIT = "(SELECT unit FROM planned_materials WHERE material_id = listed.material_id)"
+
+
+@dataclass(frozen=True)
+class Fault:
+    row: Row
+    check: Check
+    # Of faults with this code, among those asked for.
+    total: int
+
+    def finding(self, severity: Severity, sequel: str, yard_group: str | None = None) -> Finding:
+        return Finding(
+            severity,
+            self.check.code,
+            self.check.explain(self.row) + sequel,
+            self.row["file"],
+            self.row["row_number"],
+            self.check.column or self.row["problem_column"],
+            self.row.get("material_id"),
+            yard_group,
+        )
+
+
+@dataclass
+class Faults:
+    staging: Staging
+    table: InputTable
+    # A fault's check_id is its check's position here.
+    checks: list[Check] = field(default_factory=list)
+    # From the user's expectations: findings that make no row bad. An error stops the run.
+    remarks: list[Finding] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.staging.execute("faults", table=self.table.name)
+
+    def check_id(self, check: Check) -> int:
+        if check not in self.checks:
+            self.checks.append(check)
+        return self.checks.index(check)
+
+    def add(self, check: Check, row_keys: Ints) -> None:
+        if len(row_keys):
+            found = pd.DataFrame({"row_key": row_keys, "check_id": self.check_id(check)})
+            self.staging.db.from_df(found).insert_into(f"{self.table.name}_faults")
+
+    def add_from(self, check: Check, query_name: str, **parameters: object) -> None:
+        """Add the rows that a query inserts."""
+        parameters["check_id"] = self.check_id(check)
+        self.staging.execute(query_name, parameters, table=self.table.name)
+
+    def listed(self, where: str = "true", most: int = _ALL) -> list[Fault]:
+        """The faults of rows that meet the condition: at most `most` of each code."""
+        if not self.exist():
+            return []
+        rows = self.staging.rows(
+            "faults_listed",
+            {"codes": [check.code for check in self.checks], "most": most},
+            table=self.table.name,
+            where=where,
+            own_unit=_OWN_UNIT if "quantity" in self.table.column_names else "NULL",
+        )
+        return [Fault(row, self.checks[row["check_id"]], row["total"]) for row in rows]
+
+    def report(self, severity: Severity, sequel: str, where: str = "true") -> None:
+        self.report_as(lambda fault: fault.finding(severity, sequel), where)
+
+    def report_as(self, to_finding: Callable[[Fault], Finding], where: str) -> None:
+        report = self.staging.report
+        by_code: dict[str, list[Fault]] = {}
+        for fault in self.listed(where, report.most_listed):
+            by_code.setdefault(fault.check.code, []).append(fault)
+        for alike in by_code.values():
+            report.add_some(map(to_finding, alike), alike[0].total, self.table.name)
+
+    def report_remarks(self) -> None:
+        for remark in self.remarks:
+            if remark.severity == "error":
+                self.staging.report.stop(remark)
+            else:
+                self.staging.report.add(remark)
+
+    def exist(self) -> bool:
+        return bool(self.staging.select(f"FROM {self.table.name}_faults LIMIT 1"))

@@ -1,0 +1,128 @@
+"""Decides which exports of a history count, and which of two is the newer."""
+
+from dataclasses import dataclass
+from datetime import date
+from itertools import groupby
+
+from yardplan.findings import Finding
+from yardplan.tables.inputs import CONSUMPTION, LEAD_TIMES, InputTable
+from yardplan.tasks.validate.loads import Load
+from yardplan.tasks.validate.staging import Staging
+
+# The columns that say when a row begins and ends.
+_DAYS = {
+    CONSUMPTION.name: {"start": "period_start", "end": "period_end"},
+    LEAD_TIMES.name: {"start": "ordered_on", "end": "received_on"},
+}
+# Which rows of an overwritten export still count. An order that was open in it never closes.
+_KEPT = {
+    CONSUMPTION.name: "kept_before IS NULL OR period_start < kept_before",
+    LEAD_TIMES.name: "kept_before IS NULL OR received_on < kept_ending_before "
+    "OR (ordered_on < kept_before AND received_on IS NOT NULL)",
+}
+# A window that seems to move this far may only have lost a row with a wrong year.
+_SUSPECT_MOVE_DAYS = 45
+_LEAST_DENSITY = 0.1
+
+
+@dataclass(frozen=True)
+class Window:
+    first_start: date
+    first_end: date
+    last_day: date
+    row_count: int
+
+
+@dataclass(frozen=True)
+class Export:
+    load: Load
+    window: Window
+    # What overwrote it, where that was a later window rather than a correction.
+    rolled_into: Window | None = None
+
+
+def choose_exports(staging: Staging, table: InputTable) -> list[Export]:
+    """Oldest first. Of files that came together, the one that reaches further is the newer."""
+    loads = staging.loads_of(table)
+    found = staging.execute("history_windows", table=table.name, **_DAYS[table.name]).fetchall()
+    windows = {load_id: Window(*window) for load_id, *window in found}
+    by_file = sorted(loads, key=lambda load: (load.file, -load.scan_id))
+    exports = [
+        export
+        for _, versions in groupby(by_file, key=lambda load: load.file)
+        for export in _of_one_file(staging, table, list(versions), windows)
+    ]
+    return sorted(
+        exports, key=lambda export: (export.load.scan_id, export.window.last_day, export.load.order)
+    )
+
+
+def stage_exports(staging: Staging, table: InputTable, exports: list[Export]) -> None:
+    successors = [export.rolled_into for export in exports]
+    staging.stage(
+        table,
+        [export.load for export in exports],
+        kept=_KEPT[table.name],
+        kept_before=("DATE", [window and window.first_start for window in successors]),
+        kept_ending_before=("DATE", [window and window.first_end for window in successors]),
+    )
+
+
+def _of_one_file(
+    staging: Staging, table: InputTable, newest_first: list[Load], windows: dict[int, Window]
+) -> list[Export]:
+    if newest_first[0].replaced:
+        return []
+    exports: list[Export] = []
+    successor: Window | None = None
+    filled = (load for load in newest_first if load.row_count)
+    for _, of_scan in groupby(filled, key=lambda load: load.scan_id):
+        sheets = list(of_scan)
+        whole = _spanning([windows[load.load_id] for load in sheets])
+        if successor is None or _has_rolled(staging, table, sheets, whole, successor):
+            exports += [Export(load, windows[load.load_id], successor) for load in sheets]
+            successor = whole
+    file = newest_first[0].file
+    if exports and all(export.load.replaced for export in exports):
+        message = (
+            "It has no rows now, so its earlier rows still count. To withdraw them, list it in "
+            "`validation.ignore_files`."
+        )
+        staging.report.add(Finding("warning", "history_emptied", message, file))
+    if exports and exports[-1].rolled_into:
+        message = (
+            f"It was overwritten with a later window, so its earlier rows from "
+            f"{exports[-1].window.first_start} on are kept. If they were wrong, set "
+            "`validation.keep_rolled_history = false`."
+        )
+        staging.report.add(Finding("info", "history_rolled", message, file))
+    return exports
+
+
+def _spanning(windows: list[Window]) -> Window:
+    return Window(
+        min(window.first_start for window in windows),
+        min(window.first_end for window in windows),
+        max(window.last_day for window in windows),
+        sum(window.row_count for window in windows),
+    )
+
+
+def _has_rolled(
+    staging: Staging, table: InputTable, sheets: list[Load], old: Window, new: Window
+) -> bool:
+    """Whether the new content both begins and ends later, and so is no correction of the old."""
+    moved_days = max((new.first_start - old.first_start).days, (new.first_end - old.first_end).days)
+    if not staging.policy.keep_rolled_history or moved_days <= 0 or new.last_day <= old.last_day:
+        return False
+    if moved_days <= _SUSPECT_MOVE_DAYS or new.first_start > old.last_day:
+        return True
+    (left,) = staging.rows(
+        "history_rows_before",
+        {"load_ids": [load.load_id for load in sheets], "day": new.first_start},
+        table=table.name,
+        start=_DAYS[table.name]["start"],
+    )
+    left_days = (new.first_start - old.first_start).days
+    rows_per_day = new.row_count / ((new.last_day - new.first_start).days + 1)
+    return bool(left["row_count"] >= _LEAST_DENSITY * rows_per_day * left_days)

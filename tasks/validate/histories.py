@@ -1,0 +1,88 @@
+"""Consumption and lead times: bad rows are set aside, and overlapping exports count once."""
+
+import pandas as pd
+
+from yardplan.findings import Finding
+from yardplan.tables.inputs import CONSUMPTION, LEAD_TIMES, InputTable
+from yardplan.tasks.validate import snapshots
+from yardplan.tasks.validate.checks.faults import Faults
+from yardplan.tasks.validate.checks.judge import judge
+from yardplan.tasks.validate.checks.rules import STRAY_DATE
+from yardplan.tasks.validate.exports import Export, choose_exports, stage_exports
+from yardplan.tasks.validate.linking import IS_OURS, link, report_unknown_ids
+from yardplan.tasks.validate.master import Master
+from yardplan.tasks.validate.net_use import net_use
+from yardplan.tasks.validate.staging import Staging
+
+# A row with a wrong year would add years of no use. More rows than this so far out are real.
+_STRAY_SHARE = 0.02
+# Rows from the as-of day on are ignored, and so are their faults.
+_IS_PAST = {
+    CONSUMPTION.name: "coalesce(period_start < getvariable('as_of'), true)",
+    LEAD_TIMES.name: "coalesce(least(ordered_on, received_on) <= getvariable('as_of'), true)",
+}
+
+
+def read_consumption(staging: Staging, master: Master) -> pd.DataFrame:
+    return net_use(staging, master, _stage(staging, master, CONSUMPTION))
+
+
+def read_lead_times(staging: Staging, master: Master) -> pd.DataFrame:
+    _stage(staging, master, LEAD_TIMES)
+    return master.with_ids(staging.frame("lead_times"))
+
+
+def _stage(staging: Staging, master: Master, table: InputTable) -> list[Export]:
+    exports = choose_exports(staging, table)
+    while True:
+        stage_exports(staging, table, exports)
+        faults = judge(staging, table)
+        unknown = link(faults, master)
+        if table is CONSUMPTION:
+            faults.add_from(STRAY_DATE, "faults_by_stray_date", share=_STRAY_SHARE)
+        counts = _count_bad_rows(faults, master, unknown)
+        too_bad = set(counts.index[counts["bad"] > staging.policy.max_bad_share * counts["ours"]])
+        # Removing a file must be a way out. Where nothing is blocked, it was only tidied away.
+        gone = [one for one in exports if not one.load.in_inbox and one.load.load_id in too_bad]
+        if not gone or not _is_too_bad(staging, counts):
+            break
+        staging.report.add_by_kind((snapshots.withdrawn(one.load) for one in gone), table.name)
+        exports = [export for export in exports if export not in gone]
+    faults.report_remarks()
+    faults.report("warning", " The row is set aside.", f"{IS_OURS} AND {_IS_PAST[table.name]}")
+    report_unknown_ids(faults, master, unknown, "so no fit uses them")
+    if _is_too_bad(staging, counts):
+        staging.report.stop(_too_many_bad_rows(staging, table, counts))
+    return exports
+
+
+def _count_bad_rows(faults: Faults, master: Master, unknown: pd.DataFrame) -> pd.DataFrame:
+    """By load: its file, the rows meant for our materials, the bad ones, and the mismatched."""
+    staging, table = faults.staging, faults.table
+    unknown_ids = list(unknown["material_id"])
+    matched = f"FROM {table.name}_usage SEMI JOIN materials_rows USING (material_id) LIMIT 1"
+    # An export in which no id is ours is not one with a few extra materials.
+    if staging.select(matched):
+        unknown_ids = [text for text in unknown_ids if master.ids.respelled(text)]
+    staging.put("mismatched_ids", material_id=("VARCHAR", unknown_ids))
+    counts = staging.frame(
+        "bad_shares", table=table.name, is_ours=IS_OURS, is_past=_IS_PAST[table.name]
+    )
+    return counts.set_index("load_id")
+
+
+def _is_too_bad(staging: Staging, counts: pd.DataFrame) -> bool:
+    return bool(counts["bad"].sum() > staging.policy.max_bad_share * counts["ours"].sum())
+
+
+def _too_many_bad_rows(staging: Staging, table: InputTable, counts: pd.DataFrame) -> Finding:
+    bad, ours, mismatched = (int(counts[name].sum()) for name in ("bad", "ours", "mismatched"))
+    ids = f" In {mismatched:,} the id is not written as in materials." if mismatched else ""
+    return Finding(
+        "error",
+        "too_many_bad_rows",
+        f"{bad:,} of {ours:,} rows of {table.name} are bad ({bad / ours:.0%}), more than "
+        f"`validation.max_bad_share` ({staging.policy.max_bad_share:g}) allows, so the rest "
+        f"cannot be trusted.{ids} Correct or remove the file, or raise the setting.",
+        str(counts["file"].iloc[int(counts["bad"].argmax())]),
+    )

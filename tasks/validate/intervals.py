@@ -1,0 +1,170 @@
+"""Arithmetic on the periods of all materials at once.
+
+Each material has its own stretch of one number line, so that periods of different materials never
+meet, and one sort or search serves them all.
+"""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any, Self
+
+import numpy as np
+import numpy.typing as npt
+
+from yardplan.records.arrays import Floats, Ints
+
+# Room for every day from the year 1 to 9999.
+_STRETCH = 1 << 23
+_DAY_ZERO = 1 << 20
+_FAR = 1 << 62
+_SECONDS_PER_DAY = 86_400
+
+Days = npt.NDArray[np.integer[Any]] | int
+
+
+def day_number(day: date) -> int:
+    return (day - date(1970, 1, 1)).days
+
+
+def to_date(day: int) -> date:
+    return date.fromordinal(date(1970, 1, 1).toordinal() + int(day))
+
+
+def as_dates(days: npt.NDArray[Any]) -> npt.NDArray[np.datetime64]:
+    return np.multiply(days, _SECONDS_PER_DAY, dtype=np.int64).view("datetime64[s]")
+
+
+@dataclass(frozen=True)
+class Periods:
+    """Half-open stretches of the line, each with a quantity spread evenly over its days."""
+
+    start: Ints
+    stop: Ints
+    quantity: Floats
+    # What each came from, such as a version's rank. It follows a period through every cut.
+    label: Ints
+
+    @classmethod
+    def of(
+        cls,
+        material: npt.NDArray[np.integer[Any]],
+        first_day: Days,
+        last_day: Days,
+        quantity: Floats | float = 0.0,
+        label: Days = 0,
+    ) -> Self:
+        origin = material.astype(np.int64) * _STRETCH + _DAY_ZERO
+        return cls(
+            origin + first_day,
+            origin + last_day + 1,
+            np.broadcast_to(np.asarray(quantity, np.float64), origin.shape),
+            np.broadcast_to(np.asarray(label, np.int64), origin.shape),
+        )
+
+    @classmethod
+    def joined(cls, *parts: "Periods") -> Self:
+        parts = (cls.of(np.empty(0, np.int64), 0, 0), *parts)
+        return cls(
+            np.concatenate([part.start for part in parts]),
+            np.concatenate([part.stop for part in parts]),
+            np.concatenate([part.quantity for part in parts]),
+            np.concatenate([part.label for part in parts]),
+        )
+
+    def __len__(self) -> int:
+        return len(self.start)
+
+    def __getitem__(self, which: npt.NDArray[Any] | slice) -> "Periods":
+        return Periods(self.start[which], self.stop[which], self.quantity[which], self.label[which])
+
+    @property
+    def material(self) -> Ints:
+        return self.start // _STRETCH
+
+    @property
+    def first_day(self) -> Ints:
+        return self.start % _STRETCH - _DAY_ZERO
+
+    @property
+    def last_day(self) -> Ints:
+        return self.stop % _STRETCH - _DAY_ZERO - 1
+
+    @property
+    def days(self) -> Ints:
+        return self.stop - self.start
+
+    def labelled(self, label: int) -> "Periods":
+        return replace(self, label=np.full(len(self), label))
+
+    def in_order(self) -> "Periods":
+        return self[np.argsort(self.start, kind="stable")]
+
+    def between(self, first_day: int, last_day: int | None = None) -> "Periods":
+        """The parts within these days."""
+        last_day = day_number(date.max) if last_day is None else last_day
+        window = Periods.of(self.material, first_day, last_day)
+        return self._cut(np.maximum(self.start, window.start), np.minimum(self.stop, window.stop))
+
+    def union(self) -> "Periods":
+        """The days in any period: in order, apart from each other, and without quantities."""
+        ordered = self.in_order()
+        reach = np.maximum.accumulate(ordered.stop)
+        return ordered._runs(ordered.start[1:] > reach[:-1])
+
+    def hull(self) -> "Periods":
+        """For each material, from its first day to its last."""
+        ordered = self.in_order()
+        return ordered._runs(np.diff(ordered.material) > 0)
+
+    def within(self, cover: "Periods") -> "Periods":
+        """The parts inside `cover`, whose periods must be in order and must not overlap."""
+        mine, theirs = self.meetings(cover)
+        met = self[mine]
+        return met._cut(
+            np.maximum(met.start, cover.start[theirs]), np.minimum(met.stop, cover.stop[theirs])
+        )
+
+    def without(self, cover: "Periods") -> "Periods":
+        """The parts outside `cover`, whose periods must be in order and must not overlap."""
+        return self.within(_bare(np.append(-_FAR, cover.stop), np.append(cover.start, _FAR)))
+
+    def meetings(self, cover: "Periods") -> tuple[Ints, Ints]:
+        """The positions, here and in `cover`, of each pair of periods that share a day."""
+        first = np.searchsorted(cover.stop, self.start, side="right")
+        counts = np.searchsorted(cover.start, self.stop, side="left") - first
+        mine = np.repeat(np.arange(len(self)), counts)
+        return mine, np.arange(len(mine)) + np.repeat(first - counts.cumsum() + counts, counts)
+
+    def added_up(self) -> "Periods":
+        """The same quantities in periods that are in order and do not overlap."""
+        edges = np.unique(np.concatenate([self.start, self.stop]))
+        cells = _bare(edges[:-1], edges[1:])
+        mine, theirs = self.meetings(cells)
+        shares = self.quantity[mine] * (cells.days[theirs] / self.days[mine])
+        summed = replace(cells, quantity=sum_by(theirs, shares, len(cells)))
+        return summed[np.bincount(theirs, minlength=len(cells)) > 0]
+
+    def overlapping(self) -> npt.NDArray[np.bool_]:
+        """Which periods share a day with another. They must be in order."""
+        found = np.zeros(len(self), bool)
+        found[1:] = self.start[1:] < np.maximum.accumulate(self.stop)[:-1]
+        found[:-1] |= self.stop[:-1] > self.start[1:]
+        return found
+
+    def _cut(self, start: Ints, stop: Ints) -> "Periods":
+        quantity = self.quantity * ((stop - start) / self.days)
+        return Periods(start, stop, quantity, self.label)[stop > start]
+
+    def _runs(self, breaks_after: npt.NDArray[np.bool_]) -> "Periods":
+        if not len(self):
+            return self
+        firsts = np.flatnonzero(np.append(True, breaks_after))
+        return _bare(self.start[firsts], np.maximum.reduceat(self.stop, firsts))
+
+
+def sum_by(index: Ints, values: npt.NDArray[Any], count: int) -> Floats:
+    return np.bincount(index, values, count).astype(np.float64)
+
+
+def _bare(start: Ints, stop: Ints) -> Periods:
+    return Periods(start, stop, np.zeros(len(start)), np.zeros(len(start), np.int64))

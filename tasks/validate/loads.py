@@ -1,0 +1,70 @@
+"""The warehouse's loads, in the order that says which is newer."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from fnmatch import fnmatchcase
+from pathlib import PurePath
+
+from yardplan.records.run import Run
+from yardplan.sql import query
+from yardplan.warehouse import Connection
+
+
+@dataclass(frozen=True)
+class Load:
+    load_id: int
+    scan_id: int
+    table_name: str
+    file: str
+    content_hash: str
+    # Differs whenever the stored rows may differ.
+    identity: str
+    loaded_as_of: date
+    row_count: int
+    replaced: bool
+    in_inbox: bool
+    # False where a past night is replayed that had not seen this load.
+    known: bool = True
+
+    @property
+    def order(self) -> tuple[int, list[str | int], int]:
+        """By scan, then by name as people count: `plan_9` comes before `plan_10`."""
+        parts = re.split(r"([0-9]+)", PurePath(self.file).stem.casefold())
+        name = [int(part) if index % 2 else part for index, part in enumerate(parts)]
+        return self.scan_id, name, self.load_id
+
+
+def read_loads(warehouse: Connection, run: Run) -> list[Load]:
+    """Oldest first, without those that the settings withdraw."""
+    policy = run.settings.validation
+    stored = [Load(*row) for row in warehouse.execute(query("staging/loads")).fetchall()]
+    loads = sorted(
+        (load for load in stored if not matches(load.file, policy.ignore_files)),
+        key=lambda load: load.order,
+    )
+    # Today's run sees everything, even what was loaded while trying out a later day. So does a
+    # day before the project's first, for which there is nothing to replay.
+    today = Run.start(run.project, run.settings, None).as_of
+    had_begun = any(load.loaded_as_of <= run.as_of for load in loads)
+    if not policy.replay_loads or run.as_of == today or not had_begun:
+        return loads
+    return [replace(load, known=load.loaded_as_of <= run.as_of) for load in loads]
+
+
+def matches(name: str, patterns: Iterable[str]) -> bool:
+    return any(name == pattern or fnmatchcase(name, pattern) for pattern in patterns)
+
+
+def not_overwritten(usable: Sequence[Load], every: Sequence[Load]) -> list[Load]:
+    """Of one table's usable loads, those that no other usable one replaces under the same name."""
+    last_usable_scan = {load.file: load.scan_id for load in usable}
+    last_scan = {load.file: load.scan_id for load in every}
+    return [
+        load
+        for load in usable
+        if load.scan_id == last_usable_scan[load.file]
+        # Replaced without a successor: the file no longer holds this table.
+        and not (load.replaced and load.scan_id == last_scan[load.file])
+    ]

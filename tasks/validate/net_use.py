@@ -1,0 +1,141 @@
+"""Joins the good rows of all consumption exports into periods that do not overlap."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+
+from yardplan.findings import Finding
+from yardplan.tasks.validate.exports import Export
+from yardplan.tasks.validate.intervals import Periods, as_dates, day_number, sum_by, to_date
+from yardplan.tasks.validate.master import Master
+from yardplan.tasks.validate.staging import Staging
+from yardplan.text import counted
+
+ROWS_PER_BLOCK = 500_000
+
+
+@dataclass
+class _Tally:
+    """Counts periods of some kind, and keeps the first as an example."""
+
+    count: int = 0
+    example: Periods = field(default_factory=Periods.joined)
+
+    def add(self, periods: Periods) -> None:
+        if not self.count:
+            self.example = periods[np.arange(min(len(periods), 1))]
+        self.count += len(periods)
+
+
+def net_use(staging: Staging, master: Master, exports: Sequence[Export]) -> pd.DataFrame:
+    restated, overlapping = _Tally(), _Tally()
+    parts: dict[str, list[npt.NDArray[Any]]] = {
+        name: [] for name in ("material", "first_day", "last_day", "quantity")
+    }
+    for rows in _blocks(staging):
+        use = _one_row_a_period(rows, restated)
+        is_tangled = use.overlapping()
+        if is_tangled.any():
+            untangled = _untangled(use[is_tangled], exports, overlapping)
+            use = Periods.joined(use[~is_tangled], untangled).in_order()
+        for name, blocks in parts.items():
+            blocks.append(getattr(use, name).astype(np.float64 if name == "quantity" else np.int32))
+    staging.report.findings += _findings(master, exports, restated, overlapping)
+    # Column by column, so that the largest table is never held twice.
+    columns = {
+        "material_id": master.ids_of(np.concatenate(parts.pop("material"))),
+        "period_start": as_dates(np.concatenate(parts.pop("first_day"))),
+        "period_end": as_dates(np.concatenate(parts.pop("last_day"))),
+        "quantity": np.concatenate(parts.pop("quantity")),
+    }
+    return pd.DataFrame(columns, copy=False)
+
+
+def _blocks(staging: Staging) -> Iterator[Periods]:
+    """Rows in order, labelled with their load's rank. No material is split between blocks."""
+    rest = Periods.joined()
+    for batch in staging.execute("consumption").to_arrow_reader(ROWS_PER_BLOCK):
+        rows = Periods.joined(rest, Periods.of(*(column.to_numpy() for column in batch.columns)))
+        material = rows.material
+        last_begins = int(np.searchsorted(material, material[-1]))
+        rest = rows[last_begins:]
+        yield rows[:last_begins]
+    yield rest
+
+
+def _one_row_a_period(rows: Periods, restated: _Tally) -> Periods:
+    """Rows of one period add up within an export; between exports, the newest counts."""
+    if _begins_period(rows).all():
+        return rows
+    firsts = np.flatnonzero(_begins_period(rows) | (np.diff(rows.label, prepend=-1) != 0))
+    sums = replace(rows[firsts], quantity=np.add.reduceat(rows.quantity, firsts))
+    is_newest = _begins_period(sums)
+    differs = ~np.isclose(sums.quantity[1:], sums.quantity[:-1])
+    restated.add(sums[:-1][is_newest[:-1] & ~is_newest[1:] & differs])
+    return sums[is_newest]
+
+
+def _begins_period(rows: Periods) -> npt.NDArray[np.bool_]:
+    changes = np.diff(rows.start, prepend=-1) | np.diff(rows.stop, prepend=-1)
+    return np.asarray(changes != 0)
+
+
+def _untangled(rows: Periods, exports: Sequence[Export], overlapping: _Tally) -> Periods:
+    """An older period that meets newer ones keeps only its days outside their exports' windows."""
+    kept = windows = Periods.joined()
+    for rank in np.unique(rows.label)[::-1]:
+        own = rows[rows.label == rank]
+        overlapping.add(own[own.overlapping()])
+        own = own.added_up()
+        own = replace(own, label=np.arange(len(own)))
+        is_met = np.isin(own.label, own.meetings(kept)[0])
+        remainder = _remainder(own, is_met, kept, windows)
+        kept = Periods.joined(kept, own[~is_met], remainder).in_order()
+        window = exports[rank].window
+        first_day, last_day = day_number(window.first_start), day_number(window.last_day)
+        windows = Periods.joined(windows, Periods.of(own.hull().material, first_day, last_day))
+        windows = windows.union()
+    return kept
+
+
+def _remainder(
+    own: Periods, is_met: npt.NDArray[np.bool_], newer: Periods, windows: Periods
+) -> Periods:
+    """What the newer rows leave of each period's total, or its share by days if they exceed it."""
+    pieces = own[is_met].without(windows)
+    _, theirs = newer.meetings(own)
+    told_anew = sum_by(theirs, newer.within(own).quantity, len(own))
+    left = (own.quantity - told_anew)[pieces.label]
+    share = pieces.days / sum_by(pieces.label, pieces.days, len(own))[pieces.label]
+    return replace(pieces, quantity=np.where(left >= 0, left * share, pieces.quantity))
+
+
+def _findings(
+    master: Master, exports: Sequence[Export], restated: _Tally, overlapping: _Tally
+) -> Iterator[Finding]:
+    def example(tally: _Tally) -> str:
+        material_id = master.materials["material_id"].iloc[tally.example.material[0]]
+        return f"such as {material_id} from {to_date(tally.example.first_day[0])}"
+
+    if restated.count:
+        yield Finding(
+            "info",
+            "history_restated",
+            f"It restates {counted(restated.count, 'period')} of an older export, "
+            f"{example(restated)}; the newer quantity counts. If the two should add up, put them "
+            "in one file or sheet.",
+            exports[restated.example.label[0]].load.file,
+        )
+    if overlapping.count:
+        yield Finding(
+            "warning",
+            "periods_overlap",
+            f"{counted(overlapping.count, 'period')} overlap others of the same material, "
+            f"{example(overlapping)}, and are added up. Check that period_end is the period's "
+            "last day, and that no row is a total.",
+            exports[overlapping.example.label[0]].load.file,
+        )

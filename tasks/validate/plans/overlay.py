@@ -1,0 +1,99 @@
+"""Lays the versions of the demand plan over each other, the newest on top."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from yardplan.tasks.validate.intervals import Periods, day_number
+from yardplan.tasks.validate.plans.versions import Version
+
+
+@dataclass(frozen=True)
+class Overlay:
+    """From the as-of day on. Labels are version ranks, except in `exposed`."""
+
+    # In order, without overlaps; the zeros below included.
+    plan: Periods
+    # Days between a material's rows.
+    gaps: Periods
+    # Days before or after the rows of a material whose file leaves zeros out.
+    padding: Periods
+    # Older versions' demand on the days of newer ones' gaps.
+    zeroed: Periods
+    # Rows that share days with a different period of their version.
+    overlapping: Periods
+    # The parts of doubtful rows that no newer version covers, with their own labels.
+    exposed: Periods
+
+
+def overlay(
+    versions: Sequence[Version],
+    rows: dict[int, Periods],
+    doubtful: dict[int, Periods],
+    as_of_day: int,
+) -> Overlay:
+    """`rows` and `doubtful` are by version rank. A doubtful row's days never become zeros."""
+    nothing = Periods.joined()
+    covered = all_gaps = nothing
+    plan, gaps, zeroed, overlapping, exposed = ([nothing] for _ in range(5))
+    for rank in sorted({*rows, *doubtful}, reverse=True):
+        given, in_doubt = rows.get(rank, nothing), doubtful.get(rank, nothing)
+        exposed.append(in_doubt.between(as_of_day).without(covered))
+        overlapping.append(given[given.overlapping()].between(as_of_day).without(covered))
+        own = given.added_up().between(as_of_day).labelled(rank)
+        own_gaps = nothing if versions[rank].is_row_stamp else _gaps(given, in_doubt)
+        own_gaps = own_gaps.between(as_of_day).without(covered).labelled(rank)
+        plan.append(own.without(covered))
+        gaps.append(own_gaps)
+        zeroed.append(own[own.quantity > 0].within(all_gaps))
+        all_gaps = Periods.joined(all_gaps, own_gaps).in_order()
+        covered = Periods.joined(covered, own, own_gaps).union()
+    padding = [nothing]
+    for ranks in _sources(versions, sorted(rows, reverse=True)):
+        zeros = _padding(versions, ranks, rows, doubtful).between(as_of_day).without(covered)
+        padding.append(zeros.labelled(ranks[0]))
+        covered = Periods.joined(covered, zeros).union() if len(zeros) else covered
+    return Overlay(
+        plan=Periods.joined(*plan, *gaps, *padding).in_order(),
+        gaps=all_gaps,
+        padding=Periods.joined(*padding).in_order(),
+        zeroed=Periods.joined(*zeroed).in_order(),
+        overlapping=Periods.joined(*overlapping),
+        exposed=Periods.joined(*exposed),
+    )
+
+
+def _gaps(given: Periods, in_doubt: Periods) -> Periods:
+    return given.hull().without(Periods.joined(given, in_doubt).union())
+
+
+def _sources(versions: Sequence[Version], ranks: list[int]) -> list[list[int]]:
+    """Each version by itself, except that rows stamped one by one make up one plan together."""
+    sources: dict[tuple[int, int], list[int]] = {}
+    for rank in ranks:
+        version = versions[rank]
+        key = (version.load.load_id, -1 if version.is_row_stamp else rank)
+        sources.setdefault(key, []).append(rank)
+    return list(sources.values())
+
+
+def _padding(
+    versions: Sequence[Version],
+    ranks: list[int],
+    rows: dict[int, Periods],
+    doubtful: dict[int, Periods],
+) -> Periods:
+    """The plan's whole span, for each material whose gaps show that zeros are left out."""
+    load = versions[ranks[0]].load
+    parts = [one for one in versions if one.load is load] if versions[ranks[0]].is_row_stamp else []
+    # Rows stamped after the as-of day leave gaps that are not zeros.
+    if parts and sum(one.row_count for one in parts) < load.row_count:
+        return Periods.joined()
+    given = Periods.joined(*(rows[rank] for rank in ranks))
+    in_doubt = Periods.joined(*(doubtful[rank] for rank in ranks if rank in doubtful))
+    sparse = np.unique(_gaps(given, in_doubt).material)
+    parts = parts or [versions[ranks[0]]]
+    first_day = min(day_number(one.first_day) for one in parts if one.first_day)
+    last_day = max(day_number(one.last_day) for one in parts if one.last_day)
+    return Periods.of(sparse, first_day, last_day).without(in_doubt.union())

@@ -1,0 +1,314 @@
+"""Looks over a usable demand plan for what a planner should know before trusting it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+
+from yardplan.findings import Finding, Severity
+from yardplan.records.arrays import Floats, Ints
+from yardplan.tables.inputs import DEMAND_PLAN
+from yardplan.tasks.validate import snapshots
+from yardplan.tasks.validate.intervals import Periods, day_number, sum_by, to_date
+from yardplan.tasks.validate.master import Master
+from yardplan.tasks.validate.plans.overlay import Overlay
+from yardplan.tasks.validate.plans.versions import Version
+from yardplan.tasks.validate.staging import Staging
+from yardplan.text import amount, counted, some
+
+_RECENT_DAYS = 365
+# Fewer periods of use say too little about a slow mover's rate.
+_FEWEST_PERIODS_OF_USE = 4
+_ROWS_PER_SLICE = 1_000_000
+# Beyond this factor, the likely cause is a unit or a decimal mark.
+_UNIT_MIX_UP_FACTOR = 50
+
+
+@dataclass(frozen=True)
+class _RecentUse:
+    per_day: Floats
+    periods_of_use: Floats
+
+
+@dataclass
+class Review:
+    staging: Staging
+    master: Master
+    versions: Sequence[Version]
+    laid: Overlay
+    consumption: pd.DataFrame
+
+    def report(self) -> None:
+        self._stale()
+        self._order_of_versions()
+        self._without_demand()
+        self._coverage()
+        self._zeros()
+        self._jumps()
+
+    @cached_property
+    def _as_of_day(self) -> int:
+        return day_number(self.staging.run.as_of)
+
+    @property
+    def _horizon_days(self) -> int:
+        return self.staging.run.settings.plan.horizon_days
+
+    def _in_horizon(self, periods: Periods) -> Periods:
+        return periods.between(self._as_of_day, self._as_of_day + self._horizon_days - 1)
+
+    @cached_property
+    def _plan(self) -> Periods:
+        return self._in_horizon(self.laid.plan)
+
+    @cached_property
+    def _ids(self) -> list[str]:
+        return list(self.master.materials["material_id"])
+
+    @cached_property
+    def _covered_days(self) -> Floats:
+        return sum_by(self._plan.material, self._plan.days, len(self._ids))
+
+    @cached_property
+    def _planned_per_day(self) -> Floats:
+        quantity = sum_by(self._plan.material, self._plan.quantity, len(self._ids))
+        return quantity / np.maximum(self._covered_days, 1)
+
+    @cached_property
+    def _newest_rank(self) -> Ints:
+        """Of the versions that speak for each material within the horizon; -1 if none does."""
+        ranks = np.full(len(self._ids), -1)
+        np.maximum.at(ranks, self._plan.material, self._plan.label)
+        return ranks
+
+    @cached_property
+    def _recent_use(self) -> _RecentUse:
+        count = len(self._ids)
+        quantity, periods = np.zeros(count), np.zeros(count)
+        first_day, last_day = np.full(count, self._as_of_day), 0
+        for offset in range(0, len(self.consumption), _ROWS_PER_SLICE):
+            rows = self.consumption.iloc[offset : offset + _ROWS_PER_SLICE]
+            use = Periods.of(
+                rows["material_id"].cat.codes.to_numpy(),
+                rows["period_start"].to_numpy("datetime64[D]").view(np.int64),
+                rows["period_end"].to_numpy("datetime64[D]").view(np.int64),
+                rows["quantity"].to_numpy(),
+            )
+            use = use[use.quantity != 0]
+            np.minimum.at(first_day, use.material, use.first_day)
+            last_day = max(last_day, int(use.last_day.max(initial=0)))
+            use = use.between(self._as_of_day - _RECENT_DAYS)
+            quantity += sum_by(use.material, use.quantity, count)
+            periods += sum_by(use.material, use.quantity > 0, count)
+        days = last_day + 1 - np.maximum(first_day, self._as_of_day - _RECENT_DAYS)
+        return _RecentUse(quantity / np.maximum(days, 1), periods)
+
+    def _rate(self, material: int, per_day: float) -> str:
+        return f"{amount(per_day)} {self.master.materials['unit'].iloc[material]} a day"
+
+    def _for_each(
+        self, chosen: npt.NDArray[Any], severity: Severity, code: str, text: Callable[[int], str]
+    ) -> None:
+        """One finding for each of the materials with these codes."""
+        findings = (
+            Finding(
+                severity,
+                code,
+                text(material),
+                self.versions[rank].load.file
+                if (rank := self._newest_rank[material]) >= 0
+                else None,
+                material_id=self._ids[material],
+            )
+            for material in chosen
+        )
+        self.staging.report.add_some(findings, len(chosen), DEMAND_PLAN.name)
+
+    def _for_all(self, chosen: Ints, severity: Severity, code: str, text: str) -> None:
+        """One finding about the materials with these codes."""
+        if not len(chosen):
+            return
+        ids = [self._ids[material] for material in np.unique(chosen)]
+        rank = self._newest_rank[chosen].max()
+        self.staging.report.add(
+            Finding(
+                severity,
+                code,
+                f"{counted(len(ids), 'material')} ({some(ids)}): {text}",
+                self.versions[rank].load.file if rank >= 0 else None,
+                material_id=ids[0] if len(ids) == 1 else None,
+            )
+        )
+
+    def _stale(self) -> None:
+        as_of, limit = self.staging.run.as_of, self.staging.policy.stale_plan_days
+        age_days = np.array([(as_of - version.known_on).days for version in self.versions])
+        stale = np.flatnonzero((self._newest_rank >= 0) & (age_days[self._newest_rank] > limit))
+        if len(stale):
+            version = self.versions[self._newest_rank[stale].max()]
+            text = (
+                f"the newest plan was {'issued on' if version.issued_on else 'loaded for'} "
+                f"{version.known_on}, more than {limit} days before {as_of}. Supply a newer one, "
+                "or raise `validation.stale_plan_days`."
+            )
+            self._for_all(stale, "warning", "plan_stale", text)
+
+    def _order_of_versions(self) -> None:
+        newest = self.versions[self._newest_rank.max()]
+        rivals = [
+            version
+            for version in self.versions
+            if version.in_force
+            and version.load != newest.load
+            and version.last_day
+            and version.last_day >= self.staging.run.as_of
+        ]
+        load = newest.load
+        if not load.in_inbox and not load.replaced and any(one.load.in_inbox for one in rivals):
+            self.staging.report.add(snapshots.still_counts(load))
+        unlike = [one for one in rivals if (one.issued_on is None) != (newest.issued_on is None)]
+        if unlike:
+            message = (
+                f"Taken as newer than {unlike[-1].load.file}, although only one of the two has "
+                "issued_on. Give it in both to settle their order."
+            )
+            self.staging.report.add(Finding("info", "plan_order_assumed", message, load.file))
+
+    def _without_demand(self) -> None:
+        is_held = self.master.materials["yard_group"].isin(self.staging.report.held_groups())
+        is_missing = (self._covered_days == 0) & ~is_held.to_numpy()
+        if not is_missing.any():
+            return
+        earlier = dict(self.staging.execute("plan_last_days").fetchall())
+        use_per_day = self._recent_use.per_day
+        is_alarming = (use_per_day > 0) | np.isin(np.arange(len(self._ids)), list(earlier))
+
+        def alarm(material: int) -> str:
+            signs = []
+            if use_per_day[material] > 0:
+                signs.append(f"it used {self._rate(material, use_per_day[material])} lately")
+            if material in earlier:
+                signs.append(f"a plan gave it demand up to {earlier[material]}")
+            return (
+                f"It gets no orders, since no plan covers it within the horizon, although "
+                f"{' and '.join(signs)}. Add it to the demand plan, with 0 if it is no longer used."
+            )
+
+        alarming = np.flatnonzero(is_missing & is_alarming)
+        self._for_each(
+            alarming[np.argsort(-use_per_day[alarming], kind="stable")],
+            "warning",
+            "demand_missing",
+            alarm,
+        )
+        self._for_all(
+            np.flatnonzero(is_missing & ~is_alarming),
+            "warning",
+            "material_not_in_plan",
+            "no demand plan covers any day of the horizon, so there will be no orders.",
+        )
+
+    def _coverage(self) -> None:
+        covered = self._covered_days
+        least = self.staging.policy.short_plan_share * self._horizon_days
+        short = np.flatnonzero((covered > 0) & (covered < least))
+        self._for_all(
+            short,
+            "warning",
+            "plan_short",
+            f"the plan covers at most {covered[short].max(initial=0):.0f} of the horizon's "
+            f"{self._horizon_days} days, and its mean stands in for the rest. Extend the plan, or "
+            "shorten `plan.horizon_days`.",
+        )
+        first_days = np.array([day_number(one.first_day or one.known_on) for one in self.versions])
+        last_days = np.array([day_number(one.last_day or one.known_on) for one in self.versions])
+        materials = np.flatnonzero(covered > 0)
+        ranks = self._newest_rank[materials]
+        spans = self._in_horizon(Periods.of(materials, first_days[ranks], last_days[ranks]))
+        self._for_all(
+            spans.without(self._plan).material,
+            "warning",
+            "plan_shorter_than_file",
+            "the plan begins later or ends earlier than the file's. The mean of the planned days "
+            "is assumed for the others. If nothing is used then, add rows with 0.",
+        )
+
+    def _zeros(self) -> None:
+        self._for_all(
+            self._in_horizon(self.laid.gaps).material,
+            "info",
+            "plan_gaps_are_zero",
+            "days without a row between the first and the last are taken as no demand.",
+        )
+        self._for_all(
+            self._in_horizon(self.laid.padding).material,
+            "info",
+            "plan_padded_with_zeros",
+            "the plan leaves out periods without demand, so the rest of the file's span is taken "
+            "as no demand too.",
+        )
+        self._for_all(
+            self._in_horizon(self.laid.overlapping).material,
+            "warning",
+            "periods_overlap",
+            "periods of one plan overlap, and are added up. Check that period_end is the period's "
+            "last day, and that no row is a total.",
+        )
+        zeroed = self._in_horizon(self.laid.zeroed)
+
+        def loss(material: int) -> str:
+            lost = zeroed[zeroed.material == material]
+            return (
+                f"The plan has no row for {to_date(lost.first_day[0])}, between its other rows. "
+                f"That counts as no demand, although {self.versions[lost.label[0]].load.file} had "
+                "some. If the older plan should stand there, repeat its rows."
+            )
+
+        self._for_each(np.unique(zeroed.material), "warning", "plan_gap_zeroes_demand", loss)
+
+    def _jumps(self) -> None:
+        factor = self.staging.policy.jump_factor
+        jumps = {
+            row["material"]: row for row in self.staging.rows("plan_jumps", {"factor": factor})
+        }
+
+        def from_last_plan(material: int) -> str:
+            jump = jumps[material]
+            earlier = self.versions[jump["earlier_rank"]]
+            source = f"the plan before ({earlier.load.file} of {earlier.known_on}) had"
+            return self._jump(material, jump["per_day"], jump["earlier_per_day"], source)
+
+        chosen = np.array([material for material in jumps if self._covered_days[material]], int)
+        self._for_each(chosen, "warning", "plan_jumped", from_last_plan)
+
+        planned, use = self._planned_per_day, self._recent_use
+        is_far = (planned >= factor * use.per_day) | (use.per_day >= factor * planned)
+        is_telling = (planned > 0) & (use.per_day > 0)
+        is_gross = np.maximum(planned, use.per_day) >= _UNIT_MIX_UP_FACTOR * np.minimum(
+            planned, use.per_day
+        )
+        is_telling &= is_gross | (use.periods_of_use >= _FEWEST_PERIODS_OF_USE)
+        self._for_each(
+            np.flatnonzero(is_far & is_telling),
+            "warning",
+            "plan_far_from_use",
+            lambda material: self._jump(
+                material, planned[material], use.per_day[material], "recent consumption was"
+            ),
+        )
+
+    def _jump(self, material: int, per_day: float, other_per_day: float, source: str) -> str:
+        factor = max(per_day / other_per_day, other_per_day / per_day)
+        advice = (
+            "Check the unit (kilograms as tonnes?) and the decimal mark."
+            if factor >= _UNIT_MIX_UP_FACTOR
+            else "Check that this is meant."
+        )
+        return (
+            f"The plan has {self._rate(material, per_day)}, where {source} "
+            f"{amount(other_per_day)}: a factor of {amount(factor)}. {advice}"
+        )

@@ -1,0 +1,146 @@
+"""Splits the demand plan's loads into versions, and puts them in order."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+
+from yardplan.findings import Finding
+from yardplan.tables.inputs import DEMAND_PLAN
+from yardplan.tasks.validate import snapshots
+from yardplan.tasks.validate.loads import Load, not_overwritten
+from yardplan.tasks.validate.staging import Row, Staging
+from yardplan.text import counted
+
+# An undated plan is taken to have been made at most this long before its first day.
+_UNDATED_LEAD_DAYS = 90
+# Up to this many versions all count towards the forecast error; more are thinned out.
+MOST_UNTHINNED = 36
+_WEEKLY_DAYS = 91
+_LOOK_BACK_DAYS = 5 * 366
+
+
+@dataclass(frozen=True)
+class Version:
+    """The rows of one load that share an issue day."""
+
+    load: Load
+    issued_on: date | None
+    # The day from which it was known.
+    known_on: date
+    first_day: date | None
+    last_day: date | None
+    row_count: int
+    # Its file dates each row by itself, so a gap between its rows says nothing.
+    is_row_stamp: bool
+    # Not overwritten, so it speaks for the future.
+    in_force: bool = False
+
+
+def read_versions(staging: Staging, withdrawn: Sequence[Load]) -> list[Version]:
+    """Oldest first, without those unknown on the as-of day. A version's position is its rank."""
+    as_of = staging.run.as_of
+    loads = [load for load in staging.loads_of(DEMAND_PLAN) if load not in withdrawn]
+    every = _versions(staging, loads)
+    usable = [one for one in every if (one.issued_on <= as_of if one.issued_on else one.load.known)]
+    usable = usable or [one for one in every if not one.issued_on]
+    usable_ids = {one.load.load_id for one in usable}
+    standing = not_overwritten(
+        [
+            load
+            for load in loads
+            if load.load_id in usable_ids or (load.known and not load.row_count)
+        ],
+        staging.loads_of(DEMAND_PLAN),
+    )
+    in_force = {load.load_id for load in standing}
+    ranked = _ranked(usable)
+    return _thinned([replace(one, in_force=one.load.load_id in in_force) for one in ranked], as_of)
+
+
+def unused_version_findings(staging: Staging, used: Sequence[Version]) -> list[Finding]:
+    as_of, used_ids = staging.run.as_of, {version.load.load_id for version in used}
+    findings = []
+    current = [load for load in staging.loads_of(DEMAND_PLAN) if not load.replaced]
+    for version in _versions(staging, current):
+        if version.issued_on and version.issued_on > as_of:
+            message = (
+                f"Its {counted(version.row_count, 'row')} issued on {version.issued_on} came "
+                f"after {as_of}, and do not count yet."
+            )
+            findings.append(Finding("warning", "plan_issued_later", message, version.load.file))
+        elif not (version.issued_on or version.load.known or version.load.load_id in used_ids):
+            findings.append(snapshots.loaded_later(version.load, staging))
+    return findings
+
+
+def stage_versions(staging: Staging, versions: Sequence[Version]) -> None:
+    loads = list({version.load.load_id: version.load for version in versions}.values())
+    issues = {row["load_id"]: row for row in staging.select("FROM plan_issue_days")}
+    staging.stage(
+        DEMAND_PLAN,
+        loads,
+        has_versions=("BOOLEAN", [issues[load.load_id]["has_versions"] for load in loads]),
+        default_issue=("DATE", [issues[load.load_id]["default_issue"] for load in loads]),
+    )
+    as_of = staging.run.as_of
+    staging.put(
+        "plan_versions",
+        version_rank=("INTEGER", range(len(versions))),
+        load_id=("INTEGER", [one.load.load_id for one in versions]),
+        issue=("DATE", [one.issued_on or date.min for one in versions]),
+        known_on=("DATE", [one.known_on for one in versions]),
+        thinning_slot=("INTEGER", [_thinning_slot(one.known_on, as_of) for one in versions]),
+        version_first_day=("DATE", [one.first_day for one in versions]),
+        version_last_day=("DATE", [one.last_day for one in versions]),
+        in_force=("BOOLEAN", [one.in_force for one in versions]),
+        is_row_stamp=("BOOLEAN", [one.is_row_stamp for one in versions]),
+    )
+
+
+def _versions(staging: Staging, loads: Sequence[Load]) -> list[Version]:
+    """In load order."""
+    by_load: dict[int, list[Row]] = {}
+    for row in staging.select("FROM plan_issues ORDER BY issued_on"):
+        by_load.setdefault(row.pop("load_id"), []).append(row)
+    return [
+        Version(load, known_on=row["issued_on"] or min(load.loaded_as_of, staging.run.as_of), **row)
+        for load in loads
+        for row in by_load.get(load.load_id, [])
+    ]
+
+
+def _ranked(in_load_order: Sequence[Version]) -> list[Version]:
+    """By issue day, then load order. An undated plan is newer than all that came before it."""
+    days = []
+    latest = 0
+    for version in in_load_order:
+        if version.issued_on:
+            day = version.issued_on.toordinal()
+        else:
+            made_by = min(version.first_day or date.max, version.known_on)
+            day = max(latest, made_by.toordinal() - _UNDATED_LEAD_DAYS)
+        days.append(day)
+        latest = max(latest, day)
+    return [in_load_order[index] for index in sorted(range(len(days)), key=days.__getitem__)]
+
+
+def _thinned(versions: list[Version], as_of: date) -> list[Version]:
+    """A file that is overwritten nightly leaves more old contents than are worth reading."""
+    overwritten = [version for version in versions if not version.in_force]
+    if len(overwritten) <= MOST_UNTHINNED:
+        return versions
+    first_of_slot = {
+        (version.load.file, _thinning_slot(version.known_on, as_of)): version
+        for version in reversed(overwritten)
+        if (as_of - version.known_on).days <= _LOOK_BACK_DAYS
+    }
+    # The last is what the present plan is compared with.
+    kept = {*first_of_slot.values(), overwritten[-1]}
+    return [version for version in versions if version.in_force or version in kept]
+
+
+def _thinning_slot(day: date, as_of: date) -> int:
+    """The week of a recent day, or else its month, as a negative number."""
+    if (as_of - day).days <= _WEEKLY_DAYS:
+        return (day.toordinal() - 1) // 7
+    return -(day.year * 12 + day.month)

@@ -1,0 +1,164 @@
+"""Chooses the one load of a snapshot table that counts."""
+
+from collections.abc import Sequence
+
+from yardplan.findings import Finding, Severity
+from yardplan.tables.inputs import OPEN_ORDERS, STOCK, InputTable
+from yardplan.tasks.validate.loads import Load, not_overwritten
+from yardplan.tasks.validate.staging import Staging
+from yardplan.text import counted, some
+
+_FEWEST_LOST_ROWS = 2
+
+
+def candidates(staging: Staging, table: InputTable) -> list[Load]:
+    """The loads that could be the snapshot, oldest first. The last is, unless it is withdrawn."""
+    every = staging.loads_of(table)
+    known = [load for load in every if load.known]
+    if table.required and not any(load.row_count for load in known):
+        known = every
+    standing = not_overwritten(known, every)
+    if table is STOCK:
+        standing = _by_count_day(staging, standing)
+    filled = [load for load in standing if load.row_count]
+    if standing and not standing[-1].row_count and _means_none(table, standing[-1], known):
+        return standing[-1:]
+    return filled
+
+
+def earlier_snapshots(staging: Staging, table: InputTable, snapshot: Load) -> list[Load]:
+    return [
+        load for load in staging.loads_of(table) if load.row_count and load.order < snapshot.order
+    ]
+
+
+def _means_none(table: InputTable, empty: Load, known: Sequence[Load]) -> bool:
+    """Whether a file without rows is an export of nothing, rather than an unused template."""
+    filled = [load for load in known if load.row_count]
+    if not filled or filled[-1].scan_id >= empty.scan_id:
+        return False
+    # Orders that have all arrived must not go on counting as supply.
+    return table is OPEN_ORDERS or filled[-1].file == empty.file
+
+
+def _by_count_day(staging: Staging, loads: list[Load]) -> list[Load]:
+    """Counts made after the as-of day give way; within a scan, the later count is the newer."""
+    spans = staging.rows("stock_count_days", {"load_ids": [load.load_id for load in loads]})
+    last_count = {span["load_id"]: span["last_count"] for span in spans}
+
+    def recency(load: Load) -> tuple[bool, int, int]:
+        day = last_count.get(load.load_id)
+        is_later = load.load_id in last_count and day is None
+        return not is_later, load.scan_id, day.toordinal() if day else 0
+
+    return sorted(loads, key=recency)
+
+
+def describe_choice(staging: Staging, table: InputTable, snapshot: Load | None) -> None:
+    """Say whatever about the choice would surprise someone who looks at the inbox."""
+    _describe_replay(staging, table, snapshot)
+    if snapshot is None:
+        return
+
+    def say(severity: Severity, code: str, message: str, load: Load = snapshot) -> None:
+        staging.report.add(Finding(severity, code, message, load.file))
+
+    others = [load for load in staging.loads_of(table) if load != snapshot and load.known]
+    for load in others:
+        if not load.row_count and load.in_inbox and load.order > snapshot.order:
+            message = f"It has no rows, so {snapshot.file} still counts. Fill it or remove it."
+            say("warning", "snapshot_empty", message, load)
+    together = [load.file for load in others if load.scan_id == snapshot.scan_id and load.row_count]
+    if together and snapshot.in_inbox:
+        say(
+            "info",
+            "snapshot_chosen",
+            f"Taken as the newest {table.name} table. {some(together)} came with it and does not "
+            "count. If they are parts of one table, put them in one file or sheet.",
+        )
+    if not snapshot.in_inbox and not snapshot.replaced and any(load.in_inbox for load in others):
+        staging.report.add(still_counts(snapshot))
+    earlier = earlier_snapshots(staging, table, snapshot)
+    if earlier and _lost_many_rows(staging, table, earlier[-1], snapshot):
+        say(
+            "warning",
+            "snapshot_shrank",
+            f"It has {counted(snapshot.row_count, 'row')} and replaces the whole of "
+            f"{earlier[-1].file} as loaded for {earlier[-1].loaded_as_of}, which had "
+            f"{earlier[-1].row_count:,}. If it is cut off or filtered, export it again.",
+        )
+
+
+def _lost_many_rows(staging: Staging, table: InputTable, before: Load, after: Load) -> bool:
+    lost = before.row_count - after.row_count
+    # One lot used up, or one order received, is an ordinary day.
+    is_notable = lost >= _FEWEST_LOST_ROWS or table.required or not after.row_count
+    return is_notable and lost > staging.policy.max_lost_share * before.row_count
+
+
+def _describe_replay(staging: Staging, table: InputTable, snapshot: Load | None) -> None:
+    later = [
+        load
+        for load in staging.loads_of(table)
+        if not load.known and load.row_count and (snapshot is None or load.order > snapshot.order)
+    ]
+    if later:
+        staging.report.add(loaded_later(later[-1], staging))
+    # Stock carries its own dates.
+    if snapshot and table is not STOCK and _is_from_later_day(staging, snapshot):
+        staging.report.add(
+            Finding(
+                "warning" if table is OPEN_ORDERS else "info",
+                "snapshot_from_later_day",
+                f"It was loaded for {snapshot.loaded_as_of}, and is taken to hold for "
+                f"{staging.run.as_of} too.",
+                snapshot.file,
+            )
+        )
+
+
+def _is_from_later_day(staging: Staging, load: Load) -> bool:
+    return load.loaded_as_of > staging.run.as_of and load.row_count > 0
+
+
+def loaded_later(load: Load, staging: Staging) -> Finding:
+    return Finding(
+        "warning",
+        "loaded_after_as_of",
+        f"What it holds now was loaded for {load.loaded_as_of}, so this replay of "
+        f"{staging.run.as_of} does not use it. To use it, set `validation.replay_loads = false`.",
+        load.file,
+    )
+
+
+def still_counts(load: Load) -> Finding:
+    return Finding(
+        "info",
+        "file_still_counts",
+        "It has left the inbox but is still the newest, so it counts. To go back to the one "
+        "before, list it in `validation.ignore_files`.",
+        load.file,
+    )
+
+
+def withdrawn(load: Load) -> Finding:
+    return Finding(
+        "warning",
+        "file_withdrawn",
+        "It had bad rows and has left the inbox, so none of its rows count.",
+        load.file,
+    )
+
+
+def missing_table(staging: Staging, table: InputTable) -> Finding:
+    empty = [load for load in staging.loads_of(table) if load.in_inbox and not load.row_count]
+    if empty:
+        message = f"It has no rows, and no plan can be made without {table.name}. Fill it in."
+        return Finding("error", "table_empty", message, empty[-1].file)
+    required = ", ".join(column.name for column in table.columns if column.required)
+    return Finding(
+        "error",
+        "table_missing",
+        f"There is no {table.name} table. Put a readable {table.name}.csv or {table.name}.xlsx "
+        f"in the inbox, with the columns {required}.",
+    )

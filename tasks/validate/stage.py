@@ -1,0 +1,75 @@
+"""The order in which the tables are validated."""
+
+import pandas as pd
+
+from yardplan import progress
+from yardplan.errors import InputError
+from yardplan.findings import Finding, worst_first
+from yardplan.records.inputs import Inputs
+from yardplan.records.run import Run
+from yardplan.tasks.validate.histories import read_consumption, read_lead_times
+from yardplan.tasks.validate.master import read_master
+from yardplan.tasks.validate.plans import read_plans
+from yardplan.tasks.validate.position import read_open_orders, read_stock
+from yardplan.tasks.validate.staging import Staging, open_staging
+from yardplan.text import counted
+from yardplan.warehouse import Connection
+
+_STEPS = ("materials", "consumption", "demand_plan", "lead_times", "stock")
+
+
+def validate(warehouse: Connection, run: Run, ingest_findings: list[Finding]) -> Inputs:
+    """The inputs as they stood on `run.as_of`.
+
+    Raises `InputError`, with every finding, where they allow no plan that could be trusted.
+    """
+    with open_staging(warehouse, run) as staging:
+        report = staging.report
+        for finding in ingest_findings:
+            if finding.severity == "error":
+                report.stop(finding)
+            else:
+                report.add(finding)
+        tables = _read_tables(staging)
+        # The reader may have told of a load that it has just stored.
+        findings = worst_first(dict.fromkeys([*report.findings, *staging.load_findings()]))
+        if report.stops:
+            raise InputError(_refusal(report.stops), findings)
+        return Inputs(
+            as_of=run.as_of,
+            held_groups=report.held_groups(),
+            input_hashes=staging.input_hashes(),
+            findings=findings,
+            **tables,
+        )
+
+
+def _read_tables(staging: Staging) -> dict[str, pd.DataFrame]:
+    _begin("materials")
+    master = read_master(staging)
+    _begin("consumption")
+    consumption = read_consumption(staging, master)
+    _begin("demand_plan")
+    demand_plan, past_plans = read_plans(staging, master, consumption)
+    _begin("lead_times")
+    lead_times = read_lead_times(staging, master)
+    _begin("stock")
+    return {
+        "materials": master.materials,
+        "yards": master.yards,
+        "demand_plan": demand_plan,
+        "past_plans": past_plans,
+        "lead_times": lead_times,
+        "consumption": consumption,
+        "stock": read_stock(staging, master),
+        "open_orders": read_open_orders(staging, master),
+    }
+
+
+def _begin(step: str) -> None:
+    progress.advance(_STEPS.index(step), len(_STEPS), step)
+
+
+def _refusal(stops: list[Finding]) -> str:
+    others = f" ({counted(len(stops) - 1, 'more such error')}.)" if len(stops) > 1 else ""
+    return f"No plan can be made from these inputs. {stops[0]}{others}"

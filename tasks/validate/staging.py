@@ -1,0 +1,126 @@
+"""A session on the warehouse, in which each table's counted rows are a temporary view."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from yardplan.findings import Finding
+from yardplan.records.run import Run
+from yardplan.settings.validation import ValidationSettings
+from yardplan.sql import query
+from yardplan.tables.inputs import InputTable
+from yardplan.tasks.validate.loads import Load, read_loads
+from yardplan.tasks.validate.report import Report
+from yardplan.warehouse import Connection
+
+Row = dict[str, Any]
+
+
+@dataclass
+class Staging:
+    db: Connection
+    run: Run
+    report: Report
+    loads: list[Load]
+    # By table name: the loads behind its view, oldest first.
+    staged: dict[str, list[Load]] = field(default_factory=dict)
+    # By table name: the loads that this night's inputs rest on.
+    counted: dict[str, list[Load]] = field(default_factory=dict)
+
+    @property
+    def policy(self) -> ValidationSettings:
+        return self.run.settings.validation
+
+    def loads_of(self, table: InputTable) -> list[Load]:
+        return [load for load in self.loads if load.table_name == table.name]
+
+    def execute(
+        self, name: str, parameters: Mapping[str, object] | None = None, **fragments: str
+    ) -> Connection:
+        """Run sql/staging/NAME.sql. Fragments are our own SQL; users' values are parameters."""
+        return self.db.execute(query(f"staging/{name}").format(**fragments), parameters)
+
+    def rows(
+        self, name: str, parameters: Mapping[str, object] | None = None, **fragments: str
+    ) -> list[Row]:
+        return _to_rows(self.execute(name, parameters, **fragments))
+
+    def select(self, sql: str) -> list[Row]:
+        return _to_rows(self.db.execute(sql))
+
+    def frame(
+        self, name: str, parameters: Mapping[str, object] | None = None, **fragments: str
+    ) -> pd.DataFrame:
+        return to_frame(self.execute(name, parameters, **fragments).to_arrow_table())
+
+    def put(self, name: str, **columns: tuple[str, Sequence[object]]) -> None:
+        """A small temporary table, from each column's SQL type and values."""
+        cells = ", ".join(f"unnest(?::{kind}[]) AS {key}" for key, (kind, _) in columns.items())
+        self.db.execute(
+            f"CREATE OR REPLACE TEMP TABLE {name} AS SELECT {cells}",
+            [list(values) for _, values in columns.values()],
+        )
+
+    def stage(
+        self,
+        table: InputTable,
+        loads: Sequence[Load],
+        *,
+        cells: str = "",
+        kept: str = "true",
+        **load_columns: tuple[str, Sequence[object]],
+    ) -> None:
+        """Make the view TABLE_rows of these loads, which come oldest first."""
+        self.staged[table.name] = self.counted[table.name] = list(loads)
+        self.put(
+            f"{table.name}_loads",
+            load_id=("INTEGER", [load.load_id for load in loads]),
+            load_rank=("INTEGER", range(len(loads))),
+            file=("VARCHAR", [load.file for load in loads]),
+            in_inbox=("BOOLEAN", [load.in_inbox for load in loads]),
+            **load_columns,
+        )
+        self.execute("rows", table=table.name, cells=cells and f"REPLACE ({cells})", kept=kept)
+
+    def input_hashes(self) -> dict[str, str]:
+        return {load.file: load.content_hash for load in self._contributing()}
+
+    def load_findings(self) -> list[Finding]:
+        """What the reader said of the latest content of each file that counts."""
+        contributing = self._contributing()
+        last_scan = {load.file: load.scan_id for load in contributing}
+        load_ids = [load.load_id for load in contributing if load.scan_id == last_scan[load.file]]
+        found = self.execute("load_findings", {"load_ids": load_ids}).fetchall()
+        bounded = Report(self.report.most_listed)
+        bounded.add_by_kind((Finding(*row) for row in found), "the files")
+        return bounded.findings
+
+    def _contributing(self) -> list[Load]:
+        every = (load for loads in self.counted.values() for load in loads)
+        return sorted(every, key=lambda load: load.order)
+
+
+@contextmanager
+def open_staging(warehouse: Connection, run: Run) -> Iterator[Staging]:
+    # A cursor has a temporary schema of its own, which goes when it closes.
+    with warehouse.cursor() as db:
+        db.execute("SET enable_progress_bar = false")
+        db.execute("SET VARIABLE as_of = ?", [run.as_of])
+        staging = Staging(
+            db, run, Report(run.settings.validation.max_findings), read_loads(db, run)
+        )
+        yield staging
+
+
+def _to_rows(result: Connection) -> list[Row]:
+    names = [column[0] for column in result.description]
+    return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
+
+
+def to_frame(arrow_rows: Any) -> pd.DataFrame:
+    frame: pd.DataFrame = arrow_rows.to_pandas(date_as_object=False)
+    dates = frame.select_dtypes("datetime").columns
+    return frame.astype(dict.fromkeys(dates, "datetime64[s]"))
