@@ -1,0 +1,1 @@
+"""Quality, speed and scale of the solver: `python -m benchmarks.solver`."""
