@@ -1,1 +1,35 @@
-"""The order of the stages, and the Prefect flow that runs them."""
+"""The Prefect flow, which can be a subflow of your own:
+
+from yardplan.flows import plan_inventory
+
+outcome = plan_inventory(project="plant")
+"""
+
+import os
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from yardplan.flows.outcome import PlanOutcome
+    from yardplan.flows.planning import plan_inventory
+
+__all__ = ["PlanOutcome", "plan_inventory"]
+
+# Prefect reads these when it is imported. Its temporary server overruns the usual 20 s where
+# bytecode has yet to be compiled.
+os.environ.setdefault("DO_NOT_TRACK", "1")
+os.environ.setdefault("PREFECT_SERVER_ANALYTICS_ENABLED", "false")
+os.environ.setdefault("PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY", "false")
+os.environ.setdefault("PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS", "180")
+
+
+def __getattr__(name: str) -> object:
+    # On demand, so that commands which need no server do not import Prefect.
+    if name == "plan_inventory":
+        from yardplan.flows.planning import plan_inventory
+
+        return plan_inventory
+    if name == "PlanOutcome":
+        from yardplan.flows.outcome import PlanOutcome
+
+        return PlanOutcome
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,26 +1,158 @@
 """Settings for running unattended."""
 
-from pydantic import Field
+import re
+from datetime import datetime
+from typing import Self
+from zoneinfo import available_timezones
+
+from cronsim import CronSim, CronSimError
+from pydantic import Field, field_validator, model_validator
 
 from yardplan.settings.section import Section
 
 
+def _block_slug(slug: str | None, parts: int, example: str) -> str | None:
+    if slug is not None and not re.fullmatch("/".join(["[a-z0-9-]+"] * parts), slug):
+        raise ValueError(f"should name a Prefect block, such as `{example}`")
+    return slug
+
+
 class ScheduleSettings(Section):
-    cron: str = Field("0 2 * * *", description="When `yardplan serve` runs the plan.")
-    timezone: str = Field("UTC", description="Time zone of the schedule.")
+    cron: str = Field(
+        "0 2 * * *",
+        description="When `yardplan serve` runs the plan: minute, hour, day, month and weekday.",
+    )
+    timezone: str = Field(
+        "UTC",
+        description="Time zone of the schedule, such as `Europe/Berlin`. If set, it also decides "
+        "which day is today.",
+    )
+    settle_seconds: float = Field(
+        3,
+        ge=0,
+        le=600,
+        description="The inbox is read only after it has not changed for this long. Raise it "
+        "where copies stall, or where files that belong together come far apart.",
+    )
+    poll_seconds: float = Field(
+        0.25, ge=0.05, le=3600, description="How often `yardplan serve` looks at the inbox."
+    )
+
+    @field_validator("cron")
+    @classmethod
+    def _is_cron(cls, cron: str) -> str:
+        fields = cron.split()
+        try:
+            fires = len(fields) == 5 and next(CronSim(cron, datetime.now()), None)
+        except CronSimError:
+            fires = None
+        if not fires:
+            raise ValueError(
+                'should be minute, hour, day, month and weekday, such as "0 2 * * *" for 02:00 '
+                "each night"
+            )
+        return " ".join(fields)
+
+    @field_validator("timezone")
+    @classmethod
+    def _is_time_zone(cls, name: str) -> str:
+        if name not in available_timezones() - {"localtime", "Factory"}:
+            raise ValueError('should be an IANA time zone, such as "Europe/Berlin" or "UTC"')
+        return name
 
 
 class PublishSettings(Section):
-    pass
+    postgres_env: str | None = Field(
+        None,
+        description="Also publish to PostgreSQL: the name of the environment variable that holds "
+        "the connection string.",
+    )
+    postgres_secret: str | None = Field(
+        None, description="Or the name of the Prefect Secret block that holds it."
+    )
+    postgres_schema: str = Field(
+        "yardplan", description="The schema for the tables. Give each project its own."
+    )
+    parquet_folder: str | None = Field(
+        None,
+        min_length=1,
+        description="Also write each table to this folder as Parquet. Relative to the project.",
+    )
+
+    @field_validator("postgres_env")
+    @classmethod
+    def _names_a_variable(cls, name: str | None) -> str | None:
+        if name is not None and not (name.isascii() and name.isidentifier()):
+            raise ValueError("should name an environment variable, not hold the connection string")
+        return name
+
+    @field_validator("postgres_secret")
+    @classmethod
+    def _names_a_secret(cls, name: str | None) -> str | None:
+        return _block_slug(name and name.removeprefix("secret/"), 1, "reporting-database")
+
+    @field_validator("postgres_schema")
+    @classmethod
+    def _fits_postgres(cls, name: str) -> str:
+        if not 0 < len(name.encode()) < 64 or not name.isprintable():
+            raise ValueError("should be a name of 1 to 63 bytes")
+        return name
+
+    @model_validator(mode="after")
+    def _has_one_connection(self) -> Self:
+        if self.postgres_env and self.postgres_secret:
+            raise ValueError("give `postgres_env` or `postgres_secret`, not both")
+        if "postgres_schema" in self.model_fields_set and not self.to_postgres:
+            raise ValueError("`postgres_schema` needs `postgres_env` or `postgres_secret`")
+        return self
+
+    @property
+    def to_postgres(self) -> bool:
+        return bool(self.postgres_env or self.postgres_secret)
 
 
 class HistorySettings(Section):
-    pass
+    keep_runs: int | None = Field(
+        None, ge=1, le=10**9, description="Keep only this many of the newest runs. Unset: all."
+    )
+    keep_days: int | None = Field(
+        None,
+        ge=1,
+        le=100_000,
+        description="Keep only the runs that started within this many days. Unset: all.",
+    )
 
 
 class NotifySettings(Section):
-    pass
+    block: str | None = Field(
+        None,
+        description="The Prefect notification block to tell of a failed, crashed or partial run, "
+        "or of a plan that could not be delivered, as `type/name`: `slack-webhook/planning`.",
+    )
+
+    @field_validator("block")
+    @classmethod
+    def _names_a_block(cls, slug: str | None) -> str | None:
+        return _block_slug(slug, 2, "slack-webhook/planning")
 
 
 class ComputeSettings(Section):
-    pass
+    dask_address: str | None = Field(
+        None,
+        description="Fit, solve and simulate on this Dask scheduler's workers, such as "
+        "`tcp://scheduler:8786`. Needs the `dask` extra.",
+    )
+    wait_seconds: float = Field(
+        30,
+        gt=0,
+        le=3600,
+        description="How long to wait for the scheduler, or for a worker, before the run computes "
+        "on its own machine.",
+    )
+
+    @field_validator("dask_address")
+    @classmethod
+    def _is_address(cls, address: str | None) -> str | None:
+        if address is not None and not re.fullmatch(r"(\w+://)?[\w.:\[\]-]+:\d{1,5}", address):
+            raise ValueError('should be a host and port, such as "tcp://scheduler:8786"')
+        return address

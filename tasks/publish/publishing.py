@@ -1,0 +1,109 @@
+"""Makes a run the published one, in the warehouse and in published/ together.
+
+All files are built in a staging folder within the warehouse's transaction, and its commit decides.
+Before it nothing has changed. After it only renames are left, which the next run finishes if this
+one is killed.
+"""
+
+import shutil
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+from yardplan import progress
+from yardplan.errors import PublishError, SettingsError
+from yardplan.project import Project
+from yardplan.records.results import RunResult
+from yardplan.settings.operations import HistorySettings
+from yardplan.tasks.publish import history
+from yardplan.tasks.publish.reporting import write_reporting_database
+from yardplan.tasks.publish.swapping import flush_file, flush_folder, swap_in
+from yardplan.warehouse import Connection, transaction
+
+# What writes each further file in published/, by its name.
+Documents = Mapping[str, Callable[[RunResult, Path], object]]
+
+_STAGING_PREFIX = ".staging-"
+
+
+def publish(
+    warehouse: Connection,
+    project: Project,
+    result: RunResult,
+    documents: Documents,
+    retention: HistorySettings,
+) -> list[str]:
+    """Publish a new run. Returns a warning for each file that could not be replaced."""
+    finish_interrupted(warehouse, project)
+    # An attempt that failed after its commit must not be stored twice.
+    if history.current_run_id(warehouse) != result.run_id:
+        with transaction(warehouse):
+            history.store_run(warehouse, result)
+            history.record_publication(warehouse, result.run_id)
+            history.delete_expired_runs(warehouse, retention)
+            _stage_files(warehouse, project, result, documents)
+    return finish_interrupted(warehouse, project)
+
+
+def roll_back(
+    warehouse: Connection, project: Project, run_id: str | None, documents: Documents
+) -> tuple[RunResult, list[str]]:
+    """Publish a kept run again: by default, the one that the current run replaced."""
+    result = history.load_run(warehouse, _rollback_target(warehouse, run_id))
+    finish_interrupted(warehouse, project)
+    with transaction(warehouse):
+        history.record_publication(warehouse, result.run_id)
+        _stage_files(warehouse, project, result, documents)
+    return result, finish_interrupted(warehouse, project)
+
+
+def finish_interrupted(warehouse: Connection, project: Project) -> list[str]:
+    """Swap in the files of a committed publication, and delete those of any other."""
+    committed = _staging_folder(warehouse, project)
+    warnings = []
+    if committed.is_dir():
+        # The database first, as it is the plan.
+        files = sorted(committed.iterdir(), key=lambda f: f.name != project.reporting_file.name)
+        warnings = [swap_in(file, project.published / file.name) for file in files]
+        flush_folder(project.published)
+    for folder in project.published.glob(f"{_STAGING_PREFIX}*"):
+        shutil.rmtree(folder, ignore_errors=True)
+    return [warning for warning in warnings if warning]
+
+
+def _staging_folder(warehouse: Connection, project: Project) -> Path:
+    number, run_id = history.publication_number(warehouse), history.current_run_id(warehouse)
+    return project.published / f"{_STAGING_PREFIX}{number}-{run_id}"
+
+
+def _stage_files(
+    warehouse: Connection, project: Project, result: RunResult, documents: Documents
+) -> None:
+    folder = _staging_folder(warehouse, project)
+    folder.mkdir(parents=True)
+    try:
+        write_reporting_database(warehouse, folder / project.reporting_file.name)
+        progress.advance(1, len(documents) + 1, project.reporting_file.name)
+        for done, (name, write) in enumerate(documents.items(), start=2):
+            write(result, folder / name)
+            progress.advance(done, len(documents) + 1, name)
+        for file in folder.iterdir():
+            flush_file(file)
+        flush_folder(folder)
+        flush_folder(project.published)
+    except BaseException:
+        shutil.rmtree(folder, ignore_errors=True)
+        raise
+
+
+def _rollback_target(warehouse: Connection, run_id: str | None) -> str:
+    current = history.current_run_id(warehouse)
+    if current is None:
+        raise PublishError("No plan has been published yet, so there is none to go back to.")
+    kept = set(history.kept_runs(warehouse)["run_id"])
+    hint = "`yardplan rollback DIR --list` shows the kept runs."
+    if run_id is not None and run_id not in kept:
+        raise SettingsError(f"There is no run `{run_id}`. {hint}")
+    target = run_id or history.replaced_run_id(warehouse, current)
+    if target is None or target not in kept:
+        raise PublishError(f"No plan from before the published run {current} is kept. {hint}")
+    return target
