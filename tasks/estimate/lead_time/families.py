@@ -130,5 +130,6 @@ def log_likelihoods(orders: Orders, moments: Moments) -> Floats:
             received.total(received.weight * density.clip(_LEAST_LOG_LIKELIHOOD), size)
             + waiting.total(waiting.weight * survival.clip(_LEAST_LOG_LIKELIHOOD), size)
         )
-    per_weight = moments.effective_orders / received.total(received.weight, size)
+    # Two orders go into the level and the spread, and say nothing about the family.
+    per_weight = (moments.effective_orders - 2).clip(0) / received.total(received.weight, size)
     return np.asarray(np.column_stack(columns) * per_weight[:, None])

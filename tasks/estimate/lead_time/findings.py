@@ -13,8 +13,6 @@ from yardplan.tasks.estimate.lead_time.orders import Orders
 from yardplan.text import counted, some
 
 _MOST_PER_CODE = 20
-# An open order that is believed less than this is reported.
-_DOUBTED = 0.5
 _OVERDUE_FACTOR, _OVERDUE_DAYS = 1.5, 7
 
 
@@ -59,10 +57,10 @@ def fallback_findings(inputs: Inputs, fallback: Fallback, without_history: Bools
 def open_order_findings(
     inputs: Inputs, orders: Orders, without_history: Bools, quantile_days: Floats
 ) -> list[Finding]:
-    """Open orders that the fit leaves out although they are long overdue."""
+    """Open orders that are long overdue, and that the fit discounts or leaves out."""
     size = len(without_history)
     overdue = orders.days > _OVERDUE_FACTOR * quantile_days[orders.material] + _OVERDUE_DAYS
-    ignored = np.where(without_history[orders.material], overdue, orders.weight < _DOUBTED)
+    ignored = np.where(without_history[orders.material], overdue, orders.days < orders.age_days)
     stale = orders[orders.is_open & ignored]
     count = np.bincount(stale.material, minlength=size)
     oldest_days = stale.largest(stale.age_days, size)
@@ -70,10 +68,10 @@ def open_order_findings(
     def message(row: int) -> str:
         placed_on = np.datetime64(inputs.as_of, "D") - np.timedelta64(int(oldest_days[row]), "D")
         return (
-            f"{counted(int(count[row]), 'order')} in lead_times, open since as early as "
-            f"{placed_on} ({days_text(oldest_days[row])}), far beyond the usual lead time, "
-            "taken as forgotten and given little or no weight. Enter the receipt or remove the "
-            "row; if deliveries really take this long now, the planned lead time is too short."
+            f"lead_times has {counted(int(count[row]), 'order')} open for far longer than usual, "
+            f"the oldest since {placed_on} ({days_text(oldest_days[row])}). Such an order is taken "
+            "as forgotten, and counts for little or nothing. Enter its receipt or remove its row; "
+            "if deliveries now really take this long, the planned lead time is too short."
         )
 
     return _each(inputs, count > 0, "warning", "lead_time_forgotten_order", message)

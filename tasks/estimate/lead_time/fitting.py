@@ -17,7 +17,7 @@ from yardplan.tasks.estimate.lead_time.history import fit_histories
 from yardplan.tasks.estimate.lead_time.orders import Orders, collect_orders
 from yardplan.tasks.estimate.lead_time.pooling import sum_of_others
 from yardplan.tasks.estimate.lead_time.predictive import PROBABILITIES
-from yardplan.tasks.estimate.lead_time.unfinished import truncation_weights, trust
+from yardplan.tasks.estimate.lead_time.forgotten import believed_days
 
 
 def fit_lead_times(inputs: Inputs, map_batches: BatchMap = map_here) -> LeadTimeEstimate:
@@ -26,6 +26,7 @@ def fit_lead_times(inputs: Inputs, map_batches: BatchMap = map_here) -> LeadTime
     risk = materials["lead_time_risk"].to_numpy(np.float64)
     stated_days = materials["lead_time_days"].to_numpy(np.float64)
     orders, kin = _orders_and_kin(inputs)
+    orders = replace(orders, days=believed_days(orders, size))
     has_history = orders.total(~orders.is_open, size) > 0
     fitted, unfitted = np.flatnonzero(has_history), np.flatnonzero(~has_history)
 
@@ -34,7 +35,7 @@ def fit_lead_times(inputs: Inputs, map_batches: BatchMap = map_here) -> LeadTime
     mean_days = np.full(size, np.nan)
     fits, histograms = [], pd.DataFrame()
     if len(fitted):
-        orders, own = _weigh(orders, has_history)
+        own = _orders_to_fit(orders, has_history)
         expected_days = np.where(np.isnan(stated_days), _supplier_days(orders, kin), stated_days)
         fit = fit_histories(
             own, risk[fitted], kin.peers[fitted], expected_days[fitted], map_batches
@@ -88,16 +89,10 @@ def _orders_and_kin(inputs: Inputs) -> tuple[Orders, Kin]:
     )
 
 
-def _weigh(orders: Orders, has_history: Bools) -> tuple[Orders, Orders]:
-    """All orders with their weights, and those that count, among materials with a history."""
-    is_used = has_history[orders.material]
-    own = orders[is_used]
-    own = replace(own, material=(np.cumsum(has_history) - 1)[own.material])
-    weigh = trust if orders.is_open.any() else truncation_weights
-    own = replace(own, weight=weigh(own, int(has_history.sum())))
-    weight = orders.weight.copy()
-    weight[is_used] = own.weight
-    return replace(orders, weight=weight), own[own.weight > 0]
+def _orders_to_fit(orders: Orders, has_history: Bools) -> Orders:
+    """The orders that say something, with the materials that have a history numbered from 0."""
+    own = orders[has_history[orders.material] & ~(orders.is_open & (orders.days == 0))]
+    return replace(own, material=(np.cumsum(has_history) - 1)[own.material])
 
 
 def _supplier_days(orders: Orders, kin: Kin) -> Floats:

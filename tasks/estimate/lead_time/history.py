@@ -19,6 +19,7 @@ FEW_ORDERS = 3
 _CONSTANT_DATES = 5
 # Keeps a material's receipts in the fit, however long ago the last one was ordered.
 _MOST_HALF_LIVES = 30
+_MOST_TIMES_LONGEST = 8
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ def fit_histories(
     is_constant = _is_constant(orders, size)
     drift = estimate_drift(orders, fit_moments(orders, size), peers, map_batches)
     half_lives = orders.days_before_newest(size) / drift.half_life_days[orders.material]
-    orders = replace(orders, weight=orders.weight * 0.5 ** half_lives.clip(0, _MOST_HALF_LIVES))
+    orders = replace(orders, weight=0.5 ** half_lives.clip(0, _MOST_HALF_LIVES))
     moments = fit_moments(orders, size)
 
     usual_shares = np.array([family.usual_share for family in FAMILIES])
@@ -57,6 +58,7 @@ def fit_histories(
     level, own_share = pooling.pooled_level(moments, spread, peers)
     level = level * (1 + drift.rise * spread)
 
+    longest_days = orders.largest(orders.days, size)
     receipts = orders.total(~orders.is_open, size)
     shortfall = np.nan_to_num(to_root(expected_days) / level - 1).clip(0) * (receipts < FEW_ORDERS)
     doubt = own_share / moments.effective_orders + (shortfall / spread) ** 2 / (receipts + 1)
@@ -71,6 +73,7 @@ def fit_histories(
         family_belief,
         widening,
         drift.widening,
+        _MOST_TIMES_LONGEST * (np.fmax(longest_days, expected_days) + SHIFT_DAYS),
     )
     parts = map_batches(
         predict,
@@ -80,10 +83,9 @@ def fit_histories(
         ],
     )
     mean_days = (moments.mean_days + SHIFT_DAYS) * (level / moments.level) ** 3 - SHIFT_DAYS
-    constant_days = orders.largest(orders.days, size)
 
     def unless_constant(days: Floats) -> Floats:
-        return np.where(is_constant, constant_days, days.T).T
+        return np.where(is_constant, longest_days, days.T).T
 
     return HistoryFit(
         mean_days=unless_constant(mean_days.clip(0)),

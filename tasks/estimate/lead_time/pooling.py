@@ -56,7 +56,7 @@ def weigh_spreads(moments: Moments, excess_kurtosis: Floats, peers: Ints) -> Flo
     ratio = (moments.spread[:, None] / SPREADS) ** 2
     # Wide enough to leave three orders the say, but not to let them suggest the absurd.
     distance = np.log(SPREADS / USUAL_SPREAD)
-    usual = np.exp(np.where(distance > 0, -(distance**2) / 2, 1 - np.hypot(1, distance)))
+    usual = np.exp(np.where(distance > 0, -(distance**2), 1 - np.hypot(1, distance)))
     return weigh_options(freedom / 2 * (np.log(ratio) - ratio), usual, peers, 0.06 / _LOG_STEP)
 
 

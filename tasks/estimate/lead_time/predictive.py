@@ -18,7 +18,7 @@ PROBABILITIES = np.concatenate(
     [[0, 0.005, 0.02], np.arange(1, 17) / 20, 1 - np.array(_UPPER_RISKS + _FAR_RISKS)]
 )
 # The ends of the table stand for the quantiles this far from 0 and 1.
-_END_PROBABILITY = 1e-4
+_END_PROBABILITY = 2e-4
 _MOST_SCORE = 7.0
 _DEVIATIONS = np.geomspace(SPREADS[0] / 20, SPREADS[-1] * 8, 160)
 # Kolmogorov's distance times the root of the count. Chance alone passes the first figure in about
@@ -41,6 +41,8 @@ class Batch:
     # Factor on the spread, for the uncertain level and for drift; and the part for drift alone.
     widening: Floats
     drift_widening: Floats
+    # No quantile goes beyond this, however wild a short history is.
+    most_days: Floats
 
 
 @dataclass(frozen=True)
@@ -81,6 +83,7 @@ def predict(batch: Batch) -> Prediction:
     empirical += (fitted - at_last_seen).clip(0) * (wanted > last_seen)
 
     days = fitted + empirical_share[:, None] * (empirical - fitted)
+    days = np.minimum(days, batch.most_days[:, None])
     table = np.maximum.accumulate(days[:, :-1], axis=1)
     return Prediction(
         table, days[:, -1], empirical_share, observed.distance_from(PROBABILITIES, table)
