@@ -1,0 +1,75 @@
+"""`yardplan inspect`: shows how one file is understood."""
+
+import csv
+import io
+import sys
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from yardplan.cli.terminal import err, plain, print_findings
+from yardplan.errors import InputError, SettingsError
+from yardplan.project import Project
+from yardplan.tables.inputs import INPUT_TABLES
+
+_BATCH_ROWS = 50_000
+
+
+def command(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The file to read.")],
+    table: Annotated[
+        str | None,
+        typer.Option(
+            "--as",
+            metavar="TABLE",
+            help=f"One of {', '.join(INPUT_TABLES)}. Default: the one that the name begins with.",
+        ),
+    ] = None,
+    project: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Use this project's settings and its materials' units."),
+    ] = None,
+) -> None:
+    """Print a file as it is understood, as CSV. What was detected goes to standard error."""
+    from yardplan.tasks.ingest.inbox import table_by_prefix
+    from yardplan.tasks.ingest.inspection import inspect_file
+
+    table_name = table_by_prefix(table or file.name)
+    if table_name is None:
+        problem = f"{table} is not a table" if table else f"The name {file.name} tells no table"
+        raise SettingsError(f"{problem}. Give --as one of: {', '.join(INPUT_TABLES)}.")
+    if not file.is_file():
+        raise SettingsError(f"{file} is not a file. Check the path.")
+    inspections = inspect_file(file, table_name, Project.open(project) if project else None)
+
+    _print_rows([INPUT_TABLES[table_name].column_names])
+    for inspection in inspections:
+        for batch in inspection.usable.to_batches(_BATCH_ROWS):
+            columns = (map(_plain_value, column.to_pylist()) for column in batch.columns)
+            _print_rows(zip(*columns, strict=True))
+        for topic, outcome in inspection.detected.items():
+            err.print(plain(f"{topic}: {outcome}"), soft_wrap=True)
+        print_findings(inspection.findings, err)
+        err.print(
+            f"rows: {len(inspection.usable):,} read, {inspection.set_aside_count:,} set aside"
+        )
+    if any(each.set_aside_count for each in inspections) and not any(
+        len(each.usable) for each in inspections
+    ):
+        raise InputError(f"No row of {file.name} can be used.")
+
+
+def _plain_value(value: object) -> object:
+    """Fifteen digits drop the dust of a unit conversion, and Decimal writes no exponent."""
+    return f"{Decimal(f'{value:.15g}'):f}" if isinstance(value, float) else value
+
+
+def _print_rows(rows: Iterable[Sequence[object]]) -> None:
+    """As UTF-8, whatever the terminal's code page."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    sys.stdout.buffer.write(text.getvalue().encode())
+    sys.stdout.buffer.flush()

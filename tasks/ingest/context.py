@@ -1,0 +1,83 @@
+"""What every step of reading one table knows, and where it leaves its remarks."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Self
+
+from yardplan.findings import Finding, Severity
+from yardplan.settings.inputs import InputLimits, Period, SourceSettings
+from yardplan.tables.inputs import InputTable
+
+_MOST_CHARACTERS_QUOTED = 60
+
+
+class UnreadableError(Exception):
+    """The file cannot be read with certainty. The message names the cause and the cure."""
+
+    def __init__(
+        self,
+        message: str,
+        code: str = "unreadable_file",
+        *,
+        row: int | None = None,
+        column: str | None = None,
+    ) -> None:
+        super().__init__(message)
+        self.code, self.row, self.column = code, row, column
+        self.sheet: str | None = None
+
+    def in_sheet(self, name: str) -> Self:
+        self.sheet = name
+        self.args = (f"Sheet {quoted(name)}: {self}",)
+        return self
+
+    def finding(self, file: str) -> Finding:
+        return Finding("error", self.code, str(self), file, self.row, self.column)
+
+
+@dataclass(frozen=True)
+class Precedent:
+    """What earlier loads showed. It only settles what a file itself leaves open."""
+
+    material_ids: frozenset[str] = frozenset()
+    period: Period | None = None
+    use_is_negative: bool | None = None
+
+
+@dataclass
+class Context:
+    table: InputTable
+    source: SourceSettings
+    limits: InputLimits
+    today: date
+    precedent: Precedent = field(default_factory=Precedent)
+    # How the file was understood, by topic, for `inspect`.
+    detected: dict[str, str] = field(default_factory=dict)
+    findings: list[Finding] = field(default_factory=list)
+
+    def note(
+        self,
+        severity: Severity,
+        code: str,
+        message: str,
+        *,
+        row: int | None = None,
+        column: str | None = None,
+    ) -> None:
+        self.findings.append(Finding(severity, code, message, row=row, column=column))
+
+    def setting(self, *assignments: str) -> str:
+        """Tells where settings go: `decimal = "," under [inputs.stock] in yardplan.toml`."""
+        return f"{' or '.join(assignments)} under [inputs.{self.table.name}] in yardplan.toml"
+
+
+def quoted(text: str) -> str:
+    """A user's text within a message."""
+    cut = text[:_MOST_CHARACTERS_QUOTED] + ("..." if len(text) > _MOST_CHARACTERS_QUOTED else "")
+    return f'"{cut}"'
+
+
+def listed(items: Sequence[str], most: int = 8) -> str:
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + more

@@ -1,0 +1,269 @@
+"""Finds the header among a sheet's first rows, and our columns in it."""
+
+import difflib
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from yardplan.tasks.ingest.context import Context, UnreadableError, listed, quoted
+from yardplan.tasks.ingest.formats.sheet import Sheet
+from yardplan.tasks.ingest.layout.aliases import (
+    ENTRY_QUANTITY,
+    ENTRY_UNIT,
+    header_key,
+    keys_of,
+    known_headers,
+    readable_columns,
+)
+from yardplan.tasks.ingest.layout.period_headers import period_labels
+from yardplan.tasks.ingest.measures import is_measure
+from yardplan.tasks.ingest.values.cells import shown_texts
+
+_BRACKETED = re.compile(r"(.+?)\s*[(\[（]([^()\[\]]*)[)\]）][\s*:]*")
+_TAIL_START = re.compile(r"[\s_,]+(?:in[\s_]+)?|(?=/)", re.IGNORECASE)
+_LONGEST_HEADER = 100
+# The rank of a header that the `columns` setting names.
+_BY_SETTING = -1
+
+
+@dataclass(frozen=True, order=True)
+class Match:
+    rank: int
+    # What follows the name, as in "Quantity (kg)".
+    remark: str
+    position: int
+
+
+@dataclass(frozen=True)
+class Header:
+    # Index among the sheet's first rows.
+    index: int
+    cells: list[str]
+    # The cells that could be each of our columns, best first.
+    matches: dict[str, list[Match]]
+    # Where periods stand across the top: their labels, by position.
+    periods: dict[int, str] = field(default_factory=dict)
+    missing: tuple[str, ...] = ()
+
+    @property
+    def fit(self) -> float:
+        periods = len(self.periods) / (len(self.periods) + 1)
+        return len(self.matches) + periods + (0 if self.missing else 100)
+
+
+class MissingColumnsError(UnreadableError):
+    """The sheet may simply be about something else."""
+
+    def __init__(self, message: str, header: Header, row: int | None) -> None:
+        column = header.missing[0] if header.missing else None
+        super().__init__(message, "missing_column", row=row, column=column)
+        self.fit = header.fit
+
+
+def best_header(head: list[list[str]], context: Context) -> Header:
+    """The first row that names every required column, or else the row that names most."""
+    best = _header(0, [], [], context)
+    rows: list[list[str]] = []
+    for index, raw in enumerate(head):
+        rows.append(shown_texts(raw[: context.limits.max_columns + 1]))
+        for cells in _readings_of_row(rows):
+            header = _header(index, cells, rows[:-1], context)
+            if header.fit > best.fit:
+                best = header
+        # Dates beside "Material" may be a title, or years above a line of months.
+        if not best.missing and (not best.periods or index > best.index + 3):
+            break
+    return _with_blank_corner(rows, context) or best if best.missing else best
+
+
+def _with_blank_corner(rows: list[list[str]], context: Context) -> Header | None:
+    """Periods across the top, and no name over the ids."""
+    for index, cells in enumerate(rows[:10]):
+        if cells[:1] == [""] and "material_id" not in context.source.columns:
+            header = _header(index, ["material_id", *cells[1:]], rows[:index], context)
+            labels = header.periods.values()
+            if len(labels) >= max(2, sum(map(bool, cells)) - 1) and not any(
+                map(str.isdigit, labels)
+            ):
+                return header
+    return None
+
+
+def find_header(sheet: Sheet, context: Context) -> Header:
+    header = best_header(sheet.head, context)
+    if header.missing:
+        raise _missing_columns(sheet, header, context)
+    return header
+
+
+def _readings_of_row(rows: list[list[str]]) -> Iterator[list[str]]:
+    """The last row alone, and as the second line of a header on two."""
+    cells = rows[-1]
+    yield cells
+    if len(rows) > 1 and any(cells) and any(rows[-2]):
+        above = rows[-2] + [""] * len(cells)
+        yield [lower or upper for upper, lower in zip(above, cells, strict=False)]
+        yield [f"{upper} {lower}".strip() for upper, lower in zip(above, cells, strict=False)]
+
+
+def _header(index: int, cells: list[str], above: list[list[str]], context: Context) -> Header:
+    matches = _matches(cells, context)
+    required = [column.name for column in context.table.columns if column.required]
+    present = set(matches)
+    if "open_quantity" in present:
+        present.add("quantity")
+    periods = {}
+    if "period_start" in required and "material_id" in present and "period_start" not in present:
+        taken = {found[0].position for found in matches.values()}
+        periods = period_labels(cells, above, taken)
+    if periods:
+        matches = {name: matches[name] for name in matches.keys() - {"quantity", "period_end"}}
+        present |= {"period_start", "quantity"}
+    missing = [name for name in required if name not in present]
+    if "unit_cost" in context.table.column_names and not present & {
+        "holding_cost_per_year",
+        "unit_cost",
+    }:
+        missing.append("holding_cost_per_year")
+    return Header(index, cells, matches, periods, tuple(missing))
+
+
+def _matches(cells: list[str], context: Context) -> dict[str, list[Match]]:
+    named = context.source.columns
+    matches: dict[str, list[Match]] = {}
+    for position, cell in enumerate(cells):
+        if not cell or (len(cell) > _LONGEST_HEADER and cell not in named.values()):
+            continue
+        claims = [name for name, header in named.items() if header and _is_same(header, cell)]
+        for name in claims:
+            remark = next((tail for _, tail in _splits(cell) if is_measure(tail)), "")
+            exact_first = _BY_SETTING - (named[name].strip() == cell)
+            matches.setdefault(name, []).append(Match(exact_first, remark, position))
+        if not claims and (found := _known(cell, context.table.name)):
+            name, rank, remark = found
+            if named.get(name) != "" and (name not in named or rank == 0):
+                matches.setdefault(name, []).append(Match(rank, remark, position))
+    return {name: sorted(found) for name, found in matches.items()}
+
+
+def _is_same(header: str, cell: str) -> bool:
+    return header.strip() == cell or header_key(header) == header_key(cell) != ""
+
+
+def _known(cell: str, table_name: str) -> tuple[str, int, str] | None:
+    known = known_headers(table_name)
+    for stem, remark in ((cell, ""), *_splits(cell)):
+        if found := known.get(header_key(stem)):
+            is_percent = not remark and "%" in cell
+            return *found, "%" if is_percent else remark
+    return None
+
+
+def _splits(cell: str) -> Iterator[tuple[str, str]]:
+    """Ways to see a name and a remark: anything in brackets, or a tail that is a unit."""
+    if found := _BRACKETED.fullmatch(cell):
+        yield found[1], found[2].strip()
+    for gap in _TAIL_START.finditer(cell):
+        stem, tail = cell[: gap.start()], cell[gap.end() :]
+        if stem and is_measure(tail):
+            yield stem, tail
+
+
+def choose_columns(header: Header, sheet: Sheet, context: Context) -> dict[str, Match]:
+    """One cell for each of our columns, in the table's order."""
+    chosen: dict[str, Match] = {}
+    for name in readable_columns(context.table):
+        if found := header.matches.get(name):
+            if name == "unit" and "quantity" in chosen:
+                found = _units_of(chosen["quantity"], found, header.cells)
+            _refuse_twins(name, found, header, sheet, context)
+            chosen[name] = found[0]
+    for name, wanted in context.source.columns.items():
+        if wanted and name not in chosen and not (header.periods and name in _GIVEN_BY_PERIODS):
+            context.note(
+                "warning",
+                "column_not_found",
+                f"The file has no column {quoted(wanted)}, which the {context.setting('columns')} "
+                "name.",
+                column=name,
+            )
+    _note_unused(header, chosen, context)
+    return chosen
+
+
+_GIVEN_BY_PERIODS = ("period_start", "period_end", "quantity")
+
+
+def _units_of(quantity: Match, units: list[Match], cells: list[str]) -> list[Match]:
+    """SAP lists show a quantity in several units, each beside its own unit column."""
+    if units[0].rank < 0 or len(units) == 1:
+        return units
+    is_entry = header_key(cells[quantity.position]) in keys_of(ENTRY_QUANTITY)
+    of_entry = [unit for unit in units if header_key(cells[unit.position]) in keys_of(ENTRY_UNIT)]
+    paired = (of_entry if is_entry else [unit for unit in units if unit not in of_entry]) or units
+    return [unit for unit in paired if unit.position == quantity.position + 1] or paired
+
+
+def _refuse_twins(
+    name: str, found: list[Match], header: Header, sheet: Sheet, context: Context
+) -> None:
+    best = found[0]
+    rows = sheet.head[header.index + 1 :]
+    for other in found[1:]:
+        if other.rank != best.rank or bool(other.remark) != bool(best.remark):
+            continue
+        first, second = best.position, other.position
+        if name == "name" or (
+            rows and all(row[first : first + 1] == row[second : second + 1] for row in rows)
+        ):
+            continue
+        raise UnreadableError(
+            f"Columns {first + 1} and {second + 1}, {quoted(header.cells[first])} and "
+            f"{quoted(header.cells[second])}, could both be {name}. Rename one, or name the right "
+            f"one in {context.setting('columns')}.",
+            "ambiguous_column",
+            row=sheet.first_row_number + header.index or None,
+            column=name,
+        )
+
+
+def _note_unused(header: Header, chosen: dict[str, Match], context: Context) -> None:
+    """A misspelt optional column would otherwise be lost without a word."""
+    used = {match.position for match in chosen.values()} | header.periods.keys()
+    unused = [cell for position, cell in enumerate(header.cells) if cell and position not in used]
+    if unused:
+        context.detected["columns not used"] = listed(unused, 30)
+    wanted = {
+        header_key(name): name
+        for name in context.table.column_names
+        if name not in chosen and name not in context.source.columns
+    }
+    for cell in unused:
+        for key in difflib.get_close_matches(header_key(cell), wanted, n=1, cutoff=0.85):
+            cure = context.setting(f'columns = {{ {wanted[key]} = "{cell}" }}')
+            message = f"The column {quoted(cell)} is not used. If it is {wanted[key]}, set {cure}."
+            context.note("warning", "column_not_used", message, column=wanted[key])
+
+
+def _missing_columns(sheet: Sheet, header: Header, context: Context) -> MissingColumnsError:
+    wanted = context.source.columns
+    names = [
+        f"{name} ({quoted(wanted[name])} in the settings)" if wanted.get(name) else name
+        for name in header.missing
+    ]
+    names = [name.replace("per_year", "per_year (or unit_cost)") for name in names]
+    cells, row = header.cells, sheet.first_row_number + header.index or None
+    if not header.matches:
+        rows = [shown_texts(cells[:100]) for cells in sheet.head[:20]]
+        cells, row = max(rows, key=lambda cells: sum(map(bool, cells)), default=[]), None
+    found = listed([quoted(cell) for cell in cells if cell], 15) or "nothing"
+    cure = context.setting(f'columns = {{ {header.missing[0]} = "Your header" }}')
+    message = (
+        f"{context.table.name} needs the column{'s' * (len(names) > 1)} {', '.join(names)}. The "
+        f"likeliest header row has: {found}. Add or rename the column, or set {cure}."
+    )
+    if "period_start" in header.missing:
+        message += " Periods across the top need a year, as in 2027-03 or Mar 2027."
+    if sheet.separator and sum(map(bool, cells)) == 1:
+        message += " If an unusual character separates the cells, set separator there too."
+    return MissingColumnsError(message, header, row)

@@ -1,0 +1,232 @@
+"""From a sheet to typed columns with one entry for each data row."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow as pa
+
+from yardplan.tasks.ingest.context import Context, UnreadableError, listed, quoted
+from yardplan.tasks.ingest.formats.sheet import Body, Sheet
+from yardplan.tasks.ingest.layout.aliases import readable_columns
+from yardplan.tasks.ingest.layout.header import Header, best_header, choose_columns
+from yardplan.tasks.ingest.layout.other_rows import Listing, OtherRows, find_other_rows
+from yardplan.tasks.ingest.layout.period_headers import read_periods, remark_of
+from yardplan.tasks.ingest.layout.wide import WideQuantities, common_remark, note_repeated_ids
+from yardplan.tasks.ingest.limits import check_shape
+from yardplan.tasks.ingest.measures import is_measure
+from yardplan.tasks.ingest.values.cells import (
+    Field,
+    Indices,
+    matches,
+    shown_texts,
+    text_where,
+)
+from yardplan.tasks.ingest.values.dates import read_dates
+from yardplan.tasks.ingest.values.decimal_marks import Surroundings, read_numbers
+from yardplan.tasks.ingest.values.texts import read_texts
+
+# With this many unreadable cells and no readable one, the fault lies with the column.
+_HOPELESS_CELLS = 20
+_MISFIT = (
+    "The row's cells do not line up with the header. Either a value holds the separator, as in "
+    "13,75, and needs quotes, or the row was cut short."
+)
+
+
+@dataclass(frozen=True)
+class Rows:
+    fields: dict[str, Field]
+    row_numbers: Indices
+    # For number columns: the header, and the unit or other remark in or below it.
+    remarks: dict[str, tuple[str, str]]
+    titles: list[list[str]]
+
+    def take(self, rows: Indices) -> "Rows":
+        fields = {name: field.take(rows) for name, field in self.fields.items()}
+        return replace(self, fields=fields, row_numbers=self.row_numbers[rows])
+
+
+def read_rows(sheet: Sheet, header: Header, context: Context) -> Rows:
+    return _SheetReader(sheet, header, context).rows()
+
+
+class _SheetReader:
+    def __init__(self, sheet: Sheet, header: Header, context: Context) -> None:
+        self.sheet, self.header, self.context = sheet, header, context
+        check_shape(0, len(sheet.head[header.index]), context.limits)
+        self.chosen = choose_columns(header, sheet, context)
+        self.kinds = {name: column.kind for name, column in readable_columns(context.table).items()}
+        self.id_name = "material_id" if "material_id" in self.chosen else "yard_id"
+        self.titles = [shown_texts(cells) for cells in sheet.head[: header.index]]
+        self.header_row = sheet.first_row_number + header.index
+        self.first_row = self.header_row + 1
+        self.body = sheet.body_below(header.index)
+        self.below_header = self._skip_second_header_line()
+        for name, match in self.chosen.items():
+            if header.cells[match.position] != name:
+                context.detected[f"column {name}"] = quoted(header.cells[match.position])
+
+    def row_of(self, index: int) -> int:
+        # Columns of periods are read as one, each below the other.
+        return self.first_row + index % max(self.body.height, 1)
+
+    def _skip_second_header_line(self) -> list[str]:
+        """A row without digits right below the header holds units, or names in other words."""
+        index = self.header.index + 1
+        if index >= len(self.sheet.head):
+            return []
+        cells = shown_texts(self.sheet.head[index]) + [""] * len(self.header.cells)
+        typed = [m.position for name, m in self.chosen.items() if self.kinds[name] != "text"]
+        words = [cells[position] for position in (*typed, *self.header.periods)]
+        own_id = cells[self.chosen[self.id_name].position]
+        names_id = re.search(r"(?i)^$|^[-(\[]|^(text|string|units?|id)$", own_id) or (
+            best_header([cells], self.context).matches.keys() >= {self.id_name}
+        )
+        has_digits = any(
+            re.search(r"\d", word) and not is_measure(word.strip("()[]")) for word in words
+        )
+        if not names_id or has_digits or not any(words) or any(w.startswith("#") for w in words):
+            return []
+        misfits = self.body.misfits
+        self.body = Body(
+            [column[1:] for column in self.body.columns], None if misfits is None else misfits[1:]
+        )
+        self.first_row += 1
+        self.context.detected["second header line"] = f"row {self.first_row - 1}"
+        return cells
+
+    def _columns(self, kind: str) -> dict[str, pa.ChunkedArray]:
+        return {
+            name: self.body.columns[match.position]
+            for name, match in self.chosen.items()
+            if self.kinds[name] == kind
+        }
+
+    def _remark(self, position: int, in_header: str) -> tuple[str, str]:
+        below = self.below_header[position] if self.below_header else ""
+        is_unit = is_measure(below.strip("()[]")) or re.fullmatch(r"[(\[].*[)\]]", below)
+        remark = in_header or (below.strip("()[]") if is_unit else "")
+        header = self.header.cells[position]
+        return header, remark
+
+    def _surroundings(self, date_texts: list[pa.ChunkedArray]) -> Surroundings:
+        used = {match.position for match in self.chosen.values()} | self.header.periods.keys()
+        dotted = any(
+            column.type == pa.string() and matches(column[:100], r"^\s*\d\d?\.\d\d?\.\d").any()
+            for column in date_texts
+        )
+        unused = [column for at, column in enumerate(self.body.columns) if at not in used]
+        is_wide = bool(self.header.periods)
+        return Surroundings(self.row_of, self.sheet.separator, dotted, unused, is_wide)
+
+    def rows(self) -> Rows:
+        fields = {name: read_texts(cells, name) for name, cells in self._columns("text").items()}
+        in_workbook = self.sheet.name is not None
+        dates = self._columns("date")
+        fields |= read_dates(dates, self.row_of, self.context, in_workbook=in_workbook)
+        if self.header.periods:
+            return self._unpivoted(fields)
+        around = self._surroundings(list(dates.values()))
+        numbers = read_numbers(self._columns("number"), around, self.context)
+        fields |= numbers
+        self._refuse_hopeless_columns(fields)
+        summed = next((numbers[name] for name in ("quantity", *numbers) if name in numbers), None)
+        others = self._other_rows(fields, list(numbers.values()), summed and summed.numbers())
+        remarks = {
+            name: self._remark(self.chosen[name].position, self.chosen[name].remark)
+            for name in numbers
+        }
+        row_numbers = np.arange(self.first_row, self.first_row + self.body.height, dtype=np.int32)
+        rows = Rows(self._without_misfits(fields, slice(None)), row_numbers, remarks, self.titles)
+        return rows if others.is_data.all() else rows.take(np.flatnonzero(others.is_data))
+
+    def _refuse_hopeless_columns(self, fields: dict[str, Field]) -> None:
+        for column in self.context.table.columns:
+            field = fields.get(column.name)
+            if not column.required or field is None or field.problems is None:
+                continue
+            if field.is_null.all() and field.has_problem.sum() >= _HOPELESS_CELLS:
+                index = int(field.has_problem.argmax())
+                settings = self.context.setting("columns, date_order and decimal")
+                raise UnreadableError(
+                    f"No cell of the column can be read. {field.problems[index].as_py()} Check "
+                    f"the {settings}.",
+                    row=self.row_of(index),
+                    column=column.name,
+                )
+
+    def _without_misfits(self, fields: dict[str, Field], rows: Indices | slice) -> dict[str, Field]:
+        """Of a row whose cells may have shifted, no number can be trusted."""
+        misfits = self.body.misfits
+        if misfits is None or not misfits.any():
+            return fields
+        problems = text_where(misfits[rows], _MISFIT)
+        typed = [name for name in fields if self.kinds[name] == "number"] or ["received_on"]
+        return fields | {name: fields[name].refusing(problems) for name in typed}
+
+    def _other_rows(
+        self, fields: dict[str, Field], numbers: list[Field], amounts: np.ndarray | None
+    ) -> OtherRows:
+        anchors = [
+            fields[column.name]
+            for column in self.context.table.columns
+            if column.required and not column.may_be_blank and column.name in fields
+            if column.kind == "date" or column.name == "yard_group"
+        ]
+        listing = Listing(
+            self.body,
+            self.header.cells,
+            self.titles,
+            self.row_of,
+            self.chosen[self.id_name].position,
+            fields[self.id_name],
+            anchors,
+            numbers,
+            amounts,
+            fields.get("unit"),
+            is_wide=bool(self.header.periods),
+        )
+        others = find_other_rows(listing, self.context)
+        self._note_other_rows(others)
+        return others
+
+    def _note_other_rows(self, others: OtherRows) -> None:
+        described = {
+            index: f"row {self.row_of(index)} ({reason}: {quoted(text)})"
+            for index, (reason, text) in others.reasons.items()
+            if reason != "rule"
+        }
+        if described:
+            count = "1 row is" if len(described) == 1 else f"{len(described):,} rows are"
+            self.context.note(
+                "info",
+                "rows_passed_over",
+                f"{count} not data: {listed(list(described.values()))}.",
+                row=self.row_of(next(iter(described))),
+            )
+
+    def _unpivoted(self, fields: dict[str, Field]) -> Rows:
+        header, context, height = self.header, self.context, self.body.height
+        positions, periods = read_periods(header.periods, header.cells, self.header_row, context)
+        context.detected["layout"] = f"{len(positions)} periods across the top"
+        labels = pa.chunked_array([list(header.periods.values())], pa.string())
+        columns = [self.body.columns[position] for position in positions]
+        quantities = WideQuantities(columns, self._surroundings([labels]), context)
+        sums = quantities.row_sums()
+        kept = np.flatnonzero(self._other_rows(fields, [sums], sums.numbers()).is_data)
+        planned = quantities.planned_periods(kept, [header.cells[at] for at in positions])
+        note_repeated_ids(fields["material_id"], kept, self.row_of, context)
+
+        sheet_rows, period_of_row = np.repeat(kept, len(planned)), np.tile(planned, len(kept))
+        long = {name: field.take(sheet_rows) for name, field in fields.items()}
+        long["period_start"] = periods.take(period_of_row)
+        long["quantity"] = quantities.field.take(period_of_row * height + sheet_rows)
+        remarks = [self._remark(at, remark_of(header.cells[at])) for at in positions]
+        row_numbers = (self.first_row + sheet_rows).astype(np.int32)
+        return Rows(
+            self._without_misfits(long, sheet_rows),
+            row_numbers,
+            {"quantity": common_remark(remarks)},
+            self.titles,
+        )

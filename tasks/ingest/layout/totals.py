@@ -1,0 +1,100 @@
+"""Recognises totals: by their label, and by adding up."""
+
+import re
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+import pyarrow.compute as pc
+
+from yardplan.tasks.ingest.formats.sheet import Mask
+from yardplan.tasks.ingest.values.cells import Field, Indices
+
+_WORDS = (
+    "(?:grand|sub|overall)[ -]?(?:totals?|result)|totals?|totale|totaal|sum|summe|zwischensumme|"
+    "gesamt|gesamtsumme|gesamtergebnis|ergebnis|result|suma|somme|sous-total|total général|razem|"
+    "toplam|итого|всего|合计|合計|总计|總計|総計|小计|小計|합계|소계"
+)
+# Written for both Python's and Arrow's regular expressions.
+TOTAL_LABEL = rf"(?i)^\*|^(?:{_WORDS})(?:$|[ :(])| (?:{_WORDS}):?$"
+_PLAIN_LABEL = re.compile(rf"(?i)\*+|[* ]*(?:{_WORDS})[ :*]*")
+# A total of rounded numbers may be off by this share.
+_TOLERANCE = 1e-3
+# A total is compared with the sums since this many earlier totals or headings.
+_MOST_BLOCKS = 200
+
+
+def total_label(text: str) -> Literal["plain", "", "in words"]:
+    """`Total` and `**` are plain; `Total ores` may be a total, or a lubricant by Total."""
+    if _PLAIN_LABEL.fullmatch(text):
+        return "plain"
+    return "in words" if re.search(TOTAL_LABEL, text) else ""
+
+
+class Sums:
+    """Sums of the rows that are plainly data."""
+
+    def __init__(
+        self,
+        amounts: np.ndarray | None,
+        is_odd: Mask,
+        unit_codes: Indices | None,
+        keys: Sequence[Field],
+    ) -> None:
+        self.amounts = np.full(len(is_odd), np.nan) if amounts is None else amounts
+        self.is_odd = is_odd
+        self.unit_codes = unit_codes
+        self.keys = keys
+        self.breaks = np.concatenate([[0], np.flatnonzero(is_odd), [len(is_odd)]])
+        self._running: dict[int | None, tuple[np.ndarray, np.ndarray]] = {}
+
+    def adds_up(self, index: int, *, least_rows: int, by_key: bool = False) -> bool:
+        """Whether the row is the sum of a block above or below, in all units or in its own.
+
+        `by_key` also tries the sum of all rows with its date, or its yard group.
+        """
+        own = self.amounts[index]
+        place = int(np.searchsorted(self.breaks, index, side="right"))
+        above = self.breaks[max(place - _MOST_BLOCKS, 0) : place]
+        edges = np.concatenate([[0], above, self.breaks[-1:]])
+        if least_rows > 1 or by_key:
+            edges = np.append(edges, self.breaks[place : place + 1])
+        for unit in {None, None if self.unit_codes is None else int(self.unit_codes[index])}:
+            sums, counts = self._running_sums(unit)
+            direction = np.sign(edges - index)
+            blocks = (sums[edges] - sums[index]) * direction
+            sizes = (counts[edges] - counts[index]) * direction
+            enough = sizes >= np.where(direction > 0, max(least_rows, 2 - by_key), least_rows)
+            if (enough & _is_near(blocks, own, sizes)).any():
+                return True
+        return by_key and any(
+            _is_near(sums[codes[index]], own, np.array(2)) for codes, sums in self._sums_by_key
+        )
+
+    @cached_property
+    def _counted(self) -> Mask:
+        return np.asarray(~self.is_odd & ~np.isnan(self.amounts))
+
+    def _running_sums(self, unit: int | None) -> tuple[np.ndarray, np.ndarray]:
+        if unit not in self._running:
+            counted = self._counted if unit is None else self._counted & (self.unit_codes == unit)
+            sums = np.concatenate([[0], np.cumsum(np.where(counted, self.amounts, 0))])
+            self._running[unit] = sums, np.concatenate([[0], np.cumsum(counted, dtype=np.int32)])
+        return self._running[unit]
+
+    @cached_property
+    def _sums_by_key(self) -> list[tuple[np.ndarray, np.ndarray]]:
+        weights = np.where(self._counted, self.amounts, 0)
+        keys = (pc.rank(_comparable(key), tiebreaker="dense").to_numpy() for key in self.keys)
+        return [(codes, np.bincount(codes.astype(np.int64), weights)) for codes in keys]
+
+
+def _comparable(key: Field) -> object:
+    return getattr(key.values, "indices", key.values)
+
+
+def _is_near(sums: np.ndarray, total: float, sizes: np.ndarray) -> np.ndarray:
+    # Rounding errors add up to less than one a row, however large the total.
+    slack = np.minimum(_TOLERANCE * abs(total), sizes - 1) + 1e-9 * abs(total)
+    return np.asarray(np.abs(sums - total) <= slack)

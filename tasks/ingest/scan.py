@@ -1,0 +1,184 @@
+"""One pass over the inbox and the database sources."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Collection
+from pathlib import Path
+
+from yardplan import progress
+from yardplan.findings import Finding
+from yardplan.records.run import Run
+from yardplan.tables.inputs import INPUT_TABLES
+from yardplan.tasks.ingest.context import Context, UnreadableError
+from yardplan.tasks.ingest.files import read_file
+from yardplan.tasks.ingest.formats import damage_as_unreadable
+from yardplan.tasks.ingest.inbox import InboxFile, is_settled, list_inbox, signature
+from yardplan.tasks.ingest.layout.header import find_header
+from yardplan.tasks.ingest.limits import check_file_size
+from yardplan.tasks.ingest.reading import read_table
+from yardplan.tasks.ingest.store import Load, Store, reading_hash
+from yardplan.warehouse import Connection
+
+_MOST_UNRECOGNISED_LISTED = 20
+_NAMING_RULE = (
+    f"An input is a CSV, workbook, Parquet or JSON Lines file whose name begins with its table's "
+    f"({', '.join(INPUT_TABLES)}), or matches `files` under [inputs.TABLE] in yardplan.toml."
+)
+
+
+def ingest(warehouse: Connection, run: Run) -> list[Finding]:
+    """Load what is new or changed. Returns findings about what could not be loaded."""
+    return Scan(warehouse, run).load(INPUT_TABLES)
+
+
+class Scan:
+    def __init__(self, warehouse: Connection, run: Run) -> None:
+        self.run = run
+        self.settings = run.settings.inputs
+        self.store = Store(warehouse, run)
+        self.findings: list[Finding] = []
+        self.unrecognised: list[str] = []
+        self.present: set[str] = set()
+
+    def new_context(self, table_name: str) -> Context:
+        return Context(
+            INPUT_TABLES[table_name],
+            self.settings.of(table_name),
+            self.settings.limits,
+            self.run.as_of,
+            self.store.precedent(table_name),
+        )
+
+    def load(self, tables: Collection[str]) -> list[Finding]:
+        """Look at the sources that may hold any of these tables."""
+        try:
+            files = list_inbox(self.run.project.inbox, self.settings)
+        except OSError as error:
+            message = f"The inbox cannot be read: {error.strerror}."
+            return [Finding("error", "unreadable_file", message, "inbox")]
+        queried = [name for name in INPUT_TABLES if self.settings.of(name).query]
+        self.present = {file.name for file in files} | {f"query:{name}" for name in queried}
+        files = [file for file in files if not file.claimed or set(file.claimed) & set(tables)]
+        sources: list[str | InboxFile] = [*(name for name in queried if name in tables), *files]
+        for done, source in enumerate(sources):
+            name = f"query:{source}" if isinstance(source, str) else source.name
+            progress.advance(done, len(sources), name)
+            try:
+                if isinstance(source, str):
+                    self._load_query(source, name)
+                else:
+                    self._load_file(source)
+            except UnreadableError as error:
+                self.findings.append(error.finding(name))
+        progress.advance(len(sources), len(sources))
+        self.store.mark_gone(self.present)
+        return self.findings + _unrecognised_findings(self.unrecognised)
+
+    def _is_read_alike(self, loads: list[Load], claimed: Collection[str]) -> bool:
+        return bool(loads) and all(
+            load.reading_hash == reading_hash(self.settings, load.table_name, claimed)
+            for load in loads
+        )
+
+    def _load_query(self, table_name: str, name: str) -> None:
+        # psycopg is slow to import, and few projects need it.
+        from yardplan.tasks.ingest.database import run_query
+
+        context = self.new_context(table_name)
+        sheet, content_hash = run_query(context)
+        loads = self.store.current.get(name, [])
+        if self._is_read_alike(loads, [table_name]) and loads[0].content_hash == content_hash:
+            self.store.keep(loads, name, None)
+            return
+        with damage_as_unreadable():
+            reading = read_table(sheet, find_header(sheet, context), context)
+        self.store.save(name, [table_name], content_hash, None, [reading])
+
+    def _load_file(self, file: InboxFile) -> None:
+        if not file.claimed and not file.may_have_sheets:
+            # What an earlier pattern loaded from it stays, as if the file had been removed.
+            self.present.discard(file.name)
+            self.unrecognised.append(file.name)
+            return
+        before = _signature_of(file.path)
+        try:
+            self._load_if_changed(file, before)
+        except UnreadableError as error:
+            if _signature_of(file.path) != before:
+                self._note_changing(file)
+            elif file.claimed or file.name in self.store.current or error.sheet is not None:
+                raise
+            else:
+                message = f"The workbook was not read. {error}"
+                self.findings.append(Finding("warning", "unrecognised_file", message, file.name))
+
+    def _load_if_changed(self, file: InboxFile, before: str | None) -> None:
+        loads = self.store.current.get(file.name, [])
+        if (
+            self._is_read_alike(loads, file.claimed)
+            and before
+            and loads[0].file_signature == before
+        ):
+            self.store.keep(loads, file.name, before)
+            return
+        with damage_as_unreadable():
+            status = file.path.stat()
+            if not file.path.is_file():
+                raise UnreadableError("This is not an ordinary file. Remove it from the inbox.")
+            check_file_size(status.st_size, self.settings.limits)
+            trusted = before if is_settled(status) else None
+            with file.path.open("rb") as stream:
+                content_hash = hashlib.file_digest(stream, "sha256").hexdigest()
+        loads = loads or self._renamed_from(content_hash, before, file)
+        if self._is_read_alike(loads, file.claimed) and loads[0].content_hash == content_hash:
+            self.store.keep(loads, file.name, trusted)
+            return
+        readings = read_file(file.path, file.claimed, self.settings, self.new_context)
+        if _signature_of(file.path) != before:
+            self._note_changing(file)
+            return
+        if not readings:
+            self.unrecognised.append(file.name)
+        if readings or (loads and loads[0].content_hash == content_hash):
+            self.store.save(file.name, file.claimed, content_hash, trusted, readings)
+
+    def _renamed_from(self, content_hash: str, now: str | None, file: InboxFile) -> list[Load]:
+        """The loads of the very same file under a name that has just left the inbox."""
+        for name, loads in self.store.current.items():
+            load = loads[0]
+            if name in self.present or not load.in_inbox or load.content_hash != content_hash:
+                continue
+            is_same_file = (load.file_signature or "").split(":")[:3] == (now or "").split(":")[:3]
+            if is_same_file and self._is_read_alike(loads, file.claimed):
+                return self.store.current.pop(name)
+        return []
+
+    def _note_changing(self, file: InboxFile) -> None:
+        message = "The file changed while it was being read, so it was left for the next run."
+        self.findings.append(Finding("warning", "file_changing", message, file.name))
+
+
+def _signature_of(path: Path) -> str | None:
+    try:
+        return signature(path.stat())
+    except OSError:
+        return None
+
+
+def _unrecognised_findings(names: list[str]) -> list[Finding]:
+    """One for each file, but one for a whole folder, and not too many."""
+    in_folders = Counter(name.partition("/")[0] for name in names if "/" in name)
+    messages = {name: f"The file was not read. {_NAMING_RULE}" for name in names if "/" not in name}
+    for folder, count in in_folders.items():
+        messages[f"{folder}/"] = (
+            f"{count:,} file{'s' * (count > 1)} in this folder {'were' if count > 1 else 'was'} "
+            "not read. A folder is read if it is named after a table, or if a `files` pattern "
+            "names it. Move archives out of the inbox."
+        )
+    findings = [
+        Finding("warning", "unrecognised_file", text, name) for name, text in messages.items()
+    ]
+    if (more := len(findings) - _MOST_UNRECOGNISED_LISTED) > 0:
+        summary = Finding("warning", "unrecognised_file", f"{more:,} more files were not read.")
+        return [*findings[:_MOST_UNRECOGNISED_LISTED], summary]
+    return findings

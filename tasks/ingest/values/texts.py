@@ -1,0 +1,40 @@
+"""Ids, names and units."""
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from yardplan.tasks.ingest.values.cells import (
+    MISSING_WORDS,
+    NO_TEXT,
+    NULL_MARKS,
+    Distinct,
+    Field,
+    is_among,
+    is_error,
+    matches,
+    unmarked,
+)
+from yardplan.units import canonical_unit
+
+# NA may be sodium or North America, and "unknown" a yard group.
+_KEYS = ("material_id", "yard_id", "yard_group")
+_ROUNDED_BY_EXCEL = r"^\d([.,]\d+)?[Ee]\+\d\d$"
+
+
+def read_texts(column: pa.ChunkedArray, name: str) -> Field:
+    distinct = Distinct.of(column)
+    texts = unmarked(distinct.texts)
+    bad = is_error(texts)
+    if name == "name":
+        # Nothing rests on a name, so a broken one does not cost its row.
+        return Field(distinct.spread_texts(pc.if_else(bad | is_among(texts, [""]), NO_TEXT, texts)))
+    bad |= matches(texts, _ROUNDED_BY_EXCEL)
+    missing = is_among(texts, NULL_MARKS if name in _KEYS else MISSING_WORDS)
+    if name == "unit":
+        texts = pa.array(map(canonical_unit, texts.to_pylist()), pa.string())
+    return Field(
+        distinct.spread_texts(pc.if_else(bad | missing, NO_TEXT, texts)),
+        distinct.problems(
+            bad, "is a long id that a spreadsheet has rounded. Export the column as text."
+        ),
+    )
