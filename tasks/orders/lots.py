@@ -66,7 +66,7 @@ class Lots:
         """The largest delivery within `quantity`; 0 if there is none."""
         within = self._in_multiples(whole_below(quantity / self._step), quantity).clip(0)
         orders = self.most_orders(within)
-        return np.minimum(within, orders * np.where(orders > 0, self.largest, 0.0))
+        return np.asarray(np.minimum(within, orders * np.where(orders > 0, self.largest, 0.0)))
 
     def nearest(self, quantity: Floats) -> Floats:
         return self._in_multiples(np.floor(quantity / self._step + 0.5), quantity)

@@ -83,7 +83,7 @@ def read_terms(inputs: Inputs, policy: Policy, settings: Settings) -> Terms:
     row_of_material[master_rows] = np.arange(len(plan))
 
     def values(name: str, blank: float = 0.0) -> Floats:
-        return plan[name].astype(float).fillna(blank).to_numpy()
+        return plan[name].astype(float).fillna(blank).to_numpy(np.float64)
 
     demand_before = np.zeros((horizon_days + 1, len(plan)))
     np.cumsum(daily_demand(inputs, horizon_days)[master_rows].T, axis=0, out=demand_before[1:])

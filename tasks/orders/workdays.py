@@ -39,7 +39,7 @@ class Workdays:
     def dates(self, days: Ints) -> NDArray[np.datetime64]:
         dates = self.start.astype("datetime64[s]") + days * np.timedelta64(86_400, "s")
         dates[days >= NEVER] = np.datetime64("NaT", "s")
-        return dates
+        return np.asarray(dates)
 
     def text(self, day: int) -> str:
         return str(self.start + int(day))

@@ -49,6 +49,11 @@ def open_order(quantity, due, material_id="A", *, received=0, order_id="PO-1"):
     }
 
 
+def receipt(quantity, received, material_id="A", *, order_id="PO-1"):
+    dates = {"ordered_on": day(received - 5), "received_on": day(received)}
+    return {"material_id": material_id, "order_id": order_id, **dates, "quantity": quantity}
+
+
 def period(first, last, quantity, material_id="A", **fields):
     span = {"period_start": day(first), "period_end": day(last)}
     return {"material_id": material_id, **span, "quantity": quantity, **fields}
