@@ -64,7 +64,7 @@ _DEMAND_PLAN = """
 def write_project(folder: Path, materials: int) -> Project:
     project = Project(folder)
     project.inbox.mkdir(parents=True)
-    project.settings_file.touch()
+    project.settings_file.write_text("[schedule]\nsettle_seconds = 0\n")
     with _generator(materials) as connection:
         for name, select in _TABLES.items():
             rows = connection.sql(select.format(as_of=AS_OF, per_group=MATERIALS_PER_GROUP))

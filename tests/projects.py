@@ -21,7 +21,7 @@ def write_table(file, rows):
         writer.writerows(rows)
 
 
-def write_project(folder, settings="", **tables):
+def write_project(folder, settings="[schedule]\nsettle_seconds = 0", **tables):
     """Each keyword is a file name without `.csv`, and its value a list of dicts."""
     project = Project(folder)
     project.inbox.mkdir(parents=True, exist_ok=True)

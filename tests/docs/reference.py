@@ -13,7 +13,7 @@ from yardplan.settings import Settings
 from yardplan.tables.inputs import INPUT_TABLES
 from yardplan.tables.output import RUN_ID
 from yardplan.tables.plan import PLAN_HISTORY
-from yardplan.tables.published import PUBLISHED_TABLES
+from yardplan.tasks.publish.tables import REPORTING_TABLES
 
 DOCS = Path(__file__).parents[2] / "docs"
 MARKED = re.compile(r"(<!-- generated: ([\w-]+) -->\n).*?(<!-- end -->)", re.DOTALL)
@@ -56,7 +56,7 @@ def input_values(column):
 
 def published_tables():
     parts = []
-    for definition in PUBLISHED_TABLES.values():
+    for definition in REPORTING_TABLES.values():
         parts.append(f"### `{definition.name}`\n\n{definition.description}\n")
         if definition is not PLAN_HISTORY:
             columns = (RUN_ID, *definition.columns)
