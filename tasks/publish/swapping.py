@@ -35,7 +35,9 @@ def swap_in(staged: Path, target: Path) -> str | None:
             staged.replace(beside)
         except OSError:
             return f"{problem} Close it in the program that has it open, and run again."
-        return f"{problem} If a program has it open, close it. The current plan is in {beside.name}."
+        return (
+            f"{problem} If a program has it open, close it. The current plan is in {beside.name}."
+        )
     with suppress(OSError):
         beside.unlink(missing_ok=True)
     return None

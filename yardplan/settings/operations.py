@@ -102,7 +102,7 @@ class PublishSettings(Section):
     def _has_one_connection(self) -> Self:
         if self.postgres_env and self.postgres_secret:
             raise ValueError("give `postgres_env` or `postgres_secret`, not both")
-        if "postgres_schema" in self.model_fields_set and not self.to_postgres:
+        if self.postgres_schema != "yardplan" and not self.to_postgres:
             raise ValueError("`postgres_schema` needs `postgres_env` or `postgres_secret`")
         return self
 

@@ -1,0 +1,54 @@
+"""Tells faults that may pass from those that will not, and puts a disk's faults into words."""
+
+import errno
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import duckdb
+
+from yardplan.errors import InputError, PublishError, WarehouseError, YardplanError
+from yardplan.project import Project
+
+_NO_ROOM = [os.strerror(code) for code in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)]
+
+
+def _causes(error: BaseException | None) -> Iterator[BaseException]:
+    while error is not None:
+        yield error
+        error = error.__cause__ or (None if error.__suppress_context__ else error.__context__)
+
+
+def _lack_of_room(error: BaseException) -> str | None:
+    # DuckDB and XlsxWriter pass on the system's words, but not its error number.
+    said = " ".join(str(cause) for cause in _causes(error))
+    return next((words for words in [*_NO_ROOM, "not enough space"] if words in said), None)
+
+
+def is_passing(error: BaseException) -> bool:
+    """True for a network or a share that faltered; false for bad data, a full disk or a bug."""
+    if isinstance(error, InputError):
+        return isinstance(error, ConnectionError) or isinstance(error.__cause__, OSError)
+    faltered = any(isinstance(cause, OSError | duckdb.IOException) for cause in _causes(error))
+    return faltered and not _lack_of_room(error)
+
+
+@contextmanager
+def explaining_storage_faults(project: Project) -> Iterator[None]:
+    kept = "The last published plan is unchanged."
+    try:
+        yield
+    except YardplanError:
+        raise
+    except Exception as error:
+        if words := _lack_of_room(error):
+            raise PublishError(
+                f"There is no room to write in {project.root} or the temporary folder ({words}). "
+                f"{kept} Free some space and run again."
+            ) from error
+        if isinstance(error, OSError):
+            place = error.filename or project.root
+            raise PublishError(f"{place}: {error.strerror or error}. {kept}") from error
+        if isinstance(error, duckdb.IOException | duckdb.FatalException):
+            raise WarehouseError(f"A database in {project.root} failed: {error} {kept}") from error
+        raise

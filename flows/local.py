@@ -1,0 +1,79 @@
+"""One run from the terminal, with or without a Prefect server."""
+
+import gc
+import logging
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from datetime import date
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from yardplan import progress
+from yardplan.errors import YardplanError
+from yardplan.project import Project
+from yardplan.settings import load_settings
+
+if TYPE_CHECKING:
+    from yardplan.flows.outcome import Published
+
+
+def run_once(project: Project, as_of: date | None) -> "Published":
+    settings = load_settings(project.settings_file)
+    needs_blocks = bool(settings.notify.block or settings.publish.postgres_secret)
+    with ExitStack() as stack:
+        with progress.stage("start"), importing_quickly():
+            from yardplan.flows.api import prefect_api
+
+            silence_console_logs()
+            # A server takes as long to start as the stages take to import.
+            stack.enter_context(
+                prefect_api(
+                    needs_blocks=needs_blocks,
+                    meanwhile=lambda: import_module("yardplan.flows.planning"),
+                )
+            )
+        return _run_flow(project, as_of)
+
+
+def _run_flow(project: Project, as_of: date | None) -> "Published":
+    from httpx import HTTPError
+
+    from yardplan.flows.outcome import Published
+    from yardplan.flows.planning import plan_inventory, published_runs
+
+    runs: list[Published] = []
+    token = published_runs.set(runs)
+    try:
+        plan_inventory(str(project.root), as_of)
+    except HTTPError as error:
+        lost = f"The Prefect server stopped answering during the run ({type(error).__name__})."
+        if not runs:
+            raise YardplanError(f"{lost} Nothing was published.") from None
+        return Published(runs[0].result, (*runs[0].warnings, lost))
+    finally:
+        published_runs.reset(token)
+    return runs[0]
+
+
+@contextmanager
+def importing_quickly() -> Iterator[None]:
+    """Importing makes no garbage, and looking for some takes a fifth of its time."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
+def silence_console_logs() -> None:
+    """Logs still go to the Prefect server. Call this after Prefect is imported."""
+    root = logging.getLogger()
+    loggers = [one for one in root.manager.loggerDict.values() if isinstance(one, logging.Logger)]
+    for logger in (root, *loggers):
+        for handler in logger.handlers[:]:
+            if handler.name in ("console", "debug"):
+                logger.removeHandler(handler)
+                # Without any handler, Python prints warnings itself.
+                logger.addHandler(logging.NullHandler())
+    root.addHandler(logging.NullHandler())

@@ -1,0 +1,36 @@
+"""Writes the published tables as Parquet files."""
+
+from contextlib import suppress
+from pathlib import Path
+
+import duckdb
+
+from yardplan.errors import PublishError
+from yardplan.tasks.publish.swapping import flush_file, flush_folder
+from yardplan.tasks.publish.tables import REPORTING_TABLES, literal, published_query
+from yardplan.warehouse import Connection
+
+
+def publish_to_parquet(warehouse: Connection, folder: Path) -> None:
+    """Write `TABLE.parquet` for each table. All are written before any is replaced."""
+    # `runs` goes last, so that a reader who waits for it finds the rest in place.
+    names = sorted(REPORTING_TABLES, key=lambda name: name == "runs")
+    drafts = {name: folder / f".{name}.draft" for name in names}
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, draft in drafts.items():
+            warehouse.execute(
+                f"COPY ({published_query(REPORTING_TABLES[name])}) TO {literal(str(draft))} "
+                "(FORMAT parquet, USE_TMP_FILE false)"
+            )
+            flush_file(draft)
+        for name, draft in drafts.items():
+            draft.replace(folder / f"{name}.parquet")
+        flush_folder(folder)
+    except (OSError, duckdb.IOException) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise PublishError(f"The Parquet files in {folder} were not updated: {reason}.") from error
+    finally:
+        for draft in drafts.values():
+            with suppress(OSError):
+                draft.unlink()
