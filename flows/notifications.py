@@ -44,10 +44,13 @@ def notify_of_failure(flow: object, flow_run: FlowRun, state: State[Any]) -> Non
     project = Project(Path(flow_run.parameters["project"]).expanduser().resolve())
     if block := _block_despite_faults(project):
         verdict = "crashed" if state.is_crashed() else "failed"
-        reason = (state.message or "").removeprefix("Flow run encountered an exception: ")
-        body = f"Run {flow_run.name} {verdict}. The last published plan stands.\n{reason}"
+        body = f"Run {flow_run.name} {verdict}.\n{reason_for(state)}"
         for warning in _send(block, f"yardplan {project.root.name}: run {verdict}", body):
             flow_run_logger(flow_run).warning("%s", warning)
+
+
+def reason_for(state: State[Any]) -> str:
+    return (state.message or "").removeprefix("Flow run encountered an exception: ")
 
 
 def _block_despite_faults(project: Project) -> str | None:

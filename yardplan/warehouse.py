@@ -4,7 +4,7 @@ import shutil
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import duckdb
@@ -16,6 +16,8 @@ Connection = duckdb.DuckDBPyConnection
 
 LOCK_WAIT_SECONDS = 120
 _LOCK_POLL_SECONDS = 0.2
+# DuckDB's words on Unix, and on Windows.
+_HELD_ELSEWHERE = ("Could not set lock", "already open in", "used by another process")
 
 
 def connect(database: Path | str = ":memory:", *, read_only: bool = False) -> Connection:
@@ -35,7 +37,9 @@ def transaction(connection: Connection) -> Iterator[None]:
     try:
         yield
     except BaseException:
-        connection.rollback()
+        # After a fatal error this fails too, and would hide the cause.
+        with suppress(duckdb.Error):
+            connection.rollback()
         raise
     connection.commit()
 
@@ -47,6 +51,8 @@ def open_warehouse(file: Path) -> Iterator[Connection]:
         # Looked at read-only first, so that a newer release's file stays untouched.
         with _connect_when_free(file, read_only=True) as reader:
             _format_version(reader, file)
+    else:
+        _create(file)
     with _connect_when_free(file, read_only=False) as connection:
         _migrate(connection, file)
         _temporary_results_schema(connection)
@@ -86,12 +92,25 @@ def scratch_warehouse(file: Path) -> Iterator[Connection]:
             # lock on it, so the log is copied first.
             with _connect_when_free(file, read_only=True) as reader:
                 _format_version(reader, file)
-                log = file.with_name(f"{file.name}.wal")
-                if log.exists():
-                    shutil.copyfile(log, copy.with_name(log.name))
+                if _log_of(file).exists():
+                    shutil.copyfile(_log_of(file), _log_of(copy))
                 shutil.copyfile(file, copy)
         with open_warehouse(copy) as connection:
             yield connection
+
+
+def _create(file: Path) -> None:
+    """Under another name first: a file cut short within its header would never open again."""
+    draft = file.with_name(f".{file.name}.draft")
+    draft.unlink(missing_ok=True)
+    connect(draft).close()
+    # The log of a warehouse that was deleted must not be applied to its successor.
+    _log_of(file).unlink(missing_ok=True)
+    draft.replace(file)
+
+
+def _log_of(file: Path) -> Path:
+    return file.with_name(f"{file.name}.wal")
 
 
 def _connect_when_free(file: Path, *, read_only: bool) -> Connection:
@@ -100,7 +119,7 @@ def _connect_when_free(file: Path, *, read_only: bool) -> Connection:
         try:
             return connect(file, read_only=read_only)
         except duckdb.Error as error:
-            if "lock" not in str(error).lower().split():
+            if not any(words in str(error) for words in _HELD_ELSEWHERE):
                 raise WarehouseError(f"{file} cannot be opened: {error}") from None
             if time.monotonic() > deadline:
                 raise WarehouseError(
