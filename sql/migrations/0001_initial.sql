@@ -46,6 +46,19 @@ CREATE TABLE load_verdicts (
     failed_rows INTEGER[] NOT NULL
 );
 
+-- The dates in each plan or history, so that old loads are not searched for them again.
+-- One row per load, start day and issued_on. A cache: any load's rows may be deleted.
+CREATE TABLE load_days (
+    load_id INTEGER NOT NULL,
+    -- Hash of the load as it was read. Under another, the rows are void.
+    fingerprint VARCHAR NOT NULL,
+    issued_on DATE,
+    start_day DATE,
+    first_end DATE,
+    last_end DATE,
+    row_count BIGINT NOT NULL
+);
+
 -- Rows as read, typed but not judged. A cell that could not be read is null, and its row has a
 -- problem. row_number counts from the file's first line.
 CREATE SCHEMA raw;

@@ -1,4 +1,4 @@
 -- Grain: one row.
-SELECT count(*) AS row_count
-FROM raw.{table}
-WHERE load_id IN (SELECT unnest($load_ids::INTEGER[])) AND {start} < $day
+SELECT coalesce(sum(row_count), 0) AS row_count
+FROM {table}_days
+WHERE load_id IN (SELECT unnest($load_ids::INTEGER[])) AND start_day < $day AND NOT is_stray

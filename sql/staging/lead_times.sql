@@ -1,49 +1,42 @@
 -- Grain: one row per receipt, reversal or open order, as known on the as-of day.
-WITH windows AS (
-    SELECT load_rank, min(received_on) AS first_receipt, max(received_on) AS last_receipt
-    FROM lead_times_good
-    GROUP BY load_rank
-),
-
 -- Exports agree on an order by its id or, where one of them has none, by its day.
-keyed AS (
+WITH keyed AS (
     SELECT
         *,
         if(
             bool_and(order_id IS NOT NULL) OVER (PARTITION BY material, ordered_on),
             'id ' || order_id,
             ordered_on::VARCHAR
-        ) AS order_key
+        ) AS order_key,
+        min(received_on) OVER (PARTITION BY load_rank) AS first_receipt_of_export
     FROM lead_times_good
 ),
 
-exports_of_order AS (
-    SELECT DISTINCT material, order_key, load_rank FROM keyed
-),
-
-newer_exports AS (
+compared AS (
     SELECT
-        material,
-        order_key,
-        load_rank,
-        count(*) OVER newer > 0 AS is_restated,
-        min(first_receipt) OVER newer AS newer_first_receipt,
-        -- An export that ends before an older one does is a correction, not the next window.
-        min(coalesce(last_receipt, DATE '0001-01-01')) OVER newer < last_receipt AS is_corrected
-    FROM exports_of_order
-    JOIN windows USING (load_rank)
-    WINDOW newer AS (
-        PARTITION BY material, order_key ORDER BY load_rank DESC
-        ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
-    )
+        *,
+        count(*) OVER newer_exports > 0 AS is_in_newer,
+        min(first_receipt_of_export) FILTER (received_on IS NOT NULL) OVER newer_exports
+            AS newer_window_begins,
+        max(load_rank) FILTER (received_on IS NOT NULL) OVER same_quantity AS receipt_rank
+    FROM keyed
+    WINDOW
+        newer_exports AS (
+            PARTITION BY material, order_key ORDER BY load_rank DESC
+            RANGE BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
+        ),
+        same_quantity AS (PARTITION BY material, order_key, ordered_on, quantity)
 ),
 
--- The newest export of an order speaks for it, but not for receipts from before its window.
 counted_once AS (
-    SELECT keyed.*
-    FROM keyed
-    JOIN newer_exports USING (material, order_key, load_rank)
-    WHERE NOT is_restated OR (received_on < newer_first_receipt AND NOT is_corrected)
+    SELECT *
+    FROM compared
+    WHERE CASE
+        -- Open, unless a newer export has the order, or any other export has its receipt.
+        WHEN received_on IS NULL THEN NOT is_in_newer AND coalesce(receipt_rank = load_rank, true)
+        -- A newer export restates an order's receipts, but not a part from before its window.
+        ELSE receipt_rank = load_rank AND coalesce(received_on < newer_window_begins, true)
+    END
 ),
 
 known AS (

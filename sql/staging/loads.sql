@@ -5,7 +5,7 @@ SELECT
     table_name,
     file,
     content_hash,
-    concat_ws('|', content_hash, reading_hash, period, loaded_at, row_count) AS identity,
+    md5(concat_ws('|', content_hash, reading_hash, period, loaded_at, row_count)) AS identity,
     loaded_as_of,
     row_count,
     replaced_in_scan IS NOT NULL AS replaced,

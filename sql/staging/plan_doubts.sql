@@ -108,18 +108,56 @@ suspected AS (
     FROM completing
 ),
 
+claims AS (
+    SELECT ownerless.*, material
+    FROM ownerless, planned_materials
+    WHERE ownerless.material_id IS NULL
+    UNION ALL
+    SELECT ownerless.*, material
+    FROM ownerless
+    JOIN suspected USING (version_rank, material_id)
+),
+
+claimed_spans AS (
+    SELECT *, count(*) OVER (PARTITION BY version_rank) AS material_count
+    FROM plan_spans
+    WHERE version_rank IN (SELECT version_rank FROM claims)
+),
+
+-- A newer version with most of an older one's materials is the same plan, issued again.
+reissues AS (
+    SELECT older.version_rank, max(newer.version_last_day) AS reissued_until
+    FROM claimed_spans AS older
+    JOIN plan_spans AS newer
+        ON newer.material = older.material AND newer.version_rank > older.version_rank
+    WHERE newer.in_force
+        AND newer.version_first_day <= greatest(older.version_first_day, getvariable('as_of') + 31)
+    GROUP BY older.version_rank, newer.version_rank
+    HAVING 2 * count(*) > max(older.material_count)
+),
+
+last_reissues AS (
+    SELECT version_rank, max(reissued_until) AS reissued_until FROM reissues GROUP BY version_rank
+),
+
+-- No plan will ever cover a material that has no demand, so a re-issue stands in for that.
+open_claims AS (
+    SELECT
+        claims.* REPLACE (
+            greatest(claims.first_day, if(own.material IS NULL, reissued_until + 1, NULL))
+                AS first_day
+        )
+    FROM claims
+    LEFT JOIN claimed_spans AS own USING (version_rank, material)
+    LEFT JOIN last_reissues USING (version_rank)
+),
+
 doubts AS (
     SELECT unusable.*, material, NULL AS unknown_id
     FROM unusable
     JOIN planned_materials USING (material_id)
     UNION ALL BY NAME
-    SELECT ownerless.*, material
-    FROM ownerless, planned_materials
-    WHERE ownerless.material_id IS NULL
-    UNION ALL BY NAME
-    SELECT ownerless.*, material, material_id AS unknown_id
-    FROM ownerless
-    JOIN suspected USING (version_rank, material_id)
+    SELECT *, material_id AS unknown_id FROM open_claims WHERE first_day <= last_day
 )
 
 SELECT

@@ -5,7 +5,7 @@ SELECT
     quantity,
     expires_on,
     coalesce(
-        counted_on < max(counted_on) FILTER (counted_on <= getvariable('as_of'))
+        counted_on < max(counted_on) FILTER (counted_on <= getvariable('as_of') + 1)
             OVER (PARTITION BY material, expires_on),
         false
     ) AS is_recounted,

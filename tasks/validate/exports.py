@@ -6,14 +6,10 @@ from itertools import groupby
 
 from yardplan.findings import Finding
 from yardplan.tables.inputs import CONSUMPTION, LEAD_TIMES, InputTable
+from yardplan.tasks.validate.days import stage_days
 from yardplan.tasks.validate.loads import Load
 from yardplan.tasks.validate.staging import Staging
 
-# The columns that say when a row begins and ends.
-_DAYS = {
-    CONSUMPTION.name: {"start": "period_start", "end": "period_end"},
-    LEAD_TIMES.name: {"start": "ordered_on", "end": "received_on"},
-}
 # Which rows of an overwritten export still count. An order that was open in it never closes.
 _KEPT = {
     CONSUMPTION.name: "kept_before IS NULL OR period_start < kept_before",
@@ -28,6 +24,7 @@ _LEAST_DENSITY = 0.1
 @dataclass(frozen=True)
 class Window:
     first_start: date
+    last_start: date
     first_end: date
     last_day: date
     row_count: int
@@ -44,7 +41,8 @@ class Export:
 def choose_exports(staging: Staging, table: InputTable) -> list[Export]:
     """Oldest first. Of files that came together, the one that reaches further is the newer."""
     loads = staging.loads_of(table)
-    found = staging.execute("history_windows", table=table.name, **_DAYS[table.name]).fetchall()
+    stage_days(staging, table)
+    found = staging.execute("history_windows", table=table.name).fetchall()
     windows = {load_id: Window(*window) for load_id, *window in found}
     by_file = sorted(loads, key=lambda load: (load.file, -load.scan_id))
     exports = [
@@ -102,6 +100,7 @@ def _of_one_file(
 def _spanning(windows: list[Window]) -> Window:
     return Window(
         min(window.first_start for window in windows),
+        max(window.last_start for window in windows),
         min(window.first_end for window in windows),
         max(window.last_day for window in windows),
         sum(window.row_count for window in windows),
@@ -115,14 +114,16 @@ def _has_rolled(
     moved_days = max((new.first_start - old.first_start).days, (new.first_end - old.first_end).days)
     if not staging.policy.keep_rolled_history or moved_days <= 0 or new.last_day <= old.last_day:
         return False
-    if moved_days <= _SUSPECT_MOVE_DAYS or new.first_start > old.last_day:
+    # The same orders with other receipt days.
+    if (new.first_start, new.last_start) == (old.first_start, old.last_start):
+        return False
+    left_days = (new.first_start - old.first_start).days
+    if left_days <= _SUSPECT_MOVE_DAYS or new.first_start > old.last_start:
         return True
     (left,) = staging.rows(
         "history_rows_before",
         {"load_ids": [load.load_id for load in sheets], "day": new.first_start},
         table=table.name,
-        start=_DAYS[table.name]["start"],
     )
-    left_days = (new.first_start - old.first_start).days
     rows_per_day = new.row_count / ((new.last_day - new.first_start).days + 1)
     return bool(left["row_count"] >= _LEAST_DENSITY * rows_per_day * left_days)

@@ -14,8 +14,6 @@ from yardplan.tasks.validate.master import Master
 from yardplan.tasks.validate.net_use import net_use
 from yardplan.tasks.validate.staging import Staging
 
-# A row with a wrong year would add years of no use. More rows than this so far out are real.
-_STRAY_SHARE = 0.02
 # Rows from the as-of day on are ignored, and so are their faults.
 _IS_PAST = {
     CONSUMPTION.name: "coalesce(period_start < getvariable('as_of'), true)",
@@ -39,7 +37,7 @@ def _stage(staging: Staging, master: Master, table: InputTable) -> list[Export]:
         faults = judge(staging, table)
         unknown = link(faults, master)
         if table is CONSUMPTION:
-            faults.add_from(STRAY_DATE, "faults_by_stray_date", share=_STRAY_SHARE)
+            faults.add_from(STRAY_DATE, "faults_by_stray_date")
         counts = _count_bad_rows(faults, master, unknown)
         too_bad = set(counts.index[counts["bad"] > staging.policy.max_bad_share * counts["ours"]])
         # Removing a file must be a way out. Where nothing is blocked, it was only tidied away.
@@ -49,7 +47,11 @@ def _stage(staging: Staging, master: Master, table: InputTable) -> list[Export]:
         staging.report.add_by_kind((snapshots.withdrawn(one.load) for one in gone), table.name)
         exports = [export for export in exports if export not in gone]
     faults.report_remarks()
-    faults.report("warning", " The row is set aside.", f"{IS_OURS} AND {_IS_PAST[table.name]}")
+    faults.report(
+        "warning",
+        " The row is set aside.",
+        f"{IS_OURS} AND {_IS_PAST[table.name]} AND NOT replaced",
+    )
     report_unknown_ids(faults, master, unknown, "so no fit uses them")
     if _is_too_bad(staging, counts):
         staging.report.stop(_too_many_bad_rows(staging, table, counts))

@@ -31,7 +31,8 @@ def to_date(day: int) -> date:
 
 
 def as_dates(days: npt.NDArray[Any]) -> npt.NDArray[np.datetime64]:
-    return np.multiply(days, _SECONDS_PER_DAY, dtype=np.int64).view("datetime64[s]")
+    seconds: Ints = np.multiply(days, _SECONDS_PER_DAY, dtype=np.int64)
+    return seconds.view("datetime64[s]")
 
 
 @dataclass(frozen=True)

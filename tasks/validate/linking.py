@@ -13,8 +13,12 @@ from yardplan.tasks.validate.master import Master
 from yardplan.text import counted
 from yardplan.units import conversion_factor
 
-# Rows of an id that is not ours are passed over, whatever else is wrong with them.
-IS_OURS = "(material_id IS NULL OR material_id IN (SELECT material_id FROM materials_rows))"
+# Rows of an id that is not ours are passed over, whatever else is wrong with them. Without a list
+# of materials, any may be.
+IS_OURS = (
+    "(material_id IS NULL OR material_id IN (SELECT material_id FROM materials_rows) "
+    "OR NOT EXISTS (FROM materials_rows))"
+)
 
 
 def link(faults: Faults, master: Master) -> pd.DataFrame:

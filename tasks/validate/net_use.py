@@ -58,7 +58,7 @@ def net_use(staging: Staging, master: Master, exports: Sequence[Export]) -> pd.D
 def _blocks(staging: Staging) -> Iterator[Periods]:
     """Rows in order, labelled with their load's rank. No material is split between blocks."""
     rest = Periods.joined()
-    for batch in staging.execute("consumption").to_arrow_reader(ROWS_PER_BLOCK):
+    for batch in staging.chunks("consumption", ROWS_PER_BLOCK):
         rows = Periods.joined(rest, Periods.of(*(column.to_numpy() for column in batch.columns)))
         material = rows.material
         last_begins = int(np.searchsorted(material, material[-1]))

@@ -1,5 +1,7 @@
 """Stock and open orders: what is there, and what is on its way."""
 
+from datetime import timedelta
+
 import pandas as pd
 
 from yardplan.findings import Finding
@@ -18,7 +20,8 @@ _WITHOUT_ORDER = "so the proposals do not count on this supply and may order it 
 def read_stock(staging: Staging, master: Master) -> pd.DataFrame:
     _stage(staging, master, STOCK, _WITHOUT_STOCK)
     lots = master.with_ids(staging.frame("stock"))
-    is_later = lots["counted_on"] > pd.Timestamp(staging.run.as_of)
+    # Tonight's closing stock is dated tomorrow, and so is a count made in a time zone further east.
+    is_later = lots["counted_on"] > pd.Timestamp(staging.run.as_of + timedelta(1))
     _warn(
         staging,
         lots[is_later],

@@ -1,5 +1,6 @@
 """Chooses the one load of a snapshot table that counts."""
 
+import re
 from collections.abc import Sequence
 
 from yardplan.findings import Finding, Severity
@@ -70,8 +71,12 @@ def describe_choice(staging: Staging, table: InputTable, snapshot: Load | None) 
             say("warning", "snapshot_empty", message, load)
     together = [load.file for load in others if load.scan_id == snapshot.scan_id and load.row_count]
     if together and snapshot.in_inbox:
+        # Names that differ in more than a date or a number suggest parts, not versions.
+        is_series = all(
+            _without_digits(file) == _without_digits(snapshot.file) for file in together
+        )
         say(
-            "info",
+            "info" if is_series else "warning",
             "snapshot_chosen",
             f"Taken as the newest {table.name} table. {some(together)} came with it and does not "
             "count. If they are parts of one table, put them in one file or sheet.",
@@ -87,6 +92,10 @@ def describe_choice(staging: Staging, table: InputTable, snapshot: Load | None) 
             f"{earlier[-1].file} as loaded for {earlier[-1].loaded_as_of}, which had "
             f"{earlier[-1].row_count:,}. If it is cut off or filtered, export it again.",
         )
+
+
+def _without_digits(name: str) -> str:
+    return re.sub("[0-9]+", "", name)
 
 
 def _lost_many_rows(staging: Staging, table: InputTable, before: Load, after: Load) -> bool:

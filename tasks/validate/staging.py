@@ -56,6 +56,11 @@ class Staging:
     ) -> pd.DataFrame:
         return to_frame(self.execute(name, parameters, **fragments).to_arrow_table())
 
+    def chunks(self, name: str, row_count: int, **fragments: str) -> Iterator[Any]:
+        """Arrow record batches. No other statement may run until the last is read."""
+        reader: Any = self.execute(name, None, **fragments).to_arrow_reader(row_count)
+        yield from (batch for batch in reader if batch.num_rows)
+
     def put(self, name: str, **columns: tuple[str, Sequence[object]]) -> None:
         """A small temporary table, from each column's SQL type and values."""
         cells = ", ".join(f"unnest(?::{kind}[]) AS {key}" for key, (kind, _) in columns.items())
@@ -81,6 +86,7 @@ class Staging:
             load_rank=("INTEGER", range(len(loads))),
             file=("VARCHAR", [load.file for load in loads]),
             in_inbox=("BOOLEAN", [load.in_inbox for load in loads]),
+            replaced=("BOOLEAN", [load.replaced for load in loads]),
             **load_columns,
         )
         self.execute("rows", table=table.name, cells=cells and f"REPLACE ({cells})", kept=kept)

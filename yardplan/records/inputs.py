@@ -35,9 +35,9 @@ class Inputs:
     # material_id, period_start, period_end, quantity: net use in periods that ended before as_of.
     # A material's periods do not overlap. Periods without use may have no row.
     consumption: pd.DataFrame
-    # material_id, counted_on, quantity, expires_on
+    # material_id, counted_on, quantity, expires_on: lots, counted by the day after as_of.
     stock: pd.DataFrame
-    # order_id, material_id, due_on, quantity, received_quantity
+    # order_id, material_id, due_on, quantity, received_quantity: only what is not fully received.
     open_orders: pd.DataFrame
     # Yard groups that must not be planned from these inputs, each with the reason.
     held_groups: dict[str, str] = field(default_factory=dict)

@@ -58,10 +58,9 @@ class Faults:
             found = pd.DataFrame({"row_key": row_keys, "check_id": self.check_id(check)})
             self.staging.db.from_df(found).insert_into(f"{self.table.name}_faults")
 
-    def add_from(self, check: Check, query_name: str, **parameters: object) -> None:
+    def add_from(self, check: Check, query_name: str) -> None:
         """Add the rows that a query inserts."""
-        parameters["check_id"] = self.check_id(check)
-        self.staging.execute(query_name, parameters, table=self.table.name)
+        self.staging.execute(query_name, {"check_id": self.check_id(check)}, table=self.table.name)
 
     def listed(self, where: str = "true", most: int = _ALL) -> list[Fault]:
         """The faults of rows that meet the condition: at most `most` of each code."""

@@ -40,7 +40,9 @@ def judge(staging: Staging, table: InputTable) -> Faults:
 def _judge_snapshot(faults: Faults) -> None:
     """Whole, since a key must be unique, and every time, since a what-if edits the rows."""
     tests = suite_of(faults.table)
-    rows = faults.staging.frame("suspects", **_fragments(faults.table, tests), where="true")
+    rows = faults.staging.frame(
+        "suspects", table=faults.table.name, cells=_cells(faults.table, tests), where="true"
+    )
     for test, row_keys in _failures(tests, rows):
         faults.add(test.check, row_keys)
 
@@ -66,8 +68,9 @@ def _judge_new_loads(faults: Faults) -> None:
         "(load_id, row_number) IN (SELECT (load_id, unnest(failed_rows)) FROM verdicts)"
         " AND load_id IN (SELECT load_id FROM verdicts WHERE len(failed_rows) > 0)",
     ):
-        suspects = staging.execute("suspects", **_fragments(table, tests), where=where)
-        for chunk in suspects.to_arrow_reader(ROWS_PER_CHUNK):
+        for chunk in staging.chunks(
+            "suspects", ROWS_PER_CHUNK, table=table.name, cells=_cells(table, tests), where=where
+        ):
             failures += _failures(tests, to_frame(chunk))
     # Only now: another statement would have ended the reading.
     for test, row_keys in failures:
@@ -78,7 +81,7 @@ def _judge_new_loads(faults: Faults) -> None:
             staging.execute("verdicts_stored", {"first_check_id": first_check_id}, table=table.name)
 
 
-def _fragments(table: InputTable, tests: Sequence[Test]) -> dict[str, str]:
+def _cells(table: InputTable, tests: Sequence[Test]) -> str:
     names = {name for test in tests for name in test.columns}
     # GX takes a fingerprint of each frame, which is slow on text. Only a key's text matters.
     cells = [
@@ -88,7 +91,7 @@ def _fragments(table: InputTable, tests: Sequence[Test]) -> dict[str, str]:
         for column in table.columns
         if column.name in names
     ]
-    return {"table": table.name, "cells": ", ".join(cells)}
+    return ", ".join(cells)
 
 
 def _failures(tests: Sequence[Test], rows: pd.DataFrame) -> list[tuple[Test, Ints]]:

@@ -8,13 +8,17 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from great_expectations.exceptions import ExpectationNotFoundError, GreatExpectationsError
+from great_expectations.exceptions.exceptions import (
+    ExpectationNotFoundError,
+    GreatExpectationsError,
+)
 from great_expectations.expectations.expectation import (
     ColumnMapExpectation,
     ColumnPairMapExpectation,
     Expectation,
     MulticolumnMapExpectation,
 )
+from great_expectations.expectations.metadata_types import FailureSeverity
 from great_expectations.expectations.registry import (
     get_expectation_impl,
     list_registered_expectation_implementations,
@@ -177,7 +181,9 @@ def _built(table: InputTable, origin: str, entry: dict[str, Any]) -> _Own:
         arguments = dict(entry.get("kwargs") or {})
         severity = arguments.pop("severity", None) or entry.get("severity") or "critical"
         with silenced():
-            expectation = get_expectation_impl(name)(**arguments, severity=severity)
+            expectation = get_expectation_impl(name)(
+                **arguments, severity=FailureSeverity(severity)
+            )
     except ExpectationNotFoundError:
         hint = did_you_mean(name, list_registered_expectation_implementations())
         raise SettingsError(f"{origin}: GX has no expectation `{name}`.{hint}") from None

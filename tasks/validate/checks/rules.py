@@ -7,7 +7,7 @@ from yardplan.tables.inputs import CONSUMPTION, DEMAND_PLAN, MATERIALS, InputTab
 from yardplan.tasks.validate.staging import Row
 
 # An end date such as 9999-12-31 would spread a quantity so thin that it vanishes.
-_LONGEST_PERIOD_DAYS = 3700
+LONGEST_PERIOD_DAYS = 3700
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ _PERIOD_RULES = (
                 "ten years; give the days over which this quantity is used."
             ),
         ),
-        f"period_end - period_start > {_LONGEST_PERIOD_DAYS}",
+        f"period_end - period_start > {LONGEST_PERIOD_DAYS}",
     ),
 )
 _NO_HOLDING_COST = SqlRule(

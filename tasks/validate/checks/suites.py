@@ -3,7 +3,18 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import great_expectations.expectations as gxe
+from great_expectations.expectations.core.expect_column_pair_values_a_to_be_greater_than_b import (
+    ExpectColumnPairValuesAToBeGreaterThanB,
+)
+from great_expectations.expectations.core.expect_column_values_to_be_between import (
+    ExpectColumnValuesToBeBetween,
+)
+from great_expectations.expectations.core.expect_column_values_to_be_unique import (
+    ExpectColumnValuesToBeUnique,
+)
+from great_expectations.expectations.core.expect_column_values_to_not_be_null import (
+    ExpectColumnValuesToNotBeNull,
+)
 from great_expectations.expectations.expectation import Expectation
 
 from yardplan.tables.inputs import InputColumn, InputTable
@@ -44,7 +55,7 @@ def _tests(table: InputTable) -> Iterator[Test]:
 def _is_filled(name: str) -> Test:
     return Test(
         Check("missing_value", name, lambda _: f"{name} is blank; fill it in."),
-        gxe.ExpectColumnValuesToNotBeNull(column=name),
+        ExpectColumnValuesToNotBeNull(column=name),
         (name,),
         tests_blanks=True,
     )
@@ -65,7 +76,7 @@ def _is_in_range(column: InputColumn) -> Test:
     lowest = next(
         limit for limit in (column.above, column.at_least, -_LARGEST) if limit is not None
     )
-    expectation = gxe.ExpectColumnValuesToBeBetween(
+    expectation = ExpectColumnValuesToBeBetween(
         column=column.name,
         min_value=lowest,
         strict_min=column.above is not None,
@@ -79,7 +90,7 @@ def _is_unique(name: str) -> Test:
         Check(
             "duplicate_key", name, lambda row: f"`{row[name]}` is in more than one row; keep one."
         ),
-        gxe.ExpectColumnValuesToBeUnique(column=name),
+        ExpectColumnValuesToBeUnique(column=name),
         (name,),
     )
 
@@ -88,7 +99,7 @@ def _are_in_order(earlier: str, later: str) -> Test:
     def explain(row: Row) -> str:
         return f"{later} {row[later]} is before {earlier} {row[earlier]}; check both dates."
 
-    expectation = gxe.ExpectColumnPairValuesAToBeGreaterThanB(
+    expectation = ExpectColumnPairValuesAToBeGreaterThanB(
         column_A=later, column_B=earlier, or_equal=True, ignore_row_if="either_value_is_missing"
     )
     return Test(Check("dates_out_of_order", later, explain), expectation, (earlier, later))

@@ -97,12 +97,11 @@ def _hold_for_bad_rows(faults: Faults, exposed: pd.DataFrame) -> None:
         return fault.finding("error", cure + until_then(groups), only)
 
     faults.report_as(holding_finding, "row_key IN (FROM holding_rows)")
-    faults.report(
-        "warning",
-        " The row is set aside; no demand within the horizon depends on it.",
-        f"row_key NOT IN (FROM holding_rows) AND {IS_OURS} AND row_key IN "
-        "(SELECT row_key FROM plan_rows WHERE in_force AND in_inbox)",
+    others = (
+        f"row_key NOT IN (FROM holding_rows) AND {IS_OURS} "
+        "AND row_key IN (SELECT row_key FROM plan_rows WHERE in_force AND in_inbox)"
     )
+    faults.report("warning", " The row is set aside, and holds no yard group today.", others)
 
 
 def _hold_for_unknown_ids(

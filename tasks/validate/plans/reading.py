@@ -10,6 +10,7 @@ from yardplan.tables.inputs import DEMAND_PLAN
 from yardplan.tasks.validate import snapshots
 from yardplan.tasks.validate.checks.judge import judge
 from yardplan.tasks.validate.checks.rules import STRAY_DATE
+from yardplan.tasks.validate.days import stage_days
 from yardplan.tasks.validate.intervals import Periods, as_dates, day_number, to_date
 from yardplan.tasks.validate.linking import link, report_unknown_ids
 from yardplan.tasks.validate.loads import Load
@@ -26,9 +27,6 @@ from yardplan.tasks.validate.plans.versions import (
 )
 from yardplan.tasks.validate.staging import Staging
 
-# A row with a wrong year leaves its own period empty and stretches the plan with zeros.
-_STRAY_SHARE = 0.1
-
 
 def read_plans(
     staging: Staging, master: Master, consumption: pd.DataFrame
@@ -36,6 +34,7 @@ def read_plans(
     """The tables `demand_plan` and `past_plans` of `Inputs`."""
     first_day = day_number(staging.run.as_of)
     last_day = first_day + staging.run.settings.plan.horizon_days - 1
+    stage_days(staging, DEMAND_PLAN)
     staging.execute("plan_issues")
     withdrawn: list[Load] = []
     while True:
@@ -43,7 +42,7 @@ def read_plans(
         stage_versions(staging, versions)
         faults = judge(staging, DEMAND_PLAN)
         unknown = link(faults, master)
-        faults.add_from(STRAY_DATE, "faults_by_stray_date", share=_STRAY_SHARE)
+        faults.add_from(STRAY_DATE, "faults_by_stray_date")
         staging.execute("plan_spans")
         doubts = find_doubts(faults, master, unknown)
         laid = overlay(versions, _rows_by_version(staging), doubts.by_version(), first_day)

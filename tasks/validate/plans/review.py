@@ -124,7 +124,7 @@ class Review:
                 else None,
                 material_id=self._ids[material],
             )
-            for material in chosen
+            for material in map(int, chosen)
         )
         self.staging.report.add_some(findings, len(chosen), DEMAND_PLAN.name)
 
