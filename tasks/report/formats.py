@@ -1,10 +1,14 @@
 """Figures and days as the templates show them. static/format.js does the same in the browser."""
 
 import math
+import re
 
 import pandas as pd
+from markupsafe import Markup, escape
 
 from yardplan.text import amount
+
+_DAYS_WITHOUT_YEAR = 120
 
 
 def quantity(value: float) -> str:
@@ -37,10 +41,17 @@ def gap(share: float) -> str:
     return f"{rounded:,.6f}".rstrip("0").rstrip(".") + "%"
 
 
+def prose(message: str | float) -> Markup:
+    """A message as HTML, with its `quoted names` set as code."""
+    if not isinstance(message, str):
+        return Markup()
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(message))))
+
+
 def day(value: pd.Timestamp, today: pd.Timestamp) -> str:
     if pd.isna(value):
         return "-"
-    year = "" if value.year == today.year else f" {value.year}"
+    year = "" if abs((value - today).days) <= _DAYS_WITHOUT_YEAR else f" {value.year}"
     return f"{value:%a} {value.day} {value:%b}{year}"
 
 

@@ -10,8 +10,12 @@ from yardplan.tasks.report.run_view import RunView
 
 # Longer lists go on in the page's own tables and in the workbook.
 MOST_ROWS = 200
-_MOST_FINDINGS_OF_A_KIND = 50
+_MOST_FINDINGS_OF_A_KIND = 100
 _COMING_DAYS = 7
+_CODES_WITH_A_LIST_OF_THEIR_OWN = {
+    *("group_stale", "group_unplanned", "yard_too_small", "yard_overfull"),
+    *("order_late", "open_order_overdue", "projected_stockout", "projected_expiry"),
+}
 
 Row = dict[Any, Any]
 
@@ -36,6 +40,7 @@ class Today:
     """Only what this run computed: a stale row is never an instruction."""
 
     orders: Listing
+    release_on: pd.Timestamp
     late_orders: int
     orders_in_coming_days: int
     next_release_on: pd.Timestamp
@@ -59,26 +64,44 @@ class Cost:
     unplanned_groups: int
 
 
+@dataclass(frozen=True)
+class FindingKind:
+    severity: str
+    code: str
+    findings: Listing
+
+    @property
+    def title(self) -> str:
+        return self.code.replace("_", " ").replace("stockout", "stock-out").capitalize()
+
+    @property
+    def wants_a_look(self) -> bool:
+        """A demand plan in the wrong unit spoils today's orders, so it is named beside them."""
+        return self.severity != "info" and self.code not in _CODES_WITH_A_LIST_OF_THEIR_OWN
+
+
 def today(view: RunView) -> Today:
     orders, outlook, groups = view.current("orders"), view.current("outlook"), view.yard_groups
     days_to_release = (orders["release_on"] - view.as_of).dt.days
-    due = view.described(orders[days_to_release <= 0])
+    # When today is no working day, a late order is dated the next one, but is no less urgent.
+    is_due = (days_to_release <= 0) | orders["is_late"]
+    due = view.described(orders[is_due])
     is_assumed = outlook["opening_stock_assumed"]
     due = due.assign(
         is_assumed=due["material_id"].isin(outlook.loc[is_assumed, "material_id"]),
         is_short=due["expected_shortfall"] > 0,
     ).sort_values(["is_short", "is_late", "due_on"], ascending=[False, False, True], kind="stable")
-    changes = view.described(view.current("order_changes"))
-    changes = changes.assign(can_wait=changes["action"] == "push_out")
     outlook = view.described(outlook.drop(columns=["path_days", "path_stock"]))
+    stockouts = outlook.dropna(subset="first_stockout_on")
     overfull = groups[(groups["status"] == "planned") & (groups["overfull_days"] > 0)]
     return Today(
         orders=Listing.of(due),
+        release_on=due["release_on"].min(),
         late_orders=int(due["is_late"].sum()),
-        orders_in_coming_days=int(days_to_release.between(1, _COMING_DAYS).sum()),
-        next_release_on=orders.loc[days_to_release > 0, "release_on"].min(),
-        order_changes=Listing.of(changes.sort_values(["can_wait", "suggested_due_on"])),
-        stockouts=Listing.of(_stockouts(view, outlook)),
+        orders_in_coming_days=int((days_to_release[~is_due] <= _COMING_DAYS).sum()),
+        next_release_on=orders.loc[~is_due, "release_on"].min(),
+        order_changes=Listing.of(_order_changes(view, stockouts)),
+        stockouts=Listing.of(stockouts.sort_values("first_stockout_on", kind="stable")),
         expiring=Listing.of(_expiring(outlook)),
         overfull_groups=Listing.of(overfull.sort_values("first_overfull_on", kind="stable")),
         held_groups=Listing.of(groups[groups["status"] != "planned"]),
@@ -87,17 +110,13 @@ def today(view: RunView) -> Today:
     )
 
 
-def _stockouts(view: RunView, outlook: pd.DataFrame) -> pd.DataFrame:
-    rows = outlook.dropna(subset="first_stockout_on").sort_values(
-        "first_stockout_on", kind="stable"
-    )
-    paths = view.tables["outlook"].set_index("material_id")["path_stock"].dropna()
-    lowest = paths.reindex(rows["material_id"][:MOST_ROWS]).dropna().map(_lowest)
-    return rows.assign(deepest_shortfall=-rows["material_id"].map(lowest).astype(float))
-
-
-def _lowest(path: Any) -> float:
-    return float(min(path, default=0))
+def _order_changes(view: RunView, stockouts: pd.DataFrame) -> pd.DataFrame:
+    """Those that may avert a stock-out come first, and those that only save money last."""
+    changes = view.described(view.current("order_changes"))
+    return changes.assign(
+        can_wait=changes["action"] == "push_out",
+        stock_lasts=~changes["material_id"].isin(stockouts["material_id"]),
+    ).sort_values(["can_wait", "stock_lasts", "suggested_due_on", "due_on"])
 
 
 def _expiring(outlook: pd.DataFrame) -> pd.DataFrame:
@@ -127,11 +146,11 @@ def changes(view: RunView) -> Listing:
     return Listing.of(rows.sort_values("cost_shift", key=abs, ascending=False, kind="stable"))
 
 
-def findings_by_kind(view: RunView) -> list[Listing]:
+def findings_by_kind(view: RunView) -> list[FindingKind]:
     findings = view.tables["findings"].sort_values("position", kind="stable")
     findings = findings.assign(is_in_plan=findings["material_id"].isin(view.plan["material_id"]))
     return [
-        Listing.of(kind, _MOST_FINDINGS_OF_A_KIND)
+        FindingKind(severity, str(code), Listing.of(rows, _MOST_FINDINGS_OF_A_KIND))
         for severity in SEVERITIES
-        for _, kind in findings[findings["severity"] == severity].groupby("code", sort=False)
+        for code, rows in findings[findings["severity"] == severity].groupby("code", sort=False)
     ]

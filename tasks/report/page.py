@@ -95,6 +95,7 @@ def _template(today: pd.Timestamp) -> jinja2.Template:
         money=formats.money,
         percent=formats.percent,
         gap=formats.gap,
+        prose=formats.prose,
         long_day=formats.long_day,
         day=partial(formats.day, today=today),
         days_away=partial(formats.days_away, today=today),

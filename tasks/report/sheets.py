@@ -9,7 +9,7 @@ from yardplan.tasks.report import words
 from yardplan.tasks.report.run_view import RunView
 
 # Beyond this the file is slow to write and to open, and the far orders will move anyway.
-MOST_ORDER_ROWS = 100_000
+MOST_ORDER_ROWS = 50_000
 
 
 @dataclass(frozen=True)
@@ -49,8 +49,8 @@ def _orders(view: RunView) -> Sheet:
     orders = orders.sort_values(["is_stale", "release_on", "material_id", "due_on"], kind="stable")
     is_today = orders["release_on"] <= view.as_of
     action = np.select(
-        [orders["is_stale"], is_today & orders["is_late"], is_today],
-        ["Stale: check first", "Order today (late)", "Order today"],
+        [orders["is_stale"], is_today & orders["is_late"], orders["is_late"], is_today],
+        ["Stale: check first", "Order today (late)", "Late", "Order today"],
         "Later",
     )
     shortfall = orders["expected_shortfall"]
@@ -106,6 +106,7 @@ def _open_orders(view: RunView) -> Sheet:
         order_id="Order ID",
         due_on="Due on",
         suggested_due_on="Suggested due on",
+        projected_due_on="Counted on for",
         quantity="Quantity",
         unit="Unit",
         supplier_id="Supplier ID",

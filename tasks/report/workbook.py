@@ -33,7 +33,7 @@ _LATE = {"font_color": "#A8271B", "bg_color": "#FCEDEA"}
 _TODAY = {"bg_color": "#E8F0F8"}
 # Header: (start of the cell's text, look of its row).
 _HIGHLIGHTS = {
-    "Action": [("Stale", _STALE), ("Order today (late)", _LATE), ("Order today", _TODAY)],
+    "Action": [("Stale", _STALE), ("Order today (late)", _LATE), ("Late", _LATE), ("Order today", _TODAY)],
     "Status": [("stale", _STALE), ("unplanned", _LATE)],
     "Severity": [("error", _LATE)],
 }

@@ -9,6 +9,7 @@ const COLOURS = {
   bars: "#b5cde5",
   limit: "#b3261e",
   reserve: "#b7791f",
+  backlog: "rgba(179, 38, 30, 0.6)",
   grid: "#e9edf1",
   text: "#566472",
 };
@@ -36,11 +37,24 @@ function discardChart(node) {
 
 // `figure` is { traces, xaxis, yaxis, shapes }. `legend` is a list of [style, text].
 function chart(description, figure, legend) {
+  const node = drawing(description, figure);
+  const keys = present(legend.map((entry) => entry && legendKey(...entry)));
+  return element("figure", {}, node, element("figcaption", {}, keys));
+}
+
+// The same without axes, to fit in a table's row.
+function spark(description, figure) {
+  const bare = (axis) => ({ ...axis, visible: false });
+  const margin = { l: 0, r: 0, t: 0, b: 0 };
+  return drawing(description, { ...figure, xaxis: bare(figure.xaxis), yaxis: bare(figure.yaxis), margin, isStatic: true });
+}
+
+// Drawn when it first takes up room, and again when its width changes.
+function drawing(description, figure) {
   const node = element("div", { class: "chart", role: "img", "aria-label": description });
   node.figure = figure;
   chartResizer.observe(node);
-  const keys = present(legend.map((entry) => entry && legendKey(...entry)));
-  return element("figure", {}, node, element("figcaption", {}, keys));
+  return node;
 }
 
 const legendKey = (style, text) => element("span", { class: `key ${style}` }, text);
@@ -56,7 +70,7 @@ async function paint(node) {
   const layout = {
     width,
     height,
-    margin: { l: 8, r: 12, t: 8, b: 8 },
+    margin: figure.margin ?? { l: 8, r: 12, t: 8, b: 8 },
     font: { family: getComputedStyle(node).fontFamily, size: 11, color: COLOURS.text },
     showlegend: false,
     hovermode: "x",
@@ -65,15 +79,29 @@ async function paint(node) {
     xaxis: { ...axis, showgrid: false, tickangle: 0, ticks: "outside", tickcolor: COLOURS.grid, ...figure.xaxis },
     yaxis: { ...axis, nticks: 5, rangemode: "tozero", ticklabelstandoff: 6, ...figure.yaxis },
   };
-  await Plotly.react(node, figure.traces, layout, { displayModeBar: false });
+  await Plotly.react(node, figure.traces, layout, { displayModeBar: false, staticPlot: figure.isStatic });
   // Lets print scale the drawing to the paper.
   node.querySelector(".main-svg").setAttribute("viewBox", `0 0 ${width} ${height}`);
   node.dataset.drawn = "";
 }
 
-function level(value, colour) {
-  const line = { color: colour, width: 1.5, dash: "5px,4px" };
-  return { type: "line", xref: "paper", x0: 0, x1: 1, y0: value, y1: value, line };
+const dashed = (color) => ({ type: "line", line: { color, width: 1.5, dash: "5px,4px" } });
+const level = (y, colour) => ({ ...dashed(colour), xref: "paper", x0: 0, x1: 1, y0: y, y1: y });
+const mark = (x, colour) => ({ ...dashed(colour), yref: "paper", y0: 0, y1: 1, x0: x, x1: x });
+
+// The part of a curve that lies below zero, with the points where it crosses.
+function belowZero(days, stock) {
+  const part = { days: [], stock: [] };
+  stock.forEach((value, index) => {
+    const before = stock[index - 1];
+    if (before * value < 0) {
+      part.days.push(days[index - 1] + ((days[index] - days[index - 1]) * before) / (before - value));
+      part.stock.push(0);
+    }
+    part.days.push(days[index]);
+    part.stock.push(Math.min(value, 0));
+  });
+  return part;
 }
 
 // Stock against days from today, with a dashed line at `limit`, up to `lastDay`.
@@ -93,11 +121,11 @@ function stockFigure({ days, stock, limit, limitColour, isStale, lastDay = Infin
     fillcolor: isStale ? COLOURS.staleFill : COLOURS.stockFill,
     hovertemplate: "%{text}<extra></extra>",
   };
-  const belowZero = { type: "rect", xref: "paper", x0: 0, x1: 1, y0: 0, y1: lowest - highest };
-  const backlog = { ...belowZero, fillcolor: "rgba(179, 38, 30, 0.12)", line: { width: 0 } };
+  const { days: shortDays, stock: short } = belowZero(days, stock);
+  const backlog = { x: shortDays.map(stamp), y: short, mode: "none", fill: "tozeroy", hoverinfo: "skip" };
   return {
-    traces: [trace],
-    shapes: present([level(limit, limitColour), lowest < 0 && backlog]),
+    traces: present([trace, lowest < 0 && { ...backlog, fillcolor: COLOURS.backlog }]),
+    shapes: [level(limit, limitColour)],
     xaxis: {
       type: "date",
       range: [stamp(days[0]), stamp(Math.max(end, days[0] + 1))],
@@ -109,7 +137,6 @@ function stockFigure({ days, stock, limit, limitColour, isStale, lastDay = Infin
   };
 }
 
-// Bins need not be equally wide, so each is a category with its own label.
 function histogramFigure({ bin_edges: edges, observed_share: observed, fitted_share: fitted }) {
   const starts = Array.from(observed, (_, bin) => edges[bin]);
   const widths = starts.map((start, bin) => edges[bin + 1] - start);

@@ -19,6 +19,11 @@ const emptyNote = (text) => element("p", { class: "empty" }, text);
 const notice = (tone, ...children) => element("p", { class: `notice ${tone}` }, children);
 const button = (text, onclick) => element("button", { type: "button", onclick }, text);
 
+// A message, with its `quoted names` set as code.
+function prose(message = "") {
+  return message.split(/`([^`]+)`/).map((text, place) => (place % 2 ? element("code", {}, text) : text));
+}
+
 function measure(figure, unit) {
   if (figure === "-") return figure;
   const label = element("span", { class: "unit" }, unit);

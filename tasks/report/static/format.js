@@ -1,6 +1,7 @@
 // Figures and days, as formats.py shows them in the rest of the page.
 
 const DAY_MS = 86_400_000;
+const DAYS_WITHOUT_YEAR = 120;
 const TODAY_MS = Date.parse(context.today);
 const WEEKDAYS = "Sun Mon Tue Wed Thu Fri Sat".split(" ");
 const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
@@ -37,7 +38,6 @@ const timeOf = (daysFromToday) => TODAY_MS + daysFromToday * DAY_MS;
 function day(daysFromToday) {
   if (Number.isNaN(daysFromToday)) return "-";
   const date = new Date(timeOf(daysFromToday));
-  const year = date.getUTCFullYear();
   const text = `${WEEKDAYS[date.getUTCDay()]} ${date.getUTCDate()} ${MONTHS[date.getUTCMonth()]}`;
-  return year === new Date(TODAY_MS).getUTCFullYear() ? text : `${text} ${year}`;
+  return Math.abs(daysFromToday) <= DAYS_WITHOUT_YEAR ? text : `${text} ${date.getUTCFullYear()}`;
 }

@@ -51,19 +51,12 @@ function markCurrentSection() {
   for (const link of links) link.setAttribute("aria-current", link === current);
 }
 
-function openFindingsForPrint() {
-  const closed = document.querySelectorAll("details:not([open])");
-  closed.forEach((details) => (details.open = true));
-  addEventListener("afterprint", () => closed.forEach((details) => (details.open = false)), { once: true });
-}
-
 async function start() {
   document.querySelectorAll("[data-folds-after]").forEach(fold);
   warnIfOld();
   markCurrentSection();
   document.addEventListener("visibilitychange", warnIfOld);
   addEventListener("scroll", markCurrentSection, { passive: true });
-  addEventListener("beforeprint", openFindingsForPrint);
   addEventListener("hashchange", () => {
     cameFromPage = true;
     followAddress();
@@ -73,7 +66,7 @@ async function start() {
   const place = (section) => document.querySelector(`#${section} .content`);
   await Promise.all([showPlan(place("plan")), showOrders(place("orders"))]);
   await showYards(place("yards"));
-  await followAddress();
+  await Promise.all([followAddress(), showSparks()]);
   document.body.dataset.ready = "";
 }
 

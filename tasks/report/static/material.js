@@ -15,7 +15,7 @@ async function materialView(id) {
   const detail = details.row(row.index);
   const master = JSON.parse(detail.master_data || "{}");
   const answers = reasons(row, master);
-  if (planChanges.length) answers.push(["What changed since the last plan", planChanges[0].explanation]);
+  if (planChanges.length) answers.push(["What changed since the last plan", prose(planChanges[0].explanation)]);
   const body = [
     materialNotices(row),
     factList(materialFacts(row)),
@@ -49,9 +49,9 @@ function materialNotices(row) {
   }
   return [
     !Number.isNaN(row.first_stockout_on) &&
-      notice("bad", bold(`Runs out on ${day(row.first_stockout_on)},`), " even if every proposal is followed."),
+      notice("bad", bold(`Runs out on ${day(row.first_stockout_on)},`), ` short by up to ${amount(row.largest_backlog)} ${row.unit}. The proposed orders cannot prevent it.`),
     row.opening_stock_assumed &&
-      notice("warn", bold("Its stock is assumed,"), " as no count was given. Check it before you order."),
+      notice("warn", bold("Its stock is assumed,"), " as no count was given, and so are its deliveries until a new order can arrive. Check both before you order."),
     row.demand_per_day === 0 && notice("", "No demand is planned for it, so it gets no orders."),
   ];
 }
@@ -69,18 +69,35 @@ function materialFacts(row) {
   ];
 }
 
+function materialFigure(row, detail, span) {
+  return stockFigure({
+    days: detail.path_days.map((offset) => offset + row.starts_on),
+    stock: detail.path_stock,
+    limit: row.safety_stock,
+    limitColour: COLOURS.reserve,
+    isStale: row.status === "stale",
+    lastDay: row.starts_on + span,
+  });
+}
+
+// Small charts beside the materials that run out. Each is drawn when its row is shown.
+async function showSparks() {
+  const cells = document.querySelectorAll(".spark");
+  if (!cells.length) return;
+  const [plan, details] = await Promise.all([loadTable("plan"), loadTable("details")]);
+  for (const cell of cells) {
+    const index = plan.columns.material_id.indexOf(decodeURIComponent(cell.dataset.material));
+    const [row, detail] = [plan.row(index), details.row(index)];
+    if (!detail.path_days?.length) continue;
+    const span = 1.5 * Math.max(row.first_stockout_on, row.planned_lead_time_days, 10);
+    cell.append(spark("Projected stock", materialFigure(row, detail, span)));
+  }
+}
+
 function sawtooth(row, detail) {
   const isStale = row.status === "stale";
-  const days = detail.path_days.map((offset) => offset + row.starts_on);
   const draw = (span) => {
-    const figure = stockFigure({
-      days,
-      stock: detail.path_stock,
-      limit: row.safety_stock,
-      limitColour: COLOURS.reserve,
-      isStale,
-      lastDay: row.starts_on + span,
-    });
+    const figure = materialFigure(row, detail, span);
     const legend = [
       [isStale ? "stale" : "stock", `Stock (${row.unit})`],
       ["reserve", "Safety stock"],
@@ -97,47 +114,64 @@ function sawtooth(row, detail) {
   const holder = element("div", { class: "sawtooth" });
   draw(Number(period.value));
   const heading = element("header", {}, element("h3", {}, "Projected stock"), spans.length > 0 && period);
-  return element("section", {}, heading, holder);
+  return element("section", {}, heading, holder, stockBalance(row));
+}
+
+function stockBalance(row) {
+  const terms = [
+    ["+", row.assumed_receipts, "assumed to be on its way"],
+    ["+", row.open_order_receipts, "on order"],
+    ["+", row.proposed_receipts, "proposed"],
+    ["−", row.demand, "used"],
+    ["−", row.expiring, "expiring"],
+  ].filter(([, value]) => value > 0);
+  const sum = terms.map(([sign, value, words]) => ` ${sign} ${amount(value)} ${words}`).join("");
+  const text = `${amount(row.opening_stock)} at the start${sum} = ${amount(row.closing_stock)} ${row.unit} at the end of the horizon.`;
+  return terms.length > 0 && element("p", { class: "hint" }, text);
 }
 
 function fitParts(row, fits, histograms) {
   const variables = [
-    ["demand", "How its demand varies", row.unit],
-    ["lead_time", "How its lead time varies", "days"],
+    ["demand", "How its demand varies", row.unit, NaN],
+    ["lead_time", "How its lead time varies", "days", row.planned_lead_time_days],
   ];
-  return variables.map(([variable, title, unit]) => {
+  return variables.map(([variable, title, unit, planned]) => {
     const fit = fits.find((entry) => entry.variable === variable);
     const histogram = histograms.find((entry) => entry.variable === variable && entry.observed_share.length);
     const drawing = histogram
-      ? histogramChart(title, histogram, fit, unit)
+      ? histogramChart(title, histogram, fit, unit, planned)
       : emptyNote("No history of its own to draw.");
     // Fits are today's, while a stale plan was made from earlier ones.
     const caveat = row.status === "stale" && fit && " This fit is today’s; the stale plan did not use it.";
-    return part(title, drawing, paragraph(fit?.explanation, caveat));
+    return part(title, drawing, paragraph(prose(fit?.explanation), caveat));
   });
 }
 
-function histogramChart(title, histogram, fit, unit) {
+function histogramChart(title, histogram, fit, unit, planned) {
   const { measure: text } = histogram;
-  const axis = text.includes("days") && unit === "days" ? text : `${text} (${unit})`;
-  return chart(title, histogramFigure(histogram), [
+  const axis = /days/i.test(text) && unit === "days" ? text : `${text} (${unit})`;
+  const figure = histogramFigure(histogram);
+  if (planned >= 0) figure.shapes = [mark(planned, COLOURS.reserve)];
+  return chart(title, figure, [
     ["axis", axis.charAt(0).toUpperCase() + axis.slice(1)],
     ["bars", "Observed"],
     ["stock", fit?.family ? `Fitted (${fit.family.replaceAll("_", " ")})` : "Fitted"],
+    planned >= 0 && ["reserve", "Planned lead time"],
   ]);
 }
 
 function findingLine({ severity, message }) {
-  return [tag(context.severities[severity], TONES[severity]), " ", message];
+  return [tag(context.severities[severity], TONES[severity]), " ", prose(message)];
 }
 
 function orderChangeLine(change, row) {
   const action = context.actions[change.action] ?? change.action;
+  const request = Number.isNaN(change.suggested_due_on) ? "" : `; ask for ${day(change.suggested_due_on)}`;
   return [
     change.status === "stale" ? tag(`Stale: ${action}`) : tag(action, "info"),
     " ",
     bold(change.order_id),
-    `, ${quantity(change.quantity)} ${row.unit}: ${day(change.suggested_due_on)} instead of ${day(change.due_on)}. `,
+    `, ${quantity(change.quantity)} ${row.unit}, due ${day(change.due_on)}${request}. `,
     change.reason,
   ];
 }

@@ -34,8 +34,8 @@ async function showOrders(place) {
   apply();
 }
 
-function orderPeriods({ status, release_on }) {
-  const upTo = (lastDay) => (row) => release_on[row] <= lastDay && status[row] !== "stale";
+function orderPeriods({ status, release_on, is_late }) {
+  const upTo = (lastDay) => (row) => (release_on[row] <= lastDay || is_late[row] === 1) && status[row] !== "stale";
   return present([
     { key: "today", text: "Today", holds: upTo(0) },
     { key: "week", text: "Today and the next 7 days", holds: upTo(7) },
@@ -62,9 +62,9 @@ function orderColumns(plan, orders) {
       keys: () => perOrder(materialRanks(plan.columns)),
       cell: (row) => materialLink(material_id[row.material], name[row.material]),
     },
-    { label: "Place on", kind: "dates", keys: () => orders.release_on, cell: (row) => [day(row.release_on), " ", orderTag(row)] },
+    { label: "Place on", kind: "unbroken", keys: () => orders.release_on, cell: (row) => [day(row.release_on), " ", orderTag(row)] },
     { label: "Quantity", kind: "number", keys: () => orders.quantity, cell: (row) => measure(quantity(row.quantity), unit[row.material]) },
-    { label: "Due", kind: "dates", keys: () => orders.due_on, cell: (row) => day(row.due_on) },
+    { label: "Due", kind: "unbroken", keys: () => orders.due_on, cell: (row) => day(row.due_on) },
     text("Supplier", supplier_id),
     text("Yard group", yard_group),
   ];

@@ -76,6 +76,6 @@ function planColumns(columns) {
     inDays("Planned lead time", "planned_lead_time_days"),
     number("Stock-out risk", "stockout_risk", (row) => percent(row.stockout_risk)),
     number("Cost", "total_cost", (row) => amount(row.total_cost)),
-    { label: "Limited by", keys: () => ranks(columns.limited_by.map(limit)), cell: (row) => limit(row.limited_by) },
+    { label: "Limited by", kind: "unbroken", keys: () => ranks(columns.limited_by.map(limit)), cell: (row) => limit(row.limited_by) },
   ];
 }

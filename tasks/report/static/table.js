@@ -59,9 +59,7 @@ class SortableTable {
   constructor({ table, columns, noun, sortBy, whenEmpty }) {
     Object.assign(this, { table, columns, whenEmpty, sortColumn: columns[sortBy], direction: 1 });
     this.keys = new Map();
-    this.headers = columns.map((column) =>
-      element("th", { scope: "col", class: column.kind }, button(column.label, () => this.sort(column))),
-    );
+    this.headers = columns.map((column) => this.header(column));
     this.body = element("tbody", {});
     this.pager = new Pager(noun, ROWS_PER_PAGE, (rows) => this.draw(rows));
     const head = element("thead", {}, element("tr", {}, this.headers));
@@ -69,6 +67,13 @@ class SortableTable {
     this.nodes = [element("div", { class: "scrolls" }, grid), this.pager.node];
     addEventListener("beforeprint", () => this.pager.show(0, MOST_PRINTED_ROWS));
     addEventListener("afterprint", () => this.pager.show());
+  }
+
+  // Browsers leave buttons out when they repeat a header on further printed pages.
+  header(column) {
+    const sorter = button(column.label, () => this.sort(column));
+    const printed = element("span", { class: "on-paper" }, column.label);
+    return element("th", { scope: "col", class: column.kind }, sorter, printed);
   }
 
   filter(keeps) {

@@ -42,8 +42,9 @@ function yardCard(group) {
   const share = (space) => (group.capacity > 0 ? percent(space / group.capacity) : "-");
   const facts = [
     ["Capacity", measure(amount(group.capacity), group.unit)],
+    ["Reserved", share(group.peak_stock)],
     ["Highest use", share(group.projected_peak)],
-    ["Days over, simulated", percent(group.overflow_risk)],
+    ["Overflow risk", percent(group.overflow_risk)],
   ];
   return element(
     "article",
@@ -71,17 +72,16 @@ function yardChart(group) {
 }
 
 function yardVerdict(group) {
-  if (group.status === "unplanned") return group.reason;
-  if (group.status === "stale") return [bold(`This is the plan of ${day(group.planned_as_of)}. `), group.reason];
+  if (group.status === "unplanned") return prose(group.reason);
+  if (group.status === "stale") return [bold(`This is the plan of ${day(group.planned_as_of)}. `), prose(group.reason)];
   if (!group.materials) return "No material is stored here.";
-  if (group.shadow_price > 0) {
-    const unit = group.unit === context.spaceUnit ? "unit of space" : group.unit;
-    return [
-      "More space would save about ",
-      bold(`${amount(group.shadow_price)} a year`),
-      ` for each extra ${unit}, through fewer and larger orders. The saving shrinks as space grows.`,
-    ];
-  }
-  const room = `If all its materials peaked together they would fill ${percent(group.peak_stock / group.capacity || 0)}.`;
-  return `More space would not make the plan cheaper. ${room}`;
+  if (!(group.shadow_price > 0)) return "More space would not make the plan cheaper.";
+  // The price holds for small steps only, so the example is a round figure near 1% of capacity.
+  const step = 10 ** Math.round(Math.log10(group.capacity / 100));
+  const saving = amount(Number((step * group.shadow_price).toPrecision(2)));
+  return [
+    `Another ${amount(step)} ${group.unit} would save about `,
+    bold(`${saving} a year`),
+    ` (${amount(group.shadow_price)} each), through fewer and larger orders.`,
+  ];
 }

@@ -41,4 +41,4 @@ def watch_for_faults(page):
 
 def wait_until_drawn(page):
     page.locator("body[data-ready]").wait_for()
-    page.locator(".chart:not([data-drawn])").last.wait_for(state="detached")
+    page.locator(".chart:not([data-drawn]):visible").last.wait_for(state="detached")

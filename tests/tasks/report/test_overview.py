@@ -33,8 +33,8 @@ def test_it_opens_on_todays_orders_with_the_most_urgent_first(read):
         "material_id == 'M00003'",
         first_stockout_on=days(6),
         opening_stock=60,
+        largest_backlog=40,
     )
-    result.tables["outlook"].at[3, "path_stock"] = [60, 0, -40, 1194.5]
     texts = read(result)
     assert texts(".headline") == ["Place 2 orders today. Material 3 runs out in 6 days."]
     assert texts("#stockouts tbody tr") == [
