@@ -13,11 +13,11 @@ from yardplan.tables.risk import FIT_HISTOGRAMS, FITS
 from yardplan.tasks.estimate.lead_time import describe
 from yardplan.tasks.estimate.lead_time.fallback import Kin, borrow
 from yardplan.tasks.estimate.lead_time.findings import fallback_findings, open_order_findings
+from yardplan.tasks.estimate.lead_time.forgotten import believed_days
 from yardplan.tasks.estimate.lead_time.history import fit_histories
 from yardplan.tasks.estimate.lead_time.orders import Orders, collect_orders
 from yardplan.tasks.estimate.lead_time.pooling import sum_of_others
 from yardplan.tasks.estimate.lead_time.predictive import PROBABILITIES
-from yardplan.tasks.estimate.lead_time.forgotten import believed_days
 
 
 def fit_lead_times(inputs: Inputs, map_batches: BatchMap = map_here) -> LeadTimeEstimate:
