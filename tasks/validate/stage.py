@@ -18,10 +18,13 @@ from yardplan.warehouse import Connection
 _STEPS = ("materials", "consumption", "demand_plan", "lead_times", "stock")
 
 
-def validate(warehouse: Connection, run: Run, ingest_findings: list[Finding]) -> Inputs:
+def validate(
+    warehouse: Connection, run: Run, ingest_findings: list[Finding], *, needs_plan: bool = True
+) -> Inputs:
     """The inputs as they stood on `run.as_of`.
 
     Raises `InputError`, with every finding, where they allow no plan that could be trusted.
+    Without `needs_plan`, as in a backtest, a demand plan that is missing or over is no error.
     """
     with open_staging(warehouse, run) as staging:
         report = staging.report
@@ -30,7 +33,7 @@ def validate(warehouse: Connection, run: Run, ingest_findings: list[Finding]) ->
                 report.stop(finding)
             else:
                 report.add(finding)
-        tables = _read_tables(staging)
+        tables = _read_tables(staging, needs_plan)
         # The reader may have told of a load that it has just stored.
         findings = worst_first(dict.fromkeys([*report.findings, *staging.load_findings()]))
         if report.stops:
@@ -44,13 +47,13 @@ def validate(warehouse: Connection, run: Run, ingest_findings: list[Finding]) ->
         )
 
 
-def _read_tables(staging: Staging) -> dict[str, pd.DataFrame]:
+def _read_tables(staging: Staging, needs_plan: bool) -> dict[str, pd.DataFrame]:
     _begin("materials")
     master = read_master(staging)
     _begin("consumption")
     consumption = read_consumption(staging, master)
     _begin("demand_plan")
-    demand_plan, past_plans = read_plans(staging, master, consumption)
+    demand_plan, past_plans = read_plans(staging, master, consumption, needs_plan)
     _begin("lead_times")
     lead_times = read_lead_times(staging, master)
     _begin("stock")

@@ -1,6 +1,8 @@
 """From the demand plan's raw rows to the plan for the future and the plans of the past."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -8,6 +10,7 @@ import pandas as pd
 from yardplan.findings import Finding
 from yardplan.tables.inputs import DEMAND_PLAN
 from yardplan.tasks.validate import snapshots
+from yardplan.tasks.validate.checks.faults import Faults
 from yardplan.tasks.validate.checks.judge import judge
 from yardplan.tasks.validate.checks.rules import STRAY_DATE
 from yardplan.tasks.validate.days import stage_days
@@ -15,8 +18,8 @@ from yardplan.tasks.validate.intervals import Periods, as_dates, day_number, to_
 from yardplan.tasks.validate.linking import link, report_unknown_ids
 from yardplan.tasks.validate.loads import Load
 from yardplan.tasks.validate.master import Master
-from yardplan.tasks.validate.plans.doubts import find_doubts, hold_groups
-from yardplan.tasks.validate.plans.overlay import overlay
+from yardplan.tasks.validate.plans.doubts import Doubts, find_doubts, hold_groups
+from yardplan.tasks.validate.plans.overlay import Overlay, overlay
 from yardplan.tasks.validate.plans.review import Review
 from yardplan.tasks.validate.plans.versions import (
     MOST_UNTHINNED,
@@ -28,66 +31,89 @@ from yardplan.tasks.validate.plans.versions import (
 from yardplan.tasks.validate.staging import Staging
 
 
+@dataclass(frozen=True)
+class _Resolution:
+    versions: list[Version]
+    faults: Faults
+    doubts: Doubts
+    laid: Overlay
+    # The rows of `doubts` on which demand within the horizon depends.
+    exposed: pd.DataFrame
+
+    def loads(self, ranks: Iterable[int]) -> list[Load]:
+        return list(dict.fromkeys(self.versions[rank].load for rank in sorted(set(ranks))))
+
+
 def read_plans(
-    staging: Staging, master: Master, consumption: pd.DataFrame
+    staging: Staging, master: Master, consumption: pd.DataFrame, needs_plan: bool
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The tables `demand_plan` and `past_plans` of `Inputs`."""
-    first_day = day_number(staging.run.as_of)
-    last_day = first_day + staging.run.settings.plan.horizon_days - 1
     stage_days(staging, DEMAND_PLAN)
     staging.execute("plan_issues")
     withdrawn: list[Load] = []
     while True:
-        versions = read_versions(staging, withdrawn)
-        stage_versions(staging, versions)
-        faults = judge(staging, DEMAND_PLAN)
-        unknown = link(faults, master)
-        faults.add_from(STRAY_DATE, "faults_by_stray_date")
-        staging.execute("plan_spans")
-        doubts = find_doubts(faults, master, unknown)
-        laid = overlay(versions, _rows_by_version(staging), doubts.by_version(), first_day)
-        exposed = doubts.rows.iloc[np.unique(laid.exposed.between(first_day, last_day).label)]
+        resolved = _resolve(staging, master, withdrawn)
+        blocking = resolved.loads(resolved.exposed["version_rank"])
         # Without its bad rows a plan would have too little demand, so it goes as a whole.
-        blocking = {versions[rank].load for rank in exposed["version_rank"].unique()}
         gone = [load for load in blocking if not load.in_inbox and not load.replaced]
         if not gone:
             break
         withdrawn += gone
+    _report_rows(staging, master, resolved, withdrawn)
 
-    report = staging.report
-    withdrawn.sort(key=lambda load: load.order)
-    report.add_by_kind(map(snapshots.withdrawn, withdrawn), DEMAND_PLAN.name)
-    report.add_by_kind(unused_version_findings(staging, versions), DEMAND_PLAN.name)
+    plan = resolved.laid.plan
+    if len(plan.between(*_horizon(staging))):
+        Review(staging, master, resolved.versions, resolved.laid, consumption).report()
+    elif needs_plan and not _has_rows(staging, withdrawn):
+        staging.report.stop(snapshots.missing_table(staging, DEMAND_PLAN))
+    elif needs_plan and not master.groups <= set(staging.report.held_groups()):
+        staging.report.stop(_no_demand(staging, resolved.versions))
+
+    limits = {"most_unthinned": MOST_UNTHINNED, "factor": staging.policy.jump_factor}
+    past_plans = staging.frame("past_plans", limits)
+    used_ranks = [*np.unique(plan.label), *past_plans.pop("version_rank").unique()]
+    staging.counted[DEMAND_PLAN.name] = [*resolved.loads(used_ranks), *blocking]
+    return _as_table(master, plan), master.with_ids(past_plans)
+
+
+def _horizon(staging: Staging) -> tuple[int, int]:
+    first_day = day_number(staging.run.as_of)
+    return first_day, first_day + staging.run.settings.plan.horizon_days - 1
+
+
+def _resolve(staging: Staging, master: Master, withdrawn: Sequence[Load]) -> _Resolution:
+    first_day, last_day = _horizon(staging)
+    versions = read_versions(staging, withdrawn)
+    stage_versions(staging, versions)
+    faults = judge(staging, DEMAND_PLAN)
+    unknown = link(faults, master)
+    faults.add_from(STRAY_DATE, "faults_by_stray_date")
+    staging.execute("plan_spans")
+    doubts = find_doubts(faults, master, unknown)
+    laid = overlay(versions, _rows_by_version(staging), doubts.by_version(), first_day)
+    exposed = doubts.rows.iloc[np.unique(laid.exposed.between(first_day, last_day).label)]
+    return _Resolution(versions, faults, doubts, laid, exposed)
+
+
+def _report_rows(
+    staging: Staging, master: Master, resolved: _Resolution, withdrawn: Sequence[Load]
+) -> None:
+    unused = unused_version_findings(staging, resolved.versions)
+    staging.report.add_by_kind([*map(snapshots.withdrawn, withdrawn), *unused], DEMAND_PLAN.name)
+    faults = resolved.faults
     faults.report_remarks()
-    holding_ids = hold_groups(faults, master, doubts, exposed)
-    wanted = staging.frame("plan_unknown_ids")
-    harmless = wanted[~wanted["material_id"].isin(holding_ids)]
+    holding_ids = hold_groups(faults, master, resolved.doubts, resolved.exposed)
+    unknown = staging.frame("plan_unknown_ids")
+    harmless = unknown[~unknown["material_id"].isin(holding_ids)]
     report_unknown_ids(faults, master, harmless, "so nothing is ordered for it", "warning")
-
-    past_plans = staging.frame(
-        "past_plans", {"most_unthinned": MOST_UNTHINNED, "factor": staging.policy.jump_factor}
-    )
-    ranks = {*np.unique(laid.plan.label), *past_plans.pop("version_rank").unique()}
-    staging.counted[DEMAND_PLAN.name] = [
-        versions[rank].load for rank in sorted(ranks | set(exposed["version_rank"]))
-    ]
-    if len(laid.plan.between(first_day, last_day)):
-        Review(staging, master, versions, laid, consumption).report()
-    elif not any(version.in_force for version in versions) and not _has_rows(staging, withdrawn):
-        report.stop(snapshots.missing_table(staging, DEMAND_PLAN))
-    elif not master.groups <= set(report.held_groups()):
-        report.stop(_no_demand(staging, versions, last_day))
-    return _as_table(master, laid.plan), master.with_ids(past_plans)
 
 
 def _rows_by_version(staging: Staging) -> dict[int, Periods]:
     columns = staging.execute("plan_periods").fetchnumpy()
     rows = Periods.of(*(np.asarray(column) for column in columns.values()))
     ranks, firsts = np.unique(rows.label, return_index=True)
-    stops = np.append(firsts[1:], len(rows))
-    return {
-        int(rank): rows[first:stop] for rank, first, stop in zip(ranks, firsts, stops, strict=False)
-    }
+    bounds = pairwise([*firsts, len(rows)])
+    return {int(rank): rows[first:stop] for rank, (first, stop) in zip(ranks, bounds, strict=True)}
 
 
 def _has_rows(staging: Staging, withdrawn: Sequence[Load]) -> bool:
@@ -97,20 +123,20 @@ def _has_rows(staging: Staging, withdrawn: Sequence[Load]) -> bool:
     )
 
 
-def _no_demand(staging: Staging, versions: Sequence[Version], last_day: int) -> Finding:
-    as_of = staging.run.as_of
+def _no_demand(staging: Staging, versions: Sequence[Version]) -> Finding:
+    as_of, last_day = map(to_date, _horizon(staging))
     dated = [one for one in versions if one.in_force and one.last_day]
     latest = max(dated, key=lambda one: one.last_day or as_of, default=None)
     if latest is None or latest.first_day is None or latest.last_day is None:
         cause = "No plan with usable rows had been issued by then."
-    elif latest.last_day < as_of or latest.first_day > to_date(last_day):
+    elif latest.last_day < as_of or latest.first_day > last_day:
         cause = f"The latest runs from {latest.first_day} to {latest.last_day}."
     else:
         cause = "The rows for those days are bad, or their ids are not in materials."
     return Finding(
         "error",
         "no_demand_plan",
-        f"No demand plan covers any day from {as_of} to {to_date(last_day)}. {cause} Supply a "
+        f"No demand plan covers any day from {as_of} to {last_day}. {cause} Supply a "
         "plan for those days, or choose another day with --as-of.",
         latest.load.file if latest else None,
     )
