@@ -19,7 +19,8 @@ def some(mask: Mask) -> bool:
 
 def starts_of(counts: Ints) -> Ints:
     """Where each segment begins, given the segments' lengths."""
-    return counts.cumsum() - counts
+    starts: Ints = counts.cumsum() - counts
+    return starts
 
 
 def spread(counts: Ints) -> tuple[Ints, Ints]:
@@ -31,4 +32,5 @@ def spread(counts: Ints) -> tuple[Ints, Ints]:
 def first_minimum(values: Floats, starts: Ints, segment: Ints) -> Ints:
     """The index of the first smallest value of each segment."""
     hits = (values == np.minimum.reduceat(values, starts)[segment]).nonzero()[0]
-    return hits[hits.searchsorted(starts)]
+    firsts: Ints = hits[hits.searchsorted(starts)]
+    return firsts

@@ -16,11 +16,19 @@ class Budget:
     gap: float
     deadline: float
     states: float
-    exhausted: str = ""  # the cap that was hit, if any
+    exhausted: bool = False
 
     def tolerance(self, cost: Cost) -> Cost:
         """How far below `cost` a bound may lie; a little is kept back for rounding."""
         return cost * max(0.999 * self.gap / (1 + self.gap), ROUNDING / 2)
+
+    def for_one_group(self) -> "Budget":
+        """Each group has its own count of states, so that its result is its own."""
+        return Budget(self.gap, self.deadline, self.states)
+
+    def with_time_share(self, share: float) -> "Budget":
+        now = time.monotonic()
+        return Budget(self.gap, now + share * (self.deadline - now), self.states)
 
     def out_of_time(self) -> bool:
         return time.monotonic() >= self.deadline
@@ -28,8 +36,5 @@ class Budget:
     def spend(self, states: float) -> bool:
         """Takes `states` from the budget, or says that the search must stop."""
         self.states -= states
-        if self.states < 0:
-            self.exhausted = "state_limit"
-        elif self.out_of_time():
-            self.exhausted = "time_limit"
+        self.exhausted = self.states < 0 or self.out_of_time()
         return not self.exhausted

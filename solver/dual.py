@@ -26,6 +26,11 @@ class Dual(NamedTuple):
     plan: Plan  # fits, and is among the best at `price`
     overfull: Plan  # as good at `price`; equal to `plan` where the yard has room to spare
 
+    def alone(self, menu: Menu, group: int) -> "Dual":
+        members, one = menu.members(group), slice(group, group + 1)
+        plans = self.plan.take(members), self.overfull.take(members)
+        return Dual(self.price[one], self.bound[one], *plans)
+
 
 def solve_dual(menu: Menu) -> Dual:
     """Every group of `menu` must fit when its materials take their smallest options."""

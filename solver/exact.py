@@ -1,36 +1,31 @@
-"""The default method: the exact dual for all groups at once, then a search where a gap remains."""
-
-from dataclasses import replace
+"""The default method: the exact dual, a quick search of all groups, a full one where needed."""
 
 import numpy as np
 
 from yardplan.solver.arrays import some
 from yardplan.solver.budget import Budget
-from yardplan.solver.dual import Dual, solve_dual
+from yardplan.solver.dual import solve_dual
 from yardplan.solver.menu import Menu
-from yardplan.solver.outcome import GAP_REACHED, STOP_REASONS, Outcome
+from yardplan.solver.outcome import STATE_LIMIT, TIME_LIMIT, Outcome
 from yardplan.solver.pairing import STATES_A_GROUP, search_in_pairs
 from yardplan.solver.search import GroupSearch
 
 
 def solve_exact(menu: Menu, budget: Budget) -> Outcome:
     dual = solve_dual(menu)
-    plan, cost = dual.plan, menu.total(dual.plan.cost)
-    excess = cost - dual.bound
-    open_groups = excess > budget.tolerance(cost)
-    if some(open_groups) and replace(budget).spend(STATES_A_GROUP):
-        plan, bounds = search_in_pairs(menu, dual, excess, open_groups)
+    plan, bound, cost = dual.plan, dual.bound, menu.total(dual.plan.cost)
+    open_groups = cost - bound > budget.tolerance(cost)
+    if some(open_groups) and budget.for_one_group().spend(STATES_A_GROUP):
+        plan, bound = search_in_pairs(menu, dual, cost - bound, open_groups)
         cost = menu.total(plan.cost)
-        excess = cost - bounds
-    orders = plan.orders.copy()
-    stops = np.full(cost.size, GAP_REACHED)
-    for group in (excess > budget.tolerance(cost)).nonzero()[0].tolist():
-        members, one, allowance = menu.members(group), slice(group, group + 1), replace(budget)
-        own = Dual(
-            dual.price[one], dual.bound[one], dual.plan.take(members), dual.overfull.take(members)
-        )
+        open_groups &= cost - bound > budget.tolerance(cost)
+
+    orders, excess, stops = plan.orders.copy(), cost - bound, np.full(cost.size, STATE_LIMIT)
+    for group in open_groups.nonzero()[0].tolist():
+        members, allowance = menu.members(group), budget.for_one_group()
         search = GroupSearch(plan.take(members), allowance)
-        bound = max(search.run(menu.alone(group), own), cost[group] - excess[group])
-        orders[members], excess[group] = search.plan.orders, search.cost - bound
-        stops[group] = STOP_REASONS.index(allowance.exhausted or "state_limit")
+        proven = max(search.run(menu.alone(group), dual.alone(menu, group)), bound[group])
+        orders[members], excess[group] = search.plan.orders, search.cost - proven
+        if allowance.out_of_time():
+            stops[group] = TIME_LIMIT
     return Outcome(orders, dual.price, excess, stops)

@@ -11,24 +11,23 @@ from yardplan.solver.arrays import Floats
 from yardplan.solver.menu import Menu
 
 _NEWTON_STEPS = 2
-_NEARBY = np.arange(-4.0, 5.0)[:, None]
+_NEARBY = np.arange(-3.0, 4.0)[:, None]
 
 
 def guess_price(menu: Menu) -> Floats:
     spans = menu.spans
     room = menu.capacity - menu.total(spans.base_space)
-    counts = np.rint(_fractional_orders(menu, room)) + _NEARBY
-    counts = spans.clip(counts)
-    space = spans.cycle_space / counts
+    space = spans.cycle_space / spans.clip(np.rint(_fractional_orders(menu, room)) + _NEARBY)
     saved = space[:-1] - space[1:]
-    # K = (cycle_cost + u * cycle_space) / (m (m + 1)); a move that saves nothing sorts last.
-    prices = spans.order_cost / saved - spans.cycle_cost / spans.cycle_space
+    # A move pays once the space that it saves is worth an order. One that saves none sorts last.
+    prices = np.fmin(spans.order_cost / saved - spans.cycle_cost / spans.cycle_space, np.inf)
     prices = menu.rows(prices.T, np.inf).reshape(room.size, -1)
     saved = menu.rows(saved.T, 0.0).reshape(room.size, -1)
-    turns = prices.argsort(axis=1, kind="stable")
+    turns = prices.argsort(axis=1)
     turns += np.arange(0, prices.size, prices.shape[1])[:, None]
     enough = saved.take(turns).cumsum(axis=1) >= (menu.total(space[0]) - room)[:, None]
-    return prices.take(turns[np.arange(room.size), enough.argmax(axis=1)])
+    guess: Floats = prices.take(turns[np.arange(room.size), enough.argmax(axis=1)])
+    return guess
 
 
 def _fractional_orders(menu: Menu, room: Floats) -> Floats:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yardplan.solver.arrays import ROUNDING, Floats, Ints, Mask, first_minimum, starts_of
+from yardplan.solver.arrays import ROUNDING, Floats, Ints, Mask, first_minimum, some, starts_of
 from yardplan.solver.menu import Spans
 from yardplan.solver.problem import Problem, holding_cost, safety_stock_at
 
@@ -80,7 +80,7 @@ def choices_of(problem: Problem, limits: OrderLimits, materials: Ints) -> Choice
     usable = (spans.fewest <= spans.most) & (demand > 0) & ~endless
     counts = np.bincount(owner[usable], minlength=materials.size)
     in_conflict = np.zeros(materials.size, dtype=bool)
-    if usable.all():
+    if not some(~usable):
         return Choices(spans, counts, preferred, in_conflict)
     bare = (counts == 0).nonzero()[0]
     singles, in_conflict[bare] = _single_options(problem, limits, materials[bare])
@@ -150,7 +150,10 @@ def _stretches(problem: Problem, materials: Ints) -> _Stretches:
     fewest, most = edges[left + 1], edges[left] - 1
     levels, floor = curve[materials], floor[:, None]
     slope = (levels[:, left + 1] - levels[:, left]) / (knots[left + 1] - knots[left])
-    level, swing = levels[:, left] - slope * knots[left], slope * problem.horizon_days
+    # A lone count needs no slope, and a near-vertical one would cost it its precision.
+    lone = fewest == most
+    level = levels[:, left] + slope * (lone * problem.horizon_days / fewest - knots[left])
+    swing = slope * (problem.horizon_days * ~lone)
 
     # The floor may cut a segment in two: counts up to `cut` follow one rule, the rest the other.
     starts_above = level + swing / fewest > floor

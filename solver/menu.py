@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from yardplan.solver.arrays import Floats, Ints, Mask, first_minimum, spread, starts_of
+from yardplan.solver.arrays import Floats, Ints, Mask, first_minimum, starts_of
 
 
 class Plan(NamedTuple):
@@ -61,6 +61,14 @@ class Spans(NamedTuple):
         """The count that minimises cost + price * space: the least m with m (m + 1) >= x."""
         x = (self.cycle_cost + price * self.cycle_space) / self.order_cost
         return self.clip(np.ceil(np.sqrt(x + 0.25) - 0.5))
+
+    def cheapest_within(self, space: Floats) -> Plan:
+        """Each span's cheapest option in the given space; its cost is infinite if none fits."""
+        needed = np.ceil(self.cycle_space / (space - self.base_space))
+        orders = np.fmax(self.best_orders(0.0), np.where(self.cycle_space > 0, needed, 0.0))
+        options = self.at(self.clip(orders))
+        options.cost[options.space > space] = np.inf
+        return options
 
 
 class Menu:
@@ -125,16 +133,6 @@ class Menu:
         ends = spans.at(np.where(spans.cycle_space > 0, spans.most, spans.fewest))
         return self.lowest(ends, ends.space)
 
-    def cheapest_within(self, space: Floats) -> Plan:
-        """Each material's cheapest option in the given space; its cost is infinite if none fits."""
-        spans, limit = self.spans, space[self.material]
-        edge = spans.cycle_space / (limit - spans.base_space)
-        orders = spans.best_orders(0.0)
-        orders = np.where(spans.cycle_space > 0, np.fmax(orders, np.ceil(edge)), orders)
-        options = spans.at(spans.clip(orders))
-        options.cost[options.space > limit] = np.inf
-        return self.lowest(options, options.cost)
-
     def select(self, groups: Mask) -> Self:
         """The menu of some of the groups."""
         spans = self.spans.take(groups[self.span_group])
@@ -152,13 +150,6 @@ class Menu:
         first, counts = self.first_span[members.start], self.span_counts[members]
         spans = self.spans.take(slice(first, first + counts.sum()))
         return type(self)(spans, counts, self.sizes[one], self.capacity[one], self.curved)
-
-    def of_materials(self, materials: Ints) -> Self:
-        """Some materials, repeats allowed, as one group with the first group's capacity."""
-        counts = self.span_counts[materials]
-        owner, place = spread(counts)
-        spans = self.spans.take(self.first_span[materials][owner] + place)
-        return type(self)(spans, counts, np.array([materials.size]), self.capacity[:1], self.curved)
 
     def narrowed(self, fewest: Floats, most: Floats) -> Self | None:
         """The menu with new ends for its spans, or None if that leaves a material no option."""

@@ -25,10 +25,13 @@ Keys = NDArray[np.int64]
 
 _MATERIALS, _REACH = 16, 16
 _MOVES = np.arange(-_REACH, _REACH + 1.0)[:, None]
+_ROWS = np.arange(_MATERIALS)[:, None]
 _KEPT = (32, 32, 64, 160)  # combinations in each list, from one material's to a half's
 
 # A group's gap is _GAP units of reduced cost; a move changes space by at most _LARGEST_MOVE units.
-_GAP, _LARGEST_MOVE, _SPACE_BITS = 2**21, 2**32, 38
+_GAP, _LARGEST_MOVE = 2**21, 2**32
+_COST_BITS, _SPACE_BITS = 24, 38
+_COST_MASK = 2**_COST_BITS - 1
 _USELESS = _GAP << _SPACE_BITS
 _HALF_RANGE = 2 ** (_SPACE_BITS - 1)
 
@@ -75,7 +78,7 @@ def search_in_pairs(menu: Menu, dual: Dual, gap: Floats, groups: Mask) -> tuple[
     proven = np.minimum(np.minimum(least, dropped) * unit, leaves.left_out)
     bound[chosen] += np.fmax(proven, 0.0)
 
-    orders = np.append(dual.plan.orders, 0.0)
+    orders = np.concatenate([dual.plan.orders, [0.0]])  # the last entry takes the padding
     orders[leaves.material] += _moves(winners, sums, leaves.keys)
     plan = menu.at(orders[:-1])
     better = (menu.total(plan.space) <= menu.capacity) & (menu.total(plan.cost) < dual.bound + gap)
@@ -135,30 +138,31 @@ def _match(halves: Keys, room: Floats, price: Floats) -> tuple[Keys, Floats]:
     # With the space in front, and the group in front of that, one sorted array serves all groups.
     reduced = (halves + _HALF_RANGE) >> _SPACE_BITS
     space = halves - (reduced << _SPACE_BITS)
-    swapped = np.sort((space << 24) + reduced)
-    space, reduced = swapped >> 24, swapped & (2**24 - 1)
+    swapped = np.sort((space << _COST_BITS) + reduced)
+    space, reduced = swapped >> _COST_BITS, swapped & _COST_MASK
     cost = reduced - price[:, None] * space
     cheapest = np.minimum.accumulate(cost[1], axis=1)
     group = np.arange(groups)
-    offset = (group << _SPACE_BITS + 1)[:, None]
-    limit = (room.astype(np.int64)[:, None] + offset) - space[0]
-    partner = (space[1] + offset).ravel().searchsorted(limit, side="right") - 1
+    offset = (group << (_SPACE_BITS + 1))[:, None]
+    # Searching is quicker for limits that rise.
+    limit = (room.astype(np.int64)[:, None] + offset) - space[0, :, ::-1]
+    partner = (space[1] + offset).ravel().searchsorted(limit, side="right")[:, ::-1] - 1
     total = cost[0] + cheapest.take(partner)
     total[partner < (group * kept)[:, None]] = np.inf
     first = total.argmin(axis=1)
     second = (cost[1] == cheapest.take(partner[group, first])[:, None]).argmax(axis=1)
-    winners = swapped[[[0], [1]], group, [first, second]]
-    keys = ((winners & (2**24 - 1)) << _SPACE_BITS) + (winners >> 24)
+    winners = np.array([swapped[0, group, first], swapped[1, group, second]])
+    keys = ((winners & _COST_MASK) << _SPACE_BITS) + (winners >> _COST_BITS)
     # Rounding down may have cost each material a unit of space.
     return keys, total[group, first] + price * (room - _MATERIALS)
 
 
 def _moves(winners: Keys, sums: list[tuple[Keys, Keys]], leaves: Keys) -> Ints:
     """Splits the winning combinations, merge by merge, into each material's change in orders."""
+    groups = np.arange(winners.shape[1])
     for (lists, pairs), (left, _) in zip(sums[::-1], _PAIRS[::-1], strict=True):
         place = left[(pairs == winners[..., None]).argmax(axis=2)]
-        rows = lists[: len(winners)].reshape(winners.size, -1)
-        part = rows[np.arange(winners.size), place.ravel()].reshape(winners.shape)
+        part = lists[_ROWS[: len(winners)], groups, place]
         winners = np.concatenate([part, winners - part])
-    moves: Ints = (leaves == winners[..., None]).argmax(axis=2) - _REACH
-    return moves * (winners != 0)
+    moves: Ints = ((leaves == winners[..., None]).argmax(axis=2) - _REACH) * (winners != 0)
+    return moves

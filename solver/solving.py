@@ -2,12 +2,10 @@
 
 import time
 from collections.abc import Callable, Iterator
-from functools import partial
-from numbers import Real
 
 import numpy as np
 
-from yardplan.solver.arrays import ROUNDING, Floats, Ints, Mask, spread, starts_of
+from yardplan.solver.arrays import ROUNDING, Floats, Ints, Mask, some, spread, starts_of
 from yardplan.solver.budget import Budget
 from yardplan.solver.conflicts import explain
 from yardplan.solver.exact import solve_exact
@@ -21,6 +19,10 @@ from yardplan.solver.subgradient.method import solve_subgradient
 # Large enough to hide numpy's cost a call, small enough to stay in the processor's cache.
 _MATERIALS_A_BATCH = 4096
 _ENDLESS_YARD = 1e100
+_NUMBERS = (float, int, np.floating, np.integer)
+
+# Takes a batch, and its share of the materials that are still to be solved.
+_Method = Callable[[Menu, float], Outcome]
 
 
 def solve(
@@ -46,37 +48,41 @@ def solve(
 
     >>> problem = Problem([100, 40], [500, 300], [10, 20], [200, 100], [0, 0], capacity=[2000])
     >>> solve(problem).orders.tolist()
-    [30, 30]
+    [31, 28]
     """
     budget = _budget(gap, time_limit_seconds, max_states)
-    run = _method(method, budget, max_iterations)
-    materials, groups = problem.group.size, problem.capacity.size
-    background = Background(np.empty(materials), np.empty(materials), np.zeros(groups), [])
-    whole = Outcome(
-        np.full(materials, np.nan), np.zeros(groups), np.zeros(groups), np.full(groups, GAP_REACHED)
-    )
-    histories = []
+    run = _method(method, problem.horizon_days, budget, max_iterations)
     # Zero costs and absent limits are handled by infinities and NaN, on purpose.
     with np.errstate(all="ignore"):
         limits = order_limits(problem)
-        for batch, sizes, members in _batches(problem):
-            menu, feasible = _prepare(problem, limits, background, batch, sizes, members)
-            if not feasible.all():
-                lost = batch[~feasible]
-                whole.stop[lost], whole.price[lost], whole.excess[lost] = INFEASIBLE, np.nan, np.nan
-                batch, members = batch[feasible], members[feasible[menu.group]]
-                menu = menu.select(feasible)
-            if batch.size:
-                part = run(menu)
-                whole.orders[members], whole.price[batch] = part.orders, part.price
-                whole.excess[batch], whole.stop[batch] = part.excess, part.stop
-                histories += [] if part.history is None else [part.history]
-        whole = whole._replace(history=_add_histories(histories))
-        return assemble(problem, limits, background, whole, gap)
+        background, outcome = _solve_batches(problem, limits, run)
+        return assemble(problem, limits, background, outcome, gap)
+
+
+def _solve_batches(
+    problem: Problem, limits: OrderLimits, run: _Method
+) -> tuple[Background, Outcome]:
+    materials, groups = problem.group.size, problem.capacity.size
+    background = Background(np.empty(materials), np.empty(materials), np.zeros(groups), [])
+    orders, stop = np.full(materials, np.nan), np.full(groups, GAP_REACHED)
+    price, excess = np.zeros(groups), np.zeros(groups)
+    histories, waiting = [], materials
+    for batch, sizes, members in _batches(problem):
+        share, waiting = members.size / waiting, waiting - members.size
+        menu, feasible = _prepare(problem, limits, background, batch, sizes, members)
+        if some(~feasible):
+            lost = batch[~feasible]
+            stop[lost], price[lost], excess[lost] = INFEASIBLE, np.nan, np.nan
+            batch, members = batch[feasible], members[feasible[menu.group]]
+            menu = menu.select(feasible)
+        if batch.size:
+            orders[members], price[batch], excess[batch], stop[batch], history = run(menu, share)
+            histories += [] if history is None else [history]
+    return background, Outcome(orders, price, excess, stop, _add_histories(histories))
 
 
 def _not_negative(name: str, value: object) -> float:
-    if not isinstance(value, Real) or not float(value) >= 0:
+    if not isinstance(value, _NUMBERS) or not float(value) >= 0:
         raise ProblemError(name, f"is {value!r}, but must be a number that is not negative")
     return float(value)
 
@@ -87,12 +93,15 @@ def _budget(gap: float, seconds: float | None, states: int | None) -> Budget:
     return Budget(min(_not_negative("gap", gap), 1e9), time.monotonic() + seconds, allowed)
 
 
-def _method(name: str, budget: Budget, max_iterations: int) -> Callable[[Menu], Outcome]:
+def _method(name: str, horizon_days: float, budget: Budget, max_iterations: int) -> _Method:
     if name == "exact":
-        return partial(solve_exact, budget=budget)
+        return lambda menu, _: solve_exact(menu, budget)
     if name == "subgradient":
         iterations = _not_negative("max_iterations", max_iterations)
-        return partial(solve_subgradient, budget=budget, max_iterations=iterations)
+        # Its first iterations gain the most, so no batch may use up the time of those after it.
+        return lambda menu, share: solve_subgradient(
+            menu, horizon_days, budget.with_time_share(share), iterations
+        )
     raise ProblemError("method", f'is {name!r}, but must be "exact" or "subgradient"')
 
 

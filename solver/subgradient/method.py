@@ -33,7 +33,7 @@ class _Progress:
         groups = menu.sizes.size
         self.menu = menu
         self.plan = menu.smallest
-        self.upper, self.lower = menu.total(self.plan.cost), np.full(groups, -np.inf)
+        self.upper, self.lower = np.full(groups, np.inf), np.full(groups, -np.inf)
         self.price, self.factor = np.zeros(groups), np.full(groups, _FIRST_FACTOR)
         self.since_plan, self.since_bound = np.zeros(groups), np.zeros(groups)
         self._polished_at = np.full(groups, np.inf)
@@ -56,9 +56,9 @@ class _Progress:
         self.upper = np.where(better, cost, self.upper)
         self.since_plan = np.where(better, 0, self.since_plan + 1)
 
-    def improve(self, group: int, relaxed: Plan, budget: Budget) -> None:
+    def improve(self, group: int, relaxed: Plan, horizon_days: float, budget: Budget) -> None:
         members, menu = self.menu.members(group), self.menu.alone(group)
-        plan = phase_one(menu, relaxed.take(members), self.plan.take(members))
+        plan = phase_one(menu, relaxed.take(members), self.plan.take(members), horizon_days)
         # Phases II and III would only repeat themselves on a plan that they have finished with.
         if (cost := menu.total(plan.cost)[0]) < self._polished_at[group]:
             menu = promising(menu, self.price[group], cost - self.lower[group])
@@ -69,7 +69,9 @@ class _Progress:
         self.upper[group], self.since_plan[group] = menu.total(plan.cost)[0], 0
 
 
-def solve_subgradient(menu: Menu, budget: Budget, max_iterations: float) -> Outcome:
+def solve_subgradient(
+    menu: Menu, horizon_days: float, budget: Budget, max_iterations: float
+) -> Outcome:
     best = _Progress(menu)
     multipliers, active = np.zeros(menu.sizes.size), np.ones(menu.sizes.size, dtype=bool)
     history = []
@@ -80,7 +82,7 @@ def solve_subgradient(menu: Menu, budget: Budget, max_iterations: float) -> Outc
         best.offer_plan(repair(menu, relaxed), active)
         best.offer_bound(bound, multipliers, active)
         for group in (active & (best.since_plan >= PATIENCE)).nonzero()[0].tolist():
-            best.improve(group, relaxed, budget)
+            best.improve(group, relaxed, horizon_days, budget)
         history.append((np.minimum(best.lower, best.upper).sum(), best.upper.sum()))
 
         active &= best.upper - best.lower > budget.tolerance(best.upper)

@@ -49,12 +49,9 @@ def allowed_orders(problem, i, most):
 
 def menus(problem, group, most):
     """For each material of the group, an array with a row of (cost, space) for each option."""
-    return [
-        np.array([option(problem, i, m)[:2] for m in allowed_orders(problem, i, most)]).reshape(
-            -1, 2
-        )
-        for i in np.flatnonzero(problem.group == group)
-    ]
+    members = np.flatnonzero(problem.group == group)
+    rows = [[option(problem, i, m)[:2] for m in allowed_orders(problem, i, most)] for i in members]
+    return [np.reshape(each, (-1, 2)) for each in rows]
 
 
 def enumerate_group(problem, group, most):
