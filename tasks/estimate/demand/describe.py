@@ -9,16 +9,11 @@ import pandas as pd
 from yardplan.records.arrays import Floats
 from yardplan.tables.risk import FIT_HISTOGRAMS, FITS
 from yardplan.tasks.estimate.demand import memory
+from yardplan.tasks.estimate.demand.families import PARAMETERS
 from yardplan.tasks.estimate.demand.fit import DemandFit
 from yardplan.tasks.estimate.demand.model import Model
-from yardplan.tasks.estimate.demand.sizes import FAMILIES
 from yardplan.tasks.estimate.demand.summary import Summary
 
-_PARAMETER_NAMES = {
-    "normal": ("mean", "sd"),
-    "gamma": ("shape", "scale"),
-    "lognormal": ("log_mean", "log_sd"),
-}
 # Smaller effects are in the buffer too, but not worth a sentence.
 _NOTABLE_CORRELATION = 0.2
 _NOTABLE_SHARE = 0.02
@@ -66,7 +61,7 @@ def _history_rows(history: Summary, model: Model, demand_per_day: Floats) -> pd.
     steps = (weights * history.noise_variance) @ memory.STEP_VARIANCE
     facts = pd.DataFrame(
         {
-            "family": np.array(FAMILIES)[history.shapes.family],
+            "family": np.array(list(PARAMETERS))[history.shapes.family],
             "first": history.shapes.parameters[:, 0],
             "second": history.shapes.parameters[:, 1],
             "observations": history.periods,
@@ -101,7 +96,7 @@ def _history_rows(history: Summary, model: Model, demand_per_day: Floats) -> pd.
 
 
 def _parameters(line: Any) -> str:
-    first, second = _PARAMETER_NAMES[line.family]
+    first, second = PARAMETERS[line.family]
     values = {
         first: line.first,
         second: line.second,

@@ -7,9 +7,9 @@ import numpy as np
 from yardplan.records.arrays import Floats, Ints
 from yardplan.records.columns import Columns
 from yardplan.tasks.estimate.demand import memory
+from yardplan.tasks.estimate.demand.families import CONSTANT_CV
 from yardplan.tasks.estimate.demand.model import Model
 from yardplan.tasks.estimate.demand.rows import Rows
-from yardplan.tasks.estimate.demand.sizes import CONSTANT_CV
 
 # The plan is not a sample, so its variance counts as known.
 _KNOWN_FREEDOM = 1e9
@@ -53,6 +53,7 @@ def model_from_plan(variation: PlanVariation, demand_per_day: Floats) -> Model:
         material=variation.material,
         period_days=variation.period_days,
         expected_per_day=demand_per_day,
+        periods=np.full(count, _KNOWN_FREEDOM),
         weights=weights,
         noise_variance=np.tile(variance[:, None], memory.MODELS),
         level_variance=np.zeros_like(weights),
@@ -61,6 +62,8 @@ def model_from_plan(variation: PlanVariation, demand_per_day: Floats) -> Model:
         freedom=np.full(count, _KNOWN_FREEDOM),
         borrowed=np.zeros(count),
         skew_ratio=np.full(count, _GAMMA_SKEW_RATIO),
+        cv=np.sqrt(variation.squared_cv),
+        upside=np.ones(count),
         lump_size=np.zeros(count),
         lump_squared_cv=np.zeros(count),
         lot=np.zeros(count),

@@ -38,10 +38,7 @@ MODELS = len(NOISE_OF_MODEL)
 CORRELATION = _NOISES[NOISE_OF_MODEL, 0]
 _LONG_RUN = (1 - _NOISES[:, 1]) * (1 + _NOISES[:, 0]) / (1 - _NOISES[:, 0])
 STEP_VARIANCE = DRIFTS[DRIFT_OF_MODEL] ** 2 * _LONG_RUN[NOISE_OF_MODEL]
-_FIRST_WEIGHTS = _NOISES[NOISE_OF_MODEL, 2] * _DRIFT_WEIGHTS[DRIFT_OF_MODEL]
-# The first weights count for as much as this many materials.
-_FIRST_WEIGHTS_MATERIALS = 10
-_POOLING_ROUNDS = 30
+FIRST_WEIGHTS = _NOISES[NOISE_OF_MODEL, 2] * _DRIFT_WEIGHTS[DRIFT_OF_MODEL]
 
 
 def noise_variance(window: Floats) -> Floats:
@@ -89,26 +86,26 @@ def recent_levels(noise: Floats, periods: Ints) -> Floats:
     return np.asarray(noise @ weights[::-1] / weights.cumsum(axis=0)[periods - 1])
 
 
+def drift_variance(periods: Floats) -> Floats:
+    """What each model's drift adds to the uncertainty of today's level, for noise of variance 1."""
+    seen = np.column_stack([periods, np.tanh(periods[:, None] * DRIFTS[1:]) / DRIFTS[1:]])
+    return np.asarray(
+        _LONG_RUN[NOISE_OF_MODEL] * (1 / seen - 1 / periods[:, None])[:, DRIFT_OF_MODEL]
+    )
+
+
 def level_variance(periods: Floats) -> Floats:
     """Each model's uncertainty about today's level, for noise of variance 1."""
-    seen = np.tanh(periods[:, None] * DRIFTS[1:]) / DRIFTS[1:]
-    seen = np.column_stack([periods, seen])[:, DRIFT_OF_MODEL]
-    per_period = (noise_variance(periods) / periods[:, None])[:, NOISE_OF_MODEL]
-    without_drift = per_period / periods[:, None]
-    return np.asarray(without_drift + _LONG_RUN[NOISE_OF_MODEL] * (1 / seen - 1 / periods[:, None]))
+    of_the_mean = noise_variance(periods) / periods[:, None] ** 2
+    return np.asarray(of_the_mean[:, NOISE_OF_MODEL] + drift_variance(periods))
 
 
-def model_weights(log_likelihood: Floats) -> Floats:
-    """Each material's weights, with what is usual among the materials as its starting point."""
-    likelihood = np.exp(log_likelihood - log_likelihood.max(axis=1, keepdims=True))
-    likelihood[likelihood < 1e-30] = 0
-    usual = _FIRST_WEIGHTS
-    for _ in range(_POOLING_ROUNDS):
-        members = usual * ((1 / (likelihood @ usual)) @ likelihood)
-        usual = members + _FIRST_WEIGHTS_MATERIALS * _FIRST_WEIGHTS
-        usual /= usual.sum()
-    weights = likelihood * usual
-    return np.asarray(weights / weights.sum(axis=1, keepdims=True))
+def error_variance(window: Floats, periods: Floats) -> Floats:
+    """Like `noise_variance`, but about the mean of the `periods` just before the window."""
+    coming, past, both = (noise_variance(n) for n in (window, periods, window + periods))
+    share = (window / periods)[..., None]
+    shared = (both - coming - past) * (window >= 1)[..., None]
+    return np.asarray(coming + share**2 * past - share * shared)
 
 
 @cache

@@ -7,7 +7,7 @@ from yardplan.findings import Finding
 from yardplan.records.arrays import Bools, Floats
 from yardplan.tasks.estimate.demand import memory
 from yardplan.tasks.estimate.demand.fit import DemandFit
-from yardplan.tasks.estimate.demand.model import ENOUGH_FREEDOM
+from yardplan.tasks.estimate.demand.pooling import ENOUGH_FREEDOM
 from yardplan.tasks.estimate.demand.summary import Summary
 from yardplan.text import amount, counted, some
 from yardplan.worst_few import worst_few

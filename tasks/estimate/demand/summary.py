@@ -3,15 +3,17 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
 from yardplan.records.arrays import Bools, Floats, Ints
 from yardplan.records.columns import Columns
 from yardplan.tasks.estimate.demand import memory
 from yardplan.tasks.estimate.demand.deviations import Deviations, deviations, remove_weekdays
+from yardplan.tasks.estimate.demand.families import CONSTANT_CV
 from yardplan.tasks.estimate.demand.past_plans import PastPlans, planned_quantity
 from yardplan.tasks.estimate.demand.periods import Calendars, Series, regular_series
 from yardplan.tasks.estimate.demand.rows import Rows
-from yardplan.tasks.estimate.demand.sizes import CONSTANT_CV, Shapes, Sizes, fit_sizes
+from yardplan.tasks.estimate.demand.sizes import Shapes, Sizes, fit_sizes
 
 # With this share of idle periods, use is taken to come in lumps.
 LUMPY_IDLE_SHARE = 0.1
@@ -35,6 +37,8 @@ class Summary(Columns):
     period_days: Floats
     mean_per_period: Floats
     squared_cv: Floats
+    # The spread above the mean, over that of a normal with the same variance.
+    upside: Floats
     is_lumpy: Bools
     is_against_plans: Bools
     planned_periods: Ints
@@ -65,6 +69,7 @@ def _summary(series: Series, planned: Floats | None) -> Summary:
     noise = seen.use / mean[:, None]
     noise -= np.arange(noise.shape[1], 0, -1) <= seen.periods[:, None]
     squared_cv = _without_rounding(noise, seen.periods)
+    upside = _upside(noise, seen.periods, squared_cv)
     weekday_variance = np.zeros((len(noise), 8))
     if series.period_days == 1:
         weekday_variance = remove_weekdays(noise, seen.periods)
@@ -76,6 +81,7 @@ def _summary(series: Series, planned: Floats | None) -> Summary:
         seen.period_days,
         mean,
         squared_cv,
+        upside,
         is_lumpy,
         seen.is_against_plans,
         seen.planned_periods,
@@ -93,6 +99,16 @@ def _without_rounding(noise: Floats, periods: Ints) -> Floats:
     is_constant = variance < CONSTANT_CV**2
     noise[is_constant] = 0
     return np.where(is_constant, 0.0, variance)
+
+
+def _upside(noise: Floats, periods: Ints, variance: Floats) -> Floats:
+    """From the cubes of the excesses, against their expectation in a normal sample of this size."""
+    excess = np.maximum(noise, 0)
+    cubes = np.einsum("lc,lc->l", excess * excess, excess) / periods
+    freedom = np.maximum(periods - 1, 1)
+    squares = variance * freedom**2 / periods
+    expected = squares**1.5 / special.poch(freedom / 2, 1.5) / (2 * np.sqrt(np.pi))
+    return np.cbrt(np.divide(cubes, expected, out=np.ones(len(noise)), where=variance > 0))
 
 
 def _sized_use(seen: Deviations, is_lumpy: Bools) -> Floats:

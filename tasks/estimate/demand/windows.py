@@ -11,6 +11,8 @@ from yardplan.tasks.estimate.demand import memory
 from yardplan.tasks.estimate.demand.lumps import FEW_LUMPS, lumpy_level
 from yardplan.tasks.estimate.demand.model import Model
 
+# Set on synthetic gamma and lognormal histories of 6 to 120 periods.
+_UNSEEN_PEAKS = 0.45
 # Rounding must not leave a level a hair below a whole number of lots.
 _LOT_MARGIN = 1 + 1e-12
 
@@ -39,12 +41,16 @@ class Predictions(Columns):
 def predict(windows: Windows) -> Predictions:
     model = windows.model
     mean = model.expected_per_day[:, None] * windows.days
-    variance, freedom = _variance(model, windows.days / model.period_days[:, None])
+    window = windows.days / model.period_days[:, None]
+    variance, freedom = _variance(model, window)
     deviation = np.sqrt(variance)
-    normal_score = _student_quantile(windows.risk[:, None], freedom)
-    skew_ratio = np.maximum(model.skew_ratio[:, None], 0)
-    skew = skew_ratio * deviation / np.maximum(mean, 1e-300)
-    level = mean + deviation * _skewed(normal_score, skew)
+    normal_score = -special.stdtrit(freedom, windows.risk[:, None]) * _for_unseen_peaks(
+        model, window
+    )
+    cv = deviation / np.maximum(mean, 1e-300)
+    # Both departures from the normal fade as periods average out.
+    lean = (1 - model.upside[:, None]) * np.minimum(cv / np.maximum(model.cv[:, None], 1e-100), 1)
+    level = mean + deviation * (1 - lean) * _skewed(normal_score, model.skew_ratio[:, None] * cv)
 
     size, spread, lot = (
         np.broadcast_to(values[:, None], mean.shape)
@@ -70,7 +76,7 @@ def _variance(model: Model, window: Floats) -> tuple[Floats, Floats]:
     """The models' mixture as one uncertain variance, with the same mean and spread of its log."""
     # Single precision halves the largest arrays; relative to the mean it has range enough.
     unit = np.maximum((model.expected_per_day * model.period_days) ** 2, 1e-300)[:, None]
-    kinds = memory.noise_variance(window)
+    kinds = memory.error_variance(window, model.periods[:, None])
     terms = np.dstack([kinds, window**2, window**3 / 3, _weekdays(model, window) / unit])
     factors = np.zeros((len(model), terms.shape[2], memory.MODELS), np.float32)
     factors[:, memory.NOISE_OF_MODEL, np.arange(memory.MODELS)] = model.noise_variance / unit
@@ -112,8 +118,18 @@ def _log_bias(half_freedom: Floats) -> Floats:
     return np.asarray(np.log(half_freedom) - special.digamma(half_freedom))
 
 
-def _student_quantile(risk: Floats, freedom: Floats) -> Floats:
-    return np.asarray(-special.stdtrit(freedom, risk))
+def _for_unseen_peaks(model: Model, window: Floats) -> Floats:
+    """A skewed history that happens to lack a peak has both a low mean and a low variance.
+
+    Student's t knows nothing of this. The form follows from the covariance of the two estimates.
+    """
+    # Counts of a few pieces are rounded to the safe side already.
+    size_skew = 2 * np.sqrt(model.lump_squared_cv) * (model.lump_size > 4 * model.lot)
+    skew = np.where(model.lump_size > 0, size_skew, model.skew_ratio * model.cv)[:, None]
+    window = np.maximum(window, 1)
+    return np.asarray(
+        1 + _UNSEEN_PEAKS * skew * np.sqrt(window) / (model.periods[:, None] + window)
+    )
 
 
 def _skewed(normal_score: Floats, skew: Floats) -> Floats:
