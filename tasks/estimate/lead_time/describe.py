@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from yardplan.records.arrays import Floats, Ints
+from yardplan.records.arrays import Ints
 from yardplan.tasks.estimate.lead_time.empirical import share_below
 from yardplan.tasks.estimate.lead_time.fallback import Fallback
 from yardplan.tasks.estimate.lead_time.families import FAMILIES
 from yardplan.tasks.estimate.lead_time.history import HistoryFit
 from yardplan.tasks.estimate.lead_time.orders import Orders
-from yardplan.tasks.estimate.lead_time.predictive import PROBABILITIES
+from yardplan.tasks.estimate.lead_time.predictive import PROBABILITIES, Beliefs
 from yardplan.text import amount, counted
 
 KIN = {
@@ -47,6 +47,7 @@ class _Facts(NamedTuple):
     effective_orders: float
     half_life: float
     widening: float
+    least_planned: float
 
 
 def days_text(days: float) -> str:
@@ -54,34 +55,28 @@ def days_text(days: float) -> str:
     return f"{figure} day{'' if figure == '1' else 's'}"
 
 
-def describe_histories(fit: HistoryFit, orders: Orders, risk: Floats) -> pd.DataFrame:
+def describe_histories(fit: HistoryFit, orders: Orders) -> pd.DataFrame:
     """One row for each material with a history."""
-    size = len(risk)
-    parametric = fit.family_belief * (1 - fit.empirical_share[:, None])
-    weights = np.column_stack([parametric, fit.empirical_share])
-    best = np.where(fit.empirical_share > 0.5, len(FAMILIES), fit.family_belief.argmax(axis=1))
-    curves: list[dict[str, float]] = [{} for _ in range(size)]
-    for number, family in enumerate(FAMILIES):
-        chosen = np.flatnonzero(best == number)
-        columns = family.parameters(fit.level[chosen], fit.spread[chosen])
-        for row, *values in zip(
-            chosen, *(c.round(4).tolist() for c in columns.values()), strict=True
-        ):
-            curves[row] = dict(zip(columns, values, strict=True))
+    beliefs, empirical_share = fit.beliefs, fit.prediction.empirical_share
+    size = len(beliefs)
+    parametric = beliefs.family_belief * (1 - empirical_share[:, None])
+    weights = np.column_stack([parametric, empirical_share])
+    best = np.where(empirical_share > 0.5, len(FAMILIES), beliefs.family_belief.argmax(axis=1))
     facts = pd.DataFrame(
         {
             "family": np.where(fit.is_constant, "constant", _FAMILY_NAMES[best]),
             "observations": orders.total(~orders.is_open, size).astype(np.int64),
             "censored": orders.total(orders.is_open, size).astype(np.int64),
             "mean": fit.mean_days,
-            "fit_distance": fit.fit_distance,
-            "risk": risk,
-            "quantile": fit.risk_quantile_days,
-            "curve": curves,
+            "fit_distance": fit.prediction.fit_distance,
+            "risk": beliefs.risk,
+            "quantile": fit.prediction.risk_quantile_days,
+            "curve": _curves(beliefs, best),
             "weights": weights.round(3).tolist(),
-            "effective_orders": fit.effective_orders,
-            "half_life": fit.drift.half_life_days,
-            "widening": fit.drift.widening,
+            "effective_orders": beliefs.effective_orders,
+            "half_life": fit.half_life_days,
+            "widening": beliefs.drift_widening,
+            "least_planned": beliefs.least_planned_days,
         }
     )
     rows = [_Facts(*row) for row in facts[list(_Facts._fields)].itertuples(index=False, name=None)]
@@ -90,6 +85,18 @@ def describe_histories(fit: HistoryFit, orders: Orders, risk: Floats) -> pd.Data
         parameters=[_parameters(row) for row in rows],
         explanation=[_explanation(row, has_others=size > 1) for row in rows],
     )
+
+
+def _curves(beliefs: Beliefs, best: Ints) -> list[dict[str, float]]:
+    """The parameters of each material's best family; none where that is the empirical one."""
+    curves: list[dict[str, float]] = [{} for _ in best]
+    for number, family in enumerate(FAMILIES):
+        chosen = np.flatnonzero(best == number)
+        columns = family.parameters(beliefs.level[chosen], beliefs.spread[chosen])
+        values = np.column_stack(list(columns.values())).round(4).tolist()
+        for material, row in zip(chosen, values, strict=True):
+            curves[material] = dict(zip(columns, row, strict=True))
+    return curves
 
 
 def _parameters(fit: _Facts) -> str:
@@ -120,6 +127,8 @@ def _explanation(fit: _Facts, *, has_others: bool) -> str:
     else:
         others = ", and leans on similar materials" if has_others else ""
         sentences.append(f"With so few orders the estimate is cautious{others}.")
+    if fit.quantile == fit.least_planned > 0:
+        sentences.append("It is held at lead_time_days, or else at the supplier's usual time.")
     if fit.half_life < _NOTABLE_HALF_LIFE_DAYS:
         months = counted(round(fit.half_life / 30.4), "month")
         sentences.append(f"Lead times drift, so an order counts half as much after {months}.")
@@ -166,7 +175,9 @@ def histograms(orders: Orders, fit: HistoryFit) -> pd.DataFrame:
     """Received orders in bins of whole days that reach as far as the risk quantile."""
     received, size = orders[~orders.is_open], len(fit.mean_days)
     first_day = -received.largest(-received.days, size)
-    span = np.maximum(received.largest(received.days, size), np.ceil(fit.risk_quantile_days))
+    span = np.maximum(
+        received.largest(received.days, size), np.ceil(fit.prediction.risk_quantile_days)
+    )
     span += 1 - first_day
     count = np.bincount(received.material)
     width = np.ceil(span / np.ceil(2 * np.sqrt(count)).clip(6, _MOST_BINS))
@@ -177,7 +188,7 @@ def histograms(orders: Orders, fit: HistoryFit) -> pd.DataFrame:
     cell = received.material * _MOST_BINS + column.astype(np.int64)
     observed = np.bincount(cell, minlength=size * _MOST_BINS).reshape(size, -1) / count[:, None]
     material = np.repeat(np.arange(size), _MOST_BINS + 1)
-    below = share_below(edges.ravel() - 0.5, material, PROBABILITIES, fit.quantile_days)
+    below = share_below(edges.ravel() - 0.5, material, PROBABILITIES, fit.prediction.quantile_days)
     fitted = np.diff(below.reshape(size, -1))
     return pd.DataFrame(
         {

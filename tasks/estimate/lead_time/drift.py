@@ -68,7 +68,8 @@ def estimate_drift(orders: Orders, moments: Moments, peers: Ints, map_batches: B
         )
     log_likelihood, *errors = np.concatenate(map_batches(_replay, batches), axis=1)
 
-    belief = weigh_options(log_likelihood, _USUAL_SHARES, peers)
+    independent_share = orders.order_dates(size) / np.bincount(orders.material)
+    belief = weigh_options(log_likelihood * independent_share[:, None], _USUAL_SHARES, peers)
     # Between the half-lives on offer, so that a little more evidence moves the fit a little.
     steps = np.arange(len(_HALF_LIVES_DAYS), dtype=np.float64)
     decay = np.interp(belief @ steps, steps.clip(0.8), 1 / _HALF_LIVES_DAYS)
@@ -84,11 +85,11 @@ def estimate_drift(orders: Orders, moments: Moments, peers: Ints, map_batches: B
 def _clear_excess(total: Floats, count: Floats, chance: float) -> Floats:
     """Each material's excess an order: what the project shares, and what is clearly its own.
 
-    The project's part is its mean less one standard error between materials, which leaves nothing
-    of an excess that only one material has.
+    The project's part is its mean less `chance` standard errors between materials, which leaves
+    nothing of an excess that only one material has.
     """
     credible = count.sum() + _CREDIBLE_ORDERS
-    shared = max(total.sum() - np.sqrt((total**2).sum()), 0) / credible
+    shared = max(total.sum() - chance * np.sqrt((total**2).sum()), 0) / credible
     own = total - shared * count
     own -= own.clip(-np.sqrt(count), chance * np.sqrt(count))
     return np.asarray((shared + own / (count + _CREDIBLE_ORDERS)).clip(0))

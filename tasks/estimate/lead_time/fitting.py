@@ -40,9 +40,11 @@ def fit_lead_times(inputs: Inputs, map_batches: BatchMap = map_here) -> LeadTime
         fit = fit_histories(
             own, risk[fitted], kin.peers[fitted], expected_days[fitted], map_batches
         )
-        days[fitted] = np.column_stack([fit.quantile_days, fit.risk_quantile_days])
+        days[fitted] = np.column_stack(
+            [fit.prediction.quantile_days, fit.prediction.risk_quantile_days]
+        )
         mean_days[fitted] = fit.mean_days
-        fits.append(describe.describe_histories(fit, own, risk[fitted]).set_index(fitted))
+        fits.append(describe.describe_histories(fit, own).set_index(fitted))
         histograms = describe.histograms(own, fit).set_index(fitted)
 
     deviation_days = _deviation(days[:, :-1])

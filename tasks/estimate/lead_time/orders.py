@@ -1,11 +1,12 @@
 """From rows of receipts to one observation an order."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from yardplan.records.arrays import Bools, Floats, Ints
+from yardplan.records.columns import Columns
 
 # An order counts as arrived once this share of it is in, so a late remnant does not date it.
 ARRIVED_SHARE = 0.9
@@ -13,7 +14,7 @@ _ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
-class Orders:
+class Orders(Columns):
     """One entry an order, sorted by material and then from the oldest order to the newest."""
 
     material: Ints
@@ -21,17 +22,11 @@ class Orders:
     supplier: Ints
     # Days from the order to the day on which it is looked at.
     age_days: Floats
-    # The lead time; for an open order its age, which the lead time will at least reach.
+    # The lead time; for an open order the days that it is known to take at least.
     days: Floats
     is_open: Bools
     # How much the order counts in a fit.
     weight: Floats
-
-    def __len__(self) -> int:
-        return len(self.material)
-
-    def __getitem__(self, which: Bools | Ints | slice) -> "Orders":
-        return Orders(*(getattr(self, field.name)[which] for field in fields(self)))
 
     def of_materials(self, materials: slice) -> "Orders":
         """The orders of a run of materials, which are numbered from 0 again."""
@@ -48,6 +43,13 @@ class Orders:
         result = np.full(size, -np.inf)
         np.maximum.at(result, self.material, values)
         return result
+
+    def order_dates(self, size: int) -> Floats:
+        """Orders of one day often travel together, so this counts the independent evidence."""
+        is_new = (np.diff(self.age_days, prepend=-1) != 0) | (
+            np.diff(self.material, prepend=-1) != 0
+        )
+        return self.total(is_new, size)
 
     def days_before_newest(self, size: int) -> Floats:
         """Ages that stay the same from night to night."""

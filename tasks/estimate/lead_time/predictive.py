@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from yardplan.records.arrays import Floats
+from yardplan.records.columns import Columns
 from yardplan.tasks.estimate.lead_time.empirical import kaplan_meier
 from yardplan.tasks.estimate.lead_time.families import FAMILIES
 from yardplan.tasks.estimate.lead_time.orders import Orders
@@ -19,6 +20,7 @@ PROBABILITIES = np.concatenate(
 )
 # The ends of the table stand for the quantiles this far from 0 and 1.
 _END_PROBABILITY = 2e-4
+_UPPER_FROM = (0.5, 0.8)
 _MOST_SCORE = 7.0
 _DEVIATIONS = np.geomspace(SPREADS[0] / 20, SPREADS[-1] * 8, 160)
 # Kolmogorov's distance times the root of the count. Chance alone passes the first figure in about
@@ -28,10 +30,9 @@ _EMPIRICAL_ORDERS = (8, 20)
 
 
 @dataclass(frozen=True)
-class Batch:
-    """Beside the orders, one entry or row a material."""
+class Beliefs(Columns):
+    """What has been learned of each material, from its own orders and from the others'."""
 
-    orders: Orders
     risk: Floats
     effective_orders: Floats
     level: Floats
@@ -41,12 +42,14 @@ class Batch:
     # Factor on the spread, for the uncertain level and for drift; and the part for drift alone.
     widening: Floats
     drift_widening: Floats
+    # The upper quantiles are at least this.
+    least_planned_days: Floats
     # No quantile goes beyond this, however wild a short history is.
     most_days: Floats
 
 
 @dataclass(frozen=True)
-class Prediction:
+class Prediction(Columns):
     quantile_days: Floats
     risk_quantile_days: Floats
     empirical_share: Floats
@@ -59,48 +62,50 @@ def with_risk(risk: Floats) -> Floats:
     return np.column_stack([np.tile(inner, (len(risk), 1)), 1 - risk.clip(1e-12)])
 
 
-def predict(batch: Batch) -> Prediction:
+def predict(batch: tuple[Orders, Beliefs]) -> Prediction:
     """Averages the families' quantiles, and moves to the observed ones where no family fits."""
-    orders, size = batch.orders, len(batch.risk)
+    orders, beliefs = batch
+    size = len(beliefs)
     received = orders[~orders.is_open]
-    one_order = received.total(received.weight, size) / batch.effective_orders
+    one_order = received.total(received.weight, size) / beliefs.effective_orders
     observed = kaplan_meier(orders, size, np.zeros(size))
     coming = kaplan_meier(orders, size, one_order)
-    wanted = with_risk(batch.risk)
+    wanted = with_risk(beliefs.risk)
 
-    plain = _family_days(batch, special.ndtri(wanted[:, :-1]))
-    misfit = observed.distance_from(PROBABILITIES, plain) * np.sqrt(batch.effective_orders)
+    plain = _family_days(beliefs, special.ndtri(wanted[:, :-1]))
+    misfit = observed.distance_from(PROBABILITIES, plain) * np.sqrt(beliefs.effective_orders)
     empirical_share = np.interp(misfit, _MISFIT, (0, 1)) * np.interp(
-        batch.effective_orders, _EMPIRICAL_ORDERS, (0, 1)
+        beliefs.effective_orders, _EMPIRICAL_ORDERS, (0, 1)
     )
 
     # Past the longest lead time seen, the observed quantiles go on as the families' do.
-    drift = batch.drift_widening[:, None]
+    drift = beliefs.drift_widening[:, None]
     last_seen = special.ndtr(special.ndtri(coming.share[coming.last, None]) / drift)
-    both = _family_days(batch, _predictive_scores(batch, np.hstack([wanted, last_seen])))
+    both = _family_days(beliefs, _predictive_scores(beliefs, np.hstack([wanted, last_seen])))
     fitted, at_last_seen = both[:, :-1], both[:, -1:]
     empirical = coming.days_at(special.ndtr(special.ndtri(wanted) * drift))
     empirical += (fitted - at_last_seen).clip(0) * (wanted > last_seen)
 
     days = fitted + empirical_share[:, None] * (empirical - fitted)
-    days = np.minimum(days, batch.most_days[:, None])
+    least_days = beliefs.least_planned_days[:, None] * np.interp(wanted, _UPPER_FROM, (0, 1))
+    days = days.clip(least_days, beliefs.most_days[:, None])
     table = np.maximum.accumulate(days[:, :-1], axis=1)
     return Prediction(
         table, days[:, -1], empirical_share, observed.distance_from(PROBABILITIES, table)
     )
 
 
-def _family_days(batch: Batch, scores: Floats) -> Floats:
+def _family_days(beliefs: Beliefs, scores: Floats) -> Floats:
     days = np.zeros_like(scores)
-    level, spread = batch.level[:, None], batch.spread[:, None]
-    for family, belief in zip(FAMILIES, batch.family_belief.T, strict=True):
+    level, spread = beliefs.level[:, None], beliefs.spread[:, None]
+    for family, belief in zip(FAMILIES, beliefs.family_belief.T, strict=True):
         days += belief[:, None] * family.days_at(scores, level, spread)
     return days.clip(0)
 
 
-def _predictive_scores(batch: Batch, probabilities: Floats) -> Floats:
+def _predictive_scores(beliefs: Beliefs, probabilities: Floats) -> Floats:
     """Normal scores, stretched as Student's t stretches them, for a spread that is not known."""
-    tail = batch.spread_belief @ special.ndtr(-_DEVIATIONS / SPREADS[:, None])
+    tail = beliefs.spread_belief @ special.ndtr(-_DEVIATIONS / SPREADS[:, None])
     reached = -special.ndtri(tail.clip(1e-15, 0.5))
     wanted = special.ndtri(probabilities)
     # One ascending sequence, in which each material has a stretch of its own.
@@ -110,5 +115,5 @@ def _predictive_scores(batch: Batch, probabilities: Floats) -> Floats:
         (reached + offset).ravel(),
         (_DEVIATIONS / reached).ravel(),
     )
-    scores = wanted * stretch * (batch.widening / batch.spread)[:, None]
+    scores = wanted * stretch * (beliefs.widening / beliefs.spread)[:, None]
     return np.asarray(scores.clip(-_MOST_SCORE, _MOST_SCORE))

@@ -14,7 +14,7 @@ _DELAYED_SHARE, _DELAY_FACTOR = 0.1, 2.0
 
 @dataclass(frozen=True)
 class Truth:
-    """One distribution a material: a family, its scale in days, and roughly its sd over its mean."""
+    """One distribution a material: a family, its scale in days, and about its sd over its mean."""
 
     family: str
     scale_days: np.ndarray
