@@ -50,7 +50,7 @@ def load_run(
 def _load_table(warehouse: Connection, table: OutputTable, run_id: str) -> pd.DataFrame:
     names = ", ".join(map(quoted, table.column_names))
     select = f"SELECT {names} FROM results.{table.name} WHERE run_id = ?"
-    rows = warehouse.execute(select, [run_id]).to_arrow_table()
+    rows = warehouse.sql(select, params=[run_id]).to_arrow_table()
     frame: pd.DataFrame = rows.to_pandas(date_as_object=False)
     for column in table.columns:
         if column.sql_type == "DATE":

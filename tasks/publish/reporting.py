@@ -12,7 +12,7 @@ from yardplan.tasks.publish.tables import (
     quoted,
     stored_columns,
 )
-from yardplan.warehouse import Connection, connect
+from yardplan.warehouse import Connection, connect, transaction
 
 # The drivers of BI tools embed DuckDB 1.x, which cannot read the default format.
 _STORAGE_VERSION = "v1.0.0"
@@ -24,8 +24,9 @@ def write_reporting_database(warehouse: Connection, file: Path) -> None:
         target.execute(
             f"ATTACH {literal(str(file))} AS reporting (STORAGE_VERSION '{_STORAGE_VERSION}')"
         )
+        with transaction(target):
+            target.execute(";".join(map(_definition, REPORTING_TABLES.values())))
         for table in REPORTING_TABLES.values():
-            target.execute(_definition(table))
             target.register("published_rows", batches(warehouse, published_query(table)))
             target.execute(f"INSERT INTO reporting.{table.name} FROM published_rows")
         # Closing would checkpoint too, but hides a failure, and the log does not travel along.

@@ -55,4 +55,4 @@ def published_query(table: OutputTable) -> str:
 
 
 def batches(warehouse: Connection, select: str, *parameters: object) -> pa.RecordBatchReader:
-    return warehouse.execute(select, parameters).to_arrow_reader(_ROWS_PER_BATCH)
+    return warehouse.sql(select, params=parameters).to_arrow_reader(_ROWS_PER_BATCH)
