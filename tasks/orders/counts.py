@@ -22,8 +22,6 @@ _OLDEST_COUNT_DAYS = 366
 @dataclass(frozen=True)
 class Counts:
     is_counted: Bools
-    # The day of each material's latest count; 0 without one.
-    count_day: Ints
     # The lots in stock at the start of day 0.
     lot_row: Ints
     lot_quantity: Floats
@@ -49,7 +47,7 @@ def roll_counts(inputs: Inputs, terms: Terms) -> Counts:
 
     findings += _rolled_forward(terms, first_count_day)
     findings += _expired(terms, expired) + _overdrawn(terms, overdrawn, count_day)
-    return Counts(is_counted, count_day, rows, quantity, last_day - past_days, findings)
+    return Counts(is_counted, rows, quantity, last_day - past_days, findings)
 
 
 def _usable_lots(inputs: Inputs, terms: Terms) -> tuple[pd.DataFrame, list[Finding]]:

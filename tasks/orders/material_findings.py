@@ -12,6 +12,8 @@ from yardplan.tasks.orders.terms import Terms
 from yardplan.tasks.orders.workdays import NEVER
 from yardplan.text import amount, counted, some
 
+_WELL_UNDER = 0.75
+
 
 def stockouts(terms: Terms, projection: Projection) -> list[Finding]:
     day = terms.workdays.text
@@ -68,8 +70,7 @@ def expiries(terms: Terms, projection: Projection) -> list[Finding]:
             "allow for the loss. Use it sooner, pass it on, or buy in smaller lots."
         )
 
-    expires = projection.expired > 0
-    rows = soonest_first(np.where(expires.any(axis=0), expires.argmax(axis=0), NEVER), NEVER)
+    rows = soonest_first(projection.expiry_day, NEVER)
     return for_materials(terms, rows, "warning", "projected_expiry", message, listed_in="outlook")
 
 
@@ -182,3 +183,21 @@ def short_horizon(terms: Terms) -> list[Finding]:
         f"`plan.horizon_days` well above {terms.earliest_day[rows].max():,}."
     )
     return [Finding("warning", "lead_time_beyond_horizon", message)]
+
+
+def cut_by_horizon(terms: Terms, deliveries: Deliveries) -> list[Finding]:
+    """Orders to place now that are well under the usual size, as they only finish the horizon."""
+    row, due_day = deliveries.row, deliveries.due_day
+    is_first = np.flatnonzero(due_day == terms.earliest_day[row])
+    row, due_day, quantity = row[is_first], due_day[is_first], deliveries.quantity[is_first]
+    days_left = terms.horizon_days - due_day
+    is_cut = (days_left > 0) & (days_left < _WELL_UNDER * terms.interval_days[row])
+    rows = row[is_cut & (quantity < _WELL_UNDER * terms.order_quantity[row])]
+    if not len(rows):
+        return []
+    message = (
+        f"For {counted(len(rows), 'material')} ({names(terms, rows)}), the order to place now "
+        "only covers the rest of the horizon, and is well under the plan's order quantity. If "
+        "demand goes on, order that quantity, or raise `plan.horizon_days`."
+    )
+    return [Finding("info", "order_cut_by_horizon", message)]

@@ -17,6 +17,7 @@ from yardplan.text import counted, some
 
 # An order that is overdue by more than this, and by more than its lead time, is forgotten.
 _FORGOTTEN_AFTER_DAYS = 30
+_EARLY_RECEIPT_DAYS = 7
 
 
 @dataclass(frozen=True)
@@ -32,13 +33,13 @@ class OpenOrders:
     findings: list[Finding]
 
 
-def read_open_orders(inputs: Inputs, terms: Terms, count_day: Ints) -> OpenOrders:
+def read_open_orders(inputs: Inputs, terms: Terms) -> OpenOrders:
     lines = terms.planned_rows(inputs.open_orders)
     lines = lines.assign(
         due_day=days_after(lines["due_on"], terms.workdays.start),
         remaining=(lines["quantity"] - lines["received_quantity"]).clip(lower=0),
     ).sort_values(["row", "due_day", "order_id"], kind="stable")
-    lines["unbooked"] = _received_but_not_booked(lines, recorded_receipts(inputs, terms), count_day)
+    lines["unbooked"] = _received_but_not_booked(lines, recorded_receipts(inputs, terms))
     lines["remaining"] -= lines["unbooked"]
     findings = _already_received(terms, lines[lines["unbooked"] > 1e-9 * lines["quantity"]])
     findings += _unlisted(inputs, terms)
@@ -65,29 +66,28 @@ def _expected_day(terms: Terms, rows: Ints, due_day: Ints) -> Ints:
     return np.select([is_forgotten, due_day < 0], [NEVER, delayed], due_day)
 
 
-def _received_but_not_booked(
-    lines: pd.DataFrame, receipts: pd.DataFrame, count_day: Ints
-) -> Floats:
+def _received_but_not_booked(lines: pd.DataFrame, receipts: pd.DataFrame) -> Floats:
     """What `lead_times` shows as received on each line beyond its `received_quantity`.
 
-    It is in the stock, so it must not be on order too. For a line that is not yet due, receipts
-    from before the count are left out: they belong to earlier lines of a blanket order.
+    It is in the stock, so it must not be on order too. Receipts from long before an order's first
+    open line is due are taken for those of earlier, closed lines.
     """
     key = ["row", "order_id"]
-    receipts = receipts[receipts["order_id"].isin(lines["order_id"].unique())]
-    recent = receipts[receipts["day"] >= count_day[receipts["row"]]]
-
-    def total_by_line(rows: pd.DataFrame, column: str) -> Floats:
-        totals = rows.groupby(key)[column].sum().rename("total")
-        return lines[key].join(totals, on=key)["total"].fillna(0).to_numpy(float)
-
-    recorded = np.where(
-        lines["due_day"] < 0, total_by_line(receipts, "quantity"), total_by_line(recent, "quantity")
+    by_order = lines.groupby(key)
+    orders = by_order.agg(first_due_day=("due_day", "min"), booked=("received_quantity", "sum"))
+    matched = orders.index.get_indexer(pd.MultiIndex.from_frame(receipts[key]))
+    receipts, matched = receipts[matched >= 0], matched[matched >= 0]
+    quantity, day = receipts["quantity"].to_numpy(float), receipts["day"].to_numpy()
+    is_near = day > orders["first_due_day"].to_numpy()[matched] - _EARLY_RECEIPT_DAYS
+    unbooked = np.minimum(
+        np.bincount(matched, quantity, len(orders)) - orders["booked"].to_numpy(float),
+        np.bincount(matched, quantity * is_near, len(orders)),
     )
     remaining = lines["remaining"].to_numpy(float)
-    on_earlier_lines = lines.groupby(key)["remaining"].cumsum().to_numpy(float) - remaining
-    beyond_booked = recorded - total_by_line(lines, "received_quantity")
-    return np.asarray((beyond_booked - on_earlier_lines).clip(0, remaining))
+    on_earlier_lines = by_order["remaining"].cumsum().to_numpy(float) - remaining
+    return np.asarray(
+        (unbooked[by_order.ngroup().to_numpy()] - on_earlier_lines).clip(0, remaining)
+    )
 
 
 def _already_received(terms: Terms, lines: pd.DataFrame) -> list[Finding]:

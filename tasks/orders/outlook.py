@@ -41,6 +41,7 @@ def outlook_rows(
         proposed_receipts=decisions.delivery.sum(axis=0),
         demand=terms.demand_before[-1].copy(),
         expiring=projection.expired.sum(axis=0),
+        first_expiry_on=terms.workdays.dates(projection.expiry_day),
         closing_stock=projection.closing,
         first_stockout_on=terms.workdays.dates(projection.stockout_day),
         largest_backlog=np.where(projection.stockout_day < NEVER, -projection.lowest, 0.0),

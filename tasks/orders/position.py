@@ -43,7 +43,7 @@ class Position:
 
 def read_position(inputs: Inputs, terms: Terms) -> Position:
     counts = roll_counts(inputs, terms)
-    open_orders = read_open_orders(inputs, terms, counts.count_day)
+    open_orders = read_open_orders(inputs, terms)
     is_assumed = ~counts.is_counted
     receipts = _assumed_supply(terms, is_assumed & terms.has_orders, open_orders)
     # The first lot is in stock already, unless deliveries are spread over the day.

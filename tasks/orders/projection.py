@@ -26,6 +26,8 @@ class Projection:
     stockout_day: Ints
     dip_day: Ints
     lowest: Floats
+    # By material: the last usable day of the first lot that expires, or NEVER.
+    expiry_day: Ints
 
     def left_after(self, terms: Terms, row: int) -> Floats:
         """One material's stock after each day's use."""
@@ -36,9 +38,9 @@ def project(terms: Terms, position: Position, delivery: Floats, arrival_day: Int
     """`delivery` is by day and material, `arrival_day` by open order."""
     shelf, orders = position.opening_shelf(terms), position.open_orders
     opening = shelf.on_hand.copy()
-    stock, expired = np.zeros_like(delivery), np.zeros_like(delivery)
+    stock, expired = np.zeros(delivery.shape), np.zeros(delivery.shape)
     group_space = np.zeros((terms.horizon_days, len(terms.capacity)))
-    stockout_day, dip_day = np.full((2, terms.count), NEVER)
+    stockout_day, dip_day, expiry_day = np.full((3, terms.count), NEVER)
     lowest = np.full(terms.count, np.inf)
     for day in range(terms.horizon_days):
         delivered = delivery[day] + position.assumed_on(day)
@@ -57,9 +59,13 @@ def project(terms: Terms, position: Position, delivery: Floats, arrival_day: Int
         stockout_day[(left < -2 * terms.noise) & (stockout_day == NEVER)] = day
         dip_day[(left < terms.safety_stock - 2 * terms.noise) & (dip_day == NEVER)] = day
         lost = shelf.end_day(day, demand)
-        expired[day] = np.where(lost > 2 * terms.noise, lost, 0.0)
+        rows = np.flatnonzero(lost > 2 * terms.noise)
+        expired[day, rows] = lost[rows]
+        expiry_day[rows] = np.minimum(expiry_day[rows], day)
     closing = np.where(np.abs(shelf.on_hand) > 2 * terms.noise, shelf.on_hand, 0.0)
-    return Projection(opening, closing, stock, expired, group_space, stockout_day, dip_day, lowest)
+    return Projection(
+        opening, closing, stock, expired, group_space, stockout_day, dip_day, lowest, expiry_day
+    )
 
 
 def projection_rows(terms: Terms, projection: Projection) -> pd.DataFrame:

@@ -1,9 +1,11 @@
 """Turns deliveries into the rows of `orders`."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from yardplan.records.arrays import Bools, Floats, Ints
 from yardplan.tasks.orders.lots import whole_above
@@ -50,7 +52,9 @@ def list_deliveries(
     at = np.searchsorted(row, rows)
     row, quantity = np.insert(row, at, rows), np.insert(quantity, at, missing)
     due_day = np.insert(due_day, at, terms.earliest_day[rows])
-    needed_day = np.insert(needed_day, at, decisions.short_since[rows])
+    needed_day = np.insert(
+        needed_day, at, np.minimum(decisions.short_since, terms.earliest_day)[rows]
+    )
     shortfall = np.insert(shortfall, at, -projection.closing[rows])
     shortfall[shortfall <= 2 * terms.noise[row]] = 0
     is_late = (needed_day < due_day) & (due_day == terms.earliest_day[row])
@@ -63,18 +67,18 @@ def list_deliveries(
 def _beyond_horizon(
     terms: Terms, position: Position, decisions: Decisions, projection: Projection
 ) -> tuple[Ints, Floats]:
-    """A need within the horizon still gets its order when no order can arrive within it."""
+    """Where no order can arrive within the horizon, a known need still gets one today."""
     orders = position.open_orders
     is_coming = (orders.expected_day >= terms.horizon_days) & (orders.expected_day < NEVER)
     coming = np.bincount(orders.row, orders.quantity * is_coming, terms.count)
     missing = terms.safety_stock - projection.closing - coming
-    rows = np.flatnonzero(
-        (terms.earliest_day >= terms.horizon_days)
-        & terms.has_orders
-        & (decisions.short_since < NEVER)
-        & (missing > 2 * terms.noise)
-    )
-    return rows, terms.lots[rows].at_least(missing[rows] - terms.noise[rows])
+    # Assumed stock lasts just until an order placed today arrives.
+    runs_out = position.is_assumed & (missing >= -2 * terms.noise)
+    is_short = (decisions.short_since < NEVER) & (missing > 2 * terms.noise)
+    is_beyond = terms.has_orders & (terms.earliest_day >= terms.horizon_days)
+    rows = np.flatnonzero(is_beyond & (runs_out | is_short))
+    wanted = np.where(runs_out, terms.order_quantity, missing)[rows]
+    return rows, terms.lots[rows].at_least(wanted)
 
 
 def orders_allowed_a_day(terms: Terms) -> Floats:
@@ -91,32 +95,38 @@ def _order_counts(terms: Terms, row: Ints, quantity: Floats) -> Ints:
 
 
 def order_rows(terms: Terms, deliveries: Deliveries) -> pd.DataFrame:
-    delivery = np.repeat(np.arange(len(deliveries.row)), deliveries.orders)
-    first_order = deliveries.orders.cumsum() - deliveries.orders
-    row, due_day = deliveries.row[delivery], deliveries.due_day[delivery]
-    quantity, shortfall = np.empty(len(row)), np.zeros(len(row))
-    shortfall[first_order] = deliveries.shortfall
-    for batch in _batches(len(row)):
-        own = delivery[batch]
-        position = np.arange(len(own)) + batch.start - first_order[own]
-        lots = terms.lots[row[batch]]
-        quantity[batch] = lots.share(deliveries.quantity[own], deliveries.orders[own], position)
-    workdays = terms.workdays
-    columns = {
-        **terms.labels(row),
+    rows = deliveries.row.repeat(deliveries.orders)
+    columns: dict[str, NDArray[Any]] = {}
+    filled = 0
+    for batch in _batches(len(deliveries.row)):
+        part = _order_columns(terms, deliveries, batch)
+        for name, values in part.items():
+            if name not in columns:
+                columns[name] = np.empty(len(rows), values.dtype)
+            columns[name][filled : filled + len(values)] = values
+        filled += len(part["quantity"])
+    return pd.concat([terms.labels(rows), pd.DataFrame(columns, copy=False)], axis=1)
+
+
+def _order_columns(terms: Terms, deliveries: Deliveries, batch: slice) -> dict[str, NDArray[Any]]:
+    orders = deliveries.orders[batch]
+    own = batch.start + np.arange(len(orders)).repeat(orders)
+    position = np.arange(len(own)) - (orders.cumsum() - orders).repeat(orders)
+    row, due_day, workdays = deliveries.row[own], deliveries.due_day[own], terms.workdays
+    lots = terms.lots[row]
+    return {
         "release_on": workdays.dates(workdays.on_or_before(due_day - terms.lead_days[row])),
         "due_on": workdays.dates(due_day),
-        "needed_on": workdays.dates(deliveries.needed_day[delivery]),
-        "quantity": quantity,
-        "is_late": deliveries.is_late[delivery],
-        "expected_shortfall": shortfall,
+        "needed_on": workdays.dates(deliveries.needed_day[own]),
+        "quantity": lots.share(deliveries.quantity[own], deliveries.orders[own], position),
+        "is_late": deliveries.is_late[own],
+        "expected_shortfall": deliveries.shortfall[own] * (position == 0),
     }
-    return pd.DataFrame(columns, copy=False)
 
 
 def _batches(count: int) -> list[slice]:
     """There can be millions of orders, and rounding makes many temporary arrays."""
     return [
         slice(first, first + _DELIVERIES_PER_BATCH)
-        for first in range(0, count, _DELIVERIES_PER_BATCH)
+        for first in range(0, max(count, 1), _DELIVERIES_PER_BATCH)
     ]

@@ -35,6 +35,7 @@ def schedule_orders(inputs: Inputs, policy: Policy, settings: Settings) -> Sched
         *material_findings.expiries(terms, projection),
         *material_findings.broken_limits(terms, deliveries),
         *material_findings.short_horizon(terms),
+        *material_findings.cut_by_horizon(terms, deliveries),
         *yard_findings.overfull_yards(terms, position, projection),
         *yard_findings.cut_deliveries(terms, decisions.was_cut),
     ]

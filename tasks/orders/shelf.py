@@ -4,6 +4,8 @@ import numpy as np
 
 from yardplan.records.arrays import Floats, Ints
 
+_ROWS_PER_BATCH = 256
+
 
 class Shelf:
     """Stock by last usable day, over a span of days.
@@ -83,11 +85,12 @@ class Shelf:
         return rows, self._lots[day + days, rows], day + days
 
     def _settle(self, rows: Ints) -> None:
-        if not len(rows):
-            return
-        lots = self._lots[:, rows]
-        stocked = lots.cumsum(axis=0)
-        left = np.minimum(lots, (stocked - self._debt[rows]).clip(0))
-        self._lots[:, rows] = left
-        self._debt[rows] = (self._debt[rows] - stocked[-1]).clip(0)
-        self._latest_expiry[rows] = ((left > 0) * np.arange(self.days + 1)[:, None]).max(axis=0)
+        """Pay the debt from the lots in hand, earliest first."""
+        for first in range(0, len(rows), _ROWS_PER_BATCH):
+            batch = rows[first : first + _ROWS_PER_BATCH]
+            lots = self._lots[:, batch]
+            stocked = lots.cumsum(axis=0)
+            left = np.minimum(lots, (stocked - self._debt[batch]).clip(0))
+            self._lots[:, batch] = left
+            self._debt[batch] = (self._debt[batch] - stocked[-1]).clip(0)
+            self._latest_expiry[batch] = ((left > 0) * np.arange(len(left))[:, None]).max(axis=0)

@@ -90,6 +90,7 @@ OUTLOOK = OutputTable(
         number("proposed_receipts", "Quantity of the proposals that are due within the horizon."),
         number("demand", "Demand over the horizon."),
         number("expiring", "Quantity that expires unused."),
+        day("first_expiry_on", "The last usable day of the first lot that does so, if any."),
         number("closing_stock", "Stock at the end of the horizon; below zero it is a backlog."),
         day("first_stockout_on", "The first day whose demand is not met, if any."),
         number("largest_backlog", "The most demand that is unmet at one time."),

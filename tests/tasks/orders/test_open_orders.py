@@ -121,7 +121,7 @@ def test_an_order_that_is_received_in_full_is_not_overdue():
 
 
 @pytest.mark.parametrize("booked", [30, 0])
-@pytest.mark.parametrize(("received_on", "stock"), [(-2, 80), (-8, 50)])
+@pytest.mark.parametrize(("received_on", "stock"), [(-2, 80), (-6, 50)])
 def test_a_receipt_is_never_both_in_stock_and_on_order(booked, received_on, stock):
     case = schedule(
         material(),
@@ -133,10 +133,11 @@ def test_a_receipt_is_never_both_in_stock_and_on_order(booked, received_on, stoc
     assert ("open_order_received" in case.codes) == (booked == 0)
 
 
-def test_earlier_lines_of_a_blanket_order_leave_the_next_one_open():
+@pytest.mark.parametrize("counted", [1, -12])
+def test_earlier_lines_of_a_blanket_order_leave_the_next_one_open(counted):
     case = schedule(
         material(),
-        stock=[lot(100)],
+        stock=[lot(100, counted=counted)],
         lead_times=[receipt(100, -9)],
         open_orders=[open_order(100, 11)],
     )

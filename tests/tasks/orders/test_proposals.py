@@ -54,6 +54,12 @@ def test_the_last_order_ends_the_horizon_at_the_safety_stock():
     assert case.deliveries() == [(4, 250), (29, 250), (54, 65)]
 
 
+def test_todays_order_is_pointed_out_if_the_horizon_makes_it_small():
+    case = schedule(material(interval=30, lead=55), stock=[lot(550)])
+    assert case.deliveries() == [(56, 50)]
+    assert case.codes == {"order_cut_by_horizon"}
+
+
 def test_a_minimum_order_stretches_the_interval():
     case = schedule(material(interval=5, min_order_quantity=250), stock=[lot(0)])
     assert case.deliveries() == [(1, 250), (26, 250), (51, 250)]

@@ -26,6 +26,7 @@ def test_the_received_part_of_an_order_counts_once():
 def test_an_expiring_lot_covers_only_its_days():
     case = schedule(material(), stock=[lot(100, expires=3)])
     assert case.outlook()["expiring"] == pytest.approx(70)
+    assert case.outlook()["first_expiry_on"] == day(3)
     assert case.deliveries()[0] == (4, 100)
     assert case.orders()["needed_on"].iloc[0] == day(4)
     assert "70 t will expire unused after 2027-01-03" in case.finding("projected_expiry").message

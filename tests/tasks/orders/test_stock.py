@@ -98,6 +98,12 @@ def test_without_a_stock_table_the_first_order_goes_out_today_and_on_time(lead):
     assert case.codes == {"stock_assumed"}
 
 
+def test_assumed_stock_hides_no_order_that_is_due_after_the_horizon():
+    case = schedule(material(lead=90))
+    assert case.deliveries() == [(91, 100)]
+    assert not case.orders()["is_late"].any()
+
+
 def test_open_orders_take_the_place_of_assumed_supply():
     case = schedule(material(lead=20, safety=30), open_orders=[open_order(300, 6)])
     assert case.outlook()[["opening_stock", "assumed_receipts"]].tolist() == pytest.approx([80, 0])
