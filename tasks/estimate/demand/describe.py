@@ -10,9 +10,8 @@ from yardplan.records.arrays import Floats
 from yardplan.tables.risk import FIT_HISTOGRAMS, FITS
 from yardplan.tasks.estimate.demand import memory
 from yardplan.tasks.estimate.demand.families import PARAMETERS
-from yardplan.tasks.estimate.demand.fit import DemandFit
+from yardplan.tasks.estimate.demand.fit import DemandFit, Seen
 from yardplan.tasks.estimate.demand.model import Model
-from yardplan.tasks.estimate.demand.summary import Summary
 
 # Smaller effects are in the buffer too, but not worth a sentence.
 _NOTABLE_CORRELATION = 0.2
@@ -21,17 +20,17 @@ _NOTABLE_SHARE = 0.02
 
 def fit_rows(fit: DemandFit, material_ids: pd.Series, demand_per_day: Floats) -> pd.DataFrame:
     parts = [_plan_rows(fit, demand_per_day)]
-    if fit.history is not None and len(fit.history):
-        parts.append(_history_rows(fit.history, fit.model, demand_per_day))
+    if fit.seen is not None:
+        parts.append(_history_rows(fit.seen, fit.model, demand_per_day))
     rows = pd.concat([part for part in parts if len(part)] or parts).sort_index()
     rows = rows.assign(material_id=material_ids, variable="demand", censored=0)
     return rows.reindex(columns=FITS.column_names)
 
 
 def histogram_rows(fit: DemandFit, material_ids: pd.Series) -> pd.DataFrame:
-    history = fit.history
-    if history is None:
+    if fit.seen is None:
         return pd.DataFrame(columns=FIT_HISTOGRAMS.column_names)
+    history = fit.seen.history
     is_net = history.is_against_plans & ~history.is_lumpy
     rows = {
         "material_id": material_ids.to_numpy()[history.material],
@@ -55,8 +54,9 @@ def period_name(days: float) -> str:
     return "quarter" if 89 <= days <= 92 else f"{days:.0f}-day period"
 
 
-def _history_rows(history: Summary, model: Model, demand_per_day: Floats) -> pd.DataFrame:
-    weights, planned = model.weights[history.material], demand_per_day[history.material]
+def _history_rows(seen: Seen, model: Model, demand_per_day: Floats) -> pd.DataFrame:
+    history, weights = seen.history, seen.beliefs.weights
+    planned = demand_per_day[history.material]
     expected = model.expected_per_day[history.material]
     steps = (weights * history.noise_variance) @ memory.STEP_VARIANCE
     facts = pd.DataFrame(
@@ -71,7 +71,7 @@ def _history_rows(history: Summary, model: Model, demand_per_day: Floats) -> pd.
             "is_lumpy": history.is_lumpy,
             "is_against_plans": history.is_against_plans,
             "has_weekdays": history.weekday_variance[:, 1] > 0,
-            "borrowed": model.borrowed[history.material] > 0,
+            "borrowed": seen.beliefs.borrowed > 0,
             "cv": np.sqrt(history.squared_cv),
             "correlation": weights @ memory.CORRELATION,
             "drift": np.sqrt(steps * 30 / history.period_days),

@@ -28,57 +28,59 @@ class Deviations:
     idle_periods: Ints
     # Whether `use` is wholly forecast error about its mean.
     is_against_plans: Bools
-    planned_periods: Ints
     # Use over plan, in the planned periods; NaN without any.
     use_over_plan: Floats
 
 
 def deviations(series: Series, planned: Floats | None) -> Deviations:
-    counts = _last_columns(series.periods, series.quantity.shape[1])
-    booked, plan = series.quantity, planned
-    days = np.broadcast_to(np.diff(series.edges), booked.shape)
-    is_planned = np.zeros_like(counts) if plan is None else counts & ~np.isnan(plan)
-    planned_periods = np.count_nonzero(is_planned, axis=1)
-    is_against_plans = np.zeros(len(booked), bool)
-    use_over_plan = np.full(len(booked), np.nan)
-    use, is_idle = booked, counts & (booked == 0)
-    if plan is not None:
-        plan = np.where(is_planned, plan, 0)
-        planned_total = plan.sum(axis=1)
-        used_total = booked.sum(axis=1, where=is_planned)
-        np.divide(used_total, planned_total, out=use_over_plan, where=planned_total > 0)
-        is_against_plans = (use_over_plan > 0) & _are_enough(planned_periods, series)
-        counts = np.where(is_against_plans[:, None], is_planned, counts)
-        is_idle &= counts & ~(is_planned & (plan == 0))
-        booked = booked * counts
-        use = booked
-    periods = np.count_nonzero(counts, axis=1)
-    period_days = np.full(len(booked), 1.0)
-    if series.period_days > 1:
-        period_days = days.sum(axis=1, where=counts) / np.maximum(periods, 1)
-    if plan is not None:
-        # Beside unplanned periods, a planned one stands at their level plus its error.
-        reference = np.where(is_against_plans[:, None], counts, counts & ~is_planned)
-        reference |= counts & ~reference.any(axis=1, keepdims=True)
-        rate = booked.sum(axis=1, where=reference) / np.maximum(
-            days.sum(axis=1, where=reference), 1
+    """`planned` is each period's plan, and NaN where there was none."""
+    counts = last_columns(series.periods, series.quantity.shape[1])
+    if planned is None:
+        lines = len(counts)
+        use, period_days = _on_equal_periods(series.quantity, series, counts)
+        idle_periods = series.periods - np.count_nonzero(series.quantity, axis=1)
+        return Deviations(
+            use,
+            series.quantity,
+            series.periods,
+            period_days,
+            idle_periods,
+            is_against_plans=np.zeros(lines, bool),
+            use_over_plan=np.full(lines, np.nan),
         )
-        scale = np.where(is_against_plans, use_over_plan, 1)
-        use = np.where(is_planned, booked - scale[:, None] * plan + rate[:, None] * days, booked)
-    if series.period_days > 1:
-        use = _evened_out(use, days, period_days, counts)
-    if plan is not None:
-        order = np.argsort(counts, axis=1, kind="stable")
-        use, booked = (np.take_along_axis(values, order, axis=1) for values in (use, booked))
-    idle_periods = np.count_nonzero(is_idle, axis=1)
+    return _against_plans(series, planned, counts)
+
+
+def _against_plans(series: Series, planned: Floats, counts: Bools) -> Deviations:
+    is_planned = counts & ~np.isnan(planned)
+    plan = np.where(is_planned, planned, 0)
+    planned_total, used_total = plan.sum(axis=1), (series.quantity * is_planned).sum(axis=1)
+    use_over_plan = used_total / np.where(planned_total > 0, planned_total, np.nan)
+    is_against_plans = (use_over_plan > 0) & _are_enough(is_planned.sum(axis=1), series)
+    counts = np.where(is_against_plans[:, None], is_planned, counts)
+    booked, days = series.quantity * counts, np.diff(series.edges)
+
+    # A planned period stands at its error plus the usual level: that of the unplanned periods,
+    # if any count. A bias is taken out here only if it is allowed for later.
+    usual = counts & ~is_planned
+    usual |= counts & ~usual.any(axis=1, keepdims=True)
+    level = days * ((booked * usual).sum(axis=1) / (days * usual).sum(axis=1))[:, None]
+    plan *= np.where(is_against_plans, use_over_plan, 1)[:, None]
+    use = np.where(is_planned, booked - plan + level, booked)
+    # A short plan far above the use would leave no level to measure against.
+    use = np.where(
+        use.sum(axis=1, keepdims=True) > booked.sum(axis=1, keepdims=True) / 2, use, booked
+    )
+    use, period_days = _on_equal_periods(use, series, counts)
+    is_idle = counts & (booked == 0) & (planned != 0)
+    gaps_first = np.argsort(counts, axis=1, kind="stable")
     return Deviations(
-        use,
-        booked,
-        periods,
+        np.take_along_axis(use, gaps_first, axis=1),
+        np.take_along_axis(booked, gaps_first, axis=1),
+        counts.sum(axis=1),
         period_days,
-        idle_periods,
+        is_idle.sum(axis=1),
         is_against_plans,
-        planned_periods,
         use_over_plan,
     )
 
@@ -96,7 +98,7 @@ def remove_weekdays(noise: Floats, periods: Ints) -> Floats:
     left = np.einsum("lc,lc->l", noise, noise) - explained
     is_clear = (periods >= 14) & (explained * (periods - 7) > _WEEKDAY_F_RATIO * 6 * left)
     clear = np.flatnonzero(is_clear)
-    counts = _last_columns(periods[clear], columns)
+    counts = last_columns(periods[clear], columns)
     # Seven means fit closer than the true pattern would.
     correction = np.sqrt((periods[clear] - 1) / (periods[clear] - 7))[:, None]
     noise[clear] = (noise[clear] - np.tile(pattern[clear], columns // 7)) * counts * correction
@@ -108,7 +110,7 @@ def remove_weekdays(noise: Floats, periods: Ints) -> Floats:
     return variance
 
 
-def _last_columns(periods: Ints, columns: int) -> Bools:
+def last_columns(periods: Ints, columns: int) -> Bools:
     return np.arange(columns, 0, -1) <= periods[:, None]
 
 
@@ -119,9 +121,14 @@ def _are_enough(planned_periods: Ints, series: Series) -> Bools:
     return np.asarray(is_all | (is_much & (planned_periods >= _ENOUGH_PLANNED_PERIODS)))
 
 
-def _evened_out(use: Floats, days: Ints, period_days: Floats, counts: Bools) -> Floats:
-    """Use that goes by the day is put on periods of equal length; use by the month is left."""
-    by_day = use * period_days[:, None] / np.maximum(days, 1)
-    mean = use.sum(axis=1, keepdims=True) / np.maximum(counts.sum(axis=1, keepdims=True), 1)
+def _on_equal_periods(use: Floats, series: Series, counts: Bools) -> tuple[Floats, Floats]:
+    """Evens out use that goes by the day, but not use that goes by the month. Also mean length."""
+    if series.period_days == 1:
+        return use, np.ones(len(use))
+    days, periods = np.diff(series.edges), counts.sum(axis=1, keepdims=True)
+    period_days = (days * counts).sum(axis=1, keepdims=True) / periods
+    by_day = use * period_days / np.maximum(days, 1)
+    mean = use.sum(axis=1, keepdims=True) / periods
     spread, spread_by_day = (((v - mean) ** 2).sum(axis=1, where=counts) for v in (use, by_day))
-    return np.where((spread_by_day < spread)[:, None], by_day, use)
+    by_day *= mean * periods / by_day.sum(axis=1, keepdims=True)
+    return np.where((spread_by_day < spread)[:, None], by_day, use), period_days[:, 0]

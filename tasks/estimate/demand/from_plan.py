@@ -60,7 +60,6 @@ def model_from_plan(variation: PlanVariation, demand_per_day: Floats) -> Model:
         step_variance=np.zeros_like(weights),
         weekday_variance=np.zeros((count, 8)),
         freedom=np.full(count, _KNOWN_FREEDOM),
-        borrowed=np.zeros(count),
         skew_ratio=np.full(count, _GAMMA_SKEW_RATIO),
         cv=np.sqrt(variation.squared_cv),
         upside=np.ones(count),

@@ -11,13 +11,15 @@ _TERMS = (8, 16, 32, 64, 256)
 _HALVINGS = 14
 
 
-def lumpy_level(mean: Floats, variance: Floats, size_variance: Floats, risk: Floats) -> Floats:
-    """The level that the sum exceeds with `risk`, given the sum's mean and variance."""
+def lumpy_level(mean: Floats, variance: Floats, size_variance: Floats, score: Floats) -> Floats:
+    """The level that the sum exceeds as rarely as a standard normal does `score`."""
+    risk = special.ndtr(-score)
     part = mean % 1
     count_variance = np.maximum(variance - mean * size_variance, part * (1 - part) + 1e-3 * mean)
     # The count's tail falls off geometrically, at a rate that its dispersion sets.
-    score = 1 - special.ndtri(risk)
-    reach = mean + score * np.sqrt(count_variance) + score**2 / 3 * count_variance / mean
+    reach = (
+        mean + (score + 1) * np.sqrt(count_variance) + (score + 1) ** 2 / 3 * count_variance / mean
+    )
     terms_index = np.searchsorted(_TERMS[:-1], reach)
     level = np.empty_like(mean)
     for index, terms in enumerate(_TERMS):

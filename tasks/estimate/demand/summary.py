@@ -8,7 +8,12 @@ from scipy import special
 from yardplan.records.arrays import Bools, Floats, Ints
 from yardplan.records.columns import Columns
 from yardplan.tasks.estimate.demand import memory
-from yardplan.tasks.estimate.demand.deviations import Deviations, deviations, remove_weekdays
+from yardplan.tasks.estimate.demand.deviations import (
+    Deviations,
+    deviations,
+    last_columns,
+    remove_weekdays,
+)
 from yardplan.tasks.estimate.demand.families import CONSTANT_CV
 from yardplan.tasks.estimate.demand.past_plans import PastPlans, planned_quantity
 from yardplan.tasks.estimate.demand.periods import Calendars, Series, regular_series
@@ -41,7 +46,6 @@ class Summary(Columns):
     upside: Floats
     is_lumpy: Bools
     is_against_plans: Bools
-    planned_periods: Ints
     use_over_plan: Floats
     # (materials, 8): what the days of the week add to runs of 0 to 7 days.
     weekday_variance: Floats
@@ -67,7 +71,7 @@ def _summary(series: Series, planned: Floats | None) -> Summary:
     seen = deviations(series, planned)
     mean = seen.use.sum(axis=1) / seen.periods
     noise = seen.use / mean[:, None]
-    noise -= np.arange(noise.shape[1], 0, -1) <= seen.periods[:, None]
+    noise -= last_columns(seen.periods, noise.shape[1])
     squared_cv = _without_rounding(noise, seen.periods)
     upside = _upside(noise, seen.periods, squared_cv)
     weekday_variance = np.zeros((len(noise), 8))
@@ -84,7 +88,6 @@ def _summary(series: Series, planned: Floats | None) -> Summary:
         upside,
         is_lumpy,
         seen.is_against_plans,
-        seen.planned_periods,
         seen.use_over_plan,
         weekday_variance,
         *memory.weigh_models(noise, seen.periods),

@@ -13,6 +13,8 @@ from yardplan.tasks.estimate.demand.model import Model
 
 # Set on synthetic gamma and lognormal histories of 6 to 120 periods.
 _UNSEEN_PEAKS = 0.45
+# Lumps whose sizes vary less than this (squared) make a staircase of the quantile.
+_ALIKE_LUMPS = 0.05
 # Rounding must not leave a level a hair below a whole number of lots.
 _LOT_MARGIN = 1 + 1e-12
 
@@ -40,36 +42,42 @@ class Predictions(Columns):
 
 def predict(windows: Windows) -> Predictions:
     model = windows.model
-    mean = model.expected_per_day[:, None] * windows.days
     window = windows.days / model.period_days[:, None]
+    mean = model.expected_per_day[:, None] * windows.days
     variance, freedom = _variance(model, window)
     deviation = np.sqrt(variance)
-    normal_score = -special.stdtrit(freedom, windows.risk[:, None]) * _for_unseen_peaks(
-        model, window
-    )
-    cv = deviation / np.maximum(mean, 1e-300)
-    # Both departures from the normal fade as periods average out.
-    lean = (1 - model.upside[:, None]) * np.minimum(cv / np.maximum(model.cv[:, None], 1e-100), 1)
-    level = mean + deviation * (1 - lean) * _skewed(normal_score, model.skew_ratio[:, None] * cv)
+    # Whole lots at random have a variance of lot x mean; only what goes beyond it is in doubt.
+    in_doubt = 1 - model.lot[:, None] * mean / np.maximum(variance, 1e-300)
+    freedom /= np.maximum(in_doubt, 0.5)
+    # From here on, uncertainty is carried by asking for a rarer quantile: this one of a normal.
+    score = -special.stdtrit(freedom, windows.risk[:, None]) * _for_unseen_peaks(model, window)
+    level = mean + deviation * _standard_score(model, score, deviation / np.maximum(mean, 1e-300))
 
-    size, spread, lot = (
-        np.broadcast_to(values[:, None], mean.shape)
-        for values in (model.lump_size, model.lump_squared_cv, model.lot)
-    )
-    is_shrunk = (windows.days < model.period_days[:, None]) & (mean > 0)
-    # Part of a period holds part of its lump, unless the variance leaves room for all of it.
-    room = (variance + mean**2) / np.maximum(mean * (1 + spread), 1e-300)
-    size = np.where(is_shrunk, np.minimum(size, room), size)
+    size, spread = _lumps(model, window, mean, variance)
     few = (mean > 0) & (variance > 0) & (mean + deviation < FEW_LUMPS * size)
-    risk = special.ndtr(-normal_score[few])
-    level[few] = size[few] * lumpy_level(
-        mean[few] / size[few], variance[few] / size[few] ** 2, spread[few], risk
+    lump = size[few]
+    level[few] = lump * lumpy_level(
+        mean[few] / lump, variance[few] / lump**2, spread[few], score[few]
     )
-    lot = np.where(lot <= size * _LOT_MARGIN, lot, 0)
+    lot = np.where(model.lot[:, None] <= size * _LOT_MARGIN, model.lot[:, None], 0)
     whole = lot > deviation / 4
     level[whole] = np.round(level[whole] / lot[whole]) * lot[whole] * _LOT_MARGIN
-    step = np.where(few & (spread < 0.05), size, lot * whole)
+    step = np.where(few & (spread < _ALIKE_LUMPS), size, lot * whole)
     return Predictions(level, variance, size * few, step)
+
+
+def _standard_score(model: Model, normal_score: Floats, cv: Floats) -> Floats:
+    """Allows for the shape. Both departures from the normal fade as periods average out."""
+    lean = (1 - model.upside[:, None]) * np.minimum(cv / np.maximum(model.cv[:, None], 1e-100), 1)
+    return np.asarray((1 - lean) * _skewed(normal_score, model.skew_ratio[:, None] * cv))
+
+
+def _lumps(model: Model, window: Floats, mean: Floats, variance: Floats) -> tuple[Floats, Floats]:
+    """Their mean size and squared coefficient of variation."""
+    size, spread = model.lump_size[:, None], model.lump_squared_cv[:, None]
+    # Part of a period holds part of its lump, unless the variance leaves room for all of it.
+    room = (variance + mean**2) / np.maximum(mean * (1 + spread), 1e-300)
+    return np.where(window < 1, np.minimum(size, room), size), np.broadcast_to(spread, mean.shape)
 
 
 def _variance(model: Model, window: Floats) -> tuple[Floats, Floats]:
@@ -123,8 +131,8 @@ def _for_unseen_peaks(model: Model, window: Floats) -> Floats:
 
     Student's t knows nothing of this. The form follows from the covariance of the two estimates.
     """
-    # Counts of a few pieces are rounded to the safe side already.
-    size_skew = 2 * np.sqrt(model.lump_squared_cv) * (model.lump_size > 4 * model.lot)
+    # Lumps of one or two pieces are rounded to the safe side already.
+    size_skew = 2 * np.sqrt(model.lump_squared_cv) * (1 - model.lot / model.lump_size.clip(1e-300))
     skew = np.where(model.lump_size > 0, size_skew, model.skew_ratio * model.cv)[:, None]
     window = np.maximum(window, 1)
     return np.asarray(
