@@ -1,5 +1,6 @@
 """Reads the tables that a file holds. For a workbook, that means choosing its sheets."""
 
+import math
 import tempfile
 from collections.abc import Callable, Collection
 from dataclasses import replace
@@ -55,7 +56,11 @@ def read_file(
 
 
 def _open(content: Path, scratch: Path, context: Context) -> Sheet | list[Tab]:
-    return open_single(content, scratch, context, lambda head: best_header(head, context).fit)
+    def fit(head: list[list[str]]) -> float:
+        header = best_header(head, context)
+        return header.fit if header.missing else math.inf
+
+    return open_single(content, scratch, context, fit)
 
 
 def _read_workbook(

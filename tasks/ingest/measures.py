@@ -27,7 +27,8 @@ _HARMLESS += ("qty", "quantity", "number", "unit", "units", "base unit", "bun", 
 _DEFAULT_UNIT = str(MATERIALS.column("unit").default)
 _PRICES = ("unit_cost", "holding_cost_per_year")
 _IN_THOUSANDS = re.compile(
-    r"(?i)(?<![\d.,])['’]?000['’]?s?\b(?![.,/-]?\d)|\bin (thousands?|millions?|lakhs?|tsd|1[.,]?000)\b|"
+    r"(?i)(?<![\d.,])['’]?000['’]?s?\b(?![.,/-]?\d)|"
+    r"\bin (thousands?|millions?|lakhs?|tsd|1[.,]?000)\b|"
     r"\b(thousand|million|mio\.?|lakh) (metric )?(t|tonnes|tons|kg)\b|万吨"
 )
 # Short words are units only where they stand as one: after "in" or "unit:", or in brackets.
@@ -158,7 +159,8 @@ def unit_in_titles(titles: list[list[str]], context: Context) -> str | None:
     if scale or len(units) > 1:
         raise UnreadableError(
             f"The title {quoted(scale or ' '.join(dict.fromkeys(units.values())))} leaves the "
-            f"quantities' unit in doubt. Set {context.setting('unit')}; thousands of tonnes are kt.",
+            f"quantities' unit in doubt. Set {context.setting('unit')}; thousands of tonnes "
+            "are kt.",
             "unknown_unit",
             column="quantity",
         )

@@ -105,7 +105,8 @@ def _infer_from_one(day: date, context: Context) -> Period:
     is_plan = context.table.versioning == "plan"
     could_be_month = day.day == 1 or _is_month_end(day)
     earlier = context.precedent.period
-    if (earlier in ("day", "week") and not (is_plan and day.day == 1)) or (earlier and earlier != "day" and earlier != "week" and could_be_month):
+    is_short = earlier in ("day", "week")
+    if earlier and (not (is_plan and day.day == 1) if is_short else could_be_month):
         period = earlier
     elif is_plan and not could_be_month:
         raise _undecided(f"The plan has a single date, {day}, which", context)

@@ -10,6 +10,7 @@ import unicodedata
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import partial
+from itertools import pairwise
 
 from charset_normalizer.constant import COMMON_CJK_CHARACTERS
 
@@ -110,8 +111,8 @@ def _letter_cost(characters: str, language: Callable[[str], float]) -> float:
 
 def _neighbour_cost(word: str) -> float:
     """Real words keep to one script, put no capital after a small letter, and space out accents."""
-    cost = 0.0
-    for before, after in zip(word, word[1:], strict=False):
+    cost = _ODD_NEIGHBOUR_COST if word[:2].isupper() and word[2:3].islower() else 0.0
+    for before, after in pairwise(word):
         if (before + after).isascii():
             continue
         if not (before + after).isalpha():

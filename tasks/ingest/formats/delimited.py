@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import re
 from array import array
 from collections import deque
@@ -30,15 +31,19 @@ _ALIGNED_CELL = re.compile(r"\S+(?: \S+)*")
 
 
 def text_sheet(path: Path, context: Context, fit: Callable[[list[list[str]]], float]) -> Sheet:
-    """Split with the separator under which `fit` finds the best header."""
+    """Split with the separator under which `fit` finds the best header; infinity is perfect."""
     lines = _first_lines(path)
     declared = _DECLARED_SEPARATOR.match(lines[0])
     named = [sign for sign in (declared and declared[1], context.source.separator) if sign]
     text = "".join(lines)
     candidates = [sign for sign in (*named, *SEPARATORS) if sign in text] or [","]
-    heads = {sign: list(islice(_records(lines, sign), HEAD_ROWS)) for sign in candidates}
-    separator = max(candidates, key=lambda sign: fit([cells for cells, _ in heads[sign]]))
-    head = heads[separator]
+    fits: dict[str, float] = {}
+    for sign in candidates:
+        fits[sign] = fit([cells for cells, _ in islice(_records(lines, sign), HEAD_ROWS)])
+        if fits[sign] == math.inf:
+            break
+    separator = max(fits, key=fits.__getitem__)
+    head = list(islice(_records(lines, separator), HEAD_ROWS))
 
     def body_below(header: int) -> Body:
         above = lines[: sum(line_count for _, line_count in head[: header + 1])]

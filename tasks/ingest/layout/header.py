@@ -4,6 +4,8 @@ import difflib
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import chain
 
 from yardplan.tasks.ingest.context import Context, UnreadableError, listed, quoted
 from yardplan.tasks.ingest.formats.sheet import Sheet
@@ -16,12 +18,14 @@ from yardplan.tasks.ingest.layout.aliases import (
     readable_columns,
 )
 from yardplan.tasks.ingest.layout.period_headers import period_labels
+from yardplan.tasks.ingest.limits import check_shape
 from yardplan.tasks.ingest.measures import is_measure
-from yardplan.tasks.ingest.values.cells import shown_texts
+from yardplan.tasks.ingest.values.cells import shown_rows
 
 _BRACKETED = re.compile(r"(.+?)\s*[(\[（]([^()\[\]]*)[)\]）][\s*:]*")
 _TAIL_START = re.compile(r"[\s_,]+(?:in[\s_]+)?|(?=/)", re.IGNORECASE)
 _LONGEST_HEADER = 100
+_GIVEN_BY_PERIODS = ("period_start", "period_end", "quantity")
 # The rank of a header that the `columns` setting names.
 _BY_SETTING = -1
 
@@ -64,8 +68,8 @@ def best_header(head: list[list[str]], context: Context) -> Header:
     """The first row that names every required column, or else the row that names most."""
     best = _header(0, [], [], context)
     rows: list[list[str]] = []
-    for index, raw in enumerate(head):
-        rows.append(shown_texts(raw[: context.limits.max_columns + 1]))
+    for index, row in enumerate(shown_rows([row[: context.limits.max_columns] for row in head])):
+        rows.append(row)
         for cells in _readings_of_row(rows):
             header = _header(index, cells, rows[:-1], context)
             if header.fit > best.fit:
@@ -90,6 +94,7 @@ def _with_blank_corner(rows: list[list[str]], context: Context) -> Header | None
 
 
 def find_header(sheet: Sheet, context: Context) -> Header:
+    check_shape(0, max(map(len, sheet.head), default=0), context.limits)
     header = best_header(sheet.head, context)
     if header.missing:
         raise _missing_columns(sheet, header, context)
@@ -150,9 +155,10 @@ def _is_same(header: str, cell: str) -> bool:
     return header.strip() == cell or header_key(header) == header_key(cell) != ""
 
 
+@lru_cache(maxsize=10_000)
 def _known(cell: str, table_name: str) -> tuple[str, int, str] | None:
     known = known_headers(table_name)
-    for stem, remark in ((cell, ""), *_splits(cell)):
+    for stem, remark in chain([(cell, "")], _splits(cell)):
         if found := known.get(header_key(stem)):
             is_percent = not remark and "%" in cell
             return *found, "%" if is_percent else remark
@@ -189,9 +195,6 @@ def choose_columns(header: Header, sheet: Sheet, context: Context) -> dict[str, 
             )
     _note_unused(header, chosen, context)
     return chosen
-
-
-_GIVEN_BY_PERIODS = ("period_start", "period_end", "quantity")
 
 
 def _units_of(quantity: Match, units: list[Match], cells: list[str]) -> list[Match]:
@@ -254,7 +257,7 @@ def _missing_columns(sheet: Sheet, header: Header, context: Context) -> MissingC
     names = [name.replace("per_year", "per_year (or unit_cost)") for name in names]
     cells, row = header.cells, sheet.first_row_number + header.index or None
     if not header.matches:
-        rows = [shown_texts(cells[:100]) for cells in sheet.head[:20]]
+        rows = shown_rows([cells[:100] for cells in sheet.head[:20]])
         cells, row = max(rows, key=lambda cells: sum(map(bool, cells)), default=[]), None
     found = listed([quoted(cell) for cell in cells if cell], 15) or "nothing"
     cure = context.setting(f'columns = {{ {header.missing[0]} = "Your header" }}')

@@ -89,6 +89,10 @@ def _suspects(listing: Listing) -> Mask:
         suspect |= anchor.is_null
     if listing.numbers and (not listing.anchors or _is_master(listing)):
         suspect |= np.logical_and.reduce([field.is_null for field in listing.numbers])
+    elif listing.numbers and listing.numbers[0].values.null_count:
+        # A footer such as "Printed on, 2027-01-07" lacks only its number.
+        has_number = ~listing.numbers[0].is_null
+        suspect[len(suspect) - has_number[::-1].argmax() :] = True
     # SAP marks subtotals with stars, in a column of their own.
     for position, column in enumerate(listing.body.columns[:2]):
         if column.type == pa.string() and not listing.header[position]:
@@ -218,7 +222,8 @@ class _Judge:
             return "page title"
         if self.has_number[index] and not self._is_in_footer(index, own_id):
             return None
-        if len(filled) == 1 or _COMMENT.match(filled[0]) or self._is_in_footer(index, own_id):
+        is_alone = len(filled) == 1 and not self.has_anchor[index]
+        if is_alone or _COMMENT.match(filled[0]) or self._is_in_footer(index, own_id):
             return "heading or note"
         if self.has_anchor[index]:
             return None
@@ -238,7 +243,7 @@ class _Judge:
 
     def _is_in_footer(self, index: int, own_id: str) -> bool:
         """Below the last full row and a gap, with words where the id would be."""
-        return bool(own_id) and index > self.footer_start
+        return bool(own_id) and index > self.footer_start and _shape(own_id) not in self.shapes
 
     @cached_property
     def footer_start(self) -> int:

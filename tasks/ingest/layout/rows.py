@@ -13,13 +13,12 @@ from yardplan.tasks.ingest.layout.header import Header, best_header, choose_colu
 from yardplan.tasks.ingest.layout.other_rows import Listing, OtherRows, find_other_rows
 from yardplan.tasks.ingest.layout.period_headers import read_periods, remark_of
 from yardplan.tasks.ingest.layout.wide import WideQuantities, common_remark, note_repeated_ids
-from yardplan.tasks.ingest.limits import check_shape
 from yardplan.tasks.ingest.measures import is_measure
 from yardplan.tasks.ingest.values.cells import (
     Field,
     Indices,
     matches,
-    shown_texts,
+    shown_rows,
     text_where,
 )
 from yardplan.tasks.ingest.values.dates import read_dates
@@ -54,11 +53,10 @@ def read_rows(sheet: Sheet, header: Header, context: Context) -> Rows:
 class _SheetReader:
     def __init__(self, sheet: Sheet, header: Header, context: Context) -> None:
         self.sheet, self.header, self.context = sheet, header, context
-        check_shape(0, len(sheet.head[header.index]), context.limits)
         self.chosen = choose_columns(header, sheet, context)
         self.kinds = {name: column.kind for name, column in readable_columns(context.table).items()}
         self.id_name = "material_id" if "material_id" in self.chosen else "yard_id"
-        self.titles = [shown_texts(cells) for cells in sheet.head[: header.index]]
+        self.titles = shown_rows(sheet.head[: header.index])
         self.header_row = sheet.first_row_number + header.index
         self.first_row = self.header_row + 1
         self.body = sheet.body_below(header.index)
@@ -76,7 +74,7 @@ class _SheetReader:
         index = self.header.index + 1
         if index >= len(self.sheet.head):
             return []
-        cells = shown_texts(self.sheet.head[index]) + [""] * len(self.header.cells)
+        cells = shown_rows([self.sheet.head[index]])[0] + [""] * len(self.header.cells)
         typed = [m.position for name, m in self.chosen.items() if self.kinds[name] != "text"]
         words = [cells[position] for position in (*typed, *self.header.periods)]
         own_id = cells[self.chosen[self.id_name].position]

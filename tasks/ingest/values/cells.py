@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain, islice
 
 import numpy as np
 import pyarrow as pa
@@ -45,24 +46,29 @@ def is_among(texts: pa.Array, words: Sequence[str]) -> Mask:
 def cleaned(texts: pa.Array) -> pa.Array:
     """Without padding, control characters and protective quotes."""
     texts = pc.fill_null(texts, "")
-    if pc.any(pc.match_substring_regex(texts, r"[^ -~]")).as_py():
+    if not pc.all(pc.ascii_is_printable(texts), min_count=0).as_py():
         texts = pc.replace_substring_regex(texts, _INVISIBLE, "")
         texts = pc.replace_substring_regex(texts, _SPACING, " ")
         texts = pc.utf8_normalize(texts, "NFC")
     texts = pc.utf8_trim_whitespace(texts)
-    return pc.utf8_trim_whitespace(pc.replace_substring_regex(texts, _WRAPPED, r"\1\2"))
+    if matches(texts, """^["'=]""").any():
+        return pc.utf8_trim_whitespace(pc.replace_substring_regex(texts, _WRAPPED, r"\1\2"))
+    return texts
 
 
 def unmarked(texts: pa.Array) -> pa.Array:
     return pc.utf8_ltrim(texts, MERGED_COPY + STORED_NUMBER + " ")
 
 
-def shown_texts(column: pa.ChunkedArray | Sequence[str]) -> list[str]:
+def shown_texts(column: pa.ChunkedArray) -> list[str]:
     """A few cells as a person sees them."""
-    if not isinstance(column, pa.ChunkedArray):
-        column = pa.chunked_array([list(column)], pa.string())
     distinct = Distinct.of(column)
     return list(distinct.spread(unmarked(distinct.texts)).to_pylist())
+
+
+def shown_rows(rows: Sequence[Sequence[str]]) -> list[list[str]]:
+    cells = iter(shown_texts(pa.chunked_array([list(chain.from_iterable(rows))], pa.string())))
+    return [list(islice(cells, len(row))) for row in rows]
 
 
 @dataclass(frozen=True)

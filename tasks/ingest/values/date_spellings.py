@@ -25,8 +25,10 @@ _LENGTHS: dict[Period, relativedelta] = {
 # English, German, French, Spanish, Portuguese, Italian, Dutch, Swedish, Polish, Turkish and
 # Russian, without accents. A word counts if it begins the names of exactly one month.
 _MONTH_NAMES = (
-    "january januar janner janvier enero janeiro gennaio januari styczen stycznia ocak январь января",
-    "february februar fevrier febrero fevereiro febbraio februari luty lutego subat февраль февраля",
+    "january januar janner janvier enero janeiro gennaio januari styczen stycznia ocak "
+    "январь января",
+    "february februar fevrier febrero fevereiro febbraio februari luty lutego subat "
+    "февраль февраля",
     "march marz maerz mrz mars marzo marco maart mrt marzec marca mart март марта",
     "april avril abril aprile kwiecien kwietnia nisan апрель апреля",
     "may mai mayo maio maggio mei maj maja mayıs mayis маи мая",

@@ -27,6 +27,7 @@ _NUMBER = (
     r"(?P<inner_before>\p{Sc}?)(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?[.,]?)(?P<exponent>[eE][-+]?\d+|)"
     r" ?(?P<trailing_sign>-?) ?(?P<after>[\pL\p{Sc}%][^()]*?|)(?P<close>\)?)$"
 )
+_BARE = r"^-?\d(?:[\d.,' ]*\d)?-?$"
 _PROVES_POINT = r"\.(\d{0,2}$|\d{4}|\d*[eE])|(\d{4}|^-?0?)\."
 _ROWS_SEARCHED_FOR_PROOF = 10_000
 _DASHES = ("", "-", "--", "–", "—")
@@ -88,14 +89,14 @@ class WrittenNumbers:
         marked = pc.utf8_ltrim(self.distinct.texts, MERGED_COPY)
         self.is_stored = mask_of(pc.starts_with(marked, STORED_NUMBER))
         self.texts = _in_ascii(unmarked(marked))
-        self._parts = pc.extract_regex(self.texts, _NUMBER)
-        self._digits = self._part("digits")
+        self._parts = _parts(self.texts)
+        self._digits = self._parts["digits"]
 
     def _part(self, name: str) -> pa.Array:
-        return pc.fill_null(pc.struct_field(self._parts, name), "")
+        return self._parts[name]
 
     def _has(self, name: str) -> Mask:
-        return mask_of(pc.not_equal(self._part(name), ""))
+        return mask_of(pc.not_equal(self._parts[name], ""))
 
     @cached_property
     def _minus_signs(self) -> np.ndarray:
@@ -154,9 +155,10 @@ class WrittenNumbers:
         )
 
     def _numbers(self, readable: Mask, by_comma: Mask) -> np.ndarray:
-        with_point = pc.replace_substring_regex(self._digits, "[,' ]", "")
+        digits = pc.replace_substring(pc.replace_substring(self._digits, " ", ""), "'", "")
+        with_point = pc.replace_substring(digits, ",", "")
         if by_comma.any():
-            with_comma = pc.replace_substring_regex(self._digits, "[.' ]", "")
+            with_comma = pc.replace_substring(digits, ".", "")
             with_point = pc.if_else(
                 by_comma, pc.replace_substring(with_comma, ",", "."), with_point
             )
@@ -174,6 +176,23 @@ class WrittenNumbers:
             if present.any()
             else None
         )
+
+
+def _parts(texts: pa.Array) -> dict[str, pa.Array]:
+    """The groups of `_NUMBER`. Capturing them is slow, so bare digits and signs are spared it."""
+    is_other = ~matches(texts, _BARE)
+    captured = pc.extract_regex(texts.filter(is_other), _NUMBER)
+    nothing = pa.repeat("", len(texts))
+    bare = {
+        "sign": pc.if_else(pc.starts_with(texts, "-"), "-", nothing),
+        "digits": pc.ascii_trim(texts, "-"),
+        "trailing_sign": pc.if_else(pc.ends_with(texts, "-"), "-", nothing),
+    }
+    parts = {group.name: bare.get(group.name, nothing) for group in captured.type}
+    for name, part in parts.items() if is_other.any() else ():
+        found = pc.fill_null(pc.struct_field(captured, name), "")
+        parts[name] = pc.replace_with_mask(part, is_other, found)
+    return parts
 
 
 def _in_ascii(texts: pa.Array) -> pa.Array:
