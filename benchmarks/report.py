@@ -15,13 +15,19 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from tests.tasks.report.chromium import CHROMIUM, chromium, wait_until_drawn
+from tests.tasks.report.chromium import CHROMIUM, chromium
 from tests.tasks.report.synthetic import synthetic_run
 from yardplan.tasks.report import write_report, write_workbook
 
 ORDERS_EACH = 50
 MATERIALS_PER_GROUP = 50
 _MEGABYTE = 2**20
+_WAIT_FOR = """async ([selector, click]) => {
+    const start = click ? performance.now() : 0;
+    if (click) document.querySelector(click).click();
+    do await new Promise(requestAnimationFrame); while (!document.querySelector(selector));
+    return performance.now() - start;
+}"""
 
 
 def peak_megabytes() -> float:
@@ -45,30 +51,26 @@ def measure_writing(materials: int, file: Path) -> str:
 
 
 def measure_page(file: Path) -> list[float]:
+    """Seconds by the page's own clock: the first three since it was asked for, then each step's."""
     with chromium() as browser:
         page = browser.new_page()
 
-        def handling_seconds(selector: str, script: str) -> float:
-            timed = (
-                f"node => {{ const t = performance.now(); {script}; return performance.now() - t }}"
-            )
-            return float(page.locator(selector).first.evaluate(timed)) / 1000
+        def seconds_until(selector: str, click: str | None = None) -> float:
+            return float(page.evaluate(_WAIT_FOR, [selector, click])) / 1000
 
-        start = time.perf_counter()
         page.goto(file.as_uri(), wait_until="commit")
-        page.locator(".headline").wait_for()
-        seconds = [time.perf_counter() - start]
-        page.locator("#plan tbody a").first.wait_for()
-        seconds.append(time.perf_counter() - start)
-        wait_until_drawn(page)
-        seconds.append(time.perf_counter() - start)
-        seconds.append(handling_seconds("#plan th:has-text('Cost') button", "node.click()"))
+        seconds = [
+            seconds_until(".headline"),
+            seconds_until("#plan tbody a"),
+            seconds_until("body[data-ready]:not(:has(.chart:not([data-drawn])))"),
+            seconds_until("#plan [aria-sort=descending]", click="#plan th.number button"),
+        ]
         page.select_option("#orders select", "all")
-        seconds.append(handling_seconds("#orders th:has-text('Quantity') button", "node.click()"))
-        start = time.perf_counter()
-        page.locator("#plan tbody a").first.click()
-        page.locator("dialog .sawtooth [data-drawn]").wait_for()
-        return [*seconds, time.perf_counter() - start]
+        return [
+            *seconds,
+            seconds_until("#orders [aria-sort=descending]", click="#orders th.number button"),
+            seconds_until("dialog .sawtooth [data-drawn]", click="#plan tbody a"),
+        ]
 
 
 def main() -> None:

@@ -29,7 +29,7 @@ def percent(share: float) -> str:
     if math.isnan(share):
         return "-"
     if 0 < abs(share) < 0.001:
-        return "under 0.1%"
+        return "<0.1%"
     return f"{share * 100:,.1f}".removesuffix(".0") + "%"
 
 

@@ -93,6 +93,7 @@ def today(view: RunView) -> Today:
     ).sort_values(["is_short", "is_late", "due_on"], ascending=[False, False, True], kind="stable")
     outlook = view.described(outlook.drop(columns=["path_days", "path_stock"]))
     stockouts = outlook.dropna(subset="first_stockout_on")
+    expiring = outlook[outlook["expiring"] > 0]
     overfull = groups[(groups["status"] == "planned") & (groups["overfull_days"] > 0)]
     return Today(
         orders=Listing.of(due),
@@ -102,7 +103,7 @@ def today(view: RunView) -> Today:
         next_release_on=orders.loc[~is_due, "release_on"].min(),
         order_changes=Listing.of(_order_changes(view, stockouts)),
         stockouts=Listing.of(stockouts.sort_values("first_stockout_on", kind="stable")),
-        expiring=Listing.of(_expiring(outlook)),
+        expiring=Listing.of(expiring.sort_values("first_expiry_on", kind="stable")),
         overfull_groups=Listing.of(overfull.sort_values("first_overfull_on", kind="stable")),
         held_groups=Listing.of(groups[groups["status"] != "planned"]),
         materials=len(outlook),
@@ -117,12 +118,6 @@ def _order_changes(view: RunView, stockouts: pd.DataFrame) -> pd.DataFrame:
         can_wait=changes["action"] == "push_out",
         stock_lasts=~changes["material_id"].isin(stockouts["material_id"]),
     ).sort_values(["can_wait", "stock_lasts", "suggested_due_on", "due_on"])
-
-
-def _expiring(outlook: pd.DataFrame) -> pd.DataFrame:
-    rows = outlook[outlook["expiring"] > 0]
-    share = rows["expiring"] / (rows["expiring"] + rows["demand"])
-    return rows.assign(share=share).sort_values("share", ascending=False, kind="stable")
 
 
 def cost(view: RunView) -> Cost:

@@ -76,7 +76,7 @@ def _browser_tables(view: RunView) -> dict[str, pd.DataFrame]:
         "plan_changes": tables["plan_changes"][["material_id", "explanation"]],
         "fits": tables["fits"].drop(columns="parameters"),
         "fit_histograms": tables["fit_histograms"],
-        "findings": tables["findings"][["severity", "message", "material_id"]],
+        "findings": tables["findings"][["severity", "message", "material_id", "file", "row"]],
     }
 
 

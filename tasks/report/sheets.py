@@ -11,6 +11,11 @@ from yardplan.tasks.report.run_view import RunView
 # Beyond this the file is slow to write and to open, and the far orders will move anyway.
 MOST_ORDER_ROWS = 50_000
 
+STALE = "Stale: check first"
+TODAY = "Order today"
+LATE_TODAY = "Order today (late)"
+LATE = "Late: order on the next working day"
+
 
 @dataclass(frozen=True)
 class Sheet:
@@ -25,7 +30,7 @@ def sheets(view: RunView) -> list[Sheet]:
     orders = _orders(view)
     return [
         orders,
-        _open_orders(view),
+        _order_changes(view),
         _plan(view),
         _yards(view),
         _changes(view),
@@ -50,7 +55,7 @@ def _orders(view: RunView) -> Sheet:
     is_today = orders["release_on"] <= view.as_of
     action = np.select(
         [orders["is_stale"], is_today & orders["is_late"], orders["is_late"], is_today],
-        ["Stale: check first", "Order today (late)", "Late", "Order today"],
+        [STALE, LATE_TODAY, LATE, TODAY],
         "Later",
     )
     shortfall = orders["expected_shortfall"]
@@ -93,11 +98,11 @@ def _nearest_orders(view: RunView) -> tuple[pd.DataFrame, str | None]:
     )
 
 
-def _open_orders(view: RunView) -> Sheet:
+def _order_changes(view: RunView) -> Sheet:
     changes = view.described(view.tables["order_changes"])
     action = changes["action"].replace(words.ACTIONS)
     is_stale = changes["status"] == "stale"
-    changes = changes.assign(action=action.mask(is_stale, "Stale: " + action), is_stale=is_stale)
+    changes = changes.assign(action=action.mask(is_stale, STALE), is_stale=is_stale)
     rows = _labelled(
         changes.sort_values(["is_stale", "suggested_due_on"], kind="stable"),
         material_id="Material ID",
@@ -106,7 +111,7 @@ def _open_orders(view: RunView) -> Sheet:
         order_id="Order ID",
         due_on="Due on",
         suggested_due_on="Suggested due on",
-        projected_due_on="Counted on for",
+        projected_due_on="Projected due on",
         quantity="Quantity",
         unit="Unit",
         supplier_id="Supplier ID",

@@ -80,8 +80,8 @@ async function paint(node) {
     yaxis: { ...axis, nticks: 5, rangemode: "tozero", ticklabelstandoff: 6, ...figure.yaxis },
   };
   await Plotly.react(node, figure.traces, layout, { displayModeBar: false, staticPlot: figure.isStatic });
-  // Lets print scale the drawing to the paper.
-  node.querySelector(".main-svg").setAttribute("viewBox", `0 0 ${width} ${height}`);
+  // Lets print scale the drawing's layers to the paper.
+  for (const layer of node.querySelectorAll(".main-svg")) layer.setAttribute("viewBox", `0 0 ${width} ${height}`);
   node.dataset.drawn = "";
 }
 

@@ -24,7 +24,7 @@ function quantity(value) {
 
 function percent(share) {
   if (Number.isNaN(share)) return "-";
-  return share > 0 && share < 0.001 ? "under 0.1%" : `${oneDecimal(share * 100)}%`;
+  return share > 0 && share < 0.001 ? "<0.1%" : `${oneDecimal(share * 100)}%`;
 }
 
 function counted(count, noun) {

@@ -14,7 +14,7 @@ async function materialView(id) {
   );
   const detail = details.row(row.index);
   const master = JSON.parse(detail.master_data || "{}");
-  const answers = reasons(row, master);
+  const answers = reasons(row, master, fits.find((fit) => fit.variable === "demand"));
   if (planChanges.length) answers.push(["What changed since the last plan", prose(planChanges[0].explanation)]);
   const body = [
     materialNotices(row),
@@ -36,7 +36,7 @@ function plainList(lines) {
 }
 
 function materialHeader(row) {
-  const labels = [row.name && row.material_id, `Yard group ${row.yard_group}`, row.supplier_id && `Supplier ${row.supplier_id}`];
+  const labels = [row.name && row.name !== row.material_id && row.material_id, `Yard group ${row.yard_group}`, row.supplier_id && `Supplier ${row.supplier_id}`];
   const title = element("h2", { id: "material-name" }, row.name || row.material_id);
   const close = button("Close", () => close.closest("dialog").close());
   return element("header", {}, element("div", {}, title, small(present(labels).join(" · "))), close);
@@ -51,7 +51,7 @@ function materialNotices(row) {
     !Number.isNaN(row.first_stockout_on) &&
       notice("bad", bold(`Runs out on ${day(row.first_stockout_on)},`), ` short by up to ${amount(row.largest_backlog)} ${row.unit}. The proposed orders cannot prevent it.`),
     row.opening_stock_assumed &&
-      notice("warn", bold("Its stock is assumed,"), " as no count was given, and so are its deliveries until a new order can arrive. Check both before you order."),
+      notice("warn", bold("No stock count was given. "), "Its stock, and its deliveries until a new order can arrive, are assumed. Check both before you order."),
     row.demand_per_day === 0 && notice("", "No demand is planned for it, so it gets no orders."),
   ];
 }
@@ -160,8 +160,9 @@ function histogramChart(title, histogram, fit, unit, planned) {
   ]);
 }
 
-function findingLine({ severity, message }) {
-  return [tag(context.severities[severity], TONES[severity]), " ", prose(message)];
+function findingLine({ severity, message, file, row }) {
+  const place = file && [" ", small(Number.isNaN(row) ? file : `${file}, row ${row}`)];
+  return [tag(context.severities[severity], TONES[severity]), " ", prose(message), place];
 }
 
 function orderChangeLine(change, row) {

@@ -1,14 +1,17 @@
-// A material's plan in plain words. `row` is its row of the plan, `master` its master data.
+// A material's plan in plain words. `row` is its row of the plan, and `master` its master data.
 
-function safetyStockReason(row, master) {
+function safetyStockReason(row, master, demandFit) {
   const inUnit = (value) => `${amount(value)} ${row.unit}`;
-  const cover = row.demand_per_day > 0 && row.safety_stock > 0;
+  const cover = row.demand_per_day > 0 && row.safety_stock >= 0.05 * row.demand_per_day;
   const size = bold(inUnit(row.safety_stock));
   const days = cover && `, or ${duration(row.safety_stock / row.demand_per_day)} of demand`;
   const variation = row.orders > 0 && ` Demand’s variation alone asks for ${inUnit(row.demand_buffer)}`;
   const isLess = row.demand_buffer > row.safety_stock;
   const reasons = {
-    demand_quantile: () => variationReason(row),
+    demand_quantile: () => [
+      variationReason(row),
+      demandFit?.source === "demand_plan" && bold(" It has no history of use, so this rests on the demand plan alone, and the true risk may be higher."),
+    ],
     min_safety_stock: () => ["That is the minimum set in the master data.", variation && `${variation}.`],
     emergency_purchase: () => [
       `An emergency purchase takes ${duration(master.emergency_purchase_days)}, and the reserve must last until it arrives.`,
@@ -51,7 +54,7 @@ function leadTimeReason(row) {
 function intervalReason(row, master) {
   const inUnit = (value) => `${quantity(value ?? NaN)} ${row.unit}`;
   const reasons = {
-    none: "This is its cheapest rhythm: more orders would cost more to place, and fewer more to hold.",
+    none: "This is the cheapest: more orders would cost more to place, and fewer more to hold.",
     yard: `Fewer, larger orders would be cheaper, but ${row.yard_group} has no room for them.`,
     shelf_life: `Larger orders would be cheaper, but would outlast its shelf life of ${duration(master.shelf_life_days)}.`,
     min_order_quantity: `Smaller orders would be cheaper, but the minimum order is ${inUnit(master.min_order_quantity)}.`,
@@ -60,7 +63,7 @@ function intervalReason(row, master) {
     horizon: "One order covers the whole horizon.",
   };
   return [
-    "The plan has ",
+    "Its steady rhythm is ",
     bold(counted(row.orders, "order")),
     ` in ${duration(context.horizonDays)}, costing ${amount(row.ordering_cost)} to place and ${amount(row.holding_cost)} to hold. `,
     reasons[row.limited_by],
@@ -79,10 +82,10 @@ function serviceReason(row) {
 }
 
 // A list of [question, answer].
-function reasons(row, master) {
+function reasons(row, master, demandFit) {
   const hasOrders = row.orders > 0;
   return [
-    ["Why this safety stock", safetyStockReason(row, master)],
+    ["Why this safety stock", safetyStockReason(row, master, demandFit)],
     hasOrders && ["Why this often", intervalReason(row, master)],
     hasOrders && ["Why this early", leadTimeReason(row)],
     row.cycles > 0 && ["How well it holds", serviceReason(row)],

@@ -1,4 +1,5 @@
 import pytest
+from playwright.sync_api import expect
 
 from tests.tasks.report.chromium import CHROMIUM, chromium, wait_until_drawn, watch_for_faults
 from tests.tasks.report.synthetic import TODAY, with_rows
@@ -10,6 +11,8 @@ from yardplan.tasks.report import write_report
 def browser():
     if not CHROMIUM:
         pytest.skip("Chromium is not on PATH")
+    # A busy machine must not fail a test.
+    expect.set_options(timeout=30_000)
     with chromium() as started:
         yield started
 

@@ -28,7 +28,7 @@ def test_the_gap_is_rounded_up(share, shown):
 
 
 @pytest.mark.parametrize(
-    ("share", "shown"), [(0.0, "0%"), (0.0002, "under 0.1%"), (0.055, "5.5%"), (1.0, "100%")]
+    ("share", "shown"), [(0.0, "0%"), (0.0002, "<0.1%"), (0.055, "5.5%"), (1.0, "100%")]
 )
 def test_a_small_risk_is_not_shown_as_none(share, shown):
     assert formats.percent(share) == shown

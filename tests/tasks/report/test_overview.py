@@ -37,9 +37,7 @@ def test_it_opens_on_todays_orders_with_the_most_urgent_first(read):
     )
     texts = read(result)
     assert texts(".headline") == ["Place 2 orders today. Material 3 runs out in 6 days."]
-    assert texts("#stockouts tbody tr") == [
-        "Material 3 M00003 Sun 10 Jan in 6 days 40 t 60 t 0 t S3"
-    ]
+    assert texts("#stockouts tbody tr") == ["Material 3 M00003 Sun 10 Jan in 6 days 40 t 60 t 0 t"]
     late, other = texts("#to-place tbody tr")
     assert late == (
         "Material 3 M00003 1,234.5 t Thu 14 Jan in 10 days S3 Late 40 t short before it arrives."
@@ -125,8 +123,32 @@ def test_overflow_and_expiry_are_listed_but_an_exactly_full_yard_is_not(read):
 
 
 def test_a_list_that_is_cut_short_says_so(read):
-    findings = {"position": range(60), "severity": "warning", "code": "odd_row", "message": "Odd."}
+    findings = {"position": range(160), "severity": "warning", "code": "odd_row", "message": "Odd."}
     texts = read(with_rows(synthetic_run(900, 2), findings=findings))
     assert texts(".headline") == ["Place 300 orders today."]
     assert texts("#to-place .rest")[0].startswith("This list stops at 200 of 300.")
-    assert texts("#findings .rest")[0].startswith("This list stops at 50 of 60.")
+    assert texts("#findings .rest")[0].startswith("This list stops at 100 of 160.")
+
+
+def test_a_late_order_is_listed_on_a_day_off_too(read):
+    result = with_values(synthetic_run(), "orders", "release_on <= '2027-01-04'", is_late=True)
+    result = with_values(result, "runs", "cost > 0", as_of=days(-2))
+    assert read(result)(".headline") == ["Place 2 orders on Mon 4 Jan."]
+
+
+def test_a_warning_with_no_list_of_its_own_is_named_beside_todays_orders(read):
+    findings = {
+        "position": [1, 2, 3],
+        "severity": ["warning", "warning", "info"],
+        "code": ["demand_jumped", "order_late", "stock_rolled_forward"],
+        "message": "Set `<b>unit</b>`.",
+    }
+    texts = read(with_rows(synthetic_run(), findings=findings))
+    assert texts("#other-warnings a") == ["Demand jumped"]
+    assert texts("#findings code") == ["<b>unit</b>"] * 3
+
+
+def test_without_any_count_it_does_not_claim_that_nothing_runs_out(read):
+    texts = read(with_values(synthetic_run(), "outlook", "demand > 0", opening_stock_assumed=True))
+    assert texts(".headline") == ["2 orders to place today, on assumed stock."]
+    assert texts("#today .tile")[2] == "Materials that run out - Unknown without a stock count"

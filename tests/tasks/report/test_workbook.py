@@ -74,6 +74,14 @@ def test_stale_orders_come_last_and_are_never_an_instruction(written):
     assert set(orders["Action"][36:]) == {"Stale: check first"}
 
 
+def test_rows_are_coloured_by_their_exact_action(written):
+    sheet = openpyxl.load_workbook(written(synthetic_run()))["Orders"]
+    (coloured,) = sheet.conditional_formatting
+    assert sheet["C1"].value == "Action"
+    assert str(coloured.sqref) == "A2:L73"
+    assert '$C2="Order today"' in [rule.formula[0] for rule in coloured.rules]
+
+
 def test_an_order_on_assumed_stock_says_so(written):
     where = "material_id == 'M00003'"
     result = with_values(synthetic_run(), "outlook", where, opening_stock_assumed=True)
