@@ -25,7 +25,7 @@ class Needs:
 
 
 def find_needs(terms: Terms, shelf: Shelf, rows: Ints, day: int, end_day: Ints | int) -> Needs:
-    """Those of `rows` that fall short on a day with demand before `end_day`."""
+    """Those of `rows` that have a backlog, or fall short on a day with demand before `end_day`."""
     end_day = np.minimum(end_day, terms.horizon_days)
     days = int(np.max(end_day, initial=day + 1)) - day
     demand_before = terms.demand_before[day : day + days + 1, rows]
@@ -34,9 +34,10 @@ def find_needs(terms: Terms, shelf: Shelf, rows: Ints, day: int, end_day: Ints |
     deficit = outflow + (terms.safety_stock[rows] - shelf.on_hand[rows])
     is_short = (deficit > terms.noise[rows]) & (demand > 0)
     is_short &= day + np.arange(days)[:, None] < end_day
+    is_short[0] |= shelf.on_hand[rows] < -terms.noise[rows]
     short = np.flatnonzero(is_short.any(axis=0))
     offset = is_short[:, short].argmax(axis=0)
-    uncovered = np.minimum(deficit[offset, short] / demand[offset, short], 1)
+    uncovered = deficit[offset, short] / np.maximum(deficit[offset, short], demand[offset, short])
     return Needs(rows[short], day + offset, day + offset + 1 - uncovered)
 
 

@@ -118,6 +118,8 @@ class Pipeline:
         self._look_at_next_line(rows)
 
     def _hurry(self, rows: Ints) -> None:
+        # A later shortage is one of goods that do not keep, and coming sooner would not help.
+        rows = rows[self._short_since[rows] < self._terms.earliest_day[rows]]
         workdays, lines = self._terms.workdays, self._next_line[rows]
         needed_day = workdays.on_or_before(self._short_since[rows]).clip(workdays.on_or_after(0))
         self.wanted_day[lines] = np.minimum(needed_day, self.wanted_day[lines])

@@ -177,6 +177,8 @@ def check_shortages(subject):
         if day(number) >= subject.first_due:
             assert not subject.works(day(number))
             assert not math.isnan(subject.master.shelf_life_days)
+    for number, left in enumerate(subject.track.evening, start=1):
+        assert left > -TINY or day(number) < subject.first_due or not subject.works(day(number))
     ignored = replay(subject.case, subject.master, follow_suggestions=False)
     if subject.days_below(0, ignored) and not out:
         assert "stockout_unless_rescheduled" in subject.codes

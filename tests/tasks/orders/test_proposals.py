@@ -126,6 +126,12 @@ def test_a_late_order_makes_up_the_backlog():
     assert "2027-01-06, and is short on 3 days" in case.finding("projected_stockout").message
 
 
+def test_unmet_demand_gets_a_late_order_even_if_no_more_follows():
+    case = schedule(material(use=[10] * 5 + [0] * 55, lead=8), stock=[lot(20)])
+    assert case.deliveries() == [(9, 30)]
+    assert case.orders().iloc[0][["is_late", "expected_shortfall"]].tolist() == [True, 30]
+
+
 def test_on_a_closed_day_a_late_order_waits_for_the_next_working_day():
     case = schedule(material(lead=2), calendar={"closures": ["2027-01-01"]}, stock=[lot(0)])
     assert numbers(case.orders().iloc[0][["release_on", "due_on"]]) == [2, 4]
