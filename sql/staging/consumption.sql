@@ -6,6 +6,6 @@ SELECT
     quantity,
     load_rank
 FROM consumption_good
-WHERE period_end < getvariable('as_of')
+WHERE period_end < getvariable('as_of') AND material >= {first} AND material < {stop}
 -- With the quantity last, rows add up in the same order on every run.
 ORDER BY material, first_day, last_day, load_rank DESC, quantity

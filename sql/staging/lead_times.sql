@@ -1,25 +1,45 @@
 -- Grain: one row per receipt, reversal or open order, as known on the as-of day.
--- Exports agree on an order by its id or, where one of them has none, by its day.
-WITH keyed AS (
-    SELECT
-        *,
-        if(
-            bool_and(order_id IS NOT NULL) OVER (PARTITION BY material, ordered_on),
-            'id ' || order_id,
-            ordered_on::VARCHAR
-        ) AS order_key,
-        min(received_on) OVER (PARTITION BY load_rank) AS first_receipt_of_export
+WITH windows AS (
+    SELECT load_rank, min(received_on) AS first_receipt, max(received_on) AS last_receipt
     FROM lead_times_good
+    GROUP BY load_rank
+),
+
+days_without_id AS (
+    SELECT DISTINCT material, ordered_on, true AS lacks_id FROM lead_times_good WHERE order_id IS NULL
+),
+
+-- Exports agree on an order by its id or, where one of them has none, by its day.
+keyed AS (
+    SELECT
+        row_key,
+        load_rank,
+        material,
+        ordered_on,
+        received_on,
+        quantity,
+        if(lacks_id, ordered_on::VARCHAR, 'id ' || order_id) AS order_key
+    FROM lead_times_good
+    LEFT JOIN days_without_id USING (material, ordered_on)
+),
+
+shared_orders AS (
+    SELECT material, order_key FROM keyed GROUP BY ALL HAVING min(load_rank) < max(load_rank)
 ),
 
 compared AS (
     SELECT
-        *,
+        keyed.*,
         count(*) OVER newer_exports > 0 AS is_in_newer,
-        min(first_receipt_of_export) FILTER (received_on IS NOT NULL) OVER newer_exports
-            AS newer_window_begins,
+        received_on BETWEEN min(first_receipt) FILTER (received_on IS NOT NULL) OVER newer_exports
+            AND max(last_receipt) FILTER (received_on IS NOT NULL) OVER newer_exports
+            AS is_in_newer_window,
+        bool_or(quantity IS NULL) FILTER (received_on IS NOT NULL) OVER newer_exports
+            AS newer_lacks_quantity,
         max(load_rank) FILTER (received_on IS NOT NULL) OVER same_quantity AS receipt_rank
     FROM keyed
+    SEMI JOIN shared_orders USING (material, order_key)
+    JOIN windows USING (load_rank)
     WINDOW
         newer_exports AS (
             PARTITION BY material, order_key ORDER BY load_rank DESC
@@ -28,20 +48,23 @@ compared AS (
         same_quantity AS (PARTITION BY material, order_key, ordered_on, quantity)
 ),
 
-counted_once AS (
-    SELECT *
+repeats AS (
+    SELECT row_key
     FROM compared
     WHERE CASE
-        -- Open, unless a newer export has the order, or any other export has its receipt.
-        WHEN received_on IS NULL THEN NOT is_in_newer AND coalesce(receipt_rank = load_rank, true)
-        -- A newer export restates an order's receipts, but not a part from before its window.
-        ELSE receipt_rank = load_rank AND coalesce(received_on < newer_window_begins, true)
+        -- No longer open if a newer export has the order, or any other export has its receipt.
+        WHEN received_on IS NULL THEN is_in_newer OR receipt_rank <> load_rank
+        -- A newer export restates an order's receipts, except those outside its window whose
+        -- quantity shows them to be other parts.
+        ELSE is_in_newer_window OR receipt_rank > load_rank OR newer_lacks_quantity
+            OR (quantity IS NULL AND newer_lacks_quantity IS NOT NULL)
     END
 ),
 
 known AS (
     SELECT *, coalesce(received_on < getvariable('as_of'), false) AS had_arrived
-    FROM counted_once
+    FROM lead_times_good
+    ANTI JOIN repeats USING (row_key)
     WHERE ordered_on <= getvariable('as_of')
 )
 

@@ -9,5 +9,6 @@ SELECT
     loaded_as_of,
     row_count,
     replaced_in_scan IS NOT NULL AS replaced,
-    in_inbox
+    in_inbox,
+    if(count(*) OVER (PARTITION BY file, scan_id) > 1, sheet, NULL) AS sheet
 FROM loads

@@ -3,12 +3,15 @@ WITH successions AS (
     SELECT
         *,
         lead(known_on) OVER of_file AS next_known_on,
-        lead(per_day) OVER of_file / nullif(per_day, 0) AS next_ratio
+        nullif(lead(per_day) OVER of_file, 0) / nullif(per_day, 0) AS next_ratio,
+        nullif(arg_max(per_day, load_id) OVER (PARTITION BY material, file), 0) / nullif(per_day, 0)
+            AS last_ratio
     FROM plan_spans
     WINDOW of_file AS (PARTITION BY material, file ORDER BY load_id, version_rank)
 ),
 
--- A content that was overwritten on the same day, or by one a factor away, was a mistake.
+-- A content that was overwritten on the same day, or is a factor away from both the next and
+-- the last, was a mistake.
 forecasts AS (
     SELECT *
     FROM successions
@@ -17,7 +20,7 @@ forecasts AS (
         AND (
             in_force OR next_known_on IS NULL OR (
                 next_known_on > known_on
-                AND coalesce(next_ratio BETWEEN 1 / $factor AND $factor OR next_ratio = 0, true)
+                AND coalesce(least(abs(ln(next_ratio)), abs(ln(last_ratio))) < ln($factor), true)
             )
         )
 ),

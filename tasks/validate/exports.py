@@ -41,6 +41,8 @@ class Export:
 def choose_exports(staging: Staging, table: InputTable) -> list[Export]:
     """Oldest first. Of files that came together, the one that reaches further is the newer."""
     loads = staging.loads_of(table)
+    if not loads:
+        return []
     stage_days(staging, table)
     found = staging.execute("history_windows", table=table.name).fetchall()
     windows = {load_id: Window(*window) for load_id, *window in found}

@@ -36,6 +36,8 @@ def _stage(staging: Staging, master: Master, table: InputTable) -> list[Export]:
         stage_exports(staging, table, exports)
         faults = judge(staging, table)
         unknown = link(faults, master)
+        if not exports:
+            return exports
         if table is CONSUMPTION:
             faults.add_from(STRAY_DATE, "faults_by_stray_date")
         counts = _count_bad_rows(faults, master, unknown)

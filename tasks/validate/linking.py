@@ -41,6 +41,8 @@ def link(faults: Faults, master: Master) -> pd.DataFrame:
     staging.execute("good_rows", table=table.name, unit=unit)
     if None in factors:
         faults.add_from(INCONVERTIBLE, "faults_by_unit")
+    if not staging.staged[table.name]:
+        return pd.DataFrame(columns=["material_id", "row_count", "file", "row_number"])
     unknown = staging.frame("unknown_ids", table=table.name)
     patterns = staging.policy.ignore_materials
     # Without a list of materials every id is unknown, which is no news.

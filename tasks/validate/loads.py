@@ -25,6 +25,8 @@ class Load:
     row_count: int
     replaced: bool
     in_inbox: bool
+    # Only where the file gave several loads.
+    sheet: str | None = None
     # False where a past night is replayed that had not seen this load.
     known: bool = True
 

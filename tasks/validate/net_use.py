@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,9 @@ from yardplan.tasks.validate.staging import Staging
 from yardplan.text import counted
 
 ROWS_PER_BLOCK = 500_000
+# A sort holds its rows several times over, but each further sort scans the table again.
+_ROWS_PER_SORT = 4_000_000
+_MOST_SORTS = 8
 
 
 @dataclass
@@ -36,7 +40,7 @@ def net_use(staging: Staging, master: Master, exports: Sequence[Export]) -> pd.D
     parts: dict[str, list[npt.NDArray[Any]]] = {
         name: [] for name in ("material", "first_day", "last_day", "quantity")
     }
-    for rows in _blocks(staging):
+    for rows in _blocks(_sorted_chunks(staging, len(master.materials))):
         use = _one_row_a_period(rows, restated)
         is_tangled = use.overlapping()
         if is_tangled.any():
@@ -55,11 +59,22 @@ def net_use(staging: Staging, master: Master, exports: Sequence[Export]) -> pd.D
     return pd.DataFrame(columns, copy=False)
 
 
-def _blocks(staging: Staging) -> Iterator[Periods]:
-    """Rows in order, labelled with their load's rank. No material is split between blocks."""
+def _sorted_chunks(staging: Staging, material_count: int) -> Iterator[Periods]:
+    """Rows in order, labelled with their load's rank."""
+    (usage,) = staging.select("SELECT coalesce(sum(row_count), 0) AS total FROM consumption_usage")
+    sorts = min(usage["total"] // _ROWS_PER_SORT + 1, _MOST_SORTS)
+    for first, stop in pairwise(material_count * part // sorts for part in range(sorts + 1)):
+        for chunk in staging.chunks(
+            "consumption", ROWS_PER_BLOCK, first=str(first), stop=str(stop)
+        ):
+            yield Periods.of(*(column.to_numpy() for column in chunk.columns))
+
+
+def _blocks(chunks: Iterator[Periods]) -> Iterator[Periods]:
+    """The same rows, with no material split between two blocks."""
     rest = Periods.joined()
-    for batch in staging.chunks("consumption", ROWS_PER_BLOCK):
-        rows = Periods.joined(rest, Periods.of(*(column.to_numpy() for column in batch.columns)))
+    for chunk in chunks:
+        rows = Periods.joined(rest, chunk)
         material = rows.material
         last_begins = int(np.searchsorted(material, material[-1]))
         rest = rows[last_begins:]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from datetime import date
 
 from yardplan.findings import Finding, Severity
 from yardplan.tables.inputs import OPEN_ORDERS, STOCK, InputTable
@@ -18,9 +19,9 @@ def candidates(staging: Staging, table: InputTable) -> list[Load]:
     known = [load for load in every if load.known]
     if table.required and not any(load.row_count for load in known):
         known = every
-    standing = not_overwritten(known, every)
     if table is STOCK:
-        standing = _by_count_day(staging, standing)
+        known = _by_count_day(staging, known)
+    standing = not_overwritten(known, every)
     filled = [load for load in standing if load.row_count]
     if standing and not standing[-1].row_count and _means_none(table, standing[-1], known):
         return standing[-1:]
@@ -44,15 +45,18 @@ def _means_none(table: InputTable, empty: Load, known: Sequence[Load]) -> bool:
 
 def _by_count_day(staging: Staging, loads: list[Load]) -> list[Load]:
     """Counts made after the as-of day give way; within a scan, the later count is the newer."""
-    spans = staging.rows("stock_count_days", {"load_ids": [load.load_id for load in loads]})
-    last_count = {span["load_id"]: span["last_count"] for span in spans}
-
-    def recency(load: Load) -> tuple[bool, int, int]:
-        day = last_count.get(load.load_id)
-        is_later = load.load_id in last_count and day is None
-        return not is_later, load.scan_id, day.toordinal() if day else 0
-
-    return sorted(loads, key=recency)
+    counts = staging.rows("stock_count_days", {"load_ids": [load.load_id for load in loads]})
+    later = {count["load_id"] for count in counts if count["is_later"]}
+    if len(later) < len(counts):
+        message = f"It was counted after {staging.run.as_of}, so an earlier count is used."
+        passed_over = [load for load in loads if load.load_id in later]
+        staging.report.findings += [
+            Finding("warning", "counted_after_as_of", message, load.file)
+            for load in passed_over[-1:]
+        ]
+        loads = [load for load in loads if load.load_id not in later]
+    last_count = {count["load_id"]: count["last_count"] for count in counts}
+    return sorted(loads, key=lambda load: (load.scan_id, last_count.get(load.load_id) or date.min))
 
 
 def describe_choice(staging: Staging, table: InputTable, snapshot: Load | None) -> None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
 
 from yardplan.findings import Finding
 from yardplan.records.run import Run
@@ -41,7 +42,7 @@ class Staging:
         self, name: str, parameters: Mapping[str, object] | None = None, **fragments: str
     ) -> Connection:
         """Run sql/staging/NAME.sql. Fragments are our own SQL; users' values are parameters."""
-        return self.db.execute(query(f"staging/{name}").format(**fragments), parameters)
+        return self.db.execute(_sql(name, fragments), parameters)
 
     def rows(
         self, name: str, parameters: Mapping[str, object] | None = None, **fragments: str
@@ -54,11 +55,11 @@ class Staging:
     def frame(
         self, name: str, parameters: Mapping[str, object] | None = None, **fragments: str
     ) -> pd.DataFrame:
-        return to_frame(self.execute(name, parameters, **fragments).to_arrow_table())
+        return to_frame(self.db.sql(_sql(name, fragments), params=parameters).to_arrow_table())
 
     def chunks(self, name: str, row_count: int, **fragments: str) -> Iterator[Any]:
         """Arrow record batches. No other statement may run until the last is read."""
-        reader: Any = self.execute(name, None, **fragments).to_arrow_reader(row_count)
+        reader: Any = self.db.sql(_sql(name, fragments)).to_arrow_reader(row_count)
         yield from (batch for batch in reader if batch.num_rows)
 
     def put(self, name: str, **columns: tuple[str, Sequence[object]]) -> None:
@@ -85,6 +86,7 @@ class Staging:
             load_id=("INTEGER", [load.load_id for load in loads]),
             load_rank=("INTEGER", range(len(loads))),
             file=("VARCHAR", [load.file for load in loads]),
+            sheet=("VARCHAR", [load.sheet for load in loads]),
             in_inbox=("BOOLEAN", [load.in_inbox for load in loads]),
             replaced=("BOOLEAN", [load.replaced for load in loads]),
             **load_columns,
@@ -121,12 +123,19 @@ def open_staging(warehouse: Connection, run: Run) -> Iterator[Staging]:
         yield staging
 
 
+def _sql(name: str, fragments: Mapping[str, str]) -> str:
+    return query(f"staging/{name}").format(**fragments)
+
+
 def _to_rows(result: Connection) -> list[Row]:
     names = [column[0] for column in result.description]
     return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
 
 
 def to_frame(arrow_rows: Any) -> pd.DataFrame:
-    frame: pd.DataFrame = arrow_rows.to_pandas(date_as_object=False)
-    dates = frame.select_dtypes("datetime").columns
-    return frame.astype(dict.fromkeys(dates, "datetime64[s]"))
+    fields = [
+        (column.name, pa.timestamp("s") if column.type == pa.date32() else column.type)
+        for column in arrow_rows.schema
+    ]
+    frame: pd.DataFrame = arrow_rows.cast(pa.schema(fields)).to_pandas()
+    return frame

@@ -24,10 +24,11 @@ class Fault:
     total: int
 
     def finding(self, severity: Severity, sequel: str, yard_group: str | None = None) -> Finding:
+        sheet = f"On the sheet {self.row['sheet']}: " if self.row["sheet"] else ""
         return Finding(
             severity,
             self.check.code,
-            self.check.explain(self.row) + sequel,
+            sheet + self.check.explain(self.row) + sequel,
             self.row["file"],
             self.row["row_number"],
             self.check.column or self.row["problem_column"],
