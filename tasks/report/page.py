@@ -3,7 +3,8 @@
 import base64
 import hashlib
 import importlib.resources
-from functools import cache, partial
+from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 
 import jinja2
@@ -29,7 +30,7 @@ def write_report(result: RunResult, file: Path, plant_name: str) -> None:
     view = RunView(result)
     script = f'"use strict";\n{_static(_SCRIPTS, "js")}'
     chart_library, chart_library_hash = _chart_library()
-    page = _template(view.as_of).render(
+    page = _template().render(
         plant_name=plant_name,
         run_id=view.run_id,
         run=view.run,
@@ -80,7 +81,8 @@ def _browser_tables(view: RunView) -> dict[str, pd.DataFrame]:
     }
 
 
-def _template(today: pd.Timestamp) -> jinja2.Template:
+@cache
+def _template() -> jinja2.Template:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__),
         autoescape=True,
@@ -97,11 +99,15 @@ def _template(today: pd.Timestamp) -> jinja2.Template:
         gap=formats.gap,
         prose=formats.prose,
         long_day=formats.long_day,
-        day=partial(formats.day, today=today),
-        days_away=partial(formats.days_away, today=today),
+        day=_from_today(formats.day),
+        days_away=_from_today(formats.days_away),
     )
     environment.tests["known"] = pd.notna
     return environment.get_template("report.html")
+
+
+def _from_today(show: Callable[[pd.Timestamp, pd.Timestamp], str]) -> Callable[..., str]:
+    return jinja2.pass_context(lambda context, day: show(day, context["run"]["as_of"]))
 
 
 def _static(names: tuple[str, ...], ending: str) -> str:

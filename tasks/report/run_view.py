@@ -40,7 +40,7 @@ class RunView:
         # The tolerance keeps a yard that is filled exactly from being called overfull.
         overfull = days[days["stock"] > days["capacity"] * (1 + 1e-9)].groupby("yard_group")["day"]
         return groups.assign(
-            unit=self._capacity_units().reindex(groups.index).fillna(SPACE_UNIT),
+            unit=self._capacity_units().reindex(groups.index).fillna(SPACE_UNIT).astype("str"),
             planned_as_of=self.plan.groupby("yard_group")["planned_as_of"].min(),
             projected_peak=days.groupby("yard_group")["stock"].max(),
             overfull_days=overfull.size().reindex(groups.index, fill_value=0),

@@ -82,12 +82,12 @@ def _orders(view: RunView) -> Sheet:
 
 
 def _nearest_orders(view: RunView) -> tuple[pd.DataFrame, str | None]:
-    """As many whole release days as fit, and always the whole of today."""
+    """As many whole release days as fit, and always the whole of the first."""
     orders = view.orders
     if len(orders) <= MOST_ORDER_ROWS:
         return orders, None
     first_day_left_out = orders["release_on"].sort_values().iloc[MOST_ORDER_ROWS]
-    last_day = max(first_day_left_out - pd.Timedelta(days=1), view.as_of)
+    last_day = max(first_day_left_out - pd.Timedelta(days=1), orders["release_on"].min())
     kept = orders[orders["release_on"] <= last_day]
     if len(kept) == len(orders):
         return orders, None

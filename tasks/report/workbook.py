@@ -24,7 +24,7 @@ _FIXED_FORMATS = {"Stock-out risk": "0.0%", "Overflow risk": "0.0%", "Gap": "0.0
 _WIDEST_COLUMN = 80
 _LINE_POINTS = 15
 _MOST_LINES = 12
-_CELL: dict[str, object] = {"valign": "top", "align": "right", "indent": 2}
+_CELL: dict[str, object] = {"valign": "top"}
 _LEFT = {"align": "left", "indent": 1}
 _HEADER = {
     "bold": True,
@@ -37,7 +37,7 @@ _STALE = {"font_color": "#767676", "italic": True}
 _LATE = {"font_color": "#A8271B", "bg_color": "#FCEDEA"}
 _TODAY = {"bg_color": "#E8F0F8"}
 # By header and the text under it, the look of a row.
-_HIGHLIGHTS = {
+_HIGHLIGHTS: dict[str, dict[str, Any]] = {
     "Action": {STALE: _STALE, LATE_TODAY: _LATE, LATE: _LATE, TODAY: _TODAY},
     "Status": {"stale": _STALE, "unplanned": _LATE},
     "Severity": {"error": _LATE},
@@ -124,8 +124,8 @@ def _highlight(book: Any, page: Any, rows: pd.DataFrame) -> None:
 def _lines_of_text(rows: pd.DataFrame) -> list[int]:
     """Not every spreadsheet program makes room for wrapped text by itself."""
     lines = np.ones(len(rows))
-    for _, texts in rows.select_dtypes("str").items():
-        lengths = texts.str.len().fillna(0).to_numpy(float)
+    for header in rows.columns[rows.dtypes == "str"]:
+        lengths = rows[header].str.len().fillna(0).to_numpy(float)
         lines = np.maximum(lines, np.ceil(lengths / _WIDEST_COLUMN))
     return list(lines.clip(max=_MOST_LINES).astype(int))
 

@@ -17,8 +17,8 @@ const COLOURS = {
 let chartLibrary;
 
 function loadChartLibrary() {
-  chartLibrary ??= inflateText(document.getElementById("chart-library").textContent).then((source) =>
-    document.head.append(element("script", {}, source)),
+  chartLibrary ??= inflateText(document.getElementById("chart-library").textContent).then(
+    (source) => document.head.append(element("script", {}, source)),
   );
   return chartLibrary;
 }
@@ -46,7 +46,13 @@ function chart(description, figure, legend) {
 function spark(description, figure) {
   const bare = (axis) => ({ ...axis, visible: false });
   const margin = { l: 0, r: 0, t: 0, b: 0 };
-  return drawing(description, { ...figure, xaxis: bare(figure.xaxis), yaxis: bare(figure.yaxis), margin, isStatic: true });
+  return drawing(description, {
+    ...figure,
+    xaxis: bare(figure.xaxis),
+    yaxis: bare(figure.yaxis),
+    margin,
+    isStatic: true,
+  });
 }
 
 // Drawn when it first takes up room, and again when its width changes.
@@ -76,12 +82,23 @@ async function paint(node) {
     hovermode: "x",
     hoverlabel: { bgcolor: "#1b2733", bordercolor: "#1b2733", font: { color: "#fff" } },
     shapes: figure.shapes ?? [],
-    xaxis: { ...axis, showgrid: false, tickangle: 0, ticks: "outside", tickcolor: COLOURS.grid, ...figure.xaxis },
+    xaxis: {
+      ...axis,
+      showgrid: false,
+      tickangle: 0,
+      ticks: "outside",
+      tickcolor: COLOURS.grid,
+      ...figure.xaxis,
+    },
     yaxis: { ...axis, nticks: 5, rangemode: "tozero", ticklabelstandoff: 6, ...figure.yaxis },
   };
-  await Plotly.react(node, figure.traces, layout, { displayModeBar: false, staticPlot: figure.isStatic });
+  await Plotly.react(node, figure.traces, layout, {
+    displayModeBar: false,
+    staticPlot: figure.isStatic,
+  });
   // Lets print scale the drawing's layers to the paper.
-  for (const layer of node.querySelectorAll(".main-svg")) layer.setAttribute("viewBox", `0 0 ${width} ${height}`);
+  for (const layer of node.querySelectorAll(".main-svg"))
+    layer.setAttribute("viewBox", `0 0 ${width} ${height}`);
   node.dataset.drawn = "";
 }
 
@@ -95,7 +112,9 @@ function belowZero(days, stock) {
   stock.forEach((value, index) => {
     const before = stock[index - 1];
     if (before * value < 0) {
-      part.days.push(days[index - 1] + ((days[index] - days[index - 1]) * before) / (before - value));
+      part.days.push(
+        days[index - 1] + ((days[index] - days[index - 1]) * before) / (before - value),
+      );
       part.stock.push(0);
     }
     part.days.push(days[index]);
@@ -122,7 +141,13 @@ function stockFigure({ days, stock, limit, limitColour, isStale, lastDay = Infin
     hovertemplate: "%{text}<extra></extra>",
   };
   const { days: shortDays, stock: short } = belowZero(days, stock);
-  const backlog = { x: shortDays.map(stamp), y: short, mode: "none", fill: "tozeroy", hoverinfo: "skip" };
+  const backlog = {
+    x: shortDays.map(stamp),
+    y: short,
+    mode: "none",
+    fill: "tozeroy",
+    hoverinfo: "skip",
+  };
   return {
     traces: present([trace, lowest < 0 && { ...backlog, fillcolor: COLOURS.backlog }]),
     shapes: [level(limit, limitColour)],

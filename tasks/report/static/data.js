@@ -20,7 +20,8 @@ async function inflateNumbers(base64, ArrayType) {
   const length = shuffled.length / width;
   const bytes = new Uint8Array(shuffled.length);
   for (let byte = 0; byte < width; byte++) {
-    for (let row = 0; row < length; row++) bytes[row * width + byte] = shuffled[byte * length + row];
+    for (let row = 0; row < length; row++)
+      bytes[row * width + byte] = shuffled[byte * length + row];
   }
   return new ArrayType(bytes.buffer);
 }

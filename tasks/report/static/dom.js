@@ -21,7 +21,9 @@ const button = (text, onclick) => element("button", { type: "button", onclick },
 
 // A message, with its `quoted names` set as code.
 function prose(message = "") {
-  return message.split(/`([^`]+)`/).map((text, place) => (place % 2 ? element("code", {}, text) : text));
+  return message
+    .split(/`([^`]+)`/)
+    .map((text, place) => (place % 2 ? element("code", {}, text) : text));
 }
 
 function measure(figure, unit) {

@@ -46,7 +46,8 @@ function warnIfOld() {
 
 function markCurrentSection() {
   const links = [...document.querySelectorAll("nav a")];
-  const hasBegun = (link) => document.querySelector(link.hash).getBoundingClientRect().top < innerHeight / 3;
+  const hasBegun = (link) =>
+    document.querySelector(link.hash).getBoundingClientRect().top < innerHeight / 3;
   const current = links.findLast(hasBegun) ?? links[0];
   for (const link of links) link.setAttribute("aria-current", link === current);
 }

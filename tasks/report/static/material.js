@@ -1,6 +1,14 @@
 // One material in full: its stock over time, the reasons for its plan, its fits and its orders.
 
-const DETAIL_TABLES = ["details", "orders", "order_changes", "plan_changes", "fits", "fit_histograms", "findings"];
+const DETAIL_TABLES = [
+  "details",
+  "orders",
+  "order_changes",
+  "plan_changes",
+  "fits",
+  "fit_histograms",
+  "findings",
+];
 const MOST_MATERIAL_ORDERS = 400;
 const TONES = { error: "bad", warning: "warn" };
 
@@ -14,16 +22,29 @@ async function materialView(id) {
   );
   const detail = details.row(row.index);
   const master = JSON.parse(detail.master_data || "{}");
-  const answers = reasons(row, master, fits.find((fit) => fit.variable === "demand"));
-  if (planChanges.length) answers.push(["What changed since the last plan", prose(planChanges[0].explanation)]);
+  const answers = reasons(
+    row,
+    master,
+    fits.find((fit) => fit.variable === "demand"),
+  );
+  if (planChanges.length)
+    answers.push(["What changed since the last plan", prose(planChanges[0].explanation)]);
   const body = [
     materialNotices(row),
     factList(materialFacts(row)),
     detail.path_days.length > 0 && sawtooth(row, detail),
-    element("div", { class: "pairs" }, answers.map(([question, answer]) => part(question, paragraph(answer)))),
+    element(
+      "div",
+      { class: "pairs" },
+      answers.map(([question, answer]) => part(question, paragraph(answer))),
+    ),
     element("div", { class: "pairs" }, fitParts(row, fits, histograms)),
     findings.length > 0 && part("Findings", plainList(findings.map(findingLine))),
-    orderChanges.length > 0 && part("Open orders to follow up", plainList(orderChanges.map((change) => orderChangeLine(change, row)))),
+    orderChanges.length > 0 &&
+      part(
+        "Open orders to follow up",
+        plainList(orderChanges.map((change) => orderChangeLine(change, row))),
+      ),
     part("Proposed orders", materialOrders(row, orders.rowsWhere("material", row.index))),
   ];
   return [materialHeader(row), element("div", { class: "body" }, body)];
@@ -32,26 +53,48 @@ async function materialView(id) {
 const part = (title, ...children) => element("section", {}, element("h3", {}, title), children);
 
 function plainList(lines) {
-  return element("ul", { "data-folds-after": 4 }, lines.map((line) => element("li", {}, line)));
+  return element(
+    "ul",
+    { "data-folds-after": 4 },
+    lines.map((line) => element("li", {}, line)),
+  );
 }
 
 function materialHeader(row) {
-  const labels = [row.name && row.name !== row.material_id && row.material_id, `Yard group ${row.yard_group}`, row.supplier_id && `Supplier ${row.supplier_id}`];
+  const labels = [
+    row.name && row.name !== row.material_id && row.material_id,
+    `Yard group ${row.yard_group}`,
+    row.supplier_id && `Supplier ${row.supplier_id}`,
+  ];
   const title = element("h2", { id: "material-name" }, row.name || row.material_id);
   const close = button("Close", () => close.closest("dialog").close());
-  return element("header", {}, element("div", {}, title, small(present(labels).join(" · "))), close);
+  return element(
+    "header",
+    {},
+    element("div", {}, title, small(present(labels).join(" · "))),
+    close,
+  );
 }
 
 function materialNotices(row) {
   if (row.status === "stale") {
-    const text = "Its yard group could not be planned today. Nothing below reflects today’s stock or demand.";
+    const text =
+      "Its yard group could not be planned today. Nothing below reflects today’s stock or demand.";
     return notice("warn", bold(`Stale: this is the plan of ${day(row.planned_as_of)}. `), text);
   }
   return [
     !Number.isNaN(row.first_stockout_on) &&
-      notice("bad", bold(`Runs out on ${day(row.first_stockout_on)},`), ` short by up to ${amount(row.largest_backlog)} ${row.unit}. The proposed orders cannot prevent it.`),
+      notice(
+        "bad",
+        bold(`Runs out on ${day(row.first_stockout_on)},`),
+        ` short by up to ${amount(row.largest_backlog)} ${row.unit}. The proposed orders cannot prevent it.`,
+      ),
     row.opening_stock_assumed &&
-      notice("warn", bold("No stock count was given. "), "Its stock, and its deliveries until a new order can arrive, are assumed. Check both before you order."),
+      notice(
+        "warn",
+        bold("No stock count was given. "),
+        "Its stock, and its deliveries until a new order can arrive, are assumed. Check both before you order.",
+      ),
     row.demand_per_day === 0 && notice("", "No demand is planned for it, so it gets no orders."),
   ];
 }
@@ -106,14 +149,23 @@ function sawtooth(row, detail) {
     holder.replaceChildren(chart("Projected stock by day", figure, legend));
   };
   // Some 25 teeth can be told apart; the lead time shows what can no longer be changed.
-  const readableDays = Math.max(25 * row.interval_days, 1.5 * row.planned_lead_time_days, row.first_stockout_on + 10 || 0);
+  const readableDays = Math.max(
+    25 * row.interval_days,
+    1.5 * row.planned_lead_time_days,
+    row.first_stockout_on + 10 || 0,
+  );
   const spans = [30, 90, 180].filter((span) => span < context.horizonDays);
   const options = [...spans.map((span) => [span, `${span} days`]), [Infinity, "Whole horizon"]];
   const period = choice("Period", options, () => draw(Number(period.value)));
   period.value = spans.find((span) => span >= readableDays) ?? Infinity;
   const holder = element("div", { class: "sawtooth" });
   draw(Number(period.value));
-  const heading = element("header", {}, element("h3", {}, "Projected stock"), spans.length > 0 && period);
+  const heading = element(
+    "header",
+    {},
+    element("h3", {}, "Projected stock"),
+    spans.length > 0 && period,
+  );
   return element("section", {}, heading, holder, stockBalance(row));
 }
 
@@ -137,12 +189,15 @@ function fitParts(row, fits, histograms) {
   ];
   return variables.map(([variable, title, unit, planned]) => {
     const fit = fits.find((entry) => entry.variable === variable);
-    const histogram = histograms.find((entry) => entry.variable === variable && entry.observed_share.length);
+    const histogram = histograms.find(
+      (entry) => entry.variable === variable && entry.observed_share.length,
+    );
     const drawing = histogram
       ? histogramChart(title, histogram, fit, unit, planned)
       : emptyNote("No history of its own to draw.");
     // Fits are today's, while a stale plan was made from earlier ones.
-    const caveat = row.status === "stale" && fit && " This fit is today’s; the stale plan did not use it.";
+    const caveat =
+      row.status === "stale" && fit && " This fit is today’s; the stale plan did not use it.";
     return part(title, drawing, paragraph(prose(fit?.explanation), caveat));
   });
 }
@@ -167,7 +222,9 @@ function findingLine({ severity, message, file, row }) {
 
 function orderChangeLine(change, row) {
   const action = context.actions[change.action] ?? change.action;
-  const request = Number.isNaN(change.suggested_due_on) ? "" : `; ask for ${day(change.suggested_due_on)}`;
+  const request = Number.isNaN(change.suggested_due_on)
+    ? ""
+    : `; ask for ${day(change.suggested_due_on)}`;
   return [
     change.status === "stale" ? tag(`Stale: ${action}`) : tag(action, "info"),
     " ",
@@ -191,7 +248,13 @@ function materialOrders(row, orders) {
   const head = element("tr", {}, header("Place on"), header("Quantity", "number"), header("Due"));
   const lines = orders.slice(0, MOST_MATERIAL_ORDERS).map(line);
   return [
-    element("table", { "data-folds-after": 6 }, element("thead", {}, head), element("tbody", {}, lines)),
-    orders.length > lines.length && paragraph(`All ${amount(orders.length)} are in the table of orders.`),
+    element(
+      "table",
+      { "data-folds-after": 6 },
+      element("thead", {}, head),
+      element("tbody", {}, lines),
+    ),
+    orders.length > lines.length &&
+      paragraph(`All ${amount(orders.length)} are in the table of orders.`),
   ];
 }

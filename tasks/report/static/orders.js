@@ -3,7 +3,9 @@
 async function showOrders(place) {
   const [plan, orders] = await Promise.all([loadTable("plan"), loadTable("orders")]);
   if (!orders.length) {
-    return place.append(element("p", { class: "card empty" }, "No order is proposed within the horizon."));
+    return place.append(
+      element("p", { class: "card empty" }, "No order is proposed within the horizon."),
+    );
   }
   const table = new SortableTable({
     table: orders,
@@ -20,12 +22,17 @@ async function showOrders(place) {
     table.filter((row) => isWanted[material[row]] && holds(row));
   };
   const search = searchBox("Find a material or supplier", apply);
-  const period = choice("Orders to show", periods.map(({ key, text }) => [key, text]), apply);
+  const period = choice(
+    "Orders to show",
+    periods.map(({ key, text }) => [key, text]),
+    apply,
+  );
   const rows = orders.indices();
   period.value = periods.slice(1).find(({ holds }) => rows.some(holds)).key;
   for (const link of document.querySelectorAll("[data-show-orders]")) {
     link.addEventListener("click", () => {
-      if (periods.some(({ key }) => key === link.dataset.showOrders)) period.value = link.dataset.showOrders;
+      if (periods.some(({ key }) => key === link.dataset.showOrders))
+        period.value = link.dataset.showOrders;
       search.value = "";
       apply();
     });
@@ -35,13 +42,18 @@ async function showOrders(place) {
 }
 
 function orderPeriods({ status, release_on, is_late }) {
-  const upTo = (lastDay) => (row) => (release_on[row] <= lastDay || is_late[row] === 1) && status[row] !== "stale";
+  const upTo = (lastDay) => (row) =>
+    (release_on[row] <= lastDay || is_late[row] === 1) && status[row] !== "stale";
   return present([
     { key: "today", text: "Today", holds: upTo(0) },
     { key: "week", text: "Today and the next 7 days", holds: upTo(7) },
     { key: "month", text: "Today and the next 30 days", holds: upTo(30) },
     { key: "all", text: "The whole horizon", holds: upTo(Infinity) },
-    status.includes("stale") && { key: "stale", text: "From stale plans", holds: (row) => status[row] === "stale" },
+    status.includes("stale") && {
+      key: "stale",
+      text: "From stale plans",
+      holds: (row) => status[row] === "stale",
+    },
   ]);
 }
 
@@ -54,7 +66,11 @@ function orderTag(order) {
 function orderColumns(plan, orders) {
   const { material_id, name, unit, supplier_id, yard_group } = plan.columns;
   const perOrder = (keys) => Float64Array.from(orders.material, (material) => keys[material]);
-  const text = (label, texts) => ({ label, keys: () => perOrder(ranks(texts)), cell: (row) => texts[row.material] });
+  const text = (label, texts) => ({
+    label,
+    keys: () => perOrder(ranks(texts)),
+    cell: (row) => texts[row.material],
+  });
   return [
     {
       label: "Material",
@@ -62,8 +78,18 @@ function orderColumns(plan, orders) {
       keys: () => perOrder(materialRanks(plan.columns)),
       cell: (row) => materialLink(material_id[row.material], name[row.material]),
     },
-    { label: "Place on", kind: "unbroken", keys: () => orders.release_on, cell: (row) => [day(row.release_on), " ", orderTag(row)] },
-    { label: "Quantity", kind: "number", keys: () => orders.quantity, cell: (row) => measure(quantity(row.quantity), unit[row.material]) },
+    {
+      label: "Place on",
+      kind: "unbroken",
+      keys: () => orders.release_on,
+      cell: (row) => [day(row.release_on), " ", orderTag(row)],
+    },
+    {
+      label: "Quantity",
+      kind: "number",
+      keys: () => orders.quantity,
+      cell: (row) => measure(quantity(row.quantity), unit[row.material]),
+    },
     { label: "Due", kind: "unbroken", keys: () => orders.due_on, cell: (row) => day(row.due_on) },
     text("Supplier", supplier_id),
     text("Yard group", yard_group),

@@ -2,7 +2,8 @@
 
 async function showPlan(place) {
   const plan = await loadTable("plan");
-  if (!plan.length) return place.append(element("p", { class: "card empty" }, "No material has a plan."));
+  if (!plan.length)
+    return place.append(element("p", { class: "card empty" }, "No material has a plan."));
   const { columns } = plan;
   const table = new SortableTable({
     table: plan,
@@ -16,13 +17,24 @@ async function showPlan(place) {
     const matches = materialMatcher(plan, search.value);
     const [, isInSubset] = subsets[subset.selectedIndex];
     table.filter(
-      (row) => (!group.value || columns.yard_group[row] === group.value) && isInSubset(row) && matches(row),
+      (row) =>
+        (!group.value || columns.yard_group[row] === group.value) &&
+        isInSubset(row) &&
+        matches(row),
     );
   };
   const search = searchBox("Find a material or supplier", apply);
   const groupNames = [...new Set(columns.yard_group)].sort(textOrder);
-  const group = choice("Yard group", [["", "All yard groups"], ...groupNames.map((name) => [name, name])], apply);
-  const subset = choice("Materials to show", subsets.map(([text]) => [text, text]), apply);
+  const group = choice(
+    "Yard group",
+    [["", "All yard groups"], ...groupNames.map((name) => [name, name])],
+    apply,
+  );
+  const subset = choice(
+    "Materials to show",
+    subsets.map(([text]) => [text, text]),
+    apply,
+  );
   place.append(element("div", { class: "card" }, toolbar(search, group, subset), table.nodes));
   apply();
 }
@@ -31,7 +43,8 @@ function materialMatcher({ columns }, query) {
   return matcher(query, columns.material_id, columns.name, columns.supplier_id, columns.yard_group);
 }
 
-const materialRanks = (columns) => ranks(columns.name.map((name, row) => name || columns.material_id[row]));
+const materialRanks = (columns) =>
+  ranks(columns.name.map((name, row) => name || columns.material_id[row]));
 
 // Only those that hold some material are offered.
 function planSubsets(plan) {
@@ -53,10 +66,18 @@ function materialTag(row) {
 }
 
 function planColumns(columns) {
-  const number = (label, name, cell) => ({ label, kind: "number", keys: () => columns[name], cell });
-  const inUnit = (label, name) => number(label, name, (row) => measure(amount(row[name]), row.unit));
+  const number = (label, name, cell) => ({
+    label,
+    kind: "number",
+    keys: () => columns[name],
+    cell,
+  });
+  const inUnit = (label, name) =>
+    number(label, name, (row) => measure(amount(row[name]), row.unit));
   const inDays = (label, name) =>
-    number(label, name, (row) => (Number.isNaN(row[name]) ? "-" : measure(...duration(row[name]).split(" "))));
+    number(label, name, (row) =>
+      Number.isNaN(row[name]) ? "-" : measure(...duration(row[name]).split(" ")),
+    );
   const limit = (code) => (code === "none" ? "" : (context.limits[code] ?? code));
   return [
     {
@@ -76,6 +97,11 @@ function planColumns(columns) {
     inDays("Planned lead time", "planned_lead_time_days"),
     number("Stock-out risk", "stockout_risk", (row) => percent(row.stockout_risk)),
     number("Cost", "total_cost", (row) => amount(row.total_cost)),
-    { label: "Limited by", kind: "unbroken", keys: () => ranks(columns.limited_by.map(limit)), cell: (row) => limit(row.limited_by) },
+    {
+      label: "Limited by",
+      kind: "unbroken",
+      keys: () => ranks(columns.limited_by.map(limit)),
+      cell: (row) => limit(row.limited_by),
+    },
   ];
 }

@@ -5,14 +5,21 @@ function safetyStockReason(row, master, demandFit) {
   const cover = row.demand_per_day > 0 && row.safety_stock >= 0.05 * row.demand_per_day;
   const size = bold(inUnit(row.safety_stock));
   const days = cover && `, or ${duration(row.safety_stock / row.demand_per_day)} of demand`;
-  const variation = row.orders > 0 && ` Demand’s variation alone asks for ${inUnit(row.demand_buffer)}`;
+  const variation =
+    row.orders > 0 && ` Demand’s variation alone asks for ${inUnit(row.demand_buffer)}`;
   const isLess = row.demand_buffer > row.safety_stock;
   const reasons = {
     demand_quantile: () => [
       variationReason(row),
-      demandFit?.source === "demand_plan" && bold(" It has no history of use, so this rests on the demand plan alone, and the true risk may be higher."),
+      demandFit?.source === "demand_plan" &&
+        bold(
+          " It has no history of use, so this rests on the demand plan alone, and the true risk may be higher.",
+        ),
     ],
-    min_safety_stock: () => ["That is the minimum set in the master data.", variation && `${variation}.`],
+    min_safety_stock: () => [
+      "That is the minimum set in the master data.",
+      variation && `${variation}.`,
+    ],
     emergency_purchase: () => [
       `An emergency purchase takes ${duration(master.emergency_purchase_days)}, and the reserve must last until it arrives.`,
       variation && `${variation}.`,
@@ -30,7 +37,8 @@ function variationReason(row) {
   if (!(row.safety_stock > 0)) {
     return `At the accepted risk of ${percent(row.demand_risk)}, its demand needs no reserve, and the master data sets no minimum.`;
   }
-  const isWholeCycle = Math.abs(row.interval_days + row.planned_lead_time_days - row.exposure_days) < 1e-6;
+  const isWholeCycle =
+    Math.abs(row.interval_days + row.planned_lead_time_days - row.exposure_days) < 1e-6;
   const window = isWholeCycle
     ? `Each order must cover ${duration(row.exposure_days)}: ${dayCount(row.planned_lead_time_days)} until it is due and ${dayCount(row.interval_days)} until the next one is. Over that time`
     : `The reserve is set to cover ${duration(row.exposure_days)} only. Over that time`;
@@ -77,7 +85,8 @@ function serviceReason(row) {
     `, against ${percent(row.promised_risk)} accepted. `,
     // Rounded down: 99.97% is not all.
     `${percent(Math.floor(row.fill_rate * 1000 + 1e-9) / 1000)} of demand was met from stock.`,
-    row.early_wait_days >= 0.05 && ` Orders came ${duration(row.early_wait_days)} early on average.`,
+    row.early_wait_days >= 0.05 &&
+      ` Orders came ${duration(row.early_wait_days)} early on average.`,
   ];
 }
 

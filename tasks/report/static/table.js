@@ -50,7 +50,10 @@ function sortedRows(rows, keys, direction) {
   const known = rows.filter((row) => !Number.isNaN(keys[row]));
   const sorted = new Uint32Array(rows.length);
   sorted.set(known.sort((a, b) => direction * (keys[a] - keys[b]) || a - b));
-  sorted.set(rows.filter((row) => Number.isNaN(keys[row])), known.length);
+  sorted.set(
+    rows.filter((row) => Number.isNaN(keys[row])),
+    known.length,
+  );
   return sorted;
 }
 
@@ -115,14 +118,17 @@ class SortableTable {
 // Whether a row's texts hold every word that was typed.
 function matcher(query, ...columns) {
   const words = query.toLowerCase().split(/\s+/).filter(Boolean);
-  return (row) => words.every((word) => columns.some((texts) => texts[row].toLowerCase().includes(word)));
+  return (row) =>
+    words.every((word) => columns.some((texts) => texts[row].toLowerCase().includes(word)));
 }
 
 // The search box and menus above a table. On paper, a line says how they were set.
 function toolbar(...controls) {
   const summary = element("p", { class: "on-paper hint" });
   addEventListener("beforeprint", () => {
-    const settings = present(controls).map((control) => control.selectedOptions?.[0].text ?? control.value);
+    const settings = present(controls).map(
+      (control) => control.selectedOptions?.[0].text ?? control.value,
+    );
     summary.textContent = present(settings).join(" · ");
   });
   return [element("div", { class: "toolbar" }, controls), summary];

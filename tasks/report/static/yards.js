@@ -14,7 +14,9 @@ async function showYards(place) {
     const matches = matcher(search.value, table.columns.yard_group);
     pager.setRows(groups.filter((group) => matches(group.index)));
   });
-  place.append(...present(groups.length > YARDS_PER_PAGE ? [toolbar(search), cards, pager.node] : [cards]));
+  place.append(
+    ...present(groups.length > YARDS_PER_PAGE ? [toolbar(search), cards, pager.node] : [cards]),
+  );
   pager.setRows(groups);
 }
 
@@ -32,13 +34,20 @@ function mostPressingFirst(a, b) {
 function yardTag(group) {
   if (group.status === "unplanned") return tag("No plan", "bad");
   if (group.status === "stale") return tag("Stale", "warn");
-  if (group.overfull_days > 0) return tag(`Overflows on ${counted(group.overfull_days, "day")}`, "warn");
+  if (group.overfull_days > 0)
+    return tag(`Overflows on ${counted(group.overfull_days, "day")}`, "warn");
   if (!group.materials) return tag("Not used");
   return group.shadow_price > 0 ? tag("Space is tight", "info") : tag("Enough room", "good");
 }
 
 function yardCard(group) {
-  const heading = element("h3", {}, group.yard_group, " ", small(counted(group.materials, "material")));
+  const heading = element(
+    "h3",
+    {},
+    group.yard_group,
+    " ",
+    small(counted(group.materials, "material")),
+  );
   const share = (space) => (group.capacity > 0 ? percent(space / group.capacity) : "-");
   const facts = [
     ["Capacity", measure(amount(group.capacity), group.unit)],
@@ -73,7 +82,8 @@ function yardChart(group) {
 
 function yardVerdict(group) {
   if (group.status === "unplanned") return prose(group.reason);
-  if (group.status === "stale") return [bold(`This is the plan of ${day(group.planned_as_of)}. `), prose(group.reason)];
+  if (group.status === "stale")
+    return [bold(`This is the plan of ${day(group.planned_as_of)}. `), prose(group.reason)];
   if (!group.materials) return "No material is stored here.";
   if (!(group.shadow_price > 0)) return "More space would not make the plan cheaper.";
   // The price holds for small steps only, so the example is a round figure near 1% of capacity.

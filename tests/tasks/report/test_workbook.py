@@ -89,6 +89,15 @@ def test_an_order_on_assumed_stock_says_so(written):
     assert set(orders.loc[orders["Opening stock is"] == "assumed", "Material ID"]) == {"M00003"}
 
 
+def test_a_long_message_gets_a_taller_row(written):
+    findings = {"position": [1, 2], "message": ["word " * 40, "Short."]}
+    sheet = openpyxl.load_workbook(written(with_rows(synthetic_run(), findings=findings)))[
+        "Findings"
+    ]
+    assert sheet["C2"].alignment.wrap_text
+    assert sheet.row_dimensions[2].height == 45
+
+
 def test_a_round_lot_shows_all_its_decimals(written):
     result = with_values(synthetic_run(1), "orders", "quantity > 0", quantity=1234.25)
     assert openpyxl.load_workbook(written(result))["Orders"]["F2"].number_format == "#,##0.00"
