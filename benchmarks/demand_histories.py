@@ -10,6 +10,7 @@ from scipy import signal
 from tests.builders import make_inputs
 from yardplan.records.arrays import Floats
 from yardplan.records.inputs import Inputs
+from yardplan.tasks.estimate.demand import demand_levels
 
 Process = Callable[[np.random.Generator, tuple[int, int]], Floats]
 
@@ -62,3 +63,20 @@ PROCESSES: dict[str, Process] = {
     "Poisson, mean 0.7": lambda random, shape: random.poisson(0.7, shape).astype(np.float64),
     "gamma lumps, 1 in 4": _lumps,
 }
+
+
+def synthetic_shortfalls(
+    process: str, frequency: str, history: int, window: int, risks: list[float], materials: int
+) -> list[float]:
+    """For each risk, the share of materials whose use in the next `window` periods ran short."""
+    use = PROCESSES[process](np.random.default_rng(history), (materials, history + window))
+    edges = pd.date_range("2022-01-01", periods=history + window + 1, freq=frequency)
+    days = np.diff(edges.to_numpy("datetime64[D]")).astype(np.float64)
+    if not process.startswith("Poisson"):
+        use = use * days / days.mean()
+    use = use[use[:, :history].any(axis=1)]
+    inputs = history_inputs(use[:, :history], edges[: history + 1])
+    per_day = mean_since_first_use(use[:, :history], days[:history])
+    window_days, used = np.full(len(use), days[history:].sum()), use[:, history:].sum(axis=1)
+    levels = (demand_levels(inputs, per_day, window_days, np.full(len(use), r)) for r in risks)
+    return [float((used > level).mean()) for level in levels]

@@ -67,6 +67,6 @@ def _likely_cause(row: pd.Series, settings: Settings) -> str:
             'Its safety stock covers one day; `safety.demand_window = "exposure"` covers a cycle.'
         )
     return (
-        "Orders come so often that one late order spoils several cycles. Lower its "
-        "`lead_time_risk`, or raise its `min_interval_days` or `min_safety_stock`."
+        "A late order can spoil several of its cycles. Lower its `lead_time_risk`, or raise its "
+        "`min_interval_days` or `min_safety_stock`."
     )

@@ -66,7 +66,7 @@ def estimate_demand(
         ),
         fits=fit_rows(fit, material_ids, demand_per_day),
         histograms=histogram_rows(fit, material_ids),
-        findings=remarks(fit, inputs.materials, demand_per_day),
+        findings=remarks(fit, inputs.materials, demand_per_day, buffer.min(axis=1)),
     )
 
 

@@ -6,16 +6,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from yardplan.records.arrays import Floats
+from yardplan.records.arrays import Floats, Ints
 from yardplan.tables.risk import FIT_HISTOGRAMS, FITS
 from yardplan.tasks.estimate.demand import memory
 from yardplan.tasks.estimate.demand.families import PARAMETERS
 from yardplan.tasks.estimate.demand.fit import DemandFit, Seen
 from yardplan.tasks.estimate.demand.model import Model
+from yardplan.tasks.estimate.demand.sizes import BINS
 
 # Smaller effects are in the buffer too, but not worth a sentence.
 _NOTABLE_CORRELATION = 0.2
 _NOTABLE_SHARE = 0.02
+_FEWEST_FOR_A_PATTERN = 12
 
 
 def fit_rows(fit: DemandFit, material_ids: pd.Series, demand_per_day: Floats) -> pd.DataFrame:
@@ -31,23 +33,28 @@ def histogram_rows(fit: DemandFit, material_ids: pd.Series) -> pd.DataFrame:
     if fit.seen is None:
         return pd.DataFrame(columns=FIT_HISTOGRAMS.column_names)
     history = fit.seen.history
+    shapes = history.shapes
+    bins = BINS - (shapes.observed_share[:, ::-1] > 0).argmax(axis=1)
     is_net = history.is_against_plans & ~history.is_lumpy
     rows = {
         "material_id": material_ids.to_numpy()[history.material],
         "variable": "demand",
         "measure": [
-            f"use per {period_name(days)}" + ", with planned changes taken out" * net
+            f"use per {_period_name(days)}" + ", with planned changes taken out" * net
             for days, net in zip(history.period_days.tolist(), is_net.tolist(), strict=True)
         ],
-        **{
-            name: list(getattr(history.shapes, name).astype(np.float32))
-            for name in ("bin_edges", "observed_share", "fitted_share")
-        },
+        "bin_edges": _cut(shapes.bin_edges, bins + 1),
+        "observed_share": _cut(shapes.observed_share, bins),
+        "fitted_share": _cut(shapes.fitted_share, bins),
     }
     return pd.DataFrame(rows, index=history.material).sort_index()
 
 
-def period_name(days: float) -> str:
+def _cut(lines: Floats, lengths: Ints) -> list[Floats]:
+    return [line[:length] for line, length in zip(lines, lengths.tolist(), strict=True)]
+
+
+def _period_name(days: float) -> str:
     for name, shortest, longest in (("day", 1, 1), ("week", 6.5, 7.5), ("month", 28.1, 31.5)):
         if shortest <= days <= longest:
             return name
@@ -111,7 +118,7 @@ def _parameters(line: Any) -> str:
 
 
 def _explanation(line: Any) -> str:
-    period = period_name(line.period_days)
+    period = _period_name(line.period_days)
     history = f"{line.observations} {period}{'s' * (line.observations != 1)}"
     if line.is_against_plans:
         opening = (
@@ -128,9 +135,10 @@ def _explanation(line: Any) -> str:
         sentences.append("That is too short to rely on, so similar materials fill in.")
     if line.has_weekdays:
         sentences.append("The regular pattern of the week is not counted as noise.")
-    if line.correlation > _NOTABLE_CORRELATION:
+    shows_a_pattern = line.observations * line.use_share >= _FEWEST_FOR_A_PATTERN
+    if shows_a_pattern and line.correlation > _NOTABLE_CORRELATION:
         sentences.append(f"A high {period} tends to follow a high {period}.")
-    if line.drift > 2 * _NOTABLE_SHARE and line.drift > line.cv / 10:
+    if shows_a_pattern and line.drift > max(2 * _NOTABLE_SHARE, line.cv / 10):
         sentences.append(f"The level drifts by about {line.drift:.0%} a month.")
     if abs(line.bias) > _NOTABLE_SHARE:
         side = "above" if line.bias > 0 else "below"

@@ -17,7 +17,9 @@ _NOTABLE_SHORTFALL = 0.2
 _STANDARD_ERRORS = 3
 
 
-def remarks(fit: DemandFit, materials: pd.DataFrame, demand_per_day: Floats) -> list[Finding]:
+def remarks(
+    fit: DemandFit, materials: pd.DataFrame, demand_per_day: Floats, least_buffer: Floats
+) -> list[Finding]:
     materials = materials[["material_id", "yard_group"]].assign(
         demand_per_day=demand_per_day,
         needs_fit=(demand_per_day > 0) & materials["safety_stock"].isna(),
@@ -27,6 +29,12 @@ def remarks(fit: DemandFit, materials: pd.DataFrame, demand_per_day: Floats) -> 
         "no_consumption_history",
         "no consumption history to go by, so variability comes from the demand plan itself, and a "
         "flat plan gives no buffer. Add a `consumption` file or a `min_safety_stock`.",
+    )
+    findings += _one_for_all(
+        materials[least_buffer > 365 * demand_per_day],
+        "erratic_demand",
+        "such erratic use that the buffer exceeds a year of planned demand at any interval. Buy to "
+        "order with `safety_stock` 0, or accept a higher `demand_risk`.",
     )
     if fit.seen is None:
         return findings

@@ -44,8 +44,10 @@ def fit_sizes(use: Floats, periods: Ints) -> tuple[Sizes, Shapes]:
     candidates = fit_families(ranked, is_used, count)
     family = candidates.log_likelihood.argmax(axis=1)
     parameters = candidates.parameters[np.arange(len(use)), family]
-    sizes = Sizes(count, _lots(ranked, count, periods), candidates)
-    return sizes, _compared(ranked, count, periods, family, parameters)
+    lots = _lots(ranked, count, periods)
+    return Sizes(count, lots, candidates), _compared(
+        ranked, count, periods, lots, family, parameters
+    )
 
 
 def _lots(ranked: Floats, count: Ints, periods: Ints) -> Floats:
@@ -63,26 +65,29 @@ def _lots(ranked: Floats, count: Ints, periods: Ints) -> Floats:
 
 
 def _compared(
-    ranked: Floats, count: Ints, periods: Ints, family: Ints, parameters: Floats
+    ranked: Floats, count: Ints, periods: Ints, lots: Floats, family: Ints, parameters: Floats
 ) -> Shapes:
-    columns = ranked.shape[1]
-    idle_share = (1 - count / periods)[:, None]
+    columns, is_constant = ranked.shape[1], parameters[:, 1] == 0
     ranks = np.rint(np.linspace(0, 1, min(_RANKS, columns)) * (count[:, None] - 1)).astype(np.int64)
     sizes = np.take_along_axis(ranked, columns - count[:, None] + ranks, axis=1)
     excess = cumulative(sizes, family, parameters) - ranks / count[:, None]
     distance = np.maximum(excess, 1 / count[:, None] - excess).max(axis=1) * count / periods
-    is_constant = parameters[:, 1] == 0
 
+    # A few whole lots get a bin each, and are compared as whole lots.
+    is_counted = sizes[:, -1] < (BINS - 0.5) * lots
     lowest = np.where(count < periods, 0, sizes[:, 0] * np.where(is_constant, 0.5, 1))
     highest = sizes[:, -1] * np.where(is_constant & (count == periods), 1.4, 1)
     edges = np.linspace(lowest, highest, BINS + 1, axis=1)
+    edges[is_counted] = lots[is_counted, None] * (np.arange(BINS + 1) - 0.5).clip(0)
+    idle_share = (1 - count / periods)[:, None]
     fitted = idle_share + (1 - idle_share) * cumulative(edges, family, parameters)
     fitted[:, :1] *= idle_share == 0
-    below = _counts_below(ranked, edges) - (columns - periods)[:, None]
-    below[:, 0], below[:, -1] = 0, periods
-    observed = np.diff(below, axis=1) / periods[:, None]
-    fitted_share = np.where(is_constant[:, None], observed, np.diff(fitted, axis=1))
-    return Shapes(family, parameters, distance * ~is_constant, edges, observed, fitted_share)
+    fitted[is_counted, 1:2] = idle_share[is_counted]
+    observed = (_counts_below(ranked, edges) - (columns - periods)[:, None]) / periods[:, None]
+    observed[:, 0], observed[:, -1] = 0, 1
+    fitted[is_constant] = observed[is_constant]
+    distance = np.where(is_counted | is_constant, np.abs(fitted - observed).max(axis=1), distance)
+    return Shapes(family, parameters, distance, edges, np.diff(observed), np.diff(fitted))
 
 
 def _counts_below(ranked: Floats, values: Floats) -> Ints:

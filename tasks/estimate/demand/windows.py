@@ -15,6 +15,8 @@ from yardplan.tasks.estimate.demand.model import Model
 _UNSEEN_PEAKS = 0.45
 # Lumps whose sizes vary less than this (squared) make a staircase of the quantile.
 _ALIKE_LUMPS = 0.05
+# In standard deviations beyond the stated risk.
+_RAREST_AIM = 0.4
 # Rounding must not leave a level a hair below a whole number of lots.
 _LOT_MARGIN = 1 + 1e-12
 
@@ -49,8 +51,7 @@ def predict(windows: Windows) -> Predictions:
     # Whole lots at random have a variance of lot x mean; only what goes beyond it is in doubt.
     in_doubt = 1 - model.lot[:, None] * mean / np.maximum(variance, 1e-300)
     freedom /= np.maximum(in_doubt, 0.5)
-    # From here on, uncertainty is carried by asking for a rarer quantile: this one of a normal.
-    score = -special.stdtrit(freedom, windows.risk[:, None]) * _for_unseen_peaks(model, window)
+    score, stretch = _scores(windows.risk[:, None], freedom, _for_unseen_peaks(model, window))
     level = mean + deviation * _standard_score(model, score, deviation / np.maximum(mean, 1e-300))
 
     size, spread = _lumps(model, window, mean, variance)
@@ -59,11 +60,22 @@ def predict(windows: Windows) -> Predictions:
     level[few] = lump * lumpy_level(
         mean[few] / lump, variance[few] / lump**2, spread[few], score[few]
     )
+    level += (stretch - 1) * np.maximum(level - mean, 0)
     lot = np.where(model.lot[:, None] <= size * _LOT_MARGIN, model.lot[:, None], 0)
     whole = lot > deviation / 4
     level[whole] = np.round(level[whole] / lot[whole]) * lot[whole] * _LOT_MARGIN
     step = np.where(few & (spread < _ALIKE_LUMPS), size, lot * whole)
     return Predictions(level, variance, size * few, step)
+
+
+def _scores(risk: Floats, freedom: Floats, factor: Floats) -> tuple[Floats, Floats]:
+    """Uncertainty is met by aiming at a rarer quantile of the normal, and by stretching the buffer.
+
+    Far out in a skewed tail, a rarer quantile alone would ask for years of stock.
+    """
+    wanted = -special.stdtrit(freedom, risk) * factor
+    score = np.minimum(wanted, _RAREST_AIM - special.ndtri(risk))
+    return score, np.divide(wanted, score, out=np.ones_like(score), where=score > 0)
 
 
 def _standard_score(model: Model, normal_score: Floats, cv: Floats) -> Floats:
