@@ -6,6 +6,7 @@ is said while connecting is ever passed on; only the kind of failure is.
 
 import hashlib
 import os
+import time
 from collections.abc import Iterator
 from itertools import islice
 
@@ -20,6 +21,8 @@ from yardplan.tasks.ingest.formats.sheet import STORED_NUMBER, Sheet, sheet_of_c
 from yardplan.tasks.ingest.limits import check_shape, check_unpacked_size
 
 _CONNECT_TIMEOUT_SECONDS = 15
+_CONNECT_ATTEMPTS = 3
+_RETRY_SECONDS = 3
 _BATCH_ROWS = 50_000
 _FRACTIONS = {psycopg.postgres.types[name].oid for name in ("numeric", "float4", "float8")}
 _CONNECTION_FAILURES = {
@@ -32,7 +35,13 @@ _CONNECTION_FAILURES = {
     "refused": "no server listens at that address",
     "no such file": "no server listens at that address",
     "ssl": "the encrypted connection could not be set up",
+    "database system is": "the server is starting or stopping",
+    "too many": "the server has no connection free",
 }
+_PASSING_FAILURES = [
+    _CONNECTION_FAILURES[words]
+    for words in ("timeout", "refused", "database system is", "too many")
+]
 
 
 def run_query(context: Context) -> tuple[Sheet, str]:
@@ -40,7 +49,7 @@ def run_query(context: Context) -> tuple[Sheet, str]:
     source = context.source
     # The line end closes a comment at the end of the user's text.
     select = f"SELECT * FROM ({(source.query or '').strip().rstrip(';')}\n) AS source".encode()
-    connection = _connect(context)
+    connection = _connect(context, _CONNECT_ATTEMPTS)
     try:
         connection.read_only = True
         connection.execute(
@@ -63,7 +72,7 @@ def run_query(context: Context) -> tuple[Sheet, str]:
     return sheet_of_columns(names, lambda: _columns(lines, fractions)), digest.hexdigest()
 
 
-def _connect(context: Context) -> psycopg.Connection:
+def _connect(context: Context, attempts: int) -> psycopg.Connection:
     variable = context.source.connection_env
     address = os.environ.get(variable, "").strip()
     if not address:
@@ -86,6 +95,9 @@ def _connect(context: Context) -> psycopg.Connection:
         said = str(error).lower()
         causes = (cause for words, cause in _CONNECTION_FAILURES.items() if words in said)
         cause = next(causes, "the connection failed")
+    if attempts > 1 and cause in _PASSING_FAILURES:
+        time.sleep(_RETRY_SECONDS)
+        return _connect(context, attempts - 1)
     # Raised here, so that the driver's own error is not attached to it.
     raise UnreadableError(
         f"The database in {variable} cannot be reached: {cause}. Try the same string with psql.",

@@ -24,6 +24,8 @@ from yardplan.tasks.ingest.layout.header import (
 from yardplan.tasks.ingest.limits import check_file_size
 from yardplan.tasks.ingest.reading import Reading, read_table
 
+_FIT_OF_A_NEAR_MISS = 2
+
 # Gives a fresh context for the table of this name.
 NewContext = Callable[[str], Context]
 
@@ -80,7 +82,7 @@ def _read_workbook(
                 # Beside the table that the file is named for, a sheet may be a mere look-up list.
                 if not claimed and any(plain_name(tab.name) == plain_name(name) for tab in named):
                     raise
-                passed_over.append(f"The sheet {quoted(named[0].name)} was not read. {error}")
+                passed_over.append(f"{error} The sheet was not read.")
     for message in passed_over if readings else ():
         readings[0].context.note("warning", "sheet_not_read", message)
     return readings
@@ -127,12 +129,11 @@ def _with_headers(tabs: list[Tab], context: Context) -> list[tuple[Sheet, Header
         try:
             found.append((sheet, find_header(sheet, context)))
         except MissingColumnsError as error:
-            failures.append((error, tab.name))
+            failures.append(error.in_sheet(tab.name))
     if not found:
         if not failures:
             raise UnreadableError("The workbook has no sheet with cells. Export it again.")
-        error, name = max(failures, key=lambda failure: failure[0].fit)
-        raise error.in_sheet(name)
+        raise max(failures, key=lambda failure: failure.fit)
     if len(found) > 1 and context.table.versioning != "history":
         names = listed([quoted(sheet.name or "") for sheet, _ in found])
         raise UnreadableError(
@@ -144,9 +145,9 @@ def _with_headers(tabs: list[Tab], context: Context) -> list[tuple[Sheet, Header
         names = listed([quoted(sheet.name or "") for sheet, _ in found])
         message = f"The sheets {names} were all read. To read one, set {context.setting('sheet')}."
         context.note("warning", "several_sheets", message)
-    for error, name in failures:
-        if error.fit >= 2:
-            context.note("warning", "sheet_not_read", f"{error.in_sheet(name)} It was not read.")
+    for failure in failures:
+        if failure.fit >= _FIT_OF_A_NEAR_MISS:
+            context.note("warning", "sheet_not_read", f"{failure} The sheet was not read.")
     return found
 
 

@@ -23,6 +23,8 @@ _ENDINGS = (
     *("", ".csv", ".tsv", ".tab", ".psv", ".txt", ".dat", ".prn", ".lst", ".xlsb", ".parquet"),
     *(".pq", ".jsonl", ".ndjson", ".json", ".htm", ".html", ".mht", ".mhtml", ".xml"),
 )
+# This also ends a loop of links.
+_DEEPEST_FOLDER = 5
 # A file may change again within one tick of the clock that stamps it, and keep its stamp.
 _FINE_TICK_NS = 20_000_000
 _COARSE_TICK_NS = 2_000_000_000
@@ -99,8 +101,9 @@ def list_inbox(inbox: Path, settings: InputSettings) -> list[InboxFile]:
             paths.append(Path(error.filename, "*"))
 
     paths: list[Path] = []
-    for folder, folders, names in os.walk(inbox, onerror=fail):
-        folders[:] = [name for name in folders if not is_passed_over(Path(name))]
+    for folder, folders, names in os.walk(inbox, onerror=fail, followlinks=True):
+        has_room = len(Path(folder).relative_to(inbox).parts) < _DEEPEST_FOLDER
+        folders[:] = [name for name in folders if has_room and not is_passed_over(Path(name))]
         paths += [Path(folder, name) for name in names if not is_passed_over(Path(name))]
     files = []
     for path in paths:
@@ -111,8 +114,13 @@ def list_inbox(inbox: Path, settings: InputSettings) -> list[InboxFile]:
 
 
 def signature(status: os.stat_result) -> str:
-    """Changes when the content may have. All but its last part survive a renaming."""
+    """Changes when the content may have."""
     return f"{status.st_size}:{status.st_mtime_ns}:{status.st_ino}:{status.st_ctime_ns}"
+
+
+def is_same_file(earlier: str | None, later: str | None) -> bool:
+    """Whether two signatures differ by no more than a renaming does."""
+    return bool(earlier and later and earlier.rpartition(":")[0] == later.rpartition(":")[0])
 
 
 def is_settled(status: os.stat_result) -> bool:

@@ -22,15 +22,18 @@ _DAYS = {
     **dict.fromkeys(("y", "yr", "year", "years", "a", "p.a.", "annum"), 365.0),
 }
 # Remarks that say nothing about size.
-_HARMLESS = ("", "planned", "plan", "actual", "total", "net", "required", "optional", "fixed")
-_HARMLESS += ("qty", "quantity", "number", "unit", "units", "base unit", "bun", "uom", "order")
+_HARMLESS = (
+    *("", "-", "planned", "plan", "actual", "total", "net", "required", "optional", "fixed", "qty"),
+    *("quantity", "number", "unit", "units", "base unit", "bun", "uom", "order", "decimal"),
+    *("numeric", "integer", "float", "value"),
+)
 _DEFAULT_UNIT = str(MATERIALS.column("unit").default)
 _PRICES = ("unit_cost", "holding_cost_per_year")
 _IN_THOUSANDS = re.compile(
-    r"(?i)(?<![\d.,])['’]?000['’]?s?\b(?![.,/-]?\d)|"
-    r"\bin (thousands?|millions?|lakhs?|tsd|1[.,]?000)\b|"
-    r"\b(thousand|million|mio\.?|lakh) (metric )?(t|tonnes|tons|kg)\b|万吨"
+    r"(?i)(?<!\d)['’]000|(?<![\d.,])000['’]?s\b|\bin (thousands?|millions?|lakhs?|tsd|1[.,]?000)\b|"
+    r"(?<![\d.,])\b(000|thousand|million|mio\.?|lakh) ?(metric )?(m?t|tonnes|tons|kg)\b|万吨"
 )
+_UNITS_OF_TITLES = ("t", "kg", "kt", "lb", "ton", "Mt")
 # Short words are units only where they stand as one: after "in" or "unit:", or in brackets.
 _UNIT_IN_TITLE = re.compile(
     r"(?i)(?:\b(?:in|units?:?|uom:?) +|[(\[]|, |单位[:：] ?)([^\W\d]+)(?=$|[)\],.;]| per | /| - )"
@@ -146,15 +149,26 @@ def unit_in_header(remark: str, header: str, context: Context) -> str | None:
     )
 
 
-def unit_in_titles(titles: list[list[str]], context: Context) -> str | None:
+def _units_in(lines: list[str]) -> dict[str, str]:
+    """Each unit of mass that the lines name, with its line."""
+    found = (
+        (match[1] or match[2], line) for line in lines for match in _UNIT_IN_TITLE.finditer(line)
+    )
+    spelt = {canonical_unit(word): line for word, line in found}
+    return {unit: line for unit, line in spelt.items() if unit in _UNITS_OF_TITLES}
+
+
+def note_scale_in_titles(lines: list[str], context: Context) -> None:
+    """Master data mixes costs, days and quantities, so a title's unit cannot be applied."""
+    in_other_units = [line for unit, line in _units_in(lines).items() if unit != _DEFAULT_UNIT]
+    for line in [*in_other_units, *filter(_IN_THOUSANDS.search, lines)][:1]:
+        message = f"The title {quoted(line)} names a unit or scale. The numbers were not converted."
+        context.note("warning", "unit_in_title", message)
+
+
+def unit_in_titles(lines: list[str], context: Context) -> str | None:
     """The one unit of mass that the titles name, as in `Raw material demand, tonnes`."""
-    lines = [" ".join(cell for cell in cells if cell) for cells in titles]
-    units = {}
-    for line in lines:
-        for found in _UNIT_IN_TITLE.finditer(line):
-            unit = canonical_unit(found[1] or found[2])
-            if conversion_factor(unit, "t") or unit in ("ton", "Mt"):
-                units[unit] = line
+    units = _units_in(lines)
     scale = next((line for line in lines if _IN_THOUSANDS.search(line)), None)
     if scale or len(units) > 1:
         raise UnreadableError(

@@ -89,13 +89,16 @@ def _infer(days: list[date], fields: dict[str, Field], context: Context) -> Peri
             return None
         if is_plan or len(days) > 2 or days[0].weekday() == 0 or context.precedent.period == "week":
             return "week"
-    is_regular = len({day.day for day in days}) == 1 or _are_near_month_edge(days)
+    is_regular = len({day.day for day in days}) == 1 or _are_closing_days(days)
     if is_regular and min(month_gaps) == 1 and len(days) >= (2 if is_plan else 3):
         return "month"
     return "day" if not is_plan or _is_daily(fields) else None
 
 
-def _are_near_month_edge(days: list[date]) -> bool:
+def _are_closing_days(days: list[date]) -> bool:
+    """Whether these are the first, or the last, working days of their months."""
+    if len(days) < 3 or any(day.isoweekday() > 5 for day in days):
+        return False
     return all(day.day <= _EDGE_DAYS for day in days) or all(
         (day + timedelta(_EDGE_DAYS)).month != day.month for day in days
     )

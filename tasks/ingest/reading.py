@@ -68,6 +68,8 @@ def _with_default_unit(rows: Rows, unit: str | None) -> None:
 def _resolve_master_data(rows: Rows, context: Context) -> None:
     fields = rows.fields
     _with_default_unit(rows, context.source.unit)
+    if "unit" not in fields:
+        measures.note_scale_in_titles(rows.titles, context)
     for name, (header, remark) in rows.remarks.items():
         remark = measures.checked_remark(name, remark, header, context)
         fields[name] = measures.scaled(name, fields[name], remark, fields.get("unit"))

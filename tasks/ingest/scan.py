@@ -1,6 +1,7 @@
 """One pass over the inbox and the database sources."""
 
 import hashlib
+import stat
 from collections import Counter
 from collections.abc import Collection
 from pathlib import Path
@@ -12,11 +13,11 @@ from yardplan.tables.inputs import INPUT_TABLES
 from yardplan.tasks.ingest.context import Context, UnreadableError
 from yardplan.tasks.ingest.files import read_file
 from yardplan.tasks.ingest.formats import damage_as_unreadable
-from yardplan.tasks.ingest.inbox import InboxFile, is_settled, list_inbox, signature
+from yardplan.tasks.ingest.inbox import InboxFile, is_same_file, is_settled, list_inbox, signature
 from yardplan.tasks.ingest.layout.header import find_header
 from yardplan.tasks.ingest.limits import check_file_size
 from yardplan.tasks.ingest.reading import read_table
-from yardplan.tasks.ingest.store import Load, Store, reading_hash
+from yardplan.tasks.ingest.store import Load, Store, Version, reading_hash
 from yardplan.warehouse import Connection
 
 _MOST_UNRECOGNISED_LISTED = 20
@@ -74,31 +75,24 @@ class Scan:
         self.store.mark_gone(self.present)
         return self.findings + _unrecognised_findings(self.unrecognised)
 
-    def _is_read_alike(self, loads: list[Load], claimed: Collection[str]) -> bool:
-        return bool(loads) and all(
-            load.reading_hash == reading_hash(self.settings, load.table_name, claimed)
-            for load in loads
-        )
-
     def _load_query(self, table_name: str, name: str) -> None:
         # psycopg is slow to import, and few projects need it.
         from yardplan.tasks.ingest.database import run_query
 
         context = self.new_context(table_name)
         sheet, content_hash = run_query(context)
-        loads = self.store.current.get(name, [])
-        if self._is_read_alike(loads, [table_name]) and loads[0].content_hash == content_hash:
+        how = reading_hash(self.settings, [table_name], any_table=False)
+        version = Version(name, content_hash, how)
+        if version.is_in(loads := self.store.current.get(name, [])):
             self.store.keep(loads, name, None)
             return
         with damage_as_unreadable():
             reading = read_table(sheet, find_header(sheet, context), context)
-        self.store.save(name, [table_name], content_hash, None, [reading])
+        self.store.save(version, [reading])
 
     def _load_file(self, file: InboxFile) -> None:
         if not file.claimed and not file.may_have_sheets:
-            # What an earlier pattern loaded from it stays, as if the file had been removed.
-            self.present.discard(file.name)
-            self.unrecognised.append(file.name)
+            self._note_unrecognised(file)
             return
         before = _signature_of(file.path)
         try:
@@ -114,44 +108,52 @@ class Scan:
 
     def _load_if_changed(self, file: InboxFile, before: str | None) -> None:
         loads = self.store.current.get(file.name, [])
-        if (
-            self._is_read_alike(loads, file.claimed)
-            and before
-            and loads[0].file_signature == before
-        ):
+        how = reading_hash(self.settings, file.claimed, any_table=file.may_have_sheets)
+        if before and {(load.file_signature, load.reading_hash) for load in loads} == {
+            (before, how)
+        }:
             self.store.keep(loads, file.name, before)
             return
-        with damage_as_unreadable():
-            status = file.path.stat()
-            if not file.path.is_file():
-                raise UnreadableError("This is not an ordinary file. Remove it from the inbox.")
-            check_file_size(status.st_size, self.settings.limits)
-            trusted = before if is_settled(status) else None
-            with file.path.open("rb") as stream:
-                content_hash = hashlib.file_digest(stream, "sha256").hexdigest()
-        loads = loads or self._renamed_from(content_hash, before, file)
-        if self._is_read_alike(loads, file.claimed) and loads[0].content_hash == content_hash:
-            self.store.keep(loads, file.name, trusted)
+        version = self._hashed(file, how)
+        loads = loads or self._renamed_from(version, before)
+        if version.is_in(loads):
+            self.store.keep(loads, file.name, version.signature)
             return
         readings = read_file(file.path, file.claimed, self.settings, self.new_context)
         if _signature_of(file.path) != before:
             self._note_changing(file)
-            return
-        if not readings:
-            self.unrecognised.append(file.name)
-        if readings or (loads and loads[0].content_hash == content_hash):
-            self.store.save(file.name, file.claimed, content_hash, trusted, readings)
+        elif readings:
+            self.store.save(version, readings)
+        else:
+            self._note_unrecognised(file)
 
-    def _renamed_from(self, content_hash: str, now: str | None, file: InboxFile) -> list[Load]:
+    def _hashed(self, file: InboxFile, how: str) -> Version:
+        with damage_as_unreadable():
+            status = file.path.stat()
+            if not stat.S_ISREG(status.st_mode):
+                raise UnreadableError("This is not an ordinary file. Remove it from the inbox.")
+            check_file_size(status.st_size, self.settings.limits)
+            trusted = signature(status) if is_settled(status) else None
+            with file.path.open("rb") as stream:
+                content_hash = hashlib.file_digest(stream, "sha256").hexdigest()
+        return Version(file.name, content_hash, how, trusted)
+
+    def _renamed_from(self, version: Version, now: str | None) -> list[Load]:
         """The loads of the very same file under a name that has just left the inbox."""
         for name, loads in self.store.current.items():
-            load = loads[0]
-            if name in self.present or not load.in_inbox or load.content_hash != content_hash:
-                continue
-            is_same_file = (load.file_signature or "").split(":")[:3] == (now or "").split(":")[:3]
-            if is_same_file and self._is_read_alike(loads, file.claimed):
+            has_just_left = name not in self.present and loads[0].in_inbox
+            if (
+                has_just_left
+                and version.is_in(loads)
+                and is_same_file(loads[0].file_signature, now)
+            ):
                 return self.store.current.pop(name)
         return []
+
+    def _note_unrecognised(self, file: InboxFile) -> None:
+        # What was once loaded from it stays, as if the file had been removed.
+        self.present.discard(file.name)
+        self.unrecognised.append(file.name)
 
     def _note_changing(self, file: InboxFile) -> None:
         message = "The file changed while it was being read, so it was left for the next run."

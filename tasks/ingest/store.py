@@ -7,12 +7,14 @@ from dataclasses import dataclass
 from yardplan.records.run import Run
 from yardplan.settings.inputs import InputSettings
 from yardplan.sql import query
+from yardplan.tables.inputs import INPUT_TABLES
 from yardplan.tasks.ingest.context import Precedent
 from yardplan.tasks.ingest.reading import Reading
 from yardplan.warehouse import Connection, transaction
 
 # Raise this when a release reads files differently, to have those in the inbox read again.
 _READER_VERSION = 1
+# These say where to find a table, not how to read it.
 _FINDING_SETTINGS = {"files", "query", "connection_env", "query_timeout_seconds"}
 
 
@@ -29,10 +31,30 @@ class Load:
     in_inbox: bool
 
 
-def reading_hash(settings: InputSettings, table_name: str, claimed: Collection[str]) -> str:
-    """Differs whenever the same bytes might be read differently."""
-    source = settings.of(table_name).model_dump_json(exclude=_FINDING_SETTINGS, exclude_none=True)
-    return hashlib.sha256(f"{_READER_VERSION}{sorted(claimed)}{source}".encode()).hexdigest()[:16]
+def reading_hash(settings: InputSettings, claimed: Collection[str], *, any_table: bool) -> str:
+    """Differs whenever the same bytes might be read differently.
+
+    A workbook's sheets may hold `any_table`, besides those that claim the file by its name.
+    """
+    sources = [
+        settings.of(name).model_dump_json(exclude=_FINDING_SETTINGS, exclude_defaults=True)
+        for name in (INPUT_TABLES if any_table else claimed)
+    ]
+    return hashlib.sha256(repr([_READER_VERSION, list(claimed), sources]).encode()).hexdigest()[:16]
+
+
+@dataclass(frozen=True)
+class Version:
+    """A source's content, and the way to read it."""
+
+    file: str
+    content_hash: str
+    reading_hash: str
+    signature: str | None = None
+
+    def is_in(self, loads: Sequence[Load]) -> bool:
+        stored = {(load.content_hash, load.reading_hash) for load in loads}
+        return stored == {(self.content_hash, self.reading_hash)}
 
 
 class Store:
@@ -81,37 +103,21 @@ class Store:
             [list(present)],
         )
 
-    def save(
-        self,
-        file: str,
-        claimed: Collection[str],
-        content_hash: str,
-        signature: str | None,
-        readings: Sequence[Reading],
-    ) -> None:
+    def save(self, version: Version, readings: Sequence[Reading]) -> None:
         """All of a file or nothing. New content is new loads; the same, read anew, is not."""
-        earlier = self.current.get(file, [])
-        misread = [load for load in earlier if load.content_hash == content_hash]
+        earlier = self.current.get(version.file, [])
+        misread = [load for load in earlier if load.content_hash == version.content_hash]
         with transaction(self.warehouse):
             if earlier and not misread:
-                self.warehouse.execute(
-                    "UPDATE loads SET replaced_in_scan = ?, in_inbox = false "
-                    "WHERE file = ? AND replaced_in_scan IS NULL",
-                    [self.scan_id, file],
-                )
+                self.warehouse.execute(query("ingest/replace_loads"), [self.scan_id, version.file])
             for load in misread:
                 for table in (f"raw.{load.table_name}", "load_findings"):
                     self.warehouse.execute(f"DELETE FROM {table} WHERE load_id = ?", [load.load_id])
             for reading in readings:
-                name = reading.context.table.name
-                place = next((load for load in misread if load.table_name == name), None)
-                if place:
-                    misread.remove(place)
-                load_id = place.load_id if place else self._add_load(name, file, content_hash)
-                how = reading_hash(self.run.settings.inputs, name, claimed)
+                load_id = self._place(version, reading.context.table.name, misread)
+                how = [version.signature, version.reading_hash, reading.period]
                 self.warehouse.execute(
-                    query("ingest/describe_load"),
-                    [reading.sheet, len(reading.rows), signature, how, reading.period, load_id],
+                    query("ingest/describe_load"), [reading.sheet, len(reading.rows), *how, load_id]
                 )
                 self._add_rows(load_id, reading)
             for load in misread:
@@ -119,12 +125,16 @@ class Store:
         if any(reading.context.table.name == "materials" for reading in readings):
             self._material_ids = None
 
-    def _add_load(self, table_name: str, file: str, content_hash: str) -> int:
+    def _place(self, version: Version, table_name: str, vacant: list[Load]) -> int:
+        """A place in the load order: one taken from the `vacant`, or a new one at the end."""
+        for load in vacant:
+            if load.table_name == table_name:
+                vacant.remove(load)
+                return load.load_id
         load_id = self._next("load_id")
+        what = [table_name, version.file, version.content_hash]
         when = [self.run.started_at, self.run.as_of]
-        self.warehouse.execute(
-            query("ingest/add_load"), [load_id, self.scan_id, table_name, file, content_hash, *when]
-        )
+        self.warehouse.execute(query("ingest/add_load"), [load_id, self.scan_id, *what, *when])
         return load_id
 
     def _add_rows(self, load_id: int, reading: Reading) -> None:

@@ -88,7 +88,9 @@ class SourceSettings(Section):
 class InputLimits(Section):
     max_file_mb: float = Field(2000, gt=0, description="Largest input file.")
     max_unpacked_mb: float = Field(
-        2000, gt=0, description="Largest content of a packed file, a workbook or a query's result."
+        2000,
+        gt=0,
+        description="Largest content of a packed file or a query's result. Half for xlsx.",
     )
     max_rows: int = Field(
         50_000_000, gt=0, lt=2**31, description="Most rows in one file or query result."

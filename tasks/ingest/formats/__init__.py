@@ -21,7 +21,7 @@ from yardplan.tasks.ingest.formats.xml_sheets import excel_xml_tabs, ods_tabs
 
 _OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _EXCEL_XML = "urn:schemas-microsoft-com:office:spreadsheet"
-_JSON_START = re.compile(r'\{\s*"|\[\s*[{\]]')
+_JSON_START = re.compile(r'(?:(?:```|#|//).*\n)*(?:\{\s*"|\[\s*[{\]])')
 _PAGE_START = re.compile(r"<(\?xml|!doctype|!--|html|head|meta|body|table|style|div)", re.I)
 
 

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
 from yardplan.tasks.ingest.context import Context, UnreadableError
@@ -52,7 +53,8 @@ def text_sheet(path: Path, context: Context, fit: Callable[[list[list[str]]], fl
         line_count = _count_lines(path) - len(above)
         check_shape(line_count, width, context.limits)
         body = _regular_body(path, offset, separator, width, line_count)
-        return body or _irregular_body(path, offset, separator, width, above[-1])
+        body = body or _irregular_body(path, offset, separator, width, above[-1])
+        return _with_spilt_digits(body, head[header][0]) if separator == "," else body
 
     return Sheet([cells for cells, _ in head], body_below, separator=separator)
 
@@ -151,6 +153,16 @@ def _misfits(lengths: np.ndarray, width: int, separator: str, *, ends_mid_line: 
     is_cut_off = ends_mid_line and len(full) == len(lengths) - 1 >= 3 and lengths[-1] < width
     misfits[-1:] |= is_cut_off
     return misfits
+
+
+def _with_spilt_digits(body: Body, header: list[str]) -> Body:
+    """Where lines end in a comma, the 75 of an unquoted 13,75 lands in a column without a name."""
+    if len(header) < 2 or header[-1].strip():
+        return body
+    last = max((position for position, cell in enumerate(header) if cell.strip()), default=0)
+    digits = (pc.ascii_is_decimal(column) for column in body.columns[last : last + 2])
+    spilt = np.asarray(pc.and_(*digits).to_numpy(), dtype=bool)
+    return Body(body.columns, spilt if body.misfits is None else body.misfits | spilt)
 
 
 def _under_headers(spans: list[tuple[int, int]], line: str) -> list[str]:

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from yardplan.tasks.ingest.context import Context, UnreadableError, listed, quoted
-from yardplan.tasks.ingest.formats.code_pages import rank_code_pages
+from yardplan.tasks.ingest.formats.code_pages import Guess, rank_code_pages
 from yardplan.tasks.ingest.formats.packing import BLOCK_BYTES, first_bytes, scratch_file
 
 # The mark of UTF-32 begins with that of UTF-16, so it comes first.
@@ -22,8 +22,10 @@ _MARKS = {
 _WORD_BREAKS = bytes.maketrans(b'\t\r\n,;"', b"      ")
 _MOST_WORDS = 300
 _LONGEST_WORD = 200
-# In units of log-probability: a rival this near is worth a warning.
+# In units of log-probability: a rival this near is in doubt.
 _CLOSE_CALL = 2.5
+# Any Korean is also good Chinese, whereas Chinese is seldom nothing but Hangul.
+_CLOSE_CALL_WITH_HANGUL = 12.0
 _STRAY_BYTES_AS_CP1252 = "yardplan-cp1252"
 
 
@@ -133,23 +135,41 @@ def _note_stray_bytes(words: list[bytes], context: Context) -> None:
 
 
 def _guess_code_page(words: list[bytes], context: Context) -> str:
+    """A close call between two accents is reported; one between two scripts is refused."""
     best, *others = rank_code_pages(words, context.precedent.material_ids)
-    rival = next((guess for guess in others if guess.words != best.words), None)
-    message = (
-        f"The file is not Unicode, and was read as {best.encoding}: "
-        f"{listed([quoted(word) for word in best.words], 3)}."
+    rival = next((guess for guess in others if _is_close(best, guess)), None)
+    if rival is None:
+        shown = listed([quoted(word) for word in best.words], 3)
+        context.note(
+            "info",
+            "encoding_guessed",
+            f"The file is not Unicode, and was read as {best.encoding}: {shown}. If that is wrong, "
+            f"save it as UTF-8 or set its {context.setting('encoding')}.",
+        )
+        return best.encoding
+    ours, theirs = next(
+        pair for pair in zip(best.words, rival.words, strict=True) if len(set(pair)) > 1
     )
-    is_close = rival is not None and rival.cost - best.cost < _CLOSE_CALL
-    if rival and is_close:
-        other = next(a for a, b in zip(rival.words, best.words, strict=True) if a != b)
-        message += f" It could also be {rival.encoding}: {quoted(other)}."
-    cure = context.setting(f'encoding = "{rival.encoding if rival and is_close else "..."}"')
-    context.note(
-        "warning" if is_close else "info",
-        "encoding_guessed",
-        f"{message} If that is wrong, save it as UTF-8 or set {cure}.",
+    cure = context.setting(*(f'encoding = "{guess.encoding}"' for guess in (best, rival)))
+    doubt = (
+        f"The file is not Unicode: a word is {quoted(ours)} in {best.encoding}, and "
+        f"{quoted(theirs)} in {rival.encoding}. Save it as UTF-8, or set {cure}."
     )
+    if best.scripts != rival.scripts and best.encoding != "cp1252":
+        raise UnreadableError(doubt, "ambiguous_encoding")
+    context.note("warning", "encoding_guessed", f"{doubt} It was read as {best.encoding}.")
     return best.encoding
+
+
+def _is_close(best: Guess, rival: Guess) -> bool:
+    lead = rival.cost - best.cost
+    if rival.words == best.words:
+        return False
+    if {best.encoding, rival.encoding} != {"gb18030", "cp949"}:
+        return lead < _CLOSE_CALL
+    # A repeated letter is no new evidence.
+    lead *= len(set(best.letters)) / max(len(best.letters), 1)
+    return lead < (_CLOSE_CALL_WITH_HANGUL if rival.scripts == {"HANGUL"} else _CLOSE_CALL)
 
 
 def _transcoded(path: Path, encoding: str, errors: str, scratch: Path, context: Context) -> Path:

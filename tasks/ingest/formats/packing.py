@@ -50,8 +50,11 @@ def unpacked(path: Path, scratch: Path, limits: InputLimits) -> Path:
 
 
 def check_archive(archive: zipfile.ZipFile, limits: InputLimits) -> None:
-    """Python's zip reader stops at the sizes that an archive declares, so these can be trusted."""
-    check_unpacked_size(sum(member.file_size for member in archive.infolist()), limits)
+    """Python's zip reader stops at the sizes that an archive declares, so these can be trusted.
+
+    A workbook counts double, since it is far slower to read than text.
+    """
+    check_unpacked_size(2 * sum(member.file_size for member in archive.infolist()), limits)
 
 
 def _only_member(archive: zipfile.ZipFile) -> zipfile.ZipInfo:

@@ -46,6 +46,7 @@ _SHARED = {
     "unit": f"{_UNIT}, {_BASE_UNIT}, {ENTRY_UNIT}",
     "period_end": "period end date, end date, end, to date, date to, valid to, to, until",
     "yard_group": "storage group, yard pool, group, yard",
+    "year": "calendar year, jahr",
 }
 _PERIOD_START = "period start date, start date, start, from date, date from, valid from, from"
 
@@ -90,7 +91,8 @@ _BY_TABLE = {
         "ordered_on": "order date, ordered date, date ordered, po date, purchase order date, "
         "ordered, document date, bedat, belegdatum, bestelldatum",
         "received_on": "receipt date, received date, date received, goods receipt date, gr date, "
-        "actual delivery date, delivered on, received, arrival date, posting date, budat",
+        "actual delivery date, delivered on, received, arrival date, posting date, budat, "
+        "delivery date",
         "quantity": f"{_RECEIVED}, menge, {_ORDERED}",
     },
     "consumption": {
@@ -124,9 +126,12 @@ _BY_TABLE = {
 }
 
 # Columns that we do not keep, but that change the meaning of those that we do.
+_YEAR = InputColumn("year", "text", "The year of a column of months or weeks.")
 _HELPERS = {
+    "demand_plan": (_YEAR,),
     "materials": (InputColumn("price_unit", "number", "How many units the price is for."),),
     "consumption": (
+        _YEAR,
         InputColumn("movement_type", "text", "SAP's movement type."),
         InputColumn("debit_credit", "text", "H for an issue, S for its reversal."),
     ),

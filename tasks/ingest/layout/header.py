@@ -1,6 +1,5 @@
-"""Finds the header among a sheet's first rows, and our columns in it."""
+"""Finds the header among a sheet's first rows, and the cells that could be our columns."""
 
-import difflib
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -10,12 +9,8 @@ from itertools import chain
 from yardplan.tasks.ingest.context import Context, UnreadableError, listed, quoted
 from yardplan.tasks.ingest.formats.sheet import Sheet
 from yardplan.tasks.ingest.layout.aliases import (
-    ENTRY_QUANTITY,
-    ENTRY_UNIT,
     header_key,
-    keys_of,
     known_headers,
-    readable_columns,
 )
 from yardplan.tasks.ingest.layout.period_headers import period_labels
 from yardplan.tasks.ingest.limits import check_shape
@@ -25,7 +20,7 @@ from yardplan.tasks.ingest.values.cells import shown_rows
 _BRACKETED = re.compile(r"(.+?)\s*[(\[（]([^()\[\]]*)[)\]）][\s*:]*")
 _TAIL_START = re.compile(r"[\s_,]+(?:in[\s_]+)?|(?=/)", re.IGNORECASE)
 _LONGEST_HEADER = 100
-_GIVEN_BY_PERIODS = ("period_start", "period_end", "quantity")
+GIVEN_BY_PERIODS = ("period_start", "period_end", "quantity")
 # The rank of a header that the `columns` setting names.
 _BY_SETTING = -1
 
@@ -118,11 +113,12 @@ def _header(index: int, cells: list[str], above: list[list[str]], context: Conte
     if "open_quantity" in present:
         present.add("quantity")
     periods = {}
-    if "period_start" in required and "material_id" in present and "period_start" not in present:
+    is_long = present >= {"period_start", "quantity"}
+    if "period_start" in required and "material_id" in present and not is_long:
         taken = {found[0].position for found in matches.values()}
         periods = period_labels(cells, above, taken)
     if periods:
-        matches = {name: matches[name] for name in matches.keys() - {"quantity", "period_end"}}
+        matches = {name: matches[name] for name in matches.keys() - set(GIVEN_BY_PERIODS)}
         present |= {"period_start", "quantity"}
     missing = [name for name in required if name not in present]
     if "unit_cost" in context.table.column_names and not present & {
@@ -175,79 +171,6 @@ def _splits(cell: str) -> Iterator[tuple[str, str]]:
             yield stem, tail
 
 
-def choose_columns(header: Header, sheet: Sheet, context: Context) -> dict[str, Match]:
-    """One cell for each of our columns, in the table's order."""
-    chosen: dict[str, Match] = {}
-    for name in readable_columns(context.table):
-        if found := header.matches.get(name):
-            if name == "unit" and "quantity" in chosen:
-                found = _units_of(chosen["quantity"], found, header.cells)
-            _refuse_twins(name, found, header, sheet, context)
-            chosen[name] = found[0]
-    for name, wanted in context.source.columns.items():
-        if wanted and name not in chosen and not (header.periods and name in _GIVEN_BY_PERIODS):
-            context.note(
-                "warning",
-                "column_not_found",
-                f"The file has no column {quoted(wanted)}, which the {context.setting('columns')} "
-                "name.",
-                column=name,
-            )
-    _note_unused(header, chosen, context)
-    return chosen
-
-
-def _units_of(quantity: Match, units: list[Match], cells: list[str]) -> list[Match]:
-    """SAP lists show a quantity in several units, each beside its own unit column."""
-    if units[0].rank < 0 or len(units) == 1:
-        return units
-    is_entry = header_key(cells[quantity.position]) in keys_of(ENTRY_QUANTITY)
-    of_entry = [unit for unit in units if header_key(cells[unit.position]) in keys_of(ENTRY_UNIT)]
-    paired = (of_entry if is_entry else [unit for unit in units if unit not in of_entry]) or units
-    return [unit for unit in paired if unit.position == quantity.position + 1] or paired
-
-
-def _refuse_twins(
-    name: str, found: list[Match], header: Header, sheet: Sheet, context: Context
-) -> None:
-    best = found[0]
-    rows = sheet.head[header.index + 1 :]
-    for other in found[1:]:
-        if other.rank != best.rank or bool(other.remark) != bool(best.remark):
-            continue
-        first, second = best.position, other.position
-        if name == "name" or (
-            rows and all(row[first : first + 1] == row[second : second + 1] for row in rows)
-        ):
-            continue
-        raise UnreadableError(
-            f"Columns {first + 1} and {second + 1}, {quoted(header.cells[first])} and "
-            f"{quoted(header.cells[second])}, could both be {name}. Rename one, or name the right "
-            f"one in {context.setting('columns')}.",
-            "ambiguous_column",
-            row=sheet.first_row_number + header.index or None,
-            column=name,
-        )
-
-
-def _note_unused(header: Header, chosen: dict[str, Match], context: Context) -> None:
-    """A misspelt optional column would otherwise be lost without a word."""
-    used = {match.position for match in chosen.values()} | header.periods.keys()
-    unused = [cell for position, cell in enumerate(header.cells) if cell and position not in used]
-    if unused:
-        context.detected["columns not used"] = listed(unused, 30)
-    wanted = {
-        header_key(name): name
-        for name in context.table.column_names
-        if name not in chosen and name not in context.source.columns
-    }
-    for cell in unused:
-        for key in difflib.get_close_matches(header_key(cell), wanted, n=1, cutoff=0.85):
-            cure = context.setting(f'columns = {{ {wanted[key]} = "{cell}" }}')
-            message = f"The column {quoted(cell)} is not used. If it is {wanted[key]}, set {cure}."
-            context.note("warning", "column_not_used", message, column=wanted[key])
-
-
 def _missing_columns(sheet: Sheet, header: Header, context: Context) -> MissingColumnsError:
     wanted = context.source.columns
     names = [
@@ -267,6 +190,9 @@ def _missing_columns(sheet: Sheet, header: Header, context: Context) -> MissingC
     )
     if "period_start" in header.missing:
         message += " Periods across the top need a year, as in 2027-03 or Mar 2027."
-    if sheet.separator and sum(map(bool, cells)) == 1:
-        message += " If an unusual character separates the cells, set separator there too."
+    if sum(map(bool, cells)) == 1:
+        message += (
+            " Each row seems to be a single cell: split it with Excel's Text to Columns or, for an "
+            "unusual separator, set separator there too."
+        )
     return MissingColumnsError(message, header, row)

@@ -25,6 +25,11 @@ from yardplan.tasks.ingest.values.cells import (
 
 _RULE = re.compile(r"[-=_+~─═━┼:|*. ]*")
 _COMMENT = re.compile(r"(#(?= )|--|//|\*\*)")
+_FOOTER_LABEL = re.compile(
+    r"(?i):$|^(printed|created|generated|exported|prepared|updated|run|erstellt) "
+    r"(on|at|by|am|von)$|^(page|user|date|source|notes?|records|rows|count|"
+    r"(row|record) count|number of \w+)$"
+)
 _BATCH_ROWS = 50_000
 _IDS_SAMPLED = 5000
 
@@ -44,7 +49,7 @@ class Listing:
     anchors: list[Field]
     numbers: list[Field]
     # What a total would add up, with NaN for nothing, and in which unit.
-    amounts: np.ndarray | None
+    amounts: np.ndarray
     units: Field | None
     is_wide: bool = False
 
@@ -81,7 +86,7 @@ def _suspects(listing: Listing) -> Mask:
     """The rows that are worth a look one by one. A clean file has none."""
     ids = listing.ids.values
     suspect = listing.ids.is_null
-    odd_ids = matches(ids.dictionary, TOTAL_LABEL)
+    odd_ids = matches(ids.dictionary, TOTAL_LABEL) | matches(ids.dictionary, _FOOTER_LABEL.pattern)
     odd_ids |= mask_of(pc.equal(ids.dictionary, listing.header[listing.id_position]))
     if odd_ids.any():
         suspect |= np.append(odd_ids, False)[codes_of(ids)]
@@ -89,10 +94,6 @@ def _suspects(listing: Listing) -> Mask:
         suspect |= anchor.is_null
     if listing.numbers and (not listing.anchors or _is_master(listing)):
         suspect |= np.logical_and.reduce([field.is_null for field in listing.numbers])
-    elif listing.numbers and listing.numbers[0].values.null_count:
-        # A footer such as "Printed on, 2027-01-07" lacks only its number.
-        has_number = ~listing.numbers[0].is_null
-        suspect[len(suspect) - has_number[::-1].argmax() :] = True
     # SAP marks subtotals with stars, in a column of their own.
     for position, column in enumerate(listing.body.columns[:2]):
         if column.type == pa.string() and not listing.header[position]:
@@ -135,7 +136,7 @@ class _Judge:
         self.sums = Sums(
             listing.amounts,
             suspect,
-            listing.units and codes_of(listing.units.values),
+            codes_of(listing.units.values) if listing.units else None,
             [listing.ids, *listing.anchors],
         )
 
@@ -183,26 +184,32 @@ class _Judge:
         return False
 
     def _is_total(self, index: int, cells: list[str]) -> bool:
-        listing = self.listing
-        own_id = cells[listing.id_position]
-        in_id = total_label(own_id)
-        label = in_id or max(map(total_label, cells))
-        is_incomplete = self.lacks_id[index] or self.lacks_anchor[index]
-        if own_id in self.context.precedent.material_ids and in_id and not _is_master(listing):
-            return False
-        if label == "plain" and (is_incomplete or (in_id and not listing.anchors)):
-            return True
-        if label and self.sums.adds_up(index, least_rows=1, by_key=True):
-            return True
-        if label:
-            return bool(self.lacks_anchor[index] and (in_id or self.lacks_id[index])) and not (
-                _is_master(listing) and self.is_like_id(own_id)
-            )
-        if self.lacks_id[index] and not self.has_anchor[index]:
+        own_id = cells[self.listing.id_position]
+        if total_label(own_id):
+            return self._is_total_by_id(index, own_id)
+        lacks_id, lacks_anchor = self.lacks_id[index], self.lacks_anchor[index]
+        if labels := set(map(total_label, cells)) - {None}:
+            if "plain" in labels and (lacks_id or lacks_anchor):
+                return True
+            return self.sums.adds_up(index, least_rows=1, by_key=True)
+        if lacks_id and not self.has_anchor[index]:
             # With no date to lose as well, a row that equals the one above may have lost its id.
-            return self.sums.adds_up(index, least_rows=1 if listing.anchors else 2)
-        is_subtotal = self.lacks_anchor[index] and self._neighbour_has_same_id(index, -1)
+            return self.sums.adds_up(index, least_rows=1 if self.listing.anchors else 2)
+        is_subtotal = lacks_anchor and self._neighbour_has_same_id(index, -1)
         return bool(is_subtotal) and self.sums.adds_up(index, least_rows=2)
+
+    def _is_total_by_id(self, index: int, own_id: str) -> bool:
+        """The id reads like a total, but so may a material's."""
+        listing = self.listing
+        is_plain = total_label(own_id) == "plain"
+        if not listing.anchors:
+            is_known = own_id in self.context.precedent.material_ids
+            return not is_known and (is_plain or self.sums.adds_up(index, least_rows=1))
+        if self.lacks_anchor[index]:
+            return is_plain or not self.is_like_id(own_id) or self.sums.adds_up(index, least_rows=1)
+        if _is_master(listing) or own_id in self.context.precedent.material_ids:
+            return False
+        return self.sums.adds_up(index, least_rows=2, by_key=True)
 
     def _neighbour_has_same_id(self, index: int, step: int) -> bool:
         neighbour = index + step
@@ -220,13 +227,12 @@ class _Judge:
             return None
         if _without_digits(cells) in self.titles and re.search(r"[^\W\d]{3}", "".join(cells)):
             return "page title"
-        if self.has_number[index] and not self._is_in_footer(index, own_id):
+        if self._is_footer(index, own_id):
+            return "footer"
+        if self.has_number[index] or self.has_anchor[index]:
             return None
-        is_alone = len(filled) == 1 and not self.has_anchor[index]
-        if is_alone or _COMMENT.match(filled[0]) or self._is_in_footer(index, own_id):
+        if len(filled) == 1 or _COMMENT.match(filled[0]):
             return "heading or note"
-        if self.has_anchor[index]:
-            return None
         if total_label(own_id) == "plain":
             return "total"
         return "heading or note" if self.says_nothing[index] else None
@@ -241,12 +247,10 @@ class _Judge:
             len(parts) > 2 and any(part.strip().replace(".", "").isdigit() for part in parts)
         )
 
-    def _is_in_footer(self, index: int, own_id: str) -> bool:
-        """Below the last full row and a gap, with words where the id would be."""
-        return bool(own_id) and index > self.footer_start and _shape(own_id) not in self.shapes
+    def _is_footer(self, index: int, own_id: str) -> bool:
+        """Such as `Printed on, 2027-01-07`, below the last full row."""
+        is_below = len(self.plain_rows) > 0 and index > self.plain_rows[-1]
+        return bool(is_below and _FOOTER_LABEL.search(own_id) and not self._is_complete(index))
 
-    @cached_property
-    def footer_start(self) -> int:
-        last = self.plain_rows[-1] if len(self.plain_rows) else len(self.id_codes)
-        gaps = np.flatnonzero(self.says_nothing[last:])
-        return int(last + gaps[0]) if len(gaps) else len(self.id_codes)
+    def _is_complete(self, index: int) -> bool:
+        return bool(self.has_number[index] and self.has_anchor[index])

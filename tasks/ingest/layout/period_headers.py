@@ -1,4 +1,4 @@
-"""Tables with periods across the top."""
+"""Periods across the top of a table, and periods whose year stands elsewhere."""
 
 import re
 from collections.abc import Collection
@@ -6,9 +6,11 @@ from datetime import date
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from yardplan.tasks.ingest.context import Context, UnreadableError, listed, quoted
-from yardplan.tasks.ingest.values.cells import Field
+from yardplan.tasks.ingest.layout.aliases import header_key
+from yardplan.tasks.ingest.values.cells import Distinct, Field
 from yardplan.tasks.ingest.values.date_spellings import month_number, simplified, spelling_of
 from yardplan.tasks.ingest.values.dates import read_dates, without_time
 
@@ -18,6 +20,7 @@ _EAST_ASIAN_MONTH = re.compile(r"(\d\d?)[月월]份?")
 _DECORATION = re.compile(
     r"(?i)^(plan|forecast|demand|fcst|qty|quantity|w/c|week of)[ _:]+|[ _](plan|forecast|fcst)$"
 )
+_PERIOD_LETTERS = {"month": "M", "monat": "M", "week": "W", "quarter": "Q"}
 _BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]+)[)\]]$")
 _SUMMARY = re.compile(r"total|sum|gesamt|ytd|average|avg|mean|^(q[1-4]|h[12]|fy.*)$|合[计計]|итог")
 
@@ -66,6 +69,21 @@ def _years_above(above: list[list[str]], width: int) -> list[str]:
         year = cell if _YEAR.fullmatch(cell) else year
         years.append(year)
     return years
+
+
+def with_years(column: pa.ChunkedArray, header: str, years: Field) -> pa.ChunkedArray:
+    """Join a column such as Month, holding 3 or Mar, with the Year column."""
+    letter = _PERIOD_LETTERS.get(header_key(header).removeprefix("calendar"))
+    if letter is None:
+        return column
+    cells = Distinct.of(column)
+    texts = pc.replace_substring_regex(cells.texts, r"^(\d\d?)$", letter + r"\1")
+    lacks_year = cells.spread(pc.match_substring_regex(texts, r"^(\pL+\.?|\pL{1,2} ?\d\d?)$"))
+    texts = cells.spread(texts)
+    joined = pc.binary_join_element_wise(
+        texts, pc.fill_null(years.values.cast(pa.string()), ""), " "
+    )
+    return pa.chunked_array([pc.if_else(lacks_year, joined, texts)])
 
 
 def read_periods(

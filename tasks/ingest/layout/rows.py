@@ -9,9 +9,10 @@ import pyarrow as pa
 from yardplan.tasks.ingest.context import Context, UnreadableError, listed, quoted
 from yardplan.tasks.ingest.formats.sheet import Body, Sheet
 from yardplan.tasks.ingest.layout.aliases import readable_columns
-from yardplan.tasks.ingest.layout.header import Header, best_header, choose_columns
+from yardplan.tasks.ingest.layout.columns import choose_columns
+from yardplan.tasks.ingest.layout.header import Header, best_header
 from yardplan.tasks.ingest.layout.other_rows import Listing, OtherRows, find_other_rows
-from yardplan.tasks.ingest.layout.period_headers import read_periods, remark_of
+from yardplan.tasks.ingest.layout.period_headers import read_periods, remark_of, with_years
 from yardplan.tasks.ingest.layout.wide import WideQuantities, common_remark, note_repeated_ids
 from yardplan.tasks.ingest.measures import is_measure
 from yardplan.tasks.ingest.values.cells import (
@@ -27,6 +28,8 @@ from yardplan.tasks.ingest.values.texts import read_texts
 
 # With this many unreadable cells and no readable one, the fault lies with the column.
 _HOPELESS_CELLS = 20
+_NO_ID = re.compile(r"(?i)^$|^[-(\[]|^(text|string|units?|id)$")
+_VALUE = re.compile(r"\d|^#")
 _MISFIT = (
     "The row's cells do not line up with the header. Either a value holds the separator, as in "
     "13,75, and needs quotes, or the row was cut short."
@@ -39,7 +42,8 @@ class Rows:
     row_numbers: Indices
     # For number columns: the header, and the unit or other remark in or below it.
     remarks: dict[str, tuple[str, str]]
-    titles: list[list[str]]
+    # The lines above the header.
+    titles: list[str]
 
     def take(self, rows: Indices) -> "Rows":
         fields = {name: field.take(rows) for name, field in self.fields.items()}
@@ -57,6 +61,7 @@ class _SheetReader:
         self.kinds = {name: column.kind for name, column in readable_columns(context.table).items()}
         self.id_name = "material_id" if "material_id" in self.chosen else "yard_id"
         self.titles = shown_rows(sheet.head[: header.index])
+        self.title_lines = [" ".join(filter(None, cells)) for cells in self.titles]
         self.header_row = sheet.first_row_number + header.index
         self.first_row = self.header_row + 1
         self.body = sheet.body_below(header.index)
@@ -78,13 +83,13 @@ class _SheetReader:
         typed = [m.position for name, m in self.chosen.items() if self.kinds[name] != "text"]
         words = [cells[position] for position in (*typed, *self.header.periods)]
         own_id = cells[self.chosen[self.id_name].position]
-        names_id = re.search(r"(?i)^$|^[-(\[]|^(text|string|units?|id)$", own_id) or (
-            best_header([cells], self.context).matches.keys() >= {self.id_name}
+        names_id = (
+            _NO_ID.search(own_id) or self.id_name in best_header([cells], self.context).matches
         )
-        has_digits = any(
-            re.search(r"\d", word) and not is_measure(word.strip("()[]")) for word in words
+        has_values = any(
+            _VALUE.search(word) and not is_measure(word.strip("()[]")) for word in words
         )
-        if not names_id or has_digits or not any(words) or any(w.startswith("#") for w in words):
+        if not names_id or has_values or not any(words):
             return []
         misfits = self.body.misfits
         self.body = Body(
@@ -102,11 +107,14 @@ class _SheetReader:
         }
 
     def _remark(self, position: int, in_header: str) -> tuple[str, str]:
+        """A line below the header is all units if it has no name for the ids."""
         below = self.below_header[position] if self.below_header else ""
-        is_unit = is_measure(below.strip("()[]")) or re.fullmatch(r"[(\[].*[)\]]", below)
-        remark = in_header or (below.strip("()[]") if is_unit else "")
-        header = self.header.cells[position]
-        return header, remark
+        is_unit = bool(below) and (
+            below[0] in "(["
+            or is_measure(below)
+            or not self.below_header[self.chosen[self.id_name].position]
+        )
+        return self.header.cells[position], in_header or (below.strip("()[]") if is_unit else "")
 
     def _surroundings(self, date_texts: list[pa.ChunkedArray]) -> Surroundings:
         used = {match.position for match in self.chosen.values()} | self.header.periods.keys()
@@ -122,6 +130,9 @@ class _SheetReader:
         fields = {name: read_texts(cells, name) for name, cells in self._columns("text").items()}
         in_workbook = self.sheet.name is not None
         dates = self._columns("date")
+        if "year" in self.chosen and "period_start" in dates:
+            label = self.header.cells[self.chosen["period_start"].position]
+            dates["period_start"] = with_years(dates["period_start"], label, fields["year"])
         fields |= read_dates(dates, self.row_of, self.context, in_workbook=in_workbook)
         if self.header.periods:
             return self._unpivoted(fields)
@@ -129,14 +140,17 @@ class _SheetReader:
         numbers = read_numbers(self._columns("number"), around, self.context)
         fields |= numbers
         self._refuse_hopeless_columns(fields)
-        summed = next((numbers[name] for name in ("quantity", *numbers) if name in numbers), None)
-        others = self._other_rows(fields, list(numbers.values()), summed and summed.numbers())
+        summed = numbers.get("quantity") or next(iter(numbers.values()), None)
+        amounts = summed.numbers() if summed else np.full(self.body.height, np.nan)
+        others = self._other_rows(fields, list(numbers.values()), amounts)
         remarks = {
             name: self._remark(self.chosen[name].position, self.chosen[name].remark)
             for name in numbers
         }
         row_numbers = np.arange(self.first_row, self.first_row + self.body.height, dtype=np.int32)
-        rows = Rows(self._without_misfits(fields, slice(None)), row_numbers, remarks, self.titles)
+        rows = Rows(
+            self._without_misfits(fields, slice(None)), row_numbers, remarks, self.title_lines
+        )
         return rows if others.is_data.all() else rows.take(np.flatnonzero(others.is_data))
 
     def _refuse_hopeless_columns(self, fields: dict[str, Field]) -> None:
@@ -164,7 +178,7 @@ class _SheetReader:
         return fields | {name: fields[name].refusing(problems) for name in typed}
 
     def _other_rows(
-        self, fields: dict[str, Field], numbers: list[Field], amounts: np.ndarray | None
+        self, fields: dict[str, Field], numbers: list[Field], amounts: np.ndarray
     ) -> OtherRows:
         anchors = [
             fields[column.name]
@@ -226,5 +240,5 @@ class _SheetReader:
             self._without_misfits(long, sheet_rows),
             row_numbers,
             {"quantity": common_remark(remarks)},
-            self.titles,
+            self.title_lines,
         )

@@ -25,11 +25,11 @@ _TOLERANCE = 1e-3
 _MOST_BLOCKS = 200
 
 
-def total_label(text: str) -> Literal["plain", "", "in words"]:
+def total_label(text: str) -> Literal["plain", "in words"] | None:
     """`Total` and `**` are plain; `Total ores` may be a total, or a lubricant by Total."""
     if _PLAIN_LABEL.fullmatch(text):
         return "plain"
-    return "in words" if re.search(TOTAL_LABEL, text) else ""
+    return "in words" if re.search(TOTAL_LABEL, text) else None
 
 
 class Sums:
@@ -37,12 +37,12 @@ class Sums:
 
     def __init__(
         self,
-        amounts: np.ndarray | None,
+        amounts: np.ndarray,
         is_odd: Mask,
         unit_codes: Indices | None,
         keys: Sequence[Field],
     ) -> None:
-        self.amounts = np.full(len(is_odd), np.nan) if amounts is None else amounts
+        self.amounts = amounts
         self.is_odd = is_odd
         self.unit_codes = unit_codes
         self.keys = keys
@@ -54,22 +54,21 @@ class Sums:
 
         `by_key` also tries the sum of all rows with its date, or its yard group.
         """
-        own = self.amounts[index]
+        total = self.amounts[index]
         place = int(np.searchsorted(self.breaks, index, side="right"))
-        above = self.breaks[max(place - _MOST_BLOCKS, 0) : place]
-        edges = np.concatenate([[0], above, self.breaks[-1:]])
-        if least_rows > 1 or by_key:
-            edges = np.append(edges, self.breaks[place : place + 1])
+        starts = np.append(0, self.breaks[max(place - _MOST_BLOCKS, 0) : place])
         for unit in {None, None if self.unit_codes is None else int(self.unit_codes[index])}:
             sums, counts = self._running_sums(unit)
-            direction = np.sign(edges - index)
-            blocks = (sums[edges] - sums[index]) * direction
-            sizes = (counts[edges] - counts[index]) * direction
-            enough = sizes >= np.where(direction > 0, max(least_rows, 2 - by_key), least_rows)
-            if (enough & _is_near(blocks, own, sizes)).any():
+            if _has_match(
+                sums[index] - sums[starts], counts[index] - counts[starts], total, least_rows
+            ):
+                return True
+            ends = self.breaks[[place, -1]]
+            if _has_match(sums[ends] - sums[index], counts[ends] - counts[index], total, 2):
                 return True
         return by_key and any(
-            _is_near(sums[codes[index]], own, np.array(2)) for codes, sums in self._sums_by_key
+            _has_match(sums[codes[index]], counts[codes[index]], total, least_rows)
+            for codes, sums, counts in self._sums_by_key
         )
 
     @cached_property
@@ -84,17 +83,18 @@ class Sums:
         return self._running[unit]
 
     @cached_property
-    def _sums_by_key(self) -> list[tuple[np.ndarray, np.ndarray]]:
+    def _sums_by_key(self) -> list[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+        """For each key: the rows' codes, and the sums and counts by code."""
         weights = np.where(self._counted, self.amounts, 0)
-        keys = (pc.rank(_comparable(key), tiebreaker="dense").to_numpy() for key in self.keys)
-        return [(codes, np.bincount(codes.astype(np.int64), weights)) for codes in keys]
+        values = (getattr(key.values, "indices", key.values) for key in self.keys)
+        ranks = (pc.rank(each, tiebreaker="dense").to_numpy().astype(np.int64) for each in values)
+        return [
+            (codes, np.bincount(codes, weights), np.bincount(codes, self._counted))
+            for codes in ranks
+        ]
 
 
-def _comparable(key: Field) -> object:
-    return getattr(key.values, "indices", key.values)
-
-
-def _is_near(sums: np.ndarray, total: float, sizes: np.ndarray) -> np.ndarray:
+def _has_match(sums: np.ndarray, counts: np.ndarray, total: float, least_rows: int) -> bool:
     # Rounding errors add up to less than one a row, however large the total.
-    slack = np.minimum(_TOLERANCE * abs(total), sizes - 1) + 1e-9 * abs(total)
-    return np.asarray(np.abs(sums - total) <= slack)
+    slack = np.minimum(_TOLERANCE * abs(total), counts - 1) + 1e-9 * abs(total)
+    return bool(np.any((counts >= least_rows) & (np.abs(sums - total) <= slack)))

@@ -34,7 +34,7 @@ class WideQuantities:
         shape = self._is_filled.shape
         numbers = np.where(self._is_filled, self.field.numbers().reshape(shape), np.nan)
         sums = pa.array(np.nansum(numbers, axis=0), mask=np.isnan(numbers).all(axis=0))
-        unreadable = self.field.has_problem.reshape(shape).any(axis=0)
+        unreadable = np.asarray(self.field.has_problem.reshape(shape).any(axis=0))
         return Field(sums, text_where(unreadable, "A cell is not a number."))
 
     def planned_periods(self, rows: Indices, headers: list[str]) -> Indices:

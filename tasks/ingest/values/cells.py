@@ -17,18 +17,38 @@ RowOf = Callable[[int], int]
 
 NO_TEXT = pa.scalar(None, pa.string())
 # What programs write for nothing. None of these is anybody's id.
-NULL_MARKS = ("", "-", "--", "---", "–", "—", "n/a", "#n/a", "#nv", "#n/d", "null", "(null)")
-NULL_MARKS += ("\\n", "<na>", "nan", "(blank)", "(leer)", "#", "?")
+NULL_MARKS = (
+    *(
+        "",
+        "-",
+        "--",
+        "---",
+        "–",
+        "—",
+        "n/a",
+        "#n/a",
+        "#nv",
+        "#n/d",
+        "null",
+        "(null)",
+        "\\n",
+        "<na>",
+    ),
+    *("nan", "(blank)", "(leer)", "#", "?"),
+)
 MISSING_WORDS = (
     *NULL_MARKS,
     *("na", "n.a.", "n.a", "nat", "none", "missing", "unknown", "blank", "empty", "tbd", "tba"),
     *("tbc", "not available", "not applicable", "not assigned", "no data", "k.a.", "n/d", "."),
 )
 _ERROR = r"^(#[A-ZÄÖÜ¡¿/0_]+[!?]|#{3,}|Err:\d+)$"
-_INVISIBLE = r"[\x{200b}\x{200e}\x{200f}\x{202a}-\x{202e}\x{2060}\x{2066}-\x{2069}\x{feff}\x{ad}]"
+_INVISIBLE = (
+    r"\x1b\[[\d;]*m|"
+    r"[\x{200b}\x{200e}\x{200f}\x{202a}-\x{202e}\x{2060}\x{2066}-\x{2069}\x{feff}\xad]"
+)
 _SPACING = r"[\x00-\x1f\x7f-\x{a0}\x{2000}-\x{200a}\x{2028}\x{2029}\x{202f}\x{3000}]+"
 # ="007" and '007 are how exports keep Excel from dropping the zeros.
-_WRAPPED = r"""^(?:=?"([^"]*)"|'(\d[\d.,/-]*)'?)$"""
+_WRAPPED = r"""^(?:=?"([^"]*)"|'([^']*)'|'(\d[\d.,/-]*))$"""
 
 
 def mask_of(flags: pa.Array | pa.ChunkedArray) -> Mask:
@@ -52,7 +72,7 @@ def cleaned(texts: pa.Array) -> pa.Array:
         texts = pc.utf8_normalize(texts, "NFC")
     texts = pc.utf8_trim_whitespace(texts)
     if matches(texts, """^["'=]""").any():
-        return pc.utf8_trim_whitespace(pc.replace_substring_regex(texts, _WRAPPED, r"\1\2"))
+        return pc.utf8_trim_whitespace(pc.replace_substring_regex(texts, _WRAPPED, r"\1\2\3"))
     return texts
 
 

@@ -173,7 +173,7 @@ def _with_month_name(text: str) -> Span | None:
     # 27-Mar is a day without a year, or what Excel made of Mar-27.
     if len(numbers) == 1 and (len(numbers[0]) == 4 or tokens[0] == words[0]):
         start = _day(numbers[0], month, 1)
-        return start and Span(start, "month", has_short_year=len(numbers[0]) == 2)
+        return Span(start, "month", has_short_year=len(numbers[0]) == 2) if start else None
     return None
 
 
@@ -187,7 +187,7 @@ def _labelled(period: Period, year: str, number: int) -> Span | None:
 
 
 def _span(start: date | None, period: Period = "day") -> Span | None:
-    return start and Span(start, period)
+    return Span(start, period) if start else None
 
 
 def _full_year(text: str) -> int:

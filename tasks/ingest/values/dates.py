@@ -34,6 +34,7 @@ _TIME_OF_DAY = (
     r"(?i)(?:T|,? +(?:at |- |上午|下午|오전|오후)? ?|:)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?"
     r" ?(?:[ap]\.? ?m\.?)? ?(?:z|[a-z]{3,4})? ?(?:[-+]\d\d(?::?\d\d)?)?$"
 )
+_EASTERN_MIDNIGHT = r"[T ](1[3-9]|2[0-3]):[03]0:00(\.0+)?(Z|\+00(:00)?)$"
 # 46447.5 is noon of an Excel day, and 20270301.0 what pandas makes of 20270301.
 _FRACTION = r"^(\d{5}|\d{8})[.,]\d+$|^(\d{8})T\d{4,6}Z?$"
 # What SAP, Excel and databases write for no date.
@@ -80,11 +81,13 @@ def read_dates(
         if days is not None and _all_plausible(days):
             fields[name] = Field(days)
         else:
-            surveys[name] = _survey(name, column if days is None else days)
+            stamps = Distinct.of(column if days is None else days)
+            _note_midnights_in_utc(name, stamps, context)
+            surveys[name] = _survey(name, stamps)
     triples = {name: _triples(survey, row_of) for name, survey in surveys.items()}
     orders = decide_orders(triples, context)
     for name, survey in surveys.items():
-        if in_workbook:
+        if in_workbook and not context.source.date_order:
             _refuse_half_converted(name, survey, triples[name], context)
         fields[name] = _field(name, survey, orders[name], row_of, context)
     return fields
@@ -103,8 +106,17 @@ def _all_plausible(days: pa.ChunkedArray) -> bool:
     return all(1970 + int(year) in YEARS for year in years.astype(int))
 
 
-def _survey(name: str, column: pa.ChunkedArray) -> _Survey:
-    stamps = Distinct.of(column)
+def _note_midnights_in_utc(name: str, stamps: Distinct, context: Context) -> None:
+    is_evening = matches(stamps.texts, _EASTERN_MIDNIGHT)
+    if is_evening.any() and (is_evening | is_among(stamps.texts, [""])).all():
+        message = (
+            f"Times such as {quoted(stamps.first(is_evening)[1])} look like the next day's local "
+            "midnight in UTC. Dates are taken as written; if they are a day early, export local ones."
+        )
+        context.note("warning", "dates_in_utc", message, column=name)
+
+
+def _survey(name: str, stamps: Distinct) -> _Survey:
     days = without_time(stamps.texts).dictionary_encode()
     codes = stamps.codes
     if len(days.dictionary) < len(stamps.texts):
@@ -152,7 +164,8 @@ def _refuse_half_converted(
         raise UnreadableError(
             f"Dates after the 12th, such as {quoted(texts[0].text)}, are text, and all others are "
             "real dates: Excel has most likely swapped day and month in those. Put the original "
-            f"export in the inbox instead, with its {context.setting('date_order')} if needed.",
+            f"export in the inbox instead. If the real dates are right, set "
+            f"{context.setting('date_order')} for the others.",
             "ambiguous_date",
             row=texts[0].row(),
             column=name,
@@ -184,9 +197,9 @@ def _field(
         bad, f"is not a date{order}. Correct the cell; YYYY-MM-DD is always understood."
     )
     if name != "period_start":
-        return Field(spread([span and span.end for span in spans]), problems)
+        return Field(spread([span.end if span else None for span in spans]), problems)
     ends = [span.end if span and span.period != "day" else None for span in spans]
-    starts = spread([span and span.start for span in spans])
+    starts = spread([span.start if span else None for span in spans])
     return Field(starts, problems, ends=spread(ends) if any(ends) else None)
 
 
@@ -195,7 +208,7 @@ def _span(
 ) -> Span | None:
     if isinstance(spelling, Triple):
         day = spelling.read(orders[spelling.separator])
-        return day and Span(day)
+        return Span(day) if day else None
     return spelling.read(numbered) if isinstance(spelling, Numbered) else spelling
 
 

@@ -160,18 +160,21 @@ def _by_habit(numbers: WrittenNumbers, around: Surroundings) -> tuple[DecimalMar
     """The mark that ways of writing suggest, and whether that is beyond doubt."""
     has_points = (numbers.ambiguous & numbers.digits_match(r"\.")).any()
     has_commas = (numbers.ambiguous & numbers.digits_match(",")).any()
+    is_plain_csv = around.separator == "," and not around.has_dotted_dates
     if has_points and has_commas:
-        return None, False
+        return ("." if is_plain_csv else None), False
     # A program that writes 1,200 for 1.2 also writes 950,000 for 950, and none that groups
     # thousands writes 1200.
     ends_in_zero = (numbers.ambiguous & numbers.digits_match("0$")).any()
     has_small_whole = numbers.digits_match(r"^[1-9]\d{0,2}$").any()
     has_ungrouped = (numbers.digits_match(r"^\d{4,}$") & ~numbers.is_stored).any()
     looks_grouped = ends_in_zero and has_small_whole
-    if around.separator == "," and not around.has_dotted_dates:
+    if is_plain_csv:
         if has_commas:
             return (None if has_ungrouped and not looks_grouped else "."), False
         return ".", not looks_grouped or bool(has_ungrouped)
     if looks_grouped and (around.separator is None or not has_ungrouped):
         return ("," if has_points else "."), False
+    if has_ungrouped and not ends_in_zero:
+        return ("." if has_points else ","), False
     return None, False

@@ -92,16 +92,13 @@ class WrittenNumbers:
         self._parts = _parts(self.texts)
         self._digits = self._parts["digits"]
 
-    def _part(self, name: str) -> pa.Array:
-        return self._parts[name]
-
     def _has(self, name: str) -> Mask:
         return mask_of(pc.not_equal(self._parts[name], ""))
 
     @cached_property
     def _minus_signs(self) -> np.ndarray:
         signs = [self._has(name) for name in ("open", "inner_sign", "trailing_sign")]
-        return np.sum([mask_of(pc.equal(self._part("sign"), "-")), *signs], axis=0, dtype=np.int8)
+        return sum(signs, start=mask_of(pc.equal(self._parts["sign"], "-")).astype(np.int8))
 
     @cached_property
     def valid(self) -> dict[DecimalMark, Mask]:
@@ -162,13 +159,13 @@ class WrittenNumbers:
             with_point = pc.if_else(
                 by_comma, pc.replace_substring(with_comma, ",", "."), with_point
             )
-        plain = pc.binary_join_element_wise(with_point, self._part("exponent"), "")
+        plain = pc.binary_join_element_wise(with_point, self._parts["exponent"], "")
         sizes = pc.if_else(readable, plain, "0").cast(pa.float64()).to_numpy()
         # Adding zero turns -0.0 into 0.0.
         return np.asarray(np.where(self._minus_signs == 1, -sizes, sizes) + 0.0)
 
     def _units(self, readable: Mask) -> pa.DictionaryArray | None:
-        parts = (self._part(name) for name in ("before", "inner_before", "after"))
+        parts = (self._parts[name] for name in ("before", "inner_before", "after"))
         units = pc.utf8_trim_whitespace(pc.binary_join_element_wise(*parts, " "))
         present = mask_of(pc.not_equal(units, "")) & readable
         return (

@@ -30,6 +30,9 @@ def read_texts(column: pa.ChunkedArray, name: str) -> Field:
         return Field(distinct.spread_texts(pc.if_else(bad | is_among(texts, [""]), NO_TEXT, texts)))
     bad |= matches(texts, _ROUNDED_BY_EXCEL)
     missing = is_among(texts, NULL_MARKS if name in _KEYS else MISSING_WORDS)
+    # pandas writes a column of numeric ids this way once one of them is blank.
+    if (missing | matches(texts, r"^\d{3,}\.0$")).all():
+        texts = pc.replace_substring(texts, ".0", "")
     if name == "unit":
         texts = pa.array(map(canonical_unit, texts.to_pylist()), pa.string())
     return Field(

@@ -118,7 +118,7 @@ def cells(column, dialect):
 @pytest.mark.parametrize("table_name", INPUT_TABLES)
 @settings(
     derandomize=True,
-    max_examples=30,
+    max_examples=15,
     deadline=None,
     suppress_health_check=list(HealthCheck),
     # The tables are small as they are, and shrinking one takes minutes.

@@ -156,7 +156,7 @@ def test_what_is_no_table_is_refused(content, cause):
         ("cp1250", ["Železná ruda", "Černé uhlí", "Hořčík"]),
         ("cp1251", ["Руда", "Кокс"]),
         ("cp1251", ["ИЗВЕСТНЯК"]),
-        ("cp1253", ["Σίδηρος"]),
+        ("cp1253", ["Σίδηρος", "Άνθρακας"]),
         ("cp1254", ["Kireçtaşı", "Kömür"]),
         ("cp850", ["Güte", "Stück"]),
         ("gb18030", ["铁矿石", "焦煤"]),
@@ -170,7 +170,7 @@ def test_code_pages_are_told_from_a_word_or_two(encoding, names):
     text = "yard_id,capacity\n" + "".join(f"{name},1\n" for name in names)
     result = read(text.encode(encoding), "yards")
     assert result["yard_id"] == names
-    assert "encoding = " in result.finding("encoding_guessed").message
+    assert encoding in result.finding("encoding_guessed").message
 
 
 def test_the_setting_or_a_known_id_settles_the_code_page():
@@ -179,6 +179,11 @@ def test_the_setting_or_a_known_id_settles_the_code_page():
     assert read(content, precedent={"material_ids": {"Węgiel"}})["material_id"] == ["Węgiel"]
     assert read(content.decode("cp1250"), encoding="cp1250")["material_id"] == ["Węgiel"]
     assert refusal(content + b"\n\x81", encoding="cp1250").row == 3
+
+
+def test_text_that_fits_two_scripts_is_refused():
+    error = refusal("yard_id,capacity\n给羔抖荆,1".encode("gbk"), "yards")
+    assert 'encoding = "gb18030"' in str(error)
 
 
 def test_a_stray_byte_does_not_garble_a_utf8_file():
@@ -204,8 +209,9 @@ def test_quotation_marks_swallow_no_row(names, expected):
     assert result["name"] == expected
 
 
-def test_an_unquoted_decimal_comma_is_not_read_as_its_whole_part():
-    result = read(PLAN + "ORE,2027-03-01,13,75\nORE,2027-04-01,5\n")
+@pytest.mark.parametrize("end", ["\n", ",\n"])
+def test_an_unquoted_decimal_comma_is_not_read_as_its_whole_part(end):
+    result = read(f"{PLAN.strip()}{end}ORE,2027-03-01,13,75\nORE,2027-04-01,5{end}")
     assert result["quantity"] == [None, 5]
     assert "needs quotes" in result["problem"][0]
 

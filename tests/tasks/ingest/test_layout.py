@@ -60,6 +60,13 @@ def test_a_material_with_nothing_but_its_id_is_kept():
     assert read(text, "materials")["material_id"] == ["ORE", "COKE"]
 
 
+def test_a_material_may_be_called_total():
+    text = "material_id,yard_group,order_cost,unit_cost\nORE,A,1,2\nTOTAL,A,1,2\nTotal,,2,4\n"
+    assert read(text, "materials")["material_id"] == ["ORE", "TOTAL"]
+    wide = read("Material,2027-01\nORE,1\nTOTAL,1", precedent={"material_ids": {"TOTAL"}})
+    assert wide["material_id"] == ["ORE", "TOTAL"]
+
+
 def test_a_list_of_several_pages_with_stars_at_its_subtotals():
     page = (
         "07.01.2027   Material document list   {}\n" + "-" * 44 + "\n"
@@ -175,6 +182,18 @@ def test_a_planners_sheet():
         ("43", "2028-12-31", None, "quantity"),
     ]
     assert set(result["unit"]) == {"kg"}
+
+
+@pytest.mark.parametrize("months", [("1", "02"), ("Jan", "February"), ("2027-01", "Feb-27")])
+def test_year_and_month_in_columns_of_their_own(months):
+    text = "Material,Year,Month,Demand\n" + "".join(f"ORE,2027,{month},1\n" for month in months)
+    assert read(text).of("period_start", "period_end") == MONTHS
+
+
+def test_a_delivery_date_may_be_only_a_promise():
+    result = read("Material,PO Date,Delivery Date\nORE,2026-11-02,2026-11-20", "lead_times")
+    assert result["received_on"] == ["2026-11-20"]
+    assert result.finding("column_assumed").severity == "warning"
 
 
 def test_months_run_into_the_next_year():

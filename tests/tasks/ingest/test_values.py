@@ -80,9 +80,13 @@ def test_a_plain_csv_has_decimal_points():
     assert (result["quantity"], result.findings) == ([1.234, 2.345], [])
 
 
-def test_a_guess_from_habits_of_writing_is_reported():
-    result = read(quantities("1.200", "950"))
-    assert result["quantity"] == [1200, 950]
+@pytest.mark.parametrize(
+    ("cells", "expected"),
+    [(["1.200", "950"], [1200, 950]), (["800.125", "1200"], [800.125, 1200])],
+)
+def test_a_guess_from_habits_of_writing_is_reported(cells, expected):
+    result = read(quantities(*cells))
+    assert result["quantity"] == expected
     assert result.finding("decimal_mark_assumed").severity == "warning"
 
 
@@ -169,10 +173,24 @@ def test_dates_that_excel_half_converted_are_refused():
     assert "swapped" in str(refusal(xlsx(Sheet1=rows), "consumption"))
 
 
+def test_local_midnights_written_in_utc_are_pointed_out():
+    result = read(ordered("2026-11-22T23:00:00.000Z"), "lead_times")
+    assert result["ordered_on"] == ["2026-11-22"]
+    assert result.finding("dates_in_utc").column == "ordered_on"
+
+
+def test_a_scale_in_the_title_of_master_data_is_pointed_out():
+    assert read("Capacities in kt\nyard_id,capacity\nA,5", "yards").finding("unit_in_title")
+
+
 def test_ids_stay_text():
     cells = ["007", '="0042"', "'0815", "NA", "1e5", "1.10", " A\u200b ", "Gu\u0308te"]
     result = read("yard_id;capacity\n" + "".join(f"{cell};1\n" for cell in cells), "yards")
     assert result["yard_id"] == ["007", "0042", "0815", "NA", "1e5", "1.10", "A", "Güte"]
+
+
+def test_ids_that_pandas_made_floats_are_whole_again():
+    assert read("yard_id,capacity\n710.0,1\n711.0,2", "yards")["yard_id"] == ["710", "711"]
 
 
 def test_an_id_that_excel_rounded_is_a_problem():
