@@ -93,8 +93,9 @@ def race(name: str, stride: int) -> list[str]:
         cost, seconds = timed(partial(solve_with, peer, problem, solution.multipliers))
         theirs += seconds
         differences.append(abs(cost / solution.cost - 1))
-        singly.append(timed(lambda: [solve(problem) for problem in problems])[1])
-        together.append(timed(partial(solve, whole))[1])
+        if len(differences) % max(len(problems) // 10, 1) == 0:
+            singly.append(timed(lambda: [solve(problem) for problem in problems])[1])
+            together.append(timed(partial(solve, whole))[1])
     return [
         *(name, f"{theirs / len(problems) * 1e3:.0f}"),
         f"{np.mean(singly) / len(problems) * 1e3:.2f}",

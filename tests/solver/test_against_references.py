@@ -1,6 +1,7 @@
 """Both methods against answers from elsewhere: enumeration, HiGHS and two textbooks."""
 
 import doctest
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -120,3 +121,10 @@ def test_published_examples(
 
 def test_the_example_in_the_docstring_runs():
     assert doctest.testmod(solving) == (0, 2)
+
+
+def test_the_example_in_the_manual_runs():
+    manual = (Path(__file__).parents[2] / "docs" / "solver.md").read_text(encoding="utf-8")
+    names = {}
+    exec(manual.split("```python")[1].split("```")[0], names)
+    assert names["solution"].cost == pytest.approx(enumerate_group(names["problem"], 0, 80))

@@ -60,6 +60,39 @@ class TestEachSearchAlone:
         assert plan.cost.sum() - dual.bound[0] <= gap[0] * (1 + 1e-9)
 
 
+def check_pairing_allows_for(problem, orders):
+    solution = solve(problem)
+    assert solution.orders.tolist() == orders
+    with np.errstate(all="ignore"):
+        menu = menu_of(problem)
+        dual = solve_dual(menu)
+        gap = menu.total(dual.plan.cost) - dual.bound
+        plan, bound = search_in_pairs(menu, dual, gap, np.array([True]))
+    assert bound[0] <= solution.cost * (1 + 1e-12) < plan.cost.sum()
+
+
+def test_the_best_move_may_belong_to_a_material_that_pairing_leaves_out():
+    # A second order saves 100 of space for sixteen materials. The last saves just the 30 needed.
+    daily, order_cost = np.array([*[100] * 16, 30]), np.array([100, *[101] * 15, 32])
+    problem = Problem(daily, order_cost, 0, 0, 0, [3230], horizon_days=2, min_interval_days=1)
+    check_pairing_allows_for(problem, [*[1] * 16, 2])
+
+
+def test_the_best_count_may_lie_beyond_the_reach_of_pairing():
+    # The dual takes 2 and 141 orders. One order of the first leaves room for 200 of the second.
+    problem = Problem([100, 1000], [100, 0.1], 0, 0, 0, [105], horizon_days=1)
+    check_pairing_allows_for(problem, [1, 200])
+
+
+def test_the_best_count_may_lie_in_a_distant_dip_of_the_curve():
+    # Two orders of the first would cost 50 more; the second saves the 30 needed for 39.
+    knots, levels = [0, 1, 1.01, 39.9, 40], [[0] * 5, [999, 69, 999, 999, 60]]
+    curve = {"curve_interval_days": knots, "curve_safety_stock": levels}
+    limits = {"horizon_days": 40, "min_interval_days": [20, 1]}
+    problem = Problem([2.5, 1], [50, 1], 0, 0, 0, [170], **curve, **limits)
+    check_pairing_allows_for(problem, [1, 40])
+
+
 @pytest.mark.parametrize("shape", [(4, 2), (20, 10), (30, 8), (60, 5), (200, 2), (200, 10)])
 def test_the_default_gap_is_true_on_the_papers_problems(shape):
     for seed in range(5):
