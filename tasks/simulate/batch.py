@@ -33,7 +33,7 @@ class Service(Columns):
     standard_error: Floats
     fill_rate: Floats
     early_wait_days: Floats
-    rings: Floats
+    rings: Ints
     cycles: Ints
 
 
@@ -51,7 +51,8 @@ def play_batch(batch: Batch) -> BatchResult:
     groups, group_line = np.unique(players.group, return_inverse=True)
     moments = batch.cycles // _CYCLES_PER_MOMENT
     space = np.zeros((len(groups), moments))
-    figures, cycles = np.zeros((5, len(players))), np.zeros(len(players), np.int64)
+    # A plan without orders is one empty batch.
+    services, order = [Service(*np.zeros((6, 0), np.int64))], [np.zeros(0, np.int64)]
     kinds = np.where(players.lump_size > 0, -ring_cycles, ring_cycles)
     for kind in np.unique(kinds):
         length = abs(int(kind))
@@ -63,10 +64,11 @@ def play_batch(batch: Batch) -> BatchResult:
         for part in batch_slices(len(members), max(_CYCLES_AT_ONCE // (rings * length), 1)):
             own = members[part]
             outcomes = play_rings(players[own.repeat(rings)], rules, random)
-            figures[:, own], cycles[own] = _figures(outcomes, rings), rings * length
+            services.append(_service(outcomes, rings, length))
+            order.append(own)
             stock = outcomes.stock.reshape(len(own), -1)[:, :moments]
             np.add.at(space, group_line[own], stock * players.space_per_unit[own, None])
-    return BatchResult(Service(*figures, cycles=cycles), groups, space)
+    return BatchResult(Service.joined(services)[np.argsort(np.concatenate(order))], groups, space)
 
 
 def _on_rings(players: Players, probabilities: Floats) -> tuple[Players, Ints]:
@@ -80,8 +82,7 @@ def _on_rings(players: Players, probabilities: Floats) -> tuple[Players, Ints]:
     return coarser, np.maximum(cycles, _SHORTEST_RING)
 
 
-def _figures(outcomes: Outcomes, rings: int) -> list[Floats]:
-    """The fields of `Service` before `cycles`."""
+def _service(outcomes: Outcomes, rings: int, ring_cycles: int) -> Service:
     short, demand, unmet, early_days = (
         values.reshape(-1, rings)
         for values in (
@@ -91,10 +92,11 @@ def _figures(outcomes: Outcomes, rings: int) -> list[Floats]:
             outcomes.early_days,
         )
     )
-    return [
-        short.mean(axis=1),
-        short.std(axis=1, ddof=1) / np.sqrt(rings),
-        (1 - unmet.sum(axis=1) / np.maximum(demand.sum(axis=1), 1e-300)).clip(0, 1),
-        early_days.mean(axis=1),
-        np.full(len(short), float(rings)),
-    ]
+    return Service(
+        stockout_risk=short.mean(axis=1),
+        standard_error=short.std(axis=1, ddof=1) / np.sqrt(rings),
+        fill_rate=(1 - unmet.sum(axis=1) / np.maximum(demand.sum(axis=1), 1e-300)).clip(0, 1),
+        early_wait_days=early_days.mean(axis=1),
+        rings=np.full(len(short), rings),
+        cycles=np.full(len(short), rings * ring_cycles),
+    )

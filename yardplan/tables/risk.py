@@ -20,11 +20,16 @@ FITS = OutputTable(
     (
         MATERIAL_ID,
         _VARIABLE,
-        text("family", "The distribution."),
+        text("family", "The likeliest distribution; `intermittent` if many periods have no use."),
         text("parameters", "Its parameters, in JSON."),
         count("observations", "Periods, or received orders, of the material's own that were used."),
         count("censored", "Open orders that were used besides."),
-        text("source", "Where the data came from, and so which fallback was used."),
+        text(
+            "source",
+            "Where the data came from, and so which fallback was used. Demand: `forecast_error`, "
+            "`consumption`, `similar_materials` or `demand_plan`. Lead time: `history`, "
+            "`lead_time_days`, `supplier`, `yard_group`, `project` or `none`.",
+        ),
         number("mean", "Mean of the fit: quantity a period, or days."),
         number("standard_deviation", "Its standard deviation."),
         number("fit_distance", "Largest gap between fitted and observed shares (Kolmogorov)."),

@@ -84,4 +84,4 @@ def _over_the_steps(level: Floats, step: Floats, counts: Ints) -> Floats:
     """
     skips_counts = np.r_[True, -np.diff(counts) > 1]
     rise = np.diff(level, axis=1).clip(0, np.maximum(step[:, :-1], step[:, 1:]))
-    return level + np.pad(rise * skips_counts, ((0, 0), (0, 1)))
+    return np.asarray(level + np.pad(rise * skips_counts, ((0, 0), (0, 1))))

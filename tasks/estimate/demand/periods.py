@@ -104,8 +104,8 @@ def _series(rows: Rows, period_days: float, end_day: int) -> Series:
     else:
         column = np.searchsorted(edges, (rows.first_day + rows.end_day) / 2, side="right") - 1
         own_edges = _snapped(edges, rows, line, column, period_days)
-    quantity = np.bincount(line * columns + column, rows.quantity, len(starts) * columns)
-    quantity = _net_of_reversals(quantity.reshape(len(starts), columns))
+    sums = np.bincount(line * columns + column, rows.quantity, len(starts) * columns)
+    quantity = _net_of_reversals(np.asarray(sums, np.float64).reshape(len(starts), columns))
     if period_days > 1:
         _drop_unfinished_period(quantity, own_edges, period_days)
         quantity[np.diff(own_edges) < period_days / 2] = 0
@@ -123,10 +123,10 @@ def _edges(period_days: float, first_day: int, end_day: int) -> Ints:
     if period_days.is_integer():
         # Whole weeks, so that a column's weekday is its number modulo 7.
         spare = -(len(back) - 1) % 7 if period_days == 1 else 0
-        return end_day - int(period_days) * np.arange(back[0] + spare, -1, -1)
+        return np.asarray(end_day - int(period_days) * np.arange(back[0] + spare, -1, -1))
     next_month = np.datetime64(end_day - 1, "D").astype("datetime64[M]") + 1
     months = next_month - back * round(period_days / DAYS_PER_MONTH)
-    return np.minimum(months.astype("datetime64[D]").astype(np.int64), end_day)
+    return np.asarray(np.minimum(months.astype("datetime64[D]").astype(np.int64), end_day))
 
 
 def _snapped(edges: Ints, rows: Rows, line: Ints, column: Ints, period_days: float) -> Ints:

@@ -27,7 +27,7 @@ class Rows(Columns):
         end_day = day_numbers(table["period_end"])
         end_day += 1
         return cls(
-            table["material_id"].cat.codes.to_numpy(np.int64),
+            np.asarray(table["material_id"].cat.codes, dtype=np.int64),
             day_numbers(table["period_start"]),
             end_day,
             table["quantity"].to_numpy(np.float64),

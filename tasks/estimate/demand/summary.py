@@ -111,7 +111,8 @@ def _upside(noise: Floats, periods: Ints, variance: Floats) -> Floats:
     freedom = np.maximum(periods - 1, 1)
     squares = variance * freedom**2 / periods
     expected = squares**1.5 / special.poch(freedom / 2, 1.5) / (2 * np.sqrt(np.pi))
-    return np.cbrt(np.divide(cubes, expected, out=np.ones(len(noise)), where=variance > 0))
+    ratio = np.divide(cubes, expected, out=np.ones(len(noise)), where=variance > 0)
+    return np.asarray(np.cbrt(ratio))
 
 
 def _sized_use(seen: Deviations, is_lumpy: Bools) -> Floats:

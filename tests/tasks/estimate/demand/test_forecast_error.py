@@ -59,7 +59,9 @@ def test_bias_is_reported_and_a_low_plan_is_covered(bias, extra_share):
     assert fit(estimates)["bias"] == pytest.approx(bias, abs=0.002)
     assert codes(estimates) == ["demand_plan_biased"]
     for_noise = buffer(estimates, 30.4) - extra_share * 3040
-    assert for_noise == pytest.approx(2.326 * ERROR.std(ddof=1), rel=0.2)
+    # Where the plan is above past use, the errors grow with it.
+    deviation = ERROR.std(ddof=1) / min(1 + bias, 1)
+    assert for_noise == pytest.approx(2.326 * deviation, rel=0.2)
 
 
 def test_without_older_plans_a_fall_is_trusted_and_pointed_out():
