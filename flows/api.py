@@ -31,10 +31,12 @@ def require_reachable(url: str) -> None:
     from prefect.settings import PREFECT_CLIENT_MAX_RETRIES
 
     try:
-        with temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 0}):
-            with get_client(sync_client=True) as client:
-                # Unlike the health check, this needs the right path and credentials.
-                client.read_flows(limit=1)
+        with (
+            temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 1}),
+            get_client(sync_client=True) as client,
+        ):
+            # Unlike the health check, this needs the right path and credentials.
+            client.read_flows(limit=1)
     except Exception as error:
         status = getattr(getattr(error, "response", None), "status_code", None)
         what = f"answers with status {status}" if status else "cannot be reached"
@@ -57,8 +59,8 @@ def flush_records() -> None:
 @contextmanager
 def talking_to(server: LocalServer) -> Iterator[None]:
     # A company's proxy cannot reach this machine's loopback.
-    bypassed = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")  # noqa: SIM112
-    os.environ["no_proxy"] = f"{bypassed},127.0.0.1" if bypassed else "127.0.0.1"  # noqa: SIM112
+    bypassed = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")
+    os.environ["no_proxy"] = f"{bypassed},127.0.0.1" if bypassed else "127.0.0.1"
     with temporary_settings({PREFECT_API_URL: server.api_url}):
         try:
             yield
@@ -89,6 +91,7 @@ def prefect_api(*, needs_blocks: bool, meanwhile: Callable[[], object]) -> Itera
                 server = stack.enter_context(local_server(API_ONLY))
                 meanwhile()
                 server.wait_until_ready()
+            stack.callback(server.stop_gently)
         else:
             folder = tempfile.TemporaryDirectory(prefix="yardplan-", ignore_cleanup_errors=True)
             cache_folder = get_current_settings().home / "yardplan"

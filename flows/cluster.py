@@ -15,8 +15,7 @@ from yardplan.errors import SettingsError
 from yardplan.settings.operations import ComputeSettings
 
 if TYPE_CHECKING:
-    from prefect_dask import DaskTaskRunner
-    from prefect_dask.task_runners import PrefectDaskFuture
+    from prefect_dask.task_runners import DaskTaskRunner, PrefectDaskFuture
 
 _LOOK_EVERY_SECONDS = 0.5
 
@@ -37,6 +36,7 @@ class _Done:
         self.result, self.release = result, release
 
 
+@task(name="batch", cache_policy=NO_CACHE, persist_result=False)
 def _work_on(job: _Job[Any, Any]) -> _Done:
     import yardplan
 
@@ -44,7 +44,8 @@ def _work_on(job: _Job[Any, Any]) -> _Done:
     return _Done(job.work(job.batch), yardplan.__version__)
 
 
-_batch_task = task(_work_on, name="batch", cache_policy=NO_CACHE, persist_result=False)
+def _has_workers(client: Any) -> bool:
+    return bool(client.nthreads())
 
 
 def require_dask(settings: ComputeSettings) -> None:
@@ -102,7 +103,7 @@ class _ClusterMap:
         name = getattr(getattr(work, "func", work), "__name__", "batch").strip("_")
         futures = [
             runner.submit(
-                _batch_task.with_options(task_run_name=f"{name} {number}/{len(batches)}"),
+                _work_on.with_options(task_run_name=f"{name} {number}/{len(batches)}"),
                 parameters={"job": _Job(work, batch)},
             )
             for number, batch in enumerate(batches, start=1)
@@ -114,7 +115,7 @@ class _ClusterMap:
             yield done.result
 
     def _connect(self) -> "DaskTaskRunner":
-        from prefect_dask import DaskTaskRunner
+        from prefect_dask.task_runners import DaskTaskRunner
 
         runner = DaskTaskRunner(
             address=self._settings.dask_address,
@@ -123,7 +124,7 @@ class _ClusterMap:
         self._connection.enter_context(runner)
         try:
             # The first use of `client` connects.
-            runner.client.nthreads()
+            _has_workers(runner.client)
         except OSError:
             raise _ClusterError("cannot be reached") from None
         return runner
@@ -135,9 +136,9 @@ class _ClusterMap:
             try:
                 return future.result(timeout=_LOOK_EVERY_SECONDS)
             except TimeoutError:
-                if future.wrapped_future.done():
+                if future.wrapped_future.status in ("finished", "error"):
                     return future.result()
-            if runner.client.nthreads():
+            if _has_workers(runner.client):
                 had_workers_at = time.monotonic()
             elif time.monotonic() - had_workers_at > self._settings.wait_seconds:
                 raise _ClusterError("has no workers")

@@ -95,5 +95,5 @@ async def clear_leftovers(client: PrefectClient, project: Project, deployment_id
             await client.delete_flow_run(run.id)
     if not is_running(project):
         for run in await read_runs(client, deployment_id, StateType.PENDING, StateType.RUNNING):
-            crashed = Crashed(message="`yardplan serve` ended during this run.")
-            await client.set_flow_run_state(run.id, crashed, force=True)
+            message = "`yardplan serve` ended during this run."
+            await client.set_flow_run_state(run.id, Crashed(message=message), force=True)

@@ -28,7 +28,7 @@ def _lack_of_room(error: BaseException) -> str | None:
 def is_passing(error: BaseException) -> bool:
     """True for a network or a share that faltered; false for bad data, a full disk or a bug."""
     if isinstance(error, InputError):
-        return isinstance(error, ConnectionError) or isinstance(error.__cause__, OSError)
+        return False
     faltered = any(isinstance(cause, OSError | duckdb.IOException) for cause in _causes(error))
     return faltered and not _lack_of_room(error)
 

@@ -37,7 +37,7 @@ class InboxState:
         return hashlib.sha256(ascii(sorted(self.files.items())).encode()).hexdigest()
 
     def age_seconds(self, file: Path) -> float:
-        return time.time() - self.files[file][2] / 1e9
+        return time.time() - max(self.files[file][1:]) / 1e9
 
     def has_open_copy(self) -> bool:
         """Whether a copy has stalled, as far as Linux shows other processes' open files."""

@@ -6,9 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from prefect.blocks.core import Block
-from prefect.client.schemas.objects import FlowRun
+from prefect.client.schemas.objects import FlowRun, State
 from prefect.logging.loggers import flow_run_logger
-from prefect.states import State
 
 from yardplan.errors import SettingsError
 from yardplan.flows.outcome import Published

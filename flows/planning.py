@@ -18,7 +18,7 @@ from yardplan.errors import InputError, SettingsError
 from yardplan.flows import artifacts
 from yardplan.flows.cluster import batch_map
 from yardplan.flows.delivery import deliver, documents, parquet_folder
-from yardplan.flows.faults import explaining_storage_faults, is_passing
+from yardplan.flows.faults import explaining_storage_faults
 from yardplan.flows.inbox import SettledInbox
 from yardplan.flows.notifications import notify_of_failure, notify_of_shortcomings
 from yardplan.flows.outcome import PlanOutcome, Published
@@ -105,8 +105,7 @@ def _noting_verdict(run: Run, inbox: SettledInbox) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        if not is_passing(error):
-            note()
+        note()
         artifacts.record_refusal(run.project, error.findings)
         raise
     note()

@@ -17,6 +17,7 @@ from yardplan.errors import YardplanError
 
 ANY_PORT = 0
 _START_LIMIT_SECONDS = 180
+_STOP_LIMIT_SECONDS = 5
 # Only the API, without the UI and the scheduler.
 API_ONLY = {"PREFECT__SERVER_EPHEMERAL": "1", "PREFECT_SERVER_UI_ENABLED": "false"}
 
@@ -46,6 +47,12 @@ class LocalServer:
                 client.getresponse().read()
         except (OSError, http.client.HTTPException):
             raise self.failure("did not start") from None
+
+    def stop_gently(self) -> None:
+        """Gives it time to store its last records, for a database that is kept."""
+        self._process.terminate()
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(_STOP_LIMIT_SECONDS)
 
     def failure(self, what_happened: str) -> YardplanError:
         with suppress(subprocess.TimeoutExpired):

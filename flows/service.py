@@ -20,7 +20,7 @@ from yardplan.flows.watcher import Watcher
 from yardplan.project import Project
 from yardplan.settings.operations import ScheduleSettings
 
-_RUNNER_POLL_SECONDS = 0.5
+_RUNNER_POLL_SECONDS = 1
 _REPORT_EVERY_SECONDS = 2
 _RECONNECT_SECONDS = 5
 _PAUSE_LIMIT_SECONDS = 5
@@ -102,7 +102,7 @@ class Service:
     async def _watch(self) -> None:
         watcher = Watcher(self._project, self._schedule)
         while True:
-            # A share that is away, or a server that refuses the event, is tried again.
+            # A share or a server that is away is tried again.
             with suppress(OSError):
                 if reason := await asyncio.to_thread(watcher.reason_to_run, time.monotonic()):
                     await deployment.request_run(self._name, reason)

@@ -58,5 +58,6 @@ def _start_server(stack: ExitStack, port: int | None) -> LocalServer:
         with importing_quickly():
             import_module("yardplan.flows.service")
         server.wait_until_ready()
+    stack.callback(server.stop_gently)
     stack.enter_context(api.talking_to(server))
     return server

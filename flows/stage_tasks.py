@@ -5,7 +5,7 @@ from typing import Any, Generic, TypeVar
 
 from prefect import task
 from prefect.cache_policies import NO_CACHE
-from prefect.states import State
+from prefect.client.schemas.objects import State
 
 from yardplan import progress
 from yardplan.flows.faults import is_passing

@@ -39,15 +39,12 @@ class Watcher:
             self._requests = min(self._requests, 1)
         if not state.files or now_seconds - self._still_since < self._schedule.settle_seconds:
             return None
-        # In this order: a run leaves its word before it gives up the lock.
-        if is_running(self._project):
+        if not self._what_is_unplanned(state) or self._is_waiting(now_seconds):
             return None
-        if (last_run := LastRun.read(self._project)) != self._last_run:
-            self._last_run, self._requests = last_run, 0
-        reason = self._what_is_unplanned(state)
-        if reason is None or self._is_waiting(now_seconds) or state.has_open_copy():
+        if is_running(self._project) or state.has_open_copy():
             return None
-        return reason
+        # Again, as a run may have ended just before its lock was tried.
+        return self._what_is_unplanned(state)
 
     def requested(self, now_seconds: float) -> None:
         self._requests += 1
@@ -60,6 +57,8 @@ class Watcher:
         return self._requests > 0 and waited_seconds < PATIENCE_SECONDS[self._requests - 1]
 
     def _what_is_unplanned(self, state: InboxState) -> str | None:
+        if (last_run := LastRun.read(self._project)) != self._last_run:
+            self._last_run, self._requests = last_run, 0
         if self._last_run is None or self._last_run.inbox_fingerprint != state.fingerprint:
             return "the inbox has changed"
         zone = ZoneInfo(self._schedule.timezone)

@@ -152,7 +152,7 @@ def caused_by(error, cause):
     [
         (ConnectionResetError(), True),
         (duckdb.IOException("Could not read: Input/output error"), True),
-        (caused_by(InputError("The source is away."), ConnectionError()), True),
+        (caused_by(PublishError("The share is away."), TimeoutError()), True),
         (InputError("No yards."), False),
         (PublishError("The audit failed."), False),
         (OSError(errno.ENOSPC, "No space left on device"), False),
