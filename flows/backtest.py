@@ -29,7 +29,11 @@ def backtest(
     if risk is not None:
         materials = inputs.materials.assign(demand_risk=risk, lead_time_risk=risk)
         inputs = replace(inputs, materials=materials)
-    return inputs, [
-        run_directly("lead time", partial(replay_lead_times, inputs, options)),
-        run_directly("demand", partial(replay_demand, inputs, options)),
-    ]
+    lead_times = run_directly("lead time", partial(replay_lead_times, inputs, options))
+    demand = run_directly("demand", partial(replay_demand, inputs, options))
+    if run.settings.safety.demand_window == "day":
+        demand.notes.append(
+            'This tests safety stock over the whole exposure. With demand_window = "day" the plan '
+            "covers one day's variation only, and runs short more often."
+        )
+    return inputs, [lead_times, demand]

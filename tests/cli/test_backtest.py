@@ -64,7 +64,7 @@ def test_json_and_csv_hold_the_same_figures(folder, tmp_path):
 def test_a_project_without_history_is_told_what_to_add(tmp_path):
     write(tmp_path / "plant")
     arguments = ["backtest", str(tmp_path / "plant"), "--json", "--out", str(tmp_path)]
-    figures = json.loads(CliRunner().invoke(app, arguments).stdout)
+    figures = json.loads(CliRunner().invoke(app, arguments, catch_exceptions=False).stdout)
     assert figures["lead_time"]["all"] is None
     assert "Add a lead_times table" in figures["lead_time"]["notes"][0]
     assert "Add a consumption table" in figures["demand"]["notes"][0]

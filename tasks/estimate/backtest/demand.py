@@ -171,7 +171,9 @@ def _notes(cases: pd.DataFrame, options: Options) -> list[str]:
 
 def _too_short(history: list[Series], options: Options) -> str:
     longest = max((series.periods.max() * series.period_days for series in history), default=0)
-    origin = "an --origin" if options.origins else "the first of some month"
+    origin = (
+        "an --origin (within its last four years)" if options.origins else "the first of some month"
+    )
     return (
         f"The history is too short. A material needs {options.least_history} periods of use, and "
         f"{_LEAST_HISTORY_DAYS} days at least, before {origin}, and {options.exposure_days:g} days "

@@ -17,8 +17,6 @@ from yardplan.tasks.estimate.lead_time.forgotten import believed_days
 from yardplan.tasks.estimate.lead_time.orders import Orders, collect_orders
 from yardplan.text import counted
 
-_DAY = timedelta(1)
-
 
 def replay_lead_times(inputs: Inputs, options: Options) -> Replay:
     rows = inputs.lead_times
@@ -26,7 +24,7 @@ def replay_lead_times(inputs: Inputs, options: Options) -> Replay:
         return Replay("lead_time", notes=["There are no past orders. Add a lead_times table."])
     # The history may have been exported long before as_of, and says nothing of the time since.
     last_entry = rows[["ordered_on", "received_on"]].max().max().date()
-    end = min(inputs.as_of, last_entry + _DAY)
+    end = min(inputs.as_of, last_entry + timedelta(1))
     orders = _orders(inputs, end)
     origins = sorted(set(options.origins)) or _origins(orders, end, options.least_history)
 
@@ -56,7 +54,8 @@ def _origins(orders: Orders, end: date, least_history: int) -> list[date]:
     enough = days_ago.groupby(received.material[days_ago.index]).nth(least_history - 1)
     if enough.empty:
         return []
-    return spread_origins(end - (enough.max() - 1) * _DAY, end - orders.age_days.min() * _DAY)
+    first = end - timedelta(float(enough.to_numpy().max()) - 1)
+    return spread_origins(first, end - timedelta(float(orders.age_days.min())))
 
 
 def _forecast(known: Inputs, least_history: int) -> pd.DataFrame:

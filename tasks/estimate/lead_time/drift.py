@@ -102,9 +102,8 @@ def _replay(batch: _Batch) -> Floats:
     months = int(months_ago.max()) + 1
     cell = (months - 1 - months_ago.astype(np.int64)) * size + orders.material
     terms = (np.ones(len(orders)), batch.score, batch.score**2 + batch.score_variance)
-    monthly = np.stack([np.bincount(cell, term, months * size) for term in terms]).reshape(
-        -1, months, size
-    )
+    sums = [np.bincount(cell, term, months * size) for term in terms]
+    monthly = np.array(sums, dtype=np.float64).reshape(-1, months, size)
     return np.stack([_forecast_errors(monthly, days) for days in _HALF_LIVES_DAYS], axis=-1)
 
 

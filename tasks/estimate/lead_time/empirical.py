@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from yardplan.records.arrays import Floats, Ints
+from yardplan.records.columns import Columns
 from yardplan.tasks.estimate.lead_time.orders import Orders
 
 
 @dataclass(frozen=True)
-class Steps:
+class Steps(Columns):
     """Cumulative shares, sorted by material and days. Every material has a step."""
 
     material: Ints
@@ -29,7 +30,8 @@ class Steps:
         first = np.concatenate([[0], last[:-1] + 1])
         inside = probabilities.clip(self.share[first, None], self.share[last, None])
         offset = 2.0 * np.arange(len(last))
-        return np.interp(inside + offset[:, None], self.share + offset[self.material], self.days)
+        shares = self.share + offset[self.material]
+        return np.asarray(np.interp(inside + offset[:, None], shares, self.days))
 
     def distance_from(self, probabilities: Floats, quantile_days: Floats) -> Floats:
         """Kolmogorov's distance from tabulated distributions, compared between whole days."""
@@ -56,13 +58,9 @@ def kaplan_meier(orders: Orders, size: int, unseen_weight: Floats) -> Steps:
     from_here = pd.Series(orders.weight[::-1]).groupby(material[::-1]).cumsum().to_numpy()[::-1]
     staying = 1 - is_step * orders.weight / (from_here + unseen_weight[material])
     waiting = pd.Series(staying).groupby(material).cumprod()
-    before = waiting.groupby(material).shift(fill_value=1.0).to_numpy()
-    return Steps(
-        material[is_step],
-        orders.days[is_step],
-        1 - before[is_step],
-        1 - waiting.to_numpy()[is_step],
-    )
+    share = np.asarray(1 - waiting)
+    before = np.where(np.diff(material, prepend=-1) == 0, np.roll(share, 1), 0.0)
+    return Steps(material, orders.days, before, share)[is_step]
 
 
 def share_below(

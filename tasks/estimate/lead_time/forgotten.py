@@ -40,4 +40,4 @@ def _count_since(orders: Orders, which: Bools) -> Ints:
     ascending = orders.material * stride - orders.age_days
     chosen = ascending[which]
     end = np.searchsorted(chosen, orders.material * stride, "right")
-    return end - np.searchsorted(chosen, ascending)
+    return np.asarray(end - np.searchsorted(chosen, ascending))

@@ -15,6 +15,7 @@ from yardplan.tasks.estimate.lead_time.orders import Orders
 SHIFT_DAYS = 1.0
 # Spread is the root's standard deviation over its mean: about a third of the days' own ratio.
 LEAST_SPREAD, USUAL_SPREAD, MOST_SPREAD = 0.001, 0.12, 0.8
+_WIDE_SPREAD, _RESTRAINING_ORDERS = 0.25, 8
 _IMPUTATION_PASSES = 25
 
 
@@ -54,11 +55,13 @@ def fit_moments(orders: Orders, size: int) -> Moments:
     # A lone receipt shows no spread, and open orders cannot be filled in without one.
     assumed = (2 - effective_orders).clip(0, 1) * one_order
     for _ in range(_IMPUTATION_PASSES):
-        variance = (squares + assumed * (USUAL_SPREAD * level) ** 2) / (
-            weight - one_order + assumed
-        )
+        freedom = weight - one_order + assumed
+        variance = (squares + assumed * (USUAL_SPREAD * level) ** 2) / freedom
         variance = np.maximum(variance, (LEAST_SPREAD * level) ** 2)
-        filled, unsure = _beyond(least, level[waiting.material], variance[waiting.material])
+        # Among a few orders, a wide spread and long filled-in times would feed each other.
+        restraint = _RESTRAINING_ORDERS * one_order / (freedom + _RESTRAINING_ORDERS * one_order)
+        restrained = variance - restraint * (variance - (_WIDE_SPREAD * level) ** 2).clip(0)
+        filled, unsure = _beyond(least, level[waiting.material], restrained[waiting.material])
         level = (known_sum + waiting.total(waiting.weight * filled, size)) / weight
         filled_squares = waiting.total(waiting.weight * (filled**2 + unsure), size)
         squares = known_squares + filled_squares - weight * level**2

@@ -82,7 +82,7 @@ def sum_of_others(values: Floats, peers: Ints) -> Floats:
     """For each row of `values`, the sum of the other rows with the same peer number."""
     rows = np.arange(len(peers))
     membership = sparse.csr_array((np.ones(len(peers)), (peers, rows)))
-    return np.asarray((membership @ values)[peers] - values)
+    return np.asarray(np.asarray(membership @ values)[peers] - values)
 
 
 def _normalised(weights: Floats) -> Floats:

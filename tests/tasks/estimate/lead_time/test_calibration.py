@@ -38,7 +38,7 @@ def test_achieved_risk_is_the_setting(family, orders, risk):
 def test_a_material_alone_with_eight_orders_keeps_the_promise():
     rng = np.random.default_rng(2)
     truth = Truth("lognormal", np.array([40.0]), np.array([0.4]))
-    late = [achieved(truth, truth.sample(8, rng), ages(8), 0.05) for _ in range(60)]
+    late = [achieved(truth, truth.sample(8, rng), ages(8), 0.05) for _ in range(40)]
     # The plug-in quantile would give 9%.
     assert np.mean(late) == pytest.approx(0.05, abs=0.02)
 

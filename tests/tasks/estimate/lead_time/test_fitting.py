@@ -237,3 +237,8 @@ def test_any_history_gives_an_ascending_table_of_finite_days(bookings, risk):
     assert (np.diff(estimate.quantile_days) >= 0).all()
     assert estimate.fits["material_id"].tolist() == list("ABC")
     assert "NaN" not in "".join(estimate.fits["parameters"])
+
+
+def test_a_few_scattered_orders_with_long_open_ones_do_not_run_away():
+    rows = history("A", [380], 530) + history("A", [20], 250) + open_orders("A", 540, 250, 100)
+    assert 300 < fit(rows).mean_days[0] < 600
