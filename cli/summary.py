@@ -72,7 +72,7 @@ def _todays_work(result: RunResult, as_of: pd.Timestamp) -> str:
     orders, changes = (
         result.tables[name].query("status == 'planned'") for name in ("orders", "order_changes")
     )
-    today = orders[orders["release_on"] <= as_of]
+    today = orders[(orders["release_on"] <= as_of) | orders["is_late"]]
     late = int(today["is_late"].sum())
     parts = [
         f"{counted(len(today), 'order')} to place" + (f" ({late:,} late)" if late else ""),

@@ -34,6 +34,5 @@ def plan_what_if(
         whatif.apply_edits(warehouse, overrides.edits)
         inputs = run_directly("validate", partial(validate, warehouse, run, findings))
         published = load_published_run(warehouse)
-    whatif.check_edited_ids(inputs, overrides.edits)
-    inputs = whatif.scale_demand(inputs, overrides.demand_scale)
+    inputs = whatif.overridden(inputs, overrides, run.settings.plan.holding_rate)
     return make_plan(run, inputs, published), published

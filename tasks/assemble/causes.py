@@ -9,12 +9,9 @@ import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
-from yardplan.records.arrays import Floats
-from yardplan.tasks.assemble.surroundings import SettingChanges, YardShift
+from yardplan.tasks.assemble.surroundings import SettingChanges, YardShift, moved_share
 from yardplan.text import amount
 
 # One material in both plans: each column of `plan` with `_before` and `_after`.
@@ -22,7 +19,8 @@ Row = dict[str, Any]
 
 NOTABLE_SHARE = 0.05
 _MENTIONED_SHARE = 0.01
-_DESCRIPTIVE_COLUMNS = {"name", "order_multiple"}
+# These reach the policy only by way of the fits, if at all.
+_DESCRIPTIVE_COLUMNS = {"name", "order_multiple", "supplier_id"}
 _LEAD_TIME_COLUMNS = {"lead_time_days"}
 # Master data that takes its default from a setting.
 _SETTING_OF_COLUMN = {
@@ -40,17 +38,13 @@ class Cause(NamedTuple):
     weight: float = 0.0
 
 
-def moved_share(before: ArrayLike, after: ArrayLike) -> Floats:
-    """The change as a share of the smaller value, so that a rise and its undoing are alike."""
-    smaller = np.maximum(np.minimum(before, after), np.finfo(float).tiny ** 0.5)
-    return np.asarray(np.abs(np.subtract(after, before)) / smaller, dtype=np.float64)
-
-
 def explain(row: Row, settings: SettingChanges, yards: dict[str, YardShift]) -> Cause:
     if pd.isna(row["status_before"]):
         return Cause("master_data", "It was not in the last plan.")
     if pd.isna(row["status_after"]):
         return Cause("master_data", "It is no longer among the materials.")
+    if row["status_after"] == "stale":
+        return Cause("master_data", f"It moved to {row['yard_group']}, which could not be planned.")
     edits = _master_data_edits(row, settings)
     # A new risk or rule moves the quantiles without any news about demand or lead time.
     same_rules = not any(key.startswith("safety.") for key in settings) and not (
@@ -105,7 +99,7 @@ def _master_data(edits: dict[str, tuple[Any, Any]]) -> Iterator[Cause]:
 def _settings(settings: SettingChanges) -> Iterator[Cause]:
     for key, (before, after) in settings.items():
         # The solver's settings only choose among plans of nearly the same cost.
-        weight = NOTABLE_SHARE * (0.95 if key.startswith("solver.") else 2)
+        weight = 0.0 if key.startswith("solver.") else 2 * NOTABLE_SHARE
         yield Cause("settings", f"{key} went from {_shown(before)} to {_shown(after)}.", weight)
 
 
@@ -120,7 +114,13 @@ def _demand(row: Row, *, same_rules: bool) -> Iterator[Cause]:
         return
     # Over a longer exposure the same demand needs a buffer larger by a power of 1/2 to 1.
     stretch = row["exposure_days_after"] / row["exposure_days_before"]
-    least, most = sorted(row["demand_buffer_before"] * stretch**power for power in (0.5, 1))
+    # The buffer may or may not follow the level of demand.
+    expected = [
+        row["demand_buffer_before"] * stretch**power * level
+        for power in (0.5, 1)
+        for level in (1, after / before if before else 1)
+    ]
+    least, most = min(expected), max(expected)
     buffer = row["demand_buffer_after"]
     share = float(moved_share(min(max(buffer, least), most), buffer))
     if share >= _MENTIONED_SHARE:
@@ -154,8 +154,11 @@ def _yard(row: Row, yard: YardShift | None) -> Iterator[Cause]:
         sentence = f"The capacity of {row['yard_group']} went {change}."
         yield Cause("master_data", sentence, weight * (1.01 if leads else 0.99))
     if neighbour != row["material_id"] and growth and (growth > 0) == was_squeezed:
-        verb = "takes {} more" if was_squeezed else "takes {} less"
-        space = verb.format(amount(abs(growth)))
+        space = f"takes {amount(abs(growth))} {'more' if was_squeezed else 'less'}"
+        # Where demand moved alike for the whole group, no neighbour stands out.
+        own_share = moved_share(row["demand_per_day_before"], row["demand_per_day_after"])
+        if own_share >= max(_MENTIONED_SHARE, yard.largest_demand_share / 2):
+            weight = 0.0
         yield Cause(
             "neighbour", f"{neighbour} {space} of the space in {row['yard_group']}.", weight
         )

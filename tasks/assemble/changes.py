@@ -5,9 +5,9 @@ import pandas as pd
 
 from yardplan.records.results import RunResult
 from yardplan.tables.plan import PLAN_CHANGES
-from yardplan.tasks.assemble.causes import NOTABLE_SHARE, explain, moved_share
+from yardplan.tasks.assemble.causes import NOTABLE_SHARE, explain
 from yardplan.tasks.assemble.stale import Tables
-from yardplan.tasks.assemble.surroundings import changed_settings, yard_shifts
+from yardplan.tasks.assemble.surroundings import changed_settings, moved_share, yard_shifts
 
 _POLICY_COLUMNS = ("interval_days", "order_quantity", "safety_stock")
 
@@ -47,4 +47,4 @@ def _is_notable(both: pd.DataFrame) -> pd.Series:
         | policy_moved
         | (moved("demand_per_day") >= NOTABLE_SHARE)
         | ((moved("planned_lead_time_days") >= NOTABLE_SHARE) & (lead_time_shift_days >= 1))
-    ) & (both["status_after"] != "stale")
+    )

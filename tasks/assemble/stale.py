@@ -70,6 +70,9 @@ def unplanned_findings(tables: Tables) -> list[Finding]:
             outcome = f"keeps its plan of {stale_since[group]:%Y-%m-%d}, marked stale"
         else:
             code, outcome = "group_unplanned", "has no earlier plan to fall back on"
-        message = f"It could not be planned, and {outcome}."
+        message = (
+            f"It could not be planned, and {outcome}. Until that is mended, nothing watches its "
+            "stock: no new orders are proposed and no stock-outs are reported."
+        )
         findings.append(Finding("error", code, message, yard_group=group))
     return findings

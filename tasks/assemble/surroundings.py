@@ -4,7 +4,11 @@ import json
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
+
+from yardplan.records.arrays import Floats
 
 _SECTIONS_THAT_SHAPE_THE_POLICY = ("plan", "safety", "solver")
 
@@ -21,6 +25,14 @@ class YardShift:
     # The materials whose space grew most and shrank most, each with its change.
     grower: tuple[str, float]
     shrinker: tuple[str, float]
+    # The largest share by which any of its materials' demand moved.
+    largest_demand_share: float
+
+
+def moved_share(before: ArrayLike, after: ArrayLike) -> Floats:
+    """The change as a share of the smaller value, so that a rise and its undoing are alike."""
+    smaller = np.maximum(np.minimum(before, after), np.finfo(float).tiny ** 0.5)
+    return np.asarray(np.abs(np.subtract(after, before)) / smaller, dtype=np.float64)
 
 
 def changed_settings(runs_before: pd.DataFrame, runs_after: pd.DataFrame) -> SettingChanges:
@@ -45,6 +57,8 @@ def yard_shifts(
         ).dropna()
 
     growth = by_material("after").sub(by_material("before"), fill_value=0)
+    demand = [both[f"demand_per_day_{side}"].fillna(0) for side in ("before", "after")]
+    demand_share = pd.Series(moved_share(*demand)).groupby(both["yard_group"]).max()
     groups = groups_before.merge(groups_after, on="yard_group", suffixes=("_before", "_after"))
     by_name = groups.set_index("yard_group").to_dict("index")
     shifts = {}
@@ -57,5 +71,6 @@ def yard_shifts(
                 is_tight=not (group["shadow_price_before"] == group["shadow_price_after"] == 0),
                 grower=(str(members.idxmax()), members.max()),
                 shrinker=(str(members.idxmin()), members.min()),
+                largest_demand_share=demand_share.get(name, 0.0),
             )
     return shifts

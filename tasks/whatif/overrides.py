@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from yardplan.errors import SettingsError
+from yardplan.findings import Finding
 from yardplan.records.inputs import Inputs
 from yardplan.tables.inputs import MATERIALS, YARDS, InputColumn, InputTable
 from yardplan.text import did_you_mean, some
@@ -110,7 +111,18 @@ def apply_edits(warehouse: Connection, edits: Sequence[Edit]) -> None:
         )
 
 
-def check_edited_ids(inputs: Inputs, edits: Sequence[Edit]) -> None:
+def overridden(inputs: Inputs, overrides: Overrides, holding_rate: float) -> Inputs:
+    """Inputs that were validated with the edits in place, with the demand scaled as well."""
+    _check_edited_ids(inputs, overrides.edits)
+    plan = inputs.demand_plan
+    return replace(
+        inputs,
+        demand_plan=plan.assign(quantity=plan["quantity"] * overrides.demand_scale),
+        findings=inputs.findings + _unheeded_edits(inputs, overrides.edits, holding_rate),
+    )
+
+
+def _check_edited_ids(inputs: Inputs, edits: Sequence[Edit]) -> None:
     """An edit that matched no current row would silently change nothing."""
     for edit in edits:
         rows = inputs.yards if edit.table is YARDS else inputs.materials
@@ -125,6 +137,22 @@ def check_edited_ids(inputs: Inputs, edits: Sequence[Edit]) -> None:
         raise SettingsError(f"--set: {edit.table.name} has no usable row `{edit.row_id}`.{hint}")
 
 
-def scale_demand(inputs: Inputs, factor: float) -> Inputs:
-    plan = inputs.demand_plan
-    return replace(inputs, demand_plan=plan.assign(quantity=plan["quantity"] * factor))
+def _unheeded_edits(inputs: Inputs, edits: Sequence[Edit], holding_rate: float) -> list[Finding]:
+    """An edit that other data overrules must not read as "this costs nothing"."""
+    received = inputs.lead_times.dropna(subset="received_on")["material_id"]
+    holding_cost = inputs.materials.set_index("material_id")["holding_cost_per_year"]
+    findings = []
+    for edit in edits:
+        if edit.column == "lead_time_days" and (received == edit.row_id).any():
+            why = "its lead time is fitted to its receipts, which count for more"
+        elif (
+            edit.column == "unit_cost"
+            and isinstance(edit.value, float)
+            and not math.isclose(holding_cost[edit.row_id], edit.value * holding_rate)
+        ):
+            why = "its holding_cost_per_year is given; set that, or blank it as well"
+        else:
+            continue
+        message = f"Setting {edit.column} does not move this what-if: {why}."
+        findings.append(Finding("warning", "override_unheeded", message, material_id=edit.row_id))
+    return findings

@@ -67,6 +67,15 @@ def test_more_demand_for_all_is_nobodys_neighbour(first):
     assert causes(result) == dict.fromkeys(DEMAND, "demand")
 
 
+def test_a_small_rise_for_all_is_demand_whatever_the_solver_settings():
+    # Full at 14 orders each, so that the rise forces a 15th.
+    before = night(capacity=5220)
+    after = night(
+        before, capacity=5220, demand=dict.fromkeys(DEMAND, 103), settings={"solver": {"gap": 0}}
+    )
+    assert set(causes(after).values()) == {"demand"}
+
+
 def test_wilder_use_is_demand(first):
     assert causes(night(first, consumption=use(25))) == {"C": "demand"}
 

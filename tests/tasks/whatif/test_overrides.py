@@ -3,7 +3,7 @@ import re
 import pytest
 
 from tests.builders import AS_OF, flat_plan
-from tests.projects import material, write_project, yard_rows
+from tests.projects import material, write_project, write_table, yard_rows
 from yardplan.errors import SettingsError
 from yardplan.flows.preview import plan_what_if
 
@@ -59,3 +59,11 @@ def test_each_kind_of_override_reaches_the_plan(project):
 def test_a_wrong_override_is_named(project, assignment, words):
     with pytest.raises(SettingsError, match=re.escape(words)):
         plan_what_if(project, AS_OF, [assignment])
+
+
+def test_an_override_that_other_data_overrules_says_so(project):
+    receipt = {"material_id": AWKWARD_ID, "ordered_on": "2026-10-01", "received_on": "2026-10-20"}
+    write_table(project.inbox / "lead_times.csv", [receipt])
+    edits = ("lead_time_days=90", "holding_cost_per_year=3", "unit_cost=8")
+    result, _ = plan_what_if(project, AS_OF, [f"materials.{AWKWARD_ID}.{edit}" for edit in edits])
+    assert list(result.tables["findings"]["code"]).count("override_unheeded") == 2
