@@ -14,7 +14,9 @@ def space_taken(terms: Terms, day: int, stock: Floats, delivered: Floats) -> Flo
         np.minimum(stock, terms.safety_stock + terms.order_quantity),
     )
     peak = np.where(terms.interval_days < 1, spread, stock)
-    return np.asarray((np.maximum(peak, 0) + terms.early_stock) * terms.space_per_unit)
+    # What has come early so far is in the count, so the early stock on top of it builds up.
+    early_stock = terms.early_stock * day / np.maximum(terms.stored_days, max(day, 1))
+    return np.asarray((np.maximum(peak, 0) + early_stock) * terms.space_per_unit)
 
 
 def by_group(terms: Terms, space: Floats) -> Floats:

@@ -26,7 +26,9 @@ class Terms:
     # Row d is the demand before day d, so there is one row more than there are days.
     demand_before: Floats
     safety_stock: Floats
+    # Both are 0 unless early goods are stored.
     early_stock: Floats
+    stored_days: Floats
     has_orders: Bools
     # The horizon where there are no orders.
     interval_days: Floats
@@ -83,7 +85,7 @@ def read_terms(inputs: Inputs, policy: Policy, settings: Settings) -> Terms:
     row_of_material[master_rows] = np.arange(len(plan))
 
     def values(name: str, blank: float = 0.0) -> Floats:
-        return plan[name].astype(float).fillna(blank).to_numpy(np.float64)
+        return np.asarray(plan[name].astype(float).fillna(blank), dtype=np.float64)
 
     demand_before = np.zeros((horizon_days + 1, len(plan)))
     np.cumsum(daily_demand(inputs, horizon_days)[master_rows].T, axis=0, out=demand_before[1:])
@@ -102,6 +104,7 @@ def read_terms(inputs: Inputs, policy: Policy, settings: Settings) -> Terms:
         demand_before=demand_before,
         safety_stock=values("safety_stock"),
         early_stock=values("early_stock"),
+        stored_days=stored_days,
         has_orders=values("orders") > 0,
         interval_days=values("interval_days", horizon_days),
         order_quantity=values("order_quantity"),

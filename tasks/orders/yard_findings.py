@@ -22,7 +22,7 @@ def overfull_yards(terms: Terms, position: Position, projection: Projection) -> 
         return rows[0], (
             f"Yard group {terms.group_names[group]} {_overflow(terms, projection, group)}. On that "
             f"day {holdings}.{basis} No proposal can be cut further within its lot rules and the "
-            "safety stock. Find more space, put off a delivery or agree on smaller lots."
+            "safety stock. Find more space, push out open orders or agree on smaller lots."
         )
 
     is_over = excess_space(terms, projection.group_space) > 0
@@ -39,11 +39,13 @@ def _furthest_above_plan(terms: Terms, stock: Floats, group: int) -> list[int]:
 
 def _holding(terms: Terms, row: int, stock: float) -> str:
     peak, multiple = terms.safety_stock[row] + terms.order_quantity[row], terms.lots.multiple[row]
-    lot_rule = f", bought in multiples of {amount(multiple)}" if multiple else ""
-    return (
-        f"{terms.plan['material_id'].iat[row]} holds {quantity_of(terms, row, stock)} "
-        f"(planned peak {amount(peak)}{lot_rule})"
-    )
+    facts = [f"planned peak {amount(peak)}" if terms.has_orders[row] else "it has no demand"]
+    if multiple and terms.has_orders[row]:
+        facts.append(f"bought in multiples of {amount(multiple)}")
+    if terms.early_stock[row]:
+        facts.append(f"early goods of up to {amount(terms.early_stock[row])} on top")
+    material_id = terms.plan["material_id"].iat[row]
+    return f"{material_id} holds {quantity_of(terms, row, stock)} ({', '.join(facts)})"
 
 
 def _overflow(terms: Terms, projection: Projection, group: int) -> str:

@@ -68,6 +68,6 @@ def test_the_finding_names_the_material_that_is_overstocked():
     assert case.finding("yard_overfull").material_id == "B"
 
 
-def test_stored_early_goods_take_space():
+def test_stored_early_goods_take_space_but_not_on_top_of_todays_count():
     case = schedule(material(early_days=3, lead=3, space_per_unit=2), stock=[lot(100)])
-    assert case.space[[0, 9, 10]].tolist() == pytest.approx([260, 80, 260])
+    assert case.space[[0, 3, 9, 10]].tolist() == pytest.approx([200, 200, 80, 260])
