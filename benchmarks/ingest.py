@@ -34,10 +34,12 @@ SAP_STYLE = (
     'material_id AS "Material", strftime(period_start, \'%d.%m.%Y\') AS "Posting Date", '
     "translate(format('{:,.3f}-', quantity), ',.', '.,') AS \"Quantity\", 'TO' AS \"BUn\""
 )
+RAGGED = "CSV with a ragged footer"
 FORMS = {
     "CSV": ("consumption.csv", CLEAN, "", f"read_csv(?, header = true, columns = {TYPES})"),
     "Parquet": ("consumption.parquet", CLEAN, "(FORMAT parquet)", "read_parquet(?)"),
     "SAP-style CSV": ("consumption.csv", SAP_STYLE, "(DELIMITER ';')", None),
+    RAGGED: ("consumption.csv", CLEAN, "", None),
 }
 
 
@@ -97,6 +99,9 @@ def compare(folder: Path, form: str, rows: int, repeats: int) -> str:
     project = Project(Path(tempfile.mkdtemp(dir=folder)))
     path, peer_file = project.inbox / name, project.root / "peer.duckdb"
     measure(write_file, path, rows, columns, options)
+    if form == RAGGED:
+        with path.open("a") as file:
+            file.write("End of list\n")
     ours, peers = [], []
     for _ in range(repeats if reader else 1):
         project.warehouse_file.unlink(missing_ok=True)
@@ -121,14 +126,16 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", nargs="?", type=Path, help="where to write the files")
     parser.add_argument("--rows", type=int, default=10_000_000)
-    parser.add_argument("--repeats", type=int, default=3, help="the fastest one counts")
+    parser.add_argument("--repeats", type=int, default=2, help="the fastest one counts")
     parser.add_argument("--form", choices=FORMS, action="append")
     arguments = parser.parse_args()
     print("| File | Rows | Ingest (s) | DuckDB (s) | Ratio | CPU ratio | Peak MB | Unchanged (s) |")
     print("|---|---:|---:|---:|---:|---:|---:|---:|")
     with tempfile.TemporaryDirectory(dir=arguments.folder) as folder:
         for form in arguments.form or FORMS:
-            for rows in (arguments.rows // 10, arguments.rows):
+            # The ragged file takes the slow way, and is kept small.
+            sizes = [arguments.rows // 10] + [arguments.rows] * (form != RAGGED)
+            for rows in sizes:
                 print(compare(Path(folder), form, rows, arguments.repeats), flush=True)
 
 

@@ -32,33 +32,38 @@ _LENGTHS_IN_DAYS: dict[Period, range] = {
 
 def with_periods(fields: dict[str, Field], context: Context) -> Period | None:
     """Fill in `period_end`, and return what a row usually covers."""
-    start = fields["period_start"]
-    given = fields.get("period_end")
-    stated = [ends for ends in (given and given.values, start.ends) if ends is not None]
-    ends = pc.coalesce(*stated) if len(stated) > 1 else next(iter(stated), None)
-    end = Field(pa.nulls(len(start.values), pa.date32()) if ends is None else ends)
-    if given:
-        end = end.refusing(given.problems)
+    start, end = fields["period_start"], _stated_end(fields)
+    days = sorted(pc.unique(start.values).drop_null().to_pylist())
+    if not days:
+        return None
+    if end is None:
+        period = context.source.period or _infer(days, fields, context)
+        first, last = _bounds(fields, days, period, context)
+        fields["period_start"], fields["period_end"] = Field(first, start.problems), Field(last)
+        return period
     fields["period_end"] = end
     is_open = end.is_blank & ~start.is_null
     if not is_open.any():
         return _usual_period(start, end)
-    days = sorted(pc.unique(start.values).drop_null().to_pylist())
     try:
         period = context.source.period or _infer(days, fields, context)
     except UnreadableError as error:
-        if ends is None:
-            raise
         fields["period_end"] = end.refusing(text_where(is_open, f"The cell is blank. {error}"))
         return None
-    first, last = _bounds(start, fields["material_id"], days, period, context)
-    if ends is not None:
-        first = pc.if_else(is_open, first, start.values)
-        last = pc.if_else(is_open, last, end.values)
-    fields["period_start"] = Field(first, start.problems)
-    fields["period_end"] = Field(last, end.problems)
-    context.detected["period"] = period or "from each date to the material's next"
+    first, last = _bounds(fields, days, period, context)
+    fields["period_start"] = Field(pc.if_else(is_open, first, start.values), start.problems)
+    fields["period_end"] = Field(pc.if_else(is_open, last, end.values), end.problems)
     return period
+
+
+def _stated_end(fields: dict[str, Field]) -> Field | None:
+    """From the period_end column, or else from a label such as `Mar 2027`."""
+    given, labelled = fields.get("period_end"), fields["period_start"].ends
+    if labelled is None:
+        return given
+    if given is None:
+        return Field(labelled)
+    return Field(pc.coalesce(given.values, labelled)).refusing(given.problems)
 
 
 def _usual_period(start: Field, end: Field) -> Period | None:
@@ -195,8 +200,10 @@ def _is_daily(fields: dict[str, Field]) -> bool:
 
 
 def _bounds(
-    start: Field, ids: Field, days: list[date], period: Period | None, context: Context
+    fields: dict[str, Field], days: list[date], period: Period | None, context: Context
 ) -> tuple[pa.Array, pa.Array]:
+    start, ids = fields["period_start"], fields["material_id"]
+    context.detected["period"] = period or "from each date to the material's next"
     if period == "day":
         return start.values, start.values
     if period is None:

@@ -103,7 +103,7 @@ def _regular_body(
         return None
     names = [str(index) for index in range(width)]
     try:
-        with pa.OSFile(str(path)) as file:
+        with pa.OSFile(bytes(path)) as file:
             file.seek(offset)
             table = arrow_csv.read_csv(
                 file,
@@ -113,7 +113,7 @@ def _regular_body(
                     column_types=dict.fromkeys(names, pa.string()), check_utf8=False
                 ),
             )
-    except (pa.ArrowInvalid, UnicodeError):
+    except pa.ArrowInvalid:
         return None
     return Body(table.columns) if table.num_rows == line_count else None
 

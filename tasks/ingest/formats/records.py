@@ -29,8 +29,8 @@ def parquet_sheet(path: Path, limits: InputLimits) -> Sheet:
 
     def read() -> list[pa.ChunkedArray]:
         # Text stays in its dictionary: that is faster, and repeats cannot blow up in memory.
-        with path.open("rb") as file:
-            table = parquet.ParquetFile(file, read_dictionary=names).read(names)
+        with pa.OSFile(bytes(path)) as file:
+            table = parquet.ParquetFile(file, read_dictionary=names, pre_buffer=False).read(names)
         return list(table.columns)
 
     return sheet_of_columns(names, read)

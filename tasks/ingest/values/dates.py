@@ -111,7 +111,8 @@ def _note_midnights_in_utc(name: str, stamps: Distinct, context: Context) -> Non
     if is_evening.any() and (is_evening | is_among(stamps.texts, [""])).all():
         message = (
             f"Times such as {quoted(stamps.first(is_evening)[1])} look like the next day's local "
-            "midnight in UTC. Dates are taken as written; if they are a day early, export local ones."
+            "midnight in UTC. Dates are taken as written; if they are a day early, export "
+            "local ones."
         )
         context.note("warning", "dates_in_utc", message, column=name)
 

@@ -159,21 +159,17 @@ def _marks_of_money(columns: Sequence[pa.ChunkedArray]) -> set[DecimalMark]:
 def _by_habit(numbers: WrittenNumbers, around: Surroundings) -> tuple[DecimalMark | None, bool]:
     """The mark that ways of writing suggest, and whether that is beyond doubt."""
     has_points = (numbers.ambiguous & numbers.digits_match(r"\.")).any()
-    has_commas = (numbers.ambiguous & numbers.digits_match(",")).any()
-    is_plain_csv = around.separator == "," and not around.has_dotted_dates
-    if has_points and has_commas:
-        return ("." if is_plain_csv else None), False
+    if has_points and (numbers.ambiguous & numbers.digits_match(",")).any():
+        return None, False
     # A program that writes 1,200 for 1.2 also writes 950,000 for 950, and none that groups
     # thousands writes 1200.
     ends_in_zero = (numbers.ambiguous & numbers.digits_match("0$")).any()
     has_small_whole = numbers.digits_match(r"^[1-9]\d{0,2}$").any()
     has_ungrouped = (numbers.digits_match(r"^\d{4,}$") & ~numbers.is_stored).any()
-    looks_grouped = ends_in_zero and has_small_whole
-    if is_plain_csv:
-        if has_commas:
-            return (None if has_ungrouped and not looks_grouped else "."), False
-        return ".", not looks_grouped or bool(has_ungrouped)
-    if looks_grouped and (around.separator is None or not has_ungrouped):
+    looks_grouped = ends_in_zero and has_small_whole and not has_ungrouped
+    if has_points and around.separator == "," and not around.has_dotted_dates:
+        return (None, False) if looks_grouped else (".", True)
+    if looks_grouped:
         return ("," if has_points else "."), False
     if has_ungrouped and not ends_in_zero:
         return ("." if has_points else ","), False

@@ -140,8 +140,9 @@ def test_a_table_reads_back_equal_or_is_refused(table_name, data, dialect):
     except UnreadableError as error:
         assert error.code in ("ambiguous_date", "ambiguous_number")  # noqa: PT017
     else:
-        is_warned = any(finding.severity == "warning" for finding in result.findings)
-        assert result.of(*names) == expected or is_warned
+        # With commas between cells, 1.234 is byte for byte what a clean CSV holds.
+        passes_for_clean = (dialect.separator, dialect.thousands) == (",", ".")
+        assert result.of(*names) == expected or passes_for_clean
 
     told = {"decimal": dialect.decimal, "date_order": DATE_FORMATS[dialect.date_format]}
     assert read(content, table_name, **known, **told).of(*names) == expected

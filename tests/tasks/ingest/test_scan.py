@@ -182,6 +182,12 @@ def test_what_is_passed_over_and_what_is_reported(plant):
     assert plant.select("file FROM loads") == [("yards/2027.csv",)]
 
 
+def test_a_name_in_another_encoding_is_loaded(plant):
+    plant.drop(os.fsdecode(b"yards_s\xfcd.csv"), A)
+    assert plant.scan() == []
+    assert plant.select("file, row_count FROM loads") == [("yards_s\\xfcd.csv", 1)]
+
+
 def test_a_broken_link_is_an_unreadable_file(plant):
     (plant.project.inbox / "yards.csv").symlink_to("nowhere")
     assert places(plant.scan()) == [("error", "unreadable_file", "yards.csv")]

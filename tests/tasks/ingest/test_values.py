@@ -90,6 +90,11 @@ def test_a_guess_from_habits_of_writing_is_reported(cells, expected):
     assert result.finding("decimal_mark_assumed").severity == "warning"
 
 
+def test_commas_between_cells_say_nothing_of_commas_within():
+    assert refusal(quantities("48,200", separator=",")).code == "ambiguous_number"
+    assert read(quantities("48,200", "950", separator=","))["quantity"] == [48_200, 950]
+
+
 def test_mixed_notations():
     assert read(quantities("2.5", "13,75"))["quantity"] == [2.5, 13.75]
     assert "mixes notations" in str(refusal(quantities("2.5", "13,75", "1.200")))
