@@ -52,9 +52,8 @@ def yard_shifts(
 
     def by_material(side: str) -> pd.Series:
         space = both[f"max_stock_{side}"] * both[f"space_per_unit_{side}"]
-        return space.set_axis(
-            pd.MultiIndex.from_arrays([both[f"yard_group_{side}"], both["material_id"]])
-        ).dropna()
+        group = both[f"yard_group_{side}"].rename("yard_group")
+        return space.groupby([group, both["material_id"]]).sum()
 
     growth = by_material("after").sub(by_material("before"), fill_value=0)
     demand = [both[f"demand_per_day_{side}"].fillna(0) for side in ("before", "after")]
