@@ -165,7 +165,8 @@ def _by_habit(numbers: WrittenNumbers, around: Surroundings) -> tuple[DecimalMar
     # thousands writes 1200.
     ends_in_zero = (numbers.ambiguous & numbers.digits_match("0$")).any()
     has_small_whole = numbers.digits_match(r"^[1-9]\d{0,2}$").any()
-    has_ungrouped = (numbers.digits_match(r"^\d{4,}$") & ~numbers.is_stored).any()
+    # Outside text files, a 1200 is a stored number, which has no notation.
+    has_ungrouped = around.separator is not None and numbers.digits_match(r"^\d{4,}$").any()
     looks_grouped = ends_in_zero and has_small_whole and not has_ungrouped
     if has_points and around.separator == "," and not around.has_dotted_dates:
         return (None, False) if looks_grouped else (".", True)

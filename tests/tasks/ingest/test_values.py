@@ -95,6 +95,11 @@ def test_commas_between_cells_say_nothing_of_commas_within():
     assert read(quantities("48,200", "950", separator=","))["quantity"] == [48_200, 950]
 
 
+def test_thousands_typed_as_text_among_a_workbooks_numbers():
+    rows = [["yard_id", "capacity"], ["A", 90], ["B", "2,500"], ["C", 4000]]
+    assert read(xlsx(yards=rows), "yards")["capacity"] == [90, 2500, 4000]
+
+
 def test_mixed_notations():
     assert read(quantities("2.5", "13,75"))["quantity"] == [2.5, 13.75]
     assert "mixes notations" in str(refusal(quantities("2.5", "13,75", "1.200")))
