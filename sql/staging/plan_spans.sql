@@ -1,19 +1,3 @@
--- Grain: one row per row of a version that was known on the as-of day, good or bad.
-CREATE OR REPLACE TEMP VIEW plan_rows AS
-SELECT staged.*, versions.* EXCLUDE (load_id)
-FROM demand_plan_rows AS staged
-JOIN plan_versions AS versions
-    ON versions.load_id = staged.load_id
-    AND issue = coalesce(issued_on, default_issue, DATE '0001-01-01');
-
--- Grain: the same, for good rows of materials.
-CREATE OR REPLACE TEMP VIEW plan_good AS
-SELECT staged.*, versions.* EXCLUDE (load_id)
-FROM demand_plan_good AS staged
-JOIN plan_versions AS versions
-    ON versions.load_id = staged.load_id
-    AND issue = coalesce(issued_on, default_issue, DATE '0001-01-01');
-
 -- Grain: one row per version and material.
 CREATE OR REPLACE TEMP TABLE plan_spans AS
 WITH spans AS (

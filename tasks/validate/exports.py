@@ -1,5 +1,6 @@
 """Decides which exports of a history count, and which of two is the newer."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from itertools import groupby
@@ -19,6 +20,7 @@ _KEPT = {
 # A window that seems to move this far may only have lost a row with a wrong year.
 _SUSPECT_MOVE_DAYS = 45
 _LEAST_DENSITY = 0.1
+_LONGEST_PAUSE_DAYS = 14
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,21 @@ def stage_exports(staging: Staging, table: InputTable, exports: list[Export]) ->
         kept_before=("DATE", [window and window.first_start for window in successors]),
         kept_ending_before=("DATE", [window and window.first_end for window in successors]),
     )
+
+
+def holes_between(exports: list[Export], as_of: date) -> Iterator[Finding]:
+    """A lost export reads as weeks without use."""
+    dated = [export for export in exports if export.window.first_start > date.min]
+    reach = None
+    for export in sorted(dated, key=lambda export: export.window.first_start):
+        begins = export.window.first_start
+        if reach and (min(begins, as_of) - reach).days > _LONGEST_PAUSE_DAYS:
+            message = (
+                f"No export covers the days between {reach} and {begins}, where this one begins. "
+                "They count as days without use. If there was use, export them too."
+            )
+            yield Finding("warning", "history_has_hole", message, export.load.file)
+        reach = max(reach or date.min, export.window.last_day)
 
 
 def _of_one_file(

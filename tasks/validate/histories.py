@@ -8,7 +8,7 @@ from yardplan.tasks.validate import snapshots
 from yardplan.tasks.validate.checks.faults import Faults
 from yardplan.tasks.validate.checks.judge import judge
 from yardplan.tasks.validate.checks.rules import STRAY_DATE
-from yardplan.tasks.validate.exports import Export, choose_exports, stage_exports
+from yardplan.tasks.validate.exports import Export, choose_exports, holes_between, stage_exports
 from yardplan.tasks.validate.linking import IS_OURS, link, report_unknown_ids
 from yardplan.tasks.validate.master import Master
 from yardplan.tasks.validate.net_use import net_use
@@ -22,7 +22,9 @@ _IS_PAST = {
 
 
 def read_consumption(staging: Staging, master: Master) -> pd.DataFrame:
-    return net_use(staging, master, _stage(staging, master, CONSUMPTION))
+    exports = _stage(staging, master, CONSUMPTION)
+    staging.report.add_by_kind(holes_between(exports, staging.run.as_of), CONSUMPTION.name)
+    return net_use(staging, master, exports)
 
 
 def read_lead_times(staging: Staging, master: Master) -> pd.DataFrame:

@@ -59,6 +59,11 @@ def matches(name: str, patterns: Iterable[str]) -> bool:
     return any(name == pattern or fnmatchcase(name, pattern) for pattern in patterns)
 
 
+def in_one_series(one: Load, other: Load) -> bool:
+    """Names that differ in more than a date or a number suggest parts, not versions."""
+    return re.sub("[0-9]+", "", one.file) == re.sub("[0-9]+", "", other.file)
+
+
 def not_overwritten(usable: Sequence[Load], every: Sequence[Load]) -> list[Load]:
     """Of one table's usable loads, those that no other usable one replaces under the same name."""
     last_usable_scan = {load.file: load.scan_id for load in usable}

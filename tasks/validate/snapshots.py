@@ -1,12 +1,11 @@
 """Chooses the one load of a snapshot table that counts."""
 
-import re
 from collections.abc import Sequence
 from datetime import date
 
 from yardplan.findings import Finding, Severity
 from yardplan.tables.inputs import OPEN_ORDERS, STOCK, InputTable
-from yardplan.tasks.validate.loads import Load, not_overwritten
+from yardplan.tasks.validate.loads import Load, in_one_series, not_overwritten
 from yardplan.tasks.validate.staging import Staging
 from yardplan.text import counted, some
 
@@ -73,17 +72,15 @@ def describe_choice(staging: Staging, table: InputTable, snapshot: Load | None) 
         if not load.row_count and load.in_inbox and load.order > snapshot.order:
             message = f"It has no rows, so {snapshot.file} still counts. Fill it or remove it."
             say("warning", "snapshot_empty", message, load)
-    together = [load.file for load in others if load.scan_id == snapshot.scan_id and load.row_count]
+    together = [load for load in others if load.scan_id == snapshot.scan_id and load.row_count]
     if together and snapshot.in_inbox:
-        # Names that differ in more than a date or a number suggest parts, not versions.
-        is_series = all(
-            _without_digits(file) == _without_digits(snapshot.file) for file in together
-        )
+        is_series = all(in_one_series(load, snapshot) for load in together)
+        names = some([load.file for load in together])
         say(
             "info" if is_series else "warning",
             "snapshot_chosen",
-            f"Taken as the newest {table.name} table. {some(together)} came with it and does not "
-            "count. If they are parts of one table, put them in one file or sheet.",
+            f"Taken as the newest {table.name} table. It came with, and replaces, "
+            f"{names}. If they are parts of one table, put them in one file or sheet.",
         )
     if not snapshot.in_inbox and not snapshot.replaced and any(load.in_inbox for load in others):
         staging.report.add(still_counts(snapshot))
@@ -96,10 +93,6 @@ def describe_choice(staging: Staging, table: InputTable, snapshot: Load | None) 
             f"{earlier[-1].file} as loaded for {earlier[-1].loaded_as_of}, which had "
             f"{earlier[-1].row_count:,}. If it is cut off or filtered, export it again.",
         )
-
-
-def _without_digits(name: str) -> str:
-    return re.sub("[0-9]+", "", name)
 
 
 def _lost_many_rows(staging: Staging, table: InputTable, before: Load, after: Load) -> bool:

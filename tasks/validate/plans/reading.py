@@ -24,6 +24,7 @@ from yardplan.tasks.validate.plans.review import Review
 from yardplan.tasks.validate.plans.versions import (
     MOST_UNTHINNED,
     Version,
+    order_findings,
     read_versions,
     stage_versions,
     unused_version_findings,
@@ -88,6 +89,8 @@ def _resolve(staging: Staging, master: Master, withdrawn: Sequence[Load]) -> _Re
     faults = judge(staging, DEMAND_PLAN)
     unknown = link(faults, master)
     faults.add_from(STRAY_DATE, "faults_by_stray_date")
+    for which in ("rows", "good"):
+        staging.execute("plan_rows", which=which)
     staging.execute("plan_spans")
     doubts = find_doubts(faults, master, unknown)
     laid = overlay(versions, _rows_by_version(staging), doubts.by_version(), first_day)
@@ -99,7 +102,10 @@ def _report_rows(
     staging: Staging, master: Master, resolved: _Resolution, withdrawn: Sequence[Load]
 ) -> None:
     unused = unused_version_findings(staging, resolved.versions)
-    staging.report.add_by_kind([*map(snapshots.withdrawn, withdrawn), *unused], DEMAND_PLAN.name)
+    order = order_findings(staging, resolved.versions)
+    staging.report.add_by_kind(
+        [*map(snapshots.withdrawn, withdrawn), *unused, *order], DEMAND_PLAN.name
+    )
     faults = resolved.faults
     faults.report_remarks()
     holding_ids = hold_groups(faults, master, resolved.doubts, resolved.exposed)

@@ -12,26 +12,18 @@ import pandas as pd
 from yardplan.findings import Finding, Severity
 from yardplan.records.arrays import Floats, Ints
 from yardplan.tables.inputs import DEMAND_PLAN
-from yardplan.tasks.validate import snapshots
 from yardplan.tasks.validate.intervals import Periods, day_number, sum_by, to_date
 from yardplan.tasks.validate.master import Master
 from yardplan.tasks.validate.plans.overlay import Overlay
+from yardplan.tasks.validate.plans.recent_use import RecentUse, recent_use
 from yardplan.tasks.validate.plans.versions import Version
 from yardplan.tasks.validate.staging import Staging
 from yardplan.text import amount, counted, some
 
-_RECENT_DAYS = 365
 # Fewer periods of use say too little about a slow mover's rate.
 _FEWEST_PERIODS_OF_USE = 4
-_ROWS_PER_SLICE = 1_000_000
 # Beyond this factor, the likely cause is a unit or a decimal mark.
 _UNIT_MIX_UP_FACTOR = 50
-
-
-@dataclass(frozen=True)
-class _RecentUse:
-    per_day: Floats
-    periods_of_use: Floats
 
 
 @dataclass
@@ -44,7 +36,6 @@ class Review:
 
     def report(self) -> None:
         self._stale()
-        self._order_of_versions()
         self._without_demand()
         self._coverage()
         self._zeros()
@@ -86,26 +77,8 @@ class Review:
         return ranks
 
     @cached_property
-    def _recent_use(self) -> _RecentUse:
-        count = len(self._ids)
-        quantity, periods = np.zeros(count), np.zeros(count)
-        first_day, last_day = np.full(count, self._as_of_day), 0
-        for offset in range(0, len(self.consumption), _ROWS_PER_SLICE):
-            rows = self.consumption.iloc[offset : offset + _ROWS_PER_SLICE]
-            use = Periods.of(
-                rows["material_id"].cat.codes.to_numpy(),
-                rows["period_start"].to_numpy("datetime64[D]").view(np.int64),
-                rows["period_end"].to_numpy("datetime64[D]").view(np.int64),
-                rows["quantity"].to_numpy(),
-            )
-            use = use[use.quantity != 0]
-            np.minimum.at(first_day, use.material, use.first_day)
-            last_day = max(last_day, int(use.last_day.max(initial=0)))
-            use = use.between(self._as_of_day - _RECENT_DAYS)
-            quantity += sum_by(use.material, use.quantity, count)
-            periods += sum_by(use.material, use.quantity > 0, count)
-        days = last_day + 1 - np.maximum(first_day, self._as_of_day - _RECENT_DAYS)
-        return _RecentUse(quantity / np.maximum(days, 1), periods)
+    def _recent_use(self) -> RecentUse:
+        return recent_use(self.consumption, len(self._ids), self._as_of_day)
 
     def _rate(self, material: int, per_day: float) -> str:
         return f"{amount(per_day)} {self.master.materials['unit'].iloc[material]} a day"
@@ -156,27 +129,6 @@ class Review:
                 "or raise `validation.stale_plan_days`."
             )
             self._for_all(stale, "warning", "plan_stale", text)
-
-    def _order_of_versions(self) -> None:
-        newest = self.versions[self._newest_rank.max()]
-        rivals = [
-            version
-            for version in self.versions
-            if version.in_force
-            and version.load != newest.load
-            and version.last_day
-            and version.last_day >= self.staging.run.as_of
-        ]
-        load = newest.load
-        if not load.in_inbox and not load.replaced and any(one.load.in_inbox for one in rivals):
-            self.staging.report.add(snapshots.still_counts(load))
-        unlike = [one for one in rivals if (one.issued_on is None) != (newest.issued_on is None)]
-        if unlike:
-            message = (
-                f"Taken as newer than {unlike[-1].load.file}, although only one of the two has "
-                "issued_on. Give it in both to settle their order."
-            )
-            self.staging.report.add(Finding("info", "plan_order_assumed", message, load.file))
 
     def _without_demand(self) -> None:
         is_held = self.master.materials["yard_group"].isin(self.staging.report.held_groups())

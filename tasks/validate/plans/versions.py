@@ -1,13 +1,13 @@
 """Splits the demand plan's loads into versions, and puts them in order."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
 from yardplan.findings import Finding
 from yardplan.tables.inputs import DEMAND_PLAN
 from yardplan.tasks.validate import snapshots
-from yardplan.tasks.validate.loads import Load, not_overwritten
+from yardplan.tasks.validate.loads import Load, in_one_series, not_overwritten
 from yardplan.tasks.validate.staging import Row, Staging
 from yardplan.text import counted
 
@@ -71,6 +71,28 @@ def unused_version_findings(staging: Staging, used: Sequence[Version]) -> list[F
         elif not (version.issued_on or version.load.known or version.load.load_id in used_ids):
             findings.append(snapshots.loaded_later(version.load, staging))
     return findings
+
+
+def order_findings(staging: Staging, versions: Sequence[Version]) -> Iterator[Finding]:
+    """Where one plan replaces another for a reason that may not be the user's."""
+    for newer_rank, older_rank in staging.execute("plan_rivals").fetchall():
+        newer, older = versions[newer_rank], versions[older_rank]
+        file = newer.load.file
+        if not newer.load.in_inbox and not newer.load.replaced and older.load.in_inbox:
+            yield snapshots.still_counts(newer.load)
+        if (newer.issued_on is None) != (older.issued_on is None):
+            message = (
+                f"Taken as newer than {older.load.file}, although only one of the two has "
+                "issued_on. Give it in both to settle their order."
+            )
+            yield Finding("info", "plan_order_assumed", message, file)
+        elif (newer.issued_on, newer.load.scan_id) == (older.issued_on, older.load.scan_id):
+            message = (
+                f"Taken as newer than {older.load.file} by its name alone, and replaces it where "
+                "both have demand. If the two should add up, put them in one file."
+            )
+            is_series = in_one_series(newer.load, older.load)
+            yield Finding("info" if is_series else "warning", "plan_order_assumed", message, file)
 
 
 def stage_versions(staging: Staging, versions: Sequence[Version]) -> None:

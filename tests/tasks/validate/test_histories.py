@@ -64,6 +64,17 @@ def test_a_corrected_file_replaces_its_rows_and_a_rolling_one_accumulates(plant)
     assert found(inputs, "history_rolled")
 
 
+def test_a_lost_export_and_an_emptied_one_get_warnings(plant):
+    plant.write("consumption_10.csv", DAYS, *days("COAL", "2024-10-01", [10] * 31))
+    plant.write("consumption_12.csv", DAYS, *days("COAL", "2024-12-01", [10] * 31))
+    plant.load()
+    plant.write("consumption_10.csv", DAYS)
+    inputs = plant.read()
+    assert len(inputs.consumption) == 62
+    assert places(inputs, "history_emptied") == [("consumption_10.csv", None)]
+    assert "between 2024-10-31 and 2024-12-01" in found(inputs, "history_has_hole")[0].message
+
+
 def test_a_wrong_year_is_set_aside_and_does_not_outlive_its_correction(plant):
     rows = days("COAL", "2024-10-01", [10] * 60)
     plant.write("consumption.csv", DAYS, "COAL,2014-09-30,10", "COAL,2024-01-30,10", *rows)

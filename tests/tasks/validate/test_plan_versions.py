@@ -64,6 +64,18 @@ def test_with_and_without_issue_day_load_order_decides_except_for_an_archived_pl
     assert found(inputs, "plan_order_assumed")
 
 
+def test_plans_that_only_their_names_put_in_order_get_a_warning(plant):
+    plant.remove("demand_plan.csv")
+    plant.write("demand_plan_furnace.csv", PERIODS, whole_year("COAL", 10))
+    plant.write("demand_plan_kiln.csv", PERIODS, whole_year("LIME", 2))
+    plant.write("demand_plan_sinter.csv", PERIODS, whole_year("COAL", 4), GOOD_PLAN[2])
+    inputs = plant.read()
+    assert per_day(inputs) == {"COAL": 4, "LIME": 2, "PELLET": 30}
+    (finding,) = found(inputs, "plan_order_assumed")
+    assert (finding.severity, finding.file) == ("warning", "demand_plan_sinter.csv")
+    assert "demand_plan_furnace.csv" in finding.message
+
+
 def test_rows_stamped_one_by_one_are_one_plan(plant):
     stamps = ("2024-12-20", "2024-12-05", "2024-12-20", "2025-01-15", "2024-12-20")
     rows = months("COAL", [31, 56, 93, 900, 155])

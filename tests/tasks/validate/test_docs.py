@@ -1,0 +1,14 @@
+import re
+from pathlib import Path
+
+ROOT = Path(__file__).parents[3]
+
+
+def test_the_manual_lists_exactly_the_codes_that_validation_gives():
+    source = "".join(file.read_text() for file in (ROOT / "tasks/validate").rglob("*.py"))
+    given = re.findall(r'(?:"error"|"warning"|"info"),\s+"([a-z_]+)",\s+(?!"info")', source)
+    given += re.findall(r'(?:Check\(\s*|_CODE = |\],\s+)"([a-z]+_[a-z_]+)",?\s', source)
+    section = (ROOT / "docs/validation.md").read_text().partition("## Finding codes")[2]
+    listed = set(re.findall(r"^\| `([a-z_]+)`", section, re.MULTILINE))
+    assert {code for code in given if "_" in code} - listed == set()
+    assert {code for code in listed if f'"{code}"' not in source} == set()
