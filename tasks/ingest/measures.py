@@ -133,6 +133,17 @@ def checked_remark(name: str, remark: str, header: str, context: Context) -> str
     )
 
 
+def refuse_shares(name: str, field: Field, header: str) -> None:
+    """Excel stores the 5% that it shows as 0.05, which under a header in per cent is ambiguous."""
+    if field.units is None and not field.is_null.all() and np.nanmax(field.numbers()) < 1:
+        raise UnreadableError(
+            f"The column {quoted(header)} is in per cent, but its numbers look like shares. Give "
+            "shares, such as 0.05, under a header without the per cent sign.",
+            "ambiguous_number",
+            column=name,
+        )
+
+
 def unit_in_header(remark: str, header: str, context: Context) -> str | None:
     if remark.casefold() in _HARMLESS:
         return None

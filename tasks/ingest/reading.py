@@ -72,6 +72,8 @@ def _resolve_master_data(rows: Rows, context: Context) -> None:
         measures.note_scale_in_titles(rows.titles, context)
     for name, (header, remark) in rows.remarks.items():
         remark = measures.checked_remark(name, remark, header, context)
+        if remark == "%":
+            measures.refuse_shares(name, fields[name], header)
         fields[name] = measures.scaled(name, fields[name], remark, fields.get("unit"))
     if "price_unit" in fields and "unit_cost" in fields:
         per = fields["price_unit"].numbers()

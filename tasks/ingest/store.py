@@ -21,10 +21,8 @@ _FINDING_SETTINGS = {"files", "query", "connection_env", "query_timeout_seconds"
 @dataclass(frozen=True)
 class Load:
     load_id: int
-    scan_id: int
     table_name: str
     file: str
-    sheet: str | None
     content_hash: str
     file_signature: str | None
     reading_hash: str | None

@@ -91,7 +91,8 @@ def _is_utf8(path: Path) -> bool:
     decoder = codecs.getincrementaldecoder("utf-8")()
     try:
         for block in blocks(path):
-            decoder.decode(block)
+            # Of plain ASCII only the first byte can be wrong, by cutting a character short.
+            decoder.decode(block[:1] if block.isascii() else block)
         decoder.decode(b"", final=True)
     except UnicodeDecodeError:
         return False

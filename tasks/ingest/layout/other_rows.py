@@ -102,6 +102,7 @@ def _suspects(listing: Listing) -> Mask:
 
 
 def _is_master(listing: Listing) -> bool:
+    """Whether this is materials or yards, whose rows have no date."""
     return not listing.is_wide and not any(
         pa.types.is_date(anchor.values.type) for anchor in listing.anchors
     )
@@ -159,7 +160,7 @@ class _Judge:
         return shape in self.shapes and ("9" in shape or _is_master(self.listing))
 
     def reason(self, index: int, cells: list[str]) -> str | None:
-        """What the row is, if it is not data."""
+        """What the row is; None if it is data."""
         if _RULE.fullmatch("".join(cells)):
             return "rule"
         if self._is_header(index, cells):
@@ -218,6 +219,7 @@ class _Judge:
         )
 
     def _text_row(self, index: int, cells: list[str]) -> str | None:
+        """For a row that is not a total. An id, a number or a date makes it data."""
         filled = [cell for cell in cells if cell]
         own_id = cells[self.listing.id_position]
         if self.is_like_id(own_id):

@@ -270,5 +270,11 @@ def test_a_measure_that_cannot_be_converted_is_refused(header):
     assert named["holding_cost_per_year"] == [20]
 
 
+def test_a_risk_in_per_cent_is_not_divided_twice():
+    text = f"{MASTER};Demand risk (%)\nORE;A;1;2;"
+    assert read(text + "5", "materials")["demand_risk"] == [0.05]
+    assert refusal(text + "0,05", "materials").column == "demand_risk"
+
+
 def test_a_price_is_divided_by_its_price_unit():
     assert read(f"{MASTER};Price unit\nORE;A;1;250;1000", "materials")["unit_cost"] == [0.25]
