@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Generic
 
 from prefect import task
 from prefect.cache_policies import NO_CACHE
+from prefect.logging import get_run_logger
 
 from yardplan import __version__, progress
 from yardplan.batches import Batch, BatchMap, Result, map_here
@@ -92,6 +93,7 @@ class _ClusterMap:
 
     def _give_up(self, error: Exception) -> None:
         self._has_failed = True
+        get_run_logger().warning("Leaving the Dask cluster.", exc_info=error)
         what = error if isinstance(error, _ClusterError) else f"failed ({type(error).__name__})"
         self._warn(
             f"The Dask cluster at {self._settings.dask_address} {what}. The plan was computed on "

@@ -38,8 +38,8 @@ def run_once(project: Project, as_of: date | None) -> "Published":
 def _run_flow(project: Project, as_of: date | None) -> "Published":
     from httpx import HTTPError
 
-    from yardplan.flows.outcome import Published
-    from yardplan.flows.planning import plan_inventory, published_runs
+    from yardplan.flows.outcome import Published, published_runs
+    from yardplan.flows.planning import plan_inventory
 
     runs: list[Published] = []
     token = published_runs.set(runs)
@@ -67,13 +67,11 @@ def importing_quickly() -> Iterator[None]:
 
 
 def silence_console_logs() -> None:
-    """Logs still go to the Prefect server. Call this after Prefect is imported."""
-    root = logging.getLogger()
-    loggers = [one for one in root.manager.loggerDict.values() if isinstance(one, logging.Logger)]
-    for logger in (root, *loggers):
-        for handler in logger.handlers[:]:
-            if handler.name in ("console", "debug"):
-                logger.removeHandler(handler)
-                # Without any handler, Python prints warnings itself.
-                logger.addHandler(logging.NullHandler())
-    root.addHandler(logging.NullHandler())
+    """Logs still go to the Prefect server."""
+    from prefect.logging.configuration import ensure_logging_setup
+
+    ensure_logging_setup()
+    for logger_name in (None, "prefect._internal"):
+        for handler in logging.getLogger(logger_name).handlers:
+            # A filter, since Prefect restores its handlers and their levels when it next sets up.
+            handler.addFilter(lambda record: False)

@@ -1,5 +1,6 @@
 """What a run or a rollback hands back."""
 
+from contextvars import ContextVar
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -49,3 +50,12 @@ class Published:
             workbook_file=project.workbook_file,
             warnings=self.warnings,
         )
+
+
+# A caller in this process that wants the run's tables leaves a list here.
+published_runs: ContextVar[list[Published]] = ContextVar("published_runs")
+
+
+def hand_over(published: Published) -> None:
+    # Not within the flow, which is pickled for Dask's workers with every global that it names.
+    published_runs.get([]).append(published)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
 from datetime import date, datetime
 from functools import partial
 from pathlib import Path
@@ -21,7 +20,7 @@ from yardplan.flows.delivery import deliver, documents, parquet_folder
 from yardplan.flows.faults import explaining_storage_faults
 from yardplan.flows.inbox import SettledInbox
 from yardplan.flows.notifications import notify_of_failure, notify_of_shortcomings
-from yardplan.flows.outcome import PlanOutcome, Published
+from yardplan.flows.outcome import PlanOutcome, Published, hand_over
 from yardplan.flows.stage_tasks import StageTasks
 from yardplan.flows.stages import make_plan, read_inputs
 from yardplan.flows.turns import LastRun, taking_turn
@@ -32,9 +31,6 @@ from yardplan.tasks.publish import finish_interrupted, load_published_run, publi
 from yardplan.warehouse import open_warehouse
 
 Value = TypeVar("Value")
-
-# A caller in this process that wants the run's tables leaves a list here.
-published_runs: ContextVar[list[Published]] = ContextVar("published_runs")
 
 
 def _first_name() -> str:
@@ -60,7 +56,7 @@ def plan_inventory(project: str | Path, as_of: date | str | None = None) -> Plan
         published = _plan_and_publish(run)
     unsent = notify_of_shortcomings(folder, run.settings.notify, published)
     published = Published(published.result, (*published.warnings, *unsent))
-    published_runs.get([]).append(published)
+    hand_over(published)
     outcome = published.outcome(folder)
     for warning in outcome.warnings:
         get_run_logger().warning("%s", warning)

@@ -21,6 +21,10 @@ class Sealed(Generic[Value]):
     def __init__(self, value: Value) -> None:
         self.value = value
 
+    def __reduce__(self) -> tuple[object, ...]:
+        # A stage's parameters go to Dask's workers with each batch, and would bring all inputs.
+        return Sealed, (None,)
+
 
 def _may_pass(task: object, task_run: object, state: State[Any]) -> bool:
     return isinstance(state.data, BaseException) and is_passing(state.data)
