@@ -55,31 +55,7 @@ def open_warehouse(file: Path) -> Iterator[Connection]:
         _create(file)
     with _connect_when_free(file, read_only=False) as connection:
         _migrate(connection, file)
-        _temporary_results_schema(connection)
         yield connection
-
-
-def _temporary_results_schema(connection: Connection) -> None:
-    from yardplan.tables.published import RUN_TABLES
-
-    with transaction(connection):
-        connection.execute("CREATE SCHEMA IF NOT EXISTS results")
-        connection.execute(
-            "CREATE TABLE IF NOT EXISTS results.publications "
-            "(position INTEGER, run_id VARCHAR, published_at TIMESTAMP)"
-        )
-        have = connection.execute(
-            "SELECT table_name, column_name FROM duckdb_columns() WHERE schema_name = 'results'"
-        ).fetchall()
-        for table in RUN_TABLES.values():
-            columns = [f'"{c.name}" {c.sql_type}' for c in table.columns]
-            if (table.name, "run_id") not in have:
-                definition = ", ".join(columns)
-                connection.execute(f"CREATE TABLE results.{table.name} (run_id TEXT, {definition})")
-                continue
-            for name, column in zip(table.column_names, columns, strict=True):
-                if (table.name, name) not in have:
-                    connection.execute(f"ALTER TABLE results.{table.name} ADD COLUMN {column}")
 
 
 @contextmanager

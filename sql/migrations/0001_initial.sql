@@ -164,3 +164,213 @@ CREATE TABLE raw.open_orders (
     problem_column VARCHAR,
     problem VARCHAR
 );
+
+-- Every kept run's tables. yardplan/tables describes their columns.
+CREATE SCHEMA results;
+
+-- One row each time a run was published, by itself or by a rollback. The last is the current one.
+CREATE TABLE results.publications (
+    position INTEGER NOT NULL,
+    run_id VARCHAR NOT NULL,
+    published_at TIMESTAMP NOT NULL
+);
+
+CREATE TABLE results.plan (
+    run_id VARCHAR NOT NULL,
+    material_id VARCHAR,
+    name VARCHAR,
+    yard_group VARCHAR,
+    unit VARCHAR,
+    supplier_id VARCHAR,
+    status VARCHAR,
+    planned_as_of DATE,
+    demand_per_day DOUBLE,
+    orders BIGINT,
+    interval_days DOUBLE,
+    order_quantity DOUBLE,
+    safety_stock DOUBLE,
+    safety_stock_rule VARCHAR,
+    demand_buffer DOUBLE,
+    exposure_days DOUBLE,
+    early_stock DOUBLE,
+    max_stock DOUBLE,
+    order_up_to DOUBLE,
+    space_per_unit DOUBLE,
+    mean_lead_time_days DOUBLE,
+    safety_lead_time_days DOUBLE,
+    safety_lead_time_rule VARCHAR,
+    planned_lead_time_days DOUBLE,
+    demand_risk DOUBLE,
+    lead_time_risk DOUBLE,
+    ordering_cost DOUBLE,
+    holding_cost DOUBLE,
+    total_cost DOUBLE,
+    limited_by VARCHAR,
+    master_data VARCHAR
+);
+
+CREATE TABLE results.yard_groups (
+    run_id VARCHAR NOT NULL,
+    yard_group VARCHAR,
+    status VARCHAR,
+    reason VARCHAR,
+    materials BIGINT,
+    capacity DOUBLE,
+    peak_stock DOUBLE,
+    shortfall DOUBLE,
+    shadow_price DOUBLE,
+    cost DOUBLE,
+    lower_bound DOUBLE,
+    gap DOUBLE,
+    solver_status VARCHAR,
+    overflow_risk DOUBLE
+);
+
+CREATE TABLE results.orders (
+    run_id VARCHAR NOT NULL,
+    material_id VARCHAR,
+    yard_group VARCHAR,
+    status VARCHAR,
+    release_on DATE,
+    due_on DATE,
+    needed_on DATE,
+    quantity DOUBLE,
+    is_late BOOLEAN,
+    expected_shortfall DOUBLE
+);
+
+CREATE TABLE results.order_changes (
+    run_id VARCHAR NOT NULL,
+    material_id VARCHAR,
+    yard_group VARCHAR,
+    status VARCHAR,
+    order_id VARCHAR,
+    action VARCHAR,
+    due_on DATE,
+    suggested_due_on DATE,
+    projected_due_on DATE,
+    quantity DOUBLE,
+    reason VARCHAR
+);
+
+CREATE TABLE results.projection (
+    run_id VARCHAR NOT NULL,
+    yard_group VARCHAR,
+    status VARCHAR,
+    day DATE,
+    stock DOUBLE,
+    capacity DOUBLE
+);
+
+CREATE TABLE results.outlook (
+    run_id VARCHAR NOT NULL,
+    material_id VARCHAR,
+    yard_group VARCHAR,
+    status VARCHAR,
+    starts_on DATE,
+    opening_stock DOUBLE,
+    opening_stock_assumed BOOLEAN,
+    assumed_receipts DOUBLE,
+    on_order DOUBLE,
+    open_order_receipts DOUBLE,
+    proposed_receipts DOUBLE,
+    demand DOUBLE,
+    expiring DOUBLE,
+    first_expiry_on DATE,
+    closing_stock DOUBLE,
+    first_stockout_on DATE,
+    largest_backlog DOUBLE,
+    path_days FLOAT[],
+    path_stock FLOAT[]
+);
+
+CREATE TABLE results.plan_changes (
+    run_id VARCHAR NOT NULL,
+    material_id VARCHAR,
+    yard_group VARCHAR,
+    previous_run_id VARCHAR,
+    cause VARCHAR,
+    explanation VARCHAR,
+    demand_per_day_before DOUBLE,
+    demand_per_day_after DOUBLE,
+    orders_before BIGINT,
+    orders_after BIGINT,
+    interval_days_before DOUBLE,
+    interval_days_after DOUBLE,
+    order_quantity_before DOUBLE,
+    order_quantity_after DOUBLE,
+    safety_stock_before DOUBLE,
+    safety_stock_after DOUBLE,
+    planned_lead_time_days_before DOUBLE,
+    planned_lead_time_days_after DOUBLE,
+    total_cost_before DOUBLE,
+    total_cost_after DOUBLE
+);
+
+CREATE TABLE results.service (
+    run_id VARCHAR NOT NULL,
+    material_id VARCHAR,
+    yard_group VARCHAR,
+    status VARCHAR,
+    promised_risk DOUBLE,
+    stockout_risk DOUBLE,
+    fill_rate DOUBLE,
+    early_wait_days DOUBLE,
+    cycles BIGINT
+);
+
+CREATE TABLE results.fits (
+    run_id VARCHAR NOT NULL,
+    material_id VARCHAR,
+    variable VARCHAR,
+    family VARCHAR,
+    parameters VARCHAR,
+    observations BIGINT,
+    censored BIGINT,
+    source VARCHAR,
+    mean DOUBLE,
+    standard_deviation DOUBLE,
+    fit_distance DOUBLE,
+    bias DOUBLE,
+    explanation VARCHAR
+);
+
+CREATE TABLE results.fit_histograms (
+    run_id VARCHAR NOT NULL,
+    material_id VARCHAR,
+    variable VARCHAR,
+    measure VARCHAR,
+    bin_edges FLOAT[],
+    observed_share FLOAT[],
+    fitted_share FLOAT[]
+);
+
+CREATE TABLE results.findings (
+    run_id VARCHAR NOT NULL,
+    position BIGINT,
+    severity VARCHAR,
+    code VARCHAR,
+    message VARCHAR,
+    file VARCHAR,
+    "row" BIGINT,
+    "column" VARCHAR,
+    material_id VARCHAR,
+    yard_group VARCHAR
+);
+
+CREATE TABLE results.runs (
+    run_id VARCHAR NOT NULL,
+    as_of DATE,
+    started_at TIMESTAMP,
+    status VARCHAR,
+    horizon_days BIGINT,
+    cost DOUBLE,
+    lower_bound DOUBLE,
+    gap DOUBLE,
+    previous_run_id VARCHAR,
+    previous_as_of DATE,
+    previous_cost DOUBLE,
+    settings VARCHAR,
+    input_hashes VARCHAR,
+    yardplan_version VARCHAR
+);
