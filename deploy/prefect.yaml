@@ -13,7 +13,7 @@ pull:
 
 deployments:
   - name: plant
-    entrypoint: yardplan.flows.planning.plan_inventory
+    entrypoint: yardplan.flows.plan_inventory
     parameters:
       project: "{{ $YARDPLAN_PROJECT }}"
     tags: [yardplan]

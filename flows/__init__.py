@@ -8,6 +8,8 @@ outcome = plan_inventory(project="plant")
 import os
 from typing import TYPE_CHECKING
 
+from yardplan.flows.importing import importing_quickly
+
 if TYPE_CHECKING:
     from yardplan.flows.outcome import PlanOutcome
     from yardplan.flows.planning import plan_inventory
@@ -25,7 +27,8 @@ os.environ.setdefault("PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS", "180")
 def __getattr__(name: str) -> object:
     # On demand, so that commands which need no server do not import Prefect.
     if name == "plan_inventory":
-        from yardplan.flows.planning import plan_inventory
+        with importing_quickly():
+            from yardplan.flows.planning import plan_inventory
 
         return plan_inventory
     if name == "PlanOutcome":

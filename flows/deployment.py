@@ -36,7 +36,7 @@ def resource_id(name: str) -> str:
 
 async def describe(project: Project, name: str, schedule: ScheduleSettings) -> RunnerDeployment:
     # No concurrency limit: a killed run would keep its slot for minutes, unlike the project's lock.
-    return await plan_inventory.ato_deployment(
+    deployment = await plan_inventory.ato_deployment(
         name=name,
         parameters={"project": str(project.root)},
         schedule=Cron(schedule.cron, timezone=schedule.timezone, slug="plan"),
@@ -50,6 +50,9 @@ async def describe(project: Project, name: str, schedule: ScheduleSettings) -> R
         tags=["yardplan"],
         entrypoint_type=EntrypointType.MODULE_PATH,
     )
+    # The public name, which a later release will still have.
+    deployment.entrypoint = "yardplan.flows.plan_inventory"
+    return deployment
 
 
 async def require_free_name(client: PrefectClient, project: Project, name: str) -> None:

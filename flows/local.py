@@ -2,14 +2,14 @@
 
 import gc
 import logging
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from datetime import date
 from importlib import import_module
 from typing import TYPE_CHECKING
 
 from yardplan import progress
 from yardplan.errors import YardplanError
+from yardplan.flows.importing import importing_quickly
 from yardplan.project import Project
 from yardplan.settings import load_settings
 
@@ -32,6 +32,8 @@ def run_once(project: Project, as_of: date | None) -> "Published":
                     meanwhile=lambda: import_module("yardplan.flows.planning"),
                 )
             )
+            # Spares the run, and the interpreter's exit, a search through all that was imported.
+            gc.freeze()
         return _run_flow(project, as_of)
 
 
@@ -53,17 +55,6 @@ def _run_flow(project: Project, as_of: date | None) -> "Published":
     finally:
         published_runs.reset(token)
     return runs[0]
-
-
-@contextmanager
-def importing_quickly() -> Iterator[None]:
-    """Importing makes no garbage, and looking for some takes a fifth of its time."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.freeze()
-        gc.enable()
 
 
 def silence_console_logs() -> None:

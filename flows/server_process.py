@@ -6,6 +6,8 @@ import socket
 import sys
 import threading
 
+from yardplan.flows.importing import importing_quickly
+
 
 def _end_with_parent() -> None:
     # The pipe closes however the parent ends, so a killed run leaves no server behind.
@@ -32,14 +34,12 @@ def main() -> None:
     os.environ["PREFECT_SERVER_API_HOST"] = "127.0.0.1"
     os.environ["PREFECT_SERVER_API_PORT"] = str(port)
 
-    # Importing makes no garbage, and looking for some takes a fifth of the start.
-    gc.disable()
-    import uvicorn
-    from prefect.server.api.server import create_app
+    with importing_quickly():
+        import uvicorn
+        from prefect.server.api.server import create_app
 
-    app = create_app(final=True)
-    gc.freeze()
-    gc.enable()
+        app = create_app(final=True)
+        gc.freeze()
     uvicorn.Server(uvicorn.Config(app, log_level="error", lifespan="on")).run([listener])
 
 

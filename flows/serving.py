@@ -10,7 +10,8 @@ from prefect.settings import get_current_settings
 
 from yardplan.errors import SettingsError
 from yardplan.flows import api
-from yardplan.flows.local import importing_quickly, silence_console_logs
+from yardplan.flows.importing import importing_quickly
+from yardplan.flows.local import silence_console_logs
 from yardplan.flows.server import ANY_PORT, LocalServer, local_server
 from yardplan.flows.turns import serving_alone
 from yardplan.project import Project

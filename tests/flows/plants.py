@@ -17,6 +17,7 @@ from tests.projects import material, write_project, write_table, yard_rows
 
 # Served runs plan from today, so the demand plan reaches well round it.
 TODAY = date.today()
+STAGES = ["ingest", "validate", "fit", "solve", "audit", "simulate", "orders", "compare", "publish"]
 
 
 def demand_rows(ore_per_day, ore="ORE"):

@@ -11,6 +11,7 @@ import pytest
 
 from tests.flows import doomed
 from tests.flows.plants import (
+    STAGES,
     configure,
     published_bytes,
     published_demand,
@@ -56,21 +57,16 @@ def assert_recovers(plant, runs):
     assert len(list(plant.published.iterdir())) == 3
 
 
-@pytest.mark.parametrize(
-    ("fault", "moment"),
-    [
-        *(
-            (doomed.killed_in_stage, stage)
-            for stage in "ingest validate fit solve audit simulate orders compare publish".split()  # noqa: SIM905
-        ),
+def test_a_kill_in_any_stage_before_the_commit_publishes_nothing(plant):
+    before = published_bytes(plant)
+    # Each run starts from what the last kill left, and must get further.
+    for fault, moment in [
+        *((doomed.killed_in_stage, stage) for stage in STAGES),
         (doomed.killed_after_writing, "reporting.duckdb"),
         (doomed.killed_after_writing, "plan.xlsx"),
-    ],
-)
-def test_a_kill_before_the_commit_publishes_nothing(plant, fault, moment):
-    before = published_bytes(plant)
-    assert doomed.in_own_process(fault, plant.root, moment) == KILLED
-    assert published_bytes(plant) == before
+    ]:
+        assert doomed.in_own_process(fault, plant.root, moment) == KILLED, moment
+        assert published_bytes(plant) == before, moment
     assert_recovers(plant, runs=2)
     changes = "SELECT demand_per_day_before, demand_per_day_after FROM plan_changes"
     assert reported(plant, changes) == [(10, 20)]

@@ -12,6 +12,7 @@ from prefect.blocks.system import Secret
 
 from tests.fixtures.postgres import PASSWORD
 from tests.flows.plants import (
+    STAGES,
     TODAY,
     artifacts,
     configure,
@@ -33,7 +34,6 @@ from yardplan.flows.artifacts import as_text
 
 pytestmark = pytest.mark.usefixtures("prefect_server")
 
-STAGES = ["ingest", "validate", "fit", "solve", "audit", "simulate", "orders", "compare", "publish"]
 HOSTILE = "<script>alert(1)</script> **a**|[b](c) `d` _e_ ![f](g) &amp; \\"
 
 

@@ -59,18 +59,13 @@ def is_alive(process):
 
 
 def test_the_schedule_starts_a_run(plant, client):
-    configure(plant, schedule='cron = "* * * * *"\nsettle_seconds = 0\npoll_seconds = 3600')
-    plan_inventory(plant.root)
+    # The watcher has one look only, which cannot tell it that the inbox has settled.
+    configure(plant, schedule='cron = "* * * * *"\nsettle_seconds = 1\npoll_seconds = 3600')
     with started("yardplan", "serve", plant.root, "--name", "scheduled") as serve:
-        says(serve, "Serving")
-        set_demand(plant, 20)
-
-        def scheduled_run():
-            runs = flow_runs(client, plant)
-            return any(run.auto_scheduled and run.state.is_completed() for run in runs)
-
-        eventually(lambda: scheduled_run() and published_demand(plant) == 20)
+        says(serve, "Completed")
         stop(serve)
+    assert flow_runs(client, plant)[0].auto_scheduled
+    assert published_demand(plant) == 10
     assert client.read_deployment_by_name("plan-inventory/scheduled").paused
 
 

@@ -1,0 +1,17 @@
+"""Shortens the imports of Prefect, GX and scipy, which are half of a small run's time."""
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+@contextmanager
+def importing_quickly() -> Iterator[None]:
+    """Importing makes little garbage, and looking for it takes a fifth of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
