@@ -34,7 +34,7 @@ def command(
         from yardplan.settings import load_settings
 
         schedule = load_settings(project.settings_file).schedule
-        from yardplan.flows.serving import serve
+        from yardplan.flows.serving.startup import serve
 
         serve(project, schedule, name, port, _say)
     _say("Stopped.")

@@ -22,7 +22,7 @@ def run_once(project: Project, as_of: date | None) -> "Published":
     needs_blocks = bool(settings.notify.block or settings.publish.postgres_secret)
     with ExitStack() as stack:
         with progress.stage("start"), importing_quickly():
-            from yardplan.flows.api import prefect_api
+            from yardplan.flows.server.api import prefect_api
 
             silence_console_logs()
             # A server takes as long to start as the stages take to import.

@@ -31,7 +31,7 @@ def publish_again(project: Project, run_id: str | None) -> Published:
     parquet_folder(project, settings)
     with ExitStack() as stack:
         if settings.postgres_secret:
-            from yardplan.flows.api import prefect_api
+            from yardplan.flows.server.api import prefect_api
 
             silence_console_logs()
             stack.enter_context(prefect_api(needs_blocks=True, meanwhile=lambda: None))

@@ -29,8 +29,8 @@ from tests.projects import write_table, yard_rows, yardplan
 from yardplan import progress
 from yardplan.errors import InputError, SettingsError
 from yardplan.flows import plan_inventory, stage_tasks, stages
-from yardplan.flows.api import flush_records
 from yardplan.flows.artifacts import as_text
+from yardplan.flows.server.api import flush_records
 
 pytestmark = pytest.mark.usefixtures("prefect_server")
 

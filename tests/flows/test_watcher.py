@@ -10,8 +10,8 @@ from tests.flows.plants import set_demand
 from yardplan.errors import InputError, SettingsError
 from yardplan.flows import inbox
 from yardplan.flows.inbox import InboxState, SettledInbox
+from yardplan.flows.serving.watcher import PATIENCE_SECONDS, Watcher
 from yardplan.flows.turns import LastRun, taking_turn
-from yardplan.flows.watcher import PATIENCE_SECONDS, Watcher
 from yardplan.settings import load_settings
 from yardplan.settings.operations import ScheduleSettings
 

@@ -74,7 +74,7 @@ def local_server(
     with (
         tempfile.TemporaryFile("a+b") as log,
         subprocess.Popen(
-            [sys.executable, "-P", "-m", "yardplan.flows.server_process", *map(str, ports)],
+            [sys.executable, "-P", "-m", "yardplan.flows.server.process", *map(str, ports)],
             env={**os.environ, **environment},
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,

@@ -12,11 +12,11 @@ from prefect.client.schemas.objects import TERMINAL_STATES, FlowRun
 from prefect.runner import Runner
 
 from yardplan.errors import YardplanError
-from yardplan.flows import deployment
 from yardplan.flows.artifacts import slug
 from yardplan.flows.notifications import reason_for
-from yardplan.flows.server import LocalServer
-from yardplan.flows.watcher import Watcher
+from yardplan.flows.server.loopback import LocalServer
+from yardplan.flows.serving import deployment
+from yardplan.flows.serving.watcher import Watcher
 from yardplan.project import Project
 from yardplan.settings.operations import ScheduleSettings
 

@@ -11,7 +11,7 @@ from filelock import FileLock
 from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
 
 from yardplan.errors import YardplanError
-from yardplan.flows.server import API_ONLY, LocalServer, ThrowawayDatabase, local_server
+from yardplan.flows.server.loopback import API_ONLY, LocalServer, ThrowawayDatabase, local_server
 
 _FLUSH_LIMIT_SECONDS = 15
 

@@ -9,10 +9,10 @@ from importlib import import_module
 from prefect.settings import get_current_settings
 
 from yardplan.errors import SettingsError
-from yardplan.flows import api
 from yardplan.flows.importing import importing_quickly
 from yardplan.flows.local import silence_console_logs
-from yardplan.flows.server import ANY_PORT, LocalServer, local_server
+from yardplan.flows.server import api
+from yardplan.flows.server.loopback import ANY_PORT, LocalServer, local_server
 from yardplan.flows.turns import serving_alone
 from yardplan.project import Project
 from yardplan.settings.operations import ScheduleSettings
@@ -41,7 +41,7 @@ def serve(
         else:
             server = _start_server(stack, port)
             say(f"Started a Prefect server at {server.url} (PREFECT_API_URL={server.api_url})")
-        from yardplan.flows.service import Service
+        from yardplan.flows.serving.service import Service
 
         asyncio.run(Service(project, schedule, name, server, say).run())
 
@@ -57,7 +57,7 @@ def _start_server(stack: ExitStack, port: int | None) -> LocalServer:
     with api.start_lock():
         server = stack.enter_context(local_server(environment, ports))
         with importing_quickly():
-            import_module("yardplan.flows.service")
+            import_module("yardplan.flows.serving.service")
         server.wait_until_ready()
     stack.callback(server.stop_gently)
     stack.enter_context(api.talking_to(server))

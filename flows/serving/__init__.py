@@ -1,0 +1,1 @@
+"""`yardplan serve`: runs on a schedule, on arrival and on request."""
