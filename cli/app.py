@@ -2,13 +2,12 @@
 
 import io
 import sys
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
 from yardplan import __version__
+from yardplan.cli import backtest, check, demo, init, inspect, rollback, run, serve, whatif
 from yardplan.cli.terminal import err, out, plain, print_findings
 from yardplan.errors import InputError, YardplanError
 
@@ -19,9 +18,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for name in ("demo", "init", "run", "check", "inspect", "whatif", "backtest", "serve", "rollback"):
-    if find_spec(f"yardplan.cli.{name}"):
-        app.command(name)(import_module(f"yardplan.cli.{name}").command)
+for module in (demo, init, run, check, inspect, whatif, backtest, serve, rollback):
+    app.command(module.__name__.rpartition(".")[2])(module.command)
 
 
 def _print_version(wanted: bool) -> None:

@@ -9,7 +9,7 @@ from yardplan.errors import SettingsError
 
 
 def command(folder: ProjectFolder, as_of: AsOf = None) -> None:
-    """Write a synthetic steel mill's project into a new folder, and run it."""
+    """Write a synthetic steel mill's project, and run it."""
     from yardplan.cli.synthetic_mill import is_mill, write_mill
 
     if is_mill(folder):

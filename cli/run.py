@@ -8,7 +8,7 @@ from yardplan.project import Project
 
 
 def command(folder: ProjectFolder, as_of: AsOf = None) -> None:
-    """Load the inbox, validate, fit, solve and publish, as a Prefect flow."""
+    """Read the inbox, plan and publish, as a Prefect flow."""
     project = Project.open(folder)
     from yardplan.flows.local import run_once
 
