@@ -9,8 +9,8 @@ from yardplan.records.inputs import Inputs
 from yardplan.records.results import Policy, Simulation
 from yardplan.settings import Settings
 from yardplan.tasks.simulate.batch import Batch, BatchResult, Service, play_batch
+from yardplan.tasks.simulate.findings import missed_promises, overflowing_yards
 from yardplan.tasks.simulate.players import players_of
-from yardplan.tasks.simulate.verdicts import missed_promises, overflowing_yards
 
 __all__ = ["simulate"]
 

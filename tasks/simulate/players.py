@@ -69,10 +69,10 @@ def between_knots(knots: Floats, positions: Floats) -> tuple[Ints, Floats]:
 
 
 def _with_the_same_tail(mean: Floats, variance: Floats, level: Floats, risk: Floats) -> Floats:
-    """The variance, within a factor of 8, at which a gamma exceeds `level` as often as the fit."""
+    """The variance, near the fit's, at which a gamma exceeds `level` as often as the fit."""
     # Beyond a coefficient of variation of about 3, a gamma's tail shrinks again.
-    low, high = variance / 8, np.clip(9 * mean**2, variance, 8 * variance)
-    for _ in range(12):
+    low, high = variance / 64, np.clip(9 * mean**2, variance, 8 * variance)
+    for _ in range(13):
         middle = np.sqrt(low * high)
         is_narrow = special.gammaincc(mean**2 / middle, level * mean / middle) < risk
         low, high = np.where(is_narrow, middle, low), np.where(is_narrow, high, middle)

@@ -9,7 +9,6 @@ import pandas as pd
 from scipy import special
 
 from yardplan import progress
-from yardplan.batches import batch_slices
 from yardplan.records.inputs import Inputs
 from yardplan.tasks.estimate.backtest.origins import Options, demand_known_on, spread_origins
 from yardplan.tasks.estimate.backtest.scores import Replay
@@ -18,6 +17,7 @@ from yardplan.tasks.estimate.demand.past_plans import PastPlans, planned_quantit
 from yardplan.tasks.estimate.demand.periods import (
     DAYS_PER_MONTH,
     Series,
+    history_batches,
     regular_series,
     usable_history,
 )
@@ -53,10 +53,8 @@ def replay_demand(inputs: Inputs, options: Options) -> Replay:
 def _series(inputs: Inputs) -> Iterator[Series]:
     """The history in the periods that the fit uses, a batch of materials at a time."""
     rows, calendars = usable_history(Rows.of(inputs.consumption), day_number(inputs.as_of))
-    for part in batch_slices(len(calendars)):
-        own = calendars[part]
-        span = rows.span_of(slice(own.material[0], own.material[-1] + 1))
-        yield from (series for series in regular_series(rows[span], own) if len(series.material))
+    for batch in history_batches(rows, calendars):
+        yield from regular_series(*batch)
 
 
 def _window_periods(series: Series, options: Options) -> int:

@@ -12,8 +12,8 @@ from yardplan.records.estimates import DemandForecast
 from yardplan.records.inputs import Inputs
 from yardplan.settings import Settings
 from yardplan.tasks.estimate.demand.describe import fit_rows, histogram_rows
+from yardplan.tasks.estimate.demand.findings import demand_findings
 from yardplan.tasks.estimate.demand.fit import fit_demand, predict_demand
-from yardplan.tasks.estimate.demand.remarks import remarks
 
 # Every order count up to here has a knot; beyond, the counts grow by a ratio.
 _EXACT_COUNTS = 20
@@ -66,7 +66,7 @@ def estimate_demand(
         ),
         fits=fit_rows(fit, material_ids, demand_per_day),
         histograms=histogram_rows(fit, material_ids),
-        findings=remarks(fit, inputs.materials, demand_per_day, buffer.min(axis=1)),
+        findings=demand_findings(fit, inputs.materials, demand_per_day, buffer.min(axis=1)),
     )
 
 

@@ -6,13 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from yardplan.records.arrays import Floats, Ints
+from yardplan.records.arrays import Floats
 from yardplan.tables.risk import FIT_HISTOGRAMS, FITS
 from yardplan.tasks.estimate.demand import memory
 from yardplan.tasks.estimate.demand.families import PARAMETERS
-from yardplan.tasks.estimate.demand.fit import DemandFit, Seen
+from yardplan.tasks.estimate.demand.fit import DemandFit, PooledHistory
 from yardplan.tasks.estimate.demand.model import Model
 from yardplan.tasks.estimate.demand.sizes import BINS
+from yardplan.tasks.estimate.histograms import bin_columns
+from yardplan.text import counted
 
 # Smaller effects are in the buffer too, but not worth a sentence.
 _NOTABLE_CORRELATION = 0.2
@@ -22,17 +24,17 @@ _FEWEST_FOR_A_PATTERN = 12
 
 def fit_rows(fit: DemandFit, material_ids: pd.Series, demand_per_day: Floats) -> pd.DataFrame:
     parts = [_plan_rows(fit, demand_per_day)]
-    if fit.seen is not None:
-        parts.append(_history_rows(fit.seen, fit.model, demand_per_day))
+    if fit.pooled is not None:
+        parts.append(_history_rows(fit.pooled, fit.model, demand_per_day))
     rows = pd.concat([part for part in parts if len(part)] or parts).sort_index()
     rows = rows.assign(material_id=material_ids, variable="demand", censored=0)
     return rows.reindex(columns=FITS.column_names)
 
 
 def histogram_rows(fit: DemandFit, material_ids: pd.Series) -> pd.DataFrame:
-    if fit.seen is None:
+    if fit.pooled is None:
         return pd.DataFrame(columns=FIT_HISTOGRAMS.column_names)
-    history = fit.seen.history
+    history = fit.pooled.history
     shapes = history.shapes
     bins = BINS - (shapes.observed_share[:, ::-1] > 0).argmax(axis=1)
     is_net = history.is_against_plans & ~history.is_lumpy
@@ -43,15 +45,9 @@ def histogram_rows(fit: DemandFit, material_ids: pd.Series) -> pd.DataFrame:
             f"use per {_period_name(days)}" + ", with planned changes taken out" * net
             for days, net in zip(history.period_days.tolist(), is_net.tolist(), strict=True)
         ],
-        "bin_edges": _cut(shapes.bin_edges, bins + 1),
-        "observed_share": _cut(shapes.observed_share, bins),
-        "fitted_share": _cut(shapes.fitted_share, bins),
+        **bin_columns(shapes.bin_edges, shapes.observed_share, shapes.fitted_share, bins),
     }
     return pd.DataFrame(rows, index=history.material).sort_index()
-
-
-def _cut(lines: Floats, lengths: Ints) -> list[Floats]:
-    return [line[:length] for line, length in zip(lines, lengths.tolist(), strict=True)]
 
 
 def _period_name(days: float) -> str:
@@ -61,8 +57,8 @@ def _period_name(days: float) -> str:
     return "quarter" if 89 <= days <= 92 else f"{days:.0f}-day period"
 
 
-def _history_rows(seen: Seen, model: Model, demand_per_day: Floats) -> pd.DataFrame:
-    history, weights = seen.history, seen.beliefs.weights
+def _history_rows(pooled: PooledHistory, model: Model, demand_per_day: Floats) -> pd.DataFrame:
+    history, weights = pooled.history, pooled.beliefs.weights
     planned = demand_per_day[history.material]
     expected = model.expected_per_day[history.material]
     steps = (weights * history.noise_variance) @ memory.STEP_VARIANCE
@@ -78,7 +74,7 @@ def _history_rows(seen: Seen, model: Model, demand_per_day: Floats) -> pd.DataFr
             "is_lumpy": history.is_lumpy,
             "is_against_plans": history.is_against_plans,
             "has_weekdays": history.weekday_variance[:, 1] > 0,
-            "borrowed": seen.beliefs.borrowed > 0,
+            "borrowed": pooled.beliefs.borrowed > 0,
             "cv": np.sqrt(history.squared_cv),
             "correlation": weights @ memory.CORRELATION,
             "drift": np.sqrt(steps * 30 / history.period_days),
@@ -104,22 +100,17 @@ def _history_rows(seen: Seen, model: Model, demand_per_day: Floats) -> pd.DataFr
 
 def _parameters(line: Any) -> str:
     first, second = PARAMETERS[line.family]
-    values = {
-        first: line.first,
-        second: line.second,
-        "period_days": line.period_days,
-        "use_share": line.use_share,
-        "lot": line.lot,
-        "correlation": line.correlation,
-        "drift_per_month": line.drift,
-        "expected_over_plan": 1 + line.uplift,
-    }
-    return "{" + ", ".join(f'"{name}": {value:.6g}' for name, value in values.items()) + "}"
+    return (
+        f'{{"{first}": {line.first:.6g}, "{second}": {line.second:.6g}, '
+        f'"period_days": {line.period_days:.6g}, "use_share": {line.use_share:.6g}, '
+        f'"lot": {line.lot:.6g}, "correlation": {line.correlation:.6g}, '
+        f'"drift_per_month": {line.drift:.6g}, "expected_over_plan": {1 + line.uplift:.6g}}}'
+    )
 
 
 def _explanation(line: Any) -> str:
     period = _period_name(line.period_days)
-    history = f"{line.observations} {period}{'s' * (line.observations != 1)}"
+    history = counted(line.observations, period)
     if line.is_against_plans:
         opening = (
             f"Over {history}, use differed from the plans of the time by {line.cv:.0%} a {period}."

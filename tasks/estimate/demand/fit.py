@@ -11,7 +11,7 @@ from yardplan.records.inputs import Inputs
 from yardplan.tasks.estimate.demand.from_plan import PlanVariation, model_from_plan, plan_variation
 from yardplan.tasks.estimate.demand.model import Model, model_from_history
 from yardplan.tasks.estimate.demand.past_plans import PastPlans
-from yardplan.tasks.estimate.demand.periods import usable_history
+from yardplan.tasks.estimate.demand.periods import history_batches, usable_history
 from yardplan.tasks.estimate.demand.pooling import Beliefs, pool
 from yardplan.tasks.estimate.demand.rows import Rows, day_number
 from yardplan.tasks.estimate.demand.summary import History, Summary, summarise
@@ -22,7 +22,9 @@ _MATERIALS_PER_BATCH = 500
 
 
 @dataclass(frozen=True)
-class Seen(Columns):
+class PooledHistory(Columns):
+    """What each material's own history says, and what is believed once its peers are heard."""
+
     history: Summary
     beliefs: Beliefs
 
@@ -32,22 +34,22 @@ class DemandFit:
     # One line a row of `Inputs.materials`.
     model: Model
     # Each material is in one of these two.
-    seen: Seen | None
+    pooled: PooledHistory | None
     plan: PlanVariation
 
 
 def fit_demand(
     inputs: Inputs, demand_per_day: Floats, map_batches: BatchMap = map_here
 ) -> DemandFit:
-    seen = _seen(inputs, map_batches)
-    unseen, models = np.arange(len(inputs.materials)), []
-    if seen is not None:
-        own_demand = demand_per_day[seen.history.material]
-        models.append(model_from_history(seen.history, seen.beliefs, own_demand))
-        unseen = np.setdiff1d(unseen, seen.history.material)
-    plan = plan_variation(Rows.of(inputs.demand_plan), unseen)
-    model = Model.joined([*models, model_from_plan(plan, demand_per_day[unseen])])
-    return DemandFit(model[np.argsort(model.material)], seen, plan)
+    pooled = _pooled_history(inputs, map_batches)
+    without_history, models = np.arange(len(inputs.materials)), []
+    if pooled is not None:
+        own_demand = demand_per_day[pooled.history.material]
+        models.append(model_from_history(pooled.history, pooled.beliefs, own_demand))
+        without_history = np.setdiff1d(without_history, pooled.history.material)
+    plan = plan_variation(Rows.of(inputs.demand_plan), without_history)
+    model = Model.joined([*models, model_from_plan(plan, demand_per_day[without_history])])
+    return DemandFit(model[np.argsort(model.material)], pooled, plan)
 
 
 def predict_demand(
@@ -76,23 +78,21 @@ def demand_levels(
     return np.maximum(level, demand_per_day[:, None] * days).reshape(window_days.shape)
 
 
-def _seen(inputs: Inputs, map_batches: BatchMap) -> Seen | None:
+def _pooled_history(inputs: Inputs, map_batches: BatchMap) -> PooledHistory | None:
     summaries = [part for parts in map_batches(summarise, _histories(inputs)) for part in parts]
     if not summaries:
         return None
     history = Summary.joined(summaries)
-    seen = Seen(history, pool(history))
+    pooled = PooledHistory(history, pool(history))
     # One period alone shows no variation.
-    shows_variation = (history.periods > 1) | (seen.beliefs.borrowed > 0)
-    return seen[shows_variation] if shows_variation.any() else None
+    shows_variation = (history.periods > 1) | (pooled.beliefs.borrowed > 0)
+    return pooled[shows_variation] if shows_variation.any() else None
 
 
 def _histories(inputs: Inputs) -> list[History]:
     rows, calendars = usable_history(Rows.of(inputs.consumption), day_number(inputs.as_of))
     plans = PastPlans.of(inputs.past_plans)
-    batches = []
-    for part in batch_slices(len(calendars), _MATERIALS_PER_BATCH):
-        own = calendars[part]
-        materials = slice(own.material[0], own.material[-1] + 1)
-        batches.append(History(rows[rows.span_of(materials)], own, plans.of_materials(materials)))
-    return batches
+    return [
+        History(own_rows, own, plans.of_materials(own.material))
+        for own_rows, own in history_batches(rows, calendars, _MATERIALS_PER_BATCH)
+    ]

@@ -1,27 +1,28 @@
 """What the plan said about each past period, on the day that period began."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from yardplan.records.arrays import Floats, Ints
+from yardplan.records.columns import Columns
 from yardplan.tasks.estimate.demand.periods import Series
 from yardplan.tasks.estimate.demand.rows import Rows, day_numbers
 
 
 @dataclass(frozen=True)
-class PastPlans:
+class PastPlans(Columns):
     rows: Rows
     issued_day: Ints
 
     @classmethod
-    def of(cls, table: pd.DataFrame) -> "PastPlans":
+    def of(cls, table: pd.DataFrame) -> Self:
         return cls(Rows.of(table), day_numbers(table["issued_on"]))
 
-    def of_materials(self, materials: slice) -> "PastPlans":
-        span = self.rows.span_of(materials)
-        return PastPlans(self.rows[span], self.issued_day[span])
+    def of_materials(self, materials: Ints) -> Self:
+        return self[self.rows.span_of(materials)]
 
 
 def planned_quantity(plans: PastPlans, series: Series) -> Floats | None:

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from yardplan.batches import MATERIALS_PER_BATCH, batch_slices
 from yardplan.records.arrays import Floats, Ints
 from yardplan.records.columns import Columns
 from yardplan.tasks.estimate.demand.rows import Rows
 
 DAYS_PER_MONTH = 365.25 / 12
 # Older use says little about tomorrow's variation.
-HISTORY_DAYS = 4 * 365 + 1
+_HISTORY_DAYS = 4 * 365 + 1
 _ROUNDING = 1e-12
 
 
@@ -45,8 +46,8 @@ def usable_history(rows: Rows, as_of_day: int) -> tuple[Rows, Calendars]:
     starts, counts = rows.by_material()
     row_days = rows.end_day - rows.first_day
     own_end_day = rows.end_day[starts + counts - 1]
-    period_days = np.ones(len(starts))
-    if len(rows) and row_days.max() > 1:
+    period_days, has_longer_rows = np.ones(len(starts)), row_days.max(initial=1) > 1
+    if has_longer_rows:
         is_recent = rows.end_day > np.repeat(own_end_day - 365, counts)
         period_days = _period_of(
             np.maximum.reduceat(_februaries_as_months(rows) * is_recent, starts)
@@ -54,13 +55,21 @@ def usable_history(rows: Rows, as_of_day: int) -> tuple[Rows, Calendars]:
     calendars = Calendars(rows.material[starts], period_days, own_end_day)
     for kind in np.unique(period_days):
         own_end_day[period_days == kind] = own_end_day[period_days == kind].max()
-    if len(rows) and row_days.max() > 1:
+    if has_longer_rows:
         is_coarser = row_days > np.repeat(1.5 * period_days, counts)
         since_day = np.maximum.reduceat(
             np.where(is_coarser, rows.end_day, rows.first_day.min()), starts
         )
         rows = rows[rows.first_day >= np.repeat(since_day, counts)]
     return rows, calendars
+
+
+def history_batches(
+    rows: Rows, calendars: Calendars, size: int = MATERIALS_PER_BATCH
+) -> Iterator[tuple[Rows, Calendars]]:
+    for part in batch_slices(len(calendars), size):
+        own = calendars[part]
+        yield rows[rows.span_of(own.material)], own
 
 
 def regular_series(rows: Rows, calendars: Calendars) -> Iterator[Series]:
@@ -72,10 +81,12 @@ def regular_series(rows: Rows, calendars: Calendars) -> Iterator[Series]:
     for period_days in kinds:
         own_rows = rows if kind_of_row is None else rows[kind_of_row == period_days]
         end_day = int(calendars.end_day[calendars.period_days == period_days][0])
-        if own_rows.first_day.min() < end_day - HISTORY_DAYS:
-            own_rows = own_rows[own_rows.first_day >= end_day - HISTORY_DAYS]
+        if own_rows.first_day.min() < end_day - _HISTORY_DAYS:
+            own_rows = own_rows[own_rows.first_day >= end_day - _HISTORY_DAYS]
         if len(own_rows):
-            yield _series(own_rows, float(period_days), end_day)
+            series = _series(own_rows, float(period_days), end_day)
+            if len(series.material):
+                yield series
 
 
 def _februaries_as_months(rows: Rows) -> Ints:

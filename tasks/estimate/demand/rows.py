@@ -10,7 +10,7 @@ import pandas as pd
 from yardplan.records.arrays import Floats, Ints
 from yardplan.records.columns import Columns
 
-SECONDS_PER_DAY = 86_400
+_SECONDS_PER_DAY = 86_400
 
 
 @dataclass(frozen=True)
@@ -33,9 +33,9 @@ class Rows(Columns):
             table["quantity"].to_numpy(np.float64),
         )
 
-    def span_of(self, materials: slice) -> slice:
-        """The rows of a range of materials."""
-        first, end = np.searchsorted(self.material, [materials.start, materials.stop])
+    def span_of(self, materials: Ints) -> slice:
+        """The rows from the first of these materials to the last."""
+        first, end = np.searchsorted(self.material, [materials[0], materials[-1] + 1])
         return slice(int(first), int(end))
 
     def by_material(self) -> tuple[Ints, Ints]:
@@ -46,7 +46,7 @@ class Rows(Columns):
 
 
 def day_numbers(dates: pd.Series) -> Ints:
-    return np.asarray(dates.to_numpy("datetime64[s]").view(np.int64) // SECONDS_PER_DAY)
+    return np.asarray(dates.to_numpy("datetime64[s]").view(np.int64) // _SECONDS_PER_DAY)
 
 
 def day_number(day: date) -> int:

@@ -18,6 +18,7 @@ class Sizes(Columns):
     """Of the periods with use."""
 
     count: Ints
+    largest: Floats
     # What every size is a whole multiple of, or 0.
     lot: Floats
     candidates: Candidates
@@ -45,9 +46,8 @@ def fit_sizes(use: Floats, periods: Ints) -> tuple[Sizes, Shapes]:
     family = candidates.log_likelihood.argmax(axis=1)
     parameters = candidates.parameters[np.arange(len(use)), family]
     lots = _lots(ranked, count, periods)
-    return Sizes(count, lots, candidates), _compared(
-        ranked, count, periods, lots, family, parameters
-    )
+    sizes = Sizes(count, ranked[:, -1].copy(), lots, candidates)
+    return sizes, _compared(ranked, count, periods, lots, family, parameters)
 
 
 def _lots(ranked: Floats, count: Ints, periods: Ints) -> Floats:

@@ -21,7 +21,8 @@ from yardplan.tasks.estimate.demand.rows import Rows
 from yardplan.tasks.estimate.demand.sizes import Shapes, Sizes, fit_sizes
 
 # With this share of idle periods, use is taken to come in lumps.
-LUMPY_IDLE_SHARE = 0.1
+_LUMPY_IDLE_SHARE = 0.1
+_WORKING_DAYS = 5
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,6 @@ def summarise(history: History) -> list[Summary]:
     return [
         _summary(series, planned_quantity(history.plans, series))
         for series in regular_series(history.consumption, history.calendars)
-        if len(series.material)
     ]
 
 
@@ -74,11 +74,14 @@ def _summary(series: Series, planned: Floats | None) -> Summary:
     noise -= last_columns(seen.periods, noise.shape[1])
     squared_cv = _without_rounding(noise, seen.periods)
     upside = _upside(noise, seen.periods, squared_cv)
-    weekday_variance = np.zeros((len(noise), 8))
+    weekday_variance, idle_share = np.zeros((len(noise), 8)), seen.idle_periods / seen.periods
     if series.period_days == 1:
         weekday_variance = remove_weekdays(noise, seen.periods)
         _without_rounding(noise, seen.periods)
-    is_lumpy = (seen.idle_periods >= LUMPY_IDLE_SHARE * seen.periods) & (squared_cv > 0)
+        weekly = weekday_variance[:, 1] > 0
+        on_working_days = _idle_share_of_working_days(seen.booked[weekly], seen.periods[weekly])
+        idle_share[weekly] = np.minimum(idle_share[weekly], on_working_days)
+    is_lumpy = (idle_share >= _LUMPY_IDLE_SHARE) & (squared_cv > 0)
     return Summary(
         series.material,
         seen.periods,
@@ -94,6 +97,14 @@ def _summary(series: Series, planned: Floats | None) -> Summary:
         memory.recent_levels(noise, seen.periods),
         *fit_sizes(_sized_use(seen, is_lumpy), seen.periods),
     )
+
+
+def _idle_share_of_working_days(use: Floats, periods: Ints) -> Floats:
+    """Of the busiest weekdays: a plant that rests at the weekend does not use in lumps."""
+    weeks = (use > 0).reshape(len(use), use.shape[1] // 7, 7)
+    days = (periods[:, None] + np.arange(7)) // 7
+    used_share = np.sort(weeks.sum(axis=1) / days, axis=1)
+    return np.asarray(1 - used_share[:, -_WORKING_DAYS:].mean(axis=1))
 
 
 def _without_rounding(noise: Floats, periods: Ints) -> Floats:

@@ -7,9 +7,9 @@ from scipy import special
 
 from yardplan.records.arrays import Floats
 from yardplan.records.columns import Columns
-from yardplan.tasks.estimate.demand import memory
 from yardplan.tasks.estimate.demand.lumps import FEW_LUMPS, lumpy_level
 from yardplan.tasks.estimate.demand.model import Model
+from yardplan.tasks.estimate.demand.variance import window_variance
 
 # Set on synthetic gamma and lognormal histories of 6 to 120 periods.
 _UNSEEN_PEAKS = 0.45
@@ -17,6 +17,9 @@ _UNSEEN_PEAKS = 0.45
 _ALIKE_LUMPS = 0.05
 # In standard deviations beyond the stated risk.
 _RAREST_AIM = 0.4
+# Beyond this skewness a gamma's usual quantiles sink to its mean, so one freak period would
+# take the whole buffer away.
+_MOST_SKEW = 5.0
 # Rounding must not leave a level a hair below a whole number of lots.
 _LOT_MARGIN = 1 + 1e-12
 
@@ -46,7 +49,7 @@ def predict(windows: Windows) -> Predictions:
     model = windows.model
     window = windows.days / model.period_days[:, None]
     mean = model.expected_per_day[:, None] * windows.days
-    variance, freedom = _variance(model, window)
+    variance, freedom = window_variance(model, window)
     deviation = np.sqrt(variance)
     # Whole lots at random have a variance of lot x mean; only what goes beyond it is in doubt.
     in_doubt = 1 - model.lot[:, None] * mean / np.maximum(variance, 1e-300)
@@ -81,7 +84,8 @@ def _scores(risk: Floats, freedom: Floats, factor: Floats) -> tuple[Floats, Floa
 def _standard_score(model: Model, normal_score: Floats, cv: Floats) -> Floats:
     """Allows for the shape. Both departures from the normal fade as periods average out."""
     lean = (1 - model.upside[:, None]) * np.minimum(cv / np.maximum(model.cv[:, None], 1e-100), 1)
-    return np.asarray((1 - lean) * _skewed(normal_score, model.skew_ratio[:, None] * cv))
+    skew = np.minimum(model.skew_ratio[:, None] * cv, _MOST_SKEW)
+    return np.asarray((1 - lean) * _skewed(normal_score, skew))
 
 
 def _lumps(model: Model, window: Floats, mean: Floats, variance: Floats) -> tuple[Floats, Floats]:
@@ -90,52 +94,6 @@ def _lumps(model: Model, window: Floats, mean: Floats, variance: Floats) -> tupl
     # Part of a period holds part of its lump, unless the variance leaves room for all of it.
     room = (variance + mean**2) / np.maximum(mean * (1 + spread), 1e-300)
     return np.where(window < 1, np.minimum(size, room), size), np.broadcast_to(spread, mean.shape)
-
-
-def _variance(model: Model, window: Floats) -> tuple[Floats, Floats]:
-    """The models' mixture as one uncertain variance, with the same mean and spread of its log."""
-    # Single precision halves the largest arrays; relative to the mean it has range enough.
-    unit = np.maximum((model.expected_per_day * model.period_days) ** 2, 1e-300)[:, None]
-    kinds = memory.error_variance(window, model.periods[:, None])
-    terms = np.dstack([kinds, window**2, window**3 / 3, _weekdays(model, window) / unit])
-    factors = np.zeros((len(model), terms.shape[2], memory.MODELS), np.float32)
-    factors[:, memory.NOISE_OF_MODEL, np.arange(memory.MODELS)] = model.noise_variance / unit
-    factors[:, -3], factors[:, -2] = model.level_variance / unit, model.step_variance / unit
-    factors[:, -1] = 1
-    variances = terms.astype(np.float32) @ factors
-    reference = np.maximum(variances[:, :, :1], np.float32(1e-30))
-    variances += np.float32(1e-30)
-    variances /= reference
-    weights = model.weights.astype(np.float32)[:, :, None]
-    logs = np.log(variances, out=variances)
-    log_mean = (logs @ weights)[:, :, 0].astype(np.float64)
-    log_spread = np.maximum((np.square(logs, out=logs) @ weights)[:, :, 0] - log_mean**2, 0)
-
-    own_half = model.freedom[:, None] / 2
-    half = _inverse_trigamma(special.polygamma(1, own_half) + log_spread)
-    log_mean += _log_bias(own_half) - _log_bias(half)
-    expected = (terms @ (factors @ weights))[:, :, 0]
-    variance = np.where(expected > 0, np.exp(log_mean) * reference[:, :, 0] * unit, 0)
-    return variance, np.maximum(2 * half, 2)
-
-
-def _weekdays(model: Model, window: Floats) -> Floats:
-    whole, part = np.divmod(window % 7, 1)
-    below, above = (
-        np.take_along_axis(model.weekday_variance, whole.astype(np.int64) + next_, axis=1)
-        for next_ in (0, 1)
-    )
-    return np.asarray(below + part * (above - below))
-
-
-def _inverse_trigamma(value: Floats) -> Floats:
-    """Inverts 1/x + 1/(2 x^2) roughly, then corrects: within 0.3% from x = 1 up."""
-    return np.asarray(0.5 + 1 / value - value / (12 + 5 * value))
-
-
-def _log_bias(half_freedom: Floats) -> Floats:
-    """Mean log of a variance's posterior, less the log of its estimate."""
-    return np.asarray(np.log(half_freedom) - special.digamma(half_freedom))
 
 
 def _for_unseen_peaks(model: Model, window: Floats) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from yardplan.records.arrays import Ints
+from yardplan.tasks.estimate.histograms import bin_columns
 from yardplan.tasks.estimate.lead_time.empirical import share_below
 from yardplan.tasks.estimate.lead_time.fallback import Fallback
 from yardplan.tasks.estimate.lead_time.families import FAMILIES
@@ -21,7 +22,7 @@ KIN = {
     "yard_group": "the other materials of its yard group",
     "project": "the project's other materials",
 }
-_FAMILY_NAMES = np.array([*(family.name for family in FAMILIES), "empirical"])
+_FAMILY_NAMES = (*(family.name for family in FAMILIES), "empirical")
 _SHAPES = {
     "gamma": "A gamma curve fits them best.",
     "lognormal": "A lognormal curve fits them best.",
@@ -64,7 +65,7 @@ def describe_histories(fit: HistoryFit, orders: Orders) -> pd.DataFrame:
     best = np.where(empirical_share > 0.5, len(FAMILIES), beliefs.family_belief.argmax(axis=1))
     facts = pd.DataFrame(
         {
-            "family": np.where(fit.is_constant, "constant", _FAMILY_NAMES[best]),
+            "family": np.where(fit.is_constant, "constant", np.take(_FAMILY_NAMES, best)),
             "observations": orders.total(~orders.is_open, size).astype(np.int64),
             "censored": orders.total(orders.is_open, size).astype(np.int64),
             "mean": fit.mean_days,
@@ -79,7 +80,7 @@ def describe_histories(fit: HistoryFit, orders: Orders) -> pd.DataFrame:
             "least_planned": beliefs.least_planned_days,
         }
     )
-    rows = [_Facts(*row) for row in facts[list(_Facts._fields)].itertuples(index=False, name=None)]
+    rows = [_Facts(*row) for row in zip(*(facts[n].tolist() for n in _Facts._fields), strict=True)]
     return facts.assign(
         source="history",
         parameters=[_parameters(row) for row in rows],
@@ -105,7 +106,7 @@ def _parameters(fit: _Facts) -> str:
     return json.dumps(
         {
             **fit.curve,
-            "family_weights": dict(zip(_FAMILY_NAMES.tolist(), fit.weights, strict=True)),
+            "family_weights": dict(zip(_FAMILY_NAMES, fit.weights, strict=True)),
             "effective_orders": round(fit.effective_orders, 1),
             "half_life_days": round(fit.half_life) if math.isfinite(fit.half_life) else None,
             "drift_widening": round(fit.widening, 3),
@@ -181,7 +182,7 @@ def histograms(orders: Orders, fit: HistoryFit) -> pd.DataFrame:
     span += 1 - first_day
     count = np.bincount(received.material)
     width = np.ceil(span / np.ceil(2 * np.sqrt(count)).clip(6, _MOST_BINS))
-    bins = np.ceil(span / width).astype(np.int64).tolist()
+    bins = np.ceil(span / width).astype(np.int64)
 
     edges = first_day[:, None] + width[:, None] * np.arange(_MOST_BINS + 1)
     column = (received.days - first_day[received.material]) // width[received.material]
@@ -190,11 +191,5 @@ def histograms(orders: Orders, fit: HistoryFit) -> pd.DataFrame:
     material = np.repeat(np.arange(size), _MOST_BINS + 1)
     below = share_below(edges.ravel() - 0.5, material, PROBABILITIES, fit.prediction.quantile_days)
     fitted = np.diff(below.reshape(size, -1))
-    return pd.DataFrame(
-        {
-            "measure": "days from order to receipt",
-            "bin_edges": [row[: n + 1] for row, n in zip(edges.tolist(), bins, strict=True)],
-            "observed_share": [row[:n] for row, n in zip(observed.tolist(), bins, strict=True)],
-            "fitted_share": [row[:n] for row, n in zip(fitted.tolist(), bins, strict=True)],
-        }
-    )
+    columns = bin_columns(edges, observed, fitted, bins)
+    return pd.DataFrame({"measure": "days from order to receipt", **columns})

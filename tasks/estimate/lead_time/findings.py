@@ -4,40 +4,40 @@ from collections.abc import Callable
 
 import numpy as np
 
-from yardplan.findings import Finding, Severity
+from yardplan.findings import Finding
 from yardplan.records.arrays import Bools, Floats
 from yardplan.records.inputs import Inputs
 from yardplan.tasks.estimate.lead_time.describe import KIN, days_text
 from yardplan.tasks.estimate.lead_time.fallback import Fallback
 from yardplan.tasks.estimate.lead_time.orders import Orders
 from yardplan.text import counted, some
+from yardplan.worst_few import worst_few
 
-_MOST_PER_CODE = 20
 _OVERDUE_FACTOR, _OVERDUE_DAYS = 1.5, 7
 
 
 def fallback_findings(inputs: Inputs, fallback: Fallback, without_history: Bools) -> list[Finding]:
     remedy = "Enter its lead_time_days in materials, or add its past orders to lead_times."
     source = np.where(without_history, fallback.source, "")
-    findings = _each(
+    findings = _warnings(
         inputs,
         source == "none",
-        "warning",
         "lead_time_missing",
         lambda _: (
             "No lead time is known, so orders are planned as if they arrived on the day they are "
             f"released, and will be late if they do not. {remedy}"
         ),
+        "have no lead time: see `fits.source`.",
     )
-    findings += _each(
+    findings += _warnings(
         inputs,
         np.isin(source, list(KIN)),
-        "warning",
         "lead_time_borrowed",
         lambda row: (
             f"No lead time is known, so {days_text(fallback.mean_days[row])} is borrowed from "
             f"{KIN[source[row]]}. {remedy}"
         ),
+        "borrow their lead time: see `fits.source`.",
     )
     stated = inputs.materials["material_id"][source == "lead_time_days"].tolist()
     if stated:
@@ -74,20 +74,15 @@ def open_order_findings(
             "if deliveries now really take this long, the planned lead time is too short."
         )
 
-    return _each(inputs, count > 0, "warning", "lead_time_forgotten_order", message)
+    rest = "have orders that are taken as forgotten."
+    return _warnings(inputs, count > 0, "lead_time_forgotten_order", message, rest)
 
 
-def _each(
-    inputs: Inputs, which: Bools, severity: Severity, code: str, message: Callable[[int], str]
+def _warnings(
+    inputs: Inputs, which: Bools, code: str, message: Callable[[int], str], rest: str
 ) -> list[Finding]:
-    """A finding for each of the first few materials, and one that counts the rest."""
-    rows = np.flatnonzero(which)
-    ids = inputs.materials["material_id"].iloc[rows].tolist()
-    findings = [
-        Finding(severity, code, message(int(row)), material_id=material_id)
-        for row, material_id in zip(rows[:_MOST_PER_CODE], ids, strict=False)
-    ]
-    if rest := ids[_MOST_PER_CODE:]:
-        more = f"The same holds for {counted(len(rest), 'more material')}: {some(rest)}."
-        findings.append(Finding(severity, code, more))
-    return findings
+    def finding(row: int) -> Finding:
+        material_id = inputs.materials["material_id"].iloc[row]
+        return Finding("warning", code, message(row), material_id=material_id)
+
+    return worst_few(which, np.zeros(len(which)), finding, rest)

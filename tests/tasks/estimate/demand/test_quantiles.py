@@ -127,10 +127,36 @@ def test_pieces_get_a_bin_each():
     assert estimates.histograms.iloc[0]["observed_share"] == pytest.approx([5 / 8, 2 / 8, 1 / 8])
 
 
-def test_a_buffer_of_years_is_pointed_out():
-    assert codes(estimated(1, periods([700] + [0] * 23, "MS"), master={"lead_time_days": 60})) == [
-        "erratic_demand"
-    ]
+def test_a_buffer_of_years_is_warned_of():
+    estimates = estimated(1, periods([700] + [0] * 23, "MS"), master={"lead_time_days": 60})
+    assert codes(estimates) == ["erratic_demand"]
+    assert estimates.findings[0].severity == "warning"
+
+
+@pytest.mark.parametrize("window", ["day", "exposure"])
+def test_one_freak_period_is_warned_of_and_does_not_take_the_buffer_away(window):
+    use = np.random.default_rng(8).normal(100, 10, 730)
+    use[300] *= 1000
+    safety = {"demand_window": window, "demand_risk": 0.05}
+    estimates = estimated(use.mean(), periods(use), safety=safety)
+    assert codes(estimates) == ["consumption_outlier"]
+    assert buffer(estimates, 1) > 1.645 * 10
+
+
+def test_a_long_tail_is_no_outlier():
+    use = stats.lognorm(1).rvs(730, random_state=9)
+    assert codes(estimated(use.mean(), periods(use))) == []
+
+
+@pytest.mark.parametrize("window_days", [3, 10, 35])
+def test_weekends_off_do_not_make_use_lumpy(window_days):
+    random = np.random.default_rng(10)
+    use = random.normal(140, 14, 70_000) * np.tile([1, 1, 1, 1, 1, 0, 0], 10_000)
+    expected = np.quantile(np.convolve(use, np.ones(window_days), "valid"), 0.95)
+    master = {"demand_risk": 0.05, "lead_time_days": window_days - 1}
+    estimates = estimated(100, periods(use[:728]), master=master)
+    assert fit(estimates)["family"] in ("normal", "gamma", "lognormal")
+    assert buffer(estimates, 1) == pytest.approx(expected - 100 * window_days, rel=0.15)
 
 
 @pytest.mark.parametrize("process", PROCESSES)

@@ -77,8 +77,8 @@ def test_with_nothing_known_there_is_a_bounded_warning_for_every_material():
     estimate = fit([], *({"material_id": name} for name in ids(500)))
     assert not estimate.risk_quantile_days.any()
     assert {(f.severity, f.code) for f in estimate.findings} == {("warning", "lead_time_missing")}
-    assert len(estimate.findings) == 21
-    assert "480 more materials" in estimate.findings[-1].message
+    assert len(estimate.findings) == 51
+    assert "450 more materials" in estimate.findings[-1].message
 
 
 def test_a_short_history_takes_the_spread_of_its_suppliers_other_materials():
