@@ -12,3 +12,10 @@ SELECT
     in_inbox,
     if(count(*) OVER (PARTITION BY file, scan_id) > 1, sheet, NULL) AS sheet
 FROM loads
+-- A copy that was made before its file was corrected, and then removed, was only a backup.
+WHERE in_inbox OR replaced_in_scan IS NOT NULL OR NOT EXISTS (
+    FROM loads AS original
+    WHERE original.content_hash = loads.content_hash
+        AND original.table_name = loads.table_name
+        AND loads.scan_id BETWEEN original.scan_id AND original.replaced_in_scan
+)

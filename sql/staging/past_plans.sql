@@ -26,17 +26,38 @@ forecasts AS (
 ),
 
 thinned AS (
-    SELECT version_rank, material
+    SELECT version_rank, material, known_on AS from_day
     FROM forecasts
     QUALIFY count(*) OVER (PARTITION BY material) <= $most_unthinned
         OR known_on = min(known_on) OVER (PARTITION BY material, thinning_slot)
 ),
 
+counts AS (
+    SELECT material, min(counted_on) AS first_count
+    FROM stock_lots
+    WHERE NOT is_recounted AND counted_on < getvariable('as_of')
+    GROUP BY material
+),
+
+wanted AS (
+    SELECT version_rank, material, min(from_day) AS from_day
+    FROM (
+        FROM thinned
+        UNION ALL
+        -- What came too late to be a forecast still tells the use since the stock was counted.
+        SELECT version_rank, material, first_count
+        FROM plan_spans
+        JOIN counts USING (material)
+        WHERE in_force AND last_day >= first_count
+    )
+    GROUP BY version_rank, material
+),
+
 periods AS (
     SELECT material, period_start, period_end, fsum(quantity) AS quantity, known_on, version_rank
     FROM plan_good
-    SEMI JOIN thinned USING (version_rank, material)
-    WHERE period_start < getvariable('as_of') AND period_end >= known_on
+    JOIN wanted USING (version_rank, material)
+    WHERE period_start < getvariable('as_of') AND period_end >= from_day
     GROUP BY ALL
 )
 

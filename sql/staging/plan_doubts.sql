@@ -85,7 +85,8 @@ completing AS (
     JOIN planned_materials ON planned_materials.material_id = known.material_id
 ),
 
--- The next number of a series, with a plan of its own beside this material's, is another product.
+-- The next number of a series, or a former material, is another product if it has a plan of its
+-- own beside this material's.
 neighbours AS (
     SELECT DISTINCT unknown.version_rank, unknown.material_id, material
     FROM unknown
@@ -94,7 +95,7 @@ neighbours AS (
     JOIN periods_of_id AS known
         ON known.version_rank = unknown.version_rank
         AND known.material_id = planned_materials.material_id
-    WHERE is_numbered_alike
+    WHERE may_be_own_product
         AND unknown.size >= least(2, full_size)
         AND (known.size + unknown.size > full_size OR known.signature = unknown.signature)
 ),

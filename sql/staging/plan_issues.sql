@@ -17,15 +17,26 @@ WITH stacked AS (
     WHERE load_id IN (SELECT load_id FROM plan_issue_days WHERE has_versions)
     GROUP BY load_id, material_id, period_start
     HAVING min(issued_on) < max(issued_on)
+),
+
+written AS (
+    SELECT
+        *,
+        start_day - 1 - max(last_day) OVER (
+            PARTITION BY load_id, issued_on ORDER BY start_day
+            ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
+        ) AS skipped_days
+    FROM demand_plan_days
 )
 
 SELECT
     load_id,
     coalesce(written.issued_on, default_issue) AS issued_on,
     has_versions AND load_id NOT IN (FROM stacked) AS is_row_stamp,
+    coalesce(max(skipped_days) >= 7, false) AS is_patch,
     min(start_day) FILTER (NOT is_stray) AS first_day,
     max(last_day) FILTER (NOT is_stray) AS last_day,
     sum(row_count)::BIGINT AS row_count
-FROM demand_plan_days AS written
+FROM written
 JOIN plan_issue_days USING (load_id)
 GROUP BY ALL

@@ -4,7 +4,9 @@ WITH reaching AS (
     SELECT
         *,
         -- The next newer version is left out: what it replaces is needed for its warnings.
-        max(last_day) FILTER (first_day <= getvariable('as_of') AND NOT is_row_stamp) OVER (
+        max(last_day) FILTER (
+            first_day <= getvariable('as_of') AND NOT is_row_stamp AND NOT is_patch
+        ) OVER (
             PARTITION BY material ORDER BY version_rank DESC
             ROWS BETWEEN UNBOUNDED PRECEDING AND 2 PRECEDING
         ) AS covered_until

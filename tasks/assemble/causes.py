@@ -112,12 +112,13 @@ def _demand(row: Row, *, same_rules: bool) -> Iterator[Cause]:
     rules = (row["safety_stock_rule_before"], row["safety_stock_rule_after"])
     if share >= NOTABLE_SHARE or not same_rules or "demand_quantile" not in rules:
         return
-    # Over a longer exposure the same demand needs a buffer larger by a power of 1/2 to 1.
+    # Over a longer exposure the same demand needs a buffer larger by a power of 1/2, if its
+    # days are independent, up to 3/2, if its level wanders.
     stretch = row["exposure_days_after"] / row["exposure_days_before"]
     # The buffer may or may not follow the level of demand.
     expected = [
         row["demand_buffer_before"] * stretch**power * level
-        for power in (0.5, 1)
+        for power in (0.5, 1.5)
         for level in (1, after / before if before else 1)
     ]
     least, most = min(expected), max(expected)

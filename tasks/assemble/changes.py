@@ -1,6 +1,5 @@
 """Finds the materials whose policy moved since the last published plan."""
 
-import numpy as np
 import pandas as pd
 
 from yardplan.records.results import RunResult
@@ -9,7 +8,7 @@ from yardplan.tasks.assemble.causes import NOTABLE_SHARE, explain
 from yardplan.tasks.assemble.stale import Tables
 from yardplan.tasks.assemble.surroundings import changed_settings, moved_share, yard_shifts
 
-_POLICY_COLUMNS = ("interval_days", "order_quantity", "safety_stock")
+_COMPARED_COLUMNS = ("demand_per_day", "interval_days", "order_quantity", "safety_stock")
 
 
 def plan_changes(tables: Tables, previous: RunResult | None) -> pd.DataFrame:
@@ -41,10 +40,9 @@ def _is_notable(both: pd.DataFrame) -> pd.Series:
     lead_time_shift_days = (
         both["planned_lead_time_days_after"] - both["planned_lead_time_days_before"]
     ).abs()
-    policy_moved = np.any([moved(name) >= NOTABLE_SHARE for name in _POLICY_COLUMNS], axis=0)
+    largest_move = pd.concat([moved(name) for name in _COMPARED_COLUMNS], axis=1).max(axis=1)
     return (
         (both["yard_group_before"] != both["yard_group_after"])
-        | policy_moved
-        | (moved("demand_per_day") >= NOTABLE_SHARE)
+        | (largest_move >= NOTABLE_SHARE)
         | ((moved("planned_lead_time_days") >= NOTABLE_SHARE) & (lead_time_shift_days >= 1))
     )

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from yardplan.records.arrays import Bools, Floats, Ints
+from yardplan.records.columns import Columns
 from yardplan.units import canonical_unit
 
 # 2.1 / 0.3 is a hair over 7, and must not become 8.
@@ -23,7 +24,7 @@ def whole_below(value: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class Lots:
+class Lots(Columns):
     """One entry a material. A delivery is one or more orders that are due on the same day."""
 
     # 0 where any quantity will do.
@@ -48,14 +49,6 @@ class Lots:
         smallest = np.where(multiple > 0, whole_above(minimum / step).clip(1) * step, minimum)
         largest = np.where(multiple > 0, whole_below(maximum / step) * step, maximum)
         return cls(multiple, smallest, np.maximum(smallest, largest), smallest > largest)
-
-    def __getitem__(self, rows: Ints) -> "Lots":
-        return Lots(
-            self.multiple[rows],
-            self.smallest[rows],
-            self.largest[rows],
-            self.is_contradictory[rows],
-        )
 
     def at_least(self, quantity: Floats) -> Floats:
         """The smallest delivery that covers `quantity`; never nothing."""

@@ -5,7 +5,7 @@ import numpy as np
 from yardplan.findings import Finding
 from yardplan.records.arrays import Ints
 from yardplan.tasks.orders.notices import for_materials, names, quantity_of, soonest_first
-from yardplan.tasks.orders.open_orders import OpenOrders
+from yardplan.tasks.orders.position import Position
 from yardplan.tasks.orders.projection import Projection
 from yardplan.tasks.orders.proposals import MOST_ORDERS_A_DAY, Deliveries, orders_allowed_a_day
 from yardplan.tasks.orders.terms import Terms
@@ -75,9 +75,10 @@ def expiries(terms: Terms, projection: Projection) -> list[Finding]:
 
 
 def averted_stockouts(
-    terms: Terms, orders: OpenOrders, arrival_day: Ints, followed: Projection, ignored: Projection
+    terms: Terms, position: Position, arrival_day: Ints, followed: Projection, ignored: Projection
 ) -> list[Finding]:
     """Stock-outs that would come, sooner or deeper, if open orders were left as they are."""
+    orders = position.open_orders
 
     def message(row: int) -> str:
         lines = np.flatnonzero(
@@ -91,6 +92,7 @@ def averted_stockouts(
             f"The projection counts on {some(moves)}, not on the day now agreed. Unless the "
             f"supplier confirms, stock runs out on {terms.workdays.text(ignored.stockout_day[row])}"
             f" and is short by up to {quantity_of(terms, row, -ignored.lowest[row])}."
+            f"{position.caveat(row)}"
         )
 
     rows = soonest_first(ignored.stockout_day, NEVER)

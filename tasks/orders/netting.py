@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from yardplan.records.arrays import Bools, Floats, Ints
 from yardplan.tasks.orders import space
-from yardplan.tasks.orders.fitting import cut_deliveries
+from yardplan.tasks.orders.arrivals import Arrivals
+from yardplan.tasks.orders.cuts import cut_deliveries
 from yardplan.tasks.orders.needs import Needs, expiring_before, find_needs, size_deliveries
-from yardplan.tasks.orders.pipeline import Pipeline
 from yardplan.tasks.orders.position import Position
 from yardplan.tasks.orders.terms import Terms
 from yardplan.tasks.orders.workdays import NEVER
@@ -33,13 +33,13 @@ def decide(terms: Terms, position: Position) -> Decisions:
     walk = _Walk(terms, position)
     for day in range(terms.horizon_days):
         walk.play(day)
-    walk.pipeline.close()
+    walk.arrivals.close()
     return Decisions(
         delivery=walk.delivery,
         needed_day=walk.needed_day,
         was_cut=walk.was_cut,
-        arrival_day=walk.pipeline.arrival_day,
-        wanted_day=walk.pipeline.wanted_day,
+        arrival_day=walk.arrivals.arrival_day,
+        wanted_day=walk.arrivals.wanted_day,
         short_since=walk.short_since,
     )
 
@@ -57,14 +57,14 @@ class _Walk:
         self.delivered_day = np.full(terms.count, -1)
         self.surplus = np.zeros(terms.count)
         self.shelf = position.opening_shelf(terms)
-        self.pipeline = Pipeline(terms, position.open_orders, self.shelf, self.short_since)
+        self.arrivals = Arrivals(terms, position.open_orders, self.shelf, self.short_since)
 
     def play(self, day: int) -> None:
         terms = self.terms
         assumed = self.position.assumed_on(day)
         rows = np.flatnonzero(assumed)
         self.shelf.receive(rows, assumed[rows], day + terms.life_days[rows] - 1)
-        self.pipeline.receive_due(day)
+        self.arrivals.receive_due(day)
         if self.working_day_from[day] == day:
             self._meet_needs(day)
         self._fit_yards(day, assumed + self.delivery[day])
@@ -79,7 +79,7 @@ class _Walk:
         """Pull open orders in while there are any that fit, and only then propose new ones."""
         can_order = self.terms.has_orders & (self.terms.earliest_day <= day)
         needs = self._needs(np.flatnonzero(can_order), day)
-        while self.pipeline.pull_in(needs.rows, day):
+        while self.arrivals.pull_in(needs.rows, day):
             needs = self._needs(needs.rows, day)
         if len(needs.rows):
             self._propose(needs, day)
@@ -96,7 +96,7 @@ class _Walk:
             needs,
             day,
             next_chance=self._next_chance(rows, day, day),
-            next_arrival=self.pipeline.next_arrival[rows],
+            next_arrival=self.arrivals.next_arrival[rows],
             surplus=self.surplus[rows],
         )
         self.shelf.receive(rows, delivery, day + self.terms.life_days[rows] - 1)
@@ -120,7 +120,7 @@ class _Walk:
         excess = space.excess_space(terms, taken)
         if not excess.any():
             return
-        is_latest = self.delivered_day >= self.pipeline.last_arrival.clip(0)
+        is_latest = self.delivered_day >= self.arrivals.last_arrival.clip(0)
         is_fresh = is_latest & (self.delivered_day + terms.life_days > day)
         rows = np.flatnonzero(is_fresh & (excess[terms.group] > 0) & (terms.space_per_unit > 0))
         delivered_day = self.delivered_day[rows]

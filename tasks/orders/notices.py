@@ -8,8 +8,7 @@ from yardplan.findings import Finding, Severity
 from yardplan.records.arrays import Ints
 from yardplan.tasks.orders.terms import Terms
 from yardplan.text import amount, counted, some
-
-_MOST_OF_A_KIND = 50
+from yardplan.worst_few import MOST_FINDINGS
 
 
 def for_materials(
@@ -25,7 +24,7 @@ def for_materials(
     ids, groups = terms.plan["material_id"], terms.plan["yard_group"]
     findings = [
         Finding(severity, code, message(row), material_id=ids.iat[row], yard_group=groups.iat[row])
-        for row in rows[:_MOST_OF_A_KIND].tolist()
+        for row in rows[:MOST_FINDINGS].tolist()
     ]
     return findings + _rest(ids.take(rows).tolist(), "material", severity, code, listed_in)
 
@@ -40,7 +39,7 @@ def for_groups(
 ) -> list[Finding]:
     """Warnings about yard groups. `describe` gives the row most to blame, and the message."""
     findings = []
-    for group in groups[:_MOST_OF_A_KIND].tolist():
+    for group in groups[:MOST_FINDINGS].tolist():
         row, message = describe(group)
         material_id, name = terms.plan["material_id"].iat[row], terms.group_names[group]
         findings.append(Finding("warning", code, message, material_id=material_id, yard_group=name))
@@ -52,7 +51,7 @@ def for_groups(
 def _rest(
     every: list[str], noun: str, severity: Severity, code: str, listed_in: str | None
 ) -> list[Finding]:
-    if not (rest := every[_MOST_OF_A_KIND:]):
+    if not (rest := every[MOST_FINDINGS:]):
         return []
     where = f" The table `{listed_in}` has them all." if listed_in else ""
     message = f"The same holds for {counted(len(rest), f'more {noun}')}: {some(rest)}.{where}"

@@ -28,6 +28,10 @@ class Position:
     def is_assumed(self) -> Bools:
         return ~self.counts.is_counted
 
+    def caveat(self, row: int) -> str:
+        """A sentence to append to a finding that rests on this material's stock, or nothing."""
+        return "" if self.counts.is_counted[row] else " Its stock is assumed, not counted."
+
     def opening_shelf(self, terms: Terms) -> Shelf:
         shelf, counts = Shelf(terms.count, terms.horizon_days), self.counts
         shelf.receive_lots(counts.lot_row, counts.lot_quantity, counts.lot_last_day)
@@ -87,11 +91,11 @@ def _assumptions(
 ) -> list[Finding]:
     if inputs.stock.empty and len(rows):
         message = (
-            "There is no stock table. Each material is assumed to hold its safety stock, and to "
-            "have just enough more, in stock or on its way, to last until an order placed today "
-            "can arrive; open orders count towards that. So no order shows as late, and real "
-            "stock may be far off. Add a `stock` file before you place these orders. The table "
-            "`outlook` gives the assumed quantities."
+            "There is no stock table, or no usable count in it. Each material is assumed to hold "
+            "its safety stock, and to have just enough more, in stock or on its way, to last until "
+            "an order placed today can arrive; open orders count towards that. So no order shows "
+            "as late, and real stock may be far off. Add a `stock` file before you place these "
+            "orders. The table `outlook` gives the assumed quantities."
         )
         return [Finding("info", "stock_assumed", message)]
 

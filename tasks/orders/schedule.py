@@ -61,7 +61,7 @@ def _if_suggestions_are_ignored(
     is_pushed = np.isin(np.arange(terms.count), orders.row[decisions.arrival_day > agreed_day])
     return [
         *material_findings.averted_stockouts(
-            terms, orders, decisions.arrival_day, followed, ignored
+            terms, position, decisions.arrival_day, followed, ignored
         ),
         *yard_findings.averted_overflows(terms, is_pushed, followed, ignored),
     ]

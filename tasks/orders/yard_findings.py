@@ -18,7 +18,7 @@ def overfull_yards(terms: Terms, position: Position, projection: Projection) -> 
         stock = projection.stock[projection.group_space[:, group].argmax()]
         rows = _furthest_above_plan(terms, stock, group)
         holdings = ", ".join(_holding(terms, row, stock[row]) for row in rows)
-        basis = " Its stock is assumed, not counted." if position.is_assumed[rows[0]] else ""
+        basis = position.caveat(rows[0])
         return rows[0], (
             f"Yard group {terms.group_names[group]} {_overflow(terms, projection, group)}. On that "
             f"day {holdings}.{basis} No proposal can be cut further within its lot rules and the "

@@ -10,6 +10,7 @@ from yardplan.tasks.validate.checks.judge import judge
 from yardplan.tasks.validate.checks.rules import STRAY_DATE
 from yardplan.tasks.validate.exports import Export, choose_exports, holes_between, stage_exports
 from yardplan.tasks.validate.linking import IS_OURS, link, report_unknown_ids
+from yardplan.tasks.validate.lost_rows import read_lost_rows
 from yardplan.tasks.validate.master import Master
 from yardplan.tasks.validate.net_use import net_use
 from yardplan.tasks.validate.staging import Staging
@@ -22,9 +23,9 @@ _IS_PAST = {
 
 
 def read_consumption(staging: Staging, master: Master) -> pd.DataFrame:
-    exports = _stage(staging, master, CONSUMPTION)
+    exports, faults = _stage(staging, master, CONSUMPTION)
     staging.report.add_by_kind(holes_between(exports, staging.run.as_of), CONSUMPTION.name)
-    return net_use(staging, master, exports)
+    return net_use(staging, master, exports, read_lost_rows(faults, len(master.materials)))
 
 
 def read_lead_times(staging: Staging, master: Master) -> pd.DataFrame:
@@ -32,14 +33,14 @@ def read_lead_times(staging: Staging, master: Master) -> pd.DataFrame:
     return master.with_ids(staging.frame("lead_times"))
 
 
-def _stage(staging: Staging, master: Master, table: InputTable) -> list[Export]:
+def _stage(staging: Staging, master: Master, table: InputTable) -> tuple[list[Export], Faults]:
     exports = choose_exports(staging, table)
     while True:
         stage_exports(staging, table, exports)
         faults = judge(staging, table)
         unknown = link(faults, master)
         if not exports:
-            return exports
+            return exports, faults
         if table is CONSUMPTION:
             faults.add_from(STRAY_DATE, "faults_by_stray_date")
         counts = _count_bad_rows(faults, master, unknown)
@@ -59,7 +60,7 @@ def _stage(staging: Staging, master: Master, table: InputTable) -> list[Export]:
     report_unknown_ids(faults, master, unknown, "so no fit uses them")
     if _is_too_bad(staging, counts):
         staging.report.stop(_too_many_bad_rows(staging, table, counts))
-    return exports
+    return exports, faults
 
 
 def _count_bad_rows(faults: Faults, master: Master, unknown: pd.DataFrame) -> pd.DataFrame:

@@ -72,10 +72,12 @@ def _unknown_id_findings(
 ) -> Iterator[Finding]:
     columns = (unknown[name] for name in ("material_id", "row_count", "file", "row_number"))
     for material_id, row_count, file, row_number in zip(*columns, strict=True):
+        was_listed = material_id in master.former_group_by_id
+        hint = " An earlier list had it." if was_listed else master.ids.suggestion(material_id)
         yield Finding(
             severity,
             "unknown_material",
-            f"`{material_id}` is not in materials.{master.ids.suggestion(material_id)} Set aside: "
+            f"`{material_id}` is not in materials.{hint} Set aside: "
             f"{counted(row_count, 'row')}, {effect}. If it is not to be planned, list it in "
             "`validation.ignore_materials`.",
             file,

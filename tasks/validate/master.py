@@ -101,7 +101,7 @@ def _stage_newest(staging: Staging, table: InputTable) -> Faults:
         snapshots.describe_choice(staging, table, loads[-1])
     else:
         staging.staged[table.name] = []
-        staging.report.stop(snapshots.missing_table(staging, table))
+        snapshots.stop_for_missing(staging, table)
     return faults
 
 

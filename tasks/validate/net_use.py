@@ -12,6 +12,7 @@ import pandas as pd
 from yardplan.findings import Finding
 from yardplan.tasks.validate.exports import Export
 from yardplan.tasks.validate.intervals import Periods, as_dates, day_number, sum_by, to_date
+from yardplan.tasks.validate.lost_rows import LostRows, stand_ins
 from yardplan.tasks.validate.master import Master
 from yardplan.tasks.validate.staging import Staging
 from yardplan.text import counted
@@ -35,8 +36,10 @@ class _Tally:
         self.count += len(periods)
 
 
-def net_use(staging: Staging, master: Master, exports: Sequence[Export]) -> pd.DataFrame:
-    restated, overlapping = _Tally(), _Tally()
+def net_use(
+    staging: Staging, master: Master, exports: Sequence[Export], lost: LostRows | None
+) -> pd.DataFrame:
+    restated, overlapping, filled = _Tally(), _Tally(), _Tally()
     parts: dict[str, list[npt.NDArray[Any]]] = {
         name: [] for name in ("material", "first_day", "last_day", "quantity")
     }
@@ -46,9 +49,12 @@ def net_use(staging: Staging, master: Master, exports: Sequence[Export]) -> pd.D
         if is_tangled.any():
             untangled = _untangled(use[is_tangled], exports, overlapping)
             use = Periods.joined(use[~is_tangled], untangled).in_order()
+        if lost and len(typical := stand_ins(use, lost)):
+            filled.add(typical)
+            use = Periods.joined(use, typical).in_order()
         for name, blocks in parts.items():
             blocks.append(getattr(use, name).astype(np.float64 if name == "quantity" else np.int32))
-    staging.report.findings += _findings(master, exports, restated, overlapping)
+    staging.report.findings += _findings(master, exports, restated, overlapping, filled)
     # Column by column, so that the largest table is never held twice.
     columns = {
         "material_id": master.ids_of(np.concatenate(parts.pop("material"))),
@@ -130,7 +136,7 @@ def _remainder(
 
 
 def _findings(
-    master: Master, exports: Sequence[Export], restated: _Tally, overlapping: _Tally
+    master: Master, exports: Sequence[Export], restated: _Tally, overlapping: _Tally, filled: _Tally
 ) -> Iterator[Finding]:
     def example(tally: _Tally) -> str:
         material_id = master.materials["material_id"].iloc[tally.example.material[0]]
@@ -153,4 +159,12 @@ def _findings(
             f"{example(overlapping)}, and are added up. Check that period_end is the period's "
             "last day, and that no row is a total.",
             exports[overlapping.example.label[0]].load.file,
+        )
+    if filled.count:
+        yield Finding(
+            "info",
+            "use_filled_in",
+            f"Rows that were set aside left {counted(filled.count, 'period')} of consumption "
+            f"empty, {example(filled)}. Typical use of the periods around stands in, lest they "
+            "read as no use. Correct the rows to have the real quantities count.",
         )

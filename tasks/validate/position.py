@@ -1,7 +1,5 @@
 """Stock and open orders: what is there, and what is on its way."""
 
-from datetime import timedelta
-
 import pandas as pd
 
 from yardplan.findings import Finding
@@ -13,30 +11,36 @@ from yardplan.tasks.validate.master import Master
 from yardplan.tasks.validate.staging import Staging
 from yardplan.text import counted, some
 
-_WITHOUT_STOCK = "so the proposals do not count on this stock and may be too early or too large"
+_WITHOUT_STOCK = "so the proposals do not count on this stock and may be wrongly dated or sized"
 _WITHOUT_ORDER = "so the proposals do not count on this supply and may order it a second time"
 
 
 def read_stock(staging: Staging, master: Master) -> pd.DataFrame:
     _stage(staging, master, STOCK, _WITHOUT_STOCK)
+    staging.execute("stock_lots")
     lots = master.with_ids(staging.frame("stock"))
-    # Tonight's closing stock is dated tomorrow, and so is a count made in a time zone further east.
-    is_later = lots["counted_on"] > pd.Timestamp(staging.run.as_of + timedelta(1))
     _warn(
         staging,
-        lots[is_later],
+        lots[lots["is_later"]],
         "counted_after_as_of",
-        f"counted after {staging.run.as_of}. They are set aside, {_WITHOUT_STOCK}. Check the "
-        "dates, or supply a count from that day or before.",
+        f"counted after {staging.run.as_of}. They are set aside. Check the dates, and that there "
+        "is a count from that day or before.",
     )
     _warn(
         staging,
-        lots[lots["is_recounted"] & ~is_later],
+        lots[lots["is_recounted"]],
         "stock_recounted",
         "counted again on a later day. Only the later count is used. If they are separate piles, "
         "give them the same counted_on.",
     )
-    lots = lots[~lots["is_recounted"] & ~is_later]
+    lots = lots[~lots["is_recounted"] & ~lots["is_later"]]
+    _warn(
+        staging,
+        lots[lots["counted_on"] > pd.Timestamp(staging.run.as_of)],
+        "counted_after_as_of",
+        f"counted on the day after {staging.run.as_of}. For want of an earlier count, they are "
+        "taken as that day's opening stock.",
+    )
     return lots[["material_id", "counted_on", "quantity", "expires_on"]].reset_index(drop=True)
 
 

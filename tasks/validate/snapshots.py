@@ -156,7 +156,16 @@ def withdrawn(load: Load) -> Finding:
     )
 
 
-def missing_table(staging: Staging, table: InputTable) -> Finding:
+def stop_for_missing(staging: Staging, table: InputTable) -> None:
+    """Stop the run for want of a required table, unless its unreadable file has done so."""
+    files = {load.file for load in staging.loads_of(table)}
+    for stop in staging.report.stops:
+        if stop.file and (stop.file in files or stop.file.casefold().startswith(table.name)):
+            return
+    staging.report.stop(_missing_table(staging, table))
+
+
+def _missing_table(staging: Staging, table: InputTable) -> Finding:
     empty = [load for load in staging.loads_of(table) if load.in_inbox and not load.row_count]
     if empty:
         message = f"It has no rows, and no plan can be made without {table.name}. Fill it in."

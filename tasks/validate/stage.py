@@ -15,7 +15,7 @@ from yardplan.tasks.validate.staging import Staging, open_staging
 from yardplan.text import counted
 from yardplan.warehouse import Connection
 
-_STEPS = ("materials", "consumption", "demand_plan", "lead_times", "stock")
+_STEPS = ("materials", "consumption", "stock", "demand_plan", "lead_times", "open_orders")
 
 
 def validate(
@@ -52,11 +52,13 @@ def _read_tables(staging: Staging, needs_plan: bool) -> dict[str, pd.DataFrame]:
     master = read_master(staging)
     _begin("consumption")
     consumption = read_consumption(staging, master)
+    _begin("stock")
+    stock = read_stock(staging, master)
     _begin("demand_plan")
     demand_plan, past_plans = read_plans(staging, master, consumption, needs_plan)
     _begin("lead_times")
     lead_times = read_lead_times(staging, master)
-    _begin("stock")
+    _begin("open_orders")
     return {
         "materials": master.materials,
         "yards": master.yards,
@@ -64,7 +66,7 @@ def _read_tables(staging: Staging, needs_plan: bool) -> dict[str, pd.DataFrame]:
         "past_plans": past_plans,
         "lead_times": lead_times,
         "consumption": consumption,
-        "stock": read_stock(staging, master),
+        "stock": stock,
         "open_orders": read_open_orders(staging, master),
     }
 

@@ -28,7 +28,8 @@ class Inputs:
     demand_plan: pd.DataFrame
     # The same columns and issued_on: each plan version's rows for periods that began before as_of.
     # issued_on is the day from which the version was known. Periods that had ended by then are left
-    # out, and a long series of versions is thinned to one a week, or a month further back.
+    # out, unless they follow a stock count. A long series of versions is thinned to one a week, or
+    # a month further back.
     past_plans: pd.DataFrame
     # material_id, order_id, supplier_id, ordered_on, received_on (NaT: open), quantity
     lead_times: pd.DataFrame

@@ -54,6 +54,11 @@ class Faults:
             self.checks.append(check)
         return self.checks.index(check)
 
+    def date_check_ids(self) -> list[int]:
+        """The checks whose failure puts a row's period in doubt."""
+        dates = ("period_start", "period_end")
+        return [check_id for check_id, check in enumerate(self.checks) if check.column in dates]
+
     def add(self, check: Check, row_keys: Ints) -> None:
         if len(row_keys):
             found = pd.DataFrame({"row_key": row_keys, "check_id": self.check_id(check)})

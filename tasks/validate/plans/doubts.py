@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from yardplan.findings import Finding
@@ -22,9 +21,6 @@ class Doubts:
     # One row per doubtful row and material that it may belong to: row_key, version_rank, material
     # (a code), first_day, last_day, and unknown_id where that is the doubt.
     rows: pd.DataFrame
-    # Materials that were dropped from the list while a plan still has them. Each stands in `rows`
-    # under a code after those of the materials; the value is its former group.
-    dropped_groups: list[str]
 
     def by_version(self) -> dict[int, Periods]:
         """Labelled with positions in `rows`."""
@@ -42,37 +38,27 @@ class Doubts:
 def find_doubts(faults: Faults, master: Master, unknown: pd.DataFrame) -> Doubts:
     staging = faults.staging
     codes = {material_id: code for code, material_id in enumerate(master.materials["material_id"])}
-    suspects: list[tuple[str, int, bool]] = []
-    dropped_groups: list[str] = []
-    for text in unknown["material_id"]:
-        former_group = master.former_group_by_id.get(text)
-        if former_group:
-            suspects.append((text, len(codes) + len(dropped_groups), False))
-            dropped_groups.append(former_group)
-        # An id that used to be a material is no slip, though it may have been respelled.
-        near = master.ids.respelled(text) if former_group else master.ids.near(text)
-        suspects += [
-            (text, codes[one], are_numbered_alike(text, one)) for one in near if one in codes
-        ]
+    # An id that used to be a material, like the next of a series, is no slip by its looks alone.
+    suspects = [
+        (text, codes[near], text in master.former_group_by_id or are_numbered_alike(text, near))
+        for text in unknown["material_id"]
+        for near in master.ids.near(text)
+        if near in codes
+    ]
     staging.put("unknown_plan_ids", material_id=("VARCHAR", list(unknown["material_id"])))
     staging.put(
         "plan_suspects",
         material_id=("VARCHAR", [text for text, _, _ in suspects]),
         material=("INTEGER", [code for _, code, _ in suspects]),
-        is_numbered_alike=("BOOLEAN", [alike for _, _, alike in suspects]),
+        may_be_own_product=("BOOLEAN", [may_be for _, _, may_be in suspects]),
     )
-    date_checks = [
-        check_id
-        for check_id, check in enumerate(faults.checks)
-        if check.column in ("period_start", "period_end")
-    ]
-    return Doubts(staging.frame("plan_doubts", {"date_checks": date_checks}), dropped_groups)
+    return Doubts(staging.frame("plan_doubts", {"date_checks": faults.date_check_ids()}))
 
 
-def hold_groups(faults: Faults, master: Master, doubts: Doubts, exposed: pd.DataFrame) -> set[str]:
-    """Hold the groups of the `exposed` rows of `doubts`; returns the unknown ids among them."""
+def hold_groups(faults: Faults, master: Master, exposed: pd.DataFrame) -> set[str]:
+    """Hold the groups of the `exposed` rows of `Doubts`; returns the unknown ids among them."""
     staging = faults.staging
-    group_by_code = np.array([*master.materials["yard_group"], *doubts.dropped_groups], object)
+    group_by_code = master.materials["yard_group"].to_numpy(object)
     exposed = exposed.assign(yard_group=group_by_code[exposed["material"].to_numpy(int)])
     is_unknown = exposed["unknown_id"].notna()
     _hold_for_bad_rows(faults, exposed[~is_unknown])
@@ -116,9 +102,7 @@ def _hold_for_unknown_ids(
         row_number=("row_number", "first"),
     )
     for text, groups, material, file, row_number in by_id.itertuples():
-        if text in master.former_group_by_id:
-            hint = " An earlier list had it."
-        elif master.ids.near(text):
+        if master.ids.near(text):
             hint = master.ids.suggestion(text)
         else:
             hint = f" Its periods are the very ones that `{planned_ids.iloc[material]}` lacks."

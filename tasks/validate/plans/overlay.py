@@ -21,6 +21,8 @@ class Overlay:
     padding: Periods
     # Older versions' demand on the days of newer ones' gaps.
     zeroed: Periods
+    # Older versions' demand that stands between the rows of a newer patch.
+    unpatched: Periods
     # Rows that share days with a different period of their version.
     overlapping: Periods
     # The parts of doubtful rows that no newer version covers, with their own labels.
@@ -35,8 +37,8 @@ def overlay(
 ) -> Overlay:
     """`rows` and `doubtful` are by version rank. A doubtful row's days never become zeros."""
     nothing = Periods.joined()
-    covered = all_gaps = nothing
-    plan, gaps, zeroed, overlapping, exposed = ([nothing] for _ in range(5))
+    covered = gaps = patch_gaps = nothing
+    plan, zeroed, unpatched, overlapping, exposed = ([nothing] for _ in range(5))
     for rank in sorted({*rows, *doubtful}, reverse=True):
         given, in_doubt = rows.get(rank, nothing), doubtful.get(rank, nothing)
         exposed.append(in_doubt.between(as_of_day).without(covered))
@@ -45,20 +47,26 @@ def overlay(
         own_gaps = nothing if versions[rank].is_row_stamp else _gaps(given, in_doubt)
         own_gaps = own_gaps.between(as_of_day).without(covered).labelled(rank)
         plan.append(own.without(covered))
-        gaps.append(own_gaps)
-        zeroed.append(own[own.quantity > 0].within(all_gaps))
-        all_gaps = Periods.joined(all_gaps, own_gaps).in_order()
+        zeroed.append(own[own.quantity > 0].within(gaps))
+        unpatched.append(plan[-1][plan[-1].quantity > 0].within(patch_gaps))
+        if versions[rank].is_patch:
+            patch_gaps = Periods.joined(patch_gaps, own_gaps.without(patch_gaps)).in_order()
+            own_gaps = nothing
+        gaps = Periods.joined(gaps, own_gaps).in_order()
         covered = Periods.joined(covered, own, own_gaps).union()
+    gaps = Periods.joined(gaps, patch_gaps.without(covered)).in_order()
+    covered = Periods.joined(covered, gaps).union()
     padding = [nothing]
     for ranks in _sources(versions, sorted(rows, reverse=True)):
         zeros = _padding(versions, ranks, rows, doubtful).between(as_of_day).without(covered)
         padding.append(zeros.labelled(ranks[0]))
         covered = Periods.joined(covered, zeros).union() if len(zeros) else covered
     return Overlay(
-        plan=Periods.joined(*plan, *gaps, *padding).in_order(),
-        gaps=all_gaps,
+        plan=Periods.joined(*plan, gaps, *padding).in_order(),
+        gaps=gaps,
         padding=Periods.joined(*padding).in_order(),
         zeroed=Periods.joined(*zeroed).in_order(),
+        unpatched=Periods.joined(*unpatched),
         overlapping=Periods.joined(*overlapping),
         exposed=Periods.joined(*exposed),
     )

@@ -18,7 +18,7 @@ from yardplan.tasks.validate.intervals import Periods, as_dates, day_number, to_
 from yardplan.tasks.validate.linking import link, report_unknown_ids
 from yardplan.tasks.validate.loads import Load
 from yardplan.tasks.validate.master import Master
-from yardplan.tasks.validate.plans.doubts import Doubts, find_doubts, hold_groups
+from yardplan.tasks.validate.plans.doubts import find_doubts, hold_groups
 from yardplan.tasks.validate.plans.overlay import Overlay, overlay
 from yardplan.tasks.validate.plans.review import Review
 from yardplan.tasks.validate.plans.versions import (
@@ -36,9 +36,8 @@ from yardplan.tasks.validate.staging import Staging
 class _Resolution:
     versions: list[Version]
     faults: Faults
-    doubts: Doubts
     laid: Overlay
-    # The rows of `doubts` on which demand within the horizon depends.
+    # The rows of `Doubts` on which demand within the horizon depends.
     exposed: pd.DataFrame
 
     def loads(self, ranks: Iterable[int]) -> list[Load]:
@@ -48,7 +47,7 @@ class _Resolution:
 def read_plans(
     staging: Staging, master: Master, consumption: pd.DataFrame, needs_plan: bool
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The tables `demand_plan` and `past_plans` of `Inputs`."""
+    """The tables `demand_plan` and `past_plans` of `Inputs`. Read the stock first."""
     stage_days(staging, DEMAND_PLAN)
     staging.execute("plan_issues")
     withdrawn: list[Load] = []
@@ -66,7 +65,7 @@ def read_plans(
     if len(plan.between(*_horizon(staging))):
         Review(staging, master, resolved.versions, resolved.laid, consumption).report()
     elif needs_plan and not _has_rows(staging, withdrawn):
-        staging.report.stop(snapshots.missing_table(staging, DEMAND_PLAN))
+        snapshots.stop_for_missing(staging, DEMAND_PLAN)
     elif needs_plan and not master.groups <= set(staging.report.held_groups()):
         staging.report.stop(_no_demand(staging, resolved.versions))
 
@@ -95,7 +94,7 @@ def _resolve(staging: Staging, master: Master, withdrawn: Sequence[Load]) -> _Re
     doubts = find_doubts(faults, master, unknown)
     laid = overlay(versions, _rows_by_version(staging), doubts.by_version(), first_day)
     exposed = doubts.rows.iloc[np.unique(laid.exposed.between(first_day, last_day).label)]
-    return _Resolution(versions, faults, doubts, laid, exposed)
+    return _Resolution(versions, faults, laid, exposed)
 
 
 def _report_rows(
@@ -108,7 +107,7 @@ def _report_rows(
     )
     faults = resolved.faults
     faults.report_remarks()
-    holding_ids = hold_groups(faults, master, resolved.doubts, resolved.exposed)
+    holding_ids = hold_groups(faults, master, resolved.exposed)
     unknown = staging.frame("plan_unknown_ids")
     harmless = unknown[~unknown["material_id"].isin(holding_ids)]
     report_unknown_ids(faults, master, harmless, "so nothing is ordered for it", "warning")

@@ -10,7 +10,7 @@ import numpy.typing as npt
 import pandas as pd
 
 from yardplan.findings import Finding, Severity
-from yardplan.records.arrays import Floats, Ints
+from yardplan.records.arrays import Bools, Floats, Ints
 from yardplan.tables.inputs import DEMAND_PLAN
 from yardplan.tasks.validate.intervals import Periods, day_number, sum_by, to_date
 from yardplan.tasks.validate.master import Master
@@ -77,6 +77,13 @@ class Review:
         return ranks
 
     @cached_property
+    def _is_held(self) -> Bools:
+        """Bad rows leave holes in these materials' plans, which need no finding of their own."""
+        return (
+            self.master.materials["yard_group"].isin(self.staging.report.held_groups()).to_numpy()
+        )
+
+    @cached_property
     def _recent_use(self) -> RecentUse:
         return recent_use(self.consumption, len(self._ids), self._as_of_day)
 
@@ -131,8 +138,7 @@ class Review:
             self._for_all(stale, "warning", "plan_stale", text)
 
     def _without_demand(self) -> None:
-        is_held = self.master.materials["yard_group"].isin(self.staging.report.held_groups())
-        is_missing = (self._covered_days == 0) & ~is_held.to_numpy()
+        is_missing = (self._covered_days == 0) & ~self._is_held
         if not is_missing.any():
             return
         earlier = dict(self.staging.execute("plan_last_days").fetchall())
@@ -165,7 +171,7 @@ class Review:
         )
 
     def _coverage(self) -> None:
-        covered = self._covered_days
+        covered = self._covered_days * ~self._is_held
         least = self.staging.policy.short_plan_share * self._horizon_days
         short = np.flatnonzero((covered > 0) & (covered < least))
         self._for_all(
@@ -175,6 +181,13 @@ class Review:
             f"the plan covers at most {covered[short].max(initial=0):.0f} of the horizon's "
             f"{self._horizon_days} days, and its mean stands in for the rest. Extend the plan, or "
             "shorten `plan.horizon_days`.",
+        )
+        self._for_all(
+            np.flatnonzero((covered > 0) & (covered >= least) & (covered < self._horizon_days)),
+            "info",
+            "demand_assumed",
+            "the plan does not cover every day of the horizon. On the others, orders follow its "
+            "mean. If nothing is used then, add rows with 0.",
         )
         first_days = np.array([day_number(one.first_day or one.known_on) for one in self.versions])
         last_days = np.array([day_number(one.last_day or one.known_on) for one in self.versions])
@@ -209,6 +222,13 @@ class Review:
             "periods_overlap",
             "periods of one plan overlap, and are added up. Check that period_end is the period's "
             "last day, and that no row is a total.",
+        )
+        self._for_all(
+            self._in_horizon(self.laid.unpatched).material,
+            "warning",
+            "plan_gap_keeps_demand",
+            "the plan skips periods between its rows, and an older plan's demand stands there. If "
+            "nothing is used then, add rows with 0.",
         )
         zeroed = self._in_horizon(self.laid.zeroed)
 

@@ -32,6 +32,8 @@ class Version:
     row_count: int
     # Its file dates each row by itself, so a gap between its rows says nothing.
     is_row_stamp: bool
+    # It skips a week or more for all of its materials, so its gaps leave older plans standing.
+    is_patch: bool
     # Not overwritten, so it speaks for the future.
     in_force: bool = False
 
@@ -116,6 +118,7 @@ def stage_versions(staging: Staging, versions: Sequence[Version]) -> None:
         version_last_day=("DATE", [one.last_day for one in versions]),
         in_force=("BOOLEAN", [one.in_force for one in versions]),
         is_row_stamp=("BOOLEAN", [one.is_row_stamp for one in versions]),
+        is_patch=("BOOLEAN", [one.is_patch for one in versions]),
     )
 
 

@@ -112,3 +112,13 @@ def test_new_and_removed_materials_are_listed(first):
         demand={"B": 100, "C": 100, "D": 1},
     )
     assert causes(result) == {"A": "master_data", "B": "neighbour", "D": "master_data"}
+
+
+def test_a_longer_lead_time_alone_says_nothing_of_demand():
+    wander = np.random.default_rng(0).normal(0, 2, 365).cumsum()
+    drifting = [row | {"quantity": 100 + level} for row, level in zip(use(0), wander, strict=True)]
+    before = night(consumption=drifting)
+    changes = night(before, consumption=drifting, lead_times=receipts(60)).tables["plan_changes"]
+    (explanation,) = changes.loc[changes["material_id"] == "C", "explanation"]
+    assert "lead time" in explanation
+    assert "predictable" not in explanation

@@ -1,9 +1,11 @@
 """The stage behind the real reading, validation and solver."""
 
+from datetime import timedelta
+
 import pytest
 
 from tests.builders import AS_OF, flat_plan
-from tests.projects import material, write_project, yard_rows
+from tests.projects import daily_use, material, write_project, yard_rows
 from yardplan.flows.preview import plan_what_if
 
 _STOCK = [{"material_id": "A", "counted_on": "2026-12-30", "quantity": 100}]
@@ -31,3 +33,15 @@ def test_orders_cover_the_demand_whichever_tables_are_there(tmp_path, tables, su
     )
     result, _ = plan_what_if(project, AS_OF)
     assert result.tables["orders"]["quantity"].sum() == pytest.approx(3650 + 30 - supply)
+
+
+def test_a_count_is_rolled_forward_by_the_days_of_a_plan_that_is_first_loaded_today(tmp_path):
+    project = write_project(
+        tmp_path,
+        materials=[material("A")],
+        yards=yard_rows(Y=5000),
+        demand_plan=daily_use("A", [7] * 5 + [40, 25] + [1] * 365, AS_OF + timedelta(365)),
+        stock=_STOCK,
+    )
+    result, _ = plan_what_if(project, AS_OF)
+    assert result.tables["outlook"]["opening_stock"].item() == pytest.approx(100 - 40 - 25)

@@ -148,3 +148,8 @@ def test_open_orders_that_only_the_history_knows_are_pointed_out():
     pending = {"material_id": "A", "ordered_on": day(-3), "quantity": 100}
     case = schedule(material(lead=10), stock=[lot(200)], lead_times=[pending])
     assert "1 recent order" in case.finding("open_orders_unlisted").message
+
+
+def test_a_stockout_that_rests_on_assumed_stock_says_so():
+    case = schedule(material(), open_orders=[open_order(100, 30)])
+    assert "assumed, not counted" in case.finding("stockout_unless_rescheduled").message

@@ -163,3 +163,14 @@ def test_old_loads_are_not_judged_again_but_their_bad_rows_stay_bad(plant, monke
     assert places(second, "missing_value") == [("consumption.csv", 52)]
     assert second.findings == first.findings
     assert capfd.readouterr() == ("", "")
+
+
+def test_an_unreadable_file_is_not_also_called_empty_or_missing(plant):
+    plant.write("materials.csv", MATERIALS)
+    plant.write("yards.csv", "nothing,that,we,know", "1,2,3,4")
+    assert not found(plant.refusal(), "table_missing")
+    plant.write("materials.csv", "nothing,that,we,know", "1,2,3,4")
+    refusal = plant.refusal()
+    assert not found(refusal, "table_empty")
+    errors = [finding.file for finding in refusal.findings if finding.severity == "error"]
+    assert sorted(errors) == ["materials.csv", "yards.csv"]

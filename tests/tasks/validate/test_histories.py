@@ -167,3 +167,47 @@ def test_a_history_in_which_no_id_matches_stops_the_run(plant):
     refusal = plant.refusal()
     assert places(refusal, "too_many_bad_rows") == [("consumption.csv", None)]
     assert "Did you mean `COAL`?" in found(refusal, "unknown_material")[0].message
+
+
+STEADY = days("COAL", "2024-11-01", [10] * 61)
+
+
+@pytest.mark.parametrize(
+    "dirty",
+    [
+        "COAL,2024-12-01,abc",
+        "COAL,2024-12-01,",
+        "COAL,someday,10",
+        "COAL,2042-12-01,10",
+        ",2024-12-01,10",
+        "CAOL,2024-12-01,10",
+    ],
+)
+def test_a_row_set_aside_reads_neither_as_no_use_nor_as_more(plant, dirty):
+    slow_mover = ("LIME,2024-11-30,4", "LIME,2024-12-02,4")
+    for rest, is_filled in ((STEADY[:30] + STEADY[31:], True), (STEADY, False)):
+        plant.write("consumption.csv", DAYS, *rest, *slow_mover, dirty)
+        inputs = plant.read()
+        assert list(inputs.consumption["quantity"]) == [10] * 61 + [4, 4]
+        assert inputs.consumption["period_start"][:61].diff().max().days == 1
+        assert bool(found(inputs, "use_filled_in")) == is_filled
+
+
+def test_bad_months_get_the_rate_of_their_neighbours_and_true_gaps_stay(plant):
+    coal = {1: "?", 2: 290, 3: "?", 4: 300, 5: 3100, 7: 310, 8: 310, 9: 300, 10: "?"}
+    plant.configure("[validation]\nmax_bad_share = 0.5")
+    rows = [f"COAL,2024-{month:02}-01,{quantity}" for month, quantity in coal.items()]
+    plant.write("consumption.csv", DAYS, *rows, "LIME,2024-10-01,1", "LIME,2024-11-01,?")
+    used = plant.read().consumption.query("material_id == 'COAL'")
+    by_month = dict(zip(used["period_start"].dt.month, used["quantity"], strict=True))
+    assert by_month == {2: 290, 3: 310, 4: 300, 5: 3100, 7: 310, 8: 310, 9: 300, 10: 310}
+
+
+def test_a_removed_backup_does_not_keep_rows_that_a_correction_took_out(plant):
+    plant.write("consumption.csv", DAYS, *STEADY)
+    plant.load()
+    plant.write("consumption - Copy.csv", DAYS, *STEADY)
+    plant.write("consumption.csv", DAYS, *STEADY[:40])
+    assert len(plant.read().consumption) == 61
+    plant.remove("consumption - Copy.csv")
+    assert len(plant.read().consumption) == 40

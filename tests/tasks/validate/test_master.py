@@ -77,11 +77,13 @@ def test_zero_means_not_set_and_contradicting_limits_are_left_to_the_solver(plan
     assert warnings(inputs) == {"zero_safety_stock"}
 
 
-def test_a_list_that_was_cut_off_holds_the_groups_of_what_it_lost(plant):
+def test_a_list_that_was_cut_off_replaces_the_last_and_names_what_it_lost(plant):
     plant.load()
     plant.write("materials_2.csv", MATERIALS, GOOD_MATERIALS[0])
     inputs = plant.read()
-    assert list(inputs.held_groups) == ["FLUX", "ORE"]
+    assert (list(inputs.materials["material_id"]), inputs.held_groups) == (["COAL"], {})
+    lost = {finding.material_id: finding.severity for finding in found(inputs, "unknown_material")}
+    assert lost == {"LIME": "warning", "PELLET": "warning"}
     assert places(inputs, "snapshot_shrank") == [("materials_2.csv", None)]
 
 

@@ -30,7 +30,8 @@ def test_failing_rows_are_bad_rows_unless_the_severity_is_lower(plant):
     inputs = plant.read()
     assert list(inputs.held_groups) == ["ORE"]
     assert "quantity is 10950, which fails your expectation" in inputs.held_groups["ORE"]
-    assert list(inputs.consumption["quantity"]) == [10] * 5
+    assert list(inputs.consumption["quantity"]) == [10] * 6
+    assert found(inputs, "use_filled_in")
     assert len(inputs.materials) == 3
     assert places(inputs, "own_expectation") == [
         ("demand_plan.csv", 4),

@@ -101,3 +101,28 @@ def test_every_group_is_held_however_few_findings_are_listed(plant):
     listed = found(inputs, "out_of_range")
     assert [finding.row for finding in listed] == [3, 4, None]
     assert "10 in all" in listed[-1].message
+
+
+def test_a_material_taken_off_the_list_gets_a_warning_and_a_mistyped_one_holds(plant):
+    ores = ("ORE-A,ORE,1,1", "ORE-B,ORE,1,1")
+    plant.write("materials.csv", MATERIALS, *GOOD_MATERIALS, *ores)
+    plan = (whole_year("ORE-A", 1), whole_year("ORE-B", 1))
+    plant.write("demand_plan.csv", PERIODS, *GOOD_PLAN, *plan)
+    plant.load()
+    plant.write("materials.csv", MATERIALS, "CAOL,FUEL,100,1", *GOOD_MATERIALS[1:], ores[0])
+    inputs = plant.read()
+    assert list(inputs.held_groups) == ["FUEL"]
+    mistyped, retired = found(inputs, "unknown_material")
+    assert (mistyped.severity, mistyped.material_id) == ("error", "COAL")
+    assert (retired.severity, retired.material_id) == ("warning", "ORE-B")
+    assert "An earlier list had it" in retired.message
+
+
+def test_assumed_demand_is_told_of_except_where_a_bad_row_left_the_hole(plant):
+    late_start = "LIME,2025-03-01,2025-12-31,600"
+    coal = ("COAL,2025-01-01,2025-01-31,310", "COAL,2025-02-01,2025-12-31,-1")
+    plant.write("demand_plan.csv", PERIODS, *coal, late_start, GOOD_PLAN[2])
+    inputs = plant.read()
+    for code in ("demand_assumed", "plan_shorter_than_file"):
+        assert [finding.material_id for finding in found(inputs, code)] == ["LIME"]
+    assert not found(inputs, "plan_short")

@@ -113,6 +113,17 @@ def test_a_gap_zeroes_an_older_plan_with_a_warning_but_padding_does_not(plant):
     assert named(inputs, "plan_gap_zeroes_demand") == ["COAL"]
 
 
+def test_plans_that_skip_a_month_altogether_leave_the_older_plan_there(plant):
+    for number, quantity in ((2, 620), (3, 930), (4, 1240)):
+        rows = months("COAL", [quantity, None, quantity, *[None] * 8, quantity])
+        plant.write(f"demand_plan_{number}.csv", DAYS, *rows)
+    inputs = plant.read()
+    assert per_day(inputs) == {"COAL": (3 * 1240 + 272 * 10) / 365, "LIME": 2, "PELLET": 30}
+    assert named(inputs, "plan_gap_keeps_demand") == ["COAL"]
+    plant.configure('[validation]\nignore_files = ["demand_plan.csv"]')
+    assert per_day(plant.read()) == {"COAL": 3 * 1240 / 365, "LIME": 0, "PELLET": 0}
+
+
 def test_overlapping_periods_of_one_plan_add_up_with_a_warning(plant):
     plant.write("demand_plan.csv", PERIODS, *GOOD_PLAN, "COAL,2025-03-01,2025-03-10,50")
     inputs = plant.read()

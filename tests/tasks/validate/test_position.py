@@ -16,12 +16,12 @@ def test_stock_keeps_lots_and_sets_aside_what_cannot_be_counted_on(plant):
         "PELLET,2024-12-30,-4,,",
     )
     inputs = plant.read()
-    assert sorted(inputs.stock["quantity"]) == [0.5, 7, 100]
+    assert sorted(inputs.stock["quantity"]) == [0, 0.5, 7, 100]
     assert places(inputs, "stock_recounted") == [("stock.csv", 4)]
     assert places(inputs, "counted_after_as_of") == [("stock.csv", 6)]
     (negative,) = found(inputs, "out_of_range")
     assert (negative.severity, negative.material_id) == ("warning", "PELLET")
-    assert "too early or too large" in negative.message
+    assert "wrongly dated or sized" in negative.message
     assert inputs.held_groups == {}
 
 
@@ -54,3 +54,11 @@ def test_an_empty_export_ends_the_open_orders_but_not_the_stock(plant):
     assert (len(inputs.stock), len(inputs.open_orders)) == (1, 0)
     assert places(inputs, "snapshot_empty") == [("stock_2.csv", None)]
     assert places(inputs, "snapshot_shrank") == [("open_orders_2.csv", None)]
+
+
+def test_a_count_dated_tomorrow_serves_only_for_want_of_an_earlier_one(plant):
+    rows = ("COAL,2025-01-01,100,,", "COAL,2025-01-02,900,,", "LIME,2025-01-02,5,,")
+    plant.write("stock.csv", STOCK, *rows)
+    inputs = plant.read()
+    assert cells(inputs.stock, "material_id", "quantity") == [("COAL", 100), ("LIME", 5)]
+    assert places(inputs, "counted_after_as_of") == [("stock.csv", 3), ("stock.csv", 4)]

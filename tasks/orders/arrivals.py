@@ -21,7 +21,7 @@ _NOTABLY_EARLY_DAYS = 7
 _ALARMING_SHARE = 0.5
 
 
-class Pipeline:
+class Arrivals:
     """Each material's order lines are a queue. `shelf` and `short_since` are the caller's."""
 
     def __init__(self, terms: Terms, orders: OpenOrders, shelf: Shelf, short_since: Ints) -> None:

@@ -1,0 +1,94 @@
+"""Stands in for consumption rows that were set aside, lest their periods read as no use.
+
+One empty day in a steady history can double a safety stock. Only periods that are left without
+any row are filled, so a bad row that was one too many changes nothing.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from yardplan.records.arrays import Floats, Ints
+from yardplan.tasks.validate.checks.faults import Faults
+from yardplan.tasks.validate.intervals import Periods, sum_by
+
+# The good periods on either side from which a stand-in is taken.
+_NEIGHBOURS = 3
+# March is the same kind of period as February.
+_LONGEST_RATIO = 31 / 28
+
+
+@dataclass(frozen=True)
+class LostRows:
+    """The rows that were set aside, by what is still known of them."""
+
+    dated: Periods
+    # By material: its rows without a usable date.
+    undated_count: Floats
+    # The first days of rows without a usable id.
+    ownerless_days: Ints
+    # Where the good rows of all materials end.
+    last_day: int
+
+
+def read_lost_rows(faults: Faults, material_count: int) -> LostRows | None:
+    staging = faults.staging
+    rows = staging.frame("consumption_lost", {"date_checks": faults.date_check_ids()})
+    if rows.empty:
+        return None
+    material, is_dated = rows["material"].to_numpy(np.int64), rows["is_dated"].to_numpy(bool)
+    first_day, last_day = rows[["first_day", "last_day"]].to_numpy(np.int64).T
+    is_owned = material >= 0
+    (reach,) = staging.rows("consumption_reach")
+    return LostRows(
+        dated=Periods.of(material, first_day, last_day)[is_owned & is_dated],
+        undated_count=sum_by(material[is_owned], ~is_dated[is_owned], material_count),
+        ownerless_days=first_day[~is_owned & is_dated],
+        last_day=reach["last_day"],
+    )
+
+
+def stand_ins(use: Periods, lost: LostRows) -> Periods:
+    """Typical use for the periods that `lost` left empty. `use` is in order, without overlaps."""
+    gaps = _gaps(use, lost.last_day)
+    named = _distinct(lost.dated.within(gaps))
+    empty = Periods.joined(named, _only_places(gaps.without(named), use, lost))
+    if not len(empty):
+        return empty
+    before = np.searchsorted(use.start, empty.start) - 1
+    # A longer period among short ones would make the whole history look coarser.
+    is_alike = empty.days <= _LONGEST_RATIO * use.days[before]
+    empty, before = empty[is_alike], before[is_alike]
+    return replace(empty, quantity=_typical_rate(use, before) * empty.days)
+
+
+def _gaps(use: Periods, last_day: int) -> Periods:
+    """The days without a row, from each material's first row to the end of the history."""
+    end = Periods.of(use.material, last_day, last_day).stop
+    stop = np.minimum(np.append(use.start[1:], end[-1:]), end)
+    return replace(use, start=use.stop, stop=stop)[stop > use.stop]
+
+
+def _distinct(periods: Periods) -> Periods:
+    periods = periods[np.unique(periods.start, return_index=True)[1]]
+    return periods[~periods.overlapping()]
+
+
+def _only_places(gaps: Periods, use: Periods, lost: LostRows) -> Periods:
+    """The gaps of materials that have no more of them than rows without a date or id explain."""
+    material, material_count = gaps.material, len(lost.undated_count)
+    period_days = use.days[np.searchsorted(use.start, gaps.start) - 1]
+    lacking = sum_by(material, np.round(gaps.days / period_days), material_count)
+    # A row without an id may be any material's, so it explains one gap at most.
+    is_met = np.isin(gaps.first_day, lost.ownerless_days)
+    explained = lost.undated_count + (sum_by(material, is_met, material_count) > 0)
+    return gaps[((explained > 0) & (lacking <= explained))[material]]
+
+
+def _typical_rate(use: Periods, before: Ints) -> Floats:
+    """The median of the nearest periods' rates. It is one of them, so whole counts stay whole."""
+    around = before[:, None] + np.arange(1 - _NEIGHBOURS, 1 + _NEIGHBOURS)
+    inside = around.clip(0, len(use) - 1)
+    is_own = (around == inside) & (use.material[inside] == use.material[before, None])
+    rates = np.sort(np.where(is_own, use.quantity[inside] / use.days[inside], np.inf), axis=1)
+    return np.asarray(rates[np.arange(len(rates)), is_own.sum(axis=1) // 2].clip(0))
