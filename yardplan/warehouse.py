@@ -107,10 +107,10 @@ def _connect_when_free(file: Path, *, read_only: bool) -> Connection:
 
 def _format_version(connection: Connection, file: Path) -> int:
     try:
-        row = connection.execute("SELECT max(version) FROM schema_version").fetchone()
+        [(newest,)] = connection.execute("SELECT max(version) FROM schema_version").fetchall()
     except duckdb.CatalogException:
         return 0
-    version = int(row[0] or 0) if row else 0
+    version = int(newest or 0)
     if version > len(migrations()):
         raise WarehouseError(
             f"{file} has format version {version}, from a newer yardplan; this release reads up "
