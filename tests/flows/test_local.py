@@ -50,7 +50,12 @@ def test_a_failure_prints_its_cause_and_nothing_else(plant, environment):
 def test_ctrl_c_is_quiet_and_leaves_no_server(plant, environment):
     # The run holds the project's lock, and waits within a task for the inbox to settle.
     configure(plant, schedule="settle_seconds = 600")
-    with started("yardplan", "run", plant.root, env=environment, start_new_session=True) as run:
+    # A shell's background jobs inherit an ignored SIGINT, unlike a command at a terminal.
+    terminal = {
+        "start_new_session": True,
+        "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    }
+    with started("yardplan", "run", plant.root, env=environment, **terminal) as run:
         eventually(plant.warehouse_file.exists)
         (server,) = psutil.Process(run.pid).children()
         os.killpg(run.pid, signal.SIGINT)
