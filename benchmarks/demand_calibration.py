@@ -25,14 +25,23 @@ PLANS = {"mean of the last 24 months": 24, "mean since first use": None}
 
 def synthetic_table(materials: int) -> None:
     print(f"Short, in % of {materials:,} synthetic materials, at risks of 5% / 1%.\n")
+    print("Each process as a project of its own:\n")
+    _print_shortfalls([[process] for process in PROCESSES], materials)
+    print("\nAll of them in one project:\n")
+    _print_shortfalls([list(PROCESSES)], materials)
+
+
+def _print_shortfalls(projects: list[list[str]], materials: int) -> None:
     names = [f"{n} {'days' if kind == 'D' else 'months'}, next {w}" for kind, n, w in SHAPES]
     print("| Process | " + " | ".join(names) + " |\n" + "|---" * (len(SHAPES) + 1) + "|")
-    for process in PROCESSES:
-        shares = (
-            synthetic_shortfalls(process, *shape, [0.05, 0.01], materials) for shape in SHAPES
-        )
-        cells = (f"{100 * five:.1f} / {100 * one:.1f}" for five, one in shares)
-        print(f"| {process} | " + " | ".join(cells) + " |")
+    for processes in projects:
+        shares = [
+            [synthetic_shortfalls(processes, *shape, risk, materials) for risk in (0.05, 0.01)]
+            for shape in SHAPES
+        ]
+        for line, process in enumerate(processes):
+            cells = (f"{100 * five[line]:.1f} / {100 * one[line]:.1f}" for five, one in shares)
+            print(f"| {process} | " + " | ".join(cells) + " |")
 
 
 def monthly_use(project: Path) -> tuple[Floats, pd.DatetimeIndex]:

@@ -62,21 +62,30 @@ PROCESSES: dict[str, Process] = {
     "drifting level": _drifting,
     "Poisson, mean 0.7": lambda random, shape: random.poisson(0.7, shape).astype(np.float64),
     "gamma lumps, 1 in 4": _lumps,
+    "dips from a ceiling": lambda random, shape: np.maximum(130 - random.gamma(4, 7.5, shape), 0),
 }
 
 
 def synthetic_shortfalls(
-    process: str, frequency: str, history: int, window: int, risks: list[float], materials: int
-) -> list[float]:
-    """For each risk, the share of materials whose use in the next `window` periods ran short."""
-    use = PROCESSES[process](np.random.default_rng(history), (materials, history + window))
+    processes: list[str], frequency: str, history: int, window: int, risk: float, materials: int
+) -> Floats:
+    """For each process, the share of its materials that ran short in the next `window` periods.
+
+    All are fitted as one project.
+    """
+    random = np.random.default_rng(history)
     edges = pd.date_range("2022-01-01", periods=history + window + 1, freq=frequency)
     days = np.diff(edges.to_numpy("datetime64[D]")).astype(np.float64)
-    if not process.startswith("Poisson"):
-        use = use * days / days.mean()
-    use = use[use[:, :history].any(axis=1)]
-    inputs = history_inputs(use[:, :history], edges[: history + 1])
-    per_day = mean_since_first_use(use[:, :history], days[:history])
-    window_days, used = np.full(len(use), days[history:].sum()), use[:, history:].sum(axis=1)
-    levels = (demand_levels(inputs, per_day, window_days, np.full(len(use), r)) for r in risks)
-    return [float((used > level).mean()) for level in levels]
+    use = np.vstack([PROCESSES[name](random, (materials, len(days))) for name in processes])
+    process = np.repeat(np.arange(len(processes)), materials)
+    is_whole_pieces = np.char.startswith(processes, "Poisson")[process]
+    use[~is_whole_pieces] *= days / days.mean()
+    was_used = use[:, :history].any(axis=1)
+    use, process = use[was_used], process[was_used]
+    level = demand_levels(
+        history_inputs(use[:, :history], edges[: history + 1]),
+        mean_since_first_use(use[:, :history], days[:history]),
+        np.full(len(use), days[history:].sum()),
+        np.full(len(use), risk),
+    )
+    return np.bincount(process, use[:, history:].sum(axis=1) > level) / np.bincount(process)

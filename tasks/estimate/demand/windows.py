@@ -13,6 +13,8 @@ from yardplan.tasks.estimate.demand.variance import window_variance
 
 # Set on synthetic gamma and lognormal histories of 6 to 120 periods.
 _UNSEEN_PEAKS = 0.45
+# A mirrored gamma of skewness -1 has an `upside` of about 5/6.
+_SKEW_PER_UPSIDE = 6.0
 # Lumps whose sizes vary less than this (squared) make a staircase of the quantile.
 _ALIKE_LUMPS = 0.05
 # In standard deviations beyond the stated risk.
@@ -99,11 +101,13 @@ def _lumps(model: Model, window: Floats, mean: Floats, variance: Floats) -> tupl
 def _for_unseen_peaks(model: Model, window: Floats) -> Floats:
     """A skewed history that happens to lack a peak has both a low mean and a low variance.
 
+    With dips the two errors offset each other: a history that lacks one has a high mean.
     Student's t knows nothing of this. The form follows from the covariance of the two estimates.
     """
     # Lumps of one or two pieces are rounded to the safe side already.
     size_skew = 2 * np.sqrt(model.lump_squared_cv) * (1 - model.lot / model.lump_size.clip(1e-300))
-    skew = np.where(model.lump_size > 0, size_skew, model.skew_ratio * model.cv)[:, None]
+    skew = np.where(model.lump_size > 0, size_skew, model.skew_ratio * model.cv)
+    skew = (skew - _SKEW_PER_UPSIDE * (1 - model.upside))[:, None]
     window = np.maximum(window, 1)
     return np.asarray(
         1 + _UNSEEN_PEAKS * skew * np.sqrt(window) / (model.periods[:, None] + window)

@@ -137,15 +137,21 @@ def test_a_buffer_of_years_is_warned_of():
 def test_one_freak_period_is_warned_of_and_does_not_take_the_buffer_away(window):
     use = np.random.default_rng(8).normal(100, 10, 730)
     use[300] *= 1000
-    safety = {"demand_window": window, "demand_risk": 0.05}
-    estimates = estimated(use.mean(), periods(use), safety=safety)
+    estimates = estimated(
+        use.mean(), periods(use), safety={"demand_window": window}, master={"demand_risk": 0.05}
+    )
     assert codes(estimates) == ["consumption_outlier"]
     assert buffer(estimates, 1) > 1.645 * 10
 
 
-def test_a_long_tail_is_no_outlier():
-    use = stats.lognorm(1).rvs(730, random_state=9)
-    assert codes(estimated(use.mean(), periods(use))) == []
+def test_a_long_tail_is_no_outlier_and_keeps_its_risk():
+    daily = stats.lognorm(1.5)
+    use = np.random.default_rng(9).permutation(daily.ppf((np.arange(730) + 0.5) / 730))
+    estimates = estimated(
+        use.mean(), periods(use), safety={"demand_window": "day"}, master={"demand_risk": 0.05}
+    )
+    assert codes(estimates) == []
+    assert 0.02 < daily.sf(use.mean() + buffer(estimates, 1)) < 0.05
 
 
 @pytest.mark.parametrize("window_days", [3, 10, 35])
@@ -162,11 +168,17 @@ def test_weekends_off_do_not_make_use_lumpy(window_days):
 @pytest.mark.parametrize("process", PROCESSES)
 @pytest.mark.parametrize(("frequency", "history", "window"), [("MS", 12, 2), ("D", 120, 30)])
 def test_the_stated_risk_holds_on_known_processes(process, frequency, history, window):
-    (achieved,) = synthetic_shortfalls(process, frequency, history, window, [0.05], materials=1500)
+    (achieved,) = synthetic_shortfalls([process], frequency, history, window, 0.05, materials=1500)
     # Three standard errors, but for the limits that docs/risk.md states.
     least = 0.02 if process in ("Poisson, mean 0.7", "gamma lumps, 1 in 4") else 0.033
     most = 0.08 if (process, history) == ("drifting level", 12) else 0.067
     assert least < achieved < most
+
+
+def test_the_stated_risk_holds_across_a_project_of_unlike_materials():
+    achieved = synthetic_shortfalls(list(PROCESSES), "D", 120, 30, 0.05, materials=500)
+    assert achieved.mean() == pytest.approx(0.05, abs=0.011)
+    assert achieved.max() < 0.1
 
 
 def test_materials_keep_their_rows_across_batches_and_kinds_of_period():
