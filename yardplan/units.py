@@ -24,7 +24,7 @@ _SPELLINGS = {
     "千克, 公斤, кг",
     "t": "to, te, tne, mt, m/t, mts, tonne, tonnes, tonnen, metric ton, metric tons, metric tonne, "
     "metric tonnes, tonelada, toneladas, tonnellate, 吨, 噸, 公吨, 公噸, トン, 톤, т, тн, тонн",
-    "kt": "ktn, kilotonne, kilotonnes, 1000 t, 000 t, 000 tonnes, thousand tonnes, 千吨",
+    "kt": "ktn, kilotonne, kilotonnes, 1000 t, 000 t, 000 tonnes, thousand tonnes, 千吨, 千トン",
     "lb": "lbs, lbr, pound, pounds",
     "short ton": "short tons, stn, us ton, us tons, net ton, net tons",
     "long ton": "long tons, ltn, imperial ton, imperial tons",

@@ -52,9 +52,15 @@ class Context:
     limits: InputLimits
     today: date
     precedent: Precedent = field(default_factory=Precedent)
+    period_in_header: Period | None = None
     # How the file was understood, by topic, for `inspect`.
     detected: dict[str, str] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
+
+    @property
+    def period(self) -> Period | None:
+        """What a row covers, if that has been said."""
+        return self.source.period or self.period_in_header
 
     def note(
         self,

@@ -17,13 +17,15 @@ from yardplan.sql import query
 from yardplan.tables.inputs import INPUT_TABLES, MATERIALS, SQL_TYPES, InputTable
 from yardplan.tasks.ingest.context import Context, UnreadableError, quoted
 from yardplan.tasks.ingest.files import read_file
+from yardplan.tasks.ingest.measures import DEFAULT_UNIT
 from yardplan.tasks.ingest.reading import Reading
 from yardplan.tasks.ingest.scan import Scan
 from yardplan.units import conversion_factor, is_known_unit
 from yardplan.warehouse import Connection, connect, scratch_warehouse
 
-_DEFAULT_UNIT = str(MATERIALS.column("unit").default)
 _MOST_ROWS_EXPLAINED = 50
+# As in validation, which comes after this stage.
+_ZERO_MEANS_NONE = ("shelf_life_days", "max_order_quantity", "order_multiple")
 # Pairs of dates of which the second cannot come first.
 _DATE_PAIRS = (("ordered_on", "received_on"), ("period_start", "period_end"))
 
@@ -68,6 +70,8 @@ def _inspect(reading: Reading, material_units: Mapping[str, str | None]) -> Insp
         _create_rows(database, reading)
         if "quantity" in table.column_names and "unit" in table.column_names:
             _convert_units(database, table, material_units)
+        for name in set(_ZERO_MEANS_NONE) & set(table.column_names):
+            database.execute(f"UPDATE rows SET {name} = nullif({name}, 0)")
         for column, condition, message in _plain_faults(table):
             database.execute(
                 f"UPDATE rows SET problem_column = ?, problem = ? "
@@ -115,10 +119,10 @@ def _convert_units(
     conversions = []
     for material_id, units in pairs:
         is_counted = len(units) == 1 and is_known_unit(units[0]) and units[0] not in ("ton", "Mt")
-        target = _DEFAULT_UNIT
+        target = DEFAULT_UNIT
         if material_id in material_units:
-            target = material_units[material_id] or _DEFAULT_UNIT
-        elif is_counted and not conversion_factor(units[0], _DEFAULT_UNIT):
+            target = material_units[material_id] or DEFAULT_UNIT
+        elif is_counted and not conversion_factor(units[0], DEFAULT_UNIT):
             target = units[0]
         for unit in units:
             factor = conversion_factor(unit, target)

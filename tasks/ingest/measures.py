@@ -1,4 +1,4 @@
-"""Units that stand in headers, titles and cells, and what they mean for each kind of column."""
+"""Measures in headers and cells, such as weeks or EUR/kg, and what they mean for a column."""
 
 import re
 from dataclasses import replace
@@ -7,12 +7,14 @@ import numpy as np
 import pyarrow as pa
 
 from yardplan.tables.inputs import MATERIALS
-from yardplan.tasks.ingest.context import Context, UnreadableError, quoted
+from yardplan.tasks.ingest.context import Context, UnreadableError, listed, quoted
 from yardplan.tasks.ingest.values.cells import Field, codes_of, first_text, text_where
-from yardplan.units import canonical_unit, conversion_factor, is_known_unit
+from yardplan.units import conversion_factor, is_known_unit
 
+# Not k$ or M€, which are thousands and millions.
 _CURRENCY = re.compile(
-    r"[a-z]{0,2}[$€£¥₹₩₽₺]|rs\.?|zł|kr\.?|kč|元|円|euros?|dollars?|currency|rmb|usd|eur|gbp|chf|jpy|"
+    r"(us|au?|ca?|nz|hk|sg?|nt|mx|r)?\$|(cn|jp)?¥|[€£₹₩₽₺元円원]|(rs|kr|s?fr|руб)\.?|zł|kč|"
+    "euros?|dollars?|currency|rmb|usd|eur|gbp|chf|jpy|"
     "cny|inr|krw|brl|aud|cad|mxn|zar|sek|nok|dkk|pln|czk|huf|ron|try|rub|uah|idr|thb|vnd|twd|sar|aed"
 )
 _DAYS = {
@@ -22,23 +24,14 @@ _DAYS = {
     **dict.fromkeys(("y", "yr", "year", "years", "a", "p.a.", "annum"), 365.0),
 }
 # Remarks that say nothing about size.
-_HARMLESS = (
+HARMLESS_REMARKS = (
     *("", "-", "planned", "plan", "actual", "total", "net", "required", "optional", "fixed", "qty"),
     *("quantity", "number", "unit", "units", "base unit", "bun", "uom", "order", "decimal"),
     *("numeric", "integer", "float", "value"),
 )
-_DEFAULT_UNIT = str(MATERIALS.column("unit").default)
+DEFAULT_UNIT = str(MATERIALS.column("unit").default)
 _PRICES = ("unit_cost", "holding_cost_per_year")
-_IN_THOUSANDS = re.compile(
-    r"(?i)(?<!\d)['’]000|(?<![\d.,])000['’]?s\b|\bin (thousands?|millions?|lakhs?|tsd|1[.,]?000)\b|"
-    r"(?<![\d.,])\b(000|thousand|million|mio\.?|lakh) ?(metric )?(m?t|tonnes|tons|kg)\b|万吨"
-)
-_UNITS_OF_TITLES = ("t", "kg", "kt", "lb", "ton", "Mt")
-# Short words are units only where they stand as one: after "in" or "unit:", or in brackets.
-_UNIT_IN_TITLE = re.compile(
-    r"(?i)(?:\b(?:in|units?:?|uom:?) +|[(\[]|, |单位[:：] ?)([^\W\d]+)(?=$|[)\],.;]| per | /| - )"
-    r"|\b(tonnes|tonnen|metric tons|kg|kilograms|kt|kilotonnes|lbs)\b"
-)
+_PER_CENT_A_YEAR = re.compile(r"(?i)%( ?(/|per) ?(year|yr|annum|a)| p\.?a\.?)?")
 
 
 def _words(remark: str) -> list[str]:
@@ -57,13 +50,17 @@ def is_measure(text: str) -> bool:
     )
 
 
+def _is_multiple_of_tonne(unit: str) -> bool:
+    return conversion_factor(unit, "t") not in (None, 1.0) or unit == "Mt"
+
+
 def _factor(column: str, remark: str, material_unit: str) -> float | None:
     """What turns a number with this remark into what the column holds; None if unsure."""
     factor = 1.0
     for word in _words(remark):
         key = word.casefold()
         step: float | None = None
-        if key in _HARMLESS:
+        if key in HARMLESS_REMARKS:
             step = 1.0
         elif column.endswith("_days"):
             step = _DAYS.get(key)
@@ -77,8 +74,8 @@ def _factor(column: str, remark: str, material_unit: str) -> float | None:
             step = conversion_factor(material_unit, word)
         elif column in ("capacity", "space_per_unit"):
             # Space has whatever measure the two columns share; multiples of a tonne are a trap.
-            is_multiple = conversion_factor(word, "t") not in (None, 1.0) or word == "Mt"
-            step = 1.0 if (is_known_unit(word) and not is_multiple) or key in ("m2", "m²") else None
+            is_plain = is_known_unit(word) and not _is_multiple_of_tonne(word)
+            step = 1.0 if is_plain or key in ("m2", "m²") else None
         elif "cost" not in column:
             step = conversion_factor(word, material_unit)
         if step is None:
@@ -96,7 +93,7 @@ def scaled(name: str, field: Field, remark: str, units: Field | None) -> Field:
     if remarks is None:
         return field
     remark_texts = [*remarks.dictionary.to_pylist(), ""]
-    unit_texts = [*(units.values.dictionary.to_pylist() if units else []), _DEFAULT_UNIT]
+    unit_texts = [*(units.values.dictionary.to_pylist() if units else []), DEFAULT_UNIT]
     pairs = codes_of(remarks).astype(np.int64) * len(unit_texts)
     pairs += codes_of(units.values) if units else 0
     distinct, codes = np.unique(pairs, return_inverse=True)
@@ -119,7 +116,7 @@ def scaled(name: str, field: Field, remark: str, units: Field | None) -> Field:
 
 def checked_remark(name: str, remark: str, header: str, context: Context) -> str:
     """Refuse a header whose remark may change the numbers' size in a way that we cannot undo."""
-    unit = next((word for word in _words(remark) if is_known_unit(word)), _DEFAULT_UNIT)
+    unit = next((word for word in _words(remark) if is_known_unit(word)), DEFAULT_UNIT)
     if _factor(name, remark, unit) is not None:
         return remark
     if name in context.source.columns:
@@ -133,6 +130,33 @@ def checked_remark(name: str, remark: str, header: str, context: Context) -> str
     )
 
 
+def holding_rate(fields: dict[str, Field], remarks: dict[str, tuple[str, str]]) -> Field | None:
+    """The share of the price, where holding cost is given in per cent of it a year."""
+    name = "holding_cost_per_year"
+    if name not in fields or "unit_cost" not in fields:
+        return None
+    field, (header, remark) = fields[name], remarks[name]
+    in_cells = field.units is not None and bool(
+        (Field(field.units).matches("^%$") | field.is_null).all()
+    )
+    in_header = field.units is None and bool(_PER_CENT_A_YEAR.fullmatch(remark))
+    if not in_header and not (in_cells and (not remark or _PER_CENT_A_YEAR.fullmatch(remark))):
+        return None
+    refuse_shares(name, field, header)
+    return replace(field.with_numbers(field.numbers() / 100), units=None)
+
+
+def refuse_scaled_capacities(units: Field, context: Context) -> None:
+    for unit in filter(_is_multiple_of_tonne, units.values.dictionary.to_pylist()):
+        cure = context.setting('columns = { unit = "" }')
+        raise UnreadableError(
+            f"A capacity is in {unit}, but is compared as it stands with the materials' "
+            f"quantities. Give it in their unit; or, if it is, set {cure}.",
+            "unknown_unit",
+            column="capacity",
+        )
+
+
 def refuse_shares(name: str, field: Field, header: str) -> None:
     """Excel stores the 5% that it shows as 0.05, which under a header in per cent is ambiguous."""
     if field.units is None and not field.is_null.all() and np.nanmax(field.numbers()) < 1:
@@ -144,96 +168,20 @@ def refuse_shares(name: str, field: Field, header: str) -> None:
         )
 
 
-def unit_in_header(remark: str, header: str, context: Context) -> str | None:
-    if remark.casefold() in _HARMLESS:
-        return None
-    if is_known_unit(unit := remark.removeprefix("in ")):
-        return canonical_unit(unit)
-    if context.source.unit:
-        return None
-    raise UnreadableError(
-        f"The header {quoted(header)} gives the quantity in {quoted(remark)}, which is not a known "
-        f"unit. Quantities are totals for their row, not rates. Convert the column, or say what "
-        f"its unit is with {context.setting('unit')}.",
-        "unknown_unit",
-        column="quantity",
-    )
-
-
-def _units_in(lines: list[str]) -> dict[str, str]:
-    """Each unit of mass that the lines name, with its line."""
-    found = (
-        (match[1] or match[2], line) for line in lines for match in _UNIT_IN_TITLE.finditer(line)
-    )
-    spelt = {canonical_unit(word): line for word, line in found}
-    return {unit: line for unit, line in spelt.items() if unit in _UNITS_OF_TITLES}
-
-
-def note_scale_in_titles(lines: list[str], context: Context) -> None:
-    """Master data mixes costs, days and quantities, so a title's unit cannot be applied."""
-    in_other_units = [line for unit, line in _units_in(lines).items() if unit != _DEFAULT_UNIT]
-    for line in [*in_other_units, *filter(_IN_THOUSANDS.search, lines)][:1]:
-        message = f"The title {quoted(line)} names a unit or scale. The numbers were not converted."
-        context.note("warning", "unit_in_title", message)
-
-
-def unit_in_titles(lines: list[str], context: Context) -> str | None:
-    """The one unit of mass that the titles name, as in `Raw material demand, tonnes`."""
-    units = _units_in(lines)
-    scale = next((line for line in lines if _IN_THOUSANDS.search(line)), None)
-    if scale or len(units) > 1:
-        raise UnreadableError(
-            f"The title {quoted(scale or ' '.join(dict.fromkeys(units.values())))} leaves the "
-            f"quantities' unit in doubt. Set {context.setting('unit')}; thousands of tonnes "
-            "are kt.",
-            "unknown_unit",
-            column="quantity",
-        )
-    for unit, line in units.items():
+def note_mixed_currencies(
+    fields: dict[str, Field], remarks: dict[str, tuple[str, str]], context: Context
+) -> None:
+    texts = [remark for _, remark in remarks.values()]
+    for name, field in fields.items():
+        if (named := field.values if name == "currency" else field.units) is not None:
+            texts += named.dictionary.to_pylist()
+    words = {word.upper() for text in texts for word in _words(text)}
+    codes = {word for word in words if re.fullmatch("[A-Z]{3}", word)}
+    codes = {code for code in codes if _CURRENCY.fullmatch(code.lower())}
+    # A sign and a code may be the same currency, so each is compared only with its like.
+    if len(found := max(codes, set("$€£¥₹") & set("".join(words)), key=len)) > 1:
         message = (
-            f"Quantities were read in {unit}, from the title {quoted(line)}. If that is wrong, "
-            f"set {context.setting('unit')}."
+            f"Costs are in {listed(sorted(found))}, and currencies are not converted. Give all "
+            "costs in one."
         )
-        context.note("info", "unit_from_title", message, column="quantity")
-        return unit
-    return None
-
-
-def quantity_units(quantity: Field, column: Field | None, in_header: str | None) -> Field | None:
-    """Each row's unit, from its cell (`500 kg`), its unit column or the header. They must agree."""
-    sources = [] if column is None else [column.values]
-    if quantity.units is not None:
-        spelt = pa.array(map(canonical_unit, quantity.units.dictionary.to_pylist()), pa.string())
-        sources.append(pa.DictionaryArray.from_arrays(quantity.units.indices, spelt))
-    if in_header:
-        sources.append(text_where(np.ones(len(quantity.values), bool), in_header))
-    if not sources:
-        return None
-    units = Field(first_text(sources), column and column.problems)
-    if column is None or len(sources) == 1:
-        return units
-    # A cell's own unit overrides the header's, but neither may contradict the unit column.
-    stated = first_text(sources[1:])
-    assert stated is not None
-    ours, theirs = pa.chunked_array([column.values, stated]).unify_dictionaries().chunks
-    clash = (codes_of(ours) != codes_of(theirs)) & ~column.is_null & ~Field(stated).is_null
-    message = "The unit column contradicts the unit beside the quantity or in its header."
-    return units.refusing(text_where(clash, f"{message} Correct one of them."))
-
-
-def without_strange_units(quantity: Field) -> Field:
-    """Refuse cells such as `1.2k` or `5 approx`."""
-    if quantity.units is None:
-        return quantity
-    texts = quantity.units.dictionary.to_pylist()
-    strange = np.array([not is_known_unit(text) for text in [*texts, "t"]])[
-        codes_of(quantity.units)
-    ]
-    complaints = [
-        f"{quoted(text)} beside the number is not a known unit. Write a plain number."
-        for text in texts
-    ]
-    indices = pa.array(codes_of(quantity.units), mask=~strange)
-    problems = pa.DictionaryArray.from_arrays(indices, pa.array(complaints), safe=False)
-    known = quantity.units.take(pa.array(np.arange(len(strange)), mask=strange))
-    return replace(quantity.refusing(problems), units=known)
+        context.note("warning", "mixed_currencies", message)

@@ -1,46 +1,19 @@
 """Turns lists of goods movements into consumption: use is positive, and reversals negative."""
 
-import re
-
 import numpy as np
 
-from yardplan.tasks.ingest.context import Context, UnreadableError, listed
+from yardplan.tasks.ingest.context import Context, UnreadableError
 from yardplan.tasks.ingest.formats.sheet import Mask
 from yardplan.tasks.ingest.values.cells import Field, codes_of
 from yardplan.units import conversion_factor
 
-# SAP's standard types for receipts, returns to the supplier, transfers and opening balances.
-_NOT_USE = re.compile(r"1\d\d|3[0-24-9]\d|4[0-4]\d|5[0-3]\d|54[12]|56\d|6[47]\d")
-_REVERSALS = ("202", "222", "232", "242", "252", "262", "282", "292", "544", "552", "602")
+# Movements that undo a goods issue: SAP's standard types, and other systems' words.
+_REVERSAL_TYPES = r"(^|\()(2[02-689]2|544|552|602)($|\)| )|(?i:\breturn|\brevers)"
 # Fewer rows than this may well be all reversals, so the sign of earlier files counts for more.
 _FEW_ROWS = 3
 # Reversals above this share of the issues, in a file of some size, are more likely receipts.
 _MOST_REVERSED = 0.5
 _SOME_ROWS = 10
-
-
-def _is_among(field: Field, wanted: list[str] | tuple[str, ...]) -> Mask:
-    texts = [*field.values.dictionary.to_pylist(), None]
-    return np.array([text in wanted for text in texts])[codes_of(field.values)]
-
-
-def other_movements(fields: dict[str, Field], context: Context) -> Mask | None:
-    """Rows whose movement type says that nothing was used."""
-    if "movement_type" not in fields:
-        return None
-    types = fields["movement_type"].values.dictionary.to_pylist()
-    others = sorted(kind for kind in types if _NOT_USE.fullmatch(kind))
-    rows = _is_among(fields["movement_type"], others)
-    if not rows.any():
-        return None
-    context.note(
-        "warning",
-        "movements_left_out",
-        f"{rows.sum():,} rows of movement type {listed(others)} were left out: in SAP these are "
-        "receipts and transfers, not use. If they are use at your plant, export the file without "
-        "its movement type column.",
-    )
-    return rows
 
 
 def with_use_positive(fields: dict[str, Field], context: Context) -> None:
@@ -65,10 +38,10 @@ def with_use_positive(fields: dict[str, Field], context: Context) -> None:
 
 def _marked_reversals(fields: dict[str, Field]) -> Mask:
     """SAP's tables hold quantities without a sign, and the direction in another column."""
-    if "debit_credit" in fields and _is_among(fields["debit_credit"], ["H"]).any():
-        return _is_among(fields["debit_credit"], ["S"])
+    if "debit_credit" in fields and fields["debit_credit"].matches("^H$").any():
+        return fields["debit_credit"].matches("^S$")
     if "movement_type" in fields:
-        return _is_among(fields["movement_type"], _REVERSALS)
+        return fields["movement_type"].matches(_REVERSAL_TYPES)
     return np.zeros(0, dtype=bool)
 
 

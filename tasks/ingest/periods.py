@@ -22,6 +22,7 @@ from yardplan.tasks.ingest.values.date_spellings import last_day
 _EDGE_DAYS = 4
 # In a daily plan, at least this share of a material's dates follow the day before.
 _DAILY_SHARE = 0.9
+_ROWS_SAMPLED = 1000
 _LENGTHS_IN_DAYS: dict[Period, range] = {
     "day": range(1, 2),
     "week": range(7, 8),
@@ -37,7 +38,7 @@ def with_periods(fields: dict[str, Field], context: Context) -> Period | None:
     if not days:
         return None
     if end is None:
-        period = context.source.period or _infer(days, fields, context)
+        period = context.period or _infer(days, fields, context)
         first, last = _bounds(fields, days, period, context)
         fields["period_start"], fields["period_end"] = Field(first, start.problems), Field(last)
         return period
@@ -46,7 +47,7 @@ def with_periods(fields: dict[str, Field], context: Context) -> Period | None:
     if not is_open.any():
         return _usual_period(start, end)
     try:
-        period = context.source.period or _infer(days, fields, context)
+        period = context.period or _infer(days, fields, context)
     except UnreadableError as error:
         fields["period_end"] = end.refusing(text_where(is_open, f"The cell is blank. {error}"))
         return None
@@ -60,14 +61,29 @@ def _stated_end(fields: dict[str, Field]) -> Field | None:
     """From the period_end column, or else from a label such as `Mar 2027`."""
     given, labelled = fields.get("period_end"), fields["period_start"].ends
     if labelled is None:
-        return given
+        return given and _inclusive(fields["period_start"], given)
     if given is None:
         return Field(labelled)
     return Field(pc.coalesce(given.values, labelled)).refusing(given.problems)
 
 
+def _inclusive(start: Field, end: Field) -> Field:
+    """Databases often end a month or a week on the first day of the next."""
+    for rows in (slice(_ROWS_SAMPLED), slice(None)):
+        starts, ends = start.values[rows], end.values[rows]
+        lengths = pc.unique(pc.days_between(starts, ends)).drop_null().to_pylist()
+        if not lengths or min(lengths) < 7:
+            return end
+        on_firsts = all(pc.max(pc.day(days)).as_py() == 1 for days in (starts, ends))
+        if not on_firsts and lengths != [7]:
+            return end
+    return end.days_later(-1)
+
+
 def _usual_period(start: Field, end: Field) -> Period | None:
-    lengths = pc.unique(pc.days_between(start.values[:1000], end.values[:1000])).drop_null()
+    lengths = pc.unique(
+        pc.days_between(start.values[:_ROWS_SAMPLED], end.values[:_ROWS_SAMPLED])
+    ).drop_null()
     found = {
         next((period for period, days in _LENGTHS_IN_DAYS.items() if length + 1 in days), None)
         for length in lengths.to_pylist()
@@ -96,8 +112,19 @@ def _infer(days: list[date], fields: dict[str, Field], context: Context) -> Peri
             return "week"
     is_regular = len({day.day for day in days}) == 1 or _are_closing_days(days)
     if is_regular and min(month_gaps) == 1 and len(days) >= (2 if is_plan else 3):
+        _note_years_taken_for_days(days, context)
         return "month"
     return "day" if not is_plan or _is_daily(fields) else None
+
+
+def _note_years_taken_for_days(days: list[date], context: Context) -> None:
+    first = days[0]
+    if all(day.year == first.year and abs(2000 + day.day - day.year) <= 1 for day in days):
+        _note_assumed(
+            f"Months were taken to begin on the {first.day}th, as on {first}. Check the dates: "
+            f"Excel makes this of a month typed as {first:%b}-{first.day}.",
+            context,
+        )
 
 
 def _are_closing_days(days: list[date]) -> bool:
@@ -165,10 +192,6 @@ def _note_assumed(fact: str, context: Context) -> None:
     context.note("warning", "period_assumed", message, column="period_start")
 
 
-def _day_numbers(start: Field) -> np.ndarray:
-    return np.asarray(pc.fill_null(start.values.cast(pa.int32()), 0).to_numpy())
-
-
 def _steps(start: Field, ids: Field) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The distinct pairs of material and day, in order: each row's pair, its day, and its step.
 
@@ -177,7 +200,7 @@ def _steps(start: Field, ids: Field) -> tuple[np.ndarray, np.ndarray, np.ndarray
     # Dates before 1970 are negative, and rows without a date go under a material of their own.
     offset = 1 << 20
     materials = np.where(start.is_null, -1, codes_of(ids.values)).astype(np.int64)
-    pairs = (materials << 32) + _day_numbers(start) + offset
+    pairs = (materials << 32) + start.day_numbers() + offset
     distinct, pair_of_row = np.unique(pairs, return_inverse=True)
     steps = np.append(np.diff(distinct), offset)
     return pair_of_row, (distinct & 0xFFFFFFFF) - offset, np.where(steps < offset, steps, 0)
@@ -186,7 +209,7 @@ def _steps(start: Field, ids: Field) -> tuple[np.ndarray, np.ndarray, np.ndarray
 def _is_daily(fields: dict[str, Field]) -> bool:
     """Whether materials have a row every day, not just the file as a whole."""
     start = fields["period_start"]
-    days, materials = _day_numbers(start), codes_of(fields["material_id"].values)
+    days, materials = start.day_numbers(), codes_of(fields["material_id"].values)
     is_dated = ~start.is_null
     days, materials = days[is_dated], materials[is_dated]
     first = np.full(materials.max() + 1, days.max(), dtype=days.dtype)

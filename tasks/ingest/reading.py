@@ -1,18 +1,19 @@
 """The one path from a sheet of cells to the rows of a raw table."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
 
 from yardplan.settings.inputs import Period
-from yardplan.tasks.ingest import measures
+from yardplan.tasks.ingest import measures, quantity_units
 from yardplan.tasks.ingest.context import Context
 from yardplan.tasks.ingest.formats.sheet import Sheet
 from yardplan.tasks.ingest.layout.header import Header
 from yardplan.tasks.ingest.layout.rows import Rows, read_rows
-from yardplan.tasks.ingest.movements import other_movements, with_use_positive
+from yardplan.tasks.ingest.movements import with_use_positive
 from yardplan.tasks.ingest.periods import with_periods
+from yardplan.tasks.ingest.selection import rows_that_count
 from yardplan.tasks.ingest.values.cells import Field, first_text, text_where
 from yardplan.units import canonical_unit
 
@@ -33,17 +34,15 @@ class Reading:
 
 def read_table(sheet: Sheet, header: Header, context: Context) -> Reading:
     _describe(sheet, header, context)
-    rows = read_rows(sheet, header, context)
-    if (left_out := other_movements(rows.fields, context)) is not None:
-        rows = rows.take(np.flatnonzero(~left_out))
+    rows = rows_that_count(read_rows(sheet, header, context), context)
     fields = rows.fields
+    period = with_periods(fields, context) if "period_start" in fields else None
     if "quantity" in context.table.column_names:
-        _resolve_quantities(rows, context)
+        _resolve_quantities(rows, period, context)
     else:
         _resolve_master_data(rows, context)
     if context.table.name == "consumption":
         with_use_positive(fields, context)
-    period = with_periods(fields, context) if "period_start" in fields else None
     return Reading(context, sheet.name or None, _as_table(rows, context), period)
 
 
@@ -69,8 +68,16 @@ def _resolve_master_data(rows: Rows, context: Context) -> None:
     fields = rows.fields
     _with_default_unit(rows, context.source.unit)
     if "unit" not in fields:
-        measures.note_scale_in_titles(rows.titles, context)
+        quantity_units.note_scale_in_titles(rows.titles, context)
+    elif "capacity" in fields:
+        measures.refuse_scaled_capacities(fields["unit"], context)
+    measures.note_mixed_currencies(fields, rows.remarks, context)
+    if "price_uom" in fields and "unit_cost" in fields:
+        fields["unit_cost"] = replace(fields["unit_cost"], units=fields["price_uom"].values)
+    rate = measures.holding_rate(fields, rows.remarks)
     for name, (header, remark) in rows.remarks.items():
+        if rate and name == "holding_cost_per_year":
+            continue
         remark = measures.checked_remark(name, remark, header, context)
         if remark == "%":
             measures.refuse_shares(name, fields[name], header)
@@ -81,24 +88,31 @@ def _resolve_master_data(rows: Rows, context: Context) -> None:
         price = fields["unit_cost"].with_numbers(prices)
         fields["unit_cost"] = price.refusing(fields["price_unit"].problems)
         context.detected["unit_cost"] = "the price divided by the price unit"
+    if rate:
+        costs = rate.numbers() * fields["unit_cost"].numbers()
+        fields["holding_cost_per_year"] = rate.with_numbers(costs)
+        context.detected["holding_cost_per_year"] = "per cent of the unit cost"
 
 
-def _resolve_quantities(rows: Rows, context: Context) -> None:
+def _resolve_quantities(rows: Rows, period: Period | None, context: Context) -> None:
     fields = rows.fields
     names = [name for name in _QUANTITIES if name in fields]
     for name in names:
-        fields[name] = measures.without_strange_units(fields[name])
+        fields[name] = quantity_units.without_strange_units(fields[name])
     # Of past orders, quantities only weigh one receipt against another.
     if "unit" not in context.table.column_names:
         return
     leading, *others = names
     header, remark = rows.remarks[leading]
-    in_header = measures.unit_in_header(remark, header, context)
-    if units := measures.quantity_units(fields[leading], fields.get("unit"), in_header):
+    quantity_units.check_titles(rows.titles, period, context)
+    in_header = quantity_units.unit_in_header(remark, header, period, context)
+    default = context.source.unit
+    if units := quantity_units.units_of_rows(fields[leading], fields.get("unit"), in_header):
         fields["unit"] = units
-    needs_unit = units is None and len(rows.row_numbers) > 0 and not context.source.unit
-    in_title = measures.unit_in_titles(rows.titles, context) if needs_unit else None
-    _with_default_unit(rows, context.source.unit or in_title)
+    elif len(rows.row_numbers) and not default:
+        default = quantity_units.unit_in_titles(rows.titles, context)
+        quantity_units.refuse_units_in_headings(rows.headings, default)
+    _with_default_unit(rows, default)
     for name in others:
         header, remark = rows.remarks[name]
         remark = measures.checked_remark(name, remark, header, context)
@@ -119,6 +133,10 @@ def _use_open_quantity(fields: dict[str, Field], context: Context) -> None:
             fields["quantity"].numbers() - still_open.numbers()
         )
         context.detected["received_quantity"] = "the quantity less the open quantity"
+    else:
+        # An order that was closed short has less open than the two would leave.
+        gone = fields["quantity"].numbers() - still_open.numbers()
+        fields["received_quantity"] = received.with_numbers(np.fmax(received.numbers(), gone))
 
 
 def _as_table(rows: Rows, context: Context) -> pa.Table:

@@ -101,3 +101,9 @@ def test_neither_prefect_nor_great_expectations_is_imported(tmp_path):
     assert "pyarrow" in done.stderr
     assert "prefect" not in done.stderr
     assert "great_expectations" not in done.stderr
+
+
+def test_a_limit_of_zero_is_not_set_as_in_a_run(inspect):
+    content = "material_id,yard_group,order_cost,unit_cost,shelf_life_days\nORE,A,1,2,0\n"
+    _, rows, _ = inspect(content, "--as", "materials")
+    assert [row["shelf_life_days"] for row in rows] == [""]

@@ -7,12 +7,23 @@ from typing import Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from yardplan.settings.section import Section
-from yardplan.tables.inputs import INPUT_TABLES
+from yardplan.tables.inputs import INPUT_TABLES, Kind
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal[".", ","]
 Period = Literal["day", "week", "month", "quarter", "year"]
 
+_ORDER_STATES: dict[str, Kind] = {"status": "text", "deleted": "text", "delivery_completed": "text"}
+# By table: columns that are not kept, but change how the others are read.
+HELPER_COLUMNS: dict[str, dict[str, Kind]] = {
+    "materials": {"price_unit": "number", "price_uom": "text", "currency": "text"},
+    "yards": {"unit": "text"},
+    "demand_plan": {"year": "text", "version": "text"},
+    "lead_times": _ORDER_STATES,
+    "consumption": dict.fromkeys(("year", "version", "movement_type", "debit_credit"), "text"),
+    "stock": {},
+    "open_orders": {"open_quantity": "number", **_ORDER_STATES},
+}
 # Settings that mean something only for a table with this column.
 _NEEDED_COLUMN = {"period": "period_start", "unit": "unit"}
 
@@ -121,7 +132,7 @@ class InputSettings(Section):
     def _fit_their_tables(self) -> Self:
         for name, table in INPUT_TABLES.items():
             source = self.of(name)
-            for column in source.columns.keys() - set(table.column_names):
+            for column in source.columns.keys() - {*table.column_names, *HELPER_COLUMNS[name]}:
                 raise ValueError(
                     f"`{name}.columns` names `{column}`, which {name} does not have. Our name "
                     f"stands on the left, one of: {', '.join(table.column_names)}"

@@ -6,6 +6,7 @@ its negative log-probability in the best-fitting language of that code page.
 """
 
 import math
+import re
 import unicodedata
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
@@ -21,7 +22,9 @@ _FOREIGN_COST = 15.0
 _ODD_NEIGHBOUR_COST = 5.0
 _KNOWN_ID_BONUS = 30.0
 _TECHNICAL_SYMBOLS = "\u00a0°²³µ€–ºØ"
-_SYMBOLS = "\u3000±×§£¥©®™—‘’“”„«»…·ª№½¼¾ø（），、。：／－℃㎡"
+_SYMBOLS = "\u3000±×§£¥©®™—‘’“”„«»…·ª№½¼¾ø（），、。：／－℃㎡▲△"
+# What a wrong code page makes of 1’234.
+_LETTER_IN_NUMBER = re.compile(r"\d[À-ӿ](?=\d{3})")
 
 
 def _alphabet(letters: str, character: str) -> float:
@@ -64,7 +67,7 @@ _CHINESE = {(0xB0A1, 0xD7F9): 8.0, (0xD8A1, 0xF7FE): 12.0}
 _TRADITIONAL = {(0xA440, 0xC67E): 8.5, (0xC940, 0xF9D5): 13.0}
 _JAPANESE = {(0x829F, 0x8396): 5.0, (0x815B, 0x815B): 4.0, (0x889F, 0x9872): 8.0, (0xA6, 0xDF): 5.0}
 _KOREAN = {(0xB0A1, 0xC8FE): 6.7, (0xCAA1, 0xFDFE): 14.0, (0x8141, 0xC652): 14.0}
-_USUAL_JAMO = set(unicodedata.normalize("NFD", "각는달럼몹붕시애제츄켜톼프호"))
+_USUAL_JAMO = set(unicodedata.normalize("NFD", "각는달럼몹붕시애제츄켜톼프호원료야계회"))
 
 # For each code page: the cost of choosing it at all, and its languages.
 _CODE_PAGES: dict[str, tuple[float, Sequence[Callable[[str], float]]]] = {
@@ -137,6 +140,7 @@ def _letter_cost(characters: str, language: Callable[[str], float]) -> float:
 def _neighbour_cost(word: str) -> float:
     """Real words keep to one script, put no capital after a small letter, and space out accents."""
     cost = _ODD_NEIGHBOUR_COST if word[:2].isupper() and word[2:3].islower() else 0.0
+    cost += _ODD_NEIGHBOUR_COST * len(_LETTER_IN_NUMBER.findall(word))
     for before, after in pairwise(word):
         if (before + after).strip(_TECHNICAL_SYMBOLS).isascii():
             continue

@@ -40,11 +40,15 @@ def text_sheet(path: Path, context: Context, fit: Callable[[list[list[str]]], fl
     candidates = [sign for sign in (*named, *SEPARATORS) if sign in text] or [","]
     fits: dict[str, float] = {}
     for sign in candidates:
-        fits[sign] = fit([cells for cells, _ in islice(_records(lines, sign), HEAD_ROWS)])
+        # A header that holds a usual separator is not split at its single spaces.
+        usable = [line for line in lines if sign != " " or not re.search("[,;\t]", line)]
+        fits[sign] = fit([cells for cells, _ in islice(_records(usable, sign), HEAD_ROWS)])
         if fits[sign] == math.inf:
             break
     separator = max(fits, key=fits.__getitem__)
     head = list(islice(_records(lines, separator), HEAD_ROWS))
+    if separator in "\t " and _has_row_names([cells for cells, _ in head]):
+        head[0][0].insert(0, "")
 
     def body_below(header: int) -> Body:
         above = lines[: sum(line_count for _, line_count in head[: header + 1])]
@@ -57,6 +61,14 @@ def text_sheet(path: Path, context: Context, fit: Callable[[list[list[str]]], fl
         return _with_spilt_digits(body, head[header][0]) if separator == "," else body
 
     return Sheet([cells for cells, _ in head], body_below, separator=separator)
+
+
+def _has_row_names(rows: list[list[str]]) -> bool:
+    """R's write.table numbers the rows, in a column that the header leaves out."""
+    return len(rows) > 1 and all(
+        len(cells) == len(rows[0]) + 1 and cells[0] == str(number) and cells[-1]
+        for number, cells in enumerate(rows[1:], start=1)
+    )
 
 
 def _first_lines(path: Path) -> list[str]:
@@ -160,6 +172,9 @@ def _with_spilt_digits(body: Body, header: list[str]) -> Body:
     if len(header) < 2 or header[-1].strip():
         return body
     last = max((position for position, cell in enumerate(header) if cell.strip()), default=0)
+    is_named_below = body.height > 0 and body.columns[last + 1][0].as_py()[:1].isalpha()
+    if is_named_below:
+        return body
     digits = (pc.ascii_is_decimal(column) for column in body.columns[last : last + 2])
     spilt = np.asarray(pc.and_(*digits).to_numpy(), dtype=bool)
     return Body(body.columns, spilt if body.misfits is None else body.misfits | spilt)

@@ -31,9 +31,16 @@ def parquet_sheet(path: Path, limits: InputLimits) -> Sheet:
         # Text stays in its dictionary: that is faster, and repeats cannot blow up in memory.
         with pa.OSFile(bytes(path)) as file:
             table = parquet.ParquetFile(file, read_dictionary=names, pre_buffer=False).read(names)
-        return list(table.columns)
+        return list(map(_without_pandas_periods, table.columns, fields))
 
     return sheet_of_columns(names, read)
+
+
+def _without_pandas_periods(column: pa.ChunkedArray, field: pa.Field) -> pa.ChunkedArray:
+    """They are stored as a count of periods; as text they are labels such as 2027-03."""
+    if "pandas.period" not in f"{field.type} {field.metadata}":
+        return column
+    return pa.chunked_array([column.to_pandas().astype("string")]).cast(pa.string())
 
 
 def json_sheet(path: Path, limits: InputLimits) -> Sheet:

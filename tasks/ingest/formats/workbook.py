@@ -3,11 +3,14 @@
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from decimal import Decimal
 
-from yardplan.tasks.ingest.formats.sheet import MERGED_COPY, Sheet
+from yardplan.tasks.ingest.formats.sheet import MERGED_COPY, STORED_NUMBER, Sheet
 
 # A number format such as 000000, which shows the id 710 as 000710.
-ZERO_PADDED = re.compile("0{2,}")
+_ZERO_PADDED = re.compile("0{2,}")
+# In quotes or after a backslash, the sign is only a label and the number is as shown.
+_PER_CENT = re.compile(r"[#0.,]+ ?%")
 
 
 @dataclass(frozen=True)
@@ -17,6 +20,20 @@ class Tab:
     name: str
     hidden: bool
     read: Callable[[], Sheet]
+
+
+def changes_meaning(number_format: str) -> bool:
+    return bool(_ZERO_PADDED.fullmatch(number_format) or _PER_CENT.match(number_format))
+
+
+def as_shown(text: str, number_format: str) -> str:
+    """A stored number with the leading zeros or the per cent sign that its format gives it."""
+    if _ZERO_PADDED.fullmatch(number_format):
+        return text.zfill(len(number_format)) if text.isdigit() else text
+    digits = text.removeprefix(STORED_NUMBER)
+    if _PER_CENT.match(number_format) and (digits != text or digits.isdigit()):
+        return f"{STORED_NUMBER}{Decimal(digits).scaleb(2):f}%"
+    return text
 
 
 def fill_merged(rows: list[list[str]], ranges: Iterable[tuple[int, int, int]]) -> None:

@@ -10,7 +10,7 @@ import xlrd
 from yardplan.settings.inputs import InputLimits
 from yardplan.tasks.ingest.context import UnreadableError
 from yardplan.tasks.ingest.formats.sheet import Sheet, cell_text, sheet_of_rows
-from yardplan.tasks.ingest.formats.workbook import ZERO_PADDED, Tab, fill_merged
+from yardplan.tasks.ingest.formats.workbook import Tab, as_shown, fill_merged
 from yardplan.tasks.ingest.limits import check_shape
 
 _ENCRYPTED_PACKAGE = "EncryptedPackage".encode("utf-16-le")
@@ -50,8 +50,8 @@ def _text(book: Any, cell: Any) -> str:
     if cell.ctype == xlrd.XL_CELL_DATE and 1 <= cell.value < 2_957_000:
         return cell_text(xlrd.xldate_as_datetime(cell.value, book.datemode))
     text = cell_text(cell.value)
-    if cell.ctype == xlrd.XL_CELL_NUMBER and text.isdigit():
+    if cell.ctype == xlrd.XL_CELL_NUMBER:
         number_format = book.format_map.get(book.xf_list[cell.xf_index].format_key)
-        if number_format and ZERO_PADDED.fullmatch(number_format.format_str):
-            return text.zfill(len(number_format.format_str))
+        if number_format and number_format.format_str:
+            return as_shown(text, number_format.format_str)
     return text

@@ -1,8 +1,8 @@
 """Excel workbooks.
 
 Calamine reads the values. It gives errors and uncalculated formulas as blanks, knows nothing of
-leading zeros that a format adds, and allocates a sheet's whole rectangle at once; so each sheet's
-XML is searched for these things first.
+the zeros or the per cent sign that a format adds, and allocates a sheet's whole rectangle at once;
+so each sheet's XML is searched for these things first.
 """
 
 import html
@@ -21,7 +21,7 @@ from yardplan.settings.inputs import InputLimits
 from yardplan.tasks.ingest.context import UnreadableError
 from yardplan.tasks.ingest.formats.packing import BLOCK_BYTES, check_archive
 from yardplan.tasks.ingest.formats.sheet import UNCALCULATED, Sheet, cell_text, sheet_of_rows
-from yardplan.tasks.ingest.formats.workbook import ZERO_PADDED, Tab, fill_merged
+from yardplan.tasks.ingest.formats.workbook import Tab, as_shown, changes_meaning, fill_merged
 from yardplan.tasks.ingest.limits import check_shape, check_unpacked_size
 
 _ELEMENT = re.compile(
@@ -36,6 +36,7 @@ _VALUE = re.compile(rb"<(?:\w+:)?v\b[^>/]*>([^<]+)")
 _ROW_END = re.compile(rb".*</(?:\w+:)?(?:row|c)>", re.DOTALL)
 # Small parts and shared strings are held in memory, at several times their size.
 _MEMORY_WEIGHT = 10
+_BUILT_IN_FORMATS: dict[str | None, str] = {"9": "0%", "10": "0.00%"}
 
 Position = tuple[int, int]
 
@@ -45,7 +46,7 @@ class _Survey:
     """What a sheet's XML says that calamine does not."""
 
     replacements: dict[Position, str] = field(default_factory=dict)
-    padded_widths: dict[Position, int] = field(default_factory=dict)
+    number_formats: dict[Position, str] = field(default_factory=dict)
     formulas_at_zero: list[Position] = field(default_factory=list)
     has_other_results: bool = False
 
@@ -62,7 +63,7 @@ def xlsx_tabs(path: Path, limits: InputLimits) -> list[Tab]:
                 _verify_size(archive, member, limits)
         book = _part(archive, "xl/workbook.xml", limits)
         relations = _part(archive, "xl/_rels/workbook.xml.rels", limits)
-        widths = _padded_styles(archive, limits)
+        formats = _meaningful_formats(archive, limits)
     targets = {relation.get("Id"): relation.get("Target", "") for relation in relations}
     calculation = book.find("{*}calcPr")
     recalculates = calculation is not None and calculation.get("fullCalcOnLoad") in ("1", "true")
@@ -72,7 +73,7 @@ def xlsx_tabs(path: Path, limits: InputLimits) -> list[Tab]:
         part = posixpath.normpath(posixpath.join("/xl", targets[relation])).lstrip("/")
         if "chartsheets/" not in part:
             name = sheet.get("name", "")
-            survey = partial(_survey, path, part, widths, limits, recalculates=recalculates)
+            survey = partial(_survey, path, part, formats, limits, recalculates=recalculates)
             hidden = sheet.get("state", "visible") != "visible"
             tabs.append(Tab(name, hidden, partial(_read, path, name, survey)))
     return tabs
@@ -91,20 +92,18 @@ def _part(archive: zipfile.ZipFile, name: str, limits: InputLimits) -> ElementTr
     return ElementTree.fromstring(archive.read(name))
 
 
-def _padded_styles(archive: zipfile.ZipFile, limits: InputLimits) -> dict[bytes, int]:
-    """The width to which a style pads whole numbers with zeros, by the style's index."""
+def _meaningful_formats(archive: zipfile.ZipFile, limits: InputLimits) -> dict[bytes, str]:
+    """By the index of their style."""
     if "xl/styles.xml" not in archive.namelist():
         return {}
     styles = _part(archive, "xl/styles.xml", limits)
-    codes = {
+    codes = _BUILT_IN_FORMATS | {
         number_format.get("numFmtId"): number_format.get("formatCode", "")
         for number_format in styles.iterfind("{*}numFmts/{*}numFmt")
     }
     cell_codes = (codes.get(style.get("numFmtId"), "") for style in styles.iterfind("{*}cellXfs/*"))
     return {
-        str(index).encode(): len(code)
-        for index, code in enumerate(cell_codes)
-        if ZERO_PADDED.fullmatch(code)
+        str(index).encode(): code for index, code in enumerate(cell_codes) if changes_meaning(code)
     }
 
 
@@ -118,9 +117,9 @@ def _read(path: Path, name: str, survey_sheet: Callable[[], _Survey]) -> Sheet:
     values.reverse()
     while values:
         rows.append(list(map(cell_text, values.pop())))
-    for (row, column), width in survey.padded_widths.items():
-        if row < len(rows) and column < len(rows[row]) and rows[row][column].isdigit():
-            rows[row][column] = rows[row][column].zfill(width)
+    for (row, column), number_format in survey.number_formats.items():
+        if row < len(rows) and column < len(rows[row]):
+            rows[row][column] = as_shown(rows[row][column], number_format)
     for (row, column), text in survey.replacements.items():
         rows.extend([] for _ in range(row + 1 - len(rows)))
         rows[row].extend([""] * (column + 1 - len(rows[row])))
@@ -130,7 +129,7 @@ def _read(path: Path, name: str, survey_sheet: Callable[[], _Survey]) -> Sheet:
 
 
 def _survey(
-    path: Path, part: str, widths: dict[bytes, int], limits: InputLimits, *, recalculates: bool
+    path: Path, part: str, formats: dict[bytes, str], limits: InputLimits, *, recalculates: bool
 ) -> _Survey:
     survey = _Survey()
     height = width = 0
@@ -138,8 +137,8 @@ def _survey(
         if position[0] >= height or position[1] >= width:
             height, width = max(height, position[0] + 1), max(width, position[1] + 1)
             check_shape(height, width, limits, workbook=True)
-        if widths and (style := _STYLE.search(attributes)) and style[1] in widths:
-            survey.padded_widths[position] = widths[style[1]]
+        if formats and (style := _STYLE.search(attributes)) and style[1] in formats:
+            survey.number_formats[position] = formats[style[1]]
         if b"#" in content or _FORMULA.search(content):
             _survey_result(survey, position, attributes, content)
     # Programs that write formulas without calculating them store 0 for each, and ask Excel to

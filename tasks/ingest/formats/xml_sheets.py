@@ -15,7 +15,7 @@ from xml.etree.ElementTree import Element, iterparse
 from yardplan.settings.inputs import InputLimits
 from yardplan.tasks.ingest.formats.packing import check_archive
 from yardplan.tasks.ingest.formats.sheet import UNCALCULATED, cell_text, sheet_of_rows
-from yardplan.tasks.ingest.formats.workbook import Tab, fill_merged
+from yardplan.tasks.ingest.formats.workbook import Tab, as_shown, fill_merged
 from yardplan.tasks.ingest.limits import check_shape, check_unpacked_size
 
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
@@ -115,6 +115,8 @@ def _ods_text(cell: Element) -> str:
         return day[:10]
     if (number := cell.get(f"{_OFFICE}value")) and cell.get(f"{_OFFICE}value-type") != "string":
         stored = cell_text(float(number))
+        if cell.get(f"{_OFFICE}value-type") == "percentage":
+            return as_shown(stored, "0%")
         return shown if shown.isdigit() and shown.lstrip("0") == stored else stored
     if cell.get(f"{_TABLE}formula") and not paragraphs and not cell.get(f"{_OFFICE}value-type"):
         return UNCALCULATED

@@ -3,7 +3,8 @@
 import re
 from functools import cache
 
-from yardplan.tables.inputs import INPUT_TABLES, InputColumn, InputTable
+from yardplan.settings.inputs import HELPER_COLUMNS
+from yardplan.tables.inputs import INPUT_TABLES, InputTable, Kind
 from yardplan.tasks.ingest.values.date_spellings import simplified
 
 _ABBREVIATIONS = {
@@ -14,6 +15,7 @@ _ABBREVIATIONS = {
     **dict.fromkeys(("desc", "descr"), "description"),
     **dict.fromkeys(("yr", "annum"), "year"),
     "dt": "date",
+    "rcvd": "received",
     "doc": "document",
     "grp": "group",
     "minimum": "min",
@@ -23,30 +25,49 @@ _ABBREVIATIONS = {
     "vendor": "supplier",
 }
 
-_BASE_UNIT = "base unit of measure, base unit, base uom, bun, meins, basismengeneinheit, bme"
-ENTRY_UNIT = "unit of entry, entry unit, eun, une, erfme"
-ENTRY_QUANTITY = "qty in unit of entry, qty in un of entry, qty in une, erfmg"
-_UNIT = "unit of measure, uom, units, um, quantity unit, unit of measurement, einheit, me"
+_BASE_UNIT = (
+    "base unit of measure, base unit, base uom, bun, meins, basismengeneinheit, bme, primary uom, "
+    "stock uom, inventory unit"
+)
+ENTRY_UNIT = "unit of entry, entry unit, eun, une, erfme, transaction uom"
+ENTRY_QUANTITY = "qty in unit of entry, qty in un of entry, qty in une, erfmg, transaction quantity"
+WEEK_ENDING = "week ending, week ending date, week ended, week end date"
+_BASE_QUANTITY = "quantity in base unit, quantity in base unit of measure, primary quantity"
+_UNIT = (
+    "unit of measure, uom, units, um, quantity unit, unit of measurement, unit of measure code, "
+    "uom code, einheit, me, unite, unidad, unidade"
+)
+_QUANTITY = "menge, quantite, cantidad, quantidade"
 _ORDERED = "order quantity, ordered quantity, quantity ordered, po quantity, bestellmenge"
 _RECEIVED = (
     "received quantity, quantity received, gr quantity, delivered quantity, quantity delivered, "
-    "receipt quantity, wemng"
+    "receipt quantity, quantity fulfilled/received, wemng"
 )
-_DATE = "date, day, week, month, quarter, year month, calendar month, calendar week, datum, monat"
+_DATE = (
+    f"date, day, week, week starting, week start, week commencing, {WEEK_ENDING}, month, "
+    "month start, month end, month ending, quarter, year month, month year, calendar month, "
+    "calendar year/month, calendar week, datum, monat, mois, mes, fecha"
+)
+_POSTED = "posting date, budat, budat_mkpf, buchungsdatum, buch dat"
 
 _SHARED = {
     "material_id": "material number, material code, matnr, item id, item number, item code, sku, "
     "part number, product id, product code, product number, article number, stock code, "
-    "materialnummer, material, raw material, article, artikelnummer, item, part, product, "
-    "row labels",
-    "supplier_id": "supplier number, supplier code, lifnr, supplier, supplier/supplying plant, "
-    "supplier name, name of supplier, lieferant",
+    "materialnummer, material, raw material, article, artikelnummer, artikel, item, "
+    "internal reference, part, product, row labels",
+    "supplier_id": "supplier number, supplier code, supplier account, lifnr, supplier, "
+    "supplier/supplying plant, supplier name, name of supplier, lieferant",
     "order_id": "purchasing document, purchase order, purchase order number, po number, "
-    "order number, po id, po, ebeln, purchasing document number, einkaufsbeleg, order",
+    "order number, po id, po, ebeln, purchasing document number, einkaufsbeleg, order reference, "
+    "order",
     "unit": f"{_UNIT}, {_BASE_UNIT}, {ENTRY_UNIT}",
     "period_end": "period end date, end date, end, to date, date to, valid to, to, until",
     "yard_group": "storage group, yard pool, group, yard",
     "year": "calendar year, jahr",
+    "version": "key figure, scenario, plan version, forecast version, vs",
+    "status": "line status, item status, po status, order status, purchase order status",
+    "deleted": "deletion indicator, deletion ind, loekz, cancel flag, cancelled, canceled",
+    "delivery_completed": "delivery completed indicator, delivery compl, dci, elikz, closed",
 }
 _PERIOD_START = "period start date, start date, start, from date, date from, valid from, from"
 
@@ -59,6 +80,8 @@ _BY_TABLE = {
         "unit_cost": "cost per unit, unit price, price per unit, standard cost, standard price, "
         "moving average price, moving price, stprs, verpr, price, net price",
         "price_unit": "peinh",
+        "price_uom": "price unit of measure, cost uom",
+        "currency": "crcy, currency code, waers",
         "name": "material name, material description, description, item name, item description, "
         "short text, maktx, materialkurztext, bezeichnung",
         "shelf_life_days": "shelf life, total shelf life, mhdhb",
@@ -78,31 +101,34 @@ _BY_TABLE = {
         "stockyard, warehouse, yard name",
         "capacity": "yard capacity, storage capacity, max capacity, kapazitat",
         "yard_group": "storage group, yard pool, group",
+        "unit": f"capacity unit, {_UNIT}",
     },
     "demand_plan": {
         "period_start": f"{_PERIOD_START}, requirement date, requirements date, reqmts date, "
-        f"demand date, forecast date, bdter, period, {_DATE}",
+        f"demand date, forecast date, bdter, pdatu, period, {_DATE}",
         "quantity": "planned quantity, plan quantity, demand quantity, requirement quantity, "
-        "required quantity, forecast quantity, demand, planned demand, requirement, forecast, "
-        "bdmng, plnmg, menge",
+        "required quantity, forecast quantity, demand, planned demand, planned consumption, "
+        f"planned usage, requirement, forecast, bdmng, plnmg, {_QUANTITY}, plan",
         "issued_on": "issued, issue date, plan date, version date",
     },
     "lead_times": {
         "ordered_on": "order date, ordered date, date ordered, po date, purchase order date, "
         "ordered, document date, bedat, belegdatum, bestelldatum",
         "received_on": "receipt date, received date, date received, goods receipt date, gr date, "
-        "actual delivery date, delivered on, received, arrival date, posting date, budat, "
-        "delivery date",
-        "quantity": f"{_RECEIVED}, menge, {_ORDERED}",
+        "grn date, actual receipt date, actual delivery date, delivered on, received, "
+        f"arrival date, {_POSTED}, delivery date",
+        "quantity": f"{_RECEIVED}, {_QUANTITY}, {_ORDERED}",
     },
     "consumption": {
-        "period_start": f"{_PERIOD_START}, posting date, budat, buchungsdatum, consumption date, "
-        f"issue date, goods issue date, usage date, transaction date, period, {_DATE}, "
+        "period_start": f"{_PERIOD_START}, {_POSTED}, consumption date, issue date, "
+        f"goods issue date, usage date, transaction date, physical date, period, {_DATE}, "
         "document date",
         "quantity": "consumed quantity, consumption quantity, quantity consumed, quantity used, "
-        "issued quantity, quantity issued, issue quantity, consumption, usage, consumed, used, "
-        f"menge, verbrauch, {ENTRY_QUANTITY}",
-        "movement_type": "mvt, mvt type, bwart, bewegungsart, bwa",
+        "used quantity, issued quantity, quantity issued, issue quantity, actual consumption, "
+        f"consumption, usage, consumed, used, {_QUANTITY}, verbrauch, {_BASE_QUANTITY}, "
+        f"{ENTRY_QUANTITY}, out quantity, issues, actual quantity, actual",
+        "movement_type": "mvt, mvt type, goods movement type, bwart, bewegungsart, bwa, "
+        "transaction type, entry type",
         "debit_credit": "debit/credit ind, debit/credit indicator, d/c, shkzg",
     },
     "stock": {
@@ -110,37 +136,30 @@ _BY_TABLE = {
         "snapshot date, key date, date, stichtag, datum",
         "quantity": "on hand, quantity on hand, on hand quantity, stock quantity, stock on hand, "
         "counted quantity, unrestricted, unrestricted use, unrestricted stock, labst, stock, "
-        "total stock, closing stock, menge, bestand",
+        f"total stock, closing stock, physical inventory, balance quantity, {_QUANTITY}, bestand",
         "expires_on": "expiry date, expiration date, expiry, expires, sled/bbd, sled, "
         "shelf life expiration date, best before, best before date, use by, vfdat",
     },
     "open_orders": {
-        "due_on": "due date, delivery date, expected date, expected delivery date, promised date, "
-        "eta, due, eindt, lieferdatum",
-        "quantity": f"{_ORDERED}, scheduled quantity, ordered, menge",
-        "received_quantity": f"{_RECEIVED}, received, delivered",
+        "order_id": f"{_SHARED['order_id']}, document number",
+        "due_on": "due date, confirmed delivery date, confirmed receipt date, delivery date, "
+        "expected date, expected delivery date, expected receipt date, expected arrival, "
+        "promised date, promised delivery date, eta, due, eindt, lieferdatum, need by date, "
+        "required by, requested delivery date, requested receipt date",
+        # In a list of schedule lines, each line repeats the whole order's quantity.
+        "quantity": f"scheduled quantity, {_ORDERED}, ordered, {_QUANTITY}",
+        "received_quantity": f"{_RECEIVED}, received to date, received, delivered",
         "open_quantity": "still to be delivered (qty), still to be delivered, to be delivered, "
-        "outstanding quantity, remaining quantity, quantity open",
+        "outstanding quantity, quantity outstanding, remaining quantity, quantity remaining, "
+        "quantity open, pending quantity, balance quantity, deliver remainder, "
+        "outstanding, remaining",
         "unit": f"order unit, oun, {_UNIT}, {_BASE_UNIT}",
     },
 }
 
-# Columns that we do not keep, but that change the meaning of those that we do.
-_YEAR = InputColumn("year", "text", "The year of a column of months or weeks.")
-_HELPERS = {
-    "demand_plan": (_YEAR,),
-    "materials": (InputColumn("price_unit", "number", "How many units the price is for."),),
-    "consumption": (
-        _YEAR,
-        InputColumn("movement_type", "text", "SAP's movement type."),
-        InputColumn("debit_credit", "text", "H for an issue, S for its reversal."),
-    ),
-    "open_orders": (InputColumn("open_quantity", "number", "The part not yet received."),),
-}
 
-
-def readable_columns(table: InputTable) -> dict[str, InputColumn]:
-    return {column.name: column for column in (*table.columns, *_HELPERS.get(table.name, ()))}
+def readable_columns(table: InputTable) -> dict[str, Kind]:
+    return {column.name: column.kind for column in table.columns} | HELPER_COLUMNS[table.name]
 
 
 def header_key(header: str) -> str:

@@ -1,6 +1,7 @@
 """Chooses one cell of the header for each of our columns, and reports any doubt."""
 
 import difflib
+import re
 
 from yardplan.tasks.ingest.context import Context, UnreadableError, listed, quoted
 from yardplan.tasks.ingest.formats.sheet import Sheet
@@ -13,6 +14,18 @@ from yardplan.tasks.ingest.layout.aliases import (
 )
 from yardplan.tasks.ingest.layout.header import GIVEN_BY_PERIODS, Header, Match
 
+# Words in the key of a header that hint at a column whose loss would change the plan.
+_HINTS = {
+    "received_quantity": "(rec[ei]*v|delivered|outstanding|remain|balance)(?!.*(date|by|on)$)",
+    "shelf_life_days": "shelf",
+    "lead_time_days": "leadtime",
+    "min_order_quantity": "min.*(order|lot)",
+    "max_order_quantity": "max.*(order|lot)",
+    "safety_stock": "safety(?!lead|time)|buffer",
+    "expires_on": "expir",
+    "counted_on": "counted|date",
+}
+
 
 def choose_columns(header: Header, sheet: Sheet, context: Context) -> dict[str, Match]:
     """One cell for each of our columns, in the table's order."""
@@ -24,8 +37,7 @@ def choose_columns(header: Header, sheet: Sheet, context: Context) -> dict[str, 
             _refuse_twins(name, found, header, sheet, context)
             chosen[name] = found[0]
     _note_not_found(header, chosen, context)
-    _note_promised_dates(header, chosen, context)
-    _note_unused(header, chosen, context)
+    _note_doubtful_dates(header, chosen, context)
     return chosen
 
 
@@ -48,7 +60,7 @@ def _refuse_twins(
         if other.rank != best.rank or bool(other.remark) != bool(best.remark):
             continue
         first, second = best.position, other.position
-        if name == "name" or (
+        if name in ("name", "currency") or (
             rows and all(row[first : first + 1] == row[second : second + 1] for row in rows)
         ):
             continue
@@ -62,8 +74,8 @@ def _refuse_twins(
         )
 
 
-def _note_unused(header: Header, chosen: dict[str, Match], context: Context) -> None:
-    """A misspelt optional column would otherwise be lost without a word."""
+def note_unused(header: Header, chosen: dict[str, Match], context: Context) -> None:
+    """An optional column under a name that we do not know would otherwise be lost unseen."""
     used = {match.position for match in chosen.values()} | header.periods.keys()
     unused = [cell for position, cell in enumerate(header.cells) if cell and position not in used]
     if unused:
@@ -73,11 +85,18 @@ def _note_unused(header: Header, chosen: dict[str, Match], context: Context) -> 
         for name in context.table.column_names
         if name not in chosen and name not in context.source.columns
     }
+    if "open_quantity" in chosen:
+        wanted.pop(header_key("received_quantity"), None)
     for cell in unused:
-        for key in difflib.get_close_matches(header_key(cell), wanted, n=1, cutoff=0.85):
-            cure = context.setting(f'columns = {{ {wanted[key]} = "{cell}" }}')
-            message = f"The column {quoted(cell)} is not used. If it is {wanted[key]}, set {cure}."
-            context.note("warning", "column_not_used", message, column=wanted[key])
+        key = header_key(cell)
+        names = [wanted[near] for near in difflib.get_close_matches(key, wanted, n=1, cutoff=0.85)]
+        names += [n for n in wanted.values() if n in _HINTS and re.search(_HINTS[n], key)]
+        for name in names[:1]:
+            cure = context.setting(
+                f'columns = {{ {name} = "{cell}" }}', f'columns = {{ {name} = "" }}'
+            )
+            message = f"The column {quoted(cell)} is not used. It may be {name}: set {cure}."
+            context.note("warning", "column_not_used", message, column=name)
 
 
 def _note_not_found(header: Header, chosen: dict[str, Match], context: Context) -> None:
@@ -92,16 +111,19 @@ def _note_not_found(header: Header, chosen: dict[str, Match], context: Context) 
             )
 
 
-def _note_promised_dates(header: Header, chosen: dict[str, Match], context: Context) -> None:
-    received = chosen.get("received_on")
-    if (
-        received
-        and received.rank > 0
-        and header_key(header.cells[received.position]) == "deliverydate"
-    ):
-        cure = context.setting(f'columns = {{ received_on = "{header.cells[received.position]}" }}')
-        message = (
-            "The delivery date was taken as the day of receipt. In many order lists it is only the "
-            f"day promised, which hides every delay. If it is the actual day, set {cure}."
+def _note_doubtful_dates(header: Header, chosen: dict[str, Match], context: Context) -> None:
+    doubts = {
+        ("received_on", "deliverydate"): "The delivery date was taken as the day of receipt. In "
+        "many order lists it is only the day promised, which hides every delay."
+    }
+    if {"movementtype", "mvt", "materialdocument"} & set(map(header_key, header.cells)):
+        doubts["ordered_on", "documentdate"] = (
+            "The document date was taken as the day of the order. In a list of goods movements it "
+            "is the delivery note's, which makes lead times far too short."
         )
-        context.note("warning", "column_assumed", message, column="received_on")
+    for name, match in chosen.items():
+        cell = header.cells[match.position]
+        if match.rank > 0 and (doubt := doubts.get((name, header_key(cell)))):
+            cure = context.setting(f'columns = {{ {name} = "{cell}" }}')
+            message = f"{doubt} If it is the right day, set {cure}."
+            context.note("warning", "column_assumed", message, column=name)

@@ -8,21 +8,24 @@ from itertools import chain
 
 from yardplan.tasks.ingest.context import Context, UnreadableError, listed, quoted
 from yardplan.tasks.ingest.formats.sheet import Sheet
-from yardplan.tasks.ingest.layout.aliases import (
-    header_key,
-    known_headers,
-)
+from yardplan.tasks.ingest.layout.aliases import header_key, known_headers
 from yardplan.tasks.ingest.layout.period_headers import period_labels
+from yardplan.tasks.ingest.layout.titles import date_in_titles
 from yardplan.tasks.ingest.limits import check_shape
 from yardplan.tasks.ingest.measures import is_measure
 from yardplan.tasks.ingest.values.cells import shown_rows
+from yardplan.units import conversion_factor
 
 _BRACKETED = re.compile(r"(.+?)\s*[(\[（]([^()\[\]]*)[)\]）][\s*:]*")
 _TAIL_START = re.compile(r"[\s_,]+(?:in[\s_]+)?|(?=/)", re.IGNORECASE)
+_PIVOTED = re.compile(r"(?i)^sum of ")
+_FIGURE = re.compile(r"(?!20\d\d$)\W*\d[\d.,' -]*")
 _LONGEST_HEADER = 100
 GIVEN_BY_PERIODS = ("period_start", "period_end", "quantity")
 # The rank of a header that the `columns` setting names.
 _BY_SETTING = -1
+# The rank of a header such as `Tonnes`, which is the quantity only if no other is.
+_BY_UNIT = 1000
 
 
 @dataclass(frozen=True, order=True)
@@ -46,8 +49,8 @@ class Header:
 
     @property
     def fit(self) -> float:
-        periods = len(self.periods) / (len(self.periods) + 1)
-        return len(self.matches) + periods + (0 if self.missing else 100)
+        periods = len(set(self.periods.values()))
+        return len(self.matches) + periods / (periods + 1) + (0 if self.missing else 100)
 
 
 class MissingColumnsError(UnreadableError):
@@ -59,14 +62,14 @@ class MissingColumnsError(UnreadableError):
         self.fit = header.fit
 
 
-def best_header(head: list[list[str]], context: Context) -> Header:
+def best_header(head: list[list[str]], context: Context, sheet_name: str = "") -> Header:
     """The first row that names every required column, or else the row that names most."""
     best = _header(0, [], [], context)
     rows: list[list[str]] = []
     for index, row in enumerate(shown_rows([row[: context.limits.max_columns] for row in head])):
         rows.append(row)
         for cells in _readings_of_row(rows):
-            header = _header(index, cells, rows[:-1], context)
+            header = _header(index, cells, [[sheet_name], *rows[:-1]], context)
             if header.fit > best.fit:
                 best = header
         # Dates beside "Material" may be a title, or years above a line of months.
@@ -90,7 +93,7 @@ def _with_blank_corner(rows: list[list[str]], context: Context) -> Header | None
 
 def find_header(sheet: Sheet, context: Context) -> Header:
     check_shape(0, max(map(len, sheet.head), default=0), context.limits)
-    header = best_header(sheet.head, context)
+    header = best_header(sheet.head, context, sheet.name or "")
     if header.missing:
         raise _missing_columns(sheet, header, context)
     return header
@@ -100,10 +103,22 @@ def _readings_of_row(rows: list[list[str]]) -> Iterator[list[str]]:
     """The last row alone, and as the second line of a header on two."""
     cells = rows[-1]
     yield cells
-    if len(rows) > 1 and any(cells) and any(rows[-2]):
-        above = rows[-2] + [""] * len(cells)
-        yield [lower or upper for upper, lower in zip(above, cells, strict=False)]
-        yield [f"{upper} {lower}".strip() for upper, lower in zip(above, cells, strict=False)]
+    if len(rows) < 2 or not any(cells) or not any(rows[-2]):
+        return
+    above = zip(rows[-2] + [""] * len(cells), cells, strict=False)
+    # A name that is merged over both lines stands in each.
+    pairs = [(upper, "" if lower == upper else lower) for upper, lower in above]
+    # An id under the first name, with figures beside it, is data: Jan over 10 is not January 2010.
+    if next((lower for upper, lower in pairs if upper), "") and any(map(_FIGURE.fullmatch, cells)):
+        return
+    yield [lower or upper for upper, lower in pairs]
+    yield [f"{upper} {lower}".strip() for upper, lower in pairs]
+    # "Cost", merged over "Order" and "Holding".
+    spanning, names = "", []
+    for upper, lower in pairs:
+        spanning = upper or spanning
+        names.append(f"{lower} {spanning}" if lower else upper)
+    yield names
 
 
 def _header(index: int, cells: list[str], above: list[list[str]], context: Context) -> Header:
@@ -112,19 +127,19 @@ def _header(index: int, cells: list[str], above: list[list[str]], context: Conte
     present = set(matches)
     if "open_quantity" in present:
         present.add("quantity")
+    if "counted_on" in required and "material_id" in present and date_in_titles(above):
+        present.add("counted_on")
     periods = {}
     is_long = present >= {"period_start", "quantity"}
     if "period_start" in required and "material_id" in present and not is_long:
         taken = {found[0].position for found in matches.values()}
-        periods = period_labels(cells, above, taken)
+        year_position = matches["year"][0].position if "year" in matches else None
+        periods = period_labels(cells, above, taken, year_position)
     if periods:
         matches = {name: matches[name] for name in matches.keys() - set(GIVEN_BY_PERIODS)}
         present |= {"period_start", "quantity"}
     missing = [name for name in required if name not in present]
-    if "unit_cost" in context.table.column_names and not present & {
-        "holding_cost_per_year",
-        "unit_cost",
-    }:
+    if context.table.name == "materials" and not present & {"holding_cost_per_year", "unit_cost"}:
         missing.append("holding_cost_per_year")
     return Header(index, cells, matches, periods, tuple(missing))
 
@@ -147,6 +162,12 @@ def _matches(cells: list[str], context: Context) -> dict[str, list[Match]]:
     return {name: sorted(found) for name, found in matches.items()}
 
 
+def quantity_among(labels: list[str], context: Context) -> int | None:
+    """Which of the columns under one period, such as Plan and Actual, holds the quantity."""
+    found = _matches(labels, context).get("quantity")
+    return found[0].position if found else None
+
+
 def _is_same(header: str, cell: str) -> bool:
     return header.strip() == cell or header_key(header) == header_key(cell) != ""
 
@@ -154,10 +175,13 @@ def _is_same(header: str, cell: str) -> bool:
 @lru_cache(maxsize=10_000)
 def _known(cell: str, table_name: str) -> tuple[str, int, str] | None:
     known = known_headers(table_name)
+    cell = _PIVOTED.sub("", cell)
     for stem, remark in chain([(cell, "")], _splits(cell)):
         if found := known.get(header_key(stem)):
             is_percent = not remark and "%" in cell
             return *found, "%" if is_percent else remark
+    if "quantity" in known and len(cell) > 1 and conversion_factor(cell, "t"):
+        return "quantity", _BY_UNIT, cell
     return None
 
 
@@ -188,8 +212,10 @@ def _missing_columns(sheet: Sheet, header: Header, context: Context) -> MissingC
         f"{context.table.name} needs the column{'s' * (len(names) > 1)} {', '.join(names)}. The "
         f"likeliest header row has: {found}. Add or rename the column, or set {cure}."
     )
-    if "period_start" in header.missing:
+    if {"period_start", "quantity"} <= set(header.missing):
         message += " Periods across the top need a year, as in 2027-03 or Mar 2027."
+    if "counted_on" in header.missing:
+        message += " One date in a title above the header serves too."
     if sum(map(bool, cells)) == 1:
         message += (
             " Each row seems to be a single cell: split it with Excel's Text to Columns or, for an "

@@ -60,6 +60,11 @@ class OtherRows:
     # By index, for rows that are not simply blank: what the row is, and its text.
     reasons: dict[int, tuple[str, str]]
 
+    def notes(self) -> dict[int, str]:
+        """By index: the text of headings, footers and the like."""
+        wordy = ("heading or note", "page title", "footer")
+        return {index: text for index, (reason, text) in self.reasons.items() if reason in wordy}
+
 
 def find_other_rows(listing: Listing, context: Context) -> OtherRows:
     suspect = _suspects(listing)
@@ -167,6 +172,12 @@ class _Judge:
             return "repeated header"
         if self.has_number[index] and self._is_total(index, cells):
             return "total"
+        if (
+            self.listing.is_wide
+            and self.listing.amounts[index] == 0
+            and not any(cell.strip("0.,-") for cell in cells)
+        ):
+            return "empty formulas"
         return self._text_row(index, cells)
 
     def _is_header(self, index: int, cells: list[str]) -> bool:

@@ -2,50 +2,70 @@
 
 import re
 from collections.abc import Collection
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from yardplan.settings.inputs import Period
 from yardplan.tasks.ingest.context import Context, UnreadableError, listed, quoted
 from yardplan.tasks.ingest.layout.aliases import header_key
-from yardplan.tasks.ingest.values.cells import Distinct, Field
+from yardplan.tasks.ingest.layout.titles import YEAR, year_in_titles
+from yardplan.tasks.ingest.values.cells import Distinct, Field, RowOf
 from yardplan.tasks.ingest.values.date_spellings import month_number, simplified, spelling_of
 from yardplan.tasks.ingest.values.dates import read_dates, without_time
 
-_YEAR = re.compile(r"(?<![\d./-])(20\d\d)(?![\d/-]|\.\d)")
 _NEEDS_A_YEAR = re.compile(r"(w|wk|week|cw|kw) ?\d\d?|q[1-4]")
 _EAST_ASIAN_MONTH = re.compile(r"(\d\d?)[月월]份?")
+_KIND_OF_FIGURE = r"plan|forecast|fcst|budget|actuals?|est\.?|estimate|demand|qty|quantity"
+_WEEK_ENDING = r"w/e|week ending"
+# R puts an X before a name that begins with a digit, and SAP a D before a day.
 _DECORATION = re.compile(
-    r"(?i)^(plan|forecast|demand|fcst|qty|quantity|w/c|week of)[ _:]+|[ _](plan|forecast|fcst)$"
+    rf"(?i)^({_KIND_OF_FIGURE}|sum of|w/c|week (of|commencing|starting)|{_WEEK_ENDING}|d)[ _:]+|"
+    rf"^x(?=\d)|[ _]\(?({_KIND_OF_FIGURE}|[abf])\)?$| ?\*+$"
 )
-_PERIOD_LETTERS = {"month": "M", "monat": "M", "week": "W", "quarter": "Q"}
+_PERIOD_WORDS: dict[Period, str] = {
+    "week": "week",
+    "month": "month|monat|mois|^mes$",
+    "quarter": "quarter",
+}
 _BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]+)[)\]]$")
-_SUMMARY = re.compile(r"total|sum|gesamt|ytd|average|avg|mean|^(q[1-4]|h[12]|fy.*)$|合[计計]|итог")
+_SUMMARY = re.compile(
+    r"total|sum|gesamt|ytd|average|avg|mean|^(all|q[1-4]|h[12]|fy.*)$|合[计計]|итог"
+)
+# Shown beside a plan for comparison.
+_PAST_YEAR = re.compile(r"(?i)20\d\d actuals?|actuals? 20\d\d")
+# Stands in for the year of a month whose row gives it.
+_ANY_YEAR = "2000"
 
 
 def period_labels(
-    cells: list[str], above: list[list[str]], taken: Collection[int]
+    cells: list[str], above: list[list[str]], taken: Collection[int], year_position: int | None
 ) -> dict[int, str]:
     """The header cells that name a period, by position, completed with their year if need be."""
-    texts = without_time(pa.array([_bare(cell) for cell in cells], pa.string())).to_pylist()
-    years = _years_above(above, len(cells))
+    bare = without_time(pa.array([_bare(cell) for cell in cells], pa.string())).to_pylist()
+    texts = {position: text for position, text in enumerate(bare) if text and position not in taken}
+    months = _bare_months(texts)
+    in_order = list(months.values())
+    # To the right of the months, a column called Year holds their total.
+    has_years = year_position is not None and year_position < min(months, default=0)
+    if has_years and in_order == sorted(in_order):
+        return {position: f"{_ANY_YEAR}M{month}" for position, month in months.items()}
+    years = _years_above(above, len(cells), year_in_titles(above, in_order))
     labels = {}
     last_month, last_year, turns = 0, "", 0
-    for position, text in enumerate(texts):
-        if position in taken or not text:
-            continue
+    for position, text in texts.items():
         word, year = simplified(text).rstrip("."), years[position]
-        asian = _EAST_ASIAN_MONTH.fullmatch(word)
-        if year and (month := int(asian[1]) if asian else month_number(word)):
+        if year and (month := months.get(position)):
             # Under one year, a second January is in the next.
             turns = (turns + (month < last_month)) if year == last_year else 0
             last_month, last_year = month, year
             text = f"{int(year) + turns}M{month}"
         elif year and _NEEDS_A_YEAR.fullmatch(word):
             text = f"{word} {year}"
-        if spelling_of(text):
+        if spelling_of(text) and not _PAST_YEAR.fullmatch(cells[position]):
             labels[position] = text
     return labels
 
@@ -54,30 +74,62 @@ def _bare(cell: str) -> str:
     return _DECORATION.sub("", _BRACKETS.sub("", cell))
 
 
+def _bare_months(texts: dict[int, str]) -> dict[int, int]:
+    """By position: the months that are named without a year, or numbered from 1 to 12."""
+    numbered = {position: int(text) for position, text in texts.items() if text.isdecimal()}
+    if list(numbered.values()) == list(range(1, 13)):
+        return numbered
+    months = {}
+    for position, text in texts.items():
+        word = simplified(text).rstrip(".")
+        asian = _EAST_ASIAN_MONTH.fullmatch(word)
+        if month := int(asian[1]) if asian else month_number(word):
+            months[position] = month
+    return months
+
+
 def remark_of(cell: str) -> str:
     """The unit in a header such as `Mar 2027 (kg)`."""
-    return found[1] if (found := _BRACKETS.search(cell)) else ""
+    return found[1] if (found := _BRACKETS.search(_DECORATION.sub("", cell))) else ""
 
 
-def _years_above(above: list[list[str]], width: int) -> list[str]:
-    """For each column: the year over it or to the left of that, or the one year in the titles."""
-    in_titles = {year for row in above for cell in row for year in _YEAR.findall(cell)}
-    year = in_titles.pop() if len(in_titles) == 1 else ""
-    over = next((row for row in reversed(above) if any(_YEAR.fullmatch(cell) for cell in row)), [])
+def _years_above(above: list[list[str]], width: int, year: str) -> list[str]:
+    """For each column: the year over it or to the left of that, or else `year`."""
+    over = next((row for row in reversed(above) if any(map(YEAR.fullmatch, row))), [])
     years = []
     for cell in (over + [""] * width)[:width]:
-        year = cell if _YEAR.fullmatch(cell) else year
+        year = cell if YEAR.fullmatch(cell) else year
         years.append(year)
     return years
 
 
-def with_years(column: pa.ChunkedArray, header: str, years: Field) -> pa.ChunkedArray:
+def weeks_ending(days: Field) -> Field:
+    return replace(days.days_later(-6), ends=days.values)
+
+
+def in_years_of_rows(months: Field, years: Field | None, row_of: RowOf, context: Context) -> Field:
+    """Complete the bare months across the top with each row's cell in the Year column."""
+    if years is None or pc.max(pc.year(months.values)).as_py() != int(_ANY_YEAR):
+        return months
+    year_texts = pc.fill_null(years.values.cast(pa.string()), "")
+    labels = pc.binary_join_element_wise(year_texts, pc.month(months.values).cast(pa.string()), "M")
+    return _read_labels(labels, row_of, context)
+
+
+def _read_labels(labels: pa.Array, row_of: RowOf, context: Context) -> Field:
+    columns = {"period_start": pa.chunked_array([labels])}
+    return read_dates(columns, row_of, context, in_workbook=False)["period_start"]
+
+
+def period_named_by(header: str) -> Period | None:
+    key = header_key(header)
+    return next((period for period, words in _PERIOD_WORDS.items() if re.search(words, key)), None)
+
+
+def with_years(column: pa.ChunkedArray, period: Period, years: Field) -> pa.ChunkedArray:
     """Join a column such as Month, holding 3 or Mar, with the Year column."""
-    letter = _PERIOD_LETTERS.get(header_key(header).removeprefix("calendar"))
-    if letter is None:
-        return column
     cells = Distinct.of(column)
-    texts = pc.replace_substring_regex(cells.texts, r"^(\d\d?)$", letter + r"\1")
+    texts = pc.replace_substring_regex(cells.texts, r"^(\d\d?)$", period[0] + r"\1")
     lacks_year = cells.spread(pc.match_substring_regex(texts, r"^(\pL+\.?|\pL{1,2} ?\d\d?)$"))
     texts = cells.spread(texts)
     joined = pc.binary_join_element_wise(
@@ -92,13 +144,12 @@ def read_periods(
     """The positions of the columns to read, and their periods. Subtotal columns are left out."""
     positions = list(labels)
     _refuse_gaps(positions, cells, row, context)
-    column = pa.chunked_array([list(labels.values())], pa.string())
-    periods = read_dates({"period_start": column}, lambda _: row, context, in_workbook=False)[
-        "period_start"
-    ]
+    periods = _read_labels(pa.array(list(labels.values())), lambda _: row, context)
     if periods.problems is not None:
         message = next(text for text in periods.problems.to_pylist() if text)
         raise UnreadableError(f"In the header, {message}", row=row, column="period_start")
+    if re.match(_WEEK_ENDING, cells[positions[0]], re.IGNORECASE):
+        periods = weeks_ending(periods)
     starts: list[date] = periods.values.to_pylist()
     ends = [None] * len(starts) if periods.ends is None else periods.ends.to_pylist()
     spans = [(start, end or start) for start, end in zip(starts, ends, strict=True)]

@@ -8,17 +8,29 @@ import pyarrow as pa
 
 from yardplan.tasks.ingest.context import Context, UnreadableError, listed, quoted
 from yardplan.tasks.ingest.formats.sheet import Body, Sheet
-from yardplan.tasks.ingest.layout.aliases import readable_columns
-from yardplan.tasks.ingest.layout.columns import choose_columns
-from yardplan.tasks.ingest.layout.header import Header, best_header
+from yardplan.tasks.ingest.layout.aliases import WEEK_ENDING, header_key, keys_of, readable_columns
+from yardplan.tasks.ingest.layout.columns import choose_columns, note_unused
+from yardplan.tasks.ingest.layout.contents import columns_by_content
+from yardplan.tasks.ingest.layout.header import Header, best_header, quantity_among
 from yardplan.tasks.ingest.layout.other_rows import Listing, OtherRows, find_other_rows
-from yardplan.tasks.ingest.layout.period_headers import read_periods, remark_of, with_years
-from yardplan.tasks.ingest.layout.wide import WideQuantities, common_remark, note_repeated_ids
+from yardplan.tasks.ingest.layout.period_headers import (
+    in_years_of_rows,
+    period_named_by,
+    read_periods,
+    remark_of,
+    weeks_ending,
+    with_years,
+)
+from yardplan.tasks.ingest.layout.repeated_ids import note_repeated_ids, with_ids_filled_down
+from yardplan.tasks.ingest.layout.titles import date_in_titles
+from yardplan.tasks.ingest.layout.wide import WideQuantities, common_remark
 from yardplan.tasks.ingest.measures import is_measure
+from yardplan.tasks.ingest.quantity_units import is_note_on_units
 from yardplan.tasks.ingest.values.cells import (
     Field,
     Indices,
     matches,
+    or_else,
     shown_rows,
     text_where,
 )
@@ -42,8 +54,10 @@ class Rows:
     row_numbers: Indices
     # For number columns: the header, and the unit or other remark in or below it.
     remarks: dict[str, tuple[str, str]]
-    # The lines above the header.
+    # What speaks for the whole table: its titles, its sheet's name, a footnote on units.
     titles: list[str]
+    # Of sections between the rows.
+    headings: list[str]
 
     def take(self, rows: Indices) -> "Rows":
         fields = {name: field.take(rows) for name, field in self.fields.items()}
@@ -58,14 +72,15 @@ class _SheetReader:
     def __init__(self, sheet: Sheet, header: Header, context: Context) -> None:
         self.sheet, self.header, self.context = sheet, header, context
         self.chosen = choose_columns(header, sheet, context)
-        self.kinds = {name: column.kind for name, column in readable_columns(context.table).items()}
+        self.kinds = readable_columns(context.table)
         self.id_name = "material_id" if "material_id" in self.chosen else "yard_id"
         self.titles = shown_rows(sheet.head[: header.index])
-        self.title_lines = [" ".join(filter(None, cells)) for cells in self.titles]
         self.header_row = sheet.first_row_number + header.index
         self.first_row = self.header_row + 1
         self.body = sheet.body_below(header.index)
         self.below_header = self._skip_second_header_line()
+        self.chosen |= columns_by_content(header, self.chosen, self.body, context)
+        note_unused(header, self.chosen, context)
         for name, match in self.chosen.items():
             if header.cells[match.position] != name:
                 context.detected[f"column {name}"] = quoted(header.cells[match.position])
@@ -128,30 +143,65 @@ class _SheetReader:
 
     def rows(self) -> Rows:
         fields = {name: read_texts(cells, name) for name, cells in self._columns("text").items()}
+        fields |= self._dates(fields.get("year"))
+        return self._unpivoted(fields) if self.header.periods else self._listed(fields)
+
+    def _dates(self, years: Field | None) -> dict[str, Field]:
+        columns = self._columns("date")
+        start = self.chosen.get("period_start")
+        label = self.header.cells[start.position] if start else ""
+        self.context.period_in_header = period = period_named_by(label)
+        if period and years:
+            columns["period_start"] = with_years(columns["period_start"], period, years)
+        # Until a supplier confirms a date, the one that was asked for stands.
+        for other in self.header.matches.get("due_on", [])[1:]:
+            if self.chosen["due_on"].rank > 0:
+                columns["due_on"] = or_else(columns["due_on"], self.body.columns[other.position])
         in_workbook = self.sheet.name is not None
-        dates = self._columns("date")
-        if "year" in self.chosen and "period_start" in dates:
-            label = self.header.cells[self.chosen["period_start"].position]
-            dates["period_start"] = with_years(dates["period_start"], label, fields["year"])
-        fields |= read_dates(dates, self.row_of, self.context, in_workbook=in_workbook)
-        if self.header.periods:
-            return self._unpivoted(fields)
-        around = self._surroundings(list(dates.values()))
+        dates = read_dates(columns, self.row_of, self.context, in_workbook=in_workbook)
+        if header_key(label) in keys_of(WEEK_ENDING):
+            dates["period_start"] = weeks_ending(dates["period_start"])
+        return dates
+
+    def _listed(self, fields: dict[str, Field]) -> Rows:
+        around = self._surroundings(list(self._columns("date").values()))
         numbers = read_numbers(self._columns("number"), around, self.context)
         fields |= numbers
         self._refuse_hopeless_columns(fields)
+        if "period_start" in fields:
+            fields["material_id"] = with_ids_filled_down(fields, self.context)
         summed = numbers.get("quantity") or next(iter(numbers.values()), None)
         amounts = summed.numbers() if summed else np.full(self.body.height, np.nan)
         others = self._other_rows(fields, list(numbers.values()), amounts)
+        if self.context.table.name == "stock" and "counted_on" not in fields:
+            fields["counted_on"] = self._count_date_from_titles()
         remarks = {
             name: self._remark(self.chosen[name].position, self.chosen[name].remark)
             for name in numbers
         }
         row_numbers = np.arange(self.first_row, self.first_row + self.body.height, dtype=np.int32)
-        rows = Rows(
-            self._without_misfits(fields, slice(None)), row_numbers, remarks, self.title_lines
-        )
+        fields = self._without_misfits(fields, slice(None))
+        rows = Rows(fields, row_numbers, remarks, *self._titles_and_headings(others))
         return rows if others.is_data.all() else rows.take(np.flatnonzero(others.is_data))
+
+    def _count_date_from_titles(self) -> Field:
+        text = date_in_titles([[self.sheet.name or ""], *self.titles]) or ""
+        message = (
+            f"The stock was taken as counted on {text}, the date in the title. If that is wrong, "
+            "add a counted_on column."
+        )
+        self.context.note("info", "date_from_title", message, column="counted_on")
+        column = {"counted_on": pa.chunked_array([[text]])}
+        day = read_dates(column, lambda _: self.header_row, self.context, in_workbook=False)
+        return day["counted_on"].take(np.zeros(self.body.height, dtype=np.int32))
+
+    def _titles_and_headings(self, others: OtherRows) -> tuple[list[str], list[str]]:
+        titles = [" ".join(filter(None, cells)) for cells in self.titles]
+        titles += [self.sheet.name or "", self.header.cells[self.chosen[self.id_name].position]]
+        notes = others.notes()
+        end = np.flatnonzero(others.is_data).max(initial=0) if notes else 0
+        titles += [text for at, text in notes.items() if at > end and is_note_on_units(text)]
+        return titles, [text for at, text in notes.items() if at < end]
 
     def _refuse_hopeless_columns(self, fields: dict[str, Field]) -> None:
         for column in self.context.table.columns:
@@ -218,27 +268,55 @@ class _SheetReader:
                 row=self.row_of(next(iter(described))),
             )
 
+    def _quantity_column(self, position: int) -> int:
+        """A period may stand over several columns, which the second header line names."""
+        cells, below = self.header.cells, self.below_header
+        end = position + 1
+        while below and end < len(cells) and not cells[end] and below[end]:
+            end += 1
+        if end == position + 1:
+            return position
+        offset = quantity_among(below[position:end], self.context)
+        if offset is None:
+            cure = self.context.setting(f'columns = {{ quantity = "{below[position]}" }}')
+            raise UnreadableError(
+                f"Under {quoted(cells[position])} stand "
+                f"{listed([quoted(cell) for cell in below[position:end]])}. Say which is the "
+                f"quantity, as with {cure}.",
+                "ambiguous_column",
+                row=self.header_row + 1,
+                column="quantity",
+            )
+        return position + offset
+
     def _unpivoted(self, fields: dict[str, Field]) -> Rows:
         header, context, height = self.header, self.context, self.body.height
         positions, periods = read_periods(header.periods, header.cells, self.header_row, context)
         context.detected["layout"] = f"{len(positions)} periods across the top"
         labels = pa.chunked_array([list(header.periods.values())], pa.string())
-        columns = [self.body.columns[position] for position in positions]
+        sources = [self._quantity_column(position) for position in positions]
+        columns = [self.body.columns[position] for position in sources]
         quantities = WideQuantities(columns, self._surroundings([labels]), context)
         sums = quantities.row_sums()
-        kept = np.flatnonzero(self._other_rows(fields, [sums], sums.numbers()).is_data)
+        others = self._other_rows(fields, [sums], sums.numbers())
+        kept = np.flatnonzero(others.is_data)
         planned = quantities.planned_periods(kept, [header.cells[at] for at in positions])
-        note_repeated_ids(fields["material_id"], kept, self.row_of, context)
+        note_repeated_ids(fields, others, self.row_of, context)
 
         sheet_rows, period_of_row = np.repeat(kept, len(planned)), np.tile(planned, len(kept))
         long = {name: field.take(sheet_rows) for name, field in fields.items()}
-        long["period_start"] = periods.take(period_of_row)
+        long["period_start"] = in_years_of_rows(
+            periods.take(period_of_row), long.get("year"), lambda _: self.header_row, context
+        )
         long["quantity"] = quantities.field.take(period_of_row * height + sheet_rows)
-        remarks = [self._remark(at, remark_of(header.cells[at])) for at in positions]
+        remarks = [
+            self._remark(source, remark_of(header.cells[at]))
+            for at, source in zip(positions, sources, strict=True)
+        ]
         row_numbers = (self.first_row + sheet_rows).astype(np.int32)
         return Rows(
             self._without_misfits(long, sheet_rows),
             row_numbers,
             {"quantity": common_remark(remarks)},
-            self.title_lines,
+            *self._titles_and_headings(others),
         )

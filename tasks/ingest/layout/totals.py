@@ -13,11 +13,13 @@ from yardplan.tasks.ingest.values.cells import Field, Indices
 
 _WORDS = (
     "(?:grand|sub|overall)[ -]?(?:totals?|result)|totals?|totale|totaal|sum|summe|zwischensumme|"
-    "gesamt|gesamtsumme|gesamtergebnis|ergebnis|result|suma|somme|sous-total|total général|razem|"
+    "gesamt|gesamtsumme|gesamtergebnis|ergebnis|result|suma|somme|sous-total|total général|"
+    "total geral|razem|"
     "toplam|итого|всего|合计|合計|总计|總計|総計|小计|小計|합계|소계"
 )
+_ALL = "^(?:all|overall)(?: yards| materials| items| groups)?$"
 # Written for both Python's and Arrow's regular expressions.
-TOTAL_LABEL = rf"(?i)^\*|^(?:{_WORDS})(?:$|[ :(])| (?:{_WORDS}):?$"
+TOTAL_LABEL = rf"(?i)^\*|^(?:{_WORDS})(?:$|[ :(])| (?:{_WORDS}):?$|{_ALL}"
 _PLAIN_LABEL = re.compile(rf"(?i)\*+|[* ]*(?:{_WORDS})[ :*]*")
 # A total of rounded numbers may be off by this share.
 _TOLERANCE = 1e-3

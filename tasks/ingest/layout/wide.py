@@ -3,13 +3,11 @@
 import numpy as np
 import pyarrow as pa
 
-from yardplan.tasks.ingest.context import Context, UnreadableError, listed, quoted
+from yardplan.tasks.ingest.context import Context, UnreadableError, listed
 from yardplan.tasks.ingest.values.cells import (
     Distinct,
     Field,
     Indices,
-    RowOf,
-    codes_of,
     matches,
     text_where,
 )
@@ -50,23 +48,6 @@ class WideQuantities:
                 "about that time. Write 0 if nothing is used.",
             )
         return planned
-
-
-def note_repeated_ids(ids: Field, rows: Indices, row_of: RowOf, context: Context) -> None:
-    """Planning sheets often have rows such as Plan, Actual and Stock for each material."""
-    codes = codes_of(ids.values)[rows]
-    is_repeat = ~ids.is_null[rows]
-    is_repeat[np.unique(codes, return_index=True)[1]] = False
-    if is_repeat.any():
-        index = int(rows[is_repeat.argmax()])
-        context.note(
-            "warning",
-            "material_on_several_rows",
-            f"{is_repeat.sum():,} rows repeat a material, such as "
-            f"{quoted(ids.values[index].as_py())}; their quantities are added up. Remove any that "
-            "hold something else, such as actuals or another version.",
-            row=row_of(index),
-        )
 
 
 def common_remark(remarks: list[tuple[str, str]]) -> tuple[str, str]:

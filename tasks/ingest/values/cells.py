@@ -1,5 +1,6 @@
 """Columns as their distinct values, which is where all slow work is done, and typed columns."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice
@@ -18,23 +19,8 @@ RowOf = Callable[[int], int]
 NO_TEXT = pa.scalar(None, pa.string())
 # What programs write for nothing. None of these is anybody's id.
 NULL_MARKS = (
-    *(
-        "",
-        "-",
-        "--",
-        "---",
-        "–",
-        "—",
-        "n/a",
-        "#n/a",
-        "#nv",
-        "#n/d",
-        "null",
-        "(null)",
-        "\\n",
-        "<na>",
-    ),
-    *("nan", "(blank)", "(leer)", "#", "?"),
+    *("", "-", "--", "---", "–", "—", "n/a", "#n/a", "#nv", "#n/d", "null", "(null)", "\\n"),
+    *("<na>", "nan", "(blank)", "(leer)", "#", "?"),
 )
 MISSING_WORDS = (
     *NULL_MARKS,
@@ -84,6 +70,12 @@ def shown_texts(column: pa.ChunkedArray) -> list[str]:
     """A few cells as a person sees them."""
     distinct = Distinct.of(column)
     return list(distinct.spread(unmarked(distinct.texts)).to_pylist())
+
+
+def or_else(column: pa.ChunkedArray, fallback: pa.ChunkedArray) -> pa.ChunkedArray:
+    """As text, with each blank cell taken from the fallback."""
+    first, second = (each.spread(each.texts) for each in map(Distinct.of, (column, fallback)))
+    return pa.chunked_array([pc.if_else(is_among(first, NULL_MARKS), second, first)])
 
 
 def shown_rows(rows: Sequence[Sequence[str]]) -> list[list[str]]:
@@ -187,6 +179,19 @@ class Field:
     def numbers(self) -> NDArray[np.float64]:
         """With NaN for null."""
         return np.asarray(self.values.to_numpy(zero_copy_only=False), dtype=np.float64)
+
+    def day_numbers(self) -> Indices:
+        """Of dates: days since 1970, with 0 for null."""
+        return np.asarray(pc.fill_null(self.values.cast(pa.int32()), 0).to_numpy())
+
+    def days_later(self, days: int) -> "Field":
+        numbers = pc.add(self.values.cast(pa.int32()), pa.scalar(days, pa.int32()))
+        return replace(self, values=numbers.cast(pa.date32()))
+
+    def matches(self, pattern: str) -> Mask:
+        """Of a column with few distinct texts: the rows in which the pattern is found."""
+        found = [bool(re.search(pattern, text)) for text in self.values.dictionary.to_pylist()]
+        return np.array([*found, False])[codes_of(self.values)]
 
     def with_numbers(self, numbers: NDArray[np.float64]) -> "Field":
         return replace(self, values=pa.array(numbers, mask=np.isnan(numbers)))

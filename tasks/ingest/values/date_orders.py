@@ -137,7 +137,7 @@ def _are_months(cells: list[DatedCell], order: DateOrder, context: Context) -> b
     days = {day for cell in cells if (day := cell.triple.read(order))}
     if any(day.day != 1 for day in days):
         return False
-    if context.source.period:
-        return context.source.period in ("month", "quarter")
+    if context.period:
+        return context.period in ("month", "quarter")
     is_long_plan = context.table.versioning == "plan" and len(days) >= _MONTHS_IN_A_PLAN
     return is_long_plan or (len(days) >= 3 and len({day.year for day in days}) > 1)

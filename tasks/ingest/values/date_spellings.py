@@ -14,6 +14,7 @@ YEARS = range(1950, 2200)
 _SERIALS = range(20_000, 73_051)
 _SERIAL_ZERO = date(1899, 12, 30)
 _LAST_YEAR_OF_TWO_DIGITS = 69
+_DAY_MS = 86_400_000
 _LENGTHS: dict[Period, relativedelta] = {
     "day": relativedelta(days=1),
     "week": relativedelta(weeks=1),
@@ -48,6 +49,7 @@ _WEEKDAY = re.compile(
 _FILLER = re.compile(r"(?<=\d)(st|nd|rd|th|er)\b|\b(of|de|del)\b|(?<=\d) ?[гr]\.?$")
 _TRIPLE = re.compile(r"(\d{1,4}) ?([./ -]) ?(\d{1,2}) ?\2 ?(\d{1,4})\.?")
 _EAST_ASIAN = re.compile(r"(\d{4}) ?[年년] ?(\d{1,2}) ?[月월]份?(?: ?(\d{1,2}) ?[日일])?")
+_MONTH_AND_SHORT_YEAR = re.compile(r"(\d\d?)/([23]\d)")
 _YEAR = r"(?P<year>(?:19|2[01])\d\d)"
 _SHORT_YEAR = r"(?P<year>\d{4}|\d\d)"
 _WEEK = r"(?:w|wk|week|cw|kw)[ .]?(?P<number>\d{1,2})"
@@ -142,6 +144,9 @@ def spelling_of(text: str) -> Spelling | None:
     if found := _EAST_ASIAN.fullmatch(text):
         year, month, day = found.groups()
         return _span(_day(year, month, day)) if day else _labelled("month", year, int(month))
+    if found := _MONTH_AND_SHORT_YEAR.fullmatch(text):
+        start = _day(found[2], found[1], 1)
+        return Span(start, "month", has_short_year=True) if start else None
     for pattern in _NUMBERED:
         if found := pattern.fullmatch(text):
             return Numbered(found["year"], int(found["number"]))
@@ -154,6 +159,10 @@ def spelling_of(text: str) -> Spelling | None:
 def _digits_only(text: str) -> Spelling | None:
     if len(text) == 5 and int(text) in _SERIALS:
         return Span(_SERIAL_ZERO + timedelta(int(text)))
+    # Milliseconds since 1970, which is how pandas writes dates in JSON. Other times than midnight
+    # may be a local midnight, and so a day early.
+    if len(text) == 13 and int(text) % _DAY_MS == 0 and text < "5":
+        return Span(date(1970, 1, 1) + timedelta(milliseconds=int(text)))
     if len(text) in (8, 12, 14) and (day := _day(text[:4], text[4:6], text[6:8])):
         return Span(day)
     return Triple((text[:2], text[2:4], text[4:]), "") if len(text) == 8 else None

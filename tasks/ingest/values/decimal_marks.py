@@ -22,6 +22,7 @@ _MARKS: tuple[DecimalMark, ...] = (".", ",")
 # Up to this share of cells in another notation are typing slips; more make the column mixed.
 _SLIP_SHARE = 0.05
 _ROWS_OF_OTHER_COLUMNS = 2000
+_SEVERAL = 3
 _MONEY = r"[.,]\d\d$|\..*,|,.*\."
 
 
@@ -52,10 +53,7 @@ def read_numbers(
         mark, either = _decide(name, numbers, proven, around, context)
         if numbers.digits_match("[.,]").any():
             context.detected[f"numbers in {name}"] = MARK_NAMES[mark]
-        adds_up = name in ("quantity", "received_quantity", "open_quantity", "capacity")
-        fields[name] = numbers.read(
-            mark, either=either, blank_is_zero=around.blank_is_zero, adds_up=adds_up
-        )
+        fields[name] = numbers.read(name, mark, either=either, blank_is_zero=around.blank_is_zero)
     return fields
 
 
@@ -94,7 +92,7 @@ def _decide(
         return next(iter(elsewhere)), False
     index, text = numbers.distinct.first(numbers.ambiguous)
     cure = context.setting('decimal = "."', 'decimal = ","')
-    mark, certain = (None, False) if elsewhere else _by_habit(numbers, around)
+    mark, certain = (None, False) if elsewhere else _by_habit(name, numbers, around)
     if mark is None:
         raise UnreadableError(
             f"{quoted(text)} may have a decimal mark or a thousands mark, and nothing in the file "
@@ -156,7 +154,9 @@ def _marks_of_money(columns: Sequence[pa.ChunkedArray]) -> set[DecimalMark]:
     return marks
 
 
-def _by_habit(numbers: WrittenNumbers, around: Surroundings) -> tuple[DecimalMark | None, bool]:
+def _by_habit(
+    name: str, numbers: WrittenNumbers, around: Surroundings
+) -> tuple[DecimalMark | None, bool]:
     """The mark that ways of writing suggest, and whether that is beyond doubt."""
     has_points = (numbers.ambiguous & numbers.digits_match(r"\.")).any()
     if has_points and (numbers.ambiguous & numbers.digits_match(",")).any():
@@ -168,10 +168,20 @@ def _by_habit(numbers: WrittenNumbers, around: Surroundings) -> tuple[DecimalMar
     # Outside text files, a 1200 is a stored number, which has no notation.
     has_ungrouped = around.separator is not None and numbers.digits_match(r"^\d{4,}$").any()
     looks_grouped = ends_in_zero and has_small_whole and not has_ungrouped
-    if has_points and around.separator == "," and not around.has_dotted_dates:
+    as_thousands: DecimalMark = "," if has_points else "."
+    is_plain_csv = around.separator == "," and not around.has_dotted_dates
+    has_sign = (numbers.ambiguous & numbers.has_currency).any()
+    if has_points and is_plain_csv:
         return (None, False) if looks_grouped else (".", True)
-    if looks_grouped:
-        return ("," if has_points else "."), False
+    # Unlike the price of a unit, the cost of an order is never given to a tenth of a cent.
+    if has_sign and name == "order_cost":
+        return as_thousands, True
+    # A spreadsheet with decimal commas does write them in quotes between commas, but drops
+    # trailing zeros, and seldom has three decimals in cell after cell.
+    is_unlike_decimals = ends_in_zero or numbers.ambiguous.sum() >= _SEVERAL
+    is_unlike_decimals |= has_sign or name in ("order_cost", "capacity")
+    if looks_grouped or (is_plain_csv and is_unlike_decimals and not has_ungrouped):
+        return as_thousands, False
     if has_ungrouped and not ends_in_zero:
         return ("." if has_points else ","), False
     return None, False

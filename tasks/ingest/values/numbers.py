@@ -21,7 +21,7 @@ from yardplan.tasks.ingest.values.cells import (
 )
 
 MARK_NAMES: dict[DecimalMark, str] = {".": "decimal point", ",": "decimal comma"}
-_CURRENCY_BEFORE = r"[A-Z]{0,2}\p{Sc}|[A-Z]{3}|Rs\.?"
+_CURRENCY_BEFORE = r"[A-Z]{0,2}\p{Sc}|[A-Z]{3}|(?:Rs|S?Fr|kr)\.?"
 _NUMBER = (
     rf"^(?P<sign>[-+]?) ?(?P<before>{_CURRENCY_BEFORE}|) ?(?P<open>\(?) ?(?P<inner_sign>-?) ?"
     r"(?P<inner_before>\p{Sc}?)(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?[.,]?)(?P<exponent>[eE][-+]?\d+|)"
@@ -31,6 +31,10 @@ _BARE = r"^-?\d(?:[\d.,' ]*\d)?-?$"
 _PROVES_POINT = r"\.(\d{0,2}$|\d{4}|\d*[eE])|(\d{4}|^-?0?)\."
 _ROWS_SEARCHED_FOR_PROOF = 10_000
 _DASHES = ("", "-", "--", "–", "—")
+# These may not be merged over rows, as a price may.
+_ADDED_UP = ("quantity", "received_quantity", "open_quantity", "capacity")
+_UPPER_LIMITS = ("shelf_life_days", "max_order_quantity")
+_NO_LIMIT = ("unlimited", "no limit", "no expiry", "indefinite", "infinite", "inf", "∞")
 
 
 def _valid_digits(decimal: str, thousands: str) -> str:
@@ -88,7 +92,7 @@ class WrittenNumbers:
         self.distinct = Distinct.of(column)
         marked = pc.utf8_ltrim(self.distinct.texts, MERGED_COPY)
         self.is_stored = mask_of(pc.starts_with(marked, STORED_NUMBER))
-        self.texts = _in_ascii(unmarked(marked))
+        self.texts = _with_dashes_as_zeros(_in_ascii(unmarked(marked)))
         self._parts = _parts(self.texts)
         self._digits = self._parts["digits"]
 
@@ -121,23 +125,25 @@ class WrittenNumbers:
     def proving(self, mark: DecimalMark) -> Mask:
         return self.valid[mark] & ~self.valid["," if mark == "." else "."]
 
+    @property
+    def has_currency(self) -> Mask:
+        return matches(self.texts, r"[\p{Sc}円元원]|\b(USD|EUR|GBP|CHF|INR|Rs)\b")
+
     def digits_match(self, pattern: str) -> Mask:
         return matches(self._digits, pattern)
 
-    def read(self, mark: DecimalMark, *, either: bool, blank_is_zero: bool, adds_up: bool) -> Field:
-        """`either` also accepts texts that can only have the other mark.
-
-        Cells that add up (quantities) may not be merged over rows, as prices may.
-        """
+    def read(self, name: str, mark: DecimalMark, *, either: bool, blank_is_zero: bool) -> Field:
+        """`either` also accepts texts that can only have the other mark."""
         other: DecimalMark = "," if mark == "." else "."
         readable = self.valid[mark] | (self.valid[other] & either)
         by_comma = (self.valid[","] if mark == "," else self.proving(",")) & ~self.is_stored
         numbers = self._numbers(readable, by_comma)
-        merged = mask_of(pc.starts_with(self.distinct.texts, MERGED_COPY)) & adds_up
+        merged = mask_of(pc.starts_with(self.distinct.texts, MERGED_COPY)) & (name in _ADDED_UP)
         numbers[~readable | merged | ~np.isfinite(numbers)] = np.nan
         if blank_is_zero:
             numbers[is_among(self.texts, _DASHES)] = 0.0
-        missing = is_among(self.texts, MISSING_WORDS) & (not blank_is_zero)
+        blanks = (*MISSING_WORDS, *(_NO_LIMIT if name in _UPPER_LIMITS else ()))
+        missing = is_among(self.texts, blanks) & (not blank_is_zero)
         complaints = pc.case_when(
             pc.make_struct(merged, self.proving(other) & ~readable),
             "is merged over several rows. Give each row its own quantity.",
@@ -190,6 +196,15 @@ def _parts(texts: pa.Array) -> dict[str, pa.Array]:
         found = pc.fill_null(pc.struct_field(captured, name), "")
         parts[name] = pc.replace_with_mask(part, is_other, found)
     return parts
+
+
+def _with_dashes_as_zeros(texts: pa.Array) -> pa.Array:
+    """In 1.500,- and 1,500/- the dash is no cents, not a minus. `$ -` is an accountant's zero."""
+    if not matches(texts, r"[^\d]-").any():
+        return texts
+    texts = pc.replace_substring_regex(texts, r"(\d[.,])--?( ?\D*)$", r"\100\2")
+    texts = pc.replace_substring_regex(texts, r"(\d) ?/-$", r"\1")
+    return pc.replace_substring_regex(texts, r"^([A-Z]{0,2}\p{Sc} ?)-$|^- ?(\p{Sc})$", r"\10\2")
 
 
 def _in_ascii(texts: pa.Array) -> pa.Array:

@@ -142,6 +142,9 @@ def test_a_table_reads_back_equal_or_is_refused(table_name, data, dialect):
     else:
         # With commas between cells, 1.234 is byte for byte what a clean CSV holds.
         passes_for_clean = (dialect.separator, dialect.thousands) == (",", ".")
+        # There, "5,000" is five thousand far more often than five, and a warning says so.
+        if (dialect.separator, dialect.decimal) == (",", ","):
+            passes_for_clean |= bool(result.finding("decimal_mark_assumed"))
         assert result.of(*names) == expected or passes_for_clean
 
     told = {"decimal": dialect.decimal, "date_order": DATE_FORMATS[dialect.date_format]}

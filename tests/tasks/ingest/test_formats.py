@@ -8,6 +8,7 @@ import zipfile
 from datetime import date, datetime
 from decimal import Decimal
 
+import pandas as pd
 import pyarrow as pa
 import pytest
 import xlsxwriter
@@ -164,6 +165,7 @@ def test_what_is_no_table_is_refused(content, cause):
         ("cp932", ["鉄鉱石", "コークス"]),
         ("cp932", ["表ソ能"]),
         ("cp949", ["철광석", "석회석"]),
+        ("cp949", ["원료야드", "석탄야드"]),
     ],
 )
 def test_code_pages_are_told_from_a_word_or_two(encoding, names):
@@ -303,3 +305,33 @@ def test_mangled_text_is_read_or_refused_for_a_reason(name):
         else:
             cause = ""
         assert "damaged" not in cause, bytes(content)
+
+
+def test_rs_row_names_have_no_header():
+    assert read("yard_id\tcapacity\n1\t101\t50\n2\t102\t60\n", "yards")["capacity"] == [50, 60]
+
+
+def test_a_header_with_tabs_is_not_split_at_its_spaces():
+    error = refusal("Item\tDate\tSpare Quantity\nORE\t2027-03-01\t5")
+    assert '"Spare Quantity"' in str(error)
+
+
+@pytest.mark.parametrize(
+    "months",
+    [
+        pd.period_range("2027-01", periods=2, freq="M"),
+        pd.date_range("2027-01-01", periods=2, freq="MS", tz="Asia/Tokyo").tz_convert("UTC"),
+    ],
+)
+def test_months_as_pandas_stores_them(months):
+    frame = pd.DataFrame({"material_id": "ORE", "period_start": months, "quantity": 1})
+    assert read(frame.assign(raw=b"\xff").to_parquet())["period_end"] == [
+        "2027-01-31",
+        "2027-02-28",
+    ]
+
+
+def test_swiss_apostrophes_in_a_windows_code_page():
+    assert read("yard_id;capacity\nA;1’234’567.50".encode("cp1252"), "yards")["capacity"] == [
+        1234567.5
+    ]

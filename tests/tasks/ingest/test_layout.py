@@ -155,6 +155,8 @@ def test_a_misspelt_optional_column_is_pointed_out():
         *("Material,202701,202702", "Material,Januar 2027,Februar 2027", "Material,46388,46419"),
         *("Material,2027年1月,2027年2月", "Material,01.01.2027,01.02.2027", ",Jan 2027,Feb 2027"),
         *("Budget 2027\nMaterial,Jan,Feb", ",2027,\nMaterial,Jan,Feb", "Material,2027,\n,Jan,Feb"),
+        *("Material,01/27,02/27", "Material,X2027.01,X2027.02", "Material,Jan-27 A,Feb-27 (est.)"),
+        *("Material,Sum of Jan-27,Sum of Feb-27*", "FY2027\nMaterial,Jan,Feb"),
     ],
 )
 def test_months_across_the_top(top):
@@ -196,8 +198,9 @@ def test_a_delivery_date_may_be_only_a_promise():
     assert result.finding("column_assumed").severity == "warning"
 
 
-def test_months_run_into_the_next_year():
-    result = read("Plan from 2026\nMaterial,Dec,Jan\nORE,1,2")
+@pytest.mark.parametrize("title", ["Plan from 2026", "FY 2026/27"])
+def test_months_run_into_the_next_year(title):
+    result = read(f"{title}\nMaterial,Dec,Jan\nORE,1,2")
     assert result["period_start"] == ["2026-12-01", "2027-01-01"]
 
 
@@ -216,6 +219,13 @@ def test_months_not_yet_filled_in_are_not_zeros():
         ("Material,2027-01,2027-01\nORE,1,2", "both stand for"),
         ("Material,2027-01,2027-02\nORE,1,2\nMaterial,2028-01,2028-02\nORE,3,4", "second table"),
         ("Material,Jan 04,Jan 11,Jan 18\nORE,1,2,3", "Jan 04"),
+        ("Material,Nov 13,Nov 14,Nov 15\nORE,1,2,3", "Nov 13"),
+        ("Material,27-Jan,27-Feb\nA,10,20", "need a year"),
+        ("Material,Jan,Feb\nA,26,26", "need a year"),
+        ("FY2027\nMaterial,Dec,Jan\nORE,1,2", "need a year"),
+        ("Material,2027-01\nORE,1\n\nSpend\nMaterial,2027-01\nORE,90", "second table"),
+        ("2027\nMaterial,Jan\nORE,1\n\nPlan 2028\nMaterial,Jan\nORE,2", "second table"),
+        ("Material,2027-01,,2027-02,\n,East,West,East,West\nORE,1,2,3,4", "which is the quantity"),
     ],
 )
 def test_doubtful_periods_across_the_top_are_refused(text, cause):
@@ -230,3 +240,84 @@ def test_a_merged_id_holds_for_its_rows_but_a_merged_quantity_does_not():
     result = read(saved(book))
     assert result.of("material_id", "quantity") == [("ORE", 1), ("ORE", None)]
     assert "merged" in result["problem"][1]
+
+
+def test_bare_months_take_their_year_from_the_sheets_name_or_a_year_column():
+    sheet = xlsx(**{"2027": [["Material", *range(1, 13)], ["ORE", *[5] * 12]]})
+    assert read(sheet).of("period_start", "period_end")[:2] == MONTHS
+    result = read("Material,Year,Jan,Feb\nORE,2027,1,2\nORE,2028,3,4")
+    assert result["period_end"] == ["2027-01-31", "2027-02-28", "2028-01-31", "2028-02-29"]
+    assert not result.findings
+
+
+def test_what_stands_beside_the_months_for_comparison_is_not_planned():
+    result = read("Plan 2027\nMaterial,Jan,Feb,Year\nORE,1,2,3\n,0,0,0\nAll,1,2,3")
+    assert result.of("period_start", "period_end") == MONTHS
+    assert read("Material,2026 Actual,2027-01,2027-02\nORE,9,1,2")["quantity"] == [1, 2]
+
+
+def test_october_stored_as_a_number_is_not_january():
+    result = read(xlsx(Plan=[["Material", 2027.09, 2027.10], ["ORE", 1, 2]]))
+    assert result["period_start"] == ["2027-09-01", "2027-10-01"]
+
+
+@pytest.mark.parametrize(("table", "expected"), [("demand_plan", [2, 4]), ("consumption", [1, 3])])
+def test_plan_and_actual_under_each_month(table, expected):
+    text = "Material,2026-01,,2026-02,\n,Actual,Plan,Actual,Plan\nORE,1,2,3,4"
+    assert read(text, table)["quantity"] == expected
+
+
+def test_a_name_that_spans_the_names_below_it():
+    text = "Material,Yard group,Cost,,Order quantity,\n,,Order,Holding,Min,Max\nORE,A,9,2,5,50"
+    names = ("order_cost", "holding_cost_per_year", "min_order_quantity", "max_order_quantity")
+    assert read(text, "materials").of(*names) == [(9, 2, 5, 50)]
+
+
+def test_a_pivot_table_names_each_material_once():
+    text = "Material,Month,Sum of Qty\nORE,2027-01,1\n,2027-02,2\nCOAL,2027-01,3\n,2027-02,4\n"
+    assert read(text)["material_id"] == ["ORE", "ORE", "COAL", "COAL"]
+    assert read(text + ",2027-02,5")["material_id"] == ["ORE", None, "COAL", None, None]
+
+
+@pytest.mark.parametrize(
+    "top", ["Warehouse stocks on 18.12.2026", "Printed 20.12.2026\nAs of December 18, 2026"]
+)
+def test_a_stock_list_takes_its_date_from_its_title(top):
+    result = read(f"{top}\nMaterial;Unrestricted\nORE;5\nCOAL;6\n;11", "stock")
+    assert result.of("counted_on", "quantity") == [("2026-12-18", 5), ("2026-12-18", 6)]
+
+
+def test_two_dates_in_a_title_date_no_stock():
+    error = refusal("01.12.2026 to 18.12.2026\nMaterial;Unrestricted\nORE;5", "stock")
+    assert error.column == "counted_on"
+
+
+def test_units_are_found_under_any_name_but_that_of_a_weight():
+    text = "Material,Date,Qty,{}\nORE,2026-11-03,500,KG"
+    assert read(text.format("Meas."), "consumption")["unit"] == ["kg"]
+    assert read(text.format("Weight unit"), "consumption")["unit"] == [None]
+
+
+def test_a_schedule_line_has_its_own_quantity_and_the_best_date_that_it_has():
+    text = (
+        "PO,Item,Need by date,Promised date,Order quantity,Scheduled qty\n"
+        "45,ORE,2027-01-10,2027-01-15,50,20\n45,ORE,2027-02-10,,50,30"
+    )
+    result = read(text, "open_orders")
+    assert result.of("due_on", "quantity") == [("2027-01-15", 20), ("2027-02-10", 30)]
+
+
+def test_an_order_that_was_closed_short_has_nothing_open():
+    text = "PO,Item,Due,Qty,Received,Open qty\n1,ORE,2027-01-15,100,30,0\n2,ORE,2027-01-15,9,2,7"
+    assert read(text, "open_orders")["received_quantity"] == [100, 2]
+
+
+def test_a_column_that_hints_at_one_of_ours_is_pointed_out():
+    text = "PO,Item,Due,Qty,Tonnes received so far\n1,ORE,2027-01-15,100,30"
+    assert read(text, "open_orders").finding("column_not_used").column == "received_quantity"
+    assert not read(text, "open_orders", columns={"received_quantity": ""}).findings
+
+
+def test_a_goods_receipts_document_date_is_not_the_orders():
+    text = "Material;MvT;Document Date;Posting Date\nORE;101;13.11.2026;14.11.2026"
+    assert read(text, "lead_times").finding("column_assumed").column == "ordered_on"

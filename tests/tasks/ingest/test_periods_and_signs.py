@@ -112,3 +112,44 @@ def test_movement_types_tell_receipts_and_unsigned_reversals():
     result = read(booked("10;261", "4;262", "900;101", "5;311", extra=";MvT"), "consumption")
     assert result["quantity"] == [10, -4]
     assert "101, 311" in result.finding("movements_left_out").message
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "last_period"),
+    [
+        ("Week", ["202701", "202702"], ("2027-01-11", "2027-01-17")),
+        ("Quarter", ["2027-1", "2027-2"], ("2027-04-01", "2027-06-30")),
+        ("Month", ["1/1/2027", "2/1/2027"], ("2027-02-01", "2027-02-28")),
+        ("Week starting", ["2026-11-09"], ("2026-11-09", "2026-11-15")),
+        ("Week ending", ["2026-11-15"], ("2026-11-09", "2026-11-15")),
+    ],
+)
+def test_the_header_may_name_the_period(header, cells, last_period):
+    text = dated(*cells).replace("period_start", header)
+    assert read(text, "consumption").of("period_start", "period_end")[-1] == last_period
+
+
+def test_weeks_across_the_top_by_their_last_days():
+    assert read("Material,W/E 15/11/2026\nORE,1")["period_start"] == ["2026-11-09"]
+
+
+@pytest.mark.parametrize(
+    ("bounds", "end"),
+    [
+        ("2027-01-01,2027-02-01", "2027-01-31"),
+        ("2027-01-04,2027-01-11", "2027-01-10"),
+        ("2027-01-01,2027-01-01", "2027-01-01"),
+        ("2027-01-26,2027-02-01", "2027-02-01"),
+    ],
+)
+def test_a_month_or_week_does_not_include_the_first_day_of_the_next(bounds, end):
+    assert read(f"material_id,from,to,quantity\nORE,{bounds},1")["period_end"] == [end]
+
+
+def test_months_in_utc_do_not_slip_into_the_month_before():
+    result = read(dated("2026-12-31T23:00:00Z", "2027-01-31T23:00:00Z"))
+    assert result["period_start"] == ["2027-01-01", "2027-02-01"]
+
+
+def test_months_that_excel_made_days_of_are_pointed_out():
+    assert "Jan-27" in read(dated("2026-01-27", "2026-02-27")).finding("period_assumed").message

@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from tests.tasks.ingest.support import PLAN, read, refusal, xlsx
+from tests.tasks.ingest.support import PLAN, read, refusal, saved, workbook, xlsx
 
 ORDERS = "material_id;ordered_on;received_on\n"
 MASTER = "material_id;yard_group;order_cost;unit_cost"
@@ -90,9 +90,45 @@ def test_a_guess_from_habits_of_writing_is_reported(cells, expected):
     assert result.finding("decimal_mark_assumed").severity == "warning"
 
 
-def test_commas_between_cells_say_nothing_of_commas_within():
-    assert refusal(quantities("48,200", separator=",")).code == "ambiguous_number"
-    assert read(quantities("48,200", "950", separator=","))["quantity"] == [48_200, 950]
+@pytest.mark.parametrize(
+    ("cells", "expected"),
+    [(["48,200"], [48_200]), (["12,345", "11,872", "13,009"], [12_345, 11_872, 13_009])],
+)
+def test_quoted_commas_in_a_plain_csv_are_thousands_with_a_warning(cells, expected):
+    result = read(quantities(*cells, separator=","))
+    assert result["quantity"] == expected
+    assert result.finding("decimal_mark_assumed").severity == "warning"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        quantities("1,234", "950", separator=","),
+        quantities("48,200", "1200", separator=","),
+        quantities("48,200", separator=",", day="01.03.2027"),
+        quantities("48,200", separator="\t"),
+    ],
+)
+def test_quoted_commas_that_may_well_be_decimal_are_refused(text):
+    assert refusal(text).code == "ambiguous_number"
+
+
+@pytest.mark.parametrize(
+    ("cell", "expected"),
+    [
+        *(("$190,000", 190_000), ("1.500 €", 1500), ("1.500,- €", 1500), ("Fr. 1'500.–", 1500)),
+        *(("Rs. 1,50,000/-", 150_000), ("R$ -", 0)),
+    ],
+)
+def test_money_as_accountants_write_it(cell, expected):
+    result = read(f"{MASTER}\nORE;A;{cell};2", "materials")
+    assert (result["order_cost"], result.findings) == ([expected], [])
+
+
+def test_several_currencies_are_pointed_out():
+    text = f"{MASTER};Currency\nORE;A;$1;2;USD\nCOAL;A;1;2;"
+    assert not read(text + "USD", "materials").findings
+    assert "JPY, USD" in read(text + "JPY", "materials").finding("mixed_currencies").message
 
 
 def test_thousands_typed_as_text_among_a_workbooks_numbers():
@@ -122,6 +158,8 @@ def test_a_workbooks_own_numbers_ignore_the_decimal_setting():
         *("23. November 2026", "23 de noviembre de 2026", "23 ноября 2026 г.", "2026年11月23日"),
         *("2026. 11. 23.", "46349", "46349,75", "2026-11-23T23:30:00-05:00", "20261123.0"),
         *("11/23/2026 11:59:00 PM", "23.11.2026 00:00", "2026-11-23 08:00:00.123 UTC", "26/11/23"),
+        *("23-NOV-26 01.30.00.000000 PM", "2026-11-23-13.30.00.000000", "1795392000000"),
+        "Mon Nov 23 2026 00:00:00 GMT+0100 (Central European Standard Time)",
     ],
 )
 def test_spellings_of_one_date(cell):
@@ -138,7 +176,9 @@ def test_a_cell_that_is_no_date_costs_only_its_value(cell):
     assert cell in result["problem"][1]
 
 
-@pytest.mark.parametrize("cell", ["00.00.0000", "00000000", "open", "31.12.9999", "1900-01-00"])
+@pytest.mark.parametrize(
+    "cell", ["00.00.0000", "00000000", "open", "31.12.9999", "1900-01-00", "1/1/1753", "False"]
+)
 def test_placeholders_leave_an_order_open(cell):
     result = read(f"{ORDERS}ORE;2026-11-23;{cell}", "lead_times")
     assert result.of("received_on", "problem") == [(None, None)]
@@ -230,6 +270,10 @@ def test_units_are_spelt_our_way_and_not_converted():
         "material_id;period_start;Demand in kilograms",
         "material_id;period_start;quantity\n;;kg",
         "material_id;period_start;quantity\n[-];[date];[kg]",
+        "Material (kg);period_start;quantity",
+        "material_id;period_start;Quantity (kg/month)",
+        "material_id;period_start;Kg",
+        "単位：kg\nmaterial_id;period_start;quantity",
         "All figures in kg\n\nmaterial_id;period_start;quantity",
     ],
 )
@@ -242,6 +286,10 @@ def test_a_unit_above_the_quantities_counts(top):
     [
         "material_id;period_start;Quantity (t/day)",
         "material_id;period_start;Quantity (bushels)",
+        *(
+            f"{title}\nmaterial_id;period_start;quantity"
+            for title in ("In tonnes per day", "Cumulative use", "Plan (1,000 t)", "План, тыс. т")
+        ),
         "Demand in '000 tonnes\nmaterial_id;period_start;quantity",
     ],
 )
@@ -262,7 +310,7 @@ def test_measures_of_master_data():
     ]
 
 
-@pytest.mark.parametrize("header", ["Holding cost (%)", "Holding cost (kEUR)"])
+@pytest.mark.parametrize("header", ["Holding cost (%)", "Holding cost (kEUR)", "Holding cost (k$)"])
 def test_a_measure_that_cannot_be_converted_is_refused(header):
     text = f"material_id;yard_group;order_cost;{header}\nORE;A;1;20"
     assert refusal(text, "materials").column == "holding_cost_per_year"
@@ -274,6 +322,54 @@ def test_a_risk_in_per_cent_is_not_divided_twice():
     text = f"{MASTER};Demand risk (%)\nORE;A;1;2;"
     assert read(text + "5", "materials")["demand_risk"] == [0.05]
     assert refusal(text + "0,05", "materials").column == "demand_risk"
+
+
+@pytest.mark.parametrize(("header", "cell"), [("Holding cost (%)", "20"), ("Holding cost", "20%")])
+def test_a_holding_cost_in_per_cent_is_a_share_of_the_price(header, cell):
+    result = read(f"{MASTER};{header}\nORE;A;1;50;{cell}", "materials")
+    assert result["holding_cost_per_year"] == [10]
+
+
+def test_a_workbooks_per_cent_is_read_as_shown():
+    book = workbook(Sheet1=[[*MASTER.split(";"), "Holding cost", "Demand risk (%)"]])
+    book.active.append(["ORE", "A", 1, 50, 0.2, 0.005])
+    book.active["E2"].number_format, book.active["F2"].number_format = "0%", "0.0%"
+    result = read(saved(book), "materials")
+    assert result.of("holding_cost_per_year", "demand_risk") == [(10, 0.005)]
+
+
+def test_a_price_by_another_unit_is_converted():
+    assert read(f"{MASTER};Price UoM\nORE;A;1;0,5;KG", "materials")["unit_cost"] == [500]
+
+
+def test_an_unlimited_shelf_life_is_none():
+    result = read(f"{MASTER};Shelf life\nORE;A;1;2;unlimited", "materials")
+    assert result.of("shelf_life_days", "problem") == [(None, None)]
+
+
+def test_capacities_in_a_multiple_of_tonnes_are_refused():
+    text = "Yard,Capacity,Unit\nNorth,120,kt"
+    assert refusal(text, "yards").code == "unknown_unit"
+    assert read(text, "yards", columns={"unit": ""})["capacity"] == [120]
+
+
+@pytest.mark.parametrize(
+    ("note", "unit"), [("* All figures in kg", "kg"), ("Lime comes in 25 kg bags", None)]
+)
+def test_a_footnote_gives_the_unit_only_if_it_speaks_of_all_figures(note, unit):
+    assert read(f"Material;2027-01\nORE;5\n\n{note}")["unit"] == [unit]
+
+
+def test_a_sheets_name_may_give_the_unit():
+    assert read(xlsx(**{"Needs (kg)": [["Material", "2027-01"], ["ORE", 5]]}))["unit"] == ["kg"]
+
+
+def test_a_section_in_another_unit_is_refused():
+    assert "Alloys (kg)" in str(refusal("Material;2027-01\nORE;5\nAlloys (kg)\nFEMN;900"))
+
+
+def test_a_title_in_money_is_pointed_out():
+    assert read("Budget (USD)\nMaterial;2027-01\nORE;5").finding("unit_in_title")
 
 
 def test_a_price_is_divided_by_its_price_unit():

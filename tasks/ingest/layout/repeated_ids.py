@@ -1,0 +1,66 @@
+"""A material on several rows: named on the first only, or listed again for something else."""
+
+import re
+
+import numpy as np
+
+from yardplan.tasks.ingest.context import Context, UnreadableError, quoted
+from yardplan.tasks.ingest.layout.other_rows import OtherRows
+from yardplan.tasks.ingest.layout.titles import YEAR
+from yardplan.tasks.ingest.values.cells import Field, RowOf, codes_of
+
+_OTHER_FIGURES = re.compile(r"(?i)\b(cost|spend|value|price|stock|actual|budget|usd|eur)s?\b|[$€£]")
+
+
+def with_ids_filled_down(fields: dict[str, Field], context: Context) -> Field:
+    """A pivot table names each material once, beside the first of its periods.
+
+    Only that very shape is filled in: anywhere else, a blank id has been lost.
+    """
+    ids, starts = fields["material_id"], fields["period_start"]
+    if not ids.values.null_count:
+        return ids
+    dated = np.flatnonzero(~starts.is_null)
+    is_blank = ids.is_blank[dated]
+    named = codes_of(ids.values)[dated[~is_blank]]
+    is_pivot = (
+        is_blank.sum() >= max(len(named), 2)
+        and not is_blank[0]
+        and len(np.unique(named)) == len(named)
+        and (np.diff(starts.day_numbers()[dated]) > 0)[is_blank[1:]].all()
+    )
+    if not is_pivot:
+        return ids
+    sources = np.arange(len(ids.values))
+    sources[dated] = np.maximum.accumulate(np.where(is_blank, 0, dated))
+    message = f"{is_blank.sum():,} rows without an id were given that of the row above."
+    context.note("info", "ids_filled_down", message, column="material_id")
+    return ids.take(sources)
+
+
+def note_repeated_ids(
+    fields: dict[str, Field], others: OtherRows, row_of: RowOf, context: Context
+) -> None:
+    """With periods across the top, a material's second row is often its stock or its cost."""
+    ids, rows = fields["material_id"], np.flatnonzero(others.is_data)
+    keys = [codes_of(field.values)[rows] for field in (ids, fields.get("year")) if field]
+    is_repeat = ~ids.is_null[rows]
+    is_repeat[np.unique(keys, axis=1, return_index=True)[1]] = False
+    if not is_repeat.any():
+        return
+    index = int(rows[is_repeat.argmax()])
+    for at, heading in others.notes().items():
+        if at < index and (YEAR.search(heading) or _OTHER_FIGURES.search(heading)):
+            raise UnreadableError(
+                f"Materials are listed again under {quoted(heading)}, which seems to be a second "
+                "table. Give each table a file or a sheet of its own.",
+                row=row_of(at),
+            )
+    context.note(
+        "warning",
+        "material_on_several_rows",
+        f"{is_repeat.sum():,} rows repeat a material, such as "
+        f"{quoted(ids.values[index].as_py())}; their quantities are added up. Remove any that "
+        "hold something else, such as actuals or another version.",
+        row=row_of(index),
+    )
