@@ -20,6 +20,7 @@ from yardplan.tasks.validate.loads import Load
 from yardplan.tasks.validate.master import Master
 from yardplan.tasks.validate.plans.doubts import find_doubts, hold_groups
 from yardplan.tasks.validate.plans.overlay import Overlay, overlay
+from yardplan.tasks.validate.plans.repeats import report_repeats
 from yardplan.tasks.validate.plans.review import Review
 from yardplan.tasks.validate.plans.versions import (
     MOST_UNTHINNED,
@@ -62,8 +63,9 @@ def read_plans(
     _report_rows(staging, master, resolved, withdrawn)
 
     plan = resolved.laid.plan
-    if len(plan.between(*_horizon(staging))):
+    if len(within_horizon := plan.between(*_horizon(staging))):
         Review(staging, master, resolved.versions, resolved.laid, consumption).report()
+        report_repeats(staging, master, resolved.versions, within_horizon)
     elif needs_plan and not _has_rows(staging, withdrawn):
         snapshots.stop_for_missing(staging, DEMAND_PLAN)
     elif needs_plan and not master.groups <= set(staging.report.held_groups()):

@@ -132,6 +132,17 @@ def test_overlapping_periods_of_one_plan_add_up_with_a_warning(plant):
     assert named(inputs, "periods_overlap") == ["COAL"]
 
 
+def test_equal_rows_add_up_with_a_warning_until_a_newer_plan_replaces_them(plant):
+    march = "COAL,2025-03-01,2025-03-31,310"
+    april = "COAL,2025-04-01,2025-04-30,300"
+    plant.write("demand_plan.csv", PERIODS, march, april, march, "COAL,2025-04-01,2025-04-30,30")
+    inputs = plant.read()
+    assert demand_on(inputs, "COAL", "2025-03-10") == 20
+    assert [(one.material_id, one.row) for one in found(inputs, "demand_repeated")] == [("COAL", 4)]
+    plant.write("demand_plan_2.csv", PERIODS, march)
+    assert not found(plant.read(), "demand_repeated")
+
+
 def test_overwritten_content_leaves_the_future_but_stays_in_the_past(plant):
     plant.load()
     plant.write("demand_plan.csv", PERIODS, whole_year("COAL", 12), whole_year("LIME", 2000))
