@@ -1,4 +1,4 @@
-"""Turns lists of goods movements into consumption: use is positive, and reversals negative."""
+"""Signs the quantities of goods movements: use and receipts are positive, reversals negative."""
 
 import numpy as np
 
@@ -34,6 +34,15 @@ def with_use_positive(fields: dict[str, Field], context: Context) -> None:
             f"as use, and positive ones as reversals. If that is wrong, set {cure}.",
             column="quantity",
         )
+
+
+def with_receipts_reversed(fields: dict[str, Field]) -> None:
+    """SAP's tables hold the reversal of a receipt, or a return, without its minus."""
+    if "movement_type" in fields and "quantity" in fields:
+        numbers = fields["quantity"].numbers()
+        is_reversal = fields["movement_type"].matches("^(102|122)$")
+        signed = np.where(is_reversal, -np.abs(numbers), numbers)
+        fields["quantity"] = fields["quantity"].with_numbers(signed)
 
 
 def _marked_reversals(fields: dict[str, Field]) -> Mask:

@@ -38,7 +38,7 @@ def with_periods(fields: dict[str, Field], context: Context) -> Period | None:
     if not days:
         return None
     if end is None:
-        period = context.period or _infer(days, fields, context)
+        period = _named_period(days, context) or _infer(days, fields, context)
         first, last = _bounds(fields, days, period, context)
         fields["period_start"], fields["period_end"] = Field(first, start.problems), Field(last)
         return period
@@ -47,13 +47,22 @@ def with_periods(fields: dict[str, Field], context: Context) -> Period | None:
     if not is_open.any():
         return _usual_period(start, end)
     try:
-        period = context.period or _infer(days, fields, context)
+        period = _named_period(days, context) or _infer(days, fields, context)
     except UnreadableError as error:
         fields["period_end"] = end.refusing(text_where(is_open, f"The cell is blank. {error}"))
         return None
     first, last = _bounds(fields, days, period, context)
     fields["period_start"] = Field(pc.if_else(is_open, first, start.values), start.problems)
     fields["period_end"] = Field(pc.if_else(is_open, last, end.values), end.problems)
+    return period
+
+
+def _named_period(days: list[date], context: Context) -> Period | None:
+    """The setting's, or the header's unless the dates lie closer than that."""
+    period = context.period
+    if period and not context.source.period:
+        firsts = set(map(_first_day_rule(days, period), days))
+        return period if len(firsts) == len(days) else None
     return period
 
 

@@ -14,7 +14,7 @@ from yardplan.units import canonical_unit, is_known_unit
 
 _IN_THOUSANDS = re.compile(
     r"(?i)(?<!\d)['’]000|(?<![\d.,])000['’]?s\b|\bin (thousands?|millions?|lakhs?|tsd)\b|"
-    r"(\bin |\bx ?|[×(\[])1[.,]?000\b|\bkmt\b|万吨|万トン|тыс\.|"
+    r"(\bin |\bx ?|×)1[.,]?000\b|[(\[]1[.,]?000 ?[a-z]|\bkmt\b|万吨|万トン|тыс\.|"
     r"(?<![\d.,])\b(000|thousand|million|mio\.?|tsd\.?|lakh) ?(metric )?(m?t|tonnes|tons|kg)\b"
 )
 _UNITS_OF_TITLES = ("t", "kg", "kt", "lb", "ton", "Mt")
@@ -29,8 +29,10 @@ _NOTE_ON_UNITS = re.compile(
     r"(?i)\W*(notes?:? )?(all )?((figures|quantities|values|volumes)( are)? in|units?:|in) "
 )
 _RATE = re.compile(r"(?i)(\w+)(?: ?/ ?| per )(d|day|wk|week|mo|month|quarter|a|yr|year|annum)\b")
+# As in kg/t of hot metal.
+_RATIO = re.compile(r"(?i)\w+(/| per )(t|thm|tonne|ton|kg)\b")
 _PERIODS: dict[str, Period] = {"d": "day", "w": "week", "m": "month", "q": "quarter"}
-_IN_MONEY = re.compile(r"(?i)(\bin |\()(usd|eur|gbp|[$€£])(\)|$)")
+_IN_MONEY = re.compile(r"(?i)^(?!.*price).*(\bin |\()(usd|eur|gbp|[$€£])(\)|$)")
 
 
 def _period_of(rate: re.Match[str]) -> Period:
@@ -60,7 +62,9 @@ def unit_in_header(remark: str, header: str, period: Period | None, context: Con
 def _units_in(lines: list[str]) -> dict[str, str]:
     """Each unit of mass that the lines name, with its line."""
     found = (
-        (match[1] or match[2], line) for line in lines for match in _UNIT_IN_TITLE.finditer(line)
+        (match[1] or match[2], line)
+        for line in lines
+        for match in _UNIT_IN_TITLE.finditer(_RATIO.sub("", line))
     )
     spelt = {canonical_unit(word): line for word, line in found}
     return {unit: line for unit, line in spelt.items() if unit in _UNITS_OF_TITLES}

@@ -11,7 +11,7 @@ from yardplan.tasks.ingest.context import Context
 from yardplan.tasks.ingest.formats.sheet import Sheet
 from yardplan.tasks.ingest.layout.header import Header
 from yardplan.tasks.ingest.layout.rows import Rows, read_rows
-from yardplan.tasks.ingest.movements import with_use_positive
+from yardplan.tasks.ingest.movements import with_receipts_reversed, with_use_positive
 from yardplan.tasks.ingest.periods import with_periods
 from yardplan.tasks.ingest.selection import rows_that_count
 from yardplan.tasks.ingest.values.cells import Field, first_text, text_where
@@ -43,6 +43,8 @@ def read_table(sheet: Sheet, header: Header, context: Context) -> Reading:
         _resolve_master_data(rows, context)
     if context.table.name == "consumption":
         with_use_positive(fields, context)
+    elif context.table.name == "lead_times":
+        with_receipts_reversed(fields)
     return Reading(context, sheet.name or None, _as_table(rows, context), period)
 
 

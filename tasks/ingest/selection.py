@@ -47,7 +47,7 @@ def _to_ignore(name: str, context: Context) -> str:
 
 def _other_movements(fields: dict[str, Field], context: Context) -> Mask:
     types = fields.get("movement_type")
-    if types is None:
+    if types is None or context.table.name != "consumption":
         return np.zeros(0, dtype=bool)
     others = types.matches(_SAP_NOT_USE)
     # A list of nothing but transfers to the plant was chosen as its record of use.

@@ -19,7 +19,7 @@ HELPER_COLUMNS: dict[str, dict[str, Kind]] = {
     "materials": {"price_unit": "number", "price_uom": "text", "currency": "text"},
     "yards": {"unit": "text"},
     "demand_plan": {"year": "text", "version": "text"},
-    "lead_times": _ORDER_STATES,
+    "lead_times": {"movement_type": "text", **_ORDER_STATES},
     "consumption": dict.fromkeys(("year", "version", "movement_type", "debit_credit"), "text"),
     "stock": {},
     "open_orders": {"open_quantity": "number", **_ORDER_STATES},

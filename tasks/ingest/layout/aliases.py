@@ -65,6 +65,8 @@ _SHARED = {
     "yard_group": "storage group, yard pool, group, yard",
     "year": "calendar year, jahr",
     "version": "key figure, scenario, plan version, forecast version, vs",
+    "movement_type": "mvt, mvt type, goods movement type, bwart, bewegungsart, bwa, "
+    "transaction type, entry type",
     "status": "line status, item status, po status, order status, purchase order status",
     "deleted": "deletion indicator, deletion ind, loekz, cancel flag, cancelled, canceled",
     "delivery_completed": "delivery completed indicator, delivery compl, dci, elikz, closed",
@@ -127,8 +129,6 @@ _BY_TABLE = {
         "used quantity, issued quantity, quantity issued, issue quantity, actual consumption, "
         f"consumption, usage, consumed, used, {_QUANTITY}, verbrauch, {_BASE_QUANTITY}, "
         f"{ENTRY_QUANTITY}, out quantity, issues, actual quantity, actual",
-        "movement_type": "mvt, mvt type, goods movement type, bwart, bewegungsart, bwa, "
-        "transaction type, entry type",
         "debit_credit": "debit/credit ind, debit/credit indicator, d/c, shkzg",
     },
     "stock": {

@@ -14,9 +14,10 @@ from yardplan.tasks.ingest.layout.aliases import (
 )
 from yardplan.tasks.ingest.layout.header import GIVEN_BY_PERIODS, Header, Match
 
+_FIRST_TWIN_SERVES = ("name", "currency", "status")
 # Words in the key of a header that hint at a column whose loss would change the plan.
 _HINTS = {
-    "received_quantity": "(rec[ei]*v|delivered|outstanding|remain|balance)(?!.*(date|by|on)$)",
+    "received_quantity": "(receive|recv|delivered|outstanding|remain|balance)(?!.*(date|by|on)$)",
     "shelf_life_days": "shelf",
     "lead_time_days": "leadtime",
     "min_order_quantity": "min.*(order|lot)",
@@ -60,7 +61,7 @@ def _refuse_twins(
         if other.rank != best.rank or bool(other.remark) != bool(best.remark):
             continue
         first, second = best.position, other.position
-        if name in ("name", "currency") or (
+        if name in _FIRST_TWIN_SERVES or (
             rows and all(row[first : first + 1] == row[second : second + 1] for row in rows)
         ):
             continue

@@ -16,9 +16,10 @@ _SAMPLES = 10
 _ROWS_IN_A_SAMPLE = 100
 # More distinct texts than this are names or remarks.
 _MOST_KINDS = 20
-_UNIT_OF_SOMETHING_ELSE = re.compile(r"(?i)weight|volume|price|purch|sales")
+_UNIT_OF_SOMETHING_ELSE = re.compile(r"(?i)weight|volume|price|purch|sales|order|pack|size|alt")
 _KIND_OF_FIGURE = re.compile(
-    r"(?i)(\w+ )?(plan|planned|actuals?|forecast|budget|demand|consumption|stock|inventory|"
+    r"(?i)((total|opening|closing|ending|projected|planned|actual) )?"
+    r"(plan|planned|actuals?|forecast|budget|demand|consumption|stock|inventory|"
     r"receipts|purchases|cost|spend|value|price|quantity|qty|variance)"
 )
 

@@ -21,6 +21,7 @@ _TAIL_START = re.compile(r"[\s_,]+(?:in[\s_]+)?|(?=/)", re.IGNORECASE)
 _PIVOTED = re.compile(r"(?i)^sum of ")
 _FIGURE = re.compile(r"(?!20\d\d$)\W*\d[\d.,' -]*")
 _LONGEST_HEADER = 100
+_SEVERAL_PERIODS = 3
 GIVEN_BY_PERIODS = ("period_start", "period_end", "quantity")
 # The rank of a header that the `columns` setting names.
 _BY_SETTING = -1
@@ -73,7 +74,10 @@ def best_header(head: list[list[str]], context: Context, sheet_name: str = "") -
             if header.fit > best.fit:
                 best = header
         # Dates beside "Material" may be a title, or years above a line of months.
-        if not best.missing and (not best.periods or index > best.index + 3):
+        # A column's name on two lines outranks a date in the title.
+        is_dated_by_title = context.table.name == "stock" and "counted_on" not in best.matches
+        lines_to_wait = 4 if best.periods else int(is_dated_by_title)
+        if not best.missing and index >= best.index + lines_to_wait:
             break
     return _with_blank_corner(rows, context) or best if best.missing else best
 
@@ -130,11 +134,14 @@ def _header(index: int, cells: list[str], above: list[list[str]], context: Conte
     if "counted_on" in required and "material_id" in present and date_in_titles(above):
         present.add("counted_on")
     periods = {}
-    is_long = present >= {"period_start", "quantity"}
-    if "period_start" in required and "material_id" in present and not is_long:
+    if "period_start" in required and "material_id" in present:
         taken = {found[0].position for found in matches.values()}
         year_position = matches["year"][0].position if "year" in matches else None
         periods = period_labels(cells, above, taken, year_position)
+    # Beside several months, a date and a quantity are a remark and their total.
+    is_wide = sum(not label.isdigit() for label in periods.values()) >= _SEVERAL_PERIODS
+    if present >= {"period_start", "quantity"} and not is_wide:
+        periods = {}
     if periods:
         matches = {name: matches[name] for name in matches.keys() - set(GIVEN_BY_PERIODS)}
         present |= {"period_start", "quantity"}

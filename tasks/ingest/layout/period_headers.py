@@ -18,6 +18,7 @@ from yardplan.tasks.ingest.values.date_spellings import month_number, simplified
 from yardplan.tasks.ingest.values.dates import read_dates, without_time
 
 _NEEDS_A_YEAR = re.compile(r"(w|wk|week|cw|kw) ?\d\d?|q[1-4]")
+_YEAR_AND_MONTH = re.compile(r"(2\d)-(\w{3})")
 _EAST_ASIAN_MONTH = re.compile(r"(\d\d?)[月월]份?")
 _KIND_OF_FIGURE = r"plan|forecast|fcst|budget|actuals?|est\.?|estimate|demand|qty|quantity"
 _WEEK_ENDING = r"w/e|week ending"
@@ -47,6 +48,7 @@ def period_labels(
     """The header cells that name a period, by position, completed with their year if need be."""
     bare = without_time(pa.array([_bare(cell) for cell in cells], pa.string())).to_pylist()
     texts = {position: text for position, text in enumerate(bare) if text and position not in taken}
+    texts |= _months_after_short_years(texts)
     months = _bare_months(texts)
     in_order = list(months.values())
     # To the right of the months, a column called Year holds their total.
@@ -72,6 +74,20 @@ def period_labels(
 
 def _bare(cell: str) -> str:
     return _DECORATION.sub("", _BRACKETS.sub("", cell))
+
+
+def _months_after_short_years(texts: dict[int, str]) -> dict[int, str]:
+    """Excel turns Jan-27 into 27-Jan. Such labels are months if each follows the one before."""
+    named = {
+        position: (2000 + int(found[1]), month)
+        for position, text in texts.items()
+        if (found := _YEAR_AND_MONTH.fullmatch(text))
+        and (month := month_number(simplified(found[2])))
+    }
+    steps = np.diff([12 * year + month for year, month in named.values()])
+    if len(steps) < 2 or (steps != 1).any():
+        return {}
+    return {position: f"{year}M{month}" for position, (year, month) in named.items()}
 
 
 def _bare_months(texts: dict[int, str]) -> dict[int, int]:
@@ -145,9 +161,13 @@ def read_periods(
     positions = list(labels)
     _refuse_gaps(positions, cells, row, context)
     periods = _read_labels(pa.array(list(labels.values())), lambda _: row, context)
-    if periods.problems is not None:
-        message = next(text for text in periods.problems.to_pylist() if text)
-        raise UnreadableError(f"In the header, {message}", row=row, column="period_start")
+    if periods.is_null.any():
+        text = quoted(cells[positions[periods.is_null.argmax()]])
+        raise UnreadableError(
+            f"The header {text} does not tell its period. Write it as 2027-03 or 2027-03-01.",
+            row=row,
+            column="period_start",
+        )
     if re.match(_WEEK_ENDING, cells[positions[0]], re.IGNORECASE):
         periods = weeks_ending(periods)
     starts: list[date] = periods.values.to_pylist()

@@ -23,6 +23,7 @@ from yardplan.tasks.ingest.layout.period_headers import (
 )
 from yardplan.tasks.ingest.layout.repeated_ids import note_repeated_ids, with_ids_filled_down
 from yardplan.tasks.ingest.layout.titles import date_in_titles
+from yardplan.tasks.ingest.layout.totals import subtotals_by_id
 from yardplan.tasks.ingest.layout.wide import WideQuantities, common_remark
 from yardplan.tasks.ingest.measures import is_measure
 from yardplan.tasks.ingest.quantity_units import is_note_on_units
@@ -74,6 +75,7 @@ class _SheetReader:
         self.chosen = choose_columns(header, sheet, context)
         self.kinds = readable_columns(context.table)
         self.id_name = "material_id" if "material_id" in self.chosen else "yard_id"
+        self.is_dated_by_title = context.table.name == "stock" and "counted_on" not in self.chosen
         self.titles = shown_rows(sheet.head[: header.index])
         self.header_row = sheet.first_row_number + header.index
         self.first_row = self.header_row + 1
@@ -173,7 +175,7 @@ class _SheetReader:
         summed = numbers.get("quantity") or next(iter(numbers.values()), None)
         amounts = summed.numbers() if summed else np.full(self.body.height, np.nan)
         others = self._other_rows(fields, list(numbers.values()), amounts)
-        if self.context.table.name == "stock" and "counted_on" not in fields:
+        if self.is_dated_by_title:
             fields["counted_on"] = self._count_date_from_titles()
         remarks = {
             name: self._remark(self.chosen[name].position, self.chosen[name].remark)
@@ -199,9 +201,13 @@ class _SheetReader:
         titles = [" ".join(filter(None, cells)) for cells in self.titles]
         titles += [self.sheet.name or "", self.header.cells[self.chosen[self.id_name].position]]
         notes = others.notes()
-        end = np.flatnonzero(others.is_data).max(initial=0) if notes else 0
-        titles += [text for at, text in notes.items() if at > end and is_note_on_units(text)]
-        return titles, [text for at, text in notes.items() if at < end]
+        if not notes or not others.is_data.any():
+            return titles, []
+        first, last = np.flatnonzero(others.is_data)[[0, -1]]
+        titles += [text for at, text in notes.items() if at > last and is_note_on_units(text)]
+        headings = [text for at, text in notes.items() if at < last]
+        has_sections = any(first < at < last for at in notes)
+        return (titles, headings) if has_sections else (titles + headings, [])
 
     def _refuse_hopeless_columns(self, fields: dict[str, Field]) -> None:
         for column in self.context.table.columns:
@@ -250,6 +256,10 @@ class _SheetReader:
             is_wide=bool(self.header.periods),
         )
         others = find_other_rows(listing, self.context)
+        if self.is_dated_by_title:
+            for index in subtotals_by_id(self.body, listing.ids, amounts).tolist():
+                others.is_data[index] = False
+                others.reasons[index] = "total", f"{amounts[index]:g}"
         self._note_other_rows(others)
         return others
 

@@ -8,8 +8,8 @@ from typing import Literal
 import numpy as np
 import pyarrow.compute as pc
 
-from yardplan.tasks.ingest.formats.sheet import Mask
-from yardplan.tasks.ingest.values.cells import Field, Indices
+from yardplan.tasks.ingest.formats.sheet import Body, Mask
+from yardplan.tasks.ingest.values.cells import Field, Indices, codes_of, mask_of
 
 _WORDS = (
     "(?:grand|sub|overall)[ -]?(?:totals?|result)|totals?|totale|totaal|sum|summe|zwischensumme|"
@@ -94,6 +94,19 @@ class Sums:
             (codes, np.bincount(codes, weights), np.bincount(codes, self._counted))
             for codes in ranks
         ]
+
+
+def subtotals_by_id(body: Body, ids: Field, amounts: np.ndarray) -> Indices:
+    """In a list without dates: rows that end their id's run, sum it, and have emptier cells."""
+    if not body.height:
+        return np.zeros(0, dtype=int)
+    firsts = np.flatnonzero(np.diff(codes_of(ids.values), prepend=-1))
+    lasts = np.append(firsts[1:], body.height) - 1
+    others = np.add.reduceat(np.nan_to_num(amounts), firsts) - amounts[lasts]
+    texts = (pc.utf8_trim_whitespace(column) for column in body.columns)
+    filled = np.sum([mask_of(pc.not_equal(column, "")) for column in texts], axis=0)
+    is_sum = (lasts > firsts) & np.isclose(others, amounts[lasts])
+    return np.asarray(lasts[is_sum & (filled[lasts] < filled[lasts - 1])])
 
 
 def _has_match(sums: np.ndarray, counts: np.ndarray, total: float, least_rows: int) -> bool:

@@ -219,8 +219,9 @@ def test_months_not_yet_filled_in_are_not_zeros():
         ("Material,2027-01,2027-01\nORE,1,2", "both stand for"),
         ("Material,2027-01,2027-02\nORE,1,2\nMaterial,2028-01,2028-02\nORE,3,4", "second table"),
         ("Material,Jan 04,Jan 11,Jan 18\nORE,1,2,3", "Jan 04"),
+        ("Material,1/1/1900,2027-01\nORE,1,2", "1/1/1900"),
         ("Material,Nov 13,Nov 14,Nov 15\nORE,1,2,3", "Nov 13"),
-        ("Material,27-Jan,27-Feb\nA,10,20", "need a year"),
+        ("Material,25-Jan,22-Feb,29-Mar\nA,10,20,30", "need a year"),
         ("Material,Jan,Feb\nA,26,26", "need a year"),
         ("FY2027\nMaterial,Dec,Jan\nORE,1,2", "need a year"),
         ("Material,2027-01\nORE,1\n\nSpend\nMaterial,2027-01\nORE,90", "second table"),
@@ -256,6 +257,16 @@ def test_what_stands_beside_the_months_for_comparison_is_not_planned():
     assert read("Material,2026 Actual,2027-01,2027-02\nORE,9,1,2")["quantity"] == [1, 2]
 
 
+def test_months_that_excel_turned_round():
+    result = read("Material,26-Dec,27-Jan,27-Feb\nORE,1,2,3")
+    assert result["period_start"] == ["2026-12-01", "2027-01-01", "2027-02-01"]
+
+
+def test_a_date_and_a_total_beside_the_months_do_not_hide_them():
+    text = "Material,Date,2027-01,2027-02,2027-03,Quantity\nORE,2026-12-01,1,2,3,6"
+    assert read(text)["quantity"] == [1, 2, 3]
+
+
 def test_october_stored_as_a_number_is_not_january():
     result = read(xlsx(Plan=[["Material", 2027.09, 2027.10], ["ORE", 1, 2]]))
     assert result["period_start"] == ["2027-09-01", "2027-10-01"]
@@ -285,6 +296,16 @@ def test_a_pivot_table_names_each_material_once():
 def test_a_stock_list_takes_its_date_from_its_title(top):
     result = read(f"{top}\nMaterial;Unrestricted\nORE;5\nCOAL;6\n;11", "stock")
     assert result.of("counted_on", "quantity") == [("2026-12-18", 5), ("2026-12-18", 6)]
+
+
+def test_a_stock_list_without_dates_may_have_subtotals():
+    text = "Stock 18.12.2026\nItem,Batch,Qty\nA,1,5\nA,2,6\nA,,11\nB,1,2\nB,,2\nC,1,4\nC,2,4"
+    assert read(text, "stock")["quantity"] == [5, 6, 2, 4, 4]
+
+
+def test_a_stocks_own_dates_outrank_the_titles():
+    text = "Printed 20.12.2026\nItem,Count,Qty\n,date,\nORE,2026-12-01,5"
+    assert read(text, "stock")["counted_on"] == ["2026-12-01"]
 
 
 def test_two_dates_in_a_title_date_no_stock():

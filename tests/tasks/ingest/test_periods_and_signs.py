@@ -120,6 +120,7 @@ def test_movement_types_tell_receipts_and_unsigned_reversals():
         ("Week", ["202701", "202702"], ("2027-01-11", "2027-01-17")),
         ("Quarter", ["2027-1", "2027-2"], ("2027-04-01", "2027-06-30")),
         ("Month", ["1/1/2027", "2/1/2027"], ("2027-02-01", "2027-02-28")),
+        ("Month", ["2026-11-03", "2026-11-04"], ("2026-11-04", "2026-11-04")),
         ("Week starting", ["2026-11-09"], ("2026-11-09", "2026-11-15")),
         ("Week ending", ["2026-11-15"], ("2026-11-09", "2026-11-15")),
     ],
@@ -127,6 +128,12 @@ def test_movement_types_tell_receipts_and_unsigned_reversals():
 def test_the_header_may_name_the_period(header, cells, last_period):
     text = dated(*cells).replace("period_start", header)
     assert read(text, "consumption").of("period_start", "period_end")[-1] == last_period
+
+
+def test_an_unsigned_reversal_of_a_receipt():
+    lines = [f"ORE;2026-10-13;2026-11-14;10;{kind}" for kind in (101, 102)]
+    text = "\n".join(["MATNR;BEDAT;BUDAT;MENGE;BWART", *lines])
+    assert read(text, "lead_times")["quantity"] == [10, -10]
 
 
 def test_weeks_across_the_top_by_their_last_days():

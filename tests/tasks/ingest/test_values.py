@@ -360,6 +360,13 @@ def test_a_footnote_gives_the_unit_only_if_it_speaks_of_all_figures(note, unit):
     assert read(f"Material;2027-01\nORE;5\n\n{note}")["unit"] == [unit]
 
 
+@pytest.mark.parametrize(
+    "title", ["Plant (1000)", "Rates in kg/t of hot metal", "Furnace of 5000 t/day", "25 kg bags"]
+)
+def test_a_title_that_only_seems_to_give_a_unit(title):
+    assert read(f"{title}\nMaterial;2027-01\nORE;5")["unit"] == [None]
+
+
 def test_a_sheets_name_may_give_the_unit():
     assert read(xlsx(**{"Needs (kg)": [["Material", "2027-01"], ["ORE", 5]]}))["unit"] == ["kg"]
 
