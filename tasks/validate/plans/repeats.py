@@ -19,7 +19,9 @@ def report_repeats(
     positions = []
     for rank, rows in repeats.groupby("version_rank"):
         periods = Periods.of(
-            *(rows[name].to_numpy() for name in ("material", "first_day", "last_day")),
+            rows["material"].to_numpy(),
+            rows["first_day"].to_numpy(),
+            rows["last_day"].to_numpy(),
             label=rows.index.to_numpy(),
         )
         positions += np.unique(periods.within(plan[plan.label == rank]).label).tolist()
