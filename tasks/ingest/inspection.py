@@ -14,7 +14,7 @@ from yardplan.records.run import Run
 from yardplan.settings import load_settings
 from yardplan.settings.inputs import InputSettings
 from yardplan.sql import query
-from yardplan.tables.inputs import INPUT_TABLES, MATERIALS, SQL_TYPES, InputTable
+from yardplan.tables.inputs import INPUT_TABLES, MATERIALS, SQL_TYPES, ZERO_MEANS_NONE, InputTable
 from yardplan.tasks.ingest.context import Context, UnreadableError, quoted
 from yardplan.tasks.ingest.files import read_file
 from yardplan.tasks.ingest.measures import DEFAULT_UNIT
@@ -25,7 +25,6 @@ from yardplan.warehouse import Connection, connect, scratch_warehouse
 
 _MOST_ROWS_EXPLAINED = 50
 # As in validation, which comes after this stage.
-_ZERO_MEANS_NONE = ("shelf_life_days", "max_order_quantity", "order_multiple")
 # Pairs of dates of which the second cannot come first.
 _DATE_PAIRS = (("ordered_on", "received_on"), ("period_start", "period_end"))
 
@@ -70,7 +69,7 @@ def _inspect(reading: Reading, material_units: Mapping[str, str | None]) -> Insp
         _create_rows(database, reading)
         if "quantity" in table.column_names and "unit" in table.column_names:
             _convert_units(database, table, material_units)
-        for name in set(_ZERO_MEANS_NONE) & set(table.column_names):
+        for name in set(ZERO_MEANS_NONE) & set(table.column_names):
             database.execute(f"UPDATE rows SET {name} = nullif({name}, 0)")
         for column, condition, message in _plain_faults(table):
             database.execute(

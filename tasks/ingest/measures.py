@@ -31,7 +31,6 @@ HARMLESS_REMARKS = (
 )
 DEFAULT_UNIT = str(MATERIALS.column("unit").default)
 _PRICES = ("unit_cost", "holding_cost_per_year")
-_PER_CENT_A_YEAR = re.compile(r"(?i)%( ?(/|per) ?(year|yr|annum|a)| p\.?a\.?)?")
 
 
 def _words(remark: str) -> list[str]:
@@ -128,22 +127,6 @@ def checked_remark(name: str, remark: str, header: str, context: Context) -> str
         "unknown_unit",
         column=name,
     )
-
-
-def holding_rate(fields: dict[str, Field], remarks: dict[str, tuple[str, str]]) -> Field | None:
-    """The share of the price, where holding cost is given in per cent of it a year."""
-    name = "holding_cost_per_year"
-    if name not in fields or "unit_cost" not in fields:
-        return None
-    field, (header, remark) = fields[name], remarks[name]
-    in_cells = field.units is not None and bool(
-        (Field(field.units).matches("^%$") | field.is_null).all()
-    )
-    in_header = field.units is None and bool(_PER_CENT_A_YEAR.fullmatch(remark))
-    if not in_header and not (in_cells and (not remark or _PER_CENT_A_YEAR.fullmatch(remark))):
-        return None
-    refuse_shares(name, field, header)
-    return replace(field.with_numbers(field.numbers() / 100), units=None)
 
 
 def refuse_scaled_capacities(units: Field, context: Context) -> None:

@@ -9,6 +9,7 @@ from yardplan.settings.inputs import Period
 from yardplan.tasks.ingest import measures, quantity_units
 from yardplan.tasks.ingest.context import Context
 from yardplan.tasks.ingest.formats.sheet import Sheet
+from yardplan.tasks.ingest.holding_rates import pop_holding_rate, with_holding_costs
 from yardplan.tasks.ingest.layout.header import Header
 from yardplan.tasks.ingest.layout.rows import Rows, read_rows
 from yardplan.tasks.ingest.movements import with_receipts_reversed, with_use_positive
@@ -76,9 +77,9 @@ def _resolve_master_data(rows: Rows, context: Context) -> None:
     measures.note_mixed_currencies(fields, rows.remarks, context)
     if "price_uom" in fields and "unit_cost" in fields:
         fields["unit_cost"] = replace(fields["unit_cost"], units=fields["price_uom"].values)
-    rate = measures.holding_rate(fields, rows.remarks)
+    rate = pop_holding_rate(fields, rows.remarks, context)
     for name, (header, remark) in rows.remarks.items():
-        if rate and name == "holding_cost_per_year":
+        if name not in fields:
             continue
         remark = measures.checked_remark(name, remark, header, context)
         if remark == "%":
@@ -91,9 +92,7 @@ def _resolve_master_data(rows: Rows, context: Context) -> None:
         fields["unit_cost"] = price.refusing(fields["price_unit"].problems)
         context.detected["unit_cost"] = "the price divided by the price unit"
     if rate:
-        costs = rate.numbers() * fields["unit_cost"].numbers()
-        fields["holding_cost_per_year"] = rate.with_numbers(costs)
-        context.detected["holding_cost_per_year"] = "per cent of the unit cost"
+        with_holding_costs(fields, rate, context)
 
 
 def _resolve_quantities(rows: Rows, period: Period | None, context: Context) -> None:

@@ -30,6 +30,7 @@ _CLOSING_MARKS = {
 
 def rows_that_count(rows: Rows, context: Context) -> Rows:
     _refuse_several_versions(rows, context)
+    _note_commented_rows(rows, context)
     for find in (_other_movements, _closed_orders):
         if (left_out := find(rows.fields, context)).any():
             rows = rows.take(np.flatnonzero(~left_out))
@@ -83,6 +84,22 @@ def _closed_orders(fields: dict[str, Field], context: Context) -> Mask:
             )
         closed |= marked
     return closed
+
+
+def _note_commented_rows(rows: Rows, context: Context) -> None:
+    """They are kept, since #2 may be a yard's name. Elsewhere, they show as unknown ids."""
+    if context.table.name not in ("materials", "yards"):
+        return
+    ids = rows.fields[context.table.key[0]]
+    marked = ids.matches(r"^(#|//) ?[^\d ]")
+    if marked.any() and not marked.all():
+        context.note(
+            "warning",
+            "commented_rows_read",
+            f"Rows that seem commented out were read like any other: {_texts_of(ids, marked)}. To "
+            "leave them out, remove them.",
+            row=int(rows.row_numbers[marked.argmax()]),
+        )
 
 
 def _refuse_several_versions(rows: Rows, context: Context) -> None:

@@ -9,7 +9,7 @@ import numpy.typing as npt
 import pandas as pd
 
 from yardplan.findings import Finding, Severity
-from yardplan.tables.inputs import MATERIALS, YARDS, InputTable
+from yardplan.tables.inputs import MATERIALS, YARDS, ZERO_MEANS_NONE, InputTable
 from yardplan.tasks.validate import snapshots
 from yardplan.tasks.validate.checks.faults import Fault, Faults
 from yardplan.tasks.validate.checks.judge import judge
@@ -19,7 +19,6 @@ from yardplan.tasks.validate.staging import Staging
 from yardplan.text import counted, some
 
 # ERP systems write 0 where none is set.
-_ZERO_MEANS_NONE = ("shelf_life_days", "max_order_quantity", "order_multiple")
 
 
 @dataclass(frozen=True)
@@ -87,7 +86,7 @@ def read_master(staging: Staging) -> Master:
 
 
 def _stage_newest(staging: Staging, table: InputTable) -> Faults:
-    zeros = [name for name in _ZERO_MEANS_NONE if name in table.column_names]
+    zeros = [name for name in ZERO_MEANS_NONE if name in table.column_names]
     cells = ", ".join(f"nullif({name}, 0) AS {name}" for name in zeros)
     loads = snapshots.candidates(staging, table)
     while True:
@@ -199,7 +198,7 @@ def _assumptions(staging: Staging, master: Master, load_id: int, file: str) -> I
         message = f"It is 0 for {counted(len(ids), 'material')} ({some(ids)}), {text}"
         return Finding(severity, code, message, file, column=column)
 
-    for column in _ZERO_MEANS_NONE:
+    for column in ZERO_MEANS_NONE:
         zeros = staging.frame("materials_zeros", {"load_id": load_id}, column=column)
         if ids := list(zeros["material_id"]):
             yield about(ids, "info", "zero_means_none", column, "which is taken as not set.")

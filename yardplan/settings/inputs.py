@@ -16,7 +16,10 @@ Period = Literal["day", "week", "month", "quarter", "year"]
 _ORDER_STATES: dict[str, Kind] = {"status": "text", "deleted": "text", "delivery_completed": "text"}
 # By table: columns that are not kept, but change how the others are read.
 HELPER_COLUMNS: dict[str, dict[str, Kind]] = {
-    "materials": {"price_unit": "number", "price_uom": "text", "currency": "text"},
+    "materials": {
+        **dict.fromkeys(("price_unit", "holding_rate"), "number"),
+        **dict.fromkeys(("price_uom", "currency"), "text"),
+    },
     "yards": {"unit": "text"},
     "demand_plan": {"year": "text", "version": "text"},
     "lead_times": {"movement_type": "text", **_ORDER_STATES},

@@ -5,6 +5,8 @@ from typing import Literal
 
 Kind = Literal["text", "number", "date"]
 SQL_TYPES: dict[Kind, str] = {"text": "VARCHAR", "number": "DOUBLE", "date": "DATE"}
+# ERP systems write 0 in these columns where no limit is set.
+ZERO_MEANS_NONE = ("shelf_life_days", "max_order_quantity", "order_multiple")
 
 
 @dataclass(frozen=True)

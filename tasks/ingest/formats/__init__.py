@@ -84,6 +84,6 @@ def damage_as_unreadable() -> Iterator[None]:
         if isinstance(error, OSError) and error.strerror:
             raise UnreadableError(f"The file cannot be read: {error.strerror}.") from None
         raise UnreadableError(
-            f"The file is damaged or incomplete ({str(error)[:200] or type(error).__name__}). "
-            "Export or copy it again."
+            f"The file seems damaged or incomplete ({str(error)[:200] or type(error).__name__}). "
+            "Export or copy it again. If other programs open it, save it from one as CSV."
         ) from None

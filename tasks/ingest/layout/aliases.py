@@ -81,6 +81,8 @@ _BY_TABLE = {
         "holding cost year, holding cost, holding costs, carrying cost, annual carrying cost",
         "unit_cost": "cost per unit, unit price, price per unit, standard cost, standard price, "
         "moving average price, moving price, stprs, verpr, price, net price",
+        "holding_rate": "holding cost rate, annual holding rate, carrying rate, "
+        "carrying cost rate, inventory carrying rate, lagerkostensatz",
         "price_unit": "peinh",
         "price_uom": "price unit of measure, cost uom",
         "currency": "crcy, currency code, waers",

@@ -115,7 +115,9 @@ def _note_not_found(header: Header, chosen: dict[str, Match], context: Context) 
 def _note_doubtful_dates(header: Header, chosen: dict[str, Match], context: Context) -> None:
     doubts = {
         ("received_on", "deliverydate"): "The delivery date was taken as the day of receipt. In "
-        "many order lists it is only the day promised, which hides every delay."
+        "many order lists it is only the day promised, which hides every delay.",
+        ("quantity", "closingstock"): "The closing stock was taken as counted at the start of its "
+        "day, so that day's use is subtracted again. Date it a day later.",
     }
     if {"movementtype", "mvt", "materialdocument"} & set(map(header_key, header.cells)):
         doubts["ordered_on", "documentdate"] = (

@@ -14,7 +14,12 @@ from yardplan.tasks.ingest.context import Context, UnreadableError, listed, quot
 from yardplan.tasks.ingest.layout.aliases import header_key
 from yardplan.tasks.ingest.layout.titles import YEAR, year_in_titles
 from yardplan.tasks.ingest.values.cells import Distinct, Field, RowOf
-from yardplan.tasks.ingest.values.date_spellings import month_number, simplified, spelling_of
+from yardplan.tasks.ingest.values.date_spellings import (
+    Numbered,
+    month_number,
+    simplified,
+    spelling_of,
+)
 from yardplan.tasks.ingest.values.dates import read_dates, without_time
 
 _NEEDS_A_YEAR = re.compile(r"(w|wk|week|cw|kw) ?\d\d?|q[1-4]")
@@ -192,6 +197,19 @@ def read_periods(
                 row=row,
             )
     return [positions[index] for index in kept], periods.take(np.array(kept, dtype=int))
+
+
+def note_possible_weeks(labels: dict[int, str], titles: list[list[str]], context: Context) -> None:
+    """SAP writes both the first month and the first week of a year as 202701."""
+    spellings = list(map(spelling_of, labels.values()))
+    are_open = all(isinstance(spelling, Numbered) for spelling in spellings) and not context.period
+    if are_open and any(period_named_by(cell) == "week" for cells in titles for cell in cells):
+        cure = context.setting('period = "week"', 'period = "month"')
+        message = (
+            f"Headers such as {quoted(next(iter(labels.values())))} were taken as months, but a "
+            f"title speaks of weeks. Set {cure}."
+        )
+        context.note("warning", "period_assumed", message, column="period_start")
 
 
 def _refuse_gaps(positions: list[int], cells: list[str], row: int, context: Context) -> None:

@@ -15,6 +15,7 @@ from yardplan.tasks.ingest.layout.header import Header, best_header, quantity_am
 from yardplan.tasks.ingest.layout.other_rows import Listing, OtherRows, find_other_rows
 from yardplan.tasks.ingest.layout.period_headers import (
     in_years_of_rows,
+    note_possible_weeks,
     period_named_by,
     read_periods,
     remark_of,
@@ -303,6 +304,7 @@ class _SheetReader:
         header, context, height = self.header, self.context, self.body.height
         positions, periods = read_periods(header.periods, header.cells, self.header_row, context)
         context.detected["layout"] = f"{len(positions)} periods across the top"
+        note_possible_weeks(header.periods, [[self.sheet.name or ""], *self.titles], context)
         labels = pa.chunked_array([list(header.periods.values())], pa.string())
         sources = [self._quantity_column(position) for position in positions]
         columns = [self.body.columns[position] for position in sources]

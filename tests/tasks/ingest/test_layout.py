@@ -342,3 +342,16 @@ def test_a_column_that_hints_at_one_of_ours_is_pointed_out():
 def test_a_goods_receipts_document_date_is_not_the_orders():
     text = "Material;MvT;Document Date;Posting Date\nORE;101;13.11.2026;14.11.2026"
     assert read(text, "lead_times").finding("column_assumed").column == "ordered_on"
+
+
+def test_numbered_periods_under_a_title_about_weeks_get_a_warning():
+    text = "Weekly requirements\nMaterial,202701,202702,202703\nORE,5,6,7"
+    assert 'period = "week"' in read(text).finding("period_assumed").message
+    settled = read(text, period="week")
+    assert settled["period_start"] == ["2027-01-04", "2027-01-11", "2027-01-18"]
+    assert not settled.finding("period_assumed")
+
+
+def test_a_closing_stock_is_pointed_out_as_a_day_late():
+    result = read("Material,Date,Closing stock\nORE,2027-01-05,90", "stock")
+    assert "a day later" in result.finding("column_assumed").message

@@ -71,3 +71,10 @@ def test_two_kinds_of_figure_for_one_period_are_not_added_up_unasked(text):
 )
 def test_rows_that_complement_or_replace_each_other_are_read(text):
     assert sum(read(text)["quantity"]) == 11
+
+
+def test_a_yard_that_seems_commented_out_is_pointed_out():
+    result = read("Yard,Capacity\nNorth,120\n#South,80\n#2,50", "yards")
+    assert result["capacity"] == [120, 80, 50]
+    assert result.finding("commented_rows_read").row == 3
+    assert not read("Yard,Capacity\nNorth,120\n#2,50", "yards").findings

@@ -324,10 +324,31 @@ def test_a_risk_in_per_cent_is_not_divided_twice():
     assert refusal(text + "0,05", "materials").column == "demand_risk"
 
 
-@pytest.mark.parametrize(("header", "cell"), [("Holding cost (%)", "20"), ("Holding cost", "20%")])
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [
+        ("Holding cost (%)", "20"),
+        ("Holding cost", "20%"),
+        ("Holding rate", "0,2"),
+        ("Holding rate", "20%"),
+        ("Carrying cost rate (% p.a.)", "20"),
+    ],
+)
 def test_a_holding_cost_in_per_cent_is_a_share_of_the_price(header, cell):
     result = read(f"{MASTER};{header}\nORE;A;1;50;{cell}", "materials")
     assert result["holding_cost_per_year"] == [10]
+
+
+def test_a_holding_rate_fills_in_only_the_costs_that_are_not_given():
+    text = f"{MASTER};Holding cost;Holding rate\nA;A;1;50;7;20%\nB;A;1;50;;20%\nC;A;1;50;;"
+    assert read(text, "materials")["holding_cost_per_year"] == [7, 10, None]
+
+
+def test_a_holding_rate_that_may_be_money_is_refused_until_named():
+    text = f"{MASTER};Holding rate\nORE;A;1;50;20"
+    assert refusal(text, "materials").code == "ambiguous_number"
+    named = read(text, "materials", columns={"holding_cost_per_year": "Holding rate"})
+    assert named["holding_cost_per_year"] == [20]
 
 
 def test_a_workbooks_per_cent_is_read_as_shown():
