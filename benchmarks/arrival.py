@@ -89,7 +89,7 @@ def _one_arrival(project: Project, lines: Lines) -> dict[str, float]:
         raise RuntimeError("The published plan does not have the new demand.")
     return {
         "**From arrival to the published plan**": published_at - arrived_at,
-        "of which the inbox settles": asked_at - arrived_at,
+        "of which the watcher asks for a run": asked_at - arrived_at,
         "the event reaches the runner, and a process starts": started_at.timestamp() - asked_at,
         "the stages run": published_at - started_at.timestamp(),
     }

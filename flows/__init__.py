@@ -5,6 +5,7 @@ from yardplan.flows import plan_inventory
 outcome = plan_inventory(project="plant")
 """
 
+import gc
 import os
 from typing import TYPE_CHECKING
 
@@ -30,6 +31,9 @@ def __getattr__(name: str) -> object:
         with importing_quickly():
             from yardplan.flows.planning import plan_inventory
 
+            # In a process that Prefect started for one run, what was imported stays to the end.
+            if "PREFECT__FLOW_RUN_ID" in os.environ:
+                gc.freeze()
         return plan_inventory
     if name == "PlanOutcome":
         from yardplan.flows.outcome import PlanOutcome

@@ -13,6 +13,8 @@ from yardplan.settings.operations import ScheduleSettings
 # After each request that brought no verdict: the event was lost, or the run was killed. The first
 # is also the time that a run has to start in. When they are used up, the schedule remains.
 PATIENCE_SECONDS = (60, 300, 1800)
+# A run takes longer than this to start, and itself waits for the inbox to settle.
+_HEAD_START_SECONDS = 2.5
 
 
 class Watcher:
@@ -37,7 +39,9 @@ class Watcher:
             self._state, self._still_since = state, now_seconds
             # New files renew the attempts, but a run that is on its way will read them too.
             self._requests = min(self._requests, 1)
-        if not state.files or now_seconds - self._still_since < self._schedule.settle_seconds:
+            return None
+        still_seconds = now_seconds - self._still_since
+        if not state.files or still_seconds + _HEAD_START_SECONDS < self._schedule.settle_seconds:
             return None
         if not self._what_is_unplanned(state) or self._is_waiting(now_seconds):
             return None

@@ -50,11 +50,19 @@ def test_a_planned_inbox_and_passed_over_files_ask_for_nothing(plant, watch):
     assert watch.requests_within(10) == []
 
 
-def test_a_burst_gives_one_run_after_its_last_file(plant, watch):
+def test_a_run_is_asked_for_shortly_before_the_inbox_has_settled(plant, watch):
+    watch.watcher = Watcher(plant, ScheduleSettings(settle_seconds=60))
+    set_demand(plant, 20)
+    assert watch.requests_within(55) == []
+    assert len(watch.requests_within(5)) == 1
+
+
+def test_a_burst_gives_one_run(plant, watch):
+    requests = []
     for number in range(5):
         (plant.inbox / f"stock_{number}.csv").write_text("x")
-        assert watch.requests_within(2) == []
-    assert len(watch.requests_within(10)) == 1
+        requests += watch.requests_within(2)
+    assert len(requests + watch.requests_within(10)) == 1
     # This one comes before the run has begun, so that the run reads it too.
     (plant.inbox / "stock_late.csv").write_text("x")
     assert watch.requests_within(10) == []
