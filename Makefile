@@ -8,8 +8,9 @@ DEMO ?= demo
 demo: $(VENV)/.installed
 	$(BIN)/yardplan demo $(DEMO)
 
+# The slow files sort first, and spend some of their time waiting for servers: hence three workers.
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest -q -n 2 --dist loadfile
+	$(BIN)/pytest -q -n 3 --dist loadfile --no-loadscope-reorder
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
