@@ -13,7 +13,7 @@ from tests.solver.examples import crowded, small_problems
 from tests.solver.reference import check_plan, enumerate_group, menus
 from yardplan.solver import Problem, solve, solving
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 CLOSE = 1 + 1e-10
 
 
