@@ -1,12 +1,18 @@
 """Small projects on disk, and ways to plan them."""
 
 import csv
+import io
 import subprocess
 import sys
+from contextlib import redirect_stderr, redirect_stdout
 from datetime import timedelta
 from pathlib import Path
+from unittest.mock import patch
+
+import pytest
 
 from tests.builders import AS_OF
+from yardplan.cli.app import main
 from yardplan.flows.stages import make_plan
 from yardplan.project import Project
 from yardplan.records.run import Run
@@ -63,6 +69,21 @@ def yardplan(*arguments, **options):
         timeout=300,
         check=False,
         **options,
+    )
+
+
+def yardplan_here(*arguments):
+    """Run the command in this process, which spares seconds of imports."""
+    words = ["yardplan", *map(str, arguments)]
+    with (
+        patch.object(sys, "argv", words),
+        redirect_stdout(io.StringIO()) as stdout,
+        redirect_stderr(io.StringIO()) as stderr,
+        pytest.raises(SystemExit) as exited,
+    ):
+        main()
+    return subprocess.CompletedProcess(
+        words, exited.value.code, stdout.getvalue(), stderr.getvalue()
     )
 
 

@@ -7,7 +7,7 @@ import pytest
 from typer.testing import CliRunner
 
 from tests.builders import AS_OF, flat_plan
-from tests.projects import daily_use, material, write_project, yard_rows, yardplan
+from tests.projects import daily_use, material, write_project, yard_rows, yardplan_here
 from tests.tasks.estimate.lead_time.synthetic import ages, receipts
 from yardplan.cli.app import app
 from yardplan.errors import SettingsError
@@ -39,7 +39,7 @@ def folder(tmp_path):
 
 def test_backtest_prints_both_tables_and_changes_nothing(folder):
     before = contents(folder)
-    result = yardplan("backtest", folder, "--as-of", AS_OF)
+    result = yardplan_here("backtest", folder, "--as-of", AS_OF)
     assert result.returncode == 0, result.stderr
     totals = [line.split() for line in result.stdout.splitlines() if line.startswith(" All")]
     assert [total[2] for total in totals] == ["5.0%", "1.0%"]

@@ -7,7 +7,7 @@ import re
 import pytest
 
 from tests.builders import AS_OF, flat_plan
-from tests.projects import material, write_project, yard_rows, yardplan
+from tests.projects import material, write_project, yard_rows, yardplan, yardplan_here
 from yardplan.tables.inputs import INPUT_TABLES
 from yardplan.tables.published import PUBLISHED_TABLES
 
@@ -32,22 +32,22 @@ def test_help_and_inspect_import_neither_prefect_nor_gx(tmp_path):
 
 
 def test_init_writes_templates_and_overwrites_nothing(tmp_path):
-    assert yardplan("init", tmp_path).returncode == 0
+    assert yardplan_here("init", tmp_path).returncode == 0
     assert {file.stem for file in (tmp_path / "inbox").iterdir()} == set(INPUT_TABLES)
-    empty = yardplan("check", tmp_path)
+    empty = yardplan_here("check", tmp_path)
     assert empty.returncode == 1
     assert "materials" in empty.stdout
 
     small_project(tmp_path)
     before = {file: file.read_bytes() for file in tmp_path.rglob("*.*")}
-    assert yardplan("init", tmp_path).returncode == 0
+    assert yardplan_here("init", tmp_path).returncode == 0
     assert before == {file: file.read_bytes() for file in tmp_path.rglob("*.*")}
-    assert yardplan("check", tmp_path, "--as-of", AS_OF).returncode == 0
+    assert yardplan_here("check", tmp_path, "--as-of", AS_OF).returncode == 0
 
 
 def test_check_names_the_row_that_holds_a_group(tmp_path):
     small_project(tmp_path, materials=[material("007"), material("B", "Z", order_cost=-5)])
-    run = yardplan("check", tmp_path, "--as-of", AS_OF)
+    run = yardplan_here("check", tmp_path, "--as-of", AS_OF)
     assert run.returncode == 3
     assert "materials.csv, row 3, column order_cost" in run.stdout
 

@@ -6,7 +6,7 @@ import duckdb
 import pytest
 
 from tests.builders import AS_OF, flat_plan
-from tests.projects import material, write_project, write_table, yard_rows, yardplan
+from tests.projects import material, write_project, write_table, yard_rows, yardplan, yardplan_here
 
 pytestmark = pytest.mark.usefixtures("prefect_server")
 
@@ -65,8 +65,8 @@ def test_a_full_yard_goes_stale_and_the_rest_is_published(tmp_path):
     write_table(project.inbox / "yards.csv", yard_rows(Y=400, Z=300))
 
     before = {file: file.read_bytes() for file in tmp_path.rglob("*") if file.is_file()}
-    assert yardplan("check", tmp_path, "--as-of", AS_OF).returncode == 0
-    what_if = yardplan("whatif", tmp_path, "--as-of", AS_OF, "--set", "yards.Y.capacity=600")
+    assert yardplan_here("check", tmp_path, "--as-of", AS_OF).returncode == 0
+    what_if = yardplan_here("whatif", tmp_path, "--as-of", AS_OF, "--set", "yards.Y.capacity=600")
     assert what_if.returncode == 0, what_if.stderr
     assert "Published" in what_if.stdout
     assert before == {file: file.read_bytes() for file in tmp_path.rglob("*") if file.is_file()}

@@ -88,6 +88,8 @@ def killed_within_postgres_transaction(folder):
 
 def out_of_room_from_stage(folder, stage, most_bytes):
     """Ends with 0 only if the run explains the fault."""
+    # Some Pythons would leave a cut-off .pyc behind.
+    sys.dont_write_bytecode = True
 
     class Limiter(progress.Listener):
         def stage_started(self, name):
