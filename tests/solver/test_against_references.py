@@ -13,7 +13,8 @@ from tests.solver.examples import crowded, small_problems
 from tests.solver.reference import check_plan, enumerate_group, menus
 from yardplan.solver import Problem, solve, solving
 
-pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+# Hypothesis blames its strategies when another test's thread draws a random number.
+pytestmark = pytest.mark.filterwarnings("error", "ignore:Do not use the `random` module")
 CLOSE = 1 + 1e-10
 
 

@@ -14,7 +14,7 @@ from yardplan.solver.knapsack import Knapsack
 from yardplan.solver.options import list_options
 from yardplan.solver.pairing import search_in_pairs
 
-pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+pytestmark = pytest.mark.filterwarnings("error")
 PER_MATERIAL = [
     field.name
     for field in dataclasses.fields(Problem)

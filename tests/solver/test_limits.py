@@ -7,7 +7,7 @@ from tests.solver.examples import one_material
 from tests.solver.reference import check_plan
 from yardplan.solver import Problem, solve
 
-pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+pytestmark = pytest.mark.filterwarnings("error")
 
 
 @pytest.mark.parametrize(

@@ -146,7 +146,8 @@ def test_a_new_material_borrows_from_its_peers():
     per_day=st.sampled_from([0, 1e-6, 1, 1e12]),
     risk=st.sampled_from([1e-6, 0.05, 0.5]),
 )
-@pytest.mark.filterwarnings("error::RuntimeWarning")
+# Hypothesis blames its strategies when another test's thread draws a random number.
+@pytest.mark.filterwarnings("error", "ignore:Do not use the `random` module")
 def test_any_history_gives_finite_buffers(histories, per_day, risk):
     used, planned = [], []
     for number, history in enumerate(histories):

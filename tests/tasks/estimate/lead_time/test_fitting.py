@@ -14,7 +14,8 @@ from tests.tasks.estimate.lead_time.synthetic import Truth, ages, ids, inputs_of
 from yardplan.tables.risk import FIT_HISTOGRAMS, FITS
 from yardplan.tasks.estimate.lead_time import fit_lead_times
 
-pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+# Hypothesis blames its strategies when another test's thread draws a random number.
+pytestmark = pytest.mark.filterwarnings("error", "ignore:Do not use the `random` module")
 
 USUAL = [28, 35, 30, 24, 33, 31, 27, 38, 29, 26, 32, 30, 36, 25, 31, 29, 34, 28, 30, 33]
 
