@@ -75,16 +75,16 @@ def yardplan(*arguments, **options):
 def yardplan_here(*arguments):
     """Run the command in this process, which spares seconds of imports."""
     words = ["yardplan", *map(str, arguments)]
+    streams = [io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True) for _ in range(2)]
     with (
         patch.object(sys, "argv", words),
-        redirect_stdout(io.StringIO()) as stdout,
-        redirect_stderr(io.StringIO()) as stderr,
+        redirect_stdout(streams[0]),
+        redirect_stderr(streams[1]),
         pytest.raises(SystemExit) as exited,
     ):
         main()
-    return subprocess.CompletedProcess(
-        words, exited.value.code, stdout.getvalue(), stderr.getvalue()
-    )
+    stdout, stderr = (stream.buffer.getvalue().decode() for stream in streams)
+    return subprocess.CompletedProcess(words, exited.value.code, stdout, stderr)
 
 
 def plan_in_memory(inputs, settings=None, previous=None):

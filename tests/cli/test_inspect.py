@@ -5,21 +5,18 @@ import sys
 
 import pytest
 
-from yardplan.cli.app import main
+from tests.projects import yardplan_here
 
 HEADER = "material_id;period_start;quantity;unit\n"
 
 
 @pytest.fixture
-def inspect(tmp_path, monkeypatch, capsys):
+def inspect(tmp_path):
     def run(content, *options):
         file = tmp_path / "export.csv"
         file.write_text(content, encoding="utf-8")
-        monkeypatch.setattr(sys, "argv", ["yardplan", "inspect", str(file), *map(str, options)])
-        with pytest.raises(SystemExit) as exited:
-            main()
-        printed = capsys.readouterr()
-        return exited.value.code, list(csv.DictReader(io.StringIO(printed.out))), printed.err
+        done = yardplan_here("inspect", file, *options)
+        return done.returncode, list(csv.DictReader(io.StringIO(done.stdout))), done.stderr
 
     return run
 
