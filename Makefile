@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 DEMO ?= demo
 
-.PHONY: demo test lint docs clean
+.PHONY: demo test test-quick coverage lint docs clean
 
 demo: $(VENV)/.installed
 	$(BIN)/yardplan demo $(DEMO)
@@ -12,11 +12,21 @@ demo: $(VENV)/.installed
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -q -n 3 --dist loadfile --no-loadscope-reorder
 
+test-quick: $(VENV)/.installed-dev
+	$(BIN)/pytest -q -n 2 -m "not slow"
+
+coverage: $(VENV)/.installed-dev
+	$(BIN)/coverage run -m pytest -q -m "not slow"
+	$(BIN)/coverage report --skip-covered
+
+# mypy and the import rules look for a package in one folder, so they get a copy laid out as installed.
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy --strict -p yardplan
-	$(BIN)/lint-imports
+	rm -rf build/lint/yardplan && mkdir -p build/lint/yardplan
+	cp -Rp yardplan/. flows solver sql tasks build/lint/yardplan
+	cd build/lint && $(abspath $(BIN))/mypy --strict --config-file ../../pyproject.toml -p yardplan
+	cd build/lint && $(abspath $(BIN))/lint-imports --config ../../pyproject.toml
 
 # Rewrites the reference tables in docs/ from the definitions in the code.
 docs: $(VENV)/.installed-dev

@@ -15,7 +15,7 @@ from benchmarks.demand_histories import PROCESSES, history_inputs, synthetic_sho
 from yardplan.flows.preview import plan_what_if
 from yardplan.project import Project
 from yardplan.records.arrays import Floats
-from yardplan.tasks.estimate.demand import demand_levels
+from yardplan.tasks.fit.demand import demand_levels
 
 RISK, WINDOW_MONTHS, FIRST_ORIGIN, FEWEST_MONTHS = 0.05, 2, 12, 6
 # Kind of period, periods of history, periods in the window.

@@ -10,7 +10,7 @@ from scipy import signal
 from tests.builders import make_inputs
 from yardplan.records.arrays import Floats
 from yardplan.records.inputs import Inputs
-from yardplan.tasks.estimate.demand import demand_levels
+from yardplan.tasks.fit.demand import demand_levels
 
 Process = Callable[[np.random.Generator, tuple[int, int]], Floats]
 

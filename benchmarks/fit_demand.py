@@ -12,8 +12,8 @@ from scipy import stats
 from benchmarks.demand_histories import PROCESSES, history_inputs
 from yardplan.records.arrays import Floats
 from yardplan.settings import Settings
-from yardplan.tasks.estimate.demand import estimate_demand
-from yardplan.tasks.estimate.demand.sizes import fit_sizes
+from yardplan.tasks.fit.demand import estimate_demand
+from yardplan.tasks.fit.demand.sizes import fit_sizes
 
 DAYS = 730
 POSITIVE_FAMILIES = (stats.gamma, stats.lognorm, stats.weibull_min)

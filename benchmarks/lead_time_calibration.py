@@ -14,12 +14,12 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from tests.tasks.estimate.lead_time.synthetic import Truth, ages, inputs_of
+from tests.tasks.fit.lead_time.synthetic import Truth, ages, inputs_of
 from yardplan.flows.preview import check_inputs
 from yardplan.project import Project
-from yardplan.tasks.estimate.backtest.origins import lead_times_known_on
-from yardplan.tasks.estimate.backtest.scores import pinball_loss
-from yardplan.tasks.estimate.lead_time import fit_lead_times
+from yardplan.tasks.fit.backtest.origins import lead_times_known_on
+from yardplan.tasks.fit.backtest.scores import pinball_loss
+from yardplan.tasks.fit.lead_time import fit_lead_times
 
 RISKS = (0.01, 0.05, 0.2)
 FAMILIES = ("gamma", "lognormal", "weibull", "floor", "mixture")

@@ -9,7 +9,7 @@ from yardplan.project import Project
 from yardplan.records.inputs import Inputs
 from yardplan.records.run import Run
 from yardplan.settings import load_settings
-from yardplan.tasks.estimate.backtest import Options, Replay, replay_demand, replay_lead_times
+from yardplan.tasks.fit.backtest import Options, Replay, replay_demand, replay_lead_times
 from yardplan.tasks.ingest import ingest
 from yardplan.tasks.validate import validate
 from yardplan.warehouse import scratch_warehouse

@@ -9,13 +9,13 @@ from yardplan.batches import BatchMap, map_here
 from yardplan.records.inputs import Inputs
 from yardplan.records.results import RunResult
 from yardplan.records.run import Run
-from yardplan.tasks.assemble import assemble
 from yardplan.tasks.audit import audit
-from yardplan.tasks.estimate import estimate
+from yardplan.tasks.compare import compare
+from yardplan.tasks.fit import fit
 from yardplan.tasks.ingest import ingest
 from yardplan.tasks.orders import schedule_orders
-from yardplan.tasks.plan import plan_policy
 from yardplan.tasks.simulate import simulate
+from yardplan.tasks.solve import solve
 from yardplan.tasks.validate import validate
 from yardplan.warehouse import Connection
 
@@ -47,13 +47,13 @@ def make_plan(
 ) -> RunResult:
     """Everything between valid inputs and tables that are ready to publish."""
     settings = run.settings
-    estimates = stage("fit", partial(estimate, inputs, settings, map_batches))
-    policy = stage("solve", partial(plan_policy, inputs, estimates, settings, map_batches))
+    estimates = stage("fit", partial(fit, inputs, settings, map_batches))
+    policy = stage("solve", partial(solve, inputs, estimates, settings, map_batches))
     stage("audit", partial(audit, inputs, policy, settings))
     simulation = stage(
         "simulate", partial(simulate, inputs, estimates, policy, settings, map_batches)
     )
     schedule = stage("orders", partial(schedule_orders, inputs, policy, settings))
     return stage(
-        "compare", partial(assemble, run, inputs, estimates, policy, simulation, schedule, previous)
+        "compare", partial(compare, run, inputs, estimates, policy, simulation, schedule, previous)
     )

@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 from tests.builders import AS_OF, flat_plan
 from tests.projects import daily_use, material, write_project, yard_rows, yardplan_here
-from tests.tasks.estimate.lead_time.synthetic import ages, receipts
+from tests.tasks.fit.lead_time.synthetic import ages, receipts
 from yardplan.cli.app import app
 from yardplan.errors import SettingsError
 

@@ -8,8 +8,8 @@ from tests.projects import material
 from yardplan.errors import PublishError
 from yardplan.settings import Settings
 from yardplan.tasks.audit import audit
-from yardplan.tasks.estimate import estimate
-from yardplan.tasks.plan import plan_policy
+from yardplan.tasks.fit import fit
+from yardplan.tasks.solve import solve
 
 SETTINGS = Settings()
 INPUTS = make_inputs(
@@ -21,7 +21,7 @@ INPUTS = make_inputs(
 
 @pytest.fixture(scope="module")
 def policy():
-    policy = plan_policy(INPUTS, estimate(INPUTS, SETTINGS), SETTINGS)
+    policy = solve(INPUTS, fit(INPUTS, SETTINGS), SETTINGS)
     audit(INPUTS, policy, SETTINGS)
     return policy
 

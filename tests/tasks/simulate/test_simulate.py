@@ -8,12 +8,12 @@ import pytest
 from scipy import stats
 
 from tests.builders import flat_plan, make_inputs
-from tests.tasks.estimate.demand.cases import periods
+from tests.tasks.fit.demand.cases import periods
 from yardplan.batches import map_here
 from yardplan.settings import Settings
-from yardplan.tasks.estimate import estimate
-from yardplan.tasks.plan import plan_policy
+from yardplan.tasks.fit import fit
 from yardplan.tasks.simulate import simulate
+from yardplan.tasks.solve import solve
 
 USE = np.random.default_rng(0).gamma(4, 25, 1400)
 
@@ -28,8 +28,8 @@ def simulated(materials, *, per_day=100, yards=None, map_batches=map_here, use=U
         consumption=pd.concat(history.assign(material_id=name) for name in names),
     )
     settings = Settings.model_validate(settings)
-    estimates = estimate(inputs, settings, map_batches)
-    policy = plan_policy(inputs, estimates, settings)
+    estimates = fit(inputs, settings, map_batches)
+    policy = solve(inputs, estimates, settings)
     return policy.plan, simulate(inputs, estimates, policy, settings, map_batches)
 
 

@@ -1,0 +1,107 @@
+"""Gives each table of a run its declared columns and order."""
+
+import json
+from dataclasses import asdict
+
+import numpy as np
+import pandas as pd
+
+from yardplan import __version__
+from yardplan.findings import Finding, worst_first
+from yardplan.records.estimates import Estimates
+from yardplan.records.inputs import Inputs
+from yardplan.records.results import Policy, RunResult, Schedule, Simulation
+from yardplan.records.run import Run
+from yardplan.tables.output import OutputTable
+from yardplan.tables.plan import FINDINGS
+from yardplan.tables.published import RUN_TABLES
+from yardplan.tasks.compare.changes import plan_changes
+from yardplan.tasks.compare.stale import Tables, carry_over, unplanned_findings
+
+# The other sections say where things come from and go to, and may name servers.
+_RECORDED_SETTINGS = {"plan", "safety", "solver", "calendar", "simulation", "validation"}
+_DTYPES = {
+    "VARCHAR": "str",
+    "DOUBLE": "float64",
+    "BIGINT": "Int64",
+    "BOOLEAN": "boolean",
+    "DATE": "datetime64[s]",
+    "TIMESTAMP": "datetime64[us]",
+    "FLOAT[]": "object",
+}
+
+
+def compare(
+    run: Run,
+    inputs: Inputs,
+    estimates: Estimates,
+    policy: Policy,
+    simulation: Simulation,
+    schedule: Schedule,
+    previous: RunResult | None,
+) -> RunResult:
+    groups = policy.yard_groups
+    tables = _shaped(
+        plan=policy.plan,
+        yard_groups=groups.assign(overflow_risk=groups["yard_group"].map(simulation.overflow_risk)),
+        orders=schedule.orders.assign(status="planned"),
+        order_changes=schedule.order_changes.assign(status="planned"),
+        projection=schedule.projection.assign(status="planned"),
+        outlook=schedule.outlook.assign(status="planned"),
+        service=simulation.service.assign(status="planned"),
+        fits=estimates.fits,
+        fit_histograms=estimates.histograms,
+    )
+    tables = carry_over(tables, inputs.materials, previous, run.as_of)
+    stages = (inputs, estimates, policy, simulation, schedule)
+    findings = [finding for stage in stages for finding in stage.findings]
+    tables |= _shaped(
+        findings=_finding_rows(findings + unplanned_findings(tables)),
+        runs=_run_row(run, inputs, tables["yard_groups"], previous),
+    )
+    tables |= _shaped(plan_changes=plan_changes(tables, previous))
+    return RunResult(run.run_id, {name: _sorted(name, tables[name]) for name in RUN_TABLES})
+
+
+def _shaped(**frames: pd.DataFrame) -> Tables:
+    return {name: _with_declared_columns(RUN_TABLES[name], rows) for name, rows in frames.items()}
+
+
+def _with_declared_columns(table: OutputTable, rows: pd.DataFrame) -> pd.DataFrame:
+    rows = rows.reindex(columns=table.column_names) if rows.empty else rows[table.column_names]
+    return rows.astype({column.name: _DTYPES[column.sql_type] for column in table.columns})
+
+
+def _sorted(name: str, rows: pd.DataFrame) -> pd.DataFrame:
+    key = [column for column in RUN_TABLES[name].key if column != "run_id"]
+    return rows.sort_values(key, kind="stable", ignore_index=True) if key else rows
+
+
+def _finding_rows(findings: list[Finding]) -> pd.DataFrame:
+    ordered = worst_first(dict.fromkeys(findings))
+    rows = pd.DataFrame([asdict(finding) for finding in ordered], columns=FINDINGS.column_names)
+    return rows.assign(position=np.arange(1, len(rows) + 1))
+
+
+def _run_row(
+    run: Run, inputs: Inputs, groups: pd.DataFrame, previous: RunResult | None
+) -> pd.DataFrame:
+    planned = groups[groups["status"] == "planned"]
+    cost, lower_bound = planned["cost"].sum(), planned["lower_bound"].sum()
+    gap = max(cost - lower_bound, 0) / lower_bound if lower_bound > 0 else planned["gap"].max()
+    row = {
+        "as_of": run.as_of,
+        "started_at": run.started_at,
+        "status": "complete" if len(planned) == len(groups) else "partial",
+        "horizon_days": run.settings.plan.horizon_days,
+        "cost": groups["cost"].sum(),
+        "lower_bound": lower_bound,
+        "gap": gap,
+        "previous_run_id": previous and previous.run_id,
+        "previous_as_of": previous and previous.tables["runs"]["as_of"].iloc[0],
+        "previous_cost": previous and previous.tables["runs"]["cost"].iloc[0],
+        "settings": run.settings.model_dump_json(include=_RECORDED_SETTINGS),
+        "input_hashes": json.dumps(inputs.input_hashes, sort_keys=True, ensure_ascii=False),
+        "yardplan_version": __version__,
+    }
+    return pd.DataFrame([row])

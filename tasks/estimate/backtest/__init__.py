@@ -1,8 +1,0 @@
-"""Replays a project's history: the risk that was promised against the risk that came true."""
-
-from yardplan.tasks.estimate.backtest.demand import replay_demand
-from yardplan.tasks.estimate.backtest.lead_times import replay_lead_times
-from yardplan.tasks.estimate.backtest.origins import Options
-from yardplan.tasks.estimate.backtest.scores import Replay
-
-__all__ = ["Options", "Replay", "replay_demand", "replay_lead_times"]

@@ -1,5 +1,0 @@
-"""Fits each material's lead time from its past orders."""
-
-from yardplan.tasks.estimate.lead_time.fitting import fit_lead_times
-
-__all__ = ["fit_lead_times"]

@@ -1,0 +1,84 @@
+"""Lead times for materials that have no received order of their own."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy import special
+
+from yardplan.records.arrays import Bools, Floats, Ints
+from yardplan.tasks.fit.lead_time.predictive import with_risk
+
+Words = NDArray[np.str_]
+_MOST_VARIATION = 1.5
+
+
+@dataclass(frozen=True)
+class Kin:
+    """Each material's supplier (-1 if it is not known) and yard group, as numbers."""
+
+    supplier: Ints
+    yard_group: Ints
+
+    @property
+    def peers(self) -> Ints:
+        """The supplier's materials, or where it is not known the yard group's."""
+        after_groups = self.yard_group.max(initial=0) + 1
+        return np.where(self.supplier >= 0, after_groups + self.supplier, self.yard_group)
+
+    def nearest_mean(self, values: Floats) -> tuple[Floats, Words]:
+        """The mean of the values that are not NaN among each material's closest kin, and who."""
+        mean, lender = np.full(len(values), np.nan), np.full(len(values), "")
+        circles = {
+            "project": np.zeros_like(self.supplier),
+            "yard_group": self.yard_group,
+            "supplier": self.supplier,
+        }
+        for name, circle in circles.items():
+            closer = pd.Series(values).groupby(circle).transform("mean").to_numpy()
+            found = (circle >= 0) & ~np.isnan(closer)
+            mean, lender = np.where(found, closer, mean), np.where(found, name, lender)
+        return mean, lender
+
+
+@dataclass(frozen=True)
+class Fallback:
+    """One entry a material, to be used where it has no history."""
+
+    mean_days: Floats
+    deviation_days: Floats
+    # `lead_time_days`, `supplier`, `yard_group`, `project` or `none`.
+    source: Words
+    # One of the middle three, or empty if no material has a history.
+    spread_source: Words
+
+    def quantiles(self, risk: Floats, which: Bools) -> Floats:
+        """Of a gamma distribution, or of a constant, at the probabilities of `with_risk`."""
+        mean, deviation = self.mean_days[which, None], self.deviation_days[which, None]
+        varies = deviation > 0
+        shape = np.divide(mean, deviation, out=np.ones_like(mean), where=varies) ** 2
+        factor = special.gammaincinv(shape, with_risk(risk[which])) / shape
+        return np.asarray(mean * np.where(varies, factor, 1))
+
+
+def borrow(kin: Kin, stated_days: Floats, mean_days: Floats, deviation_days: Floats) -> Fallback:
+    """The last two are those of the materials' own fits, and NaN where there is none."""
+    variation, spread_source = kin.nearest_mean((deviation_days / (mean_days + 1)) ** 2)
+    variation = np.sqrt(np.nan_to_num(variation)).clip(max=_MOST_VARIATION)
+
+    known_days = np.where(np.isnan(mean_days), stated_days, mean_days)
+    kin_days, lender = kin.nearest_mean(known_days)
+    kin_squares, _ = kin.nearest_mean(known_days**2 + np.nan_to_num(deviation_days) ** 2)
+    # Nobody knows which of its kin the material is like, so their differences add to the spread.
+    kin_deviation = np.sqrt((kin_squares - kin_days**2).round(6).clip(0))
+
+    is_stated = ~np.isnan(stated_days)
+    mean = np.nan_to_num(np.where(is_stated, stated_days, kin_days))
+    deviation = np.nan_to_num(np.where(is_stated, stated_days * variation, kin_deviation))
+    return Fallback(
+        mean_days=mean,
+        deviation_days=np.minimum(deviation, _MOST_VARIATION * mean),
+        source=np.where(is_stated, "lead_time_days", np.where(lender == "", "none", lender)),
+        spread_source=spread_source,
+    )

@@ -1,0 +1,88 @@
+"""What a planner should know about the lead times that were used."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from yardplan.findings import Finding
+from yardplan.records.arrays import Bools, Floats
+from yardplan.records.inputs import Inputs
+from yardplan.tasks.fit.lead_time.describe import KIN, days_text
+from yardplan.tasks.fit.lead_time.fallback import Fallback
+from yardplan.tasks.fit.lead_time.orders import Orders
+from yardplan.text import counted, some
+from yardplan.worst_few import worst_few
+
+_OVERDUE_FACTOR, _OVERDUE_DAYS = 1.5, 7
+
+
+def fallback_findings(inputs: Inputs, fallback: Fallback, without_history: Bools) -> list[Finding]:
+    remedy = "Enter its lead_time_days in materials, or add its past orders to lead_times."
+    source = np.where(without_history, fallback.source, "")
+    findings = _warnings(
+        inputs,
+        source == "none",
+        "lead_time_missing",
+        lambda _: (
+            "No lead time is known, so orders are planned as if they arrived on the day they are "
+            f"released, and will be late if they do not. {remedy}"
+        ),
+        "have no lead time: see `fits.source`.",
+    )
+    findings += _warnings(
+        inputs,
+        np.isin(source, list(KIN)),
+        "lead_time_borrowed",
+        lambda row: (
+            f"No lead time is known, so {days_text(fallback.mean_days[row])} is borrowed from "
+            f"{KIN[source[row]]}. {remedy}"
+        ),
+        "borrow their lead time: see `fits.source`.",
+    )
+    stated = inputs.materials["material_id"][source == "lead_time_days"].tolist()
+    if stated:
+        spread = (
+            "The spread is borrowed from materials that have received orders."
+            if not without_history.all()
+            else "It is taken as certain, so lead_time_risk adds nothing."
+        )
+        message = (
+            f"lead_time_days is used for {counted(len(stated), 'material')} without a received "
+            f"order ({some(stated)}). {spread}"
+        )
+        findings.append(Finding("info", "lead_time_from_master_data", message))
+    return findings
+
+
+def open_order_findings(
+    inputs: Inputs, orders: Orders, without_history: Bools, quantile_days: Floats
+) -> list[Finding]:
+    """Open orders that are long overdue, and that the fit discounts or leaves out."""
+    size = len(without_history)
+    overdue = orders.days > _OVERDUE_FACTOR * quantile_days[orders.material] + _OVERDUE_DAYS
+    ignored = np.where(without_history[orders.material], overdue, orders.days < orders.age_days)
+    stale = orders[orders.is_open & ignored]
+    count = np.bincount(stale.material, minlength=size)
+    oldest_days = stale.largest(stale.age_days, size)
+
+    def message(row: int) -> str:
+        placed_on = np.datetime64(inputs.as_of, "D") - np.timedelta64(int(oldest_days[row]), "D")
+        return (
+            f"lead_times has {counted(int(count[row]), 'order')} open for far longer than usual, "
+            f"the oldest since {placed_on} ({days_text(oldest_days[row])}). Such an order is taken "
+            "as forgotten, and counts for little or nothing. Enter its receipt or remove its row; "
+            "if deliveries now really take this long, the planned lead time is too short."
+        )
+
+    rest = "have orders that are taken as forgotten."
+    return _warnings(inputs, count > 0, "lead_time_forgotten_order", message, rest)
+
+
+def _warnings(
+    inputs: Inputs, which: Bools, code: str, message: Callable[[int], str], rest: str
+) -> list[Finding]:
+    def finding(row: int) -> Finding:
+        material_id = inputs.materials["material_id"].iloc[row]
+        return Finding("warning", code, message(row), material_id=material_id)
+
+    return worst_few(which, np.zeros(len(which)), finding, rest)
