@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from yardplan.errors import PublishError, SettingsError
 from yardplan.project import Project
-from yardplan.settings.operations import PublishSettings
+from yardplan.settings.storage import PublishSettings
 from yardplan.tasks.publish import Documents, publish_to_parquet, publish_to_postgres
 from yardplan.tasks.report import write_report, write_workbook
 from yardplan.warehouse import Connection

@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow as pa
 
 from yardplan.records.results import RunResult
-from yardplan.settings.operations import HistorySettings
+from yardplan.settings.storage import HistorySettings
 from yardplan.sql import query
 from yardplan.tables.output import OutputTable
 from yardplan.tables.published import RUN_TABLES

@@ -13,7 +13,7 @@ from yardplan import progress
 from yardplan.errors import PublishError, SettingsError
 from yardplan.project import Project
 from yardplan.records.results import RunResult
-from yardplan.settings.operations import HistorySettings
+from yardplan.settings.storage import HistorySettings
 from yardplan.tasks.publish import history
 from yardplan.tasks.publish.reporting import write_reporting_database
 from yardplan.tasks.publish.swapping import flush_file, flush_folder, swap_in

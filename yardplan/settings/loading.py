@@ -15,14 +15,13 @@ from yardplan.settings.calendar import CalendarSettings
 from yardplan.settings.inputs import InputSettings
 from yardplan.settings.operations import (
     ComputeSettings,
-    HistorySettings,
     NotifySettings,
-    PublishSettings,
     ScheduleSettings,
 )
 from yardplan.settings.planning import PlanSettings, SafetySettings, SolverSettings
 from yardplan.settings.section import Section
 from yardplan.settings.simulation import SimulationSettings
+from yardplan.settings.storage import HistorySettings, PublishSettings
 from yardplan.settings.validation import ValidationSettings
 
 

@@ -1,5 +1,7 @@
 """The base of every section of yardplan.toml."""
 
+import re
+
 from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator
 
 
@@ -13,3 +15,9 @@ class Section(BaseModel):
         if isinstance(value, bool) and annotation in (int, float, int | None, float | None):
             raise ValueError("should be a number")
         return value
+
+
+def block_slug(slug: str | None, parts: int, example: str) -> str | None:
+    if slug is not None and not re.fullmatch("/".join(["[a-z0-9-]+"] * parts), slug):
+        raise ValueError(f"should name a Prefect block, such as `{example}`")
+    return slug

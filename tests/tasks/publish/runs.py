@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from yardplan.records.results import RunResult
-from yardplan.settings.operations import HistorySettings
+from yardplan.settings.storage import HistorySettings
 from yardplan.tables.published import RUN_TABLES
 from yardplan.tasks.publish import publish
 

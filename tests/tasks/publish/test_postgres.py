@@ -8,7 +8,7 @@ from tests.fixtures.postgres import PASSWORD, free_port
 from tests.flows.plants import reported
 from tests.tasks.publish.runs import DOCUMENTS, made_up_run, publish_runs
 from yardplan.errors import PublishError
-from yardplan.settings.operations import HistorySettings
+from yardplan.settings.storage import HistorySettings
 from yardplan.tables.published import PUBLISHED_TABLES
 from yardplan.tasks.publish import publish, publish_to_postgres, roll_back
 

@@ -12,7 +12,7 @@ from tests.flows.plants import reported
 from tests.tasks.publish.runs import AWKWARD_TEXT, DOCUMENTS, made_up_run, publish_runs
 from yardplan.errors import PublishError, SettingsError
 from yardplan.records.results import RunResult
-from yardplan.settings.operations import HistorySettings
+from yardplan.settings.storage import HistorySettings
 from yardplan.tables.published import PUBLISHED_TABLES, RUN_TABLES
 from yardplan.tasks.publish import load_published_run, publish, publish_to_parquet, roll_back
 
