@@ -12,8 +12,8 @@ import numpy as np
 
 from yardplan.solver.arrays import ROUNDING, Floats, Ints, spread, starts_of
 from yardplan.solver.budget import Budget
-from yardplan.solver.menu import Plan
-from yardplan.solver.options import Options, convex_hull
+from yardplan.solver.choice_sets import Plan
+from yardplan.solver.reduced_costs import Options, convex_hull
 
 # Bounds the memory of one stage to some 100 MB.
 MOST_STATES_A_STAGE = 1_500_000
@@ -43,6 +43,8 @@ class _Steps(NamedTuple):
 
 
 class Knapsack:
+    """The listed options of one group, ready to be searched."""
+
     def __init__(self, options: Options, capacity: float) -> None:
         self._options = options.plan
         self._counts = np.bincount(options.material)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from yardplan.solver.arrays import ROUNDING, Floats, Ints, Mask, first_minimum, some, starts_of
-from yardplan.solver.menu import Spans
+from yardplan.solver.choice_sets import CountRanges
 from yardplan.solver.problem import Problem, holding_cost, safety_stock_at
 
 # Stands for "no limit". Far more orders than this could not be told apart in floating point.
@@ -20,11 +20,11 @@ class OrderLimits(NamedTuple):
     most_by_min_interval: Floats
 
 
-class Choices(NamedTuple):
+class AllowedCounts(NamedTuple):
     """What some materials may do. One in conflict holds a stand-in: its bare safety stock."""
 
-    spans: Spans
-    span_counts: Ints
+    ranges: CountRanges
+    range_counts: Ints
     preferred_orders: Floats  # the cheapest count if there were no limit at all
     in_conflict: Mask
 
@@ -55,13 +55,13 @@ def orders_of_the_minimum(problem: Problem, materials: Ints) -> Floats:
     return np.fmax(np.ceil(demand * (1 - ROUNDING) / problem.min_order_quantity[materials]), 1.0)
 
 
-def choices_of(problem: Problem, limits: OrderLimits, materials: Ints) -> Choices:
+def allowed_counts(problem: Problem, limits: OrderLimits, materials: Ints) -> AllowedCounts:
     stretches = _stretches(problem, materials)
     owner = stretches.owner
     owners = materials[owner]
     demand = problem.demand_per_day[owners] * problem.horizon_days
     holding, space = holding_cost(problem)[owners], problem.space_per_unit[owners]
-    spans = Spans(
+    ranges = CountRanges(
         stretches.fewest,
         stretches.most,
         problem.order_cost[owners],
@@ -70,31 +70,33 @@ def choices_of(problem: Problem, limits: OrderLimits, materials: Ints) -> Choice
         space * stretches.level,
         space * (demand + stretches.swing),
     )
-    preferred = _cheapest_orders(spans, owner, materials.size)
+    preferred = _cheapest_orders(ranges, owner, materials.size)
     fewest, most = _fresh_counts(problem, owners, stretches.level, demand + stretches.swing)
-    fewest = np.maximum(np.maximum(fewest, spans.fewest), limits.fewest_by_max_quantity[owners])
+    fewest = np.maximum(np.maximum(fewest, ranges.fewest), limits.fewest_by_max_quantity[owners])
     ceiling = np.minimum(limits.most_by_min_quantity, limits.most_by_min_interval)[owners]
-    spans = Spans(fewest, np.minimum(np.minimum(most, spans.most), ceiling), *spans[2:])
+    ranges = CountRanges(fewest, np.minimum(np.minimum(most, ranges.most), ceiling), *ranges[2:])
 
-    endless = (ceiling == MOST_ORDERS) & (spans.order_cost * MOST_ORDERS**2 <= holding * demand / 2)
-    usable = (spans.fewest <= spans.most) & (demand > 0) & ~endless
+    endless = (ceiling == MOST_ORDERS) & (
+        ranges.order_cost * MOST_ORDERS**2 <= holding * demand / 2
+    )
+    usable = (ranges.fewest <= ranges.most) & (demand > 0) & ~endless
     counts = np.bincount(owner[usable], minlength=materials.size)
     in_conflict = np.zeros(materials.size, dtype=bool)
     if not some(~usable):
-        return Choices(spans, counts, preferred, in_conflict)
+        return AllowedCounts(ranges, counts, preferred, in_conflict)
     bare = (counts == 0).nonzero()[0]
     singles, in_conflict[bare] = _single_options(problem, limits, materials[bare])
     places = starts_of(counts)[bare]
-    merged = [np.insert(a[usable], places, b) for a, b in zip(spans, singles, strict=True)]
-    return Choices(Spans(*merged), np.maximum(counts, 1), preferred, in_conflict)
+    merged = [np.insert(a[usable], places, b) for a, b in zip(ranges, singles, strict=True)]
+    return AllowedCounts(CountRanges(*merged), np.maximum(counts, 1), preferred, in_conflict)
 
 
-def _cheapest_orders(spans: Spans, owner: Ints, materials: int) -> Floats:
-    orders = spans.best_orders(0.0)
+def _cheapest_orders(ranges: CountRanges, owner: Ints, materials: int) -> Floats:
+    orders = ranges.best_orders(0.0)
     if owner.size == materials:
         return orders
     starts = starts_of(np.bincount(owner))
-    return orders[first_minimum(spans.at(orders).cost, starts, owner)]
+    return orders[first_minimum(ranges.at(orders).cost, starts, owner)]
 
 
 def _fresh_counts(
@@ -112,7 +114,9 @@ def _fresh_counts(
     return np.where(falls, 1.0, fewest), np.where(falls & (room < 0), np.floor(edge), MOST_ORDERS)
 
 
-def _single_options(problem: Problem, limits: OrderLimits, materials: Ints) -> tuple[Spans, Mask]:
+def _single_options(
+    problem: Problem, limits: OrderLimits, materials: Ints
+) -> tuple[CountRanges, Mask]:
     """The one option of a material that no regular count suits, and whether it has none at all.
 
     Without demand it keeps its safety stock. Otherwise it orders its minimum quantity, and so
@@ -132,8 +136,10 @@ def _single_options(problem: Problem, limits: OrderLimits, materials: Ints) -> t
     zero = np.zeros(materials.size)
     cost = holding_cost(problem)[materials] * (stock + quantity / 2)
     space = problem.space_per_unit[materials] * (stock + quantity)
-    spans = Spans(orders, orders, problem.order_cost[materials] * works, cost, zero, space, zero)
-    return spans, (demand > 0) & ~works
+    ranges = CountRanges(
+        orders, orders, problem.order_cost[materials] * works, cost, zero, space, zero
+    )
+    return ranges, (demand > 0) & ~works
 
 
 def _stretches(problem: Problem, materials: Ints) -> _Stretches:

@@ -1,4 +1,4 @@
-"""What a method hands back for one menu."""
+"""What a method hands back for one batch of yard groups."""
 
 from typing import NamedTuple
 
@@ -18,7 +18,7 @@ GAP_REACHED, STALLED, ITERATION_LIMIT, STATE_LIMIT, TIME_LIMIT, INFEASIBLE = ran
 
 class Outcome(NamedTuple):
     orders: Floats  # for each material
-    price: Floats  # for each group, like the next two
+    multiplier: Floats  # for each group, like the next two
     excess: Floats  # the plan's cost less the lower bound
     stop: Ints  # why the method stopped, should the excess be above the gap
     history: Floats | None = None  # a row of (lower, upper) for each iteration

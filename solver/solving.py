@@ -7,10 +7,10 @@ import numpy as np
 
 from yardplan.solver.arrays import ROUNDING, Floats, Ints, Mask, some, spread, starts_of
 from yardplan.solver.budget import Budget
+from yardplan.solver.choice_sets import ChoiceSets
 from yardplan.solver.conflicts import explain
 from yardplan.solver.exact import solve_exact
-from yardplan.solver.limits import MOST_ORDERS, OrderLimits, choices_of, order_limits
-from yardplan.solver.menu import Menu
+from yardplan.solver.limits import MOST_ORDERS, OrderLimits, allowed_counts, order_limits
 from yardplan.solver.outcome import GAP_REACHED, INFEASIBLE, Outcome
 from yardplan.solver.problem import Problem, ProblemError
 from yardplan.solver.solution import Background, Solution, assemble
@@ -22,7 +22,7 @@ _ENDLESS_YARD = 1e100
 _NUMBERS = (float, int, np.floating, np.integer)
 
 # Takes a batch, and its share of the materials that are still to be solved.
-_Method = Callable[[Menu, float], Outcome]
+_Method = Callable[[ChoiceSets, float], Outcome]
 
 
 def solve(
@@ -65,20 +65,22 @@ def _solve_batches(
     materials, groups = problem.group.size, problem.capacity.size
     background = Background(np.empty(materials), np.empty(materials), np.zeros(groups), [])
     orders, stop = np.full(materials, np.nan), np.full(groups, GAP_REACHED)
-    price, excess = np.zeros(groups), np.zeros(groups)
+    multiplier, excess = np.zeros(groups), np.zeros(groups)
     histories, waiting = [], materials
     for batch, sizes, members in _batches(problem):
         share, waiting = members.size / waiting, waiting - members.size
-        menu, feasible = _prepare(problem, limits, background, batch, sizes, members)
+        choices, feasible = _prepare(problem, limits, background, batch, sizes, members)
         if some(~feasible):
             lost = batch[~feasible]
-            stop[lost], price[lost], excess[lost] = INFEASIBLE, np.nan, np.nan
-            batch, members = batch[feasible], members[feasible[menu.group]]
-            menu = menu.select(feasible)
+            stop[lost], multiplier[lost], excess[lost] = INFEASIBLE, np.nan, np.nan
+            batch, members = batch[feasible], members[feasible[choices.group]]
+            choices = choices.select(feasible)
         if batch.size:
-            orders[members], price[batch], excess[batch], stop[batch], history = run(menu, share)
+            orders[members], multiplier[batch], excess[batch], stop[batch], history = run(
+                choices, share
+            )
             histories += [] if history is None else [history]
-    return background, Outcome(orders, price, excess, stop, _add_histories(histories))
+    return background, Outcome(orders, multiplier, excess, stop, _add_histories(histories))
 
 
 def _not_negative(name: str, value: object) -> float:
@@ -95,12 +97,12 @@ def _budget(gap: float, seconds: float | None, states: int | None) -> Budget:
 
 def _method(name: str, horizon_days: float, budget: Budget, max_iterations: int) -> _Method:
     if name == "exact":
-        return lambda menu, _: solve_exact(menu, budget)
+        return lambda choices, _: solve_exact(choices, budget)
     if name == "subgradient":
         iterations = _not_negative("max_iterations", max_iterations)
         # Its first iterations gain the most, so no batch may use up the time of those after it.
-        return lambda menu, share: solve_subgradient(
-            menu, horizon_days, budget.with_time_share(share), iterations
+        return lambda choices, share: solve_subgradient(
+            choices, horizon_days, budget.with_time_share(share), iterations
         )
     raise ProblemError("method", f'is {name!r}, but must be "exact" or "subgradient"')
 
@@ -127,24 +129,26 @@ def _prepare(
     groups: Ints,
     sizes: Ints,
     materials: Ints,
-) -> tuple[Menu, Mask]:
-    """Builds a batch's menu, fills in its background, and says which groups can be planned."""
-    choices = choices_of(problem, limits, materials)
+) -> tuple[ChoiceSets, Mask]:
+    """Builds a batch's choice sets and background, and says which groups can be planned."""
+    allowed = allowed_counts(problem, limits, materials)
     capacity = np.minimum(problem.capacity[groups], _ENDLESS_YARD)
     curved = problem.curve_safety_stock is not None
-    menu = Menu(choices.spans, choices.span_counts, sizes, capacity * (1 + ROUNDING), curved)
-    smallest = menu.smallest
-    least = menu.total(smallest.space)
+    choices = ChoiceSets(
+        allowed.ranges, allowed.range_counts, sizes, capacity * (1 + ROUNDING), curved
+    )
+    smallest = choices.smallest
+    least = choices.total(smallest.space)
     # With no limit on the count, the least space is only approached, so it needs room to spare.
-    approached = np.logical_or.reduceat(smallest.orders == MOST_ORDERS, menu.first_material)
-    feasible = least <= np.where(approached, capacity * (1 - ROUNDING), menu.capacity)
-    for place in choices.in_conflict.nonzero()[0].tolist():
+    approached = np.logical_or.reduceat(smallest.orders == MOST_ORDERS, choices.first_material)
+    feasible = least <= np.where(approached, capacity * (1 - ROUNDING), choices.capacity)
+    for place in allowed.in_conflict.nonzero()[0].tolist():
         background.conflicts.append(explain(problem, limits, int(materials[place])))
-        feasible[menu.group[place]] = False
-    background.preferred_orders[materials] = choices.preferred_orders
-    background.roomy_orders[materials] = menu.cheapest.orders
+        feasible[choices.group[place]] = False
+    background.preferred_orders[materials] = allowed.preferred_orders
+    background.roomy_orders[materials] = choices.cheapest.orders
     background.least_space[groups] = least
-    return menu, feasible
+    return choices, feasible
 
 
 def _add_histories(histories: list[Floats]) -> Floats | None:

@@ -1,1 +1,1 @@
-"""The method of Tang, Liu and Liu (2008), a module for each of its parts."""
+"""Lagrangian relaxation with subgradient optimisation, as in Tang, Liu and Liu (2008)."""

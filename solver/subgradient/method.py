@@ -7,10 +7,10 @@ import numpy as np
 
 from yardplan.solver.arrays import Floats, Mask
 from yardplan.solver.budget import Budget
-from yardplan.solver.dual import HIGHEST_PRICE
-from yardplan.solver.menu import Menu, Plan
-from yardplan.solver.options import promising
+from yardplan.solver.choice_sets import ChoiceSets, Plan
+from yardplan.solver.lagrangian_dual import LARGEST_MULTIPLIER
 from yardplan.solver.outcome import ITERATION_LIMIT, STALLED, TIME_LIMIT, Outcome
+from yardplan.solver.reduced_costs import eliminate_by_reduced_cost
 from yardplan.solver.subgradient.improve import phase_one, phase_three, phase_two
 from yardplan.solver.subgradient.repair import repair
 from yardplan.solver.subgradient.subproblem import relax
@@ -23,18 +23,18 @@ _HALVE_AFTER = 5  # iterations without a better bound
 def next_multipliers(multipliers: Floats, excess: Floats, gap: Floats, factor: Floats) -> Floats:
     """u <- max(0, u + step * g) with step = factor * (upper - lower) / g^2, for each group."""
     move = np.where(excess != 0, factor * gap / excess, 0.0)
-    return np.clip(multipliers + move, 0.0, HIGHEST_PRICE)
+    return np.clip(multipliers + move, 0.0, LARGEST_MULTIPLIER)
 
 
 class _Progress:
     """The best plan and the best bound of each group so far."""
 
-    def __init__(self, menu: Menu) -> None:
-        groups = menu.sizes.size
-        self.menu = menu
-        self.plan = menu.smallest
+    def __init__(self, choices: ChoiceSets) -> None:
+        groups = choices.sizes.size
+        self.choices = choices
+        self.plan = choices.smallest
         self.upper, self.lower = np.full(groups, np.inf), np.full(groups, -np.inf)
-        self.price, self.factor = np.zeros(groups), np.full(groups, _FIRST_FACTOR)
+        self.multiplier, self.factor = np.zeros(groups), np.full(groups, _FIRST_FACTOR)
         self.since_plan, self.since_bound = np.zeros(groups), np.zeros(groups)
         self._polished_at = np.full(groups, np.inf)
 
@@ -43,43 +43,45 @@ class _Progress:
         # A gain that is a sliver of the gap is a sign of zigzagging, not of progress.
         real = better & (bound - self.lower > 1e-3 * self.factor * (self.upper - bound))
         self.lower = np.where(better, bound, self.lower)
-        self.price = np.where(better, multipliers, self.price)
+        self.multiplier = np.where(better, multipliers, self.multiplier)
         self.since_bound = np.where(real, 0, self.since_bound + 1)
         tired = active & (self.since_bound >= _HALVE_AFTER)
         self.factor[tired] /= 2
         self.since_bound[tired] = 0
 
     def offer_plan(self, plan: Plan, active: Mask) -> None:
-        cost = self.menu.total(plan.cost)
+        cost = self.choices.total(plan.cost)
         better = active & (cost < self.upper)
-        self.plan = plan.where(better[self.menu.group], self.plan)
+        self.plan = plan.where(better[self.choices.group], self.plan)
         self.upper = np.where(better, cost, self.upper)
         self.since_plan = np.where(better, 0, self.since_plan + 1)
 
     def improve(self, group: int, relaxed: Plan, horizon_days: float, budget: Budget) -> None:
-        members, menu = self.menu.members(group), self.menu.alone(group)
-        plan = phase_one(menu, relaxed.take(members), self.plan.take(members), horizon_days)
+        members, choices = self.choices.members(group), self.choices.alone(group)
+        plan = phase_one(choices, relaxed.take(members), self.plan.take(members), horizon_days)
         # Phases II and III would only repeat themselves on a plan that they have finished with.
-        if (cost := menu.total(plan.cost)[0]) < self._polished_at[group]:
-            menu = promising(menu, self.price[group], cost - self.lower[group])
-            plan = phase_three(menu, phase_two(menu, plan, budget), budget)
-            self._polished_at[group] = menu.total(plan.cost)[0]
+        if (cost := choices.total(plan.cost)[0]) < self._polished_at[group]:
+            choices = eliminate_by_reduced_cost(
+                choices, self.multiplier[group], cost - self.lower[group]
+            )
+            plan = phase_three(choices, phase_two(choices, plan, budget), budget)
+            self._polished_at[group] = choices.total(plan.cost)[0]
         for column, improved in zip(self.plan, plan, strict=True):
             column[members] = improved
-        self.upper[group], self.since_plan[group] = menu.total(plan.cost)[0], 0
+        self.upper[group], self.since_plan[group] = choices.total(plan.cost)[0], 0
 
 
 def solve_subgradient(
-    menu: Menu, horizon_days: float, budget: Budget, max_iterations: float
+    choices: ChoiceSets, horizon_days: float, budget: Budget, max_iterations: float
 ) -> Outcome:
-    best = _Progress(menu)
-    multipliers, active = np.zeros(menu.sizes.size), np.ones(menu.sizes.size, dtype=bool)
+    best = _Progress(choices)
+    multipliers, active = np.zeros(choices.sizes.size), np.ones(choices.sizes.size, dtype=bool)
     history = []
     while True:
-        relaxed = relax(menu, multipliers)
-        excess = menu.total(relaxed.space) - menu.capacity
-        bound = menu.total(relaxed.cost) + multipliers * excess
-        best.offer_plan(repair(menu, relaxed), active)
+        relaxed = relax(choices, multipliers)
+        excess = choices.total(relaxed.space) - choices.capacity
+        bound = choices.total(relaxed.cost) + multipliers * excess
+        best.offer_plan(repair(choices, relaxed), active)
         best.offer_bound(bound, multipliers, active)
         for group in (active & (best.since_plan >= PATIENCE)).nonzero()[0].tolist():
             best.improve(group, relaxed, horizon_days, budget)
@@ -90,7 +92,9 @@ def solve_subgradient(
         if not active.any() or len(history) >= max_iterations or budget.out_of_time():
             break
         moved = next_multipliers(multipliers, excess, best.upper - bound, best.factor)
-        multipliers = np.where(active, moved, best.price)
+        multipliers = np.where(active, moved, best.multiplier)
     cap = ITERATION_LIMIT if len(history) >= max_iterations else TIME_LIMIT
     stops = np.where(active, cap, STALLED)
-    return Outcome(best.plan.orders, best.price, best.upper - best.lower, stops, np.array(history))
+    return Outcome(
+        best.plan.orders, best.multiplier, best.upper - best.lower, stops, np.array(history)
+    )

@@ -3,21 +3,21 @@
 import numpy as np
 
 from yardplan.solver.arrays import Floats
-from yardplan.solver.menu import Menu, Plan
+from yardplan.solver.choice_sets import ChoiceSets, Plan
 
 
-def smallest_up_to(menu: Menu, plan: Plan, orders: Floats) -> Plan:
+def smallest_up_to(choices: ChoiceSets, plan: Plan, orders: Floats) -> Plan:
     """Each material's smallest option with at most `orders` orders; `plan` if that is no larger.
 
     With a fixed safety stock this is simply `orders`. On a curve, more orders may need more room.
     """
-    spans, ceiling = menu.spans, orders[menu.material]
-    options = spans.at(np.where(spans.cycle_space > 0, spans.clip(ceiling), spans.fewest))
-    smallest = menu.lowest(options, np.where(options.orders <= ceiling, options.space, np.inf))
+    ranges, ceiling = choices.ranges, orders[choices.material]
+    options = ranges.at(np.where(ranges.cycle_space > 0, ranges.clip(ceiling), ranges.fewest))
+    smallest = choices.lowest(options, np.where(options.orders <= ceiling, options.space, np.inf))
     return smallest.where(smallest.space < plan.space, plan)
 
 
-def repair(menu: Menu, relaxed: Plan) -> Plan:
+def repair(choices: ChoiceSets, relaxed: Plan) -> Plan:
     """Gives the materials of an overfull group one more order each, in sweeps, until it fits.
 
     A sweep goes in ascending order of added cost. Its order matters only in the last sweep, so
@@ -26,20 +26,23 @@ def repair(menu: Menu, relaxed: Plan) -> Plan:
     """
 
     def after(sweeps: Floats) -> Plan:
-        return smallest_up_to(menu, relaxed, relaxed.orders + sweeps[menu.group])
+        return smallest_up_to(choices, relaxed, relaxed.orders + sweeps[choices.group])
 
     def overfull(plan: Plan) -> Floats:
-        return menu.total(plan.space) - menu.capacity
+        return choices.total(plan.space) - choices.capacity
 
-    too_few, enough = np.zeros(menu.sizes.size), np.ones(menu.sizes.size)
+    too_few, enough = np.zeros(choices.sizes.size), np.ones(choices.sizes.size)
     loose, tight = relaxed, after(enough)
     while (short := overfull(tight) > 0).any():
         too_few, enough = np.where(short, enough, too_few), np.where(short, 4 * enough, enough)
-        loose, tight = tight.where(short[menu.group], loose), after(enough)
+        loose, tight = tight.where(short[choices.group], loose), after(enough)
     while (apart := enough - too_few > 1).any():
         middle = (too_few + enough) // 2
         plan = after(middle)
         short, fits = apart & (overfull(plan) > 0), apart & (overfull(plan) <= 0)
         too_few, enough = np.where(short, middle, too_few), np.where(fits, middle, enough)
-        loose, tight = plan.where(short[menu.group], loose), plan.where(fits[menu.group], tight)
-    return menu.shrink_until_it_fits(loose, tight, tight.cost - loose.cost)
+        loose, tight = (
+            plan.where(short[choices.group], loose),
+            plan.where(fits[choices.group], tight),
+        )
+    return choices.shrink_until_it_fits(loose, tight, tight.cost - loose.cost)

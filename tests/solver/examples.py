@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 from yardplan.solver import Problem
 from yardplan.solver.budget import Budget
-from yardplan.solver.limits import choices_of, order_limits
-from yardplan.solver.menu import Menu
+from yardplan.solver.choice_sets import ChoiceSets
+from yardplan.solver.limits import allowed_counts, order_limits
 
 
 def one_material(**changes):
@@ -22,12 +22,12 @@ def one_material(**changes):
     return Problem(**(fields | changes))
 
 
-def menu_of(problem):
-    """The menu of a problem whose materials are already in the order of their groups."""
-    choices = choices_of(problem, order_limits(problem), np.arange(problem.group.size))
+def choices_of(problem):
+    """The choice sets of a problem whose materials are already in the order of their groups."""
+    allowed = allowed_counts(problem, order_limits(problem), np.arange(problem.group.size))
     curved = problem.curve_safety_stock is not None
     sizes = np.bincount(problem.group)
-    return Menu(choices.spans, choices.span_counts, sizes, problem.capacity, curved)
+    return ChoiceSets(allowed.ranges, allowed.range_counts, sizes, problem.capacity, curved)
 
 
 def no_caps():
@@ -80,7 +80,7 @@ def small_problems(draw):
     return problem, most
 
 
-def crowded(seed, materials, curved=False, **changes):
+def binding(seed, materials, curved=False, **changes):
     """One tight yard, with materials of very different sizes."""
     random = np.random.default_rng(seed)
     daily = np.exp(random.normal(2, 1.2, materials))

@@ -47,7 +47,7 @@ def allowed_orders(problem, i, most):
     return [covering] if within_limits(problem, i, covering) else []
 
 
-def menus(problem, group, most):
+def choice_sets(problem, group, most):
     """For each material of the group, an array with a row of (cost, space) for each option."""
     members = np.flatnonzero(problem.group == group)
     rows = [[option(problem, i, m)[:2] for m in allowed_orders(problem, i, most)] for i in members]
@@ -57,8 +57,8 @@ def menus(problem, group, most):
 def enumerate_group(problem, group, most):
     """The least cost over every combination with at most `most` orders each; inf if none fits."""
     totals = np.zeros((1, 2))
-    for menu in menus(problem, group, most):
-        totals = (totals[:, None] + menu).reshape(-1, 2)
+    for choices in choice_sets(problem, group, most):
+        totals = (totals[:, None] + choices).reshape(-1, 2)
     return totals[totals[:, 1] <= problem.capacity[group] * SLACK, 0].min(initial=np.inf)
 
 

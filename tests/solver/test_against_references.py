@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from scipy.linalg import block_diag
 from scipy.optimize import LinearConstraint, linprog, milp
 
-from tests.solver.examples import crowded, small_problems
-from tests.solver.reference import check_plan, enumerate_group, menus
+from tests.solver.examples import binding, small_problems
+from tests.solver.reference import check_plan, choice_sets, enumerate_group
 from yardplan.solver import Problem, solve, solving
 
 # Hypothesis blames its strategies when another test's thread draws a random number.
@@ -51,12 +51,13 @@ def test_subgradient_brackets_the_enumerated_optimum(case):
 @pytest.mark.parametrize("curved", [False, True])
 @pytest.mark.parametrize("seed", range(6))
 def test_bounds_hold_with_no_minimum_interval(seed, curved, method):
-    problem = crowded(seed, 3, curved)
+    problem = binding(seed, 3, curved)
     solution = solve(problem, method, max_iterations=60)
     # No better plan can spend more on one material's orders than this plan costs in all.
     most = int(solution.cost / problem.order_cost.min())
     first, second, third = (
-        menu[menu[:, 0] <= solution.cost] for menu in menus(problem, 0, min(most, 2000))
+        choices[choices[:, 0] <= solution.cost]
+        for choices in choice_sets(problem, 0, min(most, 2000))
     )
     pairs = (first[:, None] + second).reshape(-1, 2)
     third = third[third[:, 1].argsort()]
@@ -67,15 +68,15 @@ def test_bounds_hold_with_no_minimum_interval(seed, curved, method):
 
 
 def binary_model(problem, most):
-    options = menus(problem, 0, most)
+    options = choice_sets(problem, 0, most)
     cost, space = np.concatenate(options).T
-    return cost, space, block_diag(*[np.ones(len(menu)) for menu in options])
+    return cost, space, block_diag(*[np.ones(len(choices)) for choices in options])
 
 
 @pytest.mark.parametrize("curved", [False, True])
 @pytest.mark.parametrize(("seed", "materials"), [(0, 8), (1, 15), (2, 25), (3, 40)])
 def test_exact_agrees_with_highs(seed, materials, curved):
-    problem = crowded(seed, materials, curved, min_interval_days=365 / 60)
+    problem = binding(seed, materials, curved, min_interval_days=365 / 60)
     cost, space, pick_one = binary_model(problem, 60)
     rows = [LinearConstraint(pick_one, 1, 1), LinearConstraint(space, ub=problem.capacity[0])]
     highs = milp(cost, constraints=rows, integrality=1, options={"mip_rel_gap": 1e-10})
@@ -91,7 +92,7 @@ def test_exact_agrees_with_highs(seed, materials, curved):
 @pytest.mark.parametrize("curved", [False, True])
 @pytest.mark.parametrize("seed", range(4))
 def test_multiplier_and_first_bound_are_those_of_the_linear_programme(seed, curved):
-    problem = crowded(seed, 12, curved, min_interval_days=365 / 60)
+    problem = binding(seed, 12, curved, min_interval_days=365 / 60)
     cost, space, pick_one = binary_model(problem, 60)
     relaxed = linprog(cost, [space], problem.capacity, pick_one, np.ones(12))
     solution = solve(problem, max_states=0)

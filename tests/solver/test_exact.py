@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from benchmarks.solver.problems import curve_problem, paper_problem
-from tests.solver.examples import crowded, menu_of, no_caps, one_material
+from tests.solver.examples import binding, choices_of, no_caps, one_material
 from tests.solver.reference import check_plan, enumerate_group
-from yardplan.solver import Problem, search, solve
-from yardplan.solver.dual import solve_dual
+from yardplan.solver import Problem, branch_and_bound, solve
+from yardplan.solver.core_search import search_core
 from yardplan.solver.knapsack import Knapsack
-from yardplan.solver.options import list_options
-from yardplan.solver.pairing import search_in_pairs
+from yardplan.solver.lagrangian_dual import solve_dual
+from yardplan.solver.reduced_costs import list_options
 
 pytestmark = pytest.mark.filterwarnings("error")
 PER_MATERIAL = [
@@ -23,8 +23,8 @@ PER_MATERIAL = [
 
 
 def small(seed, curved):
-    problem = crowded(seed, 3, curved, min_interval_days=365 / 45)
-    return menu_of(problem), enumerate_group(problem, 0, 45)
+    problem = binding(seed, 3, curved, min_interval_days=365 / 45)
+    return choices_of(problem), enumerate_group(problem, 0, 45)
 
 
 @pytest.mark.usefixtures("quiet_numpy")
@@ -32,56 +32,58 @@ def small(seed, curved):
 @pytest.mark.parametrize("seed", range(8))
 class TestEachSearchAlone:
     def test_dynamic_programme(self, seed, curved):
-        menu, optimum = small(seed, curved)
-        knapsack = Knapsack(list_options(menu), menu.capacity[0])
+        choices, optimum = small(seed, curved)
+        knapsack = Knapsack(list_options(choices), choices.capacity[0])
         wide, narrow = (knapsack.search(2 * optimum, width, no_caps()) for width in (10**6, 1))
         assert (wide.plan.cost.sum(), wide.bound) == pytest.approx((optimum, optimum), rel=1e-11)
-        assert narrow.plan.space.sum() <= menu.capacity[0]
+        assert narrow.plan.space.sum() <= choices.capacity[0]
         assert narrow.bound <= optimum * (1 + 1e-12)
 
     def test_splitting(self, seed, curved, monkeypatch):
-        monkeypatch.setattr(search, "_MOST_OPTIONS", 0)
-        monkeypatch.setattr(search, "_MOST_OPTIONS_A_MATERIAL", 1)
-        menu, optimum = small(seed, curved)
-        dual = solve_dual(menu)
-        group = search.GroupSearch(dual.plan, no_caps())
-        assert (group.run(menu, dual), group.cost) == pytest.approx((optimum, optimum), rel=1e-11)
+        monkeypatch.setattr(branch_and_bound, "_MOST_OPTIONS", 0)
+        monkeypatch.setattr(branch_and_bound, "_MOST_OPTIONS_A_MATERIAL", 1)
+        choices, optimum = small(seed, curved)
+        dual = solve_dual(choices)
+        group = branch_and_bound.BranchAndBound(dual.plan, no_caps())
+        assert (group.run(choices, dual), group.cost) == pytest.approx(
+            (optimum, optimum), rel=1e-11
+        )
 
-    def test_pairing_never_claims_too_much(self, seed, curved):
+    def test_core_search_never_claims_too_much(self, seed, curved):
         # More materials than it lists, and order counts beyond its reach.
-        menu = menu_of(crowded(seed, 4 + 5 * seed, curved))
-        dual = solve_dual(menu)
-        full = search.GroupSearch(dual.plan, no_caps())
-        full.run(menu, dual)
-        gap = menu.total(dual.plan.cost) - dual.bound
-        plan, bound = search_in_pairs(menu, dual, gap, np.array([True]))
+        choices = choices_of(binding(seed, 4 + 5 * seed, curved))
+        dual = solve_dual(choices)
+        full = branch_and_bound.BranchAndBound(dual.plan, no_caps())
+        full.run(choices, dual)
+        gap = choices.total(dual.plan.cost) - dual.bound
+        plan, bound = search_core(choices, dual, gap, np.array([True]))
         assert dual.bound[0] <= bound[0] <= full.cost * (1 + 1e-12)
-        assert plan.space.sum() <= menu.capacity[0]
+        assert plan.space.sum() <= choices.capacity[0]
         assert plan.cost.sum() - dual.bound[0] <= gap[0] * (1 + 1e-9)
 
 
-def check_pairing_allows_for(problem, orders):
+def check_core_search_allows_for(problem, orders):
     solution = solve(problem)
     assert solution.orders.tolist() == orders
     with np.errstate(all="ignore"):
-        menu = menu_of(problem)
-        dual = solve_dual(menu)
-        gap = menu.total(dual.plan.cost) - dual.bound
-        plan, bound = search_in_pairs(menu, dual, gap, np.array([True]))
+        choices = choices_of(problem)
+        dual = solve_dual(choices)
+        gap = choices.total(dual.plan.cost) - dual.bound
+        plan, bound = search_core(choices, dual, gap, np.array([True]))
     assert bound[0] <= solution.cost * (1 + 1e-12) < plan.cost.sum()
 
 
-def test_the_best_move_may_belong_to_a_material_that_pairing_leaves_out():
+def test_the_best_move_may_belong_to_a_material_that_core_search_leaves_out():
     # A second order saves 100 of space for sixteen materials. The last saves just the 30 needed.
     daily, order_cost = np.array([*[100] * 16, 30]), np.array([100, *[101] * 15, 32])
     problem = Problem(daily, order_cost, 0, 0, 0, [3230], horizon_days=2, min_interval_days=1)
-    check_pairing_allows_for(problem, [*[1] * 16, 2])
+    check_core_search_allows_for(problem, [*[1] * 16, 2])
 
 
-def test_the_best_count_may_lie_beyond_the_reach_of_pairing():
+def test_the_best_count_may_lie_beyond_the_reach_of_core_search():
     # The dual takes 2 and 141 orders. One order of the first leaves room for 200 of the second.
     problem = Problem([100, 1000], [100, 0.1], 0, 0, 0, [105], horizon_days=1)
-    check_pairing_allows_for(problem, [1, 200])
+    check_core_search_allows_for(problem, [1, 200])
 
 
 def test_the_best_count_may_lie_in_a_distant_dip_of_the_curve():
@@ -90,7 +92,7 @@ def test_the_best_count_may_lie_in_a_distant_dip_of_the_curve():
     curve = {"curve_interval_days": knots, "curve_safety_stock": levels}
     limits = {"horizon_days": 40, "min_interval_days": [20, 1]}
     problem = Problem([2.5, 1], [50, 1], 0, 0, 0, [170], **curve, **limits)
-    check_pairing_allows_for(problem, [1, 40])
+    check_core_search_allows_for(problem, [1, 40])
 
 
 @pytest.mark.parametrize("shape", [(4, 2), (20, 10), (30, 8), (60, 5), (200, 2), (200, 10)])

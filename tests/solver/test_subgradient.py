@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from benchmarks.solver.problems import paper_problem
-from tests.solver.examples import crowded, menu_of, no_caps, one_material
-from tests.solver.reference import check_plan, menus, option
+from tests.solver.examples import binding, choices_of, no_caps, one_material
+from tests.solver.reference import check_plan, choice_sets, option
 from yardplan.solver import Problem, solve
 from yardplan.solver.subgradient import method as loop
 from yardplan.solver.subgradient.improve import phase_one, phase_three, phase_two
@@ -17,32 +17,32 @@ pytestmark = pytest.mark.usefixtures("quiet_numpy")
 
 def pair(order_cost, capacity):
     """Two materials with no holding cost, each of which takes 120 / m of space."""
-    return menu_of(Problem([1, 1], order_cost, 0, 0, 0, [capacity], horizon_days=120))
+    return choices_of(Problem([1, 1], order_cost, 0, 0, 0, [capacity], horizon_days=120))
 
 
-def plan(menu, *orders):
-    return menu.at(np.array(orders, dtype=float))
+def plan(choices, *orders):
+    return choices.at(np.array(orders, dtype=float))
 
 
 @pytest.mark.parametrize("curved", [False, True])
-@pytest.mark.parametrize("price", [0, 0.7, 30, 1e5])
-def test_three_step_rule_finds_each_materials_best_count(price, curved):
-    problem = crowded(1, 10, curved, min_interval_days=2, shelf_life_days=60)
-    relaxed = relax(menu_of(problem), np.array([price]))
-    least = [(menu @ [1, price]).min() for menu in menus(problem, 0, 182)]
-    assert relaxed.cost + price * relaxed.space == pytest.approx(least, rel=1e-12)
+@pytest.mark.parametrize("multiplier", [0, 0.7, 30, 1e5])
+def test_three_step_rule_finds_each_materials_best_count(multiplier, curved):
+    problem = binding(1, 10, curved, min_interval_days=2, shelf_life_days=60)
+    relaxed = relax(choices_of(problem), np.array([multiplier]))
+    least = [(choices @ [1, multiplier]).min() for choices in choice_sets(problem, 0, 182)]
+    assert relaxed.cost + multiplier * relaxed.space == pytest.approx(least, rel=1e-12)
 
 
 def test_three_step_rule_does_not_round_past_the_shelf_life():
     # 35 days allow 10.4 orders. Ten is the cheaper neighbour, but would spoil.
-    assert relax(menu_of(one_material(shelf_life_days=45)), np.zeros(1)).orders[0] == 11
+    assert relax(choices_of(one_material(shelf_life_days=45)), np.zeros(1)).orders[0] == 11
 
 
 @pytest.mark.parametrize("seed", range(5))
 def test_repair_equals_the_papers_loop_taken_a_step_at_a_time(seed):
-    problem = crowded(seed, 7)
-    menu = menu_of(problem)
-    relaxed = relax(menu, np.zeros(1))
+    problem = binding(seed, 7)
+    choices = choices_of(problem)
+    relaxed = relax(choices, np.zeros(1))
     orders, unselected = relaxed.orders.tolist(), set()
 
     def added_cost(i):
@@ -54,7 +54,7 @@ def test_repair_equals_the_papers_loop_taken_a_step_at_a_time(seed):
         unselected.remove(chosen)
         orders[chosen] += 1
     assert orders != relaxed.orders.tolist()
-    assert repair(menu, relaxed).orders.tolist() == orders
+    assert repair(choices, relaxed).orders.tolist() == orders
 
 
 def test_multipliers_follow_the_excess_and_stay_positive():
@@ -68,39 +68,39 @@ def test_multipliers_follow_the_excess_and_stay_positive():
 
 
 def test_phase_one_tries_each_material_first():
-    menu = pair([10, 1], capacity=80)
-    relaxed, repaired = plan(menu, 2, 2), plan(menu, 3, 3)
-    assert phase_one(menu, relaxed, repaired, 120).orders.tolist() == [2, 6]
+    choices = pair([10, 1], capacity=80)
+    relaxed, repaired = plan(choices, 2, 2), plan(choices, 3, 3)
+    assert phase_one(choices, relaxed, repaired, 120).orders.tolist() == [2, 6]
 
 
 def test_phase_one_moves_on_when_a_material_nears_one_order_a_day():
-    menu = pair([10, 1], capacity=55)
-    assert phase_one(menu, plan(menu, 1, 1), plan(menu, 9, 9), 7).orders.tolist() == [4, 6]
+    choices = pair([10, 1], capacity=55)
+    assert phase_one(choices, plan(choices, 1, 1), plan(choices, 9, 9), 7).orders.tolist() == [4, 6]
 
 
 def test_phase_one_keeps_a_better_plan():
-    menu = pair([1, 1], capacity=80)
-    best = plan(menu, 3, 3)
-    assert phase_one(menu, plan(menu, 2, 2), best, 120) is best
+    choices = pair([1, 1], capacity=80)
+    best = plan(choices, 3, 3)
+    assert phase_one(choices, plan(choices, 2, 2), best, 120) is best
 
 
 def test_phase_two_lowers_a_count_alone():
-    menu = menu_of(one_material(capacity=[300]))
-    assert phase_two(menu, plan(menu, 40), no_caps()).orders.tolist() == [19]
+    choices = choices_of(one_material(capacity=[300]))
+    assert phase_two(choices, plan(choices, 40), no_caps()).orders.tolist() == [19]
 
 
 @pytest.mark.parametrize("phase", [phase_two, phase_three])
 def test_phases_two_and_three_trade_space_between_materials(phase):
-    menu = pair([10, 1], capacity=80)
-    assert phase(menu, plan(menu, 3, 3), no_caps()).orders.tolist() == [2, 6]
+    choices = pair([10, 1], capacity=80)
+    assert phase(choices, plan(choices, 3, 3), no_caps()).orders.tolist() == [2, 6]
 
 
 def test_phase_three_finds_a_trade_beyond_the_reach_of_phase_two():
     # The second material needs one more order; the first can then drop from 60 to 6.
-    menu = menu_of(Problem([1, 9], [1, 20], 0, 0, 0, [1080 / 7 + 2], horizon_days=120))
-    start = plan(menu, 60, 7)
-    assert phase_two(menu, start, no_caps()).cost.sum() >= 166
-    assert phase_three(menu, start, no_caps()).orders.tolist() == [6, 8]
+    choices = choices_of(Problem([1, 9], [1, 20], 0, 0, 0, [1080 / 7 + 2], horizon_days=120))
+    start = plan(choices, 60, 7)
+    assert phase_two(choices, start, no_caps()).cost.sum() >= 166
+    assert phase_three(choices, start, no_caps()).orders.tolist() == [6, 8]
 
 
 def test_the_phases_run_in_order_after_ten_iterations_without_a_better_plan(monkeypatch):
@@ -112,7 +112,7 @@ def test_the_phases_run_in_order_after_ten_iterations_without_a_better_plan(monk
 
     for name in ("repair", "phase_one", "phase_two", "phase_three"):
         record(name)
-    history = solve(crowded(0, 6), "subgradient", gap=0).upper_bound_history
+    history = solve(binding(0, 6), "subgradient", gap=0).upper_bound_history
     first = calls.index("phase_one")
     assert calls[first : first + 3] == ["phase_one", "phase_two", "phase_three"]
     assert len(set(history[first - 11 : first - 1])) == 1

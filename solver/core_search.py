@@ -1,8 +1,11 @@
-"""A search of fixed shape round the dual's plan, for all groups at once. It closes most gaps.
+"""Core search: tries the few choices of least reduced cost, for all groups at once.
 
-Any plan costs the bound, plus its options' reduced costs, plus the price of the space that it
-leaves unused. So a good plan is a few cheap moves that together fill the yard. The 16 materials of
-a group that move most cheaply each list their nearby options. The lists are merged in pairs,
+With u the best multiplier, every plan that fits has
+
+    cost = dual bound + sum of its choices' reduced costs + u * unused space
+
+So a good plan is a few cheap moves that together fill the yard. The core is the 16 materials of a
+group that move most cheaply. Each lists its nearby choices. The lists are merged in pairs,
 keeping the combinations of least reduced cost, until two are left, and those are matched by space.
 Whatever was left out on the way has a known least reduced cost, which makes the result a proof.
 
@@ -18,8 +21,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from yardplan.solver.arrays import Floats, Ints, Mask
-from yardplan.solver.dual import Dual
-from yardplan.solver.menu import Menu, Plan
+from yardplan.solver.choice_sets import ChoiceSets, Plan
+from yardplan.solver.lagrangian_dual import LagrangianDual
 
 Keys = NDArray[np.int64]
 
@@ -56,11 +59,13 @@ class _Leaves(NamedTuple):
     left_out: Floats  # the least reduced cost of a group's options that are not listed
 
 
-def search_in_pairs(menu: Menu, dual: Dual, gap: Floats, groups: Mask) -> tuple[Plan, Floats]:
+def search_core(
+    choices: ChoiceSets, dual: LagrangianDual, gap: Floats, groups: Mask
+) -> tuple[Plan, Floats]:
     """A plan as good as the dual's or better, and a new bound. Only `groups` are searched."""
     chosen = groups.nonzero()[0]
     unit = gap[chosen] / _GAP
-    leaves = _leaves(menu, dual, gap, chosen)
+    leaves = _leaves(choices, dual, gap, chosen)
     lists, sums = np.sort(leaves.keys)[..., : _KEPT[0]], []
     last_kept = []
     for (left, right), kept in zip(_PAIRS, _KEPT[1:], strict=True):
@@ -71,8 +76,8 @@ def search_in_pairs(menu: Menu, dual: Dual, gap: Floats, groups: Mask) -> tuple[
         lists = np.sort(pairs)[..., :kept]
         last_kept.append(lists[..., -1])
 
-    room = (menu.capacity - menu.total(dual.plan.space))[chosen] * leaves.space_scale
-    winners, least = _match(lists, room, dual.price[chosen] / (leaves.space_scale * unit))
+    room = (choices.capacity - choices.total(dual.plan.space))[chosen] * leaves.space_scale
+    winners, least = _match(lists, room, dual.multiplier[chosen] / (leaves.space_scale * unit))
     dropped = (np.concatenate(last_kept).min(axis=0) >> _SPACE_BITS) - 1
     bound = dual.bound.copy()
     proven = np.minimum(np.minimum(least, dropped) * unit, leaves.left_out)
@@ -80,59 +85,61 @@ def search_in_pairs(menu: Menu, dual: Dual, gap: Floats, groups: Mask) -> tuple[
 
     orders = np.concatenate([dual.plan.orders, [0.0]])  # the last entry takes the padding
     orders[leaves.material] += _moves(winners, sums, leaves.keys)
-    plan = menu.at(orders[:-1])
-    better = (menu.total(plan.space) <= menu.capacity) & (menu.total(plan.cost) < dual.bound + gap)
-    return plan.where(better[menu.group], dual.plan), bound
+    plan = choices.at(orders[:-1])
+    better = (choices.total(plan.space) <= choices.capacity) & (
+        choices.total(plan.cost) < dual.bound + gap
+    )
+    return plan.where(better[choices.group], dual.plan), bound
 
 
-def _leaves(menu: Menu, dual: Dual, gap: Floats, chosen: Ints) -> _Leaves:
-    base, price = dual.plan, dual.price[menu.group]
+def _leaves(choices: ChoiceSets, dual: LagrangianDual, gap: Floats, chosen: Ints) -> _Leaves:
+    base, multiplier = dual.plan, dual.multiplier[choices.group]
     wanted = base.orders + _MOVES
-    options = menu.at(wanted)
+    options = choices.at(wanted)
     space = options.space - base.space
-    reduced = options.cost - base.cost + price * space
+    reduced = options.cost - base.cost + multiplier * space
     reduced[options.orders != wanted] = np.inf
     reduced[_REACH] = np.inf
     cheapest_move = reduced.min(axis=0)
     reduced[_REACH] = 0.0
-    # Beyond the list, a single span's reduced cost only rises.
-    beyond = _beyond_reach(menu, dual) if menu.curved else np.minimum(reduced[0], reduced[-1])
+    # Beyond the list, a single range's reduced cost only rises.
+    beyond = _beyond_reach(choices, dual) if choices.curved else np.minimum(reduced[0], reduced[-1])
 
-    table = menu.rows(cheapest_move, np.inf, _MATERIALS + 1)[chosen]
+    table = choices.rows(cheapest_move, np.inf, _MATERIALS + 1)[chosen]
     ranked = table.argsort(axis=1, kind="stable")[:, : _MATERIALS + 1].T
     unlisted = table[np.arange(chosen.size), ranked[-1]]
-    left_out = np.minimum(np.minimum.reduceat(beyond, menu.first_material)[chosen], unlisted)
+    left_out = np.minimum(np.minimum.reduceat(beyond, choices.first_material)[chosen], unlisted)
     ranked = ranked[:-1]
-    material = np.where(ranked < menu.sizes[chosen], ranked + menu.first_material[chosen], -1)
+    material = np.where(ranked < choices.sizes[chosen], ranked + choices.first_material[chosen], -1)
 
-    reduced *= (_GAP / gap)[menu.group]
+    reduced *= (_GAP / gap)[choices.group]
     space *= reduced < _GAP
-    largest = np.maximum.reduceat(np.abs(space).max(axis=0), menu.first_material)
-    scale = _LARGEST_MOVE / np.maximum(largest, gap / dual.price)
+    largest = np.maximum.reduceat(np.abs(space).max(axis=0), choices.first_material)
+    scale = _LARGEST_MOVE / np.maximum(largest, gap / dual.multiplier)
     keys = np.empty((_MOVES.size, base.orders.size + 1), dtype=np.int64)
     keys[:, :-1] = np.maximum(np.fmin(reduced, _GAP), 0.0)
     keys <<= _SPACE_BITS
-    keys[:, :-1] += np.floor(space * scale[menu.group]).astype(np.int64)
+    keys[:, :-1] += np.floor(space * scale[choices.group]).astype(np.int64)
     keys[:, -1], keys[_REACH, -1] = _USELESS, 0
     return _Leaves(material, keys.T[material], scale[chosen], left_out)
 
 
-def _beyond_reach(menu: Menu, dual: Dual) -> Floats:
-    """Each material's least reduced cost further away than its list reaches, on any span."""
-    spans, price = menu.spans, dual.price[menu.span_group]
-    best, base = spans.best_orders(price), dual.plan.take(menu.material)
+def _beyond_reach(choices: ChoiceSets, dual: LagrangianDual) -> Floats:
+    """Each material's least reduced cost further away than its list reaches, on any range."""
+    ranges, multiplier = choices.ranges, dual.multiplier[choices.range_group]
+    best, base = ranges.best_orders(multiplier), dual.plan.take(choices.material)
     least = np.full(best.size, np.inf)
     for orders in (
         np.minimum(best, base.orders - _REACH),
         np.maximum(best, base.orders + _REACH),
     ):
-        option = spans.at(orders)
-        reduced = option.cost - base.cost + price * (option.space - base.space)
-        np.minimum(least, reduced, out=least, where=orders == spans.clip(orders))
-    return np.minimum.reduceat(least, menu.first_span)
+        option = ranges.at(orders)
+        reduced = option.cost - base.cost + multiplier * (option.space - base.space)
+        np.minimum(least, reduced, out=least, where=orders == ranges.clip(orders))
+    return np.minimum.reduceat(least, choices.first_range)
 
 
-def _match(halves: Keys, room: Floats, price: Floats) -> tuple[Keys, Floats]:
+def _match(halves: Keys, room: Floats, multiplier: Floats) -> tuple[Keys, Floats]:
     """The pair, one of each half, that fits and has the least reduced cost plus unused space."""
     groups, kept = halves.shape[1:]
     # With the space in front, and the group in front of that, one sorted array serves all groups.
@@ -140,7 +147,7 @@ def _match(halves: Keys, room: Floats, price: Floats) -> tuple[Keys, Floats]:
     space = halves - (reduced << _SPACE_BITS)
     swapped = np.sort((space << _COST_BITS) + reduced)
     space, reduced = swapped >> _COST_BITS, swapped & _COST_MASK
-    cost = reduced - price[:, None] * space
+    cost = reduced - multiplier[:, None] * space
     cheapest = np.minimum.accumulate(cost[1], axis=1)
     group = np.arange(groups)
     offset = (group << (_SPACE_BITS + 1))[:, None]
@@ -154,7 +161,7 @@ def _match(halves: Keys, room: Floats, price: Floats) -> tuple[Keys, Floats]:
     winners = np.array([swapped[0, group, first], swapped[1, group, second]])
     keys = ((winners & _COST_MASK) << _SPACE_BITS) + (winners >> _COST_BITS)
     # Rounding down may have cost each material a unit of space.
-    return keys, total[group, first] + price * (room - _MATERIALS)
+    return keys, total[group, first] + multiplier * (room - _MATERIALS)
 
 
 def _moves(winners: Keys, sums: list[tuple[Keys, Keys]], leaves: Keys) -> Ints:

@@ -1,4 +1,11 @@
-"""Each material's choices as (cost, space) options, whatever limits and curve produced them."""
+"""The model as a multiple-choice knapsack problem, one for each yard group.
+
+Each material has a set of choices, one for each allowed number of orders, and takes exactly one:
+
+    minimise  sum of cost(choice)   subject to   sum of space(choice) <= capacity
+
+A set can hold millions of choices, so it is kept as ranges of counts with a formula for each.
+"""
 
 from functools import cached_property
 from typing import NamedTuple, Self
@@ -9,7 +16,7 @@ from yardplan.solver.arrays import Floats, Ints, Mask, first_minimum, starts_of
 
 
 class Plan(NamedTuple):
-    """One option for each material of a menu."""
+    """One option for each material of the choice sets."""
 
     orders: Floats
     cost: Floats
@@ -27,14 +34,14 @@ class Plan(NamedTuple):
         return Plan(self.orders[materials], self.cost[materials], self.space[materials])
 
 
-class Spans(NamedTuple):
+class CountRanges(NamedTuple):
     """Ranges of order counts m, from `fewest` to `most`, within each of which
 
         cost  = order_cost * m + base_cost  + cycle_cost  / m
         space =                  base_space + cycle_space / m
 
-    A fixed safety stock gives a material one span; a curve, one for each straight stretch. Where
-    the curve falls steeply the cycle terms are negative. Either way a priced span has a single
+    A fixed safety stock gives a material one range; a curve, one for each straight stretch. Where
+    the curve falls steeply the cycle terms are negative. Either way a priced range has a single
     valley, so its best count has a closed form, however many counts it holds.
     """
 
@@ -46,24 +53,24 @@ class Spans(NamedTuple):
     base_space: Floats
     cycle_space: Floats
 
-    def take(self, index: Ints | Mask | slice) -> "Spans":
-        return Spans(*[column[index] for column in self])
+    def take(self, index: Ints | Mask | slice) -> "CountRanges":
+        return CountRanges(*[column[index] for column in self])
 
     def clip(self, orders: Floats) -> Floats:
-        """The nearest count in each span; the fewest where `orders` is NaN."""
+        """The nearest count in each range; the fewest where `orders` is NaN."""
         return np.minimum(np.fmax(orders, self.fewest), self.most)
 
     def at(self, orders: Floats) -> Plan:
         cost = self.order_cost * orders + self.base_cost + self.cycle_cost / orders
         return Plan(orders, cost, self.base_space + self.cycle_space / orders)
 
-    def best_orders(self, price: Floats | float) -> Floats:
-        """The count that minimises cost + price * space: the least m with m (m + 1) >= x."""
-        x = (self.cycle_cost + price * self.cycle_space) / self.order_cost
+    def best_orders(self, multiplier: Floats | float) -> Floats:
+        """The count that minimises cost + multiplier * space: the least m with m (m + 1) >= x."""
+        x = (self.cycle_cost + multiplier * self.cycle_space) / self.order_cost
         return self.clip(np.ceil(np.sqrt(x + 0.25) - 0.5))
 
     def cheapest_within(self, space: Floats) -> Plan:
-        """Each span's cheapest option in the given space; its cost is infinite if none fits."""
+        """Each range's cheapest option in the given space; its cost is infinite if none fits."""
         needed = np.ceil(self.cycle_space / (space - self.base_space))
         orders = np.fmax(self.best_orders(0.0), np.where(self.cycle_space > 0, needed, 0.0))
         options = self.at(self.clip(orders))
@@ -71,73 +78,73 @@ class Spans(NamedTuple):
         return options
 
 
-class Menu:
-    """The spans of some whole groups, sorted by group, then material, then order count.
+class ChoiceSets:
+    """The ranges of some whole groups, sorted by group, then material, then order count.
 
     Every sum runs over one group alone, so a group's numbers do not depend on its neighbours.
     """
 
     def __init__(
-        self, spans: Spans, span_counts: Ints, sizes: Ints, capacity: Floats, curved: bool
+        self, ranges: CountRanges, range_counts: Ints, sizes: Ints, capacity: Floats, curved: bool
     ) -> None:
-        self.curved = curved  # if not, each material has one span, with no negative term
-        self.spans = spans
-        self.span_counts = span_counts
+        self.curved = curved  # if not, each material has one range, with no negative term
+        self.ranges = ranges
+        self.range_counts = range_counts
         self.sizes = sizes
         self.capacity = capacity
         self.first_material = starts_of(sizes)
         self.group = np.arange(sizes.size).repeat(sizes)
-        self.material = np.arange(span_counts.size)
-        self.first_span, self.span_group = self.material, self.group
+        self.material = np.arange(range_counts.size)
+        self.first_range, self.range_group = self.material, self.group
         if curved:
-            self.material = self.material.repeat(span_counts)
-            self.first_span = starts_of(span_counts)
-            self.span_group = self.group[self.material]
+            self.material = self.material.repeat(range_counts)
+            self.first_range = starts_of(range_counts)
+            self.range_group = self.group[self.material]
 
     def total(self, values: Floats) -> Floats:
         """Sums over the materials of each group."""
         return np.add.reduceat(values, self.first_material)
 
     def lowest(self, candidates: Plan, score: Floats) -> Plan:
-        """Of one candidate a span, each material's with the lowest score."""
+        """Of one candidate a range, each material's with the lowest score."""
         if not self.curved:
             return candidates
-        return candidates.take(first_minimum(score, self.first_span, self.material))
+        return candidates.take(first_minimum(score, self.first_range, self.material))
 
-    def best_at(self, prices: Floats) -> Plan:
-        """The plan that minimises cost + price * space, given a price for each group."""
-        price = prices[self.span_group]
-        best = self.spans.at(self.spans.best_orders(price))
-        return self.lowest(best, best.cost + price * best.space) if self.curved else best
+    def best_at(self, multipliers: Floats) -> Plan:
+        """The plan that minimises cost + multiplier * space, given a multiplier for each group."""
+        multiplier = multipliers[self.range_group]
+        best = self.ranges.at(self.ranges.best_orders(multiplier))
+        return self.lowest(best, best.cost + multiplier * best.space) if self.curved else best
 
     def at(self, orders: Floats) -> Plan:
         """The options with these counts (materials on the last axis), or others if not allowed."""
-        spans = self.spans
+        ranges = self.ranges
         if self.curved:
             # Counts stay below 2^40, so material and count fit one sorted key.
-            keys = (self.material << 41) + spans.most.astype(np.intp)
+            keys = (self.material << 41) + ranges.most.astype(np.intp)
             found = keys.searchsorted((np.arange(self.group.size) << 41) + orders.astype(np.intp))
-            spans = spans.take(np.minimum(found, self.first_span + self.span_counts - 1))
-        return spans.at(spans.clip(orders))
+            ranges = ranges.take(np.minimum(found, self.first_range + self.range_counts - 1))
+        return ranges.at(ranges.clip(orders))
 
     @cached_property
     def cheapest(self) -> Plan:
         """The plan that ignores the yard."""
-        best = self.spans.at(self.spans.best_orders(0.0))
+        best = self.ranges.at(self.ranges.best_orders(0.0))
         return self.lowest(best, best.cost)
 
     @cached_property
     def smallest(self) -> Plan:
         """The plan that takes the least space."""
-        spans = self.spans
-        ends = spans.at(np.where(spans.cycle_space > 0, spans.most, spans.fewest))
+        ranges = self.ranges
+        ends = ranges.at(np.where(ranges.cycle_space > 0, ranges.most, ranges.fewest))
         return self.lowest(ends, ends.space)
 
     def select(self, groups: Mask) -> Self:
-        """The menu of some of the groups."""
-        spans = self.spans.take(groups[self.span_group])
-        counts = self.span_counts[groups[self.group]]
-        return type(self)(spans, counts, self.sizes[groups], self.capacity[groups], self.curved)
+        """The choice sets of some of the groups."""
+        ranges = self.ranges.take(groups[self.range_group])
+        counts = self.range_counts[groups[self.group]]
+        return type(self)(ranges, counts, self.sizes[groups], self.capacity[groups], self.curved)
 
     def members(self, group: int) -> slice:
         """The materials of one group."""
@@ -145,20 +152,20 @@ class Menu:
         return slice(first, first + self.sizes[group])
 
     def alone(self, group: int) -> Self:
-        """The menu of one group."""
+        """The choice sets of one group."""
         members, one = self.members(group), slice(group, group + 1)
-        first, counts = self.first_span[members.start], self.span_counts[members]
-        spans = self.spans.take(slice(first, first + counts.sum()))
-        return type(self)(spans, counts, self.sizes[one], self.capacity[one], self.curved)
+        first, counts = self.first_range[members.start], self.range_counts[members]
+        ranges = self.ranges.take(slice(first, first + counts.sum()))
+        return type(self)(ranges, counts, self.sizes[one], self.capacity[one], self.curved)
 
     def narrowed(self, fewest: Floats, most: Floats) -> Self | None:
-        """The menu with new ends for its spans, or None if that leaves a material no option."""
+        """The same with new ends for the ranges, or None if that leaves a material no choice."""
         keep = fewest <= most
         counts = np.bincount(self.material[keep], minlength=self.group.size)
         if not counts.all():
             return None
-        spans = self.spans._replace(fewest=fewest, most=most).take(keep)
-        return type(self)(spans, counts, self.sizes, self.capacity, self.curved)
+        ranges = self.ranges._replace(fewest=fewest, most=most).take(keep)
+        return type(self)(ranges, counts, self.sizes, self.capacity, self.curved)
 
     def rows(self, values: Floats, fill: float, width: int = 0) -> Floats:
         """Per-material values as a table with a row for each group, padded with `fill`."""
