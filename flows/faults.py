@@ -1,4 +1,4 @@
-"""Tells faults that may pass from those that will not, and puts a disk's faults into words."""
+"""Tells transient faults from lasting ones, and puts a disk's faults into words."""
 
 import errno
 import os
@@ -25,7 +25,7 @@ def _lack_of_room(error: BaseException) -> str | None:
     return next((words for words in [*_NO_ROOM, "not enough space"] if words in said), None)
 
 
-def is_passing(error: BaseException) -> bool:
+def is_transient(error: BaseException) -> bool:
     """True for a network or a share that faltered; false for bad data, a full disk or a bug."""
     if isinstance(error, InputError):
         return False

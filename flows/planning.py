@@ -1,11 +1,9 @@
 """The Prefect flow: from the files in an inbox to a published plan."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, datetime
-from functools import partial
 from pathlib import Path
-from typing import TypeVar
 
 from prefect import flow
 from prefect.context import FlowRunContext
@@ -21,16 +19,14 @@ from yardplan.flows.faults import explaining_storage_faults
 from yardplan.flows.inbox import SettledInbox
 from yardplan.flows.notifications import notify_of_failure, notify_of_shortcomings
 from yardplan.flows.outcome import PlanOutcome, Published, hand_over
+from yardplan.flows.run_lock import LastRun, run_lock
 from yardplan.flows.stage_tasks import StageTasks
 from yardplan.flows.stages import make_plan, read_inputs
-from yardplan.flows.turns import LastRun, taking_turn
 from yardplan.project import Project
 from yardplan.records.run import Run
 from yardplan.settings import load_settings
 from yardplan.tasks.publish import finish_interrupted, load_published_run, publish
 from yardplan.warehouse import open_warehouse
-
-Value = TypeVar("Value")
 
 
 def _first_name() -> str:
@@ -49,7 +45,7 @@ def _first_name() -> str:
 def plan_inventory(project: str | Path, as_of: date | str | None = None) -> PlanOutcome:
     """Read the project's inbox, plan, and publish. `as_of` is an ISO date; by default, today."""
     folder, day = Project.open(project), _as_date(as_of)
-    with explaining_storage_faults(folder), taking_turn(folder):
+    with explaining_storage_faults(folder), run_lock(folder):
         run = Run.start(folder, load_settings(folder.settings_file), day)
         parquet_folder(folder, run.settings.publish)
         _name_run(run, run.run_id)
@@ -72,39 +68,35 @@ def _plan_and_publish(run: Run) -> Published:
     inbox = SettledInbox(project.inbox, settings.schedule.settle_seconds)
     warnings: list[str] = []
 
-    def reading_stage(name: str, work: Callable[[], Value], /) -> Value:
-        return stage(name, partial(inbox.read, work) if name == "ingest" else work)
-
-    with open_warehouse(project.warehouse_file) as warehouse, _noting_verdict(run, inbox):
+    with open_warehouse(project.warehouse_file) as warehouse, _recording_last_run(run, inbox):
         finish_interrupted(warehouse, project)
-        inputs = read_inputs(run, warehouse, reading_stage)
+        inputs = read_inputs(run, warehouse, stage, inbox.read)
         with batch_map(settings.compute, warnings.append) as map_batches:
             result = make_plan(run, inputs, load_published_run(warehouse), stage, map_batches)
         # The largest thing in memory, and publishing needs room of its own.
         del inputs
         warnings += stage(
-            "publish",
-            partial(publish, warehouse, project, result, documents(project), settings.history),
+            "publish", publish, warehouse, project, result, documents(project), settings.history
         )
         warnings += deliver(warehouse, project, settings.publish, stage)
     return Published(result, tuple(warnings))
 
 
 @contextmanager
-def _noting_verdict(run: Run, inbox: SettledInbox) -> Iterator[None]:
-    """Leave word for the watcher, which asks again for an inbox that got no verdict."""
+def _recording_last_run(run: Run, inbox: SettledInbox) -> Iterator[None]:
+    """Tell the watcher which inbox was planned or refused. For any other it asks again."""
 
-    def note() -> None:
+    def record() -> None:
         if inbox.state_read is not None:
             LastRun(inbox.state_read.fingerprint, run.started_at).write(run.project)
 
     try:
         yield
     except InputError as error:
-        note()
+        record()
         artifacts.record_refusal(run.project, error.findings)
         raise
-    note()
+    record()
 
 
 def _name_run(run: Run, detail: str) -> None:

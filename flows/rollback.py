@@ -1,24 +1,21 @@
 """Publishes an earlier run again. Only a Secret block makes this need Prefect."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from typing import TypeVar
 
 import pandas as pd
 
-from yardplan import progress
 from yardplan.errors import PublishError
 from yardplan.flows.delivery import deliver, documents, parquet_folder
 from yardplan.flows.faults import explaining_storage_faults
 from yardplan.flows.local import silence_console_logs
 from yardplan.flows.outcome import Published
-from yardplan.flows.turns import taking_turn
+from yardplan.flows.run_lock import run_lock
+from yardplan.flows.stages import run_directly
 from yardplan.project import Project
 from yardplan.settings import load_settings
 from yardplan.tasks.publish import kept_runs, roll_back
 from yardplan.warehouse import Connection, open_warehouse
-
-Value = TypeVar("Value")
 
 
 def list_runs(project: Project) -> pd.DataFrame:
@@ -37,13 +34,8 @@ def publish_again(project: Project, run_id: str | None) -> Published:
             stack.enter_context(prefect_api(needs_blocks=True, meanwhile=lambda: None))
         warehouse = stack.enter_context(_existing_warehouse(project))
         result, warnings = roll_back(warehouse, project, run_id, documents(project))
-        warnings += deliver(warehouse, project, settings, _stage)
+        warnings += deliver(warehouse, project, settings, run_directly)
     return Published(result, tuple(warnings))
-
-
-def _stage(name: str, work: Callable[[], Value], /) -> Value:
-    with progress.stage(name):
-        return work()
 
 
 @contextmanager
@@ -52,7 +44,7 @@ def _existing_warehouse(project: Project) -> Iterator[Connection]:
         raise PublishError(f"{project.root} has no warehouse.duckdb, and so no earlier runs.")
     with (
         explaining_storage_faults(project),
-        taking_turn(project),
+        run_lock(project),
         open_warehouse(project.warehouse_file) as warehouse,
     ):
         yield warehouse

@@ -1,11 +1,15 @@
-"""The order of the stages, which runs, checks and what-ifs share. Prefect is not imported here."""
+"""The order of the stages, which runs, checks and what-ifs share. Prefect is not imported here.
+
+`stage("fit", fit, inputs, ...)` calls `fit(inputs, ...)` as the stage named `fit`. In a run that is
+a Prefect task, which depends on the stages whose results are among its arguments.
+"""
 
 from collections.abc import Callable
-from functools import partial
-from typing import Protocol, TypeVar
+from typing import ParamSpec, Protocol, TypeVar
 
 from yardplan import progress
 from yardplan.batches import BatchMap, map_here
+from yardplan.findings import Finding
 from yardplan.records.inputs import Inputs
 from yardplan.records.results import RunResult
 from yardplan.records.run import Run
@@ -19,23 +23,48 @@ from yardplan.tasks.solve import solve
 from yardplan.tasks.validate import validate
 from yardplan.warehouse import Connection
 
-Outcome = TypeVar("Outcome")
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 
 
 class StageRunner(Protocol):
-    """Runs one named stage: directly, or as a Prefect task."""
+    """Calls a function as one named stage: directly, or as a Prefect task."""
 
-    def __call__(self, name: str, work: Callable[[], Outcome], /) -> Outcome: ...
+    def __call__(
+        self,
+        name: str,
+        work: Callable[Arguments, Result],
+        /,
+        *args: Arguments.args,
+        **kwargs: Arguments.kwargs,
+    ) -> Result: ...
 
 
-def run_directly(name: str, work: Callable[[], Outcome], /) -> Outcome:
+def run_directly(
+    name: str,
+    work: Callable[Arguments, Result],
+    /,
+    *args: Arguments.args,
+    **kwargs: Arguments.kwargs,
+) -> Result:
+    """The `StageRunner` of the commands that need no Prefect."""
     with progress.stage(name):
-        return work()
+        return work(*args, **kwargs)
 
 
-def read_inputs(run: Run, warehouse: Connection, stage: StageRunner = run_directly) -> Inputs:
-    findings = stage("ingest", partial(ingest, warehouse, run))
-    return stage("validate", partial(validate, warehouse, run, findings))
+def read_inputs(
+    run: Run,
+    warehouse: Connection,
+    stage: StageRunner = run_directly,
+    around_ingest: Callable[[Callable[[], list[Finding]]], list[Finding]] = lambda load: load(),
+) -> Inputs:
+    """From the inbox to valid inputs.
+
+    `around_ingest` is given the loading to call: a run waits for files that are still arriving, and
+    a what-if edits what was loaded.
+    """
+    findings = stage("ingest", around_ingest, lambda: ingest(warehouse, run))
+    return stage("validate", validate, warehouse, run, findings)
 
 
 def make_plan(
@@ -45,15 +74,11 @@ def make_plan(
     stage: StageRunner = run_directly,
     map_batches: BatchMap = map_here,
 ) -> RunResult:
-    """Everything between valid inputs and tables that are ready to publish."""
+    """From valid inputs to tables that are ready to publish."""
     settings = run.settings
-    estimates = stage("fit", partial(fit, inputs, settings, map_batches))
-    policy = stage("solve", partial(solve, inputs, estimates, settings, map_batches))
-    stage("audit", partial(audit, inputs, policy, settings))
-    simulation = stage(
-        "simulate", partial(simulate, inputs, estimates, policy, settings, map_batches)
-    )
-    schedule = stage("orders", partial(schedule_orders, inputs, policy, settings))
-    return stage(
-        "compare", partial(compare, run, inputs, estimates, policy, simulation, schedule, previous)
-    )
+    estimates = stage("fit", fit, inputs, settings, map_batches)
+    policy = stage("solve", solve, inputs, estimates, settings, map_batches)
+    stage("audit", audit, inputs, policy, settings)
+    simulation = stage("simulate", simulate, inputs, estimates, policy, settings, map_batches)
+    schedule = stage("orders", schedule_orders, inputs, policy, settings)
+    return stage("compare", compare, run, inputs, estimates, policy, simulation, schedule, previous)

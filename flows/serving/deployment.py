@@ -23,7 +23,7 @@ from prefect.types.entrypoint import EntrypointType
 
 from yardplan.errors import SettingsError
 from yardplan.flows.planning import plan_inventory
-from yardplan.flows.turns import is_running
+from yardplan.flows.run_lock import is_running
 from yardplan.project import Project
 from yardplan.settings.operations import ScheduleSettings
 

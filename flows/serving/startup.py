@@ -11,9 +11,9 @@ from prefect.settings import get_current_settings
 from yardplan.errors import SettingsError
 from yardplan.flows.importing import importing_quickly
 from yardplan.flows.local import silence_console_logs
+from yardplan.flows.run_lock import serve_lock
 from yardplan.flows.server import api
 from yardplan.flows.server.loopback import ANY_PORT, LocalServer, local_server
-from yardplan.flows.turns import serving_alone
 from yardplan.project import Project
 from yardplan.settings.operations import ScheduleSettings
 
@@ -31,7 +31,7 @@ def serve(
     silence_console_logs()
     # For the runs' processes. Their logs are in Prefect's UI, and here each gets one line.
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
-    with serving_alone(project), ExitStack() as stack:
+    with serve_lock(project), ExitStack() as stack:
         server = None
         if url := api.configured_api():
             if port is not None:

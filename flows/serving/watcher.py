@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 from cronsim import CronSim
 
 from yardplan.flows.inbox import InboxState
-from yardplan.flows.turns import LastRun, is_running
+from yardplan.flows.run_lock import LastRun, is_running
 from yardplan.project import Project
 from yardplan.settings.operations import ScheduleSettings
 

@@ -21,7 +21,7 @@ from tests.flows.plants import (
 )
 from yardplan.errors import InputError, PublishError, YardplanError
 from yardplan.flows import plan_inventory
-from yardplan.flows.faults import is_passing
+from yardplan.flows.faults import is_transient
 from yardplan.project import Project
 
 pytestmark = pytest.mark.usefixtures("prefect_server")
@@ -144,7 +144,7 @@ def caused_by(error, cause):
 
 
 @pytest.mark.parametrize(
-    ("error", "passing"),
+    ("error", "transient"),
     [
         (ConnectionResetError(), True),
         (duckdb.IOException("Could not read: Input/output error"), True),
@@ -155,5 +155,5 @@ def caused_by(error, cause):
         (ZeroDivisionError(), False),
     ],
 )
-def test_which_faults_are_retried(error, passing):
-    assert is_passing(error) == passing
+def test_which_faults_are_retried(error, transient):
+    assert is_transient(error) == transient

@@ -9,7 +9,7 @@ import pytest
 from tests.fixtures.postgres import free_port
 from tests.flows.plants import configure, eventually, reported, serverless, started
 from tests.projects import yardplan
-from yardplan.flows.turns import taking_turn
+from yardplan.flows.run_lock import run_lock
 
 
 @pytest.fixture(scope="module")
@@ -65,7 +65,7 @@ def test_ctrl_c_is_quiet_and_leaves_no_server(plant, environment):
 
 
 def test_a_killed_run_leaves_no_server(plant, environment):
-    with taking_turn(plant), started("yardplan", "run", plant.root, env=environment) as run:
+    with run_lock(plant), started("yardplan", "run", plant.root, env=environment) as run:
         (server,) = eventually(psutil.Process(run.pid).children)
         run.kill()
         eventually(lambda: not server.is_running() or server.status() == psutil.STATUS_ZOMBIE, 60)

@@ -2,6 +2,7 @@
 
 import errno
 import threading
+import weakref
 from html.parser import HTMLParser
 
 import psycopg
@@ -39,9 +40,7 @@ HOSTILE = "<script>alert(1)</script> **a**|[b](c) `d` _e_ ![f](g) &amp; \\"
 
 @pytest.fixture(autouse=True)
 def retry_at_once(monkeypatch):
-    monkeypatch.setattr(
-        stage_tasks, "_stage", stage_tasks._stage.with_options(retry_delay_seconds=0.01)
-    )
+    monkeypatch.setattr(stage_tasks, "RETRY_DELAYS_SECONDS", [0.01, 0.01])
 
 
 class Rendered(HTMLParser):
@@ -73,11 +72,38 @@ def test_as_a_subflow_it_shows_its_stages_and_artifacts(plant, client):
     assert run.name == f"{plant.root.name} as of {TODAY} ({outcome.run_id}, complete)"
     tasks = task_runs(client, run, last="publish")
     assert [task.name for task in tasks] == STAGES
-    assert [task.task_inputs["after"][0].id for task in tasks[1:]] == [t.id for t in tasks[:-1]]
+    names = {task.id: task.name for task in tasks}
+    graph = {
+        task.name: {names[source.id] for sources in task.task_inputs.values() for source in sources}
+        for task in tasks
+    }
+    assert (graph["ingest"], graph["validate"], graph["fit"]) == (set(), {"ingest"}, {"validate"})
+    assert graph["solve"] == {"validate", "fit"}
+    assert graph["compare"] >= {"validate", "fit", "solve", "simulate", "orders"}
+    assert graph["publish"] >= {"compare"}
+    assert any("audit" in sources for sources in graph.values())
+    assert [names[source.id] for source in tasks[2].task_inputs["inputs"]] == ["validate"]
     shown = artifacts(client, run)
     assert f"{outcome.cost:,.0f}" in shown["summary"]
     for (message,) in reported(plant, "SELECT message FROM findings"):
         assert message in Rendered(shown["findings"]).text
+
+
+def test_prefect_neither_copies_nor_walks_nor_keeps_what_stages_pass_on():
+    class Table(list):
+        def __iter__(self):
+            pytest.fail("It was walked.")
+
+    @flow
+    def two_stages():
+        stage = stage_tasks.StageTasks()
+        table = stage("first", lambda: Table([1]))
+        assert stage("second", lambda given: id(given), table) == id(table)
+        reference = weakref.ref(table)
+        del table
+        return reference() is None
+
+    assert two_stages()
 
 
 def test_a_partial_run_notifies_and_names_stay_text(tmp_path, client, receiver):
@@ -130,7 +156,7 @@ def test_a_wrong_date_is_refused(plant):
         plan_inventory(plant.root, as_of="03/04/2027")
 
 
-def test_a_passing_fault_is_retried_in_silence(plant, client, receiver, monkeypatch):
+def test_a_transient_fault_is_retried_in_silence(plant, client, receiver, monkeypatch):
     configure(plant, receiver.settings)
     faults, ingest = [OSError(errno.ESTALE, "Stale file handle")], stages.ingest
 
@@ -163,7 +189,7 @@ def test_a_file_that_is_still_being_copied_is_read_whole(plant, tmp_path):
     assert published_demand(plant) == 30
 
 
-def test_two_runs_take_turns(plant):
+def test_a_second_run_waits_for_the_run_lock(plant):
     second_waits, heard = threading.Event(), []
 
     class Second(progress.Listener):

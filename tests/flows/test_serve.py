@@ -22,7 +22,7 @@ from tests.flows.plants import (
 )
 from tests.projects import yardplan
 from yardplan.flows import plan_inventory
-from yardplan.flows.turns import is_running
+from yardplan.flows.run_lock import is_running
 
 NEVER_SOON = f'cron = "0 0 1 {(datetime.now().month + 5) % 12 + 1} *"'
 

@@ -10,8 +10,8 @@ from tests.flows.plants import set_demand
 from yardplan.errors import InputError, SettingsError
 from yardplan.flows import inbox
 from yardplan.flows.inbox import InboxState, SettledInbox
+from yardplan.flows.run_lock import LastRun, run_lock
 from yardplan.flows.serving.watcher import PATIENCE_SECONDS, Watcher
-from yardplan.flows.turns import LastRun, taking_turn
 from yardplan.settings import load_settings
 from yardplan.settings.operations import ScheduleSettings
 
@@ -39,7 +39,7 @@ def note_run(plant, days_ago=0):
 @pytest.fixture
 def watch(plant):
     """Of a plant whose inbox has been planned."""
-    with taking_turn(plant):
+    with run_lock(plant):
         note_run(plant)
     return Watch(plant)
 
@@ -81,7 +81,7 @@ def test_a_stalled_copy_is_awaited_but_an_editor_is_not(plant, watch, monkeypatc
 def test_a_file_that_comes_during_a_run_gets_the_next(plant, watch):
     set_demand(plant, 20)
     assert len(watch.requests_within(5)) == 1
-    with taking_turn(plant):
+    with run_lock(plant):
         note_run(plant)
         set_demand(plant, 300)
         assert watch.requests_within(100) == []

@@ -1,4 +1,4 @@
-"""Lets runs on one project take turns, and leaves word of what the last one saw."""
+"""The run lock, which lets one run at a time change a project, and a record of the last run."""
 
 import json
 from collections.abc import Iterator
@@ -19,7 +19,7 @@ def _own_file(project: Project, name: str) -> Path:
 
 
 @contextmanager
-def taking_turn(project: Project) -> Iterator[None]:
+def run_lock(project: Project) -> Iterator[None]:
     """The system frees the lock when its holder ends, however it ends."""
     lock = FileLock(_own_file(project, "run.lock"))
     try:
@@ -44,7 +44,7 @@ def is_running(project: Project) -> bool:
 
 
 @contextmanager
-def serving_alone(project: Project) -> Iterator[None]:
+def serve_lock(project: Project) -> Iterator[None]:
     lock = FileLock(_own_file(project, "serve.lock"), blocking=False)
     try:
         lock.acquire()
@@ -58,7 +58,7 @@ def serving_alone(project: Project) -> Iterator[None]:
 
 @dataclass(frozen=True)
 class LastRun:
-    """The last run that came to a verdict on the inbox: a plan, or a refusal of the data."""
+    """The last run that planned from the inbox, or refused its data."""
 
     inbox_fingerprint: str
     # In UTC, without a zone.
