@@ -1,6 +1,6 @@
 """One file as a run would understand it, without storing anything."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
@@ -14,7 +14,8 @@ from yardplan.records.run import Run
 from yardplan.settings import load_settings
 from yardplan.settings.inputs import InputSettings
 from yardplan.sql import query
-from yardplan.tables.inputs import INPUT_TABLES, MATERIALS, SQL_TYPES, ZERO_MEANS_NONE, InputTable
+from yardplan.tables.checks import row_checks
+from yardplan.tables.inputs import INPUT_TABLES, SQL_TYPES, ZERO_MEANS_NONE, InputTable
 from yardplan.tasks.ingest.context import Context, UnreadableError, quoted
 from yardplan.tasks.ingest.files import read_file
 from yardplan.tasks.ingest.measures import DEFAULT_UNIT
@@ -24,9 +25,6 @@ from yardplan.units import conversion_factor, is_known_unit
 from yardplan.warehouse import Connection, connect, scratch_warehouse
 
 _MOST_ROWS_EXPLAINED = 50
-# As in validation, which comes after this stage.
-# Pairs of dates of which the second cannot come first.
-_DATE_PAIRS = (("ordered_on", "received_on"), ("period_start", "period_end"))
 
 
 @dataclass(frozen=True)
@@ -71,20 +69,16 @@ def _inspect(reading: Reading, material_units: Mapping[str, str | None]) -> Insp
             _convert_units(database, table, material_units)
         for name in set(ZERO_MEANS_NONE) & set(table.column_names):
             database.execute(f"UPDATE rows SET {name} = nullif({name}, 0)")
-        for column, condition, message in _plain_faults(table):
-            database.execute(
-                f"UPDATE rows SET problem_column = ?, problem = ? "
-                f"WHERE problem IS NULL AND {condition}",
-                [column, message],
-            )
-        set_aside = database.sql("FROM rows WHERE problem IS NOT NULL ORDER BY position")
+        checks = [check for check in row_checks(table) if check.condition]
+        cases = " ".join(f"WHEN {one.condition} THEN {index}" for index, one in enumerate(checks))
+        database.execute(f"CREATE VIEW checked AS SELECT *, CASE {cases} END AS failed FROM rows")
+        set_aside = database.sql("FROM checked WHERE failed IS NOT NULL ORDER BY position")
         count = len(set_aside)
-        explained = set_aside.select("row_number, problem_column, problem")
-        findings += [
-            Finding("warning", "row_set_aside", message, row=row, column=column)
-            for row, column, message in explained.limit(_MOST_ROWS_EXPLAINED).fetchall()
-        ]
-        database.execute("CREATE VIEW usable AS FROM rows WHERE problem IS NULL")
+        for row in set_aside.limit(_MOST_ROWS_EXPLAINED).to_arrow_table().to_pylist():
+            check = checks[row["failed"]]
+            place = {"row": row["row_number"], "column": check.column or row["problem_column"]}
+            findings.append(Finding("warning", "row_set_aside", check.explain(row), **place))
+        database.execute("CREATE VIEW usable AS FROM checked WHERE failed IS NULL")
         source = f"({query('ingest/net_reversals')})" if table.name == "consumption" else "usable"
         usable = database.sql(
             f"SELECT {', '.join(table.column_names)} FROM {source} ORDER BY position"
@@ -142,24 +136,3 @@ def _convert_units(
         "unit = target, problem = fault, problem_column = 'unit' FROM conversions "
         "WHERE material_id = id AND unit = given AND problem IS NULL"
     )
-
-
-def _plain_faults(table: InputTable) -> Iterator[tuple[str, str, str]]:
-    """Column, condition and message, for what makes a row unusable whatever else is known."""
-    for column in table.columns:
-        name = column.name
-        if column.required and not column.may_be_blank:
-            yield name, f"{name} IS NULL", "The cell is blank, and a value is required."
-        for bound, operator, words in (
-            (column.at_least, "<", "at least"),
-            (column.above, "<=", "above"),
-            (column.at_most, ">", "at most"),
-        ):
-            if bound is not None:
-                yield name, f"{name} {operator} {bound}", f"The value must be {words} {bound:g}."
-    for first, second in _DATE_PAIRS:
-        if first in table.column_names:
-            yield second, f"{second} < {first}", f"The date is before {first}."
-    if table is MATERIALS:
-        condition = "coalesce(holding_cost_per_year, unit_cost) IS NULL"
-        yield "holding_cost_per_year", condition, "Both it and unit_cost are blank."

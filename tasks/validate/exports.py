@@ -46,7 +46,7 @@ def choose_exports(staging: Staging, table: InputTable) -> list[Export]:
     if not loads:
         return []
     stage_days(staging, table)
-    found = staging.execute("history_windows", table=table.name).fetchall()
+    found = staging.execute("histories/date_ranges", table=table.name).fetchall()
     windows = {load_id: Window(*window) for load_id, *window in found}
     by_file = sorted(loads, key=lambda load: (load.file, -load.scan_id))
     exports = [
@@ -140,7 +140,7 @@ def _has_rolled(
     if left_days <= _SUSPECT_MOVE_DAYS or new.first_start > old.last_start:
         return True
     (left,) = staging.rows(
-        "history_rows_before",
+        "histories/rows_before_day",
         {"load_ids": [load.load_id for load in sheets], "day": new.first_start},
         table=table.name,
     )

@@ -3,14 +3,14 @@
 import pandas as pd
 
 from yardplan.findings import Finding
+from yardplan.tables.checks import STRAY_DATE
 from yardplan.tables.inputs import CONSUMPTION, LEAD_TIMES, InputTable
 from yardplan.tasks.validate import snapshots
+from yardplan.tasks.validate.checks.checking import check_rows
 from yardplan.tasks.validate.checks.faults import Faults
-from yardplan.tasks.validate.checks.judge import judge
-from yardplan.tasks.validate.checks.rules import STRAY_DATE
 from yardplan.tasks.validate.exports import Export, choose_exports, holes_between, stage_exports
+from yardplan.tasks.validate.imputation import read_rejected_use
 from yardplan.tasks.validate.linking import IS_OURS, link, report_unknown_ids
-from yardplan.tasks.validate.lost_rows import read_lost_rows
 from yardplan.tasks.validate.master import Master
 from yardplan.tasks.validate.net_use import net_use
 from yardplan.tasks.validate.staging import Staging
@@ -25,24 +25,24 @@ _IS_PAST = {
 def read_consumption(staging: Staging, master: Master) -> pd.DataFrame:
     exports, faults = _stage(staging, master, CONSUMPTION)
     staging.report.add_by_kind(holes_between(exports, staging.run.as_of), CONSUMPTION.name)
-    return net_use(staging, master, exports, read_lost_rows(faults, len(master.materials)))
+    return net_use(staging, master, exports, read_rejected_use(faults, len(master.materials)))
 
 
 def read_lead_times(staging: Staging, master: Master) -> pd.DataFrame:
     _stage(staging, master, LEAD_TIMES)
-    return master.with_ids(staging.frame("lead_times"))
+    return master.with_ids(staging.frame("lead_times/receipts"))
 
 
 def _stage(staging: Staging, master: Master, table: InputTable) -> tuple[list[Export], Faults]:
     exports = choose_exports(staging, table)
     while True:
         stage_exports(staging, table, exports)
-        faults = judge(staging, table)
+        faults = check_rows(staging, table)
         unknown = link(faults, master)
         if not exports:
             return exports, faults
         if table is CONSUMPTION:
-            faults.add_from(STRAY_DATE, "faults_by_stray_date")
+            faults.add_from(STRAY_DATE, "checks/stray_dates")
         counts = _count_bad_rows(faults, master, unknown)
         too_bad = set(counts.index[counts["bad"] > staging.policy.max_bad_share * counts["ours"]])
         # Removing a file must be a way out. Where nothing is blocked, it was only tidied away.
@@ -67,15 +67,13 @@ def _count_bad_rows(faults: Faults, master: Master, unknown: pd.DataFrame) -> pd
     """By load: its file, the rows meant for our materials, the bad ones, and the mismatched."""
     staging, table = faults.staging, faults.table
     unknown_ids = list(unknown["material_id"])
-    matched = f"FROM {table.name}_usage SEMI JOIN materials_rows USING (material_id) LIMIT 1"
+    matched = f"FROM {table.name}_ids SEMI JOIN materials_rows USING (material_id) LIMIT 1"
     # An export in which no id is ours is not one with a few extra materials.
     if staging.select(matched):
         unknown_ids = [text for text in unknown_ids if master.ids.respelled(text)]
     staging.put("mismatched_ids", material_id=("VARCHAR", unknown_ids))
-    counts = staging.frame(
-        "bad_shares", table=table.name, is_ours=IS_OURS, is_past=_IS_PAST[table.name]
-    )
-    return counts.set_index("load_id")
+    names = {"table": table.name, "is_ours": IS_OURS, "is_past": _IS_PAST[table.name]}
+    return staging.frame("histories/bad_rows_by_load", None, **names).set_index("load_id")
 
 
 def _is_too_bad(staging: Staging, counts: pd.DataFrame) -> bool:

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from yardplan.findings import Finding, Severity
+from yardplan.tables.checks import INCONVERTIBLE
 from yardplan.tasks.validate.checks.faults import Faults
-from yardplan.tasks.validate.checks.rules import INCONVERTIBLE
 from yardplan.tasks.validate.loads import matches
 from yardplan.tasks.validate.master import Master
 from yardplan.text import counted
@@ -29,8 +29,8 @@ def link(faults: Faults, master: Master) -> pd.DataFrame:
     """
     staging, table = faults.staging, faults.table
     unit = "unit" if "unit" in table.column_names else "NULL::VARCHAR"
-    staging.execute("usage", table=table.name, unit=unit)
-    pairs = staging.execute("unit_pairs", table=table.name).fetchall()
+    staging.execute("linking/ids_and_units", table=table.name, unit=unit)
+    pairs = staging.execute("linking/unit_pairs", table=table.name).fetchall()
     factors = [conversion_factor(given, own) if given else 1.0 for given, own in pairs]
     staging.put(
         "unit_factors",
@@ -38,12 +38,12 @@ def link(faults: Faults, master: Master) -> pd.DataFrame:
         own_unit=("VARCHAR", [own for _, own in pairs]),
         factor=("DOUBLE", factors),
     )
-    staging.execute("good_rows", table=table.name, unit=unit)
+    staging.execute("linking/good_rows", table=table.name, unit=unit)
     if None in factors:
-        faults.add_from(INCONVERTIBLE, "faults_by_unit")
+        faults.add_from(INCONVERTIBLE, "checks/inconvertible_units")
     if not staging.staged[table.name]:
         return pd.DataFrame(columns=["material_id", "row_count", "file", "row_number"])
-    unknown = staging.frame("unknown_ids", table=table.name)
+    unknown = staging.frame("linking/unknown_ids", table=table.name)
     patterns = staging.policy.ignore_materials
     # Without a list of materials every id is unknown, which is no news.
     is_news = [

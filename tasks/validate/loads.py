@@ -41,7 +41,7 @@ class Load:
 def read_loads(warehouse: Connection, run: Run) -> list[Load]:
     """Oldest first, without those that the settings withdraw."""
     policy = run.settings.validation
-    stored = [Load(*row) for row in warehouse.execute(query("staging/loads")).fetchall()]
+    stored = [Load(*row) for row in warehouse.execute(query("staging/loads/loads")).fetchall()]
     loads = sorted(
         (load for load in stored if not matches(load.file, policy.ignore_files)),
         key=lambda load: load.order,

@@ -11,14 +11,12 @@ import pandas as pd
 from yardplan.findings import Finding, Severity
 from yardplan.tables.inputs import MATERIALS, YARDS, ZERO_MEANS_NONE, InputTable
 from yardplan.tasks.validate import snapshots
+from yardplan.tasks.validate.checks.checking import check_rows
 from yardplan.tasks.validate.checks.faults import Fault, Faults
-from yardplan.tasks.validate.checks.judge import judge
 from yardplan.tasks.validate.nearest import NearIds, are_numbered_alike
 from yardplan.tasks.validate.report import until_then
 from yardplan.tasks.validate.staging import Staging
 from yardplan.text import counted, some
-
-# ERP systems write 0 where none is set.
 
 
 @dataclass(frozen=True)
@@ -51,7 +49,7 @@ def read_master(staging: Staging) -> Master:
     material_faults = _stage_newest(staging, MATERIALS)
     settings = staging.run.settings
     staging.execute(
-        "materials",
+        "materials/planned",
         {
             "holding_rate": settings.plan.holding_rate,
             "min_interval_days": settings.plan.min_interval_days,
@@ -61,10 +59,10 @@ def read_master(staging: Staging) -> Master:
             "space_per_unit": MATERIALS.column("space_per_unit").default,
         },
     )
-    listed = staging.frame("materials_listed")
+    listed = staging.frame("materials/listed")
     master = Master(
-        materials=staging.frame("materials_planned", cells=", ".join(MATERIALS.column_names)),
-        yards=staging.frame("yards"),
+        materials=staging.frame("materials/in_code_order", cells=", ".join(MATERIALS.column_names)),
+        yards=staging.frame("yards/yards"),
         group_by_id={
             material_id: group or None
             for material_id, group in zip(listed["material_id"], listed["yard_group"], strict=True)
@@ -91,7 +89,7 @@ def _stage_newest(staging: Staging, table: InputTable) -> Faults:
     loads = snapshots.candidates(staging, table)
     while True:
         staging.stage(table, loads[-1:], cells=cells)
-        faults = judge(staging, table)
+        faults = check_rows(staging, table)
         if len(loads) < 2 or loads[-1].in_inbox or loads[-1].replaced or not faults.exist():
             break
         staging.report.add(snapshots.withdrawn(loads.pop()))
@@ -110,9 +108,8 @@ def _former_groups(staging: Staging, table: InputTable, group: str) -> dict[str,
         for snapshot in staging.staged[table.name]
         for load in snapshots.earlier_snapshots(staging, table, snapshot)
     ]
-    found = staging.execute(
-        "former_groups", {"load_ids": earlier}, table=table.name, key=table.key[0], group=group
-    )
+    names = {"table": table.name, "key": table.key[0], "group": group}
+    found = staging.execute("materials/former_groups", {"load_ids": earlier}, **names)
     return dict(found.fetchall())
 
 
@@ -199,7 +196,7 @@ def _assumptions(staging: Staging, master: Master, load_id: int, file: str) -> I
         return Finding(severity, code, message, file, column=column)
 
     for column in ZERO_MEANS_NONE:
-        zeros = staging.frame("materials_zeros", {"load_id": load_id}, column=column)
+        zeros = staging.frame("materials/zeros", {"load_id": load_id}, column=column)
         if ids := list(zeros["material_id"]):
             yield about(ids, "info", "zero_means_none", column, "which is taken as not set.")
     materials = master.materials.set_index("material_id")

@@ -10,11 +10,11 @@ import numpy.typing as npt
 import pandas as pd
 
 from yardplan.findings import Finding
+from yardplan.records.periods import Periods, as_dates, day_number, sum_by, to_date
 from yardplan.tasks.validate.exports import Export
-from yardplan.tasks.validate.intervals import Periods, as_dates, day_number, sum_by, to_date
-from yardplan.tasks.validate.lost_rows import LostRows, stand_ins
+from yardplan.tasks.validate.imputation import RejectedUse, imputed_use
 from yardplan.tasks.validate.master import Master
-from yardplan.tasks.validate.staging import Staging
+from yardplan.tasks.validate.staging import Staging, staging_sql
 from yardplan.text import counted
 
 ROWS_PER_BLOCK = 500_000
@@ -37,7 +37,7 @@ class _Tally:
 
 
 def net_use(
-    staging: Staging, master: Master, exports: Sequence[Export], lost: LostRows | None
+    staging: Staging, master: Master, exports: Sequence[Export], rejected: RejectedUse | None
 ) -> pd.DataFrame:
     restated, overlapping, filled = _Tally(), _Tally(), _Tally()
     parts: dict[str, list[npt.NDArray[Any]]] = {
@@ -49,7 +49,7 @@ def net_use(
         if is_tangled.any():
             untangled = _untangled(use[is_tangled], exports, overlapping)
             use = Periods.joined(use[~is_tangled], untangled).in_order()
-        if lost and len(typical := stand_ins(use, lost)):
+        if rejected and len(typical := imputed_use(use, rejected)):
             filled.add(typical)
             use = Periods.joined(use, typical).in_order()
         for name, blocks in parts.items():
@@ -67,12 +67,11 @@ def net_use(
 
 def _sorted_chunks(staging: Staging, material_count: int) -> Iterator[Periods]:
     """Rows in order, labelled with their load's rank."""
-    (usage,) = staging.select("SELECT coalesce(sum(row_count), 0) AS total FROM consumption_usage")
+    (usage,) = staging.select("SELECT coalesce(sum(row_count), 0) AS total FROM consumption_ids")
     sorts = min(usage["total"] // _ROWS_PER_SORT + 1, _MOST_SORTS)
     for first, stop in pairwise(material_count * part // sorts for part in range(sorts + 1)):
-        for chunk in staging.chunks(
-            "consumption", ROWS_PER_BLOCK, first=str(first), stop=str(stop)
-        ):
+        sql = staging_sql("consumption/periods", first=first, stop=stop)
+        for chunk in staging.chunks(sql, ROWS_PER_BLOCK):
             yield Periods.of(*(column.to_numpy() for column in chunk.columns))
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 from yardplan.findings import Finding
 from yardplan.tables.inputs import OPEN_ORDERS, STOCK, InputTable
 from yardplan.tasks.validate import snapshots
-from yardplan.tasks.validate.checks.judge import judge
+from yardplan.tasks.validate.checks.checking import check_rows
 from yardplan.tasks.validate.linking import IS_OURS, link, report_unknown_ids
 from yardplan.tasks.validate.master import Master
 from yardplan.tasks.validate.staging import Staging
@@ -17,8 +17,7 @@ _WITHOUT_ORDER = "so the proposals do not count on this supply and may order it 
 
 def read_stock(staging: Staging, master: Master) -> pd.DataFrame:
     _stage(staging, master, STOCK, _WITHOUT_STOCK)
-    staging.execute("stock_lots")
-    lots = master.with_ids(staging.frame("stock"))
+    lots = master.with_ids(staging.frame("stock/lots"))
     _warn(
         staging,
         lots[lots["is_later"]],
@@ -47,7 +46,7 @@ def read_stock(staging: Staging, master: Master) -> pd.DataFrame:
 def read_open_orders(staging: Staging, master: Master) -> pd.DataFrame:
     """Call this after the lead times are read: they tell when an order was placed."""
     _stage(staging, master, OPEN_ORDERS, _WITHOUT_ORDER)
-    orders = master.with_ids(staging.frame("open_orders"))
+    orders = master.with_ids(staging.frame("open_orders/open_orders"))
     _warn(
         staging,
         orders[orders["is_placed_later"]],
@@ -69,7 +68,7 @@ def _stage(staging: Staging, master: Master, table: InputTable, effect: str) -> 
     loads = snapshots.candidates(staging, table)[-1:]
     snapshots.describe_choice(staging, table, loads[0] if loads else None)
     staging.stage(table, loads)
-    faults = judge(staging, table)
+    faults = check_rows(staging, table)
     unknown = link(faults, master)
     faults.report_remarks()
     faults.report("warning", f" The row is set aside, {effect}.", IS_OURS)

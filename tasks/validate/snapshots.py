@@ -44,7 +44,7 @@ def _means_none(table: InputTable, empty: Load, known: Sequence[Load]) -> bool:
 
 def _by_count_day(staging: Staging, loads: list[Load]) -> list[Load]:
     """Counts made after the as-of day give way; within a scan, the later count is the newer."""
-    counts = staging.rows("stock_count_days", {"load_ids": [load.load_id for load in loads]})
+    counts = staging.rows("stock/count_days", {"load_ids": [load.load_id for load in loads]})
     later = {count["load_id"] for count in counts if count["is_later"]}
     if len(later) < len(counts):
         message = f"It was counted after {staging.run.as_of}, so an earlier count is used."

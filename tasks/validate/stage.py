@@ -48,31 +48,19 @@ def validate(
 
 
 def _read_tables(staging: Staging, needs_plan: bool) -> dict[str, pd.DataFrame]:
-    _begin("materials")
-    master = read_master(staging)
-    _begin("consumption")
-    consumption = read_consumption(staging, master)
-    _begin("stock")
-    stock = read_stock(staging, master)
-    _begin("demand_plan")
-    demand_plan, past_plans = read_plans(staging, master, consumption, needs_plan)
-    _begin("lead_times")
-    lead_times = read_lead_times(staging, master)
-    _begin("open_orders")
-    return {
-        "materials": master.materials,
-        "yards": master.yards,
-        "demand_plan": demand_plan,
-        "past_plans": past_plans,
-        "lead_times": lead_times,
-        "consumption": consumption,
-        "stock": stock,
-        "open_orders": read_open_orders(staging, master),
-    }
+    def begin(step: str) -> Staging:
+        progress.advance(_STEPS.index(step), len(_STEPS), step)
+        return staging
 
-
-def _begin(step: str) -> None:
-    progress.advance(_STEPS.index(step), len(_STEPS), step)
+    master = read_master(begin("materials"))
+    tables = {"materials": master.materials, "yards": master.yards}
+    tables["consumption"] = use = read_consumption(begin("consumption"), master)
+    tables["stock"] = read_stock(begin("stock"), master)
+    plans = read_plans(begin("demand_plan"), master, use, needs_plan)
+    tables["demand_plan"], tables["past_plans"] = plans
+    tables["lead_times"] = read_lead_times(begin("lead_times"), master)
+    tables["open_orders"] = read_open_orders(begin("open_orders"), master)
+    return tables
 
 
 def _refusal(stops: list[Finding]) -> str:

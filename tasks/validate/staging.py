@@ -18,6 +18,7 @@ from yardplan.tasks.validate.report import Report
 from yardplan.warehouse import Connection
 
 Row = dict[str, Any]
+Parameters = Mapping[str, object] | None
 
 
 @dataclass
@@ -38,28 +39,23 @@ class Staging:
     def loads_of(self, table: InputTable) -> list[Load]:
         return [load for load in self.loads if load.table_name == table.name]
 
-    def execute(
-        self, name: str, parameters: Mapping[str, object] | None = None, **fragments: str
-    ) -> Connection:
+    def execute(self, name: str, parameters: Parameters = None, **fragments: object) -> Connection:
         """Run sql/staging/NAME.sql. Fragments are our own SQL; users' values are parameters."""
-        return self.db.execute(_sql(name, fragments), parameters)
+        return self.db.execute(staging_sql(name, **fragments), parameters)
 
-    def rows(
-        self, name: str, parameters: Mapping[str, object] | None = None, **fragments: str
-    ) -> list[Row]:
+    def rows(self, name: str, parameters: Parameters = None, **fragments: object) -> list[Row]:
         return _to_rows(self.execute(name, parameters, **fragments))
 
     def select(self, sql: str) -> list[Row]:
         return _to_rows(self.db.execute(sql))
 
-    def frame(
-        self, name: str, parameters: Mapping[str, object] | None = None, **fragments: str
-    ) -> pd.DataFrame:
-        return to_frame(self.db.sql(_sql(name, fragments), params=parameters).to_arrow_table())
+    def frame(self, name: str, parameters: Parameters = None, **fragments: object) -> pd.DataFrame:
+        relation = self.db.sql(staging_sql(name, **fragments), params=parameters)
+        return to_frame(relation.to_arrow_table())
 
-    def chunks(self, name: str, row_count: int, **fragments: str) -> Iterator[Any]:
+    def chunks(self, sql: str, row_count: int) -> Iterator[Any]:
         """Arrow record batches. No other statement may run until the last is read."""
-        reader: Any = self.db.sql(_sql(name, fragments)).to_arrow_reader(row_count)
+        reader: Any = self.db.sql(sql).to_arrow_reader(row_count)
         yield from (batch for batch in reader if batch.num_rows)
 
     def put(self, name: str, **columns: tuple[str, Sequence[object]]) -> None:
@@ -68,6 +64,14 @@ class Staging:
         self.db.execute(
             f"CREATE OR REPLACE TEMP TABLE {name} AS SELECT {cells}",
             [list(values) for _, values in columns.values()],
+        )
+
+    def put_identities(self, loads: Sequence[Load], prefix: str = "") -> None:
+        """The table load_identities, by which cached results are known to be current."""
+        self.put(
+            "load_identities",
+            load_id=("INTEGER", [load.load_id for load in loads]),
+            identity=("VARCHAR", [prefix + load.identity for load in loads]),
         )
 
     def stage(
@@ -91,7 +95,8 @@ class Staging:
             replaced=("BOOLEAN", [load.replaced for load in loads]),
             **load_columns,
         )
-        self.execute("rows", table=table.name, cells=cells and f"REPLACE ({cells})", kept=kept)
+        cells = cells and f"REPLACE ({cells})"
+        self.execute("loads/rows", table=table.name, cells=cells, kept=kept)
 
     def input_hashes(self) -> dict[str, str]:
         return {load.file: load.content_hash for load in self._contributing()}
@@ -101,7 +106,7 @@ class Staging:
         contributing = self._contributing()
         last_scan = {load.file: load.scan_id for load in contributing}
         load_ids = [load.load_id for load in contributing if load.scan_id == last_scan[load.file]]
-        found = self.execute("load_findings", {"load_ids": load_ids}).fetchall()
+        found = self.execute("loads/findings", {"load_ids": load_ids}).fetchall()
         bounded = Report(self.report.most_listed)
         bounded.add_by_kind((Finding(*row) for row in found), "the files")
         return bounded.findings
@@ -117,13 +122,10 @@ def open_staging(warehouse: Connection, run: Run) -> Iterator[Staging]:
     with warehouse.cursor() as db:
         db.execute("SET enable_progress_bar = false")
         db.execute("SET VARIABLE as_of = ?", [run.as_of])
-        staging = Staging(
-            db, run, Report(run.settings.validation.max_findings), read_loads(db, run)
-        )
-        yield staging
+        yield Staging(db, run, Report(run.settings.validation.max_findings), read_loads(db, run))
 
 
-def _sql(name: str, fragments: Mapping[str, str]) -> str:
+def staging_sql(name: str, **fragments: object) -> str:
     return query(f"staging/{name}").format(**fragments)
 
 

@@ -51,8 +51,8 @@ def test_rows_that_cannot_be_used_are_set_aside_with_their_reasons(inspect):
     )
     _, rows, said = inspect(content, "--as", "lead_times")
     assert [(row["ordered_on"], row["received_on"]) for row in rows] == [("2026-11-02", "")]
-    assert "row 3, column received_on: The date is before ordered_on" in said
-    assert "row 4, column material_id: The cell is blank" in said
+    assert "row 3, column received_on: received_on 2026-11-01 is before ordered_on" in said
+    assert "row 4, column material_id: material_id is blank" in said
     assert "row 5, column ordered_on" in said
     assert "\x1b" not in said
 

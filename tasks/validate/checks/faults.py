@@ -1,4 +1,4 @@
-"""The bad rows of one table, kept in the temporary table TABLE_faults."""
+"""The bad rows of one table, in the temporary table TABLE_faults: a row for each failed check."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -7,8 +7,8 @@ import pandas as pd
 
 from yardplan.findings import Finding, Severity
 from yardplan.records.arrays import Ints
+from yardplan.tables.checks import Check
 from yardplan.tables.inputs import InputTable
-from yardplan.tasks.validate.checks.rules import Check
 from yardplan.tasks.validate.staging import Row, Staging
 
 # DuckDB's limit on the size of a top-N list.
@@ -47,7 +47,9 @@ class Faults:
     remarks: list[Finding] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        self.staging.execute("faults", table=self.table.name)
+        self.staging.db.execute(
+            f"CREATE OR REPLACE TEMP TABLE {self.table.name}_faults (row_key BIGINT, check_id INT)"
+        )
 
     def check_id(self, check: Check) -> int:
         if check not in self.checks:
@@ -73,7 +75,7 @@ class Faults:
         if not self.exist():
             return []
         rows = self.staging.rows(
-            "faults_listed",
+            "checks/listed_faults",
             {"codes": [check.code for check in self.checks], "most": most},
             table=self.table.name,
             where=where,

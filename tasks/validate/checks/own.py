@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -27,13 +27,12 @@ from great_expectations.expectations.registry import (
 from yardplan.errors import SettingsError
 from yardplan.findings import Finding, Severity
 from yardplan.records.run import Run
+from yardplan.tables.checks import Check, sentence, shown
 from yardplan.tables.inputs import INPUT_TABLES, InputTable
 from yardplan.tasks.validate.checks.faults import Faults
 from yardplan.tasks.validate.checks.gx import Outcome, evaluate, silenced
-from yardplan.tasks.validate.checks.rules import Check, sentence, shown
 from yardplan.tasks.validate.loads import Load
 from yardplan.tasks.validate.report import Report
-from yardplan.tasks.validate.staging import Row
 from yardplan.text import did_you_mean
 
 SUITES_FOLDER = "expectations"
@@ -58,7 +57,7 @@ class _Own:
         return self.arguments.get("column") or self.arguments.get("column_A")
 
     @property
-    def judges_each_row_alone(self) -> bool:
+    def checks_each_row_alone(self) -> bool:
         by_row = ColumnMapExpectation | ColumnPairMapExpectation | MulticolumnMapExpectation
         return (
             isinstance(self.expectation, by_row)
@@ -66,7 +65,7 @@ class _Own:
             and self.arguments.get("mostly", 1) == 1
         )
 
-    def explain(self, row: Row) -> str:
+    def explain(self, row: Mapping[str, Any]) -> str:
         subject = f"{self.column} is {shown(row[self.column])}, which" if self.column else "It"
         return f"{subject} fails your expectation: {self.wording}"
 
@@ -82,14 +81,14 @@ def apply_own_expectations(faults: Faults) -> None:
     newest = [load for load in loads if load.scan_id == newest_scan]
     for load in newest:
         _apply(faults, own, [load])
-    by_row = [one for one in own if one.judges_each_row_alone]
+    by_row = [one for one in own if one.checks_each_row_alone]
     if by_row and len(newest) < len(loads):
         _apply(faults, by_row, [load for load in loads if load.scan_id != newest_scan])
 
 
 def _apply(faults: Faults, own: Sequence[_Own], loads: Sequence[Load]) -> None:
     rows = faults.staging.frame(
-        "own_batch",
+        "checks/rows_of_loads",
         {"load_ids": [load.load_id for load in loads]},
         table=faults.table.name,
         cells=", ".join(_needed_columns(faults.table, own)),
@@ -124,12 +123,9 @@ def _table_finding(one: _Own, outcome: Outcome, load: Load) -> Finding:
 
 
 def _row_findings(faults: Faults, one: _Own, row_keys: pd.Series) -> list[Finding]:
-    bounded = Report(faults.staging.report.most_listed)
-    rows = faults.staging.rows(
-        "rows_by_key",
-        {"row_keys": row_keys.head(bounded.most_listed).tolist()},
-        table=faults.table.name,
-    )
+    bounded, table = Report(faults.staging.report.most_listed), faults.table.name
+    keys = row_keys.head(bounded.most_listed).tolist()
+    rows = faults.staging.select(f"FROM {table}_rows WHERE row_key IN {keys} ORDER BY row_key")
     findings = (
         Finding(
             one.severity,
@@ -142,7 +138,7 @@ def _row_findings(faults: Faults, one: _Own, row_keys: pd.Series) -> list[Findin
         )
         for row in rows
     )
-    bounded.add_some(findings, len(row_keys), faults.table.name)
+    bounded.add_some(findings, len(row_keys), table)
     return bounded.findings
 
 

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
-from yardplan.tasks.validate.intervals import Periods, day_number
+from yardplan.records.periods import Periods, day_number
 from yardplan.tasks.validate.plans.versions import Version
 
 
@@ -25,26 +26,34 @@ class Overlay:
     unpatched: Periods
     # Rows that share days with a different period of their version.
     overlapping: Periods
-    # The parts of doubtful rows that no newer version covers, with their own labels.
+    # The parts of rejected rows that no newer version covers, with their own labels.
     exposed: Periods
+
+
+def by_version(rows: pd.DataFrame) -> dict[int, Periods]:
+    """A query's periods by version_rank, labelled with their positions in `rows`."""
+    material, first_day, last_day = rows[["material", "first_day", "last_day"]].to_numpy().T
+    quantity = rows["quantity"].to_numpy() if "quantity" in rows else 0.0
+    periods = Periods.of(material, first_day, last_day, quantity, np.arange(len(rows)))
+    return periods.split_by(rows["version_rank"].to_numpy())
 
 
 def overlay(
     versions: Sequence[Version],
     rows: dict[int, Periods],
-    doubtful: dict[int, Periods],
+    rejected: dict[int, Periods],
     as_of_day: int,
 ) -> Overlay:
-    """`rows` and `doubtful` are by version rank. A doubtful row's days never become zeros."""
+    """`rows` and `rejected` are by version rank. A rejected row's days never become zeros."""
     nothing = Periods.joined()
     covered = gaps = patch_gaps = nothing
     plan, zeroed, unpatched, overlapping, exposed = ([nothing] for _ in range(5))
-    for rank in sorted({*rows, *doubtful}, reverse=True):
-        given, in_doubt = rows.get(rank, nothing), doubtful.get(rank, nothing)
-        exposed.append(in_doubt.between(as_of_day).without(covered))
+    for rank in sorted({*rows, *rejected}, reverse=True):
+        given, unusable = rows.get(rank, nothing), rejected.get(rank, nothing)
+        exposed.append(unusable.between(as_of_day).without(covered))
         overlapping.append(given[given.overlapping()].between(as_of_day).without(covered))
         own = given.added_up().between(as_of_day).labelled(rank)
-        own_gaps = nothing if versions[rank].is_row_stamp else _gaps(given, in_doubt)
+        own_gaps = nothing if versions[rank].is_row_stamp else _gaps(given, unusable)
         own_gaps = own_gaps.between(as_of_day).without(covered).labelled(rank)
         plan.append(own.without(covered))
         zeroed.append(own[own.quantity > 0].within(gaps))
@@ -58,7 +67,7 @@ def overlay(
     covered = Periods.joined(covered, gaps).union()
     padding = [nothing]
     for ranks in _sources(versions, sorted(rows, reverse=True)):
-        zeros = _padding(versions, ranks, rows, doubtful).between(as_of_day).without(covered)
+        zeros = _padding(versions, ranks, rows, rejected).between(as_of_day).without(covered)
         padding.append(zeros.labelled(ranks[0]))
         covered = Periods.joined(covered, zeros).union() if len(zeros) else covered
     return Overlay(
@@ -72,8 +81,8 @@ def overlay(
     )
 
 
-def _gaps(given: Periods, in_doubt: Periods) -> Periods:
-    return given.hull().without(Periods.joined(given, in_doubt).union())
+def _gaps(given: Periods, unusable: Periods) -> Periods:
+    return given.hull().without(Periods.joined(given, unusable).union())
 
 
 def _sources(versions: Sequence[Version], ranks: list[int]) -> list[list[int]]:
@@ -90,7 +99,7 @@ def _padding(
     versions: Sequence[Version],
     ranks: list[int],
     rows: dict[int, Periods],
-    doubtful: dict[int, Periods],
+    rejected: dict[int, Periods],
 ) -> Periods:
     """The plan's whole span, for each material whose gaps show that zeros are left out."""
     load = versions[ranks[0]].load
@@ -99,9 +108,9 @@ def _padding(
     if parts and sum(one.row_count for one in parts) < load.row_count:
         return Periods.joined()
     given = Periods.joined(*(rows[rank] for rank in ranks))
-    in_doubt = Periods.joined(*(doubtful[rank] for rank in ranks if rank in doubtful))
-    sparse = np.unique(_gaps(given, in_doubt).material)
+    unusable = Periods.joined(*(rejected[rank] for rank in ranks if rank in rejected))
+    sparse = np.unique(_gaps(given, unusable).material)
     parts = parts or [versions[ranks[0]]]
     first_day = min(day_number(one.first_day) for one in parts if one.first_day)
     last_day = max(day_number(one.last_day) for one in parts if one.last_day)
-    return Periods.of(sparse, first_day, last_day).without(in_doubt.union())
+    return Periods.of(sparse, first_day, last_day).without(unusable.union())

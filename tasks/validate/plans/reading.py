@@ -2,25 +2,23 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from yardplan.findings import Finding
+from yardplan.records.periods import Periods, as_dates, day_number, to_date
+from yardplan.tables.checks import STRAY_DATE
 from yardplan.tables.inputs import DEMAND_PLAN
 from yardplan.tasks.validate import snapshots
+from yardplan.tasks.validate.checks.checking import check_rows
 from yardplan.tasks.validate.checks.faults import Faults
-from yardplan.tasks.validate.checks.judge import judge
-from yardplan.tasks.validate.checks.rules import STRAY_DATE
 from yardplan.tasks.validate.days import stage_days
-from yardplan.tasks.validate.intervals import Periods, as_dates, day_number, to_date
 from yardplan.tasks.validate.linking import link, report_unknown_ids
 from yardplan.tasks.validate.loads import Load
 from yardplan.tasks.validate.master import Master
-from yardplan.tasks.validate.plans.doubts import find_doubts, hold_groups
-from yardplan.tasks.validate.plans.overlay import Overlay, overlay
-from yardplan.tasks.validate.plans.repeats import report_repeats
+from yardplan.tasks.validate.plans.overlay import Overlay, by_version, overlay
+from yardplan.tasks.validate.plans.rejected_rows import find_rejected_rows, hold_groups
 from yardplan.tasks.validate.plans.review import Review
 from yardplan.tasks.validate.plans.versions import (
     MOST_UNTHINNED,
@@ -38,7 +36,7 @@ class _Resolution:
     versions: list[Version]
     faults: Faults
     laid: Overlay
-    # The rows of `Doubts` on which demand within the horizon depends.
+    # The rejected rows on which demand within the horizon depends.
     exposed: pd.DataFrame
 
     def loads(self, ranks: Iterable[int]) -> list[Load]:
@@ -50,7 +48,7 @@ def read_plans(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The tables `demand_plan` and `past_plans` of `Inputs`. Read the stock first."""
     stage_days(staging, DEMAND_PLAN)
-    staging.execute("plan_issues")
+    staging.execute("demand_plan/versions")
     withdrawn: list[Load] = []
     while True:
         resolved = _resolve(staging, master, withdrawn)
@@ -63,16 +61,15 @@ def read_plans(
     _report_rows(staging, master, resolved, withdrawn)
 
     plan = resolved.laid.plan
-    if len(within_horizon := plan.between(*_horizon(staging))):
+    if len(plan.between(*_horizon(staging))):
         Review(staging, master, resolved.versions, resolved.laid, consumption).report()
-        report_repeats(staging, master, resolved.versions, within_horizon)
     elif needs_plan and not _has_rows(staging, withdrawn):
         snapshots.stop_for_missing(staging, DEMAND_PLAN)
     elif needs_plan and not master.groups <= set(staging.report.held_groups()):
         staging.report.stop(_no_demand(staging, resolved.versions))
 
     limits = {"most_unthinned": MOST_UNTHINNED, "factor": staging.policy.jump_factor}
-    past_plans = staging.frame("past_plans", limits)
+    past_plans = staging.frame("demand_plan/past_plans", limits)
     used_ranks = [*np.unique(plan.label), *past_plans.pop("version_rank").unique()]
     staging.counted[DEMAND_PLAN.name] = [*resolved.loads(used_ranks), *blocking]
     return _as_table(master, plan), master.with_ids(past_plans)
@@ -87,15 +84,16 @@ def _resolve(staging: Staging, master: Master, withdrawn: Sequence[Load]) -> _Re
     first_day, last_day = _horizon(staging)
     versions = read_versions(staging, withdrawn)
     stage_versions(staging, versions)
-    faults = judge(staging, DEMAND_PLAN)
+    faults = check_rows(staging, DEMAND_PLAN)
     unknown = link(faults, master)
-    faults.add_from(STRAY_DATE, "faults_by_stray_date")
+    faults.add_from(STRAY_DATE, "checks/stray_dates")
     for which in ("rows", "good"):
-        staging.execute("plan_rows", which=which)
-    staging.execute("plan_spans")
-    doubts = find_doubts(faults, master, unknown)
-    laid = overlay(versions, _rows_by_version(staging), doubts.by_version(), first_day)
-    exposed = doubts.rows.iloc[np.unique(laid.exposed.between(first_day, last_day).label)]
+        staging.execute("demand_plan/versioned_rows", which=which)
+    staging.execute("demand_plan/spans")
+    rejected = find_rejected_rows(faults, master, unknown)
+    rows = by_version(staging.frame("demand_plan/periods"))
+    laid = overlay(versions, rows, by_version(rejected), first_day)
+    exposed = rejected.iloc[np.unique(laid.exposed.between(first_day, last_day).label)]
     return _Resolution(versions, faults, laid, exposed)
 
 
@@ -110,17 +108,9 @@ def _report_rows(
     faults = resolved.faults
     faults.report_remarks()
     holding_ids = hold_groups(faults, master, resolved.exposed)
-    unknown = staging.frame("plan_unknown_ids")
+    unknown = staging.frame("demand_plan/unknown_ids")
     harmless = unknown[~unknown["material_id"].isin(holding_ids)]
     report_unknown_ids(faults, master, harmless, "so nothing is ordered for it", "warning")
-
-
-def _rows_by_version(staging: Staging) -> dict[int, Periods]:
-    columns = staging.execute("plan_periods").fetchnumpy()
-    rows = Periods.of(*(np.asarray(column) for column in columns.values()))
-    ranks, firsts = np.unique(rows.label, return_index=True)
-    bounds = pairwise([*firsts, len(rows)])
-    return {int(rank): rows[first:stop] for rank, (first, stop) in zip(ranks, bounds, strict=True)}
 
 
 def _has_rows(staging: Staging, withdrawn: Sequence[Load]) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from yardplan.records.arrays import Floats
-from yardplan.tasks.validate.intervals import Periods, sum_by
+from yardplan.records.periods import Periods, sum_by
 
 _RECENT_DAYS = 365
 _ROWS_PER_SLICE = 1_000_000
@@ -23,13 +23,7 @@ def recent_use(consumption: pd.DataFrame, material_count: int, as_of_day: int) -
     quantity, periods = np.zeros(material_count), np.zeros(material_count)
     first_day, last_day = np.full(material_count, as_of_day), 0
     for offset in range(0, len(consumption), _ROWS_PER_SLICE):
-        rows = consumption.iloc[offset : offset + _ROWS_PER_SLICE]
-        use = Periods.of(
-            rows["material_id"].cat.codes.to_numpy(),
-            rows["period_start"].to_numpy("datetime64[D]").view(np.int64),
-            rows["period_end"].to_numpy("datetime64[D]").view(np.int64),
-            rows["quantity"].to_numpy(),
-        )
+        use = Periods.from_table(consumption.iloc[offset : offset + _ROWS_PER_SLICE])
         last_day = max(last_day, int(use.last_day.max()))
         use = use[use.quantity != 0]
         np.minimum.at(first_day, use.material, use.first_day)

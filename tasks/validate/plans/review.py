@@ -11,10 +11,10 @@ import pandas as pd
 
 from yardplan.findings import Finding, Severity
 from yardplan.records.arrays import Bools, Floats, Ints
+from yardplan.records.periods import Periods, day_number, sum_by, to_date
 from yardplan.tables.inputs import DEMAND_PLAN
-from yardplan.tasks.validate.intervals import Periods, day_number, sum_by, to_date
 from yardplan.tasks.validate.master import Master
-from yardplan.tasks.validate.plans.overlay import Overlay
+from yardplan.tasks.validate.plans.overlay import Overlay, by_version
 from yardplan.tasks.validate.plans.recent_use import RecentUse, recent_use
 from yardplan.tasks.validate.plans.versions import Version
 from yardplan.tasks.validate.staging import Staging
@@ -40,6 +40,7 @@ class Review:
         self._coverage()
         self._zeros()
         self._jumps()
+        self._repeats()
 
     @cached_property
     def _as_of_day(self) -> int:
@@ -87,6 +88,9 @@ class Review:
     def _recent_use(self) -> RecentUse:
         return recent_use(self.consumption, len(self._ids), self._as_of_day)
 
+    def _file(self, rank: int) -> str | None:
+        return self.versions[rank].load.file if rank >= 0 else None
+
     def _rate(self, material: int, per_day: float) -> str:
         return f"{amount(per_day)} {self.master.materials['unit'].iloc[material]} a day"
 
@@ -99,9 +103,7 @@ class Review:
                 severity,
                 code,
                 text(material),
-                self.versions[rank].load.file
-                if (rank := self._newest_rank[material]) >= 0
-                else None,
+                self._file(self._newest_rank[material]),
                 material_id=self._ids[material],
             )
             for material in map(int, chosen)
@@ -113,13 +115,12 @@ class Review:
         if not len(chosen):
             return
         ids = [self._ids[material] for material in np.unique(chosen)]
-        rank = self._newest_rank[chosen].max()
         self.staging.report.add(
             Finding(
                 severity,
                 code,
                 f"{counted(len(ids), 'material')} ({some(ids)}): {text}",
-                self.versions[rank].load.file if rank >= 0 else None,
+                self._file(self._newest_rank[chosen].max()),
                 material_id=ids[0] if len(ids) == 1 else None,
             )
         )
@@ -141,7 +142,7 @@ class Review:
         is_missing = (self._covered_days == 0) & ~self._is_held
         if not is_missing.any():
             return
-        earlier = dict(self.staging.execute("plan_last_days").fetchall())
+        earlier = dict(self.staging.execute("demand_plan/last_days_of_demand").fetchall())
         use_per_day = self._recent_use.per_day
         is_alarming = (use_per_day > 0) | np.isin(np.arange(len(self._ids)), list(earlier))
 
@@ -242,11 +243,33 @@ class Review:
 
         self._for_each(np.unique(zeroed.material), "warning", "plan_gap_zeroes_demand", loss)
 
+    def _repeats(self) -> None:
+        """Equal rows within the horizon: two users of a material, or a row pasted twice."""
+        plan = self._plan
+        ranks = np.unique(plan.label).tolist()
+        repeats = self.staging.frame("demand_plan/repeated_rows", {"ranks": ranks})
+        positions = []
+        for rank, periods in by_version(repeats).items():
+            positions += np.unique(periods.within(plan[plan.label == rank]).label).tolist()
+        counting = repeats.iloc[positions].drop_duplicates("material")
+        findings = (
+            Finding(
+                "warning",
+                "demand_repeated",
+                f"It has the same period and quantity as row {row['first_row']}, and both count. "
+                "If it is a copy, remove it.",
+                self.versions[row["version_rank"]].load.file,
+                row["last_row"],
+                material_id=self._ids[row["material"]],
+            )
+            for row in counting.to_dict("records")
+        )
+        self.staging.report.add_some(findings, len(counting), DEMAND_PLAN.name)
+
     def _jumps(self) -> None:
         factor = self.staging.policy.jump_factor
-        jumps = {
-            row["material"]: row for row in self.staging.rows("plan_jumps", {"factor": factor})
-        }
+        rows = self.staging.rows("demand_plan/jumps", {"factor": factor})
+        jumps = {row["material"]: row for row in rows}
 
         def from_last_plan(material: int) -> str:
             jump = jumps[material]

@@ -77,7 +77,7 @@ def unused_version_findings(staging: Staging, used: Sequence[Version]) -> list[F
 
 def order_findings(staging: Staging, versions: Sequence[Version]) -> Iterator[Finding]:
     """Where one plan replaces another for a reason that may not be the user's."""
-    for newer_rank, older_rank in staging.execute("plan_rivals").fetchall():
+    for newer_rank, older_rank in staging.execute("demand_plan/superseding_plans").fetchall():
         newer, older = versions[newer_rank], versions[older_rank]
         file = newer.load.file
         if not newer.load.in_inbox and not newer.load.replaced and older.load.in_inbox:

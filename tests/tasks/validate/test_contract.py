@@ -19,7 +19,7 @@ from tests.tasks.validate.plant import (
     warnings,
     whole_year,
 )
-from yardplan.tasks.validate.checks import judge
+from yardplan.tasks.validate.checks import checking
 
 TABLES = (
     "materials",
@@ -149,13 +149,13 @@ def test_the_readers_findings_last_as_long_as_their_load_counts(plant):
     assert [finding for finding in plant.read().findings if "sign" in finding.code] == []
 
 
-def test_old_loads_are_not_judged_again_but_their_bad_rows_stay_bad(plant, monkeypatch, capfd):
+def test_old_loads_are_not_checked_again_but_their_bad_rows_stay_bad(plant, monkeypatch, capfd):
     plant.write("consumption.csv", DAYS, *days("COAL", "2024-10-01", [10] * 50), ",2024-12-01,5")
     first = plant.read()
     sizes = []
-    evaluate = judge.evaluate
+    evaluate = checking.evaluate
     monkeypatch.setattr(
-        judge, "evaluate", lambda tests, rows: sizes.append(len(rows)) or evaluate(tests, rows)
+        checking, "evaluate", lambda tests, rows: sizes.append(len(rows)) or evaluate(tests, rows)
     )
     second = plant.read()
     # Three yards, three materials, and the one bad row.

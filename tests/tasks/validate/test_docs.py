@@ -5,7 +5,8 @@ ROOT = Path(__file__).parents[3]
 
 
 def test_the_manual_lists_exactly_the_codes_that_validation_gives():
-    source = "".join(file.read_text() for file in (ROOT / "tasks/validate").rglob("*.py"))
+    files = [*(ROOT / "tasks/validate").rglob("*.py"), ROOT / "yardplan/tables/checks.py"]
+    source = "".join(file.read_text() for file in files)
     given = re.findall(r'(?:"error"|"warning"|"info"),\s+"([a-z_]+)",\s+(?!"info")', source)
     given += re.findall(r'(?:Check\(\s*|_CODE = |\],\s+)"([a-z]+_[a-z_]+)",?\s', source)
     section = (ROOT / "docs/validation.md").read_text().partition("## Finding codes")[2]

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from yardplan.tasks.validate.intervals import Periods, to_date
+from yardplan.records.periods import Periods, to_date
 from yardplan.tasks.validate.loads import Load
 from yardplan.tasks.validate.plans.overlay import overlay
 from yardplan.tasks.validate.plans.versions import Version

@@ -1,15 +1,18 @@
-"""Arithmetic on the periods of all materials at once.
+"""Periods of planned or recorded use, and arithmetic on those of all materials at once.
 
-Each material has its own stretch of one number line, so that periods of different materials never
-meet, and one sort or search serves them all.
+A *table of periods* is a frame of material_id, period_start, period_end (inclusive) and quantity.
+`Periods` is the same as arrays. There each material has its own stretch of one number line, so
+that periods of different materials never meet, and one sort or search serves them all.
 """
 
 from dataclasses import dataclass, replace
 from datetime import date
+from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
 import numpy.typing as npt
+import pandas as pd
 
 from yardplan.records.arrays import Floats, Ints
 
@@ -23,6 +26,7 @@ Days = npt.NDArray[np.integer[Any]] | int
 
 
 def day_number(day: date) -> int:
+    """Days since 1 January 1970, as `Periods` counts them."""
     return (day - date(1970, 1, 1)).days
 
 
@@ -63,6 +67,16 @@ class Periods:
         )
 
     @classmethod
+    def from_table(cls, table: pd.DataFrame) -> Self:
+        """The rows of a table of periods."""
+        first_day, last_day = (
+            table[name].to_numpy("datetime64[s]").view(np.int64) // _SECONDS_PER_DAY
+            for name in ("period_start", "period_end")
+        )
+        material = table["material_id"].cat.codes.to_numpy()
+        return cls.of(material, first_day, last_day, table["quantity"].to_numpy(np.float64))
+
+    @classmethod
     def joined(cls, *parts: "Periods") -> Self:
         parts = (cls.of(np.empty(0, np.int64), 0, 0), *parts)
         return cls(
@@ -93,6 +107,13 @@ class Periods:
     @property
     def days(self) -> Ints:
         return self.stop - self.start
+
+    def split_by(self, keys: npt.NDArray[Any]) -> dict[int, "Periods"]:
+        """The periods of each key, in their order."""
+        order = np.argsort(keys, kind="stable")
+        distinct, firsts = np.unique(keys[order], return_index=True)
+        bounds = zip(distinct, pairwise([*firsts, len(self)]), strict=True)
+        return {int(key): self[order[first:stop]] for key, (first, stop) in bounds}
 
     def labelled(self, label: int) -> "Periods":
         return replace(self, label=np.full(len(self), label))

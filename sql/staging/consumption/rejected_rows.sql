@@ -8,7 +8,7 @@ WITH faulty AS (
 
 lone_ids AS (
     SELECT material_id
-    FROM consumption_usage
+    FROM consumption_ids
     ANTI JOIN materials_rows USING (material_id)
     GROUP BY material_id
     HAVING max(row_count) = 1 AND count(DISTINCT row_number) = 1

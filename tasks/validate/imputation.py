@@ -1,4 +1,4 @@
-"""Stands in for consumption rows that were set aside, lest their periods read as no use.
+"""Imputes use for consumption rows that were set aside, lest their periods read as no use.
 
 One empty day in a steady history can double a safety stock. Only periods that are left without
 any row are filled, so a bad row that was one too many changes nothing.
@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from yardplan.records.arrays import Floats, Ints
+from yardplan.records.periods import Periods, sum_by
 from yardplan.tasks.validate.checks.faults import Faults
-from yardplan.tasks.validate.intervals import Periods, sum_by
 
 # The good periods on either side from which a stand-in is taken.
 _NEIGHBOURS = 3
@@ -19,7 +19,7 @@ _LONGEST_RATIO = 31 / 28
 
 
 @dataclass(frozen=True)
-class LostRows:
+class RejectedUse:
     """The rows that were set aside, by what is still known of them."""
 
     dated: Periods
@@ -31,16 +31,16 @@ class LostRows:
     last_day: int
 
 
-def read_lost_rows(faults: Faults, material_count: int) -> LostRows | None:
+def read_rejected_use(faults: Faults, material_count: int) -> RejectedUse | None:
     staging = faults.staging
-    rows = staging.frame("consumption_lost", {"date_checks": faults.date_check_ids()})
+    rows = staging.frame("consumption/rejected_rows", {"date_checks": faults.date_check_ids()})
     if rows.empty:
         return None
     material, is_dated = rows["material"].to_numpy(np.int64), rows["is_dated"].to_numpy(bool)
     first_day, last_day = rows[["first_day", "last_day"]].to_numpy(np.int64).T
     is_owned = material >= 0
-    (reach,) = staging.rows("consumption_reach")
-    return LostRows(
+    (reach,) = staging.rows("consumption/last_day")
+    return RejectedUse(
         dated=Periods.of(material, first_day, last_day)[is_owned & is_dated],
         undated_count=sum_by(material[is_owned], ~is_dated[is_owned], material_count),
         ownerless_days=first_day[~is_owned & is_dated],
@@ -48,11 +48,11 @@ def read_lost_rows(faults: Faults, material_count: int) -> LostRows | None:
     )
 
 
-def stand_ins(use: Periods, lost: LostRows) -> Periods:
-    """Typical use for the periods that `lost` left empty. `use` is in order, without overlaps."""
-    gaps = _gaps(use, lost.last_day)
-    named = _distinct(lost.dated.within(gaps))
-    empty = Periods.joined(named, _only_places(gaps.without(named), use, lost))
+def imputed_use(use: Periods, rejected: RejectedUse) -> Periods:
+    """Typical use for periods that rejected rows left empty. `use` is in order and disjoint."""
+    gaps = _gaps(use, rejected.last_day)
+    named = _distinct(rejected.dated.within(gaps))
+    empty = Periods.joined(named, _only_places(gaps.without(named), use, rejected))
     if not len(empty):
         return empty
     before = np.searchsorted(use.start, empty.start) - 1
@@ -74,14 +74,14 @@ def _distinct(periods: Periods) -> Periods:
     return periods[~periods.overlapping()]
 
 
-def _only_places(gaps: Periods, use: Periods, lost: LostRows) -> Periods:
+def _only_places(gaps: Periods, use: Periods, rejected: RejectedUse) -> Periods:
     """The gaps of materials that have no more of them than rows without a date or id explain."""
-    material, material_count = gaps.material, len(lost.undated_count)
+    material, material_count = gaps.material, len(rejected.undated_count)
     period_days = use.days[np.searchsorted(use.start, gaps.start) - 1]
     lacking = sum_by(material, np.round(gaps.days / period_days), material_count)
     # A row without an id may be any material's, so it explains one gap at most.
-    is_met = np.isin(gaps.first_day, lost.ownerless_days)
-    explained = lost.undated_count + (sum_by(material, is_met, material_count) > 0)
+    is_met = np.isin(gaps.first_day, rejected.ownerless_days)
+    explained = rejected.undated_count + (sum_by(material, is_met, material_count) > 0)
     return gaps[((explained > 0) & (lacking <= explained))[material]]
 
 

@@ -1,7 +1,7 @@
 -- Grain: one row per material and unit in use, with the factor to its own unit if there is one.
 CREATE OR REPLACE TEMP TABLE {table}_links AS
 SELECT DISTINCT material_id, unit_factors.unit, material, factor
-FROM {table}_usage AS used
+FROM {table}_ids AS used
 JOIN planned_materials USING (material_id)
 JOIN unit_factors
     ON unit_factors.unit = coalesce(used.unit, '') AND own_unit = planned_materials.unit;

@@ -1,14 +1,17 @@
--- Grain: one row per load that has just been judged.
+DELETE FROM load_verdicts
+WHERE load_id IN (SELECT load_id FROM check_results WHERE failed_rows IS NULL);
+
+-- Grain: one row per load that has just been checked.
 INSERT INTO load_verdicts
 WITH failures AS (
     SELECT load_id, list(DISTINCT row_number) AS failed_rows
     FROM {table}_faults
     JOIN {table}_rows USING (row_key)
-    WHERE check_id >= $first_check_id
+    WHERE check_id >= {first_check_id}
     GROUP BY load_id
 )
 
 SELECT load_id, fingerprint, coalesce(failures.failed_rows, [])
-FROM verdicts
+FROM check_results
 LEFT JOIN failures USING (load_id)
-WHERE verdicts.failed_rows IS NULL
+WHERE check_results.failed_rows IS NULL

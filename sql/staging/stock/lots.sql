@@ -19,4 +19,6 @@ SELECT
     -- east. It serves where there is no earlier one.
     counted_on > getvariable('as_of') + (latest_count IS NULL)::INTEGER AS is_later,
     coalesce(counted_on < latest_count, false) AS is_recounted
-FROM lots
+FROM lots;
+
+SELECT * RENAME (material AS material_id) FROM stock_lots ORDER BY material_id, counted_on, row_key

@@ -1,7 +1,7 @@
 -- Grain: one row per staged load of a history. Rows of other materials are not counted.
 WITH by_id AS (
     SELECT load_id, row_count, material_id IN (FROM mismatched_ids) IS TRUE AS is_mismatched
-    FROM {table}_usage
+    FROM {table}_ids
     WHERE {is_ours} OR is_mismatched
 ),
 

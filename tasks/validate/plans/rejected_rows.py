@@ -1,14 +1,12 @@
 """Demand rows that cannot be used, and the materials whose demand each may be."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import pandas as pd
 
 from yardplan.findings import Finding
 from yardplan.tables.inputs import DEMAND_PLAN
 from yardplan.tasks.validate.checks.faults import Fault, Faults
-from yardplan.tasks.validate.intervals import Periods
 from yardplan.tasks.validate.linking import IS_OURS
 from yardplan.tasks.validate.master import Master
 from yardplan.tasks.validate.nearest import are_numbered_alike
@@ -16,26 +14,8 @@ from yardplan.tasks.validate.report import until_then
 from yardplan.tasks.validate.staging import Staging
 
 
-@dataclass(frozen=True)
-class Doubts:
-    # One row per doubtful row and material that it may belong to: row_key, version_rank, material
-    # (a code), first_day, last_day, and unknown_id where that is the doubt.
-    rows: pd.DataFrame
-
-    def by_version(self) -> dict[int, Periods]:
-        """Labelled with positions in `rows`."""
-        return {
-            int(part["version_rank"].iloc[0]): Periods.of(
-                part["material"].to_numpy(),
-                part["first_day"].to_numpy(),
-                part["last_day"].to_numpy(),
-                label=part.index.to_numpy(),
-            )
-            for _, part in self.rows.groupby("version_rank")
-        }
-
-
-def find_doubts(faults: Faults, master: Master, unknown: pd.DataFrame) -> Doubts:
+def find_rejected_rows(faults: Faults, master: Master, unknown: pd.DataFrame) -> pd.DataFrame:
+    """One row per rejected row and material that it may belong to: see the query."""
     staging = faults.staging
     codes = {material_id: code for code, material_id in enumerate(master.materials["material_id"])}
     # An id that used to be a material, like the next of a series, is no slip by its looks alone.
@@ -52,11 +32,11 @@ def find_doubts(faults: Faults, master: Master, unknown: pd.DataFrame) -> Doubts
         material=("INTEGER", [code for _, code, _ in suspects]),
         may_be_own_product=("BOOLEAN", [may_be for _, _, may_be in suspects]),
     )
-    return Doubts(staging.frame("plan_doubts", {"date_checks": faults.date_check_ids()}))
+    return staging.frame("demand_plan/rejected_rows", {"date_checks": faults.date_check_ids()})
 
 
 def hold_groups(faults: Faults, master: Master, exposed: pd.DataFrame) -> set[str]:
-    """Hold the groups of the `exposed` rows of `Doubts`; returns the unknown ids among them."""
+    """Hold the groups of the `exposed` rejected rows; returns the unknown ids among them."""
     staging = faults.staging
     group_by_code = master.materials["yard_group"].to_numpy(object)
     exposed = exposed.assign(yard_group=group_by_code[exposed["material"].to_numpy(int)])

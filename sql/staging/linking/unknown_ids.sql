@@ -5,7 +5,7 @@ WITH unknown AS (
         sum(row_count)::BIGINT AS row_count,
         arg_max(load_id, load_rank) AS load_id,
         arg_max(row_number, (load_rank::BIGINT << 32) - row_number) AS row_number
-    FROM {table}_usage
+    FROM {table}_ids
     ANTI JOIN materials_rows USING (material_id)
     WHERE material_id IS NOT NULL
     GROUP BY material_id

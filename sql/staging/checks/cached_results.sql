@@ -1,7 +1,7 @@
--- Grain: one row per staged load. failed_rows is null where the load has yet to be judged.
-CREATE OR REPLACE TEMP TABLE verdicts AS
+-- Grain: one row per staged load. failed_rows is null where the load has yet to be checked.
+CREATE OR REPLACE TEMP TABLE check_results AS
 WITH fingerprints AS (
-    -- The load's other columns decide which of its rows count, and so which were judged.
+    -- The load's other columns decide which of its rows count, and so which were checked.
     SELECT
         load_id,
         md5(concat_ws('|', identity, *COLUMNS('load_id|kept_.*'))) AS fingerprint

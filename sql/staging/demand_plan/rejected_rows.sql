@@ -153,7 +153,7 @@ open_claims AS (
     LEFT JOIN last_reissues USING (version_rank)
 ),
 
-doubts AS (
+rejected AS (
     SELECT unusable.*, material, NULL AS unknown_id
     FROM unusable
     JOIN planned_materials USING (material_id)
@@ -170,5 +170,5 @@ SELECT
     unknown_id::VARCHAR AS unknown_id,
     file,
     row_number
-FROM doubts
+FROM rejected
 ORDER BY row_key, material

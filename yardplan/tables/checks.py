@@ -1,0 +1,119 @@
+"""What makes a single row bad, and how each fault is put into words.
+
+Validation and `yardplan inspect` apply the same checks. A run has Great Expectations carry out
+those that have an `expectation`; `inspect`, which must start quickly, uses their SQL.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from yardplan.tables.inputs import MATERIALS, InputColumn, InputTable
+
+# An end date such as 9999-12-31 would spread a quantity so thin that it vanishes.
+LONGEST_PERIOD_DAYS = 3700
+# Beyond any real quantity or price, and far enough from overflow for later sums and squares.
+_LARGEST = 1e18
+_DATES_IN_ORDER = (("period_start", "period_end"), ("ordered_on", "received_on"))
+
+
+@dataclass(frozen=True)
+class Check:
+    code: str
+    # None: the column that the reader blamed, if any.
+    column: str | None
+    # What is wrong with a row and what would be right. A text has the row's cells filled in.
+    wording: str | Callable[[Mapping[str, Any]], str]
+    # SQL that is true of a bad row, where the row alone tells.
+    condition: str | None = None
+    # The name of the GX expectation that good rows meet, and its arguments.
+    expectation: str | None = None
+    arguments: Mapping[str, Any] = field(default_factory=dict)
+
+    def explain(self, row: Mapping[str, Any]) -> str:
+        wording = self.wording
+        return sentence(wording.format_map(row) if isinstance(wording, str) else wording(row))
+
+
+def shown(value: object) -> str:
+    if value is None:
+        return "blank"
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
+def sentence(text: str) -> str:
+    text = text.strip()
+    return text if text.endswith((".", "?", "!")) else f"{text}."
+
+
+INCONVERTIBLE = Check(
+    "unit_not_convertible",
+    "unit",
+    "There is no known factor from `{unit}` to the material's unit `{own_unit}`; give the "
+    "quantity in `{own_unit}`.",
+)
+STRAY_DATE = Check(
+    "stray_date",
+    "period_start",
+    "period_start {period_start} is more than a year from the file's other dates; check the year.",
+)
+
+
+def row_checks(table: InputTable) -> Iterator[Check]:
+    """The checks that follow from a table's definition."""
+    yield Check("unreadable_value", None, "{problem}", "problem IS NOT NULL")
+    if "period_end" in table.column_names:
+        blank = "period_end IS NULL AND period_start IS NOT NULL AND problem IS NULL"
+        yield Check("missing_value", "period_end", "period_end is blank; give the last day.", blank)
+        yield Check(
+            "period_too_long",
+            "period_end",
+            "The period from {period_start} to {period_end} is longer than ten years; give the "
+            "days over which this quantity is used.",
+            f"period_end - period_start > {LONGEST_PERIOD_DAYS}",
+        )
+    if table is MATERIALS:
+        yield Check(
+            "no_holding_cost",
+            "holding_cost_per_year",
+            "There is no holding cost; give holding_cost_per_year or unit_cost.",
+            "holding_cost_per_year IS NULL AND unit_cost IS NULL AND problem IS NULL",
+        )
+    for column in table.columns:
+        name = column.name
+        if column.required and not column.may_be_blank:
+            wording, expectation = f"{name} is blank; fill it in.", "values_to_not_be_null"
+            yield Check("missing_value", name, wording, f"{name} IS NULL", expectation)
+        if column.kind == "number":
+            yield _range_check(column)
+    for name in table.key:
+        wording = f"`{{{name}}}` is in more than one row; keep one."
+        yield Check("duplicate_key", name, wording, None, "values_to_be_unique")
+    for earlier, later in _DATES_IN_ORDER:
+        if later in table.column_names:
+            yield Check(
+                "dates_out_of_order",
+                later,
+                f"{later} {{{later}}} is before {earlier} {{{earlier}}}; check both dates.",
+                f"{later} < {earlier}",
+                "pair_values_a_to_be_greater_than_b",
+                {"column_A": later, "column_B": earlier, "or_equal": True}
+                | {"ignore_row_if": "either_value_is_missing"},
+            )
+
+
+def _range_check(column: InputColumn) -> Check:
+    limits = {"at least": column.at_least, "above": column.above, "at most": column.at_most}
+    wanted = " and ".join(f"{key} {limit:g}" for key, limit in limits.items() if limit is not None)
+
+    def explain(row: Mapping[str, Any]) -> str:
+        value = row[column.name]
+        why = "which is too large to be meant" if abs(value) > _LARGEST else f"but must be {wanted}"
+        return f"{column.name} is {shown(value)}, {why}."
+
+    name, is_strict = column.name, column.above is not None
+    least = next(limit for limit in (column.above, column.at_least, -_LARGEST) if limit is not None)
+    most = _LARGEST if column.at_most is None else column.at_most
+    condition = f"({name} {'<=' if is_strict else '<'} {least} OR {name} > {most})"
+    arguments = {"min_value": least, "strict_min": is_strict, "max_value": most}
+    return Check("out_of_range", name, explain, condition, "values_to_be_between", arguments)
