@@ -12,23 +12,27 @@ from pydantic_core import ErrorDetails
 
 from yardplan.errors import SettingsError
 from yardplan.settings.calendar import CalendarSettings
+from yardplan.settings.defaults import MaterialDefaults
 from yardplan.settings.inputs import InputSettings
 from yardplan.settings.operations import (
     ComputeSettings,
     NotifySettings,
     ScheduleSettings,
 )
+from yardplan.settings.orders import OrderSettings
 from yardplan.settings.planning import PlanSettings, SafetySettings, SolverSettings
 from yardplan.settings.section import Section
 from yardplan.settings.simulation import SimulationSettings
-from yardplan.settings.storage import HistorySettings, PublishSettings
+from yardplan.settings.storage import HistorySettings, PublishSettings, StorageSettings
 from yardplan.settings.validation import ValidationSettings
 
 
 class Settings(Section):
+    defaults: MaterialDefaults = MaterialDefaults()
     plan: PlanSettings = PlanSettings()
     safety: SafetySettings = SafetySettings()
     solver: SolverSettings = SolverSettings()
+    orders: OrderSettings = OrderSettings()
     calendar: CalendarSettings = CalendarSettings()
     simulation: SimulationSettings = SimulationSettings()
     inputs: InputSettings = InputSettings()
@@ -36,6 +40,7 @@ class Settings(Section):
     schedule: ScheduleSettings = ScheduleSettings()
     publish: PublishSettings = PublishSettings()
     history: HistorySettings = HistorySettings()
+    storage: StorageSettings = StorageSettings()
     notify: NotifySettings = NotifySettings()
     compute: ComputeSettings = ComputeSettings()
 

@@ -12,6 +12,12 @@ class PlanSettings(Section):
     min_interval_days: float = Field(
         1, ge=0, description="Shortest time between two orders of a material; 0 lifts the limit."
     )
+    review_days: int = Field(
+        1,
+        ge=1,
+        le=366,
+        description="Orders are released on the as-of day and every so many days after it.",
+    )
     holding_rate: float = Field(
         0.25, ge=0, description="Holding cost a year as a share of `unit_cost`."
     )
@@ -28,6 +34,11 @@ class SafetySettings(Section):
         "exposure",
         description="Safety stock covers the interval plus the planned lead time (`exposure`), "
         "or one day as in the paper (`day`).",
+    )
+    unmet_demand: Literal["backlog", "lost"] = Field(
+        "backlog",
+        description="Demand that stock cannot meet waits for the next receipt (`backlog`), or is "
+        "gone (`lost`).",
     )
     early_arrivals: Literal["wait", "stored"] = Field(
         "wait",

@@ -67,3 +67,7 @@ class HistorySettings(Section):
         le=100_000,
         description="Keep only the runs that started within this many days. Unset: all.",
     )
+
+
+class StorageSettings(Section):
+    pass

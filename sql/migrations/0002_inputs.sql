@@ -1,0 +1,2 @@
+-- New input tables and columns.
+SELECT 1;

@@ -1,0 +1,2 @@
+-- What validation stores.
+SELECT 1;

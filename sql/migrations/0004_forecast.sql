@@ -1,0 +1,2 @@
+-- Forecast, fits and plan.
+SELECT 1;

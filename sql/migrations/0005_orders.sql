@@ -1,0 +1,2 @@
+-- Dated orders.
+SELECT 1;

@@ -1,0 +1,2 @@
+-- Publications.
+SELECT 1;

@@ -1,0 +1,7 @@
+"""Values for the blanks of `materials`."""
+
+from yardplan.settings.section import Section
+
+
+class MaterialDefaults(Section):
+    pass
