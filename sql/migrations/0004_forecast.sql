@@ -1,2 +1,8 @@
 -- Forecast, fits and plan.
-SELECT 1;
+CREATE TABLE results.forecast (
+    run_id VARCHAR NOT NULL,
+    material_id VARCHAR,
+    period_start DATE,
+    period_end DATE,
+    quantity DOUBLE
+);

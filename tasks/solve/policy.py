@@ -40,8 +40,13 @@ def solve(
     refusals = explanations.infeasible_groups(groups, solved, open_groups.curve_safety_stock)
     groups = _with_status(groups, inputs.held_groups | explanations.reasons_by_group(refusals))
     planned = solved[solved["yard_group"].map(groups["status"]) == "planned"]
+    plan = _plan_rows(planned, reserve, inputs, estimates, settings)
+    safety_stock = np.maximum(reserve.floor, reserve.buffer_curve[:, 0])
+    safety_stock[plan.index] = plan["safety_stock"]
     return Policy(
-        plan=_plan_rows(planned, reserve, inputs, estimates, settings),
+        plan=plan,
+        daily_safety_stock=np.repeat(safety_stock[:, None], settings.plan.horizon_days, axis=1),
+        is_stocked=np.ones(len(safety_stock), dtype=bool),
         yard_groups=groups.reset_index(),
         findings=[
             *refusals,

@@ -28,8 +28,15 @@ class Estimates:
     """Rows and array entries follow `Inputs.materials`."""
 
     # demand_per_day, mean_lead_time_days, safety_lead_time_days, safety_lead_time_rule,
-    # planned_lead_time_days
+    # planned_lead_time_days; and the standard deviation of demand about `demand_plan`, at
+    # demand_per_day: deviation_per_day, and protection_deviation over the planned lead time plus
+    # a review period.
     materials: pd.DataFrame
+    # The demand that all later stages use, shaped like `Inputs.demand_plan`: the plan, or the
+    # forecast where demand_source is `forecast`.
+    demand_plan: pd.DataFrame
+    # Rows of the published table `forecast`.
+    forecast: pd.DataFrame
     # The demand quantile at 1 - demand_risk less its mean, never below zero: (materials, K) at K
     # ascending order intervals from 0 to the horizon, linear in between. It covers the interval
     # plus the planned lead time; with demand_window = "day" it covers one day and is flat.

@@ -1,10 +1,12 @@
 """What planning, simulation and scheduling produce. Frames hold published tables' columns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
 
 from yardplan.findings import Finding
+from yardplan.records.arrays import Bools, Floats
 
 
 @dataclass(frozen=True)
@@ -14,6 +16,12 @@ class Policy:
     # Every group, planned or not.
     yard_groups: pd.DataFrame
     findings: list[Finding]
+    # (rows of `Inputs.materials`, horizon days): what stock should not fall below at the end of
+    # each day, if demand is as expected. It is negative where a shortage is cheaper than stock.
+    daily_safety_stock: Floats = field(default_factory=lambda: np.zeros((0, 0)))
+    # By row of `Inputs.materials`. False where lost sales cost less than any stock would: nothing
+    # is ordered for the material's expected demand.
+    is_stocked: Bools = field(default_factory=lambda: np.zeros(0, dtype=bool))
 
 
 @dataclass(frozen=True)

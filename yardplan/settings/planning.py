@@ -30,7 +30,7 @@ class SafetySettings(Section):
     lead_time_risk: float = Field(
         0.05, gt=0, le=0.5, description="Accepted chance that an order arrives after it is due."
     )
-    demand_window: Literal["exposure", "day"] = Field(
+    demand_window: Literal["review", "exposure", "day"] = Field(
         "exposure",
         description="Safety stock covers the interval plus the planned lead time (`exposure`), "
         "or one day as in the paper (`day`).",

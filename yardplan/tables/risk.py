@@ -6,12 +6,26 @@ from yardplan.tables.output import (
     YARD_GROUP,
     OutputTable,
     count,
+    day,
     number,
     series,
     text,
 )
 
 _VARIABLE = text("variable", "`demand` or `lead_time`.")
+
+FORECAST = OutputTable(
+    "forecast",
+    "The demand expected of materials whose `demand_source` is `forecast`: one row per material "
+    "and period.",
+    ("material_id", "period_start"),
+    (
+        MATERIAL_ID,
+        day("period_start", "The period's first day."),
+        day("period_end", "Its last day."),
+        number("quantity", "Demand expected in the period, in the material's unit."),
+    ),
+)
 
 FITS = OutputTable(
     "fits",
