@@ -1,8 +1,7 @@
-"""Writes plan.xlsx, a row at a time, so that memory does not grow with the plan."""
+"""Lays out and formats plan.xlsx."""
 
-import tempfile
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import replace
 from io import BytesIO
 from pathlib import Path
 from typing import Any
@@ -10,10 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from xlsxwriter import Workbook
-from xlsxwriter.exceptions import FileCreateError
 from xlsxwriter.utility import xl_col_to_name
 
+from yardplan.records.arrays import Ints
 from yardplan.records.results import RunResult
+from yardplan.tasks.report.cells import Cells, Column, with_cells
 from yardplan.tasks.report.run_view import RunView
 from yardplan.tasks.report.sheets import LATE, LATE_TODAY, STALE, TODAY, Sheet, sheets
 
@@ -21,6 +21,7 @@ from yardplan.tasks.report.sheets import LATE, LATE_TODAY, STALE, TODAY, Sheet, 
 ROWS_PER_SHEET = 1_048_573
 _EXCEL_EPOCH = np.datetime64("1899-12-30", "s")
 _FIXED_FORMATS = {"Stock-out risk": "0.0%", "Overflow risk": "0.0%", "Gap": "0.0000%", "Row": "0"}
+_NUMBER_FORMATS = ("#,##0", "#,##0.0", "#,##0.00", "#,##0.000", "General")
 _WIDEST_COLUMN = 80
 _LINE_POINTS = 15
 _MOST_LINES = 12
@@ -44,29 +45,14 @@ _HIGHLIGHTS: dict[str, dict[str, Any]] = {
 }
 
 
-@dataclass(frozen=True)
-class _Column:
-    # None is an empty cell.
-    values: list[Any]
-    write: Callable[..., int]
-    # One format a cell.
-    formats: list[Any]
-
-
 def write_workbook(result: RunResult, file: Path) -> None:
     """Write the run's orders, plan, yards and findings. A failed write raises `OSError`."""
-    # Zipped in memory, so that a full disk cannot leave the library's archive half closed.
-    archive = BytesIO()
-    with tempfile.TemporaryDirectory(prefix="yardplan-", ignore_cleanup_errors=True) as scratch:
-        book = Workbook(archive, {"constant_memory": True, "tmpdir": scratch})
-        for sheet in sheets(RunView(result)):
-            for part in _parts(sheet):
-                _write_sheet(book, part)
-        try:
-            book.close()
-        except FileCreateError as error:
-            raise error.args[0] from None
-    file.write_bytes(archive.getbuffer())
+    # Zipped in memory, so that a full disk cannot leave an archive half closed.
+    layout = BytesIO()
+    with Workbook(layout, {"in_memory": True}) as book:
+        parts = [part for sheet in sheets(RunView(result)) for part in _parts(sheet)]
+        cells = [_add_sheet(book, part) for part in parts]
+    file.write_bytes(with_cells(layout, cells).getbuffer())
 
 
 def _parts(sheet: Sheet) -> Iterator[Sheet]:
@@ -79,19 +65,15 @@ def _parts(sheet: Sheet) -> Iterator[Sheet]:
         yield replace(sheet, name=name, rows=sheet.rows[start : start + ROWS_PER_SHEET], note=note)
 
 
-def _write_sheet(book: Any, sheet: Sheet) -> None:
+def _add_sheet(book: Any, sheet: Sheet) -> Cells:
     page, rows = book.add_worksheet(sheet.name), sheet.rows
+    columns = [_column(book, rows[header]) for header in rows]
     _lay_out(book, page, rows)
     _highlight(book, page, rows)
-    columns = [_column(book, page, rows[header]) for header in rows]
-    for row, lines in enumerate(_lines_of_text(rows)):
-        if lines > 1:
-            page.set_row(row + 1, lines * _LINE_POINTS)
-        for place, column in enumerate(columns):
-            if (value := column.values[row]) is not None:
-                column.write(row + 1, place, value, column.formats[row])
     if sheet.note:
         page.write_string(len(rows) + 2, 0, sheet.note, book.add_format({"bold": True}))
+    lines = _lines_of_text(rows)
+    return Cells(columns, np.where(lines > 1, lines * _LINE_POINTS, 0))
 
 
 def _lay_out(book: Any, page: Any, rows: pd.DataFrame) -> None:
@@ -121,13 +103,13 @@ def _highlight(book: Any, page: Any, rows: pd.DataFrame) -> None:
             page.conditional_format(1, 0, len(rows), len(rows.columns) - 1, rule)
 
 
-def _lines_of_text(rows: pd.DataFrame) -> list[int]:
+def _lines_of_text(rows: pd.DataFrame) -> Ints:
     """Not every spreadsheet program makes room for wrapped text by itself."""
     lines = np.ones(len(rows))
     for header in rows.columns[rows.dtypes == "str"]:
         lengths = rows[header].str.len().fillna(0).to_numpy(float)
         lines = np.maximum(lines, np.ceil(lengths / _WIDEST_COLUMN))
-    return list(lines.clip(max=_MOST_LINES).astype(int))
+    return lines.clip(max=_MOST_LINES).astype(np.int64)
 
 
 def _width(header: str, values: pd.Series) -> float:
@@ -136,46 +118,42 @@ def _width(header: str, values: pd.Series) -> float:
     elif values.dtype.kind in "fi":
         content = len(f"{values.abs().max():,.2f}") + 2
     else:
-        content = max((len(text) for text in values.dropna().unique()), default=0)
+        content = values.astype("str").str.len().fillna(0).to_numpy(int).max(initial=0)
     # A header wraps to two lines, beside its filter button.
     longest_word = max((len(word) for word in header.split()), default=0)
     heading = max(len(header) / 2 + 3, longest_word) + 4
     return min(max(content + 3, heading), _WIDEST_COLUMN)
 
 
-def _column(book: Any, page: Any, values: pd.Series) -> _Column:
-    def cells(shown: pd.Series) -> list[Any]:
-        return list(shown.astype(object).where(values.notna(), None))
-
-    def everywhere(**look: object) -> list[Any]:
-        return [book.add_format(_CELL | look)] * len(values)
-
+def _column(book: Any, values: pd.Series) -> Column:
+    looks: list[dict[str, object]]
+    choice = np.zeros(len(values), np.int64)
     if values.dtype.kind == "M":
-        serials = pd.Series((values.to_numpy() - _EXCEL_EPOCH) / np.timedelta64(1, "D"))
-        days = cells(serials.set_axis(values.index))
-        return _Column(days, page.write_number, everywhere(num_format="yyyy-mm-dd", **_LEFT))
-    if values.dtype.kind not in "fi":
-        # write_string never makes a formula; the quote prefix keeps it so if the cell is edited.
-        wraps = _width("", values) >= _WIDEST_COLUMN
-        look = everywhere(quote_prefix=True, text_wrap=wraps, **_LEFT)
-        return _Column(cells(values), page.write_string, look)
-    if values.name in _FIXED_FORMATS:
-        look = everywhere(num_format=_FIXED_FORMATS[str(values.name)])
-        return _Column(cells(values), page.write_number, look)
-    return _Column(cells(values), page.write_number, _number_formats(book, values))
+        looks = [{"num_format": "yyyy-mm-dd", **_LEFT}]
+        values = (values - _EXCEL_EPOCH) / pd.Timedelta(days=1)
+    elif values.dtype.kind not in "fi":
+        # The quote prefix keeps text from becoming a formula when the cell is edited.
+        looks = [{"quote_prefix": True, "text_wrap": _width("", values) >= _WIDEST_COLUMN, **_LEFT}]
+    elif values.name in _FIXED_FORMATS:
+        looks = [{"num_format": _FIXED_FORMATS[str(values.name)]}]
+    else:
+        looks, choice = [{"num_format": code} for code in _NUMBER_FORMATS], _decimals(values)
+    return Column(values, np.array([_style(book, _CELL | look) for look in looks])[choice])
 
 
-def _number_formats(book: Any, values: pd.Series) -> list[Any]:
+def _style(book: Any, look: dict[str, object]) -> int:
+    """XlsxWriter numbers a format when a cell first uses it, and has no public way to ask."""
+    return int(book.add_format(look)._get_xf_index())
+
+
+def _decimals(values: pd.Series) -> Ints:
     """Ores and alloys share a column, so each cell shows the decimals that its size needs."""
-    codes = ("#,##0", "#,##0.0", "#,##0.00", "#,##0.000", "General")
-    formats = [book.add_format(_CELL | {"num_format": code}) for code in codes]
     size = values.abs().to_numpy(float)
     # A buyer types a quantity as shown, so a round lot such as 1,234.25 is shown in full.
     exact = range(4) if values.name == "Quantity" else range(1)
-    decimals = np.select(
+    return np.select(
         [np.isclose(size, size.round(places), rtol=1e-13, atol=0) for places in exact]
         + [size >= 100, size >= 10, size >= 1, size >= 0.01],
         [*exact, 0, 1, 2, 3],
-        len(codes) - 1,
+        len(_NUMBER_FORMATS) - 1,
     )
-    return [formats[places] for places in decimals.tolist()]

@@ -68,6 +68,12 @@ def test_control_characters_and_overlong_text_leave_a_file_that_opens(written):
     assert names[1:] == ["a_x0000__x001B__xFFFF_b", "x" * 32_767]
 
 
+def test_text_that_looks_like_an_escape_is_read_back_as_written(written):
+    name = " a_x0041_b &amp; <c>\r\nd "
+    result = with_values(synthetic_run(1, groups=1), "plan", "yard_group == 'Y0'", name=name)
+    assert read(written(result), "Plan")["Name"].tolist() == [name]
+
+
 def test_stale_orders_come_last_and_are_never_an_instruction(written):
     orders = read(written(with_stale_group(synthetic_run(), "Y0")), "Orders")
     assert orders["Yard group"].tolist() == ["Y1"] * 36 + ["Y0"] * 36
