@@ -101,12 +101,12 @@ def synthetic_project(count: int, longest_interval_days: float) -> tuple[Inputs,
 def measure(count: int, longest_interval_days: float) -> str:
     inputs, policy = synthetic_project(count, longest_interval_days)
     started = time.process_time()
-    orders = len(schedule_orders(inputs, policy, _SETTINGS).orders)
+    orders = len(schedule_orders(inputs, inputs, policy, _SETTINGS).orders)
     seconds = time.process_time() - started
     # Tracing slows the stage down, so memory is measured in a second run.
     tracemalloc.start()
     text_bytes = (
-        schedule_orders(inputs, policy, _SETTINGS)
+        schedule_orders(inputs, inputs, policy, _SETTINGS)
         .orders[["material_id", "yard_group"]]
         .memory_usage()
         .sum()

@@ -5,7 +5,7 @@ a Prefect task, which depends on the stages whose results are among its argument
 """
 
 from collections.abc import Callable
-from typing import ParamSpec, Protocol, TypeVar
+from typing import Literal, ParamSpec, Protocol, TypeVar
 
 from yardplan import progress
 from yardplan.batches import BatchMap, map_here
@@ -73,12 +73,23 @@ def make_plan(
     previous: RunResult | None,
     stage: StageRunner = run_directly,
     map_batches: BatchMap = map_here,
+    *,
+    baseline: RunResult | Literal["previous"] | None = "previous",
 ) -> RunResult:
-    """From valid inputs to tables that are ready to publish."""
+    """From valid inputs to tables that are ready to publish.
+
+    `previous` is the published run. `baseline` is the run to start the orders from and to report
+    changes against: `previous`, unless this run repeats it, and then the baseline that it had.
+    """
     settings = run.settings
+    baseline = previous if isinstance(baseline, str) else baseline
     estimates = stage("fit", fit, inputs, settings, map_batches)
     policy = stage("solve", solve, inputs, estimates, settings, map_batches)
-    stage("audit", audit, inputs, policy, settings)
+    stage("audit", audit, inputs, estimates, policy, settings)
     simulation = stage("simulate", simulate, inputs, estimates, policy, settings, map_batches)
-    schedule = stage("orders", schedule_orders, inputs, policy, settings)
-    return stage("compare", compare, run, inputs, estimates, policy, simulation, schedule, previous)
+    schedule = stage(
+        "orders", schedule_orders, inputs, estimates, policy, settings, baseline, map_batches
+    )
+    return stage(
+        "compare", compare, run, inputs, estimates, policy, simulation, schedule, previous, baseline
+    )

@@ -1,2 +1,19 @@
 -- Dated orders.
-SELECT 1;
+CREATE TABLE results.schedules (
+    run_id VARCHAR NOT NULL,
+    yard_group VARCHAR,
+    status VARCHAR,
+    method VARCHAR,
+    cost DOUBLE,
+    lower_bound DOUBLE,
+    gap DOUBLE,
+    policy_cost DOUBLE,
+    safety_stock_given_up DOUBLE
+);
+
+ALTER TABLE results.projection ADD COLUMN headroom DOUBLE;
+ALTER TABLE results.projection ADD COLUMN space_price DOUBLE;
+ALTER TABLE results.outlook ADD COLUMN blocked_stock DOUBLE;
+ALTER TABLE results.outlook ADD COLUMN safety_stock_given_up DOUBLE;
+ALTER TABLE results.outlook ADD COLUMN safety_path_days FLOAT[];
+ALTER TABLE results.outlook ADD COLUMN safety_path_stock FLOAT[];

@@ -1,10 +1,13 @@
 """Every constraint of the model, and its cost, worked out again from the inputs."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from yardplan.demand import mean_demand_per_day
 from yardplan.errors import PublishError
+from yardplan.records.estimates import Estimates
 from yardplan.records.inputs import Inputs
 from yardplan.records.results import Policy
 from yardplan.settings import Settings
@@ -13,8 +16,9 @@ from yardplan.text import some
 _RELATIVE_TOLERANCE = 1e-8
 
 
-def audit(inputs: Inputs, policy: Policy, settings: Settings) -> None:
+def audit(inputs: Inputs, estimates: Estimates, policy: Policy, settings: Settings) -> None:
     """Raise PublishError unless every rule holds. A rule that meets a NaN does not hold."""
+    inputs = replace(inputs, demand_plan=estimates.demand_plan)
     groups = policy.yard_groups.set_index("yard_group")
     groups = groups[groups["status"] == "planned"]
     plan = policy.plan.set_index("material_id").sort_index()

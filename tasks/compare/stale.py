@@ -32,7 +32,7 @@ def carry_over(
             yard_group=previous.tables[name]["material_id"].map(group_of)
         )
         for name in _BY_MATERIAL
-    } | {"projection": previous.tables["projection"]}
+    } | {name: previous.tables[name] for name in ("schedules", "projection")}
     joined = dict(tables)
     for name, rows in kept.items():
         rows = rows[rows["yard_group"].isin(unplanned)]

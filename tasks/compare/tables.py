@@ -10,8 +10,9 @@ from yardplan import __version__
 from yardplan.findings import Finding, worst_first
 from yardplan.records.estimates import Estimates
 from yardplan.records.inputs import Inputs
-from yardplan.records.results import Policy, RunResult, Schedule, Simulation
+from yardplan.records.results import Policy, RunResult, Simulation
 from yardplan.records.run import Run
+from yardplan.records.schedule import Schedule
 from yardplan.tables.output import OutputTable
 from yardplan.tables.plan import FINDINGS
 from yardplan.tables.published import RUN_TABLES
@@ -19,7 +20,16 @@ from yardplan.tasks.compare.changes import plan_changes
 from yardplan.tasks.compare.stale import Tables, carry_over, unplanned_findings
 
 # The other sections say where things come from and go to, and may name servers.
-_RECORDED_SETTINGS = {"plan", "safety", "solver", "calendar", "simulation", "validation"}
+_RECORDED_SETTINGS = {
+    "plan",
+    "safety",
+    "solver",
+    "orders",
+    "defaults",
+    "calendar",
+    "simulation",
+    "validation",
+}
 _DTYPES = {
     "VARCHAR": "str",
     "DOUBLE": "float64",
@@ -39,16 +49,20 @@ def compare(
     simulation: Simulation,
     schedule: Schedule,
     previous: RunResult | None,
+    baseline: RunResult | None,
 ) -> RunResult:
+    """Stale rows are kept from `previous`; `plan_changes` says what moved since `baseline`."""
     groups = policy.yard_groups
     tables = _shaped(
         plan=policy.plan,
         yard_groups=groups.assign(overflow_risk=groups["yard_group"].map(simulation.overflow_risk)),
         orders=schedule.orders.assign(status="planned"),
         order_changes=schedule.order_changes.assign(status="planned"),
+        schedules=schedule.schedules.assign(status="planned"),
         projection=schedule.projection.assign(status="planned"),
         outlook=schedule.outlook.assign(status="planned"),
         service=simulation.service.assign(status="planned"),
+        forecast=estimates.forecast,
         fits=estimates.fits,
         fit_histograms=estimates.histograms,
     )
@@ -59,7 +73,7 @@ def compare(
         findings=_finding_rows(findings + unplanned_findings(tables)),
         runs=_run_row(run, inputs, tables["yard_groups"], previous),
     )
-    tables |= _shaped(plan_changes=plan_changes(tables, previous))
+    tables |= _shaped(plan_changes=plan_changes(tables, baseline))
     return RunResult(run.run_id, {name: _sorted(name, tables[name]) for name in RUN_TABLES})
 
 

@@ -1,5 +1,5 @@
 """Turns the policy into dated orders, and projects the stock that follows from them."""
 
-from yardplan.tasks.orders.schedule import schedule_orders
+from yardplan.tasks.orders.schedule import planned_orders, schedule_orders
 
-__all__ = ["schedule_orders"]
+__all__ = ["planned_orders", "schedule_orders"]

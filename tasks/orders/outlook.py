@@ -47,6 +47,10 @@ def outlook_rows(
         largest_backlog=np.where(projection.stockout_day < NEVER, -projection.lowest, 0.0),
         path_days=pd.Series(path_days, dtype=object),
         path_stock=pd.Series(path_stock, dtype=object),
+        blocked_stock=0.0,
+        safety_stock_given_up=0.0,
+        safety_path_days=[np.float32([0, terms.horizon_days])] * terms.count,
+        safety_path_stock=list(np.float32(terms.safety_stock)[:, None].repeat(2, axis=1)),
     )
 
 

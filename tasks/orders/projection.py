@@ -76,5 +76,7 @@ def projection_rows(terms: Terms, projection: Projection) -> pd.DataFrame:
             "day": terms.workdays.dates(np.tile(np.arange(days), groups)),
             "stock": projection.group_space.T.ravel(),
             "capacity": terms.capacity.repeat(days),
+            "headroom": 0.0,
+            "space_price": np.nan,
         }
     )

@@ -1,10 +1,16 @@
 """The steps from a policy to dated orders, in their order."""
 
-import numpy as np
+from dataclasses import replace
 
+import numpy as np
+import pandas as pd
+
+from yardplan.batches import BatchMap, map_here
 from yardplan.findings import Finding
+from yardplan.records.estimates import Estimates
 from yardplan.records.inputs import Inputs
-from yardplan.records.results import Policy, Schedule
+from yardplan.records.results import Policy, RunResult
+from yardplan.records.schedule import Schedule
 from yardplan.settings import Settings
 from yardplan.tasks.orders import material_findings, yard_findings
 from yardplan.tasks.orders.changes import change_rows
@@ -17,8 +23,27 @@ from yardplan.tasks.orders.terms import Terms, read_terms
 from yardplan.tasks.orders.workdays import NEVER
 
 
-def schedule_orders(inputs: Inputs, policy: Policy, settings: Settings) -> Schedule:
+def planned_orders(
+    inputs: Inputs,
+    estimates: Estimates,
+    policy: Policy,
+    settings: Settings,
+    published_orders: pd.DataFrame | None = None,
+) -> pd.DataFrame:
+    """The table `orders` alone."""
+    return schedule_orders(inputs, estimates, policy, settings).orders
+
+
+def schedule_orders(
+    inputs: Inputs,
+    estimates: Estimates,
+    policy: Policy,
+    settings: Settings,
+    baseline: RunResult | None = None,
+    map_batches: BatchMap = map_here,
+) -> Schedule:
     """Proposals, changes to open orders and projected stock, for the planned yard groups."""
+    inputs = replace(inputs, demand_plan=estimates.demand_plan)
     terms = read_terms(inputs, policy, settings)
     position = read_position(inputs, terms)
     decisions = decide(terms, position)
@@ -46,7 +71,9 @@ def schedule_orders(inputs: Inputs, policy: Policy, settings: Settings) -> Sched
     )
     # The daily matrices are as large as the table of orders can be; do not hold both.
     del position, decisions, projection
-    return Schedule(order_rows(terms, deliveries), changes, yards, outlook, findings)
+    return Schedule(
+        order_rows(terms, deliveries), changes, pd.DataFrame(), yards, outlook, findings
+    )
 
 
 def _if_suggestions_are_ignored(

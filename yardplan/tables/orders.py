@@ -67,6 +67,30 @@ PROJECTION = OutputTable(
             "included. Several deliveries a day of one material are spread over the day.",
         ),
         number("capacity", "The group's capacity."),
+        number("headroom", "The part of the capacity that the orders try to leave free."),
+        number(
+            "space_price",
+            "What one more unit of space on this day would save, about: its Lagrangian multiplier.",
+        ),
+    ),
+)
+
+SCHEDULES = OutputTable(
+    "schedules",
+    "What the proposed orders cost over the horizon: one row per yard group.",
+    ("yard_group",),
+    (
+        YARD_GROUP,
+        STATUS,
+        text("method", "How the orders were chosen: `optimised` or `policy`."),
+        number("cost", "Ordering cost of the proposals, plus holding cost of the projected stock."),
+        number(
+            "lower_bound",
+            "No orders that keep the same safety stock and headroom cost less. Empty for `policy`.",
+        ),
+        number("gap", "Proven distance from the best orders: (cost - lower_bound) / lower_bound."),
+        number("policy_cost", "The cost of following the intervals of `plan` by rule."),
+        number("safety_stock_given_up", "The most space of safety stock given up on one day."),
     ),
 )
 
@@ -96,5 +120,9 @@ OUTLOOK = OutputTable(
         number("largest_backlog", "The most demand that is unmet at one time."),
         series("path_days", "Corners of the stock's curve: days after `starts_on`."),
         series("path_stock", "Stock at each corner; below zero it is a backlog."),
+        number("blocked_stock", "Stock that takes space but cannot be used."),
+        number("safety_stock_given_up", "The most safety stock given up to fit the yard."),
+        series("safety_path_days", "Corners of the safety stock's curve: days after `starts_on`."),
+        series("safety_path_stock", "Safety stock at each corner; a straight line joins them."),
     ),
 )

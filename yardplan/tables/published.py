@@ -1,8 +1,8 @@
 """The list of published tables."""
 
-from yardplan.tables.orders import ORDER_CHANGES, ORDERS, OUTLOOK, PROJECTION
+from yardplan.tables.orders import ORDER_CHANGES, ORDERS, OUTLOOK, PROJECTION, SCHEDULES
 from yardplan.tables.plan import FINDINGS, PLAN, PLAN_CHANGES, PLAN_HISTORY, RUNS, YARD_GROUPS
-from yardplan.tables.risk import FIT_HISTOGRAMS, FITS, SERVICE
+from yardplan.tables.risk import FIT_HISTOGRAMS, FITS, FORECAST, SERVICE
 
 # What one run produces, and the warehouse keeps for each run.
 RUN_TABLES = {
@@ -12,10 +12,12 @@ RUN_TABLES = {
         YARD_GROUPS,
         ORDERS,
         ORDER_CHANGES,
+        SCHEDULES,
         PROJECTION,
         OUTLOOK,
         PLAN_CHANGES,
         SERVICE,
+        FORECAST,
         FITS,
         FIT_HISTOGRAMS,
         FINDINGS,

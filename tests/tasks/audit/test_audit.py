@@ -17,12 +17,13 @@ INPUTS = make_inputs(
     yards={"Y": 900},
     demand_plan=flat_plan({"A": 10, "B": 20}),
 )
+ESTIMATES = fit(INPUTS, SETTINGS)
 
 
 @pytest.fixture(scope="module")
 def policy():
-    policy = solve(INPUTS, fit(INPUTS, SETTINGS), SETTINGS)
-    audit(INPUTS, policy, SETTINGS)
+    policy = solve(INPUTS, ESTIMATES, SETTINGS)
+    audit(INPUTS, ESTIMATES, policy, SETTINGS)
     return policy
 
 
@@ -45,7 +46,7 @@ def policy():
 def test_a_wrong_figure_is_caught(policy, column, factor):
     wrong = policy.plan.assign(**{column: policy.plan[column] * [factor, 1]})
     with pytest.raises(PublishError, match=r"\(A\)"):
-        audit(INPUTS, replace(policy, plan=wrong), SETTINGS)
+        audit(INPUTS, ESTIMATES, replace(policy, plan=wrong), SETTINGS)
 
 
 @pytest.mark.parametrize(
@@ -63,16 +64,16 @@ def test_a_wrong_figure_is_caught(policy, column, factor):
 def test_a_limit_that_the_plan_ignores_is_caught(policy, column, value, rule):
     stricter = replace(INPUTS, materials=INPUTS.materials.assign(**{column: float(value)}))
     with pytest.raises(PublishError, match=rule):
-        audit(stricter, policy, SETTINGS)
+        audit(stricter, ESTIMATES, policy, SETTINGS)
 
 
 def test_a_missing_material_is_caught(policy):
     with pytest.raises(PublishError, match="appears once"):
-        audit(INPUTS, replace(policy, plan=policy.plan.iloc[:1]), SETTINGS)
+        audit(INPUTS, ESTIMATES, replace(policy, plan=policy.plan.iloc[:1]), SETTINGS)
 
 
 @pytest.mark.parametrize(("factor", "rule"), [(1.01, "below the cost"), (0.9, "the gap covers")])
 def test_a_false_proof_is_caught(policy, factor, rule):
     groups = policy.yard_groups.assign(lower_bound=policy.yard_groups["cost"] * factor)
     with pytest.raises(PublishError, match=rule):
-        audit(INPUTS, replace(policy, yard_groups=groups), SETTINGS)
+        audit(INPUTS, ESTIMATES, replace(policy, yard_groups=groups), SETTINGS)

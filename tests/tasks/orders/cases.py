@@ -9,7 +9,8 @@ import pandas as pd
 from tests.builders import AS_OF, make_inputs
 from yardplan.demand import mean_demand_per_day
 from yardplan.records.inputs import Inputs
-from yardplan.records.results import Policy, Schedule
+from yardplan.records.results import Policy
+from yardplan.records.schedule import Schedule
 from yardplan.settings import Settings
 from yardplan.tasks.orders import schedule_orders
 
@@ -105,7 +106,7 @@ def schedule(*materials, horizon=60, calendar=None, capacity=None, **tables):
     yards = {"Y": capacity} if isinstance(capacity, int | float) else capacity
     inputs = make_inputs(list(materials), yards=yards, demand_plan=plan, **tables)
     policy = _policy(inputs, pd.DataFrame(materials), horizon)
-    return Case(inputs, policy, settings, schedule_orders(inputs, policy, settings))
+    return Case(inputs, policy, settings, schedule_orders(inputs, inputs, policy, settings))
 
 
 def _plan_rows(one, horizon):

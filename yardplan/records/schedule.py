@@ -1,0 +1,19 @@
+"""What the `orders` stage hands to the audit and to `compare`."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from yardplan.findings import Finding
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """The dated orders and what follows from them. Frames hold the published tables' columns."""
+
+    orders: pd.DataFrame
+    order_changes: pd.DataFrame
+    schedules: pd.DataFrame
+    projection: pd.DataFrame
+    outlook: pd.DataFrame
+    findings: list[Finding]
