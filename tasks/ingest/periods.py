@@ -215,10 +215,14 @@ def _steps(start: Field, ids: Field) -> tuple[np.ndarray, np.ndarray, np.ndarray
     return pair_of_row, (distinct & 0xFFFFFFFF) - offset, np.where(steps < offset, steps, 0)
 
 
+def _ids(fields: dict[str, Field]) -> Field:
+    return fields.get("material_id") or fields["product_id"]
+
+
 def _is_daily(fields: dict[str, Field]) -> bool:
     """Whether materials have a row every day, not just the file as a whole."""
     start = fields["period_start"]
-    days, materials = start.day_numbers(), codes_of(fields["material_id"].values)
+    days, materials = start.day_numbers(), codes_of(_ids(fields).values)
     is_dated = ~start.is_null
     days, materials = days[is_dated], materials[is_dated]
     first = np.full(materials.max() + 1, days.max(), dtype=days.dtype)
@@ -234,7 +238,7 @@ def _is_daily(fields: dict[str, Field]) -> bool:
 def _bounds(
     fields: dict[str, Field], days: list[date], period: Period | None, context: Context
 ) -> tuple[pa.Array, pa.Array]:
-    start, ids = fields["period_start"], fields["material_id"]
+    start, ids = fields["period_start"], _ids(fields)
     context.detected["period"] = period or "from each date to the material's next"
     if period == "day":
         return start.values, start.values

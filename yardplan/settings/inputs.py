@@ -26,6 +26,10 @@ HELPER_COLUMNS: dict[str, dict[str, Kind]] = {
     "consumption": dict.fromkeys(("year", "version", "movement_type", "debit_credit"), "text"),
     "stock": {},
     "open_orders": {"open_quantity": "number", **_ORDER_STATES},
+    "purchase_orders": {},
+    "receipts": {},
+    "production_plan": {"year": "text", "version": "text"},
+    "recipes": {},
 }
 # Settings that mean something only for a table with this column.
 _NEEDED_COLUMN = {"period": "period_start", "unit": "unit"}
@@ -41,6 +45,13 @@ class SourceSettings(Section):
     columns: dict[str, str] = Field(
         default_factory=dict,
         description='Our column name = the header in your file; "" reads no such column.',
+    )
+    where: dict[str, list[str]] = Field(
+        default_factory=dict,
+        description="A header in your file = the value, or list of values, of the rows to keep.",
+    )
+    max_age_days: int | None = Field(
+        None, ge=0, description="Older data makes the run partial, and is notified."
     )
     encoding: str | None = Field(
         None, description="Code page of text files that are not Unicode, such as `cp1250`."
@@ -71,6 +82,18 @@ class SourceSettings(Section):
     query_timeout_seconds: float = Field(
         600, ge=0.001, le=86_400, description="The query is cancelled after this long."
     )
+
+    @field_validator("where", mode="before")
+    @classmethod
+    def _as_lists_of_text(cls, wanted: object) -> object:
+        """`Plant = 1000` means `Plant = ["1000"]`."""
+        if not isinstance(wanted, dict):
+            return wanted
+        lists = {key: each if isinstance(each, list) else [each] for key, each in wanted.items()}
+        return {
+            key: [str(value) if isinstance(value, int) else value for value in values]
+            for key, values in lists.items()
+        }
 
     @field_validator("encoding")
     @classmethod
@@ -125,6 +148,10 @@ class InputSettings(Section):
     consumption: SourceSettings = SourceSettings()
     stock: SourceSettings = SourceSettings()
     open_orders: SourceSettings = SourceSettings()
+    purchase_orders: SourceSettings = SourceSettings()
+    receipts: SourceSettings = SourceSettings()
+    production_plan: SourceSettings = SourceSettings()
+    recipes: SourceSettings = SourceSettings()
     limits: InputLimits = InputLimits()
 
     def of(self, table_name: str) -> SourceSettings:

@@ -1,10 +1,15 @@
-"""The seven tables that users supply."""
+"""The tables that users supply."""
 
 from dataclasses import dataclass
 from typing import Literal
 
-Kind = Literal["text", "number", "date"]
-SQL_TYPES: dict[Kind, str] = {"text": "VARCHAR", "number": "DOUBLE", "date": "DATE"}
+Kind = Literal["text", "number", "date", "flag"]
+SQL_TYPES: dict[Kind, str] = {
+    "text": "VARCHAR",
+    "number": "DOUBLE",
+    "date": "DATE",
+    "flag": "BOOLEAN",
+}
 # ERP systems write 0 in these columns where no limit is set.
 ZERO_MEANS_NONE = ("shelf_life_days", "max_order_quantity", "order_multiple")
 
@@ -21,6 +26,8 @@ class InputColumn:
     at_least: float | None = None
     above: float | None = None
     at_most: float | None = None
+    # Of a text: the only values that it may have.
+    choices: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -56,17 +63,22 @@ _PERIOD_END = InputColumn(
     "period_end", "date", "Last day of the period. Without it, the file's dates tell the period."
 )
 _UNIT = InputColumn("unit", "text", "Unit of the quantity, if not the material's own.")
+_ISSUED_ON = InputColumn("issued_on", "date", "The day the plan was made; the latest counts.")
+_ORDER_ID = InputColumn("order_id", "text", "The order's number.", required=True)
+_LINE = InputColumn("line", "text", "The line of the order. `00010` is line `10`.")
+_ORDERED_ON = InputColumn("ordered_on", "date", "The day it was ordered.", required=True)
+_ASKED_FOR = InputColumn("due_on", "date", "The day that was asked for.")
+_PRODUCT_ID = InputColumn("product_id", "text", "The product's id.", required=True)
 
 MATERIALS = InputTable(
     "materials",
     "One row per material.",
     "snapshot",
     key=("material_id",),
-    required=True,
     columns=(
         _MATERIAL_ID,
-        InputColumn("yard_group", "text", "The yard group that stores it.", required=True),
-        _amount("order_cost", "Fixed cost of one order.", required=True),
+        InputColumn("yard_group", "text", "The yard group that stores it. Blank: no limit."),
+        _amount("order_cost", "Fixed cost of one order."),
         _amount("holding_cost_per_year", "Cost of holding a unit a year. Or give `unit_cost`."),
         _amount("unit_cost", "Price of a unit; times `plan.holding_rate` gives the holding cost."),
         InputColumn("name", "text", "Shown in reports."),
@@ -88,6 +100,13 @@ MATERIALS = InputTable(
         _amount("min_interval_days", "Overrides `plan.min_interval_days`."),
         _risk("demand_risk"),
         _risk("lead_time_risk"),
+        _amount("shortage_cost", "Cost of each unit that is wanted and not there."),
+        InputColumn(
+            "demand_source",
+            "text",
+            "`plan` or `forecast`. Default: `forecast` if it has never had a plan.",
+            choices=("plan", "forecast"),
+        ),
     ),
 )
 
@@ -96,7 +115,6 @@ YARDS = InputTable(
     "One row per physical yard. A yard group holds the sum of its yards.",
     "snapshot",
     key=("yard_id",),
-    required=True,
     columns=(
         InputColumn("yard_id", "text", "The yard's id.", required=True),
         _amount("capacity", "What it holds, in the measure of `space_per_unit`.", required=True),
@@ -108,14 +126,13 @@ DEMAND_PLAN = InputTable(
     "demand_plan",
     "Planned use, by material and period.",
     "plan",
-    required=True,
     columns=(
         _MATERIAL_ID,
         _PERIOD_START,
         _amount("quantity", "Planned use in the period.", required=True),
         _PERIOD_END,
         _UNIT,
-        InputColumn("issued_on", "date", "The day the plan was made; the latest counts."),
+        _ISSUED_ON,
     ),
 )
 
@@ -125,7 +142,7 @@ LEAD_TIMES = InputTable(
     "history",
     columns=(
         _MATERIAL_ID,
-        InputColumn("ordered_on", "date", "The day it was ordered.", required=True),
+        _ORDERED_ON,
         InputColumn(
             "received_on",
             "date",
@@ -136,6 +153,7 @@ LEAD_TIMES = InputTable(
         InputColumn("order_id", "text", "Ties split deliveries and reversals together."),
         _SUPPLIER_ID,
         InputColumn("quantity", "number", "Quantity received; negative for a reversal."),
+        _ASKED_FOR,
     ),
 )
 
@@ -149,6 +167,7 @@ CONSUMPTION = InputTable(
         InputColumn("quantity", "number", "Quantity used; negative for a reversal.", required=True),
         _PERIOD_END,
         _UNIT,
+        InputColumn("in_stock", "flag", "False where a stock-out kept use below demand."),
     ),
 )
 
@@ -159,9 +178,12 @@ STOCK = InputTable(
     columns=(
         _MATERIAL_ID,
         InputColumn("counted_on", "date", "Counted at the start of this day.", required=True),
-        _amount("quantity", "Quantity counted.", required=True),
+        InputColumn(
+            "quantity", "number", "Quantity counted; a negative total is a backlog.", required=True
+        ),
         InputColumn("expires_on", "date", "Last day on which the lot can be used."),
         _UNIT,
+        InputColumn("status", "text", "A blocked or quarantined lot takes space, but is not used."),
     ),
 )
 
@@ -170,7 +192,7 @@ OPEN_ORDERS = InputTable(
     "Orders placed and not yet fully received.",
     "snapshot",
     columns=(
-        InputColumn("order_id", "text", "The order's number.", required=True),
+        _ORDER_ID,
         _MATERIAL_ID,
         InputColumn("due_on", "date", "The day it is expected.", required=True),
         _amount("quantity", "Quantity ordered.", required=True),
@@ -181,7 +203,69 @@ OPEN_ORDERS = InputTable(
     ),
 )
 
+PURCHASE_ORDERS = InputTable(
+    "purchase_orders",
+    "Order lines, open or not. With `receipts`, they give lead times and open orders.",
+    "history",
+    columns=(
+        _ORDER_ID,
+        _LINE,
+        _MATERIAL_ID,
+        _ORDERED_ON,
+        _ASKED_FOR,
+        _amount("quantity", "Quantity ordered.", required=True),
+        _SUPPLIER_ID,
+        _UNIT,
+        _amount("open_quantity", "What is still to come. Default: the quantity less its receipts."),
+    ),
+)
+
+RECEIPTS = InputTable(
+    "receipts",
+    "Goods receipts against purchase orders, and their reversals.",
+    "history",
+    columns=(
+        _ORDER_ID,
+        _LINE,
+        InputColumn("material_id", "text", "The material's id. Default: that of the order's line."),
+        InputColumn("received_on", "date", "The day it arrived.", required=True),
+        InputColumn(
+            "quantity", "number", "Quantity received; negative for a reversal.", required=True
+        ),
+        _UNIT,
+    ),
+)
+
+PRODUCTION_PLAN = InputTable(
+    "production_plan",
+    "Planned output, by product and period. With `recipes`, it gives demand.",
+    "plan",
+    columns=(
+        _PRODUCT_ID,
+        _PERIOD_START,
+        _amount("quantity", "Planned output in the period.", required=True),
+        _PERIOD_END,
+        _ISSUED_ON,
+    ),
+)
+
+RECIPES = InputTable(
+    "recipes",
+    "What a unit of each product uses. A material may itself be a product.",
+    "snapshot",
+    columns=(
+        _PRODUCT_ID,
+        _MATERIAL_ID,
+        _amount("quantity_per_unit", "Use for one unit of the product.", required=True),
+        _UNIT,
+        InputColumn("valid_from", "date", "The first day on which the row holds."),
+    ),
+)
+
 INPUT_TABLES = {
     table.name: table
-    for table in (MATERIALS, YARDS, DEMAND_PLAN, LEAD_TIMES, CONSUMPTION, STOCK, OPEN_ORDERS)
+    for table in (
+        *(MATERIALS, YARDS, DEMAND_PLAN, LEAD_TIMES, CONSUMPTION, STOCK, OPEN_ORDERS),
+        *(PURCHASE_ORDERS, RECEIPTS, PRODUCTION_PLAN, RECIPES),
+    )
 }

@@ -178,7 +178,7 @@ def keys_of(names: str) -> list[str]:
 @cache
 def known_headers(table_name: str) -> dict[str, tuple[str, int]]:
     """By header key: our column, and the rank of this name for it. Our own name has rank 0."""
-    aliases = _SHARED | _BY_TABLE[table_name]
+    aliases = _SHARED | _BY_TABLE.get(table_name, {})
     columns = readable_columns(INPUT_TABLES[table_name])
     known = {
         key: (name, 0) for name in columns for key in (header_key(name), name.replace("_", ""))

@@ -146,8 +146,8 @@ def _header(index: int, cells: list[str], above: list[list[str]], context: Conte
         matches = {name: matches[name] for name in matches.keys() - set(GIVEN_BY_PERIODS)}
         present |= {"period_start", "quantity"}
     missing = [name for name in required if name not in present]
-    if context.table.name == "materials" and not present & {"holding_cost_per_year", "unit_cost"}:
-        missing.append("holding_cost_per_year")
+    if context.table.name == "materials" and len(present) < 2:
+        missing.append("order_cost")
     return Header(index, cells, matches, periods, tuple(missing))
 
 

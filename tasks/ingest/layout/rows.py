@@ -75,7 +75,9 @@ class _SheetReader:
         self.sheet, self.header, self.context = sheet, header, context
         self.chosen = choose_columns(header, sheet, context)
         self.kinds = readable_columns(context.table)
-        self.id_name = "material_id" if "material_id" in self.chosen else "yard_id"
+        self.id_name = next(
+            n for n in ("material_id", "product_id", "yard_id", "order_id") if n in self.chosen
+        )
         self.is_dated_by_title = context.table.name == "stock" and "counted_on" not in self.chosen
         self.titles = shown_rows(sheet.head[: header.index])
         self.header_row = sheet.first_row_number + header.index
@@ -171,7 +173,7 @@ class _SheetReader:
         numbers = read_numbers(self._columns("number"), around, self.context)
         fields |= numbers
         self._refuse_hopeless_columns(fields)
-        if "period_start" in fields:
+        if "period_start" in fields and "material_id" in fields:
             fields["material_id"] = with_ids_filled_down(fields, self.context)
         summed = numbers.get("quantity") or next(iter(numbers.values()), None)
         amounts = summed.numbers() if summed else np.full(self.body.height, np.nan)
@@ -240,8 +242,9 @@ class _SheetReader:
         anchors = [
             fields[column.name]
             for column in self.context.table.columns
-            if column.required and not column.may_be_blank and column.name in fields
-            if column.kind == "date" or column.name == "yard_group"
+            if column.name in fields and not column.may_be_blank
+            if (column.required and column.kind == "date")
+            or (column.name == "yard_group" and self.id_name == "material_id")
         ]
         listing = Listing(
             self.body,

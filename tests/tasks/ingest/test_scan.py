@@ -46,7 +46,7 @@ def test_templates_are_valid_and_have_no_rows(plant):
     for name, table in INPUT_TABLES.items():
         plant.drop(f"{name}.csv", ",".join(table.column_names) + "\n")
     assert plant.scan() == []
-    assert plant.select("count(*), sum(row_count) FROM loads") == [(7, 0)]
+    assert plant.select("count(*), sum(row_count) FROM loads") == [(len(INPUT_TABLES), 0)]
     assert plant.select("* FROM load_findings") == []
 
 
