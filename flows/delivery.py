@@ -1,15 +1,17 @@
-"""Where a published run goes: the files in published/, then PostgreSQL and Parquet."""
+"""Where a published run goes: the files in published/, then PostgreSQL, Parquet and a URL."""
 
 import os
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import TYPE_CHECKING
 
 from yardplan.errors import PublishError, SettingsError
+from yardplan.object_stores import StoreError, is_url
 from yardplan.project import Project
+from yardplan.settings import Settings
 from yardplan.settings.storage import PublishSettings
-from yardplan.tasks.publish import Documents, publish_to_parquet, publish_to_postgres
+from yardplan.tasks.publish import Documents, publish_to_parquet, publish_to_postgres, upload
 from yardplan.tasks.report import write_report, write_workbook
 from yardplan.warehouse import Connection
 
@@ -24,31 +26,47 @@ def documents(project: Project) -> Documents:
     }
 
 
-def parquet_folder(project: Project, settings: PublishSettings) -> Path | None:
-    if settings.parquet_folder is None:
-        return None
-    folder = (project.root / Path(settings.parquet_folder).expanduser()).resolve()
-    if folder.is_relative_to(project.inbox.resolve()):
-        raise SettingsError("`publish.parquet_folder` must be outside the inbox.")
-    return folder
+def check_destinations(project: Project, settings: Settings) -> None:
+    """Refuse to publish into the inbox, where each run would start the next."""
+    inbox = _place(project, settings.storage.inbox_url or str(project.inbox))
+    for key, folder in {
+        "publish.parquet_folder": settings.publish.parquet_folder,
+        "storage.published_url": settings.storage.published_url,
+    }.items():
+        if folder and _place(project, folder).is_relative_to(inbox):
+            raise SettingsError(f"`{key}` must be outside the inbox.")
+
+
+def _place(project: Project, folder: str) -> PurePath:
+    folder = folder.removeprefix("file://")
+    return PurePath(folder) if is_url(folder) else _local_folder(project, folder)
+
+
+def _local_folder(project: Project, folder: str) -> Path:
+    return (project.root / Path(folder).expanduser()).resolve()
 
 
 def deliver(
-    warehouse: Connection, project: Project, settings: PublishSettings, stage: "StageRunner"
+    warehouse: Connection, project: Project, settings: Settings, stage: "StageRunner"
 ) -> list[str]:
     """Bring the other destinations up to date. One that fails gives a warning."""
+    publish = settings.publish
     deliveries: dict[str, Callable[[], None]] = {}
-    if settings.to_postgres:
+    if publish.to_postgres:
         deliveries["postgres"] = lambda: publish_to_postgres(
-            warehouse, _connection_string(settings), settings.postgres_schema
+            warehouse, _connection_string(publish), publish.postgres_schema
         )
-    if folder := parquet_folder(project, settings):
-        deliveries["parquet"] = partial(publish_to_parquet, warehouse, folder)
+    if folder := publish.parquet_folder:
+        target = folder if is_url(folder) else _local_folder(project, folder)
+        deliveries["parquet"] = partial(publish_to_parquet, warehouse, target)
+    if url := settings.storage.published_url:
+        files = [project.report_file, project.workbook_file, project.reporting_file]
+        deliveries["upload"] = partial(upload, files, url)
     warnings = []
     for name, delivery in deliveries.items():
         try:
             stage(name, delivery)
-        except PublishError as error:
+        except (PublishError, StoreError) as error:
             warnings.append(f"{error} The plan in published/ stands, and the next run catches up.")
     return warnings
 

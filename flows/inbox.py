@@ -4,6 +4,7 @@ import hashlib
 import os
 import stat
 import time
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -12,7 +13,10 @@ from typing import TypeVar
 
 from yardplan import progress
 from yardplan.errors import InputError
-from yardplan.tasks.ingest import is_passed_over
+from yardplan.object_stores import StoreError
+from yardplan.project import Project
+from yardplan.settings import Settings
+from yardplan.tasks.ingest import is_passed_over, list_remote_inbox
 
 Read = TypeVar("Read")
 
@@ -20,6 +24,12 @@ Read = TypeVar("Read")
 STALL_LIMIT_SECONDS = 120
 SETTLE_LIMIT_SECONDS = 1800
 _LOOK_EVERY_SECONDS = 0.1
+_LOOK_AT_URL_EVERY_SECONDS = 1.0
+
+
+def inbox_location(project: Project, settings: Settings) -> Path | str:
+    """The inbox's folder, or its URL."""
+    return settings.storage.inbox_url or project.inbox
 
 
 @dataclass(frozen=True)
@@ -27,20 +37,31 @@ class InboxState:
     # Size, modification time and inode change time by file. A copy may keep the original's
     # modification time, but not the last.
     files: dict[Path, tuple[int, int, int]]
+    # Then a hash of the file's version stands for its times, as the store's clock is not ours.
+    is_remote: bool = False
 
     @classmethod
-    def of(cls, inbox: Path) -> "InboxState":
-        return cls(dict(_files_under(inbox)))
+    def of(cls, inbox: Path | str) -> "InboxState":
+        """`inbox` is what `inbox_location` gives. A store that is away raises `StoreError`."""
+        if isinstance(inbox, Path):
+            return cls(dict(_files_under(inbox)))
+        files = {
+            Path(file.name): (file.size, zlib.crc32(file.version.encode()), 0)
+            for file in list_remote_inbox(inbox)
+        }
+        return cls(files, is_remote=True)
 
     @property
     def fingerprint(self) -> str:
         return hashlib.sha256(ascii(sorted(self.files.items())).encode()).hexdigest()
 
     def age_seconds(self, file: Path) -> float:
-        return time.time() - max(self.files[file][1:]) / 1e9
+        return 0 if self.is_remote else time.time() - max(self.files[file][1:]) / 1e9
 
     def has_open_copy(self) -> bool:
         """Whether a copy has stalled, as far as Linux shows other processes' open files."""
+        if self.is_remote:
+            return False
         recent = {str(f.resolve()) for f in self.files if self.age_seconds(f) < STALL_LIMIT_SECONDS}
         return bool(recent) and any(file in recent for file in _files_open_for_writing())
 
@@ -68,7 +89,7 @@ def _files_open_for_writing() -> Iterator[str]:
 class SettledInbox:
     """Reads the inbox only while no file in it is arriving."""
 
-    def __init__(self, inbox: Path, settle_seconds: float) -> None:
+    def __init__(self, inbox: Path | str, settle_seconds: float) -> None:
         self._inbox = inbox
         self._settle_seconds = settle_seconds
         self.state_read: InboxState | None = None
@@ -80,7 +101,8 @@ class SettledInbox:
             state = self.state_read = self._settled_state(deadline)
             try:
                 read = ingest()
-            except InputError:
+            # A file that is replaced in a store while it is fetched is not found.
+            except (InputError, StoreError):
                 if InboxState.of(self._inbox) == state:
                     raise
             else:
@@ -95,9 +117,9 @@ class SettledInbox:
         while time.monotonic() < deadline:
             if time.monotonic() - still_since >= self._settle_seconds and not state.has_open_copy():
                 return state
-            newest = min(state.files, key=state.age_seconds, default=self._inbox)
+            newest = min(state.files, key=state.age_seconds, default=Path(self._inbox))
             progress.advance(0, len(state.files), f"waiting for {newest.name} to finish arriving")
-            time.sleep(_LOOK_EVERY_SECONDS)
+            time.sleep(_LOOK_AT_URL_EVERY_SECONDS if state.is_remote else _LOOK_EVERY_SECONDS)
             if (now := InboxState.of(self._inbox)) != state:
                 state, still_since = now, time.monotonic()
         self.state_read = None

@@ -14,9 +14,9 @@ from yardplan import __version__
 from yardplan.errors import InputError, SettingsError
 from yardplan.flows import artifacts
 from yardplan.flows.cluster import batch_map
-from yardplan.flows.delivery import deliver, documents, parquet_folder
+from yardplan.flows.delivery import check_destinations, deliver, documents
 from yardplan.flows.faults import explaining_storage_faults
-from yardplan.flows.inbox import SettledInbox
+from yardplan.flows.inbox import SettledInbox, inbox_location
 from yardplan.flows.notifications import notify_of_failure, notify_of_shortcomings
 from yardplan.flows.outcome import PlanOutcome, Published, hand_over
 from yardplan.flows.run_lock import LastRun, run_lock
@@ -25,7 +25,14 @@ from yardplan.flows.stages import make_plan, read_inputs
 from yardplan.project import Project
 from yardplan.records.run import Run
 from yardplan.settings import load_settings
-from yardplan.tasks.publish import finish_interrupted, load_published_run, publish
+from yardplan.tasks.publish import (
+    HeldError,
+    finish_interrupted,
+    load_baseline,
+    load_published_run,
+    publish,
+    refuse_if_held,
+)
 from yardplan.warehouse import open_warehouse
 
 
@@ -47,7 +54,7 @@ def plan_inventory(project: str | Path, as_of: date | str | None = None) -> Plan
     folder, day = Project.open(project), _as_date(as_of)
     with explaining_storage_faults(folder), run_lock(folder):
         run = Run.start(folder, load_settings(folder.settings_file), day)
-        parquet_folder(folder, run.settings.publish)
+        check_destinations(folder, run.settings)
         _name_run(run, run.run_id)
         published = _plan_and_publish(run)
     unsent = notify_of_shortcomings(folder, run.settings.notify, published)
@@ -65,20 +72,25 @@ def plan_inventory(project: str | Path, as_of: date | str | None = None) -> Plan
 def _plan_and_publish(run: Run) -> Published:
     project, settings = run.project, run.settings
     stage = StageTasks()
-    inbox = SettledInbox(project.inbox, settings.schedule.settle_seconds)
+    inbox = SettledInbox(inbox_location(project, settings), settings.schedule.settle_seconds)
     warnings: list[str] = []
 
-    with open_warehouse(project.warehouse_file) as warehouse, _recording_last_run(run, inbox):
+    with (
+        open_warehouse(project.warehouse_file, settings.storage) as warehouse,
+        _recording_last_run(run, inbox),
+    ):
         finish_interrupted(warehouse, project)
         inputs = read_inputs(run, warehouse, stage, inbox.read)
+        refuse_if_held(warehouse, project)
+        previous, baseline = load_published_run(warehouse), load_baseline(warehouse)
         with batch_map(settings.compute, warnings.append) as map_batches:
-            result = make_plan(run, inputs, load_published_run(warehouse), stage, map_batches)
+            result = make_plan(run, inputs, previous, stage, map_batches, baseline=baseline)
         # The largest thing in memory, and publishing needs room of its own.
-        del inputs
+        del inputs, previous, baseline
         warnings += stage(
             "publish", publish, warehouse, project, result, documents(project), settings.history
         )
-        warnings += deliver(warehouse, project, settings.publish, stage)
+        warnings += deliver(warehouse, project, settings, stage)
     return Published(result, tuple(warnings))
 
 
@@ -92,6 +104,9 @@ def _recording_last_run(run: Run, inbox: SettledInbox) -> Iterator[None]:
 
     try:
         yield
+    except HeldError:
+        record()
+        raise
     except InputError as error:
         record()
         artifacts.record_refusal(run.project, error.findings)

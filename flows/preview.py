@@ -18,7 +18,7 @@ from yardplan.warehouse import scratch_warehouse
 def check_inputs(project: Project, as_of: date | None) -> Inputs:
     """The inputs that a run would plan from, with their findings."""
     run = Run.start(project, load_settings(project.settings_file), as_of)
-    with scratch_warehouse(project.warehouse_file) as warehouse:
+    with scratch_warehouse(project.warehouse_file, run.settings.storage) as warehouse:
         return read_inputs(run, warehouse)
 
 
@@ -28,7 +28,7 @@ def plan_what_if(
     """The plan under the `KEY=VALUE` assignments, and the published plan, if there is one."""
     overrides = whatif.parse_overrides(assignments)
     run = Run.start(project, load_settings(project.settings_file, overrides.settings), as_of)
-    with scratch_warehouse(project.warehouse_file) as warehouse:
+    with scratch_warehouse(project.warehouse_file, run.settings.storage) as warehouse:
 
         def load_and_edit(load: Callable[[], list[Finding]]) -> list[Finding]:
             findings = load()

@@ -29,6 +29,11 @@ class Project:
         return self.root / "inbox"
 
     @property
+    def inbox_copies(self) -> Path:
+        """Local copies of the files of an inbox at a URL."""
+        return self.root / ".yardplan" / "inbox"
+
+    @property
     def warehouse_file(self) -> Path:
         return self.root / "warehouse.duckdb"
 

@@ -1,11 +1,18 @@
-"""Opens the project's DuckDB warehouse, and brings its format up to date."""
+"""Opens the project's DuckDB warehouse, and brings its format up to date.
 
+DuckDB lets one process write to a file, and none read it meanwhile. So a command that only reads
+works on a snapshot while a run has the warehouse open.
+"""
+
+import os
+import re
 import shutil
 import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Protocol
 
 import duckdb
 
@@ -18,6 +25,22 @@ LOCK_WAIT_SECONDS = 120
 _LOCK_POLL_SECONDS = 0.2
 # DuckDB's words on Unix, and on Windows.
 _HELD_ELSEWHERE = ("Could not set lock", "already open in", "used by another process")
+_DAMAGE = re.compile(
+    "Corrupt (database|WAL)|not a valid DuckDB database|Could not read enough bytes|"
+    "Could not read all bytes|Failure while replaying WAL|Failed to deserialize",
+    re.IGNORECASE,
+)
+# The file's three headers. A checkpoint writes to free blocks, and then changes one of these.
+_HEADER_BYTES = 3 * 4096
+
+
+class Limits(Protocol):
+    """What DuckDB may use, as `[storage]` gives it. None leaves DuckDB's own choice."""
+
+    @property
+    def memory_limit_mb(self) -> int | None: ...
+    @property
+    def threads(self) -> int | None: ...
 
 
 def connect(database: Path | str = ":memory:", *, read_only: bool = False) -> Connection:
@@ -31,8 +54,18 @@ def connect(database: Path | str = ":memory:", *, read_only: bool = False) -> Co
     return connection
 
 
+def connect_alike(warehouse: Connection) -> Connection:
+    """A connection to an empty database in memory, under the warehouse's limits."""
+    connection = connect()
+    for name in ("memory_limit", "threads"):
+        [(value,)] = warehouse.execute("SELECT current_setting(?)", [name]).fetchall()
+        connection.execute(f"SET {name} = '{value}'")
+    return connection
+
+
 @contextmanager
 def transaction(connection: Connection) -> Iterator[None]:
+    """Commit at the end of the block, or undo all of it."""
     connection.begin()
     try:
         yield
@@ -45,34 +78,126 @@ def transaction(connection: Connection) -> Iterator[None]:
 
 
 @contextmanager
-def open_warehouse(file: Path) -> Iterator[Connection]:
+def open_warehouse(file: Path, limits: Limits | None = None) -> Iterator[Connection]:
     """The warehouse for writing, created or migrated as needed."""
-    if file.exists():
-        # Looked at read-only first, so that a newer release's file stays untouched.
-        with _connect_when_free(file, read_only=True) as reader:
-            _format_version(reader, file)
-    else:
-        _create(file)
-    with _connect_when_free(file, read_only=False) as connection:
-        _migrate(connection, file)
+    with _explaining_faults(file), _open(file, file, limits) as connection:
         yield connection
 
 
 @contextmanager
-def scratch_warehouse(file: Path) -> Iterator[Connection]:
-    """A throwaway copy of the warehouse, for commands that must change nothing."""
-    with tempfile.TemporaryDirectory(prefix="yardplan-") as folder:
+def scratch_warehouse(file: Path, limits: Limits | None = None) -> Iterator[Connection]:
+    """A throwaway copy of the warehouse, for commands that must change nothing. Takes no lock."""
+    with _explaining_faults(file), tempfile.TemporaryDirectory(prefix="yardplan-") as folder:
         copy = Path(folder, file.name)
         if file.exists():
-            # The open reader keeps writers out. Closing any handle on a file drops the process's
-            # lock on it, so the log is copied first.
-            with _connect_when_free(file, read_only=True) as reader:
-                _format_version(reader, file)
-                if _log_of(file).exists():
-                    shutil.copyfile(_log_of(file), _log_of(copy))
-                shutil.copyfile(file, copy)
-        with open_warehouse(copy) as connection:
+            copy_warehouse(file, copy)
+        with _open(copy, file, limits) as connection:
             yield connection
+
+
+@contextmanager
+def read_warehouse(file: Path) -> Iterator[Connection]:
+    """The warehouse in today's format, for a few quick queries. It never waits for a run."""
+    try:
+        reader = connect(file, read_only=True)
+    except duckdb.Error:
+        pass
+    else:
+        with _explaining_faults(file), reader:
+            if _format_version(reader, file) == len(migrations()):
+                yield reader
+                return
+    with scratch_warehouse(file) as copy:
+        yield copy
+
+
+def copy_warehouse(file: Path, copy: Path) -> None:
+    """Copy what has been committed, also while another process writes.
+
+    DuckDB never overwrites a block that the headers or the log refer to. So the copy is whole if
+    neither changed while it was made. Do not call this in the process that writes: closing any
+    handle on a file drops the process's lock on it.
+    """
+    deadline = time.monotonic() + LOCK_WAIT_SECONDS
+    while True:
+        try:
+            before = _committed_state(file)
+            for log in logs_of(copy):
+                log.unlink()
+            for log in logs_of(file):
+                shutil.copyfile(log, copy.with_name(copy.name + log.name.removeprefix(file.name)))
+            shutil.copyfile(file, copy)
+            if _committed_state(file) == before:
+                return
+        except FileNotFoundError:
+            # A checkpoint may have removed the log.
+            if not file.exists():
+                raise
+        except PermissionError:
+            # Windows lets nobody read a file that DuckDB has open.
+            if os.name != "nt":
+                raise
+        if time.monotonic() > deadline:
+            raise WarehouseError(f"{file} kept changing, so it could not be copied. Try again.")
+        time.sleep(_LOCK_POLL_SECONDS)
+
+
+def _committed_state(file: Path) -> list[object]:
+    with file.open("rb") as stream:
+        headers = stream.read(_HEADER_BYTES)
+    logs = [(log.name, log.stat()) for log in logs_of(file)]
+    return [headers, file.stat().st_ino, [(n, s.st_size, s.st_mtime_ns) for n, s in logs]]
+
+
+def logs_of(file: Path) -> list[Path]:
+    """A database's write-ahead logs, which hold commits that the file itself does not yet."""
+    return sorted(log for log in file.parent.iterdir() if log.name.startswith(f"{file.name}.wal"))
+
+
+def is_damage(error: BaseException) -> bool:
+    """Whether DuckDB found a file's content to be broken, which trying again does not mend."""
+    return isinstance(error, duckdb.Error) and bool(_DAMAGE.search(str(error)))
+
+
+@contextmanager
+def _explaining_faults(file: Path) -> Iterator[None]:
+    try:
+        yield
+    except duckdb.OutOfMemoryException:
+        raise WarehouseError(
+            "DuckDB ran out of memory. Raise `storage.memory_limit_mb`, or lower "
+            "`storage.threads`. The published plan is unchanged."
+        ) from None
+    except duckdb.Error as error:
+        if not is_damage(error):
+            raise
+        raise _damaged(file) from None
+
+
+def _damaged(file: Path) -> WarehouseError:
+    return WarehouseError(
+        f"{file} is damaged and cannot be opened or read, as after a disk fault or a copy that was "
+        "cut short. The plan in published/ is unchanged. Restore a backup with `yardplan restore "
+        f"{file.parent} BACKUP_FILE`. Without one, move {file.name} away: the next run then starts "
+        "anew from the inbox, without earlier runs and earlier versions of files."
+    )
+
+
+@contextmanager
+def _open(file: Path, known_as: Path, limits: Limits | None) -> Iterator[Connection]:
+    if file.exists():
+        # Looked at read-only first, so that a newer release's file stays untouched.
+        with _connect_when_free(file, known_as, read_only=True) as reader:
+            _format_version(reader, known_as)
+    else:
+        _create(file)
+    with _connect_when_free(file, known_as, read_only=False) as connection:
+        if limits and limits.memory_limit_mb:
+            connection.execute(f"SET memory_limit = '{limits.memory_limit_mb}MB'")
+        if limits and limits.threads:
+            connection.execute(f"SET threads = {limits.threads}")
+        _migrate(connection, known_as)
+        yield connection
 
 
 def _create(file: Path) -> None:
@@ -81,26 +206,25 @@ def _create(file: Path) -> None:
     draft.unlink(missing_ok=True)
     connect(draft).close()
     # The log of a warehouse that was deleted must not be applied to its successor.
-    _log_of(file).unlink(missing_ok=True)
+    for log in logs_of(file):
+        log.unlink()
     draft.replace(file)
 
 
-def _log_of(file: Path) -> Path:
-    return file.with_name(f"{file.name}.wal")
-
-
-def _connect_when_free(file: Path, *, read_only: bool) -> Connection:
+def _connect_when_free(file: Path, known_as: Path, *, read_only: bool) -> Connection:
     deadline = time.monotonic() + LOCK_WAIT_SECONDS
     while True:
         try:
             return connect(file, read_only=read_only)
         except duckdb.Error as error:
+            if is_damage(error) or isinstance(error, duckdb.InternalException):
+                raise _damaged(known_as) from None
             if not any(words in str(error) for words in _HELD_ELSEWHERE):
-                raise WarehouseError(f"{file} cannot be opened: {error}") from None
+                raise WarehouseError(f"{known_as} cannot be opened: {error}") from None
             if time.monotonic() > deadline:
                 raise WarehouseError(
-                    f"{file} is held by another program. Close it there; dashboards should read "
-                    f"published/reporting.duckdb. {error}"
+                    f"{known_as} is held by another program. Close it there; dashboards should "
+                    f"read published/reporting.duckdb. {error}"
                 ) from None
             time.sleep(_LOCK_POLL_SECONDS)
 

@@ -1,6 +1,7 @@
 """Decides when a served project needs a run that its schedule will not give."""
 
 from datetime import UTC, datetime
+from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from cronsim import CronSim
@@ -23,7 +24,10 @@ class Watcher:
     It polls, since network shares send no word of other machines' changes.
     """
 
-    def __init__(self, project: Project, schedule: ScheduleSettings) -> None:
+    def __init__(
+        self, project: Project, schedule: ScheduleSettings, inbox: Path | str | None = None
+    ) -> None:
+        self._inbox = inbox or project.inbox
         self._project, self._schedule = project, schedule
         self._started_at = datetime.now(UTC)
         self._state: InboxState | None = None
@@ -34,7 +38,7 @@ class Watcher:
 
     def reason_to_run(self, now_seconds: float) -> str | None:
         """Look once. `now_seconds` is from a monotonic clock. Call `requested` after acting."""
-        state = InboxState.of(self._project.inbox)
+        state = InboxState.of(self._inbox)
         if state != self._state:
             self._state, self._still_since = state, now_seconds
             # New files renew the attempts, but a run that is on its way will read them too.

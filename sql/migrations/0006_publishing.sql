@@ -1,2 +1,4 @@
 -- Publications.
-SELECT 1;
+
+-- One row while a rollback holds the published run in place; else none.
+CREATE TABLE results.hold (held_since TIMESTAMP NOT NULL);

@@ -5,7 +5,7 @@
 columns, and `reading` settles units, signs and periods.
 """
 
-from yardplan.tasks.ingest.inbox import is_passed_over
+from yardplan.tasks.ingest.inbox import is_passed_over, list_remote_inbox
 from yardplan.tasks.ingest.scan import ingest
 
-__all__ = ["ingest", "is_passed_over"]
+__all__ = ["ingest", "is_passed_over", "list_remote_inbox"]

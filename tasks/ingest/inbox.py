@@ -7,8 +7,13 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path
 
+from yardplan.errors import InputError
+from yardplan.records.run import Run
 from yardplan.settings.inputs import InputSettings
 from yardplan.tables.inputs import INPUT_TABLES
+from yardplan.tasks.ingest.context import UnreadableError
+from yardplan.tasks.ingest.limits import check_file_size
+from yardplan.tasks.ingest.remote_inbox import RemoteFile, fetch, list_remote_files
 
 _PASSED_OVER_NAMES = ("thumbs.db", "desktop.ini", "__macosx", "$recycle.bin", "@eadir")
 _PASSED_OVER_ENDINGS = (
@@ -110,7 +115,41 @@ def list_inbox(inbox: Path, settings: InputSettings) -> list[InboxFile]:
         # A name in another encoding than the system's must still be storable.
         name = os.fsencode(path.relative_to(inbox).as_posix()).decode("utf-8", "backslashreplace")
         files.append(InboxFile(path, name, _claims(name, settings)))
+    return _in_reading_order(files)
+
+
+def _in_reading_order(files: list[InboxFile]) -> list[InboxFile]:
     return sorted(files, key=lambda file: ("materials" not in file.claimed, file.name))
+
+
+def inbox_files(run: Run) -> list[InboxFile]:
+    """The files of the project's inbox. Those of an inbox at a URL are fetched as needed."""
+    settings, url = run.settings.inputs, run.settings.storage.inbox_url
+    if url is None:
+        return list_inbox(run.project.inbox, settings)
+    copies = run.project.inbox_copies
+    files = {
+        remote: InboxFile(remote.copy_in(copies), remote.name, _claims(remote.name, settings))
+        for remote in list_remote_inbox(url)
+    }
+    wanted = [remote for remote, file in files.items() if file.claimed or file.may_have_sheets]
+    for remote in wanted:
+        try:
+            check_file_size(remote.size, settings.limits)
+        except UnreadableError as error:
+            raise InputError(f"{url}/{remote.name}: {error}") from None
+    fetch(url, wanted, copies)
+    return _in_reading_order(list(files.values()))
+
+
+def list_remote_inbox(url: str) -> list[RemoteFile]:
+    """The files under the URL, but for those that a local inbox would pass over too."""
+    return [
+        file
+        for file in list_remote_files(url)
+        if file.name.count("/") <= _DEEPEST_FOLDER
+        and not any(is_passed_over(Path(part)) for part in file.name.split("/"))
+    ]
 
 
 def signature(status: os.stat_result) -> str:

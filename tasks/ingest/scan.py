@@ -8,12 +8,13 @@ from pathlib import Path
 
 from yardplan import progress
 from yardplan.findings import Finding
+from yardplan.object_stores import StoreError
 from yardplan.records.run import Run
 from yardplan.tables.inputs import INPUT_TABLES
 from yardplan.tasks.ingest.context import Context, UnreadableError
 from yardplan.tasks.ingest.files import read_file
 from yardplan.tasks.ingest.formats import damage_as_unreadable
-from yardplan.tasks.ingest.inbox import InboxFile, is_same_file, is_settled, list_inbox, signature
+from yardplan.tasks.ingest.inbox import InboxFile, inbox_files, is_same_file, is_settled, signature
 from yardplan.tasks.ingest.layout.header import find_header
 from yardplan.tasks.ingest.limits import check_file_size
 from yardplan.tasks.ingest.reading import read_table
@@ -53,7 +54,9 @@ class Scan:
     def load(self, tables: Collection[str]) -> list[Finding]:
         """Look at the sources that may hold any of these tables."""
         try:
-            files = list_inbox(self.run.project.inbox, self.settings)
+            files = inbox_files(self.run)
+        except StoreError:
+            raise
         except OSError as error:
             message = f"The inbox cannot be read: {error.strerror}."
             return [Finding("error", "unreadable_file", message, "inbox")]

@@ -20,10 +20,8 @@ def current_run_id(warehouse: Connection) -> str | None:
     return run_id
 
 
-def replaced_run_id(warehouse: Connection, run_id: str) -> str | None:
-    rows = warehouse.execute(query("publish/replaced_run"), {"run_id": run_id}).fetchall()
-    replaced: str | None = rows[0][0]
-    return replaced
+def kept_run_ids(warehouse: Connection) -> set[str]:
+    return {run_id for (run_id,) in warehouse.execute("SELECT run_id FROM results.runs").fetchall()}
 
 
 def kept_runs(warehouse: Connection) -> pd.DataFrame:
@@ -82,7 +80,7 @@ def record_publication(warehouse: Connection, run_id: str) -> None:
     warehouse.execute(
         "INSERT INTO results.publications "
         "SELECT coalesce(max(position), 0) + 1, ?, ? FROM results.publications",
-        [run_id, _now()],
+        [run_id, utc_now()],
     )
 
 
@@ -94,7 +92,7 @@ def publication_number(warehouse: Connection) -> int:
 def delete_expired_runs(warehouse: Connection, history: HistorySettings) -> None:
     limits = {
         "keep_runs": history.keep_runs,
-        "started_since": _now() - timedelta(history.keep_days) if history.keep_days else None,
+        "started_since": utc_now() - timedelta(history.keep_days) if history.keep_days else None,
     }
     select = query("publish/expired_runs").format(runs=query("publish/runs"))
     if expired := [run_id for (run_id,) in warehouse.execute(select, limits).fetchall()]:
@@ -102,5 +100,5 @@ def delete_expired_runs(warehouse: Connection, history: HistorySettings) -> None
             warehouse.execute(f"DELETE FROM results.{name} WHERE run_id IN ?", [expired])
 
 
-def _now() -> datetime:
+def utc_now() -> datetime:
     return datetime.now(UTC).replace(tzinfo=None)

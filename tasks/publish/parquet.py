@@ -1,21 +1,34 @@
 """Writes the published tables as Parquet files."""
 
+import tempfile
 from contextlib import suppress
 from pathlib import Path
 
 import duckdb
 
 from yardplan.errors import PublishError
+from yardplan.tasks.publish.remote import upload
 from yardplan.tasks.publish.swapping import flush_file, flush_folder
 from yardplan.tasks.publish.tables import REPORTING_TABLES, literal, published_query
 from yardplan.warehouse import Connection
 
+# `runs` goes last, so that a reader who waits for it finds the rest in place.
+_NAMES = sorted(REPORTING_TABLES, key=lambda name: name == "runs")
 
-def publish_to_parquet(warehouse: Connection, folder: Path) -> None:
-    """Write `TABLE.parquet` for each table. All are written before any is replaced."""
-    # `runs` goes last, so that a reader who waits for it finds the rest in place.
-    names = sorted(REPORTING_TABLES, key=lambda name: name == "runs")
-    drafts = {name: folder / f".{name}.draft" for name in names}
+
+def publish_to_parquet(warehouse: Connection, folder: Path | str) -> None:
+    """Write `TABLE.parquet` for each table, in a local folder or at a URL."""
+    if isinstance(folder, Path):
+        _write(warehouse, folder)
+        return
+    with tempfile.TemporaryDirectory(prefix="yardplan-") as local:
+        _write(warehouse, Path(local))
+        upload([Path(local, f"{name}.parquet") for name in _NAMES], folder)
+
+
+def _write(warehouse: Connection, folder: Path) -> None:
+    """All are written before any is replaced."""
+    drafts = {name: folder / f".{name}.draft" for name in _NAMES}
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for name, draft in drafts.items():

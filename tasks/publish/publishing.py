@@ -15,6 +15,8 @@ from yardplan.project import Project
 from yardplan.records.results import RunResult
 from yardplan.settings.storage import HistorySettings
 from yardplan.tasks.publish import history
+from yardplan.tasks.publish.hold import place_hold
+from yardplan.tasks.publish.repeats import last_different_run_id
 from yardplan.tasks.publish.reporting import write_reporting_database
 from yardplan.tasks.publish.swapping import flush_file, flush_folder, swap_in
 from yardplan.warehouse import Connection, transaction
@@ -45,13 +47,20 @@ def publish(
 
 
 def roll_back(
-    warehouse: Connection, project: Project, run_id: str | None, documents: Documents
+    warehouse: Connection,
+    project: Project,
+    run_id: str | None,
+    documents: Documents,
+    *,
+    hold: bool = False,
 ) -> tuple[RunResult, list[str]]:
-    """Publish a kept run again: by default, the one that the current run replaced."""
+    """Publish a kept run again: by default, the last one whose plan differed from the current."""
     result = history.load_run(warehouse, _rollback_target(warehouse, run_id))
     finish_interrupted(warehouse, project)
     with transaction(warehouse):
         history.record_publication(warehouse, result.run_id)
+        if hold:
+            place_hold(warehouse)
         _stage_files(warehouse, project, result, documents)
     return result, finish_interrupted(warehouse, project)
 
@@ -99,11 +108,13 @@ def _rollback_target(warehouse: Connection, run_id: str | None) -> str:
     current = history.current_run_id(warehouse)
     if current is None:
         raise PublishError("No plan has been published yet, so there is none to go back to.")
-    kept = set(history.kept_runs(warehouse)["run_id"])
+    kept = history.kept_run_ids(warehouse)
     hint = "`yardplan rollback DIR --list` shows the kept runs."
     if run_id is not None and run_id not in kept:
         raise SettingsError(f"There is no run `{run_id}`. {hint}")
-    target = run_id or history.replaced_run_id(warehouse, current)
-    if target is None or target not in kept:
-        raise PublishError(f"No plan from before the published run {current} is kept. {hint}")
+    target = run_id or last_different_run_id(warehouse)
+    if target is None:
+        raise PublishError(
+            f"No plan from before the published run {current} is kept that differs from it. {hint}"
+        )
     return target

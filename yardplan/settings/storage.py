@@ -1,10 +1,19 @@
 """Settings that say where plans go, and how long they are kept."""
 
+import re
 from typing import Self
 
 from pydantic import Field, field_validator, model_validator
 
+from yardplan.object_stores import is_url
 from yardplan.settings.section import Section, block_slug
+
+
+def _url_without_secret(url: str) -> str:
+    """URLs are shown in messages and logs."""
+    if re.search(r"://[^@]*:.*@|\?", url):
+        raise ValueError("should hold no password or token; give those in the environment")
+    return url.rstrip("/")
 
 
 class PublishSettings(Section):
@@ -19,11 +28,22 @@ class PublishSettings(Section):
     postgres_schema: str = Field(
         "yardplan", description="The schema for the tables. Give each project its own."
     )
+    postgres_take_over: str | None = Field(
+        None,
+        description="Take over a schema that another project wrote: the id of the run that it "
+        "shows. Its history stays.",
+    )
     parquet_folder: str | None = Field(
         None,
         min_length=1,
-        description="Also write each table to this folder as Parquet. Relative to the project.",
+        description="Also write each table to this folder as Parquet: a path, relative to the "
+        "project, or a URL such as `s3://bucket/plan`.",
     )
+
+    @field_validator("parquet_folder")
+    @classmethod
+    def _is_folder(cls, folder: str | None) -> str | None:
+        return _url_without_secret(folder) if folder and is_url(folder) else folder
 
     @field_validator("postgres_env")
     @classmethod
@@ -70,4 +90,28 @@ class HistorySettings(Section):
 
 
 class StorageSettings(Section):
-    pass
+    inbox_url: str | None = Field(
+        None, description="Read this folder instead of `inbox/`, such as `s3://bucket/inbox`."
+    )
+    published_url: str | None = Field(
+        None,
+        description="Also copy the files of `published/` to this folder, such as "
+        "`s3://bucket/published`.",
+    )
+    memory_limit_mb: int | None = Field(
+        None,
+        ge=64,
+        le=10**9,
+        description="The most memory that DuckDB uses before it spills to disk. Unset: 80% of the "
+        "machine's.",
+    )
+    threads: int | None = Field(
+        None, ge=1, le=1024, description="The most threads that DuckDB uses. Unset: one a core."
+    )
+
+    @field_validator("inbox_url", "published_url")
+    @classmethod
+    def _is_url(cls, url: str | None) -> str | None:
+        if url is not None and not is_url(url):
+            raise ValueError("should be a URL, such as s3://bucket/folder or file:///mnt/folder")
+        return url and _url_without_secret(url)

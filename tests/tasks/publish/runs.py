@@ -1,4 +1,4 @@
-"""Made-up runs, with a value of its type in every declared column."""
+"""Synthetic runs, with a value of its type in every declared column."""
 
 from datetime import UTC, datetime, timedelta
 
@@ -27,12 +27,14 @@ def _values_by_type(cost, age_days):
     }
 
 
-def made_up_run(run_id, cost=0.1, age_days=0):
+def made_up_run(run_id, cost=0.1, age_days=0, advice=None):
+    """Runs with the same `advice` repeat one another."""
     values = _values_by_type(cost, age_days)
     tables = {
         name: pd.DataFrame({c.name: values[c.sql_type] for c in table.columns})
         for name, table in RUN_TABLES.items()
     }
+    tables["plan"]["master_data"] = pd.Series([advice or run_id, None], dtype="str")
     return RunResult(run_id, tables | {"runs": tables["runs"].head(1)})
 
 
