@@ -1,10 +1,11 @@
 """Builds stages' inputs from a few literal rows."""
 
+import math
 from datetime import date, timedelta
 
 import pandas as pd
 
-from yardplan.records.inputs import Inputs
+from yardplan.records.inputs import HELD_MATERIAL_COLUMNS, NO_YARD, Inputs
 from yardplan.tables.inputs import INPUT_TABLES, MATERIALS
 
 AS_OF = date(2027, 1, 1)
@@ -16,14 +17,15 @@ _MATERIAL_DEFAULTS = {
     "min_interval_days": 1.0,
     "demand_risk": 0.01,
     "lead_time_risk": 0.05,
+    "demand_source": "plan",
 }
 _PERIODS = ["material_id", "period_start", "period_end", "quantity"]
 _LAYOUTS = {
     "demand_plan": ("demand_plan", _PERIODS),
     "past_plans": ("demand_plan", [*_PERIODS, "issued_on"]),
-    "consumption": ("consumption", _PERIODS),
+    "consumption": ("consumption", [*_PERIODS, "in_stock"]),
     "lead_times": ("lead_times", INPUT_TABLES["lead_times"].column_names),
-    "stock": ("stock", ["material_id", "counted_on", "quantity", "expires_on"]),
+    "stock": ("stock", ["material_id", "counted_on", "quantity", "expires_on", "is_usable"]),
     "open_orders": (
         "open_orders",
         ["material_id", "due_on", "order_id", "quantity", "received_quantity"],
@@ -34,6 +36,9 @@ _LAYOUTS = {
 def _frame(rows, table, names):
     frame = pd.DataFrame(rows).reindex(columns=names)
     for name in names:
+        if name in ("in_stock", "is_usable"):
+            frame[name] = frame[name].astype("boolean").fillna(True).astype(bool)
+            continue
         column = table.column(name)
         frame[name] = frame[name].astype(_DTYPES[column.kind])
         if column.default is not None:
@@ -41,11 +46,18 @@ def _frame(rows, table, names):
     return frame
 
 
-def make_inputs(materials, *, yards=None, as_of=AS_OF, held_groups=None, **tables):
-    """Each table is a list of dicts or a frame. `yards` maps group to capacity (default: ample)."""
-    master = _frame(materials, MATERIALS, MATERIALS.column_names).fillna(_MATERIAL_DEFAULTS)
-    master = master.sort_values("material_id", ignore_index=True)
-    yards = yards or dict.fromkeys(master["yard_group"], 1e12)
+def make_inputs(materials, *, yards=None, as_of=AS_OF, held_groups=None, held=(), **tables):
+    """Each table is a list of dicts or a frame. `yards` maps group to capacity (default: ample).
+
+    `held` has the rows of `held_materials`, of which only material_id must be given.
+    """
+    master = _frame(materials, MATERIALS, MATERIALS.column_names)
+    master["is_demand_risk_stated"] = master["demand_risk"].notna()
+    master = master.fillna(_MATERIAL_DEFAULTS).sort_values("material_id", ignore_index=True)
+    ample = {group: math.inf if group == NO_YARD else 1e12 for group in master["yard_group"]}
+    yards = yards or ample
+    usual = {"yard_group": "Y", "reserved_space": 0, "is_idle": False, "reason": "A bad row."}
+    held = pd.DataFrame([usual | row for row in held], columns=list(HELD_MATERIAL_COLUMNS))
     frames = {}
     for name, (table_name, names) in _LAYOUTS.items():
         frame = _frame(tables.pop(name, []), INPUT_TABLES[table_name], names)
@@ -58,6 +70,7 @@ def make_inputs(materials, *, yards=None, as_of=AS_OF, held_groups=None, **table
         materials=master,
         yards=pd.DataFrame(yard_rows, columns=["yard_id", "capacity", "yard_group"]),
         held_groups=held_groups or {},
+        held_materials=held.astype(HELD_MATERIAL_COLUMNS),
         **frames,
     )
 

@@ -62,7 +62,7 @@ def net_use(
         "period_end": as_dates(np.concatenate(parts.pop("last_day"))),
         "quantity": np.concatenate(parts.pop("quantity")),
     }
-    return pd.DataFrame(columns, copy=False)
+    return pd.DataFrame(columns, copy=False).assign(in_stock=True)
 
 
 def _sorted_chunks(staging: Staging, material_count: int) -> Iterator[Periods]:

@@ -40,7 +40,9 @@ def read_stock(staging: Staging, master: Master) -> pd.DataFrame:
         f"counted on the day after {staging.run.as_of}. For want of an earlier count, they are "
         "taken as that day's opening stock.",
     )
-    return lots[["material_id", "counted_on", "quantity", "expires_on"]].reset_index(drop=True)
+    return lots[["material_id", "counted_on", "quantity", "expires_on", "is_usable"]].reset_index(
+        drop=True
+    )
 
 
 def read_open_orders(staging: Staging, master: Master) -> pd.DataFrame:

@@ -60,6 +60,9 @@ def _read_tables(staging: Staging, needs_plan: bool) -> dict[str, pd.DataFrame]:
     tables["demand_plan"], tables["past_plans"] = plans
     tables["lead_times"] = read_lead_times(begin("lead_times"), master)
     tables["open_orders"] = read_open_orders(begin("open_orders"), master)
+    has_plan = master.materials["material_id"].isin(pd.concat(plans)["material_id"])
+    source = has_plan.map({True: "plan", False: "forecast"})
+    tables["materials"] = master.materials.fillna({"demand_source": source})
     return tables
 
 

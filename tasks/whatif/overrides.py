@@ -118,6 +118,7 @@ def overridden(inputs: Inputs, overrides: Overrides, holding_rate: float) -> Inp
     return replace(
         inputs,
         demand_plan=plan.assign(quantity=plan["quantity"] * overrides.demand_scale),
+        demand_scale=overrides.demand_scale,
         findings=inputs.findings + _unheeded_edits(inputs, overrides.edits, holding_rate),
     )
 

@@ -74,7 +74,8 @@ SELECT
     supplier_id,
     ordered_on,
     if(had_arrived, received_on, NULL) AS received_on,
-    quantity
+    quantity,
+    due_on
 FROM known
 -- A reversal that had not happened yet is not an open order.
 WHERE had_arrived OR known.received_on IS NULL OR coalesce(quantity >= 0, true)

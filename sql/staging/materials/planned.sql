@@ -6,6 +6,7 @@ WITH good AS (
 
 SELECT
     (row_number() OVER (ORDER BY material_id) - 1)::INTEGER AS material,
+    demand_risk IS NOT NULL AS is_demand_risk_stated,
     * REPLACE (
         coalesce(holding_cost_per_year, unit_cost * $holding_rate) AS holding_cost_per_year,
         coalesce(unit, $unit) AS unit,

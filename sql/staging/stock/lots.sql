@@ -1,17 +1,13 @@
 -- Grain: one row per good row, and per row that is bad only in being negative.
 CREATE OR REPLACE TEMP TABLE stock_lots AS
 WITH lots AS (
-    SELECT material, counted_on, quantity, expires_on, file, row_number, row_key FROM stock_good
-    UNION ALL
-    -- Books that show less than nothing must not lead to stock being assumed.
-    SELECT material, counted_on, 0, expires_on, file, row_number, row_key
-    FROM stock_rows
-    JOIN (SELECT material_id, material FROM planned_materials) USING (material_id)
-    WHERE quantity < 0 AND counted_on IS NOT NULL
+    SELECT material, counted_on, quantity, expires_on, status, file, row_number, row_key
+    FROM stock_good
 )
 
 SELECT
     *,
+    status IS NULL AS is_usable,
     -- Nothing but its expiry tells a lot from a later count of itself.
     max(counted_on) FILTER (counted_on <= getvariable('as_of'))
         OVER (PARTITION BY material, expires_on) AS latest_count,
