@@ -1,0 +1,197 @@
+"""Plays each method in the same world, and sets their outcomes side by side."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from yardplan import progress
+from yardplan.flows.replay import outcomes
+from yardplan.flows.replay.history import History
+from yardplan.flows.replay.methods import PapersRule, ReorderPoint, Yardplan, textbook_figures
+from yardplan.flows.replay.plant import Plant, World
+from yardplan.flows.replay.real_stock import RealStock
+from yardplan.flows.replay.suppliers import lead_time_days
+from yardplan.records.arrays import Floats, Ints
+from yardplan.settings import Settings
+from yardplan.text import counted, some
+
+_Z_VALUES = (*np.arange(-1.5, 4, 0.25).tolist(), 4.0, 5.0, 6.0, 8.0, 12.0)
+
+
+@dataclass(frozen=True)
+class Replay:
+    """The outcome of a replay. docs/replay.md explains each figure."""
+
+    start: date
+    end: date
+    review_days: int
+    # Days at the start that no figure counts, since the opening stock decides them.
+    warm_up_days: int
+    # The settings, as means over our cycles and our orders.
+    demand_risk: float
+    lead_time_risk: float
+    # A row for each of yardplan, reorder_point, best_reorder_point and paper; and for actual, if
+    # every material's real stock is known.
+    methods: pd.DataFrame
+    # The same columns, for the reorder point at each z and for yardplan at each further risk.
+    curve: pd.DataFrame
+    # Totals by method and material.
+    materials: pd.DataFrame
+    # Our holding cost over that of the reorder point that reaches our fill rate by value.
+    stock_at_equal_fill_rate: float
+    notes: list[str]
+    # The days and orders of each method, and the counted stock by day and material.
+    plants: dict[str, Plant]
+    real_stock: Floats
+
+
+def replay(
+    history: History,
+    settings: Settings,
+    *,
+    further_risks: Sequence[float] = (),
+    with_paper: bool = True,
+    needed_days: Ints | None = None,
+) -> Replay:
+    """Follow our orders through `history`, and those of the simpler rules.
+
+    Each of `further_risks` is replayed too, as every material's `demand_risk`. `needed_days`, by
+    day of release and material, replaces the real and sampled lead times.
+    """
+    with progress.stage("textbook"), progress.listening(progress.Listener()):
+        figures = textbook_figures(history, settings)
+        real, first = RealStock(history), figures[0]
+        z = -special.ndtri(history.column("demand_risk"))
+        assumed_stock = first.mean + z * first.deviation + first.economic_quantity / 2
+        world = World(
+            history,
+            settings,
+            lead_time_days(history, settings) if needed_days is None else needed_days,
+            np.where(np.isnan(real.opening), assumed_stock, real.opening),
+            *real.opening_orders(),
+        )
+        warm_up_days = min(int(np.ceil(first.lead_time_days.max())), history.days // 3)
+
+        def measured(plant: Plant, **more: float) -> dict[str, float]:
+            return {
+                **outcomes.totals(history, outcomes.by_material(plant, warm_up_days)),
+                "yard_overflow": outcomes.yard_overflow(history, plant.morning_stock[warm_up_days:]),
+                **more,
+            }
+
+        textbook = pd.DataFrame(
+            measured(Plant(world).follow(ReorderPoint(figures, value)), z=value)
+            for value in _Z_VALUES
+        )
+
+    with progress.stage("replay"):
+        ours = Yardplan(history, settings)
+        plants = {"yardplan": Plant(world).follow(ours)}
+    moved = ours.moved_proposals / ours.near_proposals if ours.near_proposals else np.nan
+    rows = {"yardplan": measured(plants["yardplan"], proposals_moved=moved)}
+    curve = [textbook.assign(method="reorder_point")]
+    for risk in further_risks:
+        with progress.stage(f"at {risk:.3g}"):
+            materials = history.materials.assign(demand_risk=risk, shortage_cost=np.nan)
+            other = History(replace(history.inputs, materials=materials), history.start, history.end)
+            plant = Plant(replace(world, history=other)).follow(Yardplan(other, settings))
+            plant.history = history
+        curve.append(pd.DataFrame([measured(plant, demand_risk=risk)]).assign(method="yardplan"))
+
+    has_prices = bool((history.column("shortage_cost", 0) > 0).any())
+    our_fill_rate = rows["yardplan"]["fill_rate_by_value"]
+    best_z = (
+        float(textbook["z"].to_numpy()[textbook["total_cost"].argmin()])
+        if has_prices
+        else _at_fill_rate(textbook, "z", our_fill_rate, beyond=True)
+    )
+    for name, value in (("reorder_point", z), ("best_reorder_point", best_z)):
+        plants[name] = Plant(world).follow(ReorderPoint(figures, value))
+        rows[name] = measured(plants[name], z=float(np.median(value)))
+    if with_paper:
+        with progress.stage("paper"):
+            plants["paper"] = Plant(world).follow(PapersRule(history, settings))
+        rows["paper"] = measured(plants["paper"])
+
+    tables = {name: outcomes.by_material(plant, warm_up_days) for name, plant in plants.items()}
+    actual = outcomes.really_held(real, warm_up_days)
+    if len(actual):
+        tables["actual"] = actual
+    if real.is_known.all():
+        held = (real.stock[:-1] + real.received)[warm_up_days:]
+        overflow = outcomes.yard_overflow(history, held)
+        rows["actual"] = {**actual.sum(skipna=False), "yard_overflow": overflow}  # type: ignore[dict-item]
+    own, ids = tables["yardplan"], history.materials["material_id"]
+    equal_holding_cost = _at_fill_rate(textbook, "holding_cost", our_fill_rate)
+    return Replay(
+        start=history.start,
+        end=history.end,
+        review_days=settings.plan.review_days,
+        warm_up_days=warm_up_days,
+        demand_risk=float(np.average(history.column("demand_risk"), weights=own["cycles"] + 1e-9)),
+        lead_time_risk=float(
+            np.average(history.column("lead_time_risk"), weights=own["orders"] + 1e-9)
+        ),
+        methods=pd.DataFrame.from_dict(rows, orient="index"),
+        curve=pd.concat(curve, ignore_index=True),
+        materials=pd.concat(
+            [table.assign(method=name, material_id=ids) for name, table in tables.items()],
+            ignore_index=True,
+        ),
+        stock_at_equal_fill_rate=(
+            own["holding_cost"].sum() / equal_holding_cost if equal_holding_cost > 0 else np.nan
+        ),
+        notes=_notes(history, real, ours, own, actual),
+        plants=plants,
+        real_stock=real.stock[:-1] + real.received,
+    )
+
+
+def _at_fill_rate(
+    curve: pd.DataFrame, column: str, fill_rate: float, *, beyond: bool = False
+) -> float:
+    """`column` where the curve first reaches the fill rate. Off the curve: NaN, or its end."""
+    reached = curve["fill_rate_by_value"].fillna(1).cummax().round(12).drop_duplicates()
+    off_curve = None if beyond else np.nan
+    wanted = round(float(np.nan_to_num(fill_rate, nan=1)), 12)
+    return float(np.interp(wanted, reached, curve[column][reached.index], off_curve, off_curve))
+
+
+def _notes(
+    history: History, real: RealStock, ours: Yardplan, own: pd.DataFrame, actual: pd.DataFrame
+) -> list[str]:
+    """What a reader must know to weigh the figures."""
+    unpriced = int(np.isnan(history.column("shortage_cost")).sum())
+    assumed = int(np.isnan(real.opening).sum())
+    notes = []
+    if history.left_out:
+        notes.append(
+            f"Left out, for want of recorded use or of valid inputs: {some(history.left_out)}."
+        )
+    if unpriced:
+        notes.append(
+            f"No shortage_cost is given for {counted(unpriced, 'material')}, so their shortages "
+            "cost nothing here. Compare stock at equal fill rate, or try a price with "
+            "--set defaults.shortage_cost=N."
+        )
+    if assumed:
+        notes.append(
+            f"The opening stock of {counted(assumed, 'material')} is not known. Every method starts "
+            "them at the textbook reorder point plus half an order."
+        )
+    if ours.partial_reviews:
+        notes.append(
+            f"At {counted(ours.partial_reviews, 'review')} some materials had no plan, so nothing "
+            "was ordered for them. `yardplan whatif --as-of DATE` tells why."
+        )
+    if 0 < len(actual) < history.size:
+        notes.append(
+            f"The real stock is known for {len(actual):,} of {history.size:,} materials. Holding "
+            f"it cost {actual['holding_cost'].sum():,.0f}, against "
+            f"{own['holding_cost'][actual.index].sum():,.0f} for the same materials with our orders."
+        )
+    return notes

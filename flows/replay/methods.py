@@ -1,0 +1,185 @@
+"""The ways of ordering that a replay compares."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from yardplan import progress
+from yardplan.flows.replay.history import History, material_rows
+from yardplan.flows.replay.plant import Orders, Plant
+from yardplan.records.arrays import Floats
+from yardplan.settings import Settings
+from yardplan.tasks.fit import fit
+from yardplan.tasks.fit.lead_time import fit_lead_times
+from yardplan.tasks.orders import planned_orders
+from yardplan.tasks.solve import solve
+
+_YEAR_DAYS = 365
+# The simpler rules stand for parameters in an ERP system, which are revised once a quarter.
+_REVISION_DAYS = 91
+# A proposal is near if it is to be released within these days, or by the next review. It has
+# moved if its due day changes, or its quantity by more than this share.
+_NEAR_DAYS, _MOVED_SHARE = 28, 0.1
+
+
+class Yardplan:
+    """Runs the production stages at each review, and releases the orders that they propose."""
+
+    def __init__(self, history: History, settings: Settings) -> None:
+        self.history, self.settings = history, settings
+        # The table `orders` of the last review.
+        self.proposals: pd.DataFrame | None = None
+        self.near_proposals = self.moved_proposals = 0
+        # Reviews at which some yard group had no plan.
+        self.partial_reviews = 0
+
+    def __call__(self, plant: Plant, day: int) -> Orders:
+        settings, inputs = self.settings, plant.inputs_on(day)
+        progress.advance(day, self.history.days, f"days, at {inputs.as_of}")
+        with progress.listening(progress.Listener()):
+            estimates = fit(inputs, settings)
+            policy = solve(inputs, estimates, settings)
+            proposals = planned_orders(inputs, estimates, policy, settings, self.proposals)
+        self.partial_reviews += len(policy.plan) < self.history.size
+        orders = self._as_orders(proposals)
+        if self.proposals is not None:
+            self._count_moves(self._as_orders(self.proposals), orders, day)
+        self.proposals = proposals
+        return orders[orders.release_day < day + settings.plan.review_days]
+
+    def _as_orders(self, proposals: pd.DataFrame) -> Orders:
+        ids = pd.Index(self.history.materials["material_id"])
+        return Orders(
+            material=ids.get_indexer(pd.Index(proposals["material_id"])).astype(np.int64),
+            release_day=self.history.day_numbers(proposals["release_on"]),
+            due_day=self.history.day_numbers(proposals["due_on"]),
+            quantity=proposals["quantity"].to_numpy(float),
+        )
+
+    def _count_moves(self, before: Orders, after: Orders, day: int) -> None:
+        near = before[(before.release_day >= day) & (before.release_day < day + _NEAR_DAYS)]
+        old, new = (
+            pd.Series(orders.quantity).groupby(orders.due_day * self.history.size + orders.material).sum()
+            for orders in (near, after)
+        )
+        is_kept = (new.reindex(old.index) - old).abs() <= _MOVED_SHARE * old
+        self.near_proposals += len(old)
+        self.moved_proposals += int((~is_kept).sum())
+
+
+@dataclass(frozen=True)
+class TextbookFigures:
+    """What the reorder point is made of on one day. One entry a material."""
+
+    lead_time_days: Floats
+    # Of demand over the lead time plus a review period.
+    mean: Floats
+    deviation: Floats
+    economic_quantity: Floats
+
+
+def textbook_figures(history: History, settings: Settings) -> dict[int, TextbookFigures]:
+    """By review day: from the last year's use, and the lead times that were known by then."""
+    review_days, size = settings.plan.review_days, history.size
+    use = history.inputs.consumption
+    rows, quantity = material_rows(use), use["quantity"].to_numpy(float)
+    first_day = history.day_numbers(use["period_start"])
+    end_day = history.day_numbers(use["period_end"]) + 1
+    first_use_day = np.full(size, history.days)
+    np.minimum.at(first_use_day, rows[quantity > 0], first_day[quantity > 0])
+    order_cost = history.column("order_cost", 0)
+    holding_cost = history.column("holding_cost_per_year", 0)
+    most_days = history.column("shelf_life_days", np.inf).clip(max=settings.plan.horizon_days)
+
+    figures, revised_day = {}, -_REVISION_DAYS
+    for day in range(0, history.days, review_days):
+        if day >= revised_day + _REVISION_DAYS:
+            revised_day, lead_times = day, fit_lead_times(history.known_on(day))
+        known_until = end_day[end_day <= day].max(initial=day - 2 * _YEAR_DAYS)
+        from_day = np.maximum(first_use_day, known_until - _YEAR_DAYS)
+        chosen = (end_day <= day) & (first_day >= from_day[rows])
+        row, days, used = rows[chosen], (end_day - first_day)[chosen], quantity[chosen]
+        span_days, row_days = (known_until - from_day).clip(1), np.bincount(row, days, size)
+        per_day = (np.bincount(row, used, size) / span_days).clip(0)
+        # Periods without a row had no use, and are as long as the others.
+        period_days = row_days / np.bincount(row, minlength=size).clip(1)
+        squares = np.bincount(row, (used - per_day[row] * days) ** 2, size)
+        squares = squares + (span_days - row_days).clip(0) * period_days * per_day**2
+        variance_per_day = squares / np.maximum(span_days - period_days, period_days.clip(1))
+
+        protection_days = lead_times.mean_days + review_days
+        lead_time_deviation = lead_times.fits["standard_deviation"].to_numpy(float)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            economic = np.sqrt(2 * order_cost * per_day * _YEAR_DAYS / holding_cost)
+        figures[day] = TextbookFigures(
+            lead_time_days=lead_times.mean_days,
+            mean=per_day * protection_days,
+            deviation=np.sqrt(
+                variance_per_day * protection_days + (per_day * lead_time_deviation) ** 2
+            ),
+            economic_quantity=np.fmin(economic, per_day * most_days),
+        )
+    return figures
+
+
+@dataclass(frozen=True)
+class ReorderPoint:
+    """Orders the economic quantity when stock plus open orders is below mean + z deviations."""
+
+    figures: dict[int, TextbookFigures]
+    z: float | Floats
+
+    def __call__(self, plant: Plant, day: int) -> Orders:
+        today = self.figures[day]
+        missing = today.mean + self.z * today.deviation - plant.position(day)
+        quantity = np.maximum(missing, today.economic_quantity) * (missing > 1e-9 * today.mean)
+        return within_lot_rules(plant, day, quantity, today.lead_time_days)
+
+
+class PapersRule:
+    """Tang, Liu and Liu's: order up to a level at fixed intervals, with one day's safety stock."""
+
+    def __init__(self, history: History, settings: Settings) -> None:
+        safety = settings.safety.model_copy(update={"demand_window": "day"})
+        self.settings = settings.model_copy(update={"safety": safety})
+        self.history = history
+        self.revised_day = -_REVISION_DAYS
+        self.next_order_day = np.zeros(history.size)
+
+    def __call__(self, plant: Plant, day: int) -> Orders:
+        if day >= self.revised_day + _REVISION_DAYS:
+            self._revise(day)
+        plan, next_review = self.plan, day + self.settings.plan.review_days
+        is_due = (self.next_order_day < next_review) & plan["interval_days"].notna().to_numpy()
+        # An order goes out at the last review before its day, and covers the days in between too.
+        intervals = np.ceil((next_review - self.next_order_day) / plan["interval_days"].to_numpy())
+        next_day = self.next_order_day + intervals * plan["interval_days"].to_numpy()
+        self.next_order_day = np.where(is_due, next_day, self.next_order_day.clip(next_review))
+        extra_days = (next_day - day - plan["interval_days"]).clip(lower=0)
+        level = (plan["order_up_to"] + plan["demand_per_day"] * extra_days).to_numpy()
+        quantity = np.where(is_due, level - plant.position(day), 0.0)
+        return within_lot_rules(plant, day, quantity, plan["planned_lead_time_days"].to_numpy())
+
+    def _revise(self, day: int) -> None:
+        inputs = self.history.known_on(day)
+        # The paper knows no price of a shortage.
+        inputs = replace(inputs, materials=inputs.materials.assign(shortage_cost=np.nan))
+        with progress.listening(progress.Listener()):
+            policy = solve(inputs, fit(inputs, self.settings), self.settings)
+        columns = ["interval_days", "order_up_to", "demand_per_day", "planned_lead_time_days"]
+        self.plan = policy.plan[columns].astype(float).reindex(range(self.history.size))
+        self.revised_day = day
+
+
+def within_lot_rules(plant: Plant, day: int, quantity: Floats, lead_time_days: Floats) -> Orders:
+    """Orders for the quantities above zero, raised to the minimum and to whole multiples."""
+    history, rows = plant.history, np.flatnonzero(quantity > 0)
+    quantity = np.maximum(quantity[rows], history.column("min_order_quantity", 0)[rows])
+    parts = np.ceil(quantity / history.column("max_order_quantity", np.inf)[rows] - 1e-9).clip(1)
+    quantity, multiple = quantity / parts, history.column("order_multiple")[rows]
+    quantity = np.where(np.isnan(multiple), quantity, np.ceil(quantity / multiple - 1e-9) * multiple)
+    release_day = np.full(len(rows), plant.workdays.on_or_after(day))
+    lead_days = np.ceil(lead_time_days[rows] - 1e-9).astype(np.int64)
+    orders = Orders(rows, release_day, plant.workdays.on_or_after(release_day + lead_days), quantity)
+    return orders[np.repeat(np.arange(len(rows)), parts.astype(np.int64))]

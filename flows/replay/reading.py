@@ -1,0 +1,88 @@
+"""Reads a project's whole history on a throwaway warehouse, and replays it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date, timedelta
+
+import pandas as pd
+
+from yardplan.findings import Finding
+from yardplan.flows.replay.comparison import Replay, replay
+from yardplan.flows.replay.history import History
+from yardplan.flows.stages import run_directly
+from yardplan.project import Project
+from yardplan.records.run import Run
+from yardplan.settings import Settings, load_settings
+from yardplan.tasks import whatif
+from yardplan.tasks.ingest import ingest
+from yardplan.tasks.validate import validate
+from yardplan.warehouse import scratch_warehouse
+
+# Marks the first plan that was loaded, if it does not say when it was issued.
+_UNDATED = date(1900, 1, 1)
+_BACKDATE_FIRST_PLAN = """
+    UPDATE loads SET loaded_as_of = $undated
+    WHERE table_name IN ('demand_plan', 'production_plan') AND loaded_as_of = (
+        SELECT min(loaded_as_of) FROM loads WHERE table_name IN ('demand_plan', 'production_plan')
+    )
+    RETURNING load_id
+"""
+
+
+def replay_project(
+    project: Project,
+    start: date | None = None,
+    end: date | None = None,
+    assignments: Sequence[str] = (),
+    further_risks: Sequence[float] = (),
+) -> tuple[Replay, list[Finding]]:
+    """The replay under the `KEY=VALUE` assignments, and what was found in the inputs."""
+    history, settings = read_history(project, start, end, assignments)
+    return replay(history, settings, further_risks=further_risks), history.inputs.findings
+
+
+def read_history(
+    project: Project, start: date | None, end: date | None, assignments: Sequence[str] = ()
+) -> tuple[History, Settings]:
+    """Changes nothing in the project."""
+    overrides = whatif.parse_overrides(assignments)
+    settings = load_settings(project.settings_file, overrides.settings)
+    run = Run.start(project, settings, None)
+    with scratch_warehouse(project.warehouse_file) as warehouse:
+        findings = run_directly("ingest", ingest, warehouse, run)
+        whatif.apply_edits(warehouse, overrides.edits)
+        has_plans = warehouse.execute(_BACKDATE_FIRST_PLAN, {"undated": _UNDATED}).fetchall()
+        # Use may be recorded beyond today, as in a demonstration.
+        (last_use,) = warehouse.execute(
+            "SELECT max(coalesce(period_end, period_start)) FROM raw.consumption"
+        ).fetchone() or (None,)
+        if last_use and (end or start or run.as_of) >= run.as_of:
+            latest = max(end or run.as_of, start or run.as_of) + timedelta(366)
+            run = replace(run, as_of=max(run.as_of, min(last_use, latest) + timedelta(1)))
+        inputs = run_directly("validate", validate, warehouse, run, findings, needs_plan=False)
+        history = History(whatif.overridden(inputs, overrides, settings.plan.holding_rate), start, end)
+        if not has_plans:
+            return history, settings
+        # Seen from beyond the last horizon, every version of the plan is past, and so is whole.
+        beyond = history.end + timedelta(settings.plan.horizon_days + 1)
+        plans = [inputs.past_plans]
+        if beyond > run.as_of:
+            later = replace(run, as_of=beyond)
+            plans.append(
+                run_directly("plans", validate, warehouse, later, [], needs_plan=False).past_plans
+            )
+    versions = pd.concat(plans).drop_duplicates(["material_id", "period_start", "issued_on"])
+    is_undated = versions["issued_on"] == pd.Timestamp(_UNDATED)
+    versions = versions.assign(
+        issued_on=versions["issued_on"].mask(is_undated, pd.Timestamp(history.start)),
+        quantity=versions["quantity"] * overrides.demand_scale,
+    )
+    findings = list(inputs.findings)
+    if (is_undated & (versions["period_start"] <= pd.Timestamp(history.end))).any():
+        message = (
+            "The first plan has no issued_on, so it counts as known from the start of the replay. "
+            "If it was made later, with the use already known, the replay flatters us."
+        )
+        findings.append(Finding("warning", "replay_plan_undated", message))
+    inputs = replace(inputs, past_plans=versions, findings=findings)
+    return History(inputs, history.start, history.end), settings

@@ -1,0 +1,83 @@
+"""What the plant really held and had on order, as far as its counts and receipts tell."""
+
+import numpy as np
+import pandas as pd
+
+from yardplan.flows.replay.history import History, material_rows
+from yardplan.flows.replay.plant import Orders
+from yardplan.records.arrays import Floats, Ints
+
+
+class RealStock:
+    """Counts are rolled back and forth by the recorded use and receipts, where both are known.
+
+    Without recorded receipts, stock is taken to run straight from one count to the next.
+    """
+
+    def __init__(self, history: History) -> None:
+        self.history = history
+        inputs = history.inputs
+        receipts = inputs.lead_times.dropna(subset=["received_on", "quantity"])
+        self._receipts = receipts
+        counts = _counts(history)
+        # Beyond the recorded use, nothing can be rolled.
+        use = inputs.consumption
+        first_day = int(history.day_numbers(use["period_start"]).min())
+        end_day = int(history.day_numbers(use["period_end"]).max()) + 1
+        received = self._received_between(first_day, end_day)
+        net = np.pad((received - history.use_between(first_day, end_day)).cumsum(0), ((1, 0), (0, 0)))
+        self.received = received[-first_day:][: history.days]
+        self.has_receipts = (self.received > 0).any(axis=0)
+
+        # By day and material: stock at the start of the day, and of the day after the last.
+        self.stock = np.full((history.days + 1, history.size), np.nan)
+        days = np.arange(history.days + 1)
+        for row, own in counts.groupby(material_rows(counts)):
+            count_day, quantity = history.day_numbers(own["counted_on"]), own["quantity"].to_numpy()
+            # A count of the week after the use ends is near enough.
+            is_near = (count_day >= first_day) & (count_day <= end_day + 7)
+            if self.has_receipts[row] and is_near.any():
+                rolled = net[:, row]
+                unexplained = quantity - rolled[count_day.clip(first_day, end_day) - first_day]
+                self.stock[:, row] = rolled[days - first_day] + np.interp(
+                    days, count_day[is_near], unexplained[is_near]
+                )
+            elif ((count_day >= 0) & (count_day <= history.days)).sum() > 1:
+                self.stock[:, row] = np.interp(days, count_day, quantity)
+        self.is_known = ~np.isnan(self.stock[0])
+        # A count on the first day needs no rolling.
+        first = counts[history.day_numbers(counts["counted_on"]) == 0]
+        self.opening = np.where(self.has_receipts, self.stock[0].clip(0), np.nan)
+        self.opening[material_rows(first)] = first["quantity"]
+
+    def opening_orders(self) -> tuple[Orders, Ints]:
+        """The orders on their way to the materials whose opening stock is known, and arrivals."""
+        history, today = self.history, self.history.dates(0)
+        rows = self._receipts
+        rows = rows[(rows["ordered_on"] < today) & (rows["received_on"] >= today)]
+        rows = rows[(rows["quantity"] > 0) & ~np.isnan(self.opening)[material_rows(rows)]]
+        due_on = rows.get("due_on", rows["received_on"]).fillna(rows["received_on"])
+        orders = Orders(
+            material_rows(rows),
+            history.day_numbers(rows["ordered_on"]),
+            history.day_numbers(due_on),
+            rows["quantity"].to_numpy(float),
+        )
+        return orders, history.day_numbers(rows["received_on"])
+
+    def _received_between(self, first_day: int, end_day: int) -> Floats:
+        day = self.history.day_numbers(self._receipts["received_on"])
+        rows = self._receipts[(day >= first_day) & (day < end_day)]
+        received = np.zeros((end_day - first_day, self.history.size))
+        cells = (self.history.day_numbers(rows["received_on"]) - first_day, material_rows(rows))
+        np.add.at(received, cells, rows["quantity"].to_numpy())
+        return received
+
+
+def _counts(history: History) -> pd.DataFrame:
+    """Usable stock by material and day of counting."""
+    lots = getattr(history.inputs, "past_stock", history.inputs.stock[:0])
+    if lots.empty:
+        lots = history.inputs.stock
+        lots = lots.assign(quantity=lots["quantity"] * lots.get("is_usable", True))
+    return lots.groupby(["material_id", "counted_on"], observed=True)[["quantity"]].sum().reset_index()

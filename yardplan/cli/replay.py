@@ -1,0 +1,75 @@
+"""`yardplan replay`."""
+
+from datetime import date
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from yardplan.cli.options import ProjectFolder
+from yardplan.cli.terminal import show_progress
+from yardplan.cli.whatif import Assignments
+from yardplan.errors import SettingsError
+from yardplan.project import Project
+
+
+def _day(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise typer.BadParameter(f"{text!r} is not a date. Write it as YYYY-MM-DD.") from None
+
+
+Start = Annotated[
+    date | None,
+    typer.Option(
+        parser=_day,
+        metavar="DATE",
+        help="The first review. Default: a year before the end, or halfway through a short history.",
+    ),
+]
+End = Annotated[
+    date | None,
+    typer.Option(parser=_day, metavar="DATE", help="The last day. Default: the last with use."),
+]
+Risks = Annotated[
+    list[float] | None,
+    typer.Option(
+        "--risk",
+        metavar="SHARE",
+        help="Replay again at this demand_risk, for one more point of our curve. May be repeated.",
+    ),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the figures as JSON.")]
+OutFolder = Annotated[
+    Path | None,
+    typer.Option(
+        "--out", metavar="DIR", help="Write the page replay.html and the tables as CSV here."
+    ),
+]
+
+
+def command(
+    folder: ProjectFolder,
+    start: Start = None,
+    end: End = None,
+    assignments: Assignments = None,
+    risks: Risks = None,
+    as_json: AsJson = False,
+    out_folder: OutFolder = None,
+) -> None:
+    """Follow our orders through the history, beside a reorder point. Changes nothing."""
+    project = Project.open(folder)
+    if not all(0 < risk <= 0.5 for risk in risks or ()):
+        raise SettingsError("--risk must be above 0 and at most 0.5. For 5%, write 0.05.")
+    if out_folder and out_folder.resolve().is_relative_to(project.inbox.resolve()):
+        raise SettingsError("--out must lie outside the inbox, which holds only your own files.")
+    from yardplan.cli import replay_output
+    from yardplan.flows.replay import replay_project
+
+    with show_progress():
+        replay, findings = replay_project(project, start, end, assignments or (), risks or ())
+    if as_json:
+        replay_output.print_json(replay)
+    else:
+        replay_output.print_tables(replay)
