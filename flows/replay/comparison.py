@@ -34,6 +34,7 @@ class Replay:
     # The settings, as means over our cycles and our orders.
     demand_risk: float
     lead_time_risk: float
+    has_shortage_costs: bool
     # A row for each of yardplan, reorder_point, best_reorder_point and paper; and for actual, if
     # every material's real stock is known.
     methods: pd.DataFrame
@@ -79,7 +80,9 @@ def replay(
         def measured(plant: Plant, **more: float) -> dict[str, float]:
             return {
                 **outcomes.totals(history, outcomes.by_material(plant, warm_up_days)),
-                "yard_overflow": outcomes.yard_overflow(history, plant.morning_stock[warm_up_days:]),
+                "yard_overflow": outcomes.yard_overflow(
+                    history, plant.morning_stock[warm_up_days:]
+                ),
                 **more,
             }
 
@@ -97,7 +100,9 @@ def replay(
     for risk in further_risks:
         with progress.stage(f"at {risk:.3g}"):
             materials = history.materials.assign(demand_risk=risk, shortage_cost=np.nan)
-            other = History(replace(history.inputs, materials=materials), history.start, history.end)
+            other = History(
+                replace(history.inputs, materials=materials), history.start, history.end
+            )
             plant = Plant(replace(world, history=other)).follow(Yardplan(other, settings))
             plant.history = history
         curve.append(pd.DataFrame([measured(plant, demand_risk=risk)]).assign(method="yardplan"))
@@ -136,6 +141,7 @@ def replay(
         lead_time_risk=float(
             np.average(history.column("lead_time_risk"), weights=own["orders"] + 1e-9)
         ),
+        has_shortage_costs=has_prices,
         methods=pd.DataFrame.from_dict(rows, orient="index"),
         curve=pd.concat(curve, ignore_index=True),
         materials=pd.concat(
@@ -166,8 +172,9 @@ def _notes(
 ) -> list[str]:
     """What a reader must know to weigh the figures."""
     unpriced = int(np.isnan(history.column("shortage_cost")).sum())
+    undated = [one.message for one in history.inputs.findings if one.code == "replay_plan_undated"]
     assumed = int(np.isnan(real.opening).sum())
-    notes = []
+    notes = undated
     if history.left_out:
         notes.append(
             f"Left out, for want of recorded use or of valid inputs: {some(history.left_out)}."

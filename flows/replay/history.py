@@ -71,7 +71,9 @@ class History:
 
     def column(self, name: str, blank: float = np.nan) -> Floats:
         """A column of `materials`."""
-        return np.nan_to_num(self.materials.reindex(columns=[name])[name].to_numpy(float), nan=blank)
+        return np.nan_to_num(
+            self.materials.reindex(columns=[name])[name].to_numpy(float), nan=blank
+        )
 
     def known_on(self, day: int) -> Inputs:
         """The inputs on the morning of `day`, without stock and open orders."""
@@ -151,7 +153,9 @@ def only_materials(inputs: Inputs, is_kept: Bools) -> Inputs:
     for name in {field.name for field in fields(inputs)} - {"materials"}:
         table = getattr(inputs, name)
         if isinstance(table, pd.DataFrame) and "material_id" in table and len(table.columns):
-            ids = table["material_id"].astype("category").cat.set_categories(materials["material_id"])
+            ids = (
+                table["material_id"].astype("category").cat.set_categories(materials["material_id"])
+            )
             changes[name] = table.assign(material_id=ids)[ids.notna()].reset_index(drop=True)
     return replace(inputs, **changes)
 

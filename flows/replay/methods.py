@@ -60,7 +60,9 @@ class Yardplan:
     def _count_moves(self, before: Orders, after: Orders, day: int) -> None:
         near = before[(before.release_day >= day) & (before.release_day < day + _NEAR_DAYS)]
         old, new = (
-            pd.Series(orders.quantity).groupby(orders.due_day * self.history.size + orders.material).sum()
+            pd.Series(orders.quantity)
+            .groupby(orders.due_day * self.history.size + orders.material)
+            .sum()
             for orders in (near, after)
         )
         is_kept = (new.reindex(old.index) - old).abs() <= _MOVED_SHARE * old
@@ -178,8 +180,12 @@ def within_lot_rules(plant: Plant, day: int, quantity: Floats, lead_time_days: F
     quantity = np.maximum(quantity[rows], history.column("min_order_quantity", 0)[rows])
     parts = np.ceil(quantity / history.column("max_order_quantity", np.inf)[rows] - 1e-9).clip(1)
     quantity, multiple = quantity / parts, history.column("order_multiple")[rows]
-    quantity = np.where(np.isnan(multiple), quantity, np.ceil(quantity / multiple - 1e-9) * multiple)
+    quantity = np.where(
+        np.isnan(multiple), quantity, np.ceil(quantity / multiple - 1e-9) * multiple
+    )
     release_day = np.full(len(rows), plant.workdays.on_or_after(day))
     lead_days = np.ceil(lead_time_days[rows] - 1e-9).astype(np.int64)
-    orders = Orders(rows, release_day, plant.workdays.on_or_after(release_day + lead_days), quantity)
+    orders = Orders(
+        rows, release_day, plant.workdays.on_or_after(release_day + lead_days), quantity
+    )
     return orders[np.repeat(np.arange(len(rows)), parts.astype(np.int64))]

@@ -59,7 +59,9 @@ class Plant:
         self.morning_stock, self.evening_stock, self.unmet, self.expired, self.received = np.zeros(
             (5, history.days, history.size)
         )
-        self._life_days = np.ceil(history.column("shelf_life_days", np.inf).clip(1, 1e6)).astype(int)
+        self._life_days = np.ceil(history.column("shelf_life_days", np.inf).clip(1, 1e6)).astype(
+            int
+        )
         # Row d is all that came in before day d, with the opening stock counted on day 0.
         self._taken_in = np.zeros((history.days + 1, history.size))
 
@@ -76,26 +78,31 @@ class Plant:
         is_open = self.arrival_day >= day
         return self.stock + self._by_material(is_open)
 
-    def inputs_on(self, day: int) -> Inputs:
-        """What a run would read on that morning: the history so far, and this plant's books."""
+    def order_lines(self) -> pd.DataFrame:
+        """Every order so far, with the day on which it comes."""
         history, orders = self.history, self.orders
-        known = history.known_on(day)
-        real = known.lead_times[known.lead_times["ordered_on"] < history.dates(0)]
-        is_open = self.arrival_day >= day
-        lines = pd.DataFrame(
+        return pd.DataFrame(
             {
                 "material_id": history.ids(orders.material),
                 "order_id": pd.Series([f"replay {n}" for n in range(len(orders))], dtype="str"),
                 "supplier_id": history.materials["supplier_id"].array[orders.material],
                 "ordered_on": history.dates(orders.release_day),
                 "due_on": history.dates(orders.due_day),
-                "received_on": pd.Series(history.dates(self.arrival_day)).mask(is_open),
+                "received_on": history.dates(self.arrival_day),
                 "quantity": orders.quantity,
-                "received_quantity": 0.0,
             }
         )
-        own = lines[len(self.world.opening_orders) :][list(real.columns)]
-        past_orders = pd.concat([real, own]) if len(real) and len(own) else own if len(own) else real
+
+    def inputs_on(self, day: int) -> Inputs:
+        """What a run would read on that morning: the history so far, and this plant's books."""
+        known = self.history.known_on(day)
+        real = known.lead_times[known.lead_times["ordered_on"] < self.history.dates(0)]
+        is_open, lines = self.arrival_day >= day, self.order_lines()
+        lines = lines.assign(received_on=lines["received_on"].mask(is_open), received_quantity=0.0)
+        own = lines[len(self.world.opening_orders) :].reindex(columns=real.columns)
+        past_orders = (
+            pd.concat([real, own]) if len(real) and len(own) else own if len(own) else real
+        )
         open_orders = lines[is_open].reindex(columns=known.open_orders.columns)
         return replace(
             known,

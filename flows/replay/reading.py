@@ -27,6 +27,11 @@ _BACKDATE_FIRST_PLAN = """
     )
     RETURNING load_id
 """
+# Synthetic history may lie in the future. A date that is decades away is a slip.
+_USE_AFTER_TODAY = """
+    SELECT max(coalesce(period_end, period_start)) FROM raw.consumption
+    WHERE period_start > $today AND coalesce(period_end, period_start) < $today + 3660
+"""
 
 
 def replay_project(
@@ -52,15 +57,13 @@ def read_history(
         findings = run_directly("ingest", ingest, warehouse, run)
         whatif.apply_edits(warehouse, overrides.edits)
         has_plans = warehouse.execute(_BACKDATE_FIRST_PLAN, {"undated": _UNDATED}).fetchall()
-        # Use may be recorded beyond today, as in a demonstration.
-        (last_use,) = warehouse.execute(
-            "SELECT max(coalesce(period_end, period_start)) FROM raw.consumption"
-        ).fetchone() or (None,)
-        if last_use and (end or start or run.as_of) >= run.as_of:
-            latest = max(end or run.as_of, start or run.as_of) + timedelta(366)
-            run = replace(run, as_of=max(run.as_of, min(last_use, latest) + timedelta(1)))
+        (last_use,) = warehouse.execute(_USE_AFTER_TODAY, {"today": run.as_of}).fetchall()[0]
+        if last_use:
+            run = replace(run, as_of=last_use + timedelta(1))
         inputs = run_directly("validate", validate, warehouse, run, findings, needs_plan=False)
-        history = History(whatif.overridden(inputs, overrides, settings.plan.holding_rate), start, end)
+        history = History(
+            whatif.overridden(inputs, overrides, settings.plan.holding_rate), start, end
+        )
         if not has_plans:
             return history, settings
         # Seen from beyond the last horizon, every version of the plan is past, and so is whole.

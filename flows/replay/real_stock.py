@@ -25,7 +25,9 @@ class RealStock:
         first_day = int(history.day_numbers(use["period_start"]).min())
         end_day = int(history.day_numbers(use["period_end"]).max()) + 1
         received = self._received_between(first_day, end_day)
-        net = np.pad((received - history.use_between(first_day, end_day)).cumsum(0), ((1, 0), (0, 0)))
+        net = np.pad(
+            (received - history.use_between(first_day, end_day)).cumsum(0), ((1, 0), (0, 0))
+        )
         self.received = received[-first_day:][: history.days]
         self.has_receipts = (self.received > 0).any(axis=0)
 
@@ -80,4 +82,6 @@ def _counts(history: History) -> pd.DataFrame:
     if lots.empty:
         lots = history.inputs.stock
         lots = lots.assign(quantity=lots["quantity"] * lots.get("is_usable", True))
-    return lots.groupby(["material_id", "counted_on"], observed=True)[["quantity"]].sum().reset_index()
+    return (
+        lots.groupby(["material_id", "counted_on"], observed=True)[["quantity"]].sum().reset_index()
+    )

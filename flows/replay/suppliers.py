@@ -35,6 +35,8 @@ def lead_time_days(history: History, settings: Settings) -> Ints:
         cells = slice(max(ordered_day[order], 0), ordered_day[order] + _REAL_ORDER_DAYS)
         row = rows[order]
         # A delivery on the day asked for shows only that the supplier needed no longer.
-        needed = np.minimum(drawn[cells, row], took[order]) if was_on_due_day[order] else took[order]
+        needed = (
+            np.minimum(drawn[cells, row], took[order]) if was_on_due_day[order] else took[order]
+        )
         days[cells, row] = needed
     return np.asarray(np.rint(days), dtype=np.int64)

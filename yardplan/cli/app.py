@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from yardplan import __version__
-from yardplan.cli import backtest, check, demo, init, inspect, rollback, run, serve, whatif
+from yardplan.cli import backtest, check, demo, init, inspect, replay, rollback, run, serve, whatif
 from yardplan.cli.terminal import err, out, plain, print_findings
 from yardplan.errors import InputError, YardplanError
 
@@ -18,7 +18,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for module in (demo, init, run, check, inspect, whatif, backtest, serve, rollback):
+for module in (demo, init, run, check, inspect, whatif, replay, backtest, serve, rollback):
     app.command(module.__name__.rpartition(".")[2])(module.command)
 
 

@@ -7,10 +7,12 @@ from typing import Annotated
 import typer
 
 from yardplan.cli.options import ProjectFolder
-from yardplan.cli.terminal import show_progress
+from yardplan.cli.terminal import out, plain, show_progress
 from yardplan.cli.whatif import Assignments
 from yardplan.errors import SettingsError
 from yardplan.project import Project
+
+_HINT = "Add --out DIR for a page with the curve of stock against service."
 
 
 def _day(text: str) -> date:
@@ -64,12 +66,21 @@ def command(
         raise SettingsError("--risk must be above 0 and at most 0.5. For 5%, write 0.05.")
     if out_folder and out_folder.resolve().is_relative_to(project.inbox.resolve()):
         raise SettingsError("--out must lie outside the inbox, which holds only your own files.")
-    from yardplan.cli import replay_output
+    if out_folder:
+        # Better to fail now than after the replay.
+        out_folder.mkdir(parents=True, exist_ok=True)
+    from yardplan.cli import replay_output, replay_page
     from yardplan.flows.replay import replay_project
 
     with show_progress():
         replay, findings = replay_project(project, start, end, assignments or (), risks or ())
+    replay_output.warn_of(findings)
+    if out_folder:
+        replay_output.write_csv(replay, out_folder)
+        replay_page.write_page(replay, out_folder / "replay.html", project.root.resolve().name)
     if as_json:
         replay_output.print_json(replay)
     else:
         replay_output.print_tables(replay)
+        page = f"The page is {out_folder / 'replay.html'}." if out_folder else _HINT
+        out.print(plain(f"\n{page}"), soft_wrap=True)

@@ -1,9 +1,153 @@
+"""A replay as a table for a planner, as JSON, or as CSV files."""
+
+import json
+import math
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from yardplan.cli.summary import new_table
+from yardplan.cli.terminal import err, out, plain, print_findings
+from yardplan.findings import Finding
 from yardplan.flows.replay import Replay
+from yardplan.text import amount, counted
+
+METHOD_NAMES = {
+    "yardplan": "yardplan",
+    "reorder_point": "Reorder point",
+    "best_reorder_point": "Best z in hindsight",
+    "paper": "Paper's rule",
+    "actual": "Really held",
+}
 
 
-def print_json(replay: Replay) -> None:
-    print(replay.methods.to_json(orient="index"))
+def percent(share: float) -> str:
+    if not math.isfinite(share):
+        return "-"
+    return f"{share:.2%}" if 0.99 < share < 1 or 0 < share < 0.001 else f"{share:.1%}"
+
+
+_FIGURES: dict[str, tuple[str, Callable[[float], str]]] = {
+    "total_cost": ("Total cost", amount),
+    "ordering_cost": ("  ordering", amount),
+    "holding_cost": ("  holding", amount),
+    "shortage_cost": ("  shortage", amount),
+    "mean_stock": ("Mean stock", amount),
+    "orders": ("Orders received", amount),
+    "fill_rate": ("Fill rate", percent),
+    "fill_rate_by_value": ("  by value", percent),
+    "cycles_short": ("Cycles short", percent),
+    "cycles_short_by_demand": ("  by demand alone", percent),
+    "late_orders": ("Late orders", percent),
+    "yard_overflow": ("Yard days overfull", percent),
+    "expired": ("Expired", amount),
+    "proposals_moved": ("Proposals moved", percent),
+    "z": ("z", amount),
+}
+
+
+def figure_rows(replay: Replay) -> list[list[str]]:
+    """A label and each method's figure, as text."""
+    methods = replay.methods
+    return [
+        [label, *map(show, methods[name])]
+        for name, (label, show) in _FIGURES.items()
+        if name != "expired" or methods[name].sum() > 0
+    ]
+
+
+def span(replay: Replay) -> str:
+    reviews = "daily" if replay.review_days == 1 else f"every {replay.review_days} days"
+    materials = counted(replay.materials["material_id"].nunique(), "material")
+    return (
+        f"{materials} from {replay.start} to {replay.end}, reviewed {reviews}. The figures begin "
+        f"after a warm-up of {counted(replay.warm_up_days, 'day')}."
+    )
+
+
+def conclusions(replay: Replay) -> list[str]:
+    """The main results, as sentences."""
+    methods = replay.methods
+    ours, best = methods.loc["yardplan"], methods.loc["best_reorder_point"]
+    sentences = []
+    if replay.has_shortage_costs and best["total_cost"] > 0:
+        sentences.append(
+            f"Following yardplan cost {ours['total_cost'] / best['total_cost']:.2f} times as much "
+            "as the reorder point whose z is the cheapest in hindsight."
+        )
+    if math.isfinite(replay.stock_at_equal_fill_rate):
+        sentences.append(
+            f"It held {replay.stock_at_equal_fill_rate:.2f} times the stock, by value, of a reorder "
+            "point with the same fill rate."
+        )
+    if "actual" in methods.index and (held := methods["holding_cost"]["actual"]) > 0:
+        sentences.append(
+            f"It held {ours['holding_cost'] / held:.2f} times the stock that the plant really held."
+        )
+    if ours["cycles"] > 0:
+        setting = (
+            "shortage costs set the risk"
+            if replay.has_shortage_costs
+            else f"demand_risk is {percent(replay.demand_risk)}"
+        )
+        sentences.append(
+            f"Demand left {percent(ours['cycles_short_by_demand'])} of "
+            f"{counted(int(ours['cycles']), 'cycle')} short; {setting}. "
+            f"{percent(ours['late_orders'])} of orders came late; lead_time_risk is "
+            f"{percent(replay.lead_time_risk)}."
+        )
+    return sentences
+
+
+def warn_of(findings: Sequence[Finding]) -> None:
+    """Faults in files bear on a replay; those of today's plan do not."""
+    faults = [
+        finding
+        for finding in findings
+        if finding.severity != "info" and finding.file and not finding.code.startswith("plan_")
+    ]
+    if faults:
+        err.print("Rows or files with faults may be missing from the replay:", style="bold")
+        print_findings(faults, err, most_per_code=3)
 
 
 def print_tables(replay: Replay) -> None:
-    print(replay.methods.T.to_string(), replay.stock_at_equal_fill_rate, *replay.notes, sep="\n")
+    out.print(f"\n{span(replay)}")
+    table = new_table("", *(METHOD_NAMES[name] for name in replay.methods.index))
+    for row in figure_rows(replay):
+        table.add_row(*row)
+    out.print(table)
+    for sentence in conclusions(replay):
+        out.print(sentence, style="bold")
+    for note in replay.notes:
+        out.print(plain(note))
+
+
+def print_json(replay: Replay) -> None:
+    summary = {
+        "start": replay.start.isoformat(),
+        "end": replay.end.isoformat(),
+        "review_days": replay.review_days,
+        "warm_up_days": replay.warm_up_days,
+        "demand_risk": replay.demand_risk,
+        "lead_time_risk": replay.lead_time_risk,
+        "stock_at_equal_fill_rate": replay.stock_at_equal_fill_rate,
+        "methods": replay.methods.to_dict("index"),
+        "curve": replay.curve.to_dict("records"),
+        "notes": replay.notes,
+    }
+    # pandas writes NaN as null.
+    print(json.dumps(json.loads(pd.Series(summary).to_json(double_precision=10)), indent=2))
+
+
+def write_csv(replay: Replay, folder: Path) -> None:
+    tables = {
+        "replay": replay.methods.rename_axis("method").reset_index(),
+        "replay_curve": replay.curve,
+        "replay_materials": replay.materials,
+        "replay_orders": replay.plants["yardplan"].order_lines(),
+    }
+    for name, table in tables.items():
+        keys = [column for column in ("method", "material_id") if column in table]
+        table.set_index(keys).to_csv(folder / f"{name}.csv")
