@@ -187,7 +187,7 @@ def _notes(
         )
     if assumed:
         notes.append(
-            f"The opening stock of {counted(assumed, 'material')} is not known. Every method starts "
+            f"The opening stock of {counted(assumed, 'material')} is not known. Each method starts "
             "them at the textbook reorder point plus half an order."
         )
     if ours.partial_reviews:
@@ -199,6 +199,6 @@ def _notes(
         notes.append(
             f"The real stock is known for {len(actual):,} of {history.size:,} materials. Holding "
             f"it cost {actual['holding_cost'].sum():,.0f}, against "
-            f"{own['holding_cost'][actual.index].sum():,.0f} for the same materials with our orders."
+            f"{own['holding_cost'][actual.index].sum():,.0f} for the same ones with our orders."
         )
     return notes

@@ -99,7 +99,7 @@ class Plant:
         real = known.lead_times[known.lead_times["ordered_on"] < self.history.dates(0)]
         is_open, lines = self.arrival_day >= day, self.order_lines()
         lines = lines.assign(received_on=lines["received_on"].mask(is_open), received_quantity=0.0)
-        own = lines[len(self.world.opening_orders) :].reindex(columns=real.columns)
+        own = lines[len(self.world.opening_orders) :].drop(columns="received_quantity")
         past_orders = (
             pd.concat([real, own]) if len(real) and len(own) else own if len(own) else real
         )

@@ -27,7 +27,7 @@ Start = Annotated[
     typer.Option(
         parser=_day,
         metavar="DATE",
-        help="The first review. Default: a year before the end, or halfway through a short history.",
+        help="The first review. Default: a year before the end, or the middle of the history.",
     ),
 ]
 End = Annotated[

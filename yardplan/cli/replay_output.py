@@ -78,8 +78,8 @@ def conclusions(replay: Replay) -> list[str]:
         )
     if math.isfinite(replay.stock_at_equal_fill_rate):
         sentences.append(
-            f"It held {replay.stock_at_equal_fill_rate:.2f} times the stock, by value, of a reorder "
-            "point with the same fill rate."
+            f"It held {replay.stock_at_equal_fill_rate:.2f} times the stock, by value, of a "
+            "reorder point with the same fill rate."
         )
     if "actual" in methods.index and (held := methods["holding_cost"]["actual"]) > 0:
         sentences.append(

@@ -77,7 +77,9 @@ def _service_chart(replay: Replay) -> _Chart:
         return float(np.interp(stretched[0], stretched[1:], (_LEFT, _RIGHT)))
 
     def series(method: str, rows: pd.DataFrame) -> _Series:
-        rows = rows[(rows["fill_rate_by_value"] >= ticks[0]) & (rows["holding_cost"] <= y_ticks[-1])]
+        rows = rows[
+            (rows["fill_rate_by_value"] >= ticks[0]) & (rows["holding_cost"] <= y_ticks[-1])
+        ]
         points = [
             (
                 x_of(rate),

@@ -22,6 +22,12 @@ from yardplan.tasks.fit.lead_time.predictive import PROBABILITIES
 
 def fit_lead_times(inputs: Inputs, map_batches: BatchMap = map_here) -> LeadTimeEstimate:
     """The distribution of each material's next lead time, as it could be known on `as_of`."""
+    rows = inputs.lead_times
+    if "due_on" in rows:
+        is_waiting = rows["received_on"].isna() & (rows["due_on"] >= pd.Timestamp(inputs.as_of))
+        inputs = replace(
+            inputs, lead_times=rows[(rows["received_on"] != rows["due_on"]) & ~is_waiting]
+        )
     materials, size = inputs.materials, len(inputs.materials)
     risk = materials["lead_time_risk"].to_numpy(np.float64)
     stated_days = materials["lead_time_days"].to_numpy(np.float64)
