@@ -59,6 +59,7 @@ def totals(history: History, rows: pd.DataFrame) -> dict[str, float]:
 def yard_overflow(history: History, stock: Floats) -> float:
     """The share of yard groups' days on which `stock` (days, materials) exceeded the capacity."""
     capacity = history.inputs.yards.groupby("yard_group")["capacity"].sum()
+    capacity = capacity.sub(history.inputs.reserved_space, fill_value=0).clip(lower=0)
     space = pd.DataFrame((stock.clip(0) * history.column("space_per_unit", 1)).T)
     taken = space.groupby(history.materials["yard_group"]).sum()
     limit = capacity.reindex(taken.index).to_numpy(float)

@@ -53,7 +53,7 @@ def read_history(
     overrides = whatif.parse_overrides(assignments)
     settings = load_settings(project.settings_file, overrides.settings)
     run = Run.start(project, settings, None)
-    with scratch_warehouse(project.warehouse_file) as warehouse:
+    with scratch_warehouse(project.warehouse_file, settings.storage) as warehouse:
         findings = run_directly("ingest", ingest, warehouse, run)
         whatif.apply_edits(warehouse, overrides.edits)
         has_plans = warehouse.execute(_BACKDATE_FIRST_PLAN, {"undated": _UNDATED}).fetchall()
@@ -75,6 +75,7 @@ def read_history(
                 run_directly("plans", validate, warehouse, later, [], needs_plan=False).past_plans
             )
     versions = pd.concat(plans).drop_duplicates(["material_id", "period_start", "issued_on"])
+    versions = versions.sort_values(["material_id", "period_start", "issued_on"])
     is_undated = versions["issued_on"] == pd.Timestamp(_UNDATED)
     versions = versions.assign(
         issued_on=versions["issued_on"].mask(is_undated, pd.Timestamp(history.start)),

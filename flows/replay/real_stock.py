@@ -58,7 +58,7 @@ class RealStock:
         rows = self._receipts
         rows = rows[(rows["ordered_on"] < today) & (rows["received_on"] >= today)]
         rows = rows[(rows["quantity"] > 0) & ~np.isnan(self.opening)[material_rows(rows)]]
-        due_on = rows.get("due_on", rows["received_on"]).fillna(rows["received_on"])
+        due_on = rows["due_on"].fillna(rows["received_on"])
         orders = Orders(
             material_rows(rows),
             history.day_numbers(rows["ordered_on"]),
@@ -78,10 +78,10 @@ class RealStock:
 
 def _counts(history: History) -> pd.DataFrame:
     """Usable stock by material and day of counting."""
-    lots = getattr(history.inputs, "past_stock", history.inputs.stock[:0])
+    lots = history.inputs.past_stock
     if lots.empty:
         lots = history.inputs.stock
-        lots = lots.assign(quantity=lots["quantity"] * lots.get("is_usable", True))
+        lots = lots.assign(quantity=lots["quantity"] * lots["is_usable"])
     return (
         lots.groupby(["material_id", "counted_on"], observed=True)[["quantity"]].sum().reset_index()
     )

@@ -28,8 +28,7 @@ def lead_time_days(history: History, settings: Settings) -> Ints:
     real = real[~(real["quantity"] < 0)].sort_values(["ordered_on", "received_on"])
     ordered_day = history.day_numbers(real["ordered_on"])
     took: Floats = (real["received_on"] - real["ordered_on"]).dt.days.to_numpy(float)
-    due_on = real.get("due_on", real["ordered_on"])
-    was_on_due_day = (real["received_on"] == due_on).to_numpy()
+    was_on_due_day = (real["received_on"] == real["due_on"]).to_numpy()
     drawn, rows = days.copy(), material_rows(real)
     for order in np.flatnonzero(ordered_day > -_REAL_ORDER_DAYS):
         cells = slice(max(ordered_day[order], 0), ordered_day[order] + _REAL_ORDER_DAYS)
