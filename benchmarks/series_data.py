@@ -56,6 +56,9 @@ class DataSet:
             f"[plan]\nreview_days = {self.review_days}\n"
             f'[safety]\nunmet_demand = "{self.unmet_demand}"\n{risk}'
         )
+        if "yards" not in self.tables:
+            self.tables["yards"] = pd.DataFrame({"yard_id": ["Y"], "capacity": [1e13]})
+            self.tables["materials"] = self.tables["materials"].assign(yard_group="Y")
         for name, table in self.tables.items():
             kept = table if priced else table.drop(columns="shortage_cost", errors="ignore")
             kept.to_csv(folder / "inbox" / f"{name}.csv", index=False)
