@@ -54,7 +54,11 @@ def deliver(
     deliveries: dict[str, Callable[[], None]] = {}
     if publish.to_postgres:
         deliveries["postgres"] = lambda: publish_to_postgres(
-            warehouse, _connection_string(publish), publish.postgres_schema
+            warehouse,
+            project,
+            _connection_string(publish),
+            publish.postgres_schema,
+            publish.postgres_take_over,
         )
     if folder := publish.parquet_folder:
         target = folder if is_url(folder) else _local_folder(project, folder)

@@ -24,6 +24,12 @@ def kept_run_ids(warehouse: Connection) -> set[str]:
     return {run_id for (run_id,) in warehouse.execute("SELECT run_id FROM results.runs").fetchall()}
 
 
+def published_run_ids(warehouse: Connection) -> set[str]:
+    """Every run that this warehouse has published, also those that retention has deleted."""
+    rows = warehouse.execute("SELECT run_id FROM results.publications").fetchall()
+    return {run_id for (run_id,) in rows}
+
+
 def kept_runs(warehouse: Connection) -> pd.DataFrame:
     """The published `runs` table, oldest first."""
     return warehouse.execute(query("publish/runs")).df()

@@ -1,67 +1,75 @@
 """Brings the published tables in PostgreSQL up to date, in one transaction.
 
 Tables are emptied and filled, never dropped, so views and grants on them stay. DELETE, unlike
-TRUNCATE, neither waits for readers nor shows them an empty table.
+TRUNCATE, neither waits for readers nor shows them an empty table. `runs` and `plan_history` lose
+only the runs that this warehouse published and has since deleted.
 """
 
 import io
+from contextlib import suppress
+from typing import Any
 
 import psycopg
 import psycopg.sql
-from psycopg.conninfo import conninfo_to_dict, make_conninfo
 from pyarrow import csv
 
+from yardplan.databases import ConnectError, ServerUnreachableError, connect_to_postgres
 from yardplan.errors import PublishError
+from yardplan.project import Project
 from yardplan.tables.output import OutputColumn, OutputTable
-from yardplan.tables.plan import PLAN_HISTORY
+from yardplan.tables.plan import PLAN_HISTORY, RUNS
+from yardplan.tasks.publish.history import kept_run_ids, published_run_ids
+from yardplan.tasks.publish.postgres_owner import address_of, require_own_schema
 from yardplan.tasks.publish.tables import (
     REPORTING_TABLES,
     batches,
     column_list,
+    history_query,
     published_query,
     quoted,
     stored_columns,
 )
 from yardplan.warehouse import Connection
 
-_Database = psycopg.Connection[tuple[object, ...]]
+_Database = psycopg.Connection[tuple[Any, ...]]
 
 _NOT_UPDATED = "PostgreSQL was not updated"
-# Ends the comment of each of our tables. No other table is ever emptied.
+# Stands in the comment of each of our tables. No other table is ever emptied.
 _MARK = "Written by yardplan."
 _TYPES = {"DOUBLE": "double precision", "FLOAT[]": "real[]", "VARCHAR": "text"}
-_CONNECTION_DEFAULTS = {
-    "application_name": "yardplan",
-    "connect_timeout": "10",
-    "keepalives_idle": "30",
-    "tcp_user_timeout": "120000",
-}
+# In the comment of `runs`, the project's address follows this.
+_WRITER = " Project: "
 LOCK_WAIT = "30s"
-# libpq's own words quote the connection string, and a misplaced password with it.
-_REFUSALS = {
-    "password": "the server refused the user name or password",
-    "pg_hba.conf": "the server's pg_hba.conf does not admit this machine",
-    "does not exist": "the server has no such database or user",
-    "permission denied": "the user may not connect to this database",
-    "certificate": "the server's certificate was not accepted",
-}
 
 
 class UnreachableError(PublishError, ConnectionError):
     """Worth trying again."""
 
 
-def publish_to_postgres(warehouse: Connection, connection_string: str, schema: str) -> None:
+def publish_to_postgres(
+    warehouse: Connection,
+    project: Project,
+    connection_string: str,
+    schema: str,
+    take_over: str | None = None,
+) -> None:
+    """`take_over` is the run that the schema shows, if it is to be taken from another project."""
     # Raised outside the handlers, so that no traceback holds the driver's own error.
     failure: PublishError
+    names = {name: f"{quoted(schema)}.{quoted(name)}" for name in REPORTING_TABLES}
     try:
-        with _connect(connection_string) as database:
+        with connect_to_postgres(connection_string) as database:
             _prepare_schema(database, schema)
+            _prepare_table(database, REPORTING_TABLES[RUNS.name], names[RUNS.name])
+            _claim(database, warehouse, project, schema, take_over)
             for table in REPORTING_TABLES.values():
-                name = f"{quoted(schema)}.{quoted(table.name)}"
-                _prepare_table(database, table, name)
-                _fill_table(database, warehouse, table, name)
+                _prepare_table(database, table, names[table.name])
+                select = _make_room(database, warehouse, table, names[table.name])
+                _copy_rows(database, warehouse, table, names[table.name], select)
         return
+    except ConnectError as error:
+        kind = UnreachableError if isinstance(error, ServerUnreachableError) else PublishError
+        failure = kind(f"{_NOT_UPDATED}: {error}.")
     except psycopg.OperationalError as error:
         reason = error.diag.message_primary or "the connection was lost"
         failure = UnreachableError(f"{_NOT_UPDATED}: {reason}.")
@@ -71,34 +79,33 @@ def publish_to_postgres(warehouse: Connection, connection_string: str, schema: s
     raise failure
 
 
-def _connect(connection_string: str) -> _Database:
-    failure: PublishError
-    try:
-        given = conninfo_to_dict(connection_string)
-        options = {**_CONNECTION_DEFAULTS, **given, "client_encoding": "UTF8"}
-        return psycopg.connect(make_conninfo(**options))  # type: ignore[arg-type]
-    except psycopg.OperationalError as error:
-        refusal = next((ours for words, ours in _REFUSALS.items() if words in str(error)), None)
-        failure = (
-            PublishError(f"{_NOT_UPDATED}: {refusal}.")
-            if refusal
-            else UnreachableError(f"{_NOT_UPDATED}: the server cannot be reached.")
-        )
-    except (psycopg.Error, ValueError):
-        failure = PublishError(
-            f"{_NOT_UPDATED}: the connection string is not valid. Write it as "
-            "postgresql://USER:PASSWORD@HOST:PORT/DATABASE, with special characters "
-            "percent-encoded."
-        )
-    raise failure
-
-
 def _prepare_schema(database: _Database, schema: str) -> None:
     database.execute("SELECT set_config('lock_timeout', %s, true)", [LOCK_WAIT])
     database.execute("SELECT pg_advisory_xact_lock(hashtext(%s))", [f"yardplan {schema}"])
     # IF NOT EXISTS would ask for the right to create a schema even where there is one.
     if not database.execute("SELECT 1 FROM pg_namespace WHERE nspname = %s", [schema]).fetchall():
         database.execute(f"CREATE SCHEMA {quoted(schema)}")
+
+
+def _claim(
+    database: _Database, warehouse: Connection, project: Project, schema: str, take_over: str | None
+) -> None:
+    runs = f"{quoted(schema)}.{RUNS.name}"
+    [(comment,)] = database.execute("SELECT obj_description(%s::regclass, 'pg_class')", [runs])
+    [(shown,)] = database.execute(f"SELECT max(run_id) FILTER (WHERE is_current) FROM {runs}")
+    description, _, writer = comment.partition(_WRITER)
+    require_own_schema(
+        project,
+        schema,
+        writer=writer or None,
+        shown_run_id=shown,
+        own_run_ids=published_run_ids(warehouse),
+        take_over=take_over,
+    )
+    if writer != address_of(project):
+        # Only a table's owner may comment on it, and another role may do the writing.
+        with suppress(psycopg.errors.InsufficientPrivilege), database.transaction():
+            _comment(database, f"TABLE {runs}", f"{description}{_WRITER}{address_of(project)}")
 
 
 def _prepare_table(database: _Database, table: OutputTable, name: str) -> None:
@@ -127,27 +134,35 @@ def _comment(database: _Database, subject: str, comment: str) -> None:
     database.execute(f"COMMENT ON {subject} IS {psycopg.sql.quote(comment, database)}")
 
 
-def _fill_table(database: _Database, warehouse: Connection, table: OutputTable, name: str) -> None:
-    already_there: list[object] = []
+def _make_room(database: _Database, warehouse: Connection, table: OutputTable, name: str) -> str:
+    """Delete the rows that are out of date. Returns the query for those to send."""
+
+    def delete(run_ids: set[str]) -> None:
+        if run_ids:
+            listed = psycopg.sql.quote(list(run_ids), database)
+            database.execute(f"DELETE FROM {name} WHERE run_id = ANY({listed})")
+
     if table.name == PLAN_HISTORY.name:
         # A run's history never changes, so only the difference is sent.
-        kept = {
-            run_id for (run_id,) in warehouse.execute("SELECT run_id FROM results.runs").fetchall()
-        }
         there = {run_id for (run_id,) in database.execute(f"SELECT DISTINCT run_id FROM {name}")}
-        already_there = list(kept & there)
-        if there - kept:
-            expired = psycopg.sql.quote(list(there - kept), database)
-            database.execute(f"DELETE FROM {name} WHERE run_id = ANY({expired})")
+        kept = kept_run_ids(warehouse)
+        delete((there - kept) & published_run_ids(warehouse))
+        return history_query(kept - there)
+    if table.name == RUNS.name:
+        delete(published_run_ids(warehouse))
+        database.execute(f"UPDATE {name} SET is_current = false WHERE is_current")
     else:
         database.execute(f"DELETE FROM {name}")
-    select = (
-        f"SELECT {', '.join(map(_as_postgres_reads_it, stored_columns(table)))} "
-        f"FROM ({published_query(table)}) WHERE run_id NOT IN (SELECT unnest(?::VARCHAR[]))"
-    )
+    return published_query(table)
+
+
+def _copy_rows(
+    database: _Database, warehouse: Connection, table: OutputTable, name: str, rows: str
+) -> None:
+    select = f"SELECT {', '.join(map(_as_postgres_reads_it, stored_columns(table)))} FROM ({rows})"
     statement = f"COPY {name} ({column_list(table)}) FROM STDIN (FORMAT csv)"
     with database.cursor().copy(statement) as copy:
-        for batch in batches(warehouse, select, already_there):
+        for batch in batches(warehouse, select):
             text = io.BytesIO()
             csv.write_csv(batch, text, csv.WriteOptions(include_header=False))
             copy.write(text.getvalue())

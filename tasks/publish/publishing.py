@@ -7,6 +7,7 @@ one is killed.
 
 import shutil
 from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from yardplan import progress
@@ -38,11 +39,14 @@ def publish(
     finish_interrupted(warehouse, project)
     # An attempt that failed after its commit must not be stored twice.
     if history.current_run_id(warehouse) != result.run_id:
-        with transaction(warehouse):
+
+        def store() -> None:
             history.store_run(warehouse, result)
-            history.record_publication(warehouse, result.run_id)
             history.delete_expired_runs(warehouse, retention)
-            _stage_files(warehouse, project, result, documents)
+
+        with transaction(warehouse):
+            history.record_publication(warehouse, result.run_id)
+            _stage_files(warehouse, project, result, documents, store)
     return finish_interrupted(warehouse, project)
 
 
@@ -85,16 +89,29 @@ def _staging_folder(warehouse: Connection, project: Project) -> Path:
 
 
 def _stage_files(
-    warehouse: Connection, project: Project, result: RunResult, documents: Documents
+    warehouse: Connection,
+    project: Project,
+    result: RunResult,
+    documents: Documents,
+    store: Callable[[], None] = lambda: None,
 ) -> None:
     folder = _staging_folder(warehouse, project)
+    reporting_file = project.reporting_file
+
+    def write_tables() -> None:
+        store()
+        write_reporting_database(warehouse, folder / reporting_file.name, reporting_file)
+
     folder.mkdir(parents=True)
     try:
-        write_reporting_database(warehouse, folder / project.reporting_file.name)
-        progress.advance(1, len(documents) + 1, project.reporting_file.name)
-        for done, (name, write) in enumerate(documents.items(), start=2):
-            write(result, folder / name)
-            progress.advance(done, len(documents) + 1, name)
+        # DuckDB works without Python's lock, so it gets a second core while documents are written.
+        with ThreadPoolExecutor(1) as beside:
+            tables = beside.submit(write_tables)
+            for done, (name, write) in enumerate(documents.items(), start=1):
+                write(result, folder / name)
+                progress.advance(done, len(documents) + 1, name)
+            tables.result()
+        progress.advance(len(documents) + 1, len(documents) + 1, reporting_file.name)
         for file in folder.iterdir():
             flush_file(file)
         flush_folder(folder)

@@ -1,5 +1,6 @@
 """The published tables as every destination gets them, read from the warehouse."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 import pyarrow as pa
@@ -54,5 +55,12 @@ def published_query(table: OutputTable) -> str:
     return f"SELECT {column_list(table)} FROM {source}"
 
 
-def batches(warehouse: Connection, select: str, *parameters: object) -> pa.RecordBatchReader:
-    return warehouse.sql(select, params=parameters).to_arrow_reader(_ROWS_PER_BATCH)
+def history_query(run_ids: Collection[str]) -> str:
+    """The query that gives these runs' rows of `plan_history`."""
+    # Literals, so that DuckDB skips the other runs' row groups.
+    listed = ", ".join(map(literal, run_ids)) or "NULL"
+    return f"{published_query(PLAN_HISTORY)} WHERE run_id IN ({listed})"
+
+
+def batches(warehouse: Connection, select: str) -> pa.RecordBatchReader:
+    return warehouse.sql(select).to_arrow_reader(_ROWS_PER_BATCH)

@@ -1,4 +1,5 @@
 import secrets
+import shutil
 import traceback
 
 import psycopg
@@ -8,9 +9,11 @@ from tests.fixtures.postgres import PASSWORD, free_port
 from tests.flows.plants import reported
 from tests.tasks.publish.runs import DOCUMENTS, made_up_run, publish_runs
 from yardplan.errors import PublishError
+from yardplan.project import Project
 from yardplan.settings.storage import HistorySettings
 from yardplan.tables.published import PUBLISHED_TABLES
 from yardplan.tasks.publish import publish, publish_to_postgres, roll_back
+from yardplan.warehouse import open_warehouse
 
 
 @pytest.fixture
@@ -29,7 +32,7 @@ def database(postgres_url, schema):
 def deliver(warehouse, project, postgres_url, schema):
     def publish_and_deliver(*run_ids, **retention):
         publish_runs(warehouse, project, *run_ids, **retention)
-        publish_to_postgres(warehouse, postgres_url, schema)
+        publish_to_postgres(warehouse, project, postgres_url, schema)
 
     return publish_and_deliver
 
@@ -53,6 +56,68 @@ def test_it_follows_missed_runs_retention_and_rollback(deliver, database, wareho
     deliver()
     assert run_ids(database, "plan") == ["c"]
     assert_same_as_local(database, project)
+
+
+@pytest.fixture
+def night(postgres_url, schema, tmp_path):
+    """Publish from the project in a folder, whose warehouse is closed in between."""
+
+    def publish_from(folder, *run_ids, take_over=None, **retention):
+        project = Project(tmp_path / folder)
+        project.root.mkdir(exist_ok=True)
+        with open_warehouse(project.warehouse_file) as warehouse:
+            publish_runs(warehouse, project, *run_ids, **retention)
+            publish_to_postgres(warehouse, project, postgres_url, schema, take_over)
+        return project
+
+    return publish_from
+
+
+def standing(database):
+    """The runs in the history, and the one that is shown."""
+    assert run_ids(database, "runs") == run_ids(database, "plan_history")
+    assert run_ids(database, "runs WHERE is_current") == run_ids(database, "orders")
+    return run_ids(database, "runs"), *run_ids(database, "plan")
+
+
+def test_a_new_warehouse_adds_to_the_history_and_expires_only_its_own(night, database):
+    night("plant", "a", "b").warehouse_file.unlink()
+    night("plant", "c")
+    assert standing(database) == (["a", "b", "c"], "c")
+    night("plant", "d", keep_runs=1)
+    assert standing(database) == (["a", "b", "d"], "d")
+
+
+def test_another_project_is_refused_until_it_takes_over(night, database):
+    night("north", "n1")
+    with pytest.raises(PublishError, match=r'another project.*north.*postgres_take_over = "n1"'):
+        night("south", "s1")
+    assert standing(database) == (["n1"], "n1")
+    night("south", take_over="n1")
+    with pytest.raises(PublishError, match=r"another project.*south"):
+        night("north", "n2")
+    night("south", "s2")
+    assert standing(database) == (["n1", "s1", "s2"], "s2")
+
+
+def test_a_copy_of_the_project_is_refused_and_a_move_is_not(night, database, tmp_path):
+    shutil.copytree(night("plant", "a").root, tmp_path / "trial")
+    with pytest.raises(PublishError, match="another project"):
+        night("trial", "t", keep_runs=1)
+    (tmp_path / "plant").rename(tmp_path / "moved")
+    night("moved", "b")
+    assert standing(database) == (["a", "b"], "b")
+
+
+def test_a_schema_of_the_first_release_stays_with_its_project_and_grows(night, database):
+    night("plant", "a")
+    database.execute(
+        "COMMENT ON TABLE runs IS 'One row per kept run. Written by yardplan.';"
+        "DROP TABLE forecast; ALTER TABLE projection DROP COLUMN headroom"
+    )
+    with pytest.raises(PublishError, match="another project"):
+        night("other", "x")
+    assert_same_as_local(database, night("plant", "b"))
 
 
 def test_views_grants_and_added_columns_stay(deliver, database, schema):
@@ -100,7 +165,7 @@ def test_a_user_with_rights_in_one_schema_is_enough(
     database.execute(f"CREATE ROLE {schema} LOGIN PASSWORD '{PASSWORD}'")
     database.execute(f"CREATE SCHEMA {schema}; GRANT USAGE, CREATE ON SCHEMA {schema} TO {schema}")
     publish_runs(warehouse, project, "a")
-    publish_to_postgres(warehouse, postgres_url.replace("planner", schema), schema)
+    publish_to_postgres(warehouse, project, postgres_url.replace("planner", schema), schema)
     assert run_ids(database, "plan") == ["a"]
 
 
@@ -108,7 +173,7 @@ def test_odd_names_and_values_arrive(warehouse, project, postgres_url, database)
     run = made_up_run("a", cost=float("inf"))
     run.tables["plan"]["name"] = ["nul\0byte", ""]
     publish(warehouse, project, run, DOCUMENTS, HistorySettings())
-    publish_to_postgres(warehouse, postgres_url, 'Works "2" 100%s')
+    publish_to_postgres(warehouse, project, postgres_url, 'Works "2" 100%s')
     rows = database.execute('SELECT name, total_cost FROM "Works ""2"" 100%s".plan').fetchall()
     assert rows == [("nulbyte", float("inf")), ("", None)]
 
@@ -120,14 +185,15 @@ def test_odd_names_and_values_arrive(warehouse, project, postgres_url, database)
         (lambda url: f"{url}_absent", "no such database", False),
         (lambda url: f"{url.rpartition(':')[0]}:{free_port()}/x", "cannot be reached", True),
         (lambda url: url.replace("postgresql:", "jdbc:postgresql:"), "not valid", False),
+        (lambda url: url.replace("postgresql:", "mysql:"), "another kind of database", False),
         (lambda url: url.replace(PASSWORD, f"{PASSWORD}%zz"), "not valid", False),
     ],
 )
 def test_errors_give_the_cause_but_no_part_of_the_connection_string(
-    warehouse, postgres_url, spoil, words, passing
+    warehouse, project, postgres_url, spoil, words, passing
 ):
     with pytest.raises(PublishError, match=words) as caught:
-        publish_to_postgres(warehouse, spoil(postgres_url), "yardplan")
+        publish_to_postgres(warehouse, project, spoil(postgres_url), "yardplan")
     assert isinstance(caught.value, ConnectionError) == passing
     assert caught.value.__context__ is None
     told = "".join(traceback.format_exception(caught.value))
