@@ -1,12 +1,23 @@
 """Lot sizing for materials that share yards, by Lagrangian relaxation of the yards' capacity.
 
-`solve` takes a `Problem` and returns a `Solution`: each material's order interval, and a lower
-bound that proves how close the cost is to the best.
+`solve` takes a `Problem` and gives each material a standing order interval. `solve_schedule` takes
+a `ScheduleProblem` and gives dated receipts under each period's capacity. Both return a lower bound
+that proves how close their cost is to the best.
 """
 
 from yardplan.solver.conflicts import Conflict
 from yardplan.solver.problem import Problem, ProblemError
+from yardplan.solver.schedule import ScheduleProblem, ScheduleSolution, solve_schedule
 from yardplan.solver.solution import Solution
 from yardplan.solver.solving import solve
 
-__all__ = ["Conflict", "Problem", "ProblemError", "Solution", "solve"]
+__all__ = [
+    "Conflict",
+    "Problem",
+    "ProblemError",
+    "ScheduleProblem",
+    "ScheduleSolution",
+    "Solution",
+    "solve",
+    "solve_schedule",
+]

@@ -115,7 +115,8 @@ def safety_stock_at(problem: Problem, materials: Ints, interval_days: Floats) ->
     return np.where(problem.demand_per_day[materials] > 0, np.maximum(floor, level), floor)
 
 
-def _numbers(field: str, given: ArrayLike | None) -> NDArray[Any]:
+def as_numbers(field: str, given: ArrayLike | None) -> NDArray[Any]:
+    """`given` as an array, or a `ProblemError` for its first entry that is not a number."""
     if given is None and field not in _DEFAULTS:
         raise ProblemError(field, "is required")
     try:
@@ -123,7 +124,7 @@ def _numbers(field: str, given: ArrayLike | None) -> NDArray[Any]:
     except ValueError:
         raise ProblemError(field, "has rows of different lengths") from None
     if isinstance(given, np.ma.MaskedArray):
-        _refuse(field, values, np.ma.getmaskarray(given), "masked, but must be a number")
+        refuse(field, values, np.ma.getmaskarray(given), "masked, but must be a number")
     if values.dtype.kind in "fiu":
         return values
     numbers = np.empty(values.shape)
@@ -143,7 +144,8 @@ def _number(field: str, value: Any, index: tuple[int, ...]) -> float:
     raise ProblemError(field, f"is {value!r}, but must be a number", index)
 
 
-def _refuse(field: str, values: Floats, bad: Mask, rule: str) -> None:
+def refuse(field: str, values: Floats, bad: Mask, rule: str) -> None:
+    """Raise a `ProblemError` for the first entry that is `bad`, if there is one."""
     if bad.any():
         index = tuple(int(i) for i in np.argwhere(bad)[0])
         raise ProblemError(field, f"is {values[index]:g}, {rule}", index)
@@ -152,10 +154,10 @@ def _refuse(field: str, values: Floats, bad: Mask, rule: str) -> None:
 def _check_range(field: str, values: Floats) -> None:
     if values.size == 0 or (values.min() >= 0 and values.max() <= LARGEST_VALUE):
         return
-    _refuse(field, values, np.isnan(values), "but must be a number")
-    _refuse(field, values, values < 0, "but must not be negative")
+    refuse(field, values, np.isnan(values), "but must be a number")
+    refuse(field, values, values < 0, "but must not be negative")
     if field not in _MAY_BE_INFINITE:
-        _refuse(field, values, values > LARGEST_VALUE, f"but must be at most {LARGEST_VALUE:g}")
+        refuse(field, values, values > LARGEST_VALUE, f"but must be at most {LARGEST_VALUE:g}")
 
 
 def _frozen(field: str, values: NDArray[Any]) -> Floats:
@@ -167,14 +169,14 @@ def _frozen(field: str, values: NDArray[Any]) -> Floats:
 
 
 def _vector(field: str, given: ArrayLike) -> Floats:
-    values = _numbers(field, given)
+    values = as_numbers(field, given)
     if values.ndim > 1:
         raise ProblemError(field, f"has shape {values.shape}, but must have one dimension")
     return _frozen(field, values.reshape(-1))
 
 
 def _material_columns(**given: ArrayLike | None) -> dict[str, Floats]:
-    columns = {field: _numbers(field, values) for field, values in given.items()}
+    columns = {field: as_numbers(field, values) for field, values in given.items()}
     first = next((field for field, values in columns.items() if values.ndim), "demand_per_day")
     count = len(columns[first]) if columns[first].ndim else 1
     table = np.empty((len(columns), count))
@@ -196,7 +198,7 @@ def _material_columns(**given: ArrayLike | None) -> dict[str, Floats]:
 def _group_indices(group: Floats, groups: int) -> Ints:
     indices = np.minimum(group, groups - 1).astype(np.intp)
     rule = f"but must be a whole number below {groups}, the length of capacity"
-    _refuse("group", group, indices != group, rule)
+    refuse("group", group, indices != group, rule)
     indices.flags.writeable = False
     return indices
 
@@ -219,11 +221,11 @@ def _curve(
         raise ProblemError("curve_safety_stock", "is required with curve_interval_days")
     knots = _vector("curve_interval_days", interval_days)
     falls = np.diff(knots, prepend=-1) <= 0
-    _refuse("curve_interval_days", knots, falls, "but must be above the knot before it")
+    refuse("curve_interval_days", knots, falls, "but must be above the knot before it")
     if knots.size < 2 or knots[0] != 0 or knots[-1] < horizon_days * (1 - 1e-9):
         complaint = f"must run from 0 to the horizon of {horizon_days:g} days"
         raise ProblemError("curve_interval_days", complaint)
-    levels = _numbers("curve_safety_stock", stock)
+    levels = as_numbers("curve_safety_stock", stock)
     if levels.shape != (materials, knots.size):
         complaint = f"has shape {levels.shape}, but needs {materials} rows of {knots.size} knots"
         raise ProblemError("curve_safety_stock", complaint)

@@ -1,0 +1,1 @@
+"""Dated orders under daily capacity: `solve_schedule` beside general-purpose solvers."""
