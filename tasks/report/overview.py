@@ -1,5 +1,6 @@
 """What the page says before any script runs: today's actions, cost, changes and findings."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -49,6 +50,7 @@ class Today:
     expiring: Listing
     overfull_groups: Listing
     held_groups: Listing
+    small_groups: Listing
     materials: int
     materials_with_assumed_stock: int
 
@@ -62,6 +64,16 @@ class Cost:
     promised_risk: float
     stale_groups: int
     unplanned_groups: int
+
+
+@dataclass(frozen=True)
+class OrderCost:
+    """Of the dated orders that this run computed. A figure that some group lacks is NaN."""
+
+    cost: float
+    policy_cost: float
+    gap: float
+    is_optimised: bool
 
 
 @dataclass(frozen=True)
@@ -94,7 +106,8 @@ def today(view: RunView) -> Today:
     outlook = view.described(outlook.drop(columns=["path_days", "path_stock"]))
     stockouts = outlook.dropna(subset="first_stockout_on")
     expiring = outlook[outlook["expiring"] > 0]
-    overfull = groups[(groups["status"] == "planned") & (groups["overfull_days"] > 0)]
+    has_orders = groups["has_current_orders"]
+    overfull = groups[has_orders & (groups["overfull_days"] > 0)]
     return Today(
         orders=Listing.of(due),
         release_on=due["release_on"].min(),
@@ -105,7 +118,8 @@ def today(view: RunView) -> Today:
         stockouts=Listing.of(stockouts.sort_values("first_stockout_on", kind="stable")),
         expiring=Listing.of(expiring.sort_values("first_expiry_on", kind="stable")),
         overfull_groups=Listing.of(overfull.sort_values("first_overfull_on", kind="stable")),
-        held_groups=Listing.of(groups[groups["status"] != "planned"]),
+        held_groups=Listing.of(groups[~has_orders]),
+        small_groups=Listing.of(groups[has_orders & (groups["status"] != "planned")]),
         materials=len(outlook),
         materials_with_assumed_stock=int(is_assumed.sum()),
     )
@@ -132,6 +146,20 @@ def cost(view: RunView) -> Cost:
     )
 
 
+def order_cost(view: RunView) -> OrderCost:
+    schedules = view.current("schedules")
+    cost, policy_cost, bound = (
+        schedules[name].sum(skipna=False, min_count=1)
+        for name in ("cost", "policy_cost", "lower_bound")
+    )
+    return OrderCost(
+        cost=cost,
+        policy_cost=policy_cost,
+        gap=cost / bound - 1 if bound > 0 else math.nan,
+        is_optimised=bool((schedules["method"] == "optimised").any()),
+    )
+
+
 def changes(view: RunView) -> Listing:
     """Those that move the cost most come first."""
     rows = view.described(view.tables["plan_changes"])
@@ -143,7 +171,9 @@ def changes(view: RunView) -> Listing:
 
 def findings_by_kind(view: RunView) -> list[FindingKind]:
     findings = view.tables["findings"].sort_values("position", kind="stable")
-    findings = findings.assign(is_in_plan=findings["material_id"].isin(view.plan["material_id"]))
+    findings = findings.assign(
+        is_in_plan=findings["material_id"].isin(view.materials["material_id"])
+    )
     return [
         FindingKind(severity, str(code), Listing.of(rows, _MOST_FINDINGS_OF_A_KIND))
         for severity in SEVERITIES

@@ -34,10 +34,12 @@ def write_report(result: RunResult, file: Path, plant_name: str) -> None:
         plant_name=plant_name,
         run_id=view.run_id,
         run=view.run,
-        materials=len(view.plan),
+        materials=len(view.materials),
+        has_plan=not view.plan.empty,
         groups=len(view.yard_groups),
         today=overview.today(view),
         cost=overview.cost(view),
+        order_cost=overview.order_cost(view),
         changes=overview.changes(view),
         findings=overview.findings_by_kind(view),
         words=words,
@@ -53,26 +55,22 @@ def write_report(result: RunResult, file: Path, plant_name: str) -> None:
 
 def _browser_tables(view: RunView) -> dict[str, pd.DataFrame]:
     """The browser unpacks each of these when it first needs it."""
-    tables = view.tables
-    outlook = tables["outlook"].drop(columns=["yard_group", "status"])
-    service = tables["service"].drop(columns=["yard_group", "status"])
-    plan = view.plan.merge(outlook, on="material_id", how="left")
-    plan = plan.merge(service, on="material_id", how="left")
-    plan["opening_stock_assumed"] = plan["opening_stock_assumed"].eq(True)
-    details = ["master_data", "path_days", "path_stock"]
-    orders = view.orders.drop(columns=["material_id", "yard_group", "needed_on"])
-    # An order names its material by its row of the plan.
-    orders["material"] = pd.Index(plan["material_id"]).get_indexer(
-        pd.Index(view.orders["material_id"])
-    )
+    tables, materials = view.tables, view.materials
+    details = ["master_data", "path_days", "path_stock", "safety_path_days", "safety_path_stock"]
+
+    def by_row_of_material(rows: pd.DataFrame) -> pd.DataFrame:
+        row = pd.Index(materials["material_id"]).get_indexer(pd.Index(rows["material_id"]))
+        return rows.drop(columns="material_id").assign(material=row)
+
     days = tables["projection"].sort_values("day", kind="stable")
     days = days.assign(day=(days["day"] - view.as_of).dt.days)
-    curves = days.groupby("yard_group")[["day", "stock"]].agg(list).astype(object)
+    curves = days.groupby("yard_group")[["day", "stock", "headroom", "space_price"]].agg(list)
     return {
-        "plan": plan.drop(columns=details),
-        "details": plan[details],
-        "orders": orders,
-        "yard_groups": view.yard_groups.join(curves, on="yard_group"),
+        "plan": materials.drop(columns=details),
+        "details": materials[details],
+        "orders": by_row_of_material(view.orders.drop(columns=["yard_group", "needed_on"])),
+        "forecast": by_row_of_material(tables["forecast"]),
+        "yard_groups": view.yard_groups.join(curves.astype(object), on="yard_group"),
         "order_changes": tables["order_changes"],
         "plan_changes": tables["plan_changes"][["material_id", "explanation"]],
         "fits": tables["fits"].drop(columns="parameters"),

@@ -10,6 +10,8 @@ from yardplan.records.results import RunResult
 from yardplan.tables.published import RUN_TABLES
 from yardplan.tasks.report.words import SPACE_UNIT
 
+_LABELS = ["name", "unit", "supplier_id"]
+
 
 class RunView:
     """Text is `str`, numbers and counts are floats, days are `datetime64`, flags are bools."""
@@ -24,8 +26,8 @@ class RunView:
 
     def described(self, rows: pd.DataFrame) -> pd.DataFrame:
         """`rows` with the name, unit and supplier of each one's material."""
-        labels = self.plan[["material_id", "name", "unit", "supplier_id"]]
-        return rows.merge(labels, on="material_id", how="left")
+        labels = self.materials[["material_id", *_LABELS]]
+        return rows.drop(columns=_LABELS, errors="ignore").merge(labels, "left", "material_id")
 
     def current(self, name: str) -> pd.DataFrame:
         """The rows that this run computed, without those kept from an earlier plan."""
@@ -33,24 +35,56 @@ class RunView:
         return rows[rows["status"] != "stale"]
 
     @cached_property
+    def materials(self) -> pd.DataFrame:
+        """`plan`, `outlook` and `service` side by side.
+
+        A yard that is too small for any policy still gets orders. So `status` is that of a
+        material's orders, and `plan_status` that of its policy.
+        """
+        plan, outlook, service = (
+            self.tables[name].set_index("material_id") for name in ("plan", "outlook", "service")
+        )
+        ids = plan.index.union(outlook.index)
+        plan, outlook = plan.reindex(ids), outlook.reindex(ids)
+        shared = {name: outlook[name].fillna(plan[name]) for name in outlook if name in plan}
+        rows = plan.join(outlook.drop(columns=list(shared))).assign(**shared)
+        return (
+            rows.join(service.drop(columns=rows.columns, errors="ignore"))
+            .assign(
+                plan_status=plan["status"].fillna("unplanned"),
+                opening_stock_assumed=outlook["opening_stock_assumed"].eq(True),
+            )
+            .reset_index()
+        )
+
+    @cached_property
     def yard_groups(self) -> pd.DataFrame:
-        """The groups, with the unit of their capacity and what the projection says of them."""
+        """The groups, with the unit of their capacity and what their orders come to."""
         groups = self.tables["yard_groups"].set_index("yard_group")
+        schedules = self.tables["schedules"].set_index("yard_group").reindex(groups.index)
         days = self.tables["projection"]
+        by_group = days.groupby("yard_group")
         # The tolerance keeps a yard that is filled exactly from being called overfull.
         overfull = days[days["stock"] > days["capacity"] * (1 + 1e-9)].groupby("yard_group")["day"]
-        return groups.assign(
-            unit=self._capacity_units().reindex(groups.index).fillna(SPACE_UNIT).astype("str"),
-            planned_as_of=self.plan.groupby("yard_group")["planned_as_of"].min(),
-            projected_peak=days.groupby("yard_group")["stock"].max(),
-            overfull_days=overfull.size().reindex(groups.index, fill_value=0),
-            first_overfull_on=overfull.min(),
-        ).reset_index()
+        return (
+            groups.join(schedules.add_prefix("schedule_"))
+            .assign(
+                has_current_orders=groups["status"].eq("planned")
+                | schedules["status"].eq("planned"),
+                unit=self._capacity_units().reindex(groups.index).fillna(SPACE_UNIT).astype("str"),
+                planned_as_of=self.plan.groupby("yard_group")["planned_as_of"].min(),
+                projected_mean=by_group["stock"].mean(),
+                projected_peak=by_group["stock"].max(),
+                overfull_days=overfull.size().reindex(groups.index, fill_value=0),
+                first_overfull_on=overfull.min(),
+            )
+            .reset_index()
+        )
 
     def _capacity_units(self) -> pd.Series:
         """Capacity is in the materials' own unit only where they all share it, one for one."""
-        units = self.plan["unit"].where(self.plan["space_per_unit"] == 1, SPACE_UNIT)
-        by_group = units.groupby(self.plan["yard_group"])
+        units = self.materials["unit"].where(self.materials["space_per_unit"] == 1, SPACE_UNIT)
+        by_group = units.groupby(self.materials["yard_group"])
         return by_group.first().where(by_group.nunique() == 1)
 
 

@@ -32,6 +32,7 @@ def sheets(view: RunView) -> list[Sheet]:
         orders,
         _order_changes(view),
         _plan(view),
+        *_forecast(view),
         _yards(view),
         _changes(view),
         _findings(view),
@@ -49,7 +50,7 @@ def _stock_basis(view: RunView) -> pd.Series:
 
 
 def _orders(view: RunView) -> Sheet:
-    orders, note = _nearest_orders(view)
+    orders, note = _nearest(view.orders, "release_on", "Orders", "orders to release")
     orders = view.described(orders).assign(is_stale=lambda rows: rows["status"] == "stale")
     orders = orders.sort_values(["is_stale", "release_on", "material_id", "due_on"], kind="stable")
     is_today = orders["release_on"] <= view.as_of
@@ -81,20 +82,22 @@ def _orders(view: RunView) -> Sheet:
     return Sheet("Orders", rows, note)
 
 
-def _nearest_orders(view: RunView) -> tuple[pd.DataFrame, str | None]:
-    """As many whole release days as fit, and always the whole of the first."""
-    orders = view.orders
-    if len(orders) <= MOST_ORDER_ROWS:
-        return orders, None
-    first_day_left_out = orders["release_on"].sort_values().iloc[MOST_ORDER_ROWS]
-    last_day = max(first_day_left_out - pd.Timedelta(days=1), orders["release_on"].min())
-    kept = orders[orders["release_on"] <= last_day]
-    if len(kept) == len(orders):
-        return orders, None
+def _nearest(
+    rows: pd.DataFrame, day_column: str, sheet: str, noun: str
+) -> tuple[pd.DataFrame, str | None]:
+    """As many whole days as fit, and always the whole of the first; and a note on the rest."""
+    if len(rows) <= MOST_ORDER_ROWS:
+        return rows, None
+    days = rows[day_column]
+    first_day_left_out = days.sort_values().iloc[MOST_ORDER_ROWS]
+    last_day = max(first_day_left_out - pd.Timedelta(days=1), days.min())
+    kept = rows[days <= last_day]
+    if len(kept) == len(rows):
+        return rows, None
     return kept, (
-        f"The Orders sheet holds the {len(kept):,} orders to release up to {last_day:%Y-%m-%d}. "
-        f"The other {len(orders) - len(kept):,} are in report.html and in the table orders of "
-        "reporting.duckdb."
+        f"The {sheet} sheet holds the {len(kept):,} {noun} up to {last_day:%Y-%m-%d}. "
+        f"The other {len(rows) - len(kept):,} are in report.html and in the table "
+        f"{sheet.lower()} of reporting.duckdb."
     )
 
 
@@ -122,11 +125,7 @@ def _order_changes(view: RunView) -> Sheet:
 
 
 def _plan(view: RunView) -> Sheet:
-    outlook = view.tables["outlook"].drop(columns=["yard_group", "status"])
-    service = view.tables["service"][["material_id", "stockout_risk"]]
-    plan = view.plan.merge(outlook, on="material_id", how="left").merge(
-        service, on="material_id", how="left"
-    )
+    plan = view.materials
     rows = _labelled(
         plan.assign(
             safety_stock_rule=plan["safety_stock_rule"].replace(words.SAFETY_RULES),
@@ -136,7 +135,7 @@ def _plan(view: RunView) -> Sheet:
         material_id="Material ID",
         name="Name",
         yard_group="Yard group",
-        status="Status",
+        plan_status="Status",
         unit="Unit",
         demand_per_day="Demand per day",
         orders="Orders",
@@ -162,6 +161,22 @@ def _plan(view: RunView) -> Sheet:
     return Sheet("Plan", rows)
 
 
+def _forecast(view: RunView) -> list[Sheet]:
+    periods, note = _nearest(
+        view.tables["forecast"], "period_start", "Forecast", "periods that start"
+    )
+    rows = _labelled(
+        view.described(periods),
+        material_id="Material ID",
+        name="Name",
+        period_start="From",
+        period_end="To",
+        quantity="Expected demand",
+        unit="Unit",
+    )
+    return [] if rows.empty else [Sheet("Forecast", rows, note)]
+
+
 def _yards(view: RunView) -> Sheet:
     rows = _labelled(
         view.yard_groups,
@@ -179,6 +194,10 @@ def _yards(view: RunView) -> Sheet:
         cost="Cost",
         lower_bound="Lower bound",
         gap="Gap",
+        schedule_cost="Cost of the orders",
+        schedule_gap="Gap of the orders",
+        schedule_policy_cost="Cost of orders by the rule",
+        schedule_safety_stock_given_up="Safety stock given up",
         reason="Reason",
     )
     return Sheet("Yards", rows)
@@ -233,7 +252,9 @@ def _about(view: RunView, orders: Sheet) -> Sheet:
         "Run": view.run_id,
         "Yard groups planned": f"{(groups == 'planned').sum():,} of {len(groups):,}",
         "Orders": orders.note or f"The Orders sheet holds all {len(orders.rows):,} orders.",
-        "Stale rows": "Grey rows are kept from the last good plan of a yard group that could not "
+        "Plan and orders": "The Plan sheet is the standing policy at mean demand. The Orders sheet "
+        "is what to do: it starts from today's stock and follows the coming demand.",
+        "Stale rows": "Grey rows are kept from the last good plan of a material that could not "
         "be planned. They do not reflect today's stock or demand.",
         "Assumed stock": "Where the opening stock is assumed, no count was given. "
         "Check the stock before you order.",

@@ -1,5 +1,8 @@
 """Plain words for the codes in the published tables. An unknown code is shown as it is."""
 
+from yardplan.records import inputs
+
+NO_YARD = inputs.NO_YARD
 SPACE_UNIT = "space units"
 LIMITS = {
     "none": "Nothing",

@@ -20,7 +20,13 @@ from yardplan.tasks.report.sheets import LATE, LATE_TODAY, STALE, TODAY, Sheet, 
 # Excel's 1,048,576, less the header, a blank row and a note.
 ROWS_PER_SHEET = 1_048_573
 _EXCEL_EPOCH = np.datetime64("1899-12-30", "s")
-_FIXED_FORMATS = {"Stock-out risk": "0.0%", "Overflow risk": "0.0%", "Gap": "0.0000%", "Row": "0"}
+_FIXED_FORMATS = {
+    "Stock-out risk": "0.0%",
+    "Overflow risk": "0.0%",
+    "Gap": "0.0000%",
+    "Gap of the orders": "0.00%",
+    "Row": "0",
+}
 _NUMBER_FORMATS = ("#,##0", "#,##0.0", "#,##0.00", "#,##0.000", "General")
 _WIDEST_COLUMN = 80
 _LINE_POINTS = 15

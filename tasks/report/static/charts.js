@@ -9,6 +9,7 @@ const COLOURS = {
   bars: "#b5cde5",
   limit: "#b3261e",
   reserve: "#b7791f",
+  dear: "rgba(222, 168, 40, 0.4)",
   backlog: "rgba(179, 38, 30, 0.6)",
   grid: "#e9edf1",
   text: "#566472",
@@ -35,7 +36,7 @@ function discardChart(node) {
   if (node.drawnWidth) Plotly.purge(node);
 }
 
-// `figure` is { traces, xaxis, yaxis, shapes }. `legend` is a list of [style, text].
+// `figure` is { traces, xaxis, yaxis, yaxis2, shapes }. `legend` is a list of [style, text].
 function chart(description, figure, legend) {
   const node = drawing(description, figure);
   const keys = present(legend.map((entry) => entry && legendKey(...entry)));
@@ -91,6 +92,7 @@ async function paint(node) {
       ...figure.xaxis,
     },
     yaxis: { ...axis, nticks: 5, rangemode: "tozero", ticklabelstandoff: 6, ...figure.yaxis },
+    ...(figure.yaxis2 && { yaxis2: { ...axis, ...figure.yaxis2 }, bargap: 0 }),
   };
   await Plotly.react(node, figure.traces, layout, {
     displayModeBar: false,
@@ -123,13 +125,22 @@ function belowZero(days, stock) {
   return part;
 }
 
-// Stock against days from today, with a dashed line at `limit`, up to `lastDay`.
+const stamp = (daysFromToday) => new Date(timeOf(daysFromToday)).toISOString().slice(0, 19);
+const largest = (values) => values.reduce((a, b) => (b > a ? b : a), 0);
+
+// A limit that changes with time.
+function limitCurve(days, levels, color, dash = "5px,4px") {
+  const line = { color, width: 1.5, dash };
+  return { x: Array.from(days, stamp), y: Array.from(levels), mode: "lines", line, hoverinfo: "skip" };
+}
+
+// Stock against days from today, up to `lastDay`. `limit` is a level or a `limitCurve`.
 function stockFigure({ days, stock, limit, limitColour, isStale, lastDay = Infinity }) {
   const end = Math.min(lastDay, days.at(-1));
   const visible = stock.filter((_, index) => index === 0 || days[index - 1] <= end);
-  const highest = visible.reduce((a, b) => Math.max(a, b), limit) || 1;
+  const isCurve = typeof limit === "object";
+  const highest = Math.max(largest(visible), largest(isCurve ? limit.y : [limit])) || 1;
   const lowest = visible.reduce((a, b) => Math.min(a, b), 0);
-  const stamp = (daysFromToday) => new Date(timeOf(daysFromToday)).toISOString().slice(0, 19);
   const trace = {
     x: Array.from(days, stamp),
     y: Array.from(stock),
@@ -149,8 +160,12 @@ function stockFigure({ days, stock, limit, limitColour, isStale, lastDay = Infin
     hoverinfo: "skip",
   };
   return {
-    traces: present([trace, lowest < 0 && { ...backlog, fillcolor: COLOURS.backlog }]),
-    shapes: [level(limit, limitColour)],
+    traces: present([
+      trace,
+      lowest < 0 && { ...backlog, fillcolor: COLOURS.backlog },
+      isCurve && limit,
+    ]),
+    shapes: Number.isFinite(limit) ? [level(limit, limitColour)] : [],
     xaxis: {
       type: "date",
       range: [stamp(days[0]), stamp(Math.max(end, days[0] + 1))],

@@ -3,6 +3,7 @@
 const DETAIL_TABLES = [
   "details",
   "orders",
+  "forecast",
   "order_changes",
   "plan_changes",
   "fits",
@@ -16,7 +17,7 @@ const TONES = { error: "bad", warning: "warn" };
 async function materialView(id) {
   const [row] = (await loadTable("plan")).rowsWhere("material_id", id);
   if (!row) return undefined;
-  const [details, orders, ...others] = await Promise.all(DETAIL_TABLES.map(loadTable));
+  const [details, orders, forecast, ...others] = await Promise.all(DETAIL_TABLES.map(loadTable));
   const [orderChanges, planChanges, fits, histograms, findings] = others.map((table) =>
     table.rowsWhere("material_id", id),
   );
@@ -33,6 +34,7 @@ async function materialView(id) {
     materialNotices(row),
     factList(materialFacts(row)),
     detail.path_days.length > 0 && sawtooth(row, detail),
+    forecastPart(row, forecast.rowsWhere("material", row.index)),
     element(
       "div",
       { class: "pairs" },
@@ -63,7 +65,7 @@ function plainList(lines) {
 function materialHeader(row) {
   const labels = [
     row.name && row.name !== row.material_id && row.material_id,
-    `Yard group ${row.yard_group}`,
+    row.yard_group !== context.noYard && `Yard group ${row.yard_group}`,
     row.supplier_id && `Supplier ${row.supplier_id}`,
   ];
   const title = element("h2", { id: "material-name" }, row.name || row.material_id);
@@ -79,7 +81,7 @@ function materialHeader(row) {
 function materialNotices(row) {
   if (row.status === "stale") {
     const text =
-      "Its yard group could not be planned today. Nothing below reflects today’s stock or demand.";
+      "It could not be planned today. Nothing below reflects today’s stock or demand.";
     return notice("warn", bold(`Stale: this is the plan of ${day(row.planned_as_of)}. `), text);
   }
   return [
@@ -95,7 +97,26 @@ function materialNotices(row) {
         bold("No stock count was given. "),
         "Its stock, and its deliveries until a new order can arrive, are assumed. Check both before you order.",
       ),
-    row.demand_per_day === 0 && notice("", "No demand is planned for it, so it gets no orders."),
+    row.plan_status !== "planned" &&
+      notice(
+        "warn",
+        bold("No standing policy fits its yard. "),
+        "Its orders and its projected stock are today’s.",
+        row.plan_status === "stale" &&
+          ` The other figures are from the plan of ${day(row.planned_as_of)}.`,
+      ),
+    row.safety_stock_given_up > 0 &&
+      notice(
+        "warn",
+        bold(`Up to ${amount(row.safety_stock_given_up)} ${row.unit} of its safety stock is given up `),
+        "so that the orders fit the yard. The risk of running out is higher than the one accepted.",
+      ),
+    row.blocked_stock > 0 &&
+      notice(
+        "",
+        `Another ${amount(row.blocked_stock)} ${row.unit} is blocked. It takes space, and is not counted on.`,
+      ),
+    row.demand_per_day === 0 && notice("", "No demand is expected for it."),
   ];
 }
 
@@ -113,10 +134,13 @@ function materialFacts(row) {
 }
 
 function materialFigure(row, detail, span) {
+  const fromToday = (offsets) => offsets.map((offset) => offset + row.starts_on);
   return stockFigure({
-    days: detail.path_days.map((offset) => offset + row.starts_on),
+    days: fromToday(detail.path_days),
     stock: detail.path_stock,
-    limit: row.safety_stock,
+    limit: detail.safety_path_days.length
+      ? limitCurve(fromToday(detail.safety_path_days), detail.safety_path_stock, COLOURS.reserve)
+      : row.safety_stock,
     limitColour: COLOURS.reserve,
     isStale: row.status === "stale",
     lastDay: row.starts_on + span,
@@ -132,7 +156,7 @@ async function showSparks() {
     const index = plan.columns.material_id.indexOf(decodeURIComponent(cell.dataset.material));
     const [row, detail] = [plan.row(index), details.row(index)];
     if (!detail.path_days?.length) continue;
-    const span = 1.5 * Math.max(row.first_stockout_on, row.planned_lead_time_days, 10);
+    const span = 1.5 * Math.max(row.first_stockout_on, row.planned_lead_time_days || 0, 10);
     cell.append(spark("Projected stock", materialFigure(row, detail, span)));
   }
 }
@@ -150,8 +174,8 @@ function sawtooth(row, detail) {
   };
   // Some 25 teeth can be told apart; the lead time shows what can no longer be changed.
   const readableDays = Math.max(
-    25 * row.interval_days,
-    1.5 * row.planned_lead_time_days,
+    25 * row.interval_days || Infinity,
+    1.5 * row.planned_lead_time_days || 0,
     row.first_stockout_on + 10 || 0,
   );
   const spans = [30, 90, 180].filter((span) => span < context.horizonDays);
@@ -167,6 +191,23 @@ function sawtooth(row, detail) {
     spans.length > 0 && period,
   );
   return element("section", {}, heading, holder, stockBalance(row));
+}
+
+function forecastPart(row, periods) {
+  if (!periods.length) return undefined;
+  const perDay = (period) => period.quantity / (period.period_end + 1 - period.period_start);
+  const figure = stockFigure({
+    days: periods.flatMap((period) => [period.period_start, period.period_end + 1]),
+    stock: periods.flatMap((period) => [perDay(period), perDay(period)]),
+  });
+  const total = periods.reduce((sum, period) => sum + period.quantity, 0);
+  return part(
+    "Forecast",
+    chart("Forecast of demand by day", figure, [["stock", `Demand a day (${row.unit})`]]),
+    paragraph(
+      `Its orders follow this forecast from past use: ${amount(total)} ${row.unit} up to ${day(periods.at(-1).period_end)}.`,
+    ),
+  );
 }
 
 function stockBalance(row) {

@@ -94,7 +94,7 @@ function serviceReason(row) {
 function reasons(row, master, demandFit) {
   const hasOrders = row.orders > 0;
   return [
-    ["Why this safety stock", safetyStockReason(row, master, demandFit)],
+    row.safety_stock >= 0 && ["Why this safety stock", safetyStockReason(row, master, demandFit)],
     hasOrders && ["Why this often", intervalReason(row, master)],
     hasOrders && ["Why this early", leadTimeReason(row)],
     row.cycles > 0 && ["How well it holds", serviceReason(row)],

@@ -32,13 +32,20 @@ function mostPressingFirst(a, b) {
 }
 
 function yardTag(group) {
-  if (group.status === "unplanned") return tag("No plan", "bad");
-  if (group.status === "stale") return tag("Stale", "warn");
+  if (!group.has_current_orders)
+    return group.status === "stale" ? tag("Stale", "warn") : tag("No plan", "bad");
+  if (group.status !== "planned") return tag("Too small", "bad");
   if (group.overfull_days > 0)
     return tag(`Overflows on ${counted(group.overfull_days, "day")}`, "warn");
   if (!group.materials) return tag("Not used");
-  return group.shadow_price > 0 ? tag("Space is tight", "info") : tag("Enough room", "good");
+  if (Number.isNaN(group.capacity)) return tag("No limit");
+  return isTight(group) ? tag("Space is tight", "info") : tag("Enough room", "good");
 }
+
+// Without optimised orders there are no daily prices, and the policy's price stands for them.
+const hasDailyPrices = (group) => group.schedule_method === "optimised";
+const isTight = (group) =>
+  (hasDailyPrices(group) ? largest(group.space_price) : group.shadow_price) > 0;
 
 function yardCard(group) {
   const heading = element(
@@ -51,22 +58,24 @@ function yardCard(group) {
   const share = (space) => (group.capacity > 0 ? percent(space / group.capacity) : "-");
   const facts = [
     ["Capacity", measure(amount(group.capacity), group.unit)],
-    ["Reserved", share(group.peak_stock)],
+    ["Mean use", share(group.projected_mean)],
     ["Highest use", share(group.projected_peak)],
     ["Overflow risk", percent(group.overflow_risk)],
   ];
+  const isCurrent = group.has_current_orders && group.materials > 0;
   return element(
     "article",
     { class: "card yard" },
     element("header", {}, heading, yardTag(group)),
-    factList(group.status === "planned" && group.materials ? facts : facts.slice(0, 1)),
+    group.capacity >= 0 && factList(isCurrent ? facts : facts.slice(0, 1)),
     group.day.length > 0 && yardChart(group),
-    paragraph(yardVerdict(group)),
+    paragraph(yardSummary(group)),
+    isCurrent && group.schedule_cost > 0 && paragraph(scheduleSummary(group)),
   );
 }
 
 function yardChart(group) {
-  const isStale = group.status === "stale";
+  const isStale = !group.has_current_orders;
   const figure = stockFigure({
     days: group.day,
     stock: group.stock,
@@ -74,24 +83,67 @@ function yardChart(group) {
     limitColour: COLOURS.limit,
     isStale,
   });
+  const hasHeadroom = largest(group.headroom) > 0;
+  if (hasHeadroom) {
+    const usable = group.headroom.map((headroom) => group.capacity - headroom);
+    figure.traces.push(limitCurve(group.day, usable, COLOURS.text, "2px,3px"));
+  }
+  const highestPrice = largest(group.space_price);
+  if (highestPrice > 0) {
+    figure.traces.push({
+      type: "bar",
+      x: Array.from(group.day, stamp),
+      y: Array.from(group.space_price),
+      hovertext: Array.from(group.space_price, (price) => `Price of space: ${amount(price)}`),
+      hovertemplate: "%{hovertext}<extra></extra>",
+      marker: { color: COLOURS.dear },
+      yaxis: "y2",
+    });
+    figure.yaxis2 = { overlaying: "y", visible: false, range: [0, 1.1 * highestPrice] };
+  }
   return chart(`Space used in ${group.yard_group}, by day`, figure, [
     [isStale ? "stale" : "stock", `Space used (${group.unit})`],
-    ["limit", "Capacity"],
+    group.capacity >= 0 && ["limit", "Capacity"],
+    hasHeadroom && ["headroom", "Less headroom"],
+    highestPrice > 0 && ["dear", "Price of space"],
   ]);
 }
 
-function yardVerdict(group) {
-  if (group.status === "unplanned") return prose(group.reason);
-  if (group.status === "stale")
+function yardSummary(group) {
+  if (!group.has_current_orders && group.status === "stale")
     return [bold(`This is the plan of ${day(group.planned_as_of)}. `), prose(group.reason)];
+  if (group.status !== "planned") return prose(group.reason);
   if (!group.materials) return "No material is stored here.";
-  if (!(group.shadow_price > 0)) return "More space would not make the plan cheaper.";
-  // The price holds for small steps only, so the example is a round figure near 1% of capacity.
+  if (Number.isNaN(group.capacity)) return "These materials have no yard group, so space does not limit them.";
+  if (!isTight(group)) return "More space would not make the orders cheaper.";
+  // A price holds for small steps only, so the example is a round figure near 1% of capacity.
   const step = 10 ** Math.round(Math.log10(group.capacity / 100));
-  const saving = amount(Number((step * group.shadow_price).toPrecision(2)));
+  const prices = group.space_price;
+  const perYear = hasDailyPrices(group)
+    ? (prices.reduce((a, b) => a + b, 0) * 365) / context.horizonDays
+    : group.shadow_price;
   return [
+    hasDailyPrices(group) &&
+      `Space is dearest on ${day(group.day[prices.indexOf(largest(prices))])}. `,
     `Another ${amount(step)} ${group.unit} would save about `,
-    bold(`${saving} a year`),
-    ` (${amount(group.shadow_price)} each), through fewer and larger orders.`,
+    bold(`${amount(Number((step * perYear).toPrecision(2)))} a year`),
+    ` (${amount(perYear)} each), through fewer and larger orders.`,
+  ];
+}
+
+function scheduleSummary(group) {
+  const saving = 1 - group.schedule_cost / group.schedule_policy_cost;
+  // Rounded up, so that the claim stays true.
+  const gap = Math.ceil(group.schedule_gap * 1000 - 1e-6) / 1000;
+  return [
+    `Its orders cost ${amount(group.schedule_cost)}`,
+    saving >= 0.001 && `, ${percent(saving)} less than the rule’s`,
+    ". ",
+    gap > 0 && `That is proven within ${percent(gap)} of the best. `,
+    gap <= 0 && "No orders within the same limits cost less. ",
+    group.schedule_safety_stock_given_up > 0 &&
+      bold(
+        `To fit, they give up as much as ${amount(group.schedule_safety_stock_given_up)} ${group.unit} of safety stock.`,
+      ),
   ];
 }

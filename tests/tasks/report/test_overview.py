@@ -65,7 +65,9 @@ def test_changes_are_told_from_no_changes(read):
         previous_as_of=days(-1),
     )
     texts = read(later)
-    assert texts("#cost .tile")[1] == "Since the last plan +10% It was 2.00 million on Sun 3 Jan"
+    assert (
+        texts("#plan-cost .tile")[1] == "Since the last plan +10% It was 2.00 million on Sun 3 Jan"
+    )
     assert texts("#changes") == ["No material’s plan moved enough to matter since the last plan."]
 
     changes = {
@@ -152,3 +154,26 @@ def test_without_any_count_it_does_not_claim_that_nothing_runs_out(read):
     texts = read(with_values(synthetic_run(), "outlook", "demand > 0", opening_stock_assumed=True))
     assert texts(".headline") == ["2 orders to place today, on assumed stock."]
     assert texts("#today .tile")[2] == "Materials that run out - Unknown without a stock count"
+
+
+def test_the_orders_are_costed_beside_the_rule_and_the_bound(read):
+    schedules = {
+        "yard_group": ["Y0", "Y1"],
+        "status": "planned",
+        "method": "optimised",
+        "cost": [500, 310],
+        "lower_bound": [500, 300],
+        "policy_cost": [500, 400],
+    }
+    result = with_rows(synthetic_run(), schedules=schedules)
+    assert read(result)("#order-cost .tile strong") == ["810", "10%", "1.3%"]
+    stale = with_values(result, "schedules", "yard_group == 'Y1'", status="stale")
+    assert read(stale)("#order-cost .tile strong") == ["500", "0%", "None"]
+    unproven = with_values(result, "schedules", "yard_group == 'Y1'", lower_bound=None)
+    assert read(unproven)("#order-cost .tile strong")[2] == "-"
+
+
+def test_an_error_that_leaves_the_lists_incomplete_stands_above_them(read):
+    findings = {"position": [1], "severity": "error", "code": "input_overdue", "message": "Old."}
+    texts = read(with_rows(synthetic_run(), findings=findings))
+    assert texts("#today .notice.error") == ["Input overdue. Old."]

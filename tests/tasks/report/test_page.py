@@ -215,3 +215,39 @@ def test_a_stock_out_is_drawn_from_where_the_stock_crosses_zero(open_report):
         "2027-01-14",
     ]
     assert backlog["y"][:3] == [0, 0, -40]
+
+
+def test_a_yard_shows_the_days_on_which_space_is_dear(open_report):
+    schedule = {"yard_group": ["Y0"], "status": "planned", "method": "optimised"}
+    costs = {"cost": 900, "gap": 0.0041, "policy_cost": 1000}
+    result = with_rows(synthetic_run(groups=1), schedules=schedule | costs)
+    result = with_values(result, "yard_groups", "materials > 0", capacity=10_000)
+    result = with_values(result, "projection", "stock > 0", stock=9000, capacity=10_000)
+    result = with_values(result, "projection", "stock > 0", space_price=0.0, headroom=500)
+    result = with_values(result, "projection", "'2027-01-13' < day < '2027-01-15'", space_price=3.0)
+    card = open_report(result, charts=True).locator(".yard")
+    expect(card).to_contain_text("dearest on Thu 14 Jan. Another 100 t would save about 300 a year")
+    expect(card).to_contain_text("10% less than the rule’s. That is proven within 0.5% of the best")
+    _, usable, prices = card.locator(".chart").evaluate("node => node.data.map(trace => trace.y)")
+    assert set(usable) == {9500}
+    assert np.flatnonzero(prices).tolist() == [10]
+
+
+def test_a_material_shows_its_forecast_and_its_safety_stock_over_time(open_report):
+    result = synthetic_run(1)
+    outlook = result.tables["outlook"].assign(
+        safety_path_days=[[0, 100, 365]], safety_path_stock=[[50, 500, 0]]
+    )
+    forecast = {
+        "material_id": "M00000",
+        "period_start": days([0, 7]),
+        "period_end": days([6, 20]),
+        "quantity": [70, 280],
+    }
+    page = open_report(with_rows(result, outlook=outlook, forecast=forecast), charts=True)
+    view = open_material(page, "M00000")
+    wait_until_drawn(page)
+    stock, demand, *_ = view.locator(".chart").evaluate_all("nodes => nodes.map(n => n.data)")
+    assert stock[-1]["y"] == [50, 500, 0]
+    assert demand[0]["y"] == [10, 10, 20, 20]
+    expect(view).to_contain_text("350 t up to Sun 24 Jan")
