@@ -19,6 +19,7 @@ from yardplan.flows.faults import explaining_storage_faults
 from yardplan.flows.inbox import SettledInbox, inbox_location
 from yardplan.flows.notifications import notify_of_failure, notify_of_shortcomings
 from yardplan.flows.outcome import PlanOutcome, Published, hand_over
+from yardplan.flows.retention import reclaim_space
 from yardplan.flows.run_lock import LastRun, run_lock
 from yardplan.flows.stage_tasks import StageTasks
 from yardplan.flows.stages import make_plan, read_inputs
@@ -91,6 +92,7 @@ def _plan_and_publish(run: Run) -> Published:
             "publish", publish, warehouse, project, result, documents(project), settings.history
         )
         warnings += deliver(warehouse, project, settings, stage)
+    warnings += reclaim_space(run)
     return Published(result, tuple(warnings))
 
 

@@ -1,14 +1,22 @@
 import subprocess
 import sys
+import time
 
 import duckdb
 import pytest
 
 from yardplan import warehouse as warehouse_module
 from yardplan.errors import WarehouseError
+from yardplan.settings.storage import StorageSettings
 from yardplan.sql import migrations
 from yardplan.tables.published import RUN_TABLES
-from yardplan.warehouse import open_warehouse, scratch_warehouse, transaction
+from yardplan.warehouse import (
+    connect_alike,
+    open_warehouse,
+    read_warehouse,
+    scratch_warehouse,
+    transaction,
+)
 
 
 @pytest.fixture
@@ -54,7 +62,7 @@ def test_a_failing_migration_leaves_the_version_before_it(file, monkeypatch):
         assert max(versions(connection)) == len(scripts) - 1
 
 
-@pytest.mark.parametrize("opening", [open_warehouse, scratch_warehouse])
+@pytest.mark.parametrize("opening", [open_warehouse, scratch_warehouse, read_warehouse])
 def test_a_newer_releases_warehouse_is_refused_untouched(file, opening):
     # Killed, so that there is a log which opening for writing would fold in.
     then = "db.execute('INSERT INTO schema_version VALUES (999)'); os._exit(0)"
@@ -66,11 +74,95 @@ def test_a_newer_releases_warehouse_is_refused_untouched(file, opening):
     assert {path: path.read_bytes() for path in file.parent.iterdir()} == before
 
 
-def test_a_file_that_is_no_database_is_refused_untouched(file):
-    file.write_text("material_id,quantity\n" * 1000)
-    with pytest.raises(WarehouseError, match="cannot be opened"), open_warehouse(file):
-        pass
-    assert file.read_text() == "material_id,quantity\n" * 1000
+def zeroed(content, start):
+    return content[:start] + bytes(len(content) - start)
+
+
+@pytest.mark.parametrize("opening", [open_warehouse, scratch_warehouse, read_warehouse])
+def test_damage_of_any_kind_is_explained_and_the_file_is_left(file, opening):
+    with open_warehouse(file) as warehouse:
+        warehouse.execute("CREATE TABLE t AS SELECT random() AS x FROM range(200000)")
+        warehouse.execute("CHECKPOINT")
+        [(block,)] = warehouse.sql("SELECT max(block_id) FROM pragma_storage_info('t')").fetchall()
+    whole = file.read_bytes()
+    in_rows = 3 * 4096 + block * 2**18 + 100
+    for content in (
+        b"material_id,quantity\n" * 1000,
+        b"",
+        whole[:5000],
+        whole[: len(whole) // 2],
+        zeroed(whole, 4096),
+        zeroed(whole, 3 * 4096),
+        whole[:in_rows] + b"rot" + whole[in_rows + 3 :],
+    ):
+        file.write_bytes(content)
+        with (
+            pytest.raises(WarehouseError, match=r"damaged.*yardplan restore") as caught,
+            opening(file) as warehouse,
+        ):
+            warehouse.execute("SELECT sum(x) FROM t").fetchall()
+        assert str(caught.value).startswith(str(file))
+        assert file.read_bytes() == content
+
+
+def test_memory_and_threads_are_limited(file):
+    with open_warehouse(file, StorageSettings(memory_limit_mb=100, threads=3)) as warehouse:
+        for connection in (warehouse, connect_alike(warehouse)):
+            settings = "SELECT current_setting('memory_limit'), current_setting('threads')"
+            [(memory, threads)] = connection.execute(settings).fetchall()
+            assert (float(memory.removesuffix("MiB")), threads) == (pytest.approx(95.3, 0.01), 3)
+    with (
+        pytest.raises(WarehouseError, match="memory_limit_mb"),
+        scratch_warehouse(file, StorageSettings(memory_limit_mb=64)) as warehouse,
+    ):
+        warehouse.execute("SELECT len(list(range)) FROM range(100000000)").fetchall()
+
+
+@pytest.mark.parametrize("opening", [scratch_warehouse, read_warehouse])
+def test_a_reader_sees_what_a_hung_run_has_committed(file, opening, monkeypatch):
+    monkeypatch.setattr(warehouse_module, "LOCK_WAIT_SECONDS", 0)
+    then = "db.execute('CREATE TABLE t AS SELECT 7; BEGIN; DELETE FROM t'); print(flush=True)"
+    with in_another_process(file, f"{then}; time.sleep(60)") as holder:
+        holder.stdout.readline()
+        try:
+            with opening(file) as warehouse:
+                assert warehouse.execute("FROM t").fetchall() == [(7,)]
+        finally:
+            holder.kill()
+
+
+# Large batches go straight to the file's free blocks, and small ones to the log.
+WRITER = """db.execute('CREATE TABLE t (batch INT, x DOUBLE); CREATE TABLE n AS SELECT 0 AS last')
+print(flush=True)
+for batch in range(1, 10**6):
+    rows = 150000 if batch % 2 else 100
+    db.execute(f'''BEGIN; DELETE FROM t; INSERT INTO t SELECT {batch}, random() FROM range({rows});
+        UPDATE n SET last = {batch}; COMMIT; {"CHECKPOINT" * (batch % 3 == 0)}''')
+    time.sleep(0.3 * (batch % 5 == 0))"""
+
+
+@pytest.mark.slow
+def test_every_copy_of_a_warehouse_that_is_being_written_is_one_commit(file, monkeypatch):
+    def copy_slowly(source, target):
+        with source.open("rb") as original, target.open("wb") as copy:
+            copy.write(original.read(2**16))
+            time.sleep(0.04)
+            copy.write(original.read())
+
+    monkeypatch.setattr(warehouse_module.shutil, "copyfile", copy_slowly)
+    with in_another_process(file, WRITER) as writer:
+        writer.stdout.readline()
+        try:
+            seen = set()
+            while len(seen) < 8:
+                with scratch_warehouse(file) as warehouse:
+                    [(last,)] = warehouse.execute("FROM n").fetchall()
+                    found = warehouse.execute("SELECT batch, count(x) FROM t GROUP BY 1").fetchall()
+                assert found == [(last, 150000 if last % 2 else 100)] * (last > 0)
+                assert writer.poll() is None
+                seen.add(last)
+        finally:
+            writer.kill()
 
 
 def test_another_program_is_waited_for_and_then_named(file, monkeypatch):

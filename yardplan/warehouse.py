@@ -90,8 +90,18 @@ def scratch_warehouse(file: Path, limits: Limits | None = None) -> Iterator[Conn
     with _explaining_faults(file), tempfile.TemporaryDirectory(prefix="yardplan-") as folder:
         copy = Path(folder, file.name)
         if file.exists():
-            copy_warehouse(file, copy)
+            _copy_committed(file, copy)
         with _open(copy, file, limits) as connection:
+            yield connection
+
+
+@contextmanager
+def snapshot(file: Path) -> Iterator[Connection]:
+    """As `scratch_warehouse`, but in the format that the file has."""
+    with _explaining_faults(file), tempfile.TemporaryDirectory(prefix="yardplan-") as folder:
+        copy = Path(folder, file.name)
+        _copy_committed(file, copy)
+        with _connect_when_free(copy, file, read_only=False) as connection:
             yield connection
 
 
@@ -111,7 +121,7 @@ def read_warehouse(file: Path) -> Iterator[Connection]:
         yield copy
 
 
-def copy_warehouse(file: Path, copy: Path) -> None:
+def _copy_committed(file: Path, copy: Path) -> None:
     """Copy what has been committed, also while another process writes.
 
     DuckDB never overwrites a block that the headers or the log refer to. So the copy is whole if

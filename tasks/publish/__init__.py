@@ -1,19 +1,30 @@
 """Keeps each run in the warehouse, and publishes the current one."""
 
+from yardplan.tasks.publish.compacting import rewrite, unused_share
 from yardplan.tasks.publish.history import kept_runs, load_published_run
 from yardplan.tasks.publish.hold import HeldError, Hold, current_hold, refuse_if_held, release_hold
+from yardplan.tasks.publish.old_exports import (
+    OldExports,
+    find_old_exports,
+    settle_old_exports,
+    trim_old_exports,
+)
 from yardplan.tasks.publish.parquet import publish_to_parquet
 from yardplan.tasks.publish.postgres import publish_to_postgres
 from yardplan.tasks.publish.publishing import Documents, finish_interrupted, publish, roll_back
 from yardplan.tasks.publish.remote import upload
 from yardplan.tasks.publish.repeats import load_baseline
+from yardplan.tasks.publish.swapping import flush_file
 
 __all__ = [
     "Documents",
     "HeldError",
     "Hold",
+    "OldExports",
     "current_hold",
+    "find_old_exports",
     "finish_interrupted",
+    "flush_file",
     "kept_runs",
     "load_baseline",
     "load_published_run",
@@ -22,6 +33,10 @@ __all__ = [
     "publish_to_postgres",
     "refuse_if_held",
     "release_hold",
+    "rewrite",
     "roll_back",
+    "settle_old_exports",
+    "trim_old_exports",
+    "unused_share",
     "upload",
 ]

@@ -7,7 +7,20 @@ from typing import Annotated
 import typer
 
 from yardplan import __version__
-from yardplan.cli import backtest, check, demo, init, inspect, replay, rollback, run, serve, whatif
+from yardplan.cli import (
+    backtest,
+    backup,
+    check,
+    demo,
+    init,
+    inspect,
+    replay,
+    restore,
+    rollback,
+    run,
+    serve,
+    whatif,
+)
 from yardplan.cli.terminal import err, out, plain, print_findings
 from yardplan.errors import InputError, YardplanError
 
@@ -18,7 +31,20 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for module in (demo, init, run, check, inspect, whatif, replay, backtest, serve, rollback):
+for module in (
+    demo,
+    init,
+    run,
+    check,
+    inspect,
+    whatif,
+    replay,
+    backtest,
+    serve,
+    rollback,
+    backup,
+    restore,
+):
     app.command(module.__name__.rpartition(".")[2])(module.command)
 
 

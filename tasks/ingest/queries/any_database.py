@@ -1,10 +1,11 @@
 """A query on any database that SQLAlchemy has a dialect for, fetched as rows."""
 
+import math
 import re
 import threading
 import time
 from concurrent.futures import Future
-from contextlib import ExitStack, closing, suppress
+from contextlib import closing, suppress
 from decimal import Decimal
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -34,13 +35,19 @@ _READ_ONLY = {
     "sqlite": "PRAGMA query_only = true",
     "oracle": "SET TRANSACTION READ ONLY",
 }
-# Each is tried, as a MariaDB server also answers to mysql:// and knows only its own setting.
-_MYSQL_TIME_LIMITS = ("SET max_statement_time = {seconds}", "SET max_execution_time = {ms}")
-_TIME_LIMITS = {
-    "mysql": _MYSQL_TIME_LIMITS,
-    "mariadb": _MYSQL_TIME_LIMITS,
+# Each is tried, as a MariaDB server also answers to mysql:// and knows only its own time limit.
+_MYSQL_LIMITS = (
+    "SET max_statement_time = {seconds}",
+    "SET max_execution_time = {milliseconds}",
+    "SET sql_select_limit = {rows}",
+)
+_LIMITS = {
+    "mysql": _MYSQL_LIMITS,
+    "mariadb": _MYSQL_LIMITS,
     "snowflake": ("ALTER SESSION SET STATEMENT_TIMEOUT_IN_SECONDS = {whole_seconds}",),
 }
+# For a server to report that it gave up.
+_GRACE_SECONDS = 2
 _COMMENTS_AND_QUOTES = re.compile(
     r"""--[^\n]*|/\*.*?\*/|'[^']*'|"[^"]*"|`[^`]*`|\[[^\]]*\]""", re.DOTALL
 )
@@ -54,21 +61,20 @@ def read_any_database(
     fetched: Future[pa.Table] = Future()
 
     def fetch() -> None:
-        # Closed after the answer is given, since closing may first read the rest of the rows.
-        with suppress(Exception), ExitStack() as opened:
-            opened.callback(connection.close)
-            try:
+        try:
+            with closing(connection):
                 _require_one_select(query, context)
-                _restrain(connection, url.get_backend_name(), context.source.query_timeout_seconds)
-                cursor = opened.enter_context(closing(_streaming_cursor(connection)))
-                fetched.set_result(_text_table(cursor, query, context))
-            except Exception as error:
-                fetched.set_exception(error)
+                _restrain(connection, url.get_backend_name(), context)
+                with closing(_streaming_cursor(connection)) as cursor:
+                    table = _text_table(cursor, query, context)
+            fetched.set_result(table)
+        except Exception as error:
+            fetched.set_exception(error)
 
     deadline = time.monotonic() + context.source.query_timeout_seconds
     threading.Thread(target=fetch, daemon=True).start()
     try:
-        table = fetched.result(context.source.query_timeout_seconds)
+        table = fetched.result(context.source.query_timeout_seconds + _GRACE_SECONDS)
     except UnreadableError:
         raise
     except Exception as error:
@@ -91,17 +97,18 @@ def _require_one_select(query: str, context: Context) -> None:
         raise query_failed("it was not sent", context)
 
 
-def _restrain(connection: "PoolProxiedConnection", backend: str, seconds: float) -> None:
-    cursor = connection.cursor()
-    # The server gives up just after we do.
-    seconds += 1
-    for statement in _TIME_LIMITS.get(backend, ()):
+def _restrain(connection: "PoolProxiedConnection", backend: str, context: Context) -> None:
+    cursor, seconds = connection.cursor(), context.source.query_timeout_seconds
+    limits = {
+        "seconds": seconds,
+        "milliseconds": math.ceil(1000 * seconds),
+        "whole_seconds": math.ceil(seconds),
+        # One more than allowed, so that a result is refused and never cut short.
+        "rows": context.limits.max_rows + 1,
+    }
+    for statement in _LIMITS.get(backend, ()):
         with suppress(Exception):
-            cursor.execute(
-                statement.format(
-                    seconds=seconds, ms=int(1000 * seconds), whole_seconds=int(seconds)
-                )
-            )
+            cursor.execute(statement.format(**limits))
     if backend == "sqlite":
         deadline = time.monotonic() + seconds
         connection.set_progress_handler(lambda: time.monotonic() > deadline, 100_000)

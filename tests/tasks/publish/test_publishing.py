@@ -14,7 +14,14 @@ from yardplan.errors import PublishError, SettingsError
 from yardplan.records.results import RunResult
 from yardplan.settings.storage import HistorySettings
 from yardplan.tables.published import PUBLISHED_TABLES, RUN_TABLES
-from yardplan.tasks.publish import load_published_run, publish, publish_to_parquet, roll_back
+from yardplan.tasks.publish import (
+    load_baseline,
+    load_published_run,
+    publish,
+    publish_to_parquet,
+    roll_back,
+)
+from yardplan.warehouse import connect
 
 KEEP_ALL = HistorySettings()
 
@@ -88,7 +95,7 @@ def test_every_table_and_column_has_a_comment(warehouse, project):
 
 
 def test_the_file_has_the_format_of_duckdb_1_0(warehouse, project):
-    publish_runs(warehouse, project, "a")
+    publish_runs(warehouse, project, "a", "b")
     # The header's layout and this number are in DuckDB's table of storage versions.
     assert struct.unpack_from("<8x4sQ", project.reporting_file.read_bytes()) == (b"DUCK", 64)
 
@@ -156,6 +163,41 @@ def test_rollback_walks_back_and_skips_plans_that_were_rolled_back(warehouse, pr
         roll_back(warehouse, project, None, DOCUMENTS)
     roll_back(warehouse, project, "worse", DOCUMENTS)
     assert (shown_run(project), kept(project)) == ("worse", ["first", "good", "bad", "worse"])
+
+
+def test_rollback_and_changes_look_past_runs_that_repeat_a_plan(warehouse, project):
+    def night(run_id, advice, as_of="2027-03-04"):
+        run = made_up_run(run_id, advice=advice)
+        run.tables["runs"] = run.tables["runs"].assign(as_of=pd.Timestamp(as_of))
+        if run_id.endswith("again"):
+            run.tables["orders"] = run.tables["orders"][::-1]
+        publish(warehouse, project, run, DOCUMENTS, KEEP_ALL)
+        baseline = load_baseline(warehouse)
+        return baseline and baseline.run_id
+
+    assert [night("good", "x"), night("good again", "x")] == [None, None]
+    assert [night("bad", "y"), night("bad again", "y")] == ["good again"] * 2
+    assert night("next day", "y", "2027-03-05") == "bad again"
+    for expected in ("bad again", "good again"):
+        roll_back(warehouse, project, None, DOCUMENTS)
+        assert shown_run(project) == expected
+    with pytest.raises(PublishError, match="differs from it"):
+        roll_back(warehouse, project, None, DOCUMENTS)
+
+
+def test_history_is_taken_from_the_published_file_unless_a_program_wrote_to_it(warehouse, project):
+    def names():
+        return reported(project, "SELECT DISTINCT run_id, name FROM plan_history WHERE name != ''")
+
+    publish_runs(warehouse, project, "a", "b", "c")
+    # Seen only if the history is read from the warehouse again.
+    warehouse.execute("UPDATE results.plan SET name = 'reread'")
+    publish_runs(warehouse, project, "d", keep_runs=3)
+    assert sorted(names()) == [(run_id, AWKWARD_TEXT) for run_id in "bcd"]
+    with connect(project.reporting_file) as dashboard:
+        dashboard.execute("DELETE FROM plan_history WHERE run_id = 'b'")
+    publish_runs(warehouse, project, "e")
+    assert sorted(names()) == [("b", "reread"), ("c", "reread"), *((r, AWKWARD_TEXT) for r in "de")]
 
 
 def test_rollback_refuses_what_is_not_there(warehouse, project):

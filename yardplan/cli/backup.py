@@ -1,0 +1,24 @@
+"""`yardplan backup`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from yardplan.cli.options import ProjectFolder
+from yardplan.cli.terminal import out, plain
+from yardplan.project import Project
+
+
+def command(
+    folder: ProjectFolder,
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The zip file to write.")],
+) -> None:
+    """Copy the warehouse and the settings into one file, also while a run works."""
+    project = Project.open(folder)
+    from yardplan.flows.backup import back_up
+
+    back_up(project, file.expanduser())
+    out.print(
+        plain(f"Wrote {file}. To restore it: yardplan restore {folder} {file}"), soft_wrap=True
+    )
