@@ -10,10 +10,13 @@ from typing import Literal, ParamSpec, Protocol, TypeVar
 from yardplan import progress
 from yardplan.batches import BatchMap, map_here
 from yardplan.findings import Finding
+from yardplan.records.estimates import Estimates
 from yardplan.records.inputs import Inputs
-from yardplan.records.results import RunResult
+from yardplan.records.results import Policy, RunResult
 from yardplan.records.run import Run
-from yardplan.tasks.audit import audit
+from yardplan.records.schedule import Schedule
+from yardplan.settings import Settings
+from yardplan.tasks.audit import audit, audit_orders
 from yardplan.tasks.compare import compare
 from yardplan.tasks.fit import fit
 from yardplan.tasks.ingest import ingest
@@ -78,8 +81,8 @@ def make_plan(
 ) -> RunResult:
     """From valid inputs to tables that are ready to publish.
 
-    `previous` is the published run. `baseline` is the run to start the orders from and to report
-    changes against: `previous`, unless this run repeats it, and then the baseline that it had.
+    `previous` is the published run, from which the orders start. Changes are reported against it
+    too, unless this run repeats it: then against `baseline`, the last plan that differed.
     """
     settings = run.settings
     baseline = previous if isinstance(baseline, str) else baseline
@@ -88,8 +91,21 @@ def make_plan(
     stage("audit", audit, inputs, estimates, policy, settings)
     simulation = stage("simulate", simulate, inputs, estimates, policy, settings, map_batches)
     schedule = stage(
-        "orders", schedule_orders, inputs, estimates, policy, settings, baseline, map_batches
+        "orders", _audited_orders, inputs, estimates, policy, settings, previous, map_batches
     )
     return stage(
         "compare", compare, run, inputs, estimates, policy, simulation, schedule, previous, baseline
     )
+
+
+def _audited_orders(
+    inputs: Inputs,
+    estimates: Estimates,
+    policy: Policy,
+    settings: Settings,
+    previous: RunResult | None,
+    map_batches: BatchMap,
+) -> Schedule:
+    schedule = schedule_orders(inputs, estimates, policy, settings, previous, map_batches)
+    audit_orders(inputs, estimates, policy, schedule, settings)
+    return schedule

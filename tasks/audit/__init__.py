@@ -1,5 +1,6 @@
 """Checks the plan against the inputs before anything is published. It uses no solver code."""
 
 from yardplan.tasks.audit.checks import audit
+from yardplan.tasks.audit.orders import audit_orders
 
-__all__ = ["audit"]
+__all__ = ["audit", "audit_orders"]

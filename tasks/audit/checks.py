@@ -6,12 +6,11 @@ import numpy as np
 import pandas as pd
 
 from yardplan.demand import mean_demand_per_day
-from yardplan.errors import PublishError
 from yardplan.records.estimates import Estimates
 from yardplan.records.inputs import Inputs
 from yardplan.records.results import Policy
 from yardplan.settings import Settings
-from yardplan.text import some
+from yardplan.tasks.audit.rules import enforce, refuse
 
 _RELATIVE_TOLERANCE = 1e-8
 
@@ -27,23 +26,10 @@ def audit(inputs: Inputs, estimates: Estimates, policy: Policy, settings: Settin
     ).set_index("material_id")
     master = master[master["yard_group"].isin(groups.index)].sort_index()
     if list(plan.index) != list(master.index):
-        _refuse(["each material of a planned group appears once"])
+        refuse(["each material of a planned group appears once"])
 
     rules = _material_rules(plan, master, settings) | _group_rules(groups, plan, master, inputs)
-    broken = [
-        f"{rule} ({some(list(holds.index[~holds.to_numpy(bool)]))})"
-        for rule, holds in rules.items()
-        if not holds.all()
-    ]
-    if broken:
-        _refuse(broken)
-
-
-def _refuse(broken_rules: list[str]) -> None:
-    raise PublishError(
-        "The plan failed its audit and was not published. This is a fault in yardplan; please "
-        f"report it. These rules do not hold: {'; '.join(broken_rules)}."
-    )
+    enforce(rules)
 
 
 def _material_rules(

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from yardplan.tasks.compare.surroundings import SettingChanges, YardShift, moved_share
+from yardplan.tasks.compare.shifts import SettingChanges, YardShift, moved_share
 from yardplan.text import amount
 
 # One material in both plans: each column of `plan` with `_before` and `_after`.
@@ -20,7 +20,7 @@ Row = dict[str, Any]
 NOTABLE_SHARE = 0.05
 _MENTIONED_SHARE = 0.01
 # These reach the policy only by way of the fits, if at all.
-_DESCRIPTIVE_COLUMNS = {"name", "order_multiple", "supplier_id"}
+_DESCRIPTIVE_COLUMNS = {"name", "order_multiple", "supplier_id", "is_demand_risk_stated"}
 _LEAD_TIME_COLUMNS = {"lead_time_days"}
 # Master data that takes its default from a setting.
 _SETTING_OF_COLUMN = {
@@ -88,7 +88,7 @@ def _master_data_edits(row: Row, settings: SettingChanges) -> dict[str, tuple[An
 
 def _master_data(edits: dict[str, tuple[Any, Any]]) -> Iterator[Cause]:
     for column, (before, after) in edits.items():
-        are_numbers = isinstance(before, int | float) and isinstance(after, int | float)
+        are_numbers = {type(before), type(after)} <= {int, float}
         yield Cause(
             "lead_time" if column in _LEAD_TIME_COLUMNS else "master_data",
             f"Its {column} went from {_shown(before)} to {_shown(after)}.",

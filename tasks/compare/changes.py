@@ -5,8 +5,8 @@ import pandas as pd
 from yardplan.records.results import RunResult
 from yardplan.tables.plan import PLAN_CHANGES
 from yardplan.tasks.compare.causes import NOTABLE_SHARE, explain
+from yardplan.tasks.compare.shifts import changed_settings, moved_share, yard_shifts
 from yardplan.tasks.compare.stale import Tables
-from yardplan.tasks.compare.surroundings import changed_settings, moved_share, yard_shifts
 
 _COMPARED_COLUMNS = ("demand_per_day", "interval_days", "order_quantity", "safety_stock")
 

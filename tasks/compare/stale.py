@@ -1,46 +1,54 @@
-"""A group that could not be planned keeps its last good plan, marked stale."""
-
-from datetime import date
+"""What could not be planned keeps its last good plan, marked stale."""
 
 import pandas as pd
 
 from yardplan.findings import Finding
+from yardplan.records.inputs import Inputs
 from yardplan.records.results import RunResult
 
 Tables = dict[str, pd.DataFrame]
 
-_BY_MATERIAL = ("plan", "orders", "order_changes", "outlook", "service")
+_STANDING = ("plan", "service")
+_DATED = ("orders", "order_changes", "outlook")
+_BY_GROUP = ("schedules", "projection")
 # A stale proposal whose day has passed was shown on that day; again, it could be placed twice.
 _DAY_COLUMNS = {"orders": "release_on", "projection": "day"}
 
+# The tables of the published run that a new one reads.
+PREVIOUS_TABLES = (*_STANDING, *_DATED, *_BY_GROUP, "yard_groups", "runs")
 
-def carry_over(
-    tables: Tables, materials: pd.DataFrame, previous: RunResult | None, as_of: date
-) -> Tables:
-    """`tables` with the stale rows added. `materials` is today's master data."""
-    groups = tables["yard_groups"]
+
+def carry_over(tables: Tables, inputs: Inputs, previous: RunResult | None) -> Tables:
+    """`tables` with the stale rows added.
+
+    Held materials and held groups keep all their rows. A group that no policy fits has new dated
+    orders, and keeps only its standing policy.
+    """
+    groups, held_ids = tables["yard_groups"], inputs.held_material_ids
     unplanned = groups.loc[groups["status"] != "planned", "yard_group"]
-    if previous is None or unplanned.empty:
+    if previous is None or (unplanned.empty and not held_ids):
         return tables
 
     # A material whose own row was bad is missing from today's master data: its old group counts.
-    group_of = _group_by_material(materials).combine_first(
+    group_of = _group_by_material(inputs.materials).combine_first(
         _group_by_material(previous.tables["plan"])
     )
-    kept = {
-        name: previous.tables[name].assign(
-            yard_group=previous.tables[name]["material_id"].map(group_of)
-        )
-        for name in _BY_MATERIAL
-    } | {name: previous.tables[name] for name in ("schedules", "projection")}
     joined = dict(tables)
-    for name, rows in kept.items():
-        rows = rows[rows["yard_group"].isin(unplanned)]
+    for name in (*_STANDING, *_DATED, *_BY_GROUP):
+        rows = previous.tables[name]
+        stale_groups = list(unplanned if name in _STANDING else inputs.held_groups)
+        if name in _BY_GROUP:
+            rows = rows[rows["yard_group"].isin(stale_groups)]
+        else:
+            group = rows["material_id"].map(group_of).fillna(rows["yard_group"])
+            is_kept = group.isin(stale_groups) | rows["material_id"].isin(held_ids)
+            rows = rows.assign(yard_group=group)[is_kept]
         if name in _DAY_COLUMNS:
-            rows = rows[rows[_DAY_COLUMNS[name]] >= pd.Timestamp(as_of)]
+            rows = rows[rows[_DAY_COLUMNS[name]] >= pd.Timestamp(inputs.as_of)]
         parts = [part for part in (tables[name], rows.assign(status="stale")) if len(part)]
         joined[name] = pd.concat(parts, ignore_index=True) if parts else tables[name]
-    joined["yard_groups"] = _mark_stale(groups, joined["plan"])
+    plan = joined["plan"]
+    joined["yard_groups"] = _mark_stale(groups, plan[plan["yard_group"].isin(unplanned)])
     return joined
 
 
@@ -60,7 +68,7 @@ def _mark_stale(groups: pd.DataFrame, plan: pd.DataFrame) -> pd.DataFrame:
     return marked.reset_index()
 
 
-def unplanned_findings(tables: Tables) -> list[Finding]:
+def unplanned_findings(tables: Tables, inputs: Inputs) -> list[Finding]:
     groups, plan = tables["yard_groups"], tables["plan"]
     stale_since = plan[plan["status"] == "stale"].groupby("yard_group")["planned_as_of"].min()
     findings = []
@@ -70,9 +78,13 @@ def unplanned_findings(tables: Tables) -> list[Finding]:
             outcome = f"keeps its plan of {stale_since[group]:%Y-%m-%d}, marked stale"
         else:
             code, outcome = "group_unplanned", "has no earlier plan to fall back on"
-        message = (
-            f"It could not be planned, and {outcome}. Until that is mended, nothing watches its "
-            "stock: no new orders are proposed and no stock-outs are reported."
-        )
+        if group in inputs.held_groups:
+            watch = (
+                "Until that is mended, nothing watches its stock: no new orders are proposed and "
+                "no stock-outs are reported."
+            )
+        else:
+            watch = "Its orders and projected stock are today's, and put demand first."
+        message = f"It could not be planned, and {outcome}. {watch}"
         findings.append(Finding("error", code, message, yard_group=group))
     return findings

@@ -51,7 +51,10 @@ def compare(
     previous: RunResult | None,
     baseline: RunResult | None,
 ) -> RunResult:
-    """Stale rows are kept from `previous`; `plan_changes` says what moved since `baseline`."""
+    """Stale rows are kept from `previous`, and changes are reported against it.
+
+    If this run repeats `previous`, they are reported against `baseline` instead.
+    """
     groups = policy.yard_groups
     tables = _shaped(
         plan=policy.plan,
@@ -66,15 +69,30 @@ def compare(
         fits=estimates.fits,
         fit_histograms=estimates.histograms,
     )
-    tables = carry_over(tables, inputs.materials, previous, run.as_of)
+    tables = carry_over(tables, inputs, previous)
+    tables = {name: _sorted(name, rows) for name, rows in tables.items()}
+    if previous is not None and _repeats(run, tables, previous):
+        previous = baseline
     stages = (inputs, estimates, policy, simulation, schedule)
     findings = [finding for stage in stages for finding in stage.findings]
     tables |= _shaped(
-        findings=_finding_rows(findings + unplanned_findings(tables)),
+        findings=_finding_rows(findings + unplanned_findings(tables, inputs)),
         runs=_run_row(run, inputs, tables["yard_groups"], previous),
     )
-    tables |= _shaped(plan_changes=plan_changes(tables, baseline))
-    return RunResult(run.run_id, {name: _sorted(name, tables[name]) for name in RUN_TABLES})
+    changes = _shaped(plan_changes=plan_changes(tables, previous))["plan_changes"]
+    tables["plan_changes"] = _sorted("plan_changes", changes)
+    return RunResult(run.run_id, {name: tables[name] for name in RUN_TABLES})
+
+
+def _repeats(run: Run, tables: Tables, previous: RunResult) -> bool:
+    """Whether the published run had the same day, plan, orders and changes to open orders."""
+    return previous.tables["runs"]["as_of"].iloc[0] == pd.Timestamp(run.as_of) and all(
+        len(previous.tables[name]) == len(tables[name])
+        and _sorted(name, _with_declared_columns(RUN_TABLES[name], previous.tables[name])).equals(
+            tables[name]
+        )
+        for name in ("plan", "orders", "order_changes")
+    )
 
 
 def _shaped(**frames: pd.DataFrame) -> Tables:
@@ -106,7 +124,9 @@ def _run_row(
     row = {
         "as_of": run.as_of,
         "started_at": run.started_at,
-        "status": "complete" if len(planned) == len(groups) else "partial",
+        "status": "complete"
+        if len(planned) == len(groups) and not inputs.held_material_ids
+        else "partial",
         "horizon_days": run.settings.plan.horizon_days,
         "cost": groups["cost"].sum(),
         "lower_bound": lower_bound,

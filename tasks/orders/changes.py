@@ -3,20 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from yardplan.tasks.orders.netting import Decisions
-from yardplan.tasks.orders.open_orders import OpenOrders
-from yardplan.tasks.orders.terms import Terms
-from yardplan.tasks.orders.workdays import NEVER
+from yardplan.tasks.orders.layout import NEVER, Records
+from yardplan.tasks.orders.parameters import Parameters
 
 
-def change_rows(terms: Terms, orders: OpenOrders, decisions: Decisions) -> pd.DataFrame:
-    lines = np.flatnonzero((decisions.wanted_day != orders.due_day) | (orders.due_day < 0))
-    due, wanted, arrival = (
-        orders.due_day[lines],
-        decisions.wanted_day[lines],
-        decisions.arrival_day[lines],
-    )
-    is_overdue, is_forgotten = due < 0, orders.expected_day[lines] == NEVER
+def change_rows(parameters: Parameters, lines: Records, order_ids: pd.Series) -> pd.DataFrame:
+    is_changed = (lines.wanted_day != lines.due_day) | (lines.due_day < 0)
+    lines = lines[is_changed]
+    due, wanted, arrival = lines.due_day, lines.wanted_day, lines.arrival_day
+    is_overdue, is_forgotten = due < 0, lines.expected_day == NEVER
     is_pulled, is_needed = wanted < due, wanted < NEVER
     cases = [
         (
@@ -57,12 +52,12 @@ def change_rows(terms: Terms, orders: OpenOrders, decisions: Decisions) -> pd.Da
     ]
     holds, actions, reasons = zip(*cases, strict=True)
     case = np.argmax(holds, axis=0)
-    return terms.labels(orders.row[lines]).assign(
-        order_id=orders.order_id.take(lines).array,
+    return parameters.keys(lines.row).assign(
+        order_id=order_ids[is_changed].array,
         action=pd.array(actions, dtype="str").take(case),
-        due_on=terms.workdays.dates(due),
-        suggested_due_on=terms.workdays.dates(wanted),
-        projected_due_on=terms.workdays.dates(arrival),
-        quantity=orders.quantity[lines],
+        due_on=parameters.workdays.dates(due),
+        suggested_due_on=parameters.workdays.dates(wanted),
+        projected_due_on=parameters.workdays.dates(arrival),
+        quantity=lines.quantity,
         reason=pd.array(reasons, dtype="str").take(case),
     )

@@ -1,69 +1,72 @@
 """Stock counts, rolled forward to the start of the plan."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 
 from yardplan.demand import days_after
 from yardplan.findings import Finding
-from yardplan.records.arrays import Bools, Floats, Ints
+from yardplan.records.arrays import Floats, Ints
 from yardplan.records.inputs import Inputs
+from yardplan.solver.schedule.compiling import compiled
+from yardplan.tasks.orders.layout import DATED, DAY, NEVER, Records, records
 from yardplan.tasks.orders.notices import for_materials, names, quantity_of
+from yardplan.tasks.orders.parameters import Parameters
 from yardplan.tasks.orders.past_use import past_use
-from yardplan.tasks.orders.shelf import Shelf
-from yardplan.tasks.orders.terms import Terms
-from yardplan.tasks.orders.workdays import NEVER
+from yardplan.tasks.orders.shelf import end_day, receive
 from yardplan.text import counted
 
 _OLDEST_COUNT_DAYS = 366
 
 
-@dataclass(frozen=True)
-class Counts:
-    is_counted: Bools
-    # The lots in stock at the start of day 0.
-    lot_row: Ints
-    lot_quantity: Floats
-    lot_last_day: Ints
-    findings: list[Finding]
-
-
-def roll_counts(inputs: Inputs, terms: Terms) -> Counts:
-    lots, findings = _usable_lots(inputs, terms)
-    count_days = lots.groupby("row")["count_day"].agg(["min", "max"])
-    is_counted = np.isin(np.arange(terms.count), count_days.index)
-    first_count_day, count_day = (
-        count_days.reindex(range(terms.count), fill_value=0).to_numpy(np.int64).T
+def roll_counts(inputs: Inputs, parameters: Parameters) -> tuple[Records, list[Finding]]:
+    """Set each material's opening and blocked stock. Returns its lots by last usable day."""
+    materials = parameters.materials
+    counted_lots, findings = _current_lots(inputs, parameters)
+    blocked = counted_lots[~counted_lots["is_usable"]]
+    materials.blocked_stock = np.bincount(
+        blocked["row"], blocked["quantity"].clip(0), len(materials)
     )
+    count_days = counted_lots.groupby("row")["count_day"].agg(["min", "max"])
+    materials.is_counted[count_days.index] = True
+    first_count_day, count_day = (
+        count_days.reindex(range(len(materials)), fill_value=0).to_numpy(np.int64).T
+    )
+    use = past_use(inputs, parameters, first_count_day)
+    receipts = _receipts_since(inputs, parameters, count_day, use.shape[1])
 
-    use = past_use(inputs, terms, first_count_day)
-    past_days = len(use)
-    shelf = Shelf(terms.count, past_days + terms.horizon_days)
-    receipts = _receipts_since(inputs, terms, count_day, past_days)
-    expired = _roll(shelf, terms, lots, use, receipts)
-    overdrawn = shelf.forgive_backlog(np.arange(terms.count))
-    rows, quantity, last_day = shelf.lots_from(past_days)
+    usable = counted_lots[counted_lots["is_usable"]].sort_values(
+        ["row", "count_day"], kind="stable"
+    )
+    lots = records(
+        DATED, len(usable), row=usable["row"], day=usable["last_day"], quantity=usable["quantity"]
+    )
+    left = records(DATED, len(lots) + np.count_nonzero(receipts > 0) + np.count_nonzero(use < 0))
+    expired, overdrawn = np.zeros((2, len(materials)))
+    days = records(DAY, use.shape[1] + parameters.horizon_days + 1)
+    counted_day = np.array(usable["count_day"], np.int64)
+    count = _roll(materials, lots, counted_day, use, receipts, days, left, expired, overdrawn)
 
-    findings += _rolled_forward(terms, first_count_day)
-    findings += _expired(terms, expired) + _overdrawn(terms, overdrawn, count_day)
-    return Counts(is_counted, rows, quantity, last_day - past_days, findings)
+    findings += _rolled_forward(parameters, first_count_day)
+    findings += _expired(parameters, expired) + _overdrawn(parameters, overdrawn, count_day)
+    return left[:count], findings
 
 
-def _usable_lots(inputs: Inputs, terms: Terms) -> tuple[pd.DataFrame, list[Finding]]:
-    stock = terms.planned_rows(inputs.stock)
-    start, rows = terms.workdays.start, stock["row"].to_numpy()
+def _current_lots(inputs: Inputs, parameters: Parameters) -> tuple[pd.DataFrame, list[Finding]]:
+    stock = parameters.planned_rows(inputs.stock)
+    start, rows = parameters.workdays.start, stock["row"].to_numpy()
     count_day = days_after(stock["counted_on"], start)
     # A count dated tomorrow is tonight's, or comes from a time zone further east.
-    is_usable = (count_day >= -_OLDEST_COUNT_DAYS) & (count_day <= 1)
-    unusable_day = dict(zip(rows[~is_usable].tolist(), count_day[~is_usable].tolist(), strict=True))
+    is_current = (count_day >= -_OLDEST_COUNT_DAYS) & (count_day <= 1)
+    unusable_day = dict(
+        zip(rows[~is_current].tolist(), count_day[~is_current].tolist(), strict=True)
+    )
     findings = for_materials(
-        terms,
-        np.unique(rows[~is_usable]),
+        parameters,
+        np.unique(rows[~is_current]),
         "warning",
         "stock_count_unusable",
         lambda row: (
-            f"Its count of {terms.workdays.text(unusable_day[row])} is "
+            f"Its count of {parameters.workdays.text(unusable_day[row])} is "
             f"{'after the first day of the plan' if unusable_day[row] > 0 else 'over a year old'}"
             " and was not used. Give a current count."
         ),
@@ -72,92 +75,152 @@ def _usable_lots(inputs: Inputs, terms: Terms) -> tuple[pd.DataFrame, list[Findi
     # A lot of unknown age is given the most that it can have left.
     last_day = np.where(
         stock["expires_on"].isna(),
-        count_day + terms.life_days[rows] - 1,
+        count_day + parameters.materials.life_days[rows] - 1,
         days_after(stock["expires_on"], start),
     )
-    return stock.assign(count_day=count_day, last_day=last_day)[is_usable], findings
+    return stock.assign(count_day=count_day, last_day=last_day)[is_current], findings
 
 
-def _receipts_since(inputs: Inputs, terms: Terms, count_day: Ints, past_days: int) -> Floats:
-    """By day and material. One from before a material's latest count may be in that count."""
-    receipts = np.zeros((past_days, terms.count))
-    recorded = recorded_receipts(inputs, terms)
+def _receipts_since(
+    inputs: Inputs, parameters: Parameters, count_day: Ints, past_days: int
+) -> Floats:
+    """By material and day. One from before a material's latest count may be in that count."""
+    receipts = np.zeros((len(count_day), past_days))
+    recorded = recorded_receipts(inputs, parameters)
     recent = recorded[recorded["day"] >= count_day[recorded["row"]]]
     np.add.at(
         receipts,
-        (recent["day"].to_numpy(), recent["row"].to_numpy()),
+        (recent["row"].to_numpy(), recent["day"].to_numpy()),
         recent["quantity"].to_numpy(),
     )
     return receipts
 
 
-def recorded_receipts(inputs: Inputs, terms: Terms) -> pd.DataFrame:
+def recorded_receipts(inputs: Inputs, parameters: Parameters) -> pd.DataFrame:
     """The rows of `lead_times` that say how much arrived, with the `day` on which it did."""
     history = inputs.lead_times
-    is_known = (history["received_on"] < terms.workdays.start) & history["quantity"].notna()
-    receipts = terms.planned_rows(history[is_known])
-    return receipts.assign(day=days_after(receipts["received_on"], terms.workdays.start))
+    is_known = (history["received_on"] < parameters.workdays.start) & history["quantity"].notna()
+    receipts = parameters.planned_rows(history[is_known])
+    return receipts.assign(day=days_after(receipts["received_on"], parameters.workdays.start))
 
 
-def _roll(shelf: Shelf, terms: Terms, lots: pd.DataFrame, use: Floats, receipts: Floats) -> Floats:
-    """Play the past days on `shelf`, whose day 0 is the oldest count's. Returns what expired."""
-    past_days = len(use)
-    is_spoilt = lots["last_day"] < lots["count_day"]
-    expired = np.zeros(terms.count)
-    np.add.at(expired, lots["row"][is_spoilt].to_numpy(), lots["quantity"][is_spoilt].to_numpy())
-    lots = lots[~is_spoilt]
-    lots_by_day = lots.groupby(lots["count_day"] + past_days).indices
-    row, quantity = lots["row"].to_numpy(), lots["quantity"].to_numpy()
-    last_day = lots["last_day"].to_numpy().clip(max=NEVER) + past_days
-    for day in range(past_days + 1):
-        if (chosen := lots_by_day.get(day)) is not None:
-            # Use from before a lot was counted is not in its count.
-            shelf.forgive_backlog(np.unique(row[chosen]))
-            shelf.receive_lots(row[chosen], quantity[chosen], last_day[chosen])
-        if day < past_days:
-            # A reversed receipt counts as use, and a return to stock as a receipt.
-            arriving = receipts[day].clip(0) - use[day].clip(max=0)
-            rows = np.flatnonzero(arriving)
-            shelf.receive(rows, arriving[rows], day + terms.life_days[rows] - 1)
-            expired += shelf.end_day(day, use[day].clip(0) - receipts[day].clip(max=0))
-    return expired
+@compiled
+def _roll(
+    materials: Records,
+    lots: Records,
+    counted_day: Ints,
+    use: Floats,
+    receipts: Floats,
+    days: Records,
+    left: Records,
+    expired: Floats,
+    overdrawn: Floats,
+) -> int:
+    """Play the days since the counts. Returns how many lots it wrote to `left`.
+
+    `days` is room to work in, and begins with the oldest count.
+    """
+    past_days, lot, count = use.shape[1], 0, 0
+    for row in range(len(materials)):
+        material, backlog = materials[row], 0.0
+        material.on_hand, material.first_lot, material.last_lot = 0.0, NEVER, -1
+        for day in range(past_days + 1):
+            while lot < len(lots) and lots[lot].row == row and counted_day[lot] + past_days == day:
+                # Use from before a lot was counted is not in its count.
+                material.on_hand = max(material.on_hand, 0.0)
+                backlog = min(lots[lot].quantity, 0.0)
+                if lots[lot].day < counted_day[lot] and not backlog:
+                    expired[row] += lots[lot].quantity
+                else:
+                    receive(material, days, lots[lot].quantity, lots[lot].day + past_days)
+                lot += 1
+            if day < past_days:
+                # A reversed receipt counts as use, and a return to stock as a receipt.
+                arriving = max(receipts[row, day], 0.0) - min(use[row, day], 0.0)
+                if arriving > 0:
+                    receive(material, days, arriving, day + material.life_days - 1)
+                taken = max(use[row, day], 0.0) - min(receipts[row, day], 0.0)
+                expired[row] += end_day(material, days, day, taken)
+        # A backlog is believed only if it was counted. Any other shows that receipts are missing.
+        material.opening_stock = material.on_hand if backlog else max(material.on_hand, 0.0)
+        overdrawn[row] = material.opening_stock - material.on_hand
+        for day in range(material.first_lot, material.last_lot + 1):
+            if days[day].lot > 0:
+                left[count].row, left[count].day = row, day - past_days
+                left[count].quantity, days[day].lot = days[day].lot, 0.0
+                count += 1
+    return count
 
 
-def _rolled_forward(terms: Terms, count_day: Ints) -> list[Finding]:
+def _rolled_forward(parameters: Parameters, count_day: Ints) -> list[Finding]:
     rows = np.flatnonzero(count_day < 0)
     if not len(rows):
         return []
     message = (
-        f"The stock of {counted(len(rows), 'material')} ({names(terms, rows)}) was counted before "
-        f"today, the oldest on {terms.workdays.text(count_day.min())}. It was rolled forward by "
-        "recorded consumption, or else by the plan, and by the receipts that `lead_times` gives "
-        "with a quantity. An open order's `received_quantity` is taken to be in the count."
+        f"The stock of {counted(len(rows), 'material')} ({names(parameters, rows)}) was counted "
+        f"before today, the oldest on {parameters.workdays.text(count_day.min())}. It was rolled "
+        "forward by recorded consumption, or else by the plan, and by the receipts that "
+        "`lead_times` gives with a quantity. An open order's `received_quantity` is taken to be "
+        "in the count."
     )
     return [Finding("info", "stock_rolled_forward", message)]
 
 
-def _expired(terms: Terms, expired: Floats) -> list[Finding]:
+def _expired(parameters: Parameters, expired: Floats) -> list[Finding]:
     return for_materials(
-        terms,
-        np.flatnonzero(expired > terms.noise),
+        parameters,
+        np.flatnonzero(expired > parameters.materials.noise),
         "warning",
         "stock_expired",
         lambda row: (
-            f"{quantity_of(terms, row, expired[row])} of its stock expired before "
-            f"{terms.workdays.text(0)}, and is left out of the projection. Clear it from the yard."
+            f"{quantity_of(parameters, row, expired[row])} of its stock expired before "
+            f"{parameters.workdays.text(0)}, and is left out of the projection. Clear it from the "
+            "yard."
         ),
     )
 
 
-def _overdrawn(terms: Terms, overdrawn: Floats, count_day: Ints) -> list[Finding]:
+def _overdrawn(parameters: Parameters, overdrawn: Floats, count_day: Ints) -> list[Finding]:
     return for_materials(
-        terms,
-        np.flatnonzero(overdrawn > terms.noise + 1e-9),
+        parameters,
+        np.flatnonzero(overdrawn > parameters.materials.noise + 1e-9),
         "warning",
         "stock_count_used_up",
         lambda row: (
-            f"Use since its count of {terms.workdays.text(count_day[row])} exceeds the count and "
-            f"the known receipts by {quantity_of(terms, row, overdrawn[row])}, so its stock is "
-            "taken as 0. Receipts may be missing: count it again before you order."
+            f"Use since its count of {parameters.workdays.text(count_day[row])} exceeds the count "
+            f"and the known receipts by {quantity_of(parameters, row, overdrawn[row])}, so its "
+            "stock is taken as 0. Receipts may be missing: count it again before you order."
         ),
+    )
+
+
+def assumed_stock(inputs: Inputs, parameters: Parameters) -> list[Finding]:
+    """Says what was assumed for the materials without a count."""
+    materials = parameters.materials
+    if inputs.stock.empty and len(materials):
+        message = (
+            "There is no stock table, or no usable count in it. Each material is assumed to hold "
+            "its safety stock, and to have just enough more, in stock or on its way, to last until "
+            "an order placed today can arrive; open orders count towards that. So no order shows "
+            "as late, and real stock may be far off. Add a `stock` file before you place these "
+            "orders. The table `outlook` gives the assumed quantities."
+        )
+        return [Finding("info", "stock_assumed", message)]
+
+    def message_for(row: int) -> str:
+        material = materials[row]
+        stock, more = quantity_of(parameters, row, material.opening_stock), ""
+        if material.assumed:
+            more = f", with {quantity_of(parameters, row, material.assumed)} on its way"
+        return (
+            f"It has no usable row in `stock`, so {stock} is assumed to be in stock{more}: just "
+            "enough to keep the safety stock until a new order can arrive on "
+            f"{parameters.workdays.text(material.earliest_day)}. If it has none, it is short "
+            "today. Add a row for it, with 0 if need be."
+        )
+
+    matters = (materials.demand > 0) | (materials.opening_stock > 0)
+    rows = np.flatnonzero(~materials.is_counted & matters)
+    return for_materials(
+        parameters, rows, "warning", "stock_assumed", message_for, listed_in="outlook"
     )

@@ -1,204 +1,250 @@
-"""What a buyer should know about a material's proposals and its projected stock."""
+"""What a buyer should know about a material's planned orders and its projected stock."""
 
 import numpy as np
+import pandas as pd
 
 from yardplan.findings import Finding
-from yardplan.records.arrays import Ints
-from yardplan.tasks.orders.notices import for_materials, names, quantity_of, soonest_first
-from yardplan.tasks.orders.position import Position
-from yardplan.tasks.orders.projection import Projection
-from yardplan.tasks.orders.proposals import MOST_ORDERS_A_DAY, Deliveries, orders_allowed_a_day
-from yardplan.tasks.orders.terms import Terms
-from yardplan.tasks.orders.workdays import NEVER
+from yardplan.tasks.orders.layout import NEVER, Records
+from yardplan.tasks.orders.lots import MOST_ORDERS_A_DAY, fewest_orders, orders_allowed_a_day
+from yardplan.tasks.orders.notices import caveat, for_materials, names, quantity_of, soonest_first
+from yardplan.tasks.orders.parameters import Parameters
 from yardplan.text import amount, counted, some
 
 _WELL_UNDER = 0.75
 
 
-def stockouts(terms: Terms, projection: Projection) -> list[Finding]:
-    day = terms.workdays.text
+def about_stock(parameters: Parameters, lines: Records, order_ids: pd.Series) -> list[Finding]:
+    return [
+        *_averted_stockouts(parameters, lines, order_ids),
+        *_stockouts(parameters),
+        *_dips(parameters),
+        *_expiries(parameters),
+    ]
+
+
+def about_orders(parameters: Parameters, deliveries: Records) -> list[Finding]:
+    return [
+        *_late_orders(parameters, deliveries),
+        *_broken_limits(parameters, deliveries),
+        *_crowded(parameters, deliveries),
+        *_short_horizon(parameters),
+        *_cut_by_horizon(parameters, deliveries),
+    ]
+
+
+def _stockouts(parameters: Parameters) -> list[Finding]:
+    materials, day = parameters.materials, parameters.workdays.text
 
     def message(row: int) -> str:
-        first_day = projection.stockout_day[row]
-        short_days = np.flatnonzero(projection.left_after(terms, row) < -2 * terms.noise[row])
-        if first_day < terms.earliest_day[row]:
+        material = materials[row]
+        if not material.is_stocked:
+            advice = "It is not ordered, as losing its demand costs less than stocking it."
+        elif material.stockout_day < material.earliest_day:
             advice = (
-                f"A new order cannot be counted on before {day(terms.earliest_day[row])}: hurry a "
+                f"A new order cannot be counted on before {day(material.earliest_day)}: hurry a "
                 "delivery, buy elsewhere or use less."
             )
+        elif material.dip_day == NEVER:
+            advice = "That is planned: its safety stock is below zero, as more would not pay."
         else:
-            advice = "Its shelf life does not bridge the days without deliveries in `calendar`."
+            advice = (
+                "Its shelf life does not bridge the days without deliveries in `calendar` or "
+                "`plan.review_days`."
+            )
+        extent = f"by as much as {quantity_of(parameters, row, -material.lowest)}"
+        if material.lost:
+            extent = f"which loses {quantity_of(parameters, row, material.lost)}"
         return (
-            f"Stock runs out on {day(first_day)}, and is short on "
-            f"{counted(len(short_days), 'day')} up to {day(short_days[-1])}, by as much as "
-            f"{quantity_of(terms, row, -projection.lowest[row])}. {advice}"
+            f"Stock runs out on {day(material.stockout_day)}, and is short on "
+            f"{counted(material.stockout_days, 'day')} up to {day(material.last_stockout_day)}, "
+            f"{extent}. {advice}"
         )
 
-    rows = soonest_first(projection.stockout_day, NEVER)
-    return for_materials(terms, rows, "warning", "projected_stockout", message, listed_in="outlook")
-
-
-def dips(terms: Terms, projection: Projection) -> list[Finding]:
-    rows = soonest_first(projection.dip_day, NEVER)
-    return for_materials(
-        terms,
-        rows[projection.stockout_day[rows] == NEVER],
-        "info",
-        "below_safety_stock",
-        lambda row: (
-            f"Stock falls below the safety stock of "
-            f"{quantity_of(terms, row, terms.safety_stock[row])} on "
-            f"{terms.workdays.text(projection.dip_day[row])}, and as low as "
-            f"{quantity_of(terms, row, max(projection.lowest[row], 0))}, before a delivery can "
-            "restore it."
+    # Shortages that were chosen must not crowd out those that call for action.
+    is_chosen = ~materials.is_stocked | (materials.dip_day == NEVER)
+    rows = soonest_first(materials.stockout_day, NEVER)
+    return [
+        *for_materials(
+            parameters,
+            rows[~is_chosen[rows]],
+            "warning",
+            "projected_stockout",
+            message,
+            listed_in="outlook",
         ),
+        *for_materials(
+            parameters,
+            rows[is_chosen[rows]],
+            "info",
+            "planned_shortage",
+            message,
+            listed_in="outlook",
+        ),
+    ]
+
+
+def _dips(parameters: Parameters) -> list[Finding]:
+    materials = parameters.materials
+
+    def message(row: int) -> str:
+        material = materials[row]
+        cause = (
+            "as the yard has no room for it"
+            if material.given_up
+            else "before a delivery can restore it"
+        )
+        return (
+            "Stock falls below the safety stock of "
+            f"{quantity_of(parameters, row, material.dip_level)} on "
+            f"{parameters.workdays.text(material.dip_day)}, and as low as "
+            f"{quantity_of(parameters, row, max(material.lowest, 0))}, {cause}."
+        )
+
+    rows = soonest_first(materials.dip_day, NEVER)
+    rows = rows[materials.stockout_day[rows] == NEVER]
+    return for_materials(parameters, rows, "info", "below_safety_stock", message)
+
+
+def _expiries(parameters: Parameters) -> list[Finding]:
+    materials, day = parameters.materials, parameters.workdays.text
+
+    def message(row: int) -> str:
+        material = materials[row]
+        when = f"after {day(material.expiry_day)}"
+        if material.last_expiry_day > material.expiry_day:
+            first = quantity_of(parameters, row, material.first_expiring)
+            when = (
+                f"between {day(material.expiry_day)} ({first}) and {day(material.last_expiry_day)}"
+            )
+        return (
+            f"{quantity_of(parameters, row, material.expiring)} will expire unused {when}. The "
+            "proposals allow for the loss. Use it sooner, pass it on, or buy in smaller lots."
+        )
+
+    rows = soonest_first(materials.expiry_day, NEVER)
+    return for_materials(
+        parameters, rows, "warning", "projected_expiry", message, listed_in="outlook"
     )
 
 
-def expiries(terms: Terms, projection: Projection) -> list[Finding]:
-    day = terms.workdays.text
-
-    def message(row: int) -> str:
-        expired = projection.expired[:, row]
-        days = np.flatnonzero(expired)
-        when = f"after {day(days[0])}"
-        if len(days) > 1:
-            first = quantity_of(terms, row, expired[days[0]])
-            when = f"between {day(days[0])} ({first}) and {day(days[-1])}"
-        return (
-            f"{quantity_of(terms, row, expired.sum())} will expire unused {when}. The proposals "
-            "allow for the loss. Use it sooner, pass it on, or buy in smaller lots."
-        )
-
-    rows = soonest_first(projection.expiry_day, NEVER)
-    return for_materials(terms, rows, "warning", "projected_expiry", message, listed_in="outlook")
-
-
-def averted_stockouts(
-    terms: Terms, position: Position, arrival_day: Ints, followed: Projection, ignored: Projection
+def _averted_stockouts(
+    parameters: Parameters, lines: Records, order_ids: pd.Series
 ) -> list[Finding]:
     """Stock-outs that would come, sooner or deeper, if open orders were left as they are."""
-    orders = position.open_orders
+    materials, day = parameters.materials, parameters.workdays.text
+    is_moved = (lines.arrival_day != lines.due_day) & (lines.arrival_day < NEVER)
 
     def message(row: int) -> str:
-        lines = np.flatnonzero(
-            (orders.row == row) & (arrival_day != orders.due_day) & (arrival_day < NEVER)
-        )
         moves = [
-            f"{orders.order_id.iat[line]} on {terms.workdays.text(arrival_day[line])}"
-            for line in lines.tolist()
+            f"{order_ids.iat[line]} on {day(lines.arrival_day[line])}"
+            for line in np.flatnonzero(is_moved & (lines.row == row)).tolist()
         ]
         return (
             f"The projection counts on {some(moves)}, not on the day now agreed. Unless the "
-            f"supplier confirms, stock runs out on {terms.workdays.text(ignored.stockout_day[row])}"
-            f" and is short by up to {quantity_of(terms, row, -ignored.lowest[row])}."
-            f"{position.caveat(row)}"
+            f"supplier confirms, stock runs out on {day(materials.agreed_stockout_day[row])} and "
+            f"is short by up to {quantity_of(parameters, row, -materials.agreed_lowest[row])}."
+            f"{caveat(parameters, row)}"
         )
 
-    rows = soonest_first(ignored.stockout_day, NEVER)
-    is_worse = ignored.stockout_day < followed.stockout_day
-    is_worse |= ignored.lowest < followed.lowest - 2 * terms.noise
+    rows = soonest_first(materials.agreed_stockout_day, NEVER)
+    is_worse = materials.agreed_stockout_day < materials.stockout_day
+    is_worse |= materials.agreed_lowest < materials.lowest - 2 * materials.noise
     code = "stockout_unless_rescheduled"
     return for_materials(
-        terms, rows[is_worse[rows]], "warning", code, message, listed_in="order_changes"
+        parameters, rows[is_worse[rows]], "warning", code, message, listed_in="order_changes"
     )
 
 
-def late_orders(terms: Terms, deliveries: Deliveries) -> list[Finding]:
-    day, late = terms.workdays.text, np.flatnonzero(deliveries.is_late)
-    late = late[np.lexsort((deliveries.needed_day[late], deliveries.shortfall[late] == 0))]
-    delivery_of = dict(zip(deliveries.row[late].tolist(), late.tolist(), strict=True))
+def _late_orders(parameters: Parameters, deliveries: Records) -> list[Finding]:
+    day, late = parameters.workdays.text, deliveries[deliveries.is_late]
+    late = late[np.lexsort((late.needed_day, late.shortfall == 0))]
 
     def message(row: int) -> str:
-        own = delivery_of[row]
+        (delivery,) = late[late.row == row]
         outcome = "The safety stock bridges the gap"
-        if shortfall := deliveries.shortfall[own]:
-            outcome = f"Expected shortfall: {quantity_of(terms, row, shortfall)}"
+        if delivery.shortfall:
+            outcome = f"Expected shortfall: {quantity_of(parameters, row, delivery.shortfall)}"
         return (
-            f"Order {quantity_of(terms, row, deliveries.quantity[own])} now: it is needed on "
-            f"{day(deliveries.needed_day[own])}, and with a lead time of "
-            f"{counted(terms.lead_days[row], 'day')} arrives on {day(deliveries.due_day[own])}. "
-            f"{outcome}."
+            f"Order {quantity_of(parameters, row, delivery.quantity)} now: it is needed on "
+            f"{day(delivery.needed_day)}, and with a lead time of "
+            f"{counted(parameters.materials.lead_days[row], 'day')} arrives on "
+            f"{day(delivery.day)}. {outcome}."
         )
 
-    return for_materials(
-        terms, deliveries.row[late], "warning", "order_late", message, listed_in="orders"
-    )
+    return for_materials(parameters, late.row, "warning", "order_late", message, listed_in="orders")
 
 
-def broken_limits(terms: Terms, deliveries: Deliveries) -> list[Finding]:
-    lots, row = terms.lots, deliveries.row
+def _broken_limits(parameters: Parameters, deliveries: Records) -> list[Finding]:
+    materials = parameters.materials
     contradictory = for_materials(
-        terms,
-        np.flatnonzero(lots.is_contradictory & terms.has_orders),
+        parameters,
+        np.intersect1d(np.flatnonzero(materials.has_conflicting_limits), deliveries.row),
         "warning",
         "order_limits_conflict",
         lambda row: (
-            f"No multiple of {amount(lots.multiple[row])} lies between `min_order_quantity` and "
-            f"`max_order_quantity`. Orders are {quantity_of(terms, row, lots.smallest[row])}, "
-            "above the maximum. Mend one of these, or `order_multiple`."
+            f"No multiple of {amount(materials.multiple[row])} lies between `min_order_quantity` "
+            "and `max_order_quantity`. Orders are "
+            f"{quantity_of(parameters, row, materials.smallest[row])}, above the maximum. Mend one "
+            "of these, or `order_multiple`."
         ),
     )
-    capped = np.flatnonzero(deliveries.orders == MOST_ORDERS_A_DAY)
-    capped = capped[
-        lots[row[capped]].fewest_orders(deliveries.quantity[capped]) > MOST_ORDERS_A_DAY
-    ]
-    oversized = for_materials(
-        terms,
-        np.unique(row[capped]),
+    capped = deliveries[deliveries.orders == MOST_ORDERS_A_DAY]
+    needed = fewest_orders(capped.quantity, materials.largest[capped.row])
+    return contradictory + for_materials(
+        parameters,
+        np.unique(capped.row[needed > MOST_ORDERS_A_DAY]),
         "warning",
         "max_order_quantity_exceeded",
         lambda row: (
-            f"At {quantity_of(terms, row, lots.largest[row])} an order it needs more than "
-            f"{MOST_ORDERS_A_DAY:,} orders on one day, so its orders are larger than that. Check "
-            "`max_order_quantity`."
+            f"At {quantity_of(parameters, row, materials.largest[row])} an order it needs more "
+            f"than {MOST_ORDERS_A_DAY:,} orders on one day, so its orders are larger than that. "
+            "Check `max_order_quantity`."
         ),
     )
-    return contradictory + oversized + _crowded(terms, deliveries)
 
 
-def _crowded(terms: Terms, deliveries: Deliveries) -> list[Finding]:
-    row, due_day = deliveries.row, deliveries.due_day
-    is_crowded = deliveries.orders > orders_allowed_a_day(terms)[row]
-    is_crowded[1:] |= (row[1:] == row[:-1]) & (np.diff(due_day) < terms.min_gap_days[row[1:]])
+def _crowded(parameters: Parameters, deliveries: Records) -> list[Finding]:
+    materials, row, due_day = parameters.materials, deliveries.row, deliveries.day
+    is_crowded = deliveries.orders > orders_allowed_a_day(materials)[row]
+    is_crowded[1:] |= (row[1:] == row[:-1]) & (np.diff(due_day) < materials.min_gap_days[row[1:]])
     row, due_day = row[is_crowded], due_day[is_crowded]
 
     def message(own_row: int) -> str:
         days = due_day[row == own_row]
         return (
-            f"On {counted(len(days), 'day')}, first on {terms.workdays.text(days[0])}, its orders "
-            f"are due closer together than `min_interval_days` = "
-            f"{amount(terms.min_interval_days[own_row])}. Within its maximum order and its shelf "
-            "life, fewer would not keep the safety stock."
+            f"On {counted(len(days), 'day')}, first on {parameters.workdays.text(days[0])}, its "
+            "orders are due closer together than `min_interval_days` = "
+            f"{amount(materials.min_interval_days[own_row])}. Within its maximum order and its "
+            "shelf life, fewer would not keep the safety stock."
         )
 
-    return for_materials(terms, np.unique(row), "warning", "min_interval_broken", message)
+    return for_materials(parameters, np.unique(row), "warning", "min_interval_broken", message)
 
 
-def short_horizon(terms: Terms) -> list[Finding]:
-    rows = np.flatnonzero(terms.has_orders & (terms.earliest_day >= terms.horizon_days))
+def _short_horizon(parameters: Parameters) -> list[Finding]:
+    materials = parameters.materials
+    is_ordered = materials.is_stocked & (materials.demand > 0)
+    rows = np.flatnonzero(is_ordered & (materials.earliest_day >= parameters.horizon_days))
     if not len(rows):
         return []
     message = (
-        f"For {counted(len(rows), 'material')} ({names(terms, rows)}), an order placed today "
+        f"For {counted(len(rows), 'material')} ({names(parameters, rows)}), an order placed today "
         "arrives after the horizon, so orders that should go out now may be missing. Raise "
-        f"`plan.horizon_days` well above {terms.earliest_day[rows].max():,}."
+        f"`plan.horizon_days` well above {materials.earliest_day[rows].max():,}."
     )
     return [Finding("warning", "lead_time_beyond_horizon", message)]
 
 
-def cut_by_horizon(terms: Terms, deliveries: Deliveries) -> list[Finding]:
-    """Orders to place now that are well under the usual size, as they only finish the horizon."""
-    row, due_day = deliveries.row, deliveries.due_day
-    is_first = np.flatnonzero(due_day == terms.earliest_day[row])
-    row, due_day, quantity = row[is_first], due_day[is_first], deliveries.quantity[is_first]
-    days_left = terms.horizon_days - due_day
-    is_cut = (days_left > 0) & (days_left < _WELL_UNDER * terms.interval_days[row])
-    rows = row[is_cut & (quantity < _WELL_UNDER * terms.order_quantity[row])]
+def _cut_by_horizon(parameters: Parameters, deliveries: Records) -> list[Finding]:
+    """The rule's orders of today that are well under the usual size, as they end the horizon."""
+    first = deliveries[deliveries.day == parameters.materials.earliest_day[deliveries.row]]
+    own, days_left = parameters.materials[first.row], parameters.horizon_days - first.day
+    is_cut = own.follows_rule & (days_left > 0) & (days_left < _WELL_UNDER * own.interval_days)
+    rows = first.row[is_cut & (first.quantity < _WELL_UNDER * own.order_quantity)]
     if not len(rows):
         return []
     message = (
-        f"For {counted(len(rows), 'material')} ({names(terms, rows)}), the order to place now "
+        f"For {counted(len(rows), 'material')} ({names(parameters, rows)}), the order to place now "
         "only covers the rest of the horizon, and is well under the plan's order quantity. If "
         "demand goes on, order that quantity, or raise `plan.horizon_days`."
     )

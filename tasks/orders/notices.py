@@ -6,13 +6,13 @@ import numpy as np
 
 from yardplan.findings import Finding, Severity
 from yardplan.records.arrays import Ints
-from yardplan.tasks.orders.terms import Terms
+from yardplan.tasks.orders.parameters import Parameters
 from yardplan.text import amount, counted, some
 from yardplan.worst_few import MOST_FINDINGS
 
 
 def for_materials(
-    terms: Terms,
+    parameters: Parameters,
     rows: Ints,
     severity: Severity,
     code: str,
@@ -21,7 +21,7 @@ def for_materials(
     listed_in: str | None = None,
 ) -> list[Finding]:
     """A finding for each of the first `rows`, and one that counts the rest."""
-    ids, groups = terms.plan["material_id"], terms.plan["yard_group"]
+    ids, groups = parameters.labels["material_id"], parameters.labels["yard_group"]
     findings = [
         Finding(severity, code, message(row), material_id=ids.iat[row], yard_group=groups.iat[row])
         for row in rows[:MOST_FINDINGS].tolist()
@@ -30,7 +30,7 @@ def for_materials(
 
 
 def for_groups(
-    terms: Terms,
+    parameters: Parameters,
     groups: Ints,
     code: str,
     describe: Callable[[int], tuple[int, str]],
@@ -41,10 +41,13 @@ def for_groups(
     findings = []
     for group in groups[:MOST_FINDINGS].tolist():
         row, message = describe(group)
-        material_id, name = terms.plan["material_id"].iat[row], terms.group_names[group]
+        material_id, name = (
+            parameters.labels["material_id"].iat[row],
+            parameters.groups.index[group],
+        )
         findings.append(Finding("warning", code, message, material_id=material_id, yard_group=name))
     return findings + _rest(
-        terms.group_names[groups].tolist(), "yard group", "warning", code, listed_in
+        parameters.groups.index[groups].tolist(), "yard group", "warning", code, listed_in
     )
 
 
@@ -64,9 +67,14 @@ def soonest_first(days: Ints, before: int) -> Ints:
     return rows[np.argsort(days[rows], kind="stable")]
 
 
-def names(terms: Terms, rows: Ints) -> str:
-    return some(terms.plan["material_id"].take(rows).tolist())
+def names(parameters: Parameters, rows: Ints) -> str:
+    return some(parameters.labels["material_id"].take(rows).tolist())
 
 
-def quantity_of(terms: Terms, row: int, value: float) -> str:
-    return f"{amount(value)} {terms.plan['unit'].iat[row]}"
+def quantity_of(parameters: Parameters, row: int, value: float) -> str:
+    return f"{amount(value)} {parameters.labels['unit'].iat[row]}"
+
+
+def caveat(parameters: Parameters, row: int) -> str:
+    """A sentence to append to a finding that rests on this material's stock, or nothing."""
+    return "" if parameters.materials.is_counted[row] else " Its stock is assumed, not counted."

@@ -1,7 +1,5 @@
 """What is still to come on open orders, and when to expect it."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 
@@ -10,9 +8,9 @@ from yardplan.findings import Finding
 from yardplan.records.arrays import Floats, Ints
 from yardplan.records.inputs import Inputs
 from yardplan.tasks.orders.counts import recorded_receipts
+from yardplan.tasks.orders.layout import LINE, NEVER, Records, records
 from yardplan.tasks.orders.notices import for_materials, names, quantity_of
-from yardplan.tasks.orders.terms import Terms
-from yardplan.tasks.orders.workdays import NEVER
+from yardplan.tasks.orders.parameters import Parameters
 from yardplan.text import counted, some
 
 # An order that is overdue by more than this, and by more than its lead time, is forgotten.
@@ -20,49 +18,45 @@ _FORGOTTEN_AFTER_DAYS = 30
 _EARLY_RECEIPT_DAYS = 7
 
 
-@dataclass(frozen=True)
-class OpenOrders:
-    """One entry an order line, sorted by row and then by expected day."""
+def read_open_orders(
+    inputs: Inputs, parameters: Parameters
+) -> tuple[Records, pd.Series, list[Finding]]:
+    """`LINE` records, sorted by row and then by expected day, and their order ids.
 
-    row: Ints
-    order_id: pd.Series
-    quantity: Floats
-    due_day: Ints
-    # The due day, unless that has passed. NEVER for a forgotten order.
-    expected_day: Ints
-    findings: list[Finding]
-
-
-def read_open_orders(inputs: Inputs, terms: Terms) -> OpenOrders:
-    lines = terms.planned_rows(inputs.open_orders)
+    A line is expected on its due day, unless that has passed. A forgotten one is NEVER expected.
+    """
+    lines = parameters.planned_rows(inputs.open_orders)
     lines = lines.assign(
-        due_day=days_after(lines["due_on"], terms.workdays.start),
+        due_day=days_after(lines["due_on"], parameters.workdays.start),
         remaining=(lines["quantity"] - lines["received_quantity"]).clip(lower=0),
     ).sort_values(["row", "due_day", "order_id"], kind="stable")
-    lines["unbooked"] = _received_but_not_booked(lines, recorded_receipts(inputs, terms))
+    lines["unbooked"] = _received_but_not_booked(lines, recorded_receipts(inputs, parameters))
     lines["remaining"] -= lines["unbooked"]
-    findings = _already_received(terms, lines[lines["unbooked"] > 1e-9 * lines["quantity"]])
-    findings += _unlisted(inputs, terms)
+    findings = _already_received(parameters, lines[lines["unbooked"] > 1e-9 * lines["quantity"]])
+    findings += _unlisted(inputs, parameters)
 
     lines = lines[lines["remaining"] > 1e-9 * lines["quantity"]]
     lines = lines.assign(
-        expected_day=_expected_day(terms, lines["row"].to_numpy(), lines["due_day"].to_numpy())
+        expected_day=_expected_day(parameters, lines["row"].to_numpy(), lines["due_day"].to_numpy())
     ).sort_values(["row", "expected_day"], kind="stable", ignore_index=True)
-    return OpenOrders(
-        row=lines["row"].to_numpy(np.int64),
-        order_id=lines["order_id"],
-        quantity=lines["remaining"].to_numpy(float),
-        due_day=lines["due_day"].to_numpy(np.int64),
-        expected_day=lines["expected_day"].to_numpy(np.int64),
-        findings=findings + _overdue(terms, lines[lines["due_day"] < 0]),
+    findings += _overdue(parameters, lines[lines["due_day"] < 0])
+    fields = {name: lines[name] for name in ("row", "due_day", "expected_day")}
+    return (
+        records(LINE, len(lines), quantity=lines["remaining"], **fields),
+        lines["order_id"],
+        findings,
     )
 
 
-def _expected_day(terms: Terms, rows: Ints, due_day: Ints) -> Ints:
+def _expected_day(parameters: Parameters, rows: Ints, due_day: Ints) -> Ints:
     """An overdue order is given as long again, but no longer than a new one would take."""
     overdue_days = np.maximum(-due_day, 0)
-    delayed = np.minimum(terms.workdays.on_or_after(overdue_days), terms.earliest_day[rows])
-    is_forgotten = overdue_days > np.maximum(terms.lead_days[rows], _FORGOTTEN_AFTER_DAYS)
+    delayed = np.minimum(
+        parameters.workdays.on_or_after(overdue_days), parameters.materials.earliest_day[rows]
+    )
+    is_forgotten = overdue_days > np.maximum(
+        parameters.materials.lead_days[rows], _FORGOTTEN_AFTER_DAYS
+    )
     return np.select([is_forgotten, due_day < 0], [NEVER, delayed], due_day)
 
 
@@ -90,25 +84,27 @@ def _received_but_not_booked(lines: pd.DataFrame, receipts: pd.DataFrame) -> Flo
     )
 
 
-def _already_received(terms: Terms, lines: pd.DataFrame) -> list[Finding]:
+def _already_received(parameters: Parameters, lines: pd.DataFrame) -> list[Finding]:
     def message(row: int) -> str:
         own = lines[lines["row"] == row]
         return (
-            f"`lead_times` shows {quantity_of(terms, row, own['unbooked'].sum())} more received on "
-            f"{some(own['order_id'].unique().tolist())} than `open_orders` does. That much is no "
-            "longer expected. Export the open orders again."
+            f"`lead_times` shows {quantity_of(parameters, row, own['unbooked'].sum())} more "
+            f"received on {some(own['order_id'].unique().tolist())} than `open_orders` does. That "
+            "much is no longer expected. Export the open orders again."
         )
 
-    return for_materials(terms, np.unique(lines["row"]), "warning", "open_order_received", message)
+    return for_materials(
+        parameters, np.unique(lines["row"]), "warning", "open_order_received", message
+    )
 
 
-def _overdue(terms: Terms, lines: pd.DataFrame) -> list[Finding]:
-    day = terms.workdays.text
+def _overdue(parameters: Parameters, lines: pd.DataFrame) -> list[Finding]:
+    day = parameters.workdays.text
     forgotten, delayed = lines[lines["expected_day"] == NEVER], lines[lines["expected_day"] < NEVER]
 
     def since(own: pd.DataFrame, row: int) -> str:
         return (
-            f"{quantity_of(terms, row, own['remaining'].sum())} on "
+            f"{quantity_of(parameters, row, own['remaining'].sum())} on "
             f"{some(own['order_id'].unique().tolist())} has been due since "
             f"{day(own['due_day'].min())}"
         )
@@ -134,23 +130,28 @@ def _overdue(terms: Terms, lines: pd.DataFrame) -> list[Finding]:
             ("open_order_forgotten", forgotten, forgotten_message),
         )
         for finding in for_materials(
-            terms, np.unique(chosen["row"]), "warning", code, message, listed_in="order_changes"
+            parameters,
+            np.unique(chosen["row"]),
+            "warning",
+            code,
+            message,
+            listed_in="order_changes",
         )
     ]
 
 
-def _unlisted(inputs: Inputs, terms: Terms) -> list[Finding]:
+def _unlisted(inputs: Inputs, parameters: Parameters) -> list[Finding]:
     """Recent orders without a receipt in `lead_times`, for materials that have no open order."""
-    history = terms.planned_rows(inputs.lead_times[inputs.lead_times["received_on"].isna()])
+    history = parameters.planned_rows(inputs.lead_times[inputs.lead_times["received_on"].isna()])
     rows = history["row"].to_numpy()
-    age_days = -days_after(history["ordered_on"], terms.workdays.start)
-    is_recent = age_days <= 2 * terms.lead_days[rows] + _FORGOTTEN_AFTER_DAYS
-    rows = rows[is_recent & ~np.isin(rows, terms.planned_rows(inputs.open_orders)["row"])]
+    age_days = -days_after(history["ordered_on"], parameters.workdays.start)
+    is_recent = age_days <= 2 * parameters.materials.lead_days[rows] + _FORGOTTEN_AFTER_DAYS
+    rows = rows[is_recent & ~np.isin(rows, parameters.planned_rows(inputs.open_orders)["row"])]
     if not len(rows):
         return []
     message = (
         f"`lead_times` has {counted(len(rows), 'recent order')} without a receipt, for materials "
-        f"that have no row in `open_orders` ({names(terms, np.unique(rows))}). The proposals do "
-        "not allow for these. List them in `open_orders`, or you may order twice."
+        f"that have no row in `open_orders` ({names(parameters, np.unique(rows))}). The proposals "
+        "do not allow for these. List them in `open_orders`, or you may order twice."
     )
     return [Finding("warning", "open_orders_unlisted", message)]

@@ -1,26 +1,31 @@
 """The steps from a policy to dated orders, in their order."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from yardplan.batches import BatchMap, map_here
-from yardplan.findings import Finding
+from yardplan.records.arrays import Floats
 from yardplan.records.estimates import Estimates
 from yardplan.records.inputs import Inputs
 from yardplan.records.results import Policy, RunResult
 from yardplan.records.schedule import Schedule
 from yardplan.settings import Settings
+from yardplan.tables.orders import SCHEDULES
 from yardplan.tasks.orders import material_findings, yard_findings
+from yardplan.tasks.orders.batching import cut_into_batches
 from yardplan.tasks.orders.changes import change_rows
-from yardplan.tasks.orders.netting import Decisions, decide
-from yardplan.tasks.orders.outlook import outlook_rows
-from yardplan.tasks.orders.position import Position, read_position
-from yardplan.tasks.orders.projection import Projection, project, projection_rows
-from yardplan.tasks.orders.proposals import list_deliveries, order_rows
-from yardplan.tasks.orders.terms import Terms, read_terms
-from yardplan.tasks.orders.workdays import NEVER
+from yardplan.tasks.orders.counts import assumed_stock, roll_counts
+from yardplan.tasks.orders.groups import plan_batch
+from yardplan.tasks.orders.layout import DATED, DELIVERY, LINE, MATERIAL
+from yardplan.tasks.orders.open_orders import read_open_orders
+from yardplan.tasks.orders.order_rows import order_rows
+from yardplan.tasks.orders.outlook import outlook_rows, projection_rows, schedule_rows
+from yardplan.tasks.orders.parameters import read_parameters
+
+_CURVES = ("path_days", "path_stock", "safety_path_days", "safety_path_stock")
 
 
 def planned_orders(
@@ -30,8 +35,21 @@ def planned_orders(
     settings: Settings,
     published_orders: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
-    """The table `orders` alone."""
-    return schedule_orders(inputs, estimates, policy, settings).orders
+    """The table `orders` alone, for a replay. `published_orders` is that of the last review.
+
+    A replay moves no open order, so here none is pulled in or pushed out. The solver makes less
+    effort than in `schedule_orders`.
+    """
+    parameters = read_parameters(inputs, estimates, policy, settings)
+    lots, _ = roll_counts(inputs, parameters)
+    lines, _, _ = read_open_orders(inputs, parameters)
+    published = {} if published_orders is None else {"orders": published_orders}
+    parts, batches = cut_into_batches(
+        parameters, estimates, policy, settings, lines, lots, published
+    )
+    plan = partial(plan_batch, workdays=parameters.workdays, settings=settings, is_replay=True)
+    outcomes = [outcome for batch in batches for outcome in plan(batch)]
+    return order_rows(parameters, parts.joined([one.deliveries for one in outcomes], DELIVERY))
 
 
 def schedule_orders(
@@ -39,56 +57,57 @@ def schedule_orders(
     estimates: Estimates,
     policy: Policy,
     settings: Settings,
-    baseline: RunResult | None = None,
+    previous: RunResult | None = None,
     map_batches: BatchMap = map_here,
 ) -> Schedule:
-    """Proposals, changes to open orders and projected stock, for the planned yard groups."""
-    inputs = replace(inputs, demand_plan=estimates.demand_plan)
-    terms = read_terms(inputs, policy, settings)
-    position = read_position(inputs, terms)
-    decisions = decide(terms, position)
-    projection = project(terms, position, decisions.delivery, decisions.arrival_day)
-    findings = [
-        *position.findings,
-        *_if_suggestions_are_ignored(terms, position, decisions, projection),
-    ]
-    deliveries = list_deliveries(terms, position, decisions, projection)
-    findings += [
-        *material_findings.stockouts(terms, projection),
-        *material_findings.late_orders(terms, deliveries),
-        *material_findings.dips(terms, projection),
-        *material_findings.expiries(terms, projection),
-        *material_findings.broken_limits(terms, deliveries),
-        *material_findings.short_horizon(terms),
-        *material_findings.cut_by_horizon(terms, deliveries),
-        *yard_findings.overfull_yards(terms, position, projection),
-        *yard_findings.cut_deliveries(terms, decisions.was_cut),
-    ]
-    changes = change_rows(terms, position.open_orders, decisions)
-    yards, outlook = (
-        projection_rows(terms, projection),
-        outlook_rows(terms, position, decisions, projection),
+    """Planned orders, changes to open orders and projected stock, starting from `previous`."""
+    parameters = read_parameters(inputs, estimates, policy, settings)
+    lots, count_findings = roll_counts(inputs, parameters)
+    lines, order_ids, line_findings = read_open_orders(inputs, parameters)
+    published = previous.tables if previous else {}
+    parts, batches = cut_into_batches(
+        parameters, estimates, policy, settings, lines, lots, published
     )
-    # The daily matrices are as large as the table of orders can be; do not hold both.
-    del position, decisions, projection
+    plan = partial(plan_batch, workdays=parameters.workdays, settings=settings, is_replay=False)
+    outcomes = [outcome for batch in map_batches(plan, batches) for outcome in batch]
+    del batches
+
+    materials = parts.joined([one.materials for one in outcomes], MATERIAL)
+    parameters = replace(parameters, materials=materials)
+    lines = parts.joined([one.lines for one in outcomes], LINE)
+    deliveries = parts.joined([one.deliveries for one in outcomes], DELIVERY)
+    movements = parts.joined([one.movements for one in outcomes], DATED)
+    curves = {name: [path for one in outcomes for path in one.curves[name]] for name in _CURVES}
+    totals = pd.DataFrame([one.totals for one in outcomes], columns=SCHEDULES.column_names)
+    schedules = schedule_rows(totals.assign(yard_group=parameters.groups.index[parts.group]))
+    by_day: dict[str, Floats] = {}
+    for name in ("stock", "agreed_space", "headroom", "space_price"):
+        by_day[name] = np.zeros((len(parameters.groups), parameters.horizon_days))
+        for group, outcome in zip(parts.group, outcomes, strict=True):
+            by_day[name][group] += outcome.by_day[name]
+    for name in ("stock", "agreed_space"):
+        by_day[name] += parameters.groups["reserved_space"].to_numpy(float)[:, None]
+    del outcomes
+
     return Schedule(
-        order_rows(terms, deliveries), changes, pd.DataFrame(), yards, outlook, findings
-    )
-
-
-def _if_suggestions_are_ignored(
-    terms: Terms, position: Position, decisions: Decisions, followed: Projection
-) -> list[Finding]:
-    """Projects again with open orders on their agreed days, and overdue ones never arriving."""
-    orders = position.open_orders
-    agreed_day = np.where(orders.due_day < 0, NEVER, orders.due_day)
-    if np.array_equal(agreed_day, decisions.arrival_day):
-        return []
-    ignored = project(terms, position, decisions.delivery, agreed_day)
-    is_pushed = np.isin(np.arange(terms.count), orders.row[decisions.arrival_day > agreed_day])
-    return [
-        *material_findings.averted_stockouts(
-            terms, position, decisions.arrival_day, followed, ignored
+        orders=order_rows(parameters, deliveries),
+        order_changes=change_rows(parameters, lines, order_ids),
+        schedules=schedules,
+        projection=projection_rows(parameters, by_day),
+        outlook=outlook_rows(parameters, lines, curves),
+        movements=pd.DataFrame(
+            {
+                "material": parameters.master_rows[movements.row],
+                "day": movements.day,
+                "quantity": movements.quantity,
+            }
         ),
-        *yard_findings.averted_overflows(terms, is_pushed, followed, ignored),
-    ]
+        findings=[
+            *count_findings,
+            *assumed_stock(inputs, parameters),
+            *line_findings,
+            *material_findings.about_stock(parameters, lines, order_ids),
+            *material_findings.about_orders(parameters, deliveries),
+            *yard_findings.about_yards(parameters, lines, by_day, schedules),
+        ],
+    )

@@ -1,38 +1,60 @@
 """The calendar, with days counted from the first day of the plan."""
 
 from datetime import date
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from yardplan.records.arrays import Ints
 from yardplan.settings.calendar import WEEKDAYS, CalendarSettings
-
-# Stands for "no such day", and sorts after every real one.
-NEVER = 10**7
+from yardplan.tasks.orders.layout import NEVER
 
 
 class Workdays:
-    def __init__(self, as_of: date, settings: CalendarSettings) -> None:
+    def __init__(self, as_of: date, settings: CalendarSettings, review_days: int = 1) -> None:
+        self.review_days = review_days
         self.start = np.datetime64(as_of, "D")
         closed = [
             np.arange(np.datetime64(closure.first_day), np.datetime64(closure.last_day) + 1)
             for closure in settings.closures
         ]
-        self._calendar = np.busdaycalendar(
-            weekmask=[day in settings.working_days for day in WEEKDAYS],
-            holidays=np.concatenate(closed) if closed else [],
-        )
+        self._weekmask = [day in settings.working_days for day in WEEKDAYS]
+        self._closed = np.concatenate(closed) if closed else np.array([], "datetime64[D]")
 
     def on_or_after(self, days: ArrayLike) -> Ints:
-        dates = np.busday_offset(
-            self.start + np.asarray(days), 0, "forward", busdaycal=self._calendar
-        )
-        return np.asarray(dates - self.start).astype(np.int64)
+        return self._rolled(days, "forward")
 
     def on_or_before(self, days: ArrayLike) -> Ints:
+        return self._rolled(days, "backward")
+
+    def last_release(self, days: Ints) -> Ints:
+        """The last day up to each of `days` on which orders are released.
+
+        A review that falls on a closed day is held on the next working day.
+        """
+        working_day = self.on_or_before(days)
+        return self.on_or_after(working_day - working_day % self.review_days)
+
+    def next_receipts(self, lead_days: Ints, horizon_days: int) -> Ints:
+        """By lead time and day: the first day from then on which a new order can arrive.
+
+        With a review every day that is any working day after the lead time. Otherwise an order
+        is due a lead time after a review, as its safety stock assumes. The horizon's end is none.
+        """
+        days = np.arange(horizon_days + 1)
+        if self.review_days == 1:
+            due = self.on_or_after(self.on_or_after(0) + lead_days[:, None] + days)
+        else:
+            due = self.on_or_after(self.on_or_after(days[:: self.review_days]) + lead_days[:, None])
+        due = np.minimum(due, horizon_days)
+        receipts = np.full((len(lead_days), horizon_days + 1), horizon_days)
+        np.put_along_axis(receipts, due, due, axis=1)
+        return np.minimum.accumulate(receipts[:, ::-1], axis=1)[:, ::-1]
+
+    def _rolled(self, days: ArrayLike, roll: Literal["forward", "backward"]) -> Ints:
         dates = np.busday_offset(
-            self.start + np.asarray(days), 0, "backward", busdaycal=self._calendar
+            self.start + np.asarray(days), 0, roll, self._weekmask, self._closed
         )
         return np.asarray(dates - self.start).astype(np.int64)
 

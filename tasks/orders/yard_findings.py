@@ -1,88 +1,133 @@
-"""Findings about yard groups that are, or would have been, overfull."""
+"""Findings about yard groups that are overfull, or would be if nothing gave way."""
 
 import numpy as np
+import pandas as pd
 
 from yardplan.findings import Finding
-from yardplan.records.arrays import Bools, Floats
-from yardplan.tasks.orders.notices import for_groups, names, quantity_of, soonest_first
-from yardplan.tasks.orders.position import Position
-from yardplan.tasks.orders.projection import Projection
-from yardplan.tasks.orders.space import excess_space
-from yardplan.tasks.orders.terms import Terms
-from yardplan.tasks.orders.workdays import NEVER
+from yardplan.records.arrays import Floats, Ints
+from yardplan.tasks.orders.layout import NEVER, Records
+from yardplan.tasks.orders.notices import caveat, for_groups, names, quantity_of, soonest_first
+from yardplan.tasks.orders.parameters import Parameters
 from yardplan.text import amount, amount_at_least, counted, some
 
 
-def overfull_yards(terms: Terms, position: Position, projection: Projection) -> list[Finding]:
+def about_yards(
+    parameters: Parameters, lines: Records, by_day: dict[str, Floats], schedules: pd.DataFrame
+) -> list[Finding]:
+    """`by_day` has the space of each group and day, as projected and with no open order moved."""
+    capacity = parameters.groups["capacity"].to_numpy(float)[:, None]
+    excess, agreed_excess = (
+        np.where(space > capacity * (1 + 1e-8) + 1e-12, space - capacity, 0.0)
+        for space in (by_day["stock"], by_day["agreed_space"])
+    )
+    is_worse = (agreed_excess - excess > 1e-8 * capacity).any(axis=1)
+    pushed_rows = np.unique(lines.row[(lines.arrival_day > lines.due_day) & (lines.due_day >= 0)])
+    return [
+        *_overfull(parameters, excess),
+        *_averted_overflows(parameters, pushed_rows, np.flatnonzero(is_worse), agreed_excess),
+        *_given_up(parameters, schedules.set_index("yard_group")["safety_stock_given_up"]),
+        *_cut_deliveries(parameters),
+    ]
+
+
+def _overfull(parameters: Parameters, excess: Floats) -> list[Finding]:
     def describe(group: int) -> tuple[int, str]:
-        stock = projection.stock[projection.group_space[:, group].argmax()]
-        rows = _furthest_above_plan(terms, stock, group)
-        holdings = ", ".join(_holding(terms, row, stock[row]) for row in rows)
-        basis = position.caveat(rows[0])
+        rows = _members(parameters, group)
+        own = parameters.materials[rows]
+        usual = own.order_quantity + own.stated_safety_stock
+        above = (own.fullest_stock + own.blocked_stock - usual) * own.space_per_unit
+        above[own.space_per_unit == 0] = -np.inf
+        rows = rows[np.argsort(-above, kind="stable")][: np.clip((above > 0).sum(), 1, 3)]
+        holdings = ", ".join(_holding(parameters, row) for row in rows)
         return rows[0], (
-            f"Yard group {terms.group_names[group]} {_overflow(terms, projection, group)}. On that "
-            f"day {holdings}.{basis} No proposal can be cut further within its lot rules and the "
-            "safety stock. Find more space, push out open orders or agree on smaller lots."
+            f"Yard group {parameters.groups.index[group]} {_overflow(parameters, excess, group)}. "
+            f"On that day {holdings}.{caveat(parameters, rows[0])} No smaller orders were found "
+            "within the lot rules. Find more space, push out open orders or agree on smaller lots."
         )
 
-    is_over = excess_space(terms, projection.group_space) > 0
-    groups = soonest_first(np.where(is_over.any(axis=0), is_over.argmax(axis=0), NEVER), NEVER)
-    return for_groups(terms, groups, "yard_overfull", describe, listed_in="projection")
+    groups = soonest_first(np.where(excess.any(axis=1), (excess > 0).argmax(axis=1), NEVER), NEVER)
+    groups = groups[np.isin(groups, parameters.labels["group"])]
+    return for_groups(parameters, groups, "yard_overfull", describe, listed_in="projection")
 
 
-def _furthest_above_plan(terms: Terms, stock: Floats, group: int) -> list[int]:
-    rows = np.flatnonzero((terms.group == group) & (terms.space_per_unit > 0))
-    above = ((stock - terms.safety_stock - terms.order_quantity) * terms.space_per_unit)[rows]
-    named = np.clip((above > 0).sum(), 1, 3)
-    return [int(row) for row in rows[np.argsort(-above, kind="stable")][:named]]
+def _members(parameters: Parameters, group: int) -> Ints:
+    return np.arange(*np.searchsorted(parameters.labels["group"], [group, group + 1]))
 
 
-def _holding(terms: Terms, row: int, stock: float) -> str:
-    peak, multiple = terms.safety_stock[row] + terms.order_quantity[row], terms.lots.multiple[row]
-    facts = [f"planned peak {amount(peak)}" if terms.has_orders[row] else "it has no demand"]
-    if multiple and terms.has_orders[row]:
-        facts.append(f"bought in multiples of {amount(multiple)}")
-    if terms.early_stock[row]:
-        facts.append(f"early goods of up to {amount(terms.early_stock[row])} on top")
-    material_id = terms.plan["material_id"].iat[row]
-    return f"{material_id} holds {quantity_of(terms, row, stock)} ({', '.join(facts)})"
+def _holding(parameters: Parameters, row: int) -> str:
+    material = parameters.materials[row]
+    facts = [
+        f"usual order {amount(material.order_quantity)}" if material.demand else "it has no demand"
+    ]
+    if material.multiple and material.demand:
+        facts.append(f"bought in multiples of {amount(material.multiple)}")
+    if material.early_stock:
+        facts.append(f"early goods of up to {amount(material.early_stock)} on top")
+    if material.blocked_stock:
+        facts.append(f"{amount(material.blocked_stock)} blocked on top")
+    stock = quantity_of(parameters, row, max(material.fullest_stock, 0))
+    return f"{parameters.labels['material_id'].iat[row]} holds {stock} ({', '.join(facts)})"
 
 
-def _overflow(terms: Terms, projection: Projection, group: int) -> str:
-    excess = excess_space(terms, projection.group_space)[:, group]
-    days, day = np.flatnonzero(excess), terms.workdays.text
+def _overflow(parameters: Parameters, excess: Floats, group: int) -> str:
+    days, day = np.flatnonzero(excess[group]), parameters.workdays.text
     return (
         f"is overfull on {counted(len(days), 'day')} from {day(days[0])}, at worst by "
-        f"{amount_at_least(excess.max())} over its capacity of {amount(terms.capacity[group])} on "
-        f"{day(int(excess.argmax()))}"
+        f"{amount_at_least(excess[group].max())} over its capacity of "
+        f"{amount(parameters.groups['capacity'].iat[group])} on {day(excess[group].argmax())}"
     )
 
 
-def averted_overflows(
-    terms: Terms, is_pushed: Bools, followed: Projection, ignored: Projection
+def _averted_overflows(
+    parameters: Parameters, pushed_rows: Ints, groups: Ints, excess: Floats
 ) -> list[Finding]:
-    """Overflows that only pushing out the open orders of the `is_pushed` materials prevents."""
+    """Overflows that only pushing out the open orders of `pushed_rows` prevents."""
+    group_of = parameters.labels["group"].to_numpy()[pushed_rows]
 
     def describe(group: int) -> tuple[int, str]:
-        rows = np.flatnonzero(is_pushed & (terms.group == group))
+        rows = pushed_rows[group_of == group]
         return int(rows[0]), (
-            f"Unless open orders of {names(terms, rows)} are pushed out as `order_changes` "
-            f"suggests, yard group {terms.group_names[group]} {_overflow(terms, ignored, group)}."
+            f"Unless open orders of {names(parameters, rows)} are pushed out as `order_changes` "
+            f"suggests, yard group {parameters.groups.index[group]} "
+            f"{_overflow(parameters, excess, group)}."
         )
 
-    added = excess_space(terms, ignored.group_space) - excess_space(terms, followed.group_space)
-    is_worse = (added > 1e-9 * terms.capacity).any(axis=0)
-    groups = np.intersect1d(np.flatnonzero(is_worse), terms.group[is_pushed])
-    return for_groups(terms, groups, "yard_overfull_unless_rescheduled", describe)
+    groups = np.intersect1d(groups, group_of)
+    return for_groups(parameters, groups, "yard_overfull_unless_rescheduled", describe)
 
 
-def cut_deliveries(terms: Terms, was_cut: Bools) -> list[Finding]:
-    if not was_cut.any():
+def _given_up(parameters: Parameters, space: pd.Series) -> list[Finding]:
+    materials = parameters.materials
+
+    def describe(group: int) -> tuple[int, str]:
+        rows, name = _members(parameters, group), parameters.groups.index[group]
+        rows = rows[materials.given_up[rows] > 0]
+        rows = rows[
+            np.argsort(-(materials.given_up * materials.space_per_unit)[rows], kind="stable")
+        ]
+        shares = [
+            f"{quantity_of(parameters, row, materials.given_up[row])} of "
+            f"{parameters.labels['material_id'].iat[row]}"
+            for row in rows
+        ]
+        return int(rows[0]), (
+            f"Yard group {name} cannot hold all its safety stock. The orders put demand first, and "
+            f"give up safety stock that would take up to {amount_at_least(space[name])} of space, "
+            f"where that adds least risk: {some(shares)}. Stock-outs are likelier than you asked "
+            "for. Find more space; the table `outlook` has each material's part."
+        )
+
+    groups = np.unique(parameters.labels["group"][materials.given_up > 0])
+    return for_groups(parameters, groups, "safety_stock_given_up", describe, listed_in="schedules")
+
+
+def _cut_deliveries(parameters: Parameters) -> list[Finding]:
+    if not len(rows := np.flatnonzero(parameters.materials.was_cut)):
         return []
-    groups = terms.group_names[np.unique(terms.group[was_cut])].tolist()
+    groups = parameters.labels["yard_group"].take(rows).unique().tolist()
     message = (
-        f"To fit {some(groups)}, some deliveries of {counted(int(was_cut.sum()), 'material')} "
-        f"({names(terms, np.flatnonzero(was_cut))}) are smaller, and closer together, than the "
-        "plan's order quantity and interval."
+        f"To fit {some(groups)}, some deliveries of {counted(len(rows), 'material')} "
+        f"({names(parameters, rows)}) are smaller, and closer together, than the plan's order "
+        "quantity and interval."
     )
     return [Finding("info", "deliveries_cut_to_fit", message)]

@@ -16,4 +16,7 @@ class Schedule:
     schedules: pd.DataFrame
     projection: pd.DataFrame
     outlook: pd.DataFrame
+    # For the audit, all that moves stock by a morning besides demand and `orders`: open orders,
+    # assumed supply and expiry. Columns: material (its row of `Inputs.materials`), day, quantity.
+    movements: pd.DataFrame
     findings: list[Finding]

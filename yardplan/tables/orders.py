@@ -5,6 +5,7 @@ from yardplan.tables.output import (
     STATUS,
     YARD_GROUP,
     OutputTable,
+    count,
     day,
     flag,
     number,
@@ -66,7 +67,7 @@ PROJECTION = OutputTable(
             "Space taken after the day's receipts and before its use, stored early goods "
             "included. Several deliveries a day of one material are spread over the day.",
         ),
-        number("capacity", "The group's capacity."),
+        number("capacity", "The group's capacity; empty where there is no limit."),
         number("headroom", "The part of the capacity that the orders try to leave free."),
         number(
             "space_price",
@@ -90,7 +91,11 @@ SCHEDULES = OutputTable(
         ),
         number("gap", "Proven distance from the best orders: (cost - lower_bound) / lower_bound."),
         number("policy_cost", "The cost of following the intervals of `plan` by rule."),
+        count(
+            "policy_overflow_days", "The days on which the rule's orders would overfill the yard."
+        ),
         number("safety_stock_given_up", "The most space of safety stock given up on one day."),
+        text("fingerprint", "Equal in two runs of one day if the group's problem was the same."),
     ),
 )
 
@@ -120,9 +125,14 @@ OUTLOOK = OutputTable(
         number("largest_backlog", "The most demand that is unmet at one time."),
         series("path_days", "Corners of the stock's curve: days after `starts_on`."),
         series("path_stock", "Stock at each corner; below zero it is a backlog."),
+        number("lost_demand", "Demand that is gone unmet, with `safety.unmet_demand` = `lost`."),
         number("blocked_stock", "Stock that takes space but cannot be used."),
         number("safety_stock_given_up", "The most safety stock given up to fit the yard."),
         series("safety_path_days", "Corners of the safety stock's curve: days after `starts_on`."),
         series("safety_path_stock", "Safety stock at each corner; a straight line joins them."),
+        text("name", "The material's name."),
+        text("unit", "The unit of its quantities."),
+        text("supplier_id", "Its supplier."),
+        number("space_per_unit", "Yard capacity that a unit takes."),
     ),
 )

@@ -44,7 +44,7 @@ def test_a_group_keeps_its_last_good_plan_night_after_night(good):
 
 
 def test_stale_proposals_are_marked_and_none_lies_in_the_past(good):
-    orders = night(good, days_later=60, capacity=100).tables["orders"]
+    orders = night(good, days_later=60, held_groups={"Y": "bad row"}).tables["orders"]
     assert set(orders.loc[orders["yard_group"] == "Y", "status"]) == {"stale"}
     assert orders["release_on"].min() >= pd.Timestamp(AS_OF + timedelta(60))
 

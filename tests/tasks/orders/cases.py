@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import timedelta
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -12,10 +13,18 @@ from yardplan.records.inputs import Inputs
 from yardplan.records.results import Policy
 from yardplan.records.schedule import Schedule
 from yardplan.settings import Settings
+from yardplan.tasks.audit import audit_orders
 from yardplan.tasks.orders import schedule_orders
 
 WEEKDAYS_ONLY = {"working_days": ["mon", "tue", "wed", "thu", "fri"]}
-_POLICY_DEFAULTS = {"interval": 10.0, "safety": 0.0, "lead": 0.0, "early_days": 0.0}
+_POLICY_DEFAULTS = {
+    "interval": 10.0,
+    "safety": 0.0,
+    "lead": 0.0,
+    "early_days": 0.0,
+    "deviation": 0.0,
+    "is_stocked": True,
+}
 
 
 def day(number):
@@ -27,7 +36,9 @@ def numbers(dates):
 
 
 def material(material_id="A", *, use=10.0, **fields):
-    """`use` is a daily rate, or a list with one for each day. Other fields: policy or master."""
+    """`use` and `safety` are numbers, or lists with one for each day. Others: policy or master."""
+    if not isinstance(safety := fields.get("safety"), list):
+        fields.setdefault("safety_stock", safety)
     return {"material_id": material_id, "use": use, **_POLICY_DEFAULTS, **fields}
 
 
@@ -63,6 +74,7 @@ def period(first, last, quantity, material_id="A", **fields):
 @dataclass
 class Case:
     inputs: Inputs
+    estimates: SimpleNamespace
     policy: Policy
     settings: Settings
     schedule: Schedule
@@ -98,15 +110,40 @@ class Case:
         return only
 
 
-def schedule(*materials, horizon=60, calendar=None, capacity=None, **tables):
+def schedule(
+    *materials,
+    horizon=60,
+    calendar=None,
+    capacity=None,
+    method="policy",
+    headroom=0,
+    review_days=1,
+    unmet_demand="backlog",
+    too_small=(),
+    **tables,
+):
+    """The audited schedule. No policy fits the groups in `too_small`."""
+    stored = any(one["early_days"] for one in materials)
     settings = Settings.model_validate(
-        {"plan": {"horizon_days": horizon}, "calendar": calendar or {}}
+        {
+            "plan": {"horizon_days": horizon, "review_days": review_days},
+            "safety": {
+                "unmet_demand": unmet_demand,
+                "early_arrivals": "stored" if stored else "wait",
+            },
+            "orders": {"method": method, "headroom": headroom},
+            "calendar": calendar or {},
+        }
     )
     plan = [row for one in materials for row in _plan_rows(one, horizon)]
     yards = {"Y": capacity} if isinstance(capacity, int | float) else capacity
     inputs = make_inputs(list(materials), yards=yards, demand_plan=plan, **tables)
-    policy = _policy(inputs, pd.DataFrame(materials), horizon)
-    return Case(inputs, policy, settings, schedule_orders(inputs, inputs, policy, settings))
+    given = pd.DataFrame(materials).sort_values("material_id", ignore_index=True)
+    estimates = _estimates(inputs, given, horizon)
+    policy = _policy(inputs, estimates, given, horizon, too_small)
+    result = schedule_orders(inputs, estimates, policy, settings)
+    audit_orders(inputs, estimates, policy, result, settings)
+    return Case(inputs, estimates, policy, settings, result)
 
 
 def _plan_rows(one, horizon):
@@ -115,21 +152,33 @@ def _plan_rows(one, horizon):
     return [period(1, horizon, use * horizon, one["material_id"])]
 
 
-def _policy(inputs, given, horizon):
-    master, given = inputs.materials, given.sort_values("material_id", ignore_index=True)
-    rate = mean_demand_per_day(inputs, horizon)
-    quantity = np.maximum(rate * given["interval"], master["min_order_quantity"].fillna(0))
-    plan = master[["material_id", "yard_group", "unit", "space_per_unit"]].assign(
-        demand_per_day=rate,
-        orders=np.ceil(horizon / given["interval"]) * (rate > 0),
-        interval_days=given["interval"].where(rate > 0),
-        order_quantity=quantity * (rate > 0),
-        safety_stock=given["safety"],
-        safety_lead_time_days=given["early_days"],
-        early_stock=rate * given["early_days"],
-        planned_lead_time_days=given["lead"],
+def _estimates(inputs, given, horizon):
+    """The parts of `Estimates` that the stage reads."""
+    materials = pd.DataFrame(
+        {
+            "demand_per_day": mean_demand_per_day(inputs, horizon),
+            "safety_lead_time_days": given["early_days"],
+            "planned_lead_time_days": given["lead"],
+            "protection_deviation": given["deviation"],
+        }
     )
-    groups = inputs.yards[["yard_group", "capacity"]]
-    is_held = groups["yard_group"].isin(inputs.held_groups)
-    groups = groups.assign(status=np.where(is_held, "unplanned", "planned"))
-    return Policy(plan[~plan["yard_group"].isin(inputs.held_groups)], groups, [])
+    return SimpleNamespace(materials=materials, demand_plan=inputs.demand_plan)
+
+
+def _policy(inputs, estimates, given, horizon, too_small):
+    master, rate = inputs.materials, estimates.materials["demand_per_day"]
+    quantity = np.maximum(rate * given["interval"], master["min_order_quantity"].fillna(0))
+    plan = master[["material_id", "yard_group"]].assign(
+        interval_days=given["interval"].where(rate > 0), order_quantity=quantity * (rate > 0)
+    )
+    groups, unplanned = inputs.yards[["yard_group", "capacity"]], [*inputs.held_groups, *too_small]
+    status = np.where(groups["yard_group"].isin(unplanned), "unplanned", "planned")
+    return Policy(
+        plan[~plan["yard_group"].isin(unplanned)],
+        groups.assign(status=status),
+        [],
+        daily_safety_stock=np.array(
+            [np.broadcast_to(one, horizon) for one in given["safety"]], float
+        ),
+        is_stocked=given["is_stocked"].to_numpy(bool),
+    )

@@ -19,6 +19,7 @@ class Track:
     proposed: list = field(default_factory=list)
     morning: list = field(default_factory=list)
     evening: list = field(default_factory=list)
+    lost: list = field(default_factory=list)
     expired: list = field(default_factory=list)
 
 
@@ -77,6 +78,9 @@ def replay(case, material, *, follow_suggestions=True):
             lot[1] -= taken
             owed -= taken
         track.evening.append(float(sum(left for _, left in lots) - owed))
+        is_lost = case.settings.safety.unmet_demand == "lost"
+        track.lost.append(float(owed * is_lost))
+        owed *= not is_lost
         track.expired.append(float(sum(left for until, left in lots if until == today)))
         lots = [lot for lot in lots if lot[0] > today and lot[1] > 0]
     return track

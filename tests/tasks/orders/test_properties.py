@@ -4,7 +4,7 @@ import math
 import random
 from collections import Counter
 from datetime import timedelta
-from itertools import pairwise
+from itertools import count, pairwise
 
 import numpy as np
 import pandas as pd
@@ -30,6 +30,8 @@ def random_material(rng, material_id, horizon):
         use=maybe(0.5, [rate * levels[at // length] for at in range(horizon)]) or rate,
         interval=interval,
         safety=rng.choice([0, 0, 4.5, 30]),
+        deviation=rng.choice([0, 5]),
+        order_cost=rng.choice([0, 0.5, 5, 100]),
         lead=rng.choice([0, 0, 1, 2.5, 8, 20]),
         yard_group=rng.choice("XY"),
         space_per_unit=rng.choice([0, 0.5, 1, 1, 1, 2]),
@@ -41,7 +43,7 @@ def random_material(rng, material_id, horizon):
     )
 
 
-def random_case(seed):
+def random_case(seed, method):
     rng = random.Random(seed)
     horizon = rng.choice([1, 9, 30, 45, 45])
     ids = "ABCDEF"[: rng.randint(1, 6)]
@@ -80,6 +82,10 @@ def random_case(seed):
         capacity={group: rng.choice([60, 250, 600, 1e6]) for group in "XY"},
         stock=stock,
         open_orders=open_orders,
+        method=method,
+        headroom=rng.choice([0, 0.1, "auto"]),
+        review_days=rng.choice([1, 1, 1, 3, 7]),
+        unmet_demand=rng.choice(["backlog", "backlog", "lost"]),
     )
 
 
@@ -102,6 +108,16 @@ class Subject:
     def working_day_from(self, when):
         return when if self.works(when) else self.working_day_from(when + timedelta(1))
 
+    def is_release_day(self, when):
+        reviews = range(1, (when - day(1)).days + 2, self.case.settings.plan.review_days)
+        return when in {self.working_day_from(day(number)) for number in reviews}
+
+    def can_receive(self, when):
+        if self.case.settings.plan.review_days == 1:
+            return self.works(when) and when >= self.first_due
+        releases = filter(self.is_release_day, pd.date_range(day(1), when))
+        return when in {self.working_day_from(release + self.lead) for release in releases}
+
     def days_below(self, level, track=None):
         track = track or self.track
         days = enumerate(zip(track.evening, track.demand, strict=True), start=1)
@@ -118,8 +134,11 @@ class Subject:
 
 def check_balance(subject):
     track, outlook = subject.track, subject.outlook
-    closing = track.evening[-1] - track.expired[-1]
-    supply = outlook[["opening_stock", "open_order_receipts", "proposed_receipts"]].sum()
+    closing = track.evening[-1] + track.lost[-1] - track.expired[-1]
+    assert outlook["lost_demand"] == pytest.approx(sum(track.lost), abs=TINY)
+    supply = outlook[
+        ["opening_stock", "open_order_receipts", "proposed_receipts", "lost_demand"]
+    ].sum()
     assert supply - outlook["demand"] - outlook["expiring"] == pytest.approx(closing, abs=TINY)
     published = outlook[["opening_stock", "demand", "expiring", "closing_stock"]].tolist()
     replayed = [float(track.opening), sum(track.demand), sum(track.expired), closing]
@@ -127,7 +146,7 @@ def check_balance(subject):
     noon = np.interp(
         np.arange(len(track.demand)) + 0.5, outlook["path_days"], outlook["path_stock"]
     )
-    assert noon == pytest.approx(np.add(track.morning, track.evening) / 2, abs=1e-3)
+    assert noon == pytest.approx((np.add(track.morning, track.evening) + track.lost) / 2, abs=1e-3)
 
 
 def check_lots(subject):
@@ -142,19 +161,21 @@ def check_lots(subject):
     per_day = Counter(numbers(order.due_on for order in subject.orders))
     shortest = master.min_interval_days
     is_crowded = any(b - a < math.floor(shortest) for a, b in pairwise(sorted(per_day)))
-    is_crowded |= any((count - 1) * shortest >= 1 for count in per_day.values())
+    is_crowded |= any((orders - 1) * shortest >= 1 for orders in per_day.values())
     assert is_crowded == ("min_interval_broken" in subject.codes)
 
 
 def check_dates(subject):
     for order in subject.orders:
         assert order.release_on >= day(1)
-        assert subject.works(order.release_on)
-        assert subject.works(order.due_on)
+        assert subject.is_release_day(order.release_on)
+        assert subject.can_receive(order.due_on)
         assert order.due_on - order.release_on >= subject.lead
-        assert (
-            subject.working_day_from(order.release_on + timedelta(1)) + subject.lead > order.due_on
-        )
+        later = pd.date_range(order.release_on + timedelta(1), order.due_on - subject.lead)
+        if order.is_late:
+            assert order.release_on == subject.first_release
+        else:
+            assert not any(map(subject.is_release_day, later))
         assert order.is_late == (order.needed_on < order.due_on == subject.first_due)
     assert any(order.is_late for order in subject.orders) == ("order_late" in subject.codes)
     for change in own(subject.case.schedule.order_changes, subject.master.material_id):
@@ -170,22 +191,28 @@ def check_shortages(subject):
     out, low = subject.days_below(0), subject.days_below(subject.policy.safety_stock)
     assert numbers([subject.outlook["first_stockout_on"]]) == (out[:1] or [None])
     assert bool(out) == ("projected_stockout" in subject.codes)
-    assert bool(low and not out) == ("below_safety_stock" in subject.codes)
+    if "below_safety_stock" in subject.codes:
+        assert min(subject.track.evening) < subject.policy.safety_stock
+    else:
+        assert out or not low
     assert (sum(subject.track.expired) > TINY) == ("projected_expiry" in subject.codes)
-    # Only the lead time excuses a dip, or goods that do not keep over closed days.
-    for number in low:
+    # A dip is excused by the lead time, by goods that do not keep until the next delivery, or by
+    # a yard without room. Only the first two excuse a stock-out.
+    given_up = subject.outlook["safety_stock_given_up"]
+    assert not given_up or "safety_stock_given_up" in subject.case.codes
+    assert not given_up or subject.case.settings.orders.method == "optimised"
+    for number in subject.days_below(max(subject.policy.safety_stock - given_up, 0)):
         if day(number) >= subject.first_due:
-            assert not subject.works(day(number))
-            assert not math.isnan(subject.master.shelf_life_days)
-    for number, left in enumerate(subject.track.evening, start=1):
-        assert left > -TINY or day(number) < subject.first_due or not subject.works(day(number))
+            life = math.ceil(subject.master.shelf_life_days)
+            assert not any(subject.can_receive(day(number - age)) for age in range(life))
     ignored = replay(subject.case, subject.master, follow_suggestions=False)
     if subject.days_below(0, ignored) and not out:
         assert "stockout_unless_rescheduled" in subject.codes
     for due_on in {order.due_on for order in subject.orders if order.is_late}:
         eve = min((due_on - day(1)).days, len(subject.track.evening)) - 1
         shortfall = sum(o.expected_shortfall for o in subject.orders if o.due_on == due_on)
-        assert shortfall == pytest.approx(max(-subject.track.evening[eve], 0), abs=TINY)
+        unmet = sum(subject.track.lost[: eve + 1]) or max(-subject.track.evening[eve], 0)
+        assert shortfall == pytest.approx(unmet, abs=TINY)
 
 
 def check_no_excess(subject):
@@ -194,10 +221,11 @@ def check_no_excess(subject):
     has_lots_that_expire = any(
         pd.notna(one.expires_on) for one in own(subject.case.inputs.stock, master.material_id)
     )
-    if has_lots_that_expire or not math.isnan(master.shelf_life_days):
+    is_rule = subject.case.settings.orders.method == "policy"
+    if not is_rule or has_lots_that_expire or not math.isnan(master.shelf_life_days):
         return
     for at in np.flatnonzero(track.proposed).tolist():
-        end = (subject.working_day_from(day(at + 2)) - day(1)).days
+        end = next(end for end in count(at + 1) if subject.can_receive(day(end + 1)))
         without = track.morning[at] - track.proposed[at] - sum(track.demand[at:end])
         assert without < safety_stock
     if any(track.proposed) and not own(subject.case.inputs.open_orders, master.material_id):
@@ -217,7 +245,9 @@ def check_yards(case, subjects):
 
 
 def check_case(case):
-    pairs = zip(case.inputs.materials.itertuples(), case.policy.plan.itertuples(), strict=True)
+    plan = case.policy.plan.join(case.estimates.materials)
+    plan["safety_stock"] = case.policy.daily_safety_stock[:, 0]
+    pairs = zip(case.inputs.materials.itertuples(), plan.itertuples(), strict=True)
     subjects = [Subject(case, master, policy) for master, policy in pairs]
     for subject in subjects:
         for check in (check_balance, check_lots, check_dates, check_shortages, check_no_excess):
@@ -225,6 +255,7 @@ def check_case(case):
     check_yards(case, subjects)
 
 
-@pytest.mark.parametrize("seed", range(60))
-def test_stock_balances_and_no_limit_is_broken_without_a_finding(seed):
-    check_case(random_case(seed))
+@pytest.mark.parametrize("method", ["policy", "optimised"])
+@pytest.mark.parametrize("seed", range(40))
+def test_stock_balances_and_no_limit_is_broken_without_a_finding(seed, method):
+    check_case(random_case(seed, method))

@@ -36,10 +36,10 @@ def test_a_shutdown_gets_no_deliveries_and_a_peak_larger_ones():
     assert case.deliveries() == [(1, 100), (11, 100), (41, 300), (51, 300)]
 
 
-def test_an_expired_safety_stock_is_replaced_only_when_the_shutdown_ends():
+def test_an_expired_safety_stock_is_replaced_only_once_it_would_be_used():
     use = [10] * 10 + [0] * 30 + [10] * 20
     case = schedule(material(use=use, safety=20, interval=5, shelf_life_days=10), stock=[lot(20)])
-    assert [due for due, _ in case.deliveries() if 10 < due < 46] == [41]
+    assert [due for due, _ in case.deliveries() if 10 < due < 46] == [33, 41]
     assert case.outlook()["expiring"] == pytest.approx(20)
 
 
@@ -145,7 +145,7 @@ def test_a_need_is_shown_even_if_nothing_can_arrive_within_the_horizon():
 
 
 def test_a_material_without_demand_gets_no_orders_but_takes_space_until_it_expires():
-    case = schedule(material(use=0, safety=500, space_per_unit=2), stock=[lot(40, expires=5)])
+    case = schedule(material(use=0, space_per_unit=2), stock=[lot(40, expires=5)])
     assert case.orders().empty
     assert case.space[3:7].tolist() == [80, 80, 0, 0]
     assert case.codes == {"projected_expiry"}

@@ -1,0 +1,297 @@
+"""The published orders, played day by day with no code of the solver or of the `orders` stage.
+
+Taken on trust are the opening stock, and `Schedule.movements`: what open orders bring and when,
+what is assumed without a count, and what expires. These are only held to the inputs' limits.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from yardplan.batches import batch_slices
+from yardplan.demand import days_after, spread_over_days
+from yardplan.records.arrays import Bools, Floats, Ints
+from yardplan.records.estimates import Estimates
+from yardplan.records.inputs import Inputs
+from yardplan.records.results import Policy
+from yardplan.records.schedule import Schedule
+from yardplan.settings import Settings
+from yardplan.settings.calendar import WEEKDAYS
+from yardplan.tasks.audit.rules import Rules, enforce, refuse
+
+# As a share of all that a material's stock takes in and gives out.
+_TOLERANCE = 1e-8
+_LONGEST_LEAD_TIME_DAYS = 36_500
+# Small enough for a batch's daily matrices to stay in the processor's cache.
+_MATERIALS_PER_BATCH = 250
+
+
+@dataclass(frozen=True)
+class _Calendar:
+    """By day from the as-of day."""
+
+    is_working: Bools
+    is_release: Bools
+
+
+def audit_orders(
+    inputs: Inputs, estimates: Estimates, policy: Policy, schedule: Schedule, settings: Settings
+) -> None:
+    """Raise PublishError unless the orders keep every limit, or a finding says which gave way."""
+    ids = pd.Index(inputs.materials["material_id"])
+    outlook = schedule.outlook.set_index("material_id")
+    is_held = inputs.materials["yard_group"].isin(inputs.held_groups).to_numpy()
+    if not outlook.index.sort_values().equals(ids[~is_held].sort_values()):
+        refuse(["each material outside a held group has one row in outlook"])
+    master = inputs.materials.join(estimates.materials).set_index(ids)
+    lead_days = master["planned_lead_time_days"].clip(0, _LONGEST_LEAD_TIME_DAYS)
+    master = master.assign(lead_days=np.ceil(lead_days - 1e-9), is_stocked=policy.is_stocked)
+    master = master.join(outlook.drop(columns=master.columns, errors="ignore"))
+
+    start, codes = np.datetime64(inputs.as_of), {finding.code for finding in schedule.findings}
+    order_codes, order_ids = pd.factorize(schedule.orders["material_id"])
+    orders = pd.DataFrame(
+        {
+            "material": ids.get_indexer(order_ids)[order_codes],
+            "day": days_after(schedule.orders["due_on"], start),
+            "release_day": days_after(schedule.orders["release_on"], start),
+            "quantity": schedule.orders["quantity"].to_numpy(),
+        }
+    ).sort_values("material", kind="stable")
+    calendar = _calendar(start, settings, int(orders["day"].to_numpy().max(initial=0)))
+    enforce(_order_rules(orders, master, calendar, codes))
+
+    horizon_days = settings.plan.horizon_days
+    groups = schedule.projection["yard_group"].iloc[::horizon_days].pipe(pd.Index)
+    group = groups.get_indexer(pd.Index(master["yard_group"]))
+    # The last row collects the held groups, whose position is -1.
+    space = np.zeros((2, len(groups) + 1, horizon_days))
+    orders = orders[orders["day"] < horizon_days]
+    movements = schedule.movements.sort_values("material", kind="stable")
+    played = _play(master, estimates, policy, orders, movements, calendar, settings, group, space)
+    master = master.assign(**played)
+    enforce(
+        _stock_rules(master[~is_held], inputs, codes)
+        | _group_rules(master[~is_held], inputs, schedule, groups, space[:, :-1], codes)
+    )
+
+
+def _calendar(start: np.datetime64, settings: Settings, last_day: int) -> _Calendar:
+    days = np.arange(max(last_day + 1, settings.plan.horizon_days))
+    weekmask = [name in settings.calendar.working_days for name in WEEKDAYS]
+    is_working = np.is_busday(start + days, weekmask)
+    for closure in settings.calendar.closures:
+        is_working &= (start + days < closure.first_day) | (start + days > closure.last_day)
+    # A review on a closed day is held on the next working day.
+    is_release = np.zeros(len(days), dtype=bool)
+    reviews = days[is_working] // settings.plan.review_days
+    is_release[is_working] = np.diff(reviews, prepend=-1) > 0
+    return _Calendar(is_working, is_release)
+
+
+def _order_rules(
+    orders: pd.DataFrame, master: pd.DataFrame, calendar: _Calendar, codes: set[str]
+) -> Rules:
+    material, day, release_day, quantity = (orders[name].to_numpy() for name in orders.columns)
+
+    def of_order(name: str, blank: float) -> Floats:
+        return np.asarray(master[name].fillna(blank).to_numpy(float)[material])
+
+    lots = quantity / of_order("order_multiple", np.inf)
+    shortest = np.floor(of_order("min_interval_days", 0) + 1e-9)
+    is_first = np.diff(material, prepend=-1) != 0
+    may_exceed = bool(codes & {"order_limits_conflict", "max_order_quantity_exceeded"})
+    holds = {
+        "no order is released in the past": release_day >= 0,
+        "orders are released on review days": calendar.is_release.take(release_day, mode="clip"),
+        "orders are due on working days": calendar.is_working.take(day, mode="clip"),
+        "orders are given their lead time": day - release_day >= of_order("lead_days", 0),
+        "orders keep to the minimum": (
+            (quantity > 0) & (quantity >= of_order("min_order_quantity", 0) * (1 - _TOLERANCE))
+        ),
+        "orders keep to the maximum": (
+            may_exceed | (quantity <= of_order("max_order_quantity", np.inf) * (1 + _TOLERANCE))
+        ),
+        "orders are whole multiples": np.abs(lots - lots.round()) <= _TOLERANCE * lots,
+        "orders keep the shortest interval": ("min_interval_broken" in codes)
+        | is_first
+        | (np.diff(day, prepend=0) >= np.minimum(shortest, len(calendar.is_working) - 1)),
+    }
+    return {rule: pd.Series(False, master.index[material[~ok]], bool) for rule, ok in holds.items()}
+
+
+def _play(
+    master: pd.DataFrame,
+    estimates: Estimates,
+    policy: Policy,
+    orders: pd.DataFrame,
+    movements: pd.DataFrame,
+    calendar: _Calendar,
+    settings: Settings,
+    group: Ints,
+    space: Floats,
+) -> dict[str, Floats]:
+    """Each material's figures. Adds to `space` the least and most that each group takes a day."""
+    horizon_days, day = settings.plan.horizon_days, np.arange(settings.plan.horizon_days)
+    numbers = master.select_dtypes(["number", "bool"]).astype(float)
+    column = {str(name): values.to_numpy()[:, None] for name, values in numbers.items()}
+    working_days = np.append(np.flatnonzero(calendar.is_working), np.inf)
+    start = master["starts_on"].max()
+    periods = estimates.demand_plan
+    period_material = periods["material_id"].cat.codes.to_numpy()
+    receipts, expiries = movements[movements["quantity"] > 0], movements[movements["quantity"] < 0]
+    figures = []
+    for rows in batch_slices(len(master) * pd.notna(start), _MATERIALS_PER_BATCH):
+        own = {name: values[rows] for name, values in column.items()}
+        chosen = slice(*np.searchsorted(period_material, [rows.start, rows.stop]))
+        local = pd.Categorical.from_codes(
+            period_material[chosen] - rows.start, pd.RangeIndex(rows.stop - rows.start)
+        )
+        plan = periods.iloc[chosen].assign(material_id=local)
+        demand = spread_over_days(plan, start.date(), horizon_days, own["demand_per_day"][:, 0])
+        proposed, order_count = _by_day(orders, rows, horizon_days)
+        received = proposed + _by_day(receipts, rows, horizon_days)[0]
+        expired = -_by_day(expiries, rows, horizon_days + 1)[0]
+
+        left = own["opening_stock"] + (received - expired[:, :-1] - demand).cumsum(axis=1)
+        if settings.safety.unmet_demand == "lost":
+            left[:, 1:] -= np.minimum.accumulate(left.clip(max=0), axis=1)[:, :-1]
+        morning = (left + demand).clip(0)
+        closing = (
+            left[:, -1].clip(0 if settings.safety.unmet_demand == "lost" else None) - expired[:, -1]
+        )
+
+        # Goods that do not keep need their safety stock only on days when they can be supplied.
+        keeps = np.isnan(own["shelf_life_days"])
+        can_supply = calendar.is_working[:horizon_days] & (settings.plan.review_days == 1)
+        is_due = (demand > 0) & (keeps | can_supply | (proposed > 0)) & (own["is_stocked"] > 0)
+        is_due &= (
+            day >= working_days[np.searchsorted(working_days, working_days[0] + own["lead_days"])]
+        )
+        used = demand.cumsum(axis=1)
+        wanted = np.minimum(policy.daily_safety_stock[rows], used[:, -1:] - used)
+
+        stored_days = own["safety_lead_time_days"] * (settings.safety.early_arrivals == "stored")
+        taken = (
+            morning + own["blocked_stock"] + own["demand_per_day"] * np.minimum(day, stored_days)
+        )
+        taken *= own["space_per_unit"]
+        # Several deliveries a day are partly used before the next one comes.
+        spread = np.minimum(demand, morning) * (
+            own["space_per_unit"] * (own["min_interval_days"] < 1)
+        )
+        for position in np.unique(group[rows]):
+            members = group[rows] == position
+            space[:, position] += taken[members].sum(axis=0)
+            space[0, position] -= spread[members].sum(axis=0)
+        figures.append(
+            [
+                used[:, -1],
+                closing,
+                left.min(axis=1, where=demand > 0, initial=np.inf),
+                (wanted - left).max(axis=1, where=is_due, initial=0),
+                _past_date(morning, received, own),
+                (morning + left.clip(0)).sum(axis=1) / 2,
+                order_count,
+                used[:, -1] + received.sum(axis=1) + morning.max(axis=1),
+            ]
+        )
+    names = (
+        "used",
+        "closing",
+        "lowest",
+        "lacking",
+        "past_date",
+        "stock_days",
+        "orders",
+        "turnover",
+    )
+    joined = np.concatenate(figures, axis=1) if figures else np.zeros((len(names), len(master)))
+    return dict(zip(names, joined, strict=True))
+
+
+def _by_day(table: pd.DataFrame, rows: slice, days: int) -> tuple[Floats, Floats]:
+    """A sorted table's quantities by material and day, and its count of rows by material."""
+    material, count = table["material"].to_numpy(), rows.stop - rows.start
+    own = slice(*np.searchsorted(material, [rows.start, rows.stop]))
+    row = material[own] - rows.start
+    cells = row * days + table["day"].to_numpy()[own]
+    quantity = np.bincount(cells, table["quantity"].to_numpy()[own], count * days).astype(float)
+    return quantity.reshape(count, days), np.bincount(row, minlength=count).astype(float)
+
+
+def _past_date(morning: Floats, received: Floats, own: dict[str, Floats]) -> Floats:
+    """The most stock that neither the opening stock nor receipts within their life account for."""
+    days, excess = morning.shape[1], np.zeros(len(morning))
+    rows = np.flatnonzero(own["shelf_life_days"] < days)
+    before = np.pad(received[rows].cumsum(axis=1), ((0, 0), (1, 0)))
+    oldest_day = (np.arange(1, days + 1) - np.ceil(own["shelf_life_days"][rows]).clip(1)).clip(0)
+    fresh = before[:, 1:] - np.take_along_axis(before, oldest_day.astype(np.int64), axis=1)
+    excess[rows] = (morning[rows] - fresh - own["opening_stock"][rows].clip(0)).max(axis=1)
+    return excess
+
+
+def _stock_rules(master: pd.DataFrame, inputs: Inputs, codes: set[str]) -> Rules:
+    tolerance = _TOLERANCE * master["turnover"] + 1e-12
+    lines = inputs.open_orders
+    remaining = (lines["quantity"] - lines["received_quantity"]).clip(lower=0)
+    on_order = (
+        remaining.groupby(lines["material_id"].astype(str))
+        .sum()
+        .reindex(master.index, fill_value=0)
+    )
+    given_up = master["safety_stock_given_up"] * ("safety_stock_given_up" in codes)
+    is_reported = master["first_stockout_on"].notna() & bool(
+        codes & {"projected_stockout", "planned_shortage"}
+    )
+    return {
+        "demand is the demand plan's": (master["demand"] - master["used"]).abs() <= tolerance,
+        "no more arrives than is on order": master["open_order_receipts"] <= on_order + tolerance,
+        "stock adds up": (master["closing_stock"] - master["closing"]).abs() <= tolerance,
+        "a stock-out is reported": is_reported | (master["lowest"] >= -tolerance),
+        "the safety stock is kept": master["lacking"] <= given_up + tolerance,
+        "no stock outlives its shelf life": master["past_date"] <= tolerance,
+    }
+
+
+def _group_rules(
+    master: pd.DataFrame,
+    inputs: Inputs,
+    schedule: Schedule,
+    groups: pd.Index,
+    space: Floats,
+    codes: set[str],
+) -> Rules:
+    def by_group(values: pd.Series, table: pd.DataFrame) -> Floats:
+        sums = values.groupby(table["yard_group"]).sum()
+        return np.asarray(sums.reindex(groups, fill_value=0).to_numpy(float))
+
+    reserved = inputs.reserved_space.reindex(groups, fill_value=0).to_numpy(float)[:, None]
+    capacity = by_group(inputs.yards["capacity"], inputs.yards)[:, None]
+    published = schedule.projection["stock"].to_numpy(float).reshape(space[0].shape) - reserved
+    slack = _TOLERANCE * (
+        by_group(master["turnover"] * master["space_per_unit"], master)[:, None]
+        + space[1]
+        + reserved
+    )
+    holding_rate = master["holding_cost_per_year"] / 365
+    cost = by_group(
+        master["order_cost"] * master["orders"] + holding_rate * master["stock_days"], master
+    )
+    cost_slack = _TOLERANCE * (
+        cost + by_group(master["holding_cost_per_year"] * master["turnover"], master) * 10
+    )
+    totals = schedule.schedules.set_index("yard_group").reindex(groups)
+    may_overflow = "yard_overfull" in codes
+    holds = {
+        "the space in use adds up": (
+            (space[0] - slack <= published) & (published <= space[1] + slack)
+        ).all(axis=1),
+        "stock fits the yards on every day": may_overflow
+        | (published <= (capacity * (1 + _TOLERANCE) - reserved).clip(0) + slack).all(axis=1),
+        "the orders' cost adds up": np.abs(totals["cost"].fillna(0).to_numpy() - cost)
+        <= cost_slack,
+        "the lower bound is below the cost": ~(totals["lower_bound"] > totals["cost"]).to_numpy(),
+    }
+    return {rule: pd.Series(ok, groups) for rule, ok in holds.items()}
