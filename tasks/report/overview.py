@@ -72,6 +72,7 @@ class OrderCost:
 
     cost: float
     policy_cost: float
+    policy_overflow_days: float
     gap: float
     is_optimised: bool
 
@@ -155,6 +156,7 @@ def order_cost(view: RunView) -> OrderCost:
     return OrderCost(
         cost=cost,
         policy_cost=policy_cost,
+        policy_overflow_days=schedules["policy_overflow_days"].sum(),
         gap=cost / bound - 1 if bound > 0 else math.nan,
         is_optimised=bool((schedules["method"] == "optimised").any()),
     )

@@ -215,7 +215,7 @@ function stockBalance(row) {
     ["+", row.assumed_receipts, "assumed to be on its way"],
     ["+", row.open_order_receipts, "on order"],
     ["+", row.proposed_receipts, "proposed"],
-    ["−", row.demand, "used"],
+    ["−", row.demand - (row.lost_demand || 0), "used"],
     ["−", row.expiring, "expiring"],
   ].filter(([, value]) => value > 0);
   const sum = terms.map(([sign, value, words]) => ` ${sign} ${amount(value)} ${words}`).join("");
