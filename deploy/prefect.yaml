@@ -19,6 +19,8 @@ deployments:
     tags: [yardplan]
     work_pool:
       name: "{{ $YARDPLAN_POOL }}"
+    # One at a time, so that the requests that wait behind a run merge into the next.
+    concurrency_limit: 1
     # In place of `cron` in yardplan.toml, which only `yardplan serve` reads.
     schedules:
       - cron: "0 2 * * *"

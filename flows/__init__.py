@@ -5,11 +5,10 @@ from yardplan.flows import plan_inventory
 outcome = plan_inventory(project="plant")
 """
 
-import gc
 import os
 from typing import TYPE_CHECKING
 
-from yardplan.flows.importing import importing_quickly
+from yardplan.flows.importing import freeze_imports, importing_quickly
 
 if TYPE_CHECKING:
     from yardplan.flows.outcome import PlanOutcome
@@ -29,11 +28,13 @@ def __getattr__(name: str) -> object:
     # On demand, so that commands which need no server do not import Prefect.
     if name == "plan_inventory":
         with importing_quickly():
+            from prefect.runtime import flow_run
+
             from yardplan.flows.planning import plan_inventory
 
             # In a process that Prefect started for one run, what was imported stays to the end.
-            if "PREFECT__FLOW_RUN_ID" in os.environ:
-                gc.freeze()
+            if flow_run.id:
+                freeze_imports()
         return plan_inventory
     if name == "PlanOutcome":
         from yardplan.flows.outcome import PlanOutcome

@@ -5,8 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 import pandas as pd
-from prefect.artifacts import MarkdownArtifact
-from prefect.logging import get_run_logger
+from prefect.artifacts import create_markdown_artifact
 
 from yardplan.findings import Finding, worst_first
 from yardplan.flows.outcome import PlanOutcome, Published
@@ -39,14 +38,8 @@ def record_refusal(project: Project, findings: Sequence[Finding]) -> None:
 
 
 def _create(project: Project, kind: str, markdown: str) -> None:
-    artifact = MarkdownArtifact(
-        key=f"{slug(project.root.name)}-{kind}", description=f"The run's {kind}", markdown=markdown
-    )
-    try:
-        artifact.create(_sync=True)  # type: ignore[call-arg]
-    except Exception as error:
-        # The plan is published whether or not Prefect has a copy of its summary.
-        get_run_logger().warning("The %s artifact was not stored (%s).", kind, type(error).__name__)
+    key = f"{slug(project.root.name)}-{kind}"
+    create_markdown_artifact(markdown, key=key, description=f"The run's {kind}")
 
 
 def _summary(outcome: PlanOutcome, tables: dict[str, pd.DataFrame]) -> str:

@@ -54,7 +54,7 @@ def restore(project: Project, file: Path) -> Path | None:
     project.inbox.mkdir(parents=True, exist_ok=True)
     with (
         explaining_storage_faults(project),
-        run_lock(project),
+        run_lock(project, "restore"),
         tempfile.TemporaryDirectory(prefix=".restoring-", dir=project.root) as folder,
     ):
         unpacked = Project(Path(folder))

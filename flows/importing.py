@@ -3,6 +3,7 @@
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 
 
 @contextmanager
@@ -15,3 +16,12 @@ def importing_quickly() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
+
+
+@cache
+def freeze_imports() -> None:
+    """Spare the garbage collector, and the interpreter's exit, a search through all imports.
+
+    Once only: a second time would also keep for ever the garbage of the runs in between.
+    """
+    gc.freeze()

@@ -1,15 +1,20 @@
-"""One run from the terminal, with or without a Prefect server."""
+"""`yardplan run`: a Prefect flow run where Prefect has a part to play, and else the stages alone.
 
-import gc
-import logging
+Prefect has a part if a server is configured, or if the settings name a block or a Dask cluster.
+Otherwise it would only record the run in a database that nobody reads, and double its cost.
+"""
+
 from contextlib import ExitStack
 from datetime import date
 from importlib import import_module
 from typing import TYPE_CHECKING
 
 from yardplan import progress
-from yardplan.errors import YardplanError
-from yardplan.flows.importing import importing_quickly
+from yardplan.errors import SettingsError, YardplanError
+from yardplan.flows.endings import report_failure, reporting_errors
+from yardplan.flows.importing import freeze_imports, importing_quickly
+from yardplan.flows.notifications import notify_settings
+from yardplan.flows.server.setup import import_prefect, is_server_configured, silence_console_logs
 from yardplan.project import Project
 from yardplan.settings import load_settings
 
@@ -18,28 +23,56 @@ if TYPE_CHECKING:
 
 
 def run_once(project: Project, as_of: date | None) -> "Published":
-    settings = load_settings(project.settings_file)
-    needs_blocks = bool(settings.notify.block or settings.publish.postgres_secret)
-    with ExitStack() as stack:
+    """Plan and publish, or notify of the failure and raise it."""
+    # The flow has reported its own errors by then, also to a block.
+    with reporting_errors(project, by_block=False), ExitStack() as stack:
+        is_flow = _settings_need_prefect(project) or is_server_configured()
         with progress.stage("start"), importing_quickly():
-            from yardplan.flows.server.api import prefect_api
+            if is_flow:
+                _connect_to_prefect(stack)
+            else:
+                import_module("yardplan.flows.pipeline")
+            freeze_imports()
+        return _run_flow(project, as_of) if is_flow else _run_stages(project, as_of)
 
-            silence_console_logs()
-            # A server takes as long to start as the stages take to import.
-            stack.enter_context(
-                prefect_api(
-                    needs_blocks=needs_blocks,
-                    meanwhile=lambda: import_module("yardplan.flows.planning"),
-                )
-            )
-            # Spares the run, and the interpreter's exit, a search through all that was imported.
-            gc.freeze()
-        return _run_flow(project, as_of)
+
+def _settings_need_prefect(project: Project) -> bool:
+    try:
+        settings = load_settings(project.settings_file)
+    except SettingsError:
+        # The flow will meet the same mistake, and can tell the block of it.
+        if notify_settings(project).block:
+            return True
+        raise
+    return any(
+        (settings.notify.block, settings.publish.postgres_secret, settings.compute.dask_address)
+    )
+
+
+def _connect_to_prefect(stack: ExitStack) -> None:
+    import_prefect()
+    from yardplan.flows.server.api import prefect_api
+
+    silence_console_logs()
+    # A server takes as long to start as the stages take to import.
+    stack.enter_context(prefect_api(meanwhile=lambda: import_module("yardplan.flows.planning")))
+
+
+def _run_stages(project: Project, as_of: date | None) -> "Published":
+    from yardplan.flows.pipeline import Orchestrator, run_pipeline
+
+    try:
+        return run_pipeline(project, as_of, Orchestrator())
+    except KeyboardInterrupt:
+        # As the flow's hook does.
+        report_failure(project, "crashed", "The run was stopped by Ctrl-C or SIGTERM.")
+        raise
 
 
 def _run_flow(project: Project, as_of: date | None) -> "Published":
     from httpx import HTTPError
 
+    from yardplan.flows.faults import causes
     from yardplan.flows.outcome import Published, published_runs
     from yardplan.flows.planning import plan_inventory
 
@@ -50,19 +83,10 @@ def _run_flow(project: Project, as_of: date | None) -> "Published":
     except HTTPError as error:
         lost = f"The Prefect server stopped answering during the run ({type(error).__name__})."
         if not runs:
-            raise YardplanError(f"{lost} Nothing was published.") from None
+            # The flow may have failed for a reason of its own, which the server never heard.
+            own = next((c for c in causes(error) if isinstance(c, YardplanError)), None)
+            raise own or YardplanError(f"{lost} Nothing was published.") from None
         return Published(runs[0].result, (*runs[0].warnings, lost))
     finally:
         published_runs.reset(token)
     return runs[0]
-
-
-def silence_console_logs() -> None:
-    """Logs still go to the Prefect server."""
-    from prefect.logging.configuration import ensure_logging_setup
-
-    ensure_logging_setup()
-    for logger_name in (None, "prefect._internal"):
-        for handler in logging.getLogger(logger_name).handlers:
-            # A filter, since Prefect restores its handlers and their levels when it next sets up.
-            handler.addFilter(lambda record: False)

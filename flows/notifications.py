@@ -1,82 +1,131 @@
-"""Tells people of a run that needs them, through a Prefect notification block."""
+"""Sends a message by webhook, which needs no Prefect server, and by Prefect notification block.
 
+A webhook's address is its password, so neither it nor an error's own words are ever passed on.
+"""
+
+import asyncio
+import inspect
+import logging
+import os
+import time
 import tomllib
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from pathlib import Path
+from contextvars import copy_context
 from typing import Any
 
-from prefect.blocks.core import Block
-from prefect.client.schemas.objects import FlowRun, State
-from prefect.logging.loggers import flow_run_logger
-
 from yardplan.errors import SettingsError
-from yardplan.flows.outcome import Published
 from yardplan.project import Project
 from yardplan.settings import load_settings
 from yardplan.settings.operations import NotifySettings
 
-_MOST_GROUPS = 10
 _MOST_CHARACTERS = 3000
 # Some services read HTML or their own tags in a message.
 _WITHOUT_TAGS = str.maketrans("<>", "‹›")
+_TIMEOUT_SECONDS = 10
+RETRY_DELAY_SECONDS = 2.0
 
 
-def notify_of_shortcomings(
-    project: Project, settings: NotifySettings, published: Published
-) -> list[str]:
-    """Notify of unplanned groups and warnings, if any. Returns a warning if that fails."""
-    groups = published.result.tables["yard_groups"]
-    held = groups[groups["status"] != "planned"]
-    if not settings.block or (held.empty and not published.warnings):
-        return []
-    lines = [f"Run {published.result.run_id} was published.", *published.warnings]
-    if not held.empty:
-        lines.append(f"{len(held):,} of {len(groups):,} yard groups could not be planned:")
-    for group in held.head(_MOST_GROUPS).to_dict("records"):
-        lines.append(f"{group['yard_group']} ({group['status']}): {group['reason']}")
-    verdict = "published with warnings" if held.empty else "partial plan"
-    return _send(settings.block, f"yardplan {project.root.name}: {verdict}", "\n".join(lines))
-
-
-def notify_of_failure(flow: object, flow_run: FlowRun, state: State[Any]) -> None:
-    """A state hook, so that the runner can call it for a run that was killed."""
-    project = Project(Path(flow_run.parameters["project"]).expanduser().resolve())
-    if block := _block_despite_faults(project):
-        verdict = "crashed" if state.is_crashed() else "failed"
-        body = f"Run {flow_run.name} {verdict}.\n{reason_for(state)}"
-        for warning in _send(block, f"yardplan {project.root.name}: run {verdict}", body):
-            flow_run_logger(flow_run).warning("%s", warning)
-
-
-def reason_for(state: State[Any]) -> str:
-    return (state.message or "").removeprefix("Flow run encountered an exception: ")
-
-
-def _block_despite_faults(project: Project) -> str | None:
-    """A mistake elsewhere in yardplan.toml may be the very thing to tell of."""
+def notify_settings(project: Project) -> NotifySettings:
+    """As much of `[notify]` as can be read: a mistake in the file may be the thing to tell of."""
     with suppress(SettingsError):
-        return load_settings(project.settings_file).notify.block
-    with suppress(OSError, ValueError):
-        document = tomllib.loads(project.settings_file.read_text("utf-8-sig"))
-        return NotifySettings.model_validate(document.get("notify", {})).block
-    return None
+        return load_settings(project.settings_file).notify
+    readable: dict[str, object] = {}
+    # Line by line, since the file as a whole may not be TOML.
+    with suppress(OSError):
+        section = ""
+        for line in project.settings_file.read_text("utf-8-sig", "replace").splitlines():
+            if line.lstrip().startswith("["):
+                section = line
+                continue
+            with suppress(ValueError):
+                given = tomllib.loads(f"{section}\n{line}").get("notify", {})
+                NotifySettings.model_validate(given)
+                readable |= given
+    return NotifySettings.model_validate(readable)
 
 
-def _send(slug: str, subject: str, body: str) -> list[str]:
-    # The errors' own words are left out: a webhook's address is its password.
-    problem = f"No notification was sent: the Prefect block `{slug}`"
+def notify(project: Project, verdict: str, body: str, *, by_block: bool = True) -> list[str]:
+    """Tell whoever the settings name. Returns a warning for each way that failed.
+
+    A block needs a Prefect server: pass `by_block=False` where there is none.
+    """
+    settings = notify_settings(project)
+    subject = f"yardplan {project.root.name}: {verdict}".translate(_WITHOUT_TAGS)
+    body = body[:_MOST_CHARACTERS].translate(_WITHOUT_TAGS)
+    message = {
+        "text": f"{subject}\n{body}",
+        "subject": subject,
+        "body": body,
+        "project": project.root.name,
+        "verdict": verdict,
+    }
+    problems = [_call(settings, "webhook_env", message)]
+    if by_block and settings.block:
+        # In a thread with a loop of its own, as the caller may or may not be within one.
+        with ThreadPoolExecutor(1) as thread:
+            sending = _send_by_block(settings.block, subject, body)
+            problems.append(thread.submit(copy_context().run, asyncio.run, sending).result())
+    return [f"No notification was sent: {problem}" for problem in problems if problem]
+
+
+def send_heartbeat(settings: NotifySettings) -> list[str]:
+    """Tell the user's monitor that all is well. Returns a warning if that fails."""
+    problem = _call(settings, "heartbeat_env", None)
+    return [f"No heartbeat was sent: {problem}"] if problem else []
+
+
+def _call(settings: NotifySettings, key: str, message: dict[str, str] | None) -> str | None:
+    """POST the message, or GET if there is none, to the URL in the variable that `key` names."""
+    variable = getattr(settings, key)
+    if not (url := os.environ.get(variable, "").strip()):
+        is_wanted = key in settings.model_fields_set
+        return f"the environment variable {variable} is not set." if is_wanted else None
+    if problem := _request(url, message):
+        time.sleep(RETRY_DELAY_SECONDS)
+        problem = _request(url, message)
+    return problem and f"the URL in {variable} {problem}. Check its address."
+
+
+def _request(url: str, message: dict[str, str] | None) -> str | None:
+    import httpx
+
+    def drop(record: logging.LogRecord) -> bool:
+        return False
+
+    # httpx logs each URL.
+    logger = logging.getLogger("httpx")
+    logger.addFilter(drop)
     try:
-        block: Any = Block.load(slug, _sync=True)  # type: ignore[call-arg]
+        response = httpx.request(
+            "POST" if message else "GET",
+            url,
+            json=message,
+            timeout=_TIMEOUT_SECONDS,
+            # A redirection would drop the message, and look like a success.
+            follow_redirects=message is None,
+        )
+    except Exception as error:
+        return f"failed ({type(error).__name__})"
+    finally:
+        logger.removeFilter(drop)
+    return None if response.is_success else f"answered with status {response.status_code}"
+
+
+async def _send_by_block(slug: str, subject: str, body: str) -> str | None:
+    from prefect.blocks.core import Block
+
+    name = f"the Prefect block `{slug}`"
+    try:
+        block: Any = await Block.aload(slug)
     except Exception:
-        return [f"{problem} cannot be loaded. `prefect block ls` lists the saved ones."]
+        return f"{name} cannot be loaded. `prefect block ls` lists the saved ones."
     if not hasattr(block, "notify"):
-        return [f"{problem} is not a notification block."]
+        return f"{name} is not a notification block."
     try:
         with block.raise_on_failure():
-            block.notify(
-                body=body[:_MOST_CHARACTERS].translate(_WITHOUT_TAGS),
-                subject=subject.translate(_WITHOUT_TAGS),
-            )
+            if inspect.isawaitable(sent := block.notify(body=body, subject=subject)):
+                await sent
     except Exception as error:
-        return [f"{problem} failed ({type(error).__name__}). Check its address."]
-    return []
+        return f"{name} failed ({type(error).__name__}). Check its address."
+    return None

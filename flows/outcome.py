@@ -18,7 +18,8 @@ class PlanOutcome:
 
     run_id: str
     as_of: date
-    # Partial: some yard group could not be planned, and keeps its last good plan if it has one.
+    # Partial: a yard group or a material could not be planned, and keeps its last good plan if it
+    # has one; or an input is older than its `max_age_days`.
     status: Literal["complete", "partial"]
     # Both are None if no group has a plan.
     cost: float | None

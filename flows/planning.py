@@ -1,44 +1,41 @@
 """The Prefect flow: from the files in an inbox to a published plan."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from datetime import date, datetime
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from datetime import UTC, date, datetime
 from pathlib import Path
+from typing import Any
 
 from prefect import flow
-from prefect.context import FlowRunContext
-from prefect.logging import get_run_logger
+from prefect.client.schemas.objects import FlowRun, State
+from prefect.logging import get_logger, get_run_logger
 from prefect.runtime import flow_run
 
 from yardplan import __version__
-from yardplan.errors import InputError, SettingsError
-from yardplan.flows import artifacts
-from yardplan.flows.cluster import batch_map
-from yardplan.flows.delivery import check_destinations, deliver, documents
-from yardplan.flows.faults import explaining_storage_faults
-from yardplan.flows.inbox import SettledInbox, inbox_location
-from yardplan.flows.notifications import notify_of_failure, notify_of_shortcomings
+from yardplan.batches import BatchMap
+from yardplan.errors import SettingsError
+from yardplan.findings import Finding
+from yardplan.flows import artifacts, cluster, flow_runs
+from yardplan.flows.endings import report_failure, reporting_errors
 from yardplan.flows.outcome import PlanOutcome, Published, hand_over
-from yardplan.flows.retention import reclaim_space
-from yardplan.flows.run_lock import LastRun, run_lock
+from yardplan.flows.pipeline import Orchestrator, run_pipeline
 from yardplan.flows.stage_tasks import StageTasks
-from yardplan.flows.stages import make_plan, read_inputs
+from yardplan.flows.stages import Arguments, Result
 from yardplan.project import Project
 from yardplan.records.run import Run
-from yardplan.settings import load_settings
-from yardplan.tasks.publish import (
-    HeldError,
-    finish_interrupted,
-    load_baseline,
-    load_published_run,
-    publish,
-    refuse_if_held,
-)
-from yardplan.warehouse import open_warehouse
+from yardplan.settings.operations import ComputeSettings
 
 
 def _first_name() -> str:
-    return Path(flow_run.parameters["project"]).expanduser().resolve().name
+    return Project.at(flow_run.parameters["project"]).root.name
+
+
+def _report_crash(flow: object, flow_run: FlowRun, state: State[Any]) -> None:
+    """A state hook, so that the runner can call it for a run that was killed."""
+    project = Project.at(flow_run.parameters["project"])
+    reason = f"Run {flow_run.name} crashed.\n{state.message or ''}"
+    for warning in report_failure(project, "crashed", reason):
+        get_logger("yardplan").warning("%s", warning)
 
 
 @flow(
@@ -47,80 +44,69 @@ def _first_name() -> str:
     flow_run_name=_first_name,
     persist_result=False,
     validate_parameters=False,
-    on_failure=[notify_of_failure],
-    on_crashed=[notify_of_failure],
+    on_crashed=[_report_crash],
 )
 def plan_inventory(project: str | Path, as_of: date | str | None = None) -> PlanOutcome:
     """Read the project's inbox, plan, and publish. `as_of` is an ISO date; by default, today."""
-    folder, day = Project.open(project), _as_date(as_of)
-    with explaining_storage_faults(folder), run_lock(folder):
-        run = Run.start(folder, load_settings(folder.settings_file), day)
-        check_destinations(folder, run.settings)
-        _name_run(run, run.run_id)
-        published = _plan_and_publish(run)
-    unsent = notify_of_shortcomings(folder, run.settings.notify, published)
-    published = Published(published.result, (*published.warnings, *unsent))
-    hand_over(published)
-    outcome = published.outcome(folder)
-    for warning in outcome.warnings:
-        get_run_logger().warning("%s", warning)
-    get_run_logger().info("Published run %s (%s).", run.run_id, outcome.status)
-    artifacts.record_run(folder, published)
-    _name_run(run, f"{run.run_id}, {outcome.status}")
-    return outcome
+    with reporting_errors(Project.at(project)):
+        folder = Project.open(project)
+        return run_pipeline(folder, _as_date(as_of), _FlowRun()).outcome(folder)
 
 
-def _plan_and_publish(run: Run) -> Published:
-    project, settings = run.project, run.settings
-    stage = StageTasks()
-    inbox = SettledInbox(inbox_location(project, settings), settings.schedule.settle_seconds)
-    warnings: list[str] = []
+class _FlowRun(Orchestrator):
+    """Runs each stage as a task, and shows the run in Prefect's UI."""
 
-    with (
-        open_warehouse(project.warehouse_file, settings.storage) as warehouse,
-        _recording_last_run(run, inbox),
-    ):
-        finish_interrupted(warehouse, project)
-        inputs = read_inputs(run, warehouse, stage, inbox.read)
-        refuse_if_held(warehouse, project)
-        previous, baseline = load_published_run(warehouse), load_baseline(warehouse)
-        with batch_map(settings.compute, warnings.append) as map_batches:
-            result = make_plan(run, inputs, previous, stage, map_batches, baseline=baseline)
-        # The largest thing in memory, and publishing needs room of its own.
-        del inputs, previous, baseline
-        warnings += stage(
-            "publish", publish, warehouse, project, result, documents(project), settings.history
-        )
-        warnings += deliver(warehouse, project, settings, stage)
-    warnings += reclaim_space(run)
-    return Published(result, tuple(warnings))
+    def __init__(self) -> None:
+        self.flow_run_id, self.owns_process = flow_run.id, flow_runs.is_deployed()
+        self._tasks = StageTasks()
+
+    def run_stage(
+        self,
+        name: str,
+        work: Callable[Arguments, Result],
+        /,
+        *args: Arguments.args,
+        **kwargs: Arguments.kwargs,
+    ) -> Result:
+        return self._tasks(name, work, *args, **kwargs)
+
+    def batch_map(
+        self, settings: ComputeSettings, warn: Callable[[str], None]
+    ) -> AbstractContextManager[BatchMap]:
+        return cluster.batch_map(settings, warn)
+
+    def started(self, run: Run) -> None:
+        with _unless_server_is_away():
+            flow_runs.rename(f"{_title(run)} ({run.run_id})")
+            flow_runs.merge_waiting(run.started_at.replace(tzinfo=UTC))
+
+    def refused(self, run: Run, findings: Sequence[Finding]) -> None:
+        with _unless_server_is_away():
+            artifacts.record_refusal(run.project, findings)
+
+    def published(self, run: Run, published: Published) -> None:
+        hand_over(published)
+        status = published.outcome(run.project).status
+        for warning in published.warnings:
+            get_run_logger().warning("%s", warning)
+        get_run_logger().info("Published run %s (%s).", run.run_id, status)
+        with _unless_server_is_away():
+            flow_runs.rename(f"{_title(run)} ({run.run_id}, {status})")
+            artifacts.record_run(run.project, published)
+
+
+def _title(run: Run) -> str:
+    return f"{run.project.root.name} as of {run.as_of}"
 
 
 @contextmanager
-def _recording_last_run(run: Run, inbox: SettledInbox) -> Iterator[None]:
-    """Tell the watcher which inbox was planned or refused. For any other it asks again."""
-
-    def record() -> None:
-        if inbox.state_read is not None:
-            LastRun(inbox.state_read.fingerprint, run.started_at).write(run.project)
-
+def _unless_server_is_away() -> Iterator[None]:
+    """A plan matters more than Prefect's record of it."""
     try:
         yield
-    except HeldError:
-        record()
-        raise
-    except InputError as error:
-        record()
-        artifacts.record_refusal(run.project, error.findings)
-        raise
-    record()
-
-
-def _name_run(run: Run, detail: str) -> None:
-    if (context := FlowRunContext.get()) and context.flow_run:
-        name = f"{run.project.root.name} as of {run.as_of} ({detail})"
-        context.client.set_flow_run_name(context.flow_run.id, name)
-        context.flow_run.name = name
+    except Exception as error:
+        cause = type(error).__name__
+        get_run_logger().warning("Prefect's record of this run is incomplete (%s).", cause)
 
 
 def _as_date(as_of: date | str | None) -> date | None:

@@ -32,7 +32,7 @@ def publish_again(project: Project, run_id: str | None, *, hold: bool = False) -
     """Publish a kept run everywhere. With `hold`, no later run replaces it until `release`."""
     # Slow to import, and the other functions here must answer at once.
     from yardplan.flows.delivery import check_destinations, deliver, documents
-    from yardplan.flows.local import silence_console_logs
+    from yardplan.flows.server.setup import silence_console_logs
     from yardplan.flows.stages import run_directly
 
     settings = load_settings(project.settings_file)
@@ -42,7 +42,7 @@ def publish_again(project: Project, run_id: str | None, *, hold: bool = False) -
             from yardplan.flows.server.api import prefect_api
 
             silence_console_logs()
-            stack.enter_context(prefect_api(needs_blocks=True, meanwhile=lambda: None))
+            stack.enter_context(prefect_api())
         warehouse = stack.enter_context(_warehouse_to_change(project, settings))
         result, warnings = roll_back(warehouse, project, run_id, documents(project), hold=hold)
         warnings += deliver(warehouse, project, settings, run_directly)
@@ -65,7 +65,7 @@ def _warehouse_to_change(project: Project, settings: Settings) -> Iterator[Conne
     _require_warehouse(project)
     with (
         explaining_storage_faults(project),
-        run_lock(project),
+        run_lock(project, "rollback"),
         open_warehouse(project.warehouse_file, settings.storage) as warehouse,
     ):
         yield warehouse

@@ -14,10 +14,8 @@ from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.objects import State
 
 from yardplan import progress
-from yardplan.flows.faults import is_transient
+from yardplan.flows.faults import RETRY_DELAYS_SECONDS, is_transient
 from yardplan.flows.stages import Arguments, Result
-
-RETRY_DELAYS_SECONDS = [1.0, 4.0]
 
 
 class Handle:
@@ -85,10 +83,7 @@ def _task(name: str, parameters: list[str]) -> Task[..., Handle]:
     # Prefect labels the graph's edges with the names in the signature.
     kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
     stage.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
-        [
-            inspect.Parameter(p, inspect.Parameter.POSITIONAL_OR_KEYWORD)
-            for p in ("call", *parameters)
-        ]
+        [inspect.Parameter(parameter, kind) for parameter in ("call", *parameters)]
     )
     return Task(
         stage,

@@ -5,6 +5,7 @@ a Prefect task, which depends on the stages whose results are among its argument
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Literal, ParamSpec, Protocol, TypeVar
 
 from yardplan import progress
@@ -19,6 +20,7 @@ from yardplan.settings import Settings
 from yardplan.tasks.audit import audit, audit_orders
 from yardplan.tasks.compare import compare
 from yardplan.tasks.fit import fit
+from yardplan.tasks.freshness import input_ages
 from yardplan.tasks.ingest import ingest
 from yardplan.tasks.orders import schedule_orders
 from yardplan.tasks.simulate import simulate
@@ -67,7 +69,14 @@ def read_inputs(
     a what-if edits what was loaded.
     """
     findings = stage("ingest", around_ingest, lambda: ingest(warehouse, run))
-    return stage("validate", validate, warehouse, run, findings)
+    return stage("validate", _validate_with_ages, warehouse, run, findings)
+
+
+def _validate_with_ages(warehouse: Connection, run: Run, findings: list[Finding]) -> Inputs:
+    inputs = validate(warehouse, run, findings)
+    ages = input_ages(warehouse, run.project.inbox, run.settings.inputs, run.as_of)
+    too_old = [finding for age in ages if (finding := age.finding())]
+    return replace(inputs, findings=[*too_old, *inputs.findings])
 
 
 def make_plan(

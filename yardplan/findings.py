@@ -6,6 +6,9 @@ from typing import Literal
 
 Severity = Literal["error", "warning", "info"]
 SEVERITIES: tuple[Severity, ...] = ("error", "warning", "info")
+# Codes that the run acts on. Both are notified, and the first makes the run partial.
+INPUT_OVERDUE = "input_overdue"
+INPUT_LATE = "input_late"
 
 
 @dataclass(frozen=True, slots=True)

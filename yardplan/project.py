@@ -11,8 +11,14 @@ class Project:
     root: Path
 
     @classmethod
+    def at(cls, folder: str | Path) -> "Project":
+        """The project that the folder holds, or would hold."""
+        return cls(Path(folder).expanduser().resolve())
+
+    @classmethod
     def open(cls, folder: str | Path) -> "Project":
-        project = cls(Path(folder).expanduser().resolve())
+        """The same, for a folder that must hold one."""
+        project = cls.at(folder)
         if not project.settings_file.is_file():
             raise SettingsError(
                 f"{folder} is not a yardplan project: it has no yardplan.toml. "
@@ -36,6 +42,11 @@ class Project:
     @property
     def warehouse_file(self) -> Path:
         return self.root / "warehouse.duckdb"
+
+    @property
+    def state_folder(self) -> Path:
+        """Locks, and notes of the last run. Nothing here needs a backup."""
+        return self.root / ".yardplan"
 
     @property
     def published(self) -> Path:

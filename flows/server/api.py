@@ -1,19 +1,24 @@
 """Points this process at a Prefect API: the user's, or else one that it starts."""
 
 import os
-import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from pathlib import Path
 from urllib.parse import urlsplit
 
 from filelock import FileLock
-from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
+from prefect.settings import (
+    PREFECT_API_REQUEST_TIMEOUT,
+    PREFECT_API_URL,
+    PREFECT_CLIENT_MAX_RETRIES,
+    get_current_settings,
+    temporary_settings,
+)
 
 from yardplan.errors import YardplanError
-from yardplan.flows.server.loopback import API_ONLY, LocalServer, ThrowawayDatabase, local_server
+from yardplan.flows.server.loopback import LocalServer, private_server
 
 _FLUSH_LIMIT_SECONDS = 15
+_ANSWER_LIMIT_SECONDS = 10
 
 
 def configured_api() -> str | None:
@@ -28,13 +33,10 @@ def without_credentials(url: str) -> str:
 
 def require_reachable(url: str) -> None:
     from prefect.client.orchestration import get_client
-    from prefect.settings import PREFECT_CLIENT_MAX_RETRIES
 
+    briefly = {PREFECT_CLIENT_MAX_RETRIES: 1, PREFECT_API_REQUEST_TIMEOUT: _ANSWER_LIMIT_SECONDS}
     try:
-        with (
-            temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 1}),
-            get_client(sync_client=True) as client,
-        ):
+        with temporary_settings(briefly), get_client(sync_client=True) as client:
             # Unlike the health check, this needs the right path and credentials.
             client.read_flows(limit=1)
     except Exception as error:
@@ -75,30 +77,41 @@ def start_lock() -> FileLock:
 
 
 @contextmanager
-def prefect_api(*, needs_blocks: bool, meanwhile: Callable[[], object]) -> Iterator[None]:
-    """An API for one command. Blocks live in Prefect's own database; else any will do."""
-    if url := configured_api():
-        require_reachable(url)
-        meanwhile()
-        try:
-            yield
-        finally:
-            flush_records()
-        return
+def without_long_retries() -> Iterator[None]:
+    """Prefect's own defaults try a server that is away for minutes. The user's settings win."""
+    defaults = {PREFECT_CLIENT_MAX_RETRIES: 2, PREFECT_API_REQUEST_TIMEOUT: 20}
+    with temporary_settings(set_defaults=defaults):
+        yield
+
+
+def _own_database() -> dict[str, str]:
+    """The user's settings that lead to Prefect's own database, and unlock its blocks."""
+    settings = get_current_settings()
+    key = "PREFECT_SERVER_ENCRYPTION_KEY"
+    return {
+        "PREFECT_HOME": str(settings.home.resolve()),
+        **settings.server.database.to_environment_variables(exclude_unset=True),
+        **({key: os.environ[key]} if key in os.environ else {}),
+    }
+
+
+@contextmanager
+def prefect_api(*, meanwhile: Callable[[], object] = lambda: None) -> Iterator[None]:
+    """An API for one command: the user's, or one on Prefect's own database, where blocks are kept.
+
+    `meanwhile` is called while that server starts.
+    """
     with ExitStack() as stack:
-        if needs_blocks:
+        if url := configured_api():
+            require_reachable(url)
+            meanwhile()
+            stack.enter_context(without_long_retries())
+            stack.callback(flush_records)
+        else:
             with start_lock():
-                server = stack.enter_context(local_server(API_ONLY))
+                server = stack.enter_context(private_server(_own_database()))
                 meanwhile()
                 server.wait_until_ready()
             stack.callback(server.stop_gently)
-        else:
-            folder = tempfile.TemporaryDirectory(prefix="yardplan-", ignore_cleanup_errors=True)
-            cache_folder = get_current_settings().home / "yardplan"
-            database = ThrowawayDatabase(Path(stack.enter_context(folder)), cache_folder)
-            server = stack.enter_context(local_server(API_ONLY | database.environment))
-            meanwhile()
-            server.wait_until_ready()
-            database.cache_while_empty()
-        with talking_to(server):
-            yield
+            stack.enter_context(talking_to(server))
+        yield

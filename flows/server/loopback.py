@@ -2,14 +2,11 @@
 
 import http.client
 import os
-import shutil
-import sqlite3
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
-from importlib.metadata import version
 from pathlib import Path
 from typing import IO
 
@@ -18,8 +15,6 @@ from yardplan.errors import YardplanError
 ANY_PORT = 0
 _START_LIMIT_SECONDS = 180
 _STOP_LIMIT_SECONDS = 5
-# Only the API, without the UI and the scheduler.
-API_ONLY = {"PREFECT__SERVER_EPHEMERAL": "1", "PREFECT_SERVER_UI_ENABLED": "false"}
 
 
 class LocalServer:
@@ -70,12 +65,40 @@ class LocalServer:
 def local_server(
     environment: Mapping[str, str], ports: Sequence[int] = (ANY_PORT,)
 ) -> Iterator[LocalServer]:
-    """Begin to start a server on the first free one of `ports`; the caller waits for it."""
+    """Begin to start a whole server, under the user's settings and then `environment`.
+
+    It listens on the first free one of `ports`. The caller waits until it is ready.
+    """
+    with _started(["whole", *map(str, ports)], {**os.environ, **environment}) as server:
+        yield server
+
+
+@contextmanager
+def private_server(database: Mapping[str, str]) -> Iterator[LocalServer]:
+    """Begin to start an API for one command, which no Prefect settings reach but `database`."""
+    # Prefect also reads settings from files in the working directory.
+    with tempfile.TemporaryDirectory(prefix="yardplan-", ignore_cleanup_errors=True) as folder:
+        environment = {
+            **{n: value for n, value in os.environ.items() if not n.upper().startswith("PREFECT_")},
+            "PREFECT_PROFILES_PATH": str(Path(folder, "profiles.toml")),
+            "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
+            "PREFECT_SERVER_UI_ENABLED": "false",
+            **database,
+        }
+        with _started(["api", str(ANY_PORT)], environment, folder) as server:
+            yield server
+
+
+@contextmanager
+def _started(
+    arguments: list[str], environment: Mapping[str, str], folder: str | None = None
+) -> Iterator[LocalServer]:
     with (
         tempfile.TemporaryFile("a+b") as log,
         subprocess.Popen(
-            [sys.executable, "-P", "-m", "yardplan.flows.server.process", *map(str, ports)],
-            env={**os.environ, **environment},
+            [sys.executable, "-P", "-m", "yardplan.flows.server.process", *arguments],
+            env=environment,
+            cwd=folder,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=log,
@@ -88,47 +111,3 @@ def local_server(
             yield LocalServer(process, log)
         finally:
             process.kill()
-
-
-class ThrowawayDatabase:
-    """One run's own Prefect database, so that runs neither share nor damage one.
-
-    Prefect's migrations take longer than the rest of its start, so their result is cached.
-    """
-
-    def __init__(self, folder: Path, cache_folder: Path) -> None:
-        self._file = folder / "prefect.db"
-        self._cached = cache_folder / f"empty-{version('prefect')}.db"
-        try:
-            shutil.copyfile(self._cached, self._file)
-            with closing(sqlite3.connect(self._file)) as copy:
-                copy.execute("SELECT version_num FROM alembic_version").fetchall()
-            self._is_migrated = True
-        except (OSError, sqlite3.Error):
-            self._file.unlink(missing_ok=True)
-            self._is_migrated = False
-
-    @property
-    def environment(self) -> dict[str, str]:
-        url = f"sqlite+aiosqlite:///{self._file}"
-        migrate = str(not self._is_migrated)
-        return {
-            "PREFECT_SERVER_DATABASE_CONNECTION_URL": url,
-            "PREFECT_API_DATABASE_CONNECTION_URL": url,
-            "PREFECT_SERVER_DATABASE_MIGRATE_ON_START": migrate,
-            "PREFECT_API_DATABASE_MIGRATE_ON_START": migrate,
-            "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
-            "PREFECT_API_BLOCKS_REGISTER_ON_START": "false",
-            "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
-        }
-
-    def cache_while_empty(self) -> None:
-        if self._is_migrated:
-            return
-        with suppress(OSError, sqlite3.Error):
-            self._cached.parent.mkdir(parents=True, exist_ok=True)
-            with tempfile.TemporaryDirectory(dir=self._cached.parent) as folder:
-                copy = Path(folder, "empty.db")
-                with closing(sqlite3.connect(self._file)) as source:
-                    source.execute("VACUUM INTO ?", [str(copy)])
-                copy.replace(self._cached)

@@ -1,4 +1,7 @@
-"""The child process behind `LocalServer`: prints its port, then serves Prefect's API on it."""
+"""The child process behind `LocalServer`: prints its port, then serves Prefect's API on it.
+
+Its arguments are `whole`, or `api` for no scheduler and no UI, and then the ports to try.
+"""
 
 import gc
 import os
@@ -26,8 +29,9 @@ def _listen(ports: list[int]) -> socket.socket:
 
 
 def main() -> None:
+    kind, *ports = sys.argv[1:]
     threading.Thread(target=_end_with_parent, daemon=True).start()
-    listener = _listen([int(port) for port in sys.argv[1:]])
+    listener = _listen([int(port) for port in ports])
     port = listener.getsockname()[1]
     print(port, flush=True)
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
@@ -38,7 +42,7 @@ def main() -> None:
         import uvicorn
         from prefect.server.api.server import create_app
 
-        app = create_app(final=True)
+        app = create_app(ephemeral=kind == "api", final=True)
         gc.freeze()
     uvicorn.Server(uvicorn.Config(app, log_level="error", lifespan="on")).run([listener])
 

@@ -1,29 +1,34 @@
 """A project's Prefect deployment, and the event that starts it."""
 
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from uuid import UUID
 
 from prefect.client.orchestration import PrefectClient
 from prefect.client.schemas.filters import (
+    ArtifactFilter,
+    ArtifactFilterFlowRunId,
     FlowRunFilter,
     FlowRunFilterDeploymentId,
+    FlowRunFilterExpectedStartTime,
     FlowRunFilterState,
     FlowRunFilterStateType,
 )
-from prefect.client.schemas.objects import FlowRun, StateType
+from prefect.client.schemas.objects import TERMINAL_STATES, FlowRun, StateType
 from prefect.client.schemas.sorting import FlowRunSort
 from prefect.deployments.runner import RunnerDeployment
 from prefect.events import DeploymentEventTrigger, Event, Resource
 from prefect.events.clients import get_events_client
 from prefect.exceptions import ObjectNotFound
 from prefect.schedules import Cron
-from prefect.states import Crashed
+from prefect.states import Cancelling, Crashed
 from prefect.types.entrypoint import EntrypointType
 
 from yardplan.errors import SettingsError
+from yardplan.flows.flow_runs import runs_in
 from yardplan.flows.planning import plan_inventory
-from yardplan.flows.run_lock import is_running
+from yardplan.flows.run_lock import Holder, is_running
+from yardplan.flows.time_limit import GRACE_SECONDS
 from yardplan.project import Project
 from yardplan.settings.operations import ScheduleSettings
 
@@ -79,14 +84,9 @@ async def request_run(name: str, reason: str) -> None:
 async def read_runs(
     client: PrefectClient, deployment_id: UUID, *states: StateType, limit: int | None = None
 ) -> list[FlowRun]:
-    """The deployment's runs in any of `states`, the last to have ended first."""
+    """The deployment's runs in any of `states`, the last to have ended first. Not merged ones."""
     return await client.read_flow_runs(
-        flow_run_filter=FlowRunFilter(
-            deployment_id=FlowRunFilterDeploymentId(any_=[deployment_id]),
-            state=FlowRunFilterState(type=FlowRunFilterStateType(any_=list(states))),
-        ),
-        sort=FlowRunSort.END_TIME_DESC,
-        limit=limit,
+        flow_run_filter=runs_in(deployment_id, *states), sort=FlowRunSort.END_TIME_DESC, limit=limit
     )
 
 
@@ -100,3 +100,38 @@ async def clear_leftovers(client: PrefectClient, project: Project, deployment_id
         for run in await read_runs(client, deployment_id, StateType.PENDING, StateType.RUNNING):
             message = "`yardplan serve` ended during this run."
             await client.set_flow_run_state(run.id, Crashed(message=message), force=True)
+
+
+async def cancel_hung_runs(
+    client: PrefectClient, project: Project, deployment_id: UUID, schedule: ScheduleSettings
+) -> list[FlowRun]:
+    """Have the runner kill the runs that their own time limit has failed to stop."""
+    holder, hung = Holder.read(project), []
+    for run in await read_runs(client, deployment_id, StateType.PENDING, StateType.RUNNING):
+        allowed = timedelta(minutes=schedule.run_limit_minutes, seconds=2 * GRACE_SECONDS)
+        if holder and holder.flow_run_id == str(run.id):
+            since = holder.started_at
+        else:
+            since = run.state.timestamp if run.state else datetime.now(UTC)
+            allowed += timedelta(minutes=schedule.wait_limit_minutes)
+        if datetime.now(UTC) - since > allowed:
+            await client.set_flow_run_state(run.id, Cancelling(message="It hung."), force=True)
+            hung.append(run)
+    return hung
+
+
+async def delete_old_runs(client: PrefectClient, deployment_id: UUID, keep_days: float) -> None:
+    """With their tasks, logs and artifacts. Other flows in the same database are left alone."""
+    old = FlowRunFilter(
+        deployment_id=FlowRunFilterDeploymentId(any_=[deployment_id]),
+        state=FlowRunFilterState(type=FlowRunFilterStateType(any_=list(TERMINAL_STATES))),
+        expected_start_time=FlowRunFilterExpectedStartTime(
+            before_=datetime.now(UTC) - timedelta(keep_days)
+        ),
+    )
+    while runs := await client.read_flow_runs(flow_run_filter=old):
+        for run in runs:
+            of_run = ArtifactFilter(flow_run_id=ArtifactFilterFlowRunId(any_=[run.id]))
+            for artifact in await client.read_artifacts(artifact_filter=of_run):
+                await client.delete_artifact(artifact.id)
+            await client.delete_flow_run(run.id)

@@ -11,31 +11,40 @@ from prefect.client.orchestration import PrefectClient, get_client
 from prefect.client.schemas.objects import TERMINAL_STATES, FlowRun
 from prefect.runner import Runner
 
-from yardplan.errors import YardplanError
+from yardplan.errors import SettingsError, YardplanError
 from yardplan.flows.artifacts import slug
-from yardplan.flows.notifications import reason_for
+from yardplan.flows.inbox import inbox_location
+from yardplan.flows.notifications import notify
+from yardplan.flows.run_lock import is_running
+from yardplan.flows.run_notes import LastAttempt
+from yardplan.flows.server.api import without_credentials
 from yardplan.flows.server.loopback import LocalServer
 from yardplan.flows.serving import deployment
 from yardplan.flows.serving.watcher import Watcher
 from yardplan.project import Project
-from yardplan.settings.operations import ScheduleSettings
+from yardplan.settings import Settings, load_settings
 
 _RUNNER_POLL_SECONDS = 1
 _REPORT_EVERY_SECONDS = 2
 _RECONNECT_SECONDS = 5
 _PAUSE_LIMIT_SECONDS = 5
+_TIDY_EVERY_SECONDS = 10
+_POLL_URL_SECONDS = 5
+_FAILED_LOOKS_TO_ALERT = 3
+_PREFECTS_PREAMBLE = "Flow run encountered an exception: "
 
 
 class Service:
     def __init__(
         self,
         project: Project,
-        schedule: ScheduleSettings,
+        settings: Settings,
         name: str | None,
         own_server: LocalServer | None,
         say: Callable[[str], None],
     ) -> None:
-        self._project, self._schedule = project, schedule
+        self._project, self._settings, self._schedule = project, settings, settings.schedule
+        self._inbox = inbox_location(project, settings)
         self._name = name or slug(project.root.name)
         self._own_server, self._say = own_server, say
         self._stop = asyncio.Event()
@@ -56,9 +65,7 @@ class Service:
                     raise
                 if self._own_server and not self._own_server.is_running:
                     raise self._own_server.failure("has stopped") from None
-                if self._is_serving and not self._stop.is_set():
-                    self._say(f"Lost the Prefect server ({type(error).__name__}). Waiting for it.")
-                self._is_serving = False
+                await self._note_outage(error)
                 await self._pause(_RECONNECT_SECONDS)
 
     async def _serve(self, client: PrefectClient) -> None:
@@ -85,30 +92,68 @@ class Service:
             await asyncio.sleep(0)
             # The runner puts a handler of its own in place as it starts.
             self._stop_on_signals()
-        helpers = [
-            asyncio.create_task(work)
-            for work in (self._watch(), self._report(client, deployment_id), self._stop.wait())
-        ]
+        duties = (
+            self._watch(),
+            self._report(client, deployment_id),
+            self._tidy(client, deployment_id),
+            self._stop.wait(),
+        )
+        helpers = [asyncio.create_task(duty) for duty in duties]
         done, _ = await asyncio.wait([running, *helpers], return_when=asyncio.FIRST_COMPLETED)
         for helper in helpers:
             helper.cancel()
+        if error := next(filter(None, (task.exception() for task in done)), None):
+            await self._note_outage(error)
+            # A run under way needs no server to publish.
+            while is_running(self._project) and not self._stop.is_set():
+                await self._pause(_REPORT_EVERY_SECONDS)
         if runner.started:
             # This cancels a run under way. The next start sees that it gave no verdict.
             await runner.astop()
         await running
-        for task in done:
-            task.result()
+        if error:
+            raise error
+
+    async def _note_outage(self, error: BaseException) -> None:
+        was_serving, self._is_serving = self._is_serving, False
+        # The end of its own server ends the service, which is told of then.
+        has_ended = self._own_server and not self._own_server.is_running
+        if was_serving and not (self._stop.is_set() or has_ended):
+            message = (
+                f"Lost the Prefect server ({type(error).__name__}). No run can start until it is "
+                "back; what was missed is then made up."
+            )
+            await self._alert("the Prefect server is away", message, by_block=False)
+
+    async def _alert(self, verdict: str, message: str, *, by_block: bool = True) -> None:
+        self._say(message)
+        unsent = await asyncio.to_thread(notify, self._project, verdict, message, by_block=by_block)
+        for warning in unsent:
+            self._say(warning)
 
     async def _watch(self) -> None:
-        watcher = Watcher(self._project, self._schedule)
+        watcher = Watcher(self._project, self._settings)
+        # A store charges for each listing.
+        is_dear = (
+            isinstance(self._inbox, str) and "poll_seconds" not in self._schedule.model_fields_set
+        )
+        failed_looks = 0
         while True:
-            # A share or a server that is away is tried again.
-            with suppress(OSError):
-                if reason := await asyncio.to_thread(watcher.reason_to_run, time.monotonic()):
-                    await deployment.request_run(self._name, reason)
-                    watcher.requested(time.monotonic())
-                    self._say(f"Asked for a run: {reason}.")
-            await asyncio.sleep(self._schedule.poll_seconds)
+            try:
+                reason = await asyncio.to_thread(watcher.reason_to_run, time.monotonic())
+            except (OSError, YardplanError) as error:
+                failed_looks += 1
+                if failed_looks == _FAILED_LOOKS_TO_ALERT:
+                    await self._alert("the inbox cannot be watched", str(error))
+            else:
+                failed_looks = 0
+                if reason:
+                    # A request that is lost is made again.
+                    with suppress(OSError):
+                        await deployment.request_run(self._name, reason)
+                        watcher.requested(time.monotonic())
+                        self._say(f"Asked for a run: {reason}.")
+            await asyncio.sleep(_POLL_URL_SECONDS if is_dear else self._schedule.poll_seconds)
 
     async def _report(self, client: PrefectClient, deployment_id: UUID) -> None:
         async def latest_runs() -> list[FlowRun]:
@@ -116,18 +161,38 @@ class Service:
 
         reported = {run.id for run in await latest_runs()}
         self._has_served = self._is_serving = True
+        inbox = without_credentials(self._inbox) if isinstance(self._inbox, str) else self._inbox
         self._say(
             f"Serving plan-inventory/{self._name}: at `{self._schedule.cron}` "
-            f"({self._schedule.timezone}), and when {self._project.inbox} changes."
+            f"({self._schedule.timezone}), and when {inbox} changes."
         )
         while True:
             await asyncio.sleep(_REPORT_EVERY_SECONDS)
             runs = await latest_runs()
             for run in reversed(runs):
                 if run.id not in reported and run.state:
-                    reason = "" if run.state.is_completed() else f": {reason_for(run.state)}"
+                    reason = (run.state.message or "").removeprefix(_PREFECTS_PREAMBLE)
+                    reason = "" if run.state.is_completed() else f": {reason}"
                     self._say(f"{run.state.name}: {run.name}{reason}")
             reported = {run.id for run in runs}
+
+    async def _tidy(self, client: PrefectClient, deployment_id: UUID) -> None:
+        """Ends runs that hang, and keeps its own server's database from growing."""
+        while True:
+            if self._own_server:
+                keep_days = self._schedule.keep_flow_runs_days
+                await deployment.delete_old_runs(client, deployment_id, keep_days)
+            # Each run reads its limits afresh, and must not be killed by older ones.
+            with suppress(SettingsError):
+                limits = load_settings(self._project.settings_file).schedule
+                hung = await deployment.cancel_hung_runs(
+                    client, self._project, deployment_id, limits
+                )
+                for run in hung:
+                    message = f"Run {run.name} is past its time limit, and is being killed."
+                    LastAttempt("crashed", message=message).write(self._project)
+                    await self._alert("run hung", message)
+            await asyncio.sleep(_TIDY_EVERY_SECONDS)
 
     async def _pause(self, seconds: float) -> None:
         with suppress(TimeoutError):

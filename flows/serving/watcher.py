@@ -1,15 +1,14 @@
 """Decides when a served project needs a run that its schedule will not give."""
 
-from datetime import UTC, datetime
-from pathlib import Path
-from zoneinfo import ZoneInfo
+from datetime import UTC, datetime, timedelta
 
-from cronsim import CronSim
-
-from yardplan.flows.inbox import InboxState
-from yardplan.flows.run_lock import LastRun, is_running
+from yardplan.flows.inbox import InboxState, inbox_location
+from yardplan.flows.run_lock import is_running
+from yardplan.flows.run_notes import LastRun
 from yardplan.project import Project
-from yardplan.settings.operations import ScheduleSettings
+from yardplan.settings import Settings
+from yardplan.settings.cron import last_due_at
+from yardplan.tables.inputs import INPUT_TABLES
 
 # After each request that brought no verdict: the event was lost, or the run was killed. The first
 # is also the time that a run has to start in. When they are used up, the schedule remains.
@@ -24,11 +23,11 @@ class Watcher:
     It polls, since network shares send no word of other machines' changes.
     """
 
-    def __init__(
-        self, project: Project, schedule: ScheduleSettings, inbox: Path | str | None = None
-    ) -> None:
-        self._inbox = inbox or project.inbox
-        self._project, self._schedule = project, schedule
+    def __init__(self, project: Project, settings: Settings) -> None:
+        self._project, self._schedule = project, settings.schedule
+        self._inbox = inbox_location(project, settings)
+        self._has_queries = any(settings.inputs.of(table).query for table in INPUT_TABLES)
+        self._missed_at: datetime | None = None
         self._started_at = datetime.now(UTC)
         self._state: InboxState | None = None
         self._still_since = 0.0
@@ -45,7 +44,7 @@ class Watcher:
             self._requests = min(self._requests, 1)
             return None
         still_seconds = now_seconds - self._still_since
-        if not state.files or still_seconds + _HEAD_START_SECONDS < self._schedule.settle_seconds:
+        if still_seconds + _HEAD_START_SECONDS < self._schedule.settle_seconds:
             return None
         if not self._what_is_unplanned(state) or self._is_waiting(now_seconds):
             return None
@@ -67,11 +66,17 @@ class Watcher:
     def _what_is_unplanned(self, state: InboxState) -> str | None:
         if (last_run := LastRun.read(self._project)) != self._last_run:
             self._last_run, self._requests = last_run, 0
-        if self._last_run is None or self._last_run.inbox_fingerprint != state.fingerprint:
+        if state.files and (last_run is None or last_run.inbox_fingerprint != state.fingerprint):
             return "the inbox has changed"
-        zone = ZoneInfo(self._schedule.timezone)
-        last_start = self._last_run.started_at.replace(tzinfo=UTC).astimezone(zone)
-        due_at = next(CronSim(self._schedule.cron, last_start), None)
-        if due_at is not None and due_at < self._started_at:
-            return "a scheduled run was missed"
-        return None
+        if last_run is None:
+            return "the queries have never been planned from" if self._has_queries else None
+        now = datetime.now(UTC)
+        # While this watcher runs, so does the scheduler, whose own run gets the time to start.
+        until = max(now - timedelta(seconds=PATIENCE_SECONDS[0]), self._started_at)
+        due_at = last_due_at(self._schedule.cron, self._schedule.timezone, until)
+        if due_at <= last_run.started_at.replace(tzinfo=UTC):
+            return None
+        if due_at != self._missed_at:
+            # Each night has its own attempts.
+            self._missed_at, self._requests = due_at, min(self._requests, 1)
+        return "a scheduled run was missed, or did not finish"

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from yardplan import __version__
-from yardplan.findings import Finding, worst_first
+from yardplan.findings import INPUT_OVERDUE, Finding, worst_first
 from yardplan.records.estimates import Estimates
 from yardplan.records.inputs import Inputs
 from yardplan.records.results import Policy, RunResult, Simulation
@@ -121,12 +121,12 @@ def _run_row(
     planned = groups[groups["status"] == "planned"]
     cost, lower_bound = planned["cost"].sum(), planned["lower_bound"].sum()
     gap = max(cost - lower_bound, 0) / lower_bound if lower_bound > 0 else planned["gap"].max()
+    is_whole = len(planned) == len(groups) and not inputs.held_material_ids
+    is_overdue = any(finding.code == INPUT_OVERDUE for finding in inputs.findings)
     row = {
         "as_of": run.as_of,
         "started_at": run.started_at,
-        "status": "complete"
-        if len(planned) == len(groups) and not inputs.held_material_ids
-        else "partial",
+        "status": "complete" if is_whole and not is_overdue else "partial",
         "horizon_days": run.settings.plan.horizon_days,
         "cost": groups["cost"].sum(),
         "lower_bound": lower_bound,

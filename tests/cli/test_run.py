@@ -1,4 +1,4 @@
-"""`yardplan run`, in its own process, through the real flow."""
+"""`yardplan run`, from its arguments to what it prints and publishes."""
 
 import itertools
 
@@ -6,9 +6,10 @@ import duckdb
 import pytest
 
 from tests.builders import AS_OF, flat_plan
-from tests.projects import material, write_project, write_table, yard_rows, yardplan, yardplan_here
+from tests.projects import material, write_project, write_table, yard_rows, yardplan_here
 
-pytestmark = pytest.mark.usefixtures("prefect_server")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("without_prefect")]
+
 
 HOSTILE = "[bold]<script>\x1b[2J:smile:"
 
@@ -45,7 +46,7 @@ def test_three_materials_cost_what_enumeration_gives(tmp_path):
         if a[1] + b[1] + c[1] <= 3500
     )
 
-    run = yardplan("run", tmp_path, "--as-of", AS_OF)
+    run = yardplan_here("run", tmp_path, "--as-of", AS_OF)
 
     assert run.returncode == 0, run.stderr
     assert published(project, "SELECT cost FROM runs") == [(pytest.approx(best_cost, rel=1e-12),)]
@@ -61,7 +62,7 @@ def test_a_full_yard_goes_stale_and_the_rest_is_published(tmp_path):
         yards=yard_rows(Y=2000, Z=2000),
         demand_plan=flat_plan({HOSTILE: 10, "B": 10}),
     )
-    assert yardplan("run", tmp_path, "--as-of", AS_OF).returncode == 0
+    assert yardplan_here("run", tmp_path, "--as-of", AS_OF).returncode == 0
     write_table(project.inbox / "yards.csv", yard_rows(Y=400, Z=300))
 
     before = {file: file.read_bytes() for file in tmp_path.rglob("*") if file.is_file()}
@@ -71,7 +72,7 @@ def test_a_full_yard_goes_stale_and_the_rest_is_published(tmp_path):
     assert "Published" in what_if.stdout
     assert before == {file: file.read_bytes() for file in tmp_path.rglob("*") if file.is_file()}
 
-    run = yardplan("run", tmp_path, "--as-of", AS_OF)
+    run = yardplan_here("run", tmp_path, "--as-of", AS_OF)
     assert run.returncode == 3, run.stderr
     assert published(
         project, "SELECT yard_group, status, max_stock <= 300 FROM plan ORDER BY 1"

@@ -1,4 +1,4 @@
-"""Runs of the flow in processes of their own, which meet a fault at a chosen moment."""
+"""Runs in processes of their own, which meet a fault at a chosen moment."""
 
 import multiprocessing
 import os
@@ -6,14 +6,16 @@ import resource
 import signal
 import sys
 
+from tests.flows.plants import run_stages
 from yardplan import progress
 from yardplan.errors import YardplanError
+from yardplan.project import Project
 
 
 def in_own_process(function, *arguments):
     """Returns the exit code. Forked from a process that has done the slow imports once."""
     context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(["yardplan.flows.planning"])
+    context.set_forkserver_preload(["yardplan.flows.pipeline", "yardplan.cli.app", "pytest"])
     process = context.Process(target=function, args=arguments)
     process.start()
     process.join(300)
@@ -22,10 +24,8 @@ def in_own_process(function, *arguments):
 
 
 def _run(folder, listener):
-    from yardplan.flows import plan_inventory
-
     with progress.listening(listener):
-        plan_inventory(folder)
+        run_stages(Project(folder))
 
 
 def _die():
@@ -73,7 +73,10 @@ def killed_before_swapping(folder, file_name):
     _run(folder, progress.Listener())
 
 
-def killed_within_postgres_transaction(folder):
+def killed_within_postgres_transaction(folder, url):
+    # The fork server keeps the environment that it began with.
+    os.environ["REPORTING_URL"] = url
+
     def on_last_table(frame, event, argument):
         if frame.f_code.co_name == "_fill_table" and frame.f_locals["table"].name == "plan_history":
             _die()

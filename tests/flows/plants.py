@@ -14,6 +14,7 @@ import psutil
 
 from tests.builders import flat_plan
 from tests.projects import material, write_project, write_table, yard_rows
+from yardplan.flows.pipeline import Orchestrator, run_pipeline
 
 # Served runs plan from today, so the demand plan reaches well round it.
 TODAY = date.today()
@@ -37,6 +38,11 @@ def small_plant(folder, ore="ORE"):
 
 def configure(project, sections="", schedule="settle_seconds = 0"):
     project.settings_file.write_text(f"{sections}\n[schedule]\n{schedule}\n", encoding="utf-8")
+
+
+def run_stages(project, as_of=None):
+    """A run without Prefect, whatever the environment says."""
+    return run_pipeline(project, as_of, Orchestrator())
 
 
 def set_demand(project, ore_per_day):

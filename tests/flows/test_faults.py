@@ -16,23 +16,25 @@ from tests.flows.plants import (
     published_bytes,
     published_demand,
     reported,
+    run_stages,
     set_demand,
     small_plant,
 )
+from tests.projects import yardplan_here
 from yardplan.errors import InputError, PublishError, YardplanError
-from yardplan.flows import plan_inventory
+from yardplan.flows import faults, stages
 from yardplan.flows.faults import is_transient
 from yardplan.project import Project
 
-pytestmark = pytest.mark.usefixtures("prefect_server")
+pytestmark = pytest.mark.slow
 
 KILLED = -signal.SIGKILL
 
 
 @pytest.fixture(scope="module")
-def planned(tmp_path_factory, prefect_server):
+def planned(tmp_path_factory):
     plant = small_plant(tmp_path_factory.mktemp("planned"))
-    plan_inventory(plant.root)
+    run_stages(plant)
     return plant
 
 
@@ -49,7 +51,7 @@ def plant(planned, tmp_path):
 
 
 def assert_recovers(plant, runs):
-    plan_inventory(plant.root)
+    run_stages(plant)
     assert published_demand(plant) == 20
     assert reported(plant, "SELECT count(*), count(DISTINCT run_id) FROM plan_history") == [
         (2 * runs, runs)
@@ -72,6 +74,33 @@ def test_a_kill_in_any_stage_before_the_commit_publishes_nothing(plant):
     assert reported(plant, changes) == [(10, 20)]
 
 
+def test_status_and_the_next_run_tell_of_a_kill(plant, webhook):
+    assert doomed.in_own_process(doomed.killed_in_stage, plant.root, "ingest") == KILLED
+    status = yardplan_here("status", plant.root)
+    assert (status.returncode, "The last run crashed." in status.stdout) == (1, True)
+    webhook.messages.clear()
+    run_stages(plant)
+    (message,) = webhook.messages
+    assert "in the stage `ingest`) that never finished" in message["body"]
+    assert yardplan_here("status", plant.root).returncode == 0
+
+
+def test_a_transient_fault_is_retried_without_prefect_too(plant, monkeypatch):
+    monkeypatch.setattr(faults, "RETRY_DELAYS_SECONDS", [0, 0])
+    stale, ingest = [OSError(errno.ESTALE, "Stale file handle")] * 5, stages.ingest
+
+    def on_a_faltering_share(*arguments):
+        if stale:
+            raise stale.pop()
+        return ingest(*arguments)
+
+    monkeypatch.setattr(stages, "ingest", on_a_faltering_share)
+    with pytest.raises(PublishError, match="Stale file handle"):
+        run_stages(plant)
+    assert len(stale) == 2
+    assert_recovers(plant, runs=2)
+
+
 @pytest.mark.parametrize(("file_name", "shown"), [("reporting.duckdb", 10), ("report.html", 20)])
 def test_a_kill_among_the_renames_is_finished_even_by_a_run_that_fails(plant, file_name, shown):
     assert doomed.in_own_process(doomed.killed_before_swapping, plant.root, file_name) == KILLED
@@ -80,28 +109,27 @@ def test_a_kill_among_the_renames_is_finished_even_by_a_run_that_fails(plant, fi
     configure(plant, "[inputs.limits]\nmax_rows = 1")
     (plant.inbox / "materials.csv").write_text("nothing of use")
     with pytest.raises(InputError):
-        plan_inventory(plant.root)
+        run_stages(plant)
 
     ((run_id,),) = reported(plant, "SELECT run_id FROM runs WHERE is_current")
     assert published_demand(plant) == 20
     assert run_id in plant.report_file.read_text()
 
 
-def test_a_kill_while_writing_to_postgres_leaves_its_tables_whole(plant, postgres_url):
-    from prefect.blocks.system import Secret
-
-    Secret(value=postgres_url).save("killed", overwrite=True)
-    configure(plant, '[publish]\npostgres_secret = "killed"\npostgres_schema = "killed"')
-    plan_inventory(plant.root)
+def test_a_kill_while_writing_to_postgres_leaves_its_tables_whole(plant, postgres_url, monkeypatch):
+    monkeypatch.setenv("REPORTING_URL", postgres_url)
+    configure(plant, '[publish]\npostgres_env = "REPORTING_URL"\npostgres_schema = "killed"')
+    run_stages(plant)
     set_demand(plant, 30)
 
     def demand_in_postgres():
         with psycopg.connect(postgres_url) as database:
             return database.execute("SELECT max(demand_per_day) FROM killed.plan").fetchone()[0]
 
-    assert doomed.in_own_process(doomed.killed_within_postgres_transaction, plant.root) == KILLED
+    fault = doomed.killed_within_postgres_transaction
+    assert doomed.in_own_process(fault, plant.root, postgres_url) == KILLED
     assert (published_demand(plant), demand_in_postgres()) == (30, 20)
-    plan_inventory(plant.root)
+    run_stages(plant)
     assert demand_in_postgres() == 30
 
 
@@ -132,7 +160,7 @@ def test_a_full_disk_publishes_nothing_until_there_is_room(planned, small_disk):
         ballast.unlink(missing_ok=True)
         ballast.write_bytes(bytes(shutil.disk_usage(small_disk).free - room))
         with pytest.raises(YardplanError, match="no room"):
-            plan_inventory(plant.root)
+            run_stages(plant)
         assert published_bytes(plant) == before
     ballast.unlink()
     assert_recovers(plant, runs=2)
@@ -149,6 +177,7 @@ def caused_by(error, cause):
         (ConnectionResetError(), True),
         (duckdb.IOException("Could not read: Input/output error"), True),
         (caused_by(PublishError("The share is away."), TimeoutError()), True),
+        (duckdb.IOException("Corrupt database file: computed checksum"), False),
         (InputError("No yards."), False),
         (PublishError("The audit failed."), False),
         (OSError(errno.ENOSPC, "No space left on device"), False),

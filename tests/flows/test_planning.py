@@ -2,6 +2,7 @@
 
 import errno
 import threading
+import time
 import weakref
 from html.parser import HTMLParser
 
@@ -22,16 +23,18 @@ from tests.flows.plants import (
     published_bytes,
     published_demand,
     reported,
+    run_stages,
     set_demand,
     small_plant,
     task_runs,
 )
 from tests.projects import write_table, yard_rows, yardplan
 from yardplan import progress
-from yardplan.errors import InputError, SettingsError
+from yardplan.errors import InputError, SettingsError, YardplanError
 from yardplan.flows import plan_inventory, stage_tasks, stages
 from yardplan.flows.artifacts import as_text
 from yardplan.flows.server.api import flush_records
+from yardplan.tables.published import PUBLISHED_TABLES
 
 pytestmark = pytest.mark.usefixtures("prefect_server")
 
@@ -89,6 +92,28 @@ def test_as_a_subflow_it_shows_its_stages_and_artifacts(plant, client):
         assert message in Rendered(shown["findings"]).text
 
 
+def test_the_flow_and_a_plain_run_publish_the_same_tables(plant, tmp_path):
+    twin = small_plant(tmp_path / "twin")
+    plan_inventory(plant.root, TODAY)
+    run_stages(twin, TODAY)
+    for name, table in PUBLISHED_TABLES.items():
+        own = {"run_id", "started_at", "published_at"}
+        columns = ", ".join(f'"{column}"' for column in table.column_names if column not in own)
+        select = f"SELECT {columns} FROM {name}"
+        assert repr(reported(twin, select)) == repr(reported(plant, select)), name
+
+
+def test_a_time_limit_ends_the_flow_as_failed_and_tells_once(plant, client, receiver, monkeypatch):
+    configure(plant, receiver.settings, schedule="settle_seconds = 0\nrun_limit_minutes = 0.03")
+    monkeypatch.setattr(stages, "ingest", lambda *arguments: time.sleep(100))
+    with pytest.raises(YardplanError, match="run_limit_minutes"):
+        plan_inventory(plant.root)
+    assert flow_runs(client, plant)[0].state.is_failed()
+    assert [message["subject"].rpartition(": ")[2] for message in receiver.messages] == [
+        "run failed"
+    ]
+
+
 def test_prefect_neither_copies_nor_walks_nor_keeps_what_stages_pass_on():
     class Table(list):
         def __iter__(self):
@@ -130,9 +155,9 @@ def test_text_survives_a_table_cell(text):
 
 def test_bad_data_is_not_retried_and_notifies(plant, client, receiver):
     configure(plant, receiver.settings)
-    (plant.inbox / "yards.csv").unlink()
+    (plant.inbox / "demand_plan.csv").unlink()
 
-    with pytest.raises(InputError, match="yards"):
+    with pytest.raises(InputError, match="demand"):
         plan_inventory(plant.root)
 
     (run,) = flow_runs(client, plant)
@@ -140,7 +165,7 @@ def test_bad_data_is_not_retried_and_notifies(plant, client, receiver):
     assert [task.run_count for task in task_runs(client, run, last="validate")] == [1, 1]
     (message,) = receiver.messages
     assert message["subject"].endswith("run failed")
-    assert "yards" in message["body"]
+    assert "demand" in message["body"]
     assert not plant.reporting_file.exists()
 
 

@@ -1,28 +1,45 @@
 """`yardplan serve` and deploy/prefect.yaml, in real processes against a real server."""
 
+import asyncio
 import os
 import re
 import shutil
 import signal
+import urllib.error
 import urllib.request
+from collections import defaultdict
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import psutil
+import psycopg
+import pytest
+from prefect import get_client
+from prefect.client.schemas.actions import ArtifactCreate
 from prefect.events import emit_event
+from prefect.states import Completed, Running
 
+from tests.fixtures.postgres import PASSWORD
+from tests.fixtures.receiver import TOKEN
+from tests.fixtures.s3 import SECRET_KEY, bucket_store
 from tests.flows.plants import (
+    TODAY,
     configure,
     eventually,
     flow_runs,
     published_demand,
+    run_stages,
     serverless,
     set_demand,
     started,
 )
+from tests.flows.relay import Relay
 from tests.projects import yardplan
 from yardplan.flows import plan_inventory
-from yardplan.flows.run_lock import is_running
+from yardplan.flows.run_lock import Holder, is_running, run_lock
+from yardplan.flows.serving import deployment
+from yardplan.settings.operations import ScheduleSettings
 
 NEVER_SOON = f'cron = "0 0 1 {(datetime.now().month + 5) % 12 + 1} *"'
 
@@ -40,6 +57,16 @@ def request_run(name):
     emit_event(
         event="yardplan.run.requested", resource={"prefect.resource.id": f"yardplan.project.{name}"}
     )
+
+
+def runs_by_state(client, plant):
+    """Without those that are not due yet."""
+    runs = defaultdict(list)
+    for run in client.read_flow_runs():
+        is_due = run.expected_start_time < datetime.now(UTC)
+        if is_due and run.parameters.get("project") == str(plant.root):
+            runs["Scheduled" if run.state.is_scheduled() else run.state_name].append(run)
+    return runs
 
 
 def stop(serve):
@@ -69,7 +96,7 @@ def test_the_schedule_starts_a_run(plant, client):
     assert client.read_deployment_by_name("plan-inventory/scheduled").paused
 
 
-def test_arrivals_events_a_crash_and_a_stop(plant, client, receiver, tmp_path):
+def test_arrivals_a_burst_of_events_a_crash_and_a_stop(plant, client, receiver, tmp_path):
     configure(plant, receiver.settings, schedule=f"{NEVER_SOON}\nsettle_seconds = 1")
     plan_inventory(plant.root)
     with started("yardplan", "serve", plant.root, "--name", "arrivals") as serve:
@@ -79,6 +106,14 @@ def test_arrivals_events_a_crash_and_a_stop(plant, client, receiver, tmp_path):
         says(serve, "Completed")
         assert published_demand(plant) == 20
         assert len(flow_runs(client, plant)) == 2
+
+        with run_lock(plant, "backup"):
+            for _ in range(5):
+                request_run("arrivals")
+            eventually(lambda: len(runs_by_state(client, plant)["Scheduled"]) == 4)
+        says(serve, "Completed", times=2)
+        states = runs_by_state(client, plant)
+        assert [len(states[name]) for name in ("Completed", "Merged", "Scheduled")] == [3, 4, 0]
 
         request_run("arrivals")
         eventually(lambda: is_running(plant))
@@ -91,14 +126,20 @@ def test_arrivals_events_a_crash_and_a_stop(plant, client, receiver, tmp_path):
         assert (twin.returncode, "--name" in twin.stderr) == (2, True), twin.stderr
 
         set_demand(plant, 30)
-        eventually(lambda: len(flow_runs(client, plant)) == 4 and is_running(plant))
+        eventually(lambda: runs_by_state(client, plant)["Running"] and is_running(plant))
         stop(serve)
     assert flow_runs(client, plant)[-1].state.is_final()
 
 
+@pytest.mark.slow
 def test_without_a_server_it_starts_one_and_plans_what_is_waiting(plant, tmp_path):
     configure(plant, schedule=f"{NEVER_SOON}\nsettle_seconds = 1")
-    environment = serverless(tmp_path / "home")
+    # Settings for another server, of which only the password should count.
+    environment = serverless(tmp_path / "home") | {
+        "PREFECT_SERVER_API_AUTH_STRING": "admin:hunter2",
+        "PREFECT_SERVER_API_BASE_PATH": "/elsewhere",
+        "PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED": "false",
+    }
     with started("yardplan", "serve", plant.root, "--port", 0, env=environment) as serve:
         says(serve, "Completed")
         assert published_demand(plant) == 10
@@ -106,7 +147,122 @@ def test_without_a_server_it_starts_one_and_plans_what_is_waiting(plant, tmp_pat
         page = urllib.request.Request(address, headers={"Accept": "text/html"})
         with urllib.request.urlopen(page) as response:
             assert b"Prefect" in response.read()
+        with pytest.raises(urllib.error.HTTPError, match="401"):
+            urllib.request.urlopen(f"{address}/api/admin/version")
         stop(serve)
+
+
+def test_an_s3_inbox_and_postgres_through_a_new_plan_a_dead_feed_and_a_hung_run(
+    plant, client, s3_url, postgres_url, webhook, monkeypatch
+):
+    def in_postgres(select):
+        with psycopg.connect(postgres_url) as database:
+            return database.execute(select).fetchall()
+
+    def drop(name):
+        bucket_store().pipe(f"{s3_url}/inbox/{name}", (plant.inbox / name).read_bytes())
+
+    def set_run_limit(minutes):
+        sections = f"""
+            storage.inbox_url = "{s3_url}/inbox"
+            publish = {{ postgres_env = "YARDPLAN_SOURCE_URL", postgres_schema = "served" }}
+            inputs.stock = {{ query = "SELECT * FROM served_stock", max_age_days = 3 }}"""
+        schedule = f"{NEVER_SOON}\nsettle_seconds = 0\npoll_seconds = 1"
+        configure(plant, sections, f"{schedule}\nrun_limit_minutes = {minutes}")
+
+    monkeypatch.setenv("YARDPLAN_SOURCE_URL", postgres_url)
+    with psycopg.connect(postgres_url) as erp:
+        erp.execute(
+            "CREATE TABLE served_stock AS "
+            f"SELECT 'ORE' AS material_id, DATE '{TODAY}' AS counted_on, 500 AS quantity"
+        )
+    set_run_limit(10)
+    for file in plant.inbox.iterdir():
+        drop(file.name)
+    run_stages(plant)
+    standing = (
+        "SELECT runs.status, demand_per_day FROM served.runs JOIN served.plan USING (run_id) "
+        "WHERE material_id = 'ORE'"
+    )
+
+    with started("yardplan", "serve", plant.root, "--name", "bucket") as serve:
+        says(serve, "Serving")
+        set_demand(plant, 20)
+        drop("demand_plan.csv")
+        says(serve, "Completed")
+        assert in_postgres(standing) == [("complete", 20)]
+        assert (webhook.messages, len(webhook.heartbeats)) == ([], 2)
+
+        # Four nights later, the query still gives the same stock.
+        served = client.read_deployment_by_name("plan-inventory/bucket")
+        later = {"as_of": str(TODAY + timedelta(4))}
+        client.create_flow_run_from_deployment(served.id, parameters=later)
+        says(serve, "Completed", times=2)
+        assert in_postgres(standing) == [("partial", 20)]
+        (dead_feed,) = webhook.messages
+        assert f"stock data is from {TODAY}, 4 days old" in dead_feed["body"]
+
+        set_run_limit(0.2)
+        with psycopg.connect(postgres_url) as erp:
+            erp.execute("LOCK TABLE served_stock")
+            request_run("bucket")
+            says(serve, "Failed")
+        _, hung_run = webhook.messages
+        assert "in the stage `ingest`): it took more than 0.2 minutes" in hung_run["body"]
+        assert not is_running(plant)
+        stop(serve)
+        told = [serve.said(), webhook.messages, client.read_logs(), client.read_flow_runs()]
+    assert len(webhook.heartbeats) == 2
+    told += [client.read_artifacts(), *(file.read_text() for file in plant.state_folder.iterdir())]
+    assert not any(secret in repr(told) for secret in (PASSWORD, SECRET_KEY, TOKEN))
+
+
+def test_an_outage_is_told_plainly_and_what_it_missed_is_made_up(plant, prefect_server, webhook):
+    configure(plant, schedule=f"{NEVER_SOON}\nsettle_seconds = 0")
+    run_stages(plant)
+    with Relay(urlsplit(prefect_server).port) as relay:
+        environment = os.environ | {"PREFECT_API_URL": f"http://127.0.0.1:{relay.port}/api"}
+        with started("yardplan", "serve", plant.root, "--name", "outage", env=environment) as serve:
+            says(serve, "Serving")
+            relay.cut()
+            says(serve, "Lost the Prefect server")
+            assert eventually(lambda: webhook.messages)[0]["verdict"].endswith("server is away")
+            set_demand(plant, 20)
+            relay.mend()
+            says(serve, "Completed")
+            stop(serve)
+    assert (published_demand(plant), len(webhook.messages)) == (20, 1)
+
+
+def test_only_this_projects_old_runs_are_deleted_and_only_hung_ones_killed(plant, client):
+    async def tidy(deployment_id):
+        async with get_client() as tidier:
+            await deployment.delete_old_runs(tidier, deployment_id, keep_days=90)
+            return await deployment.cancel_hung_runs(
+                tidier, plant, deployment_id, ScheduleSettings()
+            )
+
+    def add_run(deployment_id, state, **ago):
+        state.timestamp = datetime.now(UTC) - timedelta(**ago)
+        run = client.create_flow_run_from_deployment(deployment_id, state=state)
+        client.create_artifact(ArtifactCreate(flow_run_id=run.id, type="markdown", data="x"))
+        return run.id
+
+    flow_id = client.create_flow_from_name("tidied")
+    ours, theirs = (client.create_deployment(flow_id, name) for name in ("ours", "theirs"))
+    old = add_run(ours, Completed(), days=91)
+    kept = [add_run(ours, Completed(), days=89), add_run(theirs, Completed(), days=91)]
+    # It may wait for 60 minutes, and then work for 120.
+    waiting, hung, holding = (add_run(ours, Running(), minutes=age) for age in (179, 182, 125))
+    began_at = datetime.now(UTC) - timedelta(minutes=122)
+    Holder("run", 1, "host", began_at, flow_run_id=str(holding)).write(plant)
+
+    assert {run.id for run in asyncio.run(tidy(ours))} == {hung, holding}
+    states = {run.id: run.state_name for run in client.read_flow_runs()}
+    assert (states[waiting], states[hung]) == ("Running", "Cancelling")
+    for left in (states, {artifact.flow_run_id for artifact in client.read_artifacts()}):
+        assert old not in left
+        assert all(run_id in left for run_id in kept)
 
 
 def test_a_process_worker_runs_the_work_pool_deployment(plant, client, tmp_path):

@@ -1,6 +1,7 @@
 """When the watcher asks for a run. The tests supply the clock."""
 
 import os
+import shutil
 import sys
 from datetime import UTC, datetime, timedelta
 
@@ -10,15 +11,16 @@ from tests.flows.plants import set_demand
 from yardplan.errors import InputError, SettingsError
 from yardplan.flows import inbox
 from yardplan.flows.inbox import InboxState, SettledInbox
-from yardplan.flows.run_lock import LastRun, run_lock
+from yardplan.flows.run_lock import run_lock
+from yardplan.flows.run_notes import LastRun
+from yardplan.flows.serving import watcher
 from yardplan.flows.serving.watcher import PATIENCE_SECONDS, Watcher
-from yardplan.settings import load_settings
-from yardplan.settings.operations import ScheduleSettings
+from yardplan.settings import Settings, load_settings
 
 
 class Watch:
-    def __init__(self, plant):
-        self.watcher = Watcher(plant, ScheduleSettings(settle_seconds=3))
+    def __init__(self, plant, **sections):
+        self.watcher = Watcher(plant, Settings.model_validate(sections))
         self.now = 0
 
     def requests_within(self, seconds, step=1):
@@ -51,7 +53,7 @@ def test_a_planned_inbox_and_passed_over_files_ask_for_nothing(plant, watch):
 
 
 def test_a_run_is_asked_for_shortly_before_the_inbox_has_settled(plant, watch):
-    watch.watcher = Watcher(plant, ScheduleSettings(settle_seconds=60))
+    watch = Watch(plant, schedule={"settle_seconds": 60})
     set_demand(plant, 20)
     assert watch.requests_within(55) == []
     assert len(watch.requests_within(5)) == 1
@@ -102,11 +104,43 @@ def test_a_correction_that_keeps_size_and_date_is_seen(plant, watch):
     assert len(watch.requests_within(5)) == 1
 
 
+MISSED = "a scheduled run was missed, or did not finish"
+
+
 def test_missed_nights_give_one_run(plant, watch):
     note_run(plant, days_ago=5)
-    assert watch.requests_within(10) == ["a scheduled run was missed"]
+    assert watch.requests_within(10) == [MISSED]
     note_run(plant)
     assert watch.requests_within(200) == []
+
+
+def test_a_project_fed_only_by_queries_is_planned_and_makes_up_its_nights(plant):
+    shutil.rmtree(plant.inbox)
+    assert Watch(plant).requests_within(10) == []
+    queries = {"inputs": {"materials": {"query": "SELECT 1"}}}
+    assert len(Watch(plant, **queries).requests_within(10)) == 1
+    note_run(plant, days_ago=2)
+    assert Watch(plant, **queries).requests_within(10) == [MISSED]
+    note_run(plant)
+    assert Watch(plant, **queries).requests_within(10) == []
+
+
+def test_a_scheduled_run_that_crashes_is_tried_again_each_night(plant, monkeypatch):
+    class Clock(datetime):
+        @classmethod
+        def now(cls, zone):
+            return one_oclock + timedelta(seconds=watch.now if watch else 0)
+
+    one_oclock, watch = datetime(2027, 3, 1, 1, tzinfo=UTC), None
+    monkeypatch.setattr(watcher, "datetime", Clock)
+    LastRun(InboxState.of(plant.inbox).fingerprint, one_oclock.replace(tzinfo=None)).write(plant)
+    watch = Watch(plant)
+    # The scheduler's own run has a minute to start. It takes the lock, and dies without a verdict.
+    assert watch.requests_within(3650, step=50) == []
+    with run_lock(plant):
+        assert watch.requests_within(600, step=50) == []
+    assert watch.requests_within(80_000, step=200) == [MISSED] * (1 + len(PATIENCE_SECONDS))
+    assert watch.requests_within(80_000, step=200) == [MISSED] * len(PATIENCE_SECONDS)
 
 
 def test_a_request_that_comes_to_nothing_is_repeated_a_few_times(plant, watch):
@@ -151,6 +185,8 @@ def test_an_inbox_that_never_settles_is_not_read(plant, monkeypatch):
         ("publish", 'postgres_schema = "plans"'),
         ("history", "keep_runs = 0"),
         ("notify", 'block = "https://hooks.example/hunter2"'),
+        ("notify", 'webhook_env = "https://hooks.example/hunter2"'),
+        ("notify", 'heartbeat_env = "https://hooks.example/hunter2"'),
         ("compute", 'dask_address = "scheduler"'),
     ],
 )

@@ -19,10 +19,12 @@ from yardplan.cli import (
     rollback,
     run,
     serve,
+    status,
     whatif,
 )
-from yardplan.cli.terminal import err, out, plain, print_findings
-from yardplan.errors import InputError, YardplanError
+from yardplan.cli.failures import exit_status_of, print_error, print_error_as_json
+from yardplan.cli.terminal import out
+from yardplan.errors import YardplanError
 
 app = typer.Typer(
     help="Plans how often to order each raw material, how much, and how much to keep in reserve.",
@@ -41,6 +43,7 @@ for module in (
     replay,
     backtest,
     serve,
+    status,
     rollback,
     backup,
     restore,
@@ -70,15 +73,13 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="yardplan")
-    except YardplanError as error:
-        if isinstance(error, InputError):
-            print_findings(error.findings, err, most_per_code=10)
-        _fail(str(error), error.exit_status)
-    except OSError as error:
-        _fail(f"{error.filename}: {error.strerror}." if error.filename else str(error), 1)
-
-
-def _fail(message: str, exit_status: int) -> None:
-    err.print(f"Error: {plain(message)}", style="red", soft_wrap=True)
-    sys.exit(exit_status)
+        sys.exit(app(prog_name="yardplan", standalone_mode=False) or 0)
+    except (YardplanError, OSError) as error:
+        sys.exit(print_error(error))
+    except Exception as error:
+        print_error_as_json(error)
+        # Wrong usage, which Typer explains. Anything else is a bug, and keeps its traceback.
+        if not hasattr(error, "show"):
+            raise
+        error.show()
+        sys.exit(exit_status_of(error))

@@ -2,18 +2,24 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import typer
 
+from yardplan.cli.failures import print_error_as_json
+from yardplan.cli.json_output import AsJson, finding_rows, print_json
 from yardplan.cli.options import AsOf, ProjectFolder
 from yardplan.cli.terminal import EXIT_PARTIAL, out, plain, print_findings, show_progress
 from yardplan.errors import InputError
-from yardplan.findings import Finding
+from yardplan.findings import INPUT_OVERDUE, Finding
 from yardplan.project import Project
 from yardplan.text import counted, some
 
+if TYPE_CHECKING:
+    from yardplan.records.inputs import Inputs
 
-def command(folder: ProjectFolder, as_of: AsOf = None) -> None:
+
+def command(folder: ProjectFolder, as_of: AsOf = None, as_json: AsJson = False) -> None:
     """Read and validate the inputs, and list all findings. Changes nothing."""
     project = Project.open(folder)
     from yardplan.flows.preview import check_inputs
@@ -22,15 +28,44 @@ def command(folder: ProjectFolder, as_of: AsOf = None) -> None:
         with show_progress():
             inputs = check_inputs(project, as_of)
     except InputError as error:
-        _report(error.findings, f"A run would stop. {error}")
+        if as_json:
+            print_error_as_json(error)
+        else:
+            _report(error.findings, f"A run would stop. {error}")
         raise typer.Exit(error.exit_status) from None
-    if inputs.held_groups:
-        held = some(sorted(inputs.held_groups), 10)
-        _report(inputs.findings, f"A run would leave these yard groups unplanned: {held}.")
-        raise typer.Exit(EXIT_PARTIAL)
+    shortcomings = _shortcomings(inputs)
     materials = counted(len(inputs.materials), "material")
     groups = counted(inputs.materials["yard_group"].nunique(), "yard group")
-    _report(inputs.findings, f"The inputs are ready to plan: {materials} in {groups}.")
+    verdict = " ".join(shortcomings) or f"The inputs are ready to plan: {materials} in {groups}."
+    if as_json:
+        print_json(
+            {
+                "status": "partial" if shortcomings else "complete",
+                "as_of": inputs.as_of,
+                "message": verdict,
+                "materials": len(inputs.materials),
+                "held_groups": inputs.held_groups,
+                "held_materials": sorted(inputs.held_material_ids),
+                "findings": finding_rows(inputs.findings),
+            }
+        )
+    else:
+        _report(inputs.findings, verdict)
+    if shortcomings:
+        raise typer.Exit(EXIT_PARTIAL)
+
+
+def _shortcomings(inputs: "Inputs") -> list[str]:
+    """What would make a run partial."""
+    held = {"yard groups": inputs.held_groups, "materials": inputs.held_material_ids}
+    sentences = [
+        f"A run would leave these {kind} unplanned: {some(sorted(names), 10)}."
+        for kind, names in held.items()
+        if len(names)
+    ]
+    if any(finding.code == INPUT_OVERDUE for finding in inputs.findings):
+        sentences.append("A run would be partial, as an input is overdue.")
+    return sentences
 
 
 def _report(findings: Sequence[Finding], verdict: str) -> None:

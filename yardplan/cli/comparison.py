@@ -4,6 +4,7 @@ import pandas as pd
 from rich.table import Table
 from rich.text import Text
 
+from yardplan.cli.json_output import table_rows
 from yardplan.cli.summary import MOST_GROUPS, new_table
 from yardplan.cli.terminal import out, plain, print_indented
 from yardplan.records.results import RunResult
@@ -20,6 +21,20 @@ _TOTALS = {
     "capacity": "Yard capacity",
     "stockouts_per_year": "Stock-outs a year, simulated",
 }
+
+
+def comparison(published: RunResult | None, what_if: RunResult) -> dict[str, object]:
+    """The same for `--json`."""
+
+    def totals(result: RunResult) -> dict[str, object]:
+        figures = key_figures(result)
+        return {column: figures[column].sum() for column in _TOTALS}
+
+    return {
+        "totals": totals(what_if),
+        "published": published and {"run_id": published.run_id, "totals": totals(published)},
+        "plan_changes": table_rows(what_if.tables["plan_changes"]),
+    }
 
 
 def print_comparison(published: RunResult, what_if: RunResult) -> None:

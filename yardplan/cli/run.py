@@ -1,26 +1,59 @@
 """`yardplan run`."""
 
+import signal
+from pathlib import Path
+from typing import TYPE_CHECKING
+
 import typer
 
+from yardplan.cli.failures import print_error
+from yardplan.cli.json_output import AsJson, print_json, run_summary
 from yardplan.cli.options import AsOf, ProjectFolder
 from yardplan.cli.terminal import EXIT_PARTIAL, out, plain, show_progress
 from yardplan.project import Project
 
+if TYPE_CHECKING:
+    from yardplan.flows.outcome import Published
 
-def command(folder: ProjectFolder, as_of: AsOf = None) -> None:
-    """Read the inbox, plan and publish, as a Prefect flow."""
-    project = Project.open(folder)
+
+def command(folder: ProjectFolder, as_of: AsOf = None, as_json: AsJson = False) -> None:
+    """Read the inbox, plan and publish. With a Prefect server, as a flow run on it."""
+    from yardplan.flows.endings import reporting_errors
     from yardplan.flows.local import run_once
+    from yardplan.flows.server.setup import forget_server_variables
+    from yardplan.flows.time_limit import may_end_process
 
-    with show_progress():
-        outcome = run_once(project, as_of)
-    from yardplan.cli.summary import is_partial, print_summary
+    with reporting_errors(Project.at(folder), by_block=False):
+        project = Project.open(folder)
+    forget_server_variables()
+    # So that a run that a scheduler stops can say so.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with show_progress(), may_end_process(print_error):
+        published = run_once(project, as_of)
+    from yardplan.cli.summary import is_partial
 
-    print_summary(outcome.result)
-    for warning in outcome.warnings:
+    if as_json:
+        files = ("report_file", "workbook_file", "reporting_file")
+        print_json(
+            {
+                "run_id": published.result.run_id,
+                **run_summary(published.result),
+                "warnings": published.warnings,
+                **{name: getattr(project, name) for name in files},
+            }
+        )
+    else:
+        _print(published, project, folder)
+    if is_partial(published.result):
+        raise typer.Exit(EXIT_PARTIAL)
+
+
+def _print(published: "Published", project: Project, folder: Path) -> None:
+    from yardplan.cli.summary import print_summary
+
+    print_summary(published.result)
+    for warning in published.warnings:
         out.print(plain(f"\nWarning: {warning}"), style="yellow")
-    out.print(f"\nPublished run {outcome.result.run_id}:", style="bold")
+    out.print(f"\nPublished run {published.result.run_id}:", style="bold")
     for file in (project.report_file, project.workbook_file, project.reporting_file):
         out.print(plain(f"  {folder / file.relative_to(project.root)}"), soft_wrap=True)
-    if is_partial(outcome.result):
-        raise typer.Exit(EXIT_PARTIAL)

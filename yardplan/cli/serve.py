@@ -1,15 +1,17 @@
 """`yardplan serve`."""
 
+import os
 import re
 import signal
-from contextlib import suppress
+import sys
+from contextlib import redirect_stdout, suppress
 from datetime import datetime
 from typing import Annotated
 
 import typer
 
 from yardplan.cli.options import ProjectFolder
-from yardplan.cli.terminal import out, plain
+from yardplan.cli.terminal import plain
 from yardplan.errors import SettingsError
 from yardplan.project import Project
 
@@ -28,17 +30,17 @@ def command(
     project = Project.open(folder)
     if name is not None and not re.fullmatch(r"[\w-]+", name):
         raise SettingsError("--name may hold letters, digits, - and _ only.")
+    stdout = sys.stdout
+
+    def say(message: str) -> None:
+        print(plain(f"{datetime.now():%Y-%m-%d %H:%M:%S} {message}"), file=stdout, flush=True)
+
     # Until the service has started and listens for itself.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt):
-        from yardplan.settings import load_settings
-
-        schedule = load_settings(project.settings_file).schedule
         from yardplan.flows.serving.startup import serve
 
-        serve(project, schedule, name, port, _say)
-    _say("Stopped.")
-
-
-def _say(message: str) -> None:
-    out.print(plain(f"{datetime.now():%Y-%m-%d %H:%M:%S} {message}"), soft_wrap=True)
+        # Prefect's runner prints tracebacks when its server is away, which is said plainly here.
+        with open(os.devnull, "w") as nowhere, redirect_stdout(nowhere):  # noqa: PTH123
+            serve(project, name, port, say)
+    say("Stopped.")

@@ -27,8 +27,10 @@ def print_summary(result: RunResult) -> None:
     title = f"Plan for {materials}, {run['horizon_days']} days from {run['as_of']:%Y-%m-%d}"
     out.print(f"\n{title}", style="bold")
     if is_partial(result):
-        left_out = counted(int((tables["yard_groups"]["status"] != "planned").sum()), "yard group")
-        out.print(f"{left_out} could not be planned: see the errors below.", style="bold red")
+        left_out = int((tables["yard_groups"]["status"] != "planned").sum())
+        groups = f"{counted(left_out, 'yard group')} could not be planned"
+        verdict = groups if left_out else "The plan is partial"
+        out.print(f"{verdict}: see the errors below.", style="bold red")
     if len(plan):
         ordering, holding = plan["ordering_cost"].sum(), plan["holding_cost"].sum()
         out.print(

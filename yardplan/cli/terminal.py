@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from itertools import groupby
 
 from rich.console import Console
-from rich.status import Status
+from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeRemainingColumn
 from rich.text import Text
 
 from yardplan import progress
@@ -18,7 +18,7 @@ from yardplan.findings import Finding, worst_first
 _UNWRAPPED_WIDTH = 1000
 _CONTROL_CHARACTERS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 SEVERITY_STYLES = {"error": "bold red", "warning": "yellow", "info": "cyan"}
-# Done, but some yard group could not be planned.
+# Done, but something could not be planned, or an input is overdue.
 EXIT_PARTIAL = 3
 
 
@@ -60,24 +60,36 @@ def print_indented(text: str, console: Console = out) -> None:
 
 
 class _StageLines(progress.Listener):
-    """A spinner while a stage works, and a line when it ends."""
+    """A bar while a stage works, and a line when it ends."""
 
     def __init__(self) -> None:
-        self.spinner = Status("", console=err)
-        self.name = ""
+        self.bar = Progress(
+            SpinnerColumn(),
+            TextColumn("{task.description}", markup=False),
+            BarColumn(bar_width=20),
+            TimeRemainingColumn(compact=True),
+            TextColumn("{task.fields[detail]}", markup=False),
+            console=err,
+            transient=True,
+            redirect_stdout=False,
+        )
+        self.task = self.bar.add_task("", detail="")
         self.started_at = 0.0
 
     def stage_started(self, name: str) -> None:
-        self.name, self.started_at = name, time.monotonic()
-        self.spinner.update(Text(name))
+        self.started_at = time.monotonic()
+        self.bar.remove_task(self.task)
+        self.task = self.bar.add_task(name, total=None, detail="")
         if err.is_terminal:
-            self.spinner.start()
+            self.bar.start()
 
     def stage_advanced(self, done: int, total: int, detail: str) -> None:
-        self.spinner.update(Text(f"{self.name} {done:,}/{total:,} {plain(detail)}"))
+        detail = f"{done:,}/{total:,} {plain(detail)}"
+        self.bar.update(self.task, completed=done, total=total, detail=detail)
 
     def stage_ended(self, name: str, *, succeeded: bool) -> None:
-        self.spinner.stop()
+        if err.is_terminal:
+            self.bar.stop()
         mark = ("done  ", "green") if succeeded else ("failed", "red")
         seconds = time.monotonic() - self.started_at
         err.print(Text.assemble(mark, f" {name:<9}", (f"{seconds:6.1f} s", "dim")))

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from yardplan.cli.json_output import AsJson, print_json, run_summary
 from yardplan.cli.options import AsOf, ProjectFolder
 from yardplan.cli.terminal import EXIT_PARTIAL, out, plain, show_progress
 from yardplan.errors import SettingsError
@@ -29,13 +30,14 @@ def command(
     as_of: AsOf = None,
     assignments: Assignments = None,
     out_folder: OutFolder = None,
+    as_json: AsJson = False,
 ) -> None:
     """Plan with overrides and compare with the published plan. Publishes nothing."""
     project = Project.open(folder)
     if out_folder and out_folder.resolve().is_relative_to(project.inbox.resolve()):
         raise SettingsError("--out must lie outside the inbox, which holds only your own files.")
     from yardplan.cli import summary
-    from yardplan.cli.comparison import print_comparison
+    from yardplan.cli.comparison import comparison, print_comparison
     from yardplan.flows.preview import plan_what_if
     from yardplan.tasks.whatif import write_csv_tables
 
@@ -43,12 +45,15 @@ def command(
         result, published = plan_what_if(project, as_of, assignments or [])
     if out_folder:
         write_csv_tables(result, out_folder)
-    if published:
-        print_comparison(published, result)
-        summary.print_run_findings(result)
+    if as_json:
+        print_json({**run_summary(result), **comparison(published, result), "out": out_folder})
     else:
-        summary.print_summary(result)
-    written = f" The tables are in {out_folder}." if out_folder else ""
-    out.print(plain(f"\nNothing was published.{written}"), soft_wrap=True)
+        if published:
+            print_comparison(published, result)
+            summary.print_run_findings(result)
+        else:
+            summary.print_summary(result)
+        written = f" The tables are in {out_folder}." if out_folder else ""
+        out.print(plain(f"\nNothing was published.{written}"), soft_wrap=True)
     if summary.is_partial(result):
         raise typer.Exit(EXIT_PARTIAL)

@@ -1,12 +1,11 @@
 """Settings for running unattended."""
 
 import re
-from datetime import datetime
 from zoneinfo import available_timezones
 
-from cronsim import CronSim, CronSimError
 from pydantic import Field, field_validator
 
+from yardplan.settings.cron import is_schedule
 from yardplan.settings.section import Section, block_slug
 
 
@@ -30,21 +29,33 @@ class ScheduleSettings(Section):
     poll_seconds: float = Field(
         0.25, ge=0.05, le=3600, description="How often `yardplan serve` looks at the inbox."
     )
+    run_limit_minutes: float = Field(
+        120, gt=0, le=10_080, description="A run that takes longer is stopped, and fails."
+    )
+    wait_limit_minutes: float = Field(
+        60,
+        ge=0,
+        le=10_080,
+        description="How long a run or a rollback waits for another one to finish, before it "
+        "fails.",
+    )
+    keep_flow_runs_days: float = Field(
+        90,
+        gt=0,
+        le=100_000,
+        description="How long the Prefect server that `yardplan serve` starts keeps this "
+        "project's flow runs, with their logs and artifacts. Plans are not affected.",
+    )
 
     @field_validator("cron")
     @classmethod
     def _is_cron(cls, cron: str) -> str:
-        fields = cron.split()
-        try:
-            fires = len(fields) == 5 and next(CronSim(cron, datetime.now()), None)
-        except CronSimError:
-            fires = None
-        if not fires:
+        if not is_schedule(cron):
             raise ValueError(
                 'should be minute, hour, day, month and weekday, such as "0 2 * * *" for 02:00 '
                 "each night"
             )
-        return " ".join(fields)
+        return " ".join(cron.split())
 
     @field_validator("timezone")
     @classmethod
@@ -60,6 +71,23 @@ class NotifySettings(Section):
         description="The Prefect notification block to tell of a failed, crashed or partial run, "
         "or of a plan that could not be delivered, as `type/name`: `slack-webhook/planning`.",
     )
+    webhook_env: str = Field(
+        "YARDPLAN_WEBHOOK_URL",
+        description="The environment variable that holds a URL to tell of the same, and of "
+        "failures before the flow starts. It needs no Prefect server.",
+    )
+    heartbeat_env: str = Field(
+        "YARDPLAN_HEARTBEAT_URL",
+        description="The environment variable that holds a URL to call after each complete run "
+        "without warnings, so that a monitor can raise the alarm when calls stop.",
+    )
+
+    @field_validator("webhook_env", "heartbeat_env")
+    @classmethod
+    def _names_a_variable(cls, name: str) -> str:
+        if not (name.isascii() and name.isidentifier()):
+            raise ValueError("should name an environment variable, not hold the URL")
+        return name
 
     @field_validator("block")
     @classmethod

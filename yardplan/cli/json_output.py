@@ -1,0 +1,65 @@
+"""`--json`: one JSON object on standard output, and nothing else there."""
+
+import json
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict
+from datetime import UTC, date, datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from yardplan.findings import Finding, worst_first
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from yardplan.records.results import RunResult
+
+AsJson = Annotated[
+    bool, typer.Option("--json", help="Print one JSON object for a program to read, also on error.")
+]
+
+
+def print_json(document: Mapping[str, object]) -> None:
+    """Missing and infinite numbers become null, and dates and times ISO 8601 text."""
+    print(json.dumps(_as_json(document), indent=2, allow_nan=False), flush=True)
+
+
+def _as_json(value: Any) -> object:
+    if isinstance(value, Mapping):
+        return {key: _as_json(inner) for key, inner in value.items()}
+    if isinstance(value, list | tuple):
+        return [_as_json(inner) for inner in value]
+    if isinstance(value, datetime):
+        # Times are stored in UTC, without a zone.
+        return (value if value.tzinfo else value.replace(tzinfo=UTC)).isoformat(timespec="seconds")
+    if isinstance(value, date | Path):
+        return str(value)
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    # A numpy scalar.
+    return _as_json(value.item()) if hasattr(value, "item") else value
+
+
+def finding_rows(findings: Iterable[Finding]) -> list[dict[str, object]]:
+    return [asdict(finding) for finding in worst_first(findings)]
+
+
+def table_rows(table: "pd.DataFrame") -> list[dict[Any, object]]:
+    days = {name: table[name].dt.date for name in table if table[name].dtype == "datetime64[s]"}
+    cells = table.assign(**days).astype(object)  # type: ignore[misc]
+    return cells.where(table.notna(), None).to_dict("records")
+
+
+def run_summary(result: "RunResult") -> dict[str, object]:
+    """What `run` and `whatif` both say of a plan."""
+    tables = result.tables
+    (run,) = table_rows(tables["runs"])
+    return {
+        **{name: run[name] for name in ("status", "as_of", "cost", "lower_bound", "gap")},
+        "materials": len(tables["plan"]),
+        "yard_groups": table_rows(tables["yard_groups"]),
+        "findings": table_rows(tables["findings"].drop(columns="position")),
+    }
