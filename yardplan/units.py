@@ -21,7 +21,7 @@ _SPELLINGS = {
     "mg": "milligram, milligrams",
     "g": "gram, grams, gramme, grammes, gramm, grm, 克, г",
     "kg": "kgs, kgm, kilo, kilos, kilogram, kilograms, kilogramme, kilogrammes, kilogramm, "
-    "千克, 公斤, кг",
+    "kilogramo, kilogramos, quilograma, quilogramas, 千克, 公斤, кг",
     "t": "to, te, tne, mt, m/t, mts, tonne, tonnes, tonnen, metric ton, metric tons, metric tonne, "
     "metric tonnes, tonelada, toneladas, tonnellate, 吨, 噸, 公吨, 公噸, トン, 톤, т, тн, тонн",
     "kt": "ktn, kilotonne, kilotonnes, 1000 t, 000 t, 000 tonnes, thousand tonnes, 千吨, 千トン",
@@ -29,10 +29,12 @@ _SPELLINGS = {
     "short ton": "short tons, stn, us ton, us tons, net ton, net tons",
     "long ton": "long tons, ltn, imperial ton, imperial tons",
     "ml": "millilitre, millilitres, milliliter, milliliters",
-    "l": "ltr, litre, litres, liter, liters",
+    "l": "ltr, litre, litres, liter, liters, liter(s), litro, litros",
     "hl": "hectolitre, hectolitres",
     "m3": "cbm, mtq, cubic metre, cubic metres, cubic meter, cubic meters",
-    "piece": "pieces, pc, pcs, pce, ea, each, stk, stück",
+    "piece": "pieces, pc, pcs, pce, ea, each, stk, stück, unit, units, unit(s), un, und, unid, "
+    "uds, nos, pza, pz, pç, pieza, piezas, peça, peças, pièce, pièces, unidad, unidades, "
+    "unidade, unidad(es), unidade(s), unité, unités, unité(s), einheiten, einheit(en)",
     "pack": "packs, pk, pac",
     "bag": "bags",
     # Metric, short or long: these differ by a tenth, so a ton converts to nothing else.

@@ -14,6 +14,7 @@ SELECT
     period_start,
     sum(quantity ORDER BY position) AS quantity,
     period_end,
-    unit
+    unit,
+    bool_and(in_stock) AS in_stock
 FROM marked
 GROUP BY material_id, period_start, period_end, unit, CASE WHEN NOT has_reversal THEN position END

@@ -1,5 +1,6 @@
 """What every step of reading one table knows, and where it leaves its remarks."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -52,10 +53,24 @@ class Context:
     limits: InputLimits
     today: date
     precedent: Precedent = field(default_factory=Precedent)
+    # Without its folders. It may hold the date of a list that has no other.
+    file_name: str = ""
     period_in_header: Period | None = None
     # How the file was understood, by topic, for `inspect`.
     detected: dict[str, str] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
+    # The header of each column that was found.
+    headers: dict[str, str] = field(default_factory=dict)
+    # Values of `date_order` and `decimal` that the file's own cells prove.
+    proven: dict[str, str] = field(default_factory=dict)
+    # Those that the rows name.
+    plants: list[str] = field(default_factory=list)
+
+    @property
+    def id_name(self) -> str:
+        """The column that says what a row is about."""
+        required = [column.name for column in self.table.columns if column.required]
+        return "material_id" if "material_id" in required else required[0]
 
     @property
     def period(self) -> Period | None:
@@ -76,6 +91,21 @@ class Context:
     def setting(self, *assignments: str) -> str:
         """Tells where settings go: `decimal = "," under [inputs.stock] in yardplan.toml`."""
         return f"{' or '.join(assignments)} under [inputs.{self.table.name}] in yardplan.toml"
+
+    def columns_setting(self, *choices: tuple[str, str]) -> str:
+        """Tells how to name a column's header, or with "" how to read no such column."""
+        return self.setting(
+            *(f"columns = {{ {name} = {toml_text(header)} }}" for name, header in choices)
+        )
+
+    def header_of(self, name: str) -> str:
+        """A column's header, in quotes."""
+        return quoted(self.headers.get(name, name))
+
+
+def toml_text(text: str) -> str:
+    """A user's text as a string in yardplan.toml."""
+    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
 def quoted(text: str) -> str:

@@ -2,7 +2,8 @@
 
 import math
 import tempfile
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -39,6 +40,10 @@ def read_file(
     other_sheets: bool = True,
 ) -> list[Reading]:
     """Read the `claimed` tables and, with `other_sheets`, any that a sheet is named after."""
+
+    def context_of(name: str) -> Context:
+        return replace(new_context(name), file_name=path.name, headers={}, proven={})
+
     with tempfile.TemporaryDirectory(prefix="yardplan-") as folder, damage_as_unreadable():
         check_file_size(path.stat().st_size, settings.limits)
         content = unpacked(path, Path(folder), settings.limits)
@@ -46,7 +51,7 @@ def read_file(
         readings = []
         # Text is opened for each table anew, since their settings may differ.
         for name in claimed if tabs is None else ():
-            context = new_context(name)
+            context = context_of(name)
             opened = _open(content, Path(folder), context)
             if isinstance(opened, list):
                 tabs = opened
@@ -54,7 +59,23 @@ def read_file(
             readings.append(read_table(opened, find_header(opened, context), context))
         if tabs is None:
             return readings
-        return _read_workbook(tabs, claimed, new_context, other_sheets=other_sheets)
+        return _read_workbook(tabs, claimed, context_of, other_sheets=other_sheets)
+
+
+@contextmanager
+def visible_sheets(
+    path: Path, context: Context, fit: Callable[[list[list[str]]], float]
+) -> Iterator[list[Sheet]]:
+    """The sheets of a file whose table is not known. `fit` rates the ways to split a text."""
+    with tempfile.TemporaryDirectory(prefix="yardplan-") as folder, damage_as_unreadable():
+        check_file_size(path.stat().st_size, context.limits)
+        content = unpacked(path, Path(folder), context.limits)
+        tabs = workbook_tabs(content, context.limits)
+        opened = open_single(content, Path(folder), context, fit) if tabs is None else tabs
+        if isinstance(opened, list):
+            yield [tab.read() for tab in opened if not tab.hidden]
+        else:
+            yield [opened]
 
 
 def _open(content: Path, scratch: Path, context: Context) -> Sheet | list[Tab]:
@@ -97,11 +118,13 @@ def _named_sheets(tabs: list[Tab], context: Context, *, exactly: bool) -> list[T
 
 
 def _sheets_of_claimed(tabs: list[Tab], context: Context) -> list[tuple[Sheet, Header]]:
-    if wanted := context.source.sheet:
-        chosen = [tab for tab in tabs if tab.name.strip().casefold() == wanted.strip().casefold()]
+    if setting := context.source.sheet:
+        wanted = [setting] if isinstance(setting, str) else setting
+        folded = {name.strip().casefold() for name in wanted}
+        chosen = [tab for tab in tabs if tab.name.strip().casefold() in folded]
         if not chosen:
             raise UnreadableError(
-                f"The workbook has no sheet {quoted(wanted)}, only "
+                f"The workbook has no sheet {' or '.join(map(quoted, wanted))}, only "
                 f"{listed([quoted(tab.name) for tab in tabs])}. Correct {context.setting('sheet')}."
             )
         return _with_headers(chosen, context)
@@ -141,7 +164,7 @@ def _with_headers(tabs: list[Tab], context: Context) -> list[tuple[Sheet, Header
             f"named after it, or set {context.setting('sheet')}.",
             "ambiguous_sheet",
         ).in_sheet(found[1][0].name or "")
-    if len(found) > 1:
+    if len(found) > 1 and not context.source.sheet:
         names = listed([quoted(sheet.name or "") for sheet, _ in found])
         message = f"The sheets {names} were all read. To read one, set {context.setting('sheet')}."
         context.note("warning", "several_sheets", message)
@@ -159,5 +182,5 @@ def _read_sheets(sheets: list[tuple[Sheet, Header]], context: Context) -> list[R
             readings.append(read_table(sheet, header, context))
         except UnreadableError as error:
             raise error.in_sheet(sheet.name or "") from None
-        context = replace(context, detected={}, findings=[])
+        context = replace(context, detected={}, findings=[], headers={})
     return readings

@@ -25,6 +25,7 @@ from yardplan.units import conversion_factor, is_known_unit
 from yardplan.warehouse import Connection, connect, scratch_warehouse
 
 _MOST_ROWS_EXPLAINED = 50
+_LONGEST_UNIT_CODE = 4
 
 
 @dataclass(frozen=True)
@@ -111,7 +112,9 @@ def _convert_units(
     ).fetchall()
     conversions = []
     for material_id, units in pairs:
-        is_counted = len(units) == 1 and is_known_unit(units[0]) and units[0] not in ("ton", "Mt")
+        # ERP systems have codes of their own, such as ROL.
+        is_unit = is_known_unit(units[0]) or len(units[0]) <= _LONGEST_UNIT_CODE
+        is_counted = len(units) == 1 and is_unit and units[0] != "Mt"
         target = DEFAULT_UNIT
         if material_id in material_units:
             target = material_units[material_id] or DEFAULT_UNIT

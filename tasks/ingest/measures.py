@@ -41,6 +41,9 @@ def _words(remark: str) -> list[str]:
 def is_measure(text: str) -> bool:
     """Whether the text is a unit, a currency or a length of time, or such per another."""
     words = [word for word in _words(text) if word]
+    # "Order unit" is a column of units, not of orders in units.
+    if text.casefold() in ("unit", "units"):
+        return False
     return bool(words) and all(
         is_known_unit(word)
         or word.casefold() in (*_DAYS, "%")

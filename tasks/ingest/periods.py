@@ -123,7 +123,8 @@ def _infer(days: list[date], fields: dict[str, Field], context: Context) -> Peri
     if is_regular and min(month_gaps) == 1 and len(days) >= (2 if is_plan else 3):
         _note_years_taken_for_days(days, context)
         return "month"
-    return "day" if not is_plan or _is_daily(fields) else None
+    is_daily = not is_plan or _is_daily(fields["period_start"], fields[context.id_name])
+    return "day" if is_daily else None
 
 
 def _note_years_taken_for_days(days: list[date], context: Context) -> None:
@@ -215,14 +216,9 @@ def _steps(start: Field, ids: Field) -> tuple[np.ndarray, np.ndarray, np.ndarray
     return pair_of_row, (distinct & 0xFFFFFFFF) - offset, np.where(steps < offset, steps, 0)
 
 
-def _ids(fields: dict[str, Field]) -> Field:
-    return fields.get("material_id") or fields["product_id"]
-
-
-def _is_daily(fields: dict[str, Field]) -> bool:
+def _is_daily(start: Field, ids: Field) -> bool:
     """Whether materials have a row every day, not just the file as a whole."""
-    start = fields["period_start"]
-    days, materials = start.day_numbers(), codes_of(_ids(fields).values)
+    days, materials = start.day_numbers(), codes_of(ids.values)
     is_dated = ~start.is_null
     days, materials = days[is_dated], materials[is_dated]
     first = np.full(materials.max() + 1, days.max(), dtype=days.dtype)
@@ -238,7 +234,7 @@ def _is_daily(fields: dict[str, Field]) -> bool:
 def _bounds(
     fields: dict[str, Field], days: list[date], period: Period | None, context: Context
 ) -> tuple[pa.Array, pa.Array]:
-    start, ids = fields["period_start"], _ids(fields)
+    start, ids = fields["period_start"], fields[context.id_name]
     context.detected["period"] = period or "from each date to the material's next"
     if period == "day":
         return start.values, start.values

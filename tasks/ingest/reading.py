@@ -1,25 +1,44 @@
 """The one path from a sheet of cells to the rows of a raw table."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
 
 from yardplan.settings.inputs import Period
-from yardplan.tasks.ingest import measures, quantity_units
+from yardplan.tasks.ingest import lots, measures, movements, order_lines, production, quantity_units
 from yardplan.tasks.ingest.context import Context
 from yardplan.tasks.ingest.formats.sheet import Sheet
 from yardplan.tasks.ingest.holding_rates import pop_holding_rate, with_holding_costs
 from yardplan.tasks.ingest.layout.header import Header
 from yardplan.tasks.ingest.layout.rows import Rows, read_rows
-from yardplan.tasks.ingest.movements import with_receipts_reversed, with_use_positive
 from yardplan.tasks.ingest.periods import with_periods
-from yardplan.tasks.ingest.selection import rows_that_count
-from yardplan.tasks.ingest.values.cells import Field, first_text, text_where
+from yardplan.tasks.ingest.selection import check_rows
+from yardplan.tasks.ingest.values.cells import Field, codes_of, first_text, text_where
 from yardplan.units import canonical_unit
 
 # In the unit that their row names.
-_QUANTITIES = ("quantity", "received_quantity", "open_quantity")
+_QUANTITIES = ("quantity", "received_quantity", "open_quantity", *lots.STATUS_OF_COLUMN)
+_Step = Callable[[Rows, Context], Rows]
+# By table: what leaves rows out before units and periods are settled, and what comes after.
+_ROWS_THAT_COUNT: dict[str, _Step] = {
+    "consumption": movements.only_use,
+    "receipts": movements.only_receipts,
+    "lead_times": lambda rows, context: order_lines.without_closed(
+        movements.only_receipts(rows, context), context
+    ),
+    "open_orders": order_lines.without_closed,
+    "purchase_orders": order_lines.without_services,
+    "stock": lots.only_on_site,
+}
+_LAST_STEP: dict[str, _Step] = {
+    "consumption": movements.with_use_positive,
+    "open_orders": order_lines.with_received_quantities,
+    "purchase_orders": order_lines.with_open_quantities,
+    "stock": lots.with_statuses,
+    "production_plan": production.in_one_unit,
+}
 
 
 @dataclass(frozen=True)
@@ -31,22 +50,27 @@ class Reading:
     # row_number, those of the table's columns that the file has, and any problem_column, problem.
     rows: pa.Table
     period: Period | None
+    # material_id and name, where a table other than materials has descriptions.
+    names: pa.Table | None = None
 
 
 def read_table(sheet: Sheet, header: Header, context: Context) -> Reading:
+    """Read the rows below the header as the context's table."""
     _describe(sheet, header, context)
-    rows = rows_that_count(read_rows(sheet, header, context), context)
-    fields = rows.fields
-    period = with_periods(fields, context) if "period_start" in fields else None
-    if "quantity" in context.table.column_names:
-        _resolve_quantities(rows, period, context)
-    else:
+    name = context.table.name
+    rows = read_rows(sheet, header, context)
+    rows = _ROWS_THAT_COUNT[name](rows, context) if name in _ROWS_THAT_COUNT else rows
+    check_rows(rows, context)
+    period = with_periods(rows.fields, context) if "period_start" in rows.fields else None
+    if name in ("materials", "yards"):
         _resolve_master_data(rows, context)
-    if context.table.name == "consumption":
-        with_use_positive(fields, context)
-    elif context.table.name == "lead_times":
-        with_receipts_reversed(fields)
-    return Reading(context, sheet.name or None, _as_table(rows, context), period)
+    elif name == "recipes":
+        production.with_use_per_unit(rows, context)
+    else:
+        _resolve_quantities(rows, period, context)
+    rows = _LAST_STEP[name](rows, context) if name in _LAST_STEP else rows
+    table = _as_table(rows, context)
+    return Reading(context, sheet.name or None, table, period, _names(rows.fields))
 
 
 def _describe(sheet: Sheet, header: Header, context: Context) -> None:
@@ -97,11 +121,11 @@ def _resolve_master_data(rows: Rows, context: Context) -> None:
 
 def _resolve_quantities(rows: Rows, period: Period | None, context: Context) -> None:
     fields = rows.fields
-    names = [name for name in _QUANTITIES if name in fields]
+    names = [name for name in _QUANTITIES if name in rows.remarks]
     for name in names:
         fields[name] = quantity_units.without_strange_units(fields[name])
     # Of past orders, quantities only weigh one receipt against another.
-    if "unit" not in context.table.column_names:
+    if context.table.name == "lead_times":
         return
     leading, *others = names
     header, remark = rows.remarks[leading]
@@ -118,26 +142,16 @@ def _resolve_quantities(rows: Rows, period: Period | None, context: Context) -> 
         header, remark = rows.remarks[name]
         remark = measures.checked_remark(name, remark, header, context)
         fields[name] = measures.scaled(name, fields[name], remark, fields.get("unit"))
-    if "open_quantity" in fields:
-        _use_open_quantity(fields, context)
 
 
-def _use_open_quantity(fields: dict[str, Field], context: Context) -> None:
-    """Ordered less received must come to what the file says is still open."""
-    still_open, received = fields["open_quantity"], fields.get("received_quantity")
-    if "quantity" not in fields:
-        delivered = np.nan_to_num(received.numbers()) if received else 0
-        fields["quantity"] = still_open.with_numbers(still_open.numbers() + delivered)
-        context.detected["quantity"] = "the open quantity, plus any received"
-    elif received is None:
-        fields["received_quantity"] = still_open.with_numbers(
-            fields["quantity"].numbers() - still_open.numbers()
-        )
-        context.detected["received_quantity"] = "the quantity less the open quantity"
-    else:
-        # An order that was closed short has less open than the two would leave.
-        gone = fields["quantity"].numbers() - still_open.numbers()
-        fields["received_quantity"] = received.with_numbers(np.fmax(received.numbers(), gone))
+def _names(fields: dict[str, Field]) -> pa.Table | None:
+    """What the list calls each material."""
+    if not fields.keys() >= {"material_id", "description"}:
+        return None
+    ids, names = fields["material_id"], fields["description"]
+    named = np.flatnonzero(~ids.is_null & ~names.is_null)
+    firsts = named[np.unique(codes_of(ids.values)[named], return_index=True)[1]]
+    return pa.table({"material_id": ids.values.take(firsts), "name": names.values.take(firsts)})
 
 
 def _as_table(rows: Rows, context: Context) -> pa.Table:

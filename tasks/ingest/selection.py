@@ -1,124 +1,112 @@
-"""Finds the rows that a file's own columns say do not count, such as a cancelled order."""
+"""Refuses rows that must not be added up: those of several plants, or of several versions."""
 
 import numpy as np
-import pyarrow.compute as pc
 
-from yardplan.tasks.ingest.context import Context, UnreadableError, listed, quoted
-from yardplan.tasks.ingest.formats.sheet import Mask
+from yardplan.tasks.ingest.context import Context, UnreadableError, listed, quoted, toml_text
 from yardplan.tasks.ingest.layout.rows import Rows
-from yardplan.tasks.ingest.values.cells import Field, codes_of
-
-# SAP's standard types for receipts, returns to the supplier, transfers and opening balances.
-_SAP_NOT_USE = r"(^|\()(1\d\d|3[0-24-9]\d|4[0-4]\d|5[0-3]\d|54[12]|56\d|6[47]\d)($|\)| )"
-# The same in other systems' words. Goods that come back from production are a reversal of use.
-_NAMED_NOT_USE = (
-    r"(?i)^(?!.*(issue|consum|wip|production|customer))"
-    r"(in$|gr |.*(purchase|receipt|transfer|output|opening|to (vendor|supplier)))"
-)
-# "Completed" is not among them: in some systems it means that the order has been sent.
-_CLOSED_STATUS = (
-    r"(?i)^(cancell?ed|(finally )?closed|deleted|void(ed)?|rejected|(fully )?(received|delivered))$"
-)
-# SAP's L is deleted; its S is only blocked.
-_FLAG_IS_SET = r"(?i)^(x|l|y|yes|true|1)$"
-_CLOSING_MARKS = {
-    "status": _CLOSED_STATUS,
-    "deleted": _FLAG_IS_SET,
-    "delivery_completed": _FLAG_IS_SET,
-}
+from yardplan.tasks.ingest.layout.where import is_picked
+from yardplan.tasks.ingest.values.cells import Field, Indices, codes_of
 
 
-def rows_that_count(rows: Rows, context: Context) -> Rows:
+def check_rows(rows: Rows, context: Context) -> None:
+    """Raise, or leave a finding, where the rows that count do not belong together."""
+    _check_plants(rows, context)
     _refuse_several_versions(rows, context)
+    _note_locations(rows, context)
     _note_commented_rows(rows, context)
-    for find in (_other_movements, _closed_orders):
-        if (left_out := find(rows.fields, context)).any():
-            rows = rows.take(np.flatnonzero(~left_out))
-    return rows
 
 
-def _texts_of(field: Field, rows: Mask) -> str:
-    texts = pc.unique(field.values.filter(rows)).dictionary_decode().drop_null()
-    return listed(sorted(texts.to_pylist()))
+def _clash(name: str, keys: list[str], rows: Rows, context: Context) -> Indices | None:
+    """Two rows that agree in the keys and differ in this column, unless `where` has its say."""
+    fields = rows.fields
+    if name not in fields or len(fields[name].values.dictionary) < 2 or is_picked(name, context):
+        return None
+    counts = ~fields[keys[0]].is_null
+    # Two versions complement each other where one of them is zero.
+    if name == "version" and "quantity" in fields:
+        counts &= np.nan_to_num(fields["quantity"].numbers()) != 0
+    elif name != "version":
+        counts &= ~fields[name].is_null
+    counted = np.flatnonzero(counts)
+    columns = [codes_of(fields[keys[0]].values)[counted]]
+    columns += [fields[key].day_numbers()[counted] for key in keys[1:] if key in fields]
+    order = np.lexsort(columns)
+    same_key = np.logical_and.reduce([np.diff(column[order]) == 0 for column in columns])
+    clash = same_key & (np.diff(codes_of(fields[name].values)[counted[order]]) != 0)
+    return counted[order[clash.argmax() :][:2]] if clash.any() else None
 
 
-def _to_ignore(name: str, context: Context) -> str:
-    return context.setting(f'columns = {{ {name} = "" }}')
+def _owner(context: Context) -> str:
+    return "product_id" if "product_id" in context.table.column_names else context.id_name
 
 
-def _other_movements(fields: dict[str, Field], context: Context) -> Mask:
-    types = fields.get("movement_type")
-    if types is None or context.table.name != "consumption":
-        return np.zeros(0, dtype=bool)
-    others = types.matches(_SAP_NOT_USE)
-    # A list of nothing but transfers to the plant was chosen as its record of use.
-    if not (named := types.matches(_NAMED_NOT_USE)).all():
-        others |= named
-    if others.any():
-        context.note(
-            "warning",
-            "movements_left_out",
-            f"{others.sum():,} rows of movement type {_texts_of(types, others)} were left out: "
-            "these are receipts and transfers, not use. If they are use at your plant, set "
-            f"{_to_ignore('movement_type', context)}.",
+def _text(field: Field, row: int) -> str:
+    return str(field.values[int(row)].as_py() or "")
+
+
+def _where(name: str, value: str, context: Context) -> str:
+    header = context.headers[name] or name
+    return context.setting(f"where = {{ {toml_text(header)} = {toml_text(value)} }}")
+
+
+def _check_plants(rows: Rows, context: Context) -> None:
+    if "plant" not in rows.fields:
+        return
+    context.plants = plants = rows.fields["plant"].texts(~rows.none())
+    if len(plants) < 2 or is_picked("plant", context):
+        return
+    fact = f"The column {context.header_of('plant')} names several plants: {listed(plants)}."
+    cure = f"To plan one, set {_where('plant', plants[0], context)}."
+    pair = _clash("plant", [_owner(context)], rows, context)
+    # Lead times are pooled, not added up, and a receipt counts only with its order.
+    if pair is None or context.table.name in ("lead_times", "receipts"):
+        context.note("info", "several_plants", f"{fact} All were read. {cure}", column="plant")
+        return
+    raise UnreadableError(
+        f"{fact} {quoted(_text(rows.fields[_owner(context)], pair[0]))} is in more than one. "
+        f'{cure} To add them up, list them all there, or set columns = {{ plant = "" }}.',
+        "several_plants",
+        row=int(rows.row_numbers[pair[1]]),
+        column=context.headers["plant"] or "plant",
+    )
+
+
+def _refuse_several_versions(rows: Rows, context: Context) -> None:
+    """A budget and a forecast for the same period would be added up."""
+    keys = [_owner(context), "period_start", "issued_on", "valid_from"]
+    if (pair := _clash("version", keys, rows, context)) is not None:
+        first, second = (_text(rows.fields["version"], at) for at in pair)
+        raise UnreadableError(
+            f"{quoted(_text(rows.fields[keys[0]], pair[0]))} has both {quoted(first)} and "
+            f"{quoted(second)} for the same period. To keep one, set "
+            f'{_where("version", first, context)}; to add them up, columns = {{ version = "" }}.',
+            "ambiguous_rows",
+            row=int(rows.row_numbers[pair[1]]),
         )
-    return others
 
 
-def _closed_orders(fields: dict[str, Field], context: Context) -> Mask:
-    """Nothing more will come of these. A past receipt still gives its lead time."""
-    closed = np.zeros(len(next(iter(fields.values())).values), dtype=bool)
-    for name, mark in _CLOSING_MARKS.items():
-        if name not in fields:
-            continue
-        marked = fields[name].matches(mark)
-        if "received_on" in fields:
-            marked &= fields["received_on"].is_blank
-        if marked.any():
-            context.note(
-                "info",
-                "closed_orders_left_out",
-                f"{marked.sum():,} rows were left out as no longer open ({name}: "
-                f"{_texts_of(fields[name], marked)}). If they are, set "
-                f"{_to_ignore(name, context)}.",
-            )
-        closed |= marked
-    return closed
+def _note_locations(rows: Rows, context: Context) -> None:
+    """Usually these are one plant's stores, but some systems call their plants so."""
+    if _clash("location", [_owner(context)], rows, context) is not None:
+        locations = rows.fields["location"].texts(~rows.none())
+        message = (
+            f"Quantities were added up over {context.header_of('location')}: {listed(locations)}. "
+            f"To keep some only, set {_where('location', locations[0], context)}."
+        )
+        context.note("info", "locations_added_up", message, column="location")
 
 
 def _note_commented_rows(rows: Rows, context: Context) -> None:
     """They are kept, since #2 may be a yard's name. Elsewhere, they show as unknown ids."""
     if context.table.name not in ("materials", "yards"):
         return
-    ids = rows.fields[context.table.key[0]]
+    ids = rows.fields[context.id_name]
     marked = ids.matches(r"^(#|//) ?[^\d ]")
     if marked.any() and not marked.all():
         context.note(
             "warning",
             "commented_rows_read",
-            f"Rows that seem commented out were read like any other: {_texts_of(ids, marked)}. To "
-            "leave them out, remove them.",
+            f"Rows that seem commented out were read like any other: {listed(ids.texts(marked))}. "
+            "To leave them out, remove them.",
             row=int(rows.row_numbers[marked.argmax()]),
-        )
-
-
-def _refuse_several_versions(rows: Rows, context: Context) -> None:
-    """A budget and a forecast for the same period would be added up."""
-    fields = rows.fields
-    if "version" not in fields or len(fields["version"].values.dictionary) < 2:
-        return
-    counted = np.flatnonzero(np.nan_to_num(fields["quantity"].numbers()))
-    keys = [codes_of(fields["material_id"].values)[counted]]
-    keys += [fields[n].day_numbers()[counted] for n in ("period_start", "issued_on") if n in fields]
-    order = np.lexsort(keys)
-    same_key = np.logical_and.reduce([np.diff(key[order]) == 0 for key in keys])
-    clash = same_key & (np.diff(codes_of(fields["version"].values)[counted[order]]) != 0)
-    if clash.any():
-        pair = counted[order[clash.argmax() :][:2]]
-        first, second = (quoted(fields["version"].values[int(at)].as_py() or "") for at in pair)
-        raise UnreadableError(
-            f"One material has both {first} and {second} for the same period. Export only the "
-            f"rows that count; or, to add them up, set {_to_ignore('version', context)}.",
-            "ambiguous_rows",
-            row=int(rows.row_numbers[pair[1]]),
         )

@@ -4,6 +4,8 @@ import hashlib
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
+import pyarrow as pa
+
 from yardplan.records.run import Run
 from yardplan.settings.inputs import InputSettings
 from yardplan.sql import query
@@ -13,7 +15,7 @@ from yardplan.tasks.ingest.reading import Reading
 from yardplan.warehouse import Connection, transaction
 
 # Raise this when a release reads files differently, to have those in the inbox read again.
-_READER_VERSION = 1
+_READER_VERSION = 2
 # These say where to find a table, not how to read it.
 _FINDING_SETTINGS = {"files", "query", "connection_env", "query_timeout_seconds", "max_age_days"}
 
@@ -109,7 +111,7 @@ class Store:
             if earlier and not misread:
                 self.warehouse.execute(query("ingest/replace_loads"), [self.scan_id, version.file])
             for load in misread:
-                for table in (f"raw.{load.table_name}", "load_findings"):
+                for table in (f"raw.{load.table_name}", "load_findings", "load_names"):
                     self.warehouse.execute(f"DELETE FROM {table} WHERE load_id = ?", [load.load_id])
             for reading in readings:
                 load_id = self._place(version, reading.context.table.name, misread)
@@ -135,15 +137,19 @@ class Store:
         self.warehouse.execute(query("ingest/add_load"), [load_id, self.scan_id, *what, *when])
         return load_id
 
-    def _add_rows(self, load_id: int, reading: Reading) -> None:
-        self.warehouse.register("rows_read", reading.rows)
+    def _insert(self, table: str, load_id: int, rows: pa.Table) -> None:
+        self.warehouse.register("rows_read", rows)
         try:
             self.warehouse.execute(
-                f"INSERT INTO raw.{reading.context.table.name} BY NAME "
-                f"SELECT {load_id} AS load_id, * FROM rows_read"
+                f"INSERT INTO {table} BY NAME SELECT {load_id} AS load_id, * FROM rows_read"
             )
         finally:
             self.warehouse.unregister("rows_read")
+
+    def _add_rows(self, load_id: int, reading: Reading) -> None:
+        self._insert(f"raw.{reading.context.table.name}", load_id, reading.rows)
+        if reading.names:
+            self._insert("load_names", load_id, reading.names)
         for finding in reading.context.findings:
             self.warehouse.execute(
                 "INSERT INTO load_findings (load_id, severity, code, message, row_number, "

@@ -1,16 +1,36 @@
 """`yardplan init`."""
 
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
 from yardplan.cli.options import ProjectFolder
 from yardplan.cli.terminal import out, plain
 from yardplan.project import Project
 from yardplan.tables.inputs import INPUT_TABLES, InputTable
 
 
-def command(folder: ProjectFolder) -> None:
-    """Start a project: commented settings and empty templates. Overwrites nothing."""
+def command(
+    folder: ProjectFolder,
+    exports: Annotated[
+        Path | None,
+        typer.Option(
+            "--from",
+            metavar="FOLDER",
+            help="Copy the exports in this folder, and write the settings that read them.",
+        ),
+    ] = None,
+) -> None:
+    """Start a project, from your exports or with empty templates. Overwrites nothing."""
     from yardplan.cli.templates import settings_template, table_template
 
     project = Project(folder)
+    if exports is not None:
+        from yardplan.cli.init_from import init_from
+
+        init_from(project, exports)
+        return
     project.inbox.mkdir(parents=True, exist_ok=True)
     if project.settings_file.exists():
         out.print(plain(f"kept   {project.settings_file}"))
@@ -29,12 +49,13 @@ def command(folder: ProjectFolder) -> None:
 
     out.print("\nFill in the templates, or put your own exports beside them. They need:")
     for table in INPUT_TABLES.values():
-        out.print(f"  {table.name:<12} {_needed_columns(table)}")
+        out.print(f"  {table.name:<16} {_needed_columns(table)}")
+    out.print("A plan needs demand: consumption, demand_plan, or production_plan and recipes.")
     out.print(plain(f"\nThen: yardplan check {folder}\n      yardplan run {folder}"))
 
 
 def _needed_columns(table: InputTable) -> str:
     names = [column.name for column in table.columns if column.required]
     if "unit_cost" in table.column_names:
-        names.append("holding_cost_per_year or unit_cost")
-    return ", ".join(names) + ("" if table.required else " (optional table)")
+        names.append("and here or under defaults: order_cost, holding_cost_per_year or unit_cost")
+    return ", ".join(names)

@@ -4,6 +4,7 @@ import csv
 import io
 import sys
 from collections.abc import Iterable, Sequence
+from datetime import date
 from decimal import Decimal
 from pathlib import Path
 from typing import Annotated
@@ -25,7 +26,7 @@ def command(
         typer.Option(
             "--as",
             metavar="TABLE",
-            help=f"One of {', '.join(INPUT_TABLES)}. Default: the one that the name begins with.",
+            help=f"One of {', '.join(INPUT_TABLES)}. Default: by its name or content.",
         ),
     ] = None,
     project: Annotated[
@@ -36,10 +37,15 @@ def command(
     """Print a file as it is understood, as CSV. What was detected goes to standard error."""
     from yardplan.tasks.ingest.inbox import table_by_prefix
     from yardplan.tasks.ingest.inspection import inspect_file
+    from yardplan.tasks.ingest.recognition import recognise
 
     table_name = table_by_prefix(table or file.name)
+    if not table and not table_name and file.is_file():
+        tables = [find.table for find in recognise(file, date.today()).finds]
+        if table_name := next(iter(tables), None):
+            err.print(plain(f"table: {' or '.join(tables)}, by its content; --as chooses"))
     if table_name is None:
-        problem = f"{table} is not a table" if table else f"The name {file.name} tells no table"
+        problem = f"{table} is not a table" if table else f"Nothing in {file.name} tells its table"
         raise SettingsError(f"{problem}. Give --as one of: {', '.join(INPUT_TABLES)}.")
     if not file.is_file():
         raise SettingsError(f"{file} is not a file. Check the path.")

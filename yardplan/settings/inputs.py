@@ -13,34 +13,48 @@ DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal[".", ","]
 Period = Literal["day", "week", "month", "quarter", "year"]
 
-_ORDER_STATES: dict[str, Kind] = {"status": "text", "deleted": "text", "delivery_completed": "text"}
+
+def _helpers(texts: str, numbers: str = "", **others: Kind) -> dict[str, Kind]:
+    kinds: dict[str, Kind] = dict.fromkeys(numbers.split(), "number")
+    return kinds | dict.fromkeys(texts.split(), "text") | others
+
+
+_PLACE = "description plant location"
+_ORDER_STATES = "status receipt_status deleted delivery_completed returns_item"
+_MOVEMENT = "movement_type debit_credit source destination status receipt_status"
 # By table: columns that are not kept, but change how the others are read.
 HELPER_COLUMNS: dict[str, dict[str, Kind]] = {
-    "materials": {
-        **dict.fromkeys(("price_unit", "holding_rate"), "number"),
-        **dict.fromkeys(("price_uom", "currency"), "text"),
-    },
-    "yards": {"unit": "text"},
-    "demand_plan": {"year": "text", "version": "text"},
-    "lead_times": {"movement_type": "text", **_ORDER_STATES},
-    "consumption": dict.fromkeys(("year", "version", "movement_type", "debit_credit"), "text"),
-    "stock": {},
-    "open_orders": {"open_quantity": "number", **_ORDER_STATES},
-    "purchase_orders": {},
-    "receipts": {},
-    "production_plan": {"year": "text", "version": "text"},
-    "recipes": {},
+    "materials": _helpers("price_uom currency plant", "price_unit holding_rate"),
+    "yards": _helpers("unit"),
+    "demand_plan": _helpers(f"year version {_PLACE}"),
+    "lead_times": _helpers(f"movement_type debit_credit {_ORDER_STATES} plant"),
+    "consumption": _helpers(f"year version {_MOVEMENT} {_PLACE}", out_of_stock="flag"),
+    "stock": _helpers(
+        f"special_stock {_PLACE}",
+        "quarantined_quantity blocked_quantity restricted_quantity returns_quantity "
+        "transit_quantity",
+    ),
+    "open_orders": _helpers(
+        f"{_ORDER_STATES} sku_unit {_PLACE}", "open_quantity sku_quantity", received_on="date"
+    ),
+    "purchase_orders": _helpers(
+        f"{_ORDER_STATES} sku_unit {_PLACE}", "received_quantity sku_quantity"
+    ),
+    "receipts": _helpers(f"{_MOVEMENT} plant"),
+    "production_plan": _helpers("year version unit plant"),
+    "recipes": _helpers("version plant", "base_quantity scrap_percent"),
 }
 # Settings that mean something only for a table with this column.
-_NEEDED_COLUMN = {"period": "period_start", "unit": "unit"}
+_NEEDED_COLUMN = {"period": "period_start", "unit": "unit", "usable_statuses": "status"}
 
 
 class SourceSettings(Section):
     files: str | list[str] | None = Field(
         None, description="Patterns of further file names that hold this table, such as `ME2N*`."
     )
-    sheet: str | None = Field(
-        None, description="The workbook's sheet to read, where several could hold the table."
+    sheet: str | list[str] | None = Field(
+        None,
+        description="The workbook's sheet or sheets to read, where several could hold the table.",
     )
     columns: dict[str, str] = Field(
         default_factory=dict,
@@ -72,8 +86,12 @@ class SourceSettings(Section):
     sign: Literal["positive", "negative"] | None = Field(
         None, description="How the consumption files book use; reversals have the other sign."
     )
+    usable_statuses: list[str] | None = Field(
+        None, description="The statuses of stock that can be used. Lots with any other are blocked."
+    )
     query: str | None = Field(
-        None, description="A SELECT on PostgreSQL that gives the table. It runs read-only."
+        None,
+        description="A SELECT that gives the table. It runs read-only, on `connection_env`.",
     )
     connection_env: str = Field(
         "YARDPLAN_SOURCE_URL",

@@ -1,189 +1,106 @@
-"""What ERP systems and planners call our columns. Earlier names in a list are preferred."""
+"""Which of our columns a header may be. The names are in headers.toml."""
 
 import re
-from functools import cache
+import tomllib
+from collections.abc import Iterable
+from functools import cache, lru_cache
+from importlib.resources import files
 
 from yardplan.settings.inputs import HELPER_COLUMNS
 from yardplan.tables.inputs import INPUT_TABLES, InputTable, Kind
 from yardplan.tasks.ingest.values.date_spellings import simplified
 
+_NAMES = tomllib.loads(
+    files("yardplan.tasks.ingest.layout").joinpath("headers.toml").read_text("utf-8")
+)
+# The general names of a column rank behind those that one system's export has for it.
+_FIRST_GENERAL_RANK = 1000
+
+# By header key: the columns that it may be, each with the name's rank. Our own name has rank 0.
+KnownHeaders = dict[str, dict[str, int]]
+
+
+def _names(text: str) -> list[str]:
+    while "{" in text:
+        text = text.format_map(_NAMES["lists"])
+    return [name.strip() for name in text.split(",") if name.strip()]
+
+
 _ABBREVIATIONS = {
-    **dict.fromkeys(("no", "nr", "num", "nbr", "#"), "number"),
-    **dict.fromkeys(("qty", "quant"), "quantity"),
-    **dict.fromkeys(("mat", "matl"), "material"),
-    **dict.fromkeys(("deliv", "del"), "delivery"),
-    **dict.fromkeys(("desc", "descr"), "description"),
-    **dict.fromkeys(("yr", "annum"), "year"),
-    "dt": "date",
-    "rcvd": "received",
-    "doc": "document",
-    "grp": "group",
-    "minimum": "min",
-    "maximum": "max",
-    "pstng": "posting",
-    "purch": "purchasing",
-    "vendor": "supplier",
+    short: word for word, shorts in _NAMES["abbreviations"].items() for short in _names(shorts)
 }
-
-_BASE_UNIT = (
-    "base unit of measure, base unit, base uom, bun, meins, basismengeneinheit, bme, primary uom, "
-    "stock uom, inventory unit"
-)
-ENTRY_UNIT = "unit of entry, entry unit, eun, une, erfme, transaction uom"
-ENTRY_QUANTITY = "qty in unit of entry, qty in un of entry, qty in une, erfmg, transaction quantity"
-WEEK_ENDING = "week ending, week ending date, week ended, week end date"
-_BASE_QUANTITY = "quantity in base unit, quantity in base unit of measure, primary quantity"
-_UNIT = (
-    "unit of measure, uom, units, um, quantity unit, unit of measurement, unit of measure code, "
-    "uom code, einheit, me, unite, unidad, unidade"
-)
-_QUANTITY = "menge, quantite, cantidad, quantidade"
-_ORDERED = "order quantity, ordered quantity, quantity ordered, po quantity, bestellmenge"
-_RECEIVED = (
-    "received quantity, quantity received, gr quantity, delivered quantity, quantity delivered, "
-    "receipt quantity, quantity fulfilled/received, wemng"
-)
-_DATE = (
-    f"date, day, week, week starting, week start, week commencing, {WEEK_ENDING}, month, "
-    "month start, month end, month ending, quarter, year month, month year, calendar month, "
-    "calendar year/month, calendar week, datum, monat, mois, mes, fecha"
-)
-_POSTED = "posting date, budat, budat_mkpf, buchungsdatum, buch dat"
-
-_SHARED = {
-    "material_id": "material number, material code, matnr, item id, item number, item code, sku, "
-    "part number, product id, product code, product number, article number, stock code, "
-    "materialnummer, material, raw material, article, artikelnummer, artikel, item, "
-    "internal reference, part, product, row labels",
-    "supplier_id": "supplier number, supplier code, supplier account, lifnr, supplier, "
-    "supplier/supplying plant, supplier name, name of supplier, lieferant",
-    "order_id": "purchasing document, purchase order, purchase order number, po number, "
-    "order number, po id, po, ebeln, purchasing document number, einkaufsbeleg, order reference, "
-    "order",
-    "unit": f"{_UNIT}, {_BASE_UNIT}, {ENTRY_UNIT}",
-    "period_end": "period end date, end date, end, to date, date to, valid to, to, until",
-    "yard_group": "storage group, yard pool, group, yard",
-    "year": "calendar year, jahr",
-    "version": "key figure, scenario, plan version, forecast version, vs",
-    "movement_type": "mvt, mvt type, goods movement type, bwart, bewegungsart, bwa, "
-    "transaction type, entry type",
-    "status": "line status, item status, po status, order status, purchase order status",
-    "deleted": "deletion indicator, deletion ind, loekz, cancel flag, cancelled, canceled",
-    "delivery_completed": "delivery completed indicator, delivery compl, dci, elikz, closed",
-}
-_PERIOD_START = "period start date, start date, start, from date, date from, valid from, from"
-
-_BY_TABLE = {
-    "materials": {
-        "order_cost": "ordering cost, cost per order, fixed order cost, ordering costs, "
-        "order costs, setup cost",
-        "holding_cost_per_year": "annual holding cost, holding cost per unit per year, "
-        "holding cost year, holding cost, holding costs, carrying cost, annual carrying cost",
-        "unit_cost": "cost per unit, unit price, price per unit, standard cost, standard price, "
-        "moving average price, moving price, stprs, verpr, price, net price",
-        "holding_rate": "holding cost rate, annual holding rate, carrying rate, "
-        "carrying cost rate, inventory carrying rate, lagerkostensatz",
-        "price_unit": "peinh",
-        "price_uom": "price unit of measure, cost uom",
-        "currency": "crcy, currency code, waers",
-        "name": "material name, material description, description, item name, item description, "
-        "short text, maktx, materialkurztext, bezeichnung",
-        "shelf_life_days": "shelf life, total shelf life, mhdhb",
-        "min_safety_stock": "eislo",
-        "safety_stock": "eisbe",
-        "lead_time_days": "lead time, planned delivery time, pl deliv time, plifz",
-        "min_order_quantity": "moq, min order, min lot size, bstmi",
-        "max_order_quantity": "max order, max lot size, bstma",
-        "order_multiple": "rounding value, lot multiple, order quantity multiple, bstrf",
-        "min_interval_days": "min interval, min order interval",
-        "emergency_purchase_days": "emergency purchase",
-        "preparation_days": "preparation",
-        "alternative_purchase_days": "alternative purchase",
-    },
-    "yards": {
-        "yard_id": "yard code, yard number, yard, storage location, sloc, lgort, location, "
-        "stockyard, warehouse, yard name",
-        "capacity": "yard capacity, storage capacity, max capacity, kapazitat",
-        "yard_group": "storage group, yard pool, group",
-        "unit": f"capacity unit, {_UNIT}",
-    },
-    "demand_plan": {
-        "period_start": f"{_PERIOD_START}, requirement date, requirements date, reqmts date, "
-        f"demand date, forecast date, bdter, pdatu, period, {_DATE}",
-        "quantity": "planned quantity, plan quantity, demand quantity, requirement quantity, "
-        "required quantity, forecast quantity, demand, planned demand, planned consumption, "
-        f"planned usage, requirement, forecast, bdmng, plnmg, {_QUANTITY}, plan",
-        "issued_on": "issued, issue date, plan date, version date",
-    },
-    "lead_times": {
-        "ordered_on": "order date, ordered date, date ordered, po date, purchase order date, "
-        "ordered, document date, bedat, belegdatum, bestelldatum",
-        "received_on": "receipt date, received date, date received, goods receipt date, gr date, "
-        "grn date, actual receipt date, actual delivery date, delivered on, received, "
-        f"arrival date, {_POSTED}, delivery date",
-        "quantity": f"{_RECEIVED}, {_QUANTITY}, {_ORDERED}",
-    },
-    "consumption": {
-        "period_start": f"{_PERIOD_START}, {_POSTED}, consumption date, issue date, "
-        f"goods issue date, usage date, transaction date, physical date, period, {_DATE}, "
-        "document date",
-        "quantity": "consumed quantity, consumption quantity, quantity consumed, quantity used, "
-        "used quantity, issued quantity, quantity issued, issue quantity, actual consumption, "
-        f"consumption, usage, consumed, used, {_QUANTITY}, verbrauch, {_BASE_QUANTITY}, "
-        f"{ENTRY_QUANTITY}, out quantity, issues, actual quantity, actual",
-        "debit_credit": "debit/credit ind, debit/credit indicator, d/c, shkzg",
-    },
-    "stock": {
-        "counted_on": "count date, counted date, stock date, inventory date, as of, as of date, "
-        "snapshot date, key date, date, stichtag, datum",
-        "quantity": "on hand, quantity on hand, on hand quantity, stock quantity, stock on hand, "
-        "counted quantity, unrestricted, unrestricted use, unrestricted stock, labst, stock, "
-        f"total stock, closing stock, physical inventory, balance quantity, {_QUANTITY}, bestand",
-        "expires_on": "expiry date, expiration date, expiry, expires, sled/bbd, sled, "
-        "shelf life expiration date, best before, best before date, use by, vfdat",
-    },
-    "open_orders": {
-        "order_id": f"{_SHARED['order_id']}, document number",
-        "due_on": "due date, confirmed delivery date, confirmed receipt date, delivery date, "
-        "expected date, expected delivery date, expected receipt date, expected arrival, "
-        "promised date, promised delivery date, eta, due, eindt, lieferdatum, need by date, "
-        "required by, requested delivery date, requested receipt date",
-        # In a list of schedule lines, each line repeats the whole order's quantity.
-        "quantity": f"scheduled quantity, {_ORDERED}, ordered, {_QUANTITY}",
-        "received_quantity": f"{_RECEIVED}, received to date, received, delivered",
-        "open_quantity": "still to be delivered (qty), still to be delivered, to be delivered, "
-        "outstanding quantity, quantity outstanding, remaining quantity, quantity remaining, "
-        "quantity open, pending quantity, balance quantity, deliver remainder, "
-        "outstanding, remaining",
-        "unit": f"order unit, oun, {_UNIT}, {_BASE_UNIT}",
-    },
-}
+_LINKING_WORDS = frozenset(_names(_NAMES["linking_words"]))
 
 
 def readable_columns(table: InputTable) -> dict[str, Kind]:
+    """The table's own columns, and those that only change how they are read."""
     return {column.name: column.kind for column in table.columns} | HELPER_COLUMNS[table.name]
 
 
+@lru_cache(maxsize=20_000)
 def header_key(header: str) -> str:
     """The same for `Material No.`, `materialNumber` and `MATERIAL_NUMBER`."""
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header)
     words = re.findall(r"[^\W_]+|#", simplified(spaced))
+    words[1:-1] = [word for word in words[1:-1] if word not in _LINKING_WORDS]
     return "".join(_ABBREVIATIONS.get(word, word) for word in words)
 
 
-def keys_of(names: str) -> list[str]:
-    return [header_key(name) for name in names.split(",") if name]
+@cache
+def _keys(text: str) -> tuple[str, ...]:
+    """Each name also counts with its words run together, as in UNITOFMEASURE."""
+    spellings = ((name, re.sub(r"[\W_]", "", name)) for name in _names(text))
+    return tuple(dict.fromkeys(header_key(each) for pair in spellings for each in pair))
+
+
+def is_listed(header: str, list_name: str) -> bool:
+    """Whether the header is in this list of headers.toml."""
+    return header_key(without_path(header)[0]) in _keys(_NAMES["lists"][list_name])
+
+
+def without_path(header: str) -> tuple[str, bool]:
+    """`Order Lines/Product/Name` is `Product`, and a column of a document's lines."""
+    parts = header.split("/")
+    is_of_line = len(parts) > 1 and header_key(parts[0]) in _keys(_NAMES["line_prefixes"])
+    parts = parts[is_of_line:]
+    has_label = len(parts) > 1 and header_key(parts[-1]) in _keys(_NAMES["label_suffixes"])
+    return "/".join(parts[:-1] if has_label else parts), is_of_line
+
+
+def exports_with(headers: Iterable[str]) -> tuple[str, ...]:
+    """The standard exports whose signs stand among these headers."""
+    keys = {header_key(name) for header in headers for name in (header, without_path(header)[0])}
+    return tuple(
+        name
+        for name, export in _NAMES["exports"].items()
+        if any(keys >= _sign(sign) for sign in export["signs"])
+    )
 
 
 @cache
-def known_headers(table_name: str) -> dict[str, tuple[str, int]]:
-    """By header key: our column, and the rank of this name for it. Our own name has rank 0."""
-    aliases = _SHARED | _BY_TABLE.get(table_name, {})
+def _sign(text: str) -> frozenset[str]:
+    return frozenset(map(header_key, _names(text)))
+
+
+@cache
+def known_headers(table_name: str, exports: tuple[str, ...] = ()) -> KnownHeaders:
+    """Every name of the table's columns, in a file that is one of these exports."""
     columns = readable_columns(INPUT_TABLES[table_name])
-    known = {
-        key: (name, 0) for name in columns for key in (header_key(name), name.replace("_", ""))
-    }
+    general = _NAMES["shared"] | _NAMES["tables"][table_name]
+    known: KnownHeaders = {}
     for name in columns:
-        for rank, key in enumerate(keys_of(aliases.get(name, "")), start=1):
-            known.setdefault(key, (name, rank))
-    return known
+        ranks = dict.fromkeys(_keys(name), 0)
+        ranks |= {
+            key: rank for rank, key in enumerate(_keys(general.get(name, "")), _FIRST_GENERAL_RANK)
+        }
+        for key, rank in ranks.items():
+            known.setdefault(key, {})[name] = rank
+    special: KnownHeaders = {}
+    for export in exports:
+        for name, names in _NAMES["exports"][export].items():
+            for rank, key in enumerate(() if name == "signs" else _keys(names), 1):
+                # A name that means something else here loses its general meaning.
+                general_ranks = known[key] if name in known.get(key, ()) else {}
+                ranks = special.setdefault(key, general_ranks)
+                ranks |= {name: rank} if name in columns else {}
+    return known | special

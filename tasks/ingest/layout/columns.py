@@ -5,16 +5,14 @@ import re
 
 from yardplan.tasks.ingest.context import Context, UnreadableError, listed, quoted
 from yardplan.tasks.ingest.formats.sheet import Sheet
-from yardplan.tasks.ingest.layout.aliases import (
-    ENTRY_QUANTITY,
-    ENTRY_UNIT,
-    header_key,
-    keys_of,
-    readable_columns,
-)
+from yardplan.tasks.ingest.layout.aliases import header_key, is_listed, readable_columns
 from yardplan.tasks.ingest.layout.header import GIVEN_BY_PERIODS, Header, Match
+from yardplan.tasks.ingest.words import means
 
-_FIRST_TWIN_SERVES = ("name", "currency", "status")
+_FIRST_TWIN_SERVES = (
+    *("name", "description", "currency", "status", "receipt_status", "plant", "location", "line"),
+    *("source", "destination", "sku_unit"),
+)
 # Words in the key of a header that hint at a column whose loss would change the plan.
 _HINTS = {
     "received_quantity": "(receive|recv|delivered|outstanding|remain|balance)(?!.*(date|by|on)$)",
@@ -24,7 +22,6 @@ _HINTS = {
     "max_order_quantity": "max.*(order|lot)",
     "safety_stock": "safety(?!lead|time)|buffer",
     "expires_on": "expir",
-    "counted_on": "counted|date",
 }
 
 
@@ -33,21 +30,45 @@ def choose_columns(header: Header, sheet: Sheet, context: Context) -> dict[str, 
     chosen: dict[str, Match] = {}
     for name in readable_columns(context.table):
         if found := header.matches.get(name):
-            if name == "unit" and "quantity" in chosen:
+            if name == "quantity":
+                found = _with_a_unit(found, header)
+            elif name == "unit" and "quantity" in chosen:
                 found = _units_of(chosen["quantity"], found, header.cells)
+            elif name == "line" and not (found := _lines_of_orders(found, chosen, header.cells)):
+                continue
             _refuse_twins(name, found, header, sheet, context)
             chosen[name] = found[0]
     _note_not_found(header, chosen, context)
-    _note_doubtful_dates(header, chosen, context)
+    _note_doubtful_columns(header, chosen, context)
+    _note_day_of_sending(header, chosen, context)
     return chosen
+
+
+def _with_a_unit(quantities: list[Match], header: Header) -> list[Match]:
+    """Where SAP shows only the unit of entry, the quantity in the base unit has none."""
+    units = [header.cells[unit.position] for unit in header.matches.get("unit", [])]
+    if quantities[0].rank < 0 or not units or not all(is_listed(u, "entry_unit") for u in units):
+        return quantities
+    entered = [m for m in quantities if is_listed(header.cells[m.position], "entry_quantity")]
+    return entered or quantities
+
+
+def _lines_of_orders(lines: list[Match], chosen: dict[str, Match], cells: list[str]) -> list[Match]:
+    """SAP calls a material document's line `Item` too. Each stands behind its document."""
+    if lines[0].rank < 0:
+        return lines
+    behind_order = [line for line in lines if line.position == chosen["order_id"].position + 1]
+    return behind_order or [
+        line for line in lines if not means(["", *cells][line.position], "material_document")
+    ]
 
 
 def _units_of(quantity: Match, units: list[Match], cells: list[str]) -> list[Match]:
     """SAP lists show a quantity in several units, each beside its own unit column."""
     if units[0].rank < 0 or len(units) == 1:
         return units
-    is_entry = header_key(cells[quantity.position]) in keys_of(ENTRY_QUANTITY)
-    of_entry = [unit for unit in units if header_key(cells[unit.position]) in keys_of(ENTRY_UNIT)]
+    is_entry = is_listed(cells[quantity.position], "entry_quantity")
+    of_entry = [unit for unit in units if is_listed(cells[unit.position], "entry_unit")]
     paired = (of_entry if is_entry else [unit for unit in units if unit not in of_entry]) or units
     return [unit for unit in paired if unit.position == quantity.position + 1] or paired
 
@@ -58,7 +79,7 @@ def _refuse_twins(
     best = found[0]
     rows = sheet.head[header.index + 1 :]
     for other in found[1:]:
-        if other.rank != best.rank or bool(other.remark) != bool(best.remark):
+        if len({(m.rank, bool(m.remark), m.is_of_line) for m in (best, other)}) > 1:
             continue
         first, second = best.position, other.position
         if name in _FIRST_TWIN_SERVES or (
@@ -93,9 +114,7 @@ def note_unused(header: Header, chosen: dict[str, Match], context: Context) -> N
         names = [wanted[near] for near in difflib.get_close_matches(key, wanted, n=1, cutoff=0.85)]
         names += [n for n in wanted.values() if n in _HINTS and re.search(_HINTS[n], key)]
         for name in names[:1]:
-            cure = context.setting(
-                f'columns = {{ {name} = "{cell}" }}', f'columns = {{ {name} = "" }}'
-            )
+            cure = context.columns_setting((name, cell), (name, ""))
             message = f"The column {quoted(cell)} is not used. It may be {name}: set {cure}."
             context.note("warning", "column_not_used", message, column=name)
 
@@ -112,7 +131,7 @@ def _note_not_found(header: Header, chosen: dict[str, Match], context: Context) 
             )
 
 
-def _note_doubtful_dates(header: Header, chosen: dict[str, Match], context: Context) -> None:
+def _note_doubtful_columns(header: Header, chosen: dict[str, Match], context: Context) -> None:
     doubts = {
         ("received_on", "deliverydate"): "The delivery date was taken as the day of receipt. In "
         "many order lists it is only the day promised, which hides every delay.",
@@ -124,9 +143,37 @@ def _note_doubtful_dates(header: Header, chosen: dict[str, Match], context: Cont
             "The document date was taken as the day of the order. In a list of goods movements it "
             "is the delivery note's, which makes lead times far too short."
         )
+    cells = {name: header.cells[match.position] for name, match in chosen.items()}
+    if is_listed(cells.get("quantity", ""), "entry_quantity") and is_listed(
+        cells.get("unit", ""), "base_unit"
+    ):
+        doubts["unit", header_key(cells["unit"])] = (
+            "Quantities in the unit of entry were taken to be in the base unit, as the list has "
+            "no other."
+        )
     for name, match in chosen.items():
-        cell = header.cells[match.position]
+        cell = cells[name]
         if match.rank > 0 and (doubt := doubts.get((name, header_key(cell)))):
-            cure = context.setting(f'columns = {{ {name} = "{cell}" }}')
-            message = f"{doubt} If it is the right day, set {cure}."
+            message = f"{doubt} If that is right, set {context.columns_setting((name, cell))}."
             context.note("warning", "column_assumed", message, column=name)
+
+
+def _note_day_of_sending(header: Header, chosen: dict[str, Match], context: Context) -> None:
+    """An order may wait for days between its creation and its sending."""
+    if "ordered_on" not in chosen or "ordered_on" in context.source.columns:
+        return
+    used, *others = (header.cells[match.position] for match in header.matches["ordered_on"])
+    if is_sent := is_listed(used, "sent"):
+        others = others[:1]
+    else:
+        free = set(range(len(header.cells))) - {match.position for match in chosen.values()}
+        others = [header.cells[at] for at in sorted(free) if means(header.cells[at], "sent_day")]
+    for other in others[:1]:
+        message = (
+            f"Lead times count from {quoted(used)}, not from {quoted(other)}. They should count "
+            "from the day on which the supplier had the order. To settle it, set "
+            f"{context.columns_setting(('ordered_on', used), ('ordered_on', other))}."
+        )
+        context.note(
+            "info" if is_sent else "warning", "column_assumed", message, column="ordered_on"
+        )

@@ -6,14 +6,22 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import chain
 
+from yardplan.tables.inputs import INPUT_TABLES
 from yardplan.tasks.ingest.context import Context, UnreadableError, listed, quoted
 from yardplan.tasks.ingest.formats.sheet import Sheet
-from yardplan.tasks.ingest.layout.aliases import header_key, known_headers
+from yardplan.tasks.ingest.layout.aliases import (
+    exports_with,
+    header_key,
+    known_headers,
+    readable_columns,
+    without_path,
+)
 from yardplan.tasks.ingest.layout.period_headers import period_labels
-from yardplan.tasks.ingest.layout.titles import date_in_titles
+from yardplan.tasks.ingest.layout.titles import DATED_BY_TITLE, dates_of_list
 from yardplan.tasks.ingest.limits import check_shape
 from yardplan.tasks.ingest.measures import is_measure
 from yardplan.tasks.ingest.values.cells import shown_rows
+from yardplan.tasks.ingest.words import means
 from yardplan.units import conversion_factor
 
 _BRACKETED = re.compile(r"(.+?)\s*[(\[（]([^()\[\]]*)[)\]）][\s*:]*")
@@ -26,7 +34,9 @@ GIVEN_BY_PERIODS = ("period_start", "period_end", "quantity")
 # The rank of a header that the `columns` setting names.
 _BY_SETTING = -1
 # The rank of a header such as `Tonnes`, which is the quantity only if no other is.
-_BY_UNIT = 1000
+_BY_UNIT = 10_000
+# A row with fewer of the columns of materials may be a title above a better one.
+_SURELY_MATERIALS = 4
 
 
 @dataclass(frozen=True, order=True)
@@ -35,6 +45,8 @@ class Match:
     # What follows the name, as in "Quantity (kg)".
     remark: str
     position: int
+    # Whether the header is of a document's lines, as `Order Lines/Quantity` is.
+    is_of_line: bool = False
 
 
 @dataclass(frozen=True)
@@ -47,11 +59,14 @@ class Header:
     # Where periods stand across the top: their labels, by position.
     periods: dict[int, str] = field(default_factory=dict)
     missing: tuple[str, ...] = ()
+    # Whether one date, from outside the table, stands in for a column.
+    is_dated_by_title: bool = False
 
     @property
     def fit(self) -> float:
         periods = len(set(self.periods.values()))
-        return len(self.matches) + periods / (periods + 1) + (0 if self.missing else 100)
+        complete = 0 if self.missing else 50 if self.is_dated_by_title else 100
+        return len(self.matches) + periods / (periods + 1) + complete
 
 
 class MissingColumnsError(UnreadableError):
@@ -75,8 +90,9 @@ def best_header(head: list[list[str]], context: Context, sheet_name: str = "") -
                 best = header
         # Dates beside "Material" may be a title, or years above a line of months.
         # A column's name on two lines outranks a date in the title.
-        is_dated_by_title = context.table.name == "stock" and "counted_on" not in best.matches
-        lines_to_wait = 4 if best.periods else int(is_dated_by_title)
+        lines_to_wait = 4 if best.periods else int(best.is_dated_by_title)
+        if context.table.name == "materials" and len(best.matches) < _SURELY_MATERIALS:
+            lines_to_wait = 20
         if not best.missing and index >= best.index + lines_to_wait:
             break
     return _with_blank_corner(rows, context) or best if best.missing else best
@@ -85,8 +101,8 @@ def best_header(head: list[list[str]], context: Context, sheet_name: str = "") -
 def _with_blank_corner(rows: list[list[str]], context: Context) -> Header | None:
     """Periods across the top, and no name over the ids."""
     for index, cells in enumerate(rows[:10]):
-        if cells[:1] == [""] and "material_id" not in context.source.columns:
-            header = _header(index, ["material_id", *cells[1:]], rows[:index], context)
+        if cells[:1] == [""] and context.id_name not in context.source.columns:
+            header = _header(index, [context.id_name, *cells[1:]], rows[:index], context)
             labels = header.periods.values()
             if len(labels) >= max(2, sum(map(bool, cells)) - 1) and not any(
                 map(str.isdigit, labels)
@@ -127,14 +143,13 @@ def _readings_of_row(rows: list[list[str]]) -> Iterator[list[str]]:
 
 def _header(index: int, cells: list[str], above: list[list[str]], context: Context) -> Header:
     matches = _matches(cells, context)
-    required = [column.name for column in context.table.columns if column.required]
+    table = context.table
+    required = [column.name for column in table.columns if column.required]
     present = set(matches)
     if "open_quantity" in present:
         present.add("quantity")
-    if "counted_on" in required and "material_id" in present and date_in_titles(above):
-        present.add("counted_on")
     periods = {}
-    if "period_start" in required and "material_id" in present:
+    if "period_start" in required and context.id_name in present:
         taken = {found[0].position for found in matches.values()}
         year_position = matches["year"][0].position if "year" in matches else None
         periods = period_labels(cells, above, taken, year_position)
@@ -146,27 +161,47 @@ def _header(index: int, cells: list[str], above: list[list[str]], context: Conte
         matches = {name: matches[name] for name in matches.keys() - set(GIVEN_BY_PERIODS)}
         present |= {"period_start", "quantity"}
     missing = [name for name in required if name not in present]
-    if context.table.name == "materials" and len(present) < 2:
-        missing.append("order_cost")
+    if missing == [DATED_BY_TITLE.get(table.name)] and dates_of_list(above, context):
+        return Header(index, cells, matches, is_dated_by_title=True)
+    # Beside others, a lone "Material" is a title, or the list is about something else.
+    if table.name == "materials" and len(present) == 1 < len(cells):
+        missing.append("unit_cost")
     return Header(index, cells, matches, periods, tuple(missing))
 
 
 def _matches(cells: list[str], context: Context) -> dict[str, list[Match]]:
     named = context.source.columns
-    matches: dict[str, list[Match]] = {}
+    exports = exports_with(cell for cell in cells if 0 < len(cell) <= _LONGEST_HEADER)
+    candidates: dict[str, list[Match]] = {}
     for position, cell in enumerate(cells):
         if not cell or (len(cell) > _LONGEST_HEADER and cell not in named.values()):
             continue
-        claims = [name for name, header in named.items() if header and _is_same(header, cell)]
+        bare, is_of_line = without_path(cell)
+        claims = [name for name, header in named.items() if header and is_same(header, cell)]
         for name in claims:
             remark = next((tail for _, tail in _splits(cell) if is_measure(tail)), "")
             exact_first = _BY_SETTING - (named[name].strip() == cell)
-            matches.setdefault(name, []).append(Match(exact_first, remark, position))
-        if not claims and (found := _known(cell, context.table.name)):
-            name, rank, remark = found
+            candidates.setdefault(name, []).append(Match(exact_first, remark, position))
+        for name, rank, remark in () if claims else _known(bare, context.table.name, exports):
             if named.get(name) != "" and (name not in named or rank == 0):
-                matches.setdefault(name, []).append(Match(rank, remark, position))
-    return {name: sorted(found) for name, found in matches.items()}
+                match = Match(rank, remark, position, is_of_line)
+                candidates.setdefault(name, []).append(match)
+    return _one_column_for_each_cell(candidates, context) if candidates else {}
+
+
+def _one_column_for_each_cell(
+    candidates: dict[str, list[Match]], context: Context
+) -> dict[str, list[Match]]:
+    """Required columns choose first. So `Item` is the material, unless `Material` is there too."""
+    required = {column.name for column in context.table.columns if column.required}
+    matches: dict[str, list[Match]] = {}
+    taken = set()
+    for name in sorted(readable_columns(context.table), key=lambda name: name not in required):
+        free = [m for m in candidates.get(name, []) if m.rank < 0 or m.position not in taken]
+        if free:
+            matches[name] = sorted(free, key=lambda m: (m.rank >= 0, not m.is_of_line, m))
+            taken.add(matches[name][0].position)
+    return matches
 
 
 def quantity_among(labels: list[str], context: Context) -> int | None:
@@ -175,21 +210,30 @@ def quantity_among(labels: list[str], context: Context) -> int | None:
     return found[0].position if found else None
 
 
-def _is_same(header: str, cell: str) -> bool:
+def tables_that_know(cell: str) -> int:
+    """How many tables have a column that the header may name. The fewer, the more it tells."""
+    return sum(bool(_known(without_path(cell)[0], name, ())) for name in INPUT_TABLES)
+
+
+def is_same(header: str, cell: str) -> bool:
+    """Whether a header that the settings name is this cell."""
     return header.strip() == cell or header_key(header) == header_key(cell) != ""
 
 
-@lru_cache(maxsize=10_000)
-def _known(cell: str, table_name: str) -> tuple[str, int, str] | None:
-    known = known_headers(table_name)
+@lru_cache(maxsize=20_000)
+def _known(cell: str, table_name: str, exports: tuple[str, ...]) -> list[tuple[str, int, str]]:
+    """The columns that the cell may name, each with the name's rank and what follows the name."""
+    known = known_headers(table_name, exports)
     cell = _PIVOTED.sub("", cell)
     for stem, remark in chain([(cell, "")], _splits(cell)):
-        if found := known.get(header_key(stem)):
-            is_percent = not remark and "%" in cell
-            return *found, "%" if is_percent else remark
-    if "quantity" in known and len(cell) > 1 and conversion_factor(cell, "t"):
-        return "quantity", _BY_UNIT, cell
-    return None
+        if ranks := known.get(header_key(stem)):
+            if "open_quantity" in ranks and means(remark, "money"):
+                return []
+            remark = "%" if not remark and "%" in cell else remark
+            return [(name, rank, remark) for name, rank in ranks.items()]
+    if "quantity" in known.get("quantity", ()) and len(cell) > 1 and conversion_factor(cell, "t"):
+        return [("quantity", _BY_UNIT, cell)]
+    return []
 
 
 def _splits(cell: str) -> Iterator[tuple[str, str]]:
@@ -208,11 +252,11 @@ def _missing_columns(sheet: Sheet, header: Header, context: Context) -> MissingC
         f"{name} ({quoted(wanted[name])} in the settings)" if wanted.get(name) else name
         for name in header.missing
     ]
-    names = [name.replace("per_year", "per_year (or unit_cost)") for name in names]
     cells, row = header.cells, sheet.first_row_number + header.index or None
-    if not header.matches:
+    if not header.matches or sum(map(bool, cells)) == 1:
         rows = shown_rows([cells[:100] for cells in sheet.head[:20]])
-        cells, row = max(rows, key=lambda cells: sum(map(bool, cells)), default=[]), None
+        cells = max(rows, key=lambda cells: sum(map(bool, cells)), default=[])
+        row = (sheet.first_row_number + rows.index(cells) or None) if rows else None
     found = listed([quoted(cell) for cell in cells if cell], 15) or "nothing"
     cure = context.setting(f'columns = {{ {header.missing[0]} = "Your header" }}')
     message = (
@@ -221,8 +265,9 @@ def _missing_columns(sheet: Sheet, header: Header, context: Context) -> MissingC
     )
     if {"period_start", "quantity"} <= set(header.missing):
         message += " Periods across the top need a year, as in 2027-03 or Mar 2027."
-    if "counted_on" in header.missing:
-        message += " One date in a title above the header serves too."
+    if DATED_BY_TITLE.get(context.table.name) in header.missing:
+        when = "One date" if context.table.name == "stock" else "A month or a range of dates"
+        message += f" {when} in a title above the header, or in the file's name, serves too."
     if sum(map(bool, cells)) == 1:
         message += (
             " Each row seems to be a single cell: split it with Excel's Text to Columns or, for an "

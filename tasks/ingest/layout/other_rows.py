@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 
 from yardplan.tasks.ingest.context import Context, UnreadableError
 from yardplan.tasks.ingest.formats.sheet import Body, Mask
-from yardplan.tasks.ingest.layout.totals import TOTAL_LABEL, Sums, total_label
+from yardplan.tasks.ingest.layout.totals import TOTAL_LABEL, Sums, filled_cells, total_label
 from yardplan.tasks.ingest.values.cells import (
     Field,
     RowOf,
@@ -30,6 +30,7 @@ _FOOTER_LABEL = re.compile(
     r"(on|at|by|am|von)$|^(page|user|date|source|notes?|records|rows|count|"
     r"(row|record) count|number of \w+)$"
 )
+_GROUP_LABEL = r"\S \(\d+\)$"
 _BATCH_ROWS = 50_000
 _IDS_SAMPLED = 5000
 
@@ -99,11 +100,21 @@ def _suspects(listing: Listing) -> Mask:
         suspect |= anchor.is_null
     if listing.numbers and (not listing.anchors or _is_master(listing)):
         suspect |= np.logical_and.reduce([field.is_null for field in listing.numbers])
+    suspect |= _group_headings(listing.body)
     # SAP marks subtotals with stars, in a column of their own.
     for position, column in enumerate(listing.body.columns[:2]):
         if column.type == pa.string() and not listing.header[position]:
             suspect |= mask_of(pc.match_substring(column, "*"))
     return suspect
+
+
+def _group_headings(body: Body) -> Mask:
+    """Odoo heads each group of a grouped list with its sums, beside a label such as `Ore (12)`."""
+    if body.columns[0].type != pa.string() or not matches(body.columns[0][:1], _GROUP_LABEL).any():
+        return np.zeros(body.height, dtype=bool)
+    is_labelled = matches(body.columns[0], _GROUP_LABEL)
+    filled = filled_cells(body)
+    return np.asarray(is_labelled & (filled < np.append(filled[~is_labelled], 0).max()))
 
 
 def _is_master(listing: Listing) -> bool:
@@ -132,6 +143,7 @@ class _Judge:
         self.plain_rows = np.flatnonzero(~suspect)
         self.id_codes = codes_of(listing.ids.values)
         self.titles = {_without_digits(cells) for cells in listing.titles}
+        self.heads_group = _group_headings(listing.body)
         self.lacks_id = listing.ids.is_null
         nothing = np.zeros(len(suspect), dtype=bool)
         self.lacks_anchor = np.logical_or.reduce([nothing, *(a.is_blank for a in listing.anchors)])
@@ -170,6 +182,8 @@ class _Judge:
             return "rule"
         if self._is_header(index, cells):
             return "repeated header"
+        if self.heads_group[index]:
+            return "total"
         if self.has_number[index] and self._is_total(index, cells):
             return "total"
         if (

@@ -17,7 +17,7 @@ def with_ids_filled_down(fields: dict[str, Field], context: Context) -> Field:
 
     Only that very shape is filled in: anywhere else, a blank id has been lost.
     """
-    ids, starts = fields["material_id"], fields["period_start"]
+    ids, starts = fields[context.id_name], fields["period_start"]
     if not ids.values.null_count:
         return ids
     dated = np.flatnonzero(~starts.is_null)
@@ -34,7 +34,7 @@ def with_ids_filled_down(fields: dict[str, Field], context: Context) -> Field:
     sources = np.arange(len(ids.values))
     sources[dated] = np.maximum.accumulate(np.where(is_blank, 0, dated))
     message = f"{is_blank.sum():,} rows without an id were given that of the row above."
-    context.note("info", "ids_filled_down", message, column="material_id")
+    context.note("info", "ids_filled_down", message, column=context.id_name)
     return ids.take(sources)
 
 
@@ -42,8 +42,12 @@ def note_repeated_ids(
     fields: dict[str, Field], others: OtherRows, row_of: RowOf, context: Context
 ) -> None:
     """With periods across the top, a material's second row is often its stock or its cost."""
-    ids, rows = fields["material_id"], np.flatnonzero(others.is_data)
-    keys = [codes_of(field.values)[rows] for field in (ids, fields.get("year")) if field]
+    ids, rows = fields[context.id_name], np.flatnonzero(others.is_data)
+    keys = [
+        codes_of(field.values)[rows]
+        for field in (ids, fields.get("year"), fields.get("plant"))
+        if field
+    ]
     is_repeat = ~ids.is_null[rows]
     is_repeat[np.unique(keys, axis=1, return_index=True)[1]] = False
     if not is_repeat.any():

@@ -7,10 +7,19 @@ import numpy as np
 import pyarrow as pa
 
 from yardplan.tasks.ingest.context import Context, UnreadableError, listed, quoted
-from yardplan.tasks.ingest.formats.sheet import Body, Sheet
-from yardplan.tasks.ingest.layout.aliases import WEEK_ENDING, header_key, keys_of, readable_columns
+from yardplan.tasks.ingest.formats.sheet import Body, Mask, Sheet
+from yardplan.tasks.ingest.layout.aliases import is_listed, readable_columns
 from yardplan.tasks.ingest.layout.columns import choose_columns, note_unused
-from yardplan.tasks.ingest.layout.contents import columns_by_content
+from yardplan.tasks.ingest.layout.contents import (
+    columns_by_content,
+    note_possible_plants,
+    refuse_unused_dates,
+    refuse_unused_open_quantities,
+)
+from yardplan.tasks.ingest.layout.documents import (
+    with_codes_from_labels,
+    with_documents_filled_down,
+)
 from yardplan.tasks.ingest.layout.header import Header, best_header, quantity_among
 from yardplan.tasks.ingest.layout.other_rows import Listing, OtherRows, find_other_rows
 from yardplan.tasks.ingest.layout.period_headers import (
@@ -23,8 +32,9 @@ from yardplan.tasks.ingest.layout.period_headers import (
     with_years,
 )
 from yardplan.tasks.ingest.layout.repeated_ids import note_repeated_ids, with_ids_filled_down
-from yardplan.tasks.ingest.layout.titles import date_in_titles
+from yardplan.tasks.ingest.layout.titles import dates_of_list
 from yardplan.tasks.ingest.layout.totals import subtotals_by_id
+from yardplan.tasks.ingest.layout.where import rows_wanted
 from yardplan.tasks.ingest.layout.wide import WideQuantities, common_remark
 from yardplan.tasks.ingest.measures import is_measure
 from yardplan.tasks.ingest.quantity_units import is_note_on_units
@@ -38,6 +48,7 @@ from yardplan.tasks.ingest.values.cells import (
 )
 from yardplan.tasks.ingest.values.dates import read_dates
 from yardplan.tasks.ingest.values.decimal_marks import Surroundings, read_numbers
+from yardplan.tasks.ingest.values.flags import are_flags, read_flags
 from yardplan.tasks.ingest.values.texts import read_texts
 
 # With this many unreadable cells and no readable one, the fault lies with the column.
@@ -65,6 +76,13 @@ class Rows:
         fields = {name: field.take(rows) for name, field in self.fields.items()}
         return replace(self, fields=fields, row_numbers=self.row_numbers[rows])
 
+    def without(self, rows: Mask) -> "Rows":
+        return self.take(np.flatnonzero(~rows)) if rows.any() else self
+
+    def none(self) -> Mask:
+        """A mask in which no row is set."""
+        return np.zeros(len(self.row_numbers), dtype=bool)
+
 
 def read_rows(sheet: Sheet, header: Header, context: Context) -> Rows:
     return _SheetReader(sheet, header, context).rows()
@@ -75,18 +93,21 @@ class _SheetReader:
         self.sheet, self.header, self.context = sheet, header, context
         self.chosen = choose_columns(header, sheet, context)
         self.kinds = readable_columns(context.table)
-        self.id_name = next(
-            n for n in ("material_id", "product_id", "yard_id", "order_id") if n in self.chosen
-        )
-        self.is_dated_by_title = context.table.name == "stock" and "counted_on" not in self.chosen
+        self.id_name = context.id_name
         self.titles = shown_rows(sheet.head[: header.index])
         self.header_row = sheet.first_row_number + header.index
         self.first_row = self.header_row + 1
         self.body = sheet.body_below(header.index)
         self.below_header = self._skip_second_header_line()
+        self.body = with_documents_filled_down(self.body, header, self.chosen, self.id_name)
+        # Under a header such as Blocked, a column may also say yes or no of the whole row.
+        for name in self.chosen.keys() & {"blocked_quantity", "quarantined_quantity"}:
+            if are_flags(self.body.columns[self.chosen[name].position]):
+                self.kinds[name] = "flag"
         self.chosen |= columns_by_content(header, self.chosen, self.body, context)
         note_unused(header, self.chosen, context)
         for name, match in self.chosen.items():
+            context.headers[name] = header.cells[match.position]
             if header.cells[match.position] != name:
                 context.detected[f"column {name}"] = quoted(header.cells[match.position])
 
@@ -132,7 +153,10 @@ class _SheetReader:
         is_unit = bool(below) and (
             below[0] in "(["
             or is_measure(below)
-            or not self.below_header[self.chosen[self.id_name].position]
+            or not (
+                self.below_header[self.chosen[self.id_name].position]
+                or quantity_among([below], self.context) is not None
+            )
         )
         return self.header.cells[position], in_header or (below.strip("()[]") if is_unit else "")
 
@@ -148,6 +172,10 @@ class _SheetReader:
 
     def rows(self) -> Rows:
         fields = {name: read_texts(cells, name) for name, cells in self._columns("text").items()}
+        fields |= {name: read_flags(cells) for name, cells in self._columns("flag").items()}
+        for name in fields.keys() & {"material_id", "product_id"}:
+            if self.chosen[name].rank > 0:
+                fields |= with_codes_from_labels(name, fields, self.context)
         fields |= self._dates(fields.get("year"))
         return self._unpivoted(fields) if self.header.periods else self._listed(fields)
 
@@ -158,13 +186,18 @@ class _SheetReader:
         self.context.period_in_header = period = period_named_by(label)
         if period and years:
             columns["period_start"] = with_years(columns["period_start"], period, years)
-        # Until a supplier confirms a date, the one that was asked for stands.
-        for other in self.header.matches.get("due_on", [])[1:]:
-            if self.chosen["due_on"].rank > 0:
-                columns["due_on"] = or_else(columns["due_on"], self.body.columns[other.position])
+        # Until a supplier confirms a date, the one that was asked for stands. So does the day of
+        # an order's creation, where that of its sending is not known.
+        for name in self.chosen.keys() & {"due_on", "ordered_on"}:
+            for other in self.header.matches[name][1:] if self.chosen[name].rank > 0 else ():
+                if name == "due_on" or is_listed(self.context.headers[name], "sent"):
+                    columns[name] = or_else(columns[name], self.body.columns[other.position])
         in_workbook = self.sheet.name is not None
         dates = read_dates(columns, self.row_of, self.context, in_workbook=in_workbook)
-        if header_key(label) in keys_of(WEEK_ENDING):
+        if self.context.table.name == "lead_times" and "due_on" in dates:
+            # An order gives its lead time without this day, so a word in its place costs no row.
+            dates["due_on"] = Field(dates["due_on"].values)
+        if is_listed(label, "week_ending"):
             dates["period_start"] = weeks_ending(dates["period_start"])
         return dates
 
@@ -173,13 +206,19 @@ class _SheetReader:
         numbers = read_numbers(self._columns("number"), around, self.context)
         fields |= numbers
         self._refuse_hopeless_columns(fields)
-        if "period_start" in fields and "material_id" in fields:
-            fields["material_id"] = with_ids_filled_down(fields, self.context)
+        refuse_unused_open_quantities(
+            fields, self.header, self.chosen, self.body, around, self.context
+        )
+        note_possible_plants(
+            fields[self.id_name], self.header, self.chosen, self.body, self.context
+        )
+        if "period_start" in fields:
+            fields[self.id_name] = with_ids_filled_down(fields, self.context)
         summed = numbers.get("quantity") or next(iter(numbers.values()), None)
         amounts = summed.numbers() if summed else np.full(self.body.height, np.nan)
         others = self._other_rows(fields, list(numbers.values()), amounts)
-        if self.is_dated_by_title:
-            fields["counted_on"] = self._count_date_from_titles()
+        if self.header.is_dated_by_title:
+            fields |= self._dates_from_titles()
         remarks = {
             name: self._remark(self.chosen[name].position, self.chosen[name].remark)
             for name in numbers
@@ -187,18 +226,38 @@ class _SheetReader:
         row_numbers = np.arange(self.first_row, self.first_row + self.body.height, dtype=np.int32)
         fields = self._without_misfits(fields, slice(None))
         rows = Rows(fields, row_numbers, remarks, *self._titles_and_headings(others))
-        return rows if others.is_data.all() else rows.take(np.flatnonzero(others.is_data))
+        return rows.without(~others.is_data)
 
-    def _count_date_from_titles(self) -> Field:
-        text = date_in_titles([[self.sheet.name or ""], *self.titles]) or ""
-        message = (
-            f"The stock was taken as counted on {text}, the date in the title. If that is wrong, "
-            "add a counted_on column."
-        )
-        self.context.note("info", "date_from_title", message, column="counted_on")
-        column = {"counted_on": pa.chunked_array([[text]])}
-        day = read_dates(column, lambda _: self.header_row, self.context, in_workbook=False)
-        return day["counted_on"].take(np.zeros(self.body.height, dtype=np.int32))
+    def _dates_from_titles(self) -> dict[str, Field]:
+        context = self.context
+        dates = dates_of_list([[self.sheet.name or ""], *self.titles], context)
+        assert dates is not None
+        texts = {"period_start": dates.first, "period_end": dates.last}
+        columns = {name: pa.chunked_array([[text]]) for name, text in texts.items()}
+        fields = read_dates(columns, lambda _: self.header_row, context, in_workbook=False)
+        first, last = (field.values[0].as_py() for field in fields.values())
+        if context.table.name == "stock":
+            # A stock list for this month shows the month so far.
+            day = min(last, context.today) if first != last and first <= context.today else last
+            fields = {"counted_on": Field(pa.array([day], pa.date32()))}
+            fact = f"The stock was taken as counted on {day}"
+        else:
+            fields = fields if first != last else {"period_start": fields["period_start"]}
+            fact = f"Every row was taken as the use from {first} to {last}"
+        if dates.origin == "run":
+            message = (
+                f"{fact}, the day on which the list was first read, since nothing dates it. Put "
+                "the day in the file's name, as in stock 2027-01-31.csv."
+            )
+            context.note("warning", "date_assumed", message, column="counted_on")
+        else:
+            name = next(iter(fields))
+            message = f"{fact}, from the {dates.origin}. If that is wrong, add a {name} column."
+            context.note("info", "date_from_title", message, column=name)
+        if dates.origin == "run" or context.table.name != "stock":
+            refuse_unused_dates(self.header, self.chosen, self.body, context)
+        everywhere = np.zeros(self.body.height, dtype=np.int32)
+        return {name: field.take(everywhere) for name, field in fields.items()}
 
     def _titles_and_headings(self, others: OtherRows) -> tuple[list[str], list[str]]:
         titles = [" ".join(filter(None, cells)) for cells in self.titles]
@@ -233,7 +292,8 @@ class _SheetReader:
         if misfits is None or not misfits.any():
             return fields
         problems = text_where(misfits[rows], _MISFIT)
-        typed = [name for name in fields if self.kinds[name] == "number"] or ["received_on"]
+        typed = [name for name in fields if self.kinds[name] == "number"]
+        typed = typed or [name for name in ("received_on", "yard_group", "unit") if name in fields]
         return fields | {name: fields[name].refusing(problems) for name in typed}
 
     def _other_rows(
@@ -246,13 +306,15 @@ class _SheetReader:
             if (column.required and column.kind == "date")
             or (column.name == "yard_group" and self.id_name == "material_id")
         ]
+        # Most goods movements have no order, but all have a material.
+        id_name = "material_id" if "material_id" in fields else self.id_name
         listing = Listing(
             self.body,
             self.header.cells,
             self.titles,
             self.row_of,
-            self.chosen[self.id_name].position,
-            fields[self.id_name],
+            self.chosen[id_name].position,
+            fields[id_name],
             anchors,
             numbers,
             amounts,
@@ -260,12 +322,13 @@ class _SheetReader:
             is_wide=bool(self.header.periods),
         )
         others = find_other_rows(listing, self.context)
-        if self.is_dated_by_title:
+        if self.header.is_dated_by_title:
             for index in subtotals_by_id(self.body, listing.ids, amounts).tolist():
                 others.is_data[index] = False
                 others.reasons[index] = "total", f"{amounts[index]:g}"
         self._note_other_rows(others)
-        return others
+        wanted = rows_wanted(self.header, self.chosen, self.body, others.is_data, self.context)
+        return replace(others, is_data=wanted)
 
     def _note_other_rows(self, others: OtherRows) -> None:
         described = {

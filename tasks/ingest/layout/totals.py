@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Literal
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from yardplan.tasks.ingest.formats.sheet import Body, Mask
@@ -96,6 +97,12 @@ class Sums:
         ]
 
 
+def filled_cells(body: Body) -> Indices:
+    """How many cells of each row are not blank."""
+    texts = (pc.utf8_trim_whitespace(column.cast(pa.string())) for column in body.columns)
+    return np.asarray(np.sum([mask_of(pc.not_equal(column, "")) for column in texts], axis=0))
+
+
 def subtotals_by_id(body: Body, ids: Field, amounts: np.ndarray) -> Indices:
     """In a list without dates: rows that end their id's run, sum it, and have emptier cells."""
     if not body.height:
@@ -103,8 +110,7 @@ def subtotals_by_id(body: Body, ids: Field, amounts: np.ndarray) -> Indices:
     firsts = np.flatnonzero(np.diff(codes_of(ids.values), prepend=-1))
     lasts = np.append(firsts[1:], body.height) - 1
     others = np.add.reduceat(np.nan_to_num(amounts), firsts) - amounts[lasts]
-    texts = (pc.utf8_trim_whitespace(column) for column in body.columns)
-    filled = np.sum([mask_of(pc.not_equal(column, "")) for column in texts], axis=0)
+    filled = filled_cells(body)
     is_sum = (lasts > firsts) & np.isclose(others, amounts[lasts])
     return np.asarray(lasts[is_sum & (filled[lasts] < filled[lasts - 1])])
 

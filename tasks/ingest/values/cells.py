@@ -190,8 +190,22 @@ class Field:
 
     def matches(self, pattern: str) -> Mask:
         """Of a column with few distinct texts: the rows in which the pattern is found."""
-        found = [bool(re.search(pattern, text)) for text in self.values.dictionary.to_pylist()]
-        return np.array([*found, False])[codes_of(self.values)]
+        return self.tests(re.compile(pattern).search)
+
+    def tests(self, test: Callable[[str], object]) -> Mask:
+        """Of a column with few distinct texts: the rows whose text passes."""
+        passed = [bool(test(text)) for text in self.values.dictionary.to_pylist()]
+        return np.array([*passed, False])[codes_of(self.values)]
+
+    def only(self, rows: Mask) -> "Field":
+        """Blank but for these rows."""
+        return Field(self.values.take(pa.array(np.arange(len(rows)), mask=~rows)))
+
+    def texts(self, rows: Mask) -> list[str]:
+        """Of a text column: what these rows say, each text once and in order."""
+        return sorted(
+            pc.unique(self.values.filter(rows)).dictionary_decode().drop_null().to_pylist()
+        )
 
     def with_numbers(self, numbers: NDArray[np.float64]) -> "Field":
         return replace(self, values=pa.array(numbers, mask=np.isnan(numbers)))

@@ -44,6 +44,8 @@ def decide_orders(
         }
         order = _choose(name, cells, possible[name, separator], proven, context)
         orders[name][separator] = order
+        if proven == {order} and order != "ymd" and separator != ".":
+            context.proven["date_order"] = order
         context.detected[f"dates in {name}"] = f"{_NAMES[order]}, as in {cells[0].text}"
     return orders
 

@@ -45,6 +45,8 @@ def read_numbers(
         name: _survey(column, around, context.source.decimal) for name, column in columns.items()
     }
     proven = {mark for numbers in surveyed.values() for mark in _proven_marks(numbers)}
+    if len(proven) == 1 and around.separator:
+        context.proven["decimal"] = min(proven)
     fields = {}
     for name, numbers in surveyed.items():
         if isinstance(numbers, PlainNumbers):

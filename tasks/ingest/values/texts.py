@@ -17,7 +17,7 @@ from yardplan.tasks.ingest.values.cells import (
 from yardplan.units import canonical_unit
 
 # NA may be sodium or North America, and "unknown" a yard group.
-_KEYS = ("material_id", "yard_id", "yard_group")
+_KEYS = ("material_id", "product_id", "yard_id", "yard_group")
 _ROUNDED_BY_EXCEL = r"^\d([.,]\d+)?[Ee]\+\d\d$"
 
 
@@ -25,7 +25,7 @@ def read_texts(column: pa.ChunkedArray, name: str) -> Field:
     distinct = Distinct.of(column)
     texts = unmarked(distinct.texts)
     bad = is_error(texts)
-    if name == "name":
+    if name in ("name", "description"):
         # Nothing rests on a name, so a broken one does not cost its row.
         return Field(distinct.spread_texts(pc.if_else(bad | is_among(texts, [""]), NO_TEXT, texts)))
     bad |= matches(texts, _ROUNDED_BY_EXCEL)
@@ -33,7 +33,13 @@ def read_texts(column: pa.ChunkedArray, name: str) -> Field:
     # pandas writes a column of numeric ids this way once one of them is blank.
     if (missing | matches(texts, r"^\d{3,}\.0$")).all():
         texts = pc.replace_substring(texts, ".0", "")
-    if name == "unit":
+    if name == "line":
+        texts = pc.replace_substring_regex(texts, r"^0*(\d+)(\.0+)?$", r"\1")
+    elif name == "demand_source":
+        texts = pc.utf8_lower(texts)
+    elif name == "order_id":
+        texts = pc.replace_substring_regex(texts, "^Purchase Order #", "")
+    elif name in ("unit", "sku_unit"):
         texts = pa.array(map(canonical_unit, texts.to_pylist()), pa.string())
     return Field(
         distinct.spread_texts(pc.if_else(bad | missing, NO_TEXT, texts)),

@@ -34,7 +34,7 @@ class Read:
         return next((finding for finding in self.findings if finding.code == code), None)
 
 
-def read(content, table="demand_plan", *, limits=None, precedent=None, **source):
+def read(content, table="demand_plan", *, limits=None, precedent=None, file_name="file", **source):
     settings = InputSettings.model_validate({table: source, "limits": limits or {}})
 
     def new_context(name):
@@ -42,7 +42,7 @@ def read(content, table="demand_plan", *, limits=None, precedent=None, **source)
         return Context(INPUT_TABLES[name], settings.of(name), settings.limits, TODAY, earlier)
 
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "file")
+        path = Path(folder, file_name)
         path.write_bytes(content.encode() if isinstance(content, str) else content)
         readings = read_file(path, [table], settings, new_context)
     return Read(

@@ -100,6 +100,10 @@ def dialects(draw):
     )
 
 
+# Their cells are not kept as written.
+INTERPRETED = ("unit", "status", "in_stock", "line")
+
+
 def cells(column, dialect):
     values = {
         "text": st.sampled_from(PLAIN_WORDS + WORDS[dialect.encoding]),
@@ -126,7 +130,7 @@ def cells(column, dialect):
 )
 @given(data=st.data(), dialect=dialects())
 def test_a_table_reads_back_equal_or_is_refused(table_name, data, dialect):
-    columns = [column for column in INPUT_TABLES[table_name].columns[:7] if column.name != "unit"]
+    columns = [c for c in INPUT_TABLES[table_name].columns[:7] if c.name not in INTERPRETED]
     columns = data.draw(st.permutations(columns))
     row = st.tuples(*(cells(column, dialect) for column in columns))
     rows = data.draw(st.lists(row, min_size=1, max_size=6))

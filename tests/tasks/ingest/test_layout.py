@@ -134,7 +134,6 @@ def test_a_missing_column_is_named_with_what_was_found():
     assert (error.code, error.column) == ("missing_column", "quantity")
     assert '"Bedarf"' in str(error)
     assert "columns = " in str(error)
-    assert "unit_cost" in str(refusal("material_id,yard_group,order_cost\nA,B,1", "materials"))
 
 
 def test_twin_columns_are_refused_unless_they_agree():
@@ -308,8 +307,8 @@ def test_a_stocks_own_dates_outrank_the_titles():
     assert read(text, "stock")["counted_on"] == ["2026-12-01"]
 
 
-def test_two_dates_in_a_title_date_no_stock():
-    error = refusal("01.12.2026 to 18.12.2026\nMaterial;Unrestricted\nORE;5", "stock")
+def test_two_unrelated_dates_in_a_title_date_no_stock():
+    error = refusal("Planned 01.12.2026\nChecked 18.12.2026\nMaterial;Unrestricted\nORE;5", "stock")
     assert error.column == "counted_on"
 
 

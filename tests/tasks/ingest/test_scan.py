@@ -132,7 +132,7 @@ def test_an_unreadable_file_stores_nothing_and_blocks_nothing(plant):
 
 def test_a_workbook_holds_several_tables_and_loads_whole_or_not_at_all(plant):
     yards = [["yard_id", "capacity"], ["A", 1]]
-    plant.drop("plant.xlsx", xlsx(Yards=yards, Stock=[["material_id", "quantity"]]))
+    plant.drop("plant.xlsx", xlsx(Yards=yards, Stock=[["material_id", "counted_on"]]))
     assert places(plant.scan()) == [("error", "missing_column", "plant.xlsx")]
     assert plant.loads() == []
     stock = [["material_id", "counted_on", "quantity"], ["ORE", "2027-01-01", 5]]

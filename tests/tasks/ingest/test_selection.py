@@ -66,7 +66,7 @@ def test_two_kinds_of_figure_for_one_period_are_not_added_up_unasked(text):
         "Material,Scenario,2027-01,2027-02\nORE,Actual,5,\nORE,Forecast,,6",
         "Material,Version,issued_on,2027-01\nORE,1,2026-11-01,5\nORE,2,2026-12-01,6",
         "Material,Type,2027-01\nORE,Dependent demand,5\nORE,Independent demand,6",
-        "Material,Plant,2027-01\nORE,East,5\nORE,West,6",
+        "Material,Furnace,2027-01\nORE,East,5\nORE,West,6",
     ],
 )
 def test_rows_that_complement_or_replace_each_other_are_read(text):

@@ -1,0 +1,171 @@
+"""`yardplan init --from`: a project that reads a folder of exports as they are."""
+
+import shutil
+from collections.abc import Iterator
+from datetime import date
+from pathlib import Path
+
+from yardplan.cli.terminal import out, plain
+from yardplan.errors import InputError, SettingsError
+from yardplan.project import Project
+from yardplan.settings.inputs import InputSettings
+from yardplan.tables.inputs import INPUT_TABLES
+from yardplan.tasks.ingest.context import UnreadableError, listed, quoted, toml_text
+from yardplan.tasks.ingest.inbox import list_inbox
+from yardplan.tasks.ingest.survey import Export, Survey, survey_files
+from yardplan.text import counted
+
+# By column of materials: an example, and what it is.
+_DEFAULTS = {
+    "order_cost": (100, "Fixed cost of placing and receiving one order."),
+    "unit_cost": (50, "Price of a unit; times plan.holding_rate, it gives the holding cost."),
+    "lead_time_days": (20, "Days from order to receipt, for a material with no past orders."),
+}
+
+
+def init_from(project: Project, exports: Path) -> None:
+    """Copy the exports into the inbox, write the settings that read them, and report."""
+    if not exports.is_dir():
+        raise SettingsError(f"{exports} is not a folder. Give --from the folder with the exports.")
+    own = project.settings_file.parent.resolve()
+    files = [
+        file
+        for file in list_inbox(exports, InputSettings())
+        if file.path.is_file()
+        and (exports.resolve().is_relative_to(own) or not file.path.resolve().is_relative_to(own))
+    ]
+    survey = survey_files(sorted(files, key=lambda file: file.name), date.today())
+    _say(*(line for export in survey.exports for line in _described(export)))
+    if not survey.sections:
+        raise InputError(
+            f"No file in {exports} was recognised, so no project was made. `yardplan init` "
+            "without --from writes templates that show the columns of each table."
+        )
+    _say("")
+    for export in survey.exports:
+        _copy(export, project)
+    settings_file = project.settings_file
+    if settings_file.exists():
+        settings_file = settings_file.with_suffix(".proposed.toml")
+        _say(f"kept   {project.settings_file}; take what you need from the next file")
+    settings_file.write_text("\n".join(_settings(survey)), encoding="utf-8")
+    _say(f"wrote  {settings_file}")
+    for heading, items in (("Still missing", _missing(survey)), ("Optional", _optional(survey))):
+        if lines := [f"  - {item}" for item in items]:
+            _say("", f"{heading}:", *lines)
+    folder = project.settings_file.parent
+    _say("", f"Then: yardplan check {folder}", f"      yardplan run {folder}")
+
+
+def _say(*lines: str) -> None:
+    for line in lines:
+        out.print(plain(line), soft_wrap=True)
+
+
+def _copy(export: Export, project: Project) -> None:
+    # In the inbox, a name such as `stock notes.txt` would stop every run.
+    is_misnamed = not export.finds and export.file.claimed
+    folder = project.inbox.with_name("not-read") if is_misnamed else project.inbox
+    target = folder / export.file.name
+    if target.exists():
+        _say(f"kept   {target}")
+        return
+    target.parent.mkdir(parents=True, exist_ok=True)
+    shutil.copyfile(export.file.path, target)
+    _say(f"copied {target}")
+
+
+def _described(export: Export) -> Iterator[str]:
+    if not export.finds:
+        yield f"{export.file.name}: not recognised. {export.reason}"
+    for table, outcome in export.outcomes.items():
+        finds = [find for find in export.finds if find.table == table]
+        sheets = listed([quoted(find.sheet or "") for find in finds])
+        place = export.file.name + (f", sheet {sheets}" if export.has_several_sheets else "")
+        guess = "" if finds[0].is_sure else " (a guess: its headers would fit other tables too)"
+        if isinstance(outcome, UnreadableError):
+            yield f"{place}: {table}{guess}, which cannot be read yet"
+            continue
+        yield f"{place}: {table}, {counted(sum(len(each.rows) for each in outcome), 'row')}{guess}"
+        headers = outcome[0].context.headers
+        if renamed := [
+            f"{name} = {quoted(cell)}" for name, cell in headers.items() if cell != name
+        ]:
+            yield f"    {', '.join(renamed)}"
+        for finding in (finding for each in outcome for finding in each.context.findings):
+            if finding.code not in ("rows_passed_over", "sign_turned"):
+                yield f"    {finding.severity}: {finding.message}"
+
+
+def _missing_defaults(survey: Survey) -> list[str]:
+    given = {name for f in survey.finds("materials") for name in f.contexts[-1].headers}
+    given |= {"unit_cost"} if "holding_cost_per_year" in given else set()
+    return [name for name in _DEFAULTS if name not in given]
+
+
+def _has_lead_times(survey: Survey) -> bool:
+    tables = survey.sections.keys()
+    return "lead_times" in tables or tables >= {"purchase_orders", "receipts"}
+
+
+def _missing(survey: Survey) -> Iterator[str]:
+    """What stands between these files and a plan."""
+    tables = survey.sections.keys()
+    for export in survey.exports:
+        for outcome in export.outcomes.values():
+            if isinstance(outcome, UnreadableError):
+                yield str(outcome.finding(export.file.name))
+    if not tables & {"demand_plan", "production_plan", "consumption"}:
+        yield "Demand: export past use (consumption), a demand_plan or a production_plan."
+    if "production_plan" in tables and "recipes" not in tables:
+        yield "recipes: without them, the production plan gives no demand for materials."
+    for name in _missing_defaults(survey):
+        if name != "lead_time_days" or not _has_lead_times(survey):
+            yield f"{name}: no file gives it. Set it under [defaults] in yardplan.toml."
+
+
+def _optional(survey: Survey) -> Iterator[str]:
+    """What would make the plan better, or deserves a look."""
+    tables = survey.sections.keys()
+    if "stock" not in tables:
+        yield "stock: without a stock list, the opening stock is assumed."
+    if not tables & {"open_orders", "purchase_orders"}:
+        yield "purchase_orders or open_orders: without them, nothing counts as on order."
+    elif "purchase_orders" in tables and "receipts" not in tables:
+        yield "receipts: without them, orders give no lead times, and delivered ones may seem open."
+    if _has_lead_times(survey) and "lead_time_days" in _missing_defaults(survey):
+        yield "lead_time_days under [defaults]: for materials that have no past order."
+    if "yards" not in tables:
+        yield "yards: without them, space is not limited."
+    used = survey.ids("consumption", "demand_plan")
+    for table, section in survey.sections.items():
+        if "where" in section:
+            yield f"{table} is read where {_toml(section['where'])}, the plant of the other files."
+        names = [export.file.name for export in survey.exports if table in export.tables]
+        if len(names) > 1 and INPUT_TABLES[table].versioning == "snapshot":
+            yield f"{table} is in {listed(names)}. Only the last counts; join them if all do."
+        if used and (ids := survey.ids(table)) and not ids & used:
+            yield f"{table} names none of the materials that are used. Check how ids are written."
+
+
+def _settings(survey: Survey) -> Iterator[str]:
+    yield "# What no export holds. Remove the # before a setting, and enter your own figure."
+    yield "# Any other column of materials can have a default too.\n[defaults]"
+    for name in _missing_defaults(survey):
+        yield f"## {_DEFAULTS[name][1]}\n# {name} = {_DEFAULTS[name][0]}"
+    yield "\n# Which files in inbox/ hold which table. A * stands for any text, such as a date."
+    for table, section in survey.sections.items():
+        yield f"[inputs.{table}]"
+        yield from (f"{key} = {_toml(value)}" for key, value in section.items())
+        header, plants = survey.plants(table)
+        if len(plants) > 1 and "where" not in section:
+            yield f"## To plan one of {listed(list(map(toml_text, plants)), 20)}:"
+            yield f"# where = {_toml({header: plants[0]})}"
+        yield ""
+
+
+def _toml(value: object) -> str:
+    if isinstance(value, dict):
+        pairs = (f"{toml_text(key)} = {_toml(each)}" for key, each in value.items())
+        return f"{{ {', '.join(pairs)} }}"
+    return f"[{', '.join(map(_toml, value))}]" if isinstance(value, list) else toml_text(str(value))
