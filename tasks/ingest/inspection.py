@@ -14,8 +14,8 @@ from yardplan.records.run import Run
 from yardplan.settings import load_settings
 from yardplan.settings.inputs import InputSettings
 from yardplan.sql import query
-from yardplan.tables.checks import row_checks
-from yardplan.tables.inputs import INPUT_TABLES, SQL_TYPES, ZERO_MEANS_NONE, InputTable
+from yardplan.tables.checks import filled_cells, lacking_costs, row_checks
+from yardplan.tables.inputs import INPUT_TABLES, MATERIALS, SQL_TYPES, InputTable
 from yardplan.tasks.ingest.context import Context, UnreadableError, quoted
 from yardplan.tasks.ingest.files import read_file
 from yardplan.tasks.ingest.measures import DEFAULT_UNIT
@@ -40,11 +40,11 @@ class Inspection:
 def inspect_file(path: Path, table_name: str, project: Project | None) -> list[Inspection]:
     """One inspection for each sheet that holds the table."""
     table, units = INPUT_TABLES[table_name], {}
-    settings = InputSettings()
+    settings, defaults = InputSettings(), {}
     context = Context(table, settings.of(table_name), settings.limits, date.today())
     if project:
         run = Run.start(project, load_settings(project.settings_file), None)
-        settings = run.settings.inputs
+        settings, defaults = run.settings.inputs, run.settings.defaults.given
         with scratch_warehouse(project.warehouse_file) as warehouse:
             scan = Scan(warehouse, run)
             scan.load(["materials"])
@@ -59,17 +59,19 @@ def inspect_file(path: Path, table_name: str, project: Project | None) -> list[I
         )
     except UnreadableError as error:
         raise InputError(str(error.finding(path.name))) from None
-    return [_inspect(reading, units) for reading in readings]
+    return [_inspect(reading, units, defaults) for reading in readings]
 
 
-def _inspect(reading: Reading, material_units: Mapping[str, str | None]) -> Inspection:
+def _inspect(
+    reading: Reading, material_units: Mapping[str, str | None], defaults: Mapping[str, str | float]
+) -> Inspection:
     table, findings = reading.context.table, list(reading.context.findings)
     with connect() as database:
         _create_rows(database, reading)
         if "quantity" in table.column_names and "unit" in table.column_names:
             _convert_units(database, table, material_units)
-        for name in set(ZERO_MEANS_NONE) & set(table.column_names):
-            database.execute(f"UPDATE rows SET {name} = nullif({name}, 0)")
+        if table is MATERIALS:
+            _fill_blanks(database, defaults)
         checks = [check for check in row_checks(table) if check.condition]
         cases = " ".join(f"WHEN {one.condition} THEN {index}" for index, one in enumerate(checks))
         database.execute(f"CREATE VIEW checked AS SELECT *, CASE {cases} END AS failed FROM rows")
@@ -88,6 +90,15 @@ def _inspect(reading: Reading, material_units: Mapping[str, str | None]) -> Insp
     if merged := len(reading.rows) - count - len(usable):
         detected["reversals"] = f"shown net with the issues of their period ({merged:,} rows fewer)"
     return Inspection(detected, findings, usable, count)
+
+
+def _fill_blanks(database: Connection, defaults: Mapping[str, str | float]) -> None:
+    cells = ", ".join(f"{name} = {cell}" for name, cell in filled_cells(defaults).items())
+    database.execute(f"UPDATE rows SET {cells}")
+    [counts] = database.sql("SELECT count(COLUMNS(*)) FROM rows").to_arrow_table().to_pylist()
+    for _, message in lacking_costs([name for name, count in counts.items() if count]):
+        if counts["material_id"]:
+            raise InputError(f"{message} With --project, the project's defaults apply.")
 
 
 def _create_rows(database: Connection, reading: Reading) -> None:

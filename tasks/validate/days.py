@@ -1,7 +1,15 @@
 """The dates that each load of a plan or history holds, in the temporary table TABLE_days."""
 
 from yardplan.tables.checks import LONGEST_PERIOD_DAYS
-from yardplan.tables.inputs import CONSUMPTION, DEMAND_PLAN, LEAD_TIMES, InputTable
+from yardplan.tables.inputs import (
+    CONSUMPTION,
+    DEMAND_PLAN,
+    LEAD_TIMES,
+    PRODUCTION_PLAN,
+    PURCHASE_ORDERS,
+    RECEIPTS,
+    InputTable,
+)
 from yardplan.tasks.validate.staging import Staging
 from yardplan.warehouse import transaction
 
@@ -9,8 +17,11 @@ from yardplan.warehouse import transaction
 # dates far from the rest are taken for a wrong year, which would stretch the file with zeros.
 _DATES = {
     DEMAND_PLAN.name: ("period_start", "period_end", "issued_on", 0.1),
+    PRODUCTION_PLAN.name: ("period_start", "period_end", "issued_on", 0.1),
     CONSUMPTION.name: ("period_start", "period_end", "NULL::DATE", 0.02),
     LEAD_TIMES.name: ("ordered_on", "received_on", "NULL::DATE", 0.02),
+    PURCHASE_ORDERS.name: ("ordered_on", "ordered_on", "NULL::DATE", 0.02),
+    RECEIPTS.name: ("received_on", "received_on", "NULL::DATE", 0.02),
 }
 
 

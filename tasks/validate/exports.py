@@ -6,7 +6,7 @@ from datetime import date
 from itertools import groupby
 
 from yardplan.findings import Finding
-from yardplan.tables.inputs import CONSUMPTION, LEAD_TIMES, InputTable
+from yardplan.tables.inputs import CONSUMPTION, LEAD_TIMES, PURCHASE_ORDERS, RECEIPTS, InputTable
 from yardplan.tasks.validate.days import stage_days
 from yardplan.tasks.validate.loads import Load
 from yardplan.tasks.validate.staging import Staging
@@ -16,6 +16,8 @@ _KEPT = {
     CONSUMPTION.name: "kept_before IS NULL OR period_start < kept_before",
     LEAD_TIMES.name: "kept_before IS NULL OR received_on < kept_ending_before "
     "OR (ordered_on < kept_before AND received_on IS NOT NULL)",
+    RECEIPTS.name: "kept_before IS NULL OR received_on <= kept_before",
+    PURCHASE_ORDERS.name: "true",
 }
 # A window that seems to move this far may only have lost a row with a wrong year.
 _SUSPECT_MOVE_DAYS = 45
@@ -48,22 +50,28 @@ def choose_exports(staging: Staging, table: InputTable) -> list[Export]:
     stage_days(staging, table)
     found = staging.execute("histories/date_ranges", table=table.name).fetchall()
     windows = {load_id: Window(*window) for load_id, *window in found}
-    by_file = sorted(loads, key=lambda load: (load.file, -load.scan_id))
-    exports = [
-        export
-        for _, versions in groupby(by_file, key=lambda load: load.file)
-        for export in _of_one_file(staging, table, list(versions), windows)
-    ]
+    if table is PURCHASE_ORDERS:
+        # A line that has left the list still dates its receipts, so overwritten exports count too.
+        known = [load for load in loads if load.known] or loads
+        exports = [Export(load, windows[load.load_id]) for load in known if load.row_count]
+    else:
+        by_file = sorted(loads, key=lambda load: (load.file, -load.scan_id))
+        exports = [
+            export
+            for _, versions in groupby(by_file, key=lambda load: load.file)
+            for export in _of_one_file(staging, table, list(versions), windows)
+        ]
     return sorted(
         exports, key=lambda export: (export.load.scan_id, export.window.last_day, export.load.order)
     )
 
 
-def stage_exports(staging: Staging, table: InputTable, exports: list[Export]) -> None:
+def stage_exports(staging: Staging, table: InputTable, exports: list[Export], cells: str) -> None:
     successors = [export.rolled_into for export in exports]
     staging.stage(
         table,
         [export.load for export in exports],
+        cells=cells,
         kept=_KEPT[table.name],
         kept_before=("DATE", [window and window.first_start for window in successors]),
         kept_ending_before=("DATE", [window and window.first_end for window in successors]),

@@ -1,10 +1,10 @@
-"""Consumption and lead times: bad rows are set aside, and overlapping exports count once."""
+"""Histories of use and of orders: bad rows are set aside, and overlapping exports count once."""
 
 import pandas as pd
 
 from yardplan.findings import Finding
 from yardplan.tables.checks import STRAY_DATE
-from yardplan.tables.inputs import CONSUMPTION, LEAD_TIMES, InputTable
+from yardplan.tables.inputs import CONSUMPTION, LEAD_TIMES, PURCHASE_ORDERS, RECEIPTS, InputTable
 from yardplan.tasks.validate import snapshots
 from yardplan.tasks.validate.checks.checking import check_rows
 from yardplan.tasks.validate.checks.faults import Faults
@@ -19,24 +19,24 @@ from yardplan.tasks.validate.staging import Staging
 _IS_PAST = {
     CONSUMPTION.name: "coalesce(period_start < getvariable('as_of'), true)",
     LEAD_TIMES.name: "coalesce(least(ordered_on, received_on) <= getvariable('as_of'), true)",
+    PURCHASE_ORDERS.name: "coalesce(ordered_on <= getvariable('as_of'), true)",
+    RECEIPTS.name: "coalesce(received_on < getvariable('as_of'), true)",
 }
 
 
 def read_consumption(staging: Staging, master: Master) -> pd.DataFrame:
-    exports, faults = _stage(staging, master, CONSUMPTION)
+    exports, faults = stage_history(staging, master, CONSUMPTION)
     staging.report.add_by_kind(holes_between(exports, staging.run.as_of), CONSUMPTION.name)
     return net_use(staging, master, exports, read_rejected_use(faults, len(master.materials)))
 
 
-def read_lead_times(staging: Staging, master: Master) -> pd.DataFrame:
-    _stage(staging, master, LEAD_TIMES)
-    return master.with_ids(staging.frame("lead_times/receipts"))
-
-
-def _stage(staging: Staging, master: Master, table: InputTable) -> tuple[list[Export], Faults]:
+def stage_history(
+    staging: Staging, master: Master, table: InputTable, effect: str = "", cells: str = ""
+) -> tuple[list[Export], Faults]:
+    """Make the view TABLE_good. `effect` is that of a bad row; `cells` is as for `stage`."""
     exports = choose_exports(staging, table)
     while True:
-        stage_exports(staging, table, exports)
+        stage_exports(staging, table, exports, cells)
         faults = check_rows(staging, table)
         unknown = link(faults, master)
         if not exports:
@@ -54,7 +54,7 @@ def _stage(staging: Staging, master: Master, table: InputTable) -> tuple[list[Ex
     faults.report_remarks()
     faults.report(
         "warning",
-        " The row is set aside.",
+        f" The row is set aside{effect}.",
         f"{IS_OURS} AND {_IS_PAST[table.name]} AND NOT replaced",
     )
     report_unknown_ids(faults, master, unknown, "so no fit uses them")

@@ -7,9 +7,13 @@ import pandas as pd
 
 from yardplan.findings import Finding, Severity
 from yardplan.tables.checks import INCONVERTIBLE
+from yardplan.tables.inputs import InputTable
+from yardplan.tasks.validate import snapshots
+from yardplan.tasks.validate.checks.checking import check_rows
 from yardplan.tasks.validate.checks.faults import Faults
 from yardplan.tasks.validate.loads import matches
 from yardplan.tasks.validate.master import Master
+from yardplan.tasks.validate.staging import Staging
 from yardplan.text import counted
 from yardplan.units import conversion_factor
 
@@ -41,16 +45,15 @@ def link(faults: Faults, master: Master) -> pd.DataFrame:
     staging.execute("linking/good_rows", table=table.name, unit=unit)
     if None in factors:
         faults.add_from(INCONVERTIBLE, "checks/inconvertible_units")
-    if not staging.staged[table.name]:
+    if not staging.staged[table.name] or not master.listed_in or master.materials.empty:
         return pd.DataFrame(columns=["material_id", "row_count", "file", "row_number"])
     unknown = staging.frame("linking/unknown_ids", table=table.name)
     patterns = staging.policy.ignore_materials
-    # Without a list of materials every id is unknown, which is no news.
-    is_news = [
-        bool(master.group_by_id) and not matches(material_id, patterns)
-        for material_id in unknown["material_id"]
-    ]
-    return unknown[np.array(is_news, bool)].reset_index(drop=True)
+    is_ignored = np.array([matches(one, patterns) for one in unknown["material_id"]], bool)
+    unknown = unknown[~is_ignored].reset_index(drop=True)
+    if "period_start" in table.column_names:
+        staging.unknown_ids.update(unknown["material_id"])
+    return unknown
 
 
 def report_unknown_ids(
@@ -77,11 +80,24 @@ def _unknown_id_findings(
         yield Finding(
             severity,
             "unknown_material",
-            f"`{material_id}` is not in materials.{hint} Set aside: "
+            f"`{material_id}` is not in {master.listed_in}.{hint} Set aside: "
             f"{counted(row_count, 'row')}, {effect}. If it is not to be planned, list it in "
             "`validation.ignore_materials`.",
             file,
             row_number,
-            "material_id",
+            f"{master.noun}_id",
             material_id,
         )
+
+
+def stage_snapshot(staging: Staging, master: Master, table: InputTable, effect: str) -> None:
+    """Stage, check and link the newest stock or open orders. `effect` is that of a bad row."""
+    loads = snapshots.candidates(staging, table)[-1:]
+    snapshots.describe_choice(staging, table, loads[0] if loads else None)
+    staging.stage(table, loads)
+    faults = check_rows(staging, table)
+    unknown = link(faults, master)
+    faults.report_remarks()
+    faults.report("warning", f" The row is set aside, {effect}.", IS_OURS)
+    none_match = bool(loads) and unknown["row_count"].sum() == loads[0].row_count
+    report_unknown_ids(faults, master, unknown, effect, "warning" if none_match else "info")

@@ -1,7 +1,7 @@
-"""Materials and yards: the good rows, and the groups that the bad ones hold."""
+"""The materials and yards that all other tables are checked against."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -9,35 +9,67 @@ import numpy.typing as npt
 import pandas as pd
 
 from yardplan.findings import Finding, Severity
-from yardplan.tables.inputs import MATERIALS, YARDS, ZERO_MEANS_NONE, InputTable
+from yardplan.records.arrays import Bools
+from yardplan.records.inputs import NO_YARD
+from yardplan.tables.checks import filled_cells, lacking_costs, shown
+from yardplan.tables.inputs import MATERIALS, ZERO_MEANS_NONE, InputTable
 from yardplan.tasks.validate import snapshots
 from yardplan.tasks.validate.checks.checking import check_rows
 from yardplan.tasks.validate.checks.faults import Fault, Faults
-from yardplan.tasks.validate.nearest import NearIds, are_numbered_alike
-from yardplan.tasks.validate.report import until_then
+from yardplan.tasks.validate.nearest import NearIds
 from yardplan.tasks.validate.staging import Staging
+from yardplan.tasks.validate.unlisted import stage_unlisted_materials
 from yardplan.text import counted, some
 
 
 @dataclass(frozen=True)
 class Master:
+    """What the rows of a table may be about: the materials, or for a production plan the products.
+
+    A row's position in `materials` is its code. Those with a bad row are among them.
+    """
+
+    staging: Staging
     materials: pd.DataFrame
-    yards: pd.DataFrame
-    # Every id in the snapshot, also those of bad rows, with its group if it has one.
-    group_by_id: dict[str, str | None]
-    # The group that each material had in the last earlier snapshot that placed it in a yard.
-    former_group_by_id: dict[str, str]
+    # Of the list of materials.
+    faults: list[Fault] = field(default_factory=list)
+    # The table that lists them; None where the other tables' ids stand in for a list.
+    listed_in: str | None = MATERIALS.name
+    noun: str = "material"
+
+    @cached_property
+    def index(self) -> pd.Index:
+        return pd.Index(self.materials["material_id"])
 
     @cached_property
     def ids(self) -> NearIds:
-        return NearIds(self.group_by_id)
+        return NearIds(self.index)
 
     @cached_property
-    def groups(self) -> set[str]:
-        return {group for group in self.group_by_id.values() if group}
+    def has_bad_row(self) -> Bools:
+        return self.index.isin([fault.row["material_id"] for fault in self.faults])
+
+    @cached_property
+    def former_group_by_id(self) -> dict[str, str]:
+        """The group that each material had in the last earlier list that placed it in a yard."""
+        if self.listed_in != MATERIALS.name:
+            return {}
+        return former_groups(self.staging, MATERIALS, "coalesce(yard_group, $no_yard)")
+
+    def is_held(self) -> Bools:
+        """By code: whether the findings so far keep it from being planned."""
+        report = self.staging.report
+        in_held_group = self.materials["yard_group"].isin(list(report.held_groups)).to_numpy()
+        return self.has_bad_row | self.index.isin(list(report.held_materials)) | in_held_group
+
+    def group_of(self, material_ids: Iterable[str]) -> str | None:
+        """The yard group that a finding about these materials names, if they share one."""
+        codes = self.index.get_indexer(pd.Index(list(material_ids)))
+        groups = set(self.materials["yard_group"].iloc[codes])
+        return groups.pop() if len(groups) == 1 and NO_YARD not in groups else None
 
     def ids_of(self, codes: npt.NDArray[Any] | pd.Series) -> "pd.Categorical[str]":
-        return pd.Categorical.from_codes(codes, pd.Index(self.materials["material_id"]))
+        return pd.Categorical.from_codes(codes, self.index)
 
     def with_ids(self, rows: pd.DataFrame) -> pd.DataFrame:
         """Rows whose material_id holds codes, with the categorical in its place."""
@@ -45,12 +77,13 @@ class Master:
 
 
 def read_master(staging: Staging) -> Master:
-    yard_faults = _stage_newest(staging, YARDS)
-    material_faults = _stage_newest(staging, MATERIALS)
+    """Makes the table planned_materials too."""
+    faults = stage_newest(staging, MATERIALS)
     settings = staging.run.settings
     staging.execute(
         "materials/planned",
         {
+            "no_yard": NO_YARD,
             "holding_rate": settings.plan.holding_rate,
             "min_interval_days": settings.plan.min_interval_days,
             "demand_risk": settings.safety.demand_risk,
@@ -59,36 +92,31 @@ def read_master(staging: Staging) -> Master:
             "space_per_unit": MATERIALS.column("space_per_unit").default,
         },
     )
-    listed = staging.frame("materials/listed")
-    master = Master(
-        materials=staging.frame("materials/in_code_order", cells=", ".join(MATERIALS.column_names)),
-        yards=staging.frame("yards/yards"),
-        group_by_id={
-            material_id: group or None
-            for material_id, group in zip(listed["material_id"], listed["yard_group"], strict=True)
-        },
-        former_group_by_id=_former_groups(staging, MATERIALS, "yard_group"),
-    )
-    bad_yards = _hold_bad_yards(staging, master, yard_faults)
-    _hold_bad_materials(staging, master, material_faults)
-    if staging.staged[YARDS.name]:
-        _hold_groups_without_yard(
-            staging, master, listed, {*master.yards["yard_group"], *bad_yards}
-        )
-    for load in staging.staged[MATERIALS.name]:
-        if master.materials.empty and load.row_count:
-            message = "None of its rows can be used; the other findings say why."
-            staging.report.stop(Finding("error", "no_usable_rows", message, load.file))
-        staging.report.findings += _assumptions(staging, master, load.load_id, load.file)
+    materials = staging.frame("materials/in_code_order", cells=", ".join(MATERIALS.column_names))
+    file = next((load.file for load in staging.staged[MATERIALS.name]), None)
+    lacking = dict(lacking_costs(materials.columns[materials.notna().any()]))
+    # Said once for all materials, in place of a finding for each.
+    listed = [fault for fault in faults.listed() if fault.check.column not in lacking]
+    master = Master(staging, materials, listed, MATERIALS.name if file else None)
+    if snapshots.is_unreadable(staging, MATERIALS):
+        return master
+    if lacking and len(materials):
+        for column, message in lacking.items():
+            staging.report.stop(Finding("error", "missing_column", message, file, column=column))
+    elif master.has_bad_row.all() and listed:
+        message = "No material has a row that can be used; the other findings say why."
+        staging.report.stop(Finding("error", "no_usable_rows", message, file))
+    staging.report.findings += _assumptions(master, file)
     return master
 
 
-def _stage_newest(staging: Staging, table: InputTable) -> Faults:
-    zeros = [name for name in ZERO_MEANS_NONE if name in table.column_names]
-    cells = ", ".join(f"nullif({name}, 0) AS {name}" for name in zeros)
+def stage_newest(staging: Staging, table: InputTable) -> Faults:
+    """Stage and check the snapshot of materials, yards or recipes that counts, if there is one."""
     loads = snapshots.candidates(staging, table)
     while True:
-        staging.stage(table, loads[-1:], cells=cells)
+        staging.stage(table, loads[-1:], view="materials_listed" if table is MATERIALS else "")
+        if table is MATERIALS:
+            _fill_blanks(staging, is_listed=bool(loads))
         faults = check_rows(staging, table)
         if len(loads) < 2 or loads[-1].in_inbox or loads[-1].replaced or not faults.exist():
             break
@@ -96,113 +124,66 @@ def _stage_newest(staging: Staging, table: InputTable) -> Faults:
     faults.report_remarks()
     if loads and loads[-1].row_count:
         snapshots.describe_choice(staging, table, loads[-1])
-    else:
-        staging.staged[table.name] = []
-        snapshots.stop_for_missing(staging, table)
+    elif loads:
+        snapshots.stop_for_missing(staging, table, "It had some before; an export may have failed.")
     return faults
 
 
-def _former_groups(staging: Staging, table: InputTable, group: str) -> dict[str, str]:
+def _fill_blanks(staging: Staging, *, is_listed: bool) -> None:
+    """Make materials_given, and materials_rows: the same with `[defaults]` applied."""
+    if is_listed:
+        staging.db.execute("CREATE OR REPLACE TEMP TABLE materials_given AS FROM materials_listed")
+    else:
+        stage_unlisted_materials(staging)
+    cells = filled_cells(staging.run.settings.defaults.given)
+    replaced = ", ".join(f"{cell} AS {name}" for name, cell in cells.items())
+    staging.db.execute(
+        "CREATE OR REPLACE TEMP TABLE materials_rows AS "
+        f"SELECT * REPLACE ({replaced}) FROM materials_given"
+    )
+
+
+def former_groups(staging: Staging, table: InputTable, group: str) -> dict[str, str]:
+    """By id of earlier snapshots of materials or yards: its last group that still has a yard."""
     earlier = [
         load.load_id
         for snapshot in staging.staged[table.name]
         for load in snapshots.earlier_snapshots(staging, table, snapshot)
     ]
+    given = {"load_ids": earlier, "no_yard": NO_YARD}
     names = {"table": table.name, "key": table.key[0], "group": group}
-    found = staging.execute("materials/former_groups", {"load_ids": earlier}, **names)
-    return dict(found.fetchall())
+    return dict(staging.execute("materials/former_groups", given, **names).fetchall())
 
 
-def _hold_bad_materials(staging: Staging, master: Master, faults: Faults) -> None:
-    def groups_of(fault: Fault) -> set[str]:
-        former = master.former_group_by_id.get(fault.row["material_id"])
-        return {group for group in (fault.row["yard_group"], former) if group} or master.groups
-
-    _hold(staging, MATERIALS, ((fault, groups_of(fault)) for fault in faults.listed()))
-
-
-def _hold_bad_yards(staging: Staging, master: Master, faults: Faults) -> set[str]:
-    """Returns the groups that the bad rows name."""
-    listed = faults.listed()
-    former = _former_groups(staging, YARDS, "coalesce(yard_group, yard_id)") if listed else {}
-
-    def groups_of(fault: Fault) -> set[str]:
-        named = fault.row["yard_group"] or fault.row["yard_id"]
-        groups = {group for group in (named, former.get(fault.row["yard_id"])) if group}
-        is_certain = groups and fault.row["problem_column"] != "yard_group"
-        return groups if is_certain else master.groups
-
-    held = [(fault, groups_of(fault)) for fault in listed]
-    _hold(staging, YARDS, held)
-    return {group for _, groups in held for group in groups}
-
-
-def _hold(staging: Staging, table: InputTable, held: Iterable[tuple[Fault, set[str]]]) -> None:
-    findings = []
-    # Thousands of rows may each hold every group; the words for that are found once.
-    sequels: dict[frozenset[str], str] = {}
-    for fault, groups in held:
-        key = frozenset(groups)
-        is_new = key not in sequels
-        if is_new:
-            sequels[key] = until_then(groups)
-        only = next(iter(groups)) if len(groups) == 1 else None
-        findings.append(fault.finding("error", sequels[key], only))
-        if is_new:
-            staging.report.hold(groups, findings[-1])
-    staging.report.add_by_kind(findings, table.name)
-
-
-def _hold_groups_without_yard(
-    staging: Staging, master: Master, listed: pd.DataFrame, yard_groups: set[str]
-) -> None:
-    """A mistyped group also holds the one that was meant, whose space the material needs."""
-    known = NearIds(yard_groups)
-    pooled_into = dict(zip(master.yards["yard_id"], master.yards["yard_group"], strict=True))
-    homeless = listed[(listed["yard_group"] != "") & ~listed["yard_group"].isin(yard_groups)]
-    findings = []
-    for name, rows in homeless.groupby("yard_group"):
-        group, ids = str(name), list(rows["material_id"])
-        meant = {master.former_group_by_id.get(material_id, group) for material_id in ids}
-        if group in pooled_into:
-            meant.add(pooled_into[group])
-            hint = f" It is a yard of the group `{pooled_into[group]}`."
-        else:
-            meant.update(near for near in known.near(group) if not are_numbered_alike(group, near))
-            hint = known.suggestion(group)
-        groups = {group} | meant & yard_groups
-        finding = Finding(
-            "error",
-            "group_without_yard",
-            f"No yard belongs to the group `{group}` of {some(ids)}.{hint} Correct the group, or "
-            f"add a yard for it to the yards table.{until_then(groups)}",
-            rows["file"].iloc[0],
-            int(rows["row_number"].min()),
-            "yard_group",
-            yard_group=group,
-        )
-        staging.report.hold(groups, finding)
-        findings.append(finding)
-    staging.report.add_by_kind(findings, MATERIALS.name)
-    if unused := sorted(set(master.yards["yard_group"]) - master.groups) if master.groups else []:
-        message = f"No material is stored in {some(unused)}, so that space is not used."
-        file = staging.staged[YARDS.name][0].file
-        staging.report.add(Finding("info", "yard_unused", message, file, column="yard_group"))
-
-
-def _assumptions(staging: Staging, master: Master, load_id: int, file: str) -> Iterator[Finding]:
+def _assumptions(master: Master, file: str | None) -> Iterator[Finding]:
     def about(ids: list[str], severity: Severity, code: str, column: str, text: str) -> Finding:
-        message = f"It is 0 for {counted(len(ids), 'material')} ({some(ids)}), {text}"
+        message = text.replace("{}", f"{counted(len(ids), 'material')} ({some(ids)})", 1)
         return Finding(severity, code, message, file, column=column)
 
+    def where(condition: str) -> list[str]:
+        found = master.staging.execute("materials/changed_cells", condition=condition)
+        return [material_id for (material_id,) in found.fetchall()]
+
+    for column, value in master.staging.run.settings.defaults.given.items():
+        if ids := where(f"given.{column} IS NULL AND filled.{column} IS NOT NULL"):
+            text = (
+                f"For {{}}, {column} is not given, so `defaults.{column}` counts: {shown(value)}."
+            )
+            yield about(ids, "info", "default_used", column, text)
     for column in ZERO_MEANS_NONE:
-        zeros = staging.frame("materials/zeros", {"load_id": load_id}, column=column)
-        if ids := list(zeros["material_id"]):
-            yield about(ids, "info", "zero_means_none", column, "which is taken as not set.")
-    materials = master.materials.set_index("material_id")
-    if ids := list(materials.index[materials["safety_stock"] == 0]):
-        text = "which overrides the estimate: they get none. Leave it blank to have it estimated."
+        if ids := where(f"given.{column} = 0"):
+            text = "It is 0 for {}, which is taken as not set."
+            yield about(ids, "info", "zero_means_none", column, text)
+    good = master.materials[~master.has_bad_row].set_index("material_id")
+    if ids := list(good.index[good["safety_stock"] == 0]):
+        text = (
+            "It is 0 for {}, which overrides the estimate: they get none. Leave it blank to have "
+            "it estimated."
+        )
         yield about(ids, "warning", "zero_safety_stock", "safety_stock", text)
-    if ids := list(materials.index[materials["holding_cost_per_year"] == 0]):
-        text = "so only space and limits keep their orders small. Check it, and unit_cost."
+    if ids := list(good.index[good["holding_cost_per_year"] == 0]):
+        text = (
+            "It is 0 for {}, so only space and limits keep their orders small. Check it, and "
+            "unit_cost."
+        )
         yield about(ids, "warning", "zero_holding_cost", "holding_cost_per_year", text)

@@ -23,6 +23,10 @@ class NearIds:
         """The ids that differ only in case, punctuation or leading zeros."""
         return self._by_spelling.get(_spelling(text), [])
 
+    def spelt_alike(self) -> list[list[str]]:
+        """The sets of ids that are respellings of each other."""
+        return [ids for ids in self._by_spelling.values() if len(ids) > 1]
+
     def near(self, text: str) -> list[str]:
         """The respelled ids, or else those one slip of the keyboard away."""
         return self.respelled(text) or sorted(

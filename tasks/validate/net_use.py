@@ -40,6 +40,8 @@ def net_use(
     staging: Staging, master: Master, exports: Sequence[Export], rejected: RejectedUse | None
 ) -> pd.DataFrame:
     restated, overlapping, filled = _Tally(), _Tally(), _Tally()
+    stock_outs = _stock_outs(staging)
+    in_stock = []
     parts: dict[str, list[npt.NDArray[Any]]] = {
         name: [] for name in ("material", "first_day", "last_day", "quantity")
     }
@@ -52,6 +54,9 @@ def net_use(
         if rejected and len(typical := imputed_use(use, rejected)):
             filled.add(typical)
             use = Periods.joined(use, typical).in_order()
+        in_stock.append(np.ones(len(use), bool))
+        if len(stock_outs):
+            in_stock[-1][use.meetings(stock_outs)[0]] = False
         for name, blocks in parts.items():
             blocks.append(getattr(use, name).astype(np.float64 if name == "quantity" else np.int32))
     staging.report.findings += _findings(master, exports, restated, overlapping, filled)
@@ -61,8 +66,16 @@ def net_use(
         "period_start": as_dates(np.concatenate(parts.pop("first_day"))),
         "period_end": as_dates(np.concatenate(parts.pop("last_day"))),
         "quantity": np.concatenate(parts.pop("quantity")),
+        "in_stock": np.concatenate(in_stock),
     }
-    return pd.DataFrame(columns, copy=False).assign(in_stock=True)
+    return pd.DataFrame(columns, copy=False)
+
+
+def _stock_outs(staging: Staging) -> Periods:
+    if not staging.select("FROM raw.consumption WHERE NOT in_stock LIMIT 1"):
+        return Periods.joined()
+    material, first_day, last_day = staging.frame("consumption/stock_outs").to_numpy(np.int64).T
+    return Periods.of(material, first_day, last_day).union()
 
 
 def _sorted_chunks(staging: Staging, material_count: int) -> Iterator[Periods]:

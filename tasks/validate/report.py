@@ -1,11 +1,13 @@
-"""Collects findings, the yard groups that they hold, and those that stop the run."""
+"""Collects findings, the materials and yard groups that they hold, and those that stop the run."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import islice
 
-from yardplan.findings import Finding
-from yardplan.text import some
+import pandas as pd
+
+from yardplan.findings import Finding, Severity
+from yardplan.text import counted, some
 
 
 @dataclass
@@ -13,7 +15,9 @@ class Report:
     most_listed: int
     findings: list[Finding] = field(default_factory=list)
     stops: list[Finding] = field(default_factory=list)
-    _reasons: dict[str, str] = field(default_factory=dict)
+    # By yard group and by material: the first finding that held it.
+    held_groups: dict[str, str] = field(default_factory=dict)
+    held_materials: dict[str, str] = field(default_factory=dict)
 
     def add(self, finding: Finding) -> None:
         self.findings.append(finding)
@@ -36,23 +40,38 @@ class Report:
         for alike in by_kind.values():
             self.add_some(alike, len(alike), table_name)
 
+    def add_for_rows(self, rows: pd.DataFrame, severity: Severity, code: str, text: str) -> None:
+        """One finding about these rows, which have a material_id, a file and a row_number."""
+        if rows.empty:
+            return
+        ids, file = list(rows["material_id"].unique()), rows["file"].iloc[0]
+        message = f"{counted(len(rows), 'row')} of {some(ids)}: {text}"
+        row = int(rows["row_number"][rows["file"] == file].min())
+        only = ids[0] if len(ids) == 1 else None
+        self.add(Finding(severity, code, message, file, row, material_id=only))
+
     def stop(self, finding: Finding) -> None:
         self.add(finding)
         self.stops.append(finding)
 
-    def hold(self, groups: Iterable[str], finding: Finding) -> None:
-        """A group's reason is the first finding that held it. The caller lists the finding."""
-        reason = str(finding)
-        for group in groups:
-            self._reasons.setdefault(group, reason)
+    def hold_groups(self, groups: Iterable[str], reason: Finding | str) -> None:
+        """The caller lists the finding."""
+        _keep_first(self.held_groups, groups, str(reason))
 
-    def held_groups(self) -> dict[str, str]:
-        return dict(sorted(self._reasons.items()))
+    def hold_materials(self, material_ids: Iterable[str], reason: Finding | str) -> None:
+        """The caller lists the finding."""
+        _keep_first(self.held_materials, material_ids, str(reason))
 
 
-def until_then(groups: Iterable[str]) -> str:
-    names = sorted(groups)
+def _keep_first(reasons: dict[str, str], names: Iterable[str], reason: str) -> None:
+    for name in names:
+        reasons.setdefault(name, reason)
+
+
+def until_then(held: Iterable[str], noun: str) -> str:
+    """The sentence that ends the finding which holds these yard groups, materials or products."""
+    names = sorted(held)
     if not names:
         return ""
-    subject = f"group {names[0]} is" if len(names) == 1 else f"groups {some(names)} are"
-    return f" Until then, yard {subject} not planned."
+    subject = f"{noun} {names[0]} is" if len(names) == 1 else f"{noun}s {some(names)} are"
+    return f" Until then, {subject} not planned."

@@ -4,19 +4,20 @@ from collections.abc import Sequence
 from datetime import date
 
 from yardplan.findings import Finding, Severity
-from yardplan.tables.inputs import OPEN_ORDERS, STOCK, InputTable
+from yardplan.tables.inputs import MATERIALS, OPEN_ORDERS, RECIPES, STOCK, YARDS, InputTable
 from yardplan.tasks.validate.loads import Load, in_one_series, not_overwritten
 from yardplan.tasks.validate.staging import Staging
 from yardplan.text import counted, some
 
 _FEWEST_LOST_ROWS = 2
+_MASTER_DATA = (MATERIALS, YARDS, RECIPES)
 
 
 def candidates(staging: Staging, table: InputTable) -> list[Load]:
     """The loads that could be the snapshot, oldest first. The last is, unless it is withdrawn."""
     every = staging.loads_of(table)
     known = [load for load in every if load.known]
-    if table.required and not any(load.row_count for load in known):
+    if table in _MASTER_DATA and not any(load.row_count for load in known):
         known = every
     if table is STOCK:
         known = _by_count_day(staging, known)
@@ -98,7 +99,7 @@ def describe_choice(staging: Staging, table: InputTable, snapshot: Load | None) 
 def _lost_many_rows(staging: Staging, table: InputTable, before: Load, after: Load) -> bool:
     lost = before.row_count - after.row_count
     # One lot used up, or one order received, is an ordinary day.
-    is_notable = lost >= _FEWEST_LOST_ROWS or table.required or not after.row_count
+    is_notable = lost >= _FEWEST_LOST_ROWS or table in _MASTER_DATA or not after.row_count
     return is_notable and lost > staging.policy.max_lost_share * before.row_count
 
 
@@ -156,24 +157,25 @@ def withdrawn(load: Load) -> Finding:
     )
 
 
-def stop_for_missing(staging: Staging, table: InputTable) -> None:
-    """Stop the run for want of a required table, unless its unreadable file has done so."""
+def is_unreadable(staging: Staging, table: InputTable) -> bool:
+    """Whether a file of the table has stopped the run, which says more than that it is missing."""
     files = {load.file for load in staging.loads_of(table)}
-    for stop in staging.report.stops:
-        if stop.file and (stop.file in files or stop.file.casefold().startswith(table.name)):
-            return
-    staging.report.stop(_missing_table(staging, table))
+    stopping = [stop.file for stop in staging.report.stops if stop.file]
+    return any(file in files or file.casefold().startswith(table.name) for file in stopping)
 
 
-def _missing_table(staging: Staging, table: InputTable) -> Finding:
+def stop_for_missing(staging: Staging, table: InputTable, why: str) -> None:
+    """Stop the run for want of a table. `why` is a sentence that says what needs it."""
+    if is_unreadable(staging, table):
+        return
     empty = [load for load in staging.loads_of(table) if load.in_inbox and not load.row_count]
-    if empty:
-        message = f"It has no rows, and no plan can be made without {table.name}. Fill it in."
-        return Finding("error", "table_empty", message, empty[-1].file)
     required = ", ".join(column.name for column in table.columns if column.required)
-    return Finding(
-        "error",
-        "table_missing",
-        f"There is no {table.name} table. Put a readable {table.name}.csv or {table.name}.xlsx "
-        f"in the inbox, with the columns {required}.",
+    missing = (
+        f"There is no {table.name} table. {why} Put a readable {table.name}.csv or "
+        f"{table.name}.xlsx in the inbox, with the columns {required}."
+    )
+    staging.report.stop(
+        Finding("error", "table_empty", f"It has no rows. {why} Fill it in.", empty[-1].file)
+        if empty
+        else Finding("error", "table_missing", missing)
     )

@@ -1,21 +1,25 @@
 """The order in which the tables are validated."""
 
-import pandas as pd
+from dataclasses import replace
 
 from yardplan import progress
 from yardplan.errors import InputError
 from yardplan.findings import Finding, worst_first
 from yardplan.records.inputs import Inputs
 from yardplan.records.run import Run
-from yardplan.tasks.validate.histories import read_consumption, read_lead_times
+from yardplan.tasks.validate.held import without_held_materials
+from yardplan.tasks.validate.histories import read_consumption
 from yardplan.tasks.validate.master import read_master
-from yardplan.tasks.validate.plans import read_plans
-from yardplan.tasks.validate.position import read_open_orders, read_stock
+from yardplan.tasks.validate.plans import read_demand
+from yardplan.tasks.validate.plans.recent_use import recent_use
+from yardplan.tasks.validate.purchasing import read_orders
 from yardplan.tasks.validate.staging import Staging, open_staging
+from yardplan.tasks.validate.stock import read_past_stock, read_stock
+from yardplan.tasks.validate.yards import read_yards
 from yardplan.text import counted
 from yardplan.warehouse import Connection
 
-_STEPS = ("materials", "consumption", "stock", "demand_plan", "lead_times", "open_orders")
+_STEPS = ("materials", "consumption", "stock", "demand", "orders")
 
 
 def validate(
@@ -24,7 +28,8 @@ def validate(
     """The inputs as they stood on `run.as_of`.
 
     Raises `InputError`, with every finding, where they allow no plan that could be trusted.
-    Without `needs_plan`, as in a backtest, a demand plan that is missing or over is no error.
+    Without `needs_plan`, as in a backtest or a replay, a demand plan that is missing or over is no
+    error, and `past_stock` is filled.
     """
     with open_staging(warehouse, run) as staging:
         report = staging.report
@@ -33,37 +38,40 @@ def validate(
                 report.stop(finding)
             else:
                 report.add(finding)
-        tables = _read_tables(staging, needs_plan)
+        inputs = _read_tables(staging, needs_plan)
         # The reader may have told of a load that it has just stored.
         findings = worst_first(dict.fromkeys([*report.findings, *staging.load_findings()]))
         if report.stops:
             raise InputError(_refusal(report.stops), findings)
-        return Inputs(
-            as_of=run.as_of,
-            held_groups=report.held_groups(),
-            input_hashes=staging.input_hashes(),
-            findings=findings,
-            **tables,
-        )
+        return replace(inputs, input_hashes=staging.input_hashes(), findings=findings)
 
 
-def _read_tables(staging: Staging, needs_plan: bool) -> dict[str, pd.DataFrame]:
+def _read_tables(staging: Staging, needs_plan: bool) -> Inputs:
     def begin(step: str) -> Staging:
         progress.advance(_STEPS.index(step), len(_STEPS), step)
         return staging
 
     master = read_master(begin("materials"))
-    tables = {"materials": master.materials, "yards": master.yards}
-    tables["consumption"] = use = read_consumption(begin("consumption"), master)
-    tables["stock"] = read_stock(begin("stock"), master)
-    plans = read_plans(begin("demand_plan"), master, use, needs_plan)
-    tables["demand_plan"], tables["past_plans"] = plans
-    tables["lead_times"] = read_lead_times(begin("lead_times"), master)
-    tables["open_orders"] = read_open_orders(begin("open_orders"), master)
-    has_plan = master.materials["material_id"].isin(pd.concat(plans)["material_id"])
-    source = has_plan.map({True: "plan", False: "forecast"})
-    tables["materials"] = master.materials.fillna({"demand_source": source})
-    return tables
+    yards = read_yards(staging, master)
+    consumption = read_consumption(begin("consumption"), master)
+    use = recent_use(consumption, len(master.materials), staging.horizon[0])
+    past_stock = read_past_stock(begin("stock"), master, is_needed=not needs_plan)
+    stock = read_stock(staging, master)
+    demand = read_demand(begin("demand"), master, use, needs_plan)
+    lead_times, open_orders = read_orders(begin("orders"), master)
+    inputs = Inputs(
+        as_of=staging.run.as_of,
+        materials=master.materials.assign(demand_source=demand.source),
+        yards=yards,
+        demand_plan=demand.plan,
+        past_plans=demand.past_plans,
+        lead_times=lead_times,
+        consumption=consumption,
+        stock=stock,
+        past_stock=past_stock,
+        open_orders=open_orders,
+    )
+    return without_held_materials(inputs, master, use.per_day)
 
 
 def _refusal(stops: list[Finding]) -> str:

@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from yardplan.findings import Finding
+from yardplan.records.periods import day_number
 from yardplan.records.run import Run
 from yardplan.settings.validation import ValidationSettings
 from yardplan.sql import query
@@ -31,6 +32,14 @@ class Staging:
     staged: dict[str, list[Load]] = field(default_factory=dict)
     # By table name: the loads that this night's inputs rest on.
     counted: dict[str, list[Load]] = field(default_factory=dict)
+    # The ids that plans or consumption have, but the materials do not.
+    unknown_ids: set[str] = field(default_factory=set)
+
+    @property
+    def horizon(self) -> tuple[int, int]:
+        """Its first and last day, as `Periods` counts them."""
+        first_day = day_number(self.run.as_of)
+        return first_day, first_day + self.run.settings.plan.horizon_days - 1
 
     @property
     def policy(self) -> ValidationSettings:
@@ -38,6 +47,9 @@ class Staging:
 
     def loads_of(self, table: InputTable) -> list[Load]:
         return [load for load in self.loads if load.table_name == table.name]
+
+    def has_rows(self, table: InputTable) -> bool:
+        return any(load.row_count for load in self.loads_of(table))
 
     def execute(self, name: str, parameters: Parameters = None, **fragments: object) -> Connection:
         """Run sql/staging/NAME.sql. Fragments are our own SQL; users' values are parameters."""
@@ -79,11 +91,15 @@ class Staging:
         table: InputTable,
         loads: Sequence[Load],
         *,
+        view: str = "",
         cells: str = "",
         kept: str = "true",
         **load_columns: tuple[str, Sequence[object]],
     ) -> None:
-        """Make the view TABLE_rows of these loads, which come oldest first."""
+        """Make the view TABLE_rows of these loads, which come oldest first.
+
+        `cells` is SQL to follow the `*` that selects the raw columns, and `kept` a condition.
+        """
         self.staged[table.name] = self.counted[table.name] = list(loads)
         self.put(
             f"{table.name}_loads",
@@ -95,8 +111,8 @@ class Staging:
             replaced=("BOOLEAN", [load.replaced for load in loads]),
             **load_columns,
         )
-        cells = cells and f"REPLACE ({cells})"
-        self.execute("loads/rows", table=table.name, cells=cells, kept=kept)
+        view = view or f"{table.name}_rows"
+        self.execute("loads/rows", table=table.name, view=view, cells=cells, kept=kept)
 
     def input_hashes(self) -> dict[str, str]:
         return {load.file: load.content_hash for load in self._contributing()}

@@ -13,7 +13,7 @@ from yardplan.text import did_you_mean, some
 from yardplan.warehouse import Connection
 
 _EDITABLE_TABLES = {table.name: table for table in (MATERIALS, YARDS)}
-_SCALE = InputColumn("scale", "number", "Factor on the demand plan.", required=True, at_least=0)
+_SCALE = InputColumn("scale", "number", "Factor on all coming demand.", required=True, at_least=0)
 
 
 @dataclass(frozen=True)
@@ -74,6 +74,8 @@ def _edit(table: InputTable, key: str, text: str) -> Edit:
     column = table.column(name)
     if not text and column.required:
         raise SettingsError(f"--set: `{key}` needs a value.")
+    if text and column.choices and text not in column.choices:
+        raise SettingsError(f"--set: `{key}` must be {' or '.join(column.choices)}, not {text}.")
     value = _number(key, text, column) if text and column.kind == "number" else text or None
     return Edit(table, row_id, name, value)
 
@@ -98,6 +100,13 @@ def _number(key: str, text: str, column: InputColumn) -> float:
 def apply_edits(warehouse: Connection, edits: Sequence[Edit]) -> None:
     """Edit the raw rows, so that validation and defaults treat them as if the file said so."""
     for edit in edits:
+        if edit.table is MATERIALS:
+            # A project without a list of materials finds its edits under load 0.
+            warehouse.execute(
+                "INSERT INTO raw.materials (load_id, row_number, material_id) SELECT 0, 0, ? "
+                "EXCEPT SELECT load_id, row_number, material_id FROM raw.materials",
+                [edit.row_id],
+            )
         # Table and column names come from our definitions; only bound values come from the user.
         warehouse.execute(
             f"""
@@ -125,10 +134,11 @@ def overridden(inputs: Inputs, overrides: Overrides, holding_rate: float) -> Inp
 
 def _check_edited_ids(inputs: Inputs, edits: Sequence[Edit]) -> None:
     """An edit that matched no current row would silently change nothing."""
+    held_ids = set(inputs.held_materials["material_id"])
     for edit in edits:
         rows = inputs.yards if edit.table is YARDS else inputs.materials
         ids = list(rows[edit.table.key[0]])
-        if edit.row_id in ids:
+        if edit.row_id in ids or (edit.table is MATERIALS and edit.row_id in held_ids):
             continue
         pooled = list(inputs.yards.loc[inputs.yards["yard_group"] == edit.row_id, "yard_id"])
         if edit.table is YARDS and pooled:
@@ -149,6 +159,7 @@ def _unheeded_edits(inputs: Inputs, edits: Sequence[Edit], holding_rate: float) 
         elif (
             edit.column == "unit_cost"
             and isinstance(edit.value, float)
+            and edit.row_id in holding_cost.index
             and not math.isclose(holding_cost[edit.row_id], edit.value * holding_rate)
         ):
             why = "its holding_cost_per_year is given; set that, or blank it as well"

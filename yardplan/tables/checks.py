@@ -4,11 +4,11 @@ Validation and `yardplan inspect` apply the same checks. A run has Great Expecta
 those that have an `expectation`; `inspect`, which must start quickly, uses their SQL.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from yardplan.tables.inputs import MATERIALS, InputColumn, InputTable
+from yardplan.tables.inputs import MATERIALS, ZERO_MEANS_NONE, InputColumn, InputTable
 
 # An end date such as 9999-12-31 would spread a quantity so thin that it vanishes.
 LONGEST_PERIOD_DAYS = 3700
@@ -74,9 +74,16 @@ def row_checks(table: InputTable) -> Iterator[Check]:
         )
     if table is MATERIALS:
         yield Check(
+            "missing_value",
+            "order_cost",
+            "order_cost is blank; fill it in, or set `defaults.order_cost`.",
+            "order_cost IS NULL AND problem IS NULL",
+        )
+        yield Check(
             "no_holding_cost",
             "holding_cost_per_year",
-            "There is no holding cost; give holding_cost_per_year or unit_cost.",
+            "There is no holding cost; give holding_cost_per_year or unit_cost, or set one of "
+            "them under [defaults].",
             "holding_cost_per_year IS NULL AND unit_cost IS NULL AND problem IS NULL",
         )
     for column in table.columns:
@@ -86,11 +93,20 @@ def row_checks(table: InputTable) -> Iterator[Check]:
             yield Check("missing_value", name, wording, f"{name} IS NULL", expectation)
         if column.kind == "number":
             yield _range_check(column)
+        if column.choices:
+            yield Check(
+                "out_of_range",
+                name,
+                f"{name} is `{{{name}}}`, but must be {' or '.join(column.choices)}.",
+                f"{name} NOT IN {list(column.choices)}",
+                "values_to_be_in_set",
+                {"value_set": list(column.choices)},
+            )
     for name in table.key:
         wording = f"`{{{name}}}` is in more than one row; keep one."
         yield Check("duplicate_key", name, wording, None, "values_to_be_unique")
     for earlier, later in _DATES_IN_ORDER:
-        if later in table.column_names:
+        if earlier in table.column_names and later in table.column_names:
             yield Check(
                 "dates_out_of_order",
                 later,
@@ -117,3 +133,32 @@ def _range_check(column: InputColumn) -> Check:
     condition = f"({name} {'<=' if is_strict else '<'} {least} OR {name} > {most})"
     arguments = {"min_value": least, "strict_min": is_strict, "max_value": most}
     return Check("out_of_range", name, explain, condition, "values_to_be_between", arguments)
+
+
+def filled_cells(defaults: Mapping[str, str | float]) -> dict[str, str]:
+    """By column of materials that changes: SQL for its value with `[defaults]` applied."""
+    cells = {}
+    for name, value in defaults.items():
+        literal = "'" + value.replace("'", "''") + "'" if isinstance(value, str) else repr(value)
+        if name == "holding_cost_per_year":
+            # A material's own price says more than a holding cost for all.
+            literal = f"if(unit_cost IS NULL, {literal}, NULL)"
+        cells[name] = f"coalesce({name}, {literal})"
+    return cells | {name: f"nullif({cells.get(name, name)}, 0)" for name in ZERO_MEANS_NONE}
+
+
+def lacking_costs(filled: Collection[str]) -> Iterator[tuple[str, str]]:
+    """Column and message for each cost that no material has, given the columns with any value."""
+    if "order_cost" not in filled:
+        yield (
+            "order_cost",
+            "No material has an order_cost, the fixed cost of placing and receiving one order. Set "
+            "`defaults.order_cost` (write order_cost = 100 under [defaults] in yardplan.toml), or "
+            "give the column in materials.",
+        )
+    if "unit_cost" not in filled and "holding_cost_per_year" not in filled:
+        yield (
+            "holding_cost_per_year",
+            "No material has a unit_cost or a holding_cost_per_year. Set `defaults.unit_cost` or "
+            "`defaults.holding_cost_per_year` in yardplan.toml, or give either in materials.",
+        )

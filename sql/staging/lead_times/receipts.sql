@@ -75,8 +75,9 @@ SELECT
     ordered_on,
     if(had_arrived, received_on, NULL) AS received_on,
     quantity,
-    due_on
+    if(is_only, first_due_on, coalesce(due_on, first_due_on)) AS due_on
 FROM known
+LEFT JOIN first_due_days USING (order_id, material)
 -- A reversal that had not happened yet is not an open order.
 WHERE had_arrived OR known.received_on IS NULL OR coalesce(quantity >= 0, true)
 ORDER BY material, ordered_on, order_id, known.received_on, load_rank, row_key

@@ -13,4 +13,5 @@ placed AS (
 SELECT id, arg_max(former_group, position::BIGINT << 32 | row_number)
 FROM placed
 WHERE former_group IN (SELECT coalesce(yard_group, yard_id) FROM yards_rows)
+    OR former_group = $no_yard
 GROUP BY id

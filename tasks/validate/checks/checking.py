@@ -10,7 +10,7 @@ from great_expectations.expectations.registry import get_expectation_impl
 
 from yardplan.records.arrays import Ints
 from yardplan.tables.checks import Check, row_checks
-from yardplan.tables.inputs import DEMAND_PLAN, InputTable
+from yardplan.tables.inputs import MATERIALS, InputTable
 from yardplan.tasks.validate.checks.faults import Faults
 from yardplan.tasks.validate.checks.gx import evaluate
 from yardplan.tasks.validate.checks.own import apply_own_expectations
@@ -29,8 +29,9 @@ _NO_ISSUE_DAY = Check(
 def check_rows(staging: Staging, table: InputTable) -> Faults:
     """The bad rows of the view TABLE_rows."""
     faults = Faults(staging, table)
-    if any(load.row_count for load in staging.staged[table.name]):
-        checks = [*row_checks(table), *[_NO_ISSUE_DAY] * (table is DEMAND_PLAN)]
+    # Materials have rows even without a list of them.
+    if table is MATERIALS or any(load.row_count for load in staging.staged[table.name]):
+        checks = [*row_checks(table), *[_NO_ISSUE_DAY] * (table.versioning == "plan")]
         for check in (check for check in checks if not check.expectation):
             staging.db.execute(
                 f"INSERT INTO {table.name}_faults SELECT row_key, {faults.check_id(check)} "
@@ -76,10 +77,10 @@ def _check_new_loads(faults: Faults, suite: Sequence[Check]) -> None:
 
 def _rows_to_check(table: InputTable, suite: Sequence[Check]) -> str:
     names = {name for check in suite for name in _columns(check)}
-    # GX takes a fingerprint of each frame, which is slow on text. Only a key's text matters.
+    # GX takes a fingerprint of each frame, which is slow on text. Most need only be there.
     cells = ", ".join(
         f"if({column.name} IS NULL, NULL, 1.0::FLOAT) AS {column.name}"
-        if column.kind == "text" and column.name not in table.key
+        if column.kind == "text" and column.name not in table.key and not column.choices
         else column.name
         for column in table.columns
         if column.name in names

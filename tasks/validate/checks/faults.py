@@ -7,13 +7,15 @@ import pandas as pd
 
 from yardplan.findings import Finding, Severity
 from yardplan.records.arrays import Ints
-from yardplan.tables.checks import Check
+from yardplan.tables.checks import INCONVERTIBLE, Check
 from yardplan.tables.inputs import InputTable
 from yardplan.tasks.validate.staging import Row, Staging
 
 # DuckDB's limit on the size of a top-N list.
 _ALL = 999_999
-_OWN_UNIT = "(SELECT unit FROM planned_materials WHERE material_id = listed.material_id)"
+_OWN_UNIT = (
+    "coalesce((SELECT unit FROM planned_materials WHERE material_id = listed.material_id), 't')"
+)
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,7 @@ class Faults:
             {"codes": [check.code for check in self.checks], "most": most},
             table=self.table.name,
             where=where,
-            own_unit=_OWN_UNIT if "quantity" in self.table.column_names else "NULL",
+            own_unit=_OWN_UNIT if INCONVERTIBLE in self.checks else "NULL",
         )
         return [Fault(row, self.checks[row["check_id"]], row["total"]) for row in rows]
 

@@ -1,5 +1,5 @@
-"""Demand plans: which version speaks for each material and day."""
+"""Demand and production plans: which version speaks for each material and day."""
 
-from yardplan.tasks.validate.plans.reading import read_plans
+from yardplan.tasks.validate.plans.demand import read_demand
 
-__all__ = ["read_plans"]
+__all__ = ["read_demand"]

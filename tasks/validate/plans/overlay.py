@@ -43,8 +43,13 @@ def overlay(
     rows: dict[int, Periods],
     rejected: dict[int, Periods],
     as_of_day: int,
+    *,
+    pads_all: bool = False,
 ) -> Overlay:
-    """`rows` and `rejected` are by version rank. A rejected row's days never become zeros."""
+    """`rows` and `rejected` are by version rank. A rejected row's days never become zeros.
+
+    With `pads_all`, every material is taken to leave zeros out, and not only one that has gaps.
+    """
     nothing = Periods.joined()
     covered = gaps = patch_gaps = nothing
     plan, zeroed, unpatched, overlapping, exposed = ([nothing] for _ in range(5))
@@ -67,7 +72,9 @@ def overlay(
     covered = Periods.joined(covered, gaps).union()
     padding = [nothing]
     for ranks in _sources(versions, sorted(rows, reverse=True)):
-        zeros = _padding(versions, ranks, rows, rejected).between(as_of_day).without(covered)
+        zeros = (
+            _padding(versions, ranks, rows, rejected, pads_all).between(as_of_day).without(covered)
+        )
         padding.append(zeros.labelled(ranks[0]))
         covered = Periods.joined(covered, zeros).union() if len(zeros) else covered
     return Overlay(
@@ -100,6 +107,7 @@ def _padding(
     ranks: list[int],
     rows: dict[int, Periods],
     rejected: dict[int, Periods],
+    pads_all: bool,
 ) -> Periods:
     """The plan's whole span, for each material whose gaps show that zeros are left out."""
     load = versions[ranks[0]].load
@@ -109,7 +117,7 @@ def _padding(
         return Periods.joined()
     given = Periods.joined(*(rows[rank] for rank in ranks))
     unusable = Periods.joined(*(rejected[rank] for rank in ranks if rank in rejected))
-    sparse = np.unique(_gaps(given, unusable).material)
+    sparse = np.unique((given if pads_all else _gaps(given, unusable)).material)
     parts = parts or [versions[ranks[0]]]
     first_day = min(day_number(one.first_day) for one in parts if one.first_day)
     last_day = max(day_number(one.last_day) for one in parts if one.last_day)

@@ -1,23 +1,20 @@
-"""Looks over a usable demand plan for what a planner should know before trusting it."""
+"""Looks over a usable plan for what a planner should know before trusting it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import numpy.typing as npt
-import pandas as pd
 
 from yardplan.findings import Finding, Severity
 from yardplan.records.arrays import Bools, Floats, Ints
 from yardplan.records.periods import Periods, day_number, sum_by, to_date
-from yardplan.tables.inputs import DEMAND_PLAN
 from yardplan.tasks.validate.master import Master
-from yardplan.tasks.validate.plans.overlay import Overlay, by_version
-from yardplan.tasks.validate.plans.recent_use import RecentUse, recent_use
-from yardplan.tasks.validate.plans.versions import Version
-from yardplan.tasks.validate.staging import Staging
+from yardplan.tasks.validate.plans.overlay import by_version
+from yardplan.tasks.validate.plans.reading import Plan
+from yardplan.tasks.validate.plans.recent_use import RecentUse
 from yardplan.text import amount, counted, some
 
 # Fewer periods of use say too little about a slow mover's rate.
@@ -28,30 +25,28 @@ _UNIT_MIX_UP_FACTOR = 50
 
 @dataclass
 class Review:
-    staging: Staging
     master: Master
-    versions: Sequence[Version]
-    laid: Overlay
-    consumption: pd.DataFrame
+    source: Plan
+
+    def __post_init__(self) -> None:
+        self.staging, self.versions = self.master.staging, self.source.versions
+        self.laid = self.source.laid
 
     def report(self) -> None:
-        self._stale()
-        self._without_demand()
-        self._coverage()
-        self._zeros()
-        self._jumps()
-        self._repeats()
-
-    @cached_property
-    def _as_of_day(self) -> int:
-        return day_number(self.staging.run.as_of)
+        """What the plan shows by itself."""
+        if len(self._plan):
+            self._stale()
+            self._coverage()
+            self._zeros()
+            self._jumps()
+            self._repeats()
 
     @property
     def _horizon_days(self) -> int:
         return self.staging.run.settings.plan.horizon_days
 
     def _in_horizon(self, periods: Periods) -> Periods:
-        return periods.between(self._as_of_day, self._as_of_day + self._horizon_days - 1)
+        return periods.between(*self.staging.horizon)
 
     @cached_property
     def _plan(self) -> Periods:
@@ -66,27 +61,11 @@ class Review:
         return sum_by(self._plan.material, self._plan.days, len(self._ids))
 
     @cached_property
-    def _planned_per_day(self) -> Floats:
-        quantity = sum_by(self._plan.material, self._plan.quantity, len(self._ids))
-        return quantity / np.maximum(self._covered_days, 1)
-
-    @cached_property
     def _newest_rank(self) -> Ints:
         """Of the versions that speak for each material within the horizon; -1 if none does."""
         ranks = np.full(len(self._ids), -1)
         np.maximum.at(ranks, self._plan.material, self._plan.label)
         return ranks
-
-    @cached_property
-    def _is_held(self) -> Bools:
-        """Bad rows leave holes in these materials' plans, which need no finding of their own."""
-        return (
-            self.master.materials["yard_group"].isin(self.staging.report.held_groups()).to_numpy()
-        )
-
-    @cached_property
-    def _recent_use(self) -> RecentUse:
-        return recent_use(self.consumption, len(self._ids), self._as_of_day)
 
     def _file(self, rank: int) -> str | None:
         return self.versions[rank].load.file if rank >= 0 else None
@@ -108,9 +87,9 @@ class Review:
             )
             for material in map(int, chosen)
         )
-        self.staging.report.add_some(findings, len(chosen), DEMAND_PLAN.name)
+        self.staging.report.add_some(findings, len(chosen), self.source.table.name)
 
-    def _for_all(self, chosen: Ints, severity: Severity, code: str, text: str) -> None:
+    def for_all(self, chosen: Ints, severity: Severity, code: str, text: str) -> None:
         """One finding about the materials with these codes."""
         if not len(chosen):
             return
@@ -119,7 +98,7 @@ class Review:
             Finding(
                 severity,
                 code,
-                f"{counted(len(ids), 'material')} ({some(ids)}): {text}",
+                f"{counted(len(ids), self.master.noun)} ({some(ids)}): {text}",
                 self._file(self._newest_rank[chosen].max()),
                 material_id=ids[0] if len(ids) == 1 else None,
             )
@@ -136,15 +115,16 @@ class Review:
                 f"{version.known_on}, more than {limit} days before {as_of}. Supply a newer one, "
                 "or raise `validation.stale_plan_days`."
             )
-            self._for_all(stale, "warning", "plan_stale", text)
+            self.for_all(stale, "warning", "plan_stale", text)
 
-    def _without_demand(self) -> None:
-        is_missing = (self._covered_days == 0) & ~self._is_held
+    def report_missing(self, is_missing: Bools, use_per_day: Floats) -> None:
+        """Of those that should have a plan within the horizon, and have none."""
+        is_missing = is_missing & ~self.master.is_held()
         if not is_missing.any():
             return
-        earlier = dict(self.staging.execute("demand_plan/last_days_of_demand").fetchall())
-        use_per_day = self._recent_use.per_day
+        earlier = dict(self.staging.execute("plans/last_days_of_demand").fetchall())
         is_alarming = (use_per_day > 0) | np.isin(np.arange(len(self._ids)), list(earlier))
+        is_product = self.master.noun == "product"
 
         def alarm(material: int) -> str:
             signs = []
@@ -152,9 +132,11 @@ class Review:
                 signs.append(f"it used {self._rate(material, use_per_day[material])} lately")
             if material in earlier:
                 signs.append(f"a plan gave it demand up to {earlier[material]}")
+            cure = "Add it to the plan, with 0 if it is no longer needed"
             return (
-                f"It gets no orders, since no plan covers it within the horizon, although "
-                f"{' and '.join(signs)}. Add it to the demand plan, with 0 if it is no longer used."
+                f"Nothing is ordered for it, since no plan covers it within the horizon, although "
+                f"{' and '.join(signs)}. {cure}"
+                + ("." if is_product else ", or set its demand_source to `forecast`.")
             )
 
         alarming = np.flatnonzero(is_missing & is_alarming)
@@ -164,18 +146,19 @@ class Review:
             "demand_missing",
             alarm,
         )
-        self._for_all(
-            np.flatnonzero(is_missing & ~is_alarming),
+        self.for_all(
+            np.flatnonzero(is_missing & ~is_alarming & (not is_product)),
             "warning",
             "material_not_in_plan",
-            "no demand plan covers any day of the horizon, so there will be no orders.",
+            "no plan covers any day of the horizon, and there is no recent use to forecast from. "
+            "Nothing is ordered beyond a safety stock that you state.",
         )
 
     def _coverage(self) -> None:
-        covered = self._covered_days * ~self._is_held
+        covered = self._covered_days * ~self.master.is_held()
         least = self.staging.policy.short_plan_share * self._horizon_days
         short = np.flatnonzero((covered > 0) & (covered < least))
-        self._for_all(
+        self.for_all(
             short,
             "warning",
             "plan_short",
@@ -183,7 +166,7 @@ class Review:
             f"{self._horizon_days} days, and its mean stands in for the rest. Extend the plan, or "
             "shorten `plan.horizon_days`.",
         )
-        self._for_all(
+        self.for_all(
             np.flatnonzero((covered > 0) & (covered >= least) & (covered < self._horizon_days)),
             "info",
             "demand_assumed",
@@ -195,7 +178,7 @@ class Review:
         materials = np.flatnonzero(covered > 0)
         ranks = self._newest_rank[materials]
         spans = self._in_horizon(Periods.of(materials, first_days[ranks], last_days[ranks]))
-        self._for_all(
+        self.for_all(
             spans.without(self._plan).material,
             "warning",
             "plan_shorter_than_file",
@@ -204,27 +187,27 @@ class Review:
         )
 
     def _zeros(self) -> None:
-        self._for_all(
+        self.for_all(
             self._in_horizon(self.laid.gaps).material,
             "info",
             "plan_gaps_are_zero",
             "days without a row between the first and the last are taken as no demand.",
         )
-        self._for_all(
+        self.for_all(
             self._in_horizon(self.laid.padding).material,
             "info",
             "plan_padded_with_zeros",
             "the plan leaves out periods without demand, so the rest of the file's span is taken "
             "as no demand too.",
         )
-        self._for_all(
+        self.for_all(
             self._in_horizon(self.laid.overlapping).material,
             "warning",
             "periods_overlap",
             "periods of one plan overlap, and are added up. Check that period_end is the period's "
             "last day, and that no row is a total.",
         )
-        self._for_all(
+        self.for_all(
             self._in_horizon(self.laid.unpatched).material,
             "warning",
             "plan_gap_keeps_demand",
@@ -247,7 +230,7 @@ class Review:
         """Equal rows within the horizon: two users of a material, or a row pasted twice."""
         plan = self._plan
         ranks = np.unique(plan.label).tolist()
-        repeats = self.staging.frame("demand_plan/repeated_rows", {"ranks": ranks})
+        repeats = self.staging.frame("plans/repeated_rows", {"ranks": ranks})
         positions = []
         for rank, periods in by_version(repeats).items():
             positions += np.unique(periods.within(plan[plan.label == rank]).label).tolist()
@@ -264,11 +247,11 @@ class Review:
             )
             for row in counting.to_dict("records")
         )
-        self.staging.report.add_some(findings, len(counting), DEMAND_PLAN.name)
+        self.staging.report.add_some(findings, len(counting), self.source.table.name)
 
     def _jumps(self) -> None:
         factor = self.staging.policy.jump_factor
-        rows = self.staging.rows("demand_plan/jumps", {"factor": factor})
+        rows = self.staging.rows("plans/jumps", {"factor": factor})
         jumps = {row["material"]: row for row in rows}
 
         def from_last_plan(material: int) -> str:
@@ -280,7 +263,11 @@ class Review:
         chosen = np.array([material for material in jumps if self._covered_days[material]], int)
         self._for_each(chosen, "warning", "plan_jumped", from_last_plan)
 
-        planned, use = self._planned_per_day, self._recent_use
+    def report_far_from_use(self, demand: Periods, use: RecentUse) -> None:
+        """`demand` is within the horizon, and includes what the production plan needs."""
+        factor, count = self.staging.policy.jump_factor, len(self._ids)
+        days = sum_by(demand.material, demand.days, count)
+        planned = sum_by(demand.material, demand.quantity, count) / np.maximum(days, 1)
         is_far = (planned >= factor * use.per_day) | (use.per_day >= factor * planned)
         is_telling = (planned > 0) & (use.per_day > 0)
         is_gross = np.maximum(planned, use.per_day) >= _UNIT_MIX_UP_FACTOR * np.minimum(

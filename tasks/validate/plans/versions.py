@@ -1,11 +1,11 @@
-"""Splits the demand plan's loads into versions, and puts them in order."""
+"""Splits a plan's loads into versions, and puts them in order."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
 from yardplan.findings import Finding
-from yardplan.tables.inputs import DEMAND_PLAN
+from yardplan.tables.inputs import PRODUCTION_PLAN, InputTable
 from yardplan.tasks.validate import snapshots
 from yardplan.tasks.validate.loads import Load, in_one_series, not_overwritten
 from yardplan.tasks.validate.staging import Row, Staging
@@ -38,10 +38,10 @@ class Version:
     in_force: bool = False
 
 
-def read_versions(staging: Staging, withdrawn: Sequence[Load]) -> list[Version]:
+def read_versions(staging: Staging, table: InputTable, withdrawn: Sequence[Load]) -> list[Version]:
     """Oldest first, without those unknown on the as-of day. A version's position is its rank."""
     as_of = staging.run.as_of
-    loads = [load for load in staging.loads_of(DEMAND_PLAN) if load not in withdrawn]
+    loads = [load for load in staging.loads_of(table) if load not in withdrawn]
     every = _versions(staging, loads)
     usable = [one for one in every if (one.issued_on <= as_of if one.issued_on else one.load.known)]
     usable = usable or [one for one in every if not one.issued_on]
@@ -52,17 +52,19 @@ def read_versions(staging: Staging, withdrawn: Sequence[Load]) -> list[Version]:
             for load in loads
             if load.load_id in usable_ids or (load.known and not load.row_count)
         ],
-        staging.loads_of(DEMAND_PLAN),
+        staging.loads_of(table),
     )
     in_force = {load.load_id for load in standing}
     ranked = _ranked(usable)
     return _thinned([replace(one, in_force=one.load.load_id in in_force) for one in ranked], as_of)
 
 
-def unused_version_findings(staging: Staging, used: Sequence[Version]) -> list[Finding]:
+def unused_version_findings(
+    staging: Staging, table: InputTable, used: Sequence[Version]
+) -> list[Finding]:
     as_of, used_ids = staging.run.as_of, {version.load.load_id for version in used}
     findings = []
-    current = [load for load in staging.loads_of(DEMAND_PLAN) if not load.replaced]
+    current = [load for load in staging.loads_of(table) if not load.replaced]
     for version in _versions(staging, current):
         if version.issued_on and version.issued_on > as_of:
             message = (
@@ -77,7 +79,7 @@ def unused_version_findings(staging: Staging, used: Sequence[Version]) -> list[F
 
 def order_findings(staging: Staging, versions: Sequence[Version]) -> Iterator[Finding]:
     """Where one plan replaces another for a reason that may not be the user's."""
-    for newer_rank, older_rank in staging.execute("demand_plan/superseding_plans").fetchall():
+    for newer_rank, older_rank in staging.execute("plans/superseding_plans").fetchall():
         newer, older = versions[newer_rank], versions[older_rank]
         file = newer.load.file
         if not newer.load.in_inbox and not newer.load.replaced and older.load.in_inbox:
@@ -97,12 +99,13 @@ def order_findings(staging: Staging, versions: Sequence[Version]) -> Iterator[Fi
             yield Finding("info" if is_series else "warning", "plan_order_assumed", message, file)
 
 
-def stage_versions(staging: Staging, versions: Sequence[Version]) -> None:
+def stage_versions(staging: Staging, table: InputTable, versions: Sequence[Version]) -> None:
     loads = list({version.load.load_id: version.load for version in versions}.values())
     issues = {row["load_id"]: row for row in staging.select("FROM plan_issue_days")}
     staging.stage(
-        DEMAND_PLAN,
+        table,
         loads,
+        cells=", product_id AS material_id" if table is PRODUCTION_PLAN else "",
         has_versions=("BOOLEAN", [issues[load.load_id]["has_versions"] for load in loads]),
         default_issue=("DATE", [issues[load.load_id]["default_issue"] for load in loads]),
     )

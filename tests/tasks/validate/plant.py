@@ -116,3 +116,12 @@ def cells(table, *names):
     for name in shown.select_dtypes("datetime"):
         shown[name] = shown[name].dt.strftime("%Y-%m-%d")
     return list(shown.astype(object).where(shown.notna(), None).itertuples(index=False, name=None))
+
+
+def held(inputs):
+    """The reason of each material that is not planned: for its own sake, or with its group."""
+    own = dict(cells(inputs.held_materials, "material_id", "reason"))
+    groups = cells(inputs.materials, "material_id", "yard_group")
+    return own | {
+        one: inputs.held_groups[group] for one, group in groups if group in inputs.held_groups
+    }

@@ -130,13 +130,13 @@ def test_a_refusal_lists_every_finding_and_ends_with_its_cause(plant):
     assert per_day(plant.read()) == {"COAL": 10, "LIME": 2, "PELLET": 30}
 
 
-def test_an_empty_project_names_each_required_table(plant):
+def test_an_empty_project_asks_for_demand_of_any_kind(plant):
     plant.remove("yards.csv")
     plant.write("materials.csv", MATERIALS)
     plant.write("demand_plan.csv", PERIODS)
-    refusal = plant.refusal()
-    assert places(refusal, "table_empty") == [("materials.csv", None), ("demand_plan.csv", None)]
-    assert len(found(refusal, "table_missing")) == 1
+    (finding,) = plant.refusal().findings
+    assert (finding.code, finding.file) == ("table_empty", "demand_plan.csv")
+    assert "production_plan nor consumption" in finding.message
 
 
 def test_the_readers_findings_last_as_long_as_their_load_counts(plant):

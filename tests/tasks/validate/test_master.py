@@ -15,41 +15,6 @@ from tests.tasks.validate.plant import (
 EVERY_GROUP = ["FLUX", "FUEL", "ORE"]
 
 
-def test_each_bad_material_row_holds_its_own_group_and_no_other(plant):
-    bad = {
-        "A": ("A1,A,-5,1", "out_of_range"),
-        "B": ("B1,B,,1", "missing_value"),
-        "C": ("C1,C,ask Tom,1", "unreadable_value"),
-        "D": ("D1,D,5,", "no_holding_cost"),
-        "E": (",E,5,1", "missing_value"),
-        "F": ("F1,F,5,1", "duplicate_key"),
-    }
-    rows = [row for row, _ in bad.values()]
-    plant.write("materials.csv", MATERIALS, *rows, "F1,F,6,1", "A2,A,5,1", *GOOD_MATERIALS)
-    plant.write("yards.csv", "yard_id,capacity", *(f"{name},9" for name in [*bad, *EVERY_GROUP]))
-    inputs = plant.read()
-    assert list(inputs.held_groups) == list(bad)
-    assert list(inputs.materials["material_id"]) == ["A2", "COAL", "LIME", "PELLET"]
-    for row, (group, (_, code)) in enumerate(bad.items(), start=2):
-        assert inputs.held_groups[group].startswith(f"materials.csv, row {row},")
-        assert ("materials.csv", row) in places(inputs, code)
-
-
-def test_a_material_without_a_group_holds_its_last_one_or_else_all(plant):
-    plant.load()
-    plant.write("materials.csv", MATERIALS, "COAL,,100,1", *GOOD_MATERIALS[1:])
-    assert list(plant.read().held_groups) == ["FUEL"]
-    plant.write("materials.csv", MATERIALS, *GOOD_MATERIALS, "SCRAP,,100,1")
-    assert list(plant.read().held_groups) == EVERY_GROUP
-
-
-def test_a_group_without_a_yard_also_holds_the_one_that_was_meant(plant):
-    plant.write("materials.csv", MATERIALS, *GOOD_MATERIALS, "COKE,Fuel,1,1", "TIN,SHED,1,1")
-    inputs = plant.read()
-    assert list(inputs.held_groups) == ["FUEL", "Fuel", "SHED"]
-    assert "Did you mean `FUEL`?" in inputs.held_groups["Fuel"]
-
-
 @pytest.mark.parametrize(
     ("row", "held"),
     [("Y4,,ORE", ["ORE"]), ("Y1,5,ORE", ["FLUX", "ORE"]), (",5,", EVERY_GROUP)],

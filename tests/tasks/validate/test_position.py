@@ -16,13 +16,57 @@ def test_stock_keeps_lots_and_sets_aside_what_cannot_be_counted_on(plant):
         "PELLET,2024-12-30,-4,,",
     )
     inputs = plant.read()
-    assert sorted(inputs.stock["quantity"]) == [0, 0.5, 7, 100]
+    assert sorted(inputs.stock["quantity"]) == [-4, 0.5, 7, 100]
     assert places(inputs, "stock_recounted") == [("stock.csv", 4)]
     assert places(inputs, "counted_after_as_of") == [("stock.csv", 6)]
-    (negative,) = found(inputs, "out_of_range")
+    (negative,) = found(inputs, "stock_backlog")
     assert (negative.severity, negative.material_id) == ("warning", "PELLET")
-    assert "wrongly dated or sized" in negative.message
     assert inputs.held_groups == {}
+
+
+def test_blocked_lots_take_space_and_cover_nothing(plant):
+    rows = ("COAL,2025-01-01,60,", "COAL,2025-01-01,500,blocked", "LIME,2025-01-01,9,quarantined")
+    plant.write("stock.csv", "material_id,counted_on,quantity,status", *rows)
+    inputs = plant.read()
+    assert cells(inputs.stock, "material_id", "quantity", "is_usable") == [
+        ("COAL", 60, True),
+        ("COAL", 500, False),
+        ("LIME", 9, False),
+        ("LIME", 0, True),
+    ]
+    assert places(inputs, "stock_not_usable") == [("stock.csv", 3)]
+
+
+def test_a_negative_bin_comes_off_the_lots_used_first_and_a_negative_total_is_a_backlog(plant):
+    plant.write(
+        "stock.csv",
+        "material_id,counted_on,quantity,expires_on,status",
+        "COAL,2025-01-01,100,,",
+        "COAL,2025-01-01,20,2025-02-01,",
+        "COAL,2025-01-01,7,2024-12-01,",
+        "COAL,2025-01-01,-50,,",
+        "LIME,2025-01-01,30,2025-02-01,",
+        "LIME,2025-01-01,-80,,",
+        "LIME,2025-01-01,200,,blocked",
+    )
+    inputs = plant.read()
+    assert cells(inputs.stock, "material_id", "quantity", "expires_on", "is_usable") == [
+        ("COAL", 70, None, True),
+        ("COAL", 7, "2024-12-01", True),
+        ("LIME", 200, None, False),
+        ("LIME", -50, None, True),
+    ]
+    assert places(inputs, "stock_netted") == [("stock.csv", 5)]
+    assert places(inputs, "stock_backlog") == [("stock.csv", 7)]
+
+
+def test_a_replay_gets_every_count_as_its_newest_load_has_it(plant):
+    plant.write("stock.csv", STOCK, "COAL,2024-12-01,5,,", "COAL,2024-12-08,6,,")
+    plant.load()
+    plant.write("stock.csv", STOCK, "COAL,2024-12-08,7000,,kg", "COAL,2024-12-08,1,,")
+    assert plant.read().past_stock.empty
+    past = plant.read(needs_plan=False).past_stock
+    assert cells(past, "counted_on", "quantity") == [("2024-12-01", 5), ("2024-12-08", 8)]
 
 
 def test_open_orders_are_converted_and_those_not_open_on_the_day_left_out(plant):

@@ -3,12 +3,19 @@
 import csv
 from collections.abc import Iterable
 from datetime import date, timedelta
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
 from yardplan.cli.synthetic_mill import history
-from yardplan.cli.synthetic_mill.catalogue import MATERIALS, YARDS, Material
+from yardplan.cli.synthetic_mill.catalogue import (
+    CAMPAIGN_MATERIALS,
+    MATERIALS,
+    OUTPUT_T,
+    YARDS,
+    Material,
+)
 from yardplan.cli.synthetic_mill.history import Row
 from yardplan.cli.templates import settings_template
 from yardplan.project import Project
@@ -57,15 +64,26 @@ def _master_row(material: Material) -> Row:
 
 
 def _write_plans(inbox: Path, as_of: date) -> None:
-    """This month's plan, and those of one and two years ago, which give the forecast error."""
+    """This month's plans, and those of one and two years ago, which give the forecast error."""
+    campaigns = {
+        one.material_id: one.tonnes_per_year
+        for one in MATERIALS
+        if one.material_id in CAMPAIGN_MATERIALS
+    }
     for years_ago in (2, 1, 0):
         first_month = date(as_of.year - years_ago, as_of.month, 1)
         issued_on = first_month - timedelta(3)
-        _write(
-            inbox / f"demand_plan_{first_month:%Y-%m}.csv",
-            "material_id period_start quantity issued_on",
-            (row for one in MATERIALS for row in history.plan_rows(one, issued_on, first_month)),
-        )
+        for table, key, tonnes_per_year in (
+            ("production_plan", "product_id", {"STEEL": OUTPUT_T["STEEL"]}),
+            ("demand_plan", "material_id", campaigns),
+        ):
+            plans = (
+                history.plan_rows(*one, issued_on, first_month) for one in tonnes_per_year.items()
+            )
+            file = inbox / f"{table}_{first_month:%Y-%m}.csv"
+            _write(file, f"{key} period_start quantity issued_on", chain(*plans))
+    recipes = history.recipe_rows()
+    _write(inbox / "recipes.csv", "product_id material_id quantity_per_unit unit", recipes)
 
 
 def _write_histories(inbox: Path, as_of: date) -> None:

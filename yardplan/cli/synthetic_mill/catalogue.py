@@ -78,7 +78,8 @@ MATERIALS = (
     Material("ALLOY-10", "Calcium-silicon cored wire", "ALLOY", _SMELTER, 4200, 2100, 180),
 )
 
-# Used for a few steel grades only, so on some days and not on others.
+# Used for a few steel grades only, so on some days and not on others. They are in no recipe,
+# and have a demand plan of their own.
 CAMPAIGN_MATERIALS = ("ALLOY-08", "ALLOY-09")
 
 # Yard, group and capacity in tonnes. The fines and coal yards are too small for the cheapest plan.
@@ -95,3 +96,18 @@ YARDS = (
     ("Flux bunkers", "FLUX", 60_000),
     ("Alloy store", "ALLOY", 16_000),
 )
+
+# Tonnes a year. Only the steel is in the production plan; the rest follows through the recipes.
+OUTPUT_T = {"STEEL": 11_000_000, "HOT-METAL": 10_200_000, "SINTER": 15_500_000, "COKE": 4_100_000}
+# Product, and an intermediate that it uses up.
+STAGES = (("STEEL", "HOT-METAL"), ("HOT-METAL", "SINTER"), ("HOT-METAL", "COKE"))
+
+
+def product_of(material: Material) -> str:
+    """What the material goes into."""
+    if material.yard_group == "ALLOY" or material.name in ("Quicklime", "Fluorspar"):
+        return "STEEL"
+    if "coking" in material.name:
+        return "COKE"
+    is_fine = any(word in material.name for word in ("fines", "anthracite", "breeze"))
+    return "SINTER" if material.yard_group == "ORE" or is_fine else "HOT-METAL"

@@ -1,4 +1,4 @@
-"""Samples the mill's plans, consumption, receipts, stock and open orders."""
+"""Samples the mill's plans, recipes, consumption, receipts, stock and open orders."""
 
 import math
 from collections.abc import Iterator
@@ -7,7 +7,14 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
-from yardplan.cli.synthetic_mill.catalogue import CAMPAIGN_MATERIALS, Material
+from yardplan.cli.synthetic_mill.catalogue import (
+    CAMPAIGN_MATERIALS,
+    MATERIALS,
+    OUTPUT_T,
+    STAGES,
+    Material,
+    product_of,
+)
 
 Row = tuple[object, ...]
 
@@ -17,24 +24,36 @@ _CAMPAIGN_DAY_SHARE = 0.15
 _LOT_SHARE_BY_GROUP = {"ORE": 0.7, "COAL": 0.7}
 
 
-def planned_rate_t(material: Material, month_of_year: int) -> float:
+def planned_rate_t(tonnes_per_year: float, month_of_year: int) -> float:
     """Tonnes a day: a mild season, and a furnace stopped for maintenance each August."""
     season = 1 + 0.04 * math.cos((month_of_year - 4) * math.pi / 6)
     maintenance = 0.82 if month_of_year == 8 else 1.0
-    return material.tonnes_per_year / 365 * season * maintenance * 1.015
+    return tonnes_per_year / 365 * season * maintenance * 1.015
 
 
-def plan_rows(material: Material, issued_on: date, first_month: date) -> Iterator[Row]:
+def plan_rows(
+    name: str, tonnes_per_year: float, issued_on: date, first_month: date
+) -> Iterator[Row]:
     for month in pd.period_range(first_month, periods=15, freq="M"):
-        quantity_t = planned_rate_t(material, month.month) * month.days_in_month
-        yield material.material_id, month.start_time.date(), round(quantity_t, 1), issued_on
+        quantity_t = planned_rate_t(tonnes_per_year, month.month) * month.days_in_month
+        yield name, month.start_time.date(), round(quantity_t, 1), issued_on
+
+
+def recipe_rows() -> Iterator[Row]:
+    for product, part in STAGES:
+        yield product, part, round(OUTPUT_T[part] / OUTPUT_T[product], 4), "t"
+    for material in MATERIALS:
+        if material.material_id not in CAMPAIGN_MATERIALS:
+            product = product_of(material)
+            kg_per_t = 1000 * material.tonnes_per_year / OUTPUT_T[product]
+            yield product, material.material_id, float(f"{kg_per_t:.4g}"), "kg"
 
 
 def consumption_rows(material: Material, as_of: date, rng: np.random.Generator) -> Iterator[Row]:
     deviation = 0.0
     for days_ago in range(HISTORY_DAYS, 0, -1):
         day = as_of - timedelta(days_ago)
-        rate_t = planned_rate_t(material, day.month)
+        rate_t = planned_rate_t(material.tonnes_per_year, day.month)
         if material.material_id in CAMPAIGN_MATERIALS:
             if rng.random() < _CAMPAIGN_DAY_SHARE:
                 used_t = rate_t / _CAMPAIGN_DAY_SHARE * rng.gamma(6, 1 / 6)

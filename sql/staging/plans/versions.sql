@@ -5,7 +5,7 @@ SELECT
     count(DISTINCT issued_on) > 1 AS has_versions,
     coalesce(max(issued_on) FILTER (issued_on <= getvariable('as_of')), max(issued_on))
         AS default_issue
-FROM demand_plan_days
+FROM {table}_days
 GROUP BY load_id;
 
 -- Grain: one row per version, with the fields of `Version`.
@@ -13,9 +13,9 @@ CREATE OR REPLACE TEMP TABLE plan_issues AS
 -- Versions stacked in one file repeat periods. Dates that say when each row was changed do not.
 WITH stacked AS (
     SELECT DISTINCT load_id
-    FROM raw.demand_plan
+    FROM raw.{table}
     WHERE load_id IN (SELECT load_id FROM plan_issue_days WHERE has_versions)
-    GROUP BY load_id, material_id, period_start
+    GROUP BY load_id, {id}, period_start
     HAVING min(issued_on) < max(issued_on)
 ),
 
@@ -26,7 +26,7 @@ written AS (
             PARTITION BY load_id, issued_on ORDER BY start_day
             ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
         ) AS skipped_days
-    FROM demand_plan_days
+    FROM {table}_days
 )
 
 SELECT

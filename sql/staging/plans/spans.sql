@@ -15,4 +15,4 @@ WITH spans AS (
 SELECT spans.*, versions.* EXCLUDE (version_rank), file
 FROM spans
 JOIN plan_versions AS versions USING (version_rank)
-JOIN demand_plan_loads USING (load_id)
+JOIN {table}_loads USING (load_id)

@@ -6,7 +6,7 @@ WITH standing AS NOT MATERIALIZED (
 
 faulty AS (
     SELECT row_key, bool_or(list_contains($date_checks::INTEGER[], check_id)) AS has_wrong_date
-    FROM demand_plan_faults
+    FROM {table}_faults
     GROUP BY row_key
 ),
 
@@ -112,7 +112,7 @@ suspected AS (
 claims AS (
     SELECT ownerless.*, material
     FROM ownerless, planned_materials
-    WHERE ownerless.material_id IS NULL
+    WHERE ownerless.material_id IS NULL AND demand_source IS DISTINCT FROM 'forecast'
     UNION ALL
     SELECT ownerless.*, material
     FROM ownerless

@@ -1,7 +1,0 @@
--- Grain: one row per row of the source whose version was known on the as-of day.
-CREATE OR REPLACE TEMP VIEW plan_{which} AS
-SELECT staged.*, versions.* EXCLUDE (load_id)
-FROM demand_plan_{which} AS staged
-JOIN plan_versions AS versions
-    ON versions.load_id = staged.load_id
-    AND issue = coalesce(issued_on, default_issue, DATE '0001-01-01')

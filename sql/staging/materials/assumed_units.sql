@@ -1,0 +1,8 @@
+-- Grain: one row per unlisted material with a unit that some of its stock, use or demand leaves out.
+SELECT material_id, unit
+FROM materials_given
+WHERE unit IS NOT NULL
+    AND material_id IN (
+        SELECT material_id FROM material_mentions WHERE unit IS NULL AND precedence < 3
+    )
+ORDER BY material_id

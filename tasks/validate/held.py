@@ -1,0 +1,152 @@
+"""Takes the materials that bad rows hold out of the inputs, and reserves their space."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from yardplan.demand import mean_demand_per_day
+from yardplan.findings import Finding
+from yardplan.records.arrays import Bools, Floats
+from yardplan.records.inputs import HELD_MATERIAL_COLUMNS, NO_YARD, Inputs
+from yardplan.records.periods import sum_by
+from yardplan.tables.inputs import MATERIALS
+from yardplan.tasks.validate.master import Master
+from yardplan.tasks.validate.report import until_then
+from yardplan.text import amount
+
+# What a material that has never been planned is taken to keep in stock.
+_ASSUMED_COVER_DAYS = 30
+_BY_MATERIAL = (
+    *("demand_plan", "past_plans", "lead_times", "consumption"),
+    *("stock", "past_stock", "open_orders"),
+)
+
+
+def without_held_materials(inputs: Inputs, master: Master, use_per_day: Floats) -> Inputs:
+    """`inputs` with `held_materials` and `held_groups`. The findings go to the report."""
+    staging, report = master.staging, master.staging.report
+    if not master.faults and not report.held_materials:
+        return replace(inputs, held_groups=dict(sorted(report.held_groups.items())))
+    plan_per_day = mean_demand_per_day(inputs, staging.run.settings.plan.horizon_days)
+    per_day = np.where(plan_per_day > 0, plan_per_day, use_per_day)
+    is_wanted = (
+        (per_day > 0)
+        | (inputs.materials[["safety_stock", "min_safety_stock"]] > 0).any(axis=1).to_numpy()
+        | master.index.isin(inputs.stock["material_id"][inputs.stock["quantity"] < 0])
+        | master.index.isin(list(report.held_materials))
+    )
+    idle, lost = _report_bad_rows(master, set(master.index[is_wanted]))
+    every = pd.concat([_space_needs(inputs, per_day), lost], ignore_index=True)
+    every["reason"] = every["material_id"].map(idle | report.held_materials).astype("str")
+    every["is_idle"] = every["material_id"].isin(list(idle))
+
+    # A group with nothing left to plan is held as a whole.
+    wanted = every[~every["is_idle"]].groupby("yard_group")["reason"]
+    for group, reason in wanted.first()[wanted.count() == wanted.size()].items():
+        report.hold_groups([str(group)], reason)
+    is_held = every["reason"].notna() & ~every["yard_group"].isin(list(report.held_groups))
+    held = _with_reserved_space(master, every[is_held])
+    is_kept = ~(master.has_bad_row | master.index.isin(held["material_id"]))
+    held_groups = dict(sorted(report.held_groups.items()))
+    return replace(_keeping(inputs, is_kept), held_materials=held, held_groups=held_groups)
+
+
+def _report_bad_rows(master: Master, wanted: set[str]) -> tuple[dict[str, str], pd.DataFrame]:
+    """Holds the `wanted` materials that have a bad row.
+
+    Returns the reasons of the idle ones, and the materials that rows without an id stand for.
+    """
+    report, unknown = master.staging.report, master.staging.unknown_ids
+    group_by_id = dict(zip(master.index, master.materials["yard_group"], strict=True))
+    findings, idle, lost = [], {}, {}
+    formerly_listed = None
+    for fault in master.faults:
+        material_id = fault.row["material_id"]
+        group = group_by_id.get(material_id) or fault.row["yard_group"] or NO_YARD
+        ids = [material_id] if material_id in wanted else []
+        if material_id is None and unknown:
+            # The row may be that of an id which has demand and is not listed.
+            if formerly_listed is None:
+                formerly_listed = sorted(unknown & master.former_group_by_id.keys())
+            ids = formerly_listed or [f"(row {fault.row['row_number']})"]
+            lost |= {one: master.former_group_by_id.get(one, group) for one in ids}
+        place = None if group == NO_YARD else group
+        if ids:
+            findings.append(fault.finding("error", until_then(ids, "material"), place))
+            report.hold_materials(ids, findings[-1])
+        else:
+            findings.append(fault.finding("warning", " It has no demand, and is left out.", place))
+            if material_id is not None:
+                idle.setdefault(material_id, str(findings[-1]))
+    report.add_by_kind(findings, MATERIALS.name)
+    return idle, pd.DataFrame(lost.items(), columns=["material_id", "yard_group"], dtype="str")
+
+
+def _space_needs(inputs: Inputs, per_day: Floats) -> pd.DataFrame:
+    def total(rows: pd.DataFrame, quantity: pd.Series) -> Floats:
+        codes = rows["material_id"].cat.codes.to_numpy(np.int64)
+        return sum_by(codes, quantity.clip(lower=0).to_numpy(), len(per_day))
+
+    stock, orders = inputs.stock, inputs.open_orders
+    on_order = total(orders, orders["quantity"] - orders["received_quantity"])
+    space_per_unit = inputs.materials["space_per_unit"]
+    return inputs.materials[["material_id", "yard_group"]].assign(
+        in_stock=total(stock, stock["quantity"]) * space_per_unit,
+        on_order=on_order * space_per_unit,
+        assumed=per_day * _ASSUMED_COVER_DAYS * space_per_unit,
+    )
+
+
+def _with_reserved_space(master: Master, held: pd.DataFrame) -> pd.DataFrame:
+    """Its published peak already allows for its open orders, which do not all arrive at once."""
+    published = master.staging.frame("materials/published_space").set_index("material_id")
+    peak = held["material_id"].map(published["space"]).astype(float).mask(held["is_idle"])
+    candidates = pd.DataFrame(
+        {
+            "its peak in the published plan": peak,
+            "its stock": held["in_stock"],
+            "its stock and open orders": (held["in_stock"] + held["on_order"]).where(peak.isna()),
+            f"{_ASSUMED_COVER_DAYS} days of its demand": held["assumed"].where(peak.isna()),
+        }
+    ).fillna(0)
+    held = held.assign(reserved_space=candidates.max(axis=1), basis=candidates.idxmax(axis=1))
+    told = held[(held["yard_group"] != NO_YARD) & ((held["reserved_space"] > 0) | ~held["is_idle"])]
+    findings = (
+        Finding(
+            "info" if row["is_idle"] else "warning",
+            "space_reserved",
+            f"It is not planned. The rest of yard group {row['yard_group']} is, and "
+            + (
+                f"leaves it {amount(row['reserved_space'])} of the capacity: {row['basis']}."
+                if row["reserved_space"]
+                else "leaves it no space, since nothing tells how much it takes."
+            ),
+            material_id=row["material_id"],
+            yard_group=row["yard_group"],
+        )
+        for row in told.to_dict("records")
+    )
+    master.staging.report.add_by_kind(findings, MATERIALS.name)
+    held = held[list(HELD_MATERIAL_COLUMNS)].astype(HELD_MATERIAL_COLUMNS)
+    return held.sort_values("material_id", ignore_index=True)
+
+
+def _keeping(inputs: Inputs, is_kept: Bools) -> Inputs:
+    """Empties the tables of `inputs` as it goes, so that the largest is never held twice."""
+    materials = inputs.materials[is_kept].reset_index(drop=True)
+    index, new_code = pd.Index(materials["material_id"]), np.cumsum(is_kept, dtype=np.int32) - 1
+    tables = {}
+    for name in _BY_MATERIAL:
+        table: pd.DataFrame = getattr(inputs, name)
+        codes = table["material_id"].cat.codes.to_numpy()
+        rows = is_kept[codes]
+        if rows.all():
+            tables[name] = table.assign(
+                material_id=pd.Categorical.from_codes(new_code[codes], index)
+            )
+            continue
+        columns = {column: table.pop(column).array[rows] for column in list(table)}
+        columns["material_id"] = pd.Categorical.from_codes(new_code[codes[rows]], index)
+        tables[name] = pd.DataFrame(columns, copy=False)
+    return replace(inputs, materials=materials, **tables)  # type: ignore[arg-type]

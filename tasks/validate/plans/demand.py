@@ -1,0 +1,101 @@
+"""Adds the demand plan to what the production plan needs, and settles what is left to forecast."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from yardplan.findings import Finding
+from yardplan.records.arrays import Bools
+from yardplan.records.periods import as_dates, to_date
+from yardplan.tables.inputs import CONSUMPTION, DEMAND_PLAN, PRODUCTION_PLAN
+from yardplan.tasks.validate import snapshots
+from yardplan.tasks.validate.master import Master
+from yardplan.tasks.validate.plans.production import read_production
+from yardplan.tasks.validate.plans.reading import read_plan
+from yardplan.tasks.validate.plans.recent_use import RecentUse
+from yardplan.tasks.validate.plans.review import Review
+from yardplan.tasks.validate.plans.versions import Version
+from yardplan.tasks.validate.staging import Staging
+
+
+@dataclass(frozen=True)
+class Demand:
+    """`Inputs.demand_plan`, `Inputs.past_plans`, and each material's demand_source."""
+
+    plan: pd.DataFrame
+    past_plans: pd.DataFrame
+    source: pd.Series
+
+
+def read_demand(staging: Staging, master: Master, use: RecentUse, needs_plan: bool) -> Demand:
+    """Read the stock first."""
+    direct = read_plan(master, DEMAND_PLAN)
+    plan, past, has_plan = direct.laid.plan, direct.past, direct.is_mentioned
+    versions = direct.versions
+    if staging.has_rows(PRODUCTION_PLAN) and (production := read_production(master)):
+        plan, past = production.added_to(plan), production.added_to_past(past)
+        has_plan, versions = has_plan | production.is_used, versions + production.plan.versions
+    usual = pd.Series(np.where(has_plan, "plan", "forecast"), dtype="str")
+    source = master.materials["demand_source"].fillna(usual)
+    is_planned = (source == "plan").to_numpy()
+
+    review = Review(master, direct)
+    review.report()
+    within_horizon = plan.between(*staging.horizon)
+    is_covered = np.bincount(within_horizon.material, minlength=len(source)) > 0
+    is_forecast = ~is_planned & (use.per_day > 0)
+    if is_covered.any() or (is_forecast.any() and not is_planned.any()):
+        review.report_missing(~is_covered & ~is_forecast, use.per_day)
+        review.report_far_from_use(within_horizon, use)
+    elif needs_plan and not _is_explained(master, is_planned):
+        _stop(staging, versions)
+    review.for_all(
+        np.flatnonzero(is_forecast & master.materials["demand_source"].isna() & ~master.is_held()),
+        "info",
+        "demand_forecast",
+        "no plan has ever covered them, so their demand is forecast from their consumption.",
+    )
+    table = pd.DataFrame(
+        {
+            "material_id": master.ids_of(plan.material),
+            "period_start": as_dates(plan.first_day),
+            "period_end": as_dates(plan.last_day),
+            "quantity": plan.quantity,
+        }
+    )
+    return Demand(table, master.with_ids(past), source)
+
+
+def _is_explained(master: Master, is_planned: Bools) -> bool:
+    """Whether other findings already tell why no material has demand."""
+    staging = master.staging
+    if staging.report.stops and staging.has_rows(PRODUCTION_PLAN):
+        return True
+    if any(snapshots.is_unreadable(staging, one) for one in (PRODUCTION_PLAN, CONSUMPTION)):
+        return True
+    return bool(is_planned.any() and master.is_held()[is_planned].all())
+
+
+def _stop(staging: Staging, versions: list[Version]) -> None:
+    loads = [*staging.loads_of(DEMAND_PLAN), *staging.loads_of(PRODUCTION_PLAN)]
+    if not any(load.row_count and not load.replaced for load in loads):
+        other = "recent use in consumption" if staging.has_rows(CONSUMPTION) else "consumption"
+        why = f"A plan needs demand, and there is neither a production_plan nor {other}."
+        snapshots.stop_for_missing(staging, DEMAND_PLAN, why)
+        return
+    as_of, last_day = map(to_date, staging.horizon)
+    dated = [one for one in versions if one.in_force and one.last_day]
+    latest = max(dated, key=lambda one: one.last_day or as_of, default=None)
+    if latest is None or latest.first_day is None or latest.last_day is None:
+        cause = "No plan with usable rows had been issued by then."
+    elif latest.last_day < as_of or latest.first_day > last_day:
+        cause = f"The latest runs from {latest.first_day} to {latest.last_day}."
+    else:
+        cause = "The rows for those days are bad, or their ids are not in materials or recipes."
+    message = (
+        f"No demand plan covers any day from {as_of} to {last_day}. {cause} Supply a plan for "
+        'those days, choose another day with --as-of, or set `defaults.demand_source = "forecast"` '
+        "to plan from consumption."
+    )
+    staging.report.stop(Finding("error", "no_demand_plan", message, latest and latest.load.file))

@@ -1,0 +1,155 @@
+"""The production plan, and the demand for materials that follows from it through the recipes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from yardplan.findings import Finding
+from yardplan.records.arrays import Bools, Ints
+from yardplan.records.inputs import NO_YARD
+from yardplan.records.periods import Periods, as_dates, sum_by
+from yardplan.tables.inputs import PRODUCTION_PLAN, RECIPES
+from yardplan.tasks.validate import snapshots
+from yardplan.tasks.validate.master import Master
+from yardplan.tasks.validate.plans.reading import Plan, read_plan
+from yardplan.tasks.validate.plans.recipes import Recipes, read_recipes
+from yardplan.tasks.validate.plans.review import Review
+from yardplan.tasks.validate.staging import open_staging
+from yardplan.text import some
+
+
+@dataclass(frozen=True)
+class Production:
+    """Days count from 1970. `plan` goes by the positions in `recipes.products`."""
+
+    plan: Plan
+    recipes: Recipes
+    # By material: whether it takes its demand from a plan, and a product that has had one uses it.
+    is_used: Bools
+    horizon: tuple[int, int]
+
+    def added_to(self, direct: Periods) -> Periods:
+        """The demand plan `direct`, plus what the production plan uses."""
+        output = self.plan.laid.plan
+        products = np.unique(output.material)
+        every_day = Periods.of(output.material * 0, output.first_day, output.last_day).union()
+        covered = Periods.of(
+            products.repeat(len(every_day)),
+            np.tile(every_day.first_day, len(products)),
+            np.tile(every_day.last_day, len(products)),
+        )
+        used = self._needs(self._with_mean(output, covered))
+        is_shared = self.is_used[direct.material]
+        shared = direct[is_shared]
+        covered = Periods.joined(used, shared).union()
+        total = Periods.joined(self._with_mean(used, covered), self._with_mean(shared, covered))
+        return Periods.joined(direct[~is_shared], total.added_up()).in_order()
+
+    def added_to_past(self, direct: pd.DataFrame) -> pd.DataFrame:
+        """Past demand plans, with a version of the sum for each day on which either changed."""
+        is_shared = self.is_used[direct["material_id"].to_numpy()]
+        issues = (_by_issue_day(self.plan.past), _by_issue_day(direct[is_shared]))
+        output = own = nothing = Periods.joined()
+        parts = [direct[~is_shared]]
+        for day in sorted({*issues[0], *issues[1]}):
+            new_output, new_own = (issue.get(day, nothing) for issue in issues)
+            since = min(day, int(Periods.joined(new_output, new_own).last_day.min()))
+            output, own = _revised(output, new_output, since), _revised(own, new_own, since)
+            changed = Periods.joined(self._needs(new_output), new_own).material
+            total = Periods.joined(self._needs(output), own)
+            total = total[np.isin(total.material, changed)].added_up()
+            total = total[total.first_day < self.horizon[0]]
+            days = (total.first_day, total.last_day, np.full(len(total), day))
+            start, end, issued_on = map(as_dates, days)
+            cells = (total.material, start, end, total.quantity, issued_on)
+            parts.append(pd.DataFrame(dict(zip(direct.columns, cells, strict=True))))
+        order = ["material_id", "period_start", "issued_on", "period_end"]
+        return pd.concat(parts).sort_values(order, ignore_index=True)
+
+    def _needs(self, output: Periods) -> Periods:
+        used = self.recipes.explode(output)
+        return used[self.is_used[used.material]]
+
+    def _with_mean(self, plan: Periods, covered: Periods) -> Periods:
+        """One part of a sum, with its own mean on the days that only the other parts cover."""
+        within, lacking = plan.between(*self.horizon), covered.without(plan.union())
+        count = int(covered.material.max(initial=0)) + 1
+        days = np.maximum(sum_by(within.material, within.days, count), 1)
+        per_day = sum_by(within.material, within.quantity, count) / days
+        lacking = lacking[per_day[lacking.material] > 0]
+        quantity = per_day[lacking.material] * lacking.days
+        return Periods.joined(plan, Periods(lacking.start, lacking.stop, quantity, lacking.label))
+
+
+def read_production(master: Master) -> Production | None:
+    """None where the run has to stop. Read the stock first."""
+    staging = master.staging
+    recipes = read_recipes(master)
+    if recipes is None:
+        why = "They turn the production plan into demand for materials."
+        snapshots.stop_for_missing(staging, RECIPES, why)
+        return None
+    plan, held_products = _read_plan_of_products(master, recipes)
+    planned = recipes.products[plan.is_mentioned]
+    if not recipes.report(planned):
+        return None
+    is_forecast = (master.materials["demand_source"] == "forecast").to_numpy()
+    for reason, products in pd.Series(held_products, dtype="str").pipe(lambda s: s.groupby(s)):
+        ids = master.index[recipes.materials_below(products.index) & ~is_forecast]
+        staging.report.hold_materials(ids, str(reason))
+    coming = recipes.products[np.unique(plan.laid.plan[plan.laid.plan.quantity > 0].material)]
+    if twice := sorted(set(coming) & recipes.parts_of(coming)):
+        message = (
+            f"The plan has output of {some(twice)}, which other planned products use. Both count: "
+            "the planned output, and what those products need. If the plan already includes that, "
+            "keep only the final products in it."
+        )
+        file = plan.versions[-1].load.file
+        staging.report.add(Finding("warning", "product_planned_twice", message, file))
+    is_used = recipes.materials_below([*planned, *held_products]) & ~is_forecast
+    return Production(plan, recipes, is_used, staging.horizon)
+
+
+def _read_plan_of_products(master: Master, recipes: Recipes) -> tuple[Plan, dict[str, str]]:
+    """As a demand plan is read, in a session where the products stand in the materials' place.
+
+    Also gives the products that bad rows hold, with the reasons.
+    """
+    outer = master.staging
+    (counted,) = outer.select(
+        "SELECT min(counted_on) AS day FROM stock_lots WHERE NOT is_recounted"
+    )
+    rows = pd.DataFrame({"material_id": recipes.products, "unit": "units", "yard_group": NO_YARD})
+    with open_staging(outer.db, outer.run) as staging:
+        staging.put(
+            "products",
+            material_id=("VARCHAR", list(recipes.products)),
+            material=("INTEGER", range(len(rows))),
+            counted_on=("DATE", [counted["day"]] * len(rows)),
+        )
+        staging.execute("plans/products_as_materials")
+        products = Master(staging, rows, listed_in=RECIPES.name, noun="product")
+        plan = read_plan(products, PRODUCTION_PLAN)
+        review = Review(products, plan)
+        review.report()
+        covered = np.bincount(plan.laid.plan.between(*outer.horizon).material, None, len(rows))
+        review.report_missing((covered == 0) & covered.any(), np.zeros(len(rows)))
+        outer.report.findings += staging.report.findings
+        outer.report.stops += staging.report.stops
+        outer.counted |= staging.counted
+        return plan, staging.report.held_materials
+
+
+def _by_issue_day(past: pd.DataFrame) -> dict[int, Periods]:
+    def days(name: str) -> Ints:
+        return np.asarray(past[name].to_numpy("datetime64[D]").view(np.int64))
+
+    material, quantity = past["material_id"].to_numpy(), past["quantity"].to_numpy()
+    periods = Periods.of(material, days("period_start"), days("period_end"), quantity)
+    return periods.split_by(days("issued_on"))
+
+
+def _revised(known: Periods, new: Periods, since: int) -> Periods:
+    """`new` in place of what was known for its span, without periods that ended before `since`."""
+    return Periods.joined(new, known[known.last_day >= since].without(new.hull()))

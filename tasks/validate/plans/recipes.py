@@ -1,0 +1,220 @@
+"""Recipes (bills of materials): their checks, and the explosion of output into use."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
+
+import numpy as np
+import pandas as pd
+
+from yardplan.findings import Finding
+from yardplan.records.arrays import Bools
+from yardplan.records.periods import Periods, day_number
+from yardplan.tables.checks import INCONVERTIBLE
+from yardplan.tables.inputs import MATERIALS, RECIPES
+from yardplan.tasks.validate.checks.faults import Faults
+from yardplan.tasks.validate.linking import report_unknown_ids
+from yardplan.tasks.validate.loads import matches
+from yardplan.tasks.validate.master import Master, stage_newest
+from yardplan.tasks.validate.nearest import NearIds
+from yardplan.tasks.validate.report import until_then
+from yardplan.units import conversion_factor
+
+_DEFAULT_UNIT = str(MATERIALS.column("unit").default)
+_PAIR = ["product_id", "material_id"]
+
+
+@dataclass
+class Recipes:
+    master: Master
+    faults: Faults
+    # See the query; quantity_per_unit is in the material's own unit.
+    rows: pd.DataFrame
+    # The ids that have a recipe.
+    products: pd.Index
+
+    def __post_init__(self) -> None:
+        rows = self.rows
+        is_known = rows["own_unit"].notna() & ~rows["is_bad"]
+        self._good = rows[is_known]
+        used = self._good[self._good["quantity_per_unit"] > 0]
+        self._parts: dict[str, set[str]] = {}
+        for product, material in zip(used["product_id"], used["material_id"], strict=True):
+            self._parts.setdefault(product, set()).add(material)
+        self._levels: list[list[str]] = []
+
+    def parts_of(self, products: Iterable[str]) -> set[str]:
+        """All that goes into these products, on any level."""
+        found: set[str] = set()
+        level = set(products)
+        while level := {part for one in level for part in self._parts.get(one, ())} - found:
+            found |= level
+        return found
+
+    def materials_below(self, products: Iterable[str]) -> Bools:
+        """By material: whether it goes into any of these products."""
+        return self.master.index.isin(list(self.parts_of(products)))
+
+    def report(self, planned: Iterable[str]) -> bool:
+        """Check the recipes that the `planned` products need. False if they have a cycle."""
+        needed = {*planned, *self.parts_of(planned)}
+        self._hold_bad_rows(needed)
+        rows = self.rows[self.rows["product_id"].isin(needed) & ~self.rows["is_bad"]]
+        self._report_unknown_ids(rows[rows["own_unit"].isna() & (rows["quantity_per_unit"] > 0)])
+        say = self.master.staging.report.add_for_rows
+        known = rows[rows["own_unit"].notna() & (rows["quantity_per_unit"] > 0)]
+        say(
+            known[known.duplicated([*_PAIR, "first_day", "quantity_per_unit"])],
+            "warning",
+            "recipe_repeated",
+            "the same as an earlier row. Both count; remove any that is a copy.",
+        )
+        say(
+            known[~known["material_id"].isin(self.master.index) & (known["factor"] != 1)],
+            "warning",
+            "recipe_unit_assumed",
+            f"made here and not in materials, so its own recipe is taken to be for one "
+            f"{_DEFAULT_UNIT}. If it is for another unit, give these rows without a unit.",
+        )
+        return self._sort_levels(needed)
+
+    def explode(self, output: Periods) -> Periods:
+        """The use of materials, by their codes, for the output of products, by their positions."""
+        codes = self._ids.get_indexer(self.products)[output.material]
+        made = Periods.of(codes, output.first_day, output.last_day, output.quantity)
+        used = Periods.joined()
+        for is_on_level, lines, part in self._lines_by_level:
+            demand = Periods.joined(made, used)
+            demand = demand[is_on_level[demand.material]].added_up()
+            line, period = lines.meetings(demand)
+            shared = lines.within(demand)
+            quantity = lines.quantity[line] * demand.quantity[period]
+            quantity *= shared.days / demand.days[period]
+            parts = Periods.of(part[line], shared.first_day, shared.last_day, quantity)
+            used = Periods.joined(used, parts)
+        return used[used.material < len(self.master.index)].added_up()
+
+    @cached_property
+    def _ids(self) -> pd.Index:
+        """The materials in the order of their codes, and then the other products."""
+        return self.master.index.append(self.products.difference(self.master.index))
+
+    @cached_property
+    def _lines_by_level(self) -> list[tuple[Bools, Periods, np.ndarray]]:
+        """Each level's products; the days on which each row holds, with its rate; and its part."""
+        rates = self._good.groupby([*_PAIR, "first_day"], as_index=False)["quantity_per_unit"].sum()
+        rates = rates[rates.groupby(_PAIR)["quantity_per_unit"].transform("max") > 0]
+        # Before its first row holds, a part is known not to be used.
+        unused = rates[_PAIR].assign(first_day=day_number(date.min), quantity_per_unit=0.0)
+        key = [*_PAIR, "first_day"]
+        rates = pd.concat([rates, unused]).drop_duplicates(key).sort_values(key)
+        next_day = rates.groupby(_PAIR)["first_day"].shift(-1, fill_value=day_number(date.max))
+        product, part = (self._ids.get_indexer(pd.Index(rates[name])) for name in _PAIR)
+        first_day, rate = rates["first_day"].to_numpy(), rates["quantity_per_unit"].to_numpy()
+        lines = Periods.of(product, first_day, next_day.to_numpy() - 1, rate)
+        levels = (self._ids.isin(level) for level in self._levels)
+        return [(is_on, lines[is_on[product]], part[is_on[product]]) for is_on in levels]
+
+    def _sort_levels(self, needed: set[str]) -> bool:
+        """Each product comes after all that use it, as by the low-level codes of MRP."""
+        sorter: TopologicalSorter[str] = TopologicalSorter()
+        for product in sorted(needed & self._parts.keys()):
+            for part in sorted(self._parts[product]):
+                sorter.add(part, product)
+        try:
+            sorter.prepare()
+        except CycleError as error:
+            cycle = error.args[1]
+            row = self._good[(self._good[_PAIR] == cycle[-2:]).all(axis=1)].iloc[0]
+            message = (
+                f"The recipes form a cycle: {' uses '.join(cycle)}. Remove one of those rows. "
+                "Give what is returned to the process as a lower net use."
+            )
+            place = row["file"], int(row["row_number"])
+            self.master.staging.report.stop(Finding("error", "recipe_cycle", message, *place))
+            return False
+        while level := list(sorter.get_ready()):
+            self._levels.append(level)
+            sorter.done(*level)
+        return True
+
+    def _affected_by(self, material_ids: Iterable[str]) -> list[str]:
+        """The materials whose demand is not known if that of these is not."""
+        ids, master = list(material_ids), self.master
+        is_affected = master.index.isin(ids) | self.materials_below(ids)
+        return list(master.index[is_affected & (master.materials["demand_source"] != "forecast")])
+
+    def _hold_bad_rows(self, needed: set[str]) -> None:
+        report, findings = self.master.staging.report, []
+        for fault in self.faults.listed():
+            product, material = fault.row["product_id"], fault.row["material_id"]
+            # A row without a material but with a quantity may be any material's.
+            meant = [material] if material else self.master.index
+            matters = product in needed or product is None
+            ids = (
+                self._affected_by(meant)
+                if matters and (material or fault.row["quantity_per_unit"])
+                else []
+            )
+            sequel = (
+                until_then(ids, "material") or " The row is set aside, and holds nothing today."
+            )
+            findings.append(fault.finding("error" if ids else "warning", sequel))
+            report.hold_materials(ids, findings[-1])
+        report.add_by_kind(findings, RECIPES.name)
+
+    def _report_unknown_ids(self, rows: pd.DataFrame) -> None:
+        """A slip in an id would leave a part with too little demand, so it holds that part."""
+        staging, near_ids = self.master.staging, NearIds(self._ids)
+        findings, harmless = [], []
+        for text, own in rows.groupby("material_id"):
+            text, file, row = str(text), own["file"].iloc[0], int(own["row_number"].iloc[0])
+            if matches(text, staging.policy.ignore_materials):
+                continue
+            near = near_ids.near(text) if near_ids.is_slip(text) else []
+            users = own["product_id"]
+            ids = self._affected_by(
+                one for one in near if any(one not in self._parts.get(user, ()) for user in users)
+            )
+            if not ids:
+                harmless.append((text, len(own), file, row))
+                continue
+            message = (
+                f"`{text}` is in a recipe but not in materials.{near_ids.suggestion(text)} Correct "
+                "the id, add the material, or list it in `validation.ignore_materials`."
+                + until_then(ids, "material")
+            )
+            place = (file, row, "material_id", text)
+            findings.append(Finding("error", "unknown_material", message, *place))
+            staging.report.hold_materials(ids, findings[-1])
+        staging.report.add_by_kind(findings, RECIPES.name)
+        unknown = pd.DataFrame(harmless, columns=["material_id", "row_count", "file", "row_number"])
+        report_unknown_ids(self.faults, self.master, unknown, "so it is not ordered", "warning")
+
+
+def read_recipes(master: Master) -> Recipes | None:
+    """None if the project has none."""
+    faults = stage_newest(master.staging, RECIPES)
+    rows = master.staging.frame("recipes/rows")
+    if rows.empty:
+        return None
+    products = pd.Index(rows["product_id"].dropna().unique()).sort_values()
+    # A product that is no material is counted in tonnes, unless its rows count it otherwise.
+    made = rows[rows["own_unit"].isna() & rows["material_id"].isin(products)]
+    counted = made[made["unit"].map(lambda unit: _factor(unit, _DEFAULT_UNIT)).isna()]
+    own_units = made["material_id"].map(counted.groupby("material_id")["unit"].first())
+    rows.loc[made.index, "own_unit"] = own_units.astype("str").fillna(_DEFAULT_UNIT)
+    units = list(zip(rows["unit"], rows["own_unit"].fillna(rows["unit"]), strict=True))
+    factors = {pair: _factor(*pair) for pair in set(units)}
+    rows["factor"] = np.array([factors[pair] for pair in units], float)
+    is_inconvertible = rows["factor"].isna() & (rows["quantity_per_unit"] > 0)
+    faults.add(INCONVERTIBLE, rows["row_key"][is_inconvertible].to_numpy())
+    rows["is_bad"] |= is_inconvertible
+    rows["quantity_per_unit"] *= rows["factor"].fillna(0)
+    return Recipes(master, faults, rows, products)
+
+
+def _factor(unit: str, own_unit: str) -> float | None:
+    return conversion_factor(unit, own_unit) if unit else 1.0

@@ -1,0 +1,158 @@
+"""Past and open orders: from lead_times and open_orders, and from purchase_orders and receipts."""
+
+import pandas as pd
+
+from yardplan.findings import Finding
+from yardplan.tables.inputs import LEAD_TIMES, OPEN_ORDERS, PURCHASE_ORDERS, RECEIPTS
+from yardplan.tasks.validate.histories import stage_history
+from yardplan.tasks.validate.linking import stage_snapshot
+from yardplan.tasks.validate.master import Master
+from yardplan.tasks.validate.staging import Staging
+from yardplan.text import counted
+
+# Goods this long overdue are not expected, where there is another reason to doubt them.
+_PATIENCE_DAYS = 30
+# A delivery that is short by less than this share completes its line.
+_UNDERDELIVERY_TOLERANCE = 0.05
+_UNKNOWN_LEAD_TIME_DAYS = 30
+_WITHOUT_ORDER = "so the proposals do not count on this supply and may order it a second time"
+_MATERIAL_OF_LINE = """REPLACE (coalesce(material_id, (
+    SELECT if(min(known.material_id) = max(known.material_id), min(known.material_id), NULL)
+    FROM materials_of_lines AS known
+    WHERE known.order_id = raw_rows.order_id AND coalesce(known.line = raw_rows.line, true)
+)) AS material_id)"""
+_ORDER = ["material_id", "order_id"]
+
+
+def read_orders(staging: Staging, master: Master) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The tables `lead_times` and `open_orders` of `Inputs`."""
+    with_due_days = (LEAD_TIMES, OPEN_ORDERS, PURCHASE_ORDERS)
+    known = [load for table in with_due_days for load in staging.loads_of(table) if load.known]
+    staging.execute("lead_times/first_due_days", {"load_ids": [load.load_id for load in known]})
+    stage_history(staging, master, LEAD_TIMES)
+    lead_times = staging.frame("lead_times/receipts")
+    open_orders = _read_open_orders(staging, master)
+    if staging.has_rows(PURCHASE_ORDERS):
+        has_receipts = _join_receipts(staging, master)
+        joined = staging.frame("purchase_orders/lead_times", {"has_receipts": has_receipts})
+        # An order in both counts once: as the receipts have it, if they have it.
+        lead_times = _without_orders(lead_times, joined.dropna(subset="received_on"))
+        lead_times = _merged(lead_times, _without_orders(joined, lead_times), "ordered_on")
+        open_orders = _merged(open_orders, staging.frame("purchase_orders/open_orders"), "due_on")
+    elif staging.has_rows(RECEIPTS):
+        message = (
+            "Without purchase_orders, which tell when each was ordered, receipts are not used."
+        )
+        file = staging.loads_of(RECEIPTS)[-1].file
+        staging.report.add(Finding("warning", "receipts_unmatched", message, file))
+    return master.with_ids(lead_times), master.with_ids(open_orders)
+
+
+def _without_orders(rows: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
+    if rows.empty or others.empty:
+        return rows
+    return rows[
+        ~pd.MultiIndex.from_frame(rows[_ORDER]).isin(pd.MultiIndex.from_frame(others[_ORDER]))
+    ]
+
+
+def _merged(one: pd.DataFrame, other: pd.DataFrame, day: str) -> pd.DataFrame:
+    return pd.concat([one, other]).sort_values(["material_id", day], ignore_index=True)
+
+
+def _read_open_orders(staging: Staging, master: Master) -> pd.DataFrame:
+    """With codes for ids. Stage the lead times first: they tell when an order was placed."""
+    stage_snapshot(staging, master, OPEN_ORDERS, _WITHOUT_ORDER)
+    orders = staging.frame("open_orders/open_orders")
+    columns = ["order_id", "material_id", "due_on", "quantity", "received_quantity"]
+    is_placed_later = orders["is_placed_later"]
+    staging.report.add_for_rows(
+        master.with_ids(orders[is_placed_later]),
+        "warning",
+        "ordered_after_as_of",
+        f"ordered after {staging.run.as_of}, as lead_times shows. They are left out.",
+    )
+    orders = orders[~is_placed_later]
+    staging.report.add_for_rows(
+        master.with_ids(orders[orders.duplicated(columns)]),
+        "warning",
+        "order_repeated",
+        "the same as an earlier row. Each counts as supply; remove any that is a copy.",
+    )
+    return orders[columns].reset_index(drop=True)
+
+
+def _join_receipts(staging: Staging, master: Master) -> bool:
+    """Make the table order_balances. Returns whether the project has receipts."""
+    stage_history(staging, master, PURCHASE_ORDERS, f", {_WITHOUT_ORDER}")
+    staging.execute("purchase_orders/materials_of_lines")
+    effect = ", so its order may seem to be open"
+    exports, _ = stage_history(staging, master, RECEIPTS, effect, _MATERIAL_OF_LINE)
+    has_receipts = {"has_receipts": bool(exports)}
+    staging.execute("purchase_orders/lines", has_receipts)
+    staging.execute("purchase_orders/receipts")
+    limits = {
+        "patience_days": _PATIENCE_DAYS,
+        "tolerance": _UNDERDELIVERY_TOLERANCE,
+        "unknown_lead_time_days": _UNKNOWN_LEAD_TIME_DAYS,
+    }
+    staging.execute("purchase_orders/balances", limits | has_receipts)
+    _report_lines(staging, master, bool(exports))
+    if exports:
+        _report_unmatched_receipts(staging)
+    return bool(exports)
+
+
+def _report_lines(staging: Staging, master: Master, has_receipts: bool) -> None:
+    lines = master.with_ids(staging.frame("purchase_orders/remarkable_lines"))
+    say, state = staging.report.add_for_rows, lines["state"]
+    say(
+        lines[state == "open"],
+        "info",
+        "due_day_assumed",
+        "open, without a due_on. Each is expected its material's usual lead time after the order.",
+    )
+    say(
+        lines[(state == "left_list") & (lines["days_overdue"] <= _PATIENCE_DAYS)],
+        "warning" if has_receipts else "info",
+        "order_left_list",
+        "open in an earlier export, but not in the latest. They are taken as delivered or "
+        "cancelled. If they are still to come, export all open lines, however old.",
+    )
+    say(
+        lines[state == "abandoned"],
+        "warning",
+        "order_abandoned",
+        "not fully delivered, and long overdue. The rest is not expected. If it is still to come, "
+        "enter a new due_on.",
+    )
+    say(
+        lines[state == "unseen"],
+        "warning",
+        "order_taken_as_delivered",
+        ("due before the first day of receipts" if has_receipts else "past due, and no receipts")
+        + ". They are taken as delivered. Give open_quantity, or the receipts of those days.",
+    )
+    say(
+        lines[state == "received_early"],
+        "warning",
+        "dates_out_of_order",
+        "received before the order was placed. They count as delivered, but give no lead time.",
+    )
+
+
+def _report_unmatched_receipts(staging: Staging) -> None:
+    (found,) = staging.rows("purchase_orders/unmatched_receipts")
+    if found["unmatched"]:
+        # Some belong to older orders. If most do not match, the numbers are written differently.
+        staging.report.add(
+            Finding(
+                "warning" if 2 * found["unmatched"] > found["total"] else "info",
+                "receipts_unmatched",
+                f"{found['unmatched']:,} of {counted(found['total'], 'receipt')} match no single "
+                f"line of purchase_orders, such as that of order {found['order_id']}, and are not "
+                "used. If their orders are listed, check order_id, line and material_id.",
+                found["file"],
+                found["row_number"],
+            )
+        )

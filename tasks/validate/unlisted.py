@@ -1,0 +1,86 @@
+"""The materials of a project that has no list of them: those that its other tables name."""
+
+from yardplan.findings import Finding
+from yardplan.tables import inputs as tables
+from yardplan.tasks.validate import snapshots
+from yardplan.tasks.validate.loads import matches
+from yardplan.tasks.validate.nearest import NearIds
+from yardplan.tasks.validate.staging import Staging
+from yardplan.text import counted, some
+from yardplan.units import conversion_factor
+
+_ORDERS = (tables.PURCHASE_ORDERS, tables.OPEN_ORDERS, tables.LEAD_TIMES)
+# The first that gives a unit for a material sets it.
+_SOURCES = (tables.STOCK, tables.CONSUMPTION, tables.DEMAND_PLAN, *_ORDERS, tables.RECIPES)
+
+
+def stage_unlisted_materials(staging: Staging) -> None:
+    """Make the table materials_given."""
+    staging.db.execute(
+        "CREATE TEMP TABLE material_mentions "
+        "(material_id VARCHAR, unit VARCHAR, precedence INT, row_count BIGINT, is_order BOOLEAN)"
+    )
+    all_load_ids = [load.load_id for load in staging.loads_of(tables.RECEIPTS)]
+    for precedence, table in enumerate(_SOURCES):
+        loads = [load for load in staging.loads_of(table) if not load.replaced]
+        if table.versioning == "snapshot":
+            loads = snapshots.candidates(staging, table)[-1:]
+        if load_ids := [load.load_id for load in loads]:
+            all_load_ids += load_ids
+            unit = "unit" if "unit" in table.column_names else "NULL::VARCHAR"
+            about = {"unit": unit, "precedence": precedence, "is_order": table in _ORDERS}
+            staging.execute("materials/mentions", {"load_ids": load_ids}, table=table.name, **about)
+    _forget_masses_of_recipes(staging)
+    found = staging.db.execute("SELECT DISTINCT material_id FROM material_mentions ORDER BY 1")
+    ids = [material_id for (material_id,) in found.fetchall()]
+    ignored = {one for one in ids if matches(one, staging.policy.ignore_materials)}
+    given = {"load_ids": all_load_ids, "ignored_ids": list(ignored)}
+    staging.execute("materials/from_other_tables", given)
+    _report(staging, [one for one in ids if one not in ignored])
+
+
+def _forget_masses_of_recipes(staging: Staging) -> None:
+    """A recipe gives kilograms a tonne even for a material that is counted in tonnes."""
+    units = [row["unit"] for row in staging.select("SELECT DISTINCT unit FROM material_mentions")]
+    staging.db.execute(
+        "UPDATE material_mentions SET unit = NULL "
+        "WHERE precedence = ? AND list_contains(?::VARCHAR[], unit)",
+        [
+            _SOURCES.index(tables.RECIPES),
+            [one for one in units if one and conversion_factor(one, "t")],
+        ],
+    )
+
+
+def _report(staging: Staging, ids: list[str]) -> None:
+    (named,) = staging.select("SELECT count(*) AS total FROM materials_given")
+    if named["total"]:
+        message = (
+            f"There is no materials table, so the {counted(named['total'], 'material')} that the "
+            "other tables name are planned. To leave some out, list them in "
+            "`validation.ignore_materials`."
+        )
+        staging.report.add(Finding("info", "materials_not_listed", message))
+    found = staging.rows("materials/assumed_units")
+    if unsure := [
+        row["material_id"]
+        for row in found
+        if row["unit"] != "t" and conversion_factor(row["unit"], "t")
+    ]:
+        message = (
+            f"For {counted(len(unsure), 'material')} ({some(unsure)}), some stock, use or demand "
+            "has no unit. It is taken to be in the unit of the other rows, which is not tonnes. If "
+            "that is wrong, set `unit` under [inputs.TABLE]."
+        )
+        staging.report.add(Finding("warning", "unit_assumed", message, column="unit"))
+    findings = (
+        Finding(
+            "warning",
+            "ids_look_alike",
+            f"{some([f'`{one}`' for one in alike])} differ only in case, punctuation or leading "
+            "zeros, and are planned as separate materials. If they are one, write it one way.",
+            material_id=alike[0],
+        )
+        for alike in NearIds(ids).spelt_alike()
+    )
+    staging.report.add_by_kind(findings, tables.MATERIALS.name)

@@ -1,0 +1,113 @@
+"""Yards: the good rows, and what is held where a material's space is not known."""
+
+import math
+
+import pandas as pd
+
+from yardplan.findings import Finding
+from yardplan.records.inputs import NO_YARD
+from yardplan.tables.inputs import MATERIALS, YARDS
+from yardplan.tasks.validate import snapshots
+from yardplan.tasks.validate.checks.faults import Faults
+from yardplan.tasks.validate.master import Master, former_groups, stage_newest
+from yardplan.tasks.validate.nearest import NearIds, are_numbered_alike
+from yardplan.tasks.validate.report import until_then
+from yardplan.tasks.validate.staging import Staging
+from yardplan.text import counted, some
+
+
+def read_yards(staging: Staging, master: Master) -> pd.DataFrame:
+    """The table `yards` of `Inputs`.
+
+    A held material whose group is blank or has no yard is moved to the group where it most likely
+    lies, so that its space is reserved there.
+    """
+    faults = stage_newest(staging, YARDS)
+    yards, materials = staging.frame("yards/yards"), master.materials
+    named = set(materials["yard_group"]) - {NO_YARD}
+    known = {*yards["yard_group"], *_hold_bad_yards(faults, named)}
+    is_astray = master.has_bad_row & ~materials["yard_group"].isin(known)
+    if is_astray.any():
+        former = materials["material_id"][is_astray].map(master.former_group_by_id)
+        materials.loc[is_astray, "yard_group"] = former.astype("str").fillna(NO_YARD)
+    good_groups = set(materials["yard_group"][~master.has_bad_row])
+    if not staging.staged[YARDS.name] and good_groups and NO_YARD not in good_groups:
+        why = f"Materials name {counted(len(named), 'yard group')} ({some(sorted(named))})."
+        snapshots.stop_for_missing(staging, YARDS, why)
+    else:
+        _hold_materials_without_yard(master, yards, known)
+    _report_unused_space(master, yards)
+    if NO_YARD in set(materials["yard_group"]) - known:
+        yards.loc[len(yards)] = [NO_YARD, math.inf, NO_YARD]
+    return yards
+
+
+def _hold_bad_yards(faults: Faults, every_group: set[str]) -> set[str]:
+    """Returns the groups that are held."""
+    staging, listed = faults.staging, faults.listed()
+    former = former_groups(staging, YARDS, "coalesce(yard_group, yard_id)") if listed else {}
+    findings, held = [], set()
+    for fault in listed:
+        named = fault.row["yard_group"] or fault.row["yard_id"]
+        groups = {group for group in (named, former.get(fault.row["yard_id"])) if group}
+        if not groups or fault.row["problem_column"] == "yard_group":
+            groups = every_group
+        only = next(iter(groups)) if len(groups) == 1 else None
+        findings.append(fault.finding("error", until_then(groups, "yard group"), only))
+        staging.report.hold_groups(groups - held, findings[-1])
+        held |= groups
+    staging.report.add_by_kind(findings, YARDS.name)
+    return held
+
+
+def _hold_materials_without_yard(master: Master, yards: pd.DataFrame, known: set[str]) -> None:
+    staging, materials, near_groups = master.staging, master.materials, NearIds(known)
+    pooled_into = dict(zip(yards["yard_id"], yards["yard_group"], strict=True))
+    homeless = materials[~materials["yard_group"].isin({*known, NO_YARD})]
+    if homeless.empty:
+        return
+    places = staging.select("SELECT file, row_number FROM planned_materials ORDER BY material")
+    findings = []
+    for name, rows in homeless.groupby("yard_group"):
+        group, ids = str(name), list(rows["material_id"])
+        if group in pooled_into:
+            near = [pooled_into[group]]
+            hint = f" It is a yard of the group `{near[0]}`."
+        else:
+            near = [one for one in near_groups.near(group) if not are_numbered_alike(group, one)]
+            hint = near_groups.suggestion(group)
+        first = min((places[code] for code in rows.index), key=lambda row: row["row_number"] or 0)
+        finding = Finding(
+            "error",
+            "group_without_yard",
+            f"No yard belongs to the group `{group}` of {some(ids)}.{hint} Correct the group, or "
+            f"add a yard for it to the yards table.{until_then(ids, 'material')}",
+            first["file"],
+            first["row_number"],
+            "yard_group",
+            yard_group=group,
+        )
+        staging.report.hold_materials(ids, finding)
+        findings.append(finding)
+        former = rows["material_id"].map(master.former_group_by_id).astype("str")
+        meant = former.where(former.isin(known), near[0] if near else group)
+        materials.loc[rows.index, "yard_group"] = meant
+    staging.report.add_by_kind(findings, MATERIALS.name)
+
+
+def _report_unused_space(master: Master, yards: pd.DataFrame) -> None:
+    staging, groups = master.staging, master.materials["yard_group"]
+    if yards.empty or groups.empty:
+        return
+    if unused := sorted(set(yards["yard_group"]) - set(groups)):
+        message = f"No material is stored in {some(unused)}, so that space is not used."
+        file = staging.staged[YARDS.name][0].file
+        staging.report.add(Finding("info", "yard_unused", message, file, column="yard_group"))
+    if ids := list(master.index[(groups == NO_YARD) & ~master.has_bad_row]):
+        message = (
+            f"There are yards, but no yard_group for {counted(len(ids), 'material')} "
+            f"({some(ids)}), so nothing limits their space. If they take some, give the group in "
+            "materials, or set `defaults.yard_group`."
+        )
+        file = next((load.file for load in staging.staged[MATERIALS.name]), None)
+        staging.report.add(Finding("warning", "no_yard_group", message, file, column="yard_group"))
