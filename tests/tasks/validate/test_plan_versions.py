@@ -177,6 +177,7 @@ def test_a_long_series_of_versions_is_thinned_for_the_past_only(plant):
 
 def test_a_plan_that_is_old_or_far_from_use_gets_a_warning(plant):
     plant.write("demand_plan.csv", DATED, *(f"{row},2024-08-01" for row in GOOD_PLAN[:2]))
+    plant.write("demand_plan_0.csv", DATED, "PELLET,2024-01-01,2024-01-31,0,2023-12-01")
     use = [
         row
         for one in (("COAL", 0.01), ("LIME", 3), ("PELLET", 30))
