@@ -60,9 +60,12 @@ CREATE TABLE raw.recipes (
     problem VARCHAR
 );
 
--- What tables other than materials call a material. One row per load and material with a name.
+-- What tables other than materials say of a material: one row per load and material with a name,
+-- and one per stock list and material with a price for the row's unit.
 CREATE TABLE load_names (
     load_id INTEGER NOT NULL,
     material_id VARCHAR NOT NULL,
-    name VARCHAR NOT NULL
+    name VARCHAR,
+    unit_cost DOUBLE,
+    unit VARCHAR
 );

@@ -7,6 +7,7 @@ from yardplan.tasks.ingest.context import Context, UnreadableError, listed, quot
 from yardplan.tasks.ingest.layout.aliases import is_listed
 from yardplan.tasks.ingest.layout.rows import Rows
 from yardplan.tasks.ingest.layout.where import is_picked, plain_value
+from yardplan.tasks.ingest.measures import scaled
 from yardplan.tasks.ingest.values.cells import Field, first_text, mask_of, text_where
 from yardplan.tasks.ingest.words import rows_by_meaning, rows_meaning
 
@@ -48,6 +49,8 @@ def only_on_site(rows: Rows, context: Context) -> Rows:
 def with_statuses(rows: Rows, context: Context) -> Rows:
     """One row for each lot, with `blocked`, `quarantined` or no status."""
     fields = rows.fields
+    if "stock_value" in fields:
+        fields["stock_value"] = _value_of_a_unit(rows)
     statuses = [_stated(fields["status"], context)] if "status" in fields else []
     if "location" in fields:
         is_held = rows_meaning(fields["location"], "quarantine_location")
@@ -61,6 +64,14 @@ def with_statuses(rows: Rows, context: Context) -> Rows:
     if statuses:
         fields["status"] = Field(first_text(statuses))
     return _with_lots_of(parts, rows, context) if parts else rows
+
+
+def _value_of_a_unit(rows: Rows) -> Field:
+    """Null where the row has no stock, or its value is in thousands or the like."""
+    value = scaled("order_cost", rows.fields["stock_value"], rows.remarks["stock_value"][1], None)
+    quantities = rows.fields["quantity"].numbers()
+    is_valued = (quantities > 0) & (value.numbers() > 0)
+    return value.with_numbers(value.numbers() / np.where(is_valued, quantities, np.nan))
 
 
 def _stated(status: Field, context: Context) -> pa.DictionaryArray | None:

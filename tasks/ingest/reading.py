@@ -50,7 +50,7 @@ class Reading:
     # row_number, those of the table's columns that the file has, and any problem_column, problem.
     rows: pa.Table
     period: Period | None
-    # material_id and name, where a table other than materials has descriptions.
+    # For `load_names`: the names and prices in a table other than materials.
     names: pa.Table | None = None
 
 
@@ -70,7 +70,7 @@ def read_table(sheet: Sheet, header: Header, context: Context) -> Reading:
         _resolve_quantities(rows, period, context)
     rows = _LAST_STEP[name](rows, context) if name in _LAST_STEP else rows
     table = _as_table(rows, context)
-    return Reading(context, sheet.name or None, table, period, _names(rows.fields))
+    return Reading(context, sheet.name or None, table, period, _master_data(rows))
 
 
 def _describe(sheet: Sheet, header: Header, context: Context) -> None:
@@ -144,14 +144,18 @@ def _resolve_quantities(rows: Rows, period: Period | None, context: Context) -> 
         fields[name] = measures.scaled(name, fields[name], remark, fields.get("unit"))
 
 
-def _names(fields: dict[str, Field]) -> pa.Table | None:
-    """What the list calls each material."""
-    if not fields.keys() >= {"material_id", "description"}:
-        return None
-    ids, names = fields["material_id"], fields["description"]
-    named = np.flatnonzero(~ids.is_null & ~names.is_null)
-    firsts = named[np.unique(codes_of(ids.values)[named], return_index=True)[1]]
-    return pa.table({"material_id": ids.values.take(firsts), "name": names.values.take(firsts)})
+def _master_data(rows: Rows) -> pa.Table | None:
+    """What another list says of each material: its name, and the price at which stock is valued."""
+    fields, parts = rows.fields, []
+    for name, columns in (("description", ["name"]), ("stock_value", ["unit_cost", "unit"])):
+        if name not in fields or "material_id" not in fields:
+            continue
+        ids, field = fields["material_id"], fields[name]
+        given = np.flatnonzero(~ids.is_null & ~field.is_null)
+        firsts = given[np.unique(codes_of(ids.values)[given], return_index=True)[1]]
+        values = [each.values.take(firsts) for each in (ids, field, fields.get("unit")) if each]
+        parts.append(pa.table(dict(zip(["material_id", *columns], values, strict=False))))
+    return pa.concat_tables(parts, promote_options="default") if parts else None
 
 
 def _as_table(rows: Rows, context: Context) -> pa.Table:

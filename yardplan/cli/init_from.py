@@ -103,9 +103,14 @@ def _missing_defaults(survey: Survey) -> list[str]:
     return [name for name in _DEFAULTS if name not in given]
 
 
-def _has_lead_times(survey: Survey) -> bool:
+def _is_partly_given(name: str, survey: Survey) -> bool:
+    """Whether other tables give this column of materials, if not for every material."""
     tables = survey.sections.keys()
-    return "lead_times" in tables or tables >= {"purchase_orders", "receipts"}
+    if name == "unit_cost":
+        is_valued = any("stock_value" in f.contexts[-1].headers for f in survey.finds("stock"))
+        return is_valued and "materials" not in tables
+    has_past_orders = "lead_times" in tables or tables >= {"purchase_orders", "receipts"}
+    return name == "lead_time_days" and has_past_orders
 
 
 def _missing(survey: Survey) -> Iterator[str]:
@@ -120,7 +125,7 @@ def _missing(survey: Survey) -> Iterator[str]:
     if "production_plan" in tables and "recipes" not in tables:
         yield "recipes: without them, the production plan gives no demand for materials."
     for name in _missing_defaults(survey):
-        if name != "lead_time_days" or not _has_lead_times(survey):
+        if not _is_partly_given(name, survey):
             yield f"{name}: no file gives it. Set it under [defaults] in yardplan.toml."
 
 
@@ -133,8 +138,10 @@ def _optional(survey: Survey) -> Iterator[str]:
         yield "purchase_orders or open_orders: without them, nothing counts as on order."
     elif "purchase_orders" in tables and "receipts" not in tables:
         yield "receipts: without them, orders give no lead times, and delivered ones may seem open."
-    if _has_lead_times(survey) and "lead_time_days" in _missing_defaults(survey):
-        yield "lead_time_days under [defaults]: for materials that have no past order."
+    for name in _missing_defaults(survey):
+        if _is_partly_given(name, survey):
+            lacking = "past order" if name == "lead_time_days" else "value in the stock list"
+            yield f"{name} under [defaults]: needed for any material that has no {lacking}."
     if "yards" not in tables:
         yield "yards: without them, space is not limited."
     used = survey.ids("consumption", "demand_plan")

@@ -32,7 +32,7 @@ HELPER_COLUMNS: dict[str, dict[str, Kind]] = {
     "stock": _helpers(
         f"special_stock {_PLACE}",
         "quarantined_quantity blocked_quantity restricted_quantity returns_quantity "
-        "transit_quantity",
+        "transit_quantity stock_value",
     ),
     "open_orders": _helpers(
         f"{_ORDER_STATES} sku_unit {_PLACE}", "open_quantity sku_quantity", received_on="date"

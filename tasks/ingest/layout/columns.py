@@ -11,7 +11,7 @@ from yardplan.tasks.ingest.words import means
 
 _FIRST_TWIN_SERVES = (
     *("name", "description", "currency", "status", "receipt_status", "plant", "location", "line"),
-    *("source", "destination", "sku_unit"),
+    *("source", "destination", "sku_unit", "stock_value"),
 )
 # Words in the key of a header that hint at a column whose loss would change the plan.
 _HINTS = {

@@ -203,7 +203,15 @@ class _SheetReader:
 
     def _listed(self, fields: dict[str, Field]) -> Rows:
         around = self._surroundings(list(self._columns("date").values()))
-        numbers = read_numbers(self._columns("number"), around, self.context)
+        columns = self._columns("number")
+        try:
+            numbers = read_numbers(columns, around, self.context)
+        except UnreadableError as error:
+            # A stock list serves without its values.
+            if error.column != "stock_value":
+                raise
+            del columns["stock_value"]
+            numbers = read_numbers(columns, around, self.context)
         fields |= numbers
         self._refuse_hopeless_columns(fields)
         refuse_unused_open_quantities(

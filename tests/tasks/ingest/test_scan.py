@@ -211,3 +211,21 @@ def test_progress_names_each_file(plant):
     with progress.listening(Listener()):
         plant.scan()
     assert heard == [(0, 1, "yards.csv"), (1, 1, "")]
+
+
+def test_one_file_feeds_two_tables_and_lists_give_names_and_prices(plant):
+    plant.drop(
+        "MB51.csv",
+        "Material;MvT;Pstng Date;Quantity;PO\nA;101;03.11.2026;9;45\nA;261;04.11.2026;2-;",
+    )
+    plant.drop(
+        "stock.csv",
+        "Material;Description;BUn;Unrestricted;Value Unrestricted\nA;Ore;KG;0;0\nA;Ore;KG;40;10",
+    )
+    assert plant.scan(consumption={"files": "MB51*"}, receipts={"files": "MB51*"}) == []
+    assert plant.select("quantity FROM raw.consumption") == [(2,)]
+    assert plant.select("order_id, quantity FROM raw.receipts") == [("45", 9)]
+    said = plant.select(
+        "material_id, max(name), max(unit_cost), max(unit) FROM load_names GROUP BY 1"
+    )
+    assert said == [("A", "Ore", 0.25, "kg")]
