@@ -1,130 +1,208 @@
-"""CPU time and peak memory of scheduling orders for synthetic materials over 365 days.
+"""The dated orders on synthetic projects: their speed, their cost, and what following them brings.
 
-python -m benchmarks.orders
+python -m benchmarks.orders speed [--materials 500 20000]
+python -m benchmarks.orders peers RESULTS.json     (written by benchmarks.schedule.peers)
+python -m benchmarks.orders replay [--seeds 1 2] [--review-days 1] [--set KEY=VALUE]
 """
 
 import argparse
+import json
+import tempfile
 import time
 import tracemalloc
-from datetime import date
+from datetime import timedelta
+from itertools import groupby, product
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from yardplan.records.inputs import Inputs
-from yardplan.records.results import Policy
+from benchmarks.scale_data import AS_OF, write_project
+from benchmarks.schedule.instances import instance, names
+from yardplan.flows.preview import plan_what_if
+from yardplan.flows.replay import replay
+from yardplan.flows.replay.reading import read_history
+from yardplan.flows.stages import read_inputs
+from yardplan.project import Project
+from yardplan.records.run import Run
 from yardplan.settings import Settings
-from yardplan.tasks.orders import schedule_orders
-
-_AS_OF = np.datetime64("2027-01-01", "s")
-_DAY = np.timedelta64(1, "D")
-_MATERIALS_PER_GROUP = 50
-_SETTINGS = Settings.model_validate(
-    {"calendar": {"working_days": ["mon", "tue", "wed", "thu", "fri"], "closures": ["2027-05-03"]}}
-)
+from yardplan.tasks.audit import audit_orders
+from yardplan.tasks.fit import fit
+from yardplan.tasks.orders import planned_orders, schedule_orders
+from yardplan.tasks.solve import solve
+from yardplan.warehouse import scratch_warehouse
 
 
-def synthetic_project(count: int, longest_interval_days: float) -> tuple[Inputs, Policy]:
-    """Seasonal demand, week-old counts, two open orders each, and yards that are nearly full."""
-    rng = np.random.default_rng(7)
-    ids = pd.Index([f"M{number:06}" for number in range(count)])
-    rate = rng.lognormal(3, 1, count)
-    interval_days = rng.uniform(1, longest_interval_days, count)
-    quantity, safety_stock = rate * interval_days, rate * rng.uniform(1, 8, count)
+def _write(folder, settings="", **tables):
+    project = Project(Path(folder))
+    project.inbox.mkdir(exist_ok=True)
+    project.settings_file.write_text(settings)
+    for name, table in tables.items():
+        table.to_csv(project.inbox / f"{name}.csv", index=False)
+    return project
 
-    def for_some(values: np.ndarray, share: float) -> np.ndarray:
-        return np.where(rng.random(count) < share, values, np.nan)
 
-    def rows(each: int, **columns: object) -> pd.DataFrame:
-        material_id = pd.Categorical.from_codes(np.arange(count).repeat(each), ids)
-        return pd.DataFrame({"material_id": material_id, **columns})
+def _daily_rows(ids, quantity, first_day):
+    days = pd.date_range(first_day, periods=quantity.shape[1])
+    index = pd.MultiIndex.from_product([ids, days], names=["material_id", "period_start"])
+    return pd.DataFrame({"quantity": quantity.ravel()}, index).reset_index()
 
-    materials = pd.DataFrame(
+
+def _cpu_seconds(work, *arguments):
+    started = time.process_time()
+    work(*arguments)
+    return time.process_time() - started
+
+
+def speed(arguments):
+    print("| Materials | Orders | Optimised (CPU s) | Policy | Audit | For a replay | Peak (MB) |")
+    print("|---:|---:|---:|---:|---:|---:|---:|")
+    settings, by_rule = Settings(), Settings.model_validate({"orders": {"method": "policy"}})
+    for count in arguments.materials:
+        with tempfile.TemporaryDirectory() as folder:
+            project = write_project(Path(folder), count)
+            with scratch_warehouse(project.warehouse_file, settings.storage) as warehouse:
+                inputs = read_inputs(Run.start(project, settings, AS_OF), warehouse)
+        estimates = fit(inputs, settings)
+        given = inputs, estimates, solve(inputs, estimates, settings)
+        # Tracing is slow, so it has a run of its own, which also loads the compiled code.
+        tracemalloc.start()
+        schedule = schedule_orders(*given, settings)
+        peak_mb = tracemalloc.get_traced_memory()[1] / 1e6
+        tracemalloc.stop()
+        seconds = [
+            _cpu_seconds(schedule_orders, *given, settings),
+            _cpu_seconds(schedule_orders, *given, by_rule),
+            _cpu_seconds(audit_orders, *given, schedule, settings),
+            _cpu_seconds(planned_orders, *given, settings, schedule.orders),
+        ]
+        times = " | ".join(f"{one:.2f}" for one in seconds)
+        print(f"| {count:,} | {len(schedule.orders):,} | {times} | {peak_mb:,.0f} |", flush=True)
+
+
+def _instances_as_project(folder, chosen):
+    """Each instance is a yard group, and each of its periods a day."""
+    materials, plans = [], []
+    for name in chosen:
+        demand, order_cost, holding_cost, _ = instance(name)
+        ids = [f"{name}/{row:03}" for row in range(len(demand))]
+        costs = {"order_cost": order_cost, "holding_cost_per_year": 365 * holding_cost}
+        materials.append(pd.DataFrame({"material_id": ids, "yard_group": name, **costs}))
+        plans.append(_daily_rows(ids, demand, AS_OF))
+    master = pd.concat(materials).assign(lead_time_days=0, safety_stock=0)
+    return _write(
+        folder,
+        f"[plan]\nhorizon_days = {demand.shape[1]}\n[orders]\nheadroom = 0\n",
+        materials=master,
+        demand_plan=pd.concat(plans),
+        yards=pd.DataFrame({"yard_id": chosen, "capacity": [instance(n).capacity for n in chosen]}),
+        stock=master[["material_id"]].assign(counted_on=AS_OF, quantity=0),
+    )
+
+
+def _cost_of(orders, name):
+    """From the published orders alone. Raises unless they meet the demand and fit the yard."""
+    demand, order_cost, holding_cost, capacity = instance(name)
+    own = orders[orders["yard_group"] == name]
+    row = own["material_id"].str[-3:].astype(int)
+    receipts = np.zeros(demand.shape)
+    np.add.at(receipts, (row, (own["due_on"] - pd.Timestamp(AS_OF)).dt.days), own["quantity"])
+    stock = (receipts - demand).cumsum(axis=1) + demand
+    if (stock - demand).min() < -1e-6 or stock.sum(axis=0).max() > capacity * (1 + 1e-8):
+        raise RuntimeError(f"the orders for {name} break a limit")
+    return order_cost[row].sum() + holding_cost @ (stock - demand / 2).sum(axis=1)
+
+
+def peers(arguments):
+    results, rows = json.loads(arguments.results.read_text()), []
+    for size, chosen in groupby(names(), lambda name: " x ".join(name.split("-")[2:4])):
+        chosen = list(chosen)
+        with tempfile.TemporaryDirectory() as folder:
+            tables = plan_what_if(_instances_as_project(folder, chosen), AS_OF)[0].tables
+        for name, totals in tables["schedules"].set_index("yard_group").iterrows():
+            found = [cost for run in results[name].values() for _, cost in run["found"]]
+            best = min(found, default=np.nan)
+            ratios = _cost_of(tables["orders"], name) / best, totals["policy_cost"] / best
+            rows.append((name, size, *ratios, totals["gap"]))
+    table = pd.DataFrame(rows, columns=["name", "size", "optimised", "policy", "gap"])
+    figures = ["optimised", "policy", "gap"]
+    print(table.groupby("size", sort=False)[figures].agg(["count", "mean", "max"]).round(4))
+    print(table[figures].agg(["mean", "max"]).round(4))
+    print(table.nlargest(5, "optimised").round(4).to_string(index=False))
+
+
+def _noisy_project(folder, pattern, room, seed, count=20, days=730):
+    """Gamma days around a known plan. The yard holds the safety stocks and `room` of all lots."""
+    random = np.random.default_rng(seed)
+    ids, day = [f"M{row:02}" for row in range(count)], np.arange(days + 365)
+    mean, lead_days = 100 * random.lognormal(0, 0.6, count), random.integers(3, 15, count)
+    interval_days, holding_cost = random.uniform(8, 30, count), random.uniform(5, 20, count)
+    season = 1 + 0.4 * np.sin(2 * np.pi * day / 365 + random.normal(0, 0.7, (count, 1)))
+    plan = mean[:, None] * (season if pattern == "seasonal" else np.ones(len(day)))
+    use = plan[:, :days] * random.gamma(4, 1 / 4, (count, days))
+    safety_stock = 1.645 * plan / 2 * np.sqrt(lead_days + 1)[:, None]
+    capacity = (safety_stock + plan).sum(axis=0).max() + room * mean @ interval_days
+    first_day = AS_OF - timedelta(days)
+    master = pd.DataFrame(
         {
             "material_id": ids,
-            "yard_group": [f"Y{number // _MATERIALS_PER_GROUP}" for number in range(count)],
-            "unit": "t",
-            "space_per_unit": 1.0,
-            "shelf_life_days": for_some(interval_days + 12, 0.3),
-            "min_order_quantity": for_some(quantity / 3, 0.3),
-            "max_order_quantity": for_some(quantity * 1.5, 0.3),
-            "order_multiple": for_some(quantity / 7.3, 0.5),
-            "min_interval_days": 1.0,
+            "yard_group": "Y",
+            "order_cost": holding_cost / 365 * mean * interval_days**2 / 2,
+            "holding_cost_per_year": holding_cost,
+            "lead_time_days": lead_days,
         }
     )
-    plan = materials.assign(
-        demand_per_day=rate,
-        orders=np.ceil(365 / interval_days),
-        interval_days=interval_days,
-        order_quantity=quantity,
-        safety_stock=safety_stock,
-        early_stock=0.0,
-        safety_lead_time_days=0.0,
-        planned_lead_time_days=rng.uniform(1, 40, count),
-    )
-    capacity = (0.85 * (safety_stock + plan["order_quantity"])).groupby(plan["yard_group"]).sum()
-    groups = capacity.rename("capacity").reset_index().assign(status="planned")
-    starts = np.tile(_AS_OF + 31 * np.arange(12) * _DAY, count)
-    season = np.tile(1 + 0.4 * np.sin(np.arange(12) * np.pi / 6), count)
-    demand = rows(
-        12,
-        period_start=starts,
-        period_end=starts + 30 * _DAY,
-        quantity=31 * rate.repeat(12) * season,
-    )
-    no_history = rows(0, order_id="", ordered_on=_AS_OF, received_on=_AS_OF, quantity=0.0)
-    inputs = Inputs(
-        as_of=date(2027, 1, 1),
-        materials=materials,
-        yards=groups,
-        demand_plan=demand,
-        past_plans=demand.iloc[:0].assign(issued_on=_AS_OF),
-        lead_times=no_history,
-        consumption=demand.iloc[:0],
-        stock=rows(
-            1,
-            counted_on=_AS_OF - 7 * _DAY,
-            quantity=safety_stock + 7 * rate + quantity * rng.random(count),
-            expires_on=np.datetime64("NaT", "s"),
-        ),
-        open_orders=rows(
-            2,
-            order_id=[f"PO-{number}" for number in range(2 * count)],
-            due_on=_AS_OF + rng.integers(-3, 60, 2 * count) * _DAY,
-            quantity=quantity.repeat(2),
-            received_quantity=0.0,
+    # The replay starts with stocks that are staggered and fit, and that last a lead time.
+    start = days - 365
+    cover_days = lead_days + random.uniform(0, room, count) * interval_days
+    opening = safety_stock[:, start] + plan[:, start] * cover_days
+    return _write(
+        folder,
+        "[safety]\ndemand_risk = 0.05\n",
+        materials=master,
+        yards=pd.DataFrame({"yard_id": ["Y"], "capacity": [capacity]}),
+        consumption=_daily_rows(ids, use, first_day),
+        demand_plan=_daily_rows(ids, plan, first_day).assign(issued_on=first_day - timedelta(1)),
+        stock=pd.DataFrame(
+            {"material_id": ids, "counted_on": first_day + timedelta(start), "quantity": opening}
         ),
     )
-    return inputs, Policy(plan, groups, [])
 
 
-def measure(count: int, longest_interval_days: float) -> str:
-    inputs, policy = synthetic_project(count, longest_interval_days)
-    started = time.process_time()
-    orders = len(schedule_orders(inputs, inputs, policy, _SETTINGS).orders)
-    seconds = time.process_time() - started
-    # Tracing slows the stage down, so memory is measured in a second run.
-    tracemalloc.start()
-    text_bytes = (
-        schedule_orders(inputs, inputs, policy, _SETTINGS)
-        .orders[["material_id", "yard_group"]]
-        .memory_usage()
-        .sum()
-    )
-    peak_mb = (tracemalloc.get_traced_memory()[1] + text_bytes) / 1e6
-    tracemalloc.stop()
-    case = f"{count:,} | 1 to {longest_interval_days:g}"
-    return f"| {case} | {orders:,} | {seconds:.2f} | {peak_mb:,.0f} |"
+def replays(arguments):
+    rows = []
+    for pattern, room, seed in product(("flat", "seasonal"), arguments.rooms, arguments.seeds):
+        for method in arguments.methods:
+            settings = [f"orders.method={method}", f"plan.review_days={arguments.review_days}"]
+            with tempfile.TemporaryDirectory() as folder:
+                project = _noisy_project(folder, pattern, room, seed)
+                history = read_history(project, None, None, [*settings, *arguments.set])
+            ours = replay(*history, with_paper=False).methods.loc["yardplan"]
+            rows.append({"demand": pattern, "room": room, "method": method, **ours})
+    table = pd.DataFrame(rows).eval("short_cycles = cycles_short * cycles")
+    figures = ["total_cost", "orders", "short_cycles", "unmet", "yard_overflow", "proposals_moved"]
+    print(table.groupby(["demand", "room", "method"])[figures].mean().round(3).to_string())
+    print(table.groupby("method")[figures].mean().round(3).to_string())
 
 
-def main() -> None:
+def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--materials", type=int, nargs="+", default=[40, 2000, 20_000])
-    sizes = parser.parse_args().materials
-    print("| Materials | Interval (days) | Orders | CPU (s) | Peak memory (MB) |")
-    print("|---:|---|---:|---:|---:|")
-    for count, longest_interval_days in [*((size, 45) for size in sizes), (max(sizes), 2)]:
-        print(measure(count, longest_interval_days), flush=True)
+    commands = parser.add_subparsers(required=True)
+    command = commands.add_parser("speed")
+    command.add_argument("--materials", type=int, nargs="+", default=[500, 2000, 20_000])
+    command.set_defaults(run=speed)
+    command = commands.add_parser("peers")
+    command.add_argument("results", type=Path)
+    command.set_defaults(run=peers)
+    command = commands.add_parser("replay")
+    command.add_argument("--seeds", type=int, nargs="+", default=[1, 2])
+    command.add_argument("--rooms", type=float, nargs="+", default=[0.6, 0.4])
+    command.add_argument("--methods", nargs="+", default=["optimised", "policy"])
+    command.add_argument("--review-days", type=int, default=1)
+    command.add_argument("--set", action="append", default=[])
+    command.set_defaults(run=replays)
+    arguments = parser.parse_args()
+    arguments.run(arguments)
 
 
 if __name__ == "__main__":
