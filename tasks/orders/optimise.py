@@ -1,6 +1,7 @@
 """Lot sizing by the solver: puts a yard group's problem to it, and checks what comes back."""
 
 import hashlib
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,8 +14,10 @@ from yardplan.tasks.orders.layout import NEVER
 from yardplan.tasks.orders.yard import Group, Yard
 
 # Orders released within this time are sized as if the horizon did not end, and keep their
-# published day and quantity unless a change saves this share of the cost of an order.
+# published day and quantity unless a change saves this share of the cost of an order. A short
+# horizon has a shorter such time.
 _FIRM_DAYS = 28
+_MOST_FIRM_SHARE = 1 / 8
 _CHANGE_COST_SHARE = 0.1
 # Automatic headroom: this many deviations of the group's stock, but at most this share of the room
 # that is left for lots, since a yard without such room needs a delivery of everything every day.
@@ -111,6 +114,7 @@ def _problem(
             np.where(days.scheduled[is_free] > 0, day, -NEVER), axis=1
         )
         can_receive &= is_needed | (day >= placed_day + free.min_gap_days[:, None])
+    firm_days = min(_FIRM_DAYS, math.ceil(_MOST_FIRM_SHARE * yard.horizon_days))
     guessed_deviation = safety_stock.max(axis=1).clip(0) / _USUAL_SAFETY_FACTOR
     return ScheduleProblem(
         demand,
@@ -129,7 +133,7 @@ def _problem(
         shelf_life=np.where(free.life_days < NEVER, free.life_days, np.inf),
         demand_deviation=np.where(free.has_history, free.deviation, guessed_deviation),
         shortage_cost=free.shortage_cost,
-        firm_periods=np.minimum(free.earliest_day + _FIRM_DAYS, yard.horizon_days),
+        firm_periods=np.minimum(free.earliest_day + firm_days, yard.horizon_days),
         previous_receipts=previous[is_free] if previous.any() else None,
         change_cost=_CHANGE_COST_SHARE * free.order_cost,
         demand_after=free.demand_after,
