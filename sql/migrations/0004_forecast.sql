@@ -6,3 +6,4 @@ CREATE TABLE results.forecast (
     period_end DATE,
     quantity DOUBLE
 );
+ALTER TABLE results.plan ADD COLUMN reorder_point DOUBLE;

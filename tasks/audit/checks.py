@@ -25,6 +25,7 @@ def audit(inputs: Inputs, estimates: Estimates, policy: Policy, settings: Settin
         demand_per_day=mean_demand_per_day(inputs, settings.plan.horizon_days)
     ).set_index("material_id")
     master = master[master["yard_group"].isin(groups.index)].sort_index()
+    master = master.drop(policy.refused_material_ids)
     if list(plan.index) != list(master.index):
         refuse(["each material of a planned group appears once"])
 

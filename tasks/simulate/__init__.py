@@ -8,14 +8,20 @@ from yardplan.records.estimates import Estimates
 from yardplan.records.inputs import Inputs
 from yardplan.records.results import Policy, Simulation
 from yardplan.settings import Settings
-from yardplan.tasks.simulate.batch import Batch, BatchResult, Service, play_batch
+from yardplan.tasks.simulate.batch import (
+    Batch,
+    BatchResult,
+    Service,
+    SimulatedMaterials,
+    parameters_of,
+    play_batch,
+)
 from yardplan.tasks.simulate.findings import missed_promises, overflowing_yards
-from yardplan.tasks.simulate.players import players_of
 
 __all__ = ["simulate"]
 
-_CYCLES_IN_ALL = 2**24
-_FEWEST_CYCLES, _MOST_CYCLES = 2**10, 2**14
+_CYCLES_IN_ALL = 2**22
+_FEWEST_CYCLES, _MOST_CYCLES = 2**8, 2**14
 
 
 def simulate(
@@ -25,30 +31,35 @@ def simulate(
     settings: Settings,
     map_batches: BatchMap = map_here,
 ) -> Simulation:
-    plan = policy.plan[policy.plan["orders"] > 0]
+    """Plays each material's ordering loop, and counts stock-outs and overflowing yards."""
+    stocked = policy.plan[policy.is_stocked[policy.plan.index]]
+    plan = stocked[stocked["orders"] > 0]
+    rows = plan.index.to_numpy(int)
     groups = policy.yard_groups[policy.yard_groups["status"] == "planned"]
-    group_of_material = pd.Index(groups["yard_group"]).get_indexer(pd.Index(plan["yard_group"]))
-    players = players_of(plan, estimates, group_of_material.astype(np.int64))
+    lead_time_days = estimates.lead_times.quantile_days[rows]
+    longest_days = np.maximum(lead_time_days[:, -2], plan["planned_lead_time_days"].to_numpy(float))
+    master = inputs.materials.iloc[rows]
+    materials = SimulatedMaterials(
+        pd.Index(groups["yard_group"]).get_indexer(pd.Index(plan["yard_group"])).astype(np.int64),
+        plan["space_per_unit"].to_numpy(float),
+        parameters_of(plan, master, estimates.demand[rows], longest_days, settings),
+        lead_time_days,
+    )
+    cycles = settings.simulation.cycles or _default_cycles(len(plan))
     batches = [
-        Batch(
-            players=players[part],
-            lead_time_probabilities=estimates.lead_times.probabilities,
-            stores_early_goods=settings.safety.early_arrivals == "stored",
-            cycles=settings.simulation.cycles or _default_cycles(len(plan)),
-            seed=(settings.simulation.seed, number),
-        )
+        Batch(materials[part], estimates.lead_times.probabilities, settings, cycles, number)
         for number, part in enumerate(batch_slices(len(plan)) or [slice(0)])
     ]
     results = map_batches(play_batch, batches)
     seen = Service.joined([result.service for result in results])
     service = plan[["material_id", "yard_group"]].assign(
-        promised_risk=plan["demand_risk"] + plan["lead_time_risk"],
+        promised_risk=(plan["demand_risk"] + plan["lead_time_risk"]).clip(upper=1),
         stockout_risk=seen.stockout_risk,
         fill_rate=seen.fill_rate,
         early_wait_days=seen.early_wait_days,
         cycles=seen.cycles,
     )
-    overflow = _overflow_risk(results, groups, policy.plan[policy.plan["orders"] == 0])
+    overflow = _overflow_risk(results, groups, stocked[stocked["orders"] == 0])
     return Simulation(
         service=service.reset_index(drop=True),
         overflow_risk=overflow,

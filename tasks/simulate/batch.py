@@ -1,30 +1,41 @@
-"""Simulates one batch of materials, on rings long enough for each one's lead time."""
+"""Sets up each material's policy and demand for the simulation, and sums up a batch of them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
-from yardplan.batches import batch_slices
 from yardplan.records.arrays import Floats, Ints
 from yardplan.records.columns import Columns
-from yardplan.tasks.simulate.players import Players
-from yardplan.tasks.simulate.rings import Outcomes, Rules, play_rings
+from yardplan.records.demand_model import DemandModel, Distribution
+from yardplan.settings import Settings
+from yardplan.tasks.simulate.replications import PARAMETERS, play
 
-_SHORTEST_RING, _LONGEST_RING = 32, 1024
-# Rings are independent, so their spread gives the sampling error.
-_FEWEST_RINGS = 8
+# Their spread gives the sampling error.
+REPLICATIONS = 16
 _CYCLES_PER_MOMENT = 4
-# Keeps the working arrays in the processor's cache.
-_CYCLES_AT_ONCE = 2**15
+# Hundreds of orders within one lead time are played as fewer, larger ones.
+_MOST_REVIEWS_IN_A_LEAD_TIME = 500
+# Nearer the middle, a quantile says little about the spread.
+_LARGEST_TAIL = 0.1
+
+
+@dataclass(frozen=True)
+class SimulatedMaterials(Columns):
+    group: Ints
+    space_per_unit: Floats
+    # (materials, PARAMETERS)
+    parameters: Floats
+    lead_time_quantile_days: Floats
 
 
 @dataclass(frozen=True)
 class Batch:
-    players: Players
+    materials: SimulatedMaterials
     lead_time_probabilities: Floats
-    stores_early_goods: bool
+    settings: Settings
     cycles: int
-    seed: tuple[int, int]
+    number: int
 
 
 @dataclass(frozen=True)
@@ -33,7 +44,6 @@ class Service(Columns):
     standard_error: Floats
     fill_rate: Floats
     early_wait_days: Floats
-    rings: Ints
     cycles: Ints
 
 
@@ -46,57 +56,96 @@ class BatchResult:
 
 
 def play_batch(batch: Batch) -> BatchResult:
-    random = np.random.default_rng(batch.seed)
-    players, ring_cycles = _on_rings(batch.players, batch.lead_time_probabilities)
-    groups, group_line = np.unique(players.group, return_inverse=True)
-    moments = batch.cycles // _CYCLES_PER_MOMENT
-    space = np.zeros((len(groups), moments))
-    # A plan without orders is one empty batch.
-    services, order = [Service(*np.zeros((6, 0), np.int64))], [np.zeros(0, np.int64)]
-    kinds = np.where(players.lump_size > 0, -ring_cycles, ring_cycles)
-    for kind in np.unique(kinds):
-        length = abs(int(kind))
-        rings = max(-(-batch.cycles // length), _FEWEST_RINGS)
-        rules = Rules(
-            length, -(-moments // rings), batch.stores_early_goods, batch.lead_time_probabilities
-        )
-        members = np.flatnonzero(kinds == kind)
-        for part in batch_slices(len(members), max(_CYCLES_AT_ONCE // (rings * length), 1)):
-            own = members[part]
-            outcomes = play_rings(players[own.repeat(rings)], rules, random)
-            services.append(_service(outcomes, rings, length))
-            order.append(own)
-            stock = outcomes.stock.reshape(len(own), -1)[:, :moments]
-            np.add.at(space, group_line[own], stock * players.space_per_unit[own, None])
-    return BatchResult(Service.joined(services)[np.argsort(np.concatenate(order))], groups, space)
+    materials, safety = batch.materials, batch.settings.safety
+    outcomes, stock = play(
+        np.ascontiguousarray(materials.parameters),
+        np.array(batch.lead_time_probabilities),
+        np.array(materials.lead_time_quantile_days, order="C"),
+        -(-batch.cycles // REPLICATIONS),
+        batch.cycles // _CYCLES_PER_MOMENT,
+        REPLICATIONS,
+        safety.early_arrivals == "stored",
+        safety.unmet_demand == "lost",
+        np.random.default_rng((batch.settings.simulation.seed, batch.number)),
+    )
+    short, receipts, unmet, demand, early_days = outcomes.sum(axis=1).T
+    service = Service(
+        stockout_risk=short / receipts,
+        standard_error=(outcomes[..., 0] / outcomes[..., 1]).std(axis=1, ddof=1)
+        / REPLICATIONS**0.5,
+        fill_rate=(1 - unmet / np.maximum(demand, 1e-300)).clip(0, 1),
+        early_wait_days=early_days / receipts,
+        cycles=receipts.astype(np.int64),
+    )
+    groups, line = np.unique(materials.group, return_inverse=True)
+    space = np.zeros((len(groups), stock.shape[1]))
+    np.add.at(space, line, stock * materials.space_per_unit[:, None])
+    return BatchResult(service, groups, space)
 
 
-def _on_rings(players: Players, probabilities: Floats) -> tuple[Players, Ints]:
-    """Hundreds of orders within one lead time are played as fewer, larger ones."""
-    longest = players.lead_time_quantile_days[:, np.searchsorted(probabilities, 0.99)]
-    span_days = np.maximum(longest, players.planned_lead_time_days)
-    interval_days = np.maximum(players.interval_days, span_days / (_LONGEST_RING - 2))
-    extra = players.demand_per_day * (interval_days - players.interval_days)
-    cycles = 2 ** np.ceil(np.log2(span_days / interval_days + 1.5)).astype(np.int64)
-    coarser = replace(players, interval_days=interval_days, order_up_to=players.order_up_to + extra)
-    return coarser, np.maximum(cycles, _SHORTEST_RING)
-
-
-def _service(outcomes: Outcomes, rings: int, ring_cycles: int) -> Service:
-    short, demand, unmet, early_days = (
-        values.reshape(-1, rings)
-        for values in (
-            outcomes.stockout_share,
-            outcomes.demand,
-            outcomes.unmet,
-            outcomes.early_days,
+def parameters_of(
+    plan: pd.DataFrame,
+    master: pd.DataFrame,
+    model: DemandModel,
+    longest_lead_time_days: Floats,
+    settings: Settings,
+) -> Floats:
+    """(materials, PARAMETERS) for rows of `plan`, with their master data and demand."""
+    per_day, interval_days, lead_days, point, top = (
+        plan[name].to_numpy(float)
+        for name in (
+            "demand_per_day",
+            "interval_days",
+            "planned_lead_time_days",
+            "reorder_point",
+            "order_up_to",
         )
     )
-    return Service(
-        stockout_risk=short.mean(axis=1),
-        standard_error=short.std(axis=1, ddof=1) / np.sqrt(rings),
-        fill_rate=(1 - unmet.sum(axis=1) / np.maximum(demand.sum(axis=1), 1e-300)).clip(0, 1),
-        early_wait_days=early_days.mean(axis=1),
-        rings=np.full(len(short), rings),
-        cycles=np.full(len(short), rings * ring_cycles),
-    )
+    is_reviewed = master["shortage_cost"].notna() | (settings.safety.demand_window == "review")
+    smallest = master[["min_order_quantity", "order_multiple"]].max(axis=1).fillna(0) * is_reviewed
+    # Orders are due on whole days, and cover whole review periods.
+    review_days = settings.plan.review_days
+    lead_days = np.where(is_reviewed, np.ceil(lead_days - 1e-9), lead_days)
+    surplus = per_day * review_days * np.maximum(np.rint(interval_days / review_days) - 1, 0)
+    surplus *= smallest < 0.999 * plan["order_quantity"]
+    asked_days = np.where(is_reviewed, review_days, interval_days)
+    days = np.maximum(asked_days, longest_lead_time_days / _MOST_REVIEWS_IN_A_LEAD_TIME)
+    point = np.where(is_reviewed, point, top) + per_day * (days - asked_days)
+    # With lost sales the position never falls below zero.
+    point = np.maximum(point, 1e-9 * per_day)
+    columns = {
+        "review_days": days,
+        "reorder_point": point,
+        "order_up_to": point + surplus * is_reviewed,
+        "smallest_order": smallest,
+        "planned_lead_time_days": lead_days,
+        "demand_per_day": per_day * model.uplift,
+        "lot": model.lot,
+        **_demand(model, per_day * model.uplift, lead_days + days, plan["demand_risk"].to_numpy()),
+    }
+    return np.column_stack([columns[name] for name in PARAMETERS]).astype(np.float64)
+
+
+def _demand(model: DemandModel, per_day: Floats, days: Floats, risk: Floats) -> dict[str, Floats]:
+    """Days are independent, with the variance that gives the fit's tail over `days`.
+
+    So it holds autocorrelation, drift and the fit's uncertainty too.
+    """
+    mean, tail = (per_day * days)[:, None], risk.clip(1e-6, _LARGEST_TAIL)[:, None]
+    fit = model.distribution(days[:, None], mean, tail)
+    variance = fit.chance_of_use * (fit.deviation**2 + (1 - fit.chance_of_use) * fit.mean**2)
+    is_lumpy = model.demand_per_occasion > 0
+    size = np.minimum(model.demand_per_occasion, (variance / mean)[:, 0])
+    size = np.maximum(size, model.lot) * is_lumpy
+    squared_cv = np.maximum((variance / mean)[:, 0] / np.maximum(size, 1e-300) - 1, 0) * is_lumpy
+    deviation = fit.deviation
+    for _ in range(3):
+        skew = (2 * deviation / mean).clip(1e-4, 4)
+        gamma = Distribution(np.ones_like(mean), mean, deviation, skew).quantile(tail) - mean
+        ratio = (fit.quantile(tail) - mean) / np.maximum(gamma, 1e-300)
+        deviation = deviation * ratio.clip(0.6, 1.3)
+    return {
+        "variance_per_day": deviation[:, 0] ** 2 / days,
+        "lump_size": size,
+        "lump_squared_cv": squared_cv,
+    }

@@ -6,7 +6,7 @@ from scipy import special
 
 from yardplan.findings import Finding
 from yardplan.settings import Settings
-from yardplan.tasks.simulate.batch import Service
+from yardplan.tasks.simulate.batch import REPLICATIONS, Service
 from yardplan.text import amount, counted, some
 from yardplan.worst_few import worst_few
 
@@ -16,10 +16,12 @@ _NOTABLE_OVERFLOW = 0.05
 
 
 def missed_promises(plan: pd.DataFrame, seen: Service, settings: Settings) -> list[Finding]:
-    promised = (plan["demand_risk"] + plan["lead_time_risk"]).to_numpy(float)
+    promised = (plan["demand_risk"] + plan["lead_time_risk"]).to_numpy(float).clip(max=1)
     error = np.maximum(seen.standard_error, np.sqrt(promised * (1 - promised) / seen.cycles))
     excess = seen.stockout_risk - promised
-    is_missed = excess > -special.stdtrit(seen.rings - 1, _FALSE_ALARM) * error
+    # Where a shortage has a price, the risk is what came out, and was not asked for.
+    excess *= (plan["safety_stock_rule"] != "shortage_cost").to_numpy()
+    is_missed = excess > -special.stdtrit(REPLICATIONS - 1, _FALSE_ALARM) * error
 
     def finding(line: int) -> Finding:
         row = plan.iloc[line]
@@ -63,9 +65,7 @@ def _likely_cause(row: pd.Series, settings: Settings) -> str:
         needed = amount(row["demand_buffer"])
         return f"Its given `safety_stock` is below the {needed} that demand asks for."
     if settings.safety.demand_window == "day":
-        return (
-            'Its safety stock covers one day; `safety.demand_window = "exposure"` covers a cycle.'
-        )
+        return 'Its safety stock covers one day; `safety.demand_window = "review"` keeps the risk.'
     return (
         "A late order can spoil several of its cycles. Lower its `lead_time_risk`, or raise its "
         "`min_interval_days` or `min_safety_stock`."

@@ -8,7 +8,7 @@ import pandas as pd
 from yardplan.findings import Finding
 from yardplan.records.arrays import Floats
 from yardplan.settings.planning import SolverSettings
-from yardplan.text import amount, amount_at_least, some
+from yardplan.text import amount, amount_at_least, counted, some
 
 # The paper's method is not expected to close the gap; beyond this it is worth a word.
 _NOTABLE_SUBGRADIENT_GAP = 0.01
@@ -30,6 +30,8 @@ def infeasible_groups(
         capacity, shortfall = infeasible["capacity"][name], infeasible["shortfall"][name]
         if shortfall > 0 or conflicts.empty:
             message = _no_room(members, capacity, shortfall)
+            if held := infeasible["reserved_space"][name]:
+                message += f" Materials with bad rows keep {amount(held)} of the capacity."
             findings.append(Finding("error", "yard_too_small", message, yard_group=str(name)))
     return findings
 
@@ -103,6 +105,18 @@ def oversized_orders(planned: pd.DataFrame, horizon_days: int) -> list[Finding]:
             )
         )
     return findings
+
+
+def unstocked(materials: pd.DataFrame) -> list[Finding]:
+    ids = materials["material_id"].tolist()
+    what = (
+        "more to order and hold than the sales that would be lost, so nothing is ordered. To stock "
+        "it all the same, give a `demand_risk` or a `min_safety_stock` in its row."
+    )
+    if len(ids) == 1:
+        return [Finding("warning", "not_worth_stocking", f"It costs {what}", material_id=ids[0])]
+    message = f"Each of {counted(len(ids), 'material')} ({some(ids)}) costs {what}"
+    return [Finding("warning", "not_worth_stocking", message)] if ids else []
 
 
 def open_gaps(groups: pd.DataFrame, solver: SolverSettings) -> list[Finding]:

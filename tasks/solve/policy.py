@@ -1,15 +1,18 @@
-"""From estimates to the rows of `plan` and `yard_groups`."""
+"""From estimates to the rows of `plan` and `yard_groups`, and each day's safety stock."""
+
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from yardplan.batches import BatchMap, map_here
+from yardplan.batches import BatchMap, batch_slices, map_here
+from yardplan.records.arrays import Floats
 from yardplan.records.estimates import Estimates
-from yardplan.records.inputs import Inputs
+from yardplan.records.inputs import NO_YARD, Inputs
 from yardplan.records.results import Policy
 from yardplan.settings import Settings
 from yardplan.tables.plan import PLAN
-from yardplan.tasks.solve import explanations
+from yardplan.tasks.solve import daily, explanations
 from yardplan.tasks.solve.reserves import Reserves, along_curves, reserves
 from yardplan.tasks.solve.solving import Groups, solve_groups
 
@@ -17,48 +20,75 @@ from yardplan.tasks.solve.solving import Groups, solve_groups
 def solve(
     inputs: Inputs, estimates: Estimates, settings: Settings, map_batches: BatchMap = map_here
 ) -> Policy:
-    reserve = reserves(inputs, estimates, settings)
-    # The solver sees stored early goods as part of the safety stock: same space, cost and ageing.
-    materials = inputs.materials.join(estimates.materials).assign(
-        reserve_floor=reserve.floor + reserve.early_stock
-    )
+    """Sets the safety stocks, and solves the paper's model for the standing order intervals."""
+    materials = inputs.materials.join(estimates.materials)
     capacity = _capacity_by_group(inputs)
+    usable = (capacity - inputs.reserved_space.reindex(capacity.index, fill_value=0)).clip(lower=0)
+    reserve = reserves(materials, estimates.demand, usable, settings, map_batches)
+    # The solver sees stored early goods as part of the safety stock: same space, cost and ageing.
+    materials["reserve_floor"] = reserve.floor + reserve.early_stock
+    curves = reserve.curve * materials[["safety_stock"]].isna().to_numpy()
+    curves += reserve.early_stock[:, None]
     is_open = ~materials["yard_group"].isin(inputs.held_groups).to_numpy()
     open_groups = Groups(
         materials[is_open],
-        capacity.drop(list(inputs.held_groups)),
-        estimates.curve_interval_days,
-        (reserve.buffer_curve + reserve.early_stock[:, None])[is_open],
+        usable.drop(list(inputs.held_groups)),
+        reserve.curve_interval_days,
+        curves[is_open],
     )
     answer = solve_groups(open_groups, settings, map_batches)
     solved = open_groups.materials.join(answer.materials)
-
     groups = answer.groups.reindex(capacity.index).assign(
         capacity=capacity,
+        reserved_space=capacity.where(np.isfinite(capacity), 0) - usable.where(usable < np.inf, 0),
         materials=materials["yard_group"].value_counts().reindex(capacity.index, fill_value=0),
     )
     refusals = explanations.infeasible_groups(groups, solved, open_groups.curve_safety_stock)
-    groups = _with_status(groups, inputs.held_groups | explanations.reasons_by_group(refusals))
-    planned = solved[solved["yard_group"].map(groups["status"]) == "planned"]
-    plan = _plan_rows(planned, reserve, inputs, estimates, settings)
-    safety_stock = np.maximum(reserve.floor, reserve.buffer_curve[:, 0])
-    safety_stock[plan.index] = plan["safety_stock"]
+
+    # Materials without a yard share nothing, so one that cannot be planned spares the others.
+    is_unlimited = solved["yard_group"] == NO_YARD
+    is_refused = is_unlimited & solved["conflict"].notna()
+    is_spared = is_unlimited & ~is_refused
+    reasons = inputs.held_groups | explanations.reasons_by_group(refusals)
+    if is_refused.any() and is_spared.any():
+        spared = replace(
+            open_groups,
+            materials=open_groups.materials[is_spared],
+            capacity=usable[[NO_YARD]],
+            curve_safety_stock=open_groups.curve_safety_stock[is_spared],
+        )
+        again = solve_groups(spared, settings, map_batches)
+        solved.loc[is_spared, again.materials.columns] = again.materials
+        groups.loc[[NO_YARD], again.groups.columns] = again.groups
+        del reasons[NO_YARD]
+    groups = _with_status(groups.drop(columns="reserved_space"), reasons)
+    is_planned = solved["yard_group"].map(groups["status"]) == "planned"
+    planned = solved[is_planned & ~is_refused]
+
+    # A material without a plan is still ordered for, at the interval that it would like.
+    interval_days = reserve.terms.interval_days(materials["demand_per_day"].to_numpy(float))
+    interval_days[planned.index] = planned["interval_days"].where(planned["orders"] > 0, 0)
+    for_demand = along_curves(reserve.curve_interval_days, reserve.curve, interval_days)
+    standing = _standing(materials, estimates, reserve, for_demand)
+    is_stocked = reserve.review.is_stocked | (reserve.floor > 0) | standing.is_given
     return Policy(
-        plan=plan,
-        daily_safety_stock=np.repeat(safety_stock[:, None], settings.plan.horizon_days, axis=1),
-        is_stocked=np.ones(len(safety_stock), dtype=bool),
+        plan=_plan_rows(planned, reserve, standing, inputs, settings),
         yard_groups=groups.reset_index(),
         findings=[
             *refusals,
             *explanations.oversized_orders(planned, settings.plan.horizon_days),
+            *explanations.unstocked(materials[~is_stocked]),
             *explanations.open_gaps(groups, settings.solver),
         ],
+        daily_safety_stock=_by_day(standing, inputs, estimates, settings, map_batches),
+        is_stocked=is_stocked,
+        refused_material_ids=list(solved["material_id"][is_planned & is_refused]),
     )
 
 
 def _capacity_by_group(inputs: Inputs) -> pd.Series:
     capacity = inputs.yards.groupby("yard_group")["capacity"].sum()
-    names = sorted({*capacity.index, *inputs.materials["yard_group"], *inputs.held_groups})
+    names = sorted({*capacity.index, *inputs.materials["yard_group"].unique(), *inputs.held_groups})
     return capacity.reindex(pd.Index(names, dtype="str", name="yard_group"), fill_value=0.0)
 
 
@@ -71,22 +101,66 @@ def _with_status(groups: pd.DataFrame, reasons: dict[str, str]) -> pd.DataFrame:
     )
 
 
+def _standing(
+    materials: pd.DataFrame, estimates: Estimates, reserve: Reserves, for_demand: Floats
+) -> daily.Standing:
+    given, minimum = (materials[n].to_numpy(float) for n in ("safety_stock", "min_safety_stock"))
+    return daily.Standing(
+        model=estimates.demand,
+        terms=reserve.terms,
+        demand_per_day=materials["demand_per_day"].to_numpy(float),
+        for_demand=np.where(reserve.is_reviewed, reserve.review.quantity, for_demand),
+        is_reviewed=reserve.is_reviewed,
+        emergency_days=materials["emergency_purchase_days"].fillna(0).to_numpy(float),
+        stated=np.where(np.isnan(given), np.where(minimum > 0, minimum, -np.inf), given),
+        is_given=~np.isnan(given),
+    )
+
+
+def _by_day(
+    standing: daily.Standing,
+    inputs: Inputs,
+    estimates: Estimates,
+    settings: Settings,
+    map_batches: BatchMap,
+) -> Floats:
+    codes = estimates.demand_plan["material_id"].cat.codes.to_numpy()
+    batches = []
+    for part in batch_slices(len(standing)):
+        rows = slice(*np.searchsorted(codes, [part.start, part.stop]))
+        lines = pd.RangeIndex(part.stop - part.start)
+        plan = estimates.demand_plan.iloc[rows].assign(
+            material_id=pd.Categorical.from_codes(codes[rows].astype(int) - part.start, lines)
+        )
+        batches.append(daily.Batch(standing[part], plan, inputs.as_of, settings))
+    parts = map_batches(daily.daily_safety_stock, batches)
+    return np.vstack(parts) if parts else np.zeros((0, settings.plan.horizon_days))
+
+
 def _plan_rows(
     planned: pd.DataFrame,
     reserve: Reserves,
+    standing: daily.Standing,
     inputs: Inputs,
-    estimates: Estimates,
     settings: Settings,
 ) -> pd.DataFrame:
     rows = planned.index.to_numpy(int)
     has_orders = planned["orders"] > 0
     interval_days = planned["interval_days"].where(has_orders)
-    knots, positions = estimates.curve_interval_days, interval_days.fillna(0).to_numpy(float)
-    buffer = along_curves(knots, reserve.buffer_curve[rows], positions)
-    safety_stock = np.maximum(reserve.floor[rows], buffer)
-    covers_one_day = settings.safety.demand_window == "day"
+    for_demand, floor, floor_rule = (
+        values[rows] for values in (standing.for_demand, reserve.floor, reserve.floor_rule)
+    )
+    is_by_demand = ~standing.is_given[rows] & ((for_demand > floor) | (floor_rule == ""))
+    is_by_cost, is_reviewed = reserve.review.is_by_cost[rows], reserve.is_reviewed[rows]
+    # The paper's model knows no safety stock below zero, but the reorder point does.
+    above_demand = np.where(is_by_demand, for_demand, floor)
+    safety_stock = above_demand.clip(0)
+    protection_days = reserve.terms.lead_time_days[rows] + settings.plan.review_days
     exposure_days = interval_days + planned["planned_lead_time_days"]
+    exposure_days = exposure_days.mask(has_orders & (settings.safety.demand_window == "day"), 1.0)
+    reorder_point = above_demand + planned["demand_per_day"] * protection_days
     lead_time_demand = planned["demand_per_day"] * planned["planned_lead_time_days"]
+    order_up_to = above_demand + planned["order_quantity"] + lead_time_demand
     master_data = inputs.materials.iloc[rows].to_json(
         orient="records", lines=True, double_precision=15
     )
@@ -96,12 +170,14 @@ def _plan_rows(
         interval_days=interval_days,
         safety_stock=safety_stock,
         safety_stock_rule=np.where(
-            buffer > reserve.floor[rows], "demand_quantile", reserve.floor_rule[rows]
+            is_by_demand, np.where(is_by_cost, "shortage_cost", "demand_quantile"), floor_rule
         ),
-        demand_buffer=along_curves(knots, estimates.demand_buffer[rows], positions) * has_orders,
-        exposure_days=exposure_days.mask(has_orders & covers_one_day, 1.0),
+        demand_buffer=for_demand.clip(0),
+        demand_risk=reserve.review.risk[rows],
+        exposure_days=exposure_days.mask(has_orders & is_reviewed, protection_days),
         early_stock=reserve.early_stock[rows],
-        order_up_to=safety_stock + planned["order_quantity"] + lead_time_demand,
+        reorder_point=reorder_point,
+        order_up_to=order_up_to.mask(is_reviewed & (reorder_point > order_up_to), reorder_point),
         total_cost=planned["ordering_cost"] + planned["holding_cost"],
         master_data=master_data.split("\n")[: len(rows)],
     )

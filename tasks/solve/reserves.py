@@ -1,47 +1,83 @@
 """The stock that lies under each material's sawtooth, and the rule that decides it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
-from yardplan.records.arrays import Floats
-from yardplan.records.estimates import Estimates
-from yardplan.records.inputs import Inputs
+from yardplan.batches import BatchMap, batch_slices
+from yardplan.records.arrays import Bools, Floats, Ints
+from yardplan.records.columns import Columns
+from yardplan.records.demand_model import DemandModel
 from yardplan.settings import Settings
+from yardplan.tasks.solve.review import PlanningParameters, SafetyStock, review_safety_stock
+
+# Every order count up to here has a knot; beyond, the counts grow by a ratio.
+_EXACT_COUNTS = 20
+_KNOTS_TO_DAILY = 22
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
 class Reserves:
-    """Safety stock = max(floor, buffer at the chosen interval). One entry a material."""
+    """Safety stock = max(floor, the curve at the chosen interval). One entry a material."""
 
     floor: Floats
     floor_rule: NDArray[np.str_]
-    # Zero where the safety stock is given, or there is no demand.
-    buffer_curve: Floats
+    # What demand's variation asks for at these order intervals, never below zero.
+    curve_interval_days: Floats
+    curve: Floats
     early_stock: Floats
+    terms: PlanningParameters
+    # Which materials' curves are the flat `review.quantity`.
+    is_reviewed: Bools
+    review: SafetyStock
 
 
-def reserves(inputs: Inputs, estimates: Estimates, settings: Settings) -> Reserves:
-    materials = inputs.materials
-    demand_per_day = estimates.materials["demand_per_day"].to_numpy(float)
-    given = materials["safety_stock"].to_numpy(float)
+@dataclass(frozen=True)
+class _Batch(Columns):
+    model: DemandModel
+    terms: PlanningParameters
+    demand_per_day: Floats
+    planned_lead_time_days: Floats
+
+
+def reserves(
+    materials: pd.DataFrame,
+    model: DemandModel,
+    capacity: pd.Series,
+    settings: Settings,
+    map_batches: BatchMap,
+) -> Reserves:
+    """`materials` has the columns of both `Inputs.materials` and `Estimates.materials`."""
+    demand_per_day, given = _values(materials, "demand_per_day"), _values(materials, "safety_stock")
     is_given = ~np.isnan(given)
-    minimum = materials["min_safety_stock"].fillna(0).to_numpy(float)
-    emergency = demand_per_day * materials["emergency_purchase_days"].fillna(0).to_numpy(float)
+    minimum = _values(materials, "min_safety_stock", 0)
+    emergency = demand_per_day * _values(materials, "emergency_purchase_days", 0)
+    floor = np.where(is_given, given, np.maximum(minimum, emergency))
+    terms = _parameters(materials, floor, capacity, settings)
+    everyone = _Batch(model, terms, demand_per_day, _values(materials, "planned_lead_time_days"))
+    batches = [everyone[part] for part in batch_slices(len(materials)) or [slice(0)]]
+    counts = _order_counts(settings)
+    parts = map_batches(partial(_for_demand, counts=counts, settings=settings), batches)
     stores_early_goods = settings.safety.early_arrivals == "stored"
-    safety_lead_time_days = estimates.materials["safety_lead_time_days"].to_numpy(float)
     return Reserves(
-        floor=np.where(is_given, given, np.maximum(minimum, emergency)),
+        floor=floor,
         floor_rule=np.select(
             [is_given, emergency > minimum, minimum > 0, demand_per_day == 0],
             ["override", "emergency_purchase", "min_safety_stock", "no_demand"],
-            "demand_quantile",
+            "",
         ),
-        buffer_curve=np.where(
-            (is_given | (demand_per_day == 0))[:, None], 0.0, estimates.demand_buffer
-        ),
-        early_stock=demand_per_day * safety_lead_time_days * stores_early_goods,
+        curve_interval_days=np.r_[0.0, settings.plan.horizon_days / counts],
+        curve=np.vstack([curve for _, curve in parts]),
+        early_stock=demand_per_day
+        * _values(materials, "safety_lead_time_days")
+        * stores_early_goods,
+        terms=terms,
+        is_reviewed=_is_reviewed(terms, settings),
+        review=SafetyStock.joined([review for review, _ in parts]),
     )
 
 
@@ -53,3 +89,80 @@ def along_curves(knots: Floats, curves: Floats, positions: Floats) -> Floats:
     rows = np.arange(len(curves))
     below, above = curves[rows, right - 1], curves[rows, right]
     return np.asarray(below + share * (above - below), dtype=np.float64)
+
+
+def _values(materials: pd.DataFrame, name: str, blank: float = np.nan) -> Floats:
+    values = materials[name].to_numpy(float)
+    return np.where(np.isnan(values), blank, values)
+
+
+def _parameters(
+    materials: pd.DataFrame, floor: Floats, capacity: pd.Series, settings: Settings
+) -> PlanningParameters:
+    values = partial(_values, materials)
+    is_bound = np.isnan(values("shortage_cost")) | materials["is_demand_risk_stated"].to_numpy()
+    terms = PlanningParameters(
+        lead_time_days=np.ceil(values("planned_lead_time_days") - _ROUNDING) + 0.0,
+        order_cost=values("order_cost"),
+        holding_cost_per_day=values("holding_cost_per_year") / 365,
+        shortage_cost=values("shortage_cost"),
+        demand_risk=np.where(is_bound, values("demand_risk"), np.nan),
+        smallest_order=np.maximum(values("min_order_quantity", 0), values("order_multiple", 0)),
+        largest_order=values("max_order_quantity"),
+        shortest_interval_days=values("min_interval_days"),
+        longest_interval_days=np.fmin(values("shelf_life_days"), settings.plan.horizon_days),
+        room=np.ones(len(materials)),
+    )
+    # A full yard shortens the intervals. The safety stock hardly depends on them, so a rough
+    # figure will do, and spares solving twice.
+    group = capacity.index.get_indexer(pd.Index(materials["yard_group"]))
+    per_day, space = values("demand_per_day"), values("space_per_unit")
+    reserved = np.bincount(
+        group, space * np.maximum(floor, values("protection_deviation")), len(capacity)
+    )
+    wanted = np.bincount(group, space * per_day * terms.interval_days(per_day), len(capacity))
+    room = (capacity.to_numpy(float) - reserved).clip(0, wanted) / np.maximum(wanted, 1e-300)
+    return replace(terms, room=np.where(space > 0, room[group], 1))
+
+
+def _is_reviewed(terms: PlanningParameters, settings: Settings) -> Bools:
+    return np.asarray(~np.isnan(terms.shortage_cost) | (settings.safety.demand_window == "review"))
+
+
+def _for_demand(batch: _Batch, counts: Ints, settings: Settings) -> tuple[SafetyStock, Floats]:
+    review = review_safety_stock(
+        batch.model,
+        batch.terms,
+        batch.demand_per_day,
+        settings.plan.review_days,
+        is_lost=settings.safety.unmet_demand == "lost",
+    )
+    curve = np.repeat(review.quantity.clip(0)[:, None], len(counts) + 1, axis=1)
+    others = ~_is_reviewed(batch.terms, settings)
+    if others.any():
+        curve[others] = _quantile_curve(batch[others], counts, settings)
+    return review, curve
+
+
+def _quantile_curve(batch: _Batch, counts: Ints, settings: Settings) -> Floats:
+    """The demand quantile less the planned demand, over one day or each interval's exposure."""
+    model, days = batch.model, np.ones((len(batch), 1))
+    if settings.safety.demand_window == "exposure":
+        days = batch.planned_lead_time_days[:, None] + np.r_[0, settings.plan.horizon_days / counts]
+    planned, risk = batch.demand_per_day[:, None] * days, batch.terms.demand_risk[:, None]
+    level = model.level(days, planned * model.uplift[:, None], risk)
+    if settings.safety.demand_window == "exposure":
+        # Between two knots a straight line would cut through a step, and half a lot serves nobody.
+        # So where some order count lies between knots, the step is taken at the earlier one.
+        skips_counts = np.r_[True, -np.diff(counts) > 1]
+        level[:, :-1] += np.diff(level).clip(0, model.lot[:, None]) * skips_counts
+    return np.where((level > planned * (1 + _ROUNDING)) & (planned > 0), level - planned, 0)
+
+
+def _order_counts(settings: Settings) -> Ints:
+    """Descending, from four orders a day to one over the horizon; only that one for flat curves."""
+    if settings.safety.demand_window != "exposure":
+        return np.ones(1, np.int64)
+    daily = max(settings.plan.horizon_days, _EXACT_COUNTS)
+    spaced = np.rint(np.geomspace(_EXACT_COUNTS, daily, _KNOTS_TO_DAILY + 1)).astype(np.int64)
+    return np.unique(np.r_[np.arange(1, _EXACT_COUNTS), spaced, 2 * daily, 4 * daily])[::-1]

@@ -5,22 +5,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from yardplan.findings import Finding
-from yardplan.records.arrays import Floats
+from yardplan.records.demand_model import DemandModel
 from yardplan.records.lead_times import LeadTimeEstimate
-
-
-@dataclass(frozen=True)
-class DemandForecast:
-    """Demand over the interval plus the planned lead time, whatever `demand_window` is."""
-
-    # The plan, raised where use has been running above it.
-    expected_per_day: Floats
-    # (materials, K), at `Estimates.curve_interval_days`. The level is at 1 - demand_risk.
-    variance: Floats
-    level: Floats
-    # (materials, K): the mean size of a lump where there are only a few of them, else zero.
-    lump_size: Floats
-    lump_squared_cv: Floats
 
 
 @dataclass(frozen=True)
@@ -37,12 +23,7 @@ class Estimates:
     demand_plan: pd.DataFrame
     # Rows of the published table `forecast`.
     forecast: pd.DataFrame
-    # The demand quantile at 1 - demand_risk less its mean, never below zero: (materials, K) at K
-    # ascending order intervals from 0 to the horizon, linear in between. It covers the interval
-    # plus the planned lead time; with demand_window = "day" it covers one day and is flat.
-    curve_interval_days: Floats
-    demand_buffer: Floats
-    demand: DemandForecast
+    demand: DemandModel
     lead_times: LeadTimeEstimate
     # Rows of the published tables `fits` and `fit_histograms`, for both variables.
     fits: pd.DataFrame

@@ -22,6 +22,9 @@ class Policy:
     # By row of `Inputs.materials`. False where lost sales cost less than any stock would: nothing
     # is ordered for the material's expected demand.
     is_stocked: Bools = field(default_factory=lambda: np.zeros(0, dtype=bool))
+    # Materials without a yard whose own limits contradict each other. They have no row in `plan`,
+    # although their group is planned.
+    refused_material_ids: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -29,15 +32,6 @@ class Simulation:
     service: pd.DataFrame
     # Share of days over capacity, by planned yard group.
     overflow_risk: dict[str, float]
-    findings: list[Finding]
-
-
-@dataclass(frozen=True)
-class Schedule:
-    orders: pd.DataFrame
-    order_changes: pd.DataFrame
-    projection: pd.DataFrame
-    outlook: pd.DataFrame
     findings: list[Finding]
 
 

@@ -25,15 +25,19 @@ class PlanSettings(Section):
 
 class SafetySettings(Section):
     demand_risk: float = Field(
-        0.01, gt=0, le=0.5, description="Accepted chance that demand outruns the safety stock."
+        0.01,
+        gt=0,
+        le=0.5,
+        description="Accepted share of receipts that find the material short because of demand.",
     )
     lead_time_risk: float = Field(
         0.05, gt=0, le=0.5, description="Accepted chance that an order arrives after it is due."
     )
     demand_window: Literal["review", "exposure", "day"] = Field(
-        "exposure",
-        description="Safety stock covers the interval plus the planned lead time (`exposure`), "
-        "or one day as in the paper (`day`).",
+        "review",
+        description="Safety stock covers the planned lead time plus the days to the next review "
+        "(`review`), plus the whole order interval (`exposure`), or one day as in the paper "
+        "(`day`).",
     )
     unmet_demand: Literal["backlog", "lost"] = Field(
         "backlog",

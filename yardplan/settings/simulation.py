@@ -11,6 +11,6 @@ class SimulationSettings(Section):
         None,
         ge=256,
         le=1_000_000,
-        description="Order cycles to play for each material. By default 16,384, falling to 1,024 "
+        description="Order cycles to play for each material. By default 16,384, falling to 256 "
         "as the number of materials grows, so that the time stays in proportion.",
     )

@@ -25,20 +25,28 @@ PLAN = OutputTable(
         text("supplier_id", "Its supplier."),
         STATUS,
         day("planned_as_of", "The day for which this row was computed."),
-        number("demand_per_day", "The demand plan's mean over the horizon days that it covers."),
+        number(
+            "demand_per_day",
+            "Mean of the demand plan or forecast over the horizon days that it covers.",
+        ),
         count("orders", "Number of orders over the horizon."),
         number("interval_days", "Days between orders; empty without orders."),
         number("order_quantity", "Quantity of one order."),
-        number("safety_stock", "Stock expected to be left when an order is due."),
+        number("safety_stock", "Stock kept for chance, at the mean demand."),
         text(
             "safety_stock_rule",
-            "What decided it: `demand_quantile`, `min_safety_stock`, `emergency_purchase`, "
-            "`override` or `no_demand`.",
+            "What decided it: `demand_quantile`, `shortage_cost`, `min_safety_stock`, "
+            "`emergency_purchase`, `override` or `no_demand`.",
         ),
         number("demand_buffer", "The safety stock that demand's variation alone asks for."),
         number("exposure_days", "Days of demand that `demand_buffer` covers."),
         number("early_stock", "Mean stock of goods that came early, if they are stored."),
         number("max_stock", "Peak stock: safety stock, early stock and one order."),
+        number(
+            "reorder_point",
+            "An order goes out at a review if stock plus open orders is below this, at the mean "
+            "demand.",
+        ),
         number("order_up_to", "Stock plus open orders just after an order is released."),
         number("space_per_unit", "Yard capacity that a unit takes."),
         number("mean_lead_time_days", "Expected days from order to receipt."),
@@ -48,7 +56,11 @@ PLAN = OutputTable(
             "What decided it: `lead_time_quantile` or `alternative_purchase`.",
         ),
         number("planned_lead_time_days", "Mean plus safety lead time."),
-        number("demand_risk", "Accepted chance that demand outruns the safety stock."),
+        number(
+            "demand_risk",
+            "Accepted chance that demand outruns the safety stock, or the one that "
+            "`shortage_cost` implies.",
+        ),
         number("lead_time_risk", "Accepted chance that an order is late."),
         number("ordering_cost", "Order cost times orders."),
         number("holding_cost", "Cost of holding the mean stock."),

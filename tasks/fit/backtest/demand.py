@@ -10,18 +10,18 @@ from scipy import special
 
 from yardplan import progress
 from yardplan.records.inputs import Inputs
+from yardplan.records.periods import day_number
 from yardplan.tasks.fit.backtest.origins import Options, demand_known_on, spread_origins
 from yardplan.tasks.fit.backtest.scores import Replay
-from yardplan.tasks.fit.demand import demand_levels
-from yardplan.tasks.fit.demand.past_plans import PastPlans, planned_quantity
+from yardplan.tasks.fit.demand.fit import MATERIALS_PER_BATCH, demand_levels
+from yardplan.tasks.fit.demand.past_plans import planned_quantity
 from yardplan.tasks.fit.demand.periods import (
     DAYS_PER_MONTH,
     Series,
+    finished_rows,
     history_batches,
     regular_series,
-    usable_history,
 )
-from yardplan.tasks.fit.demand.rows import Rows, day_number
 from yardplan.text import amount
 
 # Eight daily rows are no basis for a forecast.
@@ -52,9 +52,9 @@ def replay_demand(inputs: Inputs, options: Options) -> Replay:
 
 def _series(inputs: Inputs) -> Iterator[Series]:
     """The history in the periods that the fit uses, a batch of materials at a time."""
-    rows, calendars = usable_history(Rows.of(inputs.consumption), day_number(inputs.as_of))
-    for batch in history_batches(rows, calendars):
-        yield from regular_series(*batch)
+    today = day_number(inputs.as_of)
+    for table, calendars in history_batches(inputs.consumption, today, MATERIALS_PER_BATCH):
+        yield from regular_series(finished_rows(table, today), calendars)
 
 
 def _window_periods(series: Series, options: Options) -> int:
@@ -83,7 +83,7 @@ def _origins(history: list[Series], options: Options) -> list[date]:
 
 def _cases(known: Inputs, history: list[Series], options: Options) -> pd.DataFrame:
     """Of `history`, the forecasts use only the calendar of the periods to come."""
-    plans = PastPlans.of(known.past_plans)
+    plans = known.past_plans
     pasts = [_past(series, options) for series in _series(known)]
     windows = [_window(series, day_number(known.as_of), plans, options) for series in history]
     if not pasts:
@@ -97,7 +97,7 @@ def _cases(known: Inputs, history: list[Series], options: Options) -> pd.DataFra
     risk = known.materials["demand_risk"].to_numpy(np.float64)
     levels = demand_levels(
         known,
-        (forecast / cases["window_days"]).reindex(everyone, fill_value=0.0).to_numpy(np.float64),
+        (cases["plan"] / cases["window_days"]).reindex(everyone).to_numpy(np.float64),
         cases["window_days"].reindex(everyone, fill_value=1.0).to_numpy(np.float64),
         risk,
     )
@@ -131,7 +131,7 @@ def _past(series: Series, options: Options) -> pd.DataFrame:
     return past[count >= _least_periods(series, options)]
 
 
-def _window(series: Series, origin_day: int, plans: PastPlans, options: Options) -> pd.DataFrame:
+def _window(series: Series, origin_day: int, plans: pd.DataFrame, options: Options) -> pd.DataFrame:
     """Use and plan over whole periods, from the first that begins on or after the origin."""
     periods = _window_periods(series, options)
     edges = np.broadcast_to(series.edges, (len(series.material), series.edges.shape[1]))
@@ -163,7 +163,7 @@ def _notes(cases: pd.DataFrame, options: Options) -> list[str]:
         f"Each row tests the use over the next {days} days (whole periods of the history), of "
         f"materials that had {options.least_history} periods of history or more by then.",
         f"The forecast is the demand plan then in force in {cases['plan'].notna().mean():.0%} of "
-        "cases, and otherwise the mean of the history until then.",
+        "cases. Otherwise it is yardplan's own, and the normal formula's is the mean until then.",
     ]
 
 

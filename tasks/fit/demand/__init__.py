@@ -1,6 +1,7 @@
-"""Fits each material's demand, and predicts it over any window."""
+"""Forecasts each material's demand, and models the errors of the forecast or plan in use."""
 
-from yardplan.tasks.fit.demand.buffers import estimate_demand
-from yardplan.tasks.fit.demand.fit import demand_levels
+from yardplan.tasks.fit.demand.describe import fit_rows, histogram_rows
+from yardplan.tasks.fit.demand.findings import demand_findings
+from yardplan.tasks.fit.demand.fit import fit_demand
 
-__all__ = ["demand_levels", "estimate_demand"]
+__all__ = ["demand_findings", "fit_demand", "fit_rows", "histogram_rows"]

@@ -1,53 +1,61 @@
 """The demand fits as rows of `fits` and `fit_histograms`."""
 
-import json
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from yardplan.records.arrays import Floats
 from yardplan.tables.risk import FIT_HISTOGRAMS, FITS
-from yardplan.tasks.fit.demand import memory
-from yardplan.tasks.fit.demand.families import PARAMETERS
-from yardplan.tasks.fit.demand.fit import DemandFit, PooledHistory
-from yardplan.tasks.fit.demand.model import Model
-from yardplan.tasks.fit.demand.sizes import BINS
+from yardplan.tasks.fit.demand.batch import INTERMITTENT_SHARE, BatchFit
+from yardplan.tasks.fit.demand.fit import DemandFit
+from yardplan.tasks.fit.demand.histograms import BINS
 from yardplan.tasks.fit.histograms import bin_columns
 from yardplan.text import counted
 
-# Smaller effects are in the buffer too, but not worth a sentence.
+# Smaller effects are in the forecast and the safety stock too, but not worth a sentence.
 _NOTABLE_CORRELATION = 0.2
 _NOTABLE_SHARE = 0.02
+_NOTABLE_SKEW = 0.2
 _FEWEST_FOR_A_PATTERN = 12
 
 
-def fit_rows(fit: DemandFit, material_ids: pd.Series, demand_per_day: Floats) -> pd.DataFrame:
-    parts = [_plan_rows(fit, demand_per_day)]
-    if fit.pooled is not None:
-        parts.append(_history_rows(fit.pooled, fit.model, demand_per_day))
-    rows = pd.concat([part for part in parts if len(part)] or parts).sort_index()
-    rows = rows.assign(material_id=material_ids, variable="demand", censored=0)
+def fit_rows(fit: DemandFit, materials: pd.DataFrame) -> pd.DataFrame:
+    """Rows of `fits`: one for each material."""
+    parts = [_history_rows(part) for part in fit.parts]
+    others = materials.index.difference([row for part in parts for row in part.index])
+    if len(others) or not parts:
+        without_history = {
+            "family": "constant",
+            "parameters": "{}",
+            "observations": 0,
+            "source": "demand_plan",
+            "mean": fit.demand_per_day[others],
+            "standard_deviation": 0.0,
+            "explanation": "There is no history of use to go by, so the plan is taken as certain.",
+        }
+        parts.append(pd.DataFrame(without_history, index=others))
+    rows = pd.concat(parts).sort_index()
+    rows = rows.assign(material_id=materials["material_id"], variable="demand", censored=0)
     return rows.reindex(columns=FITS.column_names)
 
 
-def histogram_rows(fit: DemandFit, material_ids: pd.Series) -> pd.DataFrame:
-    if fit.pooled is None:
-        return pd.DataFrame(columns=FIT_HISTOGRAMS.column_names)
-    history = fit.pooled.history
-    shapes = history.shapes
-    bins = BINS - (shapes.observed_share[:, ::-1] > 0).argmax(axis=1)
-    is_net = history.is_against_plans & ~history.is_lumpy
-    rows = {
-        "material_id": material_ids.to_numpy()[history.material],
-        "variable": "demand",
-        "measure": [
-            f"use per {_period_name(days)}" + ", with planned changes taken out" * net
-            for days, net in zip(history.period_days.tolist(), is_net.tolist(), strict=True)
-        ],
-        **bin_columns(shapes.bin_edges, shapes.observed_share, shapes.fitted_share, bins),
-    }
-    return pd.DataFrame(rows, index=history.material).sort_index()
+def histogram_rows(fit: DemandFit, materials: pd.DataFrame) -> pd.DataFrame:
+    """Rows of `fit_histograms`: one for each material with a history of use."""
+    frames = []
+    for part in fit.parts:
+        facts, shares = part.facts, part.histograms
+        bins = BINS - (shares.observed_share[:, ::-1] > 0).argmax(axis=1)
+        is_net = facts["is_against_plans"] | facts["is_seasonal"]
+        is_net &= facts["use_share"] >= INTERMITTENT_SHARE
+        measure = f"use per {_period_name(facts['period_days'].iloc[0])}"
+        rows = {
+            "material_id": materials["material_id"].iloc[facts.index],
+            "variable": "demand",
+            "measure": np.where(is_net, f"{measure}, with planned changes taken out", measure),
+            **bin_columns(shares.bin_edges, shares.observed_share, shares.fitted_share, bins),
+        }
+        frames.append(pd.DataFrame(rows, index=facts.index))
+    return pd.concat(frames) if frames else pd.DataFrame(columns=FIT_HISTOGRAMS.column_names)
 
 
 def _period_name(days: float) -> str:
@@ -57,111 +65,70 @@ def _period_name(days: float) -> str:
     return "quarter" if 89 <= days <= 92 else f"{days:.0f}-day period"
 
 
-def _history_rows(pooled: PooledHistory, model: Model, demand_per_day: Floats) -> pd.DataFrame:
-    history, weights = pooled.history, pooled.beliefs.weights
-    planned = demand_per_day[history.material]
-    expected = model.expected_per_day[history.material]
-    steps = (weights * history.noise_variance) @ memory.STEP_VARIANCE
-    facts = pd.DataFrame(
-        {
-            "family": np.array(list(PARAMETERS))[history.shapes.family],
-            "first": history.shapes.parameters[:, 0],
-            "second": history.shapes.parameters[:, 1],
-            "observations": history.periods,
-            "period_days": history.period_days,
-            "use_share": history.sizes.count / history.periods,
-            "lot": history.sizes.lot * history.is_lumpy,
-            "is_lumpy": history.is_lumpy,
-            "is_against_plans": history.is_against_plans,
-            "has_weekdays": history.weekday_variance[:, 1] > 0,
-            "borrowed": pooled.beliefs.borrowed > 0,
-            "cv": np.sqrt(history.squared_cv),
-            "correlation": weights @ memory.CORRELATION,
-            "drift": np.sqrt(steps * 30 / history.period_days),
-            "uplift": np.divide(expected, planned, out=np.ones(len(planned)), where=planned > 0)
-            - 1,
-            "bias": history.use_over_plan - 1,
-        },
-        index=history.material,
-    )
+def _history_rows(part: BatchFit) -> pd.DataFrame:
+    shares = part.histograms
+    facts = part.facts.assign(deviation=shares.deviation, skew=shares.skew, lot=part.model.lot)
     lines = list(facts.itertuples())
-    shape = facts["family"].mask(facts["second"] == 0, "constant")
-    source = np.where(history.is_against_plans, "forecast_error", "consumption")
-    return facts.assign(
-        family=shape.mask(facts["is_lumpy"], "intermittent " + shape),
-        parameters=[_parameters(line) for line in lines],
-        source=np.where(facts["borrowed"], "similar_materials", source),
-        mean=history.mean_per_period,
-        standard_deviation=history.mean_per_period * facts["cv"],
-        fit_distance=history.shapes.distance,
-        explanation=[_explanation(line) for line in lines],
+    family = np.select(
+        [facts["use_share"] < INTERMITTENT_SHARE, shares.deviation == 0],
+        ["intermittent gamma", "constant"],
+        np.where(np.abs(shares.skew) < _NOTABLE_SKEW, "normal", "gamma"),
     )
+    source = np.where(facts["is_against_plans"], "forecast_error", "consumption")
+    rows = {
+        "family": family,
+        "parameters": [_parameters(line) for line in lines],
+        "observations": facts["periods"],
+        "source": np.where(facts["borrowed"] > 0, "similar_materials", source),
+        "mean": facts["mean"],
+        "standard_deviation": shares.deviation,
+        "fit_distance": shares.distance,
+        "bias": facts["bias"],
+        "explanation": [_explanation(line) for line in lines],
+    }
+    return pd.DataFrame(rows, index=facts.index)
 
 
 def _parameters(line: Any) -> str:
-    first, second = PARAMETERS[line.family]
     return (
-        f'{{"{first}": {line.first:.6g}, "{second}": {line.second:.6g}, '
+        f'{{"mean": {line.mean:.6g}, "sd": {line.deviation:.6g}, "skew": {line.skew:.3g}, '
         f'"period_days": {line.period_days:.6g}, "use_share": {line.use_share:.6g}, '
-        f'"lot": {line.lot:.6g}, "correlation": {line.correlation:.6g}, '
-        f'"drift_per_month": {line.drift:.6g}, "expected_over_plan": {1 + line.uplift:.6g}}}'
+        f'"lot": {line.lot:.6g}, "correlation": {line.correlation:.3g}, '
+        f'"drift_per_month": {line.drift:.3g}, "trend_per_month": {line.trend:.3g}, '
+        f'"expected_over_plan": {line.uplift:.6g}}}'
     )
 
 
 def _explanation(line: Any) -> str:
     period = _period_name(line.period_days)
-    history = counted(line.observations, period)
-    if line.is_against_plans:
-        opening = (
-            f"Over {history}, use differed from the plans of the time by {line.cv:.0%} a {period}."
-        )
-    elif line.is_lumpy:
+    history = counted(line.periods, period)
+    if line.use_share < INTERMITTENT_SHARE and not line.is_against_plans:
         opening = f"Use is intermittent: there was some in {line.use_share:.0%} of {history}."
-    elif line.cv == 0:
+    elif line.deviation == 0 and not line.is_against_plans:
         opening = f"Use did not vary over {history}."
     else:
-        opening = f"Over {history}, use varied by {line.cv:.0%} from its mean."
+        basis = "the plans of the time" if line.is_against_plans else "what was expected"
+        opening = f"Over {history}, use differed from {basis} by {line.cv:.0%} a {period}."
+    shows_a_pattern = line.periods * line.use_share >= _FEWEST_FOR_A_PATTERN and line.cv > 0
     sentences = [opening]
     if line.borrowed:
         sentences.append("That is too short to rely on, so similar materials fill in.")
+    if line.out_of_stock:
+        sentences.append(f"Out of stock, and left out: {counted(line.out_of_stock, period)}.")
     if line.has_weekdays:
         sentences.append("The regular pattern of the week is not counted as noise.")
-    shows_a_pattern = line.observations * line.use_share >= _FEWEST_FOR_A_PATTERN
+    if line.is_seasonal:
+        sentences.append("Use follows the season.")
     if shows_a_pattern and line.correlation > _NOTABLE_CORRELATION:
         sentences.append(f"A high {period} tends to follow a high {period}.")
     if shows_a_pattern and line.drift > max(2 * _NOTABLE_SHARE, line.cv / 10):
         sentences.append(f"The level drifts by about {line.drift:.0%} a month.")
+    if shows_a_pattern and abs(line.trend) > _NOTABLE_SHARE / 2:
+        way = "rises" if line.trend > 0 else "falls"
+        sentences.append(f"It {way} by about {abs(line.trend):.0%} of its mean a month.")
     if abs(line.bias) > _NOTABLE_SHARE:
         side = "above" if line.bias > 0 else "below"
-        sentences.append(
-            f"Use ran {abs(line.bias):.0%} {side} those plans."
-            if line.is_against_plans
-            else f"Where plans covered it, use ran {abs(line.bias):.0%} {side} them."
-        )
-    if line.uplift > _NOTABLE_SHARE:
-        sentences.append(f"The buffer allows for use {line.uplift:.0%} above the plan.")
+        sentences.append(f"Where plans covered it, use ran {abs(line.bias):.0%} {side} them.")
+    if line.uplift - 1 > _NOTABLE_SHARE:
+        sentences.append(f"The safety stock allows for use {line.uplift - 1:.0%} above the plan.")
     return " ".join(sentences)
-
-
-def _plan_rows(fit: DemandFit, demand_per_day: Floats) -> pd.DataFrame:
-    plan = fit.plan
-    mean = demand_per_day[plan.material] * plan.period_days
-    deviation = mean * np.sqrt(plan.squared_cv)
-    rows = {
-        "family": np.where(deviation > 0, "gamma", "constant"),
-        "parameters": [
-            json.dumps({"mean": round(m, 6), "sd": round(sd, 6), "period_days": round(days, 2)})
-            for m, sd, days in np.column_stack([mean, deviation, plan.period_days]).tolist()
-        ],
-        "observations": plan.periods,
-        "source": "demand_plan",
-        "mean": mean,
-        "standard_deviation": deviation,
-        "explanation": [
-            f"There is no history of use to go by. The plan's own periods vary by {cv:.0%}."
-            if cv > 0
-            else "There is no history of use to go by, and the plan does not vary."
-            for cv in np.sqrt(plan.squared_cv).tolist()
-        ],
-    }
-    return pd.DataFrame(rows, index=plan.material)

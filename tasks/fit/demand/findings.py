@@ -1,13 +1,17 @@
 """Findings about the demand fits."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from yardplan.findings import Finding, Severity
 from yardplan.records.arrays import Floats
-from yardplan.tasks.fit.demand import memory
-from yardplan.tasks.fit.demand.fit import DemandFit, PooledHistory
-from yardplan.tasks.fit.demand.pooling import ENOUGH_FREEDOM
+from yardplan.records.periods import to_date
+from yardplan.tasks.fit.demand.batch import ENOUGH_ERRORS
+from yardplan.tasks.fit.demand.fit import DemandFit
+from yardplan.tasks.fit.demand.rows import Rows
 from yardplan.text import amount, counted, some
 from yardplan.worst_few import worst_few
 
@@ -15,124 +19,146 @@ from yardplan.worst_few import worst_few
 _NOTABLE_BIAS = 0.05
 _NOTABLE_SHORTFALL = 0.2
 _STANDARD_ERRORS = 3
-# One period stands out if it is this many times the others' mean, and most of their variance.
-_FREAK_RATIO, _FREAK_VARIANCE_SHARE, _FEWEST_OTHERS = 10, 0.75, 10
 
 
 def demand_findings(
-    fit: DemandFit, materials: pd.DataFrame, demand_per_day: Floats, least_buffer: Floats
+    fit: DemandFit, materials: pd.DataFrame, protection_days: Floats
 ) -> list[Finding]:
+    """What was assumed or left out, and where a plan disagrees with the use."""
+    days, per_day = protection_days[:, None], fit.demand_per_day[:, None]
+    level = fit.model.level(days, per_day * days, materials[["demand_risk"]].to_numpy())
+    is_forecast = materials["demand_source"] == "forecast"
     materials = materials[["material_id", "yard_group"]].assign(
-        demand_per_day=demand_per_day,
-        needs_fit=(demand_per_day > 0) & materials["safety_stock"].isna(),
-    )
+        demand_per_day=fit.demand_per_day,
+        is_forecast=is_forecast,
+        is_erratic=(level > (365 + days) * per_day)[:, 0] & materials["shortage_cost"].isna(),
+    )[(fit.demand_per_day > 0) & (materials["safety_stock"].isna() | is_forecast)]
+    facts = pd.concat([part.facts for part in fit.parts] or [pd.DataFrame()])
     findings = _one_for_all(
-        materials.iloc[fit.plan.material],
+        materials[~materials.index.isin(facts.index)],
         "info",
         "no_consumption_history",
-        "no consumption history to go by, so variability comes from the demand plan itself, and a "
-        "flat plan gives no buffer. Add a `consumption` file or a `min_safety_stock`.",
+        "no consumption history to go by, so the demand plan is taken as certain and gives no "
+        "safety stock. Add a `consumption` file or a `min_safety_stock`.",
     )
     findings += _one_for_all(
-        materials[least_buffer > 365 * demand_per_day],
+        materials[materials["is_erratic"]],
         "warning",
         "erratic_demand",
-        "such erratic use that the buffer exceeds a year of planned demand at any interval. Buy to "
-        "order with `safety_stock` 0, or accept a higher `demand_risk`.",
+        "such erratic use that the safety stock exceeds a year of demand. Buy to order with "
+        "`safety_stock` 0, give a `shortage_cost`, or accept a higher `demand_risk`.",
     )
-    if fit.pooled is None:
+    facts = materials.join(facts, how="inner")
+    if facts.empty:
         return findings
-    history = fit.pooled.history
-    materials = materials.iloc[history.material]
     findings += _one_for_all(
-        materials[history.periods <= ENOUGH_FREEDOM],
+        facts[facts["periods"] <= ENOUGH_ERRORS],
         "info",
         "short_consumption_history",
-        f"fewer than {ENOUGH_FREEDOM + 1} periods of use, so the buffer is a rough one. "
+        f"fewer than {ENOUGH_ERRORS + 1} periods of use, so the safety stock is a rough one. "
         "Older consumption would sharpen it.",
     )
-    for check in (_freak_periods, _biased_plans, _low_plans):
-        findings += check(fit.pooled, materials)
-    return findings
+    findings += _spells_left_out(facts, Rows.joined([part.spells for part in fit.parts]))
+    planned = facts[~facts["is_forecast"]]
+    return [*findings, *_outliers(facts), *_biased_plans(planned), *_low_plans(planned)]
 
 
 def _one_for_all(
     materials: pd.DataFrame, severity: Severity, code: str, what: str
 ) -> list[Finding]:
-    ids = sorted(materials["material_id"][materials["needs_fit"]])
+    ids = sorted(materials["material_id"].tolist())
     if len(ids) == 1:
         return [Finding(severity, code, f"It has {what}", material_id=ids[0])]
     message = f"{counted(len(ids), 'material')} ({some(ids)}) have {what}"
     return [Finding(severity, code, message)] if ids else []
 
 
-def _freak_periods(pooled: PooledHistory, materials: pd.DataFrame) -> list[Finding]:
-    """Kilograms booked as tonnes look like this. It may be true, so it stays in the fit."""
-    sizes = pooled.history.sizes
-    count, mean = sizes.count, sizes.candidates.mean
-    usual = (mean * count - sizes.largest) / np.maximum(count - 1, 1)
-    squares = sizes.candidates.squared_cv * mean**2 * count
-    affected = (count > _FEWEST_OTHERS) & (sizes.largest > _FREAK_RATIO * usual)
-    affected &= (sizes.largest - mean) ** 2 > _FREAK_VARIANCE_SHARE * squares
+def _one_each(
+    facts: pd.DataFrame,
+    weight: pd.Series,
+    kind: tuple[Severity, str],
+    message_of: Callable[[Any], str],
+    rest: str,
+) -> list[Finding]:
+    """For the materials of `facts` whose `weight` is above zero, the weightiest first."""
+    lines = list(facts[weight > 0].itertuples())
 
-    def finding(line: int) -> Finding:
-        message = (
-            f"One period's use is {amount(sizes.largest[line])}, against a usual "
-            f"{amount(usual[line])}, and it alone sets the buffer. If it is a mistake or will not "
-            "recur, correct it in `consumption`."
+    def finding(number: int) -> Finding:
+        line: Any = lines[number]
+        place = {"material_id": line.material_id, "yard_group": line.yard_group}
+        return Finding(*kind, message_of(line), **place)
+
+    return worst_few(np.ones(len(lines), bool), weight[weight > 0].to_numpy(), finding, rest)
+
+
+def _spells_left_out(facts: pd.DataFrame, spells: Rows) -> list[Finding]:
+    days = pd.Series(spells.end_day - spells.first_day).groupby(spells.material).sum()
+
+    def message(line: Any) -> str:
+        own = spells[spells.material == line.Index]
+        ranges = [
+            f"{to_date(first)} to {to_date(end - 1)}"
+            for first, end in zip(own.first_day[::-1], own.end_day[::-1], strict=True)
+        ]
+        return (
+            f"It had no use for {days[line.Index]:,} days ({some(ranges, 4)}), which is too long "
+            "for chance. They are taken as a stock-out or shutdown, and left out of its usual "
+            "use and its variation. If use has ended, say so with a demand plan of 0."
         )
-        return _warning("consumption_outlier", message, materials.iloc[line])
 
-    affected &= materials["needs_fit"].to_numpy()
-    return worst_few(affected, sizes.largest / mean, finding, "have one period far above the rest.")
+    rest = "had spells without use, which are left out."
+    weight = days.reindex(facts.index, fill_value=0)
+    return _one_each(facts, weight, ("info", "zero_use_left_out"), message, rest)
 
 
-def _biased_plans(pooled: PooledHistory, materials: pd.DataFrame) -> list[Finding]:
-    history, beliefs = pooled.history, pooled.beliefs
-    bias, periods = history.use_over_plan - 1, history.periods.astype(np.float64)
-    of_the_sum = memory.noise_variance(periods)[:, memory.NOISE_OF_MODEL]
-    variance = np.einsum("lm,lm,lm->l", beliefs.weights, beliefs.noise_variance, of_the_sum)
-    error = np.sqrt(variance) / periods * history.use_over_plan
-    is_clear = np.abs(bias) > np.maximum(_NOTABLE_BIAS, _STANDARD_ERRORS * error)
+def _outliers(facts: pd.DataFrame) -> list[Finding]:
+    def message(line: Any) -> str:
+        effect = (
+            "so it is left out. If such a peak can recur, put it in the demand plan or give a "
+            "`min_safety_stock`."
+            if line.drops_outlier
+            else "and it alone sets the safety stock. If it is a mistake or will not recur, "
+            "correct it in `consumption`."
+        )
+        usual = amount(line.usual_use)
+        return f"One period's use is {amount(line.outlier)}, against a usual {usual}, {effect}"
 
-    def finding(line: int) -> Finding:
-        side, effect = ("above", "raised") if bias[line] > 0 else ("below", "not lowered")
-        message = (
-            f"Use ran {abs(bias[line]):.0%} {side} the plans of the time. The safety stock is "
+    rest = "have one period far above the rest."
+    weight = facts["outlier"] / facts["mean"]
+    return _one_each(facts, weight, ("warning", "consumption_outlier"), message, rest)
+
+
+def _biased_plans(facts: pd.DataFrame) -> list[Finding]:
+    bias, correlation = facts["bias"].abs(), facts["correlation"]
+    independent_periods = facts["periods"] * (1 - correlation) / (1 + correlation)
+    error = facts["cv"] * (1 + facts["bias"]) / np.sqrt(independent_periods)
+    is_clear = facts["is_against_plans"] & (bias > (_STANDARD_ERRORS * error).clip(_NOTABLE_BIAS))
+
+    def message(line: Any) -> str:
+        side, effect = ("above", "raised") if line.bias > 0 else ("below", "not lowered")
+        return (
+            f"Use ran {abs(line.bias):.0%} {side} the plans of the time. The safety stock is "
             f"{effect} for this; correcting the demand plan would free stock."
         )
-        return _warning("demand_plan_biased", message, materials.iloc[line])
 
-    affected = is_clear & history.is_against_plans & materials["needs_fit"].to_numpy()
-    return worst_few(affected, np.abs(bias), finding, "have biased plans: see `fits.bias`.")
+    rest = "have biased plans: see `fits.bias`."
+    return _one_each(facts, bias * is_clear, ("warning", "demand_plan_biased"), message, rest)
 
 
-def _low_plans(pooled: PooledHistory, materials: pd.DataFrame) -> list[Finding]:
+def _low_plans(facts: pd.DataFrame) -> list[Finding]:
     """Without older plans, a fall in demand cannot be told from a plan that is too low."""
-    history, level = pooled.history, pooled.beliefs.level
-    planned = materials["demand_per_day"].to_numpy(np.float64)
-    mean_per_day = history.mean_per_period / history.period_days
-    usual, error = np.minimum(level, 1), np.sqrt(pooled.beliefs.level_variance)
-    shortfall = usual - planned / mean_per_day
-    is_clear = shortfall > np.maximum(_NOTABLE_SHORTFALL * usual, _STANDARD_ERRORS * error)
+    usual = facts["level"].clip(upper=1)
+    shortfall = usual - facts["demand_per_day"] / facts["booked_per_day"]
+    least = np.maximum(_NOTABLE_SHORTFALL * usual, _STANDARD_ERRORS * facts["level_error"])
+    is_clear = ~facts["is_against_plans"] & ~facts["drops_outlier"] & (shortfall > least)
 
-    def finding(line: int) -> Finding:
-        message = (
-            f"The plan is {amount(planned[line])} a day, against recent use of "
-            f"{amount(level[line] * mean_per_day[line])}. The fall is taken as real, and the "
+    def message(line: Any) -> str:
+        return (
+            f"The plan is {amount(line.demand_per_day)} a day, against recent use of "
+            f"{amount(line.level * line.mean_per_day)}. The fall is taken as real, and the "
             "safety stock does not cover the difference: check the demand plan."
         )
-        return _warning("demand_plan_below_use", message, materials.iloc[line])
 
-    affected = is_clear & ~history.is_against_plans & (planned > 0)
-    return worst_few(affected, shortfall, finding, "have plans well below their recent use.")
-
-
-def _warning(code: str, message: str, material: pd.Series) -> Finding:
-    return Finding(
-        "warning",
-        code,
-        message,
-        material_id=material["material_id"],
-        yard_group=material["yard_group"],
-    )
+    rest = "have plans well below their recent use."
+    weight = shortfall * is_clear
+    return _one_each(facts, weight, ("warning", "demand_plan_below_use"), message, rest)

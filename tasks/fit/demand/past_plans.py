@@ -1,58 +1,44 @@
 """What the plan said about each past period, on the day that period began."""
 
-from dataclasses import dataclass
-from typing import Self
-
 import numpy as np
 import pandas as pd
 
+from yardplan.demand import spread_over_days
 from yardplan.records.arrays import Floats, Ints
-from yardplan.records.columns import Columns
+from yardplan.records.periods import as_dates, to_date
 from yardplan.tasks.fit.demand.periods import Series
 from yardplan.tasks.fit.demand.rows import Rows, day_numbers
 
 
-@dataclass(frozen=True)
-class PastPlans(Columns):
-    rows: Rows
-    issued_day: Ints
-
-    @classmethod
-    def of(cls, table: pd.DataFrame) -> Self:
-        return cls(Rows.of(table), day_numbers(table["issued_on"]))
-
-    def of_materials(self, materials: Ints) -> Self:
-        return self[self.rows.span_of(materials)]
-
-
-def planned_quantity(plans: PastPlans, series: Series) -> Floats | None:
+def planned_quantity(past_plans: pd.DataFrame, series: Series) -> Floats | None:
     """Shaped like `series.quantity`, and NaN where no plan covered the whole period in time."""
-    chosen = np.isin(plans.rows.material, series.material)
-    chosen &= plans.issued_day < np.minimum(plans.rows.end_day, series.edges.max())
+    if past_plans.empty:
+        return None
+    rows, issued_day = Rows.of(past_plans), day_numbers(past_plans["issued_on"])
+    chosen = np.isin(rows.material, series.material)
+    chosen &= issued_day < np.minimum(rows.end_day, series.edges.max())
     if not chosen.any():
         return None
-    rows, issued_day = _without_superseded(
-        plans.rows[chosen], plans.issued_day[chosen], series.period_days
-    )
+    rows, issued_day = _without_superseded(rows[chosen], issued_day[chosen], series.period_days)
+    lines, origin = len(series.material), int(series.edges.min())
     line = np.searchsorted(series.material, rows.material)
-    origin = series.edges.min()
-    edges = np.broadcast_to(series.edges - origin, (len(series.material), series.edges.shape[1]))
-    day_count = int(edges.max())
-    known_from = issued_day - origin
+    edges = np.broadcast_to(series.edges - origin, (lines, series.edges.shape[1]))
+    known_from = issued_day
     if series.period_days > 1:
-        known_from = _next_edge(edges, line, known_from)
-    first_day = np.maximum(rows.first_day - origin, known_from).clip(0, day_count)
-    days = (np.minimum(rows.end_day - origin, day_count) - first_day).clip(0)
-
-    # Rows are in order of issue, so on each day the highest row number is the newest plan.
-    newest = np.full((len(edges), day_count), -1)
-    cells = np.arange(days.sum()) + np.repeat(
-        line * day_count + first_day - days.cumsum() + days, days
+        known_from = origin + _next_edge(edges, line, issued_day - origin)
+    first_day = np.maximum(rows.first_day, known_from)
+    share = (rows.end_day - first_day) / (rows.end_day - rows.first_day)
+    in_time = pd.DataFrame(
+        {
+            "material_id": pd.Categorical.from_codes(line, pd.RangeIndex(lines)),
+            "period_start": as_dates(first_day),
+            "period_end": as_dates(rows.end_day - 1),
+            "quantity": rows.quantity * share,
+        }
     )
-    np.maximum.at(newest.ravel(), cells, np.repeat(np.arange(len(rows)), days))
-    rate = np.append(rows.quantity / (rows.end_day - rows.first_day), np.nan)[newest]
+    rate = spread_over_days(in_time[share > 0], to_date(origin), int(edges.max()), np.nan)
     if series.period_days == 1:
-        return np.asarray(rate)
+        return rate
     is_covered = _period_sums(np.isnan(rate).astype(np.float64), edges) == 0
     return np.where(is_covered, _period_sums(np.nan_to_num(rate), edges), np.nan)
 

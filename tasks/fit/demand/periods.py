@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 
-from yardplan.batches import MATERIALS_PER_BATCH, batch_slices
-from yardplan.records.arrays import Floats, Ints
+from yardplan.records.arrays import Bools, Floats, Ints
 from yardplan.records.columns import Columns
 from yardplan.tasks.fit.demand.rows import Rows
 
@@ -37,56 +38,76 @@ class Series:
     edges: Ints
     quantity: Floats
     periods: Ints
+    is_out_of_stock: Bools
 
-
-def usable_history(rows: Rows, as_of_day: int) -> tuple[Rows, Calendars]:
-    """A material's period is its longest row of the last year; older, coarser rows are left out."""
-    if len(rows) and rows.end_day.max() > as_of_day:
-        rows = rows[rows.end_day <= as_of_day]
-    starts, counts = rows.by_material()
-    row_days = rows.end_day - rows.first_day
-    own_end_day = rows.end_day[starts + counts - 1]
-    period_days, has_longer_rows = np.ones(len(starts)), row_days.max(initial=1) > 1
-    if has_longer_rows:
-        is_recent = rows.end_day > np.repeat(own_end_day - 365, counts)
-        period_days = _period_of(
-            np.maximum.reduceat(_februaries_as_months(rows) * is_recent, starts)
-        )
-    calendars = Calendars(rows.material[starts], period_days, own_end_day)
-    for kind in np.unique(period_days):
-        own_end_day[period_days == kind] = own_end_day[period_days == kind].max()
-    if has_longer_rows:
-        is_coarser = row_days > np.repeat(1.5 * period_days, counts)
-        since_day = np.maximum.reduceat(
-            np.where(is_coarser, rows.end_day, rows.first_day.min()), starts
-        )
-        rows = rows[rows.first_day >= np.repeat(since_day, counts)]
-    return rows, calendars
+    def later_edges(self, end_day: int) -> Ints:
+        """The bounds of the periods after the history, up to `end_day` or beyond."""
+        last_day = int(self.edges.max())
+        steps = np.arange(int(max(end_day - last_day, 0) / self.period_days) + 3)
+        if self.period_days.is_integer():
+            return np.asarray(last_day + int(self.period_days) * steps)
+        month = np.datetime64(last_day + 14, "D").astype("datetime64[M]")
+        months = month + steps[1:] * round(self.period_days / DAYS_PER_MONTH)
+        return np.append(last_day, months.astype("datetime64[D]").astype(np.int64))
 
 
 def history_batches(
-    rows: Rows, calendars: Calendars, size: int = MATERIALS_PER_BATCH
-) -> Iterator[tuple[Rows, Calendars]]:
-    for part in batch_slices(len(calendars), size):
-        own = calendars[part]
-        yield rows[rows.span_of(own.material)], own
+    consumption: pd.DataFrame, as_of_day: int, size: int
+) -> list[tuple[pd.DataFrame, Calendars]]:
+    """Slices of the table, which copy nothing, of about equal numbers of materials up to `size`."""
+    codes = consumption["material_id"].cat.codes.to_numpy()
+    firsts = np.flatnonzero(np.append(True, codes[1:] != codes[:-1]))[: len(codes)]
+    groups = np.array_split(firsts, -(-len(firsts) // size)) if len(firsts) else []
+    bounds = [*(int(group[0]) for group in groups), len(codes)]
+    tables = [consumption.iloc[first:end] for first, end in pairwise(bounds)]
+    parts = [_calendars(finished_rows(table, as_of_day)) for table in tables]
+    end_day: dict[float, int] = {}
+    for part in parts:
+        for kind in np.unique(part.period_days):
+            own = int(part.end_day[part.period_days == kind].max())
+            end_day[kind] = max(end_day.get(kind, own), own)
+    for part in parts:
+        part.end_day[:] = [end_day[kind] for kind in part.period_days]
+    return [(table, part) for table, part in zip(tables, parts, strict=True) if len(part)]
+
+
+def finished_rows(consumption: pd.DataFrame, as_of_day: int) -> Rows:
+    rows = Rows.of(consumption)
+    return rows[rows.end_day <= as_of_day] if rows.end_day.max() > as_of_day else rows
 
 
 def regular_series(rows: Rows, calendars: Calendars) -> Iterator[Series]:
     """A period without a row had no use. Those before a material's first use do not count."""
+    starts, counts = rows.by_material()
     kinds = np.unique(calendars.period_days)
-    kind_of_row = None
-    if len(kinds) > 1:
-        kind_of_row = calendars.period_days[np.searchsorted(calendars.material, rows.material)]
+    row_days = rows.end_day - rows.first_day
+    if row_days.max() > 1:
+        # Rows from before a change to shorter periods are left out.
+        is_coarser = row_days > np.repeat(1.5 * calendars.period_days, counts)
+        coarser_until = np.where(is_coarser, rows.end_day, rows.first_day.min())
+        rows = rows[rows.first_day >= np.repeat(np.maximum.reduceat(coarser_until, starts), counts)]
     for period_days in kinds:
-        own_rows = rows if kind_of_row is None else rows[kind_of_row == period_days]
-        end_day = int(calendars.end_day[calendars.period_days == period_days][0])
-        if own_rows.first_day.min() < end_day - _HISTORY_DAYS:
-            own_rows = own_rows[own_rows.first_day >= end_day - _HISTORY_DAYS]
-        if len(own_rows):
-            series = _series(own_rows, float(period_days), end_day)
+        is_own = calendars.period_days == period_days
+        own = rows[np.isin(rows.material, calendars.material[is_own])] if len(kinds) > 1 else rows
+        end_day = int(calendars.end_day[is_own][0])
+        if own.first_day.min(initial=end_day) < end_day - _HISTORY_DAYS:
+            own = own[own.first_day >= end_day - _HISTORY_DAYS]
+        if len(own):
+            series = _series(own, float(period_days), end_day)
             if len(series.material):
                 yield series
+
+
+def _calendars(rows: Rows) -> Calendars:
+    """A material's period is its longest row of the last year."""
+    starts, counts = rows.by_material()
+    end_day = rows.end_day[starts + counts - 1]
+    period_days = np.ones(len(starts))
+    if (rows.end_day - rows.first_day).max(initial=1) > 1:
+        is_recent = rows.end_day > np.repeat(end_day - 365, counts)
+        longest = np.maximum.reduceat(_februaries_as_months(rows) * is_recent, starts)
+        period_days = _period_of(longest)
+    return Calendars(rows.material[starts], period_days, end_day)
 
 
 def _februaries_as_months(rows: Rows) -> Ints:
@@ -117,15 +138,19 @@ def _series(rows: Rows, period_days: float, end_day: int) -> Series:
         own_edges = _snapped(edges, rows, line, column, period_days)
     sums = np.bincount(line * columns + column, rows.quantity, len(starts) * columns)
     quantity = _net_of_reversals(np.asarray(sums, np.float64).reshape(len(starts), columns))
+    is_out = np.zeros(quantity.shape, bool)
+    is_out[line[rows.is_out_of_stock], column[rows.is_out_of_stock]] = True
     if period_days > 1:
-        _drop_unfinished_period(quantity, own_edges, period_days)
+        _drop_unfinished_period((quantity, is_out), own_edges, period_days)
         quantity[np.diff(own_edges) < period_days / 2] = 0
     is_used = quantity > 0
     periods = columns - is_used.argmax(axis=1)
     used = slice(None) if is_used.any(axis=1).all() else is_used.any(axis=1)
     own_edges = own_edges if period_days == 1 else own_edges[used]
     material = rows.material[starts]
-    return Series(material[used], period_days, own_edges, quantity[used], periods[used])
+    return Series(
+        material[used], period_days, own_edges, quantity[used], periods[used], is_out[used]
+    )
 
 
 def _edges(period_days: float, first_day: int, end_day: int) -> Ints:
@@ -156,11 +181,14 @@ def _snapped(edges: Ints, rows: Rows, line: Ints, column: Ints, period_days: flo
     return np.maximum.accumulate(own, axis=1)
 
 
-def _drop_unfinished_period(quantity: Floats, edges: Ints, period_days: float) -> None:
+def _drop_unfinished_period(
+    by_period: tuple[Floats, Bools], edges: Ints, period_days: float
+) -> None:
     """A few days would pass for a very noisy period."""
     unfinished = edges[:, -1] - edges[:, -2] < period_days / 2
-    quantity[unfinished] = np.roll(quantity[unfinished], 1, axis=1)
-    quantity[unfinished, 0] = 0
+    for values in by_period:
+        values[unfinished] = np.roll(values[unfinished], 1, axis=1)
+        values[unfinished, 0] = 0
     edges[unfinished, 1:] = edges[unfinished, :-1]
 
 

@@ -1,13 +1,12 @@
 """Tables of periods as plain arrays, which are cheap to cut up and to send to a worker."""
 
 from dataclasses import dataclass
-from datetime import date
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
-from yardplan.records.arrays import Floats, Ints
+from yardplan.records.arrays import Bools, Floats, Ints
 from yardplan.records.columns import Columns
 
 _SECONDS_PER_DAY = 86_400
@@ -21,6 +20,7 @@ class Rows(Columns):
     first_day: Ints
     end_day: Ints
     quantity: Floats
+    is_out_of_stock: Bools
 
     @classmethod
     def of(cls, table: pd.DataFrame) -> Self:
@@ -31,6 +31,9 @@ class Rows(Columns):
             day_numbers(table["period_start"]),
             end_day,
             table["quantity"].to_numpy(np.float64),
+            ~table["in_stock"].to_numpy(bool, na_value=True)
+            if "in_stock" in table
+            else np.zeros(len(table), bool),
         )
 
     def span_of(self, materials: Ints) -> slice:
@@ -47,7 +50,3 @@ class Rows(Columns):
 
 def day_numbers(dates: pd.Series) -> Ints:
     return np.asarray(dates.to_numpy("datetime64[s]").view(np.int64) // _SECONDS_PER_DAY)
-
-
-def day_number(day: date) -> int:
-    return int(np.datetime64(day, "D").astype(np.int64))

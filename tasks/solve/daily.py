@@ -1,0 +1,106 @@
+"""The safety stock of each day, which follows the coming demand."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from yardplan.demand import spread_over_days
+from yardplan.records.arrays import Bools, Floats, Ints
+from yardplan.records.columns import Columns
+from yardplan.records.demand_model import DemandModel
+from yardplan.settings import Settings
+from yardplan.tasks.solve.review import PlanningParameters, review_safety_stock
+
+# Use has ended, or its season has, if none is expected for so long.
+_LONG_PAUSE_DAYS = 120
+
+
+@dataclass(frozen=True)
+class Standing(Columns):
+    """Each material's safety stock at its mean demand, in its parts."""
+
+    model: DemandModel
+    terms: PlanningParameters
+    demand_per_day: Floats
+    for_demand: Floats
+    is_reviewed: Bools
+    emergency_days: Floats
+    # The level that `materials` states, or -inf; and whether it replaces the other parts.
+    stated: Floats
+    is_given: Bools
+
+
+@dataclass(frozen=True)
+class Batch:
+    standing: Standing
+    # A table of periods whose material codes are the lines of `standing`.
+    demand_plan: pd.DataFrame
+    as_of: date
+    settings: Settings
+
+
+def daily_safety_stock(batch: Batch) -> Floats:
+    """(materials, horizon days). A day's stock covers the errors of the window that ends on it."""
+    standing, settings = batch.standing, batch.settings
+    model, horizon_days = standing.model, settings.plan.horizon_days
+    daily = spread_over_days(batch.demand_plan, batch.as_of, horizon_days, standing.demand_per_day)
+    days = standing.terms.lead_time_days[:, None] + settings.plan.review_days
+    window = days.astype(np.int64)
+    total = _Total(daily, window)
+    day = np.arange(horizon_days)[None, :]
+
+    # Today, and when use begins after a pause, the window is the first one of the use to come.
+    is_idle = total.between(day - window + 1, day + 1) <= 0
+    begins = np.pad(is_idle, ((0, 0), (1, 0)), constant_values=True)[:, :-1] & ~is_idle
+    began = np.maximum.accumulate(np.where(begins, day, 0), axis=1)
+    first = np.maximum(day - window + 1, began)
+    protected = total.between(first, first + window) * ~is_idle
+
+    # The first window decides today's orders, so its safety stock is exact. Later ones are scaled.
+    nearest = protected[np.arange(len(daily)), begins.argmax(axis=1)] / days[:, 0]
+    is_other = standing.is_reviewed & ~np.isclose(nearest, standing.demand_per_day, 1e-9, 0)
+    per_day = np.where(is_other, nearest, standing.demand_per_day)[:, None]
+    for_demand = standing.for_demand.copy()
+    for_demand[is_other] = review_safety_stock(
+        model[is_other],
+        standing.terms[is_other],
+        nearest[is_other],
+        settings.plan.review_days,
+        is_lost=settings.safety.unmet_demand == "lost",
+    ).quantity
+    uplift = model.uplift[:, None]
+    variance = model.variance_over(days, protected * uplift)
+    scale = np.sqrt(variance / (model.variance_over(days, per_day * days * uplift) + 1e-300))
+    for_noise = for_demand[:, None] - (uplift - 1) * per_day * days
+    stock = np.maximum(for_noise * scale + (uplift - 1) * protected, -protected)
+
+    # Run down where use ends: hold no more than what is still to be used.
+    to_come = total.between(day + 1, day + 1 + np.maximum(window, _LONG_PAUSE_DAYS))
+    stock = np.minimum(stock, to_come * np.maximum(stock / np.maximum(protected, 1e-300), 1))
+    if standing.emergency_days.any():
+        whole, part = np.divmod(standing.emergency_days[:, None], 1)
+        end = day + 1 + whole.astype(np.int64)
+        emergency = total.between(day + 1, end) + part * total.between(end, end + 1)
+        stock = np.where(standing.emergency_days[:, None] > 0, np.maximum(stock, emergency), stock)
+    stated = standing.stated[:, None]
+    return np.where(standing.is_given[:, None], stated, np.maximum(stock, stated))
+
+
+class _Total:
+    """Sums of daily demand. Beyond the horizon, demand goes on as in its last window or month."""
+
+    def __init__(self, daily: Floats, window: Ints) -> None:
+        self.days = daily.shape[1]
+        self.before = np.pad(daily.cumsum(axis=1), ((0, 0), (1, 0)))
+        last = np.maximum(window, 28).clip(max=self.days)
+        earlier = np.take_along_axis(self.before, self.days - last, axis=1)
+        self.later_per_day = (self.before[:, -1:] - earlier) / last
+
+    def between(self, first_day: Ints, end_day: Ints) -> Floats:
+        return self._until(end_day) - self._until(first_day)
+
+    def _until(self, day: Ints) -> Floats:
+        within = np.take_along_axis(self.before, day.clip(0, self.days), axis=1)
+        return np.asarray(within + self.later_per_day * (day - self.days).clip(0))
