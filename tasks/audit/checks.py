@@ -95,12 +95,13 @@ def _group_rules(
         return values.groupby(group).sum().reindex(groups.index, fill_value=0)
 
     capacity = by_group(inputs.yards["capacity"], inputs.yards["yard_group"])
+    reserved = inputs.reserved_space.reindex(groups.index, fill_value=0)
     space = by_group(plan["max_stock"] * master["space_per_unit"], master["yard_group"])
     cost = by_group(plan["total_cost"], master["yard_group"])
     return {
         "a held group is not planned": ~groups.index.to_series().isin(inputs.held_groups),
         "capacity is the sum of the yards": _equal(groups["capacity"], capacity),
-        "peak stocks fit the yards": _at_most(space, capacity),
+        "peak stocks fit the yards": _at_most(space, (capacity - reserved).clip(lower=0)),
         "the group's peak stock adds up": _equal(groups["peak_stock"], space),
         "the group's cost adds up": _equal(groups["cost"], cost),
         "the lower bound is below the cost": _at_most(groups["lower_bound"], cost),

@@ -59,7 +59,9 @@ def simulate(
         early_wait_days=seen.early_wait_days,
         cycles=seen.cycles,
     )
-    overflow = _overflow_risk(results, groups, stocked[stocked["orders"] == 0])
+    overflow = _overflow_risk(
+        results, groups, stocked[stocked["orders"] == 0], inputs.reserved_space
+    )
     return Simulation(
         service=service.reset_index(drop=True),
         overflow_risk=overflow,
@@ -72,7 +74,7 @@ def _default_cycles(material_count: int) -> int:
 
 
 def _overflow_risk(
-    results: list[BatchResult], groups: pd.DataFrame, unordered: pd.DataFrame
+    results: list[BatchResult], groups: pd.DataFrame, unordered: pd.DataFrame, reserved: pd.Series
 ) -> dict[str, float]:
     """Each material is seen on a day of its own: their cycles are taken to be out of step."""
     space = np.zeros((len(groups), results[0].space.shape[1]))
@@ -81,6 +83,7 @@ def _overflow_risk(
     at_rest = (unordered["max_stock"] * unordered["space_per_unit"]).groupby(
         unordered["yard_group"]
     )
-    space += at_rest.sum().reindex(groups["yard_group"], fill_value=0).to_numpy(float)[:, None]
+    taken = at_rest.sum().add(reserved, fill_value=0)
+    space += taken.reindex(groups["yard_group"], fill_value=0).to_numpy(float)[:, None]
     is_over = space > groups["capacity"].to_numpy(float)[:, None] * (1 + 1e-9)
     return dict(zip(groups["yard_group"], is_over.mean(axis=1).tolist(), strict=True))

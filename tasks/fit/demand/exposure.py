@@ -70,13 +70,15 @@ def prepare_history(
         exposure *= weekdays[:, np.arange(exposure.shape[1]) % 7]
     season = np.ones((lines, 1))
     if follows_season.any():
-        # A stop that comes every year is the season at its lowest.
-        shows_season = is_seen | spells[spells.recurs].mask(use.shape)
-        season = _season(series, use, exposure, shows_season)
+        season = _season(series, use, exposure, is_seen)
         season[~follows_season] = 1
         exposure *= season
 
     exposure, later_exposure = exposure[:, :past], exposure[:, past:]
+    # A stop that comes every year is expected again.
+    year = max(round(365.25 / series.period_days), 1)
+    year_before = (past - year + np.arange(later_exposure.shape[1]) % year).clip(0)
+    later_exposure = later_exposure * ~spells[spells.recurs].mask(use.shape)[:, year_before]
     is_against_plans, use_over_plan = np.zeros(lines, bool), np.full(lines, np.nan)
     if planned is not None:
         is_planned = is_seen & ~np.isnan(planned)
