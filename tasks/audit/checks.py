@@ -100,7 +100,8 @@ def _group_rules(
     cost = by_group(plan["total_cost"], master["yard_group"])
     return {
         "a held group is not planned": ~groups.index.to_series().isin(inputs.held_groups),
-        "capacity is the sum of the yards": _equal(groups["capacity"], capacity),
+        "capacity is the sum of the yards": _equal(groups["capacity"], capacity)
+        | (np.isinf(capacity) & (groups["capacity"] == capacity)),
         "peak stocks fit the yards": _at_most(space, (capacity - reserved).clip(lower=0)),
         "the group's peak stock adds up": _equal(groups["peak_stock"], space),
         "the group's cost adds up": _equal(groups["cost"], cost),

@@ -85,7 +85,9 @@ class DemandModel(Columns):
         growth = np.maximum(scale, 1) ** (self.growth_power[:, None] - 1)
         odd_days = np.rint(days % 7).astype(np.int64)
         weekdays = np.take_along_axis(self.weekday_variance, odd_days, axis=1)
-        return np.asarray(usual * scale * growth + weekdays * per_day**2 + self.rebound[:, None] * mean**2)
+        return np.asarray(
+            usual * scale * growth + weekdays * per_day**2 + self.rebound[:, None] * mean**2
+        )
 
     def distribution(self, days: Floats, mean: Floats, risk: Floats) -> Distribution:
         """Of demand over `days` in which `mean` is expected.
