@@ -26,6 +26,7 @@ from yardplan.project import Project
 from yardplan.records.run import Run
 from yardplan.settings import load_settings
 from yardplan.settings.operations import ComputeSettings
+from yardplan.tasks.compare import PREVIOUS_TABLES
 from yardplan.tasks.publish import (
     HeldError,
     finish_interrupted,
@@ -123,7 +124,8 @@ def _plan_and_publish(run: Run, holder: Holder, orchestrator: Orchestrator) -> P
         finish_interrupted(warehouse, project)
         inputs = read_inputs(run, warehouse, stage, inbox.read)
         refuse_if_held(warehouse, project)
-        previous, baseline = load_published_run(warehouse), load_baseline(warehouse)
+        previous = load_published_run(warehouse, PREVIOUS_TABLES)
+        baseline = load_baseline(warehouse)
         with orchestrator.batch_map(settings.compute, warnings.append) as map_batches:
             result = make_plan(run, inputs, previous, stage, map_batches, baseline=baseline)
         # The largest thing in memory, and publishing needs room of its own.

@@ -11,8 +11,6 @@ import pytest
 from tests.flows.plants import reported
 from tests.projects import write_project, yardplan_here
 from tests.stored.freeze import SETTINGS, dump
-from yardplan.errors import PublishError
-from yardplan.flows import plan_inventory
 from yardplan.flows.rollback import held_run
 from yardplan.project import Project
 from yardplan.warehouse import connect, open_warehouse
@@ -82,6 +80,7 @@ def test_reading_commands_work_while_a_run_hangs(project, tmp_path):
     with hung_run(project):
         assert succeeds("rollback", project.root, "--list").count("777") == 2
         succeeds("backup", project.root, tmp_path / "b.zip")
+        assert yardplan_here("status", project.root, "--json").stdout.startswith("{")
         succeeds("check", project.root, "--as-of", "2027-01-02")
     zipfile.ZipFile(tmp_path / "b.zip").extractall(tmp_path / "unzipped")
     assert succeeds("rollback", tmp_path / "unzipped", "--list").count("777") == 2
@@ -117,7 +116,10 @@ def test_wrong_files_are_refused_and_nothing_is_lost(project, tmp_path):
     assert project.warehouse_file.read_bytes() == stored
 
 
-def test_a_held_rollback_outlasts_runs_until_it_is_released(project, prefect_server):
+def test_a_held_rollback_outlasts_runs_until_it_is_released(project, without_prefect):
+    def run():
+        return yardplan_here("run", project.root, "--as-of", "2027-01-02")
+
     def shown():
         return reported(project, "SELECT run_id FROM runs WHERE is_current")[0][0]
 
@@ -125,18 +127,21 @@ def test_a_held_rollback_outlasts_runs_until_it_is_released(project, prefect_ser
     held = shown()
     assert held_run(project) == held
     assert "held" in succeeds("rollback", project.root, "--list")
-    with pytest.raises(PublishError, match=f"held run {held}.*--release"):
-        plan_inventory(project.root, "2027-01-02")
+    refused = run()
+    assert (refused.returncode, f"held run {held}" in refused.stderr) == (1, True)
+    assert held in yardplan_here("status", project.root).stdout
     assert shown() == held
     assert held in succeeds("rollback", project.root, "--release")
     assert held_run(project) is None
-    first = plan_inventory(project.root, "2027-01-02")
-    assert shown() == first.run_id
+    run()
+    first = shown()
+    assert first != held
 
     changes = "SELECT material_id, previous_run_id, explanation FROM plan_changes"
     reported_first = reported(project, changes)
     assert ("007", held) in [change[:2] for change in reported_first]
-    plan_inventory(project.root, "2027-01-02")
+    run()
+    assert shown() != first
     assert reported(project, changes) == reported_first
     succeeds("rollback", project.root)
     assert shown() == held
