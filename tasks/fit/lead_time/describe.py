@@ -1,20 +1,16 @@
 """The fits as rows of `fits` and `fit_histograms`."""
 
 import json
-import math
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from yardplan.records.arrays import Ints
+from yardplan.records.arrays import Bools, Floats, Ints
 from yardplan.tasks.fit.histograms import bin_columns
-from yardplan.tasks.fit.lead_time.empirical import share_below
 from yardplan.tasks.fit.lead_time.fallback import Fallback
-from yardplan.tasks.fit.lead_time.families import FAMILIES
 from yardplan.tasks.fit.lead_time.history import HistoryFit
 from yardplan.tasks.fit.lead_time.orders import Orders
-from yardplan.tasks.fit.lead_time.predictive import PROBABILITIES, Beliefs
+from yardplan.tasks.fit.lead_time.predictive import PROBABILITIES
 from yardplan.text import amount, counted
 
 KIN = {
@@ -22,33 +18,10 @@ KIN = {
     "yard_group": "the other materials of its yard group",
     "project": "the project's other materials",
 }
-_FAMILY_NAMES = (*(family.name for family in FAMILIES), "empirical")
-_SHAPES = {
-    "gamma": "A gamma curve fits them best.",
-    "lognormal": "A lognormal curve fits them best.",
-    "weibull": "A Weibull curve fits them best.",
-    "delayed": "Most take the usual time, and some are much delayed.",
-    "empirical": "No standard curve fits them well, so they are used much as they are.",
-}
 _SHORT_HISTORY_ORDERS = 15
 _NOTABLE_HALF_LIFE_DAYS = 1100
-_NOTABLE_WIDENING = 1.05
 _MOST_BINS = 16
-
-
-class _Facts(NamedTuple):
-    family: str
-    observations: int
-    censored: int
-    mean: float
-    risk: float
-    quantile: float
-    curve: dict[str, float]
-    weights: list[float]
-    effective_orders: float
-    half_life: float
-    widening: float
-    least_planned: float
+_FORMER_SUPPLIER = "Orders from a former supplier are left out."
 
 
 def days_text(days: float) -> str:
@@ -56,104 +29,103 @@ def days_text(days: float) -> str:
     return f"{figure} day{'' if figure == '1' else 's'}"
 
 
-def describe_histories(fit: HistoryFit, orders: Orders) -> pd.DataFrame:
-    """One row for each material with a history."""
-    beliefs, empirical_share = fit.beliefs, fit.prediction.empirical_share
-    size = len(beliefs)
-    parametric = beliefs.family_belief * (1 - empirical_share[:, None])
-    weights = np.column_stack([parametric, empirical_share])
-    best = np.where(empirical_share > 0.5, len(FAMILIES), beliefs.family_belief.argmax(axis=1))
+def describe_histories(
+    fit: HistoryFit, orders: Orders, risk: Floats, has_changed_supplier: Bools
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The rows of `fits` and of `fit_histograms`: one for each record with a history."""
+    size = len(fit)
+    histograms, distance = _histograms(orders, fit)
     facts = pd.DataFrame(
         {
-            "family": np.where(fit.is_constant, "constant", np.take(_FAMILY_NAMES, best)),
+            "family": np.where(fit.is_constant, "constant", "empirical"),
+            "source": "history",
             "observations": orders.total(~orders.is_open, size).astype(np.int64),
             "censored": orders.total(orders.is_open, size).astype(np.int64),
             "mean": fit.mean_days,
-            "fit_distance": fit.prediction.fit_distance,
-            "risk": beliefs.risk,
-            "quantile": fit.prediction.risk_quantile_days,
-            "curve": _curves(beliefs, best),
-            "weights": weights.round(3).tolist(),
-            "effective_orders": beliefs.effective_orders,
+            "fit_distance": distance,
+            "on_due_day": orders.total(orders.is_on_due_day, size).astype(np.int64),
+            "risk": risk,
+            "quantile": fit.quantile_days[:, -1],
             "half_life": fit.half_life_days,
-            "widening": beliefs.drift_widening,
-            "least_planned": beliefs.least_planned_days,
+            "is_held": fit.is_held,
+            "has_changed_supplier": has_changed_supplier,
         }
     )
-    rows = [_Facts(*row) for row in zip(*(facts[n].tolist() for n in _Facts._fields), strict=True)]
-    return facts.assign(
-        source="history",
-        parameters=[_parameters(row) for row in rows],
-        explanation=[_explanation(row, has_others=size > 1) for row in rows],
-    )
-
-
-def _curves(beliefs: Beliefs, best: Ints) -> list[dict[str, float]]:
-    """The parameters of each material's best family; none where that is the empirical one."""
-    curves: list[dict[str, float]] = [{} for _ in best]
-    for number, family in enumerate(FAMILIES):
-        chosen = np.flatnonzero(best == number)
-        columns = family.parameters(beliefs.level[chosen], beliefs.spread[chosen])
-        values = np.column_stack(list(columns.values())).round(4).tolist()
-        for material, row in zip(chosen, values, strict=True):
-            curves[material] = dict(zip(columns, row, strict=True))
-    return curves
-
-
-def _parameters(fit: _Facts) -> str:
-    if fit.family == "constant":
-        return json.dumps({"days": fit.mean})
-    return json.dumps(
+    figures = pd.DataFrame(
         {
-            **fit.curve,
-            "family_weights": dict(zip(_FAMILY_NAMES, fit.weights, strict=True)),
-            "effective_orders": round(fit.effective_orders, 1),
-            "half_life_days": round(fit.half_life) if math.isfinite(fit.half_life) else None,
-            "drift_widening": round(fit.widening, 3),
+            "root_mean": fit.root_mean.round(4),
+            "root_sd": fit.root_deviation.round(4),
+            "effective_orders": fit.effective_orders.round(1),
+            "half_life_days": fit.half_life_days.round(),
         }
+    )
+    parameters = figures.to_json(orient="records", lines=True).splitlines()
+    for row in np.flatnonzero(fit.is_constant):
+        parameters[row] = json.dumps({"days": fit.mean_days[row]})
+    columns = facts.drop(columns=["source", "fit_distance"]).to_dict("list").values()
+    explanations = [_explanation(*row) for row in zip(*columns, strict=True)]
+    return facts.assign(parameters=parameters, explanation=explanations), histograms
+
+
+def _explanation(
+    family: str,
+    received: int,
+    still_open: int,
+    mean_days: float,
+    on_due_day: int,
+    risk: float,
+    quantile_days: float,
+    half_life_days: float,
+    is_held: bool,
+    has_changed_supplier: bool,
+) -> str:
+    if family == "constant":
+        others = " other" if on_due_day else ""
+        receipts = counted(received - on_due_day, f"{others} received order".strip())
+        sentences = [f"All {receipts} took {days_text(mean_days)}."]
+    else:
+        waiting = f" and {still_open:,} still open" if still_open else ""
+        sentences = [
+            f"Going by {counted(received, 'received order')}{waiting}, an order takes "
+            f"{days_text(mean_days)} on average, and {100 * risk:g}% of orders take more than "
+            f"{days_text(quantile_days)}."
+        ]
+        if received < _SHORT_HISTORY_ORDERS:
+            sentences.append("With so few orders the estimate is cautious.")
+        if is_held:
+            sentences.append("It is held at lead_time_days, or else at the supplier's usual time.")
+        if half_life_days < _NOTABLE_HALF_LIFE_DAYS:
+            months = counted(round(half_life_days / 30.4), "month")
+            sentences.append(f"Lead times drift, so an order counts half as much after {months}.")
+    if on_due_day:
+        sentences.insert(family != "constant", _met_due_days(on_due_day))
+    return " ".join(sentences + [_FORMER_SUPPLIER] * has_changed_supplier)
+
+
+def _met_due_days(count: int) -> str:
+    return (
+        f"{counted(count, 'order')} came on the day asked for, which shows only that the supplier "
+        "needed no longer."
     )
 
 
-def _explanation(fit: _Facts, *, has_others: bool) -> str:
-    received = counted(fit.observations, "received order")
-    if fit.family == "constant":
-        return f"All {received} took {days_text(fit.mean)}."
-    still_open = f" and {fit.censored:,} still open" if fit.censored else ""
-    sentences = [
-        f"Going by {received}{still_open}, an order takes {days_text(fit.mean)} on average, "
-        f"and {100 * fit.risk:g}% of orders take more than {days_text(fit.quantile)}."
-    ]
-    if fit.observations >= _SHORT_HISTORY_ORDERS:
-        sentences.append(_SHAPES[fit.family])
-    else:
-        others = ", and leans on similar materials" if has_others else ""
-        sentences.append(f"With so few orders the estimate is cautious{others}.")
-    if fit.quantile == fit.least_planned > 0:
-        sentences.append("It is held at lead_time_days, or else at the supplier's usual time.")
-    if fit.half_life < _NOTABLE_HALF_LIFE_DAYS:
-        months = counted(round(fit.half_life / 30.4), "month")
-        sentences.append(f"Lead times drift, so an order counts half as much after {months}.")
-    if fit.widening >= _NOTABLE_WIDENING:
-        sentences.append(
-            f"Past orders strayed further than earlier ones suggested, so the spread is "
-            f"{fit.widening - 1:.0%} wider."
-        )
-    return " ".join(sentences)
-
-
-def describe_fallbacks(fallback: Fallback, materials: Ints) -> pd.DataFrame:
-    """One row for each of the given materials."""
+def describe_fallbacks(fallback: Fallback, materials: Ints, on_due_day: Floats) -> pd.DataFrame:
+    """One row for each of the given materials. `on_due_day` counts the receipts of each."""
     rows = []
-    for mean, deviation, source, spread_source in zip(
+    for mean, deviation, source, spread_source, has_changed, met in zip(
         fallback.mean_days[materials].tolist(),
         fallback.deviation_days[materials].tolist(),
         fallback.source[materials].tolist(),
         fallback.spread_source[materials].tolist(),
+        fallback.has_changed_supplier[materials].tolist(),
+        on_due_day.astype(np.int64).tolist(),
         strict=True,
     ):
         if source == "lead_time_days":
             spread = f"the spread of {KIN[spread_source]}" if deviation else "no spread"
             basis = f"lead_time_days is used: {days_text(mean)}, with {spread}"
+        elif source == "history":
+            basis = f"one of the shortest times that it met is used: {days_text(mean)}"
         elif source == "none":
             basis = "nothing is known: it is planned as if it arrived on the day it is ordered"
         else:
@@ -163,33 +135,51 @@ def describe_fallbacks(fallback: Fallback, materials: Ints) -> pd.DataFrame:
             if deviation
             else {"days": mean}
         )
-        explanation = f"No order has been received, so {basis}."
-        rows.append(
-            ("gamma" if deviation else "constant", json.dumps(parameters), source, explanation)
-        )
-    return pd.DataFrame(rows, columns=["family", "parameters", "source", "explanation"]).assign(
-        observations=0, censored=0, mean=fallback.mean_days[materials]
-    )
+        origin = " from its present supplier" if has_changed else ""
+        reason = f"{_met_due_days(met)} So" if met else f"No order has been received{origin}, so"
+        family = "gamma" if deviation else "constant"
+        rows.append((family, json.dumps(parameters), source, f"{reason} {basis}.", met, mean))
+    columns = ["family", "parameters", "source", "explanation", "observations", "mean"]
+    return pd.DataFrame(rows, columns=columns).assign(censored=0)
 
 
-def histograms(orders: Orders, fit: HistoryFit) -> pd.DataFrame:
-    """Received orders in bins of whole days that reach as far as the risk quantile."""
-    received, size = orders[~orders.is_open], len(fit.mean_days)
-    first_day = -received.largest(-received.days, size)
-    span = np.maximum(
-        received.largest(received.days, size), np.ceil(fit.prediction.risk_quantile_days)
-    )
+def _histograms(orders: Orders, fit: HistoryFit) -> tuple[pd.DataFrame, Floats]:
+    """Bins of whole days that reach the risk quantile, and Kolmogorov's distance at their edges.
+
+    An order that came on its due day is shared out among the bins up to that day, as the fit is.
+    """
+    exact, met, size = orders[orders.is_exact], orders[orders.is_on_due_day], len(fit)
+    table = fit.quantile_days[:, :-1]
+    first_day = -exact.largest(-exact.days, size)
+    has_met = np.bincount(met.material, minlength=size) > 0
+    first_day = np.where(has_met, np.minimum(first_day, np.floor(table[:, 1])), first_day)
+    span = np.maximum(exact.largest(exact.days, size), np.ceil(fit.quantile_days[:, -1]))
     span += 1 - first_day
-    count = np.bincount(received.material)
+    count = orders.total(~orders.is_open, size)
     width = np.ceil(span / np.ceil(2 * np.sqrt(count)).clip(6, _MOST_BINS))
-    bins = np.ceil(span / width).astype(np.int64)
-
     edges = first_day[:, None] + width[:, None] * np.arange(_MOST_BINS + 1)
-    column = (received.days - first_day[received.material]) // width[received.material]
-    cell = received.material * _MOST_BINS + column.astype(np.int64)
-    observed = np.bincount(cell, minlength=size * _MOST_BINS).reshape(size, -1) / count[:, None]
-    material = np.repeat(np.arange(size), _MOST_BINS + 1)
-    below = share_below(edges.ravel() - 0.5, material, PROBABILITIES, fit.prediction.quantile_days)
-    fitted = np.diff(below.reshape(size, -1))
-    columns = bin_columns(edges, observed, fitted, bins)
-    return pd.DataFrame({"measure": "days from order to receipt", **columns})
+    below = _share_below(edges - 0.5, table)
+    fitted = np.diff(below)
+
+    def counts(some: Orders) -> Floats:
+        column = ((some.days - first_day[some.material]) // width[some.material]).astype(np.int64)
+        cell = some.material * _MOST_BINS + column.clip(0, _MOST_BINS - 1)
+        return np.bincount(cell, minlength=size * _MOST_BINS).reshape(size, -1).astype(np.float64)
+
+    shared = (counts(met) / fitted.cumsum(axis=1).clip(1e-9))[:, ::-1].cumsum(axis=1)[:, ::-1]
+    observed = (counts(exact) + shared * fitted) / count[:, None]
+    distance = np.abs(np.pad(observed.cumsum(axis=1), ((0, 0), (1, 0))) - below).max(axis=1)
+    columns = bin_columns(edges, observed, fitted, np.ceil(span / width).astype(np.int64))
+    return pd.DataFrame({"measure": "days from order to receipt", **columns}), distance
+
+
+def _share_below(days: Floats, quantile_days: Floats) -> Floats:
+    """Reads each row's table of quantiles backwards, at that row's `days`."""
+    offset = (quantile_days.max(initial=0) + 1) * np.arange(len(days))[:, None]
+    lowest, highest = quantile_days[:, :1], quantile_days[:, -1:]
+    share = np.interp(
+        days.clip(lowest, highest) + offset,
+        (quantile_days + offset).ravel(),
+        np.tile(PROBABILITIES, len(days)),
+    )
+    return np.where(days < lowest, 0.0, share)

@@ -1,4 +1,4 @@
-"""Lead times for materials that have no received order of their own."""
+"""Lead times for materials whose own orders show none."""
 
 from dataclasses import dataclass
 
@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from yardplan.records.arrays import Bools, Floats, Ints
+from yardplan.records.columns import Columns
 from yardplan.tasks.fit.lead_time.predictive import with_risk
 
 Words = NDArray[np.str_]
@@ -43,15 +44,19 @@ class Kin:
 
 
 @dataclass(frozen=True)
-class Fallback:
+class Fallback(Columns):
     """One entry a material, to be used where it has no history."""
 
     mean_days: Floats
     deviation_days: Floats
-    # `lead_time_days`, `supplier`, `yard_group`, `project` or `none`.
+    # `lead_time_days`, `supplier`, `yard_group`, `project`, `history` (due days that were met) or
+    # `none`.
     source: Words
-    # One of the middle three, or empty if no material has a history.
+    # Who lent the spread; empty if no material has a history.
     spread_source: Words
+    has_changed_supplier: Bools
+    # The supplier has shown that it needs no longer; NaN if it has met no due day.
+    shown_days: Floats
 
     def quantiles(self, risk: Floats, which: Bools) -> Floats:
         """Of a gamma distribution, or of a constant, at the probabilities of `with_risk`."""
@@ -59,26 +64,42 @@ class Fallback:
         varies = deviation > 0
         shape = np.divide(mean, deviation, out=np.ones_like(mean), where=varies) ** 2
         factor = special.gammaincinv(shape, with_risk(risk[which])) / shape
-        return np.asarray(mean * np.where(varies, factor, 1))
+        return np.asarray(np.fmin(mean * np.where(varies, factor, 1), self.shown_days[which, None]))
 
 
-def borrow(kin: Kin, stated_days: Floats, mean_days: Floats, deviation_days: Floats) -> Fallback:
-    """The last two are those of the materials' own fits, and NaN where there is none."""
+def borrow(
+    kin: Kin,
+    stated_days: Floats,
+    shown_days: Floats,
+    has_changed_supplier: Bools,
+    mean_days: Floats,
+    deviation_days: Floats,
+) -> Fallback:
+    """The last two are those of the records' own fits, and NaN where there is none."""
     variation, spread_source = kin.nearest_mean((deviation_days / (mean_days + 1)) ** 2)
     variation = np.sqrt(np.nan_to_num(variation)).clip(max=_MOST_VARIATION)
 
-    known_days = np.where(np.isnan(mean_days), stated_days, mean_days)
+    # After a change of supplier, lead_time_days may still be the former one's.
+    has_delivered = ~np.isnan(mean_days) | ~np.isnan(shown_days)
+    is_supplier_known = kin.nearest_mean(np.where(has_delivered, 1, np.nan))[1] == "supplier"
+    is_stale = has_changed_supplier & is_supplier_known & np.isnan(shown_days)
+    own_days = np.fmin(np.where(is_stale, np.nan, stated_days), shown_days)
+    known_days = np.where(np.isnan(mean_days), own_days, mean_days)
     kin_days, lender = kin.nearest_mean(known_days)
     kin_squares, _ = kin.nearest_mean(known_days**2 + np.nan_to_num(deviation_days) ** 2)
     # Nobody knows which of its kin the material is like, so their differences add to the spread.
     kin_deviation = np.sqrt((kin_squares - kin_days**2).round(6).clip(0))
 
-    is_stated = ~np.isnan(stated_days)
-    mean = np.nan_to_num(np.where(is_stated, stated_days, kin_days))
-    deviation = np.nan_to_num(np.where(is_stated, stated_days * variation, kin_deviation))
+    has_own, is_shown = ~np.isnan(own_days), own_days == shown_days
+    mean = np.nan_to_num(np.where(has_own, own_days, kin_days))
+    deviation = np.nan_to_num(np.where(has_own, own_days * variation * ~is_shown, kin_deviation))
     return Fallback(
         mean_days=mean,
         deviation_days=np.minimum(deviation, _MOST_VARIATION * mean),
-        source=np.where(is_stated, "lead_time_days", np.where(lender == "", "none", lender)),
+        source=np.select(
+            [is_shown, has_own, lender == ""], ["history", "lead_time_days", "none"], lender
+        ),
         spread_source=spread_source,
+        has_changed_supplier=has_changed_supplier,
+        shown_days=shown_days,
     )

@@ -31,7 +31,7 @@ def fallback_findings(inputs: Inputs, fallback: Fallback, without_history: Bools
     )
     findings += _warnings(
         inputs,
-        np.isin(source, list(KIN)),
+        np.isin(source, list(KIN)) & ~fallback.has_changed_supplier,
         "lead_time_borrowed",
         lambda row: (
             f"No lead time is known, so {days_text(fallback.mean_days[row])} is borrowed from "
@@ -39,7 +39,20 @@ def fallback_findings(inputs: Inputs, fallback: Fallback, without_history: Bools
         ),
         "borrow their lead time: see `fits.source`.",
     )
-    stated = inputs.materials["material_id"][source == "lead_time_days"].tolist()
+    findings += _warnings(
+        inputs,
+        without_history & fallback.has_changed_supplier & (source != "history"),
+        "lead_time_supplier_changed",
+        lambda row: (
+            "All its receipts are from another supplier than its present one, so they are not "
+            f"used. Its lead time of {days_text(fallback.mean_days[row])} comes from "
+            f"{KIN.get(source[row], 'lead_time_days')}. If the supplier has not changed, correct "
+            "supplier_id."
+        ),
+        "have changed their supplier: see `fits.explanation`.",
+    )
+    is_untried = (source == "lead_time_days") & np.isnan(fallback.shown_days)
+    stated = inputs.materials["material_id"][is_untried & ~fallback.has_changed_supplier].tolist()
     if stated:
         spread = (
             "The spread is borrowed from materials that have received orders."

@@ -1,93 +1,179 @@
-"""Fits the materials that have received orders of their own."""
+"""Fits the records that have exact lead times."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from yardplan.batches import BatchMap, batch_slices
 from yardplan.records.arrays import Bools, Floats, Ints
-from yardplan.tasks.fit.lead_time import pooling
-from yardplan.tasks.fit.lead_time.drift import Drift, estimate_drift
-from yardplan.tasks.fit.lead_time.families import FAMILIES, log_likelihoods
-from yardplan.tasks.fit.lead_time.moments import SHIFT_DAYS, Moments, fit_moments
+from yardplan.records.columns import Columns
+from yardplan.tasks.fit.lead_time import predictive
+from yardplan.tasks.fit.lead_time.drift import Months, best_half_lives
+from yardplan.tasks.fit.lead_time.due_days import shown_days
+from yardplan.tasks.fit.lead_time.moments import (
+    LEAST_SPREAD,
+    SHIFT_DAYS,
+    USUAL_SPREAD,
+    Moments,
+    fit_moments,
+    to_root,
+)
 from yardplan.tasks.fit.lead_time.orders import Orders
-from yardplan.tasks.fit.lead_time.predictive import Beliefs, Prediction, predict
+from yardplan.tasks.fit.lead_time.pooling import Normal, among_peers
+from yardplan.tasks.fit.lead_time.predictive import Student
 
-# With fewer receipts than this a material is not planned as faster than it was expected to be.
+# With fewer exact lead times than this a material is not planned as faster than expected.
 _FEW_ORDERS = 3
 # So many order dates with one lead time make it a constant, whatever other materials do.
 _CONSTANT_DATES = 5
-# Keeps a material's receipts in the fit, however long ago the last one was ordered.
-_MOST_HALF_LIVES = 30
 _MOST_TIMES_LONGEST = 8
+# A plan's orders reach over a year, so past forecasts are tested this far ahead, in turn.
+_MONTHS_AHEAD = np.array([1, 4, 8, 12])
+# The errors of past forecasts count half after this many days.
+_SCORE_HALF_LIFE_DAYS = 540
+# Variances of the logarithms of spread and level before any data, and how many records they are
+# worth. The belief about the spread passes from there through the project to the peers.
+_SPREAD_VARIANCE, _USUAL_RECORDS, _PROJECT_RECORDS = 0.4, 2.0, 3.0
+_LEVEL_VARIANCE, _LEVEL_RECORDS = 0.1, 0.1
+# The cut of `_excess_over_longest` begins and is whole at these shares of due days that were met.
+_MET_SHARES = (0.4, 0.8)
 
 
 @dataclass(frozen=True)
-class HistoryFit:
-    """One entry or row a material."""
+class HistoryFit(Columns):
+    """One entry or row a record."""
 
     mean_days: Floats
+    # At the probabilities of `with_risk`.
+    quantile_days: Floats
     is_constant: Bools
+    # The upper quantiles were raised to the expected lead time.
+    is_held: Bools
     half_life_days: Floats
-    beliefs: Beliefs
-    prediction: Prediction
+    effective_orders: Floats
+    root_mean: Floats
+    root_deviation: Floats
 
 
-def fit_histories(
-    orders: Orders, risk: Floats, peers: Ints, expected_days: Floats, map_batches: BatchMap
-) -> HistoryFit:
-    """`expected_days` is what each material would get without orders of its own, or NaN."""
+def fit_histories(orders: Orders, risk: Floats, peers: Ints, expected_days: Floats) -> HistoryFit:
+    """`expected_days` is what each record would get without orders of its own, or NaN."""
     size = len(risk)
-    drift = estimate_drift(orders, fit_moments(orders, size), peers, map_batches)
-    half_lives = orders.days_before_newest(size) / drift.half_life_days[orders.material]
-    orders = replace(orders, weight=0.5 ** half_lives.clip(0, _MOST_HALF_LIVES))
-    moments = fit_moments(orders, size)
-    beliefs = _learn(orders, moments, drift, risk, peers, expected_days)
-    batches = [(orders.of_materials(part), beliefs[part]) for part in batch_slices(size)]
-    prediction = Prediction.joined(map_batches(predict, batches))
-    mean_days = (moments.mean_days + SHIFT_DAYS) * (beliefs.level / moments.level) ** 3 - SHIFT_DAYS
+    months = Months(orders, size)
+    plain = fit_moments(orders, np.ones(len(orders)), size)
+    half_life_days = best_half_lives(months, plain.root, plain.information, size)
+    del plain
+    weight = months.weights(half_life_days)
+    moments = fit_moments(orders, weight, size)
+
+    count = moments.effective_orders
+    own_spread = _log_spread(moments.spread, count)
+    usual = Normal(np.full(size, np.log(USUAL_SPREAD)), np.full(size, _SPREAD_VARIANCE))
+    in_project = among_peers(own_spread, np.zeros_like(peers), usual, _USUAL_RECORDS)
+    usual_spread = among_peers(own_spread, peers, in_project, _PROJECT_RECORDS)
+    log_spread = usual_spread.given(own_spread)
+    own_level = Normal(np.log(moments.level), np.exp(2 * log_spread.mean) / count)
+    vague = Normal(own_level.mean, np.full(size, _LEVEL_VARIANCE))
+    log_level = among_peers(own_level, peers, vague, _LEVEL_RECORDS).given(own_level)
+    level_variance = log_level.variance / np.exp(2 * log_spread.mean)
+    student = _student(np.exp(log_level.mean), log_spread, level_variance)
+
+    wanted = predictive.with_risk(risk)
+    days = student.days_at(_calibrated(wanted, months, weight, moments, usual_spread))
+    longest_days = np.fmax(orders.largest(orders.days, size), expected_days)
+    least_days = np.nan_to_num(expected_days) * (orders.total(orders.is_exact, size) < _FEW_ORDERS)
+    days -= _excess_over_longest(orders, risk, days)
+    is_held = days[:, -1] < least_days
+    days = days.clip(
+        least_days[:, None] * np.interp(wanted, (0.5, 0.8), (0, 1)),
+        _MOST_TIMES_LONGEST * (longest_days[:, None] + SHIFT_DAYS),
+    )
+    mean_days = (moments.mean_days + SHIFT_DAYS) * (student.level / moments.level) ** 3 - SHIFT_DAYS
 
     is_constant = _is_constant(orders, size)
-    constant_days = orders.largest(orders.days, size)[is_constant]
-    mean_days[is_constant] = prediction.risk_quantile_days[is_constant] = constant_days
-    prediction.quantile_days[is_constant] = constant_days[:, None]
-    prediction.fit_distance[is_constant] = 0
-    return HistoryFit(mean_days.clip(0), is_constant, drift.half_life_days, beliefs, prediction)
-
-
-def _learn(
-    orders: Orders, moments: Moments, drift: Drift, risk: Floats, peers: Ints, expected_days: Floats
-) -> Beliefs:
-    """Everything that is pooled across materials, and so cannot be done in batches."""
-    usual_shares = np.array([family.usual_share for family in FAMILIES])
-    family_belief = pooling.weigh_options(log_likelihoods(orders, moments), usual_shares, peers)
-    excess_kurtosis = family_belief @ np.array([family.excess_kurtosis for family in FAMILIES])
-    spread_belief = pooling.weigh_spreads(moments, excess_kurtosis, peers)
-    spread = np.exp(spread_belief @ np.log(pooling.SPREADS))
-    level, own_share = pooling.pooled_level(moments, spread, peers)
-    level = level * (1 + drift.rise * spread)
-
-    receipts = orders.total(~orders.is_open, len(risk))
-    longest_days = np.fmax(orders.largest(orders.days, len(risk)), expected_days)
-    return Beliefs(
-        risk=risk,
-        effective_orders=moments.effective_orders,
-        level=level,
-        spread=spread,
-        spread_belief=spread_belief,
-        family_belief=family_belief,
-        widening=drift.widening * np.sqrt(1 + own_share / moments.effective_orders),
-        drift_widening=drift.widening,
-        least_planned_days=np.nan_to_num(expected_days) * (receipts < _FEW_ORDERS),
-        most_days=_MOST_TIMES_LONGEST * (longest_days + SHIFT_DAYS),
+    mean_days[is_constant] = orders.largest(orders.days * orders.is_exact, size)[is_constant]
+    days[is_constant] = mean_days[is_constant, None]
+    return HistoryFit(
+        mean_days.clip(0),
+        days,
+        is_constant,
+        is_held,
+        half_life_days,
+        count,
+        student.level,
+        student.level * np.exp(log_spread.mean),
     )
 
 
+def _log_spread(spread: Floats, count: Floats) -> Normal:
+    """What a spread seen in `count` orders says of the true one's logarithm.
+
+    The two series follow the mean and variance of half the logarithm of a chi-square variable.
+    """
+    freedom = (count - 1).clip(0.01)
+    bias = -1 / (2 * freedom.clip(1)) - 1 / (7 * freedom.clip(1) ** 2)
+    return Normal(np.log(spread) - bias, 1 / (2 * freedom) + 0.7 / freedom**2)
+
+
+def _student(level: Floats, log_spread: Normal, level_variance: Floats) -> Student:
+    """`level_variance` is the doubt about the level, as a share of one order's variance."""
+    freedom = 1 / (2 * log_spread.variance) + 1
+    scale = level * np.exp(log_spread.mean - 1 / (2 * freedom)) * np.sqrt(1 + level_variance)
+    return Student(level, scale, freedom)
+
+
+def _calibrated(
+    wanted: Floats, months: Months, weight: Floats, moments: Moments, usual_spread: Normal
+) -> Floats:
+    """The quantiles of the scores that past orders had under forecasts from older ones."""
+    orders, size = months.orders, len(wanted)
+    ahead = _MONTHS_AHEAD[orders.numbers() % len(_MONTHS_AHEAD)]
+    told = weight * moments.information
+    total, roots, squares, told_total, told_squares = (
+        months.earlier(term, ahead)
+        for term in (
+            weight,
+            weight * moments.root,
+            weight * (moments.root**2 + moments.root_variance),
+            told,
+            told * weight,
+        )
+    )
+    count = told_total**2 / told_squares.clip(1e-300)
+    # A spread needs two orders or so behind it.
+    rows = np.flatnonzero(count > 1.5)
+    scored, count, level = orders[rows], count[rows], (roots[rows] / total[rows]).clip(0.5)
+    variance = (squares[rows] / total[rows] / level**2 - 1) * count / (count - 1)
+    spread = _log_spread(np.sqrt(variance.clip(LEAST_SPREAD**2)), count)
+    forecast = _student(level, usual_spread[scored.material].given(spread), 1 / count)
+    side = scored.is_open * 1 - scored.is_on_due_day
+    score = forecast.score(to_root(scored.days - side / 2))
+    # Orders of one day often travel together, and constant lead times have no errors to show.
+    varies = ~_is_constant(orders, size)
+    counts = (varies * orders.independent_share(size))[scored.material]
+
+    counts = counts * np.exp2((orders.age_days.min() - scored.age_days) / _SCORE_HALF_LIFE_DAYS)
+    return predictive.calibrated_scores(wanted, score, side, counts)
+
+
+def _excess_over_longest(orders: Orders, risk: Floats, days: Floats) -> Floats:
+    """What to take off the quantiles where nearly all of the last 1 / risk due days were met.
+
+    Such orders would never correct a margin that is too wide. So it is cut to the longest lead
+    time that was seen, and the next late order, if one comes, moves that up.
+    """
+    size, count = len(risk), np.bincount(orders.material)
+    is_recent = orders.numbers() >= (count - 1 / risk)[orders.material]
+    met_share = orders.total(is_recent & orders.is_on_due_day, size) * risk
+    longest_days = orders.largest(orders.days * ~orders.is_on_due_day, size)
+    longest_days = np.fmax(longest_days, shown_days(orders, size))
+    excess = (days - longest_days[:, None]).clip(0)
+    return np.asarray(np.interp(met_share, _MET_SHARES, (0, 1))[:, None] * excess)
+
+
 def _is_constant(orders: Orders, size: int) -> Bools:
-    """Every receipt took the same time, no open order has taken longer, and there are enough."""
-    received = orders[~orders.is_open]
-    unvaried = -received.largest(-received.days, size) == orders.largest(orders.days, size)
-    enough = received.order_dates(size) >= _CONSTANT_DATES
+    """All exact lead times are the same, no other order contradicts them, and there are enough."""
+    at_least, received = orders[~orders.is_on_due_day], orders[~orders.is_open]
+    unvaried = -received.largest(-received.days, size) == at_least.largest(at_least.days, size)
+    exact = orders[orders.is_exact]
     # With no variation to borrow, a few orders will do.
-    nothing_varies = unvaried.all() & (np.bincount(received.material) >= _FEW_ORDERS)
-    return np.asarray(unvaried & (enough | nothing_varies))
+    nothing_varies = unvaried.all() & (np.bincount(exact.material) >= _FEW_ORDERS)
+    return np.asarray(unvaried & ((exact.order_dates(size) >= _CONSTANT_DATES) | nothing_varies))

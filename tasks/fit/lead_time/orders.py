@@ -1,6 +1,6 @@
 """From rows of receipts to one observation an order."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -22,17 +22,17 @@ class Orders(Columns):
     supplier: Ints
     # Days from the order to the day on which it is looked at.
     age_days: Floats
-    # The lead time; for an open order the days that it is known to take at least.
+    # Days from the order to the day that was asked for; NaN if that is not known.
+    allowed_days: Floats
+    # The lead time. That of an open order is at least this, and that of an order that was timed
+    # for its due day at most this.
     days: Floats
     is_open: Bools
-    # How much the order counts in a fit.
-    weight: Floats
+    is_on_due_day: Bools
 
-    def of_materials(self, materials: slice) -> "Orders":
-        """The orders of a run of materials, which are numbered from 0 again."""
-        start, stop = np.searchsorted(self.material, [materials.start, materials.stop])
-        part = self[start:stop]
-        return replace(part, material=part.material - materials.start)
+    @property
+    def is_exact(self) -> Bools:
+        return ~(self.is_open | self.is_on_due_day)
 
     def total(self, values: Floats | Bools, size: int) -> Floats:
         """Sums one value an order into one a material."""
@@ -44,16 +44,18 @@ class Orders(Columns):
         np.maximum.at(result, self.material, values)
         return result
 
+    def numbers(self) -> Ints:
+        """Each order's place among its material's, from 0."""
+        count = np.bincount(self.material)
+        return np.asarray(np.arange(len(self)) - (count.cumsum() - count)[self.material])
+
+    def independent_share(self, size: int) -> Floats:
+        return np.asarray(self.order_dates(size) / np.bincount(self.material, minlength=size))
+
     def order_dates(self, size: int) -> Floats:
         """Orders of one day often travel together, so this counts the independent evidence."""
-        is_new = (np.diff(self.age_days, prepend=-1) != 0) | (
-            np.diff(self.material, prepend=-1) != 0
-        )
-        return self.total(is_new, size)
-
-    def days_before_newest(self, size: int) -> Floats:
-        """Ages that stay the same from night to night."""
-        return self.age_days + self.largest(-self.age_days, size)[self.material]
+        is_new_day = np.diff(self.age_days, prepend=-1) != 0
+        return self.total(is_new_day | (np.diff(self.material, prepend=-1) != 0), size)
 
 
 def collect_orders(receipts: pd.DataFrame, supplier: Ints, as_of: np.datetime64) -> Orders:
@@ -66,13 +68,19 @@ def collect_orders(receipts: pd.DataFrame, supplier: Ints, as_of: np.datetime64)
     first_row = np.unique(order, return_index=True)[1]
     arrival_days = _arrival_days(order, days, quantity, len(first_row))
     is_open = np.isnan(arrival_days)
+    # Lines may be due on different days: the one that completes the order counts.
+    allowed = age_days - _days(as_of - receipts["due_on"].to_numpy("datetime64[D]"))
+    is_deciding = np.where(is_open[order], np.isnan(days), days == arrival_days[order])
+    allowed_days = np.full(len(first_row), np.nan)
+    np.fmax.at(allowed_days, order[is_deciding], allowed[is_deciding])
     return Orders(
         material=material[first_row],
         supplier=supplier[first_row],
         age_days=age_days[first_row],
+        allowed_days=allowed_days,
         days=np.where(is_open, age_days[first_row], arrival_days),
         is_open=is_open,
-        weight=np.ones(len(first_row)),
+        is_on_due_day=np.zeros(len(first_row), dtype=bool),
     )
 
 

@@ -1,16 +1,17 @@
-"""The distribution of a material's next lead time, as a table of quantiles."""
+"""The distribution of the next lead time: Student's t, corrected by the errors of the past.
+
+Each past order gets the normal score that it had under the forecast from older orders. If those
+forecasts were right, the scores are standard normal. Their real distribution takes its place, and
+so allows for skew, for rare long delays, and for drift that the smoothing did not catch.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
-from yardplan.records.arrays import Floats
-from yardplan.records.columns import Columns
-from yardplan.tasks.fit.lead_time.empirical import kaplan_meier
-from yardplan.tasks.fit.lead_time.families import FAMILIES
-from yardplan.tasks.fit.lead_time.orders import Orders
-from yardplan.tasks.fit.lead_time.pooling import SPREADS
+from yardplan.records.arrays import Floats, Ints
+from yardplan.tasks.fit.lead_time.moments import SHIFT_DAYS
 
 # Closest where risks are set, with the usual risks among them.
 _UPPER_RISKS = (0.17, 0.15, 0.125, 0.1, 0.085, 0.07, 0.06, 0.05, 0.04, 0.03, 0.025, 0.02, 0.015)
@@ -20,100 +21,61 @@ PROBABILITIES = np.concatenate(
 )
 # The ends of the table stand for the quantiles this far from 0 and 1.
 _END_PROBABILITY = 2e-4
-_UPPER_FROM = (0.5, 0.8)
-_MOST_SCORE = 7.0
-_DEVIATIONS = np.geomspace(SPREADS[0] / 20, SPREADS[-1] * 8, 160)
-# Kolmogorov's distance times the root of the count. Chance alone passes the first figure in about
-# one history of five, and hardly ever the second.
-_MISFIT = (0.7, 1.2)
-_EMPIRICAL_ORDERS = (8, 20)
+_EDGES = np.linspace(-4, 6.5, 85)
+_BINS = len(_EDGES) - 1
+# What is believed of the scores before any data: normal, but this much wider above the median,
+# as delays have no upper limit. That belief counts as so many of the project's orders.
+_USUAL_STRETCH, _USUAL_ORDERS = 1.1, 100.0
+# One shock to all suppliers must not raise a score z above the first plus the second times z.
+_MOST_RISE, _MOST_STRETCH = 0.5, 1.5
+_LEARNING_PASSES = 30
 
 
 @dataclass(frozen=True)
-class Beliefs(Columns):
-    """What has been learned of each material, from its own orders and from the others'."""
+class Student:
+    """Student's t distribution of the root, by Wallace's (1959) approximation."""
 
-    risk: Floats
-    effective_orders: Floats
     level: Floats
-    spread: Floats
-    spread_belief: Floats
-    family_belief: Floats
-    # Factor on the spread, for the uncertain level and for drift; and the part for drift alone.
-    widening: Floats
-    drift_widening: Floats
-    # The upper quantiles are at least this.
-    least_planned_days: Floats
-    # No quantile goes beyond this, however wild a short history is.
-    most_days: Floats
+    scale: Floats
+    freedom: Floats
 
+    def score(self, root: Floats) -> Floats:
+        """The normal score that is as likely to be exceeded."""
+        t = (root - self.level) / self.scale
+        return np.asarray(np.sign(t) * np.sqrt(np.log1p(t**2 / self.freedom)) * self._stretch)
 
-@dataclass(frozen=True)
-class Prediction(Columns):
-    quantile_days: Floats
-    risk_quantile_days: Floats
-    empirical_share: Floats
-    fit_distance: Floats
+    def days_at(self, scores: Floats) -> Floats:
+        """The reverse, in days: (records, any)."""
+        z = scores.T
+        t = np.sign(z) * np.sqrt(self.freedom * np.expm1((z / self._stretch) ** 2))
+        return np.asarray((self.level + self.scale * t) ** 3 - SHIFT_DAYS).T
+
+    @property
+    def _stretch(self) -> Floats:
+        return np.asarray(np.sqrt(self.freedom) * (8 * self.freedom + 1) / (8 * self.freedom + 3))
 
 
 def with_risk(risk: Floats) -> Floats:
     """Each material's `PROBABILITIES`, with the ends drawn in, and then 1 - its risk."""
     inner = PROBABILITIES.clip(_END_PROBABILITY, 1 - _END_PROBABILITY)
-    return np.column_stack([np.tile(inner, (len(risk), 1)), 1 - risk.clip(1e-12)])
+    return np.column_stack([np.tile(inner, (len(risk), 1)), 1 - risk.clip(1e-9)])
 
 
-def predict(batch: tuple[Orders, Beliefs]) -> Prediction:
-    """Averages the families' quantiles, and moves to the observed ones where no family fits."""
-    orders, beliefs = batch
-    size = len(beliefs)
-    received = orders[~orders.is_open]
-    one_order = received.total(received.weight, size) / beliefs.effective_orders
-    observed = kaplan_meier(orders, size, np.zeros(size))
-    coming = kaplan_meier(orders, size, one_order)
-    wanted = with_risk(beliefs.risk)
+def calibrated_scores(probabilities: Floats, score: Floats, side: Ints, weight: Floats) -> Floats:
+    """Quantiles of past scores, with the usual ones added in case they are few.
 
-    plain = _family_days(beliefs, special.ndtri(wanted[:, :-1]))
-    misfit = observed.distance_from(PROBABILITIES, plain) * np.sqrt(beliefs.effective_orders)
-    empirical_share = np.interp(misfit, _MISFIT, (0, 1)) * np.interp(
-        beliefs.effective_orders, _EMPIRICAL_ORDERS, (0, 1)
+    Where `side` is 1 the true score is higher, and where it is -1 lower. Such a score is spread
+    over its side as the others are (Turnbull 1976).
+    """
+    cell = (side + 1) * _BINS + np.searchsorted(_EDGES[1:-1], score)
+    at_most, exact, at_least = np.bincount(cell, weight, 3 * _BINS).reshape(3, _BINS)
+    shares = usual = np.diff(special.ndtr(np.minimum(_EDGES, _EDGES / _USUAL_STRETCH)))
+    for _ in range(_LEARNING_PASSES):
+        downwards = (at_most / shares.cumsum())[::-1].cumsum()[::-1]
+        upwards = (at_least / shares[::-1].cumsum()[::-1]).cumsum()
+        counts = _USUAL_ORDERS * usual + exact + shares * (downwards + upwards)
+        shares = counts / counts.sum()
+    scores = np.interp(probabilities, np.append(0, shares.cumsum()), _EDGES)
+    return np.asarray(
+        np.minimum(scores, _MOST_RISE + _MOST_STRETCH * special.ndtri(probabilities).clip(0))
     )
-
-    # Past the longest lead time seen, the observed quantiles go on as the families' do.
-    drift = beliefs.drift_widening[:, None]
-    last_seen = special.ndtr(special.ndtri(coming.share[coming.last, None]) / drift)
-    both = _family_days(beliefs, _predictive_scores(beliefs, np.hstack([wanted, last_seen])))
-    fitted, at_last_seen = both[:, :-1], both[:, -1:]
-    empirical = coming.days_at(special.ndtr(special.ndtri(wanted) * drift))
-    empirical += (fitted - at_last_seen).clip(0) * (wanted > last_seen)
-
-    days = fitted + empirical_share[:, None] * (empirical - fitted)
-    least_days = beliefs.least_planned_days[:, None] * np.interp(wanted, _UPPER_FROM, (0, 1))
-    days = days.clip(least_days, beliefs.most_days[:, None])
-    table = np.maximum.accumulate(days[:, :-1], axis=1)
-    return Prediction(
-        table, days[:, -1], empirical_share, observed.distance_from(PROBABILITIES, table)
-    )
-
-
-def _family_days(beliefs: Beliefs, scores: Floats) -> Floats:
-    days = np.zeros_like(scores)
-    level, spread = beliefs.level[:, None], beliefs.spread[:, None]
-    for family, belief in zip(FAMILIES, beliefs.family_belief.T, strict=True):
-        days += belief[:, None] * family.days_at(scores, level, spread)
-    return days.clip(0)
-
-
-def _predictive_scores(beliefs: Beliefs, probabilities: Floats) -> Floats:
-    """Normal scores, stretched as Student's t stretches them, for a spread that is not known."""
-    tail = beliefs.spread_belief @ special.ndtr(-_DEVIATIONS / SPREADS[:, None])
-    reached = -special.ndtri(tail.clip(1e-15, 0.5))
-    wanted = special.ndtri(probabilities)
-    # One ascending sequence, in which each material has a stretch of its own.
-    offset = 10.0 * np.arange(len(tail))[:, None]
-    stretch = np.interp(
-        np.abs(wanted).clip(reached[:, :1], 7.5) + offset,
-        (reached + offset).ravel(),
-        (_DEVIATIONS / reached).ravel(),
-    )
-    scores = wanted * stretch * (beliefs.widening / beliefs.spread)[:, None]
-    return np.asarray(scores.clip(-_MOST_SCORE, _MOST_SCORE))

@@ -1,0 +1,74 @@
+"""Sorts each material's orders into its own record and those of suppliers that it has left."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from yardplan.records.arrays import Bools
+from yardplan.records.inputs import Inputs
+from yardplan.tasks.fit.lead_time.fallback import Kin
+from yardplan.tasks.fit.lead_time.orders import Orders, collect_orders
+
+# Where `materials` names no supplier, it has changed once the newest order dates, so many or more,
+# all went to one.
+_SETTLED_DATES = 4
+# If more materials than this name a supplier and no order names any of them, the ids differ.
+_FEW_MATERIALS = 3
+
+
+@dataclass(frozen=True)
+class Records:
+    """A record is one material's orders from its present suppliers, or from one former supplier.
+
+    The first records are those of the materials, in their order. The others only lend to their
+    supplier's materials. In `orders`, `material` is the record's number.
+    """
+
+    orders: Orders
+    kin: Kin
+    # By material: it has receipts from a former supplier.
+    has_changed: Bools
+
+
+def sort_into_records(inputs: Inputs) -> Records:
+    """A material's supplier is the one in `materials`, or else that of its newest order."""
+    materials, size = inputs.materials, len(inputs.materials)
+    names = [table["supplier_id"].astype("str") for table in (materials, inputs.lead_times)]
+    numbers, distinct = pd.factorize(pd.concat(names))
+    stated, suppliers = numbers[:size].astype(np.int64), len(distinct) + 1
+    orders = collect_orders(inputs.lead_times, numbers[size:], np.datetime64(inputs.as_of, "D"))
+    is_named = orders.supplier >= 0
+    named = orders[is_named]
+    # The last entry stands for no supplier.
+    has_receipts = np.bincount(named.supplier[~named.is_open], minlength=suppliers) > 0
+    is_in_orders = np.isin(stated, named.supplier)
+    is_stated = (stated >= 0) & (is_in_orders.any() or (stated >= 0).sum() <= _FEW_MATERIALS)
+
+    supplier = np.full(size, -1)
+    supplier[named.material] = named.supplier
+    supplier = np.where(is_stated | (supplier < 0), stated, supplier)
+    pair = orders.material * suppliers + orders.supplier
+    is_other = is_named & (orders.supplier != supplier[orders.material])
+    last_other_age = -orders[is_other].largest(-orders.age_days[is_other], size)
+    since = named[named.age_days < last_other_age[named.material]]
+    is_former = (
+        is_other & (is_stated | (since.order_dates(size) >= _SETTLED_DATES))[orders.material]
+    )
+    # A former supplier's record is better than nothing at all.
+    can_do_without = has_receipts[supplier] | materials["lead_time_days"].notna().to_numpy()
+    is_former &= can_do_without[orders.material]
+
+    former_pairs, former_record = np.unique(pair[is_former], return_inverse=True)
+    record = orders.material.copy()
+    record[is_former] = size + former_record
+    yard_group = pd.factorize(materials["yard_group"])[0].astype(np.int64)
+    in_order = np.argsort(record, kind="stable") if len(former_pairs) else slice(None)
+    return Records(
+        orders=replace(orders, material=record)[in_order],
+        kin=Kin(
+            supplier=np.append(supplier, former_pairs % suppliers),
+            yard_group=np.append(yard_group, yard_group[former_pairs // suppliers]),
+        ),
+        has_changed=orders.total(is_former & ~orders.is_open, size) > 0,
+    )
