@@ -14,7 +14,15 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from tests.tasks.fit.lead_time.synthetic import Truth, ages, inputs_of
+from tests.tasks.fit.lead_time.synthetic import (
+    Truth,
+    ages,
+    aims_at_due_day,
+    as_soon_as_possible,
+    following_advice,
+    inputs_of,
+    usually,
+)
 from yardplan.flows.preview import check_inputs
 from yardplan.project import Project
 from yardplan.tasks.fit.backtest.origins import lead_times_known_on
@@ -102,6 +110,29 @@ def print_synthetic():
     print_table(["Synthetic lead times", *(f"{count} orders" for count in counts)], rows)
 
 
+def print_following_advice():
+    def slower(rng, week, size):
+        return rng.normal(20 if week < 26 else 40, 3, size)
+
+    suppliers = {
+        "needs 20 ± 2, delivers at once": (usually(20, 2), as_soon_as_possible),
+        "needs 20 ± 2, waits for the due day": (usually(20, 2), aims_at_due_day()),
+        "needs 20 ± 2, up to 3 days early": (usually(20, 2), aims_at_due_day(-3, 0)),
+        "needs 20 ± 2, up to 2 days either way": (usually(20, 2), aims_at_due_day(-2, 2)),
+        "needs 20, then 40 ± 3 from week 26, waits": (slower, aims_at_due_day()),
+    }
+    rows = []
+    for name, supplier in suppliers.items():
+        years = following_advice(*supplier, materials=50, weeks=156)
+        allowed, taken = (days.reshape(3, -1) for days in years)
+        late = (taken > allowed).mean(axis=1)
+        rows.append(
+            [name, *(f"{a:.1f}, {b:.1%}" for a, b in zip(allowed.mean(axis=1), late, strict=True))]
+        )
+    print("\nPlanned days and late orders at 5%, when each order allows the planned time:")
+    print_table(["Synthetic supplier", "Year 1", "Year 2", "Year 3"], rows)
+
+
 def next_years_orders(everything, year, risk):
     """Each receipt row ordered in the year, with the forecasts of its 1 January."""
 
@@ -158,6 +189,7 @@ def main():
     if arguments.project:
         print_real(arguments.project, arguments.years)
     print_synthetic()
+    print_following_advice()
     print_speed()
 
 

@@ -12,6 +12,7 @@ from yardplan.records.arrays import Floats
 class LeadTimeEstimate:
     """Arrays have one entry a row of `Inputs.materials`."""
 
+    # The time that the supplier needs, which may be less than it takes to wait for a due day.
     mean_days: Floats
     # The predictive quantile at 1 - the material's lead_time_risk.
     risk_quantile_days: Floats

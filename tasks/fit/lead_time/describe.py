@@ -157,19 +157,20 @@ def _histograms(orders: Orders, fit: HistoryFit) -> tuple[pd.DataFrame, Floats]:
     span += 1 - first_day
     count = orders.total(~orders.is_open, size)
     width = np.ceil(span / np.ceil(2 * np.sqrt(count)).clip(6, _MOST_BINS))
+    bins = np.ceil(span / width).astype(np.int64)
     edges = first_day[:, None] + width[:, None] * np.arange(_MOST_BINS + 1)
     below = _share_below(edges - 0.5, table)
     fitted = np.diff(below)
 
     def counts(some: Orders) -> Floats:
         column = ((some.days - first_day[some.material]) // width[some.material]).astype(np.int64)
-        cell = some.material * _MOST_BINS + column.clip(0, _MOST_BINS - 1)
+        cell = some.material * _MOST_BINS + column.clip(0, bins[some.material] - 1)
         return np.bincount(cell, minlength=size * _MOST_BINS).reshape(size, -1).astype(np.float64)
 
     shared = (counts(met) / fitted.cumsum(axis=1).clip(1e-9))[:, ::-1].cumsum(axis=1)[:, ::-1]
     observed = (counts(exact) + shared * fitted) / count[:, None]
     distance = np.abs(np.pad(observed.cumsum(axis=1), ((0, 0), (1, 0))) - below).max(axis=1)
-    columns = bin_columns(edges, observed, fitted, np.ceil(span / width).astype(np.int64))
+    columns = bin_columns(edges, observed, fitted, bins)
     return pd.DataFrame({"measure": "days from order to receipt", **columns}), distance
 
 

@@ -34,7 +34,7 @@ def censor_at_due_days(orders: Orders, size: int) -> Orders:
     delay, near_days = orders.days - allowed, np.maximum(_NEAR_DAYS, _NEAR_SHARE * allowed)
     is_near = is_received & (np.abs(delay) <= near_days)
     above_usual = allowed - mean(allowed, is_near)
-    has_varied = mean(above_usual**2, is_near) > mean(near_days, is_near) ** 2 / 2
+    has_varied = mean(above_usual**2, is_near) > mean(near_days, is_near) ** 2 / 4
     aims = has_varied & (mean(is_near, is_received & ~np.isnan(allowed)) > 0.5)
     is_habit = aims & (mean(delay > 0, is_near & (above_usual > 0)) > _HABIT_SHARE)
     is_timed = is_near & ((delay == 0) | (aims & (delay < 0)) | is_habit)

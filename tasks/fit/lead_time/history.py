@@ -30,11 +30,13 @@ _MOST_TIMES_LONGEST = 8
 _MONTHS_AHEAD = np.array([1, 4, 8, 12])
 # The errors of past forecasts count half after this many days.
 _SCORE_HALF_LIFE_DAYS = 540
+# Chance adds up to this many standard errors to a record's sum of scores.
+_CHANCE_ERRORS = 2.5
 # Variances of the logarithms of spread and level before any data, and how many records they are
 # worth. The belief about the spread passes from there through the project to the peers.
 _SPREAD_VARIANCE, _USUAL_RECORDS, _PROJECT_RECORDS = 0.4, 2.0, 3.0
 _LEVEL_VARIANCE, _LEVEL_RECORDS = 0.1, 0.1
-# The cut of `_excess_over_longest` begins and is whole at these shares of due days that were met.
+# The limit of `_within_longest` begins to hold, and holds fully, at these shares of met due days.
 _MET_SHARES = (0.4, 0.8)
 
 
@@ -58,7 +60,8 @@ def fit_histories(orders: Orders, risk: Floats, peers: Ints, expected_days: Floa
     """`expected_days` is what each record would get without orders of its own, or NaN."""
     size = len(risk)
     months = Months(orders, size)
-    plain = fit_moments(orders, np.ones(len(orders)), size)
+    # A rough fit is enough to choose the half-life.
+    plain = fit_moments(orders, np.ones(len(orders)), size, passes=6)
     half_life_days = best_half_lives(months, plain.root, plain.information, size)
     del plain
     weight = months.weights(half_life_days)
@@ -80,7 +83,7 @@ def fit_histories(orders: Orders, risk: Floats, peers: Ints, expected_days: Floa
     days = student.days_at(_calibrated(wanted, months, weight, moments, usual_spread))
     longest_days = np.fmax(orders.largest(orders.days, size), expected_days)
     least_days = np.nan_to_num(expected_days) * (orders.total(orders.is_exact, size) < _FEW_ORDERS)
-    days -= _excess_over_longest(orders, risk, days)
+    days = _within_longest(orders, risk, days)
     is_held = days[:, -1] < least_days
     days = days.clip(
         least_days[:, None] * np.interp(wanted, (0.5, 0.8), (0, 1)),
@@ -151,22 +154,39 @@ def _calibrated(
     counts = (varies * orders.independent_share(size))[scored.material]
 
     counts = counts * np.exp2((orders.age_days.min() - scored.age_days) / _SCORE_HALF_LIFE_DAYS)
-    return predictive.calibrated_scores(wanted, score, side, counts)
+
+    # What one record's forecasts were off by, beyond the project's and chance, is its own.
+    error = forecast.score(moments.root[rows]).clip(-3, 3)
+    error -= error @ counts / (counts.sum() + 1)
+    own, own_count = scored.total(counts * error, size), scored.total(counts, size) + 1
+    chance = _CHANCE_ERRORS * np.sqrt(own_count)
+    bias = (own - own.clip(-chance, chance)) / own_count
+    score -= bias[scored.material]
+    return predictive.calibrated_scores(wanted, score, side, counts) + bias[:, None]
 
 
-def _excess_over_longest(orders: Orders, risk: Floats, days: Floats) -> Floats:
-    """What to take off the quantiles where nearly all of the last 1 / risk due days were met.
+def _within_longest(orders: Orders, risk: Floats, days: Floats) -> Floats:
+    """The quantiles, with a margin that the newest orders show to be too wide drawn in.
 
-    Such orders would never correct a margin that is too wide. So it is cut to the longest lead
-    time that was seen, and the next late order, if one comes, moves that up.
+    The longest of the last 3 / risk lead times is the limit, as few orders will exceed it.
+    It holds too where nearly all of the last 1 / risk due days were met: such orders could never
+    correct the margin, whereas the next late one moves the limit up.
     """
-    size, count = len(risk), np.bincount(orders.material)
-    is_recent = orders.numbers() >= (count - 1 / risk)[orders.material]
-    met_share = orders.total(is_recent & orders.is_on_due_day, size) * risk
-    longest_days = orders.largest(orders.days * ~orders.is_on_due_day, size)
-    longest_days = np.fmax(longest_days, shown_days(orders, size))
-    excess = (days - longest_days[:, None]).clip(0)
-    return np.asarray(np.interp(met_share, _MET_SHARES, (0, 1))[:, None] * excess)
+
+    def newest(some: Orders, count: Floats) -> Orders:
+        return some[some.numbers() >= (np.bincount(some.material) - count)[some.material]]
+
+    size, shown, recent = len(risk), orders[~orders.is_on_due_day], newest(orders, 1 / risk)
+    shown = newest(shown, 3 / risk / shown.independent_share(size))
+    longest_days = np.fmax(shown.largest(shown.days, size), shown_days(orders, size))
+    certainty = np.maximum(
+        np.interp(shown[~shown.is_open].order_dates(size) * risk, (2, 3), (0, 1)),
+        np.interp(recent.total(recent.is_on_due_day, size) * risk, _MET_SHARES, (0, 1)),
+    )
+    median = days[:, [np.searchsorted(predictive.PROBABILITIES, 0.5)]]
+    margin = (days - median).clip(0)
+    excess = certainty * (days[:, -1] - longest_days).clip(0, margin[:, -1])
+    return np.asarray(days - margin * (excess / margin[:, -1].clip(1e-9))[:, None])
 
 
 def _is_constant(orders: Orders, size: int) -> Bools:

@@ -16,7 +16,6 @@ SHIFT_DAYS = 1.0
 # Spread is the root's standard deviation over its mean: about a third of the days' own ratio.
 LEAST_SPREAD, USUAL_SPREAD, MOST_SPREAD = 0.002, 0.12, 0.8
 _WIDE_SPREAD, _RESTRAINING_ORDERS = 0.25, 8
-_PASSES = 20
 
 
 def to_root(days: Floats) -> Floats:
@@ -38,7 +37,7 @@ class Moments:
     information: Floats
 
 
-def fit_moments(orders: Orders, weight: Floats, size: int) -> Moments:
+def fit_moments(orders: Orders, weight: Floats, size: int, passes: int = 20) -> Moments:
     """Weighted moments, with each censored lead time filled in from the fit itself (EM)."""
     root, is_exact = to_root(orders.days), orders.is_exact
     exact_weight, exact_sum, exact_squares, squared_weights = (
@@ -58,7 +57,7 @@ def fit_moments(orders: Orders, weight: Floats, size: int) -> Moments:
     side, of = np.where(censored.is_open, 1, -1), censored.material
     # Dates are whole days, so the lead time may still be that of the bound's own day.
     bound = to_root(censored.days - side / 2)
-    for _ in range(_PASSES if len(censored) else 1):
+    for _ in range(passes if len(censored) else 1):
         variance = (squares + assumed * (USUAL_SPREAD * level) ** 2) / freedom
         variance = np.maximum(variance, (LEAST_SPREAD * level) ** 2)
         restrained = variance - restraint * (variance - (_WIDE_SPREAD * level) ** 2).clip(0)

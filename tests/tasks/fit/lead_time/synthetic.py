@@ -1,12 +1,13 @@
 """Synthetic order histories whose true lead-time distribution is known."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
 from tests.builders import AS_OF, make_inputs
+from yardplan.tasks.fit.lead_time import fit_lead_times
 
 TODAY = np.datetime64(AS_OF, "D")
 _DELAYED_SHARE, _DELAY_FACTOR = 0.1, 2.0
@@ -80,3 +81,43 @@ def inputs_of(days, age_days, risk=0.05):
 def ages(orders, span_days=730, newest_days=1000):
     """Evenly spaced, and by default so long ago that every order is in."""
     return np.linspace(newest_days + span_days, newest_days, orders)
+
+
+def following_advice(needed_days, deliver, *, materials=10, weeks=104, history_weeks=30):
+    """Weekly orders that allow the planned lead time, which is refitted every four weeks.
+
+    `needed_days(rng, week, size)` is what the supplier needs, and `deliver(rng, needed, allowed)`
+    what it takes. Returns the days allowed and taken: (weeks, materials).
+    """
+    rng = np.random.default_rng(0)
+    master = make_inputs([{"material_id": name, "lead_time_days": 20} for name in ids(materials)])
+    week = np.arange(-history_weeks, weeks)
+    taken = np.array([needed_days(rng, number, materials) for number in week]).round()
+    allowed = np.full(taken.shape, np.nan)
+    for row in range(history_weeks, len(week)):
+        if week[row] % 4 == 0:
+            rows = receipts(taken[:row].T, 7 * (week[row] - week[:row]))
+            due_on = rows["ordered_on"] + pd.to_timedelta(allowed[:row].T.ravel(), unit="D")
+            rows = rows.assign(
+                material_id=pd.Categorical(rows["material_id"], ids(materials)), due_on=due_on
+            )
+            known = replace(master, lead_times=rows.reindex(columns=master.lead_times.columns))
+            estimate = fit_lead_times(known)
+            planned = np.ceil(np.maximum(estimate.risk_quantile_days, estimate.mean_days))
+        allowed[row], taken[row] = planned, deliver(rng, taken[row], planned)
+    return allowed[history_weeks:], taken[history_weeks:]
+
+
+def usually(days, deviation):
+    return lambda rng, week, size: rng.normal(days, deviation, size)
+
+
+def aims_at_due_day(earliest=0, latest=0):
+    """Delivers within these days of the due day, or as soon after as it can."""
+    return lambda rng, needed, allowed: np.maximum(
+        needed, allowed + rng.integers(earliest, latest + 1, len(needed))
+    )
+
+
+def as_soon_as_possible(rng, needed, allowed):
+    return needed

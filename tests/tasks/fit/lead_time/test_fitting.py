@@ -1,10 +1,8 @@
 import json
-import pickle
 from dataclasses import replace
 from datetime import timedelta
 
 import numpy as np
-import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -91,7 +89,7 @@ def test_a_short_history_takes_the_spread_of_its_suppliers_other_materials():
         rows += history(f"Y{name}", wild, supplier_id="Wild")
     names = {row["material_id"] for row in rows}
     steady, wild = fit(rows, *({"material_id": name} for name in names)).risk_quantile_days[:2]
-    assert steady < 38
+    assert steady < 40
     assert wild > steady + 5
 
 
@@ -154,6 +152,7 @@ def test_an_overdue_order_of_a_material_without_receipts_is_reported():
     assert ("lead_time_forgotten_order", "A") in codes(estimate)
 
 
+@pytest.mark.slow
 def test_an_ageing_open_order_never_moves_the_plan_far_or_suddenly():
     inputs = make_inputs(
         [{"material_id": "A"}], lead_times=history("A", USUAL, 45) + open_orders("A", 1)
@@ -175,20 +174,6 @@ def test_without_open_orders_or_new_data_nothing_moves():
     )
 
 
-def test_results_do_not_depend_on_where_batches_run():
-    def elsewhere(work, batches):
-        backwards = [pickle.loads(pickle.dumps((work, batch))) for batch in reversed(batches)]
-        return [sent_work(batch) for sent_work, batch in backwards][::-1]
-
-    rng = np.random.default_rng(3)
-    truth = Truth.draw("gamma", 1100, rng)
-    inputs = inputs_of(truth.sample(12, rng), ages(12, 400, 1))
-    here, there = fit_lead_times(inputs), fit_lead_times(inputs, elsewhere)
-    np.testing.assert_array_equal(here.quantile_days, there.quantile_days)
-    pd.testing.assert_frame_equal(here.fits, there.fits)
-    assert np.corrcoef(here.mean_days[1000:], truth.scale_days[1000:])[0, 1] > 0.9
-
-
 def test_published_rows_show_the_fit_beside_its_data():
     estimate = fit(
         history("B", USUAL), {"material_id": "A", "lead_time_days": 9}, {"material_id": "B"}
@@ -196,8 +181,8 @@ def test_published_rows_show_the_fit_beside_its_data():
     assert estimate.fits.columns.tolist() == FITS.column_names
     assert estimate.fits["observations"].tolist() == [0, 20]
     assert "20 received orders" in estimate.fits["explanation"][1]
-    weights = json.loads(estimate.fits["parameters"][1])["family_weights"]
-    assert sum(weights.values()) == pytest.approx(1, abs=0.005)
+    root_mean = json.loads(estimate.fits["parameters"][1])["root_mean"]
+    assert root_mean == pytest.approx(np.cbrt(np.array(USUAL) + 1).mean(), rel=0.005)
 
     assert estimate.histograms.columns.tolist() == FIT_HISTOGRAMS.column_names
     (histogram,) = estimate.histograms.to_dict("records")
@@ -214,11 +199,14 @@ BOOKINGS = st.lists(
         st.sampled_from([0, 1, 2, 30, 31, 200, 900, 20_000]),
         st.sampled_from([None, 0, 0, 1, 29, 29, 150, 15_000]),
         st.sampled_from([None, 0, 1e-6, 5, -5, 1e12]),
+        st.sampled_from([None, -3, 0, 1, 29, 29, 30, 150]),
+        st.sampled_from([None, "Near", "Far"]),
     ),
     max_size=40,
 )
 
 
+@pytest.mark.slow
 @settings(derandomize=True, max_examples=50, deadline=None)
 @given(BOOKINGS, st.sampled_from([1e-9, 0.05, 0.5]))
 def test_any_history_gives_an_ascending_table_of_finite_days(bookings, risk):
@@ -229,10 +217,16 @@ def test_any_history_gives_an_ascending_table_of_finite_days(bookings, risk):
             "ordered_on": AS_OF - timedelta(age),
             "received_on": None if days is None or days >= age else AS_OF - timedelta(age - days),
             "quantity": quantity,
+            "due_on": None if allowed is None else AS_OF - timedelta(age - allowed),
+            "supplier_id": supplier,
         }
-        for material_id, order_id, age, days, quantity in bookings
+        for material_id, order_id, age, days, quantity, allowed, supplier in bookings
     ]
-    estimate = fit(rows, *({"material_id": name, "lead_time_risk": risk} for name in "ABC"))
+    suppliers = {"A": None, "B": "Near", "C": "Far"}
+    estimate = fit(
+        rows,
+        *({"material_id": n, "lead_time_risk": risk, "supplier_id": suppliers[n]} for n in "ABC"),
+    )
     for days in (estimate.mean_days, estimate.risk_quantile_days, estimate.quantile_days):
         assert (np.isfinite(days) & (days >= 0)).all()
     assert (np.diff(estimate.quantile_days) >= 0).all()

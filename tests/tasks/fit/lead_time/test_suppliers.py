@@ -1,0 +1,70 @@
+"""After a change of supplier, the new one's record counts."""
+
+from datetime import timedelta
+
+import numpy as np
+import pytest
+
+from tests.builders import AS_OF, make_inputs
+from yardplan.tasks.fit.lead_time import fit_lead_times
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+_DAYS = {"Near": 10, "Far": 60}
+
+
+def orders(material_id, *suppliers):
+    """One a fortnight, oldest first. Each takes its supplier's days, give or take one."""
+    rows = []
+    for back, supplier in enumerate(reversed(suppliers)):
+        day = AS_OF - timedelta(70 + 14 * back)
+        received_on = day + timedelta(_DAYS[supplier] + back % 3 - 1)
+        dates = {"ordered_on": day, "received_on": received_on}
+        rows.append({"material_id": material_id, "supplier_id": supplier, **dates})
+    return rows
+
+
+def fit(rows, **materials):
+    master = [
+        {"material_id": name, "supplier_id": supplier, "lead_time_days": days}
+        for name, (supplier, days) in materials.items()
+    ]
+    return fit_lead_times(make_inputs(master, lead_times=rows))
+
+
+@pytest.mark.parametrize(
+    "stated", [(60, 10), (10, 60), (np.nan, np.nan)], ids=["new", "old", "none"]
+)
+def test_materials_that_swap_suppliers_swap_lead_times(stated):
+    rows = orders("A", *["Near"] * 30) + orders("B", *["Far"] * 30)
+    estimate = fit(rows, A=("Far", stated[0]), B=("Near", stated[1]))
+    assert estimate.risk_quantile_days == pytest.approx([62, 11.5], abs=1.5)
+    assert estimate.fits["source"].tolist() == ["supplier", "supplier"]
+    assert [finding.code for finding in estimate.findings] == ["lead_time_supplier_changed"] * 2
+
+
+def test_the_first_receipts_from_the_new_supplier_outweigh_all_from_the_old():
+    estimate = fit(orders("A", *["Near"] * 30, *["Far"] * 3), A=("Far", 10))
+    assert estimate.mean_days[0] == pytest.approx(60, abs=0.5)
+    assert estimate.fits["observations"][0] == 3
+    assert "former supplier" in estimate.fits["explanation"][0]
+
+
+@pytest.mark.parametrize(("stated", "mean"), [(25, 25), (np.nan, 60)])
+def test_a_supplier_without_any_record_gets_lead_time_days_or_else_the_old_record(stated, mean):
+    estimate = fit(orders("A", *["Far"] * 30), A=("New", stated))
+    assert estimate.mean_days[0] == pytest.approx(mean, abs=0.5)
+
+
+def test_without_a_stated_supplier_a_lasting_change_counts_and_a_single_purchase_does_not():
+    rows = orders("A", *["Far"] * 30, *["Near"] * 4) + orders("B", *["Far"] * 30, "Near")
+    estimate = fit(rows, A=(None, np.nan), B=(None, np.nan))
+    assert estimate.fits["observations"].tolist() == [4, 31]
+    assert estimate.mean_days[0] == pytest.approx(10, abs=0.5)
+    assert estimate.risk_quantile_days[1] > 59
+
+
+def test_suppliers_named_otherwise_than_in_the_orders_are_no_change():
+    rows = [row for name in "ABCD" for row in orders(name, *["Far"] * 9)]
+    estimate = fit(rows, **dict.fromkeys("ABCD", ("V-100", 10)))
+    assert estimate.mean_days == pytest.approx(60, abs=0.5)
