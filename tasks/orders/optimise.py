@@ -155,11 +155,12 @@ def _headroom(yard: Yard, least_space: Floats, settings: Settings) -> Floats:
     end_day, before = np.maximum(day + 1, window), yard.days.demand_before
     used = np.take_along_axis(before, end_day, 1) - np.take_along_axis(before, end_day - window, 1)
     scale = used / np.maximum(window * materials.demand_per_day[:, None], 1e-100)
+    # Without a history the error is a guess, which a lower stated safety stock overrules.
+    guess = np.minimum(materials.deviation, yard.safety_stock.max(axis=1).clip(0))
+    error = np.where(materials.has_history, materials.deviation, guess)
     # Stored early goods are counted at their mean, but a lot has either come early or not.
     lumpiness = materials.early_stock * (materials.order_quantity - materials.early_stock).clip(0)
-    variance = (
-        (materials.deviation**2 + lumpiness) * materials.space_per_unit**2 * materials.is_stocked
-    )
+    variance = (error**2 + lumpiness) * materials.space_per_unit**2 * materials.is_stocked
     deviation = np.sqrt((variance[:, None] * scale**2).sum(axis=0))
     return np.asarray(np.minimum(_HEADROOM_DEVIATIONS * deviation, _MOST_HEADROOM_SHARE * room))
 

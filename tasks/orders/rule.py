@@ -10,6 +10,8 @@ from yardplan.tasks.orders.shelf import look_ahead
 
 # A remainder up to this share of an order, and up to a day's use, joins the order before it.
 _SMALLEST_LAST_ORDER = 0.1
+# With no use for this long, an order only restores the safety stock.
+_IDLE_DAYS = 28
 
 
 @inner
@@ -37,6 +39,8 @@ def lot(
     so that rounding does not add up.
     """
     least, quantity = at_least(material, needed), material.order_quantity
+    if days[min(day + _IDLE_DAYS, len(days) - 1)].demand_before == days[day].demand_before:
+        return least
     # Rather than split an order at the maximum, let the next one come sooner.
     ceiling = fewest_orders(least, material.largest) * material.largest
     if material.interval_days < 1:

@@ -1,11 +1,22 @@
 """Faults that users have reported against other planning tools."""
 
+from functools import partial
+
 import pytest
 
-from tests.tasks.orders.cases import day, lot, material, numbers, open_order, schedule
+from tests.tasks.orders import cases
+from tests.tasks.orders.cases import day, lot, material, numbers, open_order
+
+# At 10 a day, these costs make the policy's interval the cheapest too.
+TEN_DAYS = {"order_cost": 500, "holding_cost_per_year": 365}
 
 
-def test_a_distant_open_order_does_not_hide_a_near_need():
+@pytest.fixture(params=["policy", "optimised"])
+def schedule(request):
+    return partial(cases.schedule, method=request.param)
+
+
+def test_a_distant_open_order_does_not_hide_a_near_need(schedule):
     case = schedule(
         material(lead=3), horizon=90, stock=[lot(50)], open_orders=[open_order(1000, 60)]
     )
@@ -17,14 +28,16 @@ def test_a_distant_open_order_does_not_hide_a_near_need():
     assert "runs out on 2027-01-06 and is short by up to 540 t" in warning.message
 
 
-def test_the_received_part_of_an_order_counts_once():
-    case = schedule(material(), stock=[lot(30)], open_orders=[open_order(100, 3, received=30)])
+def test_the_received_part_of_an_order_counts_once(schedule):
+    case = schedule(
+        material(**TEN_DAYS), stock=[lot(30)], open_orders=[open_order(100, 3, received=30)]
+    )
     assert case.outlook()["opening_stock"] + case.outlook()["on_order"] == 100
     assert case.deliveries()[0] == (11, 100)
 
 
-def test_an_expiring_lot_covers_only_its_days():
-    case = schedule(material(), stock=[lot(100, expires=3)])
+def test_an_expiring_lot_covers_only_its_days(schedule):
+    case = schedule(material(**TEN_DAYS), stock=[lot(100, expires=3)])
     assert case.outlook()["expiring"] == pytest.approx(70)
     assert case.outlook()["first_expiry_on"] == day(3)
     assert case.deliveries()[0] == (4, 100)
@@ -33,14 +46,14 @@ def test_an_expiring_lot_covers_only_its_days():
     assert "projected_stockout" not in case.codes
 
 
-def test_a_small_need_is_rounded_up_where_there_is_room():
-    wants_200 = material(use=10, interval=1, safety=190, order_multiple=100)
+def test_a_small_need_is_rounded_up_where_there_is_room(schedule):
+    wants_200 = material(use=10, interval=1, safety=190, order_multiple=100, order_cost=0)
     case = schedule(wants_200, horizon=1, capacity=300, stock=[lot(194)])
     assert case.deliveries() == [(1, 100)]
     assert case.codes == set()
 
 
-def test_a_lot_that_does_not_fit_is_ordered_and_reported():
+def test_a_lot_that_does_not_fit_is_ordered_and_reported(schedule):
     needs_6 = material(use=6, interval=1, order_multiple=10, yard_group="Shed")
     case = schedule(needs_6, horizon=1, capacity={"Shed": 6}, stock=[lot(0)])
     assert case.deliveries() == [(1, 10)]
@@ -52,17 +65,19 @@ def test_a_lot_that_does_not_fit_is_ordered_and_reported():
 
 
 @pytest.mark.parametrize("horizon", [1, 365])
-def test_float_noise_does_not_add_a_lot(horizon):
+def test_float_noise_does_not_add_a_lot(schedule, horizon):
     case = schedule(
-        material(use=2.1, interval=1, order_multiple=0.3), horizon=horizon, stock=[lot(0)]
+        material(use=2.1, interval=1, order_multiple=0.3, order_cost=0),
+        horizon=horizon,
+        stock=[lot(0)],
     )
     assert case.orders()["quantity"].tolist() == [2.1] * horizon
 
 
-def test_each_material_of_a_supplier_is_dated_by_its_own_lead_time():
+def test_each_material_of_a_supplier_is_dated_by_its_own_lead_time(schedule):
     case = schedule(
-        material("A", lead=1, supplier_id="S"),
-        material("B", lead=4, supplier_id="S"),
+        material("A", lead=1, supplier_id="S", **TEN_DAYS),
+        material("B", lead=4, supplier_id="S", **TEN_DAYS),
         stock=[lot(20, "A"), lot(20, "B")],
     )
     quick, slow = case.orders("A"), case.orders("B")
@@ -81,6 +96,6 @@ def test_each_material_of_a_supplier_is_dated_by_its_own_lead_time():
 @pytest.mark.parametrize(
     ("lead_time_days", "days_before"), [(0, 0), (2.5, 3), (0.1 * 30, 3), (3 + 4e-16, 3)]
 )
-def test_a_lead_time_is_rounded_up_to_whole_days(lead_time_days, days_before):
+def test_a_lead_time_is_rounded_up_to_whole_days(schedule, lead_time_days, days_before):
     orders = schedule(material(lead=lead_time_days), stock=[lot(100)]).orders()
     assert set((orders["due_on"] - orders["release_on"]).dt.days) == {days_before}
