@@ -48,7 +48,7 @@ def explain(row: Row, settings: SettingChanges, yards: dict[str, YardShift]) -> 
     edits = _master_data_edits(row, settings)
     # A new risk or rule moves the quantiles without any news about demand or lead time.
     same_rules = not any(key.startswith("safety.") for key in settings) and not (
-        edits.keys() & {"demand_risk", "lead_time_risk", "preparation_days"}
+        edits.keys() & {"demand_risk", "shortage_cost", "lead_time_risk", "preparation_days"}
         or "alternative_purchase_days" in edits
     )
     causes = [
@@ -110,7 +110,11 @@ def _demand(row: Row, *, same_rules: bool) -> Iterator[Cause]:
         change = f"from {amount(before)} to {amount(after)} {row['unit_after']} a day"
         yield Cause("demand", f"Planned demand went {change}.", share)
     rules = (row["safety_stock_rule_before"], row["safety_stock_rule_after"])
-    if share >= NOTABLE_SHARE or not same_rules or "demand_quantile" not in rules:
+    if (
+        share >= NOTABLE_SHARE
+        or not same_rules
+        or not {"demand_quantile", "shortage_cost"} & {*rules}
+    ):
         return
     # Over a longer exposure the same demand needs a buffer larger by a power of 1/2, if its
     # days are independent, up to 3/2, if its level wanders.

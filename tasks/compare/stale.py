@@ -4,7 +4,7 @@ import pandas as pd
 
 from yardplan.findings import Finding
 from yardplan.records.inputs import Inputs
-from yardplan.records.results import RunResult
+from yardplan.records.results import Policy, RunResult
 
 Tables = dict[str, pd.DataFrame]
 
@@ -18,15 +18,18 @@ _DAY_COLUMNS = {"orders": "release_on", "projection": "day"}
 PREVIOUS_TABLES = (*_STANDING, *_DATED, *_BY_GROUP, "yard_groups", "runs")
 
 
-def carry_over(tables: Tables, inputs: Inputs, previous: RunResult | None) -> Tables:
+def carry_over(
+    tables: Tables, inputs: Inputs, policy: Policy, previous: RunResult | None
+) -> Tables:
     """`tables` with the stale rows added.
 
-    Held materials and held groups keep all their rows. A group that no policy fits has new dated
-    orders, and keeps only its standing policy.
+    Held materials and held groups keep all their rows. A group or material that no policy fits has
+    new dated orders, and keeps only its standing policy.
     """
     groups, held_ids = tables["yard_groups"], inputs.held_material_ids
+    unplanned_ids = [*held_ids, *policy.refused_material_ids]
     unplanned = groups.loc[groups["status"] != "planned", "yard_group"]
-    if previous is None or (unplanned.empty and not held_ids):
+    if previous is None or (unplanned.empty and not unplanned_ids):
         return tables
 
     # A material whose own row was bad is missing from today's master data: its old group counts.
@@ -41,7 +44,8 @@ def carry_over(tables: Tables, inputs: Inputs, previous: RunResult | None) -> Ta
             rows = rows[rows["yard_group"].isin(stale_groups)]
         else:
             group = rows["material_id"].map(group_of).fillna(rows["yard_group"])
-            is_kept = group.isin(stale_groups) | rows["material_id"].isin(held_ids)
+            stale_ids = unplanned_ids if name in _STANDING else held_ids
+            is_kept = group.isin(stale_groups) | rows["material_id"].isin(stale_ids)
             rows = rows.assign(yard_group=group)[is_kept]
         if name in _DAY_COLUMNS:
             rows = rows[rows[_DAY_COLUMNS[name]] >= pd.Timestamp(inputs.as_of)]

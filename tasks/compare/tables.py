@@ -69,7 +69,7 @@ def compare(
         fits=estimates.fits,
         fit_histograms=estimates.histograms,
     )
-    tables = carry_over(tables, inputs, previous)
+    tables = carry_over(tables, inputs, policy, previous)
     tables = {name: _sorted(name, rows) for name, rows in tables.items()}
     if previous is not None and _repeats(run, tables, previous):
         previous = baseline
@@ -77,7 +77,7 @@ def compare(
     findings = [finding for stage in stages for finding in stage.findings]
     tables |= _shaped(
         findings=_finding_rows(findings + unplanned_findings(tables, inputs)),
-        runs=_run_row(run, inputs, tables["yard_groups"], previous),
+        runs=_run_row(run, inputs, policy, tables["yard_groups"], previous),
     )
     changes = _shaped(plan_changes=plan_changes(tables, previous))["plan_changes"]
     tables["plan_changes"] = _sorted("plan_changes", changes)
@@ -116,12 +116,13 @@ def _finding_rows(findings: list[Finding]) -> pd.DataFrame:
 
 
 def _run_row(
-    run: Run, inputs: Inputs, groups: pd.DataFrame, previous: RunResult | None
+    run: Run, inputs: Inputs, policy: Policy, groups: pd.DataFrame, previous: RunResult | None
 ) -> pd.DataFrame:
     planned = groups[groups["status"] == "planned"]
     cost, lower_bound = planned["cost"].sum(), planned["lower_bound"].sum()
     gap = max(cost - lower_bound, 0) / lower_bound if lower_bound > 0 else planned["gap"].max()
-    is_whole = len(planned) == len(groups) and not inputs.held_material_ids
+    unplanned_ids = [*inputs.held_material_ids, *policy.refused_material_ids]
+    is_whole = len(planned) == len(groups) and not unplanned_ids
     is_overdue = any(finding.code == INPUT_OVERDUE for finding in inputs.findings)
     row = {
         "as_of": run.as_of,

@@ -64,3 +64,20 @@ def test_a_mended_group_is_planned_again(good):
     mended = night(night(good, capacity=100))
     assert set(mended.tables["plan"]["status"]) == {"planned"}
     assert mended.tables["runs"]["status"][0] == "complete"
+
+
+def test_a_yard_that_is_too_small_gets_new_orders_beside_its_stale_plan(good):
+    tables = night(good, days_later=60, capacity=100).tables
+    for name in ("orders", "outlook", "projection", "schedules"):
+        assert set(tables[name].loc[tables[name]["yard_group"] == "Y", "status"]) == {"planned"}
+    assert {"yard_too_small", "safety_stock_given_up"} <= set(tables["findings"]["code"])
+
+
+def test_a_held_material_keeps_its_rows_and_its_neighbours_are_planned(good):
+    held = [{"material_id": "A", "yard_group": "Y", "reserved_space": 300}]
+    tables = night(good, days_later=1, materials=MATERIALS[1:], held=held).tables
+    for name in ("plan", "orders", "outlook"):
+        status = tables[name].groupby("material_id")["status"].agg(set)
+        assert status.to_dict() == {"A": {"stale"}, "B": {"planned"}, "C": {"planned"}}
+    assert set(tables["yard_groups"]["status"]) == {"planned"}
+    assert tables["runs"]["status"][0] == "partial"
