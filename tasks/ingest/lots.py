@@ -49,6 +49,12 @@ def only_on_site(rows: Rows, context: Context) -> Rows:
 def with_statuses(rows: Rows, context: Context) -> Rows:
     """One row for each lot, with `blocked`, `quarantined` or no status."""
     fields = rows.fields
+    # ERP systems leave the cell empty where there is none. A dated count must say 0.
+    quantity = fields["quantity"]
+    if "counted_on" not in context.headers and (is_none := quantity.is_blank).any():
+        fields["quantity"] = quantity.with_numbers(np.where(is_none, 0, quantity.numbers()))
+        message = f"{is_none.sum():,} rows without a quantity were read as having no stock."
+        context.note("warning", "blank_as_zero", message, row=int(rows.row_numbers[is_none][0]))
     if "stock_value" in fields:
         fields["stock_value"] = _value_of_a_unit(rows)
     statuses = [_stated(fields["status"], context)] if "status" in fields else []

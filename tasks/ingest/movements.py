@@ -22,6 +22,9 @@ _SOME_ROWS = 10
 def only_use(rows: Rows, context: Context) -> Rows:
     """Without receipts, transfers, count differences, and movements that are not yet booked."""
     rows = _booked(rows, context)
+    # A stock card has receipts and issues in two columns.
+    if received := rows.fields.get("quantity_in"):
+        rows = rows.without(rows.fields["quantity"].is_blank & (received.numbers() > 0))
     fields = rows.fields
     if out_of_stock := fields.get("out_of_stock"):
         fields.setdefault("in_stock", Field(pc.invert(out_of_stock.values), out_of_stock.problems))
@@ -43,7 +46,7 @@ def only_use(rows: Rows, context: Context) -> Rows:
     if others.any():
         cure = "source" if "movement_type" not in context.headers else "movement_type"
         context.note(
-            "info",
+            "warning" if others.all() else "info",
             "movements_left_out",
             f"{others.sum():,} rows of movement type {listed(types.texts(others), 20)} were left "
             f"out: they are not use. Use is {listed(types.texts(~others), 20) or 'nothing here'}. "

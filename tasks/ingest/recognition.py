@@ -16,7 +16,12 @@ from yardplan.tasks.ingest.files import visible_sheets
 from yardplan.tasks.ingest.formats.sheet import Sheet
 from yardplan.tasks.ingest.inbox import table_by_prefix
 from yardplan.tasks.ingest.layout.aliases import is_listed
-from yardplan.tasks.ingest.layout.header import Header, best_header, tables_that_know
+from yardplan.tasks.ingest.layout.header import (
+    Header,
+    best_header,
+    refuse_hierarchy,
+    tables_that_know,
+)
 from yardplan.tasks.ingest.reading import Reading, read_table
 from yardplan.tasks.ingest.words import means
 
@@ -174,6 +179,8 @@ class _Candidates:
         return find
 
     def finds(self) -> list[Find]:
+        refuse_hierarchy(self.sheet, self.headers["consumption"], self.new_context("consumption"))
+        refuse_hierarchy(self.sheet, self.headers["stock"], self.new_context("stock"))
         lists = [table for table in self.fitting if table != "materials"]
         if orders := self._tables_of_orders():
             lists = orders
@@ -185,9 +192,9 @@ class _Candidates:
         finds = [find] if find else []
         # A list of products may give their stock too.
         if "materials" in self.fitting and (not find or find.table == "stock"):
-            columns = self.fitting["materials"].matches.keys() - {"material_id", "plant"}
+            columns = self.fitting["materials"].matches.keys() - {"material_id", "name"}
             is_sure = self._is_named_for("materials") or "order_cost" in columns
-            if is_sure or "unit_cost" in columns or (not find and len(columns) > 1):
+            if is_sure or "unit_cost" in columns or (not find and columns - _COMMON_COLUMNS):
                 finds = [each for each in finds if each.is_sure or not is_sure]
                 finds.append(self._find("materials", is_sure=is_sure))
         return finds

@@ -3,6 +3,7 @@
 import numpy as np
 
 from yardplan.tasks.ingest.context import Context, UnreadableError, listed, quoted, toml_text
+from yardplan.tasks.ingest.layout.aliases import is_listed
 from yardplan.tasks.ingest.layout.rows import Rows
 from yardplan.tasks.ingest.layout.where import is_picked
 from yardplan.tasks.ingest.values.cells import Field, Indices, codes_of
@@ -93,7 +94,15 @@ def _note_locations(rows: Rows, context: Context) -> None:
             f"Quantities were added up over {context.header_of('location')}: {listed(locations)}. "
             f"To keep some only, set {_where('location', locations[0], context)}."
         )
-        context.note("info", "locations_added_up", message, column="location")
+        is_within_plant = is_listed(context.headers["location"], "storage_location") or all(
+            "/" in location for location in locations
+        )
+        context.note(
+            "info" if is_within_plant else "warning",
+            "locations_added_up",
+            message,
+            column="location",
+        )
 
 
 def _note_commented_rows(rows: Rows, context: Context) -> None:

@@ -98,7 +98,8 @@ def _read(
 
 def _choose_among_related_tables(survey: Survey) -> None:
     products = survey.ids("recipes", column="product_id")
-    has_receipts = bool(survey.finds("receipts"))
+    orders, received = (survey.ids(n, column="order_id") for n in ("purchase_orders", "receipts"))
+    has_receipts = bool(orders & received)
     for export in survey.exports:
         for find in export.finds:
             if find.table == table_by_prefix(find.sheet or export.file.path.name):
@@ -121,12 +122,19 @@ def _drop_guesses(survey: Survey) -> None:
     used = survey.ids("consumption", "demand_plan")
     for export in survey.exports:
         for find in [find for find in export.finds if not find.is_sure]:
-            is_partial = find.table == "materials" and "stock" in export.tables
-            if find.table in sure or (is_partial and not used <= set(find.values("material_id"))):
-                export.finds.remove(find)
+            ids = set(find.values("material_id"))
+            # A stock list leaves out what has run out, and has a row for each location.
+            is_whole = used <= ids and len(ids) == find.row_count
+            is_most = "stock" not in export.tables and 2 * len(used & ids) >= len(used)
+            if find.table in sure:
                 export.reason = f"It could be {find.table}, but another file surely is."
             elif not find.reading:
-                export.finds.remove(find)
+                export.reason = "Its headers do not tell what it is a list of."
+            elif find.table == "materials" and not is_whole and not is_most:
+                export.reason = "It could be materials, but lacks many that are used."
+            else:
+                continue
+            export.finds.remove(find)
 
 
 def _where_to_find(table: str, survey: Survey) -> dict[str, Any]:

@@ -28,7 +28,9 @@ HELPER_COLUMNS: dict[str, dict[str, Kind]] = {
     "yards": _helpers("unit"),
     "demand_plan": _helpers(f"year version {_PLACE}"),
     "lead_times": _helpers(f"movement_type debit_credit {_ORDER_STATES} plant"),
-    "consumption": _helpers(f"year version {_MOVEMENT} {_PLACE}", out_of_stock="flag"),
+    "consumption": _helpers(
+        f"year version {_MOVEMENT} {_PLACE}", "quantity_in", out_of_stock="flag"
+    ),
     "stock": _helpers(
         f"special_stock {_PLACE}",
         "quarantined_quantity blocked_quantity restricted_quantity returns_quantity "

@@ -98,9 +98,12 @@ def known_headers(table_name: str, exports: tuple[str, ...] = ()) -> KnownHeader
     special: KnownHeaders = {}
     for export in exports:
         for name, names in _NAMES["exports"][export].items():
-            for rank, key in enumerate(() if name == "signs" else _keys(names), 1):
+            for rank, key in enumerate(() if name in ("signs", "never") else _keys(names), 1):
                 # A name that means something else here loses its general meaning.
                 general_ranks = known[key] if name in known.get(key, ()) else {}
                 ranks = special.setdefault(key, general_ranks)
                 ranks |= {name: rank} if name in columns else {}
+        for name, names in _NAMES["exports"][export].get("never", {}).items():
+            for key in _keys(names):
+                known.get(key, {}).pop(name, None)
     return known | special

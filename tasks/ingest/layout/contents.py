@@ -92,6 +92,7 @@ def _tests(table_name: str) -> dict[str, Callable[[set[str]], bool]]:
         "source": _are_locations,
         "destination": _are_locations,
         "movement_type": _are_movement_types,
+        "debit_credit": lambda texts: texts == {"S", "H"},
         "plant": _are_plants,
     }
     if table_name == "stock":
@@ -132,6 +133,15 @@ def columns_by_content(
     found: dict[str, Match] = {}
     for position, cell, column in _unused(header, chosen, body, context):
         texts = _few_texts(column) - {"", cell} if tests else set()
+        if "movement_type" in tests and means(" ".join(sorted(texts)), "directions"):
+            cure = context.setting(f"where = {{ {toml_text(cell)} = {toml_text(max(texts))} }}")
+            raise UnreadableError(
+                f"The column {quoted(cell)} seems to tell receipts from issues: "
+                f"{listed(sorted(texts))}. Say which rows count, as with {cure}; or, if all do, "
+                'set columns = { movement_type = "" }.',
+                "ambiguous_column",
+                column="movement_type",
+            )
         for name, test in tests.items() if texts else ():
             is_numbered = any(map(str.isdigit, texts)) or name in ("deleted", "plant")
             excuse = "unit_of_something_else" if name in ("unit", "version") else "free_text"

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
-from itertools import chain
+from itertools import chain, pairwise
 
 from yardplan.tables.inputs import INPUT_TABLES
 from yardplan.tasks.ingest.context import Context, UnreadableError, listed, quoted
@@ -114,9 +114,21 @@ def _with_blank_corner(rows: list[list[str]], context: Context) -> Header | None
 def find_header(sheet: Sheet, context: Context) -> Header:
     check_shape(0, max(map(len, sheet.head), default=0), context.limits)
     header = best_header(sheet.head, context, sheet.name or "")
+    refuse_hierarchy(sheet, header, context)
     if header.missing:
         raise _missing_columns(sheet, header, context)
     return header
+
+
+def refuse_hierarchy(sheet: Sheet, header: Header, context: Context) -> None:
+    """SAP's standard view has one header for the materials, and below it one for their rows."""
+    rows = shown_rows(sheet.head[max(header.index - 1, 0) : header.index + 2])
+    for upper, lower in pairwise(set(_matches(cells, context)) for cells in rows):
+        if upper >= {"material_id", "plant"} and lower - upper >= {"location", "quantity"}:
+            raise UnreadableError(
+                "The list has each material on a line of its own, above its figures. Export the "
+                "flat list: in SAP, Detail List or Non-Hierarchical Representation."
+            )
 
 
 def _readings_of_row(rows: list[list[str]]) -> Iterator[list[str]]:

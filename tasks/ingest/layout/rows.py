@@ -19,6 +19,7 @@ from yardplan.tasks.ingest.layout.contents import (
 from yardplan.tasks.ingest.layout.documents import (
     with_codes_from_labels,
     with_documents_filled_down,
+    with_ids_from_headings,
 )
 from yardplan.tasks.ingest.layout.header import Header, best_header, quantity_among
 from yardplan.tasks.ingest.layout.other_rows import Listing, OtherRows, find_other_rows
@@ -100,6 +101,7 @@ class _SheetReader:
         self.body = sheet.body_below(header.index)
         self.below_header = self._skip_second_header_line()
         self.body = with_documents_filled_down(self.body, header, self.chosen, self.id_name)
+        self.body = with_ids_from_headings(self.body, self.chosen, context)
         # Under a header such as Blocked, a column may also say yes or no of the whole row.
         for name in self.chosen.keys() & {"blocked_quantity", "quarantined_quantity"}:
             if are_flags(self.body.columns[self.chosen[name].position]):
@@ -246,7 +248,8 @@ class _SheetReader:
         first, last = (field.values[0].as_py() for field in fields.values())
         if context.table.name == "stock":
             # A stock list for this month shows the month so far.
-            day = min(last, context.today) if first != last and first <= context.today else last
+            is_this_month = dates.first == dates.last and first <= context.today <= last
+            day = context.today if is_this_month else last
             fields = {"counted_on": Field(pa.array([day], pa.date32()))}
             fact = f"The stock was taken as counted on {day}"
         else:

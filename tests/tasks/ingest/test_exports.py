@@ -261,3 +261,37 @@ def test_netsuite():
         ("RESIN", 12),
         ("RESIN", 5),
     ]
+
+
+def test_netsuites_report_names_each_material_in_a_heading():
+    text = (
+        "Item,Transaction Type,Date,Qty\nInventory Item,,,\nRESIN,,,100\n"
+        ",Item Receipt,12/13/2026,50\n,Item Fulfillment,12/14/2026,-5\nTotal - RESIN,,,145\n"
+        "GLUE,,,\n,Item Fulfillment,12/14/2026,-2\n"
+    )
+    use = read(text, "consumption")
+    assert use.of("row_number", "material_id", "quantity") == [(5, "RESIN", 5), (8, "GLUE", 2)]
+
+
+def test_an_empty_cell_in_an_erp_systems_stock_list_is_no_stock():
+    result = read("Name,Internal ID,Location On Hand\nRESIN-1,1,4\nRESIN-2,2,", "stock")
+    assert result["quantity"] == [4, 0]
+    assert result.finding("blank_as_zero").row == 3
+
+
+def test_a_product_without_a_reference_goes_by_its_name():
+    text = "Name,Internal Reference,Cost\nFlour,FL-1,2\nYeast,,3"
+    assert read(text, "materials")["material_id"] == ["FL-1", "Yeast"]
+
+
+def test_saps_hierarchical_list_is_refused():
+    text = (
+        "Material;;Material Description;;Plnt;Name 1\nSLoc;MvT;Mat. Doc.;Item;Pstng Date;Quantity\n"
+        "ORE;;Iron ore;;1000;North\n0001;261;4900001;1;04.11.2026;5-"
+    )
+    assert "flat list" in str(refusal(text, "consumption"))
+
+
+def test_saps_item_is_never_the_material():
+    text = "Purchasing Document;Item;Short Text;Delivery Date;Order Quantity\n"
+    assert refusal(text + "45;10;Ore;03.02.2027;5", "open_orders").column == "material_id"

@@ -22,6 +22,7 @@ def test_a_stock_list_takes_its_date_from_its_files_name(name):
     ("title", "day"),
     [
         ('"December 1, 2026 - December 18, 2026"', "2026-12-18"),
+        ("01.01.2027 - 25.01.2027", "2027-01-25"),
         ("Bestand 01.12.2026 bis 18.12.2026", "2026-12-18"),
         ("Stock for November 2026", "2026-11-30"),
         ("Stock for January 2027", str(TODAY)),

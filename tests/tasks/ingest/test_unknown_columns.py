@@ -169,3 +169,14 @@ def test_lead_times_count_from_the_day_of_sending():
     assert result["ordered_on"] == ["2026-01-12", "2026-03-02"]
     message = read(text.format("Released on"), "lead_times").finding("column_assumed").message
     assert '"Order Date", not from "Released on"' in message
+
+
+def test_letters_for_in_and_out_need_a_setting():
+    text = beside(USE, "Tipo", "E", "S", "S")
+    assert 'where = { "Tipo" = "S" }' in str(refusal(text, "consumption"))
+    assert read(text, "consumption", where={"Tipo": "S"})["quantity"] == [20, 30]
+
+
+def test_a_stock_card_has_receipts_in_a_column_of_their_own():
+    text = "Item,Date,Qty In,Qty Out\nORE,2026-11-03,90,\nORE,2026-11-04,,7"
+    assert read(text, "consumption")["quantity"] == [7]
