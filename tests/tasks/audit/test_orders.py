@@ -51,7 +51,7 @@ def refused(rule, case, **changed):
         ("outlook", "open_order_receipts", lambda quantity: 2 * quantity, "than is on order"),
         ("projection", "stock", lambda space: space * 0.9999, "space in use adds up"),
         ("schedules", "cost", lambda cost: cost * 1.001, "cost adds up"),
-        ("schedules", "lower_bound", lambda bound: bound * 2, "below the cost"),
+        ("schedules", "lower_bound", lambda bound: bound + 1e6, "below the cost"),
     ],
 )
 def test_a_wrong_figure_is_refused(case, table, column, change, rule):
