@@ -85,7 +85,6 @@ class Plant:
             {
                 "material_id": history.ids(orders.material),
                 "order_id": pd.Series([f"replay {n}" for n in range(len(orders))], dtype="str"),
-                "supplier_id": history.materials["supplier_id"].array[orders.material],
                 "ordered_on": history.dates(orders.release_day),
                 "due_on": history.dates(orders.due_day),
                 "received_on": history.dates(self.arrival_day),
@@ -99,7 +98,7 @@ class Plant:
         real = known.lead_times[known.lead_times["ordered_on"] < self.history.dates(0)]
         is_open, lines = self.arrival_day >= day, self.order_lines()
         lines = lines.assign(received_on=lines["received_on"].mask(is_open), received_quantity=0.0)
-        own = lines[len(self.world.opening_orders) :].drop(columns="received_quantity")
+        own = lines[len(self.world.opening_orders) :].reindex(columns=real.columns)
         past_orders = (
             pd.concat([real, own]) if len(real) and len(own) else own if len(own) else real
         )

@@ -1,6 +1,7 @@
 """How long an order takes in a replay. Every method meets the same lead times."""
 
 import numpy as np
+import pandas as pd
 
 from yardplan.flows.replay.history import History, material_rows
 from yardplan.records.arrays import Floats, Ints
@@ -14,7 +15,8 @@ _REAL_ORDER_DAYS = 30
 def lead_time_days(history: History, settings: Settings) -> Ints:
     """By day of release and material: the days that the supplier needs.
 
-    That is the lead time of the real order placed last before it, if one is recent. Otherwise it
+    That is the lead time of the real order placed last before it, if one is recent and went to
+    the present supplier. Otherwise it
     is drawn from the distribution that all orders up to the end of the replay show.
     """
     hindsight = history.known_on(history.days)
@@ -25,7 +27,9 @@ def lead_time_days(history: History, settings: Settings) -> Ints:
         days[:, row] = np.interp(chance[:, row], fitted.probabilities, quantiles)
 
     real = hindsight.lead_times.dropna(subset="received_on")
-    real = real[~(real["quantity"] < 0)].sort_values(["ordered_on", "received_on"])
+    supplier = history.materials["supplier_id"].array[material_rows(real)]
+    is_former = real["supplier_id"].notna() & pd.notna(supplier) & (real["supplier_id"] != supplier)
+    real = real[~is_former & ~(real["quantity"] < 0)].sort_values(["ordered_on", "received_on"])
     ordered_day = history.day_numbers(real["ordered_on"])
     took: Floats = (real["received_on"] - real["ordered_on"]).dt.days.to_numpy(float)
     was_on_due_day = (real["received_on"] == real["due_on"]).to_numpy()

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from yardplan.cli.options import ProjectFolder
+from yardplan.cli.options import ProjectFolder, _iso_date
 from yardplan.cli.terminal import out, plain, show_progress
 from yardplan.cli.whatif import Assignments
 from yardplan.errors import SettingsError
@@ -15,24 +15,19 @@ from yardplan.project import Project
 _HINT = "Add --out DIR for a page with the curve of stock against service."
 
 
-def _day(text: str) -> date:
-    try:
-        return date.fromisoformat(text)
-    except ValueError:
-        raise typer.BadParameter(f"{text!r} is not a date. Write it as YYYY-MM-DD.") from None
-
-
 Start = Annotated[
     date | None,
     typer.Option(
-        parser=_day,
+        parser=_iso_date,
         metavar="DATE",
         help="The first review. Default: a year before the end, or the middle of the history.",
     ),
 ]
 End = Annotated[
     date | None,
-    typer.Option(parser=_day, metavar="DATE", help="The last day. Default: the last with use."),
+    typer.Option(
+        parser=_iso_date, metavar="DATE", help="The last day. Default: the last with use."
+    ),
 ]
 Risks = Annotated[
     list[float] | None,

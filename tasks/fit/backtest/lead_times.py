@@ -1,5 +1,6 @@
 """At each origin, fits the lead times known then and compares with the orders placed next."""
 
+from dataclasses import replace
 from datetime import date, timedelta
 from itertools import pairwise
 
@@ -13,6 +14,7 @@ from yardplan.records.inputs import Inputs
 from yardplan.tasks.fit.backtest.origins import Options, lead_times_known_on, spread_origins
 from yardplan.tasks.fit.backtest.scores import Replay
 from yardplan.tasks.fit.lead_time import fit_lead_times
+from yardplan.tasks.fit.lead_time.due_days import censor_at_due_days
 from yardplan.tasks.fit.lead_time.forgotten import believed_days
 from yardplan.tasks.fit.lead_time.orders import Orders, collect_orders
 from yardplan.text import counted
@@ -25,7 +27,7 @@ def replay_lead_times(inputs: Inputs, options: Options) -> Replay:
     # The history may have been exported long before as_of, and says nothing of the time since.
     last_entry = rows[["ordered_on", "received_on"]].max().max().date()
     end = min(inputs.as_of, last_entry + timedelta(1))
-    orders = _orders(inputs, end)
+    orders = censor_at_due_days(_orders(inputs, end), len(inputs.materials))
     origins = sorted(set(options.origins)) or _origins(orders, end, options.least_history)
 
     parts = []
@@ -60,7 +62,10 @@ def _origins(orders: Orders, end: date, least_history: int) -> list[date]:
 
 def _forecast(known: Inputs, least_history: int) -> pd.DataFrame:
     """One row a material; `normal` is NaN where its history is too short."""
-    estimate = fit_lead_times(known)
+    # Today's supplier need not be that of the day, so the orders say who it was.
+    materials, named = known.materials, known.lead_times.dropna(subset="supplier_id")
+    supplier = materials["supplier_id"].mask(materials["material_id"].isin(named["material_id"]))
+    estimate = fit_lead_times(replace(known, materials=materials.assign(supplier_id=supplier)))
     orders = _orders(known, known.as_of)
     received = orders[~orders.is_open]
     past = pd.Series(received.days).groupby(received.material).agg(["count", "mean", "std"])
@@ -79,19 +84,24 @@ def _forecast(known: Inputs, least_history: int) -> pd.DataFrame:
 def _cases(orders: Orders, is_next: Bools, forecast: pd.DataFrame, end: date) -> pd.DataFrame:
     """An order is judged only if it is older than both forecasts, whether it has arrived or not.
 
-    Judging every order that has arrived would favour the quick ones.
+    Judging every order that has arrived would favour the quick ones. Where a supplier waits for
+    due days, an order that allowed more than the planned time cannot test it.
     """
     believed = believed_days(orders, len(forecast))[is_next]
     placed = orders[is_next]
     cases = forecast.iloc[placed.material].reset_index(drop=True)
     first_late_day = np.floor(cases[["planned", "normal"]].max(axis=1)) + 1
+    size = len(forecast)
+    waits = orders.total(orders.is_on_due_day, size) > orders.total(~orders.is_open, size) / 2
+    is_generous = waits[placed.material] & (placed.allowed_days > np.ceil(cases["planned"]))
+    actual = np.where(placed.is_on_due_day, np.minimum(placed.days, cases["planned"]), placed.days)
     cases = cases.assign(
         starts_on=np.datetime64(end, "D") - placed.age_days.astype(np.int64),
         # A forgotten order is late, but its age must not swamp the losses.
-        actual=np.where(placed.is_open, np.maximum(believed, first_late_day), placed.days),
+        actual=np.where(placed.is_open, np.maximum(believed, first_late_day), actual),
         scale=1.0,
         is_open=placed.is_open,
-        is_decided=placed.age_days >= first_late_day,
+        is_decided=(placed.age_days >= first_late_day) & ~is_generous,
     )
     return cases[cases["normal"].notna()]
 
@@ -101,8 +111,11 @@ def _notes(decided: pd.DataFrame, placed: int, options: Options) -> list[str]:
         "Each row tests the orders placed from that day until the next row's, for a year at most, "
         f"of materials that had {options.least_history} receipts or more by then."
     ]
-    if too_recent := placed - len(decided):
-        notes.append(f"Left out as too recent to judge: {counted(too_recent, 'order')}.")
+    if undecided := placed - len(decided):
+        notes.append(
+            f"Left out as too recent to judge: {counted(undecided, 'order')}. That includes any "
+            "that allowed more than the planned time to a supplier who waits for the due day."
+        )
     if still_open := int(decided["is_open"].sum()):
         notes.append(f"Overdue, still open and counted as late: {counted(still_open, 'order')}.")
     return notes

@@ -11,6 +11,8 @@ from yardplan.tasks.fit.lead_time.orders import Orders
 _NEAR_DAYS, _NEAR_SHARE = 3.0, 0.1
 # Being a little late is a habit if more than this share of the more generous due days are missed.
 _HABIT_SHARE = 0.2
+# An order that allows so many times the usual lead time was placed ahead, for its day.
+_CALL_OFF_FACTOR = 2.0
 _ENOUGH_RECEIPTS = 3
 # A supplier has shown that it can manage this quantile of the due days that it met. The very
 # shortest may have been a rush order.
@@ -37,7 +39,8 @@ def censor_at_due_days(orders: Orders, size: int) -> Orders:
     has_varied = mean(above_usual**2, is_near) > mean(near_days, is_near) ** 2 / 4
     aims = has_varied & (mean(is_near, is_received & ~np.isnan(allowed)) > 0.5)
     is_habit = aims & (mean(delay > 0, is_near & (above_usual > 0)) > _HABIT_SHARE)
-    is_timed = is_near & ((delay == 0) | (aims & (delay < 0)) | is_habit)
+    is_call_off = allowed > _CALL_OFF_FACTOR * mean(orders.days, is_received)
+    is_timed = is_near & ((delay == 0) | (aims & (delay < 0)) | is_habit | is_call_off)
 
     # An open order may be waiting for its day. Leaving out only those would favour the quick.
     is_due = ~(orders.age_days <= allowed + near_days * is_habit)

@@ -74,6 +74,12 @@ def test_an_order_that_is_not_due_yet_says_nothing():
     assert not fit(history + weekly([None], [400], newest_age=300)).findings
 
 
+def test_an_order_placed_far_ahead_is_no_long_lead_time_for_being_a_little_late():
+    history = weekly(USUAL, [None] * 20)
+    estimate = fit(history + weekly([204], [200], newest_age=300))
+    assert estimate.risk_quantile_days == pytest.approx(fit(history).risk_quantile_days, abs=0.5)
+
+
 def test_an_overdue_order_still_counts():
     history = weekly(USUAL, [None] * 20)
     estimate = fit(history + weekly([None], [23], newest_age=33))
