@@ -74,7 +74,9 @@ def open_order_findings(
     size = len(without_history)
     overdue = orders.days > _OVERDUE_FACTOR * quantile_days[orders.material] + _OVERDUE_DAYS
     ignored = np.where(without_history[orders.material], overdue, orders.days < orders.age_days)
-    stale = orders[orders.is_open & ignored & ~(orders.age_days < orders.allowed_days + _OVERDUE_DAYS)]
+    stale = orders[
+        orders.is_open & ignored & ~(orders.age_days < orders.allowed_days + _OVERDUE_DAYS)
+    ]
     count = np.bincount(stale.material, minlength=size)
     oldest_days = stale.largest(stale.age_days, size)
 

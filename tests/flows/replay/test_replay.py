@@ -12,6 +12,7 @@ from tests.flows.replay.histories import day, history_of, noisy_use, past_orders
 from tests.projects import daily_use, material, write_project, write_table, yard_rows
 from yardplan.errors import InputError, SettingsError
 from yardplan.flows.replay import History, replay, replay_project
+from yardplan.tasks.fit.lead_time import fit_lead_times
 
 
 def our_orders(history, **options):
@@ -126,13 +127,14 @@ def test_a_year_of_deliveries_on_the_due_day_leaves_the_lead_time_alone():
         columns={"order_cost": 70, "holding_cost_per_year": 10, "lead_time_days": 20},
         lead_times=past_orders(lead_times, -270),
     )
-    lines = our_orders(history, needed_days=np.full((364, 1), 20))["yardplan"]
-    assert len(lines) > 40
-    assert (lines["received_on"] == lines["due_on"]).all()
-    # An order may be released up to a review period before it has to be.
-    allowed_days = (lines["due_on"] - lines["ordered_on"]).dt.days
-    assert allowed_days[-10:].min() <= allowed_days[:10].min() + 3
-    assert 21 <= allowed_days.min() <= allowed_days.max() <= 24 + 6
+    needed_days = np.full((364, 1), 20)
+    result = replay(history, settings_of(review_days=21), with_paper=False, needed_days=needed_days)
+    plant = result.plants["yardplan"]
+    assert len(plant.orders) >= 17
+    assert (plant.arrival_day == plant.orders.due_day).all()
+    before, after = fit_lead_times(history.known_on(0)), fit_lead_times(plant.inputs_on(364))
+    assert before.risk_quantile_days[0] == pytest.approx(23, abs=1)
+    assert after.risk_quantile_days[0] == pytest.approx(before.risk_quantile_days[0], abs=1)
 
 
 @pytest.mark.slow
