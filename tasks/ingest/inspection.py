@@ -72,7 +72,7 @@ def _inspect(
             _convert_units(database, table, material_units)
         if table is MATERIALS:
             _fill_blanks(database, defaults)
-        checks = [check for check in row_checks(table) if check.condition]
+        checks = [check for check in row_checks(table) if check.code != "duplicate_key"]
         cases = " ".join(f"WHEN {one.condition} THEN {index}" for index, one in enumerate(checks))
         database.execute(f"CREATE VIEW checked AS SELECT *, CASE {cases} END AS failed FROM rows")
         set_aside = database.sql("FROM checked WHERE failed IS NOT NULL ORDER BY position")

@@ -146,7 +146,13 @@ def _keeping(inputs: Inputs, is_kept: Bools) -> Inputs:
                 material_id=pd.Categorical.from_codes(new_code[codes], index)
             )
             continue
-        columns = {column: table.pop(column).array[rows] for column in list(table)}
+        # Daily use keeps both its dates in one array.
+        is_daily = name == "consumption" and table["period_end"].equals(table["period_start"])
+        columns: dict[str, object] = {}
+        for column in list(table):
+            cells = table.pop(column).array
+            is_shared = is_daily and column == "period_end"
+            columns[column] = columns["period_start"] if is_shared else cells[rows]
         columns["material_id"] = pd.Categorical.from_codes(new_code[codes[rows]], index)
         tables[name] = pd.DataFrame(columns, copy=False)
     return replace(inputs, materials=materials, **tables)  # type: ignore[arg-type]

@@ -2,25 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
 from yardplan.findings import Finding
-from yardplan.records.periods import Periods, as_dates, day_number, sum_by, to_date
+from yardplan.records.periods import Periods, day_number, sum_by, to_date
 from yardplan.tasks.validate.exports import Export
 from yardplan.tasks.validate.imputation import RejectedUse, imputed_use
 from yardplan.tasks.validate.master import Master
-from yardplan.tasks.validate.staging import Staging, staging_sql
+from yardplan.tasks.validate.staging import Staging
+from yardplan.tasks.validate.use_buffer import UseBuffer
 from yardplan.text import counted
-
-ROWS_PER_BLOCK = 500_000
-# A sort holds its rows several times over, but each further sort scans the table again.
-_ROWS_PER_SORT = 4_000_000
-_MOST_SORTS = 8
 
 
 @dataclass
@@ -41,11 +35,8 @@ def net_use(
 ) -> pd.DataFrame:
     restated, overlapping, filled = _Tally(), _Tally(), _Tally()
     stock_outs = _stock_outs(staging)
-    in_stock = []
-    parts: dict[str, list[npt.NDArray[Any]]] = {
-        name: [] for name in ("material", "first_day", "last_day", "quantity")
-    }
-    for rows in _blocks(_sorted_chunks(staging, len(master.materials))):
+    buffer = UseBuffer(master, len(exports))
+    for rows in buffer.blocks():
         use = _one_row_a_period(rows, restated)
         is_tangled = use.overlapping()
         if is_tangled.any():
@@ -54,21 +45,12 @@ def net_use(
         if rejected and len(typical := imputed_use(use, rejected)):
             filled.add(typical)
             use = Periods.joined(use, typical).in_order()
-        in_stock.append(np.ones(len(use), bool))
+        in_stock = np.ones(len(use), bool)
         if len(stock_outs):
-            in_stock[-1][use.meetings(stock_outs)[0]] = False
-        for name, blocks in parts.items():
-            blocks.append(getattr(use, name).astype(np.float64 if name == "quantity" else np.int32))
+            in_stock[use.meetings(stock_outs)[0]] = False
+        buffer.append(use, in_stock)
     staging.report.findings += _findings(master, exports, restated, overlapping, filled)
-    # Column by column, so that the largest table is never held twice.
-    columns = {
-        "material_id": master.ids_of(np.concatenate(parts.pop("material"))),
-        "period_start": as_dates(np.concatenate(parts.pop("first_day"))),
-        "period_end": as_dates(np.concatenate(parts.pop("last_day"))),
-        "quantity": np.concatenate(parts.pop("quantity")),
-        "in_stock": np.concatenate(in_stock),
-    }
-    return pd.DataFrame(columns, copy=False)
+    return buffer.table()
 
 
 def _stock_outs(staging: Staging) -> Periods:
@@ -76,28 +58,6 @@ def _stock_outs(staging: Staging) -> Periods:
         return Periods.joined()
     material, first_day, last_day = staging.frame("consumption/stock_outs").to_numpy(np.int64).T
     return Periods.of(material, first_day, last_day).union()
-
-
-def _sorted_chunks(staging: Staging, material_count: int) -> Iterator[Periods]:
-    """Rows in order, labelled with their load's rank."""
-    (usage,) = staging.select("SELECT coalesce(sum(row_count), 0) AS total FROM consumption_ids")
-    sorts = min(usage["total"] // _ROWS_PER_SORT + 1, _MOST_SORTS)
-    for first, stop in pairwise(material_count * part // sorts for part in range(sorts + 1)):
-        sql = staging_sql("consumption/periods", first=first, stop=stop)
-        for chunk in staging.chunks(sql, ROWS_PER_BLOCK):
-            yield Periods.of(*(column.to_numpy() for column in chunk.columns))
-
-
-def _blocks(chunks: Iterator[Periods]) -> Iterator[Periods]:
-    """The same rows, with no material split between two blocks."""
-    rest = Periods.joined()
-    for chunk in chunks:
-        rows = Periods.joined(rest, chunk)
-        material = rows.material
-        last_begins = int(np.searchsorted(material, material[-1]))
-        rest = rows[last_begins:]
-        yield rows[:last_begins]
-    yield rest
 
 
 def _one_row_a_period(rows: Periods, restated: _Tally) -> Periods:

@@ -35,7 +35,10 @@ def stage_unlisted_materials(staging: Staging) -> None:
     ids = [material_id for (material_id,) in found.fetchall()]
     ignored = {one for one in ids if matches(one, staging.policy.ignore_materials)}
     given = {"load_ids": all_load_ids, "ignored_ids": list(ignored)}
-    staging.execute("materials/from_other_tables", given)
+    # A holding cost that the user has set says more than what the stock is valued at.
+    is_priced = "holding_cost_per_year" not in staging.run.settings.defaults.given
+    priced = [load.load_id for load in staging.loads_of(tables.STOCK) if load.known and is_priced]
+    staging.execute("materials/from_other_tables", given | {"stock_load_ids": priced})
     _report(staging, [one for one in ids if one not in ignored])
 
 
@@ -53,13 +56,19 @@ def _forget_masses_of_recipes(staging: Staging) -> None:
 
 
 def _report(staging: Staging, ids: list[str]) -> None:
-    (named,) = staging.select("SELECT count(*) AS total FROM materials_given")
+    (named,) = staging.select(
+        "SELECT count(*) AS total, count(unit_cost) AS priced FROM materials_given"
+    )
     if named["total"]:
         message = (
             f"There is no materials table, so the {counted(named['total'], 'material')} that the "
             "other tables name are planned. To leave some out, list them in "
             "`validation.ignore_materials`."
         )
+        if named["priced"]:
+            message += (
+                f" For {named['priced']:,}, unit_cost is the stock's value over its quantity."
+            )
         staging.report.add(Finding("info", "materials_not_listed", message))
     found = staging.rows("materials/assumed_units")
     if unsure := [

@@ -54,7 +54,7 @@ class Inputs:
     lead_times: pd.DataFrame
     # material_id, period_start, period_end, quantity: net use in periods that ended before as_of.
     # A material's periods do not overlap. Periods without use may have no row. in_stock is false
-    # where a stock-out kept use below demand.
+    # where a stock-out kept use below demand. Never write to its dates: they may be one array.
     consumption: pd.DataFrame
     # material_id, counted_on, quantity, expires_on, is_usable: lots, counted by the day after
     # as_of. A lot that is not usable still takes space. A negative quantity is a backlog, and is

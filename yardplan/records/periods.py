@@ -17,7 +17,8 @@ import pandas as pd
 from yardplan.records.arrays import Floats, Ints
 
 # Room for every day from the year 1 to 9999.
-_STRETCH = 1 << 23
+_STRETCH_BITS = 23
+_STRETCH = 1 << _STRETCH_BITS
 _DAY_ZERO = 1 << 20
 _FAR = 1 << 62
 _SECONDS_PER_DAY = 86_400
@@ -28,6 +29,10 @@ Days = npt.NDArray[np.integer[Any]] | int
 def day_number(day: date) -> int:
     """Days since 1 January 1970, as `Periods` counts them."""
     return (day - date(1970, 1, 1)).days
+
+
+def day_numbers(dates: pd.Series) -> Ints:
+    return np.asarray(dates.to_numpy("datetime64[s]").view(np.int64) // _SECONDS_PER_DAY)
 
 
 def to_date(day: int) -> date:
@@ -69,10 +74,7 @@ class Periods:
     @classmethod
     def from_table(cls, table: pd.DataFrame) -> Self:
         """The rows of a table of periods."""
-        first_day, last_day = (
-            table[name].to_numpy("datetime64[s]").view(np.int64) // _SECONDS_PER_DAY
-            for name in ("period_start", "period_end")
-        )
+        first_day, last_day = day_numbers(table["period_start"]), day_numbers(table["period_end"])
         material = table["material_id"].cat.codes.to_numpy()
         return cls.of(material, first_day, last_day, table["quantity"].to_numpy(np.float64))
 
@@ -94,15 +96,15 @@ class Periods:
 
     @property
     def material(self) -> Ints:
-        return self.start // _STRETCH
+        return self.start >> _STRETCH_BITS
 
     @property
     def first_day(self) -> Ints:
-        return self.start % _STRETCH - _DAY_ZERO
+        return (self.start & _STRETCH - 1) - _DAY_ZERO
 
     @property
     def last_day(self) -> Ints:
-        return self.stop % _STRETCH - _DAY_ZERO - 1
+        return (self.stop & _STRETCH - 1) - _DAY_ZERO - 1
 
     @property
     def days(self) -> Ints:

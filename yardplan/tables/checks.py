@@ -24,11 +24,16 @@ class Check:
     column: str | None
     # What is wrong with a row and what would be right. A text has the row's cells filled in.
     wording: str | Callable[[Mapping[str, Any]], str]
-    # SQL that is true of a bad row, where the row alone tells.
+    # SQL that is true of a bad row of TABLE_rows.
     condition: str | None = None
     # The name of the GX expectation that good rows meet, and its arguments.
     expectation: str | None = None
     arguments: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def columns(self) -> list[str]:
+        """Those that its expectation tests."""
+        return [name for key, name in self.arguments.items() if key.startswith("column")]
 
     def explain(self, row: Mapping[str, Any]) -> str:
         wording = self.wording
@@ -89,8 +94,11 @@ def row_checks(table: InputTable) -> Iterator[Check]:
     for column in table.columns:
         name = column.name
         if column.required and not column.may_be_blank:
-            wording, expectation = f"{name} is blank; fill it in.", "values_to_not_be_null"
-            yield Check("missing_value", name, wording, f"{name} IS NULL", expectation)
+            # A cell that could not be read is null too, and its row has a better explanation.
+            wording, blank = f"{name} is blank; fill it in.", f"{name} IS NULL AND problem IS NULL"
+            yield Check(
+                "missing_value", name, wording, blank, "values_to_not_be_null", {"column": name}
+            )
         if column.kind == "number":
             yield _range_check(column)
         if column.choices:
@@ -100,11 +108,16 @@ def row_checks(table: InputTable) -> Iterator[Check]:
                 f"{name} is `{{{name}}}`, but must be {' or '.join(column.choices)}.",
                 f"{name} NOT IN {list(column.choices)}",
                 "values_to_be_in_set",
-                {"value_set": list(column.choices)},
+                {"column": name, "value_set": list(column.choices)},
             )
     for name in table.key:
         wording = f"`{{{name}}}` is in more than one row; keep one."
-        yield Check("duplicate_key", name, wording, None, "values_to_be_unique")
+        repeated = (
+            f"{name} IN (SELECT {name} FROM {table.name}_rows GROUP BY 1 HAVING count(*) > 1)"
+        )
+        yield Check(
+            "duplicate_key", name, wording, repeated, "values_to_be_unique", {"column": name}
+        )
     for earlier, later in _DATES_IN_ORDER:
         if earlier in table.column_names and later in table.column_names:
             yield Check(
@@ -131,7 +144,7 @@ def _range_check(column: InputColumn) -> Check:
     least = next(limit for limit in (column.above, column.at_least, -_LARGEST) if limit is not None)
     most = _LARGEST if column.at_most is None else column.at_most
     condition = f"({name} {'<=' if is_strict else '<'} {least} OR {name} > {most})"
-    arguments = {"min_value": least, "strict_min": is_strict, "max_value": most}
+    arguments = {"column": name, "min_value": least, "strict_min": is_strict, "max_value": most}
     return Check("out_of_range", name, explain, condition, "values_to_be_between", arguments)
 
 

@@ -9,7 +9,7 @@ WITH chosen AS (
 first_of_code AS (
     SELECT
         count(*) AS total,
-        unnest(min_by((row_key, check_id), (-load_rank, row_key, check_id), $most)) AS fault
+        unnest(min_by([row_key, check_id], (-load_rank, row_key, check_id), $most)) AS fault
     FROM chosen
     GROUP BY code
 ),

@@ -1,11 +1,11 @@
--- Grain: one row per good row of a period that ended before the as-of day. Days count from 1970.
+-- Grain: one row per good row of a period that ended before the as-of day, in any order. `period`
+-- packs, from its highest bits: the first day since the year 1, the days after it, and how many
+-- newer loads there are.
 SELECT
     material,
-    (period_start - DATE '1970-01-01')::INTEGER AS first_day,
-    (period_end - DATE '1970-01-01')::INTEGER AS last_day,
-    quantity,
-    load_rank
+    ((period_start - DATE '0001-01-01') << {day_shift})
+        + ((period_end - period_start) << {length_shift})
+        + ({last_rank} - load_rank) AS period,
+    quantity
 FROM consumption_good
-WHERE period_end < getvariable('as_of') AND material >= {first} AND material < {stop}
--- With the quantity last, rows add up in the same order on every run.
-ORDER BY material, first_day, last_day, load_rank DESC, quantity
+WHERE period_end < getvariable('as_of')

@@ -25,6 +25,16 @@ names AS (
     GROUP BY material_id
 ),
 
+-- A material that has run out keeps the price of the last stock list that had it.
+prices AS (
+    SELECT material_id, arg_max(unit_cost, load_id) AS unit_cost
+    FROM load_names AS priced
+    JOIN named USING (material_id)
+    WHERE load_id IN (SELECT unnest($stock_load_ids::INTEGER[]))
+        AND unit_cost > 0 AND coalesce(priced.unit = named.unit, true)
+    GROUP BY material_id
+),
+
 suppliers AS (
     SELECT material_id, arg_max(supplier_id, (ordered_on, supplier_id)) AS supplier_id
     FROM (
@@ -48,6 +58,7 @@ SELECT
         named.material_id AS material_id,
         NULL::INTEGER AS row_number,
         coalesce(edits.unit, named.unit) AS unit,
+        coalesce(edits.unit_cost, prices.unit_cost) AS unit_cost,
         coalesce(edits.name, names.name) AS name,
         coalesce(edits.supplier_id, suppliers.supplier_id) AS supplier_id
     ),
@@ -56,5 +67,6 @@ SELECT
     NULL::VARCHAR AS sheet
 FROM named
 LEFT JOIN names ON names.material_id = named.material_id
+LEFT JOIN prices ON prices.material_id = named.material_id
 LEFT JOIN suppliers ON suppliers.material_id = named.material_id
 LEFT JOIN edits ON edits.material_id = named.material_id

@@ -24,7 +24,21 @@ FROM newest;
 CREATE OR REPLACE TEMP TABLE orders_without_lines AS
 SELECT order_id, material FROM order_receipts WHERE line = ''
 UNION
-SELECT order_id, material FROM schedule_lines WHERE line = '';
+SELECT order_id, material FROM schedule_lines WHERE line = ''
+UNION
+-- So they do where the receipts number an order's only line otherwise, unless what is stated as
+-- open shows that they are for another line, which has left the list.
+SELECT order_id, material
+FROM (
+    SELECT order_id, material, min(line) AS line, sum(quantity - open_quantity) AS delivered
+    FROM schedule_lines
+    GROUP BY ALL
+    HAVING count(DISTINCT line) = 1
+) AS ordered
+JOIN order_receipts AS receipt USING (order_id, material)
+GROUP BY order_id, material
+HAVING bool_and(receipt.line <> ordered.line)
+    AND coalesce(sum(receipt.quantity) <= max(delivered) * (1 + 1e-9), true);
 
 UPDATE order_receipts SET line = '' WHERE (order_id, material) IN (FROM orders_without_lines);
 UPDATE schedule_lines SET line = '' WHERE (order_id, material) IN (FROM orders_without_lines);

@@ -7,7 +7,10 @@ WITH marked AS (
             WHERE known.order_id = receipt.order_id
                 AND known.material_id = receipt.material_id
                 AND coalesce(known.line = receipt.line, true)
-        ) AS is_matched
+        ) OR (order_id, material_id) IN (
+            SELECT order_id, material_id
+            FROM orders_without_lines JOIN planned_materials USING (material)
+        ) IS TRUE AS is_matched
     FROM receipts_rows AS receipt
     WHERE order_id IS NOT NULL AND received_on < getvariable('as_of')
         AND (material_id IS NULL OR material_id IN (SELECT material_id FROM materials_rows))

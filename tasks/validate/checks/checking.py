@@ -1,23 +1,20 @@
-"""Puts a staged table through every check of single rows."""
+"""Puts a staged table through every check of single rows.
+
+Great Expectations sees each load once. Which rows failed is kept in the warehouse, so a night
+without a new file does not even import it.
+"""
 
 import hashlib
 from collections.abc import Sequence
 
-import numpy as np
-import pandas as pd
-from great_expectations.expectations.expectation import Expectation
-from great_expectations.expectations.registry import get_expectation_impl
-
-from yardplan.records.arrays import Ints
 from yardplan.tables.checks import Check, row_checks
 from yardplan.tables.inputs import MATERIALS, InputTable
 from yardplan.tasks.validate.checks.faults import Faults
-from yardplan.tasks.validate.checks.gx import evaluate
-from yardplan.tasks.validate.checks.own import apply_own_expectations
 from yardplan.tasks.validate.staging import Staging, to_frame
 from yardplan.warehouse import transaction
 
 ROWS_PER_CHUNK = 1_000_000
+SUITES_FOLDER = "expectations"
 _NO_ISSUE_DAY = Check(
     "missing_value",
     "issued_on",
@@ -32,85 +29,75 @@ def check_rows(staging: Staging, table: InputTable) -> Faults:
     # Materials have rows even without a list of them.
     if table is MATERIALS or any(load.row_count for load in staging.staged[table.name]):
         checks = [*row_checks(table), *[_NO_ISSUE_DAY] * (table.versioning == "plan")]
-        for check in (check for check in checks if not check.expectation):
-            staging.db.execute(
-                f"INSERT INTO {table.name}_faults SELECT row_key, {faults.check_id(check)} "
-                f"FROM {table.name}_rows WHERE {check.condition}"
-            )
-        suite = [check for check in checks if check.expectation]
-        if table.versioning == "snapshot":
-            # Whole, since a key must be unique, and every time, since a what-if edits the rows.
-            rows = staging.db.sql(_rows_to_check(table, suite)).to_arrow_table()
-            for check, row_keys in _failures(suite, to_frame(rows)):
-                faults.add(check, row_keys)
-        else:
-            _check_new_loads(faults, suite)
-    apply_own_expectations(faults)
+        _add_by_condition(faults, [check for check in checks if not check.expectation], "true")
+        _apply_suite(faults, [check for check in checks if check.expectation])
+    if staging.policy.expectations or (staging.run.project.root / SUITES_FOLDER).is_dir():
+        from yardplan.tasks.validate.checks.own import apply_own_expectations
+
+        apply_own_expectations(faults, staging.run.project.root / SUITES_FOLDER)
     return faults
 
 
-def _check_new_loads(faults: Faults, suite: Sequence[Check]) -> None:
-    """Of a load that was checked before, only the rows that failed are checked again."""
+def _add_by_condition(faults: Faults, checks: Sequence[Check], where: str) -> None:
+    name = faults.table.name
+    selects = " UNION ALL ".join(
+        f"SELECT row_key, {faults.check_id(check)} FROM {name}_rows "
+        f"WHERE {check.condition} AND {where}"
+        for check in checks
+    )
+    faults.staging.db.execute(f"INSERT INTO {name}_faults {selects}")
+
+
+def _apply_suite(faults: Faults, suite: Sequence[Check]) -> None:
     staging, table = faults.staging, faults.table
-    described = repr([(check.expectation, _arguments(check)) for check in suite])
-    suite_hash = hashlib.sha256(described.encode()).hexdigest()
-    staging.put_identities(staging.staged[table.name], suite_hash)
+    cells = _cells(table, suite)
+    described = repr([(check.expectation, check.arguments) for check in suite])
+    if table.versioning == "snapshot":
+        # Defaults and what-ifs change the rows of a load.
+        described += repr(
+            staging.select(
+                f"SELECT sum(hash(t)) FROM (SELECT row_number, {cells} FROM {table.name}_rows) t"
+            )
+        )
+    staging.put_identities(
+        staging.staged[table.name], hashlib.sha256(described.encode()).hexdigest()
+    )
     staging.execute("checks/cached_results", table=table.name)
+    results = staging.select("SELECT load_id, len(failed_rows) AS failed FROM check_results")
     first_check_id = len(faults.checks)
-    failures = []
-    for where in (
-        "load_id IN (SELECT load_id FROM check_results WHERE failed_rows IS NULL)",
-        "(load_id, row_number) IN (SELECT (load_id, unnest(failed_rows)) FROM check_results)"
-        " AND load_id IN (SELECT load_id FROM check_results WHERE len(failed_rows) > 0)",
-    ):
-        for chunk in staging.chunks(
-            f"{_rows_to_check(table, suite)} WHERE {where}", ROWS_PER_CHUNK
-        ):
-            failures += _failures(suite, to_frame(chunk))
-    # Only now: another statement would have ended the reading.
-    for check, row_keys in failures:
+    for check in suite:
+        faults.check_id(check)
+    if failing := [row["load_id"] for row in results if row["failed"]]:
+        # The checks' conditions tell again what was wrong with the rows that failed.
+        failed = (
+            "(load_id, row_number) IN (SELECT (load_id, unnest(failed_rows)) FROM check_results)"
+        )
+        _add_by_condition(faults, suite, f"load_id IN {failing} AND {failed}")
+    new = [row["load_id"] for row in results if row["failed"] is None]
+    if not new and results:
+        return
+    from yardplan.tasks.validate.checks.gx import failures_of
+
+    rows = f"SELECT row_key, problem IS NULL AS is_readable, {cells} FROM {table.name}_rows"
+    if table.key:
+        # Whole, since a key must be unique.
+        chunks = iter([staging.db.sql(rows).to_arrow_table()])
+    else:
+        chunks = staging.chunks(f"{rows} WHERE load_id IN {new}", ROWS_PER_CHUNK)
+    # All are read first: another statement would end the reading.
+    for check, row_keys in [one for chunk in chunks for one in failures_of(suite, to_frame(chunk))]:
         faults.add(check, row_keys)
-    if staging.select("FROM check_results WHERE failed_rows IS NULL"):
-        with transaction(staging.db):
-            staging.execute("checks/cache_results", table=table.name, first_check_id=first_check_id)
+    with transaction(staging.db):
+        staging.execute("checks/cache_results", table=table.name, first_check_id=first_check_id)
 
 
-def _rows_to_check(table: InputTable, suite: Sequence[Check]) -> str:
-    names = {name for check in suite for name in _columns(check)}
+def _cells(table: InputTable, suite: Sequence[Check]) -> str:
+    names = {name for check in suite for name in check.columns}
     # GX takes a fingerprint of each frame, which is slow on text. Most need only be there.
-    cells = ", ".join(
+    return ", ".join(
         f"if({column.name} IS NULL, NULL, 1.0::FLOAT) AS {column.name}"
         if column.kind == "text" and column.name not in table.key and not column.choices
         else column.name
         for column in table.columns
         if column.name in names
     )
-    return f"SELECT row_key, problem IS NULL AS is_readable, {cells} FROM {table.name}_rows"
-
-
-def _failures(suite: Sequence[Check], rows: pd.DataFrame) -> list[tuple[Check, Ints]]:
-    # Only the check for blanks has anything to say of a blank column.
-    is_filled = rows.notna().any()
-    needed = [one for one in suite if one.code == "missing_value" or is_filled[_columns(one)].all()]
-    row_keys, is_readable = rows.pop("row_key").to_numpy(), rows.pop("is_readable").to_numpy()
-    failures = []
-    for check, outcome in zip(needed, evaluate([*map(_expectation, needed)], rows), strict=True):
-        if outcome.error or not (outcome.passed or len(outcome.failed_rows)):
-            raise RuntimeError(f"GX could not test {check.column}: {outcome.error}")
-        failed = outcome.failed_rows
-        # A cell that could not be read is null too, and its row has a better explanation.
-        failed = failed[is_readable[failed]] if check.code == "missing_value" else failed
-        failures.append((check, np.asarray(row_keys[failed], np.int64)))
-    return failures
-
-
-def _arguments(check: Check) -> dict[str, object]:
-    return ({} if "column_A" in check.arguments else {"column": check.column}) | {**check.arguments}
-
-
-def _columns(check: Check) -> list[str]:
-    return [str(name) for key, name in _arguments(check).items() if key.startswith("column")]
-
-
-def _expectation(check: Check) -> Expectation:
-    return get_expectation_impl(f"expect_column_{check.expectation}")(**_arguments(check))

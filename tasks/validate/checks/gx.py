@@ -16,8 +16,10 @@ from great_expectations.data_context.types.base import (
     ProgressBarsConfig,
 )
 from great_expectations.expectations.expectation import Expectation
+from great_expectations.expectations.registry import get_expectation_impl
 
 from yardplan.records.arrays import Ints
+from yardplan.tables.checks import Check
 
 _EVERY_BAD_ROW = {
     "result_format": "COMPLETE",
@@ -34,6 +36,25 @@ class Outcome:
     observed: object
     # Why it could not be evaluated, which GX reports like a failure.
     error: str | None
+
+
+def failures_of(suite: Sequence[Check], rows: pd.DataFrame) -> list[tuple[Check, Ints]]:
+    """The row_key of the rows that fail each check. `rows` also tells which is_readable."""
+    # Only the check for blanks has anything to say of a blank column.
+    is_filled = rows.notna().any()
+    needed = [one for one in suite if one.code == "missing_value" or is_filled[one.columns].all()]
+    expectations = [
+        get_expectation_impl(f"expect_column_{one.expectation}")(**one.arguments) for one in needed
+    ]
+    row_keys, is_readable = rows.pop("row_key").to_numpy(), rows.pop("is_readable").to_numpy()
+    failures = []
+    for check, outcome in zip(needed, evaluate(expectations, rows), strict=True):
+        if outcome.error or not (outcome.passed or len(outcome.failed_rows)):
+            raise RuntimeError(f"GX could not test {check.column}: {outcome.error}")
+        failed = outcome.failed_rows
+        failed = failed[is_readable[failed]] if check.code == "missing_value" else failed
+        failures.append((check, np.asarray(row_keys[failed], np.int64)))
+    return failures
 
 
 def evaluate(expectations: Sequence[Expectation], frame: pd.DataFrame) -> list[Outcome]:

@@ -35,7 +35,6 @@ from yardplan.tasks.validate.loads import Load
 from yardplan.tasks.validate.report import Report
 from yardplan.text import did_you_mean
 
-SUITES_FOLDER = "expectations"
 _CODE = "own_expectation"
 _SEVERITIES: dict[str, Severity] = {"critical": "error", "warning": "warning", "info": "info"}
 _COLUMN_ARGUMENTS = ("column", "column_A", "column_B")
@@ -70,10 +69,10 @@ class _Own:
         return f"{subject} fails your expectation: {self.wording}"
 
 
-def apply_own_expectations(faults: Faults) -> None:
+def apply_own_expectations(faults: Faults, folder: Path) -> None:
     """Each newest file is a batch; older ones still face the tests of single rows, together."""
     staging = faults.staging
-    own = _own_expectations(staging.run, faults.table)
+    own = _own_expectations(staging.run, faults.table, folder)
     loads = [load for load in staging.staged[faults.table.name] if load.row_count]
     if not own or not loads:
         return
@@ -142,13 +141,13 @@ def _row_findings(faults: Faults, one: _Own, row_keys: pd.Series) -> list[Findin
     return bounded.findings
 
 
-def _own_expectations(run: Run, table: InputTable) -> list[_Own]:
+def _own_expectations(run: Run, table: InputTable, folder: Path) -> list[_Own]:
     written = [
         (f"yardplan.toml: validation.expectations number {number}", entry.model_dump())
         for number, entry in enumerate(run.settings.validation.expectations, start=1)
         if entry.table == table.name
     ]
-    written += _saved_suites(run.project.root / SUITES_FOLDER, table)
+    written += _saved_suites(folder, table)
     return [_built(table, origin, entry) for origin, entry in written]
 
 

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from yardplan.findings import Finding
-from yardplan.records.arrays import Bools, Ints
+from yardplan.records.arrays import Bools
 from yardplan.records.inputs import NO_YARD
-from yardplan.records.periods import Periods, as_dates, sum_by
+from yardplan.records.periods import Periods, as_dates, day_numbers, sum_by
 from yardplan.tables.inputs import PRODUCTION_PLAN, RECIPES
 from yardplan.tasks.validate import snapshots
 from yardplan.tasks.validate.master import Master
@@ -142,12 +142,11 @@ def _read_plan_of_products(master: Master, recipes: Recipes) -> tuple[Plan, dict
 
 
 def _by_issue_day(past: pd.DataFrame) -> dict[int, Periods]:
-    def days(name: str) -> Ints:
-        return np.asarray(past[name].to_numpy("datetime64[D]").view(np.int64))
-
-    material, quantity = past["material_id"].to_numpy(), past["quantity"].to_numpy()
-    periods = Periods.of(material, days("period_start"), days("period_end"), quantity)
-    return periods.split_by(days("issued_on"))
+    start, end, issued_on = (
+        day_numbers(past[name]) for name in ("period_start", "period_end", "issued_on")
+    )
+    periods = Periods.of(past["material_id"].to_numpy(), start, end, past["quantity"].to_numpy())
+    return periods.split_by(issued_on)
 
 
 def _revised(known: Periods, new: Periods, since: int) -> Periods:

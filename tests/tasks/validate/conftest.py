@@ -1,7 +1,7 @@
 import pytest
 
 from tests.tasks.validate.plant import Plant
-from yardplan.tasks.validate.checks import checking
+from yardplan.tasks.validate.checks import gx
 
 
 @pytest.fixture(scope="session")
@@ -11,7 +11,7 @@ def gx_answers():
 
 @pytest.fixture
 def plant(tmp_path, monkeypatch, gx_answers):
-    evaluate = checking.evaluate
+    evaluate = gx.evaluate
 
     # Most tests share their master data, and GX takes a fifth of a second to say the same again.
     def evaluate_once(expectations, frame):
@@ -20,7 +20,7 @@ def plant(tmp_path, monkeypatch, gx_answers):
             gx_answers[question] = evaluate(expectations, frame)
         return gx_answers[question]
 
-    monkeypatch.setattr(checking, "evaluate", evaluate_once)
+    monkeypatch.setattr(gx, "evaluate", evaluate_once)
     plant = Plant(tmp_path)
     yield plant
     plant.warehouse.close()

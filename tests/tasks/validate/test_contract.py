@@ -19,7 +19,7 @@ from tests.tasks.validate.plant import (
     warnings,
     whole_year,
 )
-from yardplan.tasks.validate.checks import checking
+from yardplan.tasks.validate.checks import gx
 
 TABLES = (
     "materials",
@@ -151,16 +151,17 @@ def test_the_readers_findings_last_as_long_as_their_load_counts(plant):
 
 def test_old_loads_are_not_checked_again_but_their_bad_rows_stay_bad(plant, monkeypatch, capfd):
     plant.write("consumption.csv", DAYS, *days("COAL", "2024-10-01", [10] * 50), ",2024-12-01,5")
+    plant.write("stock.csv", "material_id,counted_on,quantity", "COAL,,1", "LIME,2025-01-01,1e30")
+    plant.write("yards.csv", "yard_id,capacity", "FLUX,1", "FLUX,2", "FUEL,-2", "ORE,3")
     first = plant.read()
     sizes = []
-    evaluate = checking.evaluate
+    evaluate = gx.evaluate
     monkeypatch.setattr(
-        checking, "evaluate", lambda tests, rows: sizes.append(len(rows)) or evaluate(tests, rows)
+        gx, "evaluate", lambda tests, rows: sizes.append(len(rows)) or evaluate(tests, rows)
     )
     second = plant.read()
-    # Three yards, three materials, and the one bad row.
-    assert sizes == [3, 3, 1]
-    assert places(second, "missing_value") == [("consumption.csv", 52)]
+    assert sizes == []
+    assert places(second, "missing_value") == [("consumption.csv", 52), ("stock.csv", 2)]
     assert second.findings == first.findings
     assert capfd.readouterr() == ("", "")
 

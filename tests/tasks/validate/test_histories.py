@@ -1,7 +1,7 @@
 import pytest
 
 from tests.tasks.validate.plant import DAYS, PERIODS, RECEIPTS, cells, days, found, places
-from yardplan.tasks.validate import net_use
+from yardplan.tasks.validate import use_buffer
 
 
 def use(inputs):
@@ -13,7 +13,7 @@ def receipts(inputs):
 
 
 def test_rows_of_one_file_add_up_and_exports_count_once(plant, monkeypatch):
-    monkeypatch.setattr(net_use, "ROWS_PER_BLOCK", 3)
+    monkeypatch.setattr(use_buffer, "ROWS_PER_BLOCK", 3)
     twice = ["COAL,2024-12-01,5"] * 2
     plant.write(
         "consumption_b.csv", DAYS, *twice, *days("COAL", "2024-12-02", [7, 3]), "LIME,2024-12-02,-1"

@@ -143,3 +143,12 @@ def test_days_out_of_stock_are_marked_as_the_newest_export_has_them(plant):
     plant.write("consumption_2.csv", header, *days("COAL", "2024-12-03", ["4,true", "1,false"]))
     use = plant.read().consumption
     assert cells(use, "quantity", "in_stock") == [(5, True), (0, False), (4, True), (1, False)]
+
+
+def test_the_value_of_stock_prices_an_unlisted_material_even_after_it_has_run_out(bare):
+    bare.configure(COSTS)
+    header = "material_id,counted_on,quantity,Stock Value"
+    bare.write("stock.csv", header, "COAL,2024-12-31,4,600")
+    bare.load()
+    bare.write("stock.csv", header, "COAL,2025-01-01,0,0", "SAND,2025-01-01,0,0")
+    assert cells(bare.read().materials, "material_id", "unit_cost") == [("COAL", 150), ("SAND", 40)]

@@ -168,3 +168,14 @@ def test_a_receipt_learns_the_day_first_asked_for_from_the_open_orders_of_past_n
     plant.write("open_orders.csv", header)
     plant.write("lead_times.csv", LEAD_TIMES, "COAL,1,2024-12-01,2025-01-14,8")
     assert cells(plant.read("2025-01-15").lead_times, "due_on") == [("2025-01-10",)]
+
+
+def test_receipts_may_number_an_only_line_otherwise_but_do_not_fill_another(plant):
+    orders = ("1,10,COAL,2024-12-01,2025-01-10,10,4", "2,20,COAL,2024-12-01,2025-01-11,10,10")
+    plant.write("purchase_orders.csv", STATED, *orders)
+    header = "order_id,line,material_id,received_on,quantity"
+    plant.write("receipts.csv", header, "1,1,COAL,2024-12-09,6", "2,10,COAL,2024-12-09,10")
+    inputs = plant.read()
+    assert to_come(inputs) == [("1", "2025-01-10", 4), ("2", "2025-01-11", 10)]
+    assert arrivals(inputs) == [("1", "2024-12-09", 6), ("1", None, 4), ("2", None, 10)]
+    assert places(inputs, "receipts_unmatched") == [("receipts.csv", 3)]

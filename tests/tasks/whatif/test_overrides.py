@@ -3,7 +3,7 @@ import re
 import pytest
 
 from tests.builders import AS_OF, flat_plan
-from tests.projects import material, write_project, write_table, yard_rows
+from tests.projects import daily_use, material, write_project, write_table, yard_rows
 from yardplan.errors import SettingsError
 from yardplan.flows.preview import plan_what_if
 
@@ -67,3 +67,15 @@ def test_an_override_that_other_data_overrules_says_so(project):
     edits = ("lead_time_days=90", "holding_cost_per_year=3", "unit_cost=8")
     result, _ = plan_what_if(project, AS_OF, [f"materials.{AWKWARD_ID}.{edit}" for edit in edits])
     assert list(result.tables["findings"]["code"]).count("override_unheeded") == 2
+
+
+def test_defaults_edits_and_the_scale_reach_a_project_of_consumption_alone(tmp_path):
+    project = write_project(
+        tmp_path, consumption=daily_use("A", [10] * 60) + daily_use("B", [4] * 60)
+    )
+    defaults = ("order_cost=100", "unit_cost=8", "lead_time_days=5")
+    assignments = [*(f"defaults.{one}" for one in defaults), "materials.B.order_cost=7"]
+    result, _ = plan_what_if(project, AS_OF, [*assignments, "demand.scale=2"])
+    plan = result.tables["plan"]
+    assert list(plan["demand_per_day"]) == pytest.approx([20, 8])
+    assert list(plan["ordering_cost"] / plan["orders"]) == pytest.approx([100, 7])
