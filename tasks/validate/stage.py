@@ -55,8 +55,8 @@ def _read_tables(staging: Staging, needs_plan: bool) -> Inputs:
     yards = read_yards(staging, master)
     consumption = read_consumption(begin("consumption"), master)
     use = recent_use(consumption, len(master.materials), staging.horizon[0])
-    past_stock = read_past_stock(begin("stock"), master, is_needed=not needs_plan)
-    stock = read_stock(staging, master)
+    counts = None if needs_plan else read_past_stock(staging, master)
+    stock = read_stock(begin("stock"), master)
     demand = read_demand(begin("demand"), master, use, needs_plan)
     lead_times, open_orders = read_orders(begin("orders"), master)
     inputs = Inputs(
@@ -68,7 +68,7 @@ def _read_tables(staging: Staging, needs_plan: bool) -> Inputs:
         lead_times=lead_times,
         consumption=consumption,
         stock=stock,
-        past_stock=past_stock,
+        past_stock=stock.iloc[:0, :3] if counts is None else counts,
         open_orders=open_orders,
     )
     return without_held_materials(inputs, master, use.per_day)

@@ -58,8 +58,8 @@ def read_stock(staging: Staging, master: Master) -> pd.DataFrame:
     return stock
 
 
-def read_past_stock(staging: Staging, master: Master, *, is_needed: bool) -> pd.DataFrame:
+def read_past_stock(staging: Staging, master: Master) -> pd.DataFrame:
     """The table `past_stock` of `Inputs`, without findings. Call it before `read_stock`."""
-    staging.stage(STOCK, staging.loads_of(STOCK) if is_needed else [])
+    staging.stage(STOCK, staging.loads_of(STOCK))
     link(Faults(staging, STOCK), master)
     return master.with_ids(staging.frame("stock/past_counts"))

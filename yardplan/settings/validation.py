@@ -51,7 +51,9 @@ class ValidationSettings(Section):
         "before that window. `false` takes every overwrite as a correction.",
     )
     stale_plan_days: int = Field(
-        100, ge=1, description="Warn when the newest demand plan is older than this."
+        100,
+        ge=1,
+        description="Warn when the newest plan, or the use behind a forecast, is older than this.",
     )
     short_plan_share: float = Field(
         0.5, ge=0, le=1, description="Warn when a demand plan covers less of the horizon."

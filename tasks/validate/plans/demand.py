@@ -16,6 +16,7 @@ from yardplan.tasks.validate.plans.reading import read_plan
 from yardplan.tasks.validate.plans.recent_use import RecentUse
 from yardplan.tasks.validate.plans.review import Review
 from yardplan.tasks.validate.plans.versions import Version
+from yardplan.tasks.validate.report import until_then
 from yardplan.tasks.validate.staging import Staging
 
 
@@ -44,12 +45,20 @@ def read_demand(staging: Staging, master: Master, use: RecentUse, needs_plan: bo
     review.report()
     within_horizon = plan.between(*staging.horizon)
     is_covered = np.bincount(within_horizon.material, minlength=len(source)) > 0
-    is_forecast = ~is_planned & (use.per_day > 0)
-    if is_covered.any() or (is_forecast.any() and not is_planned.any()):
+    is_forecast = ~is_planned & use.was_ever_used
+    if needs_plan and not is_covered.any() and not _is_explained(master, is_planned):
+        _report_no_plan(master, versions, is_planned & (use.per_day > 0), is_forecast.any())
+    if is_covered.any() or is_forecast.any():
         review.report_missing(~is_covered & ~is_forecast, use.per_day)
         review.report_far_from_use(within_horizon, use)
-    elif needs_plan and not _is_explained(master, is_planned):
-        _stop(staging, versions)
+    if needs_plan and staging.horizon[0] - use.last_day > staging.policy.stale_plan_days:
+        review.for_all(
+            np.flatnonzero(is_forecast),
+            "warning",
+            "history_stale",
+            f"the forecast rests on consumption that ends on {to_date(use.last_day)}. Export it up "
+            "to today, or choose another day with --as-of.",
+        )
     review.for_all(
         np.flatnonzero(is_forecast & master.materials["demand_source"].isna() & ~master.is_held()),
         "info",
@@ -77,11 +86,14 @@ def _is_explained(master: Master, is_planned: Bools) -> bool:
     return bool(is_planned.any() and master.is_held()[is_planned].all())
 
 
-def _stop(staging: Staging, versions: list[Version]) -> None:
+def _report_no_plan(
+    master: Master, versions: list[Version], is_in_use: Bools, has_forecast: bool
+) -> None:
+    """Stops the run, unless others can be forecast: then the materials `is_in_use` are held."""
+    staging = master.staging
     loads = [*staging.loads_of(DEMAND_PLAN), *staging.loads_of(PRODUCTION_PLAN)]
-    if not any(load.row_count and not load.replaced for load in loads):
-        other = "recent use in consumption" if staging.has_rows(CONSUMPTION) else "consumption"
-        why = f"A plan needs demand, and there is neither a production_plan nor {other}."
+    if not has_forecast and not any(load.row_count and not load.replaced for load in loads):
+        why = "A plan needs demand, and there is neither a production_plan nor consumption."
         snapshots.stop_for_missing(staging, DEMAND_PLAN, why)
         return
     as_of, last_day = map(to_date, staging.horizon)
@@ -98,4 +110,11 @@ def _stop(staging: Staging, versions: list[Version]) -> None:
         'those days, choose another day with --as-of, or set `defaults.demand_source = "forecast"` '
         "to plan from consumption."
     )
-    staging.report.stop(Finding("error", "no_demand_plan", message, latest and latest.load.file))
+    held = list(master.index[is_in_use]) if has_forecast else []
+    message += until_then(held, "material")
+    finding = Finding("error", "no_demand_plan", message, latest.load.file if latest else None)
+    if not has_forecast:
+        staging.report.stop(finding)
+    elif held:
+        staging.report.add(finding)
+        staging.report.hold_materials(held, finding)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from yardplan.records.arrays import Floats
+from yardplan.records.arrays import Bools, Floats
 from yardplan.records.periods import day_numbers
 
 _RECENT_DAYS = 365
@@ -16,6 +16,9 @@ _ROWS_PER_SLICE = 250_000
 class RecentUse:
     per_day: Floats
     periods_of_use: Floats
+    was_ever_used: Bools
+    # Where the history of all materials ends.
+    last_day: int
 
 
 def recent_use(consumption: pd.DataFrame, material_count: int, as_of_day: int) -> RecentUse:
@@ -33,4 +36,4 @@ def recent_use(consumption: pd.DataFrame, material_count: int, as_of_day: int) -
         quantity += np.bincount(material, recent, material_count)
         periods += np.bincount(material, recent > 0, material_count)
     days = last_day + 1 - np.maximum(first_day, since_day)
-    return RecentUse(quantity / np.maximum(days, 1), periods)
+    return RecentUse(quantity / np.maximum(days, 1), periods, first_day < as_of_day, last_day)

@@ -11,10 +11,15 @@ from yardplan.tasks.validate.master import Master
 from yardplan.tasks.validate.nearest import are_numbered_alike
 from yardplan.tasks.validate.report import until_then
 
+_COLUMNS = ["version_rank", "material", "first_day", "last_day"]
+
 
 def find_rejected_rows(faults: Faults, master: Master, unknown: pd.DataFrame) -> pd.DataFrame:
     """One row per rejected row and material that it may belong to: see the query."""
     staging = faults.staging
+    staging.put("unknown_plan_ids", material_id=("VARCHAR", list(unknown["material_id"])))
+    if unknown.empty and not faults.exist():
+        return pd.DataFrame(columns=_COLUMNS, dtype="int64")
     codes = {material_id: code for code, material_id in enumerate(master.materials["material_id"])}
     # An id that used to be a material, like the next of a series, is no slip by its looks alone.
     suspects = [
@@ -23,7 +28,6 @@ def find_rejected_rows(faults: Faults, master: Master, unknown: pd.DataFrame) ->
         for near in master.ids.near(text)
         if near in codes
     ]
-    staging.put("unknown_plan_ids", material_id=("VARCHAR", list(unknown["material_id"])))
     staging.put(
         "plan_suspects",
         material_id=("VARCHAR", [text for text, _, _ in suspects]),
@@ -36,6 +40,8 @@ def find_rejected_rows(faults: Faults, master: Master, unknown: pd.DataFrame) ->
 
 def hold_materials(faults: Faults, master: Master, exposed: pd.DataFrame) -> set[str]:
     """Hold the materials of the `exposed` rejected rows; returns the unknown ids among them."""
+    if exposed.empty and not faults.exist():
+        return set()
     exposed = exposed.assign(material_id=master.index[exposed["material"].to_numpy(int)])
     is_unknown = exposed["unknown_id"].notna()
     _hold_for_bad_rows(faults, master, exposed[~is_unknown])
@@ -45,8 +51,6 @@ def hold_materials(faults: Faults, master: Master, exposed: pd.DataFrame) -> set
 
 
 def _hold_for_bad_rows(faults: Faults, master: Master, exposed: pd.DataFrame) -> None:
-    if not faults.exist():
-        return
     staging = faults.staging
     pairs = exposed[["row_key", "material_id"]].drop_duplicates().sort_values("row_key")
     staging.db.register("holding_rows", pairs[["row_key"]])

@@ -150,7 +150,7 @@ class Review:
             np.flatnonzero(is_missing & ~is_alarming & (not is_product)),
             "warning",
             "material_not_in_plan",
-            "no plan covers any day of the horizon, and there is no recent use to forecast from. "
+            "no plan covers any day of the horizon, and there is no use to forecast from. "
             "Nothing is ordered beyond a safety stock that you state.",
         )
 

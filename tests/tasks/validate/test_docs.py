@@ -1,6 +1,8 @@
 import re
 from pathlib import Path
 
+from yardplan.tables.inputs import MATERIALS
+
 ROOT = Path(__file__).parents[3]
 
 
@@ -11,5 +13,7 @@ def test_the_manual_lists_exactly_the_codes_that_validation_gives():
     given += re.findall(r'(?:Check\(\s*|_CODE = |\],\s+)"([a-z]+_[a-z_]+)",?\s', source)
     section = (ROOT / "docs/validation.md").read_text().partition("## Finding codes")[2]
     listed = set(re.findall(r"^\| `([a-z_]+)`", section, re.MULTILINE))
-    assert {code for code in given if "_" in code} - listed == set()
+    assert {code for code in given if "_" in code} - listed - set(MATERIALS.column_names) == set()
+    later_stages = [*(ROOT / "tasks").rglob("*.py"), *(ROOT / "flows").glob("*.py")]
+    source += "".join(file.read_text() for file in later_stages)
     assert {code for code in listed if f'"{code}"' not in source} == set()

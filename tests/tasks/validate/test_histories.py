@@ -211,3 +211,18 @@ def test_a_removed_backup_does_not_keep_rows_that_a_correction_took_out(plant):
     assert len(plant.read().consumption) == 61
     plant.remove("consumption - Copy.csv")
     assert len(plant.read().consumption) == 40
+
+
+def test_periods_that_are_cut_into_more_than_their_rows_displace_no_other(plant, monkeypatch):
+    monkeypatch.setattr(use_buffer, "ROWS_PER_BLOCK", 1)
+    months = (f"{name},2024-12-01,2024-12-31,310" for name in ("COAL", "LIME", "PELLET"))
+    plant.write("consumption_1.csv", PERIODS, *months)
+    plant.load()
+    plant.write("consumption_2.csv", PERIODS, "COAL,2024-12-11,2024-12-20,100")
+    assert cells(plant.read().consumption, "material_id", "period_end", "quantity") == [
+        ("COAL", "2024-12-10", 100),
+        ("COAL", "2024-12-20", 100),
+        ("COAL", "2024-12-31", 110),
+        ("LIME", "2024-12-31", 310),
+        ("PELLET", "2024-12-31", 310),
+    ]

@@ -147,8 +147,17 @@ def test_days_out_of_stock_are_marked_as_the_newest_export_has_them(plant):
 
 def test_the_value_of_stock_prices_an_unlisted_material_even_after_it_has_run_out(bare):
     bare.configure(COSTS)
-    header = "material_id,counted_on,quantity,Stock Value"
+    header = "material_id,counted_on,quantity,Inventory Value"
     bare.write("stock.csv", header, "COAL,2024-12-31,4,600")
     bare.load()
     bare.write("stock.csv", header, "COAL,2025-01-01,0,0", "SAND,2025-01-01,0,0")
     assert cells(bare.read().materials, "material_id", "unit_cost") == [("COAL", 150), ("SAND", 40)]
+
+
+def test_a_plan_that_has_run_out_does_not_cost_the_materials_that_are_forecast(plant):
+    plant.write("materials.csv", MATERIALS, "COAL,FUEL,1,1", "PEAT,FUEL,1,1")
+    use = [row for name in ("COAL", "PEAT") for row in days(name, "2025-08-01", [10] * 31)]
+    plant.write("consumption.csv", DAYS, *use)
+    inputs = plant.read("2026-01-01")
+    assert (list(inputs.materials["material_id"]), inputs.held_material_ids) == (["PEAT"], ["COAL"])
+    assert "ends on 2025-08-31" in found(inputs, "history_stale")[0].message
