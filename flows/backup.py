@@ -10,15 +10,58 @@ from pathlib import Path
 from yardplan.errors import SettingsError, WarehouseError
 from yardplan.flows.faults import explaining_storage_faults
 from yardplan.flows.run_lock import run_lock
+from yardplan.object_stores import holds_secret, in_store, is_url
 from yardplan.project import Project
-from yardplan.tasks.publish import flush_file, kept_runs, rewrite, roll_back
+from yardplan.settings import load_settings
+from yardplan.settings.storage import StorageSettings
+from yardplan.tasks.publish import flush_file, kept_runs, rewrite, roll_back, upload
 from yardplan.warehouse import logs_of, open_warehouse, snapshot
 
 _SUITES = "expectations/*.json"
 
 
-def back_up(project: Project, file: Path) -> None:
-    """Write the warehouse as last committed, the settings and the user's GX suites. No lock."""
+def back_up(project: Project, target: str) -> None:
+    """Write the warehouse as last committed, the settings and the user's GX suites. No lock.
+
+    `target` is the zip file's path or URL.
+    """
+    if not is_url(target):
+        _write_backup(project, Path(target).expanduser())
+        return
+    folder_url, name = _split(target)
+    with tempfile.TemporaryDirectory(prefix="yardplan-") as folder:
+        _write_backup(project, Path(folder, name))
+        upload([Path(folder, name)], folder_url)
+
+
+def restore(project: Project, source: str) -> Path | None:
+    """Put a backup's files in place. Returns the folder to which those it replaced were moved.
+
+    `published/` is written only if it has no plan, since the one that it has may be newer.
+    """
+    if not is_url(source):
+        return _restore_from(project, Path(source).expanduser())
+    folder_url, name = _split(source)
+    with tempfile.TemporaryDirectory(prefix="yardplan-") as folder:
+        copy = Path(folder, name)
+        in_store(
+            folder_url,
+            f"{source} cannot be read",
+            lambda store, path: store.get_file(f"{path}/{name}", str(copy)),
+        )
+        return _restore_from(project, copy)
+
+
+def _split(url: str) -> tuple[str, str]:
+    folder_url, _, name = url.rpartition("/")
+    if holds_secret(url) or not (is_url(folder_url) and name):
+        raise SettingsError(
+            "A backup's URL must name a file, such as s3://bucket/plant.zip, and hold no password."
+        )
+    return folder_url, name
+
+
+def _write_backup(project: Project, file: Path) -> None:
     if not project.warehouse_file.exists():
         raise WarehouseError(f"{project.root} has no warehouse.duckdb yet, so nothing to back up.")
     if file.resolve().is_relative_to(project.inbox.resolve()):
@@ -31,7 +74,7 @@ def back_up(project: Project, file: Path) -> None:
         with tempfile.TemporaryDirectory(prefix=".yardplan-", dir=file.parent) as folder:
             warehouse_file, draft = Project(Path(folder)).warehouse_file, Path(folder, "draft")
             # Rewriting reads every row, so a damaged warehouse is found out now.
-            with snapshot(project.warehouse_file) as copy:
+            with snapshot(project.warehouse_file, _limits(project)) as copy:
                 rewrite(copy, warehouse_file)
             with zipfile.ZipFile(
                 draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False
@@ -43,11 +86,7 @@ def back_up(project: Project, file: Path) -> None:
             draft.replace(file)
 
 
-def restore(project: Project, file: Path) -> Path | None:
-    """Put a backup's files in place. Returns the folder to which those it replaced were moved.
-
-    `published/` is written only if it has no plan, since the one that it has may be newer.
-    """
+def _restore_from(project: Project, file: Path) -> Path | None:
     file.stat()
     if not _is_backup(file, project):
         raise SettingsError(f"{file} is not a whole backup from `yardplan backup`.")
@@ -66,6 +105,14 @@ def restore(project: Project, file: Path) -> Path | None:
         if not project.reporting_file.exists():
             _write_published_files(project)
     return aside
+
+
+def _limits(project: Project) -> StorageSettings | None:
+    # A mistake in the settings is no reason to go without a backup.
+    try:
+        return load_settings(project.settings_file).storage
+    except SettingsError:
+        return None
 
 
 def _is_backup(file: Path, project: Project) -> bool:

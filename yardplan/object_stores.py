@@ -32,6 +32,11 @@ def is_url(location: str) -> bool:
     return bool(re.match(r"[A-Za-z][\w+.-]+(::\w+)*://", location))
 
 
+def holds_secret(url: str) -> bool:
+    """True for a URL with a password or a signed query, which must not be shown."""
+    return bool(re.search(r"://[^@]*:.*@|\?", url))
+
+
 def in_store(url: str, failure: str, work: "Callable[[AbstractFileSystem, str], Result]") -> Result:
     """Call `work` with the URL's file system and the folder's path in it.
 

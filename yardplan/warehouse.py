@@ -96,12 +96,13 @@ def scratch_warehouse(file: Path, limits: Limits | None = None) -> Iterator[Conn
 
 
 @contextmanager
-def snapshot(file: Path) -> Iterator[Connection]:
+def snapshot(file: Path, limits: Limits | None = None) -> Iterator[Connection]:
     """As `scratch_warehouse`, but in the format that the file has."""
     with _explaining_faults(file), tempfile.TemporaryDirectory(prefix="yardplan-") as folder:
         copy = Path(folder, file.name)
         _copy_committed(file, copy)
         with _connect_when_free(copy, file, read_only=False) as connection:
+            _apply(limits, connection)
             yield connection
 
 
@@ -202,12 +203,16 @@ def _open(file: Path, known_as: Path, limits: Limits | None) -> Iterator[Connect
     else:
         _create(file)
     with _connect_when_free(file, known_as, read_only=False) as connection:
-        if limits and limits.memory_limit_mb:
-            connection.execute(f"SET memory_limit = '{limits.memory_limit_mb}MB'")
-        if limits and limits.threads:
-            connection.execute(f"SET threads = {limits.threads}")
+        _apply(limits, connection)
         _migrate(connection, known_as)
         yield connection
+
+
+def _apply(limits: Limits | None, connection: Connection) -> None:
+    if limits and limits.memory_limit_mb:
+        connection.execute(f"SET memory_limit = '{limits.memory_limit_mb}MB'")
+    if limits and limits.threads:
+        connection.execute(f"SET threads = {limits.threads}")
 
 
 def _create(file: Path) -> None:

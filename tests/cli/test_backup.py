@@ -76,6 +76,13 @@ def test_a_backup_restores_every_value_into_a_new_folder(project, tmp_path):
     assert contents(new.warehouse_file) == contents(project.warehouse_file)
 
 
+def test_a_backup_goes_to_s3_and_comes_back(project, tmp_path, s3_url):
+    succeeds("backup", project.root, f"{s3_url}/b.zip")
+    assert "does not exist" in yardplan_here("restore", tmp_path / "new", f"{s3_url}/c.zip").stderr
+    succeeds("restore", tmp_path / "new", f"{s3_url}/b.zip")
+    assert reported(Project(tmp_path / "new"), "SELECT count(*) FROM runs") == [(2,)]
+
+
 def test_reading_commands_work_while_a_run_hangs(project, tmp_path):
     with hung_run(project):
         assert succeeds("rollback", project.root, "--list").count("777") == 2

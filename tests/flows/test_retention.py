@@ -3,6 +3,7 @@
 import random
 from dataclasses import fields, replace
 from datetime import timedelta
+from itertools import product
 
 import pandas as pd
 import pytest
@@ -56,6 +57,23 @@ def receipts(night, first_day):
             }
 
 
+def order_lines(night, first_day):
+    """The list keeps a line when it is closed. Every seventh is put off while it is open."""
+    for row in receipts(night, first_day):
+        age_days = (AS_OF + timedelta(night) - row["ordered_on"]).days
+        is_put_off = row["ordered_on"].day % 7 == 0 and age_days > 2
+        yield {name: row[name] for name in ("material_id", "order_id", "ordered_on")} | {
+            "due_on": row["ordered_on"] + timedelta(5 + 3 * is_put_off),
+            "quantity": 10,
+        }
+
+
+def goods_receipts(night, first_day):
+    for row in receipts(night, first_day - 10):
+        if row["received_on"] and row["received_on"] >= AS_OF + timedelta(first_day):
+            yield {"order_id": row["order_id"], "received_on": row["received_on"], "quantity": 10}
+
+
 def night_of(project, night):
     """Load, keep a run, and apply retention."""
     run = Run.start(project, load_settings(project.settings_file), AS_OF + timedelta(night))
@@ -90,25 +108,31 @@ def assert_same_inputs(runs, night):
 
 
 @pytest.mark.parametrize(
-    ("table", "rows", "rolls", "is_dated"),
+    ("exports", "rolls", "is_dated"),
     [
-        ("consumption", use, True, False),
-        ("consumption", use, False, True),
-        ("lead_times", receipts, True, False),
+        ({"consumption": use}, True, False),
+        ({"consumption": use}, False, True),
+        ({"lead_times": receipts}, True, False),
+        ({"purchase_orders": order_lines, "receipts": goods_receipts}, True, False),
     ],
 )
-def test_repeated_rows_go_and_the_inputs_stay_the_same(tmp_path, table, rows, rolls, is_dated):
-    projects = plant(tmp_path / "all"), plant(tmp_path / "few", "[history]\nkeep_runs = 1")
+def test_repeated_rows_go_and_the_inputs_stay_the_same(tmp_path, exports, rolls, is_dated):
+    projects = plant(tmp_path / "all"), plant(tmp_path / "few")
     for night in range(0, 12, 3):
-        for project in projects:
+        for project, (table, rows) in product(projects, exports.items()):
             for file in project.inbox.glob(f"{table}*"):
                 file.unlink()
             name = f"{table}_{night}.csv" if is_dated else f"{table}.csv"
             write_table(project.inbox / name, list(rows(night, rolls * night - 200)))
+        if night == 9:
+            projects[1].settings_file.write_text("[history]\nkeep_runs = 1")
         runs = [night_of(project, night) for project in projects]
-    everything, kept = (stored_rows(project, table) for project in projects)
-    assert everything == sum(len(list(rows(n, rolls * n - 200))) for n in range(0, 12, 3))
-    assert kept < 0.57 * everything
+    # A run trims one table.
+    assert reclaim_space(runs[1]) == []
+    for table, rows in exports.items():
+        everything, kept = (stored_rows(project, table) for project in projects)
+        assert everything == sum(len(list(rows(n, rolls * n - 200))) for n in range(0, 12, 3))
+        assert kept < 0.57 * everything
     assert_same_inputs(runs, night=3 if is_dated else 9)
 
 

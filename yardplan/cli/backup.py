@@ -1,6 +1,5 @@
 """`yardplan backup`."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -12,13 +11,13 @@ from yardplan.project import Project
 
 def command(
     folder: ProjectFolder,
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="The zip file to write.")],
+    file: Annotated[str, typer.Argument(metavar="FILE", help="The zip file: a path or a URL.")],
 ) -> None:
     """Copy the warehouse and the settings into one file, also while a run works."""
     project = Project.open(folder)
     from yardplan.flows.backup import back_up
 
-    back_up(project, file.expanduser())
+    back_up(project, file)
     out.print(
         plain(f"Wrote {file}. To restore it: yardplan restore {folder} {file}"), soft_wrap=True
     )

@@ -1,17 +1,16 @@
 """Settings that say where plans go, and how long they are kept."""
 
-import re
 from typing import Self
 
 from pydantic import Field, field_validator, model_validator
 
-from yardplan.object_stores import is_url
+from yardplan.object_stores import holds_secret, is_url
 from yardplan.settings.section import Section, block_slug
 
 
 def _url_without_secret(url: str) -> str:
     """URLs are shown in messages and logs."""
-    if re.search(r"://[^@]*:.*@|\?", url):
+    if holds_secret(url):
         raise ValueError("should hold no password or token; give those in the environment")
     return url.rstrip("/")
 
