@@ -82,7 +82,8 @@ def _calendar(start: np.datetime64, settings: Settings, last_day: int) -> _Calen
     weekmask = [name in settings.calendar.working_days for name in WEEKDAYS]
     is_working = np.is_busday(start + days, weekmask)
     for closure in settings.calendar.closures:
-        is_working &= (start + days < closure.first_day) | (start + days > closure.last_day)
+        first, last = np.datetime64(closure.first_day), np.datetime64(closure.last_day)
+        is_working &= (start + days < first) | (start + days > last)
     # A review on a closed day is held on the next working day.
     is_release = np.zeros(len(days), dtype=bool)
     reviews = days[is_working] // settings.plan.review_days

@@ -40,7 +40,7 @@ def roll_counts(inputs: Inputs, parameters: Parameters) -> tuple[Records, list[F
     lots = records(
         DATED, len(usable), row=usable["row"], day=usable["last_day"], quantity=usable["quantity"]
     )
-    left = records(DATED, len(lots) + np.count_nonzero(receipts > 0) + np.count_nonzero(use < 0))
+    left = records(DATED, len(lots) + int(np.count_nonzero((receipts > 0) | (use < 0))))
     expired, overdrawn = np.zeros((2, len(materials)))
     days = records(DAY, use.shape[1] + parameters.horizon_days + 1)
     counted_day = np.array(usable["count_day"], np.int64)
@@ -86,7 +86,8 @@ def _receipts_since(
 ) -> Floats:
     """By material and day. One from before a material's latest count may be in that count."""
     receipts = np.zeros((len(count_day), past_days))
-    recorded = recorded_receipts(inputs, parameters)
+    is_recent = inputs.lead_times["received_on"] >= parameters.workdays.start - past_days
+    recorded = recorded_receipts(inputs.lead_times[is_recent], parameters)
     recent = recorded[recorded["day"] >= count_day[recorded["row"]]]
     np.add.at(
         receipts,
@@ -96,9 +97,8 @@ def _receipts_since(
     return receipts
 
 
-def recorded_receipts(inputs: Inputs, parameters: Parameters) -> pd.DataFrame:
+def recorded_receipts(history: pd.DataFrame, parameters: Parameters) -> pd.DataFrame:
     """The rows of `lead_times` that say how much arrived, with the `day` on which it did."""
-    history = inputs.lead_times
     is_known = (history["received_on"] < parameters.workdays.start) & history["quantity"].notna()
     receipts = parameters.planned_rows(history[is_known])
     return receipts.assign(day=days_after(receipts["received_on"], parameters.workdays.start))

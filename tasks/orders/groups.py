@@ -79,7 +79,7 @@ def _orders_and_stock(yard: Yard, group: Group, settings: Settings) -> Outcome:
     fingerprint = None
     if group.has_plan:
         delivery = yard.net(follows_rule=True, can_move=True)
-        overflow_days = np.count_nonzero(yard.project(delivery) > yard.capacity * (1 + 1e-8))
+        overflow_days = (yard.project(delivery) > yard.capacity * (1 + 1e-8)).sum()
         policy_cost = yard.cost(delivery)
     if group.is_optimised:
         optimum = optimise(yard, group, settings, can_move=True, effort=_EFFORT)

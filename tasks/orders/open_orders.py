@@ -30,7 +30,10 @@ def read_open_orders(
         due_day=days_after(lines["due_on"], parameters.workdays.start),
         remaining=(lines["quantity"] - lines["received_quantity"]).clip(lower=0),
     ).sort_values(["row", "due_day", "order_id"], kind="stable")
-    lines["unbooked"] = _received_but_not_booked(lines, recorded_receipts(inputs, parameters))
+    history = inputs.lead_times[inputs.lead_times["quantity"].notna()]
+    is_open = pd.Index(lines["order_id"].unique()).get_indexer(pd.Index(history["order_id"])) >= 0
+    receipts = recorded_receipts(history[is_open], parameters)
+    lines["unbooked"] = _received_but_not_booked(lines, receipts)
     lines["remaining"] -= lines["unbooked"]
     findings = _already_received(parameters, lines[lines["unbooked"] > 1e-9 * lines["quantity"]])
     findings += _unlisted(inputs, parameters)

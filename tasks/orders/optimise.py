@@ -146,7 +146,7 @@ def _headroom(yard: Yard, least_space: Floats, settings: Settings) -> Floats:
         return np.zeros(yard.horizon_days)
     room = (yard.capacity - least_space).clip(0) * (1 - 1e-9)
     if settings.orders.headroom != "auto":
-        return np.minimum(settings.orders.headroom * yard.capacity, room)
+        return np.asarray(np.minimum(settings.orders.headroom * yard.capacity, room))
 
     # A day's stock is off by the forecast errors since the last review that could act on it. They
     # scale with the demand of those days, and are pooled as independent.
