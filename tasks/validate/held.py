@@ -59,7 +59,7 @@ def _report_bad_rows(master: Master, wanted: set[str]) -> tuple[dict[str, str], 
     """
     report, unknown = master.staging.report, master.staging.unknown_ids
     group_by_id = dict(zip(master.index, master.materials["yard_group"], strict=True))
-    findings, idle, lost = [], {}, {}
+    findings, idle, lost = [], dict[str, str](), dict[str, str]()
     formerly_listed = None
     for fault in master.faults:
         material_id = fault.row["material_id"]
@@ -85,7 +85,7 @@ def _report_bad_rows(master: Master, wanted: set[str]) -> tuple[dict[str, str], 
 
 def _space_needs(inputs: Inputs, per_day: Floats) -> pd.DataFrame:
     def total(rows: pd.DataFrame, quantity: pd.Series) -> Floats:
-        codes = rows["material_id"].cat.codes.to_numpy(np.int64)
+        codes = np.asarray(rows["material_id"].cat.codes, np.int64)
         return sum_by(codes, quantity.clip(lower=0).to_numpy(), len(per_day))
 
     stock, orders = inputs.stock, inputs.open_orders
@@ -149,7 +149,7 @@ def _keeping(inputs: Inputs, is_kept: Bools) -> Inputs:
         # Daily use keeps both its dates in one array.
         is_daily = name == "consumption" and table["period_end"].equals(table["period_start"])
         columns: dict[str, object] = {}
-        for column in list(table):
+        for column in list(table.columns):
             cells = table.pop(column).array
             is_shared = is_daily and column == "period_end"
             columns[column] = columns["period_start"] if is_shared else cells[rows]

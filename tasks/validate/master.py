@@ -39,7 +39,7 @@ class Master:
 
     @cached_property
     def index(self) -> pd.Index:
-        return pd.Index(self.materials["material_id"])
+        return self.materials.set_index("material_id").index
 
     @cached_property
     def ids(self) -> NearIds:

@@ -3,7 +3,8 @@
 from yardplan.findings import Finding
 from yardplan.tables import inputs as tables
 from yardplan.tasks.validate import snapshots
-from yardplan.tasks.validate.loads import matches
+from yardplan.tasks.validate.exports import choose_exports
+from yardplan.tasks.validate.loads import Load, matches
 from yardplan.tasks.validate.nearest import NearIds
 from yardplan.tasks.validate.staging import Staging
 from yardplan.text import counted, some
@@ -21,25 +22,48 @@ def stage_unlisted_materials(staging: Staging) -> None:
         "(material_id VARCHAR, unit VARCHAR, precedence INT, row_count BIGINT, is_order BOOLEAN)"
     )
     all_load_ids = [load.load_id for load in staging.loads_of(tables.RECEIPTS)]
-    for precedence, table in enumerate(_SOURCES):
-        loads = [load for load in staging.loads_of(table) if not load.replaced]
-        if table.versioning == "snapshot":
-            loads = snapshots.candidates(staging, table)[-1:]
-        if load_ids := [load.load_id for load in loads]:
-            all_load_ids += load_ids
-            unit = "unit" if "unit" in table.column_names else "NULL::VARCHAR"
-            about = {"unit": unit, "precedence": precedence, "is_order": table in _ORDERS}
-            staging.execute("materials/mentions", {"load_ids": load_ids}, table=table.name, **about)
+    for table in _SOURCES:
+        load_ids = [load.load_id for load in _loads_that_count(staging, table)]
+        _add_mentions(staging, table, load_ids)
+        all_load_ids += load_ids
+    # A material that has run out keeps its unit.
+    stock_load_ids = [load.load_id for load in staging.loads_of(tables.STOCK) if load.known]
+    _add_mentions(staging, tables.STOCK, stock_load_ids, row_count="0")
     _forget_masses_of_recipes(staging)
-    found = staging.db.execute("SELECT DISTINCT material_id FROM material_mentions ORDER BY 1")
+    found = staging.db.execute(
+        "SELECT DISTINCT material_id FROM material_mentions WHERE row_count > 0 ORDER BY 1"
+    )
     ids = [material_id for (material_id,) in found.fetchall()]
     ignored = {one for one in ids if matches(one, staging.policy.ignore_materials)}
     given = {"load_ids": all_load_ids, "ignored_ids": list(ignored)}
     # A holding cost that the user has set says more than what the stock is valued at.
     is_priced = "holding_cost_per_year" not in staging.run.settings.defaults.given
-    priced = [load.load_id for load in staging.loads_of(tables.STOCK) if load.known and is_priced]
+    priced = stock_load_ids if is_priced else []
     staging.execute("materials/from_other_tables", given | {"stock_load_ids": priced})
     _report(staging, [one for one in ids if one not in ignored])
+
+
+def _loads_that_count(staging: Staging, table: tables.InputTable) -> list[Load]:
+    if table.versioning == "snapshot":
+        return snapshots.candidates(staging, table)[-1:]
+    if table in (tables.CONSUMPTION, tables.LEAD_TIMES):
+        return [export.load for export in choose_exports(staging, table)]
+    return [load for load in staging.loads_of(table) if not load.replaced]
+
+
+def _add_mentions(
+    staging: Staging, table: tables.InputTable, load_ids: list[int], row_count: str = "count(*)"
+) -> None:
+    if load_ids:
+        staging.execute(
+            "materials/mentions",
+            {"load_ids": load_ids},
+            table=table.name,
+            unit="unit" if "unit" in table.column_names else "NULL::VARCHAR",
+            precedence=_SOURCES.index(table),
+            row_count=row_count,
+            is_order=table in _ORDERS,
+        )
 
 
 def _forget_masses_of_recipes(staging: Staging) -> None:
@@ -70,7 +94,7 @@ def _report(staging: Staging, ids: list[str]) -> None:
                 f" For {named['priced']:,}, unit_cost is the stock's value over its quantity."
             )
         staging.report.add(Finding("info", "materials_not_listed", message))
-    found = staging.rows("materials/assumed_units")
+    found = staging.rows("materials/assumed_units", orders=_SOURCES.index(_ORDERS[0]))
     if unsure := [
         row["material_id"]
         for row in found

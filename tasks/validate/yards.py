@@ -38,7 +38,8 @@ def read_yards(staging: Staging, master: Master) -> pd.DataFrame:
         _hold_materials_without_yard(master, yards, known)
     _report_unused_space(master, yards)
     if NO_YARD in set(materials["yard_group"]) - known:
-        yards.loc[len(yards)] = [NO_YARD, math.inf, NO_YARD]
+        boundless = {"yard_id": [NO_YARD], "capacity": [math.inf], "yard_group": [NO_YARD]}
+        return pd.concat([yards, pd.DataFrame(boundless)], ignore_index=True)
     return yards
 
 
@@ -46,7 +47,7 @@ def _hold_bad_yards(faults: Faults, every_group: set[str]) -> set[str]:
     """Returns the groups that are held."""
     staging, listed = faults.staging, faults.listed()
     former = former_groups(staging, YARDS, "coalesce(yard_group, yard_id)") if listed else {}
-    findings, held = [], set()
+    findings, held = [], set[str]()
     for fault in listed:
         named = fault.row["yard_group"] or fault.row["yard_id"]
         groups = {group for group in (named, former.get(fault.row["yard_id"])) if group}
@@ -109,5 +110,7 @@ def _report_unused_space(master: Master, yards: pd.DataFrame) -> None:
             f"({some(ids)}), so nothing limits their space. If they take some, give the group in "
             "materials, or set `defaults.yard_group`."
         )
-        file = next((load.file for load in staging.staged[MATERIALS.name]), None)
-        staging.report.add(Finding("warning", "no_yard_group", message, file, column="yard_group"))
+        listed_in = next((load.file for load in staging.staged[MATERIALS.name]), None)
+        staging.report.add(
+            Finding("warning", "no_yard_group", message, listed_in, column="yard_group")
+        )

@@ -11,8 +11,9 @@ from yardplan.tables.inputs import MATERIALS, InputColumn
 def _setting(column: InputColumn) -> Any:
     described: dict[str, Any] = {"default": None, "description": column.description}
     if column.kind == "number":
-        limits = {"ge": column.at_least, "gt": column.above, "le": column.at_most}
-        return float | None, Field(**described | limits)
+        return float | None, Field(
+            ge=column.at_least, gt=column.above, le=column.at_most, **described
+        )
     if column.choices:
         return Literal[column.choices] | None, Field(**described)
     return str | None, Field(pattern=r"^[^\x00]+$", **described)

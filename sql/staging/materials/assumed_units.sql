@@ -3,6 +3,8 @@ SELECT material_id, unit
 FROM materials_given
 WHERE unit IS NOT NULL
     AND material_id IN (
-        SELECT material_id FROM material_mentions WHERE unit IS NULL AND precedence < 3
+        SELECT material_id
+        FROM material_mentions
+        WHERE unit IS NULL AND row_count > 0 AND precedence < {orders}
     )
 ORDER BY material_id

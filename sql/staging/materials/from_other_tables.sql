@@ -12,10 +12,10 @@ named AS (
     FROM material_mentions
     WHERE material_id NOT IN (SELECT unnest($ignored_ids::VARCHAR[]))
     GROUP BY material_id
-    HAVING bool_or(is_order) OR material_id NOT IN (
+    HAVING sum(row_count) > 0 AND (bool_or(is_order) OR material_id NOT IN (
         SELECT product_id FROM raw.recipes SEMI JOIN counted USING (load_id)
         WHERE product_id IS NOT NULL
-    )
+    ))
 ),
 
 names AS (

@@ -47,7 +47,7 @@ def read_demand(staging: Staging, master: Master, use: RecentUse, needs_plan: bo
     is_covered = np.bincount(within_horizon.material, minlength=len(source)) > 0
     is_forecast = ~is_planned & use.was_ever_used
     if needs_plan and not is_covered.any() and not _is_explained(master, is_planned):
-        _report_no_plan(master, versions, is_planned & (use.per_day > 0), is_forecast.any())
+        _report_no_plan(master, versions, is_planned & (use.per_day > 0), bool(is_forecast.any()))
     if is_covered.any() or is_forecast.any():
         review.report_missing(~is_covered & ~is_forecast, use.per_day)
         review.report_far_from_use(within_horizon, use)

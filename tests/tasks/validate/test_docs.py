@@ -14,6 +14,8 @@ def test_the_manual_lists_exactly_the_codes_that_validation_gives():
     section = (ROOT / "docs/validation.md").read_text().partition("## Finding codes")[2]
     listed = set(re.findall(r"^\| `([a-z_]+)`", section, re.MULTILINE))
     assert {code for code in given if "_" in code} - listed - set(MATERIALS.column_names) == set()
-    later_stages = [*(ROOT / "tasks").rglob("*.py"), *(ROOT / "flows").glob("*.py")]
+    later_stages = [
+        file for one in ("tasks", "flows", "yardplan") for file in (ROOT / one).rglob("*.py")
+    ]
     source += "".join(file.read_text() for file in later_stages)
     assert {code for code in listed if f'"{code}"' not in source} == set()

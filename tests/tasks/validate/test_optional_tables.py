@@ -161,3 +161,14 @@ def test_a_plan_that_has_run_out_does_not_cost_the_materials_that_are_forecast(p
     inputs = plant.read("2026-01-01")
     assert (list(inputs.materials["material_id"]), inputs.held_material_ids) == (["PEAT"], ["COAL"])
     assert "ends on 2025-08-31" in found(inputs, "history_stale")[0].message
+
+
+def test_an_unlisted_material_outlasts_the_exports_that_named_it_and_keeps_its_unit(bare):
+    bare.configure(COSTS)
+    header = "material_id,counted_on,quantity,unit"
+    bare.write("stock.csv", header, "COAL,2024-12-31,4,kg", "TYPO,2024-12-31,4,kg")
+    bare.load()
+    bare.write("stock.csv", header, "SAND,2025-01-03,1,t")
+    bare.write("consumption.csv", DAYS, *days("SAND", "2025-01-01", [1, 2]))
+    materials = bare.read("2025-01-03").materials
+    assert cells(materials, "material_id", "unit") == [("COAL", "kg"), ("SAND", "t")]

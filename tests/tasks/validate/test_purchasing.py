@@ -1,5 +1,8 @@
 """Lead times and open orders from two lists: orders, and receipts."""
 
+from datetime import date, timedelta
+
+import numpy as np
 import pytest
 
 from tests.tasks.validate.plant import RECEIPTS as LEAD_TIMES
@@ -179,3 +182,43 @@ def test_receipts_may_number_an_only_line_otherwise_but_do_not_fill_another(plan
     assert to_come(inputs) == [("1", "2025-01-10", 4), ("2", "2025-01-11", 10)]
     assert arrivals(inputs) == [("1", "2024-12-09", 6), ("1", None, 4), ("2", None, 10)]
     assert places(inputs, "receipts_unmatched") == [("receipts.csv", 3)]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("lists_only_open_lines", [False, True])
+def test_overwritten_exports_give_what_the_ledger_has_open(plant, lists_only_open_lines):
+    random, lines, postings = np.random.default_rng(4), {}, []
+
+    def day(number):
+        return date(2025, 1, 1) + timedelta(int(number))
+
+    for order, line in np.ndindex(40, 2):
+        placed = 2 * order - 20
+        lines[order, line] = placed
+        first, second, third = placed + np.sort(random.integers(1, 30, 3))
+        parts = [
+            [(first, 100)],
+            [(first, 60), (third, 40)],
+            [(first, 100), (second, -100), (third, 100)],
+        ]
+        postings += [((order, line), *part) for part in parts[random.integers(3)]]
+    for today in (0, 9, 18, 27):
+        left = {key: 100 for key, placed in lines.items() if placed <= today}
+        past = [posting for posting in postings if posting[1] < today]
+        for key, _, quantity in past:
+            left[key] -= quantity
+        rows = [
+            f"{key[0]},{key[1]},COAL,{day(lines[key])},{day(lines[key] + 20)},100"
+            + (f",{rest}" if lists_only_open_lines else "")
+            for key, rest in left.items()
+            if rest or not lists_only_open_lines
+        ]
+        plant.write("purchase_orders.csv", STATED if lists_only_open_lines else ORDERS, *rows)
+        recent = [
+            f"{key[0]},{key[1]},{day(on)},{quantity}"
+            for key, on, quantity in past
+            if on > today - 22
+        ]
+        plant.write("receipts.csv", RECEIPTS, *recent)
+        got = sorted((int(order), rest) for order, _, rest in to_come(plant.read(day(today))))
+        assert got == sorted((key[0], rest) for key, rest in left.items() if rest)

@@ -77,9 +77,10 @@ def _write_plans(inbox: Path, as_of: date) -> None:
             ("production_plan", "product_id", {"STEEL": OUTPUT_T["STEEL"]}),
             ("demand_plan", "material_id", campaigns),
         ):
-            plans = (
-                history.plan_rows(*one, issued_on, first_month) for one in tonnes_per_year.items()
-            )
+            plans = [
+                history.plan_rows(name, tonnes, issued_on, first_month)
+                for name, tonnes in tonnes_per_year.items()
+            ]
             file = inbox / f"{table}_{first_month:%Y-%m}.csv"
             _write(file, f"{key} period_start quantity issued_on", chain(*plans))
     recipes = history.recipe_rows()
