@@ -45,7 +45,7 @@ def inspect_file(path: Path, table_name: str, project: Project | None) -> list[I
     if project:
         run = Run.start(project, load_settings(project.settings_file), None)
         settings, defaults = run.settings.inputs, run.settings.defaults.given
-        with scratch_warehouse(project.warehouse_file) as warehouse:
+        with scratch_warehouse(project.warehouse_file, run.settings.storage) as warehouse:
             scan = Scan(warehouse, run)
             scan.load(["materials"])
             context, units = scan.new_context(table_name), scan.store.material_units()

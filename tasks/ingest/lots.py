@@ -49,9 +49,10 @@ def only_on_site(rows: Rows, context: Context) -> Rows:
 def with_statuses(rows: Rows, context: Context) -> Rows:
     """One row for each lot, with `blocked`, `quarantined` or no status."""
     fields = rows.fields
-    # ERP systems leave the cell empty where there is none. A dated count must say 0.
+    # ERP systems leave the cell empty where there is none. A plain, dated count must say 0.
     quantity = fields["quantity"]
-    if "counted_on" not in context.headers and (is_none := quantity.is_blank).any():
+    is_of_erp = "counted_on" not in context.headers or fields.keys() & STATUS_OF_COLUMN
+    if is_of_erp and (is_none := quantity.is_blank).any():
         fields["quantity"] = quantity.with_numbers(np.where(is_none, 0, quantity.numbers()))
         message = f"{is_none.sum():,} rows without a quantity were read as having no stock."
         context.note("warning", "blank_as_zero", message, row=int(rows.row_numbers[is_none][0]))
@@ -109,7 +110,7 @@ def _with_lots_of(parts: dict[str, Field], rows: Rows, context: Context) -> Rows
     """Each figure in a status column becomes a lot of its own, with the number of its row."""
     quantity, height = rows.fields["quantity"], len(rows.row_numbers)
     held = np.nan_to_num([part.numbers() for part in parts.values()])
-    usable = np.where(quantity.is_blank, 0, quantity.numbers())
+    usable = quantity.numbers()
     header = context.headers["quantity"]
     is_total = not is_listed(header, "unrestricted") and not is_listed(header, "available")
     # A total holds its parts, so a figure that is smaller than they are is none.

@@ -100,7 +100,9 @@ def with_open_quantities(rows: Rows, context: Context) -> Rows:
     still_open = _still_open(fields, context)
     closed = _closed(rows, ~rows.none(), "were taken as no longer open", context)
     if still_open or closed.any():
-        still_open = still_open or Field(fields["quantity"].values).with_numbers(closed * np.nan)
+        still_open = still_open or Field(fields["quantity"].values).with_numbers(
+            np.full(len(closed), np.nan)
+        )
         numbers = np.clip(still_open.numbers(), 0, np.abs(fields["quantity"].numbers()))
         fields["open_quantity"] = still_open.with_numbers(np.where(closed, 0, numbers))
     # A draft, or a request for quotation, has never been ordered.

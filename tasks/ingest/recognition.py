@@ -67,6 +67,15 @@ class Find:
         return list(pc.unique(self.reading.rows[column]).drop_null().to_pylist())
 
     @property
+    def is_of_movements(self) -> bool:
+        """Whether this is the use in a list of movements that would show receipts too."""
+        return "receipts" in self.fits and self.table == "consumption" and self.has_types
+
+    @property
+    def has_types(self) -> bool:
+        return any(each.headers.keys() & {"movement_type", "destination"} for each in self.contexts)
+
+    @property
     def row_count(self) -> int:
         return len(self.reading.rows) if self.reading else 0
 
@@ -131,6 +140,13 @@ class _Candidates:
             return self._is_named_for(table) or any(tables_that_know(c) == 1 for c in cells)
         if table == "yards":
             return "material_id" not in self.headers["materials"].matches
+        if table in ("stock", "materials"):
+            # Orders and movements without their dates have a material and figures too.
+            is_stock = table == "stock" and tables_that_know(self._cell(table, "quantity")) == 1
+            return is_stock or not (
+                "order_id" in self.headers["purchase_orders"].matches
+                or is_listed(self._cell("consumption", "movement_type"), "movement_type")
+            )
         if table in _ORDER_TABLES:
             # A goods movement has a document date too, and a customer's order is not ours.
             is_movement = any(is_listed(cell, "posted") for cell in header.cells) and (
@@ -212,7 +228,7 @@ class _Candidates:
         if "consumption" not in self.fitting or self.own_name in _ORDER_TABLES:
             return []
         use = self._find("consumption")
-        if not any(each.headers.keys() & {"movement_type", "destination"} for each in use.contexts):
+        if not use.has_types:
             return []
         if not use.row_count and "purchase_orders" in self.fitting:
             return (

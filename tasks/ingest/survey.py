@@ -21,7 +21,8 @@ from yardplan.tasks.ingest.values.date_spellings import month_number, simplified
 from yardplan.tasks.ingest.words import means
 
 # Dates, counters and the like. The 51 of MB51 is none.
-_CHANGING_PART = re.compile(r"[\W_]*(?:(?<![^\W_])\d+|\d{4,})[\W_\d]*")
+_ANY_NUMBER = re.compile(r"[\W_]*(?:(?<![^\W_])\d+|\d{4,})[\W_\d]*")
+_DATE = re.compile(r"[\W_]*(?:\d{6,}|\d{1,4}[-_.]\d\d?[-_.]\d{2,4}(?!\d))[\W_\d]*")
 _ORDER_STATES = {"open_quantity", "received_quantity", "status", "delivery_completed"}
 
 
@@ -139,7 +140,13 @@ def _drop_guesses(survey: Survey) -> None:
 
 def _where_to_find(table: str, survey: Survey) -> dict[str, Any]:
     own = [export for export in survey.exports if table in export.tables]
-    others = [export.file.name for export in survey.exports if table not in export.tables]
+    others = [
+        export.file.name
+        for export in survey.exports
+        if table not in export.tables
+        # One month's movements may happen to have no receipt.
+        and not (table == "receipts" and any(find.is_of_movements for find in export.finds))
+    ]
     patterns = [
         next(each for each in _patterns(export.file.name) if not _matches_any(each, others))
         for export in own
@@ -159,9 +166,9 @@ def _patterns(name: str) -> Iterator[str]:
     undated = re.sub(
         r"[^\W\d_]{3,}", lambda w: "-0" if month_number(simplified(w[0])) else w[0], stem
     )
-    fixed = [glob.escape(part) for part in _CHANGING_PART.split(undated)]
-    if any(fixed):
-        yield f"{folder}{'*'.join(fixed).rstrip('*')}*{glob.escape(ending)}"
+    for changing in (_ANY_NUMBER, _DATE):
+        if any(fixed := [glob.escape(part) for part in changing.split(undated)]):
+            yield f"{folder}{'*'.join(fixed).rstrip('*')}*{glob.escape(ending)}"
     digits = re.sub(r"\d", "[0-9]", glob.escape(stem))
     yield f"{folder}{digits}{glob.escape(ending)}"
     yield f"{folder}{glob.escape(stem)}*{glob.escape(ending)}"

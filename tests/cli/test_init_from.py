@@ -64,6 +64,8 @@ def dated_rows(*days_from_today):
             ["lead_times", "open_orders"],
         ),
         ("PO,Item,Receipt date,Qty\n1,A,2026-11-20,5", ["receipts"]),
+        ("PO,Material,Short Text,Order Quantity,Net price\n45,A,Ore,5,80", []),
+        ("Material,Movement Type,Quantity\nA,261,-5", []),
         ("Name,Phone\nKim,123", []),
     ],
 )
@@ -80,6 +82,7 @@ def test_saps_lists_are_told_apart_without_their_names(tmp_path, language):
     assert found == ["consumption", "receipts", "stock", "purchase_orders"]
 
 
+@pytest.mark.slow
 def test_tomorrows_exports_are_read_too(init, tmp_path):
     write_sap_exports(tmp_path / "exports")
     said, _ = init()
@@ -110,6 +113,13 @@ def test_names_that_mislead_or_differ_only_in_a_number(init, tmp_path):
         'old "a"/BOM April 2026.csv': ("recipes",),
     }
     assert (tmp_path / "plant/not-read/stock notes.txt").exists()
+
+
+def test_a_number_that_tells_two_exports_apart_stays_in_their_patterns(init):
+    _, inputs = init(
+        {"x_1_20270104.csv": exports.ODOO_STOCK, "x_2_20270104.csv": exports.ODOO_RECIPES}
+    )
+    assert [section["files"] for section in inputs.values()] == ["x_1*.csv", "x_2*.csv"]
 
 
 def test_each_sheet_may_hold_another_table(init):

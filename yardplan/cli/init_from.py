@@ -149,6 +149,8 @@ def _optional(survey: Survey) -> Iterator[str]:
         if "where" in section:
             yield f"{table} is read where {_toml(section['where'])}, the plant of the other files."
         names = [export.file.name for export in survey.exports if table in export.tables]
+        if "*" not in str(section["files"]):
+            yield f"{table}: only its name tells {listed(names)} from the others. Keep that name."
         if len(names) > 1 and INPUT_TABLES[table].versioning == "snapshot":
             yield f"{table} is in {listed(names)}. Only the last counts; join them if all do."
         if used and (ids := survey.ids(table)) and not ids & used:

@@ -15,8 +15,8 @@ Period = Literal["day", "week", "month", "quarter", "year"]
 
 
 def _helpers(texts: str, numbers: str = "", **others: Kind) -> dict[str, Kind]:
-    kinds: dict[str, Kind] = dict.fromkeys(numbers.split(), "number")
-    return kinds | dict.fromkeys(texts.split(), "text") | others
+    groups: dict[Kind, str] = {"number": numbers, "text": texts}
+    return {name: kind for kind, names in groups.items() for name in names.split()} | others
 
 
 _PLACE = "description plant location"

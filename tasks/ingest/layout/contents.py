@@ -27,6 +27,7 @@ from yardplan.units import conversion_factor, is_known_unit
 _FIRST_ROWS = 1000
 # More distinct texts than this are names or remarks.
 _MOST_KINDS = 60
+_LEAST_SHARE = 0.1
 _ORDER_TABLES = ("open_orders", "purchase_orders")
 _LOCATIONS = ("supplier_location", "customer_location", "production_location", "virtual_location")
 
@@ -213,8 +214,10 @@ def refuse_unused_open_quantities(
         shares = field.numbers()[is_given] / ordered[is_given]
         if len(shares) <= field.has_problem.sum() or np.mean(np.abs(shares - 0.5) <= 0.5) < 0.8:
             continue
-        is_whole, is_zero = (shares == 1) & (ordered[is_given] > 1), shares == 0
-        if (is_whole.any() and (shares < 1).any()) or 0 < is_zero.sum() < len(shares):
+        # Marks and priorities are small numbers too.
+        is_sizeable = (shares >= _LEAST_SHARE) & (field.numbers()[is_given] > 1)
+        has_whole = (is_sizeable & (shares == 1)).any() and (shares < 1).any()
+        if has_whole or ((shares == 0).any() and 2 * is_sizeable.sum() > (shares > 0).sum()):
             raise _doubt(cell, "a part of each order's quantity", names, context)
 
 

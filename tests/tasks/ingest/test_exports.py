@@ -295,3 +295,8 @@ def test_saps_hierarchical_list_is_refused():
 def test_saps_item_is_never_the_material():
     text = "Purchasing Document;Item;Short Text;Delivery Date;Order Quantity\n"
     assert refusal(text + "45;10;Ore;03.02.2027;5", "open_orders").column == "material_id"
+
+
+def test_the_receiving_plant_does_not_hide_the_plant():
+    text = "Material;Ce.;Centro;Fe.contab.;Cantidad\nA;1000;;03.11.2026;5\nA;2000;;04.11.2026;5"
+    assert refusal(text, "consumption").column == "Ce."

@@ -62,6 +62,7 @@ def test_a_part_of_each_order_is_either_open_or_received():
     "column",
     [
         ("Cena", 7, 8, 9),
+        ("Pilne", 0, 1, 2),
         ("Billed", 0, 20, 10),
         ("Wartosc", 0, 400, 600),
         ("Item category", "L", "", ""),
@@ -180,3 +181,20 @@ def test_letters_for_in_and_out_need_a_setting():
 def test_a_stock_card_has_receipts_in_a_column_of_their_own():
     text = "Item,Date,Qty In,Qty Out\nORE,2026-11-03,90,\nORE,2026-11-04,,7"
     assert read(text, "consumption")["quantity"] == [7]
+
+
+def test_a_list_of_materials_with_a_row_for_each_plant():
+    text = "material_id,Werk,order_cost\nORE,Nord,10\nORE,Süd,20"
+    assert refusal(text, "materials").column == "Werk"
+    assert read(text, "materials", where={"Werk": "Süd"})["order_cost"] == [20]
+
+
+def test_what_is_open_and_what_is_deleted_under_spanish_headers():
+    lines = beside(ORDERS, "Cantidad pendiente", 0, 5, 30).splitlines()
+    result = read(beside(lines, "Borrado", "", "", "L"), "open_orders")
+    assert result.of("quantity", "received_quantity") == [(50, 50), (20, 15)]
+
+
+def test_an_expected_arrival_that_has_passed_closes_no_order():
+    text = beside(ORDERS, "Arrival date", "2027-01-02", "", "")
+    assert read(text, "open_orders")["order_id"] == ["1", "2", "3"]
