@@ -75,7 +75,9 @@ def replay(
             np.where(np.isnan(real.opening), assumed_stock, real.opening),
             *real.opening_orders(),
         )
-        warm_up_days = min(int(np.ceil(first.lead_time_days.max())), history.days // 3)
+        needed = world.lead_time_days.mean(axis=0)
+        longest_days = np.maximum(first.lead_time_days, needed.round()).max()
+        warm_up_days = min(int(np.ceil(longest_days)), history.days // 3)
 
         def measured(plant: Plant, **more: float) -> dict[str, float]:
             return {
@@ -151,7 +153,9 @@ def replay(
         stock_at_equal_fill_rate=(
             own["holding_cost"].sum() / equal_holding_cost if equal_holding_cost > 0 else np.nan
         ),
-        notes=_notes(history, real, ours, own, actual),
+        notes=_notes(
+            history, real, ours, own, actual, int((needed > 1.5 * first.lead_time_days + 2).sum())
+        ),
         plants=plants,
         real_stock=real.stock[:-1] + real.received,
     )
@@ -168,7 +172,12 @@ def _at_fill_rate(
 
 
 def _notes(
-    history: History, real: RealStock, ours: Yardplan, own: pd.DataFrame, actual: pd.DataFrame
+    history: History,
+    real: RealStock,
+    ours: Yardplan,
+    own: pd.DataFrame,
+    actual: pd.DataFrame,
+    surprises: int,
 ) -> list[str]:
     """What a reader must know to weigh the figures."""
     unpriced = int(np.isnan(history.column("shortage_cost")).sum())
@@ -189,6 +198,12 @@ def _notes(
         notes.append(
             f"The opening stock of {counted(assumed, 'material')} is not known. Each method starts "
             "them at the textbook reorder point plus half an order."
+        )
+    if surprises:
+        notes.append(
+            f"For {counted(surprises, 'material')} the real orders took much longer than was known "
+            "at the start, so every method begins with late orders. Give older orders, correct "
+            "lead_time_days, or choose a later --start."
         )
     if ours.partial_reviews:
         notes.append(

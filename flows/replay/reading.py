@@ -28,9 +28,14 @@ _BACKDATE_FIRST_PLAN = """
     RETURNING load_id
 """
 # Synthetic history may lie in the future. A date that is decades away is a slip.
-_USE_AFTER_TODAY = """
-    SELECT max(coalesce(period_end, period_start)) FROM raw.consumption
-    WHERE period_start > $today AND coalesce(period_end, period_start) < $today + 3660
+_LAST_DAY_AFTER_TODAY = """
+    SELECT max(last_day) FROM (
+        SELECT period_start AS day, coalesce(period_end, period_start) AS last_day
+        FROM raw.consumption
+        UNION ALL
+        SELECT counted_on, counted_on - 1 FROM raw.stock
+    )
+    WHERE day > $today AND last_day < $today + 3660
 """
 
 
@@ -57,9 +62,9 @@ def read_history(
         findings = run_directly("ingest", ingest, warehouse, run)
         whatif.apply_edits(warehouse, overrides.edits)
         has_plans = warehouse.execute(_BACKDATE_FIRST_PLAN, {"undated": _UNDATED}).fetchall()
-        (last_use,) = warehouse.execute(_USE_AFTER_TODAY, {"today": run.as_of}).fetchall()[0]
-        if last_use:
-            run = replace(run, as_of=last_use + timedelta(1))
+        (last_day,) = warehouse.execute(_LAST_DAY_AFTER_TODAY, {"today": run.as_of}).fetchall()[0]
+        if last_day:
+            run = replace(run, as_of=last_day + timedelta(1))
         inputs = run_directly("validate", validate, warehouse, run, findings, needs_plan=False)
         history = History(
             whatif.overridden(inputs, overrides, settings.plan.holding_rate), start, end

@@ -7,6 +7,9 @@ from yardplan.flows.replay.history import History, material_rows
 from yardplan.flows.replay.plant import Orders
 from yardplan.records.arrays import Floats, Ints
 
+# The receipts cover the replay if the project has one within so many days of its start, or before.
+_FIRST_RECEIPT_DAYS = 7
+
 
 class RealStock:
     """Counts are rolled back and forth by the recorded use and receipts, where both are known.
@@ -29,7 +32,9 @@ class RealStock:
             (received - history.use_between(first_day, end_day)).cumsum(0), ((1, 0), (0, 0))
         )
         self.received = received[-first_day:][: history.days]
-        self.has_receipts = (self.received > 0).any(axis=0)
+        # Rolling back to before the export of receipts begins would show stock that never was.
+        is_covered = received[: -first_day + _FIRST_RECEIPT_DAYS].any()
+        self.has_receipts = (self.received > 0).any(axis=0) & is_covered
 
         # By day and material: stock at the start of the day, and of the day after the last.
         self.stock = np.full((history.days + 1, history.size), np.nan)
@@ -46,6 +51,8 @@ class RealStock:
                 )
             elif ((count_day >= 0) & (count_day <= history.days)).sum() > 1:
                 self.stock[:, row] = np.interp(days, count_day, quantity)
+        # Stock far below zero means that the records do not add up.
+        self.stock[:, self.stock.min(axis=0) < -history.use.sum(axis=0) / 10] = np.nan
         self.is_known = ~np.isnan(self.stock[0])
         # A count on the first day needs no rolling.
         first = counts[history.day_numbers(counts["counted_on"]) == 0]

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 from scipy import special
 
@@ -36,10 +35,13 @@ class Kin:
             "yard_group": self.yard_group,
             "supplier": self.supplier,
         }
+        is_known = ~np.isnan(values)
         for name, circle in circles.items():
-            closer = pd.Series(values).groupby(circle).transform("mean").to_numpy()
-            found = (circle >= 0) & ~np.isnan(closer)
-            mean, lender = np.where(found, closer, mean), np.where(found, name, lender)
+            count = np.bincount(circle + 1, is_known)[circle + 1]
+            total = np.bincount(circle + 1, np.nan_to_num(values))[circle + 1]
+            found = (circle >= 0) & (count > 0)
+            mean = np.where(found, total / count.clip(1), mean)
+            lender = np.where(found, name, lender)
         return mean, lender
 
 

@@ -32,9 +32,11 @@ _MONTHS_AHEAD = np.array([1, 4, 8, 12])
 _SCORE_HALF_LIFE_DAYS = 540
 # Chance adds up to this many standard errors to a record's sum of scores.
 _CHANCE_ERRORS = 2.5
+# Rare delays are the calibration's business, so Student's t needs no heavier tails than this.
+_LEAST_FREEDOM = 3
 # Variances of the logarithms of spread and level before any data, and how many records they are
 # worth. The belief about the spread passes from there through the project to the peers.
-_SPREAD_VARIANCE, _USUAL_RECORDS, _PROJECT_RECORDS = 0.4, 2.0, 3.0
+_SPREAD_VARIANCE, _USUAL_RECORDS, _PROJECT_RECORDS = 0.4, 1.0, 2.0
 _LEVEL_VARIANCE, _LEVEL_RECORDS = 0.1, 0.1
 # The limit of `_within_longest` begins to hold, and holds fully, at these shares of met due days.
 _MET_SHARES = (0.4, 0.8)
@@ -118,7 +120,7 @@ def _log_spread(spread: Floats, count: Floats) -> Normal:
 
 def _student(level: Floats, log_spread: Normal, level_variance: Floats) -> Student:
     """`level_variance` is the doubt about the level, as a share of one order's variance."""
-    freedom = 1 / (2 * log_spread.variance) + 1
+    freedom = 1 / (2 * log_spread.variance) + _LEAST_FREEDOM
     scale = level * np.exp(log_spread.mean - 1 / (2 * freedom)) * np.sqrt(1 + level_variance)
     return Student(level, scale, freedom)
 

@@ -14,7 +14,7 @@ from yardplan.tasks.fit.lead_time.orders import Orders
 
 SHIFT_DAYS = 1.0
 # Spread is the root's standard deviation over its mean: about a third of the days' own ratio.
-LEAST_SPREAD, USUAL_SPREAD, MOST_SPREAD = 0.002, 0.12, 0.8
+LEAST_SPREAD, USUAL_SPREAD, MOST_SPREAD = 0.002, 0.09, 0.8
 _WIDE_SPREAD, _RESTRAINING_ORDERS = 0.25, 8
 
 

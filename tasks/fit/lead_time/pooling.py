@@ -45,5 +45,6 @@ def among_peers(observed: Normal, peers: Ints, usual: Normal, usual_records: flo
     )
     scatter = (squares / count - mean**2).clip(1e-9)
     noise = of_others(weight * observed.variance) / count
-    # The last term allows for the doubt about the mean and the scatter themselves.
-    return Normal(mean, (scatter - noise).clip(0) + scatter / np.sqrt(count))
+    # What was learned from a few others leaves doubt about the mean and the scatter themselves.
+    doubt = scatter * (1 - usual_records / count) / np.sqrt(count)
+    return Normal(mean, (scatter - noise).clip(0) + doubt + 1e-12)

@@ -7,6 +7,7 @@ from tests.flows.replay.histories import day, history_of, noisy_use, past_orders
 from yardplan.flows.replay import outcomes
 from yardplan.flows.replay.methods import PapersRule, ReorderPoint, textbook_figures
 from yardplan.flows.replay.plant import Orders, Plant, World
+from yardplan.flows.replay.real_stock import RealStock
 from yardplan.flows.replay.suppliers import lead_time_days
 
 COSTS = {"order_cost": 7, "holding_cost_per_year": 365, "shortage_cost": 3}
@@ -119,3 +120,14 @@ def test_an_order_takes_as_long_as_the_real_one_before_it_or_else_a_drawn_time()
     assert (days[10:40] == 30).all()
     assert 8 <= np.median(days[40:]) <= 14
     assert len(set(days[40:])) > 3
+
+
+def test_a_count_is_not_rolled_back_to_before_the_receipts_begin():
+    count = [{"material_id": "A", "counted_on": day(60), "quantity": 50}]
+    receipts = [row | {"quantity": 70} for row in past_orders([5] * 9, -5)]
+
+    def opening_stock(rows):
+        return RealStock(history_of([10] * 90, 60, stock=count, lead_times=rows)).opening[0]
+
+    assert opening_stock(receipts) == 50 + 600 - 9 * 70
+    assert np.isnan(opening_stock(receipts[5:]))

@@ -237,3 +237,9 @@ def test_any_history_gives_an_ascending_table_of_finite_days(bookings, risk):
 def test_a_few_scattered_orders_with_long_open_ones_do_not_run_away():
     rows = history("A", [380], 530) + history("A", [20], 250) + open_orders("A", 540, 250, 100)
     assert 300 < fit(rows).mean_days[0] < 600
+
+
+def test_three_receipts_get_about_the_margin_of_their_own_t_interval():
+    days = np.array([22, 18, 24])
+    student = days.mean() + 2.92 * days.std(ddof=1) * (1 + 1 / 3) ** 0.5
+    assert days.max() < fit(history("A", days.tolist())).risk_quantile_days[0] < 1.15 * student
