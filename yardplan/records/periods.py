@@ -161,7 +161,8 @@ class Periods:
 
     def added_up(self) -> "Periods":
         """The same quantities in periods that are in order and do not overlap."""
-        edges = np.unique(np.concatenate([self.start, self.stop]))
+        edges = np.sort(np.concatenate([self.start, self.stop]))
+        edges = edges[np.diff(edges, prepend=-1) > 0]
         cells = _bare(edges[:-1], edges[1:])
         mine, theirs = self.meetings(cells)
         shares = self.quantity[mine] * (cells.days[theirs] / self.days[mine])

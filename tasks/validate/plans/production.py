@@ -56,9 +56,11 @@ class Production:
             new_output, new_own = (issue.get(day, nothing) for issue in issues)
             since = min(day, int(Periods.joined(new_output, new_own).last_day.min()))
             output, own = _revised(output, new_output, since), _revised(own, new_own, since)
-            changed = Periods.joined(self._needs(new_output), new_own).material
+            products = self.recipes.products[np.unique(new_output.material)]
+            is_changed = self.recipes.materials_below(products)
+            is_changed[new_own.material] = True
             total = Periods.joined(self._needs(output), own)
-            total = total[np.isin(total.material, changed)].added_up()
+            total = total[is_changed[total.material]].added_up()
             total = total[total.first_day < self.horizon[0]]
             days = (total.first_day, total.last_day, np.full(len(total), day))
             start, end, issued_on = map(as_dates, days)

@@ -23,7 +23,7 @@ from yardplan.tasks.validate.plans.versions import (
     Version,
     order_findings,
     read_versions,
-    stage_versions,
+    stage_needed_versions,
     unused_version_findings,
 )
 
@@ -39,6 +39,8 @@ class Plan:
     past: pd.DataFrame
     # Whether any version has a row of it, even a bad one.
     is_mentioned: Bools
+    # Whether `versions` lacks some of a long series.
+    is_thinned: bool
 
     def loads(self, ranks: Iterable[int]) -> list[Load]:
         return list(dict.fromkeys(self.versions[rank].load for rank in sorted(set(ranks))))
@@ -67,7 +69,8 @@ def read_plan(master: Master, table: InputTable) -> Plan:
     harmless = unknown[~unknown["material_id"].isin(holding_ids)]
     report_unknown_ids(faults, master, harmless, "so nothing is ordered for it", "warning")
 
-    limits = {"most_unthinned": MOST_UNTHINNED, "factor": staging.policy.jump_factor}
+    most_unthinned = 0 if plan.is_thinned else MOST_UNTHINNED
+    limits = {"most_unthinned": most_unthinned, "factor": staging.policy.jump_factor}
     past = staging.frame("plans/past_plans", limits)
     used_ranks = [*np.unique(plan.laid.plan.label), *past.pop("version_rank").unique()]
     staging.counted[table.name] = [*plan.loads(used_ranks), *blocking]
@@ -79,8 +82,8 @@ def _resolve(
 ) -> tuple[Plan, Faults, pd.DataFrame]:
     """Also gives the rejected rows on which demand within the horizon depends."""
     staging = master.staging
-    versions = read_versions(staging, table, withdrawn)
-    stage_versions(staging, table, versions)
+    every = read_versions(staging, table, withdrawn)
+    versions = stage_needed_versions(staging, table, every)
     faults = check_rows(staging, table)
     unknown = link(faults, master)
     faults.add_from(STRAY_DATE, "checks/stray_dates")
@@ -99,4 +102,8 @@ def _resolve(
     exposed = rejected.iloc[np.unique(laid.exposed.between(*staging.horizon).label)]
     is_mentioned = np.zeros(len(master.materials), bool)
     is_mentioned[staging.frame("plans/mentioned", table=table.name)["material"]] = True
-    return Plan(table, versions, laid, pd.DataFrame(), is_mentioned), faults, exposed
+    return (
+        Plan(table, versions, laid, pd.DataFrame(), is_mentioned, len(versions) < len(every)),
+        faults,
+        exposed,
+    )

@@ -83,17 +83,15 @@ class Recipes:
     def explode(self, output: Periods) -> Periods:
         """The use of materials, by their codes, for the output of products, by their positions."""
         codes = self._ids.get_indexer(self.products)[output.material]
-        made = Periods.of(codes, output.first_day, output.last_day, output.quantity)
-        used = Periods.joined()
+        found = [Periods.of(codes, output.first_day, output.last_day, output.quantity)]
         for is_on_level, lines, part in self._lines_by_level:
-            demand = Periods.joined(made, used)
-            demand = demand[is_on_level[demand.material]].added_up()
+            demand = Periods.joined(*(one[is_on_level[one.material]] for one in found)).added_up()
             line, period = lines.meetings(demand)
             shared = lines.within(demand)
             quantity = lines.quantity[line] * demand.quantity[period]
             quantity *= shared.days / demand.days[period]
-            parts = Periods.of(part[line], shared.first_day, shared.last_day, quantity)
-            used = Periods.joined(used, parts)
+            found.append(Periods.of(part[line], shared.first_day, shared.last_day, quantity))
+        used = Periods.joined(*found[1:])
         return used[used.material < len(self.master.index)].added_up()
 
     @cached_property

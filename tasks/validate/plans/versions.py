@@ -99,7 +99,22 @@ def order_findings(staging: Staging, versions: Sequence[Version]) -> Iterator[Fi
             yield Finding("info" if is_series else "warning", "plan_order_assumed", message, file)
 
 
-def stage_versions(staging: Staging, table: InputTable, versions: Sequence[Version]) -> None:
+def stage_needed_versions(
+    staging: Staging, table: InputTable, versions: list[Version]
+) -> list[Version]:
+    """Stage the versions, but of a long series only those that still matter. Returns those."""
+    _stage(staging, table, versions)
+    if sum(version.in_force for version in versions) <= MOST_UNTHINNED:
+        return versions
+    needed = {
+        row["version_rank"] for row in staging.rows("plans/needed_versions", table=table.name)
+    }
+    versions = [one for rank, one in enumerate(versions) if rank in needed or not one.in_force]
+    _stage(staging, table, versions)
+    return versions
+
+
+def _stage(staging: Staging, table: InputTable, versions: Sequence[Version]) -> None:
     loads = list({version.load.load_id: version.load for version in versions}.values())
     issues = {row["load_id"]: row for row in staging.select("FROM plan_issue_days")}
     staging.stage(

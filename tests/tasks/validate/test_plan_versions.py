@@ -198,3 +198,21 @@ def test_a_plan_that_is_over_is_no_basis_except_for_a_backtest(plant):
     assert "from 2025-01-01 to 2025-12-31" in finding.message
     inputs = plant.read("2026-01-01", needs_plan=False)
     assert (len(inputs.demand_plan), len(inputs.past_plans)) == (0, 3)
+
+
+def test_of_many_nightly_plans_each_material_keeps_its_newest_and_its_furthest(plant):
+    plant.remove("demand_plan.csv")
+    rows = []
+    for night in range(1, 51):
+        issued_on = str(date(2024, 11, 1) + timedelta(night))
+        last_day, days_covered = ("2025-01-20", 20) if night == 12 else ("2025-01-10", 10)
+        rows.append(f"COAL,2025-01-01,{last_day},{night * days_covered},{issued_on}")
+        if night <= 19:
+            rows.append(f"LIME,2025-01-01,2025-01-10,{night * 10},{issued_on}")
+    plant.write("demand_plan_all.csv", DATED, *rows)
+    inputs = plant.read()
+    assert cells(inputs.demand_plan, "material_id", "period_end", "quantity") == [
+        ("COAL", "2025-01-10", 500),
+        ("COAL", "2025-01-20", 120),
+        ("LIME", "2025-01-10", 190),
+    ]
