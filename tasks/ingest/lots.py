@@ -63,6 +63,9 @@ def with_statuses(rows: Rows, context: Context) -> Rows:
         is_held = rows_meaning(fields["location"], "quarantine_location")
         statuses.append(text_where(is_held, "quarantined"))
     parts = {}
+    # Only in SAP's list are returns a kind of stock.
+    if not is_listed(context.headers["quantity"], "unrestricted"):
+        fields.pop("returns_quantity", None)
     for name in (name for name in STATUS_OF_COLUMN if name in fields):
         if pa.types.is_boolean(fields[name].values.type):
             statuses.append(text_where(mask_of(fields[name].values), STATUS_OF_COLUMN[name]))

@@ -138,7 +138,9 @@ def _booked(rows: Rows, context: Context) -> Rows:
     fields, left_out = rows.fields, rows.none()
     for name in (name for name in ("status", "receipt_status") if name in fields):
         marked = rows_meaning(fields[name], "not_booked")
-        if marked.any() and not marked.all():
+        if (is_done := rows_meaning(fields[name], "done")).any():
+            marked = ~is_done & ~fields[name].is_null
+        if marked.any():
             message = (
                 f"{marked.sum():,} rows were left out as not booked ({context.header_of(name)}: "
                 f"{listed(fields[name].texts(marked))}). If they are, set "

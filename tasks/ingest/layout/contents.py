@@ -134,7 +134,8 @@ def columns_by_content(
     found: dict[str, Match] = {}
     for position, cell, column in _unused(header, chosen, body, context):
         texts = _few_texts(column) - {"", cell} if tests else set()
-        if "movement_type" in tests and means(" ".join(sorted(texts)), "directions"):
+        are_directions = len(texts) == 2 and means(" ".join(sorted(texts)), "directions")
+        if are_directions and "movement_type" in tests and not means(cell, "harmless_header"):
             cure = context.setting(f"where = {{ {toml_text(cell)} = {toml_text(max(texts))} }}")
             raise UnreadableError(
                 f"The column {quoted(cell)} seems to tell receipts from issues: "

@@ -1,7 +1,9 @@
 """From a sheet to typed columns with one entry for each data row."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
@@ -51,6 +53,8 @@ from yardplan.tasks.ingest.values.dates import read_dates
 from yardplan.tasks.ingest.values.decimal_marks import Surroundings, read_numbers
 from yardplan.tasks.ingest.values.flags import are_flags, read_flags
 from yardplan.tasks.ingest.values.texts import read_texts
+
+_Columns = dict[str, pa.ChunkedArray]
 
 # With this many unreadable cells and no readable one, the fault lies with the column.
 _HOPELESS_CELLS = 20
@@ -195,25 +199,35 @@ class _SheetReader:
                 if name == "due_on" or is_listed(self.context.headers[name], "sent"):
                     columns[name] = or_else(columns[name], self.body.columns[other.position])
         in_workbook = self.sheet.name is not None
-        dates = read_dates(columns, self.row_of, self.context, in_workbook=in_workbook)
-        if self.context.table.name == "lead_times" and "due_on" in dates:
+        read = partial(
+            read_dates, row_of=self.row_of, context=self.context, in_workbook=in_workbook
+        )
+        is_history = self.context.table.name == "lead_times"
+        dates = self._typed(read, columns, dispensable="due_on" if is_history else "")
+        if is_history and "due_on" in dates:
             # An order gives its lead time without this day, so a word in its place costs no row.
             dates["due_on"] = Field(dates["due_on"].values)
         if is_listed(label, "week_ending"):
             dates["period_start"] = weeks_ending(dates["period_start"])
         return dates
 
+    def _typed(
+        self, read: Callable[[_Columns], dict[str, Field]], columns: _Columns, *, dispensable: str
+    ) -> dict[str, Field]:
+        """Doubt about a column that the table can do without does not cost the file."""
+        try:
+            return read(columns)
+        except UnreadableError as error:
+            if error.column != dispensable:
+                raise
+            message = f"The column {self.context.header_of(dispensable)} is not used. {error}"
+            self.context.note("warning", "column_not_used", message, column=dispensable)
+            return read({name: cells for name, cells in columns.items() if name != dispensable})
+
     def _listed(self, fields: dict[str, Field]) -> Rows:
         around = self._surroundings(list(self._columns("date").values()))
-        columns = self._columns("number")
-        try:
-            numbers = read_numbers(columns, around, self.context)
-        except UnreadableError as error:
-            # A stock list serves without its values.
-            if error.column != "stock_value":
-                raise
-            del columns["stock_value"]
-            numbers = read_numbers(columns, around, self.context)
+        read = partial(read_numbers, around=around, context=self.context)
+        numbers = self._typed(read, self._columns("number"), dispensable="stock_value")
         fields |= numbers
         self._refuse_hopeless_columns(fields)
         refuse_unused_open_quantities(

@@ -35,7 +35,13 @@ def test_movement_types(cells):
 
 @pytest.mark.parametrize(
     "column",
-    [("Zbiornik", 101, 102, 101), ("Cost centre", 101, 261, 311), ("Shift", "A", "B", "C")],
+    [
+        ("Zbiornik", 101, 102, 101),
+        ("Cost centre", 101, 261, 311),
+        ("Shift", "E", "S", "E"),
+        ("Used by", "Sinter plant", "Hot mill", "Hot mill"),
+        ("Status", "New", "Final", "Final"),
+    ],
 )
 def test_what_only_resembles_them_changes_nothing(column):
     result = read(beside(USE, *column), "consumption")
@@ -198,3 +204,14 @@ def test_what_is_open_and_what_is_deleted_under_spanish_headers():
 def test_an_expected_arrival_that_has_passed_closes_no_order():
     text = beside(ORDERS, "Arrival date", "2027-01-02", "", "")
     assert read(text, "open_orders")["order_id"] == ["1", "2", "3"]
+
+
+def test_a_grade_is_no_status_of_stock():
+    text = beside(STOCK, "Sort", "High quality", "Low quality", "Good")
+    assert read(text, "stock")["status"] == [None] * 3
+
+
+def test_doubtful_due_days_cost_no_lead_times():
+    result = read("Item,Ordered,Received,ETA\nORE,2026-01-05,2026-02-01,01/02/2026", "lead_times")
+    assert result.of("received_on", "due_on") == [("2026-02-01", None)]
+    assert "date_order" in result.finding("column_not_used").message
