@@ -7,6 +7,7 @@ python -m benchmarks.scale --nights 100 --materials 2000
 import argparse
 import multiprocessing
 import re
+import statistics
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -17,6 +18,11 @@ from pathlib import Path
 
 from benchmarks.scale_data import AS_OF, write_demand_plan, write_project
 from yardplan import progress
+
+
+def memory_mb(kind):
+    status = Path("/proc/self/status").read_text()
+    return int(re.search(rf"{kind}:\s+(\d+)", status)[1]) / 1024
 
 
 @dataclass
@@ -32,8 +38,7 @@ class Measurement(progress.Listener):
 
     def stage_ended(self, name, *, succeeded):
         self.seconds[name] = time.perf_counter() - self.started_at
-        status = Path("/proc/self/status").read_text()
-        self.peak_mb[name] = int(re.search(r"VmHWM:\s+(\d+)", status)[1]) / 1024
+        self.peak_mb[name] = memory_mb("VmHWM")
 
     @property
     def work_seconds(self):
@@ -90,21 +95,30 @@ def compare_sizes(folder, sizes):
 
 
 def many_nights(folder, materials, nights):
+    """The first night loads the whole history. Each later one gets a new demand plan."""
     project = write_project(folder / "plant", materials)
-    shown = {0, 1, 10, nights // 2, nights}
-    print_row("Night", "Ingest", "Validate", "All but start", "Warehouse", "reporting.duckdb")
-    print_row(*["---:"] * 6)
-    for night in range(nights + 1):
-        as_of = next_night(project, materials, night) if night else AS_OF
+    shown = {1, 2, 10, nights // 2, nights}
+    stages = ("validate", "fit", "orders", "publish")
+    totals = ("All but start", "Processor", "Memory after", "Warehouse", "reporting.duckdb")
+    print_row("Night", *stages, *totals)
+    print_row(*["---:"] * (1 + len(stages) + len(totals)))
+    seconds = []
+    for night in range(1, nights + 1):
+        as_of = next_night(project, materials, night - 1) if night > 1 else AS_OF
+        before = time.process_time()
         run = measure_run(project, as_of)
+        seconds.append(run.work_seconds)
         if night in shown:
-            times = (run.seconds["ingest"], run.seconds["validate"], run.work_seconds)
+            times = (*map(run.seconds.get, stages), run.work_seconds, time.process_time() - before)
             files = (project.warehouse_file, project.reporting_file)
+            sizes = (memory_mb("VmRSS"), *(file.stat().st_size / 2**20 for file in files))
             print_row(
-                str(night),
-                *(f"{seconds:.1f} s" for seconds in times),
-                *(f"{file.stat().st_size / 2**20:,.0f} MB" for file in files),
+                str(night), *(f"{t:.1f} s" for t in times), *(f"{mb:,.0f} MB" for mb in sizes)
             )
+    # A single night is at the mercy of whatever else the machine does.
+    medians = statistics.median(seconds[-5:]) / statistics.median(seconds[1:6])
+    print(f"\nThe last night over the second: {seconds[-1] / seconds[1]:.2f}")
+    print(f"The median of the last five over that of the second to sixth: {medians:.2f}")
 
 
 def main():

@@ -1,7 +1,8 @@
 # Build from the repository's root: docker build -f deploy/Dockerfile -t yardplan .
 FROM python:3.11-slim AS build
+ARG EXTRAS=dask,s3
 COPY . /source
-RUN python -m venv /opt/yardplan && /opt/yardplan/bin/pip install --no-cache-dir "/source[dask]"
+RUN python -m venv /opt/yardplan && /opt/yardplan/bin/pip install --no-cache-dir "/source[$EXTRAS]"
 
 FROM python:3.11-slim
 COPY --from=build /opt/yardplan /opt/yardplan

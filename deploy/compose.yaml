@@ -17,6 +17,8 @@ services:
     command: [prefect, server, start, --host, 0.0.0.0]
     environment:
       PREFECT_UI_API_URL: /api
+      # Deletes flow runs after 90 days, so that its database stops growing.
+      PREFECT_SERVER_SERVICES_DB_VACUUM_ENABLED: events,flow_runs
     # The server asks for no password, so only this machine may reach it.
     ports: ["127.0.0.1:4200:4200"]
     volumes: ["prefect:/var/lib/prefect"]
@@ -34,9 +36,15 @@ services:
     user: ${YARDPLAN_USER:-1000:1000}
     environment:
       PREFECT_API_URL: http://prefect:4200/api
-      # Passed on if set, for [publish] postgres_env and for query sources.
+      # Passed on if set: notifications, [publish] postgres_env, queries, and an S3 store.
+      YARDPLAN_WEBHOOK_URL:
+      YARDPLAN_HEARTBEAT_URL:
       YARDPLAN_POSTGRES_URL:
       YARDPLAN_SOURCE_URL:
+      AWS_ACCESS_KEY_ID:
+      AWS_SECRET_ACCESS_KEY:
+      AWS_DEFAULT_REGION:
+      AWS_ENDPOINT_URL:
     volumes: ["${YARDPLAN_PROJECT:?set it to the absolute path of the project}:/srv/plant"]
     depends_on:
       prefect:

@@ -103,7 +103,11 @@ async def clear_leftovers(client: PrefectClient, project: Project, deployment_id
 
 
 async def cancel_hung_runs(
-    client: PrefectClient, project: Project, deployment_id: UUID, schedule: ScheduleSettings
+    client: PrefectClient,
+    project: Project,
+    deployment_id: UUID,
+    schedule: ScheduleSettings,
+    now: datetime,
 ) -> list[FlowRun]:
     """Have the runner kill the runs that their own time limit has failed to stop."""
     holder, hung = Holder.read(project), []
@@ -112,22 +116,20 @@ async def cancel_hung_runs(
         if holder and holder.flow_run_id == str(run.id):
             since = holder.started_at
         else:
-            since = run.state.timestamp if run.state else datetime.now(UTC)
+            since = run.state.timestamp if run.state else now
             allowed += timedelta(minutes=schedule.wait_limit_minutes)
-        if datetime.now(UTC) - since > allowed:
+        if now - since > allowed:
             await client.set_flow_run_state(run.id, Cancelling(message="It hung."), force=True)
             hung.append(run)
     return hung
 
 
-async def delete_old_runs(client: PrefectClient, deployment_id: UUID, keep_days: float) -> None:
+async def delete_old_runs(client: PrefectClient, deployment_id: UUID, before: datetime) -> None:
     """With their tasks, logs and artifacts. Other flows in the same database are left alone."""
     old = FlowRunFilter(
         deployment_id=FlowRunFilterDeploymentId(any_=[deployment_id]),
         state=FlowRunFilterState(type=FlowRunFilterStateType(any_=list(TERMINAL_STATES))),
-        expected_start_time=FlowRunFilterExpectedStartTime(
-            before_=datetime.now(UTC) - timedelta(keep_days)
-        ),
+        expected_start_time=FlowRunFilterExpectedStartTime(before_=before),
     )
     while runs := await client.read_flow_runs(flow_run_filter=old):
         for run in runs:

@@ -5,6 +5,7 @@ import signal
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from datetime import UTC, datetime, timedelta
 from uuid import UUID
 
 from prefect.client.orchestration import PrefectClient, get_client
@@ -179,14 +180,15 @@ class Service:
     async def _tidy(self, client: PrefectClient, deployment_id: UUID) -> None:
         """Ends runs that hang, and keeps its own server's database from growing."""
         while True:
+            now = datetime.now(UTC)
             if self._own_server:
-                keep_days = self._schedule.keep_flow_runs_days
-                await deployment.delete_old_runs(client, deployment_id, keep_days)
+                before = now - timedelta(self._schedule.keep_flow_runs_days)
+                await deployment.delete_old_runs(client, deployment_id, before)
             # Each run reads its limits afresh, and must not be killed by older ones.
             with suppress(SettingsError):
                 limits = load_settings(self._project.settings_file).schedule
                 hung = await deployment.cancel_hung_runs(
-                    client, self._project, deployment_id, limits
+                    client, self._project, deployment_id, limits, now
                 )
                 for run in hung:
                     message = f"Run {run.name} is past its time limit, and is being killed."

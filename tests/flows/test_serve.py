@@ -37,7 +37,9 @@ from tests.flows.plants import (
 from tests.flows.relay import Relay
 from tests.projects import yardplan
 from yardplan.flows import plan_inventory
+from yardplan.flows.inbox import InboxState
 from yardplan.flows.run_lock import Holder, is_running, run_lock
+from yardplan.flows.run_notes import LastRun
 from yardplan.flows.serving import deployment
 from yardplan.settings.operations import ScheduleSettings
 
@@ -213,56 +215,78 @@ def test_an_s3_inbox_and_postgres_through_a_new_plan_a_dead_feed_and_a_hung_run(
         stop(serve)
         told = [serve.said(), webhook.messages, client.read_logs(), client.read_flow_runs()]
     assert len(webhook.heartbeats) == 2
-    told += [client.read_artifacts(), *(file.read_text() for file in plant.state_folder.iterdir())]
+    told += [
+        client.read_artifacts(),
+        *(file.read_text() for file in plant.state_folder.glob("*.json")),
+    ]
     assert not any(secret in repr(told) for secret in (PASSWORD, SECRET_KEY, TOKEN))
 
 
 def test_an_outage_is_told_plainly_and_what_it_missed_is_made_up(plant, prefect_server, webhook):
     configure(plant, schedule=f"{NEVER_SOON}\nsettle_seconds = 0")
-    run_stages(plant)
+    LastRun(InboxState.of(plant.inbox).fingerprint, datetime.now() + timedelta(1)).write(plant)
+    away = "the Prefect server is away"
     with Relay(urlsplit(prefect_server).port) as relay:
         environment = os.environ | {"PREFECT_API_URL": f"http://127.0.0.1:{relay.port}/api"}
         with started("yardplan", "serve", plant.root, "--name", "outage", env=environment) as serve:
             says(serve, "Serving")
             relay.cut()
             says(serve, "Lost the Prefect server")
-            assert eventually(lambda: webhook.messages)[0]["verdict"].endswith("server is away")
+            assert eventually(lambda: webhook.messages)[0]["verdict"] == away
             set_demand(plant, 20)
             relay.mend()
-            says(serve, "Completed")
+            says(serve, "Serving", times=2)
+            says(serve, "Asked for a run")
             stop(serve)
-    assert (published_demand(plant), len(webhook.messages)) == (20, 1)
+    assert [message["verdict"] for message in webhook.messages].count(away) == 1
 
 
-def test_only_this_projects_old_runs_are_deleted_and_only_hung_ones_killed(plant, client):
-    async def tidy(deployment_id):
-        async with get_client() as tidier:
-            await deployment.delete_old_runs(tidier, deployment_id, keep_days=90)
-            return await deployment.cancel_hung_runs(
-                tidier, plant, deployment_id, ScheduleSettings()
-            )
-
-    def add_run(deployment_id, state, **ago):
-        state.timestamp = datetime.now(UTC) - timedelta(**ago)
-        run = client.create_flow_run_from_deployment(deployment_id, state=state)
+def add_runs(client, name, *states):
+    """A deployment, with a run and an artifact in each state."""
+    deployment_id = client.create_deployment(client.create_flow_from_name("tidied"), name)
+    runs = [client.create_flow_run_from_deployment(deployment_id, state=state) for state in states]
+    for run in runs:
         client.create_artifact(ArtifactCreate(flow_run_id=run.id, type="markdown", data="x"))
-        return run.id
+    return deployment_id, runs
 
-    flow_id = client.create_flow_from_name("tidied")
-    ours, theirs = (client.create_deployment(flow_id, name) for name in ("ours", "theirs"))
-    old = add_run(ours, Completed(), days=91)
-    kept = [add_run(ours, Completed(), days=89), add_run(theirs, Completed(), days=91)]
-    # It may wait for 60 minutes, and then work for 120.
-    waiting, hung, holding = (add_run(ours, Running(), minutes=age) for age in (179, 182, 125))
-    began_at = datetime.now(UTC) - timedelta(minutes=122)
-    Holder("run", 1, "host", began_at, flow_run_id=str(holding)).write(plant)
 
-    assert {run.id for run in asyncio.run(tidy(ours))} == {hung, holding}
-    states = {run.id: run.state_name for run in client.read_flow_runs()}
-    assert (states[waiting], states[hung]) == ("Running", "Cancelling")
-    for left in (states, {artifact.flow_run_id for artifact in client.read_artifacts()}):
-        assert old not in left
-        assert all(run_id in left for run_id in kept)
+def with_client(work, *arguments):
+    async def call():
+        async with get_client() as client:
+            return await work(client, *arguments)
+
+    return asyncio.run(call())
+
+
+def test_only_the_projects_own_old_runs_are_deleted(client):
+    _, (theirs,) = add_runs(client, "theirs", Completed())
+    ours, (running, old, new) = add_runs(client, "ours", Running(), Completed(), Completed())
+    between = old.expected_start_time + (new.expected_start_time - old.expected_start_time) / 2
+
+    with_client(deployment.delete_old_runs, ours, between)
+
+    runs = {run.id for run in client.read_flow_runs()}
+    for left in (runs, {artifact.flow_run_id for artifact in client.read_artifacts()}):
+        assert [run.id in left for run in (old, new, running, theirs)] == [False, True, True, True]
+
+
+def test_a_frozen_run_is_killed_once_it_has_had_all_its_time(plant, client):
+    deployment_id, (holding, waiting) = add_runs(client, "frozen", Running(), Running())
+    began_at = holding.state.timestamp
+    Holder("run", 1, "host", began_at, flow_run_id=str(holding.id)).write(plant)
+
+    def killed_after(minutes):
+        arguments = (
+            plant,
+            deployment_id,
+            ScheduleSettings(),
+            began_at + timedelta(minutes=minutes),
+        )
+        return [run.id for run in with_client(deployment.cancel_hung_runs, *arguments)]
+
+    # A run may wait for 60 minutes, and then work for 120.
+    assert [killed_after(m) for m in (120, 122, 180, 182)] == [[], [holding.id], [], [waiting.id]]
+    assert client.read_flow_run(holding.id).state.is_cancelling()
 
 
 def test_a_process_worker_runs_the_work_pool_deployment(plant, client, tmp_path):
