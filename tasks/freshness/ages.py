@@ -29,6 +29,17 @@ _RECENT_DELIVERIES = 21
 _LONG_WEEKEND_DAYS = 4
 # Until deliveries show a rhythm, daily use may well be exported once a month.
 _MONTHLY_EXPORT_DAYS = 45
+# Of the last few scans that brought new content, so that the work does not grow with the years.
+_RECENT_LOADS = """
+    WITH changed AS (
+        FROM loads WHERE table_name = ?
+        QUALIFY content_hash IS DISTINCT FROM lag(content_hash) OVER (ORDER BY load_id)
+    )
+    SELECT load_id, file, loaded_as_of, loaded_at, row_count, replaced_in_scan IS NOT NULL
+    FROM changed
+    QUALIFY dense_rank() OVER (ORDER BY scan_id DESC) <= ?
+    ORDER BY load_id
+"""
 
 
 @dataclass(frozen=True)
@@ -111,14 +122,8 @@ def input_ages(
 
 
 def _deliveries(warehouse: Connection, inbox: Path, table: str, as_of: date) -> list[_Delivery]:
-    row_days = _row_days(warehouse, table)
-    loads = warehouse.execute(
-        "SELECT load_id, file, loaded_as_of, loaded_at, row_count, replaced_in_scan IS NOT NULL "
-        "FROM loads WHERE table_name = ? "
-        "QUALIFY content_hash IS DISTINCT FROM lag(content_hash) OVER (ORDER BY load_id) "
-        "ORDER BY load_id",
-        [table],
-    ).fetchall()
+    loads = warehouse.execute(_RECENT_LOADS, [table, _RECENT_DELIVERIES]).fetchall()
+    row_days = _row_days(warehouse, table, first_load_id=loads[0][0]) if loads else {}
     is_plan = INPUT_TABLES[table].versioning == "plan"
     # Stock may be counted on the morning after. Later days are mistakes, or not yet known.
     latest = as_of + timedelta(1)
@@ -135,14 +140,15 @@ def _deliveries(warehouse: Connection, inbox: Path, table: str, as_of: date) -> 
     return deliveries
 
 
-def _row_days(warehouse: Connection, table: str) -> dict[int, list[date]]:
+def _row_days(warehouse: Connection, table: str, first_load_id: int) -> dict[int, list[date]]:
     if table not in _ROW_DAY:
         return {}
     return dict(
         warehouse.execute(
             "SELECT load_id, list(day ORDER BY day) "
-            f"FROM (SELECT DISTINCT load_id, {_ROW_DAY[table]} AS day FROM raw.{table}) "
-            "WHERE day IS NOT NULL GROUP BY load_id"
+            f"FROM (SELECT DISTINCT load_id, {_ROW_DAY[table]} AS day FROM raw.{table} "
+            "WHERE load_id >= ?) WHERE day IS NOT NULL GROUP BY load_id",
+            [first_load_id],
         ).fetchall()
     )
 

@@ -36,7 +36,7 @@ def test_init_writes_templates_and_overwrites_nothing(tmp_path):
     assert {file.stem for file in (tmp_path / "inbox").iterdir()} == set(INPUT_TABLES)
     empty = yardplan_here("check", tmp_path)
     assert empty.returncode == 1
-    assert "materials" in empty.stdout
+    assert "demand" in empty.stdout
 
     small_project(tmp_path)
     before = {file: file.read_bytes() for file in tmp_path.rglob("*.*")}
@@ -73,11 +73,13 @@ def test_whatif_writes_every_table_and_nothing_into_the_project(tmp_path):
         (["run", "."], "Did you mean `plan.horizon_days`"),
         (["demo", "."], "not empty"),
         (["whatif", ".", "--out", "inbox/out"], "outside the inbox"),
+        (["whatif", ".", "--out", "s3://plans/out"], "not a URL"),
     ],
 )
-def test_wrong_usage_exits_with_2_and_says_what_to_do(tmp_path, arguments, words):
+def test_wrong_usage_exits_with_2_and_says_what_to_do(tmp_path, monkeypatch, arguments, words):
     write_project(tmp_path, "[plan]\nhorizon = 90")
-    run = yardplan(*arguments, cwd=tmp_path)
+    monkeypatch.chdir(tmp_path)
+    run = yardplan_here(*arguments)
     assert run.returncode == 2
     assert words in run.stderr
     assert "Traceback" not in run.stderr

@@ -1,5 +1,6 @@
 """Arguments that several commands share."""
 
+import re
 from datetime import date
 from pathlib import Path
 from typing import Annotated
@@ -12,6 +13,13 @@ def _iso_date(text: str) -> date:
         return date.fromisoformat(text)
     except ValueError:
         raise typer.BadParameter(f"{text!r} is not a date. Write it as YYYY-MM-DD.") from None
+
+
+def local_folder(folder: Path | None) -> Path | None:
+    """The callback of an `--out` option. As a path, `s3://plans` is a folder called `s3:`."""
+    if folder and re.match(r"\w[\w+.-]+:[/\\]", str(folder)):
+        raise typer.BadParameter("It should be a folder on this machine, not a URL.")
+    return folder
 
 
 ProjectFolder = Annotated[Path, typer.Argument(metavar="DIR", help="The project's folder.")]

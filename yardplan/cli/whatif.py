@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from yardplan.cli.json_output import AsJson, print_json, run_summary
-from yardplan.cli.options import AsOf, ProjectFolder
+from yardplan.cli.options import AsOf, ProjectFolder, local_folder
 from yardplan.cli.terminal import EXIT_PARTIAL, out, plain, show_progress
 from yardplan.errors import SettingsError
 from yardplan.project import Project
@@ -21,7 +21,10 @@ Assignments = Annotated[
     ),
 ]
 OutFolder = Annotated[
-    Path | None, typer.Option("--out", metavar="DIR", help="Write each table here as TABLE.csv.")
+    Path | None,
+    typer.Option(
+        "--out", callback=local_folder, metavar="DIR", help="Write each table here as TABLE.csv."
+    ),
 ]
 
 
