@@ -51,8 +51,10 @@ def test_three_materials_cost_what_enumeration_gives(tmp_path):
     assert run.returncode == 0, run.stderr
     assert published(project, "SELECT cost FROM runs") == [(pytest.approx(best_cost, rel=1e-12),)]
     assert published(project, "SELECT orders FROM plan ORDER BY material_id") == best_orders
-    assert f"{best_cost:,.0f}" in run.stdout
-    assert all(line.startswith("done ") for line in run.stderr.splitlines()), run.stderr
+    assert f"{best_cost:,.0f} for the standing policy" in run.stdout
+    ((orders_cost,),) = published(project, "SELECT cost FROM schedules")
+    assert f"{orders_cost:,.0f} for the dated orders" in run.stdout
+    assert all(line.startswith(("done ", "note ")) for line in run.stderr.splitlines()), run.stderr
 
 
 def test_a_full_yard_goes_stale_and_the_rest_is_published(tmp_path):

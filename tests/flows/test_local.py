@@ -43,7 +43,7 @@ def test_two_plain_runs_at_once_both_publish_in_silence_and_without_prefect(plan
     ):
         assert (one.wait(300), other.wait(300)) == (0, 0)
         progress, _, summary = one.said().partition("done   publish")
-        assert all(line.startswith("done ") for line in progress.splitlines())
+        assert all(line.startswith(("done ", "note ")) for line in progress.splitlines())
         assert summary.endswith("reporting.duckdb\n")
         imported = set(re.findall(r"(?m)^import time:.*\| +(\w+)", other.said()))
     assert "duckdb" in imported

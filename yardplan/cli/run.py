@@ -28,7 +28,7 @@ def command(folder: ProjectFolder, as_of: AsOf = None, as_json: AsJson = False) 
     forget_server_variables()
     # So that a run that a scheduler stops can say so.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with show_progress(), may_end_process(print_error):
+    with show_progress(may_compile=True), may_end_process(print_error):
         published = run_once(project, as_of)
     from yardplan.cli.summary import is_partial
 

@@ -34,10 +34,13 @@ def print_summary(result: RunResult) -> None:
     if len(plan):
         ordering, holding = plan["ordering_cost"].sum(), plan["holding_cost"].sum()
         out.print(
-            f"Cost   {amount(run['cost'])} (ordering {amount(ordering)}, holding {amount(holding)})"
+            f"Cost   {amount(run['cost'])} for the standing policy "
+            f"(ordering {amount(ordering)}, holding {amount(holding)})"
         )
     if pd.notna(run["gap"]):
         out.print(f"Gap    {_gap(run['gap'])}")
+        if len(schedules := tables["schedules"].query("status == 'planned'")):
+            out.print(f"Orders {_orders_cost(schedules)}")
         out.print(f"Today  {_todays_work(result, run['as_of'])}")
     out.print(_yard_table(tables["yard_groups"]))
     print_run_findings(result)
@@ -66,8 +69,22 @@ def new_table(first: str, *numeric: str) -> Table:
 
 def _gap(gap: float) -> str:
     if gap < 1e-12:
-        return "0%: proven to be the cheapest plan"
-    return f"{max(gap, 1e-8):.6%}".rstrip("0%").rstrip(".") + "%: no plan is cheaper by more"
+        return "0%: proven to be the cheapest policy"
+    return f"{max(gap, 1e-8):.6%}".rstrip("0%").rstrip(".") + "%: no policy is cheaper by more"
+
+
+def _orders_cost(schedules: pd.DataFrame) -> str:
+    cost, by_rule = schedules["cost"].sum(), schedules["policy_cost"].sum()
+    parts = [f"{amount(cost)} for the dated orders, from today's stock"]
+    # Orders that follow the rule have no bound, and nothing to be compared with.
+    if (bound := schedules["lower_bound"].sum(skipna=False)) > 0:
+        parts.append(f"at most {max(cost / bound - 1, 0):.2%} above the best")
+    if by_rule > 0 and (schedules["method"] == "optimised").any():
+        saving = 1 - cost / by_rule
+        rule = f"{abs(saving):.1%} {'less' if saving >= 0 else 'more'} than ordering by the policy"
+        overflows = (schedules["policy_overflow_days"] > 0).any()
+        parts.append(f"{rule}, which would overfill a yard" if overflows else rule)
+    return "; ".join(parts)
 
 
 def _todays_work(result: RunResult, as_of: pd.Timestamp) -> str:
@@ -87,7 +104,8 @@ def _todays_work(result: RunResult, as_of: pd.Timestamp) -> str:
 
 def _yard_table(groups: pd.DataFrame) -> Table:
     table = new_table("Yard group", "Status", "Capacity", "Peak stock", "Use", "Cost", "Unit worth")
-    groups = groups.assign(use=groups["peak_stock"] / groups["capacity"])
+    limited = groups["capacity"].where(groups["capacity"] < float("inf"))
+    groups = groups.assign(use=groups["peak_stock"] / limited)
     pressing_first = groups.sort_values(["status", "use"], ascending=False)
     for group in pressing_first.head(MOST_GROUPS).to_dict("records"):
         table.add_row(

@@ -4,7 +4,7 @@ import re
 import sys
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from itertools import groupby
 
 from rich.console import Console
@@ -17,6 +17,9 @@ from yardplan.findings import Finding, worst_first
 # A log file has no edge to wrap at, and a wrapped line cannot be searched for.
 _UNWRAPPED_WIDTH = 1000
 _CONTROL_CHARACTERS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_COMPILING = (
+    "note   Compiling the numerical code. This takes up to a minute, once after installing."
+)
 SEVERITY_STYLES = {"error": "bold red", "warning": "yellow", "info": "cyan"}
 # Done, but something could not be planned, or an input is overdue.
 EXIT_PARTIAL = 3
@@ -96,6 +99,28 @@ class _StageLines(progress.Listener):
 
 
 @contextmanager
-def show_progress() -> Iterator[None]:
-    with progress.listening(_StageLines()):
+def show_progress(*, may_compile: bool = False) -> Iterator[None]:
+    """`may_compile` is for the commands that plan, as it costs the import of numba."""
+    with (
+        progress.listening(_StageLines()),
+        _telling_of_compiling() if may_compile else nullcontext(),
+    ):
         yield
+
+
+def _telling_of_compiling() -> AbstractContextManager[object]:
+    from numba.core import event
+
+    class Teller(event.Listener):
+        has_told = False
+
+        def on_start(self, event: object) -> None:
+            if not self.has_told:
+                self.has_told = True
+                err.print(_COMPILING, style="dim", soft_wrap=True)
+
+        def on_end(self, event: object) -> None:
+            pass
+
+    # The event comes only for what is not in numba's cache.
+    return event.install_listener("numba:compile", Teller())  # type: ignore[no-untyped-call, no-any-return]

@@ -44,7 +44,7 @@ def command(
     from yardplan.flows.preview import plan_what_if
     from yardplan.tasks.whatif import write_csv_tables
 
-    with show_progress():
+    with show_progress(may_compile=True):
         result, published = plan_what_if(project, as_of, assignments or [])
     if out_folder:
         write_csv_tables(result, out_folder)
