@@ -1,6 +1,7 @@
 """The flow against a real Prefect server, in this process."""
 
 import errno
+import gc
 import threading
 import time
 import weakref
@@ -33,6 +34,7 @@ from yardplan import progress
 from yardplan.errors import InputError, SettingsError, YardplanError
 from yardplan.flows import plan_inventory, stage_tasks, stages
 from yardplan.flows.artifacts import as_text
+from yardplan.flows.local import run_once
 from yardplan.flows.server.api import flush_records
 from yardplan.tables.published import PUBLISHED_TABLES
 
@@ -101,6 +103,15 @@ def test_the_flow_and_a_plain_run_publish_the_same_tables(plant, tmp_path):
         columns = ", ".join(f'"{column}"' for column in table.column_names if column not in own)
         select = f"SELECT {columns} FROM {name}"
         assert repr(reported(twin, select)) == repr(reported(plant, select)), name
+
+
+def test_a_process_that_runs_again_keeps_nothing_of_the_run_before(plant):
+    tables = weakref.ref(run_once(plant, TODAY).result.tables["plan"])
+    frozen = gc.get_freeze_count()
+    run_once(plant, TODAY)
+    gc.collect()
+    assert tables() is None
+    assert gc.get_freeze_count() <= frozen
 
 
 def test_a_time_limit_ends_the_flow_as_failed_and_tells_once(plant, client, receiver, monkeypatch):
