@@ -11,7 +11,7 @@ from prefect.client.schemas.filters import (
     FlowRunFilterStateName,
     FlowRunFilterStateType,
 )
-from prefect.client.schemas.objects import FlowRun, StateType
+from prefect.client.schemas.objects import FlowRun, State, StateType
 from prefect.client.schemas.sorting import FlowRunSort
 from prefect.context import FlowRunContext
 from prefect.states import Cancelled
@@ -54,7 +54,9 @@ def merge_waiting(due_by: datetime) -> None:
     own = _own_run()
     if own.deployment_id is None:
         return
-    merged = Cancelled(name=MERGED, message=f"The run {own.name} answers this request too.")
+    merged: State[None] = Cancelled(
+        name=MERGED, message=f"The run {own.name} answers this request too."
+    )
     with get_client(sync_client=True) as client:
         while True:
             waiting = client.read_flow_runs(

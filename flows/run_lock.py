@@ -106,12 +106,15 @@ def current_holder(project: Project) -> Holder | None:
 
 def last_attempt(project: Project) -> LastAttempt | None:
     """How the last run ended, also if it was killed before it could say so."""
-    killed = None if current_holder(project) else _unrecorded_kill(project)
-    return killed or LastAttempt.read(project)
+    killed = _unrecorded_kill(project)
+    # Asked twice, as a run may begin or end meanwhile.
+    if killed and not current_holder(project) and killed == _unrecorded_kill(project):
+        return killed
+    return LastAttempt.read(project)
 
 
 def _unrecorded_kill(project: Project) -> LastAttempt | None:
-    """To be asked only while no other process holds the lock."""
+    """What the holder's note means if no other process holds the lock."""
     holder, attempt = Holder.read(project), LastAttempt.read(project)
     if holder is None or holder.activity != "run":
         return None

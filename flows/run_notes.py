@@ -5,8 +5,7 @@ import secrets
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from functools import cache
-from typing import Any, ClassVar, Literal, Self
+from typing import ClassVar, Literal, Self
 
 from pydantic import TypeAdapter
 
@@ -22,23 +21,17 @@ class Note:
     def read(cls, project: Project) -> Self | None:
         try:
             content = (project.state_folder / cls.FILE_NAME).read_bytes()
-            note: Self = _adapter(cls).validate_json(content)
+            return TypeAdapter(cls).validate_json(content)
         except (OSError, ValueError):
             return None
-        return note
 
     def write(self, project: Project) -> None:
-        _replace(project, self.FILE_NAME, _adapter(type(self)).dump_json(self))
+        _replace(project, self.FILE_NAME, TypeAdapter(type(self)).dump_json(self))
 
     @classmethod
     def remove(cls, project: Project) -> None:
         with suppress(OSError):
             (project.state_folder / cls.FILE_NAME).unlink()
-
-
-@cache
-def _adapter(kind: type) -> TypeAdapter[Any]:
-    return TypeAdapter(kind)
 
 
 def _replace(project: Project, name: str, content: bytes) -> None:

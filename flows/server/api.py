@@ -34,9 +34,13 @@ def without_credentials(url: str) -> str:
 def require_reachable(url: str) -> None:
     from prefect.client.orchestration import get_client
 
-    briefly = {PREFECT_CLIENT_MAX_RETRIES: 1, PREFECT_API_REQUEST_TIMEOUT: _ANSWER_LIMIT_SECONDS}
     try:
-        with temporary_settings(briefly), get_client(sync_client=True) as client:
+        with (
+            temporary_settings(
+                {PREFECT_CLIENT_MAX_RETRIES: 1, PREFECT_API_REQUEST_TIMEOUT: _ANSWER_LIMIT_SECONDS}
+            ),
+            get_client(sync_client=True) as client,
+        ):
             # Unlike the health check, this needs the right path and credentials.
             client.read_flows(limit=1)
     except Exception as error:
@@ -79,8 +83,9 @@ def start_lock() -> FileLock:
 @contextmanager
 def without_long_retries() -> Iterator[None]:
     """Prefect's own defaults try a server that is away for minutes. The user's settings win."""
-    defaults = {PREFECT_CLIENT_MAX_RETRIES: 2, PREFECT_API_REQUEST_TIMEOUT: 20}
-    with temporary_settings(set_defaults=defaults):
+    with temporary_settings(
+        set_defaults={PREFECT_CLIENT_MAX_RETRIES: 2, PREFECT_API_REQUEST_TIMEOUT: 20}
+    ):
         yield
 
 

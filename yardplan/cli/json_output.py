@@ -48,8 +48,9 @@ def finding_rows(findings: Iterable[Finding]) -> list[dict[str, object]]:
 
 
 def table_rows(table: "pd.DataFrame") -> list[dict[Any, object]]:
-    days = {name: table[name].dt.date for name in table if table[name].dtype == "datetime64[s]"}
-    cells = table.assign(**days).astype(object)  # type: ignore[misc]
+    cells = table.astype(object)
+    for name in table.columns[table.dtypes == "datetime64[s]"]:
+        cells[name] = table[name].dt.date
     return cells.where(table.notna(), None).to_dict("records")
 
 

@@ -123,4 +123,4 @@ def _telling_of_compiling() -> AbstractContextManager[object]:
             pass
 
     # The event comes only for what is not in numba's cache.
-    return event.install_listener("numba:compile", Teller())  # type: ignore[no-untyped-call, no-any-return]
+    return event.install_listener("numba:compile", Teller())
