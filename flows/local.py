@@ -13,7 +13,7 @@ from yardplan import progress
 from yardplan.errors import SettingsError, YardplanError
 from yardplan.flows.endings import report_failure, reporting_errors
 from yardplan.flows.importing import freeze_imports, importing_quickly
-from yardplan.flows.notifications import notify_settings
+from yardplan.flows.notifications import notify, notify_settings
 from yardplan.flows.server.setup import import_prefect, is_server_configured, silence_console_logs
 from yardplan.project import Project
 from yardplan.settings import load_settings
@@ -86,7 +86,9 @@ def _run_flow(project: Project, as_of: date | None) -> "Published":
             # The flow may have failed for a reason of its own, which the server never heard.
             own = next((c for c in causes(error) if isinstance(c, YardplanError)), None)
             raise own or YardplanError(f"{lost} Nothing was published.") from None
-        return Published(runs[0].result, (*runs[0].warnings, lost))
+        body = f"Run {runs[0].result.run_id} was published.\n{lost}"
+        unsent = notify(project, "published with warnings", body, by_block=False)
+        return Published(runs[0].result, (*runs[0].warnings, lost, *unsent))
     finally:
         published_runs.reset(token)
     return runs[0]

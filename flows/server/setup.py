@@ -73,6 +73,8 @@ def silence_console_logs() -> None:
     from prefect.logging.configuration import ensure_logging_setup
 
     ensure_logging_setup()
+    # Or else each batch of logs that a server does not take is complained of.
+    logging.raiseExceptions = False
     for logger_name in (None, "prefect._internal"):
         for handler in logging.getLogger(logger_name).handlers:
             # A filter, since Prefect restores its handlers and their levels when it next sets up.

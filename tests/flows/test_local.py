@@ -6,12 +6,14 @@ import signal
 import socket
 import subprocess
 import sys
+from urllib.parse import urlsplit
 
 import psutil
 import pytest
 
 from tests.fixtures.postgres import free_port
 from tests.flows.plants import configure, eventually, reported, serverless, started
+from tests.flows.relay import Relay
 from tests.projects import yardplan, yardplan_here
 from yardplan.flows.run_lock import run_lock
 from yardplan.flows.server import setup
@@ -102,7 +104,21 @@ def test_a_server_that_is_away_is_told_of_without_its_password(
             server.listen()
         address = f"127.0.0.1:{server.getsockname()[1]}/api"
         (tmp_path / "profiles.toml").write_text(
-            f'active = "work"\n[profiles.work]\nPREFECT_API_URL = "http://me:hunter2@{address}"'
+            f'active = "work"\n[profiles.work]\nPREFECT_API_def test_a_server_that_goes_away_during_a_run_costs_no_plan(plant, prefect_server, webhook):
+    with Relay(urlsplit(prefect_server).port) as relay:
+        address = f"http://127.0.0.1:{relay.port}/api"
+        through = {"PREFECT_API_URL": address, "PREFECT_CLIENT_MAX_RETRIES": "0"}
+        with started("yardplan", "run", plant.root, env=os.environ | through) as run:
+            eventually(plant.warehouse_file.exists)
+            relay.cut()
+            assert run.wait(300) == 0
+            assert "Error" not in run.said().partition("Plan for")[0]
+            assert "Traceback" not in run.said()
+    assert reported(plant, "SELECT status FROM runs") == [("complete",)]
+    assert "stopped answering" in webhook.messages[0]["body"]
+
+
+URL = "http://me:hunter2@{address}"'
         )
         run = yardplan("run", plant.root, env=serverless(tmp_path))
     assert run.returncode == 1
