@@ -80,6 +80,7 @@ def _run_flow(project: Project, as_of: date | None) -> "Published":
     token = published_runs.set(runs)
     try:
         plan_inventory(str(project.root), as_of)
+        return runs[0]
     except HTTPError as error:
         lost = f"The Prefect server stopped answering during the run ({type(error).__name__})."
         if not runs:
@@ -91,4 +92,5 @@ def _run_flow(project: Project, as_of: date | None) -> "Published":
         return Published(runs[0].result, (*runs[0].warnings, lost, *unsent))
     finally:
         published_runs.reset(token)
-    return runs[0]
+        # Prefect's background threads keep a copy of the context, and so this list.
+        runs.clear()

@@ -104,7 +104,17 @@ def test_a_server_that_is_away_is_told_of_without_its_password(
             server.listen()
         address = f"127.0.0.1:{server.getsockname()[1]}/api"
         (tmp_path / "profiles.toml").write_text(
-            f'active = "work"\n[profiles.work]\nPREFECT_API_def test_a_server_that_goes_away_during_a_run_costs_no_plan(plant, prefect_server, webhook):
+            f'active = "work"\n[profiles.work]\nPREFECT_API_URL = "http://me:hunter2@{address}"'
+        )
+        run = yardplan("run", plant.root, env=serverless(tmp_path))
+    assert run.returncode == 1
+    assert len(run.stderr.splitlines()) == 2
+    for said in (run.stderr, webhook.messages[0]["body"]):
+        assert f"http://{address} cannot be reached" in said
+        assert "hunter2" not in said
+
+
+def test_a_server_that_goes_away_during_a_run_costs_no_plan(plant, prefect_server, webhook):
     with Relay(urlsplit(prefect_server).port) as relay:
         address = f"http://127.0.0.1:{relay.port}/api"
         through = {"PREFECT_API_URL": address, "PREFECT_CLIENT_MAX_RETRIES": "0"}
@@ -116,16 +126,6 @@ def test_a_server_that_is_away_is_told_of_without_its_password(
             assert "Traceback" not in run.said()
     assert reported(plant, "SELECT status FROM runs") == [("complete",)]
     assert "stopped answering" in webhook.messages[0]["body"]
-
-
-URL = "http://me:hunter2@{address}"'
-        )
-        run = yardplan("run", plant.root, env=serverless(tmp_path))
-    assert run.returncode == 1
-    assert len(run.stderr.splitlines()) == 2
-    for said in (run.stderr, webhook.messages[0]["body"]):
-        assert f"http://{address} cannot be reached" in said
-        assert "hunter2" not in said
 
 
 URL = "http://127.0.0.1:1/api"
