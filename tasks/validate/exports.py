@@ -139,7 +139,9 @@ def _has_rolled(
 ) -> bool:
     """Whether the new content both begins and ends later, and so is no correction of the old."""
     moved_days = max((new.first_start - old.first_start).days, (new.first_end - old.first_end).days)
-    if not staging.policy.keep_rolled_history or moved_days <= 0 or new.last_day <= old.last_day:
+    # Many days bring no receipt, and losing the oldest would open their orders again.
+    ends_later = new.last_day > old.last_day or (table is RECEIPTS and new.last_day == old.last_day)
+    if not staging.policy.keep_rolled_history or moved_days <= 0 or not ends_later:
         return False
     # The same orders with other receipt days.
     if (new.first_start, new.last_start) == (old.first_start, old.last_start):

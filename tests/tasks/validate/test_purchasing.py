@@ -222,3 +222,11 @@ def test_overwritten_exports_give_what_the_ledger_has_open(plant, lists_only_ope
         plant.write("receipts.csv", RECEIPTS, *recent)
         got = sorted((int(order), rest) for order, _, rest in to_come(plant.read(day(today))))
         assert got == sorted((key[0], rest) for key, rest in left.items() if rest)
+
+
+def test_a_receipt_that_rolls_out_of_the_export_on_a_quiet_day_still_counts(plant):
+    plant.write("purchase_orders.csv", ORDERS, "1,1,COAL,2024-12-01,2025-01-10,10")
+    plant.write("receipts.csv", RECEIPTS, "1,1,2024-12-09,6", "1,1,2024-12-19,3")
+    plant.load()
+    plant.write("receipts.csv", RECEIPTS, "1,1,2024-12-19,3")
+    assert to_come(plant.read()) == [("1", "2025-01-10", 1)]
