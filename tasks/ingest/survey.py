@@ -21,7 +21,7 @@ from yardplan.tasks.ingest.values.date_spellings import month_number, simplified
 from yardplan.tasks.ingest.words import means
 
 # Dates, counters and the like. The 51 of MB51 is none.
-_ANY_NUMBER = re.compile(r"[\W_]*(?:(?<![^\W_])\d+|\d{4,})[\W_\d]*")
+_ANY_NUMBER = re.compile(r"[\W_]*(?:(?<![^\W_])\d+|(?<=[a-z]{4})\d+|\d{4,})[\W_\d]*")
 _DATE = re.compile(r"[\W_]*(?:\d{6,}|\d{1,4}[-_.]\d\d?[-_.]\d{2,4}(?!\d))[\W_\d]*")
 _ORDER_STATES = {"open_quantity", "received_quantity", "status", "delivery_completed"}
 

@@ -122,6 +122,11 @@ def test_a_number_that_tells_two_exports_apart_stays_in_their_patterns(init):
     assert [section["files"] for section in inputs.values()] == ["x_1*.csv", "x_2*.csv"]
 
 
+def test_a_counter_at_the_end_of_a_word_may_change(init):
+    _, inputs = init({"ItemSearchResults417.csv": exports.ODOO_STOCK})
+    assert inputs["stock"]["files"] == "ItemSearchResults*.csv"
+
+
 def test_each_sheet_may_hold_another_table(init):
     book = xlsx(
         A=[["Material", "Unrestricted"], ["ORE", 5]],

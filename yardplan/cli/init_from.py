@@ -152,7 +152,7 @@ def _optional(survey: Survey) -> Iterator[str]:
         if "*" not in str(section["files"]):
             yield f"{table}: only its name tells {listed(names)} from the others. Keep that name."
         if len(names) > 1 and INPUT_TABLES[table].versioning == "snapshot":
-            yield f"{table} is in {listed(names)}. Only the last counts; join them if all do."
+            yield f"{table} is in {listed(names)}. Only one counts; join them if all do."
         if used and (ids := survey.ids(table)) and not ids & used:
             yield f"{table} names none of the materials that are used. Check how ids are written."
 
