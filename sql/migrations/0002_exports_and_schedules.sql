@@ -1,5 +1,6 @@
--- Orders and receipts as two lists, demand from a production plan, and further columns.
+-- Format 2 only adds tables and columns.
 
+-- Inputs: orders and receipts as two lists, demand from a production plan, and further columns.
 ALTER TABLE raw.materials ADD COLUMN shortage_cost DOUBLE;
 ALTER TABLE raw.materials ADD COLUMN demand_source VARCHAR;
 ALTER TABLE raw.consumption ADD COLUMN in_stock BOOLEAN;
@@ -69,3 +70,45 @@ CREATE TABLE load_names (
     unit_cost DOUBLE,
     unit VARCHAR
 );
+
+-- Results: the forecast, and the dated orders with their proof.
+CREATE TABLE results.forecast (
+    run_id VARCHAR NOT NULL,
+    material_id VARCHAR,
+    period_start DATE,
+    period_end DATE,
+    quantity DOUBLE
+);
+ALTER TABLE results.plan ADD COLUMN reorder_point DOUBLE;
+
+CREATE TABLE results.schedules (
+    run_id VARCHAR NOT NULL,
+    yard_group VARCHAR,
+    status VARCHAR,
+    method VARCHAR,
+    cost DOUBLE,
+    lower_bound DOUBLE,
+    gap DOUBLE,
+    policy_cost DOUBLE,
+    policy_overflow_days BIGINT,
+    safety_stock_given_up DOUBLE,
+    fingerprint VARCHAR
+);
+
+ALTER TABLE results.projection ADD COLUMN headroom DOUBLE;
+ALTER TABLE results.projection ADD COLUMN space_price DOUBLE;
+ALTER TABLE results.outlook ADD COLUMN lost_demand DOUBLE;
+ALTER TABLE results.outlook ADD COLUMN blocked_stock DOUBLE;
+ALTER TABLE results.outlook ADD COLUMN safety_stock_given_up DOUBLE;
+ALTER TABLE results.outlook ADD COLUMN safety_path_days FLOAT[];
+ALTER TABLE results.outlook ADD COLUMN safety_path_stock FLOAT[];
+ALTER TABLE results.outlook ADD COLUMN name VARCHAR;
+ALTER TABLE results.outlook ADD COLUMN unit VARCHAR;
+ALTER TABLE results.outlook ADD COLUMN supplier_id VARCHAR;
+ALTER TABLE results.outlook ADD COLUMN space_per_unit DOUBLE;
+
+-- One row while a rollback holds the published run in place; else none.
+CREATE TABLE results.hold (held_since TIMESTAMP NOT NULL);
+
+-- What tells that published/reporting.duckdb is as it was written. A cache: the row may be deleted.
+CREATE TABLE results.reporting_file (signature VARCHAR NOT NULL);

@@ -1,2 +1,0 @@
--- What validation stores.
-SELECT 1;
