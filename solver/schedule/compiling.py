@@ -11,8 +11,12 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# What to add to an unsigned index: a plain 1 would make it signed again.
+ONE = np.uintp(1)
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
@@ -32,8 +36,18 @@ def inner(function: Function) -> Function:
     return cast(Function, numba.njit(function, no_cpython_wrapper=True, **_OPTIONS))
 
 
+def inlined(function: Function) -> Function:
+    """For a function with one compiled caller. Compiling it as part of that one saves time."""
+    return cast(Function, numba.njit(function, inline="always", **_OPTIONS))
+
+
+@inner
+def span(begin: int, end: int) -> Any:
+    """`range` with unsigned numbers, which spare each indexing the test for a negative index."""
+    return range(np.uintp(begin), np.uintp(end))
+
+
 @cache
 def _checksum(folder: Path) -> int:
-    """Of the files in `folder` that hold compiled functions."""
     sources = (path.read_bytes() for path in sorted(folder.glob("*.py")))
     return zlib.crc32(b"".join(s for s in sources if b"@compiled" in s or b"@inner" in s))

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from yardplan.solver.arrays import Floats, Ints
-from yardplan.solver.schedule.compiling import inner
+from yardplan.solver.schedule.compiling import ONE, inner, span
 from yardplan.solver.schedule.network import COMPLETE_PERIODS, Network, rounded_up
 from yardplan.solver.schedule.problem import NOISE
 
@@ -32,6 +32,20 @@ class Paths(NamedTuple):
     room: Floats
 
 
+class Charges(NamedTuple):
+    """What a material pays in `replan`, beyond ordering and holding."""
+
+    # A unit of space costs this share of the period's price.
+    price_share: float
+    # The room counts as smaller by this many times the period's price.
+    margin: float
+    # Space y beyond the room costs penalty × y + curvature × y².
+    penalty: float
+    curvature: float
+    # A change to a firm receipt costs this many order costs more than `change_cost`.
+    firmness: float
+
+
 class Workspace(NamedTuple):
     """Scratch arrays of `replan`."""
 
@@ -42,20 +56,35 @@ class Workspace(NamedTuple):
     # By period, for a unit of the material.
     price: Floats
     ceiling: Floats
+    # By period: the cost of its cheapest node, and that node.
+    entry: Floats
+    entry_node: Ints
+
+
+def empty_paths(network: Network, limit: Floats) -> Paths:
+    """Paths on which nothing is received, to be replaced by `replan`."""
+    count, periods = network.required.shape
+    heading = network.materials["first_node"].repeat(periods + 1).reshape(count, periods + 1)
+    return Paths(heading, np.zeros((count, periods)), limit.copy())
 
 
 def workspace_for(network: Network) -> Workspace:
     materials, periods = network.materials, network.required.shape[1]
     nodes = (materials["open_end"] - materials["first_node"]).max(initial=0)
-    return Workspace(*np.empty((2, nodes)), np.empty(nodes, np.intp), *np.empty((2, periods)))
+    return Workspace(
+        *np.empty((2, nodes)),
+        np.empty(nodes, np.intp),
+        *np.empty((3, periods)),
+        np.empty(periods, np.intp),
+    )
 
 
 @inner
 def receipt_cost(network: Network, i: int, period: int, quantity: float, firmness: float) -> float:
     """The order cost of a receipt, and the cost of the change that it is to the previous schedule.
 
-    A previous receipt that is kept earns `change_cost`, or half if only its period is kept.
-    `firmness` adds that many order costs to the change cost.
+    Each firm period whose receipt differs costs `change_cost`, plus `firmness` order costs. As an
+    arc cannot charge for a receipt that is dropped, one that is kept earns that much instead.
     """
     material = network.materials[i]
     cost = material.order_cost
@@ -65,11 +94,9 @@ def receipt_cost(network: Network, i: int, period: int, quantity: float, firmnes
         change_cost = material.change_cost + firmness * material.order_cost
         previous = network.previous[i, period]
         if previous == 0:
-            cost += change_cost / 2
+            cost += change_cost
         elif abs(quantity - previous) <= material.tolerance / 500:
             cost -= change_cost
-        else:
-            cost -= change_cost / 2
     return float(cost)
 
 
@@ -87,18 +114,12 @@ def replan(
     begin: int,
     end: int,
     prices: Floats,
-    price_share: float,
-    margin_share: float,
-    penalty: float,
-    curvature: float,
-    firmness: float,
+    charges: Charges,
     is_open: bool,
 ) -> int:
     """Give material `i` its best path between the nodes it is heading for at `begin` and `end`.
 
-    A unit of space costs `price_share` × `prices`. Space y beyond the room, less `margin_share` ×
-    `prices`, costs `penalty` × y + `curvature` × y². With `is_open`, closing stock is valued.
-    Returns the work done, in steps of the inner loop.
+    With `is_open`, closing stock is valued. Returns the work done, in steps of the inner loop.
     """
     material, period, level = network.materials[i], network.period, network.level
     periods, offset = len(paths.room), material.first_node
@@ -109,58 +130,82 @@ def replan(
     if period[first] == periods or last <= first:
         return 1
 
-    space, price, ceiling = material.space, work.price, work.ceiling
-    per_space = 1 / space if space > 0 else 0.0
-    for t in range(period[first], period[last]):
-        price[t] = material.holding_cost + space * price_share * prices[t]
-        ceiling[t] = paths.received[i, t] + (paths.room[t] - margin_share * prices[t]) * per_space
-    penalty, curvature = penalty * space, curvature * space * space
+    # The ceiling is the highest level that fits.
+    space, price, ceiling, entry = material.space, work.price, work.ceiling, work.entry
+    per_space, holding_cost = 1 / space if space > 0 else 0.0, material.holding_cost
+    received, room = paths.received[i], paths.room
+    for t in span(period[first], period[last]):
+        price[t] = holding_cost + space * charges.price_share * prices[t]
+        ceiling[t] = received[t] + (room[t] - charges.margin * prices[t]) * per_space
+        entry[t] = np.inf
+    penalty, curvature = charges.penalty * space, charges.curvature * space * space
 
     may_prune = periods > COMPLETE_PERIODS or not material.has_rules
     firm_periods = material.firm_periods if material.change_cost > 0 else 0
-    fixed_cost, has_rules = material.order_cost, material.has_rules
-    work.cost[first - offset], work.breaches[first - offset] = 0.0, 0.0
-    work.source[first - offset] = -1
+    order_cost, has_rules, own_first = material.order_cost, material.has_rules, np.uintp(offset)
+    least, largest = material.smallest * (1 - NOISE), material.largest
+    min_interval, expires = material.min_interval, material.expires
     earliest, steps, chosen, chosen_cost, chosen_breaches = period[first], 0, last, np.inf, np.inf
-    for node in range(first + 1, last + 1):
-        x, t, held = level[node], period[node], 0.0
-        best, fewest, source = np.inf, np.inf, -1
-        for a in range(node - 1, first - 1, -1):
-            if period[a] < earliest and source >= 0:
-                break
-            while t > period[a]:
-                t -= 1
+    for node in span(first, last + 1):
+        x, due, held = level[node], period[node], 0.0
+        best, fewest, source, since = np.inf, 0.0, -1, earliest
+        if node == first:
+            best = 0.0
+        elif not has_rules and earliest >= firm_periods:
+            # The usual case, where every order costs the same, has a loop of its own for speed.
+            for back in span(np.intp(0), due - earliest):
+                t = np.uintp(due - 1) - back
                 over = max(x - ceiling[t], 0.0)
                 held += x * price[t] + over * (penalty + curvature * over)
-            if t == period[node]:
-                continue
-            cost, breaches = work.cost[a - offset] + held, work.breaches[a - offset]
-            if x <= level[a]:
-                # The first order may wait: a path can start at any node of level 0.
-                if x > 0 or begin > 0:
+                if entry[t] + held < best:
+                    best, since = entry[t] + held, np.intp(t)
+            best, source = best + order_cost, work.entry_node[np.uintp(since)]
+            steps += due - earliest
+        else:
+            fewest, day = np.inf, due
+            for back in span(np.intp(1), np.intp(node) - first + 1):
+                a = node - back
+                if period[a] < earliest and source >= 0:
+                    break
+                while day > period[a]:
+                    day -= 1
+                    over = max(x - ceiling[np.uintp(day)], 0.0)
+                    held += x * price[np.uintp(day)] + over * (penalty + curvature * over)
+                steps += 4
+                quantity = x - level[a]
+                # A node of level 0 follows another without an order: the first one may wait.
+                if day == due or (x > 0 and quantity <= least) or (x == 0 and begin > 0):
                     continue
-            elif has_rules or t < firm_periods:
-                breaches += _breaches(network, i, t, period[node], x, x - level[a])
-                cost += receipt_cost(network, i, t, x - level[a], firmness)
-            else:
-                cost += fixed_cost
-            if breaches < fewest or (breaches == fewest and cost < best and fewest < np.inf):
-                best, fewest, source = cost, breaches, a
-        steps += period[node] - t + 4
-        work.cost[node - offset], work.breaches[node - offset] = best, fewest
-        work.source[node - offset] = source if x > 0 else -1
+                cost, breaches = work.cost[a - own_first] + held, work.breaches[a - own_first]
+                if x > 0:
+                    is_usual = quantity <= largest and day >= firm_periods
+                    is_usual &= due - day >= min_interval
+                    if is_usual and not (expires and x > network.fresh_limit[i, day]):
+                        cost += order_cost
+                    else:
+                        breaches += _breaches(network, i, day, due, x, quantity)
+                        cost += receipt_cost(network, i, day, quantity, charges.firmness)
+                        steps += 8
+                if breaches < fewest or (breaches == fewest and cost < best and fewest < np.inf):
+                    best, fewest, source, since = cost, breaches, np.intp(a), day
+        own = node - own_first
+        work.cost[own], work.breaches[own], work.source[own] = best, fewest, source if x > 0 else -1
         # Costs rise with the level, so a higher level is best ordered no earlier than a lower one.
-        if may_prune and source >= 0 and period[source] >= firm_periods:
-            earliest = max(earliest, period[source])
-        if period[node] == periods:
+        # Only a previous receipt, which earns for being kept, can upset that.
+        if may_prune and since >= firm_periods and x >= material.firm_level:
+            earliest = max(earliest, since)
+        if due < period[last]:
+            if best < entry[np.uintp(due)]:
+                entry[np.uintp(due)], work.entry_node[np.uintp(due)] = best, node
+        elif due == periods:
             if is_open:
                 best += _closing_cost(material, x - network.required[i, -1])
             if fewest < chosen_breaches or (fewest == chosen_breaches and best < chosen_cost):
-                chosen, chosen_cost, chosen_breaches = node, best, fewest
+                chosen, chosen_cost, chosen_breaches = np.intp(node), best, fewest
 
     if work.breaches[chosen - offset] < np.inf:
         _follow(network, paths, work, i, begin, chosen)
-    return steps
+    return steps + 10 * (last - first)
 
 
 @inner
@@ -205,7 +250,7 @@ def _follow(network: Network, paths: Paths, work: Workspace, i: int, begin: int,
             since = network.period[source]
         elif begin == 0:
             since, paths.heading[i, 0] = 0, node
-        for t in range(since, network.period[node]):
+        for t in span(since, network.period[node]):
             paths.room[t] -= material.space * (level - paths.received[i, t])
-            paths.received[i, t], paths.heading[i, t + 1] = level, node
+            paths.received[i, t], paths.heading[i, t + ONE] = level, node
         node = source

@@ -1,166 +1,116 @@
-"""Runs the compiled steps on one problem, and shares the work among them."""
+"""Runs the compiled steps on one model, and shares the work among them."""
+
+import math
 
 import numpy as np
 
-from yardplan.solver.arrays import Floats, Ints, Mask
-from yardplan.solver.schedule import search
-from yardplan.solver.schedule.dynamic_programme import Paths, workspace_for
-from yardplan.solver.schedule.network import build_network
-from yardplan.solver.schedule.problem import NOISE, ScheduleProblem
-from yardplan.solver.schedule.relaxation import dual_for, raise_bound
+from yardplan.solver.arrays import Floats, Ints
+from yardplan.solver.schedule.bound import Bound
+from yardplan.solver.schedule.dynamic_programme import Paths, empty_paths, workspace_for
+from yardplan.solver.schedule.finishing import finish
+from yardplan.solver.schedule.model import Model
+from yardplan.solver.schedule.search import Scales, search_for, search_once
 
-P = {
-    "it": 150,
-    "d0": 0.1,
-    "d1": 0.1,
-    "d2": 1.1,
-    "d3": 5,
-    "d4": 0.66,
-    "sw": 30,
-    "s0": 1.0,
-    "s1": 30.0,
-    "a": 0.3,
-    "b": 3e7,
-    "wd": 3.0,
-    "heat": 0.1,
-    "k": 3,
-    "p0": 0.5,
-    "p1": 1.0,
-    "p2": 0.0,
-}
+# A quick search comes first, and is often enough.
+_FIRST_ITERATIONS, _FIRST_SWEEPS = 10, 8
+# Full searches follow. More sweeps than these gain less than starting again does.
+_MORE_ITERATIONS, _SWEEPS = 30, 100
+# Each ends with improvement: this share of the sweeps' work, or in a small group this many steps.
+_IMPROVING_SHARE, _IMPROVING_STEPS = 0.15, 500_000
+# Their budget at effort 1 is this times the root of materials × periods, and at least one search.
+_BUDGET_STEPS = 600_000
+# They end at a closed gap, or when they keep finding the best cost again. Below a wide gap, the
+# budget shrinks with the gap.
+_CLOSED_GAP, _WIDE_GAP, _REPEATS = 1e-6, 0.005, 3
+# Trial prices for `_scales`, as shares of the highest that is plausible.
+_PRICE_SHARES = np.append(np.full(29, 0.7).cumprod() / 0.7, 0)[:, None]
 
 
-class Method:
-    """One problem in terms of cumulative receipts X: minimise Σ K + h X, with Σ w X ≤ `limit`."""
+def optimise(model: Model, effort: float, start: Floats | None) -> tuple[Floats, Bound]:
+    """The cumulative receipts of the best schedule found, and the bound."""
+    network = model.network
+    paths, work = empty_paths(network, model.limit), workspace_for(network)
+    finish(network, paths, work, np.zeros(len(model.limit)), 0.0)
+    bound = Bound(model, paths.received)
+    if paths.room.min() >= 0:
+        return paths.received, bound
 
-    def __init__(self, problem: ScheduleProblem, required: Floats) -> None:
-        self.problem = problem
-        self.network = build_network(problem, required)
-        self.work = workspace_for(self.network)
-        self.multipliers = np.zeros(required.shape[1])
-        self.bound = self.free_bound = 0.0
+    state = search_for(network)
+    scales, price, ordering_cost = _scales(model, state.movable)
+    best, least_objective, cost, repeats = paths, np.inf, np.inf, 0
 
-        space = problem.space_per_unit[:, None]
-        # Until a material can receive, its stock is what it is, and a backlog frees no space.
-        base = problem.stock_without_orders
-        closing = base - problem.demand
-        has_begun = np.logical_or.accumulate(problem.can_receive, axis=1)
-        held = np.where(has_begun, base + closing, base.clip(0) + closing.clip(0)).sum(axis=1) / 2
-        self.fixed_cost = float((problem.holding_cost_per_period * held).sum())
-        self.least = (space * required).sum(axis=0)
-        taken = (space * np.maximum(base, -required)).sum(axis=0)
-        ample = (
-            2
-            * (
-                problem.space_per_unit * self.network.level[self.network.materials["open_end"] - 1]
-            ).sum()
+    def search(sweeps: int, improving_steps: float) -> int:
+        """Search from `paths`, keep the result if it is the best, and return a sweep's steps."""
+        nonlocal best, least_objective, cost, repeats
+        objective, sweep_steps = search_once(
+            network, paths, work, state, scales, bound.multipliers, sweeps, int(improving_steps)
         )
-        self.limit = np.minimum(np.maximum(problem.capacity - taken, self.least), ample)
-        self.limit += NOISE / 5 * (self.limit + taken) + 1e-14 * ample
-        self.unavoidable = (self.least + taken - problem.capacity).clip(0)
-        self.backlog_space = taken - (space * np.where(has_begun, base, base.clip(0))).sum(axis=0)
+        noise = 1e-6 * scales.order_cost
+        repeats += abs(objective - least_objective) <= noise
+        if objective < least_objective - noise:
+            best, least_objective, repeats = Paths(*(part.copy() for part in paths)), objective, 0
+            cost = model.cost_of(best.received) if best.room.min() >= 0 else np.inf
+        return sweep_steps
 
-    def run(self, effort: float, start: Floats | None) -> Floats:
-        """The cumulative receipts of the best schedule found."""
-        network, work = self.network, self.work
-        paths = self._no_paths()
-        search.finish(network, paths, work, self.multipliers, 0.0)
-        dual = dual_for(network, *self._order_counts())
-        tune = np.array([P["d0"], P["d1"], P["d2"], P["d3"], P["d4"]])
-        limit = self.limit + self.backlog_space
-        self.bound = self.free_bound = raise_bound(
-            network,
-            dual,
-            np.full_like(limit, 1e100),
-            np.inf,
-            6 if network.materials["has_rules"].any() else 1,
-            tune,
-        )
-        if paths.room.min() >= 0:
-            return paths.received
+    def gap() -> float:
+        return cost / bound.value() - 1 if bound.value() > 0 else np.inf
 
-        state = search.search_for(network)
-        materials = network.materials[state.movable]
-        count, periods = len(materials), len(limit)
-        flow = materials["space"] * network.required[state.movable, -1] / periods
-        fixed = materials["order_cost"] + 1e-9 * (self.bound + self.fixed_cost) + 1e-100
-        holding = materials["holding_cost"] / materials["space"]
-        spare = max((self.limit - self.least).mean(), 1e-3 * flow.sum())
-        prices = (np.sqrt(fixed * flow / 2).sum() / spare) ** 2 * 0.7 ** np.arange(30)[:, None]
-        intervals = np.sqrt(2 * fixed / (flow * (holding + prices))).clip(1, periods)
-        best = max(np.count_nonzero((flow * (intervals - 1)).sum(axis=1) / 2 <= spare) - 1, 0)
-        price, interval = prices[best, 0], intervals[best]
-        penalty = 1e7 * fixed.sum() / (flow * interval).sum()
-        dual.multipliers[:] = price * (best < 29)
-        target = self.bound + (fixed * periods / interval).sum()
-        first = raise_bound(network, dual, limit, np.inf, 1, tune)
-        target = max(first, self.bound) + 0.2 * (fixed * periods / interval).sum()
-        self.bound = raise_bound(network, dual, limit, target, 1 + int(P["it"] * effort), tune)
-        self.multipliers = dual.multipliers
+    bound.begin_at(price, ordering_cost)
+    bound.raise_by(_FIRST_ITERATIONS)
+    size = len(state.movable) * len(model.limit)
+    budget = effort * _BUDGET_STEPS * math.sqrt(size)
+    if start is not None:
+        _take_levels(model, paths, state.movable, start)
+        search(0, budget / 100)
+    sweep_steps = search(_FIRST_SWEEPS, budget / 200)
+    if gap() > _CLOSED_GAP:
+        bound.raise_by(int(_MORE_ITERATIONS * min(math.sqrt(effort), 3)))
+    # Lot rules can make a sweep many times dearer, and then there are fewer.
+    budget, spent = max(budget, effort * 1.2 * _SWEEPS * min(sweep_steps, 30 * size)), 0.0
+    while gap() > _CLOSED_GAP and repeats < _REPEATS * max(effort, 1):
+        left = budget * min(gap() / _WIDE_GAP, 1) - spent
+        sweeps = int(min(left / sweep_steps / (1 + _IMPROVING_SHARE), _SWEEPS))
+        if sweeps < (_SWEEPS / 2 if spent else 2 * _FIRST_SWEEPS):
+            break
+        staggering = sweeps * sweep_steps
+        improving = max(_IMPROVING_SHARE * staggering, min(left - staggering, _IMPROVING_STEPS))
+        spent += sweeps * search(sweeps, improving) + improving
+    finish(network, best, work, bound.multipliers, scales.penalty)
+    return best.received, bound
 
-        state.prices[:] = self.multipliers
-        lot = flow * interval
-        stiffness = fixed.sum() / (lot * lot * interval).sum()
-        sweeps = 1 + int(P["sw"] * effort)
-        growth = (P["s1"] / P["s0"]) ** (1 / sweeps)
-        self.steps = search.stagger(
-            network,
-            paths,
-            work,
-            state,
-            sweeps,
-            stiffness * P["s0"],
-            growth,
-            penalty,
-            np.array([P["a"]]),
-        )
-        self.staggered = search.total_cost(network, paths, penalty) + self.fixed_cost
-        state.prices[:] = self.multipliers
-        budget = int(P["b"] * effort * min(1, count * periods / 1000))
-        self.moves = search.improve(
-            network,
-            paths,
-            work,
-            state,
-            budget,
-            P["wd"] * interval.mean(),
-            P["heat"] * np.median(fixed),
-            penalty,
-            np.array([P["k"], P["p0"], P["p1"], P["p2"]], float),
-        )
-        search.finish(network, paths, work, self.multipliers, penalty)
-        return paths.received
 
-    def lower_bound(self, overflow: Floats) -> float:
-        """The bound for a yard that is larger by `overflow`."""
-        extra = (self.multipliers * (overflow - self.unavoidable).clip(0)).sum()
-        return max(float(max(self.bound - extra, self.free_bound)) + self.fixed_cost, 0.0)
+def _take_levels(model: Model, paths: Paths, rows: Ints, receipts: Floats) -> None:
+    """Let `rows` take the space of their `receipts`, until each is planned again."""
+    levels, space = receipts[rows].cumsum(axis=1), model.problem.space_per_unit[rows, None]
+    paths.room[:] += (space * (paths.received[rows] - levels)).sum(axis=0)
+    paths.received[rows] = levels
 
-    def broken_limits(self, received: Floats, orders: Ints) -> tuple[Mask, Mask]:
-        """Which materials break their shortest interval, and which their shelf life."""
-        interval, expired = np.zeros((2, len(orders)), bool)
-        if self.problem.min_interval.any():
-            rows, periods = orders.nonzero()
-            allowed = self.problem.min_interval[rows]
-            is_close = (rows[1:] == rows[:-1]) & (np.diff(periods) < allowed[1:])
-            interval[rows[1:][is_close]] = True
-            interval[rows[(orders[rows, periods] > 1) & (allowed > 0)]] = True
-        if self.network.fresh_limit.size:
-            is_stale = (orders > 0) & (received > self.network.fresh_limit)
-            expired = is_stale.any(axis=1) & (self.problem.shelf_life < np.inf)
-        return interval, expired
 
-    def _no_paths(self) -> Paths:
-        shape = self.network.required.shape
-        heading = self.network.materials["first_node"].repeat(shape[1] + 1)
-        return Paths(heading.reshape(-1, shape[1] + 1), np.zeros(shape), self.limit.copy())
+def _scales(model: Model, movable: Ints) -> tuple[Scales, float, float]:
+    """Typical sizes, a first price for space, and the cost of all orders at that price.
 
-    def _order_counts(self) -> tuple[Floats, Floats]:
-        """The fewest and the most orders that each material's lot rules leave worth considering."""
-        total, (smallest, largest) = self.network.required[:, -1], self.problem.lot_limits
-        periods = self.network.required.shape[1]
-        fewest = np.ceil(total / largest * (1 - 1e-6))
-        most = np.minimum(
-            np.ceil(total / np.maximum(smallest, 1e-100)), np.maximum(periods, fewest)
-        )
-        return fewest, most
+    They come from economic lots at mean demand which, evenly staggered, just fill the yard.
+    """
+    problem, periods = model.problem, len(model.limit)
+    space = problem.space_per_unit[movable]
+    flow = space * model.network.required[movable, -1] / periods
+    holding = problem.holding_cost_per_period[movable] / space
+    # Where orders are free, a period's holding gives the scale.
+    order_cost = np.maximum(problem.order_cost[movable], 0.1 * holding * flow)
+    order_cost = order_cost + (1e-6 * order_cost.max() or 1.0)
+    spare = max((model.limit - model.least_space).mean(), 0.1 * flow.sum())
+    root = np.sqrt(order_cost * flow / 2).sum() / spare
+    prices = root * root * _PRICE_SHARES
+    intervals = np.sqrt(2 * order_cost / np.maximum(flow * (holding + prices), 1e-200))
+    intervals = np.minimum(np.maximum(intervals, 1), periods)
+    fitting = max(np.count_nonzero((flow * (intervals - 1)).sum(axis=1) / 2 <= spare) - 1, 0)
+    interval = intervals[fitting]
+    lot, ordering_cost = flow * interval, (order_cost / interval).sum()
+    scales = Scales(
+        order_cost=float(np.sort(order_cost)[len(order_cost) // 2]),
+        interval=float(interval.mean()),
+        price=float(2 * ordering_cost / lot.sum()),
+        stiffness=float(order_cost.sum() / (lot * lot * interval).sum()),
+        penalty=float(1e7 * order_cost.sum() / lot.sum()),
+    )
+    return scales, float(prices[fitting, 0]), float(ordering_cost * periods)

@@ -28,6 +28,8 @@ _MATERIAL = np.dtype(
     [
         *[(name, float) for name in ("order_cost", "holding_cost", "space", "change_cost")],
         *[(name, float) for name in ("smallest", "largest", "multiple", "tolerance")],
+        # What the previous schedule brings in during the firm periods.
+        ("firm_level", float),
         # Beyond the horizon: the use in a period, the usual lot, and the cost of a period.
         *[(name, float) for name in ("demand_after", "lot_after", "cost_after")],
         *[(name, np.intp) for name in ("min_interval", "firm_periods", "has_rules", "expires")],
@@ -57,7 +59,7 @@ def build_network(problem: ScheduleProblem, required: Floats) -> Network:
     nothing = np.empty((count, 0))
     fresh_limit = fresh_limits(problem) if materials["expires"].any() else nothing
     previous = nothing if problem.previous_receipts is None else problem.previous_receipts.copy()
-    levels = np.empty((3, 2 * _MOST_LEVELS_IF_COMPLETE + 8 * periods + 8))
+    levels = np.empty((3, _MOST_LEVELS_IF_COMPLETE + 8 * periods + 16))
     size, needed = 0, count * (periods + 1) + 1
     while size < needed:
         size = needed
@@ -101,7 +103,7 @@ def _material_records(problem: ScheduleProblem) -> NDArray[Any]:
         use, fixed = problem.demand_after[rows], problem.order_cost[rows]
         holding = problem.holding_cost_per_period[rows]
         interval = np.sqrt(2 * fixed / np.maximum(holding * use, 1e-200))
-        interval = np.maximum(np.minimum(interval, periods), problem.min_interval[rows])
+        interval = np.maximum(np.minimum(interval, 2 * periods), problem.min_interval[rows])
         interval = np.minimum(np.maximum(interval, 1), problem.shelf_life[rows])
         lot = np.maximum(use * interval, np.maximum(smallest, problem.multiple)[rows])
         lot = np.minimum(lot, largest[rows])
@@ -137,7 +139,9 @@ def _add_nodes(
                 new[k] = rounded_up(level, material.multiple, material.tolerance)
             count = _merge(levels, count, new, after, noise)
 
-        may_come_early = periods <= COMPLETE_PERIODS and material.min_interval > 0
+        may_come_early = (
+            periods <= COMPLETE_PERIODS and material.min_interval * material.has_rules > 0
+        )
         material.first_node, lowest, previous_level = node, 0, 0.0
         for t in range(periods + 1):
             is_kept = t < material.firm_periods and material.change_cost > 0
@@ -158,7 +162,7 @@ def _add_nodes(
                     material.closed_end = node
             if is_kept:
                 previous_level += network.previous[i, t]
-        material.open_end = node
+        material.open_end, material.firm_level = node, previous_level
     return node
 
 
@@ -167,7 +171,7 @@ def _list_levels(network: Network, i: int, levels: Floats, basic: Floats, new: F
     """Put material `i`'s levels in `levels`, in rising order, and return their number."""
     material, required = network.materials[i], network.required[i]
     noise, total = material.tolerance / 1000, required[-1]
-    levels[0], basic[0], basics, least_step = 0.0, 0.0, 1, np.inf
+    levels[0], basic[0], basics, least_step = 0.0, 0.0, np.intp(1), np.inf
     for level in required:
         if level > basic[basics - 1]:
             least_step = min(least_step, level - basic[basics - 1])
@@ -183,11 +187,16 @@ def _list_levels(network: Network, i: int, levels: Floats, basic: Floats, new: F
                 new[k] = rounded_up(basic[k], step, material.tolerance)
             new[basics] = max(new[basics - 1], total + smallest)
             count = _merge(levels, count, new, basics + 1, noise)
-    most = _MOST_LEVELS_IF_COMPLETE if len(required) <= COMPLETE_PERIODS else _MOST_LEVELS
-    for run in range(1, most):
+    most_rising = most_falling = _MOST_LEVELS_IF_COMPLETE
+    if len(required) > COMPLETE_PERIODS:
+        most_rising = most_falling = _MOST_LEVELS
+        # Does the economic lot, at the mean of the periods with demand, reach the maximum?
+        if material.holding_cost * largest * largest * basics < 3 * material.order_cost * total:
+            most_falling += 2 * len(required)
+    for run in range(1, _MOST_LEVELS_IF_COMPLETE):
         size = 0
-        for step in (smallest, -largest):
-            added = 0
+        for step, most in ((smallest, most_rising), (-largest, most_falling)):
+            added = np.intp(0)
             for k in range(basics if step != 0 and count < most else 0):
                 new[added] = basic[k] + run * step
                 added += 0 < new[added] < total + smallest
@@ -196,8 +205,10 @@ def _list_levels(network: Network, i: int, levels: Floats, basic: Floats, new: F
         if size == 0:
             break
 
-    added, level = 0, 0.0
-    for t in range(material.firm_periods if material.change_cost > 0 else 0):
+    added, level = np.intp(0), 0.0
+    # With a maximum, the previous firm receipts may suit only the later ones that went with them.
+    until = len(required) if largest > 0 else material.firm_periods
+    for t in range(until if material.change_cost > 0 else 0):
         level += network.previous[i, t]
         new[added] = level
         added += abs(rounded_up(level, material.multiple, material.tolerance) - level) <= noise

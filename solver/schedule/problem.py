@@ -50,7 +50,7 @@ class ScheduleProblem:
       cost of a unit short. They decide whose safety stock goes if the yard is too small.
     - `firm_periods`: how many of the first periods hold receipts that are about to be ordered.
     - `previous_receipts`*, `change_cost`: an earlier schedule, and the saving that it takes to
-      change one of its receipts in the firm periods.
+      change the receipt of one firm period.
     - `demand_after`: the use in each period beyond the horizon. Receipts in the firm periods are
       sized as if the horizon did not end.
     """
@@ -143,6 +143,11 @@ class ScheduleProblem:
         return np.asarray(closing + self.demand + self.opening_stock[:, None])
 
     @cached_property
+    def has_begun(self) -> Mask:
+        """Whether a new order can have arrived by each period."""
+        return np.logical_or.accumulate(self.can_receive, axis=1)
+
+    @cached_property
     def tolerance(self) -> Floats:
         """For each material, the quantity up to which a need is only rounding error."""
         return np.asarray(NOISE * (self.demand.sum(axis=1) + np.abs(self.safety_stock).max(axis=1)))
@@ -189,8 +194,7 @@ class ScheduleProblem:
         if self.can_receive.all():
             need[is_rounding] = 0
             return np.maximum.accumulate(need, axis=1)
-        has_begun = np.logical_or.accumulate(self.can_receive, axis=1)
-        need[is_rounding | ~has_begun] = 0
+        need[is_rounding | ~self.has_begun] = 0
         need = np.maximum.accumulate(need, axis=1)
         need[:, :-1][~self.can_receive[:, 1:]] = np.inf
         return np.minimum.accumulate(need[:, ::-1], axis=1)[:, ::-1]

@@ -1,15 +1,20 @@
-"""Finds schedules that fit, by giving one material after another its best path."""
+"""Finds schedules that fit, by giving one material after another its best path.
+
+At the best multipliers the materials' own optima still collide. `_stagger` repairs that with an
+augmented Lagrangian, whose penalty grows until the deliveries have moved apart. `_improve` is a
+large neighbourhood search: it takes a few materials out for a stretch of time and puts them back.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from yardplan.solver.arrays import Floats, Ints
-from yardplan.solver.schedule.compiling import compiled, inner
+from yardplan.solver.schedule.compiling import ONE, compiled, inlined, inner, span
 from yardplan.solver.schedule.dynamic_programme import (
+    Charges,
     Paths,
     Workspace,
-    orders_in,
     receipt_cost,
     replan,
 )
@@ -18,13 +23,31 @@ from yardplan.solver.schedule.network import Network
 # While materials are planned against each other, changing a firm receipt costs this many order
 # costs more. `finish` then makes the changes that pay by themselves, and chance causes none.
 _FIRMNESS = 2.0
-_MOST_TAKEN_OUT = 8
+
+# These are relative to `Scales`, and were chosen on synthetic groups. For `_stagger`: the stiffness
+# at first, the logarithm of its growth, the penalty at last, and the share of a full price step.
+_FIRST_STIFFNESS, _STIFFNESS_GROWTH, _LAST_PENALTY, _PRICE_STEP = 0.17, 5.0, 8.0, 0.7
+# For `_improve`: the materials and the time taken out, and the loss that is accepted at first.
+_MOST_TAKEN_OUT, _STRETCH_INTERVALS, _FIRST_THRESHOLD = 4, 3.0, 0.15
+
+
+class Scales(NamedTuple):
+    """The problem's typical sizes, which make the search the same in any units."""
+
+    order_cost: float
+    interval: float
+    # What a unit of space costs for a period, holding included, and how fast a change in its
+    # price must follow the load to move a lot.
+    price: float
+    stiffness: float
+    # A cost for a unit of overflow that no saving outweighs.
+    penalty: float
 
 
 class Search(NamedTuple):
     """The state of the search, apart from the paths."""
 
-    # The materials that take space and have a choice.
+    # The materials that take space and have orders.
     movable: Ints
     # The state of the random number generator.
     seed: Ints
@@ -38,28 +61,147 @@ class Search(NamedTuple):
 def search_for(network: Network) -> Search:
     periods = network.required.shape[1]
     return Search(
-        movable=((network.materials["space"] > 0) & (network.required[:, -1] > 0)).nonzero()[0],
-        seed=np.ones(1, np.intp),
-        prices=np.zeros(periods),
-        old_heading=np.zeros((_MOST_TAKEN_OUT, periods + 1), np.intp),
-        spans=np.zeros((_MOST_TAKEN_OUT, 2), np.intp),
+        ((network.materials["space"] > 0) & (network.required[:, -1] > 0)).nonzero()[0].copy(),
+        np.ones(1, np.intp),
+        np.zeros(periods),
+        np.zeros((_MOST_TAKEN_OUT, periods + 1), np.intp),
+        np.zeros((_MOST_TAKEN_OUT, 2), np.intp),
     )
 
 
-@inner
-def _random(seed: Ints) -> float:
-    """A number from 0 up to 1, by the generator of Park and Miller, the same on every machine."""
-    seed[0] = seed[0] * 48271 % 2147483647
-    return float(seed[0] / 2147483647)
+@compiled
+def search_once(
+    network: Network,
+    paths: Paths,
+    work: Workspace,
+    search: Search,
+    scales: Scales,
+    multipliers: Floats,
+    sweeps: int,
+    improving_steps: int,
+) -> tuple[float, int]:
+    """Stagger the paths, then improve them. Returns their cost, and the steps that a sweep took.
+
+    The cost has holding on cumulative receipts, changes to firm receipts, and overflow in it.
+    """
+    periods = len(multipliers)
+    sweep_steps = _stagger(network, paths, work, search, scales, multipliers, sweeps)
+    _improve(network, paths, work, search, scales, multipliers, improving_steps)
+    cost = scales.penalty * _overflow(paths.room, np.intp(0), periods)
+    for i in range(len(network.materials)):
+        cost += _path_cost(network, paths, i, np.intp(0), periods)
+    return cost, sweep_steps
+
+
+@inlined
+def _stagger(
+    network: Network,
+    paths: Paths,
+    work: Workspace,
+    search: Search,
+    scales: Scales,
+    multipliers: Floats,
+    sweeps: int,
+) -> int:
+    """Plan every material in turn against the others' load, `sweeps` times, and then make it fit.
+
+    With price u, stiffness ρ and excess load e, a period costs max(0, u + ρ e)² / 2ρ, and after a
+    sweep u moves by a share of ρ e (the method of multipliers). As the sweeps go by, ρ and a linear
+    penalty grow and prices fall ever more slowly, which leaves the load just under the capacity.
+    The closing sweeps forbid overflow, and hand out the room that is left at falling prices.
+    """
+    periods, prices, steps = len(multipliers), search.prices, 0
+    for t in range(periods):
+        prices[t] = multipliers[t]
+    stiffness, begin, is_open = _FIRST_STIFFNESS * scales.stiffness, np.intp(0), np.bool_(False)
+    # Without sweeps the paths are a warm start, which prices would only disturb.
+    closing_sweeps = 3 if sweeps else 2
+    for sweep in range(sweeps + closing_sweeps):
+        left = max(sweeps - sweep, 0) / max(sweeps, 1)
+        if sweep < sweeps:
+            ramp = (1 - left) * (1 - left) * (1 - left)
+            penalty = _LAST_PENALTY * scales.price * ramp * ramp
+            charges = Charges(0.0, 1 / stiffness, penalty, stiffness / 2, _FIRMNESS)
+        else:
+            share = (sweeps + 2 - sweep) / 2 if sweeps else 0.0
+            charges = Charges(share, 0.0, scales.penalty, 0.0, _FIRMNESS)
+        _draw(search, len(search.movable))
+        for i in search.movable:
+            steps += replan(network, paths, work, i, begin, periods, prices, charges, is_open)
+        if sweep < sweeps:
+            for t in range(periods):
+                room = paths.room[t]
+                change = _PRICE_STEP * stiffness * room * (left if room > 0 else 1.0)
+                prices[t] = max(0.0, prices[t] - change)
+            stiffness *= 1 + _STIFFNESS_GROWTH / sweeps
+    return steps // (sweeps + closing_sweeps)
+
+
+@inlined
+def _improve(
+    network: Network,
+    paths: Paths,
+    work: Workspace,
+    search: Search,
+    scales: Scales,
+    prices: Floats,
+    budget: int,
+) -> None:
+    """Take a few materials out for some order intervals, and put them back one by one.
+
+    Each but the last pays for its space, so that it leaves room where that is dear. A slightly
+    dearer result is accepted too, ever less as the `budget` of steps runs out.
+    """
+    periods, steps, seed, movable = len(prices), 0, search.seed, search.movable
+    while steps < budget:
+        count = min(2 + int(_random(seed) * (_MOST_TAKEN_OUT - 1)), len(movable))
+        _draw(search, count)
+        length = int(_STRETCH_INTERVALS * scales.interval * (0.5 + _random(seed))) + 2
+        start = int(_random(seed) * (periods + length - 2)) - length + 1
+        begin, end = max(start, 0), min(start + length, periods)
+        low, high = periods, np.intp(0)
+        for k in range(count):
+            first = network.period[paths.heading[movable[k], begin]] if begin > 0 else 0
+            last = network.period[paths.heading[movable[k], end]]
+            search.spans[k, 0], search.spans[k, 1] = first, last
+            low, high = min(low, first), max(high, last)
+
+        overflow, change = _overflow(paths.room, low, high), 0.0
+        for k in range(count):
+            i, first, last = movable[k], search.spans[k, 0], search.spans[k, 1]
+            change -= _path_cost(network, paths, i, first, last)
+            for t in span(first, last + 1):
+                search.old_heading[k, t] = paths.heading[i, t]
+            for t in span(first, last):
+                least = network.required[i, t]
+                paths.room[t] += network.materials[i].space * (paths.received[i, t] - least)
+                paths.received[i, t] = least
+        share = 0.5 + _random(seed)
+        for k in range(count):
+            i, first, last = movable[k], search.spans[k, 0], search.spans[k, 1]
+            charges = Charges(share if k < count - 1 else 0.0, 0.0, scales.penalty, 0.0, _FIRMNESS)
+            steps += replan(network, paths, work, i, begin, end, prices, charges, np.bool_(False))
+            steps += 100 + 5 * (last - first)
+            _book(network, paths, i, first, last)
+            change += _path_cost(network, paths, i, first, last)
+        change += scales.penalty * (_overflow(paths.room, low, high) - overflow)
+
+        if change > _FIRST_THRESHOLD * scales.order_cost * (1 - steps / budget) * _random(seed):
+            for k in range(count):
+                i, first, last = movable[k], search.spans[k, 0], search.spans[k, 1]
+                for t in span(first, last + 1):
+                    paths.heading[i, t] = search.old_heading[k, t]
+                _book(network, paths, i, first, last)
 
 
 @inner
-def _draw(search: Search, count: int) -> None:
-    """Put `count` materials, chosen at random, at the front of `movable`."""
-    movable = search.movable
-    for k in range(count):
-        other = k + int(_random(search.seed) * (len(movable) - k))
-        movable[k], movable[other] = movable[other], movable[k]
+def _book(network: Network, paths: Paths, i: int, begin: int, end: int) -> None:
+    """Make the levels and the room agree with material `i`'s headings."""
+    space = network.materials[i].space
+    for t in span(begin, end):
+        level = network.level[paths.heading[i, t + ONE]]
+        paths.room[t] -= space * (level - paths.received[i, t])
+        paths.received[i, t] = level
 
 
 @inner
@@ -74,215 +216,25 @@ def _path_cost(network: Network, paths: Paths, i: int, begin: int, end: int) -> 
     return float(cost + network.materials[i].holding_cost * held)
 
 
-@compiled
-def total_cost(network: Network, paths: Paths, penalty: float) -> float:
-    """The cost of all paths, with holding on cumulative receipts and `penalty` on overflow."""
-    cost = 0.0
-    for room in paths.room:
-        cost += penalty * max(-room, 0.0)
-    for i in range(len(network.materials)):
-        cost += _path_cost(network, paths, i, np.intp(0), len(paths.room))
-    return cost
-
-
-@compiled
-def stagger(
-    network: Network,
-    paths: Paths,
-    work: Workspace,
-    search: Search,
-    sweeps: int,
-    stiffness: float,
-    growth: float,
-    penalty: float,
-    tune: Floats,
-) -> int:
-    periods, prices, steps = len(paths.room), search.prices, 0
-    for _ in range(sweeps):
-        _draw(search, len(search.movable))
-        for i in search.movable:
-            steps += replan(
-                network,
-                paths,
-                work,
-                i,
-                np.intp(0),
-                periods,
-                prices,
-                0.0,
-                1 / stiffness,
-                0.0,
-                stiffness / 2,
-                _FIRMNESS,
-                np.bool_(False),
-            )
-        for t in range(periods):
-            prices[t] = max(0.0, prices[t] - tune[0] * stiffness * paths.room[t])
-        stiffness *= growth
-    for share in (1.0, 0.5, 0.0):
-        for i in search.movable:
-            steps += replan(
-                network,
-                paths,
-                work,
-                i,
-                np.intp(0),
-                periods,
-                prices,
-                share,
-                0.0,
-                penalty,
-                0.0,
-                _FIRMNESS,
-                np.bool_(False),
-            )
-    return steps
-
-
-@compiled
-def improve(
-    network: Network,
-    paths: Paths,
-    work: Workspace,
-    search: Search,
-    budget: int,
-    width: float,
-    heat: float,
-    penalty: float,
-    tune: Floats,
-) -> int:
-    periods, steps, moves = len(paths.room), 0, 0
-    while steps < budget:
-        moves += 1
-        count = min(2 + int(_random(search.seed) * tune[0]), len(search.movable))
-        _draw(search, count)
-        length = int(width * (0.5 + _random(search.seed))) + 2
-        begin = int(_random(search.seed) * (periods + length - 2)) - length + 1
-        begin, end = max(begin, 0), min(begin + length, periods)
-        change = 0.0
-        low, high = periods, 0
-        for k in range(count):
-            i = search.movable[k]
-            first = network.period[paths.heading[i, begin]] if begin > 0 else 0
-            last = network.period[paths.heading[i, end]]
-            search.spans[k, 0], search.spans[k, 1] = first, last
-            low, high = min(low, first), max(high, last)
-        for t in range(low, high):
-            change -= penalty * max(-paths.room[t], 0.0)
-        for k in range(count):
-            i, first, last = search.movable[k], search.spans[k, 0], search.spans[k, 1]
-            change -= _path_cost(network, paths, i, first, last)
-            for t in range(first, last + 1):
-                search.old_heading[k, t] = paths.heading[i, t]
-            for t in range(first, last):
-                least = network.required[i, t]
-                paths.room[t] += network.materials[i].space * (paths.received[i, t] - least)
-                paths.received[i, t] = least
-        share = tune[1] + tune[2] * _random(search.seed)
-        for k in range(count):
-            i, first, last = search.movable[k], search.spans[k, 0], search.spans[k, 1]
-            steps += (
-                30
-                + last
-                - first
-                + replan(
-                    network,
-                    paths,
-                    work,
-                    i,
-                    begin,
-                    end,
-                    search.prices,
-                    share if k < count - 1 else tune[3],
-                    0.0,
-                    penalty,
-                    0.0,
-                    _FIRMNESS,
-                    np.bool_(False),
-                )
-            )
-            _book(network, paths, i, first, last)
-            change += _path_cost(network, paths, i, first, last)
-        for t in range(low, high):
-            change += penalty * max(-paths.room[t], 0.0)
-        if change > heat * (1 - steps / budget) * _random(search.seed):
-            for k in range(count):
-                i, first, last = search.movable[k], search.spans[k, 0], search.spans[k, 1]
-                for t in range(first, last + 1):
-                    paths.heading[i, t] = search.old_heading[k, t]
-                _book(network, paths, i, first, last)
-    return moves
+@inner
+def _overflow(room: Floats, begin: int, end: int) -> float:
+    total = 0.0
+    for t in span(begin, end):
+        total += max(-room[t], 0.0)
+    return total
 
 
 @inner
-def _book(network: Network, paths: Paths, i: int, begin: int, end: int) -> None:
-    """Make the levels and the room agree with material `i`'s headings."""
-    space = network.materials[i].space
-    for t in range(begin, end):
-        level = network.level[paths.heading[i, t + 1]]
-        paths.room[t] -= space * (level - paths.received[i, t])
-        paths.received[i, t] = level
-
-
-@compiled
-def finish(network: Network, paths: Paths, work: Workspace, prices: Floats, penalty: float) -> None:
-    """Give each material its best path in the room that is left, at its true costs.
-
-    Where demand goes on after the horizon, the receipts in the firm periods are those of the best
-    path with closing stock valued. The rest of the path then closes at the horizon.
-    """
-    periods = len(paths.room)
-    for i in range(len(network.materials)):
-        material, begin = network.materials[i], 0
-        first_order = network.period[material.first_node]
-        is_open = material.demand_after > 0 and first_order < material.firm_periods
-        while True:
-            replan(
-                network,
-                paths,
-                work,
-                i,
-                begin,
-                periods,
-                prices,
-                0.0,
-                0.0,
-                penalty,
-                0.0,
-                0.0,
-                is_open,
-            )
-            if not is_open:
-                break
-            begin, is_open = material.firm_periods, False
-        if material.has_rules:
-            _trim(network, paths, work, i)
+def _draw(search: Search, count: int) -> None:
+    """Put `count` materials, chosen at random, at the front of `movable`."""
+    movable = search.movable
+    for k in range(count):
+        other = k + int(_random(search.seed) * (len(movable) - k))
+        movable[k], movable[other] = movable[other], movable[k]
 
 
 @inner
-def _trim(network: Network, paths: Paths, work: Workspace, i: int) -> None:
-    """Shift quantities to later orders, as far as the minimum and the maximum allow.
-
-    The network of a long horizon lacks some levels, so a path can hold more than its periods need.
-    """
-    material, heading, least = network.materials[i], paths.heading[i], work.ceiling
-    periods = len(paths.room)
-    if material.change_cost > 0 or material.demand_after > 0:
-        begin = network.period[heading[material.firm_periods]]
-    else:
-        begin = network.period[heading[0]]
-    needed = network.required[i, -1]
-    for t in range(periods - 1, begin - 1, -1):
-        least[t] = needed = max(needed, network.required[i, t])
-        if heading[t] != heading[t + 1]:
-            quantity = network.level[heading[t + 1]] - network.level[heading[t]]
-            needed -= orders_in(material, quantity) * material.largest
-    level = network.level[heading[begin]]
-    for t in range(begin, periods):
-        if heading[t] != heading[t + 1]:
-            quantity = network.level[heading[t + 1]] - network.level[heading[t]]
-            level = max(least[t], level + orders_in(material, quantity) * material.smallest)
-            if level > network.level[heading[t + 1]] - material.tolerance:
-                level = network.level[heading[t + 1]]
-        paths.room[t] -= material.space * (level - paths.received[i, t])
-        paths.received[i, t] = level
+def _random(seed: Ints) -> float:
+    """A number from 0 up to 1, from a linear congruential generator: the same on every machine."""
+    seed[0] = (seed[0] * 1664525 + 1013904223) & 0xFFFFFFFF
+    return float(seed[0] / 2.0**32)

@@ -26,7 +26,9 @@ def reduced_requirements(problem: ScheduleProblem, wanted: Floats, excess: Float
     for_demand = problem.requirements(np.minimum(problem.safety_stock, 0))[:, periods]
     full = wanted[:, periods]
     room = (space * full).sum(axis=0) - excess[periods]
-    worth = np.log(np.maximum(problem.shortage_cost[:, None], 1e-30) / np.maximum(space, 1e-30))
+    per_space = np.maximum(problem.shortage_cost, 1e-30) / np.maximum(space[:, 0], 1e-30)
+    # Numpy's logarithm depends on the processor's vector instructions.
+    worth = np.array([*map(math.log, per_space)])[:, None]
     # A deviation of 0 would make the whole safety stock go at once.
     deviation = np.maximum(problem.deviation(), problem.safety_stock.max(axis=1) / 12)[:, None]
 

@@ -10,8 +10,8 @@ from yardplan.solver.schedule.small_yard import reduced_requirements
 from yardplan.solver.schedule.solution import ScheduleSolution
 
 # Lot rules can overfill a yard that would hold the net requirements. Safety stock is then given up
-# for the overflow, this many times at most.
-_MORE_ATTEMPTS = 3
+# for the overflow, a few times at most, and only if each time removes a share of it.
+_MORE_ATTEMPTS, _LEAST_GAIN, _LONGEST_REACH = 3, 0.1, 30
 
 
 def solve_schedule(
@@ -27,9 +27,9 @@ def solve_schedule(
     `effort` scales the work, which is counted in steps, so the same call gives the same result on
     every machine. `start` is a schedule to search from; by default it is `previous_receipts`.
 
-    >>> problem = ScheduleProblem([[10] * 4] * 2, 25, 1, capacity=40)
-    >>> solve_schedule(problem).space_used.max() <= 40
-    np.True_
+    >>> problem = ScheduleProblem([[10] * 4] * 2, 25, 1, capacity=30)
+    >>> solve_schedule(problem).space_used.tolist()
+    [30.0, 30.0, 30.0, 20.0]
     """
     if not isinstance(problem, ScheduleProblem):
         raise ProblemError("problem", f"is a {type(problem).__name__}, not a ScheduleProblem")
@@ -39,71 +39,76 @@ def solve_schedule(
     if start is not None:
         begun = checked("start", start, problem.demand.shape)
 
-    wanted = problem.in_multiples(problem.requirements())
-    excess = _overflow(problem, problem.space_of(problem.stock_without_orders + wanted))
-    required = reduced_requirements(problem, wanted, excess) if excess.any() else wanted
-    solution = _solve(problem, required, required is not wanted, effort, begun)
+    required = problem.in_multiples(problem.requirements())
+    if (unavoidable := _least_overflow(problem, required)).any():
+        required = reduced_requirements(problem, required, unavoidable)
+        unavoidable = _least_overflow(problem, required)
+    solution = _solve(problem, required, effort, begun)
     for _ in range(_MORE_ATTEMPTS):
-        if solution.fits:
+        excess = _beyond(solution.overflow, unavoidable, solution.space_used)
+        if not excess.any():
             break
-        less = reduced_requirements(problem, required, _spread(solution))
+        less = reduced_requirements(problem, required, _spread(excess, solution.receipts))
         if np.array_equal(less, required):
             break
-        attempt = _solve(problem, less, True, effort, solution.receipts)
-        if attempt.overflow.sum() > 0.9 * solution.overflow.sum():
+        attempt = _solve(problem, less, effort, solution.receipts)
+        if solution.overflow.sum() - attempt.overflow.sum() < _LEAST_GAIN * excess.sum():
             break
         required, solution = less, attempt
     return solution
 
 
-def _overflow(problem: ScheduleProblem, space: Floats) -> Floats:
-    excess = space - problem.capacity
-    return np.where(excess > NOISE * np.maximum(space, space.max() / 100), excess, 0.0)
+def _beyond(space: Floats, limit: Floats, scale: Floats) -> Floats:
+    """What `space` exceeds `limit` by, unless that is rounding error for a load of `scale`."""
+    return np.where(space - limit > NOISE * np.maximum(scale, scale.max() / 100), space - limit, 0)
 
 
-def _spread(solution: ScheduleSolution) -> Floats:
-    """The largest overflow within an order interval of each period, as the peaks can move."""
-    materials, periods = solution.receipts.shape
-    reach = min(materials * periods // max(np.count_nonzero(solution.receipts), materials), 30)
-    windows = np.lib.stride_tricks.sliding_window_view(
-        np.pad(solution.overflow, reach), 2 * reach + 1
-    )
+def _least_overflow(problem: ScheduleProblem, required: Floats) -> Floats:
+    space = problem.space_of(problem.stock_without_orders + required)
+    return _beyond(space, problem.capacity, space)
+
+
+def _spread(excess: Floats, receipts: Floats) -> Floats:
+    """The largest excess within an order interval of each period, as the peaks can move."""
+    reach = min(receipts.size // max(np.count_nonzero(receipts), len(receipts)), _LONGEST_REACH)
+    windows = np.lib.stride_tricks.sliding_window_view(np.pad(excess, reach), 2 * reach + 1)
     return np.asarray(windows.max(axis=1))
 
 
 def _solve(
-    problem: ScheduleProblem,
-    required: Floats,
-    is_reduced: bool,
-    effort: float,
-    start: Floats | None,
+    problem: ScheduleProblem, required: Floats, effort: float, start: Floats | None
 ) -> ScheduleSolution:
-    # Imported here, as numba takes a third of a second to load.
-    from yardplan.solver.schedule.method import Method
+    # Imported here, as numba takes half a second to load.
+    from yardplan.solver.schedule.method import optimise
+    from yardplan.solver.schedule.model import Model
 
-    method = Method(problem, required)
-    received = method.run(effort, start)
-    receipts = _receipts(problem, received)
+    model = Model(problem, required)
+    received, bound = optimise(model, effort, start)
+    if start is not None:
+        is_worse = not model.fits(received)
+        # Firm receipts are chosen for more than their cost within the horizon.
+        if not is_worse and not problem.firm_periods.any():
+            is_worse = model.cost_of(received) > problem.cost_of(start)
+        if is_worse and model.allows(start):
+            received = start.cumsum(axis=1)
+    receipts = model.receipts_in(received)
     stock = problem.stock_without_orders + received
     orders = problem.orders_in(receipts)
     space_used = problem.space_of(stock)
-    overflow = _overflow(problem, space_used)
+    overflow = _beyond(space_used, problem.capacity, space_used)
     cost = problem.cost_from(orders, stock)
     left = stock - problem.demand
     tolerance = 2 * problem.tolerance[:, None]
-    given_up = np.zeros(stock.shape)
-    if is_reduced:
-        lacking = problem.safety_stock - left
-        has_begun = np.logical_or.accumulate(problem.can_receive, axis=1)
-        given_up = np.where(has_begun & (lacking > tolerance), lacking, 0.0)
-    breaks_min_interval, breaks_shelf_life = method.broken_limits(received, orders)
+    lacking = problem.safety_stock - left
+    given_up = np.where(problem.has_begun & (lacking > tolerance), lacking, 0.0)
+    breaks_min_interval, breaks_shelf_life = model.broken_limits(received, orders)
     return ScheduleSolution(
         receipts=receipts,
         orders=orders,
         stock=stock,
         cost=cost,
-        lower_bound=min(method.lower_bound(overflow), cost),
-        multipliers=method.multipliers,
+        lower_bound=min(bound.final_value(overflow), cost),
+        multipliers=bound.multipliers,
         space_used=space_used,
         overflow=overflow,
         shortage=np.where(left < -tolerance, -left, 0.0),
@@ -112,16 +117,3 @@ def _solve(
         breaks_min_interval=breaks_min_interval,
         breaks_shelf_life=breaks_shelf_life,
     )
-
-
-def _receipts(problem: ScheduleProblem, received: Floats) -> Floats:
-    """The steps of cumulative receipts, without the rounding error of the subtraction."""
-    receipts = received.copy()
-    receipts[:, 1:] -= received[:, :-1]
-    if (rows := problem.multiple.nonzero()[0]).size:
-        step = problem.multiple[rows, None]
-        receipts[rows] = np.round(receipts[rows] / step) * step
-    if (previous := problem.previous_receipts) is not None:
-        is_kept = np.abs(receipts - previous) <= problem.tolerance[:, None] / 500
-        np.copyto(receipts, previous, where=is_kept & (receipts > 0))
-    return receipts

@@ -173,3 +173,21 @@ def keeps_every_limit(solution):
         solution.breaks_shelf_life,
     )
     return solution.fits and not any(part.any() for part in gave_way)
+
+
+def optimum_of_one(demand, order_cost, holding_cost, least=1, most=10**6, interval=0, top=400):
+    """One material's least cost, over every whole stock up to `top` and time since an order."""
+    stock = np.arange(top)
+    quantity = stock[None, :] - stock[:, None]
+    orders = np.ceil(quantity / most)
+    is_allowed = (quantity > 0) & (quantity >= orders * least) & ((orders == 1) | (interval == 0))
+    step = np.where(is_allowed, order_cost * orders, np.inf)
+    # By the periods still to wait, and the stock at the start of a period.
+    cost = np.full((max(interval, 1), top), np.inf)
+    cost[0, 0] = 0
+    for use in demand:
+        after = np.vstack([cost[1:], (cost[0][:, None] + step).min(axis=0)])
+        after[0] = np.minimum(after[0], cost[0])
+        after += holding_cost * (stock - use / 2)
+        cost = np.pad(after[:, use:], ((0, 0), (0, use)), constant_values=np.inf)
+    return cost.min()
