@@ -97,11 +97,10 @@ def review_safety_stock(
     risk, saved = begun + lasting, begun
     if is_lost:
         # Lost demand takes nothing from the orders under way, so each stock-out is shorter.
-        under_way = np.maximum(days / (cycle_reviews * review_days), 1)
+        under_way = 1 + lead_days / (cycle_reviews * review_days)
         saved = np.maximum(begun / np.sqrt(under_way), risk / under_way)
-        risk, in_stock = np.maximum(begun, risk / np.sqrt(under_way)), 1 - risk
-    else:
-        in_stock = 1 - np.einsum("lpc,lc->lp", short_after, visits) / cycle_reviews
+        risk = np.maximum(begun, risk / np.sqrt(under_way))
+    in_stock = 1 - np.einsum("lpc,lc->lp", short_after, visits) / cycle_reviews
 
     is_stated = ~np.isnan(terms.demand_risk[:, None])
     for_risk = _crossing(points, risk, np.nan_to_num(terms.demand_risk[:, None], nan=1))

@@ -4,13 +4,17 @@ The filters learn from errors one period ahead, but stock must cover a whole lea
 material's forecast over that time is made again at past origins, and set beside what was used.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
-from yardplan.records.arrays import Bools, Floats
+from yardplan.records.arrays import Bools, Floats, Ints
 from yardplan.records.columns import Columns
+from yardplan.records.demand_model import DemandModel
+from yardplan.tasks.fit.demand.model import Planning
+from yardplan.tasks.fit.demand.state_space import CONSTANT_CV, ENOUGH_ERRORS, Filtered
 
 # Factors on the error's deviation, and shares of the squared dip that are added to its variance.
 _STRETCHES = 2.0 ** np.linspace(-1, 1.25, 10)
@@ -19,6 +23,10 @@ _REBOUNDS = np.array([0, 0.03, 0.1, 0.25, 0.5, 1])
 _STRETCH_DOUBT = 0.2
 _REBOUND_WEIGHTS = np.array([0.75, 0.1, 0.06, 0.04, 0.03, 0.02])
 _BIAS_DOUBT = 0.1
+# Materials that are used in fewer periods than this are calibrated apart from the others.
+_RARE_SHARE = 0.5
+# The past holds too few cases of rarer risks, and says little about the spread nearer the middle.
+_CALIBRATED_RISKS = (0.005, 0.2)
 
 
 @dataclass(frozen=True)
@@ -34,7 +42,62 @@ class PastForecasts(Columns):
     weight: Floats
 
 
-def bias_factor(cases: PastForecasts) -> float:
+def past_forecasts(
+    filtered: Filtered, use: Floats, exposure: Floats, is_seen: Bools, window: Ints, power: Floats
+) -> PastForecasts:
+    """Over each material's `window` of periods. `power` is the model's `growth_power`."""
+    first = np.minimum(filtered.origins, use.shape[1])
+    end = np.minimum(first + window[:, None], use.shape[1])
+
+    def in_window(values: Floats | Bools) -> Floats:
+        before = np.pad(values.cumsum(axis=1), ((0, 0), (1, 0)))
+        return np.asarray(np.take_along_axis(before, end, axis=1) - before[:, first])
+
+    level, variance = filtered.at_origins(window)
+    foreseen, usual = in_window(exposure), filtered.usual_use_until + 1e-6
+    scale = level * foreseen / window[:, None] / usual
+    growth = scale * usual / np.maximum(level, usual)
+    is_judged = (in_window(is_seen) == window[:, None]) & (filtered.errors_until >= ENOUGH_ERRORS)
+    stride = np.diff(filtered.origins).max(initial=1)
+    return PastForecasts(
+        forecast=level * foreseen,
+        variance=variance * scale * np.maximum(growth, 1) ** (power[:, None] - 1),
+        dip=(usual - level).clip(0) * foreseen,
+        actual=in_window(use),
+        weight=(is_judged & (variance > CONSTANT_CV**2)) * np.minimum(stride / window[:, None], 1),
+    )
+
+
+def calibrated(
+    model: DemandModel, cases: PastForecasts, facts: pd.DataFrame, planning: Planning
+) -> tuple[DemandModel, Floats]:
+    """The model with its variance corrected, and a factor for each material's forecast."""
+    days, per_day = planning.protection_days[:, None], model.usual_per_day
+    interval_days = np.sqrt(
+        2 * planning.order_cost / (planning.holding_cost_per_day * per_day + 1e-100)
+    )
+    holding = planning.holding_cost_per_day * np.maximum(interval_days, days[:, 0] / 2)
+    risk = holding / (holding + planning.shortage_cost + 1e-100)
+    risk = np.where(np.isnan(risk), planning.demand_risk, risk).clip(*_CALIBRATED_RISKS)
+    mean = per_day[:, None] * days
+    excess = model.distribution(days, mean, risk[:, None]).quantile(risk[:, None]) - mean
+    score = (excess / np.sqrt(model.variance_over(days, mean) + 1e-300))[:, 0].clip(0.5)
+
+    bias, stretch, rebound = np.ones((3, len(model)))
+    is_rare = facts["use_share"].to_numpy() < _RARE_SHARE
+    for peers in (is_rare, ~is_rare):
+        bias[peers] = factor = _bias_factor(cases[peers])
+        own = replace(cases[peers], forecast=cases.forecast[peers] * factor)
+        stretch[peers], rebound[peers] = _spread_factors(own, score[peers], risk[peers])
+    usual = facts["usual_level"].to_numpy()
+    level = np.maximum(facts["level"].to_numpy(), 0.05 * usual)
+    dip = (usual / level - 1).clip(0) * planning.is_forecast
+    return replace(
+        model, variance=model.variance * stretch[:, None] ** 2, rebound=rebound * dip**2
+    ), bias
+
+
+def _bias_factor(cases: PastForecasts) -> float:
     """Use over forecast, as far as it is beyond chance. A range in decline has one below 1."""
     scale = _typical(cases.variance, cases.weight)
     votes = cases.weight * _typical(cases.forecast, cases.weight) / scale
@@ -50,7 +113,7 @@ def bias_factor(cases: PastForecasts) -> float:
     return float(np.clip(1 + believed, 0.5, 1.5))
 
 
-def spread_factors(cases: PastForecasts, score: Floats, risk: Floats) -> tuple[float, float]:
+def _spread_factors(cases: PastForecasts, score: Floats, risk: Floats) -> tuple[float, float]:
     """The stretch and rebound under which forecast + `score` deviations had the least pinball loss.
 
     A plant that runs below its usual rate, as with one furnace out, may be back at it any day.

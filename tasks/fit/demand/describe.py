@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from yardplan.tables.risk import FIT_HISTOGRAMS, FITS
-from yardplan.tasks.fit.demand.batch import INTERMITTENT_SHARE, BatchFit
+from yardplan.tasks.fit.demand.batch import BatchFit
 from yardplan.tasks.fit.demand.fit import DemandFit
 from yardplan.tasks.fit.demand.histograms import BINS
+from yardplan.tasks.fit.demand.model import INTERMITTENT_SHARE
 from yardplan.tasks.fit.histograms import bin_columns
 from yardplan.text import counted
 

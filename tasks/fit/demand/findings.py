@@ -9,9 +9,9 @@ import pandas as pd
 from yardplan.findings import Finding, Severity
 from yardplan.records.arrays import Floats
 from yardplan.records.periods import to_date
-from yardplan.tasks.fit.demand.batch import ENOUGH_ERRORS
 from yardplan.tasks.fit.demand.fit import DemandFit
 from yardplan.tasks.fit.demand.rows import Rows
+from yardplan.tasks.fit.demand.state_space import ENOUGH_ERRORS
 from yardplan.text import amount, counted, some
 from yardplan.worst_few import worst_few
 

@@ -11,7 +11,8 @@ from yardplan.records.arrays import Bools, Floats, Ints
 from yardplan.records.demand_model import WINDOW_DAYS, DemandModel
 from yardplan.records.inputs import Inputs
 from yardplan.records.periods import as_dates, day_number
-from yardplan.tasks.fit.demand.batch import Batch, BatchFit, Planning, fit_batch
+from yardplan.tasks.fit.demand.batch import Batch, BatchFit, fit_batch
+from yardplan.tasks.fit.demand.model import Planning
 from yardplan.tasks.fit.demand.periods import history_batches
 from yardplan.tasks.fit.demand.rows import Rows
 

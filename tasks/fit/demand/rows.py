@@ -31,7 +31,7 @@ class Rows(Columns):
             day_numbers(table["period_start"]),
             end_day,
             table["quantity"].to_numpy(np.float64),
-            ~table["in_stock"].to_numpy(bool, na_value=True)
+            ~table["in_stock"].to_numpy(bool)
             if "in_stock" in table
             else np.zeros(len(table), bool),
         )

@@ -7,7 +7,7 @@ These are structural time series models (Harvey, 1989). Time is in periods, and 
 variance 1 until a material's own errors scale it.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numba
@@ -15,6 +15,10 @@ import numpy as np
 
 from yardplan.records.arrays import Bools, Floats, Ints
 
+# A material with fewer forecast errors than this borrows the missing ones from its peers.
+ENOUGH_ERRORS = 4
+# Below this coefficient of variation, differences are rounding.
+CONSTANT_CV = 1e-4
 # The level's step over the long-run deviation of the noise, with its weight before any data.
 _DRIFTS = {0.0: 0.4, 0.015: 0.12, 0.05: 0.16, 0.15: 0.16, 0.4: 0.1, 1.5: 0.06}
 # A passing deviation's autocorrelation and its variance over the noise's, with its weight.
@@ -32,7 +36,6 @@ _LEARNING_ROUNDS = 12
 _LEAST_NOISE = 0.25
 _UNKNOWN_LEVEL = 1e5
 _ORIGINS = 36
-_TEMPER = 1
 
 
 @dataclass(frozen=True)
@@ -114,8 +117,8 @@ def run_filters(
 ) -> Filtered:
     """Arrays are (materials, periods), scaled so that use and exposure are about 1.
 
-    Nothing changes while use `is_paused`.
-    The materials are peers: a model that suits most of them is believed sooner of each.
+    The materials are peers: a model that suits most of them is believed sooner of each. Time
+    stands still while use `is_paused`.
     """
     models = _candidates(period_days)
     half_life = max(_ERROR_HALF_LIFE_DAYS / period_days, _LEAST_ERROR_HALF_LIFE_PERIODS)
@@ -143,7 +146,7 @@ def run_filters(
     log_likelihood = -(log_size + count * np.log(squares + 1e-20)) / 2
     # Where use is intermittent, a few lumps would decide between the models.
     share = np.count_nonzero(use * is_seen, axis=1) / is_seen.sum(axis=1)
-    weight = _model_weights(log_likelihood, share[:, None] ** _TEMPER, models.weight)
+    weight = _model_weights(log_likelihood, share[:, None], models.weight)
     used, seen, judged = ((x * recency).cumsum(axis=1) for x in (use * is_seen, is_seen, is_error))
     usual_use = used / (seen + 1e-100)
     recorded[2] /= judged[:, origins - 1, None] + 1e-100
@@ -166,6 +169,18 @@ def run_filters(
         usual_use_until=usual_use[:, origins - 1],
         errors_until=is_error.cumsum(axis=1)[:, origins - 1],
     )
+
+
+def with_borrowed_variance(filtered: Filtered) -> tuple[Filtered, Floats]:
+    """Short histories filled in from the peers, and how many errors each material borrowed."""
+    is_known = filtered.errors >= ENOUGH_ERRORS
+    borrowed = np.maximum(ENOUGH_ERRORS - filtered.errors, 0) * is_known.any()
+    if not borrowed.any():
+        return filtered, borrowed
+    peers = np.median(filtered.noise_variance[is_known], axis=0)
+    variance = filtered.noise_variance
+    variance = variance + (peers - variance) * borrowed[:, None] / ENOUGH_ERRORS
+    return replace(filtered, noise_variance=variance), borrowed
 
 
 @cache
