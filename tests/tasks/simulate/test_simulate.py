@@ -33,8 +33,18 @@ def simulated(materials, *, per_day=100, yards=None, map_batches=map_here, use=U
     return policy.plan, simulate(inputs, estimates, policy, settings, map_batches)
 
 
-def test_a_plan_over_the_exposure_keeps_each_materials_risk():
-    _, simulation = simulated([{"material_id": "A"}, {"material_id": "B", "demand_risk": 0.1}])
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {},
+        {"plan": {"review_days": 7}},
+        {"safety": {"unmet_demand": "lost"}},
+        {"safety": {"demand_window": "exposure"}},
+    ],
+)
+def test_a_plan_keeps_each_materials_risk(settings):
+    materials = [{"material_id": "A"}, {"material_id": "B", "demand_risk": 0.1}]
+    _, simulation = simulated(materials, **settings)
     assert simulation.service["stockout_risk"].tolist() == pytest.approx([0.01, 0.1], rel=0.25)
     assert simulation.service["promised_risk"].tolist() == pytest.approx([0.06, 0.15])
     assert simulation.findings == []
@@ -68,7 +78,9 @@ def test_many_misses_give_a_bounded_list_with_their_count():
 
 def test_a_full_yard_overflows_when_use_is_slow():
     materials = [{"material_id": "A", "order_cost": 1e4, "safety_stock": 1000, "space_per_unit": 2}]
-    plan, simulation = simulated(materials, yards={"Y": 2 * 1501})
+    plan, simulation = simulated(
+        materials, yards={"Y": 2 * 1501}, safety={"demand_window": "exposure"}
+    )
     assert plan["interval_days"][0] == 5
     days = 20 + np.linspace(0, 5, 200)
     expected = stats.gamma.cdf(plan["order_up_to"][0] - 1501, 4 * days, scale=25).mean()
@@ -83,6 +95,7 @@ def test_nothing_to_simulate():
     assert (len(unplanned.service), unplanned.overflow_risk) == (0, {})
 
 
+@pytest.mark.slow
 def test_results_follow_the_seed_and_not_the_machine():
     def elsewhere(work, batches):
         sent = [pickle.dumps((work, batch)) for batch in reversed(batches)]

@@ -5,6 +5,7 @@ import pytest
 
 from tests.builders import flat_plan, make_inputs
 from tests.projects import material, plan_in_memory
+from yardplan.records.inputs import NO_YARD
 
 
 def plan_of(materials, demand, settings=None, **tables):
@@ -72,7 +73,7 @@ def test_stored_early_goods_take_space_and_cost(method):
 
 
 def test_a_tight_yard_shortens_the_interval_and_with_it_the_safety_stock():
-    arguments = ([material("A")], {"A": 10})
+    arguments = ([material("A")], {"A": 10}, {"safety": {"demand_window": "exposure"}})
     use = noisy_use("A", 10, 3, seed=2)
     roomy, _, _ = plan_of(*arguments, consumption=use)
     tight, groups, _ = plan_of(*arguments, consumption=use, yards={"Y": 200})
@@ -129,6 +130,22 @@ def test_every_group_held_gives_an_empty_plan_and_no_crash():
     assert (groups["status"]["Y"], groups["reason"]["Y"]) == ("unplanned", "bad row")
 
 
+def test_held_materials_keep_their_space():
+    held = [{"material_id": "bad", "yard_group": "Y", "reserved_space": 900}]
+    plan, groups, _ = plan_of([material("A")], {"A": 10}, yards={"Y": 1000}, held=held)
+    # 37 orders are the fewest that fit into the 100 that are left.
+    assert (plan["orders"]["A"], groups["capacity"]["Y"]) == (37, 1000)
+
+
+def test_without_a_yard_one_impossible_material_spares_the_others():
+    impossible = material("B", NO_YARD, safety_stock=500, shelf_life_days=20)
+    plan, groups, findings = plan_of([material("A", NO_YARD), impossible], {"A": 10, "B": 10})
+    assert plan["orders"].to_dict() == {"A": min(range(1, 30), key=lambda m: 100 * m + 1825 / m)}
+    assert groups["status"][NO_YARD] == "planned"
+    assert findings.set_index("code")["material_id"]["material_infeasible"] == "B"
+
+
+@pytest.mark.slow
 def test_groups_keep_their_own_results_across_batches():
     ids = [f"M{number:04}" for number in range(2100)]
     materials = [material(name, f"G{number % 7}") for number, name in enumerate(ids)]

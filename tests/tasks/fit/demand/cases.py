@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from tests.builders import AS_OF, flat_plan, make_inputs
+from yardplan.demand import spread_over_days
 from yardplan.settings import Settings
 from yardplan.tasks import fit as stage
 
@@ -35,8 +36,21 @@ def estimated(per_day, *consumption, safety=None, master=None, **tables):
     )
 
 
-def buffer(estimates, interval_days, row=0):
-    return np.interp(interval_days, estimates.curve_interval_days, estimates.demand_buffer[row])
+def buffer(estimates, days, row=0, risk=0.01):
+    """The quantile of demand over so many days, less the planned demand."""
+    model, days = estimates.demand[[row]], np.array(days, float).reshape(1, -1)
+    planned = estimates.materials["demand_per_day"][row] * days
+    return (model.level(days, planned * model.uplift, np.array([[risk]])) - planned).squeeze()
+
+
+def forecast(*consumption, names="A", horizon_days=365):
+    """The estimates of materials without a plan, and their forecast by material and day."""
+    materials = [
+        {"material_id": name, "lead_time_days": 10, "demand_source": "forecast"} for name in names
+    ]
+    inputs = make_inputs(materials, consumption=pd.concat(consumption))
+    estimates = stage.fit(inputs, Settings.model_validate({"plan": {"horizon_days": horizon_days}}))
+    return estimates, spread_over_days(estimates.demand_plan, AS_OF, horizon_days, np.nan)
 
 
 def fit(estimates, material="A"):

@@ -8,9 +8,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.builders import AS_OF, make_inputs
+from tests.builders import AS_OF, flat_plan, make_inputs
 from tests.tasks.fit.demand.cases import buffer, codes, estimated, fit, periods
-from yardplan.tasks.fit.demand import demand_levels
+from yardplan.settings import Settings
+from yardplan.tasks import fit as stage
+from yardplan.tasks.fit.demand.fit import demand_levels
+from yardplan.tasks.solve import solve
 
 MONTH_DAYS = pd.date_range(end=AS_OF, periods=25, freq="MS")[:-1].days_in_month.to_numpy()
 
@@ -55,7 +58,7 @@ def test_a_monthly_file_that_lags_a_daily_one_gains_no_zeros():
 )
 def test_steady_use_needs_no_buffer(history):
     estimates = estimated(10, history)
-    assert not estimates.demand_buffer.any()
+    assert not estimates.demand.variance.any()
     assert fit(estimates)["family"] == "constant"
 
 
@@ -64,7 +67,7 @@ def test_fiscal_months_of_four_and_five_weeks_are_not_noise():
     ends = pd.Timestamp(AS_OF) - pd.to_timedelta(days[::-1].cumsum()[::-1] - days + 1, "D")
     starts = ends - pd.to_timedelta(days - 1, "D")
     history = periods(10 * days).assign(period_start=starts, period_end=ends)
-    assert not estimated(10, history).demand_buffer.any()
+    assert not estimated(10, history).demand.variance.any()
 
 
 def test_a_year_of_daily_rows_replaces_older_monthly_ones():
@@ -104,18 +107,36 @@ def test_use_from_as_of_on_is_never_seen():
     assert levels[0] == levels[1] > 1000
 
 
-def test_without_history_the_plan_gives_the_variation():
+def test_a_plans_own_steps_are_not_noise():
     plan = periods([2000, 4000] * 6, "MS", before=date(2028, 1, 1))
     estimates = estimated(0, demand_plan=plan)
-    assert buffer(estimates, 365 / 12) == pytest.approx(2.326 * 1044, rel=0.35)
+    assert not estimates.demand.variance.any()
     assert fit(estimates)["source"] == "demand_plan"
     assert codes(estimates) == ["no_consumption_history"]
 
 
-@pytest.mark.parametrize("quantities", [[300] * 12, 10 * MONTH_DAYS[:12]])
-def test_a_flat_plan_without_history_gives_no_buffer(quantities):
-    plan = periods(quantities, "MS", before=date(2028, 1, 1))
-    assert not estimated(0, demand_plan=plan).demand_buffer.any()
+@pytest.mark.parametrize("frequency", ["D", "MS"])
+def test_a_stock_out_and_a_yearly_shutdown_are_left_out_and_named(frequency):
+    days = pd.date_range(end=AS_OF, periods=1097)[:-1]
+    steady = pd.Series(noise(1096, 100, 10), days)
+    ran_out = steady.mask((days >= "2026-05-01") & (days <= "2026-06-30"), 0)
+    control, *others = (
+        estimated(100, periods(use.resample(frequency).sum(), frequency))
+        for use in (steady, ran_out, steady.mask(days.month == 8, 0))
+    )
+    named = ("2026-05-01 to 2026-06-30", "2025-08-01 to 2025-08-31")
+    assert codes(control) == []
+    for estimates, spell in zip(others, named, strict=True):
+        assert buffer(estimates, 30) == pytest.approx(buffer(control, 30), rel=0.15)
+        assert codes(estimates) == ["zero_use_left_out"]
+        assert spell in estimates.findings[0].message
+
+
+def test_the_idle_days_of_intermittent_use_are_no_spells():
+    use = 10.0 * (np.random.default_rng(1).random(700) < 0.1)
+    estimates = estimated(1, periods(use))
+    assert codes(estimates) == []
+    assert fit(estimates)["mean"] == pytest.approx(np.trim_zeros(use, "f").mean())
 
 
 def test_a_new_material_borrows_from_its_peers():
@@ -143,12 +164,15 @@ def test_a_new_material_borrows_from_its_peers():
         min_size=1,
         max_size=4,
     ),
-    per_day=st.sampled_from([0, 1e-6, 1, 1e12]),
+    per_day=st.sampled_from([None, None, 0, 1e-6, 1, 1e12]),
     risk=st.sampled_from([1e-6, 0.05, 0.5]),
+    shortage_cost=st.sampled_from([None, 0, 5]),
+    unmet_demand=st.sampled_from(["backlog", "lost"]),
 )
+@pytest.mark.slow
 # Hypothesis blames its strategies when another test's thread draws a random number.
 @pytest.mark.filterwarnings("error", "ignore:Do not use the `random` module")
-def test_any_history_gives_finite_buffers(histories, per_day, risk):
+def test_any_history_gives_finite_buffers(histories, per_day, risk, shortage_cost, unmet_demand):
     used, planned = [], []
     for number, history in enumerate(histories):
         end = pd.Timestamp(AS_OF)
@@ -157,17 +181,24 @@ def test_any_history_gives_finite_buffers(histories, per_day, risk):
             start = end - pd.Timedelta(days=days)
             row = {"material_id": f"M{number}", "period_start": start}
             row["period_end"], end = end - pd.Timedelta(days=1), start
-            used.append({**row, "quantity": quantity})
+            used.append({**row, "quantity": quantity, "in_stock": plan != 1})
             if plan is not None:
                 planned.append({**row, "quantity": plan, "issued_on": date(2000, 1, 1)})
-    estimates = estimated(
-        {f"M{number}": per_day for number in range(len(histories))},
-        pd.DataFrame(used),
+    names = [f"M{number}" for number in range(len(histories))]
+    master = {"demand_risk": risk, "shortage_cost": shortage_cost, "lead_time_days": 3}
+    master["demand_source"] = "forecast" if per_day is None else "plan"
+    inputs = make_inputs(
+        [{"material_id": name, **master} for name in names],
+        demand_plan=[] if per_day is None else flat_plan(dict.fromkeys(names, per_day)),
+        consumption=used,
         past_plans=planned,
-        master={"demand_risk": risk},
     )
-    assert np.isfinite(estimates.demand_buffer).all()
-    assert (estimates.demand_buffer >= 0).all()
+    configured = Settings.model_validate({"safety": {"unmet_demand": unmet_demand}})
+    estimates = stage.fit(inputs, configured)
+    policy = solve(inputs, estimates, configured)
+    assert np.isfinite(policy.daily_safety_stock).all()
+    assert np.isfinite(policy.plan["reorder_point"]).all()
+    assert (estimates.forecast["quantity"] >= 0).all()
     assert np.isfinite(estimates.demand.variance).all()
     assert (estimates.fits["variable"] == "demand").sum() == len(histories)
     for shares in estimates.histograms["observed_share"]:
