@@ -20,7 +20,7 @@ def backtest(
 ) -> tuple[Inputs, list[Replay]]:
     """`risk`, if given, replaces both risks of every material."""
     run = Run.start(project, load_settings(project.settings_file), as_of)
-    with scratch_warehouse(project.warehouse_file) as warehouse:
+    with scratch_warehouse(project.warehouse_file, run.settings.storage) as warehouse:
         findings = run_directly("ingest", partial(ingest, warehouse, run))
         # An old history is worth replaying although no plan covers the days ahead.
         inputs = run_directly(

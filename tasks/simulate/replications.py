@@ -5,9 +5,11 @@ to the order-up-to level. Orders may overtake each other. A fixed order interval
 which the two levels are equal and the reviews are an interval apart.
 """
 
-import numba
+import math
+
 import numpy as np
 
+from yardplan.compiling import compiled, inner
 from yardplan.records.arrays import Floats
 
 # The columns of a material's line, and of its outcome.
@@ -29,7 +31,7 @@ _MOST_UNDER_WAY = 1024
 _ROUNDING = 1e-9
 
 
-@numba.njit(cache=True, error_model="numpy")
+@compiled
 def play(
     lines: Floats,
     probabilities: Floats,
@@ -48,7 +50,8 @@ def play(
     """
     outcomes = np.zeros((len(lines), replications, len(OUTCOMES)))
     stocks = np.zeros((len(lines), moments))
-    arrival, quantity = np.zeros(_MOST_UNDER_WAY), np.zeros(_MOST_UNDER_WAY)
+    orders = np.zeros((2, _MOST_UNDER_WAY))
+    arrival, quantity = orders[0], orders[1]
     for line in range(len(lines)):
         review_days, point, top, smallest, lead_days, per_day = lines[line, :6]
         variance, lump_size, lump_squared_cv, lot = lines[line, 6:]
@@ -58,8 +61,8 @@ def play(
         # Moments come at random, a little faster than they are needed.
         cycle_days = max(max(top - point, smallest) / per_day, review_days)
         moment_days = cycle_days * cycles * replications / moments
-        moment = warm_from + random.exponential(moment_days)
-        next_lump = random.exponential(lump_size / per_day) if lump_size else np.inf
+        moment = warm_from + _wait(random, moment_days)
+        next_lump = _wait(random, lump_size / per_day) if lump_size else np.inf
         review = 1
         while received < cycles * replications or seen < moments:
             # Reviews at which no order can be due yet are skipped.
@@ -76,7 +79,7 @@ def play(
             if until == next_lump:
                 use = _gamma(random, lump_size, lump_squared_cv * lump_size**2)
                 use = max(np.rint(use / lot), 1) * lot if lot else use
-                next_lump += random.exponential(lump_size / per_day)
+                next_lump += _wait(random, lump_size / per_day)
             elif use > 0:
                 use = _gamma(random, use, variance * (until - now))
             now = until
@@ -99,7 +102,7 @@ def play(
             elif now == moment:
                 stocks[line, seen] = max(stock, 0.0)
                 seen += 1
-                moment = now + random.exponential(moment_days) if seen < moments else np.inf
+                moment = now + _wait(random, moment_days) if seen < moments else np.inf
             elif now == review * review_days:
                 review += 1
                 if position < point and under_way < _MOST_UNDER_WAY:
@@ -121,14 +124,19 @@ def play(
     return outcomes, stocks
 
 
-@numba.njit(cache=True, error_model="numpy")
+@inner
+def _wait(random: np.random.Generator, mean_days: float) -> float:
+    return -mean_days * math.log(1 - random.random())
+
+
+@inner
 def _gamma(random: np.random.Generator, mean: float, variance: float) -> float:
     if variance <= (_ROUNDING * mean) ** 2:
         return mean
-    return float(random.gamma(mean * mean / variance, variance / mean))
+    return float(random.standard_gamma(mean * mean / variance)) * variance / mean
 
 
-@numba.njit(cache=True, error_model="numpy")
+@inner
 def _drawn(random: np.random.Generator, probabilities: Floats, quantiles: Floats) -> float:
     if quantiles[0] == quantiles[-1]:
         return float(quantiles[0])

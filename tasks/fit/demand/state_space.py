@@ -10,9 +10,9 @@ variance 1 until a material's own errors scale it.
 from dataclasses import dataclass, replace
 from functools import cache
 
-import numba
 import numpy as np
 
+from yardplan.compiling import compiled
 from yardplan.records.arrays import Bools, Floats, Ints
 
 # A material with fewer forecast errors than this borrows the missing ones from its peers.
@@ -129,19 +129,25 @@ def run_filters(
     is_error = is_seen & np.pad(has_level, ((0, 0), (1, 0)))[:, :-1]
     stride = -(-min(use.shape[1], round(3 * half_life)) // _ORIGINS)
     origins = np.arange(use.shape[1] - 1, 0, -stride)[:_ORIGINS][::-1].copy()
-    (level, second, *covariance, log_size, squares, recent, signed), recorded = _filter(
-        use,
-        exposure,
-        is_seen,
-        is_error,
-        is_paused,
+    result = np.zeros((9, len(use), len(models.weight)))
+    recorded = np.zeros((3, len(use), len(origins), len(models.weight)))
+    _filter(
+        # One layout, so that the loop is compiled once.
+        np.ascontiguousarray(use),
+        np.ascontiguousarray(exposure),
+        np.ascontiguousarray(is_seen),
+        np.ascontiguousarray(is_error),
+        np.ascontiguousarray(is_paused),
         recency,
         origins,
         models.level_step_variance,
         models.is_trend,
         models.persistence,
         models.variance,
+        result,
+        recorded,
     )
+    level, second, *covariance, log_size, squares, recent, signed = result
     count = is_error.sum(axis=1, keepdims=True)
     log_likelihood = -(log_size + count * np.log(squares + 1e-20)) / 2
     # Where use is intermittent, a few lumps would decide between the models.
@@ -226,7 +232,7 @@ def _second_state_effect(models: Candidates, periods: int) -> Floats:
     return np.where(models.is_trend[:, None] > 0, left.cumsum(axis=1) - left, left)
 
 
-@numba.njit(cache=True, error_model="numpy")
+@compiled
 def _filter(
     use: Floats,
     exposure: Floats,
@@ -239,20 +245,22 @@ def _filter(
     is_trend: Floats,
     persistence: Floats,
     variance: Floats,
-) -> tuple[Floats, Floats]:
-    """The states, their covariance and four sums over the errors, each by material and model.
+    result: Floats,
+    recorded: Floats,
+) -> None:
+    """Fills `result` with the states, their covariance and four sums over the errors.
 
-    Also the states and the sum of recent squared errors at the `origins`.
+    `recorded` gets the states and the sum of recent squared errors at the `origins`.
     """
     materials, periods = use.shape
     models = len(variance)
-    result = np.zeros((9, materials, models))
-    recorded = np.zeros((3, materials, len(origins), models))
     for line in range(materials):
         level, second, shared = np.zeros(models), np.zeros(models), np.zeros(models)
-        of_level, of_second = np.full(models, _UNKNOWN_LEVEL), variance.copy()
+        of_level, of_second = np.zeros(models), np.zeros(models)
         squares, recent, signed = np.zeros(models), np.zeros(models), np.zeros(models)
-        size, log_size = np.ones(models), np.zeros(models)
+        size, log_size = np.zeros(models), np.zeros(models)
+        for model in range(models):
+            of_level[model], of_second[model], size[model] = _UNKNOWN_LEVEL, variance[model], 1.0
         origin = 0
         for period in range(periods):
             if origin < len(origins) and period == origins[origin]:
@@ -295,4 +303,3 @@ def _filter(
         for number, output in enumerate(outputs):
             for model in range(models):
                 result[number, line, model] = output[model]
-    return result, recorded
