@@ -20,6 +20,8 @@ SELECT table_name, list((load_id, successor) ORDER BY scan_id, load_id)
 FROM followed
 WHERE NOT in_inbox
     AND NOT is_recent
+    -- Under another name, only what it repeats shows an export to be the same list of orders.
+    AND (table_name != 'purchase_orders' OR replaced_in_scan IS NOT NULL)
     AND reading_hash IS DISTINCT FROM $settled
     AND followed_at <= (SELECT min(started_at) FROM results.runs)
 GROUP BY table_name
