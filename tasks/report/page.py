@@ -34,6 +34,7 @@ def write_report(result: RunResult, file: Path, plant_name: str) -> None:
         plant_name=plant_name,
         run_id=view.run_id,
         run=view.run,
+        review_days=view.review_days,
         materials=len(view.materials),
         has_plan=not view.plan.empty,
         groups=len(view.yard_groups),

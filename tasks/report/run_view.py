@@ -1,5 +1,6 @@
 """A run's tables in one set of types, whether they come from the stages or the warehouse."""
 
+import json
 from functools import cached_property
 from typing import Any
 
@@ -23,6 +24,14 @@ class RunView:
         self.as_of: pd.Timestamp = self.run["as_of"]
         self.plan = self.tables["plan"]
         self.orders = self.tables["orders"]
+
+    @property
+    def review_days(self) -> int | None:
+        """The review period, if the safety stock was set for it. Earlier releases had none."""
+        stored = self.run["settings"]
+        settings = json.loads(stored) if isinstance(stored, str) else {}
+        is_reviewed = settings.get("safety", {}).get("demand_window") == "review"
+        return int(settings["plan"]["review_days"]) if is_reviewed else None
 
     def described(self, rows: pd.DataFrame) -> pd.DataFrame:
         """`rows` with the name, unit and supplier of each one's material."""

@@ -143,6 +143,7 @@ def _plan(view: RunView) -> Sheet:
         order_quantity="Order quantity",
         safety_stock="Safety stock",
         safety_stock_rule="Safety stock rule",
+        reorder_point="Reorder point",
         max_stock="Max stock",
         mean_lead_time_days="Mean lead time (days)",
         safety_lead_time_days="Safety lead time (days)",

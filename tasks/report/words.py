@@ -16,6 +16,7 @@ LIMITS = {
 }
 SAFETY_RULES = {
     "demand_quantile": "Demand variation",
+    "shortage_cost": "Cost of shortages",
     "min_safety_stock": "Minimum safety stock",
     "emergency_purchase": "Emergency purchase",
     "override": "Set by you",

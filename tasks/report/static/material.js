@@ -130,6 +130,7 @@ function materialFacts(row) {
     ["Order every", row.orders > 0 ? measure(...duration(row.interval_days).split(" ")) : "-"],
     ["Order quantity", inUnit(row.order_quantity)],
     ["Safety stock", inUnit(row.safety_stock)],
+    ["Reorder point", inUnit(row.reorder_point)],
   ];
 }
 

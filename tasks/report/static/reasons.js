@@ -16,6 +16,8 @@ function safetyStockReason(row, master, demandFit) {
           " It has no history of use, so this rests on the demand plan alone, and the true risk may be higher.",
         ),
     ],
+    shortage_cost: () =>
+      `A shortage costs ${quantity(master.shortage_cost)} a unit, and more stock would cost more to hold than it saves. Demand then leaves it short before ${percent(row.demand_risk)} of its receipts.`,
     min_safety_stock: () => [
       "That is the minimum set in the master data.",
       variation && `${variation}.`,
@@ -36,6 +38,10 @@ function safetyStockReason(row, master, demandFit) {
 function variationReason(row) {
   if (!(row.safety_stock > 0)) {
     return `At the accepted risk of ${percent(row.demand_risk)}, its demand needs no reserve, and the master data sets no minimum.`;
+  }
+  const leadDays = Math.ceil(row.planned_lead_time_days - 1e-9);
+  if (context.reviewDays && row.exposure_days === leadDays + context.reviewDays) {
+    return `Stock must last ${duration(row.exposure_days)}: ${dayCount(context.reviewDays)} until the next review, and ${dayCount(leadDays)} until an order placed then is due. Over that time, use can run above the plan. With this reserve, that leaves it short before ${percent(row.demand_risk)} of its receipts, the risk that you accept.`;
   }
   const isWholeCycle =
     Math.abs(row.interval_days + row.planned_lead_time_days - row.exposure_days) < 1e-6;
