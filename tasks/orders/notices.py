@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from yardplan.finding_limit import MOST_FINDINGS
 from yardplan.findings import Finding, Severity
 from yardplan.records.arrays import Ints
 from yardplan.tasks.orders.parameters import Parameters
 from yardplan.text import amount, counted, some
-from yardplan.worst_few import MOST_FINDINGS
 
 
 def for_materials(

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from yardplan.finding_limit import limited_findings
 from yardplan.findings import Finding
 from yardplan.settings import Settings
 from yardplan.tasks.simulate.batch import REPLICATIONS, Service
 from yardplan.text import amount, counted, some
-from yardplan.worst_few import worst_few
 
 # The chance of a finding for a material that just keeps its promise.
 _FALSE_ALARM = 1e-3
@@ -38,7 +38,7 @@ def missed_promises(plan: pd.DataFrame, seen: Service, settings: Settings) -> li
         )
 
     rest = "run out more often than promised: see `service.stockout_risk`."
-    return worst_few(is_missed, excess, finding, rest)
+    return limited_findings(is_missed, excess, finding, rest)
 
 
 def overflowing_yards(overflow_risk: dict[str, float]) -> list[Finding]:

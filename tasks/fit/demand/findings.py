@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from yardplan.finding_limit import limited_findings
 from yardplan.findings import Finding, Severity
 from yardplan.records.arrays import Floats
 from yardplan.records.periods import to_date
@@ -13,7 +14,6 @@ from yardplan.tasks.fit.demand.fit import DemandFit
 from yardplan.tasks.fit.demand.rows import Rows
 from yardplan.tasks.fit.demand.state_space import ENOUGH_ERRORS
 from yardplan.text import amount, counted, some
-from yardplan.worst_few import worst_few
 
 # A difference is reported if it is this large, and this many standard errors.
 _NOTABLE_BIAS = 0.05
@@ -88,7 +88,7 @@ def _one_each(
         place = {"material_id": line.material_id, "yard_group": line.yard_group}
         return Finding(*kind, message_of(line), **place)
 
-    return worst_few(np.ones(len(lines), bool), weight[weight > 0].to_numpy(), finding, rest)
+    return limited_findings(np.ones(len(lines), bool), weight[weight > 0].to_numpy(), finding, rest)
 
 
 def _spells_left_out(facts: pd.DataFrame, spells: Rows) -> list[Finding]:

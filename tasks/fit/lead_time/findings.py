@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from yardplan.finding_limit import limited_findings
 from yardplan.findings import Finding
 from yardplan.records.arrays import Bools, Floats
 from yardplan.records.inputs import Inputs
@@ -11,7 +12,6 @@ from yardplan.tasks.fit.lead_time.describe import KIN, days_text
 from yardplan.tasks.fit.lead_time.fallback import Fallback
 from yardplan.tasks.fit.lead_time.orders import Orders
 from yardplan.text import counted, some
-from yardplan.worst_few import worst_few
 
 _OVERDUE_FACTOR, _OVERDUE_DAYS = 1.5, 7
 
@@ -100,4 +100,4 @@ def _warnings(
         material_id = inputs.materials["material_id"].iloc[row]
         return Finding("warning", code, message(row), material_id=material_id)
 
-    return worst_few(which, np.zeros(len(which)), finding, rest)
+    return limited_findings(which, np.zeros(len(which)), finding, rest)

@@ -1,4 +1,4 @@
-"""Keeps findings of one kind readable when thousands of materials would get one."""
+"""Caps the number of findings of one kind, where thousands of materials would get one."""
 
 from collections.abc import Callable
 
@@ -10,7 +10,7 @@ from yardplan.records.arrays import Bools, Floats
 MOST_FINDINGS = 50
 
 
-def worst_few(
+def limited_findings(
     affected: Bools, weight: Floats, finding_of: Callable[[int], Finding], rest: str
 ) -> list[Finding]:
     """The findings of the weightiest entries, then one that counts the others and says `rest`."""
