@@ -1,6 +1,7 @@
 """Time and peak memory of each stage of a real run, at growing sizes. Linux only.
 
 python -m benchmarks.scale [--materials 200 2000 20000]
+python -m benchmarks.scale --materials 20000 --against OTHER_VENV/bin/yardplan
 python -m benchmarks.scale --nights 100 --materials 2000
 """
 
@@ -8,15 +9,18 @@ import argparse
 import multiprocessing
 import re
 import statistics
+import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
 from datetime import timedelta
 from itertools import pairwise
+from operator import truediv
 from pathlib import Path
 
 from benchmarks.scale_data import AS_OF, write_demand_plan, write_project
+from benchmarks.startup import environment_without_server, timed
 from yardplan import progress
 
 
@@ -121,14 +125,32 @@ def many_nights(folder, materials, nights):
     print(f"The median of the last five over that of the second to sixth: {medians:.2f}")
 
 
+def compare_releases(folder, materials, other, nights=3):
+    """Whole commands, start-up included. The releases take turns, and meet the same machine."""
+    programs = {"ours": [sys.executable, "-m", "yardplan"], "other": [other]}
+    projects = {side: write_project(folder / side, materials) for side in programs}
+    print_row("Night", "This release", "The other", "Ratio")
+    print_row(*["---:"] * 4)
+    for night in range(1 + nights):
+        seconds = []
+        for side, program in programs.items():
+            as_of = next_night(projects[side], materials, night) if night else AS_OF
+            command = [*program, "run", folder / side, "--as-of", str(as_of)]
+            seconds.append(timed(command, environment_without_server(folder / "prefect"))[0])
+        print_row(str(night + 1), *(f"{s:.1f} s" for s in seconds), f"{truediv(*seconds):.2f}")
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--materials", type=int, nargs="+", default=[200, 2000, 20_000])
     parser.add_argument("--nights", type=int, help="follow one project, with a new plan each night")
+    parser.add_argument("--against", help="another release's `yardplan`, to time nights beside")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory(prefix="yardplan-scale-") as folder:
         if options.nights:
             many_nights(Path(folder), options.materials[0], options.nights)
+        elif options.against:
+            compare_releases(Path(folder), options.materials[0], options.against)
         else:
             compare_sizes(Path(folder), options.materials)
 

@@ -8,6 +8,8 @@ from yardplan.warehouse import Connection, connect
 
 AS_OF = date(2027, 1, 1)
 MATERIALS_PER_GROUP = 50
+# Keeps each file of daily use under `inputs.limits.max_rows`.
+MATERIALS_PER_USE_FILE = 20_000
 
 # Hashes stand for random numbers: they do not depend on the order in which threads run.
 _SETUP = """
@@ -33,11 +35,6 @@ _TABLES = {
             round(sum(lot * (0.6 + 0.8 * uniform(i // {per_group}, 5))
                 + per_day * if(share_of_days_used < 1, 45, 7))) AS capacity
         FROM base GROUP BY ALL ORDER BY ALL""",
-    "consumption": """
-        SELECT material_id, DATE '{as_of}' - ago::INT AS period_start,
-            round(per_day / share_of_days_used * exp(0.25 * normal(i, ago + 10) - 0.03), 2)
-                * (uniform(i, -ago) < share_of_days_used)::INT AS quantity
-        FROM base, range(1, 731) AS days(ago)""",
     "lead_times": """
         SELECT material_id, material_id || '-' || n AS order_id,
             DATE '{as_of}' - (120 + 14 * n)::INT AS ordered_on,
@@ -52,6 +49,11 @@ _TABLES = {
             DATE '{as_of}' + ((n + 0.5) * lot / per_day)::INT AS due_on, round(lot) AS quantity
         FROM base, range(20) AS orders(n) WHERE n * lot / per_day < 1.5 * lead_days""",
 }
+_CONSUMPTION = """
+    SELECT material_id, DATE '{as_of}' - ago::INT AS period_start,
+        round(per_day / share_of_days_used * exp(0.25 * normal(i, ago + 10) - 0.03), 2)
+            * (uniform(i, -ago) < share_of_days_used)::INT AS quantity
+    FROM base, range(1, 731) AS days(ago) WHERE i >= {first} AND i < {first} + {count}"""
 _DEMAND_PLAN = """
     SELECT material_id, (date_trunc('month', DATE '{as_of}') + to_months(n::INT))::DATE
             AS period_start,
@@ -69,6 +71,9 @@ def write_project(folder: Path, materials: int) -> Project:
         for name, select in _TABLES.items():
             rows = connection.sql(select.format(as_of=AS_OF, per_group=MATERIALS_PER_GROUP))
             rows.write_csv(str(project.inbox / f"{name}.csv"))
+        for first in range(0, materials, MATERIALS_PER_USE_FILE):
+            select = _CONSUMPTION.format(as_of=AS_OF, first=first, count=MATERIALS_PER_USE_FILE)
+            connection.sql(select).write_csv(str(project.inbox / f"consumption_{first}.csv"))
     write_demand_plan(project, materials, AS_OF)
     return project
 

@@ -23,14 +23,20 @@ def timed(command, environment):
     return time.monotonic() - started_at, sum(os.times()[2:4]) - sum(before[2:4])
 
 
+def environment_without_server(prefect_home):
+    kept = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
+    return kept | {"PREFECT_HOME": str(prefect_home)}
+
+
 def measure(programs, folder, repeats):
     """Each release runs its own demo. They take turns, so that both meet the same machine."""
     times = {(case, side): [] for case in CASES for side in programs}
     for case in (CASES[0], *CASES[1:] * repeats):
         for side, program in programs.items():
             home, project = folder / side, folder / side / "demo"
-            environment = {k: v for k, v in os.environ.items() if not k.startswith("PREFECT_")}
-            environment |= {"PREFECT_HOME": str(home), "NUMBA_CACHE_DIR": str(home / "numba")}
+            environment = environment_without_server(home) | {
+                "NUMBA_CACHE_DIR": str(home / "numba")
+            }
             if case == CASES[1]:
                 (project / "warehouse.duckdb").unlink()
                 shutil.rmtree(project / "published")
