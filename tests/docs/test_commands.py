@@ -1,50 +1,72 @@
-"""Follows the README and the walk-through as written."""
+"""Follows the README, the tutorial and the other pages with examples, as they are written."""
 
 import re
 import shlex
 import subprocess
 import sys
+from itertools import product
 
 import duckdb
 import pytest
 
 from tests.docs.reference import DOCS
-from tests.projects import yardplan
+from tests.flows.plants import eventually, serverless, started
+from tests.projects import yardplan, yardplan_here
 
-pytestmark = pytest.mark.usefixtures("prefect_server")
+pytestmark = pytest.mark.slow
 
 BLOCK = re.compile(
-    r"(?:^`(?P<file>[\w/.]+\.csv)`[^`]*)?^```(?P<kind>\w+)\n(?P<body>.*?)^```", re.M | re.S
+    r"(?:^`(?P<file>[\w/. -]+\.csv)`(?:(?!```).)*)?^```(?P<kind>\w+)\n(?P<body>.*?)^```",
+    re.M | re.S,
 )
 
 
 def follow(page, folder):
     """Write the page's files, run its commands and its Python, and return what they printed."""
-    printed = ""
-    for block in BLOCK.finditer(page.read_text("utf-8")):
-        runs = []
+    printed, options = "", {"cwd": folder, "env": serverless(folder / "prefect")}
+    for block in BLOCK.finditer((DOCS / page).read_text("utf-8")):
         if block["kind"] == "csv":
+            (folder / block["file"]).parent.mkdir(parents=True, exist_ok=True)
             (folder / block["file"]).write_text(block["body"], "utf-8")
+        elif block["kind"] == "toml":
+            replace_sections(folder / "plant/yardplan.toml", block["body"])
         elif block["kind"] == "python":
             command = [sys.executable, "-c", block["body"]]
-            runs = [
-                subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
-            ]
+            printed += subprocess.check_output(command, text=True, **options)
         elif block["kind"] == "sh":
-            lines = (shlex.split(line, comments=True) for line in block["body"].splitlines())
-            runs = [
-                yardplan(*words[1:], cwd=folder) for words in lines if words[:1] == ["yardplan"]
-            ]
-        for run in runs:
-            assert run.returncode == 0, (run.args, run.stdout, run.stderr)
-            printed += run.stdout
+            for words in (shlex.split(line, comments=True) for line in block["body"].splitlines()):
+                if words[:1] == ["yardplan"]:
+                    printed += run_command(words[1:], options)
     return printed
 
 
-def test_the_walk_through_ends_in_a_plan(tmp_path):
-    printed = follow(DOCS / "your-own-data.md", tmp_path)
+def replace_sections(settings_file, sections):
+    text = settings_file.read_text("utf-8")
+    for header in re.findall(r"(?m)^\[.*\]$", sections):
+        text = re.sub(rf"(?ms)^{re.escape(header)}\n.*?(?=^\[|\Z)", "", text)
+    settings_file.write_text(f"{text}\n{sections}", "utf-8")
+
+
+def run_command(arguments, options):
+    if arguments[0] == "serve":
+        with started("yardplan", *arguments, **options) as service:
+            eventually(lambda: "Serving" in service.said() or service.poll() is not None)
+            service.terminate()
+            assert service.wait(60) == 0
+            return service.said()
+    run = yardplan(*arguments, **options)
+    # The page's files have fixed dates, so on most days they are overdue.
+    is_overdue = arguments[0] == "status" and run.returncode == 1 and "Last run" in run.stdout
+    assert run.returncode == 0 or is_overdue, (run.args, run.stdout, run.stderr)
+    return run.stdout
+
+
+def test_the_tutorial_leads_from_exports_to_a_nightly_plan(tmp_path):
+    printed = follow("tutorial.md", tmp_path)
     assert "Plan for 3 materials" in printed
     assert "What-if beside the published plan" in printed
+    assert "Serving" in printed
+    assert (tmp_path / "replay/replay.html").exists()
 
     example = re.search(
         r"```sql\n(.*?)```", (DOCS / "published-tables.md").read_text("utf-8"), re.S
@@ -53,8 +75,37 @@ def test_the_walk_through_ends_in_a_plan(tmp_path):
         assert tables.sql(example[1]).columns[0] == "material_id"
 
 
+def test_the_worked_example_shows_the_enumerated_optimum_and_the_published_figures(tmp_path):
+    assert yardplan_here("init", tmp_path / "mill").returncode == 0
+    follow("worked-example.md", tmp_path)
+    page = (DOCS / "worked-example.md").read_text("utf-8")
+
+    def cost(ore, coal):
+        return 4000 * (ore + coal) + 30 * (500 + 18250 / ore) + 60 * (200 + 9125 / coal) + 27460
+
+    counts = product(range(1, 60), repeat=2)
+    least = min(cost(*m) for m in counts if 700 + 36500 / m[0] + 18250 / m[1] + 392 <= 4200)
+    assert f"The policy costs {least:,.0f}" in page
+    queries = (
+        "SELECT material_id, planned_lead_time_days, safety_stock, reorder_point FROM plan",
+        "SELECT material_id, orders, order_quantity, max_stock, total_cost FROM plan",
+        "SELECT material_id, release_on, due_on, quantity FROM orders ORDER BY 2 LIMIT 5",
+        "SELECT cost FROM yard_groups UNION SELECT unnest([cost, lower_bound, policy_cost]) "
+        "FROM schedules",
+    )
+    with duckdb.connect(tmp_path / "mill/published/reporting.duckdb", read_only=True) as tables:
+        for row in (row for query in queries for row in tables.sql(query).fetchall()):
+            cells = (f"{cell:,.0f}" if isinstance(cell, float) else str(cell) for cell in row)
+            assert " | ".join(cells) in page
+
+
+@pytest.mark.parametrize("page", ["solver.md", "schedule-solver.md"])
+def test_the_solvers_examples_hold(page):
+    exec(re.search(r"```python\n(.*?)```", (DOCS / page).read_text("utf-8"), re.S)[1], {})
+
+
 def test_the_readme_runs_a_demo_with_something_to_act_on(tmp_path):
-    follow(DOCS.parent / "README.md", tmp_path)
+    follow("../README.md", tmp_path)
     with duckdb.connect(tmp_path / "demo/published/reporting.duckdb", read_only=True) as tables:
 
         def values(query):
