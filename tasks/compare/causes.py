@@ -117,12 +117,12 @@ def _demand(row: Row, *, same_rules: bool) -> Iterator[Cause]:
     ):
         return
     # Over a longer exposure the same demand needs a buffer larger by a power of 1/2, if its
-    # days are independent, up to 3/2, if its level wanders.
+    # days are independent, up to 2, if its level wanders or has a trend.
     stretch = row["exposure_days_after"] / row["exposure_days_before"]
     # The buffer may or may not follow the level of demand.
     expected = [
         row["demand_buffer_before"] * stretch**power * level
-        for power in (0.5, 1.5)
+        for power in (0.5, 2)
         for level in (1, after / before if before else 1)
     ]
     least, most = min(expected), max(expected)

@@ -38,7 +38,7 @@ def killed_in_stage(folder, stage):
 
     def count_down(frame, event, argument):
         nonlocal calls
-        if event == "return" and "/yardplan/tasks/" in frame.f_code.co_filename:
+        if event == "return" and frame.f_globals.get("__name__", "").startswith("yardplan.tasks."):
             calls += 1
             if calls == 5:
                 _die()
@@ -78,7 +78,7 @@ def killed_within_postgres_transaction(folder, url):
     os.environ["REPORTING_URL"] = url
 
     def on_last_table(frame, event, argument):
-        if frame.f_code.co_name == "_fill_table" and frame.f_locals["table"].name == "plan_history":
+        if frame.f_code.co_name == "_copy_rows" and frame.f_locals["table"].name == "plan_history":
             _die()
 
     class Killer(progress.Listener):

@@ -72,7 +72,7 @@ def test_the_plan_equals_a_local_one(tmp_path, address, client):
     tasks = task_runs(client, flow_runs(client, plant)[-1], last="publish")
     stage_of = {task.id: task.name for task in tasks}
     parents = {stage_of[p.id] for task in tasks for p in task.task_inputs.get("__parents__", [])}
-    assert parents == {"fit", "solve", "simulate"}
+    assert parents == {"fit", "solve", "simulate", "orders"}
 
 
 def test_a_killed_workers_batches_go_to_the_other_and_then_stay_here(address, tmp_path):

@@ -13,6 +13,8 @@ from yardplan.records.arrays import Bools, Floats, Ints
 _WEEKDAY_F_RATIO = 4.0
 # A regression slope within two standard errors of its prior is taken for chance.
 _SQUARED_ERRORS_BY_CHANCE = 4.0
+# How much the slopes of different materials are taken to vary.
+_SLOPE_VARIANCE = 0.1
 # Until a second year shows it, this share of what all materials did together is expected again.
 _FIRST_YEAR_REPEATS = 0.5
 _SMOOTHING_YEARS = 1 / 16
@@ -106,7 +108,9 @@ def _slopes(x: Floats, y: Floats, weight: Floats) -> Floats:
     # Each pair of years is met twice, and errors that linger are fewer than they seem.
     evidence = (count / 2 * (1 - lag) / (1 + lag) - 2).clip(0)
     vote = _ratio(xx * evidence, yy)
-    pooled = _beyond_chance(_ratio(vote @ own, vote.sum()), vote.sum())
+    # Slopes truly differ, so a line that is measured very well must not speak for all.
+    weight = vote / (1 + vote * _SLOPE_VARIANCE)
+    pooled = _beyond_chance(_ratio(weight @ own, weight.sum()), vote.sum())
     precision = _ratio(xx * evidence, squares + 1e-9 * yy)
     return np.asarray(pooled + _beyond_chance(own - pooled, precision))[:, None]
 

@@ -11,14 +11,16 @@ from tests.projects import material, plan_in_memory
 from tests.tasks.report.chromium import wait_until_drawn
 from yardplan.tasks.report import write_workbook
 
+LATER = AS_OF + timedelta(9)
 LEAKED_VALUE = re.compile(r"\b(nan|NaN|NaT|undefined|null|Infinity|inf|false|object)\b")
 
 
-def plan(capacity, *, as_of=AS_OF, settings=None, previous=None, per_day=10):
+def plan(capacity, *, as_of=AS_OF, settings=None, previous=None, per_day=10, held=None):
     inputs = make_inputs(
         [material("ORE", min_safety_stock=100), material("IDLE")],
         yards={"Y": capacity, "EMPTY": 0},
         as_of=as_of,
+        held_groups=held,
         demand_plan=flat_plan({"ORE": per_day}),
         stock=[{"material_id": "ORE", "counted_on": as_of, "quantity": 20}],
     )
@@ -27,9 +29,11 @@ def plan(capacity, *, as_of=AS_OF, settings=None, previous=None, per_day=10):
 
 RUNS = {
     "ORE runs out in 2 days.": lambda: plan(1000),
-    "has no earlier plan to fall back on": lambda: plan(50),
+    "1 yard group is too small": lambda: plan(50),
+    "give up safety stock to fit": lambda: plan(50, as_of=LATER, previous=plan(1000)),
+    "has no earlier plan to fall back on": lambda: plan(1000, held={"Y": "A bad yard."}),
     "keeps its plan of Fri 1 Jan": lambda: plan(
-        50, as_of=AS_OF + timedelta(9), previous=plan(1000)
+        1000, as_of=LATER, previous=plan(1000), held={"Y": "A bad yard."}
     ),
     "1 day ahead": lambda: plan(1000, per_day=0, settings={"plan": {"horizon_days": 1}}),
 }

@@ -41,7 +41,7 @@ def test_a_new_level_is_followed():
 def test_a_trend_is_carried_on_and_damped():
     _, (daily,) = forecast(periods(noisy(1000 + 30.0 * np.arange(30), 0.02), "MS"))
     assert daily[:31].sum() == pytest.approx(1900, rel=0.03)
-    assert 2050 < daily[-31:].sum() < 2230 * 1.02
+    assert 0.5 < (daily[-31:].sum() - daily[:31].sum()) / (11 * 30) < 1
 
 
 @pytest.mark.parametrize("frequency", ["D", "7D", "MS"])

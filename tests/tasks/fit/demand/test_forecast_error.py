@@ -5,6 +5,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from tests.tasks.fit.demand.cases import buffer, codes, estimated, fit, periods
 
@@ -13,14 +14,17 @@ EARLY = date(2024, 12, 1)
 SEASON = np.tile([3000, 3300, 3900, 4200, 3600, 0, 2400, 2700, 3000, 3300, 3600, 3500], 2)
 ERROR = np.random.default_rng(1).normal(0, 60, 24) * (SEASON > 0)
 ERROR -= ERROR.mean() * (SEASON > 0)
+DEVIATION = ERROR[SEASON > 0].std(ddof=1)
+# A 1% risk, from 22 months of use.
+SAFETY_FACTOR = stats.t.isf(0.01, 21)
 
 
 def test_planned_seasons_and_shutdowns_are_not_noise():
     use = periods(SEASON + ERROR, "MS")
     planned = estimated(100, use, past_plans=periods(SEASON, "MS", issued_on=EARLY))
     assert fit(planned)["source"] == "forecast_error"
-    assert fit(planned)["standard_deviation"] == pytest.approx(ERROR.std(ddof=1), rel=0.03)
-    assert buffer(planned, 30.4) == pytest.approx(2.326 * ERROR.std(ddof=1), rel=0.3)
+    assert fit(planned)["standard_deviation"] == pytest.approx(DEVIATION, rel=0.01)
+    assert buffer(planned, 30.4) == pytest.approx(SAFETY_FACTOR * DEVIATION, rel=0.1)
     assert buffer(estimated(100, use), 30.4) > 8 * buffer(planned, 30.4)
 
 
@@ -48,7 +52,7 @@ def test_a_short_run_of_plans_explains_its_own_shutdown():
     stopped = np.r_[use[:700], np.zeros(15), use[715:]]
     plan = periods([1500, 0, 1500], "15D", issued_on=EARLY)
     estimates = estimated(100, periods(stopped), past_plans=plan)
-    assert fit(estimates)["observations"] == 730
+    assert (fit(estimates)["observations"], codes(estimates)) == (730 - 15, [])
     assert buffer(estimates, 16) == pytest.approx(2.326 * 5 * 4, rel=0.15)
 
 
@@ -60,8 +64,7 @@ def test_bias_is_reported_and_a_low_plan_is_covered(bias, extra_share):
     assert codes(estimates) == ["demand_plan_biased"]
     for_noise = buffer(estimates, 30.4) - extra_share * 3040
     # Where the plan is above past use, the errors grow with it.
-    deviation = ERROR.std(ddof=1) / min(1 + bias, 1)
-    assert for_noise == pytest.approx(2.326 * deviation, rel=0.2)
+    assert for_noise == pytest.approx(SAFETY_FACTOR * DEVIATION / min(1 + bias, 1), rel=0.1)
 
 
 def test_without_older_plans_a_fall_is_trusted_and_pointed_out():
@@ -79,4 +82,5 @@ def test_a_plan_that_is_a_stale_average_does_not_hide_a_rise():
 
 def test_a_recent_stop_does_not_lower_the_level_below_the_plan():
     use = np.random.default_rng(6).normal(100, 5, 400) * (np.arange(400) < 360)
-    assert buffer(estimated(90, periods(use)), 10) > 2.326 * 5 * np.sqrt(10)
+    expected = 2.326 * 5 * np.sqrt(10 * 90 / 100)
+    assert buffer(estimated(90, periods(use)), 10) == pytest.approx(expected, rel=0.1)
