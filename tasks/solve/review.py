@@ -24,6 +24,8 @@ _SCORES = np.array([-2.5, -1.8, -1.2, -0.7, -0.3, 0.1, 0.5, 0.9, 1.3, 1.7, 2.1, 
 _LOWER_SHARES = np.array([0, 0.5, 0.75, 0.9])
 # Positions just above the reorder point matter most, so the cells are finest there.
 _CELL_EDGES = np.linspace(0, 1, 13) ** 1.7
+_MARGIN_DEVIATIONS, _MARGIN_REVIEWS = 2.0, 0.5
+_EMPTY_SHARE = 0.01
 _TINY = 1e-100
 
 
@@ -57,6 +59,8 @@ class PlanningParameters(Columns):
 class SafetyStock(Columns):
     # The reorder point less the planned demand over the lead time and a review period.
     quantity: Floats
+    # What an order brings in beyond the planned demand of its cycle.
+    margin: Floats
     # The share of receipts that will find the material short, as stated or as the costs imply.
     risk: Floats
     is_by_cost: Bools
@@ -89,6 +93,10 @@ def review_safety_stock(
     points = np.hstack([points[:, :1] * _LOWER_SHARES, points])
     reach = points[:, -3:-2] - points[:, 4:5] + expected * review_days
     surplus = planned * (interval_days - review_days)
+    # An order that lasts exactly until a review would be repeated one review early half the time.
+    until_last = np.sqrt(model.variance_over(interval_days - review_days, surplus))
+    margin = np.minimum(_MARGIN_DEVIATIONS * until_last, _MARGIN_REVIEWS * planned * review_days)
+    surplus += margin
     above, visits, cycle_reviews = _positions(model, terms, expected, surplus, reach, review_days)
     positions = points[:, :, None] + above[:, None, :]
     short_after, short_before = (_deeper(d).exceeds(positions) for d in (protected, before))
@@ -114,13 +122,17 @@ def review_safety_stock(
     point = np.where(is_by_cost, for_cost, for_risk)
 
     is_certain = model.variance_over(days, expected * days) <= (1e-9 * expected * days) ** 2
-    quantity = np.where(is_certain, expected * days, point) - planned * days
+    # Lost demand never takes the position below zero, so an empty stock must trigger an order.
+    lowest = _EMPTY_SHARE * planned * days * is_lost
+    quantity = np.where(is_certain, expected * days, np.maximum(point, lowest)) - planned * days
     lot_size = np.maximum(planned * interval_days, terms.smallest_order[:, None])
-    cost_of_a_unit = terms.order_cost[:, None] / lot_size + holding * lot_size / (2 * expected)
-    never_orders = (cost_of_a_unit >= price) | ((point == 0) & ~is_certain)
+    days_held = (lot_size + model.demand_per_occasion[:, None]) / (2 * expected)
+    cost_of_a_unit = terms.order_cost[:, None] / lot_size + holding * days_held
+    never_orders = (cost_of_a_unit >= price) | ((point == 0) & (surplus == 0) & ~is_certain)
     implied = np.where(is_certain, 0, _along(points, risk.clip(0, 1), point))
     return SafetyStock(
         quantity=np.where(demand_per_day > 0, quantity[:, 0], 0),
+        margin=margin[:, 0] * ~is_certain[:, 0],
         risk=np.where(is_by_cost, implied, terms.demand_risk[:, None])[:, 0],
         is_by_cost=is_by_cost[:, 0],
         is_stocked=~(is_lost & has_price & ~is_stated & never_orders)[:, 0] | (demand_per_day == 0),
