@@ -106,7 +106,9 @@ def parameters_of(
     # Orders are due on whole days, and cover whole review periods.
     review_days = settings.plan.review_days
     lead_days = np.where(is_reviewed, np.ceil(lead_days - 1e-9), lead_days)
-    surplus = per_day * review_days * np.maximum(np.rint(interval_days / review_days) - 1, 0)
+    cycle_days = review_days * np.maximum(np.rint(interval_days / review_days), 1)
+    margin = model.order_margin(per_day[:, None], cycle_days[:, None], review_days)
+    surplus = per_day * (cycle_days - review_days) + margin[:, 0]
     surplus *= smallest < 0.999 * plan["order_quantity"]
     asked_days = np.where(is_reviewed, review_days, interval_days)
     days = np.maximum(asked_days, longest_lead_time_days / _MOST_REVIEWS_IN_A_LEAD_TIME)

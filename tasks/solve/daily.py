@@ -76,6 +76,7 @@ def daily_safety_stock(batch: Batch) -> Floats:
     variance = model.variance_over(days, protected * uplift)
     scale = np.sqrt(variance / (model.variance_over(days, per_day * days * uplift) + 1e-300))
     for_noise = for_demand[:, None] - (uplift - 1) * per_day * days
+    # The first window says whether to order, and the later days how much.
     for_noise = for_noise + margin[:, None] * (day >= window)
     stock = np.maximum(for_noise * scale + (uplift - 1) * protected, -protected)
 

@@ -24,7 +24,7 @@ _SCORES = np.array([-2.5, -1.8, -1.2, -0.7, -0.3, 0.1, 0.5, 0.9, 1.3, 1.7, 2.1, 
 _LOWER_SHARES = np.array([0, 0.5, 0.75, 0.9])
 # Positions just above the reorder point matter most, so the cells are finest there.
 _CELL_EDGES = np.linspace(0, 1, 13) ** 1.7
-_MARGIN_DEVIATIONS, _MARGIN_REVIEWS = 2.0, 0.5
+# A position below this share of the protected demand is as good as empty.
 _EMPTY_SHARE = 0.01
 _TINY = 1e-100
 
@@ -92,11 +92,8 @@ def review_safety_stock(
     points = protected.at_score(_SCORES)
     points = np.hstack([points[:, :1] * _LOWER_SHARES, points])
     reach = points[:, -3:-2] - points[:, 4:5] + expected * review_days
-    surplus = planned * (interval_days - review_days)
-    # An order that lasts exactly until a review would be repeated one review early half the time.
-    until_last = np.sqrt(model.variance_over(interval_days - review_days, surplus))
-    margin = np.minimum(_MARGIN_DEVIATIONS * until_last, _MARGIN_REVIEWS * planned * review_days)
-    surplus += margin
+    margin = model.order_margin(planned, interval_days, review_days)
+    surplus = planned * (interval_days - review_days) + margin
     above, visits, cycle_reviews = _positions(model, terms, expected, surplus, reach, review_days)
     positions = points[:, :, None] + above[:, None, :]
     short_after, short_before = (_deeper(d).exceeds(positions) for d in (protected, before))
@@ -132,7 +129,7 @@ def review_safety_stock(
     implied = np.where(is_certain, 0, _along(points, risk.clip(0, 1), point))
     return SafetyStock(
         quantity=np.where(demand_per_day > 0, quantity[:, 0], 0),
-        margin=margin[:, 0] * ~is_certain[:, 0],
+        margin=margin[:, 0],
         risk=np.where(is_by_cost, implied, terms.demand_risk[:, None])[:, 0],
         is_by_cost=is_by_cost[:, 0],
         is_stocked=~(is_lost & has_price & ~is_stated & never_orders)[:, 0] | (demand_per_day == 0),

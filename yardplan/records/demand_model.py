@@ -115,6 +115,15 @@ class DemandModel(Columns):
         distribution = self.distribution(days, mean, risk)
         return self.in_whole_lots(distribution.quantile(risk), distribution)
 
+    def order_margin(self, per_day: Floats, interval_days: Floats, review_days: int) -> Floats:
+        """What an order brings in beyond the planned demand of its whole review periods.
+
+        Without it, use that is a little above plan brings the next order a whole review early.
+        """
+        days = interval_days - review_days
+        deviation = np.sqrt(self.variance_over(days, per_day * days))
+        return np.minimum(2 * deviation, per_day * (review_days - 1) / 2)
+
     def in_whole_lots(self, level: Floats, distribution: Distribution) -> Floats:
         """`level` at the nearest whole lot, where a lot is coarse enough to matter."""
         lot = self.lot_within(distribution)

@@ -20,7 +20,7 @@ ENOUGH_ERRORS = 4
 # Below this coefficient of variation, differences are rounding.
 CONSTANT_CV = 1e-4
 # The level's step over the long-run deviation of the noise, with its weight before any data.
-_DRIFTS = {0.0: 0.4, 0.015: 0.12, 0.05: 0.16, 0.15: 0.16, 0.4: 0.1, 1.5: 0.06}
+_DRIFTS = {0.0: 0.45, 0.015: 0.15, 0.05: 0.2, 0.15: 0.2}
 # A passing deviation's autocorrelation and its variance over the noise's, with its weight.
 _DEVIATIONS = {(0, 0): 0.55, (0.45, 1): 0.15, (0.6, 10): 0.1, (0.85, 0.5): 0.1, (0.85, 6): 0.1}
 # A trend's deviation over a year, in deviations of the noise.

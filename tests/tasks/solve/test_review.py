@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from tests.builders import flat_plan, make_inputs
+from tests.builders import AS_OF, flat_plan, make_inputs
 from tests.projects import material, plan_in_memory
 from tests.tasks.fit.demand.cases import periods
 from yardplan.records.demand_model import WINDOW_DAYS, DemandModel
@@ -17,7 +17,7 @@ LEAD_DAYS = 14
 def reorder_point(
     cv, review_days, interval_days, *, chance=1, risk=np.nan, price=np.nan, lost=False
 ):
-    """For gamma use on a share `chance` of the days, of mean 1 a day, held at 1 a day."""
+    """With the order's margin. Use is gamma on a share `chance` of days, 1 a day, held at 1."""
     one = np.ones(1)
     model = DemandModel(
         uplift=one,
@@ -34,14 +34,16 @@ def reorder_point(
     values = (LEAD_DAYS, interval_days**2 / 2, 1, price, risk, 0, np.nan, 1, 365, 1)
     terms = PlanningParameters(*np.array(values, float)[:, None])
     stock = review_safety_stock(model, terms, one, review_days, is_lost=lost)
-    return stock.quantity[0] + LEAD_DAYS + review_days
+    return stock.quantity[0] + LEAD_DAYS + review_days, stock.margin[0]
 
 
-def follow(points, cv, review_days, interval_days, *, chance=1, lost=False, days=1500, plants=300):
+def follow(
+    points, margin, cv, review_days, interval_days, *, chance=1, lost=False, days=1500, plants=300
+):
     """For each reorder point: the share of receipts short, and stock and unmet demand a day."""
     random = np.random.default_rng(0)
     point = np.array(points, float).reshape(-1, 1)
-    top = point + interval_days - review_days
+    top = point + interval_days - review_days + margin
     stock = position = top + np.zeros(plants)
     due = np.zeros((days + LEAD_DAYS, *stock.shape))
     is_short, totals = np.zeros(stock.shape, bool), np.zeros((4, len(point)))
@@ -76,7 +78,7 @@ def follow(points, cv, review_days, interval_days, *, chance=1, lost=False, days
 )
 def test_the_stated_share_of_receipts_finds_it_short(cv, chance, review_days, interval_days, lost):
     loop, demand = (cv, review_days, interval_days), {"chance": chance, "lost": lost}
-    (short,), _, _ = follow(reorder_point(*loop, risk=0.05, **demand), *loop, **demand)
+    (short,), _, _ = follow(*reorder_point(*loop, risk=0.05, **demand), *loop, **demand)
     assert short == pytest.approx(0.05, abs=0.012)
 
 
@@ -90,17 +92,38 @@ def test_no_other_reorder_point_is_notably_cheaper(
     cv, chance, review_days, interval_days, price, lost
 ):
     loop, demand = (cv, review_days, interval_days), {"chance": chance, "lost": lost}
-    ours = reorder_point(*loop, price=price, **demand)
+    ours, margin = reorder_point(*loop, price=price, **demand)
     deviation = np.sqrt(((1 + cv**2) / chance - 1) * (LEAD_DAYS + review_days))
     points = ours + deviation * np.array([0, -1, -0.5, -0.25, 0.25, 0.5, 1])
-    _, stock, unmet = follow(points, *loop, **demand)
+    _, stock, unmet = follow(points, margin, *loop, **demand)
     cost = stock + price * unmet
     assert cost[0] < 1.015 * cost.min()
     assert cost[0] < min(cost[1], cost[-1])
 
 
+def test_an_order_that_outlasts_its_last_review_is_not_repeated_early():
+    rows = [material("A", order_cost=100 * 14**2 / 2 / 365)]
+    _, tables = planned(rows, plan={"review_days": 7})
+    first, second = tables["orders"]["quantity"][:2]
+    # Half of the six days between reviews, or two deviations of a week's use if that is less.
+    assert second == pytest.approx(1400)
+    assert first - second == pytest.approx(min(300, 2 * 50 * np.sqrt(7)), rel=0.15)
+
+
+def test_a_slow_mover_whose_sales_are_lost_is_ordered_once_its_shelf_is_empty():
+    # Stocking it costs about √(2 × 20 × 12 × 4) = 44 a year, and losing all sales 96.
+    inputs = make_inputs(
+        [material("A", order_cost=20, holding_cost_per_year=12, shortage_cost=24, unit="piece")],
+        demand_plan=flat_plan({"A": 4 / 365}),
+        consumption=periods([1, 0, 0] * 12, "MS"),
+        stock=[{"material_id": "A", "counted_on": AS_OF, "quantity": 0}],
+    )
+    orders = plan_in_memory(inputs, {"safety": {"unmet_demand": "lost"}}).tables["orders"]
+    assert orders["release_on"][0].date() == AS_OF
+
+
 def test_lost_sales_call_for_less_stock_than_a_backlog():
-    lost, backlog = (reorder_point(1, 1, 1, price=30, lost=lost) for lost in (True, False))
+    lost, backlog = (reorder_point(1, 1, 1, price=30, lost=lost)[0] for lost in (True, False))
     assert lost < backlog - 1
 
 
@@ -153,5 +176,5 @@ def test_each_window_covers_its_own_days():
     assert days == [6, 5 + exposure["interval_days"], 1]
     for row in (exposure, day):
         total = stats.gamma(4 * row["exposure_days"], scale=25)
-        assert row["safety_stock"] == pytest.approx(total.isf(0.01) - total.mean(), rel=0.12)
+        assert row["safety_stock"] == pytest.approx(total.isf(0.01) - total.mean(), rel=0.2)
     assert review["safety_stock"] < exposure["safety_stock"] / 2

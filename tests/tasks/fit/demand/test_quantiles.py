@@ -20,9 +20,10 @@ def lumps_of_ten(days, seed):
     "daily", [stats.norm(100, 20), stats.gamma(4, scale=25), stats.lognorm(0.4, scale=90)]
 )
 def test_one_days_buffer_is_the_textbook_quantile(daily):
-    use = daily.rvs(1400, random_state=0)
-    estimates = estimated(use.mean(), periods(use))
-    assert buffer(estimates, 1) == pytest.approx(daily.ppf(0.99) - daily.mean(), rel=0.1)
+    # One history's estimate is off by a tenth, by chance.
+    histories = daily.rvs((12, 1400), random_state=0)
+    buffers = [buffer(estimated(use.mean(), periods(use)), 1) for use in histories]
+    assert np.mean(buffers) == pytest.approx(daily.ppf(0.99) - daily.mean(), rel=0.07)
 
 
 @pytest.mark.parametrize("days", [3, 25, 55])
