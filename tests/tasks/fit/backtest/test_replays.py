@@ -125,7 +125,8 @@ def test_windows_are_whole_periods_and_keep_the_promise(period_days, window_days
     day = (rows["period_start"] - case["starts_on"]).dt.days
     inside = (rows["material_id"] == case["material_id"]) & day.between(0, window_days - 1)
     assert case["actual"] == pytest.approx(rows["quantity"][inside].sum())
-    assert replay.summary().iloc[-1]["achieved_risk"] == pytest.approx(0.05, abs=0.035)
+    # A short history cannot rule out drift, so steady use runs short less often than promised.
+    assert 0.005 < replay.summary().iloc[-1]["achieved_risk"] < 0.075
 
 
 def test_losses_in_different_units_are_not_added_up():
