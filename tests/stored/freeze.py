@@ -16,7 +16,7 @@ SETTINGS = "[plan]\nhorizon_days = 20\n\n[schedule]\nsettle_seconds = 0\n"
 
 
 def two_nights(folder):
-    """All seven tables and a bad row; on the second night, a stale group and a changed plan."""
+    """Every input table and a bad row; on the second night, a stale group and a changed plan."""
     receipts = [
         {"material_id": "007", "ordered_on": f"2026-{month}-01", "received_on": f"2026-{month}-05"}
         for month in ("10", "11", "12")
@@ -34,6 +34,14 @@ def two_nights(folder):
         lead_times=receipts,
         stock=[{"material_id": name, "counted_on": AS_OF, "quantity": 90} for name in ("007", "B")],
         open_orders=[{"order_id": "1", "material_id": "B", "due_on": "2027-01-14", "quantity": 50}],
+        purchase_orders=[
+            {"order_id": "2", "material_id": "B", "ordered_on": "2026-11-02", "quantity": 80}
+        ],
+        receipts=[{"order_id": "2", "received_on": "2026-11-07", "quantity": 80}],
+        production_plan=[
+            {"product_id": "P", "period_start": AS_OF, "period_end": "2027-01-30", "quantity": 0}
+        ],
+        recipes=[{"product_id": "P", "material_id": "B", "quantity_per_unit": 1.5}],
     )
     assert yardplan("run", folder, "--as-of", AS_OF).returncode == 0
     write_table(project.inbox / "yards.csv", yard_rows(Y=1000, Z=20))

@@ -56,5 +56,6 @@ def test_no_raw_value_reaches_the_reader(open_report, tmp_path, words):
 
     write_workbook(result, tmp_path / "plan.xlsx")
     sheets = pd.read_excel(tmp_path / "plan.xlsx", None, engine="calamine")
-    for sheet, table in {"Orders": "orders", "Plan": "plan", "Findings": "findings"}.items():
+    for sheet, table in {"Orders": "orders", "Findings": "findings"}.items():
         assert len(sheets[sheet]) == len(result.tables[table])
+    assert len(sheets["Plan"]) == len(result.tables["outlook"])
