@@ -61,6 +61,7 @@ class Recipes:
         """Check the recipes that the `planned` products need. False if they have a cycle."""
         needed = {*planned, *self.parts_of(planned)}
         self._hold_bad_rows(needed)
+        self._report_mistyped_products(needed)
         rows = self.rows[self.rows["product_id"].isin(needed) & ~self.rows["is_bad"]]
         self._report_unknown_ids(rows[rows["own_unit"].isna() & (rows["quantity_per_unit"] > 0)])
         say = self.master.staging.report.add_for_rows
@@ -162,6 +163,30 @@ class Recipes:
             findings.append(fault.finding("error" if ids else "warning", sequel))
             report.hold_materials(ids, findings[-1])
         report.add_by_kind(findings, RECIPES.name)
+
+    def _report_mistyped_products(self, needed: set[str]) -> None:
+        """A row under `Iron` would drop out of the recipe of `IRON`, and its demand with it."""
+        staging, near_ids, findings = self.master.staging, NearIds(needed), []
+        for text, own in self._good[~self._good["product_id"].isin(needed)].groupby("product_id"):
+            text, parts = str(text), set(own["material_id"])
+            if not near_ids.is_slip(text) or matches(text, staging.policy.ignore_materials):
+                continue
+            # Products with like names share their parts; a stray row has one that is missing.
+            is_respelled = bool(near_ids.respelled(text))
+            if not is_respelled and parts & self.parts_of(near_ids.near(text)):
+                continue
+            ids = self._affected_by(parts) if is_respelled else []
+            message = (
+                f"Nothing that is planned needs `{text}`, so its recipe is not used."
+                f"{near_ids.suggestion(text)} Correct the id, or list it in "
+                f"`validation.ignore_materials`.{until_then(ids, 'material')}"
+            )
+            place = own["file"].iloc[0], int(own["row_number"].iloc[0]), "product_id"
+            findings.append(
+                Finding("error" if ids else "warning", "recipe_unused", message, *place)
+            )
+            staging.report.hold_materials(ids, findings[-1])
+        staging.report.add_by_kind(findings, RECIPES.name)
 
     def _report_unknown_ids(self, rows: pd.DataFrame) -> None:
         """A slip in an id would leave a part with too little demand, so it holds that part."""

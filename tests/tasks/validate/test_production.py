@@ -43,6 +43,18 @@ def test_output_times_use_through_the_levels_adds_to_the_demand_plan(mill):
     assert warnings(inputs) == set()
 
 
+@pytest.mark.parametrize(
+    ("row", "severity"),
+    [("Iron,COAL,0.5,,", "error"), ("IRIN,COAL,0.5,,", "warning"), ("IRIN,LIME,0.5,,", None)],
+)
+def test_a_row_under_a_mistyped_product_does_not_drop_its_demand_in_silence(mill, row, severity):
+    mill.write("recipes.csv", RECIPES, *LEVELS, row)
+    inputs = mill.read()
+    said = [(one.severity, one.row) for one in inputs.findings if one.code == "recipe_unused"]
+    assert said == ([(severity, 6)] if severity else [])
+    assert list(held(inputs)) == (["COAL"] if severity == "error" else [])
+
+
 def test_a_row_holds_from_its_day_until_the_next_for_that_material(mill):
     coal = ("IRON,COAL,0.2,,2025-02-10", "IRON,COAL,0,,2025-06-01")
     mill.write("recipes.csv", RECIPES, *LEVELS, *coal, "STEEL,IRON,1,,2025-03-01")
