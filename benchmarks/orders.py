@@ -178,10 +178,10 @@ def replays(arguments):
                 project = _noisy_project(folder, pattern, room, seed)
                 history = read_history(project, None, None, [*settings, *arguments.set])
             ours = replay(*history, with_paper=False).methods.loc["yardplan"]
-            rows.append({"demand": pattern, "room": room, "method": method, **ours})
+            rows.append({"pattern": pattern, "room": room, "method": method, **ours})
     table = pd.DataFrame(rows).eval("short_cycles = cycles_short * cycles")
     figures = ["total_cost", "orders", "short_cycles", "unmet", "yard_overflow", "proposals_moved"]
-    print(table.groupby(["demand", "room", "method"])[figures].mean().round(3).to_string())
+    print(table.groupby(["pattern", "room", "method"])[figures].mean().round(3).to_string())
     print(table.groupby("method")[figures].mean().round(3).to_string())
 
 

@@ -1,6 +1,6 @@
 """What each refinement of the demand estimator is worth: the replays of `series.py` without it.
 
-python -m benchmarks.refinements DATA_FOLDER [--materials 150] [--only SET] [--without NAME]
+python -m benchmarks.refinements DATA_FOLDER [--materials 100] [--only SET] [--without NAME]
 """
 
 import argparse
@@ -18,7 +18,7 @@ from yardplan.flows.replay.reading import read_history
 from yardplan.project import Project
 from yardplan.tasks.fit.demand import calibration, exposure, model, state_space
 
-SETS = ("retail", "spares", "coal-daily", "car-parts", "coal-fleet", "drifting", "seasonal")
+SETS = ("retail", "spares", "coal-daily", "car-parts", "drifting")
 SWITCHES = {
     "drifting level": lambda: patch.object(state_space, "_DRIFTS", {0.0: 1}),
     "trend": lambda: patch.object(state_space, "_TRENDS", ()),
@@ -26,7 +26,6 @@ SWITCHES = {
     "peers' weights": lambda: patch.object(state_space, "_LEARNING_ROUNDS", 0),
     "season": lambda: patch.object(exposure, "_season", lambda _, use, *__: np.ones((len(use), 1))),
     "fitted skewness": lambda: patch.object(model, "_skew_ratio", lambda _, cv, __: 2 + 0 * cv),
-    "bias": lambda: patch.object(calibration, "_bias_factor", lambda _: 1.0),
     "stretch": lambda: patch.object(calibration, "_STRETCHES", np.ones(1)),
     "rebound": lambda: patch.object(calibration, "_REBOUNDS", 0 * calibration._REBOUNDS),
 }
@@ -50,7 +49,7 @@ def totals(data, names, *, priced):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    parser.add_argument("--materials", type=int, default=150)
+    parser.add_argument("--materials", type=int, default=100)
     parser.add_argument("--only", action="append")
     parser.add_argument("--without", choices=SWITCHES, action="append")
     options = parser.parse_args()

@@ -25,7 +25,6 @@ class Standing(Columns):
     terms: PlanningParameters
     demand_per_day: Floats
     for_demand: Floats
-    margin: Floats
     is_reviewed: Bools
     emergency_days: Floats
     # The level that `materials` states, or -inf; and whether it replaces the other parts.
@@ -63,21 +62,22 @@ def daily_safety_stock(batch: Batch) -> Floats:
     nearest = protected[np.arange(len(daily)), begins.argmax(axis=1)] / days[:, 0]
     is_other = standing.is_reviewed & ~np.isclose(nearest, standing.demand_per_day, 1e-9, 0)
     per_day = np.where(is_other, nearest, standing.demand_per_day)[:, None]
-    for_demand, margin = standing.for_demand.copy(), standing.margin.copy()
-    near = review_safety_stock(
+    for_demand = standing.for_demand.copy()
+    for_demand[is_other] = review_safety_stock(
         model[is_other],
         standing.terms[is_other],
         nearest[is_other],
         settings.plan.review_days,
         is_lost=settings.safety.unmet_demand == "lost",
-    )
-    for_demand[is_other], margin[is_other] = near.quantity, near.margin
+    ).quantity
     uplift = model.uplift[:, None]
     variance = model.variance_over(days, protected * uplift)
     scale = np.sqrt(variance / (model.variance_over(days, per_day * days * uplift) + 1e-300))
     for_noise = for_demand[:, None] - (uplift - 1) * per_day * days
     # The first window says whether to order, and the later days how much.
-    for_noise = for_noise + margin[:, None] * (day >= window)
+    cycle_days = standing.terms.cycle_days(per_day[:, 0], settings.plan.review_days)[:, None]
+    margin = model.order_margin(per_day, cycle_days, settings.plan.review_days)
+    for_noise = for_noise + margin * standing.is_reviewed[:, None] * (day >= window)
     stock = np.maximum(for_noise * scale + (uplift - 1) * protected, -protected)
 
     # Run down where use ends: hold no more than what is still to be used.

@@ -110,7 +110,6 @@ def _standing(
         terms=reserve.terms,
         demand_per_day=materials["demand_per_day"].to_numpy(float),
         for_demand=np.where(reserve.is_reviewed, reserve.review.quantity, for_demand),
-        margin=reserve.review.margin * reserve.is_reviewed,
         is_reviewed=reserve.is_reviewed,
         emergency_days=materials["emergency_purchase_days"].fillna(0).to_numpy(float),
         stated=np.where(np.isnan(given), np.where(minimum > 0, minimum, -np.inf), given),

@@ -54,13 +54,16 @@ class PlanningParameters(Columns):
         longest = np.fmin(self.longest_interval_days, self.largest_order / per_day)
         return np.fmax(np.minimum(economic, longest) * self.room, self.shortest_interval_days)
 
+    def cycle_days(self, demand_per_day: Floats, review_days: int) -> Floats:
+        """The interval, as the whole number of review periods that costs least."""
+        reviews = np.ceil(np.hypot(0.5, self.interval_days(demand_per_day) / review_days) - 0.5)
+        return np.asarray(np.maximum(reviews, 1) * review_days)
+
 
 @dataclass(frozen=True)
 class SafetyStock(Columns):
     # The reorder point less the planned demand over the lead time and a review period.
     quantity: Floats
-    # What an order brings in beyond the planned demand of its cycle.
-    margin: Floats
     # The share of receipts that will find the material short, as stated or as the costs imply.
     risk: Floats
     is_by_cost: Bools
@@ -80,9 +83,7 @@ def review_safety_stock(
     expected = planned * model.uplift[:, None]
     lead_days = terms.lead_time_days[:, None]
     days = lead_days + review_days
-    # An order covers the whole number of review periods that costs least.
-    reviews = np.ceil(np.hypot(0.5, terms.interval_days(demand_per_day) / review_days) - 0.5)
-    interval_days = np.maximum(reviews, 1)[:, None] * review_days
+    interval_days = terms.cycle_days(demand_per_day, review_days)[:, None]
     holding, price = terms.holding_cost_per_day[:, None], terms.shortage_cost[:, None]
     has_price = ~np.isnan(price)
     by_cost = holding * interval_days / (price + holding * interval_days + _TINY)
@@ -92,8 +93,7 @@ def review_safety_stock(
     points = protected.at_score(_SCORES)
     points = np.hstack([points[:, :1] * _LOWER_SHARES, points])
     reach = points[:, -3:-2] - points[:, 4:5] + expected * review_days
-    margin = model.order_margin(planned, interval_days, review_days)
-    surplus = planned * (interval_days - review_days) + margin
+    surplus = planned * (interval_days - review_days)
     above, visits, cycle_reviews = _positions(model, terms, expected, surplus, reach, review_days)
     positions = points[:, :, None] + above[:, None, :]
     short_after, short_before = (_deeper(d).exceeds(positions) for d in (protected, before))
@@ -129,7 +129,6 @@ def review_safety_stock(
     implied = np.where(is_certain, 0, _along(points, risk.clip(0, 1), point))
     return SafetyStock(
         quantity=np.where(demand_per_day > 0, quantity[:, 0], 0),
-        margin=margin[:, 0],
         risk=np.where(is_by_cost, implied, terms.demand_risk[:, None])[:, 0],
         is_by_cost=is_by_cost[:, 0],
         is_stocked=~(is_lost & has_price & ~is_stated & never_orders)[:, 0] | (demand_per_day == 0),

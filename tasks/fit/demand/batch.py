@@ -88,8 +88,7 @@ def _fit_series(series: Series, batch: Batch) -> BatchFit:
     facts["uplift"] = model.uplift
     window = np.maximum(np.rint(planning.protection_days / series.period_days), 1).astype(np.int64)
     cases = past_forecasts(filtered, use, exposure, history.is_seen, window, model.growth_power)
-    model, bias = calibrated(model, cases, facts, planning)
-    path *= bias[:, None]
+    model = calibrated(model, cases, facts, planning)
     rate = path * history.later_exposure[:, unseen:] * (mean / mean_exposure)
     rate /= np.diff(later_edges[unseen:])
     # Planned changes are no part of the distribution that is shown, unless use is intermittent.

@@ -22,7 +22,6 @@ _REBOUNDS = np.array([0, 0.03, 0.1, 0.25, 0.5, 1])
 # Before any evidence: the deviation of the stretch's logarithm, and the weight of each rebound.
 _STRETCH_DOUBT = 0.2
 _REBOUND_WEIGHTS = np.array([0.75, 0.1, 0.06, 0.04, 0.03, 0.02])
-_BIAS_DOUBT = 0.1
 # Materials that are used in fewer periods than this are calibrated apart from the others.
 _RARE_SHARE = 0.5
 # The past holds too few cases of rarer risks, and says little about the spread nearer the middle.
@@ -70,8 +69,8 @@ def past_forecasts(
 
 def calibrated(
     model: DemandModel, cases: PastForecasts, facts: pd.DataFrame, planning: Planning
-) -> tuple[DemandModel, Floats]:
-    """The model with its variance corrected, and a factor for each material's forecast."""
+) -> DemandModel:
+    """The model with its variance corrected."""
     days, per_day = planning.protection_days[:, None], model.usual_per_day
     interval_days = np.sqrt(
         2 * planning.order_cost / (planning.holding_cost_per_day * per_day + 1e-100)
@@ -83,34 +82,14 @@ def calibrated(
     excess = model.distribution(days, mean, risk[:, None]).quantile(risk[:, None]) - mean
     score = (excess / np.sqrt(model.variance_over(days, mean) + 1e-300))[:, 0].clip(0.5)
 
-    bias, stretch, rebound = np.ones((3, len(model)))
+    stretch, rebound = np.ones((2, len(model)))
     is_rare = facts["use_share"].to_numpy() < _RARE_SHARE
     for peers in (is_rare, ~is_rare):
-        bias[peers] = factor = _bias_factor(cases[peers])
-        own = replace(cases[peers], forecast=cases.forecast[peers] * factor)
-        stretch[peers], rebound[peers] = _spread_factors(own, score[peers], risk[peers])
+        stretch[peers], rebound[peers] = _spread_factors(cases[peers], score[peers], risk[peers])
     usual = facts["usual_level"].to_numpy()
     level = np.maximum(facts["level"].to_numpy(), 0.05 * usual)
     dip = (usual / level - 1).clip(0) * planning.is_forecast
-    return replace(
-        model, variance=model.variance * stretch[:, None] ** 2, rebound=rebound * dip**2
-    ), bias
-
-
-def _bias_factor(cases: PastForecasts) -> float:
-    """Use over forecast, as far as it is beyond chance. A range in decline has one below 1."""
-    scale = _typical(cases.variance, cases.weight)
-    votes = cases.weight * _typical(cases.forecast, cases.weight) / scale
-    errors, forecasts = votes * (cases.actual - cases.forecast), votes * cases.forecast
-    total = forecasts.sum() + 1e-100
-    bias = errors.sum() / total
-    # Materials may rise and fall together, so the doubt is at least that between origins.
-    left = errors - bias * forecasts
-    overlap = cases.weight.sum() / max((cases.weight**2).sum(), 1e-100)
-    doubt = overlap * max((left**2).sum(), (left.sum(axis=0) ** 2).sum()) / total**2
-    doubt += 1 / max(cases.weight.sum(), 1e-100) ** 2
-    believed = bias * _BIAS_DOUBT**2 / (_BIAS_DOUBT**2 + doubt) * bias**2 / (bias**2 + 4 * doubt)
-    return float(np.clip(1 + believed, 0.5, 1.5))
+    return replace(model, variance=model.variance * stretch[:, None] ** 2, rebound=rebound * dip**2)
 
 
 def _spread_factors(cases: PastForecasts, score: Floats, risk: Floats) -> tuple[float, float]:

@@ -17,7 +17,7 @@ LEAD_DAYS = 14
 def reorder_point(
     cv, review_days, interval_days, *, chance=1, risk=np.nan, price=np.nan, lost=False
 ):
-    """With the order's margin. Use is gamma on a share `chance` of days, 1 a day, held at 1."""
+    """For gamma use on a share `chance` of the days, of mean 1 a day, held at 1 a day."""
     one = np.ones(1)
     model = DemandModel(
         uplift=one,
@@ -34,16 +34,14 @@ def reorder_point(
     values = (LEAD_DAYS, interval_days**2 / 2, 1, price, risk, 0, np.nan, 1, 365, 1)
     terms = PlanningParameters(*np.array(values, float)[:, None])
     stock = review_safety_stock(model, terms, one, review_days, is_lost=lost)
-    return stock.quantity[0] + LEAD_DAYS + review_days, stock.margin[0]
+    return stock.quantity[0] + LEAD_DAYS + review_days
 
 
-def follow(
-    points, margin, cv, review_days, interval_days, *, chance=1, lost=False, days=1500, plants=300
-):
+def follow(points, cv, review_days, interval_days, *, chance=1, lost=False, days=1500, plants=300):
     """For each reorder point: the share of receipts short, and stock and unmet demand a day."""
     random = np.random.default_rng(0)
     point = np.array(points, float).reshape(-1, 1)
-    top = point + interval_days - review_days + margin
+    top = point + interval_days - review_days
     stock = position = top + np.zeros(plants)
     due = np.zeros((days + LEAD_DAYS, *stock.shape))
     is_short, totals = np.zeros(stock.shape, bool), np.zeros((4, len(point)))
@@ -78,7 +76,7 @@ def follow(
 )
 def test_the_stated_share_of_receipts_finds_it_short(cv, chance, review_days, interval_days, lost):
     loop, demand = (cv, review_days, interval_days), {"chance": chance, "lost": lost}
-    (short,), _, _ = follow(*reorder_point(*loop, risk=0.05, **demand), *loop, **demand)
+    (short,), _, _ = follow(reorder_point(*loop, risk=0.05, **demand), *loop, **demand)
     assert short == pytest.approx(0.05, abs=0.012)
 
 
@@ -92,10 +90,10 @@ def test_no_other_reorder_point_is_notably_cheaper(
     cv, chance, review_days, interval_days, price, lost
 ):
     loop, demand = (cv, review_days, interval_days), {"chance": chance, "lost": lost}
-    ours, margin = reorder_point(*loop, price=price, **demand)
+    ours = reorder_point(*loop, price=price, **demand)
     deviation = np.sqrt(((1 + cv**2) / chance - 1) * (LEAD_DAYS + review_days))
     points = ours + deviation * np.array([0, -1, -0.5, -0.25, 0.25, 0.5, 1])
-    _, stock, unmet = follow(points, margin, *loop, **demand)
+    _, stock, unmet = follow(points, *loop, **demand)
     cost = stock + price * unmet
     assert cost[0] < 1.015 * cost.min()
     assert cost[0] < min(cost[1], cost[-1])
@@ -123,7 +121,7 @@ def test_a_slow_mover_whose_sales_are_lost_is_ordered_once_its_shelf_is_empty():
 
 
 def test_lost_sales_call_for_less_stock_than_a_backlog():
-    lost, backlog = (reorder_point(1, 1, 1, price=30, lost=lost)[0] for lost in (True, False))
+    lost, backlog = (reorder_point(1, 1, 1, price=30, lost=lost) for lost in (True, False))
     assert lost < backlog - 1
 
 
