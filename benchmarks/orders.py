@@ -1,6 +1,5 @@
-"""The dated orders on synthetic projects: their speed, their cost, and what following them brings.
+"""The dated orders on synthetic projects: their cost, and what following them brings.
 
-python -m benchmarks.orders speed [--materials 500 20000]
 python -m benchmarks.orders peers RESULTS.json     (written by benchmarks.schedule.peers)
 python -m benchmarks.orders replay [--seeds 1 2] [--review-days 1] [--set KEY=VALUE]
 """
@@ -8,8 +7,6 @@ python -m benchmarks.orders replay [--seeds 1 2] [--review-days 1] [--set KEY=VA
 import argparse
 import json
 import tempfile
-import time
-import tracemalloc
 from datetime import timedelta
 from itertools import groupby, product
 from pathlib import Path
@@ -17,20 +14,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.scale_data import AS_OF, write_project
+from benchmarks.scale_data import AS_OF
 from benchmarks.schedule.instances import instance, names
 from yardplan.flows.preview import plan_what_if
 from yardplan.flows.replay import replay
 from yardplan.flows.replay.reading import read_history
-from yardplan.flows.stages import read_inputs
 from yardplan.project import Project
-from yardplan.records.run import Run
-from yardplan.settings import Settings
-from yardplan.tasks.audit import audit_orders
-from yardplan.tasks.fit import fit
-from yardplan.tasks.orders import planned_orders, schedule_orders
-from yardplan.tasks.solve import solve
-from yardplan.warehouse import scratch_warehouse
 
 
 def _write(folder, settings="", **tables):
@@ -46,38 +35,6 @@ def _daily_rows(ids, quantity, first_day):
     days = pd.date_range(first_day, periods=quantity.shape[1])
     index = pd.MultiIndex.from_product([ids, days], names=["material_id", "period_start"])
     return pd.DataFrame({"quantity": quantity.ravel()}, index).reset_index()
-
-
-def _cpu_seconds(work, *arguments):
-    started = time.process_time()
-    work(*arguments)
-    return time.process_time() - started
-
-
-def speed(arguments):
-    print("| Materials | Orders | Optimised (CPU s) | Policy | Audit | For a replay | Peak (MB) |")
-    print("|---:|---:|---:|---:|---:|---:|---:|")
-    settings, by_rule = Settings(), Settings.model_validate({"orders": {"method": "policy"}})
-    for count in arguments.materials:
-        with tempfile.TemporaryDirectory() as folder:
-            project = write_project(Path(folder), count)
-            with scratch_warehouse(project.warehouse_file, settings.storage) as warehouse:
-                inputs = read_inputs(Run.start(project, settings, AS_OF), warehouse)
-        estimates = fit(inputs, settings)
-        given = inputs, estimates, solve(inputs, estimates, settings)
-        # Tracing is slow, so it has a run of its own, which also loads the compiled code.
-        tracemalloc.start()
-        schedule = schedule_orders(*given, settings)
-        peak_mb = tracemalloc.get_traced_memory()[1] / 1e6
-        tracemalloc.stop()
-        seconds = [
-            _cpu_seconds(schedule_orders, *given, settings),
-            _cpu_seconds(schedule_orders, *given, by_rule),
-            _cpu_seconds(audit_orders, *given, schedule, settings),
-            _cpu_seconds(planned_orders, *given, settings, schedule.orders),
-        ]
-        times = " | ".join(f"{one:.2f}" for one in seconds)
-        print(f"| {count:,} | {len(schedule.orders):,} | {times} | {peak_mb:,.0f} |", flush=True)
 
 
 def _instances_as_project(folder, chosen):
@@ -188,9 +145,6 @@ def replays(arguments):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     commands = parser.add_subparsers(required=True)
-    command = commands.add_parser("speed")
-    command.add_argument("--materials", type=int, nargs="+", default=[500, 2000, 20_000])
-    command.set_defaults(run=speed)
     command = commands.add_parser("peers")
     command.add_argument("results", type=Path)
     command.set_defaults(run=peers)
