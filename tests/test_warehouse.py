@@ -14,6 +14,7 @@ from yardplan.warehouse import (
     connect_alike,
     open_warehouse,
     read_warehouse,
+    release_memory,
     scratch_warehouse,
     transaction,
 )
@@ -107,6 +108,7 @@ def test_damage_of_any_kind_is_explained_and_the_file_is_left(file, opening):
 
 def test_memory_and_threads_are_limited(file):
     with open_warehouse(file, StorageSettings(memory_limit_mb=100, threads=3)) as warehouse:
+        release_memory(warehouse, StorageSettings(memory_limit_mb=100, threads=3))
         for connection in (warehouse, connect_alike(warehouse)):
             settings = "SELECT current_setting('memory_limit'), current_setting('threads')"
             [(memory, threads)] = connection.execute(settings).fetchall()

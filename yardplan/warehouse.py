@@ -23,6 +23,7 @@ Connection = duckdb.DuckDBPyConnection
 
 LOCK_WAIT_SECONDS = 120
 _LOCK_POLL_SECONDS = 0.2
+_IDLE_MEMORY_MB = 200
 # DuckDB's words on Unix, and on Windows.
 _HELD_ELSEWHERE = ("Could not set lock", "already open in", "used by another process")
 _DAMAGE = re.compile(
@@ -61,6 +62,17 @@ def connect_alike(warehouse: Connection) -> Connection:
         [(value,)] = warehouse.execute("SELECT current_setting(?)", [name]).fetchall()
         connection.execute(f"SET {name} = '{value}'")
     return connection
+
+
+def release_memory(connection: Connection, limits: Limits | None) -> None:
+    """Hand cached blocks and freed memory back to the system, for the stages that use arrays."""
+    # DuckDB does both when its limit is lowered. It refuses if more than that is in use.
+    with suppress(duckdb.OutOfMemoryException):
+        connection.execute(f"SET memory_limit = '{_IDLE_MEMORY_MB}MB'")
+    connection.execute("RESET memory_limit")
+    # Some versions of DuckDB apply the default only when it is set.
+    connection.execute("SET memory_limit = current_setting('memory_limit')")
+    _apply(limits, connection)
 
 
 @contextmanager

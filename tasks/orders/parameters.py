@@ -67,7 +67,9 @@ def read_parameters(
     materials = _materials(master.join([estimates.materials, plan]), workdays, settings)
     materials.is_stocked = policy.is_stocked[master_rows]
     consumers = inputs.consumption["material_id"].cat.codes.to_numpy()
-    materials.has_history = np.isin(master_rows, consumers[np.diff(consumers, prepend=-1) != 0])
+    # Of the codes' own type, or numpy would copy the largest table's column to compare them.
+    rows = master_rows.astype(consumers.dtype)
+    materials.has_history = consumers.searchsorted(rows, "right") > consumers.searchsorted(rows)
     largest_safety_stock = policy.daily_safety_stock.max(axis=1, initial=0)[master_rows]
     horizon_days = settings.plan.horizon_days
     materials.noise = _NOISE * (materials.demand_per_day * horizon_days + largest_safety_stock)

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import pyarrow as pa
+
 from yardplan import progress
 from yardplan.errors import InputError
 from yardplan.findings import Finding, worst_first
@@ -17,7 +19,7 @@ from yardplan.tasks.validate.staging import Staging, open_staging
 from yardplan.tasks.validate.stock import read_past_stock, read_stock
 from yardplan.tasks.validate.yards import read_yards
 from yardplan.text import counted
-from yardplan.warehouse import Connection
+from yardplan.warehouse import Connection, release_memory
 
 _STEPS = ("materials", "consumption", "stock", "demand", "orders")
 
@@ -43,12 +45,20 @@ def validate(
         findings = worst_first(dict.fromkeys([*report.findings, *staging.load_findings()]))
         if report.stops:
             raise InputError(_refusal(report.stops), findings)
-        return replace(inputs, input_hashes=staging.input_hashes(), findings=findings)
+        inputs = replace(inputs, input_hashes=staging.input_hashes(), findings=findings)
+    _release_memory(warehouse, run)
+    return inputs
+
+
+def _release_memory(warehouse: Connection, run: Run) -> None:
+    release_memory(warehouse, run.settings.storage)
+    pa.default_memory_pool().release_unused()
 
 
 def _read_tables(staging: Staging, needs_plan: bool) -> Inputs:
     def begin(step: str) -> Staging:
         progress.advance(_STEPS.index(step), len(_STEPS), step)
+        _release_memory(staging.db, staging.run)
         return staging
 
     master = read_master(begin("materials"))

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from yardplan.batches import BatchMap, map_here
+from yardplan.batches import BatchMap, batch_slices, map_here
 from yardplan.records.arrays import Floats
 from yardplan.records.inputs import Inputs
 from yardplan.records.lead_times import LeadTimeEstimate
@@ -20,11 +20,14 @@ from yardplan.tasks.fit.lead_time.orders import Orders
 from yardplan.tasks.fit.lead_time.predictive import PROBABILITIES
 from yardplan.tasks.fit.lead_time.suppliers import sort_into_records
 
+# Records learn from those that are fitted with them. More than this would only take more memory.
+_RECORDS_PER_FIT = 25_000
+
 
 def fit_lead_times(inputs: Inputs, map_batches: BatchMap = map_here) -> LeadTimeEstimate:
     """The distribution of each material's next lead time, as it could be known on `as_of`.
 
-    All records learn from each other and the fit is quick, so it has no use for `map_batches`.
+    The fit is quick, so it has no use for `map_batches`.
     """
     materials, records = inputs.materials, sort_into_records(inputs)
     kin, size, own = records.kin, len(records.kin.supplier), slice(len(materials))
@@ -43,20 +46,20 @@ def fit_lead_times(inputs: Inputs, map_batches: BatchMap = map_here) -> LeadTime
     # The table of quantiles, with the risk quantile as its last column.
     days = np.full((size, len(PROBABILITIES) + 1), np.nan)
     mean_days = np.full(size, np.nan)
-    fits, histograms = [], pd.DataFrame()
-    if len(fitted):
-        telling = orders[has_history[orders.material] & ~(orders.is_open & (orders.days == 0))]
-        telling = replace(telling, material=(np.cumsum(has_history) - 1)[telling.material])
-        supplier_days = _supplier_days(orders, kin)
-        is_stale = has_changed & ~np.isnan(supplier_days)
-        expected_days = np.where(np.isnan(stated_days) | is_stale, supplier_days, stated_days)
-        expected_days = np.fmin(expected_days, shown)
-        fit = fit_histories(telling, risk[fitted], kin.peers[fitted], expected_days[fitted])
-        days[fitted], mean_days[fitted] = fit.quantile_days, fit.mean_days
-        rows, histograms = describe.describe_histories(
-            fit, telling, risk[fitted], has_changed[fitted]
-        )
-        fits, histograms = [rows.set_index(fitted)], histograms.set_index(fitted)
+    supplier_days = _supplier_days(orders, kin)
+    is_stale = has_changed & ~np.isnan(supplier_days)
+    expected_days = np.where(np.isnan(stated_days) | is_stale, supplier_days, stated_days)
+    expected_days = np.fmin(expected_days, shown)
+    is_telling = ~(orders.is_open & (orders.days == 0))
+    fits, histograms = [], []
+    for part in (fitted[batch] for batch in batch_slices(len(fitted), _RECORDS_PER_FIT)):
+        telling = orders[is_telling & np.isin(orders.material, part)]
+        telling = replace(telling, material=np.searchsorted(part, telling.material))
+        fit = fit_histories(telling, risk[part], kin.peers[part], expected_days[part])
+        days[part], mean_days[part] = fit.quantile_days, fit.mean_days
+        rows, shares = describe.describe_histories(fit, telling, risk[part], has_changed[part])
+        fits.append(rows.set_index(part))
+        histograms.append(shares.set_index(part))
 
     deviation_days = _deviation(days[:, :-1])
     fallback = borrow(kin, stated_days, shown, has_changed, mean_days, deviation_days)
@@ -74,6 +77,7 @@ def fit_lead_times(inputs: Inputs, map_batches: BatchMap = map_here) -> LeadTime
         return rows.reindex(columns=columns).reset_index(drop=True)
 
     all_fits = pd.concat(fits).sort_index() if fits else pd.DataFrame()
+    all_histograms = pd.concat(histograms) if histograms else pd.DataFrame()
     own_orders = orders[orders.material < len(materials)]
     return LeadTimeEstimate(
         mean_days=mean_days[own],
@@ -81,7 +85,7 @@ def fit_lead_times(inputs: Inputs, map_batches: BatchMap = map_here) -> LeadTime
         probabilities=PROBABILITIES,
         quantile_days=days[own, :-1],
         fits=published(all_fits.assign(standard_deviation=deviation_days), FITS.column_names),
-        histograms=published(histograms, FIT_HISTOGRAMS.column_names),
+        histograms=published(all_histograms, FIT_HISTOGRAMS.column_names),
         findings=[
             *fallback_findings(inputs, fallback[own], ~has_history[own]),
             *open_order_findings(inputs, own_orders, ~has_history[own], days[own, -1]),
