@@ -131,7 +131,7 @@ def replay(
     if real.is_known.all():
         held = (real.stock[:-1] + real.received)[warm_up_days:]
         overflow = outcomes.yard_overflow(history, held)
-        rows["actual"] = {**actual.sum(skipna=False), "yard_overflow": overflow}  # type: ignore[dict-item]
+        rows["actual"] = {**actual.sum(skipna=False), "yard_overflow": overflow}
     own, ids = tables["yardplan"], history.materials["material_id"]
     equal_holding_cost = _at_fill_rate(textbook, "holding_cost", our_fill_rate)
     return Replay(

@@ -61,9 +61,11 @@ class History:
     def dates(self, days: ArrayLike) -> NDArray[np.datetime64]:
         return np.asarray(np.datetime64(self.start, "D") + np.asarray(days), "datetime64[s]")
 
-    def ids(self, rows: Ints) -> pd.Categorical:
+    def ids(self, rows: Ints) -> "pd.Categorical[str]":
         """The `material_id` column of a table of `Inputs`."""
-        return pd.Categorical.from_codes(rows, dtype=self.inputs.consumption["material_id"].dtype)  # type: ignore[call-arg]
+        return pd.Categorical.from_codes(
+            rows, self.inputs.consumption["material_id"].cat.categories
+        )
 
     def column(self, name: str, blank: float = np.nan) -> Floats:
         """A column of `materials`."""

@@ -38,7 +38,7 @@ def really_held(real: RealStock, first_day: int) -> pd.DataFrame:
     stock = real.stock.clip(0)[first_day:]
     stock = (stock[:-1] + real.received[first_day:] + stock[1:]) / 2
     deliveries = np.where(real.has_receipts, (real.received[first_day:] > 0).sum(axis=0), np.nan)
-    return _stock_and_orders(real.history, stock, deliveries)[real.is_known]
+    return _stock_and_orders(real.history, stock, deliveries).iloc[np.flatnonzero(real.is_known)]
 
 
 def totals(history: History, rows: pd.DataFrame) -> dict[str, float]:

@@ -34,12 +34,13 @@ class RealStock:
         self.received = received[-first_day:][: history.days]
         # Rolling back to before the export of receipts begins would show stock that never was.
         is_covered = received[: -first_day + _FIRST_RECEIPT_DAYS].any()
-        self.has_receipts = (self.received > 0).any(axis=0) & is_covered
+        self.has_receipts = np.asarray((self.received > 0).any(axis=0) & is_covered)
 
         # By day and material: stock at the start of the day, and of the day after the last.
         self.stock = np.full((history.days + 1, history.size), np.nan)
         days = np.arange(history.days + 1)
-        for row, own in counts.groupby(material_rows(counts)):
+        for _, own in counts.groupby(material_rows(counts)):
+            row = int(material_rows(own)[0])
             count_day, quantity = history.day_numbers(own["counted_on"]), own["quantity"].to_numpy()
             # A count of the week after the use ends is near enough.
             is_near = (count_day >= first_day) & (count_day <= end_day + 7)

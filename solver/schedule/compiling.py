@@ -8,7 +8,7 @@ import zlib
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numba
 import numpy as np
@@ -17,6 +17,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # What to add to an unsigned index: a plain 1 would make it signed again.
 ONE = np.uintp(1)
+
+# Numba compiles a function again for each literal that it is called with, so arguments are cast.
+if TYPE_CHECKING:
+    intp, bool_ = int, bool
+else:
+    intp, bool_ = np.intp, np.bool_
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
@@ -33,7 +39,8 @@ def compiled(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """For a function that only compiled functions call."""
-    return cast(Function, numba.njit(function, no_cpython_wrapper=True, **_OPTIONS))
+    options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
+    return cast(Function, numba.njit(function, **options))
 
 
 def inlined(function: Function) -> Function:

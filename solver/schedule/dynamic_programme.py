@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from yardplan.solver.arrays import Floats, Ints
-from yardplan.solver.schedule.compiling import ONE, inner, span
+from yardplan.solver.schedule.compiling import ONE, inner, intp, span
 from yardplan.solver.schedule.network import COMPLETE_PERIODS, Network, rounded_up
 from yardplan.solver.schedule.problem import NOISE
 
@@ -72,10 +72,13 @@ def workspace_for(network: Network) -> Workspace:
     materials, periods = network.materials, network.required.shape[1]
     nodes = (materials["open_end"] - materials["first_node"]).max(initial=0)
     return Workspace(
-        *np.empty((2, nodes)),
-        np.empty(nodes, np.intp),
-        *np.empty((3, periods)),
-        np.empty(periods, np.intp),
+        cost=np.empty(nodes),
+        breaches=np.empty(nodes),
+        source=np.empty(nodes, np.intp),
+        price=np.empty(periods),
+        ceiling=np.empty(periods),
+        entry=np.empty(periods),
+        entry_node=np.empty(periods, np.intp),
     )
 
 
@@ -153,17 +156,17 @@ def replan(
             best = 0.0
         elif not has_rules and earliest >= firm_periods:
             # The usual case, where every order costs the same, has a loop of its own for speed.
-            for back in span(np.intp(0), due - earliest):
+            for back in span(intp(0), due - earliest):
                 t = np.uintp(due - 1) - back
                 over = max(x - ceiling[t], 0.0)
                 held += x * price[t] + over * (penalty + curvature * over)
                 if entry[t] + held < best:
-                    best, since = entry[t] + held, np.intp(t)
+                    best, since = entry[t] + held, intp(t)
             best, source = best + order_cost, work.entry_node[np.uintp(since)]
             steps += due - earliest
         else:
             fewest, day = np.inf, due
-            for back in span(np.intp(1), np.intp(node) - first + 1):
+            for back in span(intp(1), intp(node) - first + 1):
                 a = node - back
                 if period[a] < earliest and source >= 0:
                     break
@@ -187,7 +190,7 @@ def replan(
                         cost += receipt_cost(network, i, day, quantity, charges.firmness)
                         steps += 8
                 if breaches < fewest or (breaches == fewest and cost < best and fewest < np.inf):
-                    best, fewest, source, since = cost, breaches, np.intp(a), day
+                    best, fewest, source, since = cost, breaches, intp(a), day
         own = node - own_first
         work.cost[own], work.breaches[own], work.source[own] = best, fewest, source if x > 0 else -1
         # Costs rise with the level, so a higher level is best ordered no earlier than a lower one.
@@ -201,11 +204,11 @@ def replan(
             if is_open:
                 best += _closing_cost(material, x - network.required[i, -1])
             if fewest < chosen_breaches or (fewest == chosen_breaches and best < chosen_cost):
-                chosen, chosen_cost, chosen_breaches = np.intp(node), best, fewest
+                chosen, chosen_cost, chosen_breaches = intp(node), best, fewest
 
     if work.breaches[chosen - offset] < np.inf:
         _follow(network, paths, work, i, begin, chosen)
-    return steps + 10 * (last - first)
+    return intp(steps + 10 * (last - first))
 
 
 @inner

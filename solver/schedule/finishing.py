@@ -1,9 +1,7 @@
 """The last step, and in a roomy yard the only one: each material's best path by itself."""
 
-import numpy as np
-
 from yardplan.solver.arrays import Floats
-from yardplan.solver.schedule.compiling import compiled, inlined
+from yardplan.solver.schedule.compiling import bool_, compiled, inlined, intp
 from yardplan.solver.schedule.dynamic_programme import Charges, Paths, Workspace, orders_in, replan
 from yardplan.solver.schedule.network import Network
 
@@ -17,14 +15,14 @@ def finish(network: Network, paths: Paths, work: Workspace, prices: Floats, pena
     """
     periods, charges = len(paths.room), Charges(0.0, 0.0, penalty, 0.0, 0.0)
     for i in range(len(network.materials)):
-        material, begin = network.materials[i], np.intp(0)
+        material, begin = network.materials[i], intp(0)
         first_order = network.period[material.first_node]
         is_open = material.demand_after > 0 and first_order < material.firm_periods
         while True:
             replan(network, paths, work, i, begin, periods, prices, charges, is_open)
             if not is_open:
                 break
-            begin, is_open = material.firm_periods, np.bool_(False)
+            begin, is_open = material.firm_periods, bool_(False)
         if material.has_rules:
             _trim(network, paths, work, i)
 

@@ -1,6 +1,7 @@
 """Runs the compiled steps on one model, and shares the work among them."""
 
 import math
+from copy import deepcopy
 
 import numpy as np
 
@@ -48,7 +49,7 @@ def optimise(model: Model, effort: float, start: Floats | None) -> tuple[Floats,
         noise = 1e-6 * scales.order_cost
         repeats += abs(objective - least_objective) <= noise
         if objective < least_objective - noise:
-            best, least_objective, repeats = Paths(*(part.copy() for part in paths)), objective, 0
+            best, least_objective, repeats = deepcopy(paths), objective, 0
             cost = model.cost_of(best.received) if best.room.min() >= 0 else np.inf
         return sweep_steps
 

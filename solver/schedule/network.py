@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from yardplan.solver.arrays import Floats, Ints, Mask
-from yardplan.solver.schedule.compiling import compiled, inner
+from yardplan.solver.schedule.compiling import compiled, inner, intp
 from yardplan.solver.schedule.problem import ScheduleProblem
 
 # Up to this horizon the network holds every schedule that can be best. Beyond it, no order comes
@@ -171,7 +171,7 @@ def _list_levels(network: Network, i: int, levels: Floats, basic: Floats, new: F
     """Put material `i`'s levels in `levels`, in rising order, and return their number."""
     material, required = network.materials[i], network.required[i]
     noise, total = material.tolerance / 1000, required[-1]
-    levels[0], basic[0], basics, least_step = 0.0, 0.0, np.intp(1), np.inf
+    levels[0], basic[0], basics, least_step = 0.0, 0.0, intp(1), np.inf
     for level in required:
         if level > basic[basics - 1]:
             least_step = min(least_step, level - basic[basics - 1])
@@ -196,7 +196,7 @@ def _list_levels(network: Network, i: int, levels: Floats, basic: Floats, new: F
     for run in range(1, _MOST_LEVELS_IF_COMPLETE):
         size = 0
         for step, most in ((smallest, most_rising), (-largest, most_falling)):
-            added = np.intp(0)
+            added = intp(0)
             for k in range(basics if step != 0 and count < most else 0):
                 new[added] = basic[k] + run * step
                 added += 0 < new[added] < total + smallest
@@ -205,7 +205,7 @@ def _list_levels(network: Network, i: int, levels: Floats, basic: Floats, new: F
         if size == 0:
             break
 
-    added, level = np.intp(0), 0.0
+    added, level = intp(0), 0.0
     # With a maximum, the previous firm receipts may suit only the later ones that went with them.
     until = len(required) if largest > 0 else material.firm_periods
     for t in range(until if material.change_cost > 0 else 0):

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from yardplan.solver.arrays import Floats, Ints
-from yardplan.solver.schedule.compiling import ONE, compiled, inlined, span
+from yardplan.solver.schedule.compiling import ONE, compiled, inlined, intp, span
 from yardplan.solver.schedule.network import Network
 
 # The entries of `Dual.progress`.
@@ -141,7 +141,7 @@ def _wagner_whitin(network: Network, dual: Dual, i: int) -> tuple[float, int]:
     period, source, smallest = dual.period, dual.source, material.smallest
     holding_cost, space, order_cost = material.holding_cost, material.space, dual.order_cost[i]
     periods, level, cost, best, count = len(required), 0.0, 0.0, np.uintp(0), np.uintp(0)
-    for t in span(np.intp(0), periods + 1):
+    for t in span(intp(0), periods + 1):
         is_end = t == np.uintp(periods)
         if not is_end and required[t] <= level:
             continue
@@ -154,7 +154,7 @@ def _wagner_whitin(network: Network, dual: Dual, i: int) -> tuple[float, int]:
             for s in range(best, count):
                 through = entry[s] + max(level, least[s]) * (price - price_at[s])
                 if through <= cost:
-                    cost, chosen = through, s
+                    cost, chosen = through, np.uintp(s)
             source[t] = period[chosen]
             if level >= least[chosen]:
                 best = chosen

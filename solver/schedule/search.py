@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from yardplan.solver.arrays import Floats, Ints
-from yardplan.solver.schedule.compiling import ONE, compiled, inlined, inner, span
+from yardplan.solver.schedule.compiling import ONE, bool_, compiled, inlined, inner, intp, span
 from yardplan.solver.schedule.dynamic_programme import (
     Charges,
     Paths,
@@ -87,9 +87,9 @@ def search_once(
     periods = len(multipliers)
     sweep_steps = _stagger(network, paths, work, search, scales, multipliers, sweeps)
     _improve(network, paths, work, search, scales, multipliers, improving_steps)
-    cost = scales.penalty * _overflow(paths.room, np.intp(0), periods)
+    cost = scales.penalty * _overflow(paths.room, intp(0), periods)
     for i in range(len(network.materials)):
-        cost += _path_cost(network, paths, i, np.intp(0), periods)
+        cost += _path_cost(network, paths, i, intp(0), periods)
     return cost, sweep_steps
 
 
@@ -113,7 +113,7 @@ def _stagger(
     periods, prices, steps = len(multipliers), search.prices, 0
     for t in range(periods):
         prices[t] = multipliers[t]
-    stiffness, begin, is_open = _FIRST_STIFFNESS * scales.stiffness, np.intp(0), np.bool_(False)
+    stiffness, begin, is_open = _FIRST_STIFFNESS * scales.stiffness, intp(0), bool_(False)
     # Without sweeps the paths are a warm start, which prices would only disturb.
     closing_sweeps = 3 if sweeps else 2
     for sweep in range(sweeps + closing_sweeps):
@@ -159,7 +159,7 @@ def _improve(
         length = int(_STRETCH_INTERVALS * scales.interval * (0.5 + _random(seed))) + 2
         start = int(_random(seed) * (periods + length - 2)) - length + 1
         begin, end = max(start, 0), min(start + length, periods)
-        low, high = periods, np.intp(0)
+        low, high = periods, intp(0)
         for k in range(count):
             first = network.period[paths.heading[movable[k], begin]] if begin > 0 else 0
             last = network.period[paths.heading[movable[k], end]]
@@ -180,7 +180,7 @@ def _improve(
         for k in range(count):
             i, first, last = movable[k], search.spans[k, 0], search.spans[k, 1]
             charges = Charges(share if k < count - 1 else 0.0, 0.0, scales.penalty, 0.0, _FIRMNESS)
-            steps += replan(network, paths, work, i, begin, end, prices, charges, np.bool_(False))
+            steps += replan(network, paths, work, i, begin, end, prices, charges, bool_(False))
             steps += 100 + 5 * (last - first)
             _book(network, paths, i, first, last)
             change += _path_cost(network, paths, i, first, last)

@@ -70,7 +70,8 @@ def _least_overflow(problem: ScheduleProblem, required: Floats) -> Floats:
 
 def _spread(excess: Floats, receipts: Floats) -> Floats:
     """The largest excess within an order interval of each period, as the peaks can move."""
-    reach = min(receipts.size // max(np.count_nonzero(receipts), len(receipts)), _LONGEST_REACH)
+    orders = max(int(np.count_nonzero(receipts)), len(receipts))
+    reach = min(receipts.size // orders, _LONGEST_REACH)
     windows = np.lib.stride_tricks.sliding_window_view(np.pad(excess, reach), 2 * reach + 1)
     return np.asarray(windows.max(axis=1))
 

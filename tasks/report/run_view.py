@@ -55,7 +55,9 @@ class RunView:
         )
         ids = plan.index.union(outlook.index)
         plan, outlook = plan.reindex(ids), outlook.reindex(ids)
-        shared = {name: outlook[name].fillna(plan[name]) for name in outlook if name in plan}
+        shared = {
+            name: outlook[name].fillna(plan[name]) for name in outlook.columns if name in plan
+        }
         rows = plan.join(outlook.drop(columns=list(shared))).assign(**shared)
         return (
             rows.join(service.drop(columns=rows.columns, errors="ignore"))

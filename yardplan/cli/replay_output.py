@@ -69,7 +69,8 @@ def span(replay: Replay) -> str:
 def conclusions(replay: Replay) -> list[str]:
     """The main results, as sentences."""
     methods = replay.methods
-    ours, best = methods.loc["yardplan"], methods.loc["best_reorder_point"]
+    figures = methods.to_dict("index")
+    ours, best = figures["yardplan"], figures["best_reorder_point"]
     sentences = []
     if replay.has_shortage_costs and best["total_cost"] > 0:
         sentences.append(

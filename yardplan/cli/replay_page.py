@@ -116,7 +116,7 @@ def _stock_chart(replay: Replay) -> _Chart:
     x = np.linspace(_LEFT, _RIGHT, history.days)
     days = np.unique(np.linspace(0, history.days - 1, 6).astype(int))
     return _Chart(
-        [(x[day], str(history.dates(day))[:10]) for day in days],
+        [(float(x[day]), str(history.dates(day))[:10]) for day in days],
         _labelled(y_ticks),
         [
             _Series(name, [(*at, "") for at in zip(x, _y_of(cost, y_ticks), strict=True)], True)

@@ -122,7 +122,7 @@ class DemandModel(Columns):
         """
         days = interval_days - review_days
         deviation = np.sqrt(self.variance_over(days, per_day * days))
-        return np.minimum(2 * deviation, per_day * (review_days - 1) / 2)
+        return np.asarray(np.minimum(2 * deviation, per_day * (review_days - 1) / 2))
 
     def in_whole_lots(self, level: Floats, distribution: Distribution) -> Floats:
         """`level` at the nearest whole lot, where a lot is coarse enough to matter."""

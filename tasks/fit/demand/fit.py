@@ -113,7 +113,8 @@ def _is_flat(inputs: Inputs) -> Bools:
 def _with_codes(table: pd.DataFrame) -> pd.DataFrame:
     """Every batch would carry all the materials' ids to its worker."""
     ids = table["material_id"].cat
-    return table.assign(material_id=ids.rename_categories(pd.RangeIndex(len(ids.categories))))
+    codes = pd.Categorical.from_codes(ids.codes, pd.RangeIndex(len(ids.categories)))
+    return table.assign(material_id=codes)
 
 
 def _without_variation(count: int) -> DemandModel:

@@ -95,7 +95,7 @@ def _weekday_variance(factors: Floats, is_unplanned: Bools) -> Floats:
     factors = factors / np.maximum(factors.mean(axis=1, keepdims=True), 1e-100)
     total = np.tile(factors - 1, 2).cumsum(axis=1)
     runs = [(total[:, days : days + 7] - total[:, :7]).var(axis=1) for days in range(7)]
-    return np.column_stack([*runs, runs[0]]) * is_unplanned[:, None]
+    return np.asarray(np.column_stack([*runs, runs[0]]) * is_unplanned[:, None])
 
 
 def _lots(use: Floats, is_intermittent: Bools) -> Floats:

@@ -76,7 +76,7 @@ class Filtered:
         """Use over exposure in each coming period."""
         effect = _second_state_effect(self.models, periods)
         level = (self.weight * self.level).sum(axis=1, keepdims=True)
-        return np.maximum(level + (self.weight * self.second_state) @ effect, 0)
+        return np.asarray(np.maximum(level + (self.weight * self.second_state) @ effect, 0))
 
     def error_variance(self, windows: Floats) -> Floats:
         """(materials, windows): of the forecast of use over so many periods of exposure 1."""
@@ -106,7 +106,7 @@ class Filtered:
         level, second, variance = (
             np.einsum("lom,lm->lo", recorded, self.weight * factor)
             for recorded, factor in zip(
-                self.recorded, (1, effect / periods, unit + to_come), strict=True
+                self.recorded, (np.ones(1), effect / periods, unit + to_come), strict=True
             )
         )
         return np.maximum(level + second, 0), variance

@@ -33,7 +33,7 @@ class Months:
 
     def weights(self, half_life_days: Floats) -> Floats:
         half_lives = self._days_back / half_life_days[self.orders.material]
-        return np.exp2(-half_lives.clip(max=_MOST_HALF_LIVES))
+        return np.asarray(np.exp2(-half_lives.clip(max=_MOST_HALF_LIVES)))
 
     def earlier(self, values: Floats, months: int | Ints = 1) -> Floats:
         """For each order, the sum of `values` over its record's orders so many months before."""

@@ -164,7 +164,7 @@ def _calibrated(
     chance = _CHANCE_ERRORS * np.sqrt(own_count)
     bias = (own - own.clip(-chance, chance)) / own_count
     score -= bias[scored.material]
-    return predictive.calibrated_scores(wanted, score, side, counts) + bias[:, None]
+    return np.asarray(predictive.calibrated_scores(wanted, score, side, counts) + bias[:, None])
 
 
 def _within_longest(orders: Orders, risk: Floats, days: Floats) -> Floats:
