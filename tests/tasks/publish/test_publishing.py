@@ -59,7 +59,8 @@ def test_a_run_comes_back_as_it_was_stored(warehouse, project):
 
 def test_missing_values_are_null(warehouse, project):
     publish_runs(warehouse, project, "a")
-    assert reported(project, "SELECT name, total_cost, orders, planned_as_of FROM plan") == [
+    query = "SELECT name, total_cost, orders, planned_as_of FROM plan ORDER BY name NULLS LAST"
+    assert reported(project, query) == [
         (AWKWARD_TEXT, 0.1, 7, date(2027, 3, 4)),
         (None, None, None, None),
     ]
