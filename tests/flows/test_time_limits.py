@@ -33,7 +33,8 @@ def catching_every_error():
 
 
 def querying():
-    duckdb.connect().sql("SELECT sum(hash(i)) FROM range(10000000000000) AS t(i)").fetchall()
+    # Seconds, and not for ever: now and then DuckDB heeds a signal only once its query has ended.
+    duckdb.connect().sql("SELECT sum(hash(i)) FROM range(2000000000) AS t(i)").fetchall()
 
 
 def within_limit(work, seconds=0.1):
