@@ -31,10 +31,10 @@ SWITCHES = {
 }
 
 
-def totals(data, names, *, priced):
+def totals(data, names, row):
     """For each switch in `names`, the totals of following our orders with that refinement off."""
     with tempfile.TemporaryDirectory() as folder:
-        data.write(Path(folder), priced=priced)
+        data.write(Path(folder), row)
         history, settings = read_history(Project(Path(folder)), data.start, data.end, [])
     state_space._candidates.cache_clear()
     whole = replay(history, settings, with_paper=False)
@@ -59,8 +59,8 @@ def main():
         data = load(name, options.data, with_plans=False, seed=0)
         data.sample(options.materials, 0)
         data.review_days = 7
-        costs = [row["total_cost"] for row in totals(data, names, priced=True)]
-        risks = [row["cycles_short_by_demand"] for row in totals(data, names, priced=False)]
+        costs = [row["total_cost"] for row in totals(data, names, "cost")]
+        risks = [row["cycles_short_by_demand"] for row in totals(data, names, "risk")]
         cells = (f"{c / costs[0]:.3f}; {r:.1%}" for c, r in zip(costs, risks, strict=True))
         print(f"| {name} | {' | '.join(cells)} |", flush=True)
 

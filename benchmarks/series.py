@@ -2,8 +2,8 @@
 
     python -m benchmarks.series DATA_FOLDER [--only retail --only steady] [--materials 100]
 
-Each set is written as a project and replayed with the production code: once with shortage costs
-(`cost`), and once without them at a demand_risk of 5% (`risk`).
+Each set is written as a project and replayed with the production code, three times: with shortage
+costs (`cost`), without them at a demand_risk of 5% (`risk`), and at the default risk (`default`).
 """
 
 import argparse
@@ -17,12 +17,14 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.series_data import PROJECTS, SERIES, SYNTHETIC, DataSet, load
-from yardplan.flows.replay import History, Replay, replay
+from yardplan.flows.replay import History, Replay, outcomes, replay
 from yardplan.flows.replay.history import material_rows
-from yardplan.flows.replay.methods import within_lot_rules
+from yardplan.flows.replay.methods import TextbookFigures, textbook_figures, within_lot_rules
 from yardplan.flows.replay.plant import Orders, Plant
 from yardplan.flows.replay.reading import read_history
 from yardplan.project import Project
+
+ROWS = ("cost", "risk", "default")
 
 
 @dataclass
@@ -53,6 +55,45 @@ class RetailBenchmark:
         return within_lot_rules(plant, day, cover - plant.position(day), lead_time_days)
 
 
+@dataclass
+class PeakRule:
+    """Orders the economic quantity below 1.5 times the most ever used in lead time and review."""
+
+    history: History
+    figures: dict[int, TextbookFigures]
+
+    def __post_init__(self) -> None:
+        history = self.history
+        first_day = int(history.day_numbers(history.inputs.consumption["period_start"]).min())
+        total = history.use_between(first_day, history.days).cumsum(axis=0)
+        self.total, self.first_day = np.pad(total, ((1, 0), (0, 0))), first_day
+        self.end_days = history.day_numbers(history.inputs.consumption["period_end"]) + 1
+
+    def __call__(self, plant: Plant, day: int) -> Orders:
+        today, known_until = self.figures[day], self.end_days[self.end_days <= day].max()
+        total = self.total[: known_until - self.first_day + 1]
+        window = np.ceil(today.lead_time_days).astype(int) + plant.world.settings.plan.review_days
+        before = np.take_along_axis(total, (np.arange(len(total))[:, None] - window).clip(0), 0)
+        missing = 1.5 * (total - before).max(axis=0) - plant.position(day)
+        quantity = np.maximum(missing, today.economic_quantity) * (missing > 1e-9)
+        return within_lot_rules(plant, day, quantity, today.lead_time_days)
+
+
+def against_peak_rule(result: Replay) -> list[str]:
+    world, ours = result.plants["yardplan"].world, result.methods.loc["yardplan"]
+    rule = PeakRule(world.history, textbook_figures(world.history, world.settings))
+    rows = outcomes.by_material(Plant(world).follow(rule), result.warm_up_days)
+    theirs = outcomes.totals(world.history, rows)
+    return [
+        f"stock by value over the peak rule's {ours['holding_cost'] / theirs['holding_cost']:.3f}",
+        *(
+            f"{name.replace('_', ' ')} {ours[name]:.2%} against {theirs[name]:.2%}"
+            for name in ("fill_rate", "fill_rate_by_value")
+        ),
+        f"orders {ours['orders'] / theirs['orders']:.2f} times as many",
+    ]
+
+
 def retail_cost(plant: Plant, first_day: int) -> float:
     """By the challenge's terms: 0.2 for a unit left at a week's end, and 1 for a lost sale."""
     return 0.2 * plant.evening_stock[first_day + 6 :: 7].sum() + plant.unmet[first_day:].sum()
@@ -68,7 +109,7 @@ def stock_in_units(result: Replay) -> float:
 
 def measure(name: str, data: DataSet, row: str, assignments: list[str]) -> str:
     with tempfile.TemporaryDirectory() as folder:
-        data.write(Path(folder), priced=row == "cost")
+        data.write(Path(folder), row)
         history, settings = read_history(Project(Path(folder)), data.start, data.end, assignments)
     started = time.process_time()
     result = replay(history, settings, with_paper=False)
@@ -87,6 +128,8 @@ def measure(name: str, data: DataSet, row: str, assignments: list[str]) -> str:
             f"cycles short {ours['cycles_short_by_demand']:.1%} of {ours['cycles']:,.0f}",
             f"late orders {ours['late_orders']:.1%}",
         ]
+    if row == "default":
+        figures += against_peak_rule(result)
     if row == "cost" and name == "retail":
         plant = result.plants["yardplan"]
         benchmark = Plant(plant.world).follow(RetailBenchmark(history))
@@ -110,7 +153,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, nargs="?", help="not needed for the synthetic sets")
     parser.add_argument("--only", choices=names, action="append", help="may be repeated")
-    parser.add_argument("--row", choices=("cost", "risk"), action="append", help="default: both")
+    parser.add_argument("--row", choices=ROWS, action="append", help="default: all")
     parser.add_argument("--materials", type=int, help="a random sample of so many")
     parser.add_argument("--days", type=int, help="replay at most so many days")
     parser.add_argument(
@@ -131,7 +174,7 @@ def main() -> None:
         usual = (7, 1) if name in SYNTHETIC else (data.review_days,)
         for review_days in options.review_days or usual:
             data.review_days = review_days
-            for row in options.row or ("cost", "risk"):
+            for row in options.row or ROWS:
                 print(measure(name, data, row, options.set), flush=True)
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-SERIES = ("retail", "spares", "coal-daily")
+SERIES = ("retail", "spares", "all-spares", "coal-daily")
 PROJECTS = ("car-parts", "coal-fleet", "health-commodities")
 SYNTHETIC = ("steady", "drifting", "seasonal", "lumps")
 # The days from which the projects' own flat plans apply.
@@ -48,10 +48,11 @@ class DataSet:
             if "material_id" in table:
                 self.tables[name] = table[table["material_id"].isin(ids)]
 
-    def write(self, folder: Path, *, priced: bool) -> None:
+    def write(self, folder: Path, row: str) -> None:
+        """`row` is `cost` (with shortage costs), `risk` (a demand_risk of 5%) or `default`."""
         shutil.rmtree(folder, ignore_errors=True)
         (folder / "inbox").mkdir(parents=True)
-        risk = "" if priced else "demand_risk = 0.05\n"
+        risk = "demand_risk = 0.05\n" if row == "risk" else ""
         (folder / "yardplan.toml").write_text(
             f"[plan]\nreview_days = {self.review_days}\n"
             f'[safety]\nunmet_demand = "{self.unmet_demand}"\n{risk}'
@@ -60,7 +61,7 @@ class DataSet:
             self.tables["yards"] = pd.DataFrame({"yard_id": ["Y"], "capacity": [1e13]})
             self.tables["materials"] = self.tables["materials"].assign(yard_group="Y")
         for name, table in self.tables.items():
-            kept = table if priced else table.drop(columns="shortage_cost", errors="ignore")
+            kept = table if row == "cost" else table.drop(columns="shortage_cost", errors="ignore")
             kept.to_csv(folder / "inbox" / f"{name}.csv", index=False)
 
 
@@ -71,7 +72,8 @@ def load(name: str, data: Path | None, *, with_plans: bool, seed: int) -> DataSe
         raise SystemExit(f"{name} needs the data folder.")
     if name in PROJECTS:
         return _project(data / name, with_plans)
-    return {"retail": _retail, "spares": _spares, "coal-daily": _coal_daily}[name](data / "series")
+    readers = dict(zip(SERIES, (_retail, _spares, _all_spares, _coal_daily), strict=True))
+    return readers[name](data / "series")
 
 
 def _last_weeks(use: pd.DataFrame, weeks: int) -> date:
@@ -97,6 +99,15 @@ def _spares(folder: Path) -> DataSet:
     materials = pd.read_csv(folder / "spares_items.csv.gz")
     materials["shortage_cost"] = materials["unit_cost"] / 2
     return DataSet({"materials": materials, "consumption": use}, _last_weeks(use, 68))
+
+
+def _all_spares(folder: Path) -> DataSet:
+    """A list of goods issues, rare parts included, on default terms. It starts after 82 weeks."""
+    use = pd.read_csv(folder / "all_spares_issues.csv.gz")
+    materials = pd.read_csv(folder / "all_spares_items.csv.gz")
+    materials["shortage_cost"] = materials["unit_cost"] / 2
+    tables = {"materials": materials, "consumption": use}
+    return DataSet(tables, _last_weeks(use, 69), review_days=1, unmet_demand="backlog")
 
 
 def _coal_daily(folder: Path) -> DataSet:

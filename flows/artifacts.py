@@ -45,13 +45,15 @@ def _create(project: Project, kind: str, markdown: str) -> None:
 def _summary(outcome: PlanOutcome, tables: dict[str, pd.DataFrame]) -> str:
     groups = tables["yard_groups"].sort_values("status", ascending=False, kind="stable")
     orders = tables["orders"]
-    due_today = (pd.to_datetime(orders["release_on"]) <= pd.Timestamp(outcome.as_of)).sum()
+    is_due = pd.to_datetime(orders["release_on"]) <= pd.Timestamp(outcome.as_of)
+    is_doubtful = orders["doubt"][is_due].notna()
     facts = [
         ("Run", outcome.run_id),
         ("Cost over the horizon", _figure(outcome.cost, ",.0f")),
         ("Gap", _figure(outcome.gap, ".6%")),
         ("Materials", f"{len(tables['plan']):,}"),
-        ("Orders to place today", f"{due_today:,}"),
+        ("Orders to place today", f"{(~is_doubtful).sum():,}"),
+        ("Orders in doubt", f"{is_doubtful.sum():,}"),
         ("Materials whose plan changed", f"{len(tables['plan_changes']):,}"),
         ("Report", outcome.report_file),
     ]

@@ -17,7 +17,7 @@ from yardplan.records.results import Policy, RunResult
 from yardplan.records.run import Run
 from yardplan.records.schedule import Schedule
 from yardplan.settings import Settings
-from yardplan.tasks.audit import audit, audit_orders
+from yardplan.tasks.audit import AuditError, audit, audit_orders
 from yardplan.tasks.compare import compare
 from yardplan.tasks.fit import fit
 from yardplan.tasks.freshness import input_ages
@@ -92,9 +92,26 @@ def make_plan(
 
     `previous` is the published run, from which the orders start. Changes are reported against it
     too, unless this run repeats it: then against `baseline`, the last plan that differed.
+
+    What fails an audit is held, and the rest is planned again without it.
     """
-    settings = run.settings
     baseline = previous if isinstance(baseline, str) else baseline
+    while True:
+        try:
+            return _audited_plan(run, inputs, previous, baseline, stage, map_batches)
+        except AuditError as error:
+            inputs = error.held(inputs)
+
+
+def _audited_plan(
+    run: Run,
+    inputs: Inputs,
+    previous: RunResult | None,
+    baseline: RunResult | None,
+    stage: StageRunner,
+    map_batches: BatchMap,
+) -> RunResult:
+    settings = run.settings
     estimates = stage("fit", fit, inputs, settings, map_batches)
     policy = stage("solve", solve, inputs, estimates, settings, map_batches)
     stage("audit", audit, inputs, estimates, policy, settings)

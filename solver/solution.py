@@ -96,7 +96,8 @@ def assemble(
     infeasible = outcome.stop == INFEASIBLE
     cost = np.bincount(problem.group, ordering + holding, groups).astype(np.float64)
     space = np.bincount(problem.group, problem.space_per_unit * peak, groups)
-    bound = np.maximum(cost - outcome.excess * (outcome.excess > ROUNDING * cost), 0.0)
+    # Beyond rounding, a bound above the cost is a fault, and must stay in sight.
+    bound = np.maximum(cost - outcome.excess * (np.abs(outcome.excess) > ROUNDING * cost), 0.0)
     gaps = np.where(cost == bound, 0.0, (cost - bound) / bound)
     stops = np.where(gaps <= gap, GAP_REACHED, outcome.stop)
     worst = stops.max(initial=GAP_REACHED)

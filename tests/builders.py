@@ -53,6 +53,7 @@ def make_inputs(materials, *, yards=None, as_of=AS_OF, held_groups=None, held=()
     """
     master = _frame(materials, MATERIALS, MATERIALS.column_names)
     master["is_demand_risk_stated"] = master["demand_risk"].notna()
+    master["is_lead_time_risk_stated"] = master["lead_time_risk"].notna()
     master = master.fillna(_MATERIAL_DEFAULTS).sort_values("material_id", ignore_index=True)
     ample = {group: math.inf if group == NO_YARD else 1e12 for group in master["yard_group"]}
     yards = yards or ample

@@ -45,6 +45,14 @@ class Finding:
         return f"{self.place}: {self.message}" if self.place else self.message
 
 
+@dataclass(frozen=True, slots=True)
+class Summary(Finding):
+    """Stands for the findings of one kind that are too many to list."""
+
+    # The materials or yard groups that they would have been about.
+    names: tuple[str, ...] = ()
+
+
 def worst_first(findings: Iterable[Finding]) -> list[Finding]:
     """Order by severity, then code, keeping the given order within a code."""
     return sorted(findings, key=lambda finding: (SEVERITIES.index(finding.severity), finding.code))

@@ -63,6 +63,9 @@ def replay(
     Each of `further_risks` is replayed too, as every material's `demand_risk`. `needed_days`, by
     day of release and material, replaces the real and sampled lead times.
     """
+    # Every method holds its first review on the first day.
+    plan = settings.plan.model_copy(update={"review_on": None})
+    settings = settings.model_copy(update={"plan": plan})
     with progress.stage("textbook"), progress.listening(progress.Listener()):
         figures = textbook_figures(history, settings)
         real, first = RealStock(history), figures[0]

@@ -1,9 +1,8 @@
 """What really happened over the replayed days, and how much of it was known on each."""
 
-from dataclasses import fields, replace
+from dataclasses import replace
 from datetime import date, timedelta
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from yardplan.demand import days_after, spread_over_days
 from yardplan.errors import InputError, SettingsError
-from yardplan.records.arrays import Bools, Floats, Ints
+from yardplan.records.arrays import Floats, Ints
 from yardplan.records.inputs import Inputs
 from yardplan.records.periods import Periods, as_dates, day_number
 
@@ -36,7 +35,7 @@ class History:
                 "file, or see what `yardplan check` says."
             )
         self.left_out: list[str] = [*ids[~is_replayed], *inputs.held_material_ids]
-        self.inputs = only_materials(inputs, is_replayed.to_numpy())
+        self.inputs = inputs.only(is_replayed.to_numpy())
         self.start, self.end = _window(self.inputs.consumption, start, end)
         self.days = (self.end - self.start).days + 1
         self.materials = self.inputs.materials
@@ -120,20 +119,6 @@ def _plans_in_force(versions: pd.DataFrame, start: date) -> tuple[list[int], lis
 
 def material_rows(table: pd.DataFrame) -> Ints:
     return np.asarray(table["material_id"].cat.codes, dtype=np.int64)
-
-
-def only_materials(inputs: Inputs, is_kept: Bools) -> Inputs:
-    """The inputs of some of the materials."""
-    if is_kept.all():
-        return inputs
-    materials = inputs.materials[is_kept].reset_index(drop=True)
-    changes: dict[str, Any] = {"materials": materials}
-    for name in {field.name for field in fields(inputs)} - {"materials", "held_materials"}:
-        table = getattr(inputs, name)
-        if isinstance(table, pd.DataFrame) and "material_id" in table:
-            ids = pd.Categorical(table["material_id"]).set_categories(materials["material_id"])
-            changes[name] = table.assign(material_id=ids)[~ids.isna()].reset_index(drop=True)
-    return replace(inputs, **changes)
 
 
 def _window(use: pd.DataFrame, start: date | None, end: date | None) -> tuple[date, date]:

@@ -51,7 +51,7 @@ class Plant:
     def __init__(self, world: World) -> None:
         history = self.history = world.history
         self.world = world
-        self.workdays = Workdays(history.start, world.settings.calendar)
+        self.workdays = Workdays(history.start, world.settings.calendar, world.settings.plan)
         # Below zero it is a backlog.
         self.stock = world.opening_stock.copy()
         self.orders, self.arrival_day = world.opening_orders, world.opening_arrival_day

@@ -36,7 +36,7 @@ class ScheduleSolution:
     @property
     def gap(self) -> float:
         """(cost − lower bound) / lower bound: the most that a better schedule could save."""
-        if self.cost <= self.lower_bound:
+        if self.cost == self.lower_bound:
             return 0.0
         return self.cost / self.lower_bound - 1 if self.lower_bound > 0 else float("inf")
 

@@ -103,12 +103,15 @@ def _solve(
     lacking = problem.safety_stock - left
     given_up = np.where(problem.has_begun & (lacking > tolerance), lacking, 0.0)
     breaks_min_interval, breaks_shelf_life = model.broken_limits(received, orders)
+    lower_bound = bound.final_value(overflow)
+    rounding = NOISE * (cost + problem.holding_cost_per_period @ np.abs(stock).sum(axis=1))
     return ScheduleSolution(
         receipts=receipts,
         orders=orders,
         stock=stock,
         cost=cost,
-        lower_bound=min(bound.final_value(overflow), cost),
+        # Beyond rounding, a bound above the cost is a fault, and must stay in sight.
+        lower_bound=cost if cost < lower_bound <= cost + rounding else lower_bound,
         multipliers=bound.multipliers,
         space_used=space_used,
         overflow=overflow,

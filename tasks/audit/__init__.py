@@ -2,5 +2,6 @@
 
 from yardplan.tasks.audit.checks import audit
 from yardplan.tasks.audit.orders import audit_orders
+from yardplan.tasks.audit.rules import AuditError
 
-__all__ = ["audit", "audit_orders"]
+__all__ = ["AuditError", "audit", "audit_orders"]

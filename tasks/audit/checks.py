@@ -16,10 +16,12 @@ _RELATIVE_TOLERANCE = 1e-8
 
 
 def audit(inputs: Inputs, estimates: Estimates, policy: Policy, settings: Settings) -> None:
-    """Raise PublishError unless every rule holds. A rule that meets a NaN does not hold."""
+    """Raise AuditError unless every rule holds. A rule that meets a NaN does not hold."""
     inputs = replace(inputs, demand_plan=estimates.demand_plan)
     groups = policy.yard_groups.set_index("yard_group")
     groups = groups[groups["status"] == "planned"]
+    if groups.index.isin(list(inputs.held_groups)).any():
+        refuse("a held group is not planned")
     plan = policy.plan.set_index("material_id").sort_index()
     master = inputs.materials.assign(
         demand_per_day=mean_demand_per_day(inputs, settings.plan.horizon_days)
@@ -27,10 +29,9 @@ def audit(inputs: Inputs, estimates: Estimates, policy: Policy, settings: Settin
     master = master[master["yard_group"].isin(groups.index)].sort_index()
     master = master.drop(policy.refused_material_ids)
     if list(plan.index) != list(master.index):
-        refuse(["each material of a planned group appears once"])
+        refuse("each material of a planned group appears once")
 
-    rules = _material_rules(plan, master, settings) | _group_rules(groups, plan, master, inputs)
-    enforce(rules)
+    enforce(_material_rules(plan, master, settings), _group_rules(groups, plan, master, inputs))
 
 
 def _material_rules(
@@ -99,7 +100,6 @@ def _group_rules(
     space = by_group(plan["max_stock"] * master["space_per_unit"], master["yard_group"])
     cost = by_group(plan["total_cost"], master["yard_group"])
     return {
-        "a held group is not planned": ~groups.index.to_series().isin(inputs.held_groups),
         "capacity is the sum of the yards": _equal(groups["capacity"], capacity)
         | (np.isinf(capacity) & (groups["capacity"] == capacity)),
         "peak stocks fit the yards": _at_most(space, (capacity - reserved).clip(lower=0)),

@@ -11,9 +11,10 @@ import pandas as pd
 
 from yardplan.batches import batch_slices
 from yardplan.demand import days_after, spread_over_days
+from yardplan.findings import Finding, Summary
 from yardplan.records.arrays import Bools, Floats, Ints
 from yardplan.records.estimates import Estimates
-from yardplan.records.inputs import Inputs
+from yardplan.records.inputs import NO_YARD, Inputs
 from yardplan.records.results import Policy
 from yardplan.records.schedule import Schedule
 from yardplan.settings import Settings
@@ -23,6 +24,7 @@ from yardplan.tasks.audit.rules import Rules, enforce, refuse
 # As a share of all that a material's stock takes in and gives out.
 _TOLERANCE = 1e-8
 _LONGEST_LEAD_TIME_DAYS = 36_500
+_LOOK_BACK_DAYS = 400
 # Small enough for a batch's daily matrices to stay in the processor's cache.
 _MATERIALS_PER_BATCH = 250
 
@@ -38,18 +40,18 @@ class _Calendar:
 def audit_orders(
     inputs: Inputs, estimates: Estimates, policy: Policy, schedule: Schedule, settings: Settings
 ) -> None:
-    """Raise PublishError unless the orders keep every limit, or a finding says which gave way."""
+    """Raise AuditError unless each limit is kept, or a finding names for whom it gave way."""
     ids = pd.Index(inputs.materials["material_id"])
     outlook = schedule.outlook.set_index("material_id")
     is_held = inputs.materials["yard_group"].isin(inputs.held_groups).to_numpy()
     if not outlook.index.sort_values().equals(ids[~is_held].sort_values()):
-        refuse(["each material outside a held group has one row in outlook"])
+        refuse("each material outside a held group has one row in outlook")
     master = inputs.materials.join(estimates.materials).set_index(ids)
     lead_days = master["planned_lead_time_days"].clip(0, _LONGEST_LEAD_TIME_DAYS)
     master = master.assign(lead_days=np.ceil(lead_days - 1e-9), is_stocked=policy.is_stocked)
     master = master.join(outlook.drop(columns=master.columns, errors="ignore"))
 
-    start, codes = np.datetime64(inputs.as_of), {finding.code for finding in schedule.findings}
+    start, findings = np.datetime64(inputs.as_of), schedule.findings
     order_codes, order_ids = pd.factorize(schedule.orders["material_id"])
     orders = pd.DataFrame(
         {
@@ -60,7 +62,7 @@ def audit_orders(
         }
     ).sort_values("material", kind="stable")
     calendar = _calendar(start, settings, int(orders["day"].to_numpy().max(initial=0)))
-    enforce(_order_rules(orders, master, calendar, codes))
+    enforce(_order_rules(orders, master, calendar, findings), {})
 
     horizon_days = settings.plan.horizon_days
     groups = schedule.projection["yard_group"].iloc[::horizon_days].pipe(pd.Index)
@@ -72,13 +74,27 @@ def audit_orders(
     played = _play(master, estimates, policy, orders, movements, calendar, settings, group, space)
     master = master.assign(**played)
     enforce(
-        _stock_rules(master[~is_held], inputs, codes)
-        | _group_rules(master[~is_held], inputs, schedule, groups, space[:, :-1], codes)
+        _stock_rules(master[~is_held], inputs, findings),
+        _group_rules(master[~is_held], inputs, schedule, groups, space[:, :-1]),
     )
 
 
+def _is_named(
+    names: "pd.Index | pd.Series", field: str, findings: list[Finding], *codes: str
+) -> Bools:
+    """Whether a finding with one of the `codes` is about each of the materials or yard groups."""
+    named = {
+        name
+        for finding in findings
+        if finding.code in codes
+        for name in (finding.names if isinstance(finding, Summary) else [getattr(finding, field)])
+    }
+    return np.asarray(names.isin(named))
+
+
 def _calendar(start: np.datetime64, settings: Settings, last_day: int) -> _Calendar:
-    days = np.arange(max(last_day + 1, settings.plan.horizon_days))
+    # The days before today show whether a review is still owed.
+    days = np.arange(-_LOOK_BACK_DAYS, max(last_day + 1, settings.plan.horizon_days))
     weekmask = [name in settings.calendar.working_days for name in WEEKDAYS]
     is_working = np.is_busday(start + days, weekmask)
     for closure in settings.calendar.closures:
@@ -86,13 +102,14 @@ def _calendar(start: np.datetime64, settings: Settings, last_day: int) -> _Calen
         is_working &= (start + days < first) | (start + days > last)
     # A review on a closed day is held on the next working day.
     is_release = np.zeros(len(days), dtype=bool)
-    reviews = days[is_working] // settings.plan.review_days
-    is_release[is_working] = np.diff(reviews, prepend=-1) > 0
-    return _Calendar(is_working, is_release)
+    review_on = np.datetime64(settings.plan.review_on or start, "D")
+    reviews = (start + days[is_working] - review_on).astype(int) // settings.plan.review_days
+    is_release[is_working] = np.diff(reviews, prepend=-np.inf) > 0
+    return _Calendar(is_working[days >= 0], is_release[days >= 0])
 
 
 def _order_rules(
-    orders: pd.DataFrame, master: pd.DataFrame, calendar: _Calendar, codes: set[str]
+    orders: pd.DataFrame, master: pd.DataFrame, calendar: _Calendar, findings: list[Finding]
 ) -> Rules:
     material, day, release_day, quantity = (orders[name].to_numpy() for name in orders.columns)
 
@@ -102,7 +119,13 @@ def _order_rules(
     lots = quantity / of_order("order_multiple", np.inf)
     shortest = np.floor(of_order("min_interval_days", 0) + 1e-9)
     is_first = np.diff(material, prepend=-1) != 0
-    may_exceed = bool(codes & {"order_limits_conflict", "max_order_quantity_exceeded"})
+    may_exceed, may_crowd = (
+        _is_named(master.index, "material_id", findings, *codes)[material]
+        for codes in (
+            ("order_limits_conflict", "max_order_quantity_exceeded"),
+            ("min_interval_broken",),
+        )
+    )
     holds = {
         "no order is released in the past": release_day >= 0,
         "orders are released on review days": calendar.is_release.take(release_day, mode="clip"),
@@ -115,7 +138,7 @@ def _order_rules(
             may_exceed | (quantity <= of_order("max_order_quantity", np.inf) * (1 + _TOLERANCE))
         ),
         "orders are whole multiples": np.abs(lots - lots.round()) <= _TOLERANCE * lots,
-        "orders keep the shortest interval": ("min_interval_broken" in codes)
+        "orders keep the shortest interval": may_crowd
         | is_first
         | (np.diff(day, prepend=0) >= np.minimum(shortest, len(calendar.is_working) - 1)),
     }
@@ -138,6 +161,7 @@ def _play(
     numbers = master.select_dtypes(["number", "bool"]).astype(float)
     column = {str(name): values.to_numpy()[:, None] for name, values in numbers.items()}
     working_days = np.append(np.flatnonzero(calendar.is_working), np.inf)
+    first_release = np.append(np.flatnonzero(calendar.is_release), np.inf)[0]
     start = master["starts_on"].max()
     periods = estimates.demand_plan
     period_material = periods["material_id"].cat.codes.to_numpy()
@@ -168,7 +192,7 @@ def _play(
         can_supply = calendar.is_working[:horizon_days] & (settings.plan.review_days == 1)
         is_due = (demand > 0) & (keeps | can_supply | (proposed > 0)) & (own["is_stocked"] > 0)
         is_due &= (
-            day >= working_days[np.searchsorted(working_days, working_days[0] + own["lead_days"])]
+            day >= working_days[np.searchsorted(working_days, first_release + own["lead_days"])]
         )
         used = demand.cumsum(axis=1)
         wanted = np.minimum(policy.daily_safety_stock[rows], used[:, -1:] - used)
@@ -233,7 +257,7 @@ def _past_date(morning: Floats, received: Floats, own: dict[str, Floats]) -> Flo
     return excess
 
 
-def _stock_rules(master: pd.DataFrame, inputs: Inputs, codes: set[str]) -> Rules:
+def _stock_rules(master: pd.DataFrame, inputs: Inputs, findings: list[Finding]) -> Rules:
     tolerance = _TOLERANCE * master["turnover"] + 1e-12
     lines = inputs.open_orders
     remaining = (lines["quantity"] - lines["received_quantity"]).clip(lower=0)
@@ -242,9 +266,10 @@ def _stock_rules(master: pd.DataFrame, inputs: Inputs, codes: set[str]) -> Rules
         .sum()
         .reindex(master.index, fill_value=0)
     )
-    given_up = master["safety_stock_given_up"] * ("safety_stock_given_up" in codes)
-    is_reported = master["first_stockout_on"].notna() & bool(
-        codes & {"projected_stockout", "planned_shortage"}
+    may_give_up = _is_named(master["yard_group"], "yard_group", findings, "safety_stock_given_up")
+    given_up = master["safety_stock_given_up"] * (may_give_up & (master["yard_group"] != NO_YARD))
+    is_reported = master["first_stockout_on"].notna() & _is_named(
+        master.index, "material_id", findings, "projected_stockout", "planned_shortage"
     )
     return {
         "demand is the demand plan's": (master["demand"] - master["used"]).abs() <= tolerance,
@@ -262,7 +287,6 @@ def _group_rules(
     schedule: Schedule,
     groups: pd.Index,
     space: Floats,
-    codes: set[str],
 ) -> Rules:
     def by_group(values: pd.Series, table: pd.DataFrame) -> Floats:
         sums = values.groupby(table["yard_group"]).sum()
@@ -284,7 +308,8 @@ def _group_rules(
         cost + by_group(master["holding_cost_per_year"] * master["turnover"], master) * 10
     )
     totals = schedule.schedules.set_index("yard_group").reindex(groups)
-    may_overflow = "yard_overfull" in codes
+    bound = totals["lower_bound"].to_numpy(float)
+    may_overflow = _is_named(groups, "yard_group", schedule.findings, "yard_overfull")
     holds = {
         "the space in use adds up": (
             (space[0] - slack <= published) & (published <= space[1] + slack)
@@ -293,6 +318,6 @@ def _group_rules(
         | (published <= (capacity * (1 + _TOLERANCE) - reserved).clip(0) + slack).all(axis=1),
         "the orders' cost adds up": np.abs(totals["cost"].fillna(0).to_numpy() - cost)
         <= cost_slack,
-        "the lower bound is below the cost": ~(totals["lower_bound"] > totals["cost"]).to_numpy(),
+        "the lower bound is below the cost": ~(bound > cost + cost_slack),
     }
     return {rule: pd.Series(ok, groups) for rule, ok in holds.items()}

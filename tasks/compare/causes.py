@@ -20,7 +20,10 @@ Row = dict[str, Any]
 NOTABLE_SHARE = 0.05
 _MENTIONED_SHARE = 0.01
 # These reach the policy only by way of the fits, if at all.
-_DESCRIPTIVE_COLUMNS = {"name", "order_multiple", "supplier_id", "is_demand_risk_stated"}
+_DESCRIPTIVE_COLUMNS = {
+    *("name", "order_multiple", "supplier_id"),
+    *("is_demand_risk_stated", "is_lead_time_risk_stated"),
+}
 _LEAD_TIME_COLUMNS = {"lead_time_days"}
 # Master data that takes its default from a setting.
 _SETTING_OF_COLUMN = {
@@ -113,7 +116,7 @@ def _demand(row: Row, *, same_rules: bool) -> Iterator[Cause]:
     if (
         share >= NOTABLE_SHARE
         or not same_rules
-        or not {"demand_quantile", "shortage_cost"} & {*rules}
+        or not {"demand_quantile", "shortage_cost", "peak_use"} & {*rules}
     ):
         return
     # Over a longer exposure the same demand needs a buffer larger by a power of 1/2, if its

@@ -75,7 +75,7 @@ def _current_lots(inputs: Inputs, parameters: Parameters) -> tuple[pd.DataFrame,
     # A lot of unknown age is given the most that it can have left.
     last_day = np.where(
         stock["expires_on"].isna(),
-        count_day + parameters.materials.life_days[rows] - 1,
+        count_day + parameters.materials.shelf_life_days[rows] - 1,
         days_after(stock["expires_on"], start),
     )
     return stock.assign(count_day=count_day, last_day=last_day)[is_current], findings
@@ -138,7 +138,7 @@ def _roll(
                 # A reversed receipt counts as use, and a return to stock as a receipt.
                 arriving = max(receipts[row, day], 0.0) - min(use[row, day], 0.0)
                 if arriving > 0:
-                    receive(material, days, arriving, day + material.life_days - 1)
+                    receive(material, days, arriving, day + material.shelf_life_days - 1)
                 taken = max(use[row, day], 0.0) - min(receipts[row, day], 0.0)
                 expired[row] += end_day(material, days, day, taken)
         # A backlog is believed only if it was counted. Any other shows that receipts are missing.

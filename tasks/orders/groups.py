@@ -109,9 +109,11 @@ def _orders_and_stock(yard: Yard, group: Group, settings: Settings) -> Outcome:
         rows, np.minimum(materials.dip_day, yard.horizon_days)
     ]
     cost = yard.cost(delivery)
+    rounding = 1e-9 * cost + yard.horizon_days * materials.holding_cost_per_day @ materials.noise
     totals: dict[str, float | str | None] = {
         "cost": cost,
-        "lower_bound": np.minimum(lower_bound, cost),
+        # Rounding the quantities moved the cost a little. Any more is for the audit to find.
+        "lower_bound": cost if cost < lower_bound <= cost + rounding else lower_bound,
         "policy_cost": policy_cost,
         "policy_overflow_days": overflow_days,
         "safety_stock_given_up": _space_given_up(yard),
@@ -176,7 +178,10 @@ def _beyond_horizon(yard: Yard) -> Records:
     is_short = (materials.short_since < NEVER) & (missing > 2 * materials.noise)
     is_beyond = materials.is_stocked & (materials.earliest_day >= yard.horizon_days)
     rows = np.flatnonzero(is_beyond & (runs_out | is_short))
-    wanted = np.where(runs_out, materials.order_quantity, missing)
+    # Where demand only begins after the horizon, the policy has no order quantity.
+    later_lot = materials.demand_after * np.minimum(materials.interval_days, materials.life_days)
+    usual = np.where(materials.order_quantity > 0, materials.order_quantity, later_lot)
+    wanted = np.where(runs_out, usual, missing)
     return records(
         DELIVERY,
         len(rows),

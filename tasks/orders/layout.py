@@ -18,14 +18,15 @@ def _fields(**names_by_type: str) -> list[tuple[str, str]]:
 
 MATERIAL = np.dtype(
     [
-        # Planning parameters. A quantity below `noise` is a rounding error. `life_days` counts the
-        # day of arrival, and is NEVER for goods that keep. `earliest_day` is the first on which a
-        # new order can arrive. Demand that would take stock below `least_stock` is lost.
+        # Planning parameters. A quantity below `noise` is a rounding error. `shelf_life_days`
+        # counts the day of arrival, and is NEVER for goods that keep; `life_days` is what an order
+        # has left of it on its due day. `earliest_day` is the first on which a new order can
+        # arrive. Demand that would take stock below `least_stock` is lost.
         *_fields(
             f8="order_cost holding_cost_per_day shortage_cost space_per_unit noise least_stock "
             "demand_per_day demand_after deviation stated_safety_stock early_stock stored_days "
             "multiple smallest largest min_interval_days interval_days order_quantity",
-            i8="min_gap_days lead_days earliest_day life_days",
+            i8="min_gap_days lead_days earliest_day life_days shelf_life_days",
         ),
         # Where it stands today. Its open orders are the lines from `first_line` to `end_line`.
         *_fields(f8="opening_stock blocked_stock", i8="first_line end_line"),

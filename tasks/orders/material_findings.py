@@ -223,7 +223,7 @@ def _crowded(parameters: Parameters, deliveries: Records) -> list[Finding]:
 
 def _short_horizon(parameters: Parameters) -> list[Finding]:
     materials = parameters.materials
-    is_ordered = materials.is_stocked & (materials.demand > 0)
+    is_ordered = materials.is_stocked & (materials.demand + materials.demand_after > 0)
     rows = np.flatnonzero(is_ordered & (materials.earliest_day >= parameters.horizon_days))
     if not len(rows):
         return []

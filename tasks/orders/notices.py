@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from yardplan.finding_limit import MOST_FINDINGS
-from yardplan.findings import Finding, Severity
+from yardplan.findings import Finding, Severity, Summary
 from yardplan.records.arrays import Ints
 from yardplan.tasks.orders.parameters import Parameters
 from yardplan.text import amount, counted, some
@@ -58,7 +58,7 @@ def _rest(
         return []
     where = f" The table `{listed_in}` has them all." if listed_in else ""
     message = f"The same holds for {counted(len(rest), f'more {noun}')}: {some(rest)}.{where}"
-    return [Finding(severity, code, message)]
+    return [Summary(severity, code, message, names=tuple(rest))]
 
 
 def soonest_first(days: Ints, before: int) -> Ints:

@@ -19,8 +19,8 @@ from yardplan.tasks.orders.yard import Group, Yard
 _FIRM_DAYS = 28
 _MOST_FIRM_SHARE = 1 / 8
 _CHANGE_COST_SHARE = 0.1
-# Automatic headroom: this many deviations of the group's stock, but at most this share of the room
-# that is left for lots, since a yard without such room needs a delivery of everything every day.
+# Automatic headroom is this many deviations of the group's stock. Headroom takes at most this share
+# of the room that lots need, since a yard without it needs a delivery of everything every day.
 _HEADROOM_DEVIATIONS = 2.0
 _MOST_HEADROOM_SHARE = 0.5
 # Without a history of use, a safety stock is taken to leave a risk of 5%.
@@ -80,7 +80,7 @@ def optimise(
         is_wasted = is_free & (materials.expiring > expiring + 4 * materials.noise)
         if not is_wasted.any():
             # What the solver does not see adds the same to every schedule's cost.
-            lower_bound = yard.cost(delivery) - max(solution.cost - solution.lower_bound, 0)
+            lower_bound = yard.cost(delivery) - (solution.cost - solution.lower_bound)
             return Optimum(delivery, lower_bound, headroom, solution.multipliers, fingerprint)
         netted = yard.net_again(materials.follows_rule | is_wasted)
         space = yard.project(netted, as_planned=True)
@@ -144,13 +144,15 @@ def _headroom(yard: Yard, least_space: Floats, settings: Settings) -> Floats:
     """The space to leave free on each day. It gives way before any safety stock does."""
     if np.isinf(yard.capacity):
         return np.zeros(yard.horizon_days)
-    room = (yard.capacity - least_space).clip(0) * (1 - 1e-9)
+    materials, room = yard.materials, (yard.capacity - least_space).clip(0) * (1 - 1e-9)
     if settings.orders.headroom != "auto":
-        return np.asarray(np.minimum(settings.orders.headroom * yard.capacity, room))
+        lots = materials.space_per_unit @ (materials.order_quantity * materials.is_stocked)
+        most = np.maximum(_MOST_HEADROOM_SHARE * room, room - lots)
+        return np.asarray(np.minimum(settings.orders.headroom * yard.capacity, most))
 
     # A day's stock is off by the forecast errors since the last review that could act on it. They
     # scale with the demand of those days, and are pooled as independent.
-    materials, day = yard.materials, np.arange(yard.horizon_days)
+    day = np.arange(yard.horizon_days)
     window = np.minimum(materials.lead_days + settings.plan.review_days, yard.horizon_days)[:, None]
     end_day, before = np.maximum(day + 1, window), yard.days.demand_before
     used = np.take_along_axis(before, end_day, 1) - np.take_along_axis(before, end_day - window, 1)

@@ -34,7 +34,7 @@ def _order_columns(parameters: Parameters, deliveries: Records) -> dict[str, NDA
     orders = deliveries.repeat(counts)
     position = np.arange(len(orders)) - (counts.cumsum() - counts).repeat(counts)
     release_day = workdays.last_release(orders.day - materials.lead_days[orders.row])
-    release_day[orders.is_late] = workdays.on_or_after(0)
+    release_day[orders.is_late] = workdays.first_release
     return {
         "release_on": workdays.dates(release_day),
         "due_on": workdays.dates(orders.day),

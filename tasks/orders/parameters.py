@@ -17,6 +17,8 @@ from yardplan.tasks.orders.workdays import Workdays
 _LONGEST_LEAD_TIME_DAYS = 36_500
 # Exports round to about ten digits, and an order that comes back from one must still suffice.
 _NOISE = 1e-9
+# What adding up lots and taking them off again can leave, also of a material without demand.
+_SUM_NOISE = 1e-13
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,7 @@ def read_parameters(
     labels = master[["material_id", "yard_group", "name", "unit", "supplier_id"]].assign(
         group=group[master_rows]
     )
-    workdays = Workdays(inputs.as_of, settings.calendar, settings.plan.review_days)
+    workdays = Workdays(inputs.as_of, settings.calendar, settings.plan)
 
     plan = policy.plan[["interval_days", "order_quantity"]].reindex(master_rows)
     materials = _materials(master.join([estimates.materials, plan]), workdays, settings)
@@ -73,6 +75,9 @@ def read_parameters(
     largest_safety_stock = policy.daily_safety_stock.max(axis=1, initial=0)[master_rows]
     horizon_days = settings.plan.horizon_days
     materials.noise = _NOISE * (materials.demand_per_day * horizon_days + largest_safety_stock)
+    for supply in (inputs.stock, inputs.open_orders):
+        codes, quantity = supply["material_id"].cat.codes, supply["quantity"].abs()
+        materials.noise += _SUM_NOISE * np.bincount(codes, quantity, len(group))[master_rows]
     return Parameters(
         materials,
         labels.reset_index(drop=True),
@@ -124,7 +129,8 @@ def _materials(table: pd.DataFrame, workdays: Workdays, settings: Settings) -> R
         interval_days=interval_days,
         order_quantity=values("order_quantity", demand_per_day * interval_days),
         lead_days=lead_days,
-        earliest_day=workdays.on_or_after(workdays.on_or_after(0) + lead_days),
+        earliest_day=workdays.on_or_after(workdays.first_release + lead_days),
         life_days=whole_above(values("shelf_life_days", 2.0 * NEVER) - stored_days).clip(1, NEVER),
+        shelf_life_days=whole_above(values("shelf_life_days", NEVER)).clip(1, NEVER),
         **lot_limits(table),
     )

@@ -1,23 +1,27 @@
 """The steps from a policy to dated orders, in their order."""
 
 from dataclasses import replace
+from datetime import date
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from yardplan.batches import BatchMap, map_here
+from yardplan.findings import Finding
 from yardplan.records.arrays import Floats
 from yardplan.records.estimates import Estimates
 from yardplan.records.inputs import Inputs
 from yardplan.records.results import Policy, RunResult
 from yardplan.records.schedule import Schedule
 from yardplan.settings import Settings
+from yardplan.settings.planning import PlanSettings
 from yardplan.tables.orders import SCHEDULES
 from yardplan.tasks.orders import material_findings, yard_findings
 from yardplan.tasks.orders.batching import cut_into_batches
 from yardplan.tasks.orders.changes import change_rows
 from yardplan.tasks.orders.counts import assumed_stock, roll_counts
+from yardplan.tasks.orders.doubts import doubt_findings, doubts
 from yardplan.tasks.orders.groups import plan_batch
 from yardplan.tasks.orders.layout import DATED, DELIVERY, LINE, MATERIAL
 from yardplan.tasks.orders.open_orders import read_open_orders
@@ -88,9 +92,16 @@ def schedule_orders(
     for name in ("stock", "agreed_space"):
         by_day[name] += parameters.groups["reserved_space"].to_numpy(float)[:, None]
     del outcomes
+    headroom, is_optimised = settings.orders.headroom, settings.orders.method == "optimised"
+    stated_headroom = headroom if headroom != "auto" and is_optimised else 0.0
 
+    orders, doubt = order_rows(parameters, deliveries), doubts(inputs, parameters, deliveries)
+    unit_cost = inputs.materials["unit_cost"].to_numpy(float)[parameters.master_rows]
     return Schedule(
-        orders=order_rows(parameters, deliveries),
+        orders=orders.assign(
+            value=orders["quantity"] * unit_cost[deliveries.row].repeat(deliveries.orders),
+            doubt=doubt.array.repeat(deliveries.orders),
+        ),
         order_changes=change_rows(parameters, lines, order_ids),
         schedules=schedules,
         projection=projection_rows(parameters, by_day),
@@ -103,11 +114,26 @@ def schedule_orders(
             }
         ),
         findings=[
+            *_between_reviews(inputs.as_of, settings.plan, previous),
             *count_findings,
             *assumed_stock(inputs, parameters),
             *line_findings,
             *material_findings.about_stock(parameters, lines, order_ids),
+            *doubt_findings(parameters, deliveries, doubt),
             *material_findings.about_orders(parameters, deliveries),
             *yard_findings.about_yards(parameters, lines, by_day, schedules),
+            *yard_findings.reduced_headroom(parameters, by_day["headroom"], stated_headroom),
         ],
     )
+
+
+def _between_reviews(as_of: date, plan: PlanSettings, previous: RunResult | None) -> list[Finding]:
+    last_run = previous.tables["runs"]["as_of"].iloc[0].date() if previous else as_of
+    if plan.review_on or not (as_of - last_run).days % plan.review_days:
+        return []
+    message = (
+        f"Orders go out every {plan.review_days} days, but the last run was for {last_run}. Each "
+        "run takes its own day for a review day, so the orders move from night to night. Set "
+        f"`plan.review_on` to any one day on which you order, such as {last_run}."
+    )
+    return [Finding("warning", "review_day_moves", message)]

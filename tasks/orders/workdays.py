@@ -8,12 +8,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from yardplan.records.arrays import Ints
 from yardplan.settings.calendar import WEEKDAYS, CalendarSettings
+from yardplan.settings.planning import PlanSettings
 from yardplan.tasks.orders.layout import NEVER
 
 
 class Workdays:
-    def __init__(self, as_of: date, settings: CalendarSettings, review_days: int = 1) -> None:
-        self.review_days = review_days
+    def __init__(self, as_of: date, settings: CalendarSettings, plan: PlanSettings) -> None:
+        self.review_days, self._review_day = plan.review_days, plan.days_to_review(as_of)
         self.start = np.datetime64(as_of, "D")
         closed = [
             np.arange(np.datetime64(closure.first_day), np.datetime64(closure.last_day) + 1)
@@ -21,6 +22,9 @@ class Workdays:
         ]
         self._weekmask = [day in settings.working_days for day in WEEKDAYS]
         self._closed = np.concatenate(closed) if closed else np.array([], "datetime64[D]")
+        # The last review may have fallen on a closed day, and so be held today or later.
+        reviews = self.on_or_after(self._review_day - np.array([self.review_days, 0]))
+        self.first_release = int(reviews[reviews >= 0][0])
 
     def on_or_after(self, days: ArrayLike) -> Ints:
         return self._rolled(days, "forward")
@@ -34,7 +38,7 @@ class Workdays:
         A review that falls on a closed day is held on the next working day.
         """
         working_day = self.on_or_before(days)
-        return self.on_or_after(working_day - working_day % self.review_days)
+        return self.on_or_after(working_day - (working_day - self._review_day) % self.review_days)
 
     def next_receipts(self, lead_days: Ints, horizon_days: int) -> Ints:
         """By lead time and day: the first day from then on which a new order can arrive.
@@ -44,9 +48,10 @@ class Workdays:
         """
         days = np.arange(horizon_days + 1)
         if self.review_days == 1:
-            due = self.on_or_after(self.on_or_after(0) + lead_days[:, None] + days)
+            due = self.on_or_after(self.first_release + lead_days[:, None] + days)
         else:
-            due = self.on_or_after(self.on_or_after(days[:: self.review_days]) + lead_days[:, None])
+            reviews = self.on_or_after(days[self._review_day :: self.review_days])
+            due = self.on_or_after(np.append(self.first_release, reviews) + lead_days[:, None])
         due = np.minimum(due, horizon_days)
         receipts = np.full((len(lead_days), horizon_days + 1), horizon_days)
         np.put_along_axis(receipts, due, due, axis=1)

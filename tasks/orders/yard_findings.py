@@ -121,6 +121,25 @@ def _given_up(parameters: Parameters, space: pd.Series) -> list[Finding]:
     return for_groups(parameters, groups, "safety_stock_given_up", describe, listed_in="schedules")
 
 
+def reduced_headroom(parameters: Parameters, headroom: Floats, share: float) -> list[Finding]:
+    """`headroom` is by group and day, and `share` what the settings ask for."""
+    wanted = share * parameters.groups["capacity"].replace(np.inf, 0).to_numpy(float)
+    is_reduced = headroom < wanted[:, None] * (1 - 1e-6)
+
+    def describe(group: int) -> tuple[int, str]:
+        rows = _members(parameters, group)
+        own = parameters.materials[rows]
+        return rows[(own.fullest_stock * own.space_per_unit).argmax()], (
+            f"Yard group {parameters.groups.index[group]} is too full to keep {share:.1%} free: on "
+            f"{counted(is_reduced[group].sum(), 'day')} the orders leave as little as "
+            f"{amount(headroom[group].min())} in place of {amount(wanted[group])}. More would "
+            "force small and frequent orders. Clear idle stock, or lower `orders.headroom`."
+        )
+
+    groups = np.intersect1d(np.flatnonzero(is_reduced.any(axis=1)), parameters.labels["group"])
+    return for_groups(parameters, groups, "headroom_reduced", describe, listed_in="projection")
+
+
 def _cut_deliveries(parameters: Parameters) -> list[Finding]:
     if not len(rows := np.flatnonzero(parameters.materials.was_cut)):
         return []

@@ -41,6 +41,8 @@ class Today:
     """Only what this run computed: a stale row is never an instruction."""
 
     orders: Listing
+    # Due today too, but not among `orders`.
+    doubtful: Listing
     release_on: pd.Timestamp
     late_orders: int
     orders_in_coming_days: int
@@ -104,6 +106,8 @@ def today(view: RunView) -> Today:
         is_assumed=due["material_id"].isin(outlook.loc[is_assumed, "material_id"]),
         is_short=due["expected_shortfall"] > 0,
     ).sort_values(["is_short", "is_late", "due_on"], ascending=[False, False, True], kind="stable")
+    doubtful = due[due["doubt"].notna()].sort_values(["value", "quantity"], ascending=False)
+    due = due[due["doubt"].isna()]
     outlook = view.described(outlook.drop(columns=["path_days", "path_stock"]))
     stockouts = outlook.dropna(subset="first_stockout_on")
     expiring = outlook[outlook["expiring"] > 0]
@@ -111,6 +115,7 @@ def today(view: RunView) -> Today:
     overfull = groups[has_orders & (groups["overfull_days"] > 0)]
     return Today(
         orders=Listing.of(due),
+        doubtful=Listing.of(doubtful),
         release_on=due["release_on"].min(),
         late_orders=int(due["is_late"].sum()),
         orders_in_coming_days=int((days_to_release[~is_due] <= _COMING_DAYS).sum()),

@@ -69,7 +69,9 @@ def _browser_tables(view: RunView) -> dict[str, pd.DataFrame]:
     return {
         "plan": materials.drop(columns=details),
         "details": materials[details],
-        "orders": by_row_of_material(view.orders.drop(columns=["yard_group", "needed_on"])),
+        "orders": by_row_of_material(
+            view.orders.drop(columns=["yard_group", "needed_on", "value"])
+        ),
         "forecast": by_row_of_material(tables["forecast"]),
         "yard_groups": view.yard_groups.join(curves.astype(object), on="yard_group"),
         "order_changes": tables["order_changes"],

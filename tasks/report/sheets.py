@@ -12,6 +12,7 @@ from yardplan.tasks.report.run_view import RunView
 MOST_ORDER_ROWS = 50_000
 
 STALE = "Stale: check first"
+IN_DOUBT = "In doubt: check first"
 TODAY = "Order today"
 LATE_TODAY = "Order today (late)"
 LATE = "Late: order on the next working day"
@@ -54,11 +55,14 @@ def _orders(view: RunView) -> Sheet:
     orders = view.described(orders).assign(is_stale=lambda rows: rows["status"] == "stale")
     orders = orders.sort_values(["is_stale", "release_on", "material_id", "due_on"], kind="stable")
     is_today = orders["release_on"] <= view.as_of
-    action = np.select(
-        [orders["is_stale"], is_today & orders["is_late"], orders["is_late"], is_today],
-        [STALE, LATE_TODAY, LATE, TODAY],
-        "Later",
-    )
+    actions = {
+        STALE: orders["is_stale"],
+        IN_DOUBT: orders["doubt"].notna(),
+        LATE_TODAY: is_today & orders["is_late"],
+        LATE: orders["is_late"],
+        TODAY: is_today,
+    }
+    action = np.select(list(actions.values()), list(actions), "Later")
     shortfall = orders["expected_shortfall"]
     rows = _labelled(
         orders.assign(
@@ -78,6 +82,8 @@ def _orders(view: RunView) -> Sheet:
         needed_on="Needed on",
         expected_shortfall="Expected shortfall",
         basis="Opening stock is",
+        value="Value",
+        doubt="Doubt",
     )
     return Sheet("Orders", rows, note)
 

@@ -17,6 +17,8 @@ LIMITS = {
 SAFETY_RULES = {
     "demand_quantile": "Demand variation",
     "shortage_cost": "Cost of shortages",
+    "peak_use": "Limited by peak use",
+    "shelf_life": "Limited by shelf life",
     "min_safety_stock": "Minimum safety stock",
     "emergency_purchase": "Emergency purchase",
     "override": "Set by you",

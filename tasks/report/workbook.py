@@ -15,7 +15,7 @@ from yardplan.records.arrays import Ints
 from yardplan.records.results import RunResult
 from yardplan.tasks.report.cells import Cells, Column, with_cells
 from yardplan.tasks.report.run_view import RunView
-from yardplan.tasks.report.sheets import LATE, LATE_TODAY, STALE, TODAY, Sheet, sheets
+from yardplan.tasks.report.sheets import IN_DOUBT, LATE, LATE_TODAY, STALE, TODAY, Sheet, sheets
 
 # Excel's 1,048,576, less the header, a blank row and a note.
 ROWS_PER_SHEET = 1_048_573
@@ -45,7 +45,7 @@ _LATE = {"font_color": "#A8271B", "bg_color": "#FCEDEA"}
 _TODAY = {"bg_color": "#E8F0F8"}
 # By header and the text under it, the look of a row.
 _HIGHLIGHTS: dict[str, dict[str, Any]] = {
-    "Action": {STALE: _STALE, LATE_TODAY: _LATE, LATE: _LATE, TODAY: _TODAY},
+    "Action": {STALE: _STALE, IN_DOUBT: _LATE, LATE_TODAY: _LATE, LATE: _LATE, TODAY: _TODAY},
     "Status": {"stale": _STALE, "unplanned": _LATE},
     "Severity": {"error": _LATE},
 }

@@ -19,8 +19,10 @@ def missed_promises(plan: pd.DataFrame, seen: Service, settings: Settings) -> li
     promised = (plan["demand_risk"] + plan["lead_time_risk"]).to_numpy(float).clip(max=1)
     error = np.maximum(seen.standard_error, np.sqrt(promised * (1 - promised) / seen.cycles))
     excess = seen.stockout_risk - promised
-    # Where a shortage has a price, the risk is what came out, and was not asked for.
-    excess *= (plan["safety_stock_rule"] != "shortage_cost").to_numpy()
+    # Under a price or a limit, the risk is what came out, and was not asked for.
+    excess *= (
+        ~plan["safety_stock_rule"].isin(["shortage_cost", "peak_use", "shelf_life"]).to_numpy()
+    )
     is_missed = excess > -special.stdtrit(REPLICATIONS - 1, _FALSE_ALARM) * error
 
     def finding(line: int) -> Finding:

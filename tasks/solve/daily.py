@@ -77,16 +77,24 @@ def daily_safety_stock(batch: Batch) -> Floats:
     # The first window says whether to order, and the later days how much.
     cycle_days = standing.terms.cycle_days(per_day[:, 0], settings.plan.review_days)[:, None]
     margin = model.order_margin(per_day, cycle_days, settings.plan.review_days)
-    for_noise = for_noise + margin * standing.is_reviewed[:, None] * (day >= window)
-    stock = np.maximum(for_noise * scale + (uplift - 1) * protected, -protected)
+    is_later = day >= window + settings.plan.days_to_review(batch.as_of)
+    stock = for_noise * scale + (uplift - 1) * protected
+    peak = np.maximum(model.peak_use[:, None], protected * uplift) + 1e-300
+    by_peak = standing.terms.times_peak_use[:, None] * peak - protected
+    stock = np.where(standing.is_reviewed[:, None], np.minimum(stock, by_peak), stock)
+    stock = np.maximum(
+        stock + margin * scale * standing.is_reviewed[:, None] * is_later, -protected
+    )
+    usable_days = standing.terms.usable_days[:, None]
+    if (ages := usable_days < np.inf).any():
+        usable = total.after(day, np.where(ages, usable_days, 0))
+        stock = np.where(ages, np.minimum(stock, usable), stock)
 
     # Run down where use ends: hold no more than what is still to be used.
     to_come = total.between(day + 1, day + 1 + np.maximum(window, _LONG_PAUSE_DAYS))
     stock = np.minimum(stock, to_come * np.maximum(stock / np.maximum(protected, 1e-300), 1))
     if standing.emergency_days.any():
-        whole, part = np.divmod(standing.emergency_days[:, None], 1)
-        end = day + 1 + whole.astype(np.int64)
-        emergency = total.between(day + 1, end) + part * total.between(end, end + 1)
+        emergency = total.after(day, standing.emergency_days[:, None])
         stock = np.where(standing.emergency_days[:, None] > 0, np.maximum(stock, emergency), stock)
     stated = standing.stated[:, None]
     return np.where(standing.is_given[:, None], stated, np.maximum(stock, stated))
@@ -104,6 +112,12 @@ class _Total:
 
     def between(self, first_day: Ints, end_day: Ints) -> Floats:
         return self._until(end_day) - self._until(first_day)
+
+    def after(self, day: Ints, days: Floats) -> Floats:
+        """Of the `days` that follow `day`, which need not be whole."""
+        whole, part = np.divmod(np.minimum(days, 1e9), 1)
+        end = day + 1 + whole.astype(np.int64)
+        return np.asarray(self.between(day + 1, end) + part * self.between(end, end + 1))
 
     def _until(self, day: Ints) -> Floats:
         within = np.take_along_axis(self.before, day.clip(0, self.days), axis=1)

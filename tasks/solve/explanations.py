@@ -119,6 +119,34 @@ def unstocked(materials: pd.DataFrame) -> list[Finding]:
     return [Finding("warning", "not_worth_stocking", message)] if ids else []
 
 
+def limited_safety_stocks(plan: pd.DataFrame, times_peak_use: float) -> list[Finding]:
+    """Says where the accepted risk is not kept, and what risk is left."""
+    limits = {
+        "peak_use": (
+            f"the reorder point is held to {times_peak_use:g} times the most that was used within "
+            "a lead time and a review period (`safety.max_times_peak_use`)",
+            "Give a critical material its own `demand_risk`, `shortage_cost` or "
+            "`min_safety_stock`.",
+        ),
+        "shelf_life": (
+            "the safety stock is held to what can be used within the shelf life",
+            "Only a shorter lead time or fresher goods would lower it.",
+        ),
+    }
+    findings = []
+    for rule, (limit, advice) in limits.items():
+        rows = plan[plan["safety_stock_rule"] == rule].sort_values("demand_risk", ascending=False)
+        if ids := rows["material_id"].tolist():
+            message = (
+                f"For {counted(len(ids), 'material')} ({some(ids)}), {limit}. That leaves a "
+                f"`demand_risk` of up to {rows['demand_risk'].iloc[0]:.1%}, which `plan` gives for "
+                f"each. {advice}"
+            )
+            only = ids[0] if len(ids) == 1 else None
+            findings.append(Finding("warning", f"limited_by_{rule}", message, material_id=only))
+    return findings
+
+
 def open_gaps(groups: pd.DataFrame, solver: SolverSettings) -> list[Finding]:
     tolerance = solver.gap if solver.method == "exact" else _NOTABLE_SUBGRADIENT_GAP
     gaps = groups["gap"][groups["gap"] > max(tolerance, solver.gap) + 1e-12]

@@ -13,7 +13,7 @@ from yardplan.records.results import Policy
 from yardplan.settings import Settings
 from yardplan.tables.plan import PLAN
 from yardplan.tasks.solve import daily, explanations
-from yardplan.tasks.solve.reserves import Reserves, along_curves, reserves
+from yardplan.tasks.solve.reserves import Reserves, along_curves, quantile_level, reserves
 from yardplan.tasks.solve.solving import Groups, solve_groups
 
 
@@ -69,15 +69,17 @@ def solve(
     interval_days = reserve.terms.interval_days(materials["demand_per_day"].to_numpy(float))
     interval_days[planned.index] = planned["interval_days"].where(planned["orders"] > 0, 0)
     for_demand = along_curves(reserve.curve_interval_days, reserve.curve, interval_days)
-    standing = _standing(materials, estimates, reserve, for_demand)
+    standing = _standing(materials, reserve, for_demand)
     is_stocked = reserve.review.is_stocked | (reserve.floor > 0) | standing.is_given
+    plan = _plan_rows(planned, reserve, standing, inputs, settings)
     return Policy(
-        plan=_plan_rows(planned, reserve, standing, inputs, settings),
+        plan=plan,
         yard_groups=groups.reset_index(),
         findings=[
             *refusals,
             *explanations.oversized_orders(planned, settings.plan.horizon_days),
             *explanations.unstocked(materials[~is_stocked]),
+            *explanations.limited_safety_stocks(plan, settings.safety.max_times_peak_use),
             *explanations.open_gaps(groups, settings.solver),
         ],
         daily_safety_stock=_by_day(standing, inputs, estimates, settings, map_batches),
@@ -101,12 +103,10 @@ def _with_status(groups: pd.DataFrame, reasons: dict[str, str]) -> pd.DataFrame:
     )
 
 
-def _standing(
-    materials: pd.DataFrame, estimates: Estimates, reserve: Reserves, for_demand: Floats
-) -> daily.Standing:
+def _standing(materials: pd.DataFrame, reserve: Reserves, for_demand: Floats) -> daily.Standing:
     given, minimum = (materials[n].to_numpy(float) for n in ("safety_stock", "min_safety_stock"))
     return daily.Standing(
-        model=estimates.demand,
+        model=reserve.model,
         terms=reserve.terms,
         demand_per_day=materials["demand_per_day"].to_numpy(float),
         for_demand=np.where(reserve.is_reviewed, reserve.review.quantity, for_demand),
@@ -151,7 +151,7 @@ def _plan_rows(
         values[rows] for values in (standing.for_demand, reserve.floor, reserve.floor_rule)
     )
     is_by_demand = ~standing.is_given[rows] & ((for_demand > floor) | (floor_rule == ""))
-    is_by_cost, is_reviewed = reserve.review.is_by_cost[rows], reserve.is_reviewed[rows]
+    is_reviewed = reserve.is_reviewed[rows]
     # The paper's model knows no safety stock below zero, but the reorder point does.
     above_demand = np.where(is_by_demand, for_demand, floor)
     safety_stock = above_demand.clip(0)
@@ -164,16 +164,23 @@ def _plan_rows(
     master_data = inputs.materials.iloc[rows].to_json(
         orient="records", lines=True, double_precision=15
     )
+    rule, risk = reserve.review.rule[rows], reserve.review.risk[rows]
+    _, rule[~is_reviewed, None], risk[~is_reviewed, None] = quantile_level(
+        reserve.model[rows[~is_reviewed]],
+        reserve.terms[rows[~is_reviewed]],
+        standing.demand_per_day[rows[~is_reviewed]],
+        exposure_days.fillna(1).to_numpy(float)[~is_reviewed, None],
+        settings.plan.review_days,
+    )
     plan = planned.assign(
         status="planned",
         planned_as_of=pd.Timestamp(inputs.as_of),
         interval_days=interval_days,
         safety_stock=safety_stock,
-        safety_stock_rule=np.where(
-            is_by_demand, np.where(is_by_cost, "shortage_cost", "demand_quantile"), floor_rule
-        ),
+        safety_stock_rule=np.where(is_by_demand, rule, floor_rule),
         demand_buffer=for_demand.clip(0),
-        demand_risk=reserve.review.risk[rows],
+        lead_time_risk=planned["late_risk"],
+        demand_risk=risk,
         exposure_days=exposure_days.mask(has_orders & is_reviewed, protection_days),
         early_stock=reserve.early_stock[rows],
         reorder_point=reorder_point,

@@ -30,6 +30,7 @@ class Reserves:
     curve_interval_days: Floats
     curve: Floats
     early_stock: Floats
+    model: DemandModel
     terms: PlanningParameters
     # Which materials' curves are the flat `review.quantity`.
     is_reviewed: Bools
@@ -58,6 +59,7 @@ def reserves(
     emergency = demand_per_day * _values(materials, "emergency_purchase_days", 0)
     floor = np.where(is_given, given, np.maximum(minimum, emergency))
     terms = _parameters(materials, floor, capacity, settings)
+    model = _with_late_orders(model, materials, terms.lead_time_days + settings.plan.review_days)
     everyone = _Batch(model, terms, demand_per_day, _values(materials, "planned_lead_time_days"))
     batches = [everyone[part] for part in batch_slices(len(materials)) or [slice(0)]]
     counts = _order_counts(settings)
@@ -75,6 +77,7 @@ def reserves(
         early_stock=demand_per_day
         * _values(materials, "safety_lead_time_days")
         * stores_early_goods,
+        model=model,
         terms=terms,
         is_reviewed=_is_reviewed(terms, settings),
         review=SafetyStock.joined([review for review, _ in parts]),
@@ -101,6 +104,7 @@ def _parameters(
 ) -> PlanningParameters:
     values = partial(_values, materials)
     is_bound = np.isnan(values("shortage_cost")) | materials["is_demand_risk_stated"].to_numpy()
+    is_overruled = materials["shortage_cost"].notna() | materials["is_demand_risk_stated"]
     terms = PlanningParameters(
         lead_time_days=np.ceil(values("planned_lead_time_days") - _ROUNDING) + 0.0,
         order_cost=values("order_cost"),
@@ -112,6 +116,8 @@ def _parameters(
         shortest_interval_days=values("min_interval_days"),
         longest_interval_days=np.fmin(values("shelf_life_days"), settings.plan.horizon_days),
         room=np.ones(len(materials)),
+        times_peak_use=np.where(is_overruled, np.inf, settings.safety.max_times_peak_use),
+        usable_days=_usable_days(materials, settings),
     )
     # A full yard shortens the intervals. The safety stock hardly depends on them, so a rough
     # figure will do, and spares solving twice.
@@ -123,6 +129,28 @@ def _parameters(
     wanted = np.bincount(group, space * per_day * terms.interval_days(per_day), len(capacity))
     room = (capacity.to_numpy(float) - reserved).clip(0, wanted) / np.maximum(wanted, 1e-300)
     return replace(terms, room=np.where(space > 0, room[group], 1))
+
+
+def _with_late_orders(model: DemandModel, materials: pd.DataFrame, days: Floats) -> DemandModel:
+    """To the stock, an overdue order is so much more demand within the protected `days`."""
+    late_days = _values(materials, "late_days")
+    return replace(
+        model,
+        uplift=model.uplift * (1 + late_days / days),
+        rebound=model.rebound + _values(materials, "late_variance") / (days + late_days) ** 2,
+    )
+
+
+def _usable_days(materials: pd.DataFrame, settings: Settings) -> Floats:
+    """The shelf life that is left when the smallest possible delivery has been used."""
+    values, horizon_days = partial(_values, materials), settings.plan.horizon_days
+    smallest = np.maximum(values("min_order_quantity", 0), values("order_multiple", 0))
+    days = np.maximum(values("min_interval_days"), settings.plan.review_days)
+    days = np.maximum(days, smallest / np.maximum(values("demand_per_day"), 1e-100))
+    # The horizon holds a whole number of intervals.
+    days = np.maximum(days, horizon_days / np.floor(horizon_days / days + _ROUNDING).clip(1))
+    days += values("safety_lead_time_days") * (settings.safety.early_arrivals == "stored")
+    return np.asarray((values("shelf_life_days", np.inf) - days).clip(0))
 
 
 def _is_reviewed(terms: PlanningParameters, settings: Settings) -> Bools:
@@ -144,13 +172,30 @@ def _for_demand(batch: _Batch, counts: Ints, settings: Settings) -> tuple[Safety
     return review, curve
 
 
+def quantile_level(
+    model: DemandModel, terms: PlanningParameters, per_day: Floats, days: Floats, review_days: int
+) -> tuple[Floats, NDArray[np.str_], Floats]:
+    """By material and window of `days`: demand's quantile within the limits, its rule and risk."""
+    planned, risk = per_day[:, None] * days, terms.demand_risk[:, None]
+    expected = planned * model.uplift[:, None]
+    demand = model.distribution(days, expected, risk)
+    wanted = model.in_whole_lots(demand.quantile(risk), demand)
+    # A longer window is at most so many protection intervals.
+    intervals = np.ceil(days / (terms.lead_time_days + review_days)[:, None])
+    peak = np.maximum(model.peak_use[:, None] * intervals, expected)
+    level, rule = terms.limited(wanted, peak, planned, per_day[:, None], "demand_quantile")
+    return level, rule, np.where(level < wanted, np.maximum(demand.exceeds(level), risk), risk)
+
+
 def _quantile_curve(batch: _Batch, counts: Ints, settings: Settings) -> Floats:
     """The demand quantile less the planned demand, over one day or each interval's exposure."""
     model, days = batch.model, np.ones((len(batch), 1))
     if settings.safety.demand_window == "exposure":
         days = batch.planned_lead_time_days[:, None] + np.r_[0, settings.plan.horizon_days / counts]
-    planned, risk = batch.demand_per_day[:, None] * days, batch.terms.demand_risk[:, None]
-    level = model.level(days, planned * model.uplift[:, None], risk)
+    planned = batch.demand_per_day[:, None] * days
+    level, _, _ = quantile_level(
+        model, batch.terms, batch.demand_per_day, days, settings.plan.review_days
+    )
     if settings.safety.demand_window == "exposure":
         # Between two knots a straight line would cut through a step, and half a lot serves nobody.
         # So where some order count lies between knots, the step is taken at the earlier one.

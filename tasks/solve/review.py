@@ -13,6 +13,7 @@ that begin in a cycle, which is also the shortage that one more unit of r would 
 from dataclasses import dataclass, fields
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 from yardplan.records.arrays import Bools, Floats
@@ -46,6 +47,10 @@ class PlanningParameters(Columns):
     longest_interval_days: Floats
     # The share of its cheapest order that the yard has room for.
     room: Floats
+    # Limits on an estimated safety stock, or inf: `safety.max_times_peak_use`, and the days of
+    # demand that the shelf life leaves for it.
+    times_peak_use: Floats
+    usable_days: Floats
 
     def interval_days(self, demand_per_day: Floats) -> Floats:
         """That of the economic order quantity, within the limits."""
@@ -59,6 +64,17 @@ class PlanningParameters(Columns):
         reviews = np.ceil(np.hypot(0.5, self.interval_days(demand_per_day) / review_days) - 0.5)
         return np.asarray(np.maximum(reviews, 1) * review_days)
 
+    def limited(
+        self, level: Floats, peak_use: Floats, planned: Floats, per_day: Floats, rule: ArrayLike
+    ) -> tuple[Floats, NDArray[np.str_]]:
+        """A `level` for a window with `planned` demand, within both limits; and what decided it."""
+        by_peak = self.times_peak_use[:, None] * (peak_use + _TINY)
+        by_shelf_life = planned + self.usable_days[:, None] * (per_day + _TINY)
+        limit = np.minimum(by_peak, by_shelf_life)
+        is_limited = (limit < level * (1 - 1e-9)) & (per_day > _TINY)
+        limit_rule = np.where(by_peak < by_shelf_life, "peak_use", "shelf_life")
+        return np.where(is_limited, limit, level), np.where(is_limited, limit_rule, rule)
+
 
 @dataclass(frozen=True)
 class SafetyStock(Columns):
@@ -66,7 +82,8 @@ class SafetyStock(Columns):
     quantity: Floats
     # The share of receipts that will find the material short, as stated or as the costs imply.
     risk: Floats
-    is_by_cost: Bools
+    # What decided it, as `plan.safety_stock_rule` names it.
+    rule: NDArray[np.str_]
     is_stocked: Bools
 
 
@@ -116,21 +133,35 @@ def review_safety_stock(
     held = holding * cycle_reviews * review_days * in_stock.clip(0)
     for_cost = model.in_whole_lots(_cheapest(points, held, np.nan_to_num(price) * saved), protected)
     is_by_cost = has_price & (~is_stated | (for_cost >= for_risk))
-    point = np.where(is_by_cost, for_cost, for_risk)
-
     is_certain = model.variance_over(days, expected * days) <= (1e-9 * expected * days) ** 2
+    wanted = np.where(is_certain, expected * days, np.where(is_by_cost, for_cost, for_risk))
+    point, rule = terms.limited(
+        wanted,
+        np.maximum(model.peak_use[:, None], expected * days),
+        planned * days,
+        planned,
+        np.where(is_by_cost, "shortage_cost", "demand_quantile"),
+    )
+    # A part of a lot serves nobody.
+    whole_lots = np.floor(point / np.maximum(lot, _TINY) + 1e-9) * lot
+    is_limited = point < wanted
+    point = np.where(is_limited & (whole_lots >= expected * days), whole_lots, point)
+
     # Lost demand never takes the position below zero, so an empty stock must trigger an order.
     lowest = _EMPTY_SHARE * planned * days * is_lost
-    quantity = np.where(is_certain, expected * days, np.maximum(point, lowest)) - planned * days
+    quantity = np.maximum(point, lowest) - planned * days
     lot_size = np.maximum(planned * interval_days, terms.smallest_order[:, None])
     days_held = (lot_size + model.demand_per_occasion[:, None]) / (2 * expected)
     cost_of_a_unit = terms.order_cost[:, None] / lot_size + holding * days_held
     never_orders = (cost_of_a_unit >= price) | ((point == 0) & (surplus == 0) & ~is_certain)
-    implied = np.where(is_certain, 0, _along(points, risk.clip(0, 1), point))
+    # A whole number of lots stands for all points that round to it, up to the highest.
+    upper_edge = point + lot / 2 - np.minimum(surplus, lot) / 4
+    implied = np.where(is_certain, 0, _along(points, risk.clip(0, 1), upper_edge))
+    asked = np.where(is_by_cost, implied, terms.demand_risk[:, None])
     return SafetyStock(
         quantity=np.where(demand_per_day > 0, quantity[:, 0], 0),
-        risk=np.where(is_by_cost, implied, terms.demand_risk[:, None])[:, 0],
-        is_by_cost=is_by_cost[:, 0],
+        risk=np.where(is_limited, np.maximum(asked, implied), asked)[:, 0],
+        rule=rule[:, 0],
         is_stocked=~(is_lost & has_price & ~is_stated & never_orders)[:, 0] | (demand_per_day == 0),
     )
 

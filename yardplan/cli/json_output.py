@@ -61,6 +61,7 @@ def run_summary(result: "RunResult") -> dict[str, object]:
     return {
         **{name: run[name] for name in ("status", "as_of", "cost", "lower_bound", "gap")},
         "materials": len(tables["plan"]),
+        "orders_in_doubt": result.todays_orders["doubt"].notna().sum(),
         "yard_groups": table_rows(tables["yard_groups"]),
         "schedules": table_rows(tables["schedules"].drop(columns="fingerprint")),
         "findings": table_rows(tables["findings"].drop(columns="position")),

@@ -41,7 +41,7 @@ def print_summary(result: RunResult) -> None:
         out.print(f"Gap    {_gap(run['gap'])}")
         if len(schedules := tables["schedules"].query("status == 'planned'")):
             out.print(f"Orders {_orders_cost(schedules)}")
-        out.print(f"Today  {_todays_work(result, run['as_of'])}")
+        out.print(f"Today  {_todays_work(result)}")
     out.print(_yard_table(tables["yard_groups"]))
     print_run_findings(result)
 
@@ -87,16 +87,17 @@ def _orders_cost(schedules: pd.DataFrame) -> str:
     return "; ".join(parts)
 
 
-def _todays_work(result: RunResult, as_of: pd.Timestamp) -> str:
-    orders, changes = (
-        result.tables[name].query("status == 'planned'") for name in ("orders", "order_changes")
-    )
-    today = orders[(orders["release_on"] <= as_of) | orders["is_late"]]
+def _todays_work(result: RunResult) -> str:
+    changes = result.tables["order_changes"].query("status == 'planned'")
+    today = result.todays_orders
+    doubtful, today = today["doubt"].notna().sum(), today[today["doubt"].isna()]
     late = int(today["is_late"].sum())
     parts = [
         f"{counted(len(today), 'order')} to place" + (f" ({late:,} late)" if late else ""),
         f"{counted(len(changes), 'open order')} to move or chase",
     ]
+    if doubtful:
+        parts.insert(1, f"{counted(doubtful, 'order')} in doubt to check first")
     if moved := len(result.tables["plan_changes"]):
         parts.append(f"{counted(moved, 'material')} changed since the last plan")
     return ", ".join(parts)

@@ -73,6 +73,8 @@ class DemandModel(Columns):
     lot: Floats
     # Degrees of freedom of the variance.
     freedom: Floats
+    # The most that was ever used within a lead time and a review period.
+    peak_use: Floats
 
     def variance_over(self, days: Floats, mean: Floats) -> Floats:
         """Of demand over `days` in which `mean` is expected."""

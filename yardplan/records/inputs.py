@@ -1,11 +1,13 @@
 """The validated inputs, as they stood on one day."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
 from datetime import date
+from typing import Any, Self
 
 import pandas as pd
 
 from yardplan.findings import Finding
+from yardplan.records.arrays import Bools
 
 # The yard group of materials that have none. Its one yard has an infinite capacity.
 NO_YARD = "(no yard)"
@@ -36,7 +38,7 @@ class Inputs:
     # Every column of the table, sorted by id. Defaults are filled in; holding_cost_per_year,
     # min_interval_days and both risks come from the settings where the file leaves them out.
     # yard_group (`NO_YARD` for none) and demand_source are never missing. is_demand_risk_stated
-    # is false where demand_risk is that of the settings' section `safety`.
+    # and is_lead_time_risk_stated are false where that risk is from the settings' section `safety`.
     materials: pd.DataFrame
     # yard_id, capacity, yard_group
     yards: pd.DataFrame
@@ -76,6 +78,19 @@ class Inputs:
     past_stock: pd.DataFrame = field(default_factory=lambda: _empty(_COUNT_COLUMNS))
     # The factor of a what-if on demand. `demand_plan` includes it; a forecast has yet to.
     demand_scale: float = 1.0
+
+    def only(self, is_kept: Bools) -> Self:
+        """The inputs of some of the materials."""
+        if is_kept.all():
+            return self
+        materials = self.materials[is_kept].reset_index(drop=True)
+        changes: dict[str, Any] = {"materials": materials}
+        for name in {one.name for one in fields(self)} - {"materials", "held_materials"}:
+            table = getattr(self, name)
+            if isinstance(table, pd.DataFrame) and "material_id" in table:
+                ids = pd.Categorical(table["material_id"]).set_categories(materials["material_id"])
+                changes[name] = table.assign(material_id=ids)[~ids.isna()].reset_index(drop=True)
+        return replace(self, **changes)
 
     @property
     def reserved_space(self) -> pd.Series:

@@ -41,3 +41,10 @@ class RunResult:
 
     run_id: str
     tables: dict[str, pd.DataFrame]
+
+    @property
+    def todays_orders(self) -> pd.DataFrame:
+        """Those of this run that are to be released today, or are late."""
+        orders, as_of = self.tables["orders"], self.tables["runs"]["as_of"].iloc[0]
+        is_due = (orders["release_on"] <= as_of) | orders["is_late"]
+        return orders[is_due & (orders["status"] == "planned")]

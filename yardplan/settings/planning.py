@@ -1,5 +1,6 @@
 """Settings of the planning model."""
 
+from datetime import date
 from typing import Literal
 
 from pydantic import Field
@@ -16,11 +17,20 @@ class PlanSettings(Section):
         1,
         ge=1,
         le=366,
-        description="Orders are released on the as-of day and every so many days after it.",
+        description="Orders are released every so many days.",
+    )
+    review_on: date | None = Field(
+        None,
+        description="Any one day on which orders are released. Without it, reviews count from "
+        "the as-of day.",
     )
     holding_rate: float = Field(
         0.25, ge=0, description="Holding cost a year as a share of `unit_cost`."
     )
+
+    def days_to_review(self, as_of: date) -> int:
+        """From `as_of` to the next review, which may be on that day. Closed days aside."""
+        return ((self.review_on or as_of) - as_of).days % self.review_days
 
 
 class SafetySettings(Section):
@@ -32,6 +42,13 @@ class SafetySettings(Section):
     )
     lead_time_risk: float = Field(
         0.05, gt=0, le=0.5, description="Accepted chance that an order arrives after it is due."
+    )
+    max_times_peak_use: float = Field(
+        1.5,
+        ge=1,
+        allow_inf_nan=True,
+        description="An estimated reorder point is at most this many times the most that was used, "
+        "or is expected, within a lead time and a review period. `inf` lifts the limit.",
     )
     demand_window: Literal["review", "exposure", "day"] = Field(
         "review",

@@ -52,6 +52,11 @@ def _amount(name: str, description: str, *, required: bool = False) -> InputColu
     return InputColumn(name, "number", description, required=required, at_least=0)
 
 
+def _lead_time(name: str, description: str) -> InputColumn:
+    """One of over ten years is in another unit, such as seconds, or is a date."""
+    return InputColumn(name, "number", description, at_least=0, at_most=3660)
+
+
 def _risk(name: str) -> InputColumn:
     return InputColumn(name, "number", f"Overrides `safety.{name}`.", above=0, at_most=0.5)
 
@@ -90,9 +95,9 @@ MATERIALS = InputTable(
         InputColumn("shelf_life_days", "number", "Longest time in stock.", above=0),
         _amount("min_safety_stock", "Floor under the safety stock."),
         _amount("emergency_purchase_days", "Safety stock covers at least these days of demand."),
-        _amount("preparation_days", "Days to prepare a replacement order."),
-        _amount("alternative_purchase_days", "Days to buy from another supplier."),
-        _amount("lead_time_days", "Lead time, used without history."),
+        _lead_time("preparation_days", "Days to prepare a replacement order."),
+        _lead_time("alternative_purchase_days", "Days to buy from another supplier."),
+        _lead_time("lead_time_days", "Lead time, used without history."),
         _amount("safety_stock", "Overrides the estimated safety stock."),
         _amount("min_order_quantity", "Smallest order."),
         InputColumn("max_order_quantity", "number", "Largest order.", above=0),

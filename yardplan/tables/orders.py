@@ -30,6 +30,8 @@ ORDERS = OutputTable(
             "expected_shortfall",
             "Demand still unmet when it arrives. Of several orders due together, the first has it.",
         ),
+        number("value", "Quantity times `unit_cost`; empty without that price."),
+        text("doubt", "Why someone should look before placing it; else empty."),
     ),
 )
 

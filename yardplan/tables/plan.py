@@ -36,7 +36,8 @@ PLAN = OutputTable(
         text(
             "safety_stock_rule",
             "What decided it: `demand_quantile`, `shortage_cost`, `min_safety_stock`, "
-            "`emergency_purchase`, `override` or `no_demand`.",
+            "`emergency_purchase`, `override` or `no_demand`; or the limit that it is held to, "
+            "`peak_use` or `shelf_life`.",
         ),
         number("demand_buffer", "The safety stock that demand's variation alone asks for."),
         number("exposure_days", "Days of demand that `demand_buffer` covers."),
@@ -53,15 +54,18 @@ PLAN = OutputTable(
         number("safety_lead_time_days", "Days by which orders are released early."),
         text(
             "safety_lead_time_rule",
-            "What decided it: `lead_time_quantile` or `alternative_purchase`.",
+            "What decided it: `lead_time_quantile`, `shortage_cost` or `alternative_purchase`.",
         ),
         number("planned_lead_time_days", "Mean plus safety lead time."),
         number(
             "demand_risk",
-            "Accepted chance that demand outruns the safety stock, or the one that "
-            "`shortage_cost` implies.",
+            "Accepted chance that demand outruns the safety stock; or the one that "
+            "`shortage_cost` implies, or that a limit on the safety stock leaves.",
         ),
-        number("lead_time_risk", "Accepted chance that an order is late."),
+        number(
+            "lead_time_risk",
+            "Accepted chance that an order is late, or the one that `shortage_cost` implies.",
+        ),
         number("ordering_cost", "Order cost times orders."),
         number("holding_cost", "Cost of holding the mean stock."),
         number("total_cost", "Ordering plus holding cost."),

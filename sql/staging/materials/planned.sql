@@ -11,6 +11,7 @@ WITH distinct_ids AS (
 SELECT
     (row_number() OVER (ORDER BY material_id) - 1)::INTEGER AS material,
     demand_risk IS NOT NULL AS is_demand_risk_stated,
+    lead_time_risk IS NOT NULL AS is_lead_time_risk_stated,
     * REPLACE (
         coalesce(yard_group, $no_yard) AS yard_group,
         coalesce(holding_cost_per_year, unit_cost * $holding_rate) AS holding_cost_per_year,

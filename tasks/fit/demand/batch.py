@@ -14,6 +14,7 @@ from yardplan.tasks.fit.demand.histograms import Histograms, compare_with_fit
 from yardplan.tasks.fit.demand.model import INTERMITTENT_SHARE, Planning, demand_model
 from yardplan.tasks.fit.demand.past_plans import planned_quantity
 from yardplan.tasks.fit.demand.periods import Calendars, Series, finished_rows, regular_series
+from yardplan.tasks.fit.demand.rare import counted_periods, peak_use
 from yardplan.tasks.fit.demand.rows import Rows
 from yardplan.tasks.fit.demand.state_space import (
     CONSTANT_CV,
@@ -84,6 +85,8 @@ def _fit_series(series: Series, batch: Batch) -> BatchFit:
     facts = _facts(series, history, filtered, is_active, mean[:, 0]).assign(borrowed=borrowed)
     ahead = np.arange(path.shape[1]) * series.period_days <= planning.protection_days[:, None]
     facts["level"] = path.mean(axis=1, where=ahead)
+    believed = history.use * (history.is_seen | series.is_out_of_stock)
+    facts["peak_use"] = peak_use(believed, planning.protection_days / series.period_days)
     model = demand_model(series, history, filtered, facts, planning)
     facts["uplift"] = model.uplift
     window = np.maximum(np.rint(planning.protection_days / series.period_days), 1).astype(np.int64)
@@ -124,7 +127,7 @@ def _facts(
     periods = is_active.sum(axis=1)
     passing = models.variance * (1 - models.is_trend)
     scaled = weight * filtered.noise_variance
-    days = series.periods * series.period_days
+    days = counted_periods(series) * series.period_days
     facts = {
         "period_days": series.period_days,
         "periods": periods,

@@ -7,6 +7,7 @@ import numpy as np
 from yardplan.records.arrays import Bools, Floats, Ints
 from yardplan.tasks.fit.demand import cleaning
 from yardplan.tasks.fit.demand.periods import Series
+from yardplan.tasks.fit.demand.rare import counted_periods
 from yardplan.tasks.fit.demand.season import seasonal_factors, weekday_factors
 
 # Plans replace the rest of the history once they cover this much of it, or half of it.
@@ -25,7 +26,7 @@ class History:
     exposure: Floats
     later_exposure: Floats
     is_seen: Bools
-    # Before the first use, and in spells without use.
+    # Before a new material came into use, and in spells without use.
     is_paused: Bools
     # Whether `exposure` is the plan of the time in every period that is seen.
     is_against_plans: Bools
@@ -50,10 +51,11 @@ def prepare_history(
     """
     use, (lines, past) = series.quantity, series.quantity.shape
     has_begun = np.arange(past, 0, -1) <= series.periods[:, None]
-    is_out = series.is_out_of_stock & has_begun
+    is_history = np.arange(past, 0, -1) <= counted_periods(series)[:, None]
+    is_out = series.is_out_of_stock & is_history
     is_out &= (has_begun & ~is_out & (use > 0)).any(axis=1, keepdims=True)
     spells = cleaning.zero_spells(series, has_begun & ~is_out & (planned != 0))
-    is_paused = ~has_begun | spells.mask(use.shape)
+    is_paused = ~is_history | spells.mask(use.shape)
     is_seen = ~is_paused & ~is_out
     outlier, usual_use = cleaning.outliers(use)
     used = np.count_nonzero(use * is_seen, axis=1)

@@ -22,16 +22,19 @@ _STANDARD_ERRORS = 3
 
 
 def demand_findings(
-    fit: DemandFit, materials: pd.DataFrame, protection_days: Floats
+    fit: DemandFit, materials: pd.DataFrame, protection_days: Floats, times_peak_use: float
 ) -> list[Finding]:
     """What was assumed or left out, and where a plan disagrees with the use."""
     days, per_day = protection_days[:, None], fit.demand_per_day[:, None]
     level = fit.model.level(days, per_day * days, materials[["demand_risk"]].to_numpy())
+    # Where a limit holds the safety stock down, the finding is about that limit.
+    is_free = level[:, 0] <= times_peak_use * (fit.model.peak_use + 1e-100)
+    is_free = (is_free | materials["is_demand_risk_stated"]) & materials["shortage_cost"].isna()
     is_forecast = materials["demand_source"] == "forecast"
     materials = materials[["material_id", "yard_group"]].assign(
         demand_per_day=fit.demand_per_day,
         is_forecast=is_forecast,
-        is_erratic=(level > (365 + days) * per_day)[:, 0] & materials["shortage_cost"].isna(),
+        is_erratic=(level > (365 + days) * per_day)[:, 0] & is_free,
     )[(fit.demand_per_day > 0) & (materials["safety_stock"].isna() | is_forecast)]
     facts = pd.concat([part.facts for part in fit.parts] or [pd.DataFrame()])
     findings = _one_for_all(

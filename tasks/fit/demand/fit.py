@@ -130,6 +130,7 @@ def _without_variation(count: int) -> DemandModel:
         demand_per_occasion=np.zeros(count),
         lot=np.zeros(count),
         freedom=np.full(count, np.inf),
+        peak_use=np.zeros(count),
     )
 
 

@@ -19,25 +19,28 @@ _ROUNDING = 1e-12
 
 @dataclass(frozen=True)
 class Calendars(Columns):
-    """For each material with history: its kind of period, and where its history ends."""
+    """For each material with history: its kind of period, and the span of the records."""
 
     material: Ints
     # A multiple of DAYS_PER_MONTH stands for calendar months.
     period_days: Floats
-    # History runs on to the last period that any material of the same kind has a row for.
+    # From the first to the last period that any material of the same kind has a row for.
+    first_day: Ints
     end_day: Ints
 
 
 @dataclass(frozen=True)
 class Series:
-    """Materials with one kind of period, oldest period first. The last `periods` columns count."""
+    """Materials with one kind of period, oldest period first."""
 
     material: Ints
     period_days: float
     # (materials, columns + 1) day numbers. Daily series share one row.
     edges: Ints
     quantity: Floats
+    # Counted back from the end: to each material's first use, and to the start of its records.
     periods: Ints
+    recorded_periods: Ints
     is_out_of_stock: Bools
 
     def later_edges(self, end_day: int) -> Ints:
@@ -61,13 +64,11 @@ def history_batches(
     bounds = [*(int(group[0]) for group in groups), len(codes)]
     tables = [consumption.iloc[first:end] for first, end in pairwise(bounds)]
     parts = [_calendars(finished_rows(table, as_of_day)) for table in tables]
-    end_day: dict[float, int] = {}
-    for part in parts:
-        for kind in np.unique(part.period_days):
-            own = int(part.end_day[part.period_days == kind].max())
-            end_day[kind] = max(end_day.get(kind, own), own)
-    for part in parts:
-        part.end_day[:] = [end_day[kind] for kind in part.period_days]
+    for kind in {kind for part in parts for kind in part.period_days}:
+        alike = Calendars.joined([part[part.period_days == kind] for part in parts])
+        for part in parts:
+            part.first_day[part.period_days == kind] = alike.first_day.min()
+            part.end_day[part.period_days == kind] = alike.end_day.max()
     return [(table, part) for table, part in zip(tables, parts, strict=True) if len(part)]
 
 
@@ -77,15 +78,21 @@ def finished_rows(consumption: pd.DataFrame, as_of_day: int) -> Rows:
 
 
 def regular_series(rows: Rows, calendars: Calendars) -> Iterator[Series]:
-    """A period without a row had no use. Those before a material's first use do not count."""
+    """A period without a row had no use."""
     starts, counts = rows.by_material()
     kinds = np.unique(calendars.period_days)
     row_days = rows.end_day - rows.first_day
+    recorded_from = np.maximum(calendars.first_day, calendars.end_day - _HISTORY_DAYS)
     if row_days.max() > 1:
         # Rows from before a change to shorter periods are left out.
         is_coarser = row_days > np.repeat(1.5 * calendars.period_days, counts)
         coarser_until = np.where(is_coarser, rows.end_day, rows.first_day.min())
-        rows = rows[rows.first_day >= np.repeat(np.maximum.reduceat(coarser_until, starts), counts)]
+        coarser_until = np.maximum.reduceat(coarser_until, starts)
+        has_changed = np.logical_or.reduceat(is_coarser, starts)
+        recorded_from = np.where(
+            has_changed, np.maximum(coarser_until, recorded_from), recorded_from
+        )
+        rows = rows[rows.first_day >= np.repeat(coarser_until, counts)]
     for period_days in kinds:
         is_own = calendars.period_days == period_days
         own = rows[np.isin(rows.material, calendars.material[is_own])] if len(kinds) > 1 else rows
@@ -93,7 +100,8 @@ def regular_series(rows: Rows, calendars: Calendars) -> Iterator[Series]:
         if own.first_day.min(initial=end_day) < end_day - _HISTORY_DAYS:
             own = own[own.first_day >= end_day - _HISTORY_DAYS]
         if len(own):
-            series = _series(own, float(period_days), end_day)
+            since = recorded_from[np.isin(calendars.material, own.material[own.by_material()[0]])]
+            series = _series(own, float(period_days), since, end_day)
             if len(series.material):
                 yield series
 
@@ -107,7 +115,7 @@ def _calendars(rows: Rows) -> Calendars:
         is_recent = rows.end_day > np.repeat(end_day - 365, counts)
         longest = np.maximum.reduceat(_februaries_as_months(rows) * is_recent, starts)
         period_days = _period_of(longest)
-    return Calendars(rows.material[starts], period_days, end_day)
+    return Calendars(rows.material[starts], period_days, rows.first_day[starts], end_day)
 
 
 def _februaries_as_months(rows: Rows) -> Ints:
@@ -126,10 +134,10 @@ def _period_of(row_days: Ints) -> Floats:
     return np.where(is_months, month_days, row_days)
 
 
-def _series(rows: Rows, period_days: float, end_day: int) -> Series:
+def _series(rows: Rows, period_days: float, recorded_from: Ints, end_day: int) -> Series:
     starts, counts = rows.by_material()
     line = np.repeat(np.arange(len(starts)), counts)
-    edges = _edges(period_days, int(rows.first_day.min()), end_day)
+    edges = _edges(period_days, int(recorded_from.min()), end_day)
     columns = len(edges) - 1
     if period_days == 1:
         column, own_edges = rows.first_day - edges[0], edges[None, :]
@@ -146,10 +154,18 @@ def _series(rows: Rows, period_days: float, end_day: int) -> Series:
     is_used = quantity > 0
     periods = columns - is_used.argmax(axis=1)
     used = slice(None) if is_used.any(axis=1).all() else is_used.any(axis=1)
+    middles = (own_edges[:, 1:] + own_edges[:, :-1]) / 2
+    recorded = np.maximum((middles > recorded_from[:, None]).sum(axis=1), periods)
     own_edges = own_edges if period_days == 1 else own_edges[used]
-    material = rows.material[starts]
+    material = rows.material[starts][used]
     return Series(
-        material[used], period_days, own_edges, quantity[used], periods[used], is_out[used]
+        material,
+        period_days,
+        own_edges,
+        quantity[used],
+        periods[used],
+        recorded[used],
+        is_out[used],
     )
 
 

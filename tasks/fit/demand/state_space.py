@@ -32,6 +32,9 @@ _ERROR_HALF_LIFE_DAYS, _LEAST_ERROR_HALF_LIFE_PERIODS = 365, 24
 # The first weights count like this many materials when the peers' weights are learned.
 _FIRST_WEIGHTS_AS_MATERIALS = 3
 _LEARNING_ROUNDS = 12
+# The level of rare use may move by about this share of its mean in a month. Any movement is half
+# as likely as it seems until so many issues have followed the first.
+_LIKELY_MONTHLY_STEP, _ISSUES_TO_SHOW_MOVEMENT = 1.0, 3
 # Noise is in proportion to the exposure, but a surprise in an idle period is not infinite.
 _LEAST_NOISE = 0.25
 _UNKNOWN_LEVEL = 1e5
@@ -151,8 +154,10 @@ def run_filters(
     count = is_error.sum(axis=1, keepdims=True)
     log_likelihood = -(log_size + count * np.log(squares + 1e-20)) / 2
     # Where use is intermittent, a few lumps would decide between the models.
-    share = np.count_nonzero(use * is_seen, axis=1) / is_seen.sum(axis=1)
-    weight = _model_weights(log_likelihood, share[:, None], models.weight)
+    issues = np.count_nonzero(use * is_seen, axis=1)[:, None]
+    share = issues / is_seen.sum(axis=1, keepdims=True)
+    log_likelihood = share * log_likelihood - _against_chasing(models, issues, share, period_days)
+    weight = _model_weights(log_likelihood, models.weight)
     used, seen, judged = ((x * recency).cumsum(axis=1) for x in (use * is_seen, is_seen, is_error))
     usual_use = used / (seen + 1e-100)
     recorded[2] /= judged[:, origins - 1, None] + 1e-100
@@ -204,9 +209,26 @@ def _candidates(period_days: float) -> Candidates:
     return Candidates(weight / weight.sum(), *others)
 
 
-def _model_weights(log_likelihood: Floats, trust: Floats, first_weights: Floats) -> Floats:
+def _against_chasing(models: Candidates, issues: Ints, share: Floats, period_days: float) -> Floats:
+    """What each model loses in log likelihood for a material that is used in a `share` of periods.
+
+    Steps are sized by the noise, which for rare use is many times the mean. A model with such
+    steps would take the last issue for a new level. And one issue shows no movement at all.
+    """
+    periods = 30 / period_days
+    monthly_step = models.level_step_variance * periods
+    monthly_step = monthly_step + models.is_trend * models.variance * periods**2
+    moves = (models.level_step_variance + models.variance > 0) * (1 - share)
+    squared_cv = (1 - share) / np.maximum(share, 1e-9)
+    return np.asarray(
+        monthly_step * squared_cv / (2 * _LIKELY_MONTHLY_STEP**2)
+        + moves * np.log1p(_ISSUES_TO_SHOW_MOVEMENT / np.maximum(issues - 1, 1e-3))
+    )
+
+
+def _model_weights(log_likelihood: Floats, first_weights: Floats) -> Floats:
     """Posterior weights, under the prior that best explains all materials (empirical Bayes)."""
-    likelihood = np.exp(trust * (log_likelihood - log_likelihood.max(axis=1, keepdims=True)))
+    likelihood = np.exp(log_likelihood - log_likelihood.max(axis=1, keepdims=True))
     prior = first_weights
     for _ in range(_LEARNING_ROUNDS):
         votes = prior * (1 / (likelihood @ prior) @ likelihood)

@@ -41,7 +41,7 @@ async function showOrders(place) {
   apply();
 }
 
-function orderPeriods({ status, release_on, is_late }) {
+function orderPeriods({ status, release_on, is_late, doubt }) {
   const upTo = (lastDay) => (row) =>
     (release_on[row] <= lastDay || is_late[row] === 1) && status[row] !== "stale";
   return present([
@@ -49,6 +49,7 @@ function orderPeriods({ status, release_on, is_late }) {
     { key: "week", text: "Today and the next 7 days", holds: upTo(7) },
     { key: "month", text: "Today and the next 30 days", holds: upTo(30) },
     { key: "all", text: "The whole horizon", holds: upTo(Infinity) },
+    doubt.some(Boolean) && { key: "doubt", text: "In doubt", holds: (row) => Boolean(doubt[row]) },
     status.includes("stale") && {
       key: "stale",
       text: "From stale plans",
@@ -59,6 +60,7 @@ function orderPeriods({ status, release_on, is_late }) {
 
 function orderTag(order) {
   if (order.status === "stale") return tag("Stale: check first", "warn");
+  if (order.doubt) return tag("In doubt: check first", "bad");
   if (order.is_late) return tag("Late", order.expected_shortfall > 0 ? "bad" : "warn");
   return order.release_on <= 0 && tag("Today", "info");
 }

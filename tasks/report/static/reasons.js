@@ -18,6 +18,10 @@ function safetyStockReason(row, master, demandFit) {
     ],
     shortage_cost: () =>
       `A shortage costs ${quantity(master.shortage_cost)} a unit, and more stock would cost more to hold than it saves. Demand then leaves it short before ${percent(row.demand_risk)} of its receipts.`,
+    peak_use: () =>
+      `The accepted risk would ask for far more than has ever been used within a lead time, so the reserve is held to a multiple of that use. Demand then leaves it short before ${percent(row.demand_risk)} of its receipts. If it is critical, give it a risk or a shortage cost of its own.`,
+    shelf_life: () =>
+      `More could not be used within its shelf life of ${duration(master.shelf_life_days)}. Demand then leaves it short before ${percent(row.demand_risk)} of its receipts.`,
     min_safety_stock: () => [
       "That is the minimum set in the master data.",
       variation && `${variation}.`,
@@ -57,8 +61,15 @@ function leadTimeReason(row) {
     bold(duration(row.planned_lead_time_days)),
     ` before they are due. Delivery takes ${duration(row.mean_lead_time_days)} on average`,
   ];
-  if (!(row.safety_lead_time_days > 0)) return [opening, ", and no margin is added."];
   const margin = `, and a margin of ${duration(row.safety_lead_time_days)}`;
+  if (row.safety_lead_time_rule === "shortage_cost") {
+    return [
+      opening,
+      row.safety_lead_time_days >= 0.5 ? `. A margin of ${duration(row.safety_lead_time_days)} costs least` : ". A margin would not pay",
+      ` at its price of a shortage. ${percent(row.lead_time_risk)} of orders then come late, which the safety stock allows for.`,
+    ];
+  }
+  if (!(row.safety_lead_time_days > 0)) return [opening, ", and no margin is added."];
   if (row.safety_lead_time_rule === "alternative_purchase") {
     return [opening, margin, " leaves time to prepare a replacement order and buy elsewhere."];
   }

@@ -8,6 +8,7 @@ import pytest
 
 from tests.tasks.orders.cases import WEEKDAYS_ONLY, lot, material, open_order, schedule
 from yardplan.errors import PublishError
+from yardplan.findings import Finding, Summary
 from yardplan.tasks.audit import audit_orders
 
 DAY = pd.Timedelta(days=1)
@@ -84,4 +85,32 @@ def test_a_missing_material_is_refused(case):
         "one row in outlook",
         case,
         schedule=replace(case.schedule, outlook=case.schedule.outlook[1:]),
+    )
+
+
+@pytest.mark.parametrize(
+    ("table", "limit", "code", "rule"),
+    [
+        ("materials", {"max_order_quantity": 20.0}, "order_limits_conflict", r"maximum \(B\)"),
+        ("materials", {"min_interval_days": 50.0}, "min_interval_broken", r"interval \(B\)"),
+        ("yards", {"capacity": 200.0}, "yard_overfull", r"every day \(Y\)"),
+    ],
+)
+def test_a_finding_excuses_only_what_it_names(case, table, limit, code, rule):
+    stricter = replace(case.inputs, **{table: getattr(case.inputs, table).assign(**limit)})
+    other = Finding("warning", code, "", material_id="A", yard_group="Z")
+    refused(rule, case, inputs=stricter, schedule=replace(case.schedule, findings=[other]))
+    both = [other, Summary("warning", code, "", names=("B", "Y"))]
+    schedule = replace(case.schedule, findings=both)
+    audit_orders(stricter, case.estimates, case.policy, schedule, case.settings)
+
+
+def test_each_stock_out_needs_its_own_finding_also_beyond_those_that_are_listed():
+    names = [f"M{number:02}" for number in range(60)]
+    case = schedule(*(material(n, lead=5) for n in names), stock=[lot(0, n) for n in names])
+    listed = [finding for finding in case.schedule.findings if finding.material_id]
+    refused(
+        r"stock-out is reported \(M50, M51, M52 and 7 more\)",
+        case,
+        schedule=replace(case.schedule, findings=listed),
     )

@@ -30,8 +30,9 @@ def reorder_point(
         demand_per_occasion=one * (0 if chance == 1 else -1 / np.log1p(-chance)),
         lot=0 * one,
         freedom=np.inf * one,
+        peak_use=0 * one,
     )
-    values = (LEAD_DAYS, interval_days**2 / 2, 1, price, risk, 0, np.nan, 1, 365, 1)
+    values = (LEAD_DAYS, interval_days**2 / 2, 1, price, risk, 0, np.nan, 1, 365, 1, np.inf, np.inf)
     terms = PlanningParameters(*np.array(values, float)[:, None])
     stock = review_safety_stock(model, terms, one, review_days, is_lost=lost)
     return stock.quantity[0] + LEAD_DAYS + review_days
