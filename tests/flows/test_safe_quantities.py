@@ -73,10 +73,19 @@ def test_two_pieces_a_year_get_a_reorder_point_of_one_and_the_risk_that_is_left(
     tables = beside_steady_use(issues({358: 1, 152: 1}))
     plan = tables["plan"].iloc[0]
     assert (plan["reorder_point"], plan["safety_stock_rule"]) == (pytest.approx(1), "peak_use")
-    # It is short if another piece is wanted while the order is under way. Doubt about the rate and
-    # the size of the issues comes on top.
-    assert 1 < plan["demand_risk"] / stats.poisson.sf(0, 2 * 20 / 365) < 3
+    # It is short if another piece is wanted while the order is under way. Doubt about the rate, and
+    # about bursts, comes on top.
+    assert stats.poisson.sf(0, 2 * 20 / 365) < plan["demand_risk"] < 0.5
     assert "limited_by_peak_use" in set(tables["findings"]["code"])
+
+
+def test_an_older_peak_counts_for_less():
+    recent, old = (
+        beside_steady_use(issues({days_ago: 600}))["plan"]["reorder_point"].item()
+        for days_ago in (21, 21 + 274)
+    )
+    # Half of its half-life.
+    assert [recent, old] == pytest.approx([1.75 * 600, 1.75 * 600 / 2**0.5], abs=1)
 
 
 @pytest.mark.parametrize(
@@ -97,9 +106,9 @@ def test_the_limit_holds_where_the_safety_stock_covers_a_whole_interval_too():
     settings = {"safety": {"demand_window": "exposure"}, "plan": {"horizon_days": 30}}
     tables = beside_steady_use(issues({300: 100}), settings=settings, lead_time_days=300)
     plan = tables["plan"].iloc[0]
-    # Its 330 days lie within two lead times.
-    assert plan["safety_stock"] + 330 * plan["demand_per_day"] == pytest.approx(2 * 150)
-    assert (plan["safety_stock_rule"], plan["demand_risk"] > 0.02) == ("peak_use", True)
+    # Its 330 days lie within two lead times, and the issue within the last one.
+    assert plan["safety_stock"] + 330 * plan["demand_per_day"] == pytest.approx(2 * 175)
+    assert (plan["safety_stock_rule"], plan["demand_risk"] > 0.01) == ("peak_use", True)
 
 
 def test_demand_that_begins_after_a_short_horizon_gets_a_real_order():

@@ -73,7 +73,7 @@ class DemandModel(Columns):
     lot: Floats
     # Degrees of freedom of the variance.
     freedom: Floats
-    # The most that was ever used within a lead time and a review period.
+    # The most that was used within a lead time and a review period, discounted for its age.
     peak_use: Floats
 
     def variance_over(self, days: Floats, mean: Floats) -> Floats:

@@ -44,11 +44,12 @@ class SafetySettings(Section):
         0.05, gt=0, le=0.5, description="Accepted chance that an order arrives after it is due."
     )
     max_times_peak_use: float = Field(
-        1.5,
+        1.75,
         ge=1,
         allow_inf_nan=True,
         description="An estimated reorder point is at most this many times the most that was used, "
-        "or is expected, within a lead time and a review period. `inf` lifts the limit.",
+        "or is expected, within a lead time and a review period. Older use counts for less. `inf` "
+        "lifts the limit.",
     )
     demand_window: Literal["review", "exposure", "day"] = Field(
         "review",

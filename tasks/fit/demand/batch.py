@@ -56,8 +56,10 @@ def fit_batch(batch: Batch) -> list[BatchFit]:
 def _fit_series(series: Series, batch: Batch) -> BatchFit:
     planning = batch.planning[np.searchsorted(batch.calendars.material, series.material)]
     later_edges = series.later_edges(batch.as_of_day + batch.horizon_days)
+    periods = counted_periods(series, planning.plan_per_day * ~planning.is_forecast)
     history = prepare_history(
         series,
+        periods,
         planned_quantity(batch.past_plans, series),
         later_edges,
         planning.is_forecast | ~planning.is_plan_flat,
@@ -85,8 +87,9 @@ def _fit_series(series: Series, batch: Batch) -> BatchFit:
     facts = _facts(series, history, filtered, is_active, mean[:, 0]).assign(borrowed=borrowed)
     ahead = np.arange(path.shape[1]) * series.period_days <= planning.protection_days[:, None]
     facts["level"] = path.mean(axis=1, where=ahead)
+    facts["booked_per_day"] = series.quantity.sum(axis=1) / (periods * series.period_days)
     believed = history.use * (history.is_seen | series.is_out_of_stock)
-    facts["peak_use"] = peak_use(believed, planning.protection_days / series.period_days)
+    facts["peak_use"] = peak_use(believed, planning.protection_days, series.period_days)
     model = demand_model(series, history, filtered, facts, planning)
     facts["uplift"] = model.uplift
     window = np.maximum(np.rint(planning.protection_days / series.period_days), 1).astype(np.int64)
@@ -127,14 +130,12 @@ def _facts(
     periods = is_active.sum(axis=1)
     passing = models.variance * (1 - models.is_trend)
     scaled = weight * filtered.noise_variance
-    days = counted_periods(series) * series.period_days
     facts = {
         "period_days": series.period_days,
         "periods": periods,
         "mean": mean,
         "use_share": np.count_nonzero(history.use * is_active, axis=1) / periods,
         "mean_per_day": mean * periods / history.is_seen.sum(axis=1) / series.period_days,
-        "booked_per_day": series.quantity.sum(axis=1) / days,
         "cv": np.sqrt(filtered.error_variance(np.ones(1))[:, 0]),
         "usual_level": np.maximum(filtered.usual_use, 1e-6),
         "level_error": np.sqrt((scaled * filtered.covariance[0]).sum(axis=1)),

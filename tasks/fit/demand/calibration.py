@@ -24,6 +24,7 @@ _STRETCH_DOUBT = 0.2
 _REBOUND_WEIGHTS = np.array([0.75, 0.1, 0.06, 0.04, 0.03, 0.02])
 # Materials that are used in fewer periods than this are calibrated apart from the others.
 _RARE_SHARE = 0.5
+_FEW_ISSUES = (2, 10)
 # The past holds too few cases of rarer risks, and says little about the spread nearer the middle.
 _CALIBRATED_RISKS = (0.005, 0.2)
 
@@ -86,6 +87,10 @@ def calibrated(
     is_rare = facts["use_share"].to_numpy() < _RARE_SHARE
     for peers in (is_rare, ~is_rare):
         stretch[peers], rebound[peers] = _spread_factors(cases[peers], score[peers], risk[peers])
+    # A narrower spread means smaller lumps. With few of them, that would break a promised risk.
+    issues = (facts["use_share"] * facts["periods"]).to_numpy()
+    is_promised = is_rare & np.isnan(planning.shortage_cost)
+    stretch **= np.where(is_promised & (stretch < 1), np.interp(issues, _FEW_ISSUES, (0, 1)), 1)
     usual = facts["usual_level"].to_numpy()
     level = np.maximum(facts["level"].to_numpy(), 0.05 * usual)
     dip = (usual / level - 1).clip(0) * planning.is_forecast

@@ -7,7 +7,6 @@ import numpy as np
 from yardplan.records.arrays import Bools, Floats, Ints
 from yardplan.tasks.fit.demand import cleaning
 from yardplan.tasks.fit.demand.periods import Series
-from yardplan.tasks.fit.demand.rare import counted_periods
 from yardplan.tasks.fit.demand.season import seasonal_factors, weekday_factors
 
 # Plans replace the rest of the history once they cover this much of it, or half of it.
@@ -43,15 +42,15 @@ class History:
 
 
 def prepare_history(
-    series: Series, planned: Floats | None, later_edges: Ints, follows_season: Bools
+    series: Series, periods: Ints, planned: Floats | None, later_edges: Ints, follows_season: Bools
 ) -> History:
-    """`planned` is each period's plan, and NaN where there was none.
+    """The last `periods` count. `planned` is each period's plan, and NaN where there was none.
 
     Where the demand in use does not follow the season, the season is part of its error.
     """
     use, (lines, past) = series.quantity, series.quantity.shape
     has_begun = np.arange(past, 0, -1) <= series.periods[:, None]
-    is_history = np.arange(past, 0, -1) <= counted_periods(series)[:, None]
+    is_history = np.arange(past, 0, -1) <= periods[:, None]
     is_out = series.is_out_of_stock & is_history
     is_out &= (has_begun & ~is_out & (use > 0)).any(axis=1, keepdims=True)
     spells = cleaning.zero_spells(series, has_begun & ~is_out & (planned != 0))

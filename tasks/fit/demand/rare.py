@@ -13,13 +13,15 @@ _BY_CHANCE = 0.1
 _SETTLED_SHARE, _SETTLED_DAYS = 0.5, 120
 # The peers' variation in size counts like this many issues of a material's own.
 _PEER_ISSUES = 3
+_PEAK_HALF_LIFE_DAYS = 548
 
 
-def counted_periods(series: Series) -> Ints:
+def counted_periods(series: Series, plan_per_day: Floats) -> Ints:
     """How many periods, back from the end, are each material's history.
 
     The quiet time before the first use counts in full if the issues since could all have come so
-    late by chance. The less likely that is, the less of it counts.
+    late by chance. The less likely that is, the less of it counts. None counts that would put
+    the mean use below `plan_per_day`, since the plan then says that the use is new.
     """
     since, recorded = series.periods, series.recorded_periods
     issues = np.count_nonzero(series.quantity, axis=1)
@@ -28,14 +30,18 @@ def counted_periods(series: Series) -> Ints:
     by_chance = np.minimum(chance / _BY_CHANCE, 1) ** 2
     settled = np.minimum(since * series.period_days / _SETTLED_DAYS, 1) * (issues > 1)
     settled *= np.minimum(issues / since / _SETTLED_SHARE, 1)
-    return since + np.rint((recorded - since) * by_chance * (1 - settled)).astype(np.int64)
+    quiet = (recorded - since) * by_chance * (1 - settled)
+    as_planned = series.quantity.sum(axis=1) / np.maximum(plan_per_day * series.period_days, 1e-100)
+    return since + np.rint((as_planned - since).clip(0, quiet)).astype(np.int64)
 
 
-def peak_use(use: Floats, window: Floats) -> Floats:
-    """Each line's largest sum over `window` periods in a row, rounded up to whole periods."""
+def peak_use(use: Floats, window_days: Floats, period_days: float) -> Floats:
+    """Each line's largest sum within its window, in whole periods. Older use counts for less."""
     total = np.pad(use.cumsum(axis=1), ((0, 0), (1, 0)))
-    first = np.arange(total.shape[1]) - np.ceil(window - 1e-9).astype(np.int64)[:, None]
-    return np.asarray((total - np.take_along_axis(total, first.clip(0), axis=1)).max(axis=1))
+    end, window = np.arange(total.shape[1]), np.ceil(window_days / period_days - 1e-9)
+    first = (end - window.astype(np.int64)[:, None]).clip(0)
+    weight = 0.5 ** (end[::-1] * period_days / _PEAK_HALF_LIFE_DAYS)
+    return np.asarray(((total - np.take_along_axis(total, first, axis=1)) * weight).max(axis=1))
 
 
 def size_doubt(use: Floats, is_intermittent: Bools) -> Floats:

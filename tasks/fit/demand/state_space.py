@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
+from scipy import special
 
 from yardplan.compiling import compiled
 from yardplan.records.arrays import Bools, Floats, Ints
@@ -34,7 +35,7 @@ _FIRST_WEIGHTS_AS_MATERIALS = 3
 _LEARNING_ROUNDS = 12
 # The level of rare use may move by about this share of its mean in a month. Any movement is half
 # as likely as it seems until so many issues have followed the first.
-_LIKELY_MONTHLY_STEP, _ISSUES_TO_SHOW_MOVEMENT = 1.0, 3
+_LIKELY_MONTHLY_STEP, _ISSUES_TO_SHOW_MOVEMENT = 2.0, 1
 # Noise is in proportion to the exposure, but a surprise in an idle period is not infinite.
 _LEAST_NOISE = 0.25
 _UNKNOWN_LEVEL = 1e5
@@ -156,8 +157,10 @@ def run_filters(
     # Where use is intermittent, a few lumps would decide between the models.
     issues = np.count_nonzero(use * is_seen, axis=1)[:, None]
     share = issues / is_seen.sum(axis=1, keepdims=True)
-    log_likelihood = share * log_likelihood - _against_chasing(models, issues, share, period_days)
-    weight = _model_weights(log_likelihood, models.weight)
+    weight = _model_weights(share * log_likelihood, models.weight)
+    weight = special.softmax(
+        np.log(weight + 1e-300) - _against_chasing(models, issues, share, period_days), axis=1
+    )
     used, seen, judged = ((x * recency).cumsum(axis=1) for x in (use * is_seen, is_seen, is_error))
     usual_use = used / (seen + 1e-100)
     recorded[2] /= judged[:, origins - 1, None] + 1e-100

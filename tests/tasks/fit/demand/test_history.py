@@ -135,9 +135,9 @@ def test_a_stock_out_and_a_yearly_shutdown_are_left_out_and_named(frequency):
 
 def test_the_idle_days_of_intermittent_use_are_no_spells():
     use = 10.0 * (np.random.default_rng(1).random(700) < 0.1)
-    estimates = estimated(1, periods(use))
+    estimates = estimated(use.mean(), periods(use))
     assert codes(estimates) == []
-    assert fit(estimates)["mean"] == pytest.approx(np.trim_zeros(use, "f").mean())
+    assert fit(estimates)["mean"] == pytest.approx(use.mean())
 
 
 def test_a_new_material_borrows_from_its_peers():

@@ -91,7 +91,8 @@ def test_pieces_get_a_bin_each():
 
 
 def test_a_buffer_of_years_is_warned_of():
-    estimates = estimated(1, periods([700] + [0] * 23, "MS"), master={"lead_time_days": 60})
+    master = {"lead_time_days": 60, "demand_risk": 0.01}
+    estimates = estimated(1, periods([700] + [0] * 23, "MS"), master=master)
     assert codes(estimates) == ["erratic_demand"]
     assert estimates.findings[0].severity == "warning"
 
