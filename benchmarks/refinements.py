@@ -16,7 +16,7 @@ from yardplan.flows.replay.methods import Yardplan
 from yardplan.flows.replay.plant import Plant
 from yardplan.flows.replay.reading import read_history
 from yardplan.project import Project
-from yardplan.tasks.fit.demand import calibration, exposure, model, state_space
+from yardplan.tasks.fit.demand import batch, calibration, exposure, model, state_space
 
 SETS = ("retail", "spares", "coal-daily", "car-parts", "drifting")
 SWITCHES = {
@@ -26,6 +26,9 @@ SWITCHES = {
     "peers' weights": lambda: patch.object(state_space, "_LEARNING_ROUNDS", 0),
     "season": lambda: patch.object(exposure, "_season", lambda _, use, *__: np.ones((len(use), 1))),
     "fitted skewness": lambda: patch.object(model, "_skew_ratio", lambda _, cv, __: 2 + 0 * cv),
+    "quiet time": lambda: patch.object(batch, "counted_periods", lambda series, _: series.periods),
+    "peers' sizes": lambda: patch.object(model, "size_doubt", lambda use, _: np.ones(len(use))),
+    "calm for rare use": lambda: patch.object(state_space, "_against_chasing", lambda *_: 0),
     "stretch": lambda: patch.object(calibration, "_STRETCHES", np.ones(1)),
     "rebound": lambda: patch.object(calibration, "_REBOUNDS", 0 * calibration._REBOUNDS),
 }

@@ -107,6 +107,14 @@ def stock_in_units(result: Replay) -> float:
     return ours["mean_stock"] / equal
 
 
+def short_where_often_used(history: History, result: Replay) -> float:
+    """The share of cycles short among materials that had use in ten periods a year or more."""
+    use, rows = history.inputs.consumption, result.materials.query("method == 'yardplan'")
+    years = (use["period_end"].max() - use["period_start"].min()).days / 365
+    issues = np.bincount(material_rows(use), use["quantity"] > 0, history.size)
+    return outcomes.totals(history, rows[issues >= 10 * years])["cycles_short_by_demand"]
+
+
 def measure(name: str, data: DataSet, row: str, assignments: list[str]) -> str:
     with tempfile.TemporaryDirectory() as folder:
         data.write(Path(folder), row)
@@ -126,6 +134,7 @@ def measure(name: str, data: DataSet, row: str, assignments: list[str]) -> str:
     else:
         figures = [
             f"cycles short {ours['cycles_short_by_demand']:.1%} of {ours['cycles']:,.0f}",
+            f"{short_where_often_used(history, result):.1%} where use is frequent",
             f"late orders {ours['late_orders']:.1%}",
         ]
     if row == "default":

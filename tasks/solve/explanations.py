@@ -123,8 +123,8 @@ def limited_safety_stocks(plan: pd.DataFrame, times_peak_use: float) -> list[Fin
     """Says where the accepted risk is not kept, and what risk is left."""
     limits = {
         "peak_use": (
-            f"the reorder point is held to {times_peak_use:g} times the most that was lately used within "
-            "a lead time and a review period (`safety.max_times_peak_use`)",
+            f"the reorder point is held to {times_peak_use:g} times the most that was lately "
+            "used within a lead time and a review period (`safety.max_times_peak_use`)",
             "Give a critical material its own `demand_risk`, `shortage_cost` or "
             "`min_safety_stock`.",
         ),

@@ -11,12 +11,13 @@ from tests.builders import AS_OF
 from tests.projects import write_project
 from yardplan.flows.stages import make_plan, read_inputs
 from yardplan.records.run import Run
-from yardplan.settings import load_settings
+from yardplan.settings import Settings, load_settings
 from yardplan.warehouse import open_warehouse
 
 # For a longer search: YARDPLAN_TEST_PROJECTS=500
 PROJECTS = int(os.environ.get("YARDPLAN_TEST_PROJECTS", "2"))
-MATERIALS, SETTINGS_TRIED = 40, 6
+MATERIALS, SETTINGS_TRIED = 120, 5
+YARDS = [f"Y{number}" for number in range(16)]
 KINDS = ("steady", "campaigns", "late", "ending", "none", "forecast", "rare", "new")
 
 
@@ -65,7 +66,7 @@ def settings_text(draw):
 def master_row(draw, name, per_day):
     return {
         "material_id": name,
-        "yard_group": draw.one("TINY", "TIGHT", "TIGHT", "ROOMY", None),
+        "yard_group": draw.one(*YARDS, None, None, None),
         "unit": draw.one("t", "t", "piece"),
         "order_cost": draw.one(0, 5, 100, 2000),
         "unit_cost": draw.one(0.1, 40, 900),
@@ -78,6 +79,7 @@ def master_row(draw, name, per_day):
         "alternative_purchase_days": draw.sometimes(2, 15),
         "emergency_purchase_days": draw.sometimes(2.5),
         "min_safety_stock": draw.sometimes(0, 2 * per_day),
+        "demand_risk": draw.sometimes(None, 0.001, 0.3),
         "shortage_cost": draw.sometimes(0, 1, 50, 5000),
     }
 
@@ -110,7 +112,7 @@ def awkward_project(folder, draw):
     names = ("materials", "demand_plan", "consumption", "stock", "open_orders", "lead_times")
     tables = {name: [] for name in names}
     for number in range(MATERIALS):
-        name, kind, per_day = f"M{number:02}", KINDS[number % 8], draw.one(0.05, 1, 10.1, 300)
+        name, kind, per_day = f"M{number:03}", KINDS[number % 8], draw.one(0.05, 1, 10.1, 300)
         own = {"material_id": name}
         tables["materials"].append(master_row(draw, name, per_day))
         for table, rows in zip(names[1:], demand_rows(draw, name, kind, per_day), strict=False):
@@ -127,13 +129,13 @@ def awkward_project(folder, draw):
         for ago in draw.random.integers(70, 400, draw.one(0, 0, 2, 8)):
             received = day(draw.random.integers(3, 60) - ago)
             tables["lead_times"].append(own | {"ordered_on": day(-ago), "received_on": received})
-    capacities = {"TINY": draw.one(50, 1000), "TIGHT": draw.one(8000, 40_000), "ROOMY": 1e7}
-    tables["yards"] = [{"yard_id": name, "capacity": size} for name, size in capacities.items()]
+    tables["yards"] = [{"yard_id": y, "capacity": draw.one(50, 3000, 20_000, 1e7)} for y in YARDS]
     return write_project(folder, "", **{k: v for k, v in tables.items() if v})
 
 
 def assert_every_order_has_a_need(result, inputs):
     orders, outlook = result.tables["orders"], result.tables["outlook"].set_index("material_id")
+    horizon_days = result.tables["runs"]["horizon_days"].item()
     assert (orders["quantity"] > 1e-7).all()
     master = inputs.materials.set_index("material_id")
     demand = pd.concat([inputs.demand_plan, result.tables["forecast"]])
@@ -141,13 +143,16 @@ def assert_every_order_has_a_need(result, inputs):
     is_wanted = is_wanted.reindex(master.index, fill_value=False) | (master["min_safety_stock"] > 0)
     assert is_wanted[orders["material_id"]].all()
 
-    # Stock that keeps, and covers all demand and the highest safety stock, needs no order.
-    lots = inputs.stock[inputs.stock["expires_on"].isna()]
-    keeps = lots.groupby(lots["material_id"].astype(str))["quantity"].sum()
-    keeps = keeps.reindex(outlook.index).where(master["shelf_life_days"].isna())
-    highest = outlook["safety_path_stock"].map(lambda levels: max(0, *levels))
-    is_covered = keeps > 1.001 * (outlook["demand"] + highest)
-    assert list(outlook.index[is_covered].intersection(orders["material_id"])) == []
+    # Without its last delivery, stock that keeps would end below the safety stock.
+    lots, due_on = inputs.stock, orders.groupby("material_id")["due_on"].transform("max")
+    is_within = due_on < pd.Timestamp(inputs.as_of) + pd.Timedelta(days=horizon_days)
+    last = orders[is_within & (orders["due_on"] == due_on)].groupby("material_id")["quantity"].sum()
+    rows = outlook.join(master["shelf_life_days"]).loc[last.index]
+    keeps = ~rows.index.isin(lots["material_id"][lots["expires_on"].notna()])
+    keeps &= rows["shelf_life_days"].isna() & (rows["on_order"] == 0)
+    highest = rows["safety_path_stock"].map(lambda levels: max(0, *levels))
+    is_spare = rows["closing_stock"] - last > 1.001 * highest + 1e-6 * last
+    assert list(rows.index[keeps & is_spare]) == []
 
 
 @pytest.mark.slow
@@ -156,14 +161,14 @@ def test_an_awkward_project_gets_a_sound_plan_every_night(tmp_path, seed):
     draw = Draw(seed)
     project = awkward_project(tmp_path, draw)
     with open_warehouse(project.warehouse_file) as warehouse:
-        for _ in range(SETTINGS_TRIED):
-            project.settings_file.write_text(text := settings_text(draw))
-            result = None
-            for night in (0, 0, 1, 5):
-                run = Run.start(project, load_settings(project.settings_file), day(night))
-                inputs = read_inputs(run, warehouse)
-                result = make_plan(run, inputs, result)
-                faults = result.tables["findings"].query("code == 'audit_failed'")
-                assert list(faults["message"]) == [], text
-                assert len(result.tables["outlook"]) == MATERIALS
-                assert_every_order_has_a_need(result, inputs)
+        runs = (Run.start(project, Settings(), day(night)) for night in (0, 1, 5))
+        nights = [read_inputs(run, warehouse) for run in runs]
+    for _ in range(SETTINGS_TRIED):
+        project.settings_file.write_text(text := settings_text(draw))
+        settings, result = load_settings(project.settings_file), None
+        for inputs in (nights[0], *nights):
+            result = make_plan(Run.start(project, settings, inputs.as_of), inputs, result)
+            faults = result.tables["findings"].query("code == 'audit_failed'")
+            assert list(faults["message"]) == [], text
+            assert len(result.tables["outlook"]) == MATERIALS
+            assert_every_order_has_a_need(result, inputs)

@@ -20,8 +20,10 @@ from yardplan.tasks.fit.demand.state_space import CONSTANT_CV, ENOUGH_ERRORS, Fi
 _STRETCHES = 2.0 ** np.linspace(-1, 1.25, 10)
 _REBOUNDS = np.array([0, 0.03, 0.1, 0.25, 0.5, 1])
 # Before any evidence: the deviation of the stretch's logarithm, and the weight of each rebound.
+# Regular use that has dipped may well come back, whereas rare use tends to fade for good.
 _STRETCH_DOUBT = 0.2
-_REBOUND_WEIGHTS = np.array([0.75, 0.1, 0.06, 0.04, 0.03, 0.02])
+_REBOUND_WEIGHTS = np.ones(len(_REBOUNDS))
+_RARE_REBOUND_WEIGHTS = np.array([0.75, 0.1, 0.06, 0.04, 0.03, 0.02])
 # Materials that are used in fewer periods than this are calibrated apart from the others.
 _RARE_SHARE = 0.5
 _FEW_ISSUES = (2, 10)
@@ -85,8 +87,10 @@ def calibrated(
 
     stretch, rebound = np.ones((2, len(model)))
     is_rare = facts["use_share"].to_numpy() < _RARE_SHARE
-    for peers in (is_rare, ~is_rare):
-        stretch[peers], rebound[peers] = _spread_factors(cases[peers], score[peers], risk[peers])
+    for peers, weights in ((is_rare, _RARE_REBOUND_WEIGHTS), (~is_rare, _REBOUND_WEIGHTS)):
+        stretch[peers], rebound[peers] = _spread_factors(
+            cases[peers], score[peers], risk[peers], weights
+        )
     # A narrower spread means smaller lumps. With few of them, that would break a promised risk.
     issues = (facts["use_share"] * facts["periods"]).to_numpy()
     is_promised = is_rare & np.isnan(planning.shortage_cost)
@@ -97,7 +101,9 @@ def calibrated(
     return replace(model, variance=model.variance * stretch[:, None] ** 2, rebound=rebound * dip**2)
 
 
-def _spread_factors(cases: PastForecasts, score: Floats, risk: Floats) -> tuple[float, float]:
+def _spread_factors(
+    cases: PastForecasts, score: Floats, risk: Floats, rebound_weights: Floats
+) -> tuple[float, float]:
     """The stretch and rebound under which forecast + `score` deviations had the least pinball loss.
 
     A plant that runs below its usual rate, as with one furnace out, may be back at it any day.
@@ -121,7 +127,7 @@ def _spread_factors(cases: PastForecasts, score: Floats, risk: Floats) -> tuple[
         loss[row, column] = weight @ (np.maximum(excess, 0) - risk * excess)
     # Tempered, so that the factors move smoothly from night to night.
     evidence = (loss.min() - loss) / max(2, np.sqrt(cases.weight.sum()) / 10)
-    prior = np.log(_REBOUND_WEIGHTS) - (np.log(_STRETCHES)[:, None] / _STRETCH_DOUBT) ** 2 / 2
+    prior = np.log(rebound_weights) - (np.log(_STRETCHES)[:, None] / _STRETCH_DOUBT) ** 2 / 2
     belief = special.softmax(evidence + prior)
     stretch = np.exp(belief.sum(axis=1) @ np.log(_STRETCHES))
     return float(stretch), float((belief.sum(axis=0) @ np.sqrt(_REBOUNDS)) ** 2)

@@ -104,7 +104,8 @@ def _explanation(line: Any) -> str:
     period = _period_name(line.period_days)
     history = counted(line.periods, period)
     if line.use_share < INTERMITTENT_SHARE and not line.is_against_plans:
-        opening = f"Use is intermittent: there was some in {line.use_share:.0%} of {history}."
+        used = round(line.use_share * line.periods)
+        opening = f"Use is intermittent: there was some in {used:,} of {history}."
     elif line.deviation == 0 and not line.is_against_plans:
         opening = f"Use did not vary over {history}."
     else:

@@ -122,10 +122,11 @@ def test_headroom_is_kept_free_but_gives_way_before_the_safety_stock():
     def peak(safety):
         one = material(safety=safety, order_cost=1e4)
         case = optimised(one, capacity=200, headroom=0.25, stock=[lot(safety)])
-        assert case.codes == set()
-        return case.space.max()
+        return case.space.max(), case.codes
 
-    assert [peak(20), peak(170)] == pytest.approx([150, 180])
+    # Of the 20 that a safety stock of 170 and a day's use leave, half go to the lots.
+    assert peak(20) == (pytest.approx(150), set())
+    assert peak(170) == (pytest.approx(190), {"headroom_reduced"})
 
 
 def test_automatic_headroom_is_pooled_over_the_group():

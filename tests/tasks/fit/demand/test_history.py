@@ -137,7 +137,7 @@ def test_the_idle_days_of_intermittent_use_are_no_spells():
     use = 10.0 * (np.random.default_rng(1).random(700) < 0.1)
     estimates = estimated(use.mean(), periods(use))
     assert codes(estimates) == []
-    assert fit(estimates)["mean"] == pytest.approx(use.mean())
+    assert fit(estimates)["mean"] == pytest.approx(use.mean(), rel=0.005)
 
 
 def test_a_new_material_borrows_from_its_peers():

@@ -1,0 +1,83 @@
+"""How long before its due day each material's order is released."""
+
+import numpy as np
+import pandas as pd
+
+from yardplan.records.arrays import Bools, Floats
+from yardplan.records.lead_times import LeadTimeEstimate
+from yardplan.settings import Settings
+from yardplan.tasks.fit.demand.fit import DemandFit
+from yardplan.tasks.fit.lateness import Supply, cheapest_lead_time, lateness
+
+
+def is_weighed(master: pd.DataFrame, lead_times: LeadTimeEstimate) -> Bools:
+    """Whether the cost of a shortage, and not a stated risk, sets the safety lead time."""
+    return _is_priced(master, lead_times) & ~master["is_lead_time_risk_stated"].to_numpy(bool)
+
+
+def replacement_days(master: pd.DataFrame) -> Floats:
+    """The time that it takes to replace a late order from another supplier."""
+    days = master[["preparation_days", "alternative_purchase_days"]].sum(axis=1)
+    return days.to_numpy(np.float64)
+
+
+def planned_lead_times(
+    master: pd.DataFrame, lead_times: LeadTimeEstimate, demand: DemandFit, settings: Settings
+) -> pd.DataFrame:
+    """The lead-time columns of `Estimates.materials`, for the rows of `Inputs.materials`."""
+    supply, probabilities = _supply(master, lead_times, demand, settings), lead_times.probabilities
+    risk = master["lead_time_risk"].to_numpy(float, copy=True)
+    quantile_days = lead_times.risk_quantile_days.copy()
+    weighed = is_weighed(master, lead_times) & (demand.demand_per_day > 0)
+    risk[weighed], quantile_days[weighed] = cheapest_lead_time(
+        supply[weighed],
+        probabilities,
+        demand.model[weighed],
+        settings.plan.review_days,
+        is_stored=settings.safety.early_arrivals == "stored",
+    )
+    by_risk = np.maximum(quantile_days - lead_times.mean_days, 0)
+    safety_days = np.maximum(by_risk, replacement_days(master))
+    planned_days = lead_times.mean_days + safety_days
+
+    priced = _is_priced(master, lead_times)
+    late_days, late_variance = np.zeros((2, len(master)))
+    _, late_days[priced], late_variance[priced] = lateness(
+        supply[priced], probabilities, np.ceil(planned_days[priced] - 1e-9)
+    )
+    columns = {
+        "mean_lead_time_days": lead_times.mean_days,
+        "safety_lead_time_days": safety_days,
+        "safety_lead_time_rule": np.select(
+            [safety_days > by_risk, weighed],
+            ["alternative_purchase", "shortage_cost"],
+            "lead_time_quantile",
+        ),
+        "planned_lead_time_days": planned_days,
+        "late_risk": risk,
+        "late_days": late_days,
+        "late_variance": late_variance,
+    }
+    return pd.DataFrame(columns, index=master.index)
+
+
+def _is_priced(master: pd.DataFrame, lead_times: LeadTimeEstimate) -> Bools:
+    varies = lead_times.quantile_days[:, -1] > lead_times.quantile_days[:, 0]
+    return np.asarray(master["shortage_cost"].notna().to_numpy() & varies)
+
+
+def _supply(
+    master: pd.DataFrame, lead_times: LeadTimeEstimate, demand: DemandFit, settings: Settings
+) -> Supply:
+    holding = master["holding_cost_per_year"].to_numpy(float) / 365 + 1e-100
+    per_day = np.maximum(demand.demand_per_day, 1e-100)
+    economic_days = np.sqrt(2 * master["order_cost"].to_numpy(float) / (holding * per_day))
+    cycle_days = np.fmax(economic_days, master["min_order_quantity"].to_numpy(float) / per_day)
+    cycle_days = np.fmax(cycle_days, master["min_interval_days"].to_numpy(float))
+    return Supply(
+        lead_times.quantile_days,
+        lead_times.mean_days,
+        per_day,
+        np.maximum(np.minimum(cycle_days, settings.plan.horizon_days), settings.plan.review_days),
+        master["shortage_cost"].to_numpy(float) / holding,
+    )
