@@ -102,7 +102,7 @@ def _calendar(start: np.datetime64, settings: Settings, last_day: int) -> _Calen
         is_working &= (start + days < first) | (start + days > last)
     # A review on a closed day is held on the next working day.
     is_release = np.zeros(len(days), dtype=bool)
-    review_on = np.datetime64(settings.plan.review_on or start, "D")
+    review_on = np.datetime64(settings.plan.review_on) if settings.plan.review_on else start
     reviews = (start + days[is_working] - review_on).astype(int) // settings.plan.review_days
     is_release[is_working] = np.diff(reviews, prepend=-np.inf) > 0
     return _Calendar(is_working[days >= 0], is_release[days >= 0])

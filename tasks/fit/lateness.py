@@ -9,11 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from yardplan.records.arrays import Floats
+from yardplan.records.arrays import Bools, Floats
 from yardplan.records.columns import Columns
 from yardplan.records.demand_model import DemandModel
 
 _RISKS = np.geomspace(0.5, 0.001, 16)
+# A few scattered lead times have a tail that no supplier would take as a due day.
+_MOST_TIMES_MEAN = 3
 # Risks whose costs differ by about this share are blended, so that the choice does not jump.
 _NEAR_TIE = 0.01
 
@@ -29,6 +31,8 @@ class Supply(Columns):
     cycle_days: Floats
     # The days for which a unit can be held at the price of its shortage.
     break_even_days: Floats
+    # False where the safety stock is stated or would not keep, so that only time can guard.
+    can_add_stock: Bools
 
 
 def lateness(
@@ -53,15 +57,16 @@ def cheapest_lead_time(
 ) -> tuple[Floats, Floats]:
     """The chance of a late order that costs least in stock and shortages, and its lead time.
 
-    It is never below the newsvendor's, which holds where demand is certain.
+    The chance is never below the newsvendor's, which holds where demand is certain. The lead time
+    is never below the mean.
     """
     newsvendor = supply.cycle_days / (supply.cycle_days + supply.break_even_days)
     score = -special.ndtri(newsvendor.clip(1e-9, 0.5))
-    # No order is given less than the mean lead time.
-    beyond = supply.quantile_days[:, 1:] - supply.mean_days[:, None]
-    chance, width = np.diff(probabilities), np.diff(supply.quantile_days) + 1e-9
-    most = ((beyond / width).clip(0, 1) @ chance).clip(_RISKS[-1], _RISKS[0])
-    risks = np.minimum(np.maximum(_RISKS, newsvendor[:, None]), most[:, None])
+    most = _chance_beyond(supply, probabilities, supply.mean_days).clip(_RISKS[-1], _RISKS[0])
+    least = _chance_beyond(supply, probabilities, _MOST_TIMES_MEAN * (supply.mean_days + 1))
+    least = np.maximum(newsvendor, least).clip(_RISKS[-1], most)
+    risks = (_RISKS * supply.can_add_stock[:, None]).clip(least[:, None], most[:, None])
+    chance = np.diff(probabilities)
     costs = np.empty(risks.shape)
     for column, risk in enumerate(risks.T):
         planned_days = _quantile(supply, probabilities, risk)
@@ -76,9 +81,14 @@ def cheapest_lead_time(
             early = (planned_days[:, None] - supply.quantile_days).clip(0)
             stock += (early[:, 1:] + early[:, :-1]) / 2 @ chance
         costs[:, column] = stock + (noise * loss) @ chance * (1 / newsvendor - 1)
-    least = costs.min(axis=1, keepdims=True) + 1e-100
-    risk = np.exp((special.softmax(-costs / least / _NEAR_TIE, axis=1) * np.log(risks)).sum(axis=1))
+    costs /= costs.min(axis=1, keepdims=True) + 1e-100
+    risk = np.exp((special.softmax(-costs / _NEAR_TIE, axis=1) * np.log(risks)).sum(axis=1))
     return risk, _quantile(supply, probabilities, risk)
+
+
+def _chance_beyond(supply: Supply, probabilities: Floats, days: Floats) -> Floats:
+    beyond = (supply.quantile_days[:, 1:] - days[:, None]) / (np.diff(supply.quantile_days) + 1e-9)
+    return np.asarray(beyond.clip(0, 1) @ np.diff(probabilities))
 
 
 def _quantile(supply: Supply, probabilities: Floats, risk: Floats) -> Floats:

@@ -12,7 +12,8 @@ from yardplan.tasks.fit.lateness import Supply, cheapest_lead_time, lateness
 
 def is_weighed(master: pd.DataFrame, lead_times: LeadTimeEstimate) -> Bools:
     """Whether the cost of a shortage, and not a stated risk, sets the safety lead time."""
-    return _is_priced(master, lead_times) & ~master["is_lead_time_risk_stated"].to_numpy(bool)
+    is_stated = master["is_lead_time_risk_stated"].to_numpy(bool)
+    return np.asarray(_is_priced(master, lead_times) & ~is_stated)
 
 
 def replacement_days(master: pd.DataFrame) -> Floats:
@@ -80,4 +81,6 @@ def _supply(
         per_day,
         np.maximum(np.minimum(cycle_days, settings.plan.horizon_days), settings.plan.review_days),
         master["shortage_cost"].to_numpy(float) / holding,
+        master["safety_stock"].isna().to_numpy()
+        & ~(master["shelf_life_days"].to_numpy(float) < 2 * lead_times.mean_days),
     )

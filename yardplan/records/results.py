@@ -47,4 +47,4 @@ class RunResult:
         """Those of this run that are to be released today, or are late."""
         orders, as_of = self.tables["orders"], self.tables["runs"]["as_of"].iloc[0]
         is_due = (orders["release_on"] <= as_of) | orders["is_late"]
-        return orders[is_due & (orders["status"] == "planned")]
+        return pd.DataFrame(orders[is_due & (orders["status"] == "planned")])

@@ -32,7 +32,7 @@ def counted_periods(series: Series, plan_per_day: Floats) -> Ints:
     settled *= np.minimum(issues / since / _SETTLED_SHARE, 1)
     quiet = (recorded - since) * by_chance * (1 - settled)
     as_planned = series.quantity.sum(axis=1) / np.maximum(plan_per_day * series.period_days, 1e-100)
-    return since + np.rint((as_planned - since).clip(0, quiet)).astype(np.int64)
+    return np.asarray(np.rint(as_planned.clip(since, since + quiet)), np.int64)
 
 
 def peak_use(use: Floats, window_days: Floats, period_days: float) -> Floats:

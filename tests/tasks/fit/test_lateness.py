@@ -55,9 +55,15 @@ def test_noisy_demand_or_storing_early_goods_moves_the_reserve_from_time_to_stoc
         assert row["safety_stock"] > certain["safety_stock"]
 
 
+@pytest.mark.parametrize("fixed", [{"safety_stock": 0}, {"shelf_life_days": 40}])
+def test_where_no_stock_can_be_added_the_reserve_stays_in_time(fixed):
+    row = plan(np.random.default_rng(1).gamma(0.2, 50, 700), shortage_cost=20, **fixed)
+    assert row["lead_time_risk"] == pytest.approx(CYCLE_HOLDING_COST / (CYCLE_HOLDING_COST + 20))
+
+
 def test_the_overdue_demand_of_frequent_orders_is_as_simulated():
     quantiles = LEAD_TIME.ppf(PROBABILITIES.clip(2e-4, 1 - 2e-4))[None]
-    supply = Supply(quantiles, *np.array([[32.0], [1], [1], [100]]))
+    supply = Supply(quantiles, *np.array([[32.0], [1], [1], [100]]), np.array([True]))
     _, mean, variance = lateness(supply, PROBABILITIES, np.array([32.0]))
     # An order a day. Those of 32.5, 33.5, ... days ago are overdue if they take longer.
     overdue = (LEAD_TIME.rvs((20_000, 60), random_state=2) > 32.5 + np.arange(60)).sum(axis=1)
