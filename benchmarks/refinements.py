@@ -27,8 +27,12 @@ SWITCHES = {
     "season": lambda: patch.object(exposure, "_season", lambda _, use, *__: np.ones((len(use), 1))),
     "fitted skewness": lambda: patch.object(model, "_skew_ratio", lambda _, cv, __: 2 + 0 * cv),
     "quiet time": lambda: patch.object(batch, "counted_periods", lambda series, _: series.periods),
-    "peers' sizes": lambda: patch.object(model, "size_doubt", lambda use, _: np.ones(len(use))),
-    "calm for rare use": lambda: patch.object(state_space, "_against_chasing", lambda *_: 0),
+    "peers' sizes": lambda: patch.object(
+        model, "size_variance_factor", lambda use, _: np.ones(len(use))
+    ),
+    "slow movement of rare use": lambda: patch.object(
+        state_space, "_against_chasing", lambda *_: 0
+    ),
     "stretch": lambda: patch.object(calibration, "_STRETCHES", np.ones(1)),
     "rebound": lambda: patch.object(calibration, "_REBOUNDS", 0 * calibration._REBOUNDS),
 }

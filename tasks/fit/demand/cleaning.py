@@ -61,10 +61,10 @@ def zero_spells(series: Series, is_expected: Bools) -> Spells:
         idle = idle_before[spell, until] - idle_before[spell, since]
         recurs |= idle > 0.75 * np.maximum(until - since, (end - first) / 4)
     is_long = (end - first) * series.period_days > _LONGEST_OPEN_SPELL_DAYS
-    # Where the spells outlast the use between them, it is the use that is the exception.
+    # Where the spells outlast the use between them, that use is a few campaigns.
     idle = np.bincount(line, (end - first) * ~recurs, len(use))
-    is_exception = (2 * idle < series.periods)[line]
-    return Spells(line, first, end, recurs)[recurs | (is_exception & (~is_long | (end < columns)))]
+    is_stop = (2 * idle < series.periods)[line] & (~is_long | (end < columns))
+    return Spells(line, first, end, recurs)[recurs | is_stop]
 
 
 def with_unmet_demand(use: Floats, is_out: Bools, is_seen: Bools) -> tuple[Floats, Bools]:

@@ -10,7 +10,7 @@ from yardplan.records.columns import Columns
 from yardplan.records.demand_model import WINDOW_DAYS, DemandModel
 from yardplan.tasks.fit.demand.exposure import History
 from yardplan.tasks.fit.demand.periods import Series
-from yardplan.tasks.fit.demand.rare import size_doubt
+from yardplan.tasks.fit.demand.rare import size_variance_factor
 from yardplan.tasks.fit.demand.state_space import Filtered
 
 # Use is intermittent if a smaller share of the periods has any.
@@ -45,7 +45,7 @@ def demand_model(
     usual = np.maximum(filtered.usual_use, 1e-6)
     level = np.maximum(facts["level"].to_numpy(), usual)
     is_intermittent = share < INTERMITTENT_SHARE
-    variance *= size_doubt(series.quantity, is_intermittent)[:, None]
+    variance *= size_variance_factor(series.quantity, is_intermittent)[:, None]
     occasions = -np.log1p(-share * is_intermittent)
     errors = filtered.errors + facts["borrowed"].to_numpy()
     return DemandModel(

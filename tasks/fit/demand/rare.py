@@ -44,7 +44,7 @@ def peak_use(use: Floats, window_days: Floats, period_days: float) -> Floats:
     return np.asarray(((total - np.take_along_axis(total, first, axis=1)) * weight).max(axis=1))
 
 
-def size_doubt(use: Floats, is_intermittent: Bools) -> Floats:
+def size_variance_factor(use: Floats, is_intermittent: Bools) -> Floats:
     """A factor on the variance: a few issues of one size do not show that the next will be so too.
 
     The sizes' squared coefficient of variation is drawn towards the peers'.

@@ -33,8 +33,8 @@ _ERROR_HALF_LIFE_DAYS, _LEAST_ERROR_HALF_LIFE_PERIODS = 365, 24
 # The first weights count like this many materials when the peers' weights are learned.
 _FIRST_WEIGHTS_AS_MATERIALS = 3
 _LEARNING_ROUNDS = 12
-# The level of rare use may move by about this share of its mean in a month. Any movement is half
-# as likely as it seems until so many issues have followed the first.
+# The level of rare use may move by about this many times its mean in a month. Any movement is half
+# as likely as it seems when only so many issues have followed the first.
 _LIKELY_MONTHLY_STEP, _ISSUES_TO_SHOW_MOVEMENT = 2.0, 1
 # Noise is in proportion to the exposure, but a surprise in an idle period is not infinite.
 _LEAST_NOISE = 0.25
