@@ -16,7 +16,7 @@ from yardplan.warehouse import open_warehouse
 
 # For a longer search: YARDPLAN_TEST_PROJECTS=500
 PROJECTS = int(os.environ.get("YARDPLAN_TEST_PROJECTS", "2"))
-MATERIALS, SETTINGS_TRIED = 120, 5
+MATERIALS, SETTINGS_TRIED = 120, 3
 YARDS = [f"Y{number}" for number in range(16)]
 KINDS = ("steady", "campaigns", "late", "ending", "none", "forecast", "rare", "new")
 

@@ -84,7 +84,7 @@ def test_rows_are_coloured_by_their_exact_action(written):
     sheet = openpyxl.load_workbook(written(synthetic_run()))["Orders"]
     (coloured,) = sheet.conditional_formatting
     assert sheet["C1"].value == "Action"
-    assert str(coloured.sqref) == "A2:L73"
+    assert str(coloured.sqref) == "A2:N73"
     assert '$C2="Order today"' in [rule.formula[0] for rule in coloured.rules]
 
 
