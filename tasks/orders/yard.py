@@ -144,6 +144,11 @@ def _settle_safety_stock(
                 to_come = days[horizon_days].demand_before - days[day + 1].demand_before
                 level = min(level, max(to_come, material.stated_safety_stock))
                 level = level if is_lost else max(level, -to_come)
+            if material.life_days < horizon_days < day + material.life_days:
+                # Its shelf life ends after the horizon, where only this stage knows the demand.
+                usable = days[horizon_days].demand_before - days[day + 1].demand_before
+                usable += (day + material.life_days - horizon_days) * material.demand_after
+                level = min(level, max(usable, material.stated_safety_stock))
             if days[day].demand == 0 and material.life_days < horizon_days:
                 end_day = min(day + material.life_days, horizon_days)
                 usable = days[end_day].demand_before - days[day].demand_before

@@ -141,6 +141,7 @@ def test_no_safety_stock_is_bought_to_expire(life_days, review_days):
     tables = rows_of_a(plan_in_memory(inputs, settings))
     assert tables["outlook"]["expiring"].item() == 0
     assert tables["plan"]["safety_stock_rule"].item() == "shelf_life"
+    assert tables["schedules"]["gap"].item() < 0.05
     assert tables["plan"]["demand_risk"].item() > 0.05
 
 
