@@ -308,7 +308,6 @@ def _group_rules(
         cost + by_group(master["holding_cost_per_year"] * master["turnover"], master) * 10
     )
     totals = schedule.schedules.set_index("yard_group").reindex(groups)
-    bound = totals["lower_bound"].to_numpy(float)
     may_overflow = _is_named(groups, "yard_group", schedule.findings, "yard_overfull")
     holds = {
         "the space in use adds up": (
@@ -318,6 +317,6 @@ def _group_rules(
         | (published <= (capacity * (1 + _TOLERANCE) - reserved).clip(0) + slack).all(axis=1),
         "the orders' cost adds up": np.abs(totals["cost"].fillna(0).to_numpy() - cost)
         <= cost_slack,
-        "the lower bound is below the cost": ~(bound > cost + cost_slack),
+        "the lower bound is below the cost": ~(totals["lower_bound"] > totals["cost"]).to_numpy(),
     }
     return {rule: pd.Series(ok, groups) for rule, ok in holds.items()}

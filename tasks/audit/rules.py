@@ -40,8 +40,8 @@ class AuditError(PublishError):
         for rule, groups in self.groups.items():
             for group in groups:
                 by_group[group][rule].append(group)
-                alone = set() if group == NO_YARD else alone
-        if len(alone) == (group_of == NO_YARD).sum():
+        is_shared = any(NO_YARD in groups for groups in self.groups.values())
+        if is_shared or len(alone) == (group_of == NO_YARD).sum():
             alone = set()
 
         if held_before := sorted(by_group.keys() & inputs.held_groups.keys()):
