@@ -9,7 +9,7 @@ from datetime import date, timedelta
 from pathlib import Path
 
 from benchmarks.series_data import load
-from yardplan.flows.preview import plan_what_if
+from yardplan.flows.run.preview import plan_what_if
 from yardplan.project import Project
 
 

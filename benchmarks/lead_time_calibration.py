@@ -23,7 +23,7 @@ from tests.tasks.fit.lead_time.synthetic import (
     inputs_of,
     usually,
 )
-from yardplan.flows.preview import check_inputs
+from yardplan.flows.run.preview import check_inputs
 from yardplan.project import Project
 from yardplan.tasks.fit.backtest.origins import lead_times_known_on
 from yardplan.tasks.fit.backtest.scores import pinball_loss

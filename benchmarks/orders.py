@@ -16,9 +16,9 @@ import pandas as pd
 
 from benchmarks.scale_data import AS_OF
 from benchmarks.schedule.instances import instance, names
-from yardplan.flows.preview import plan_what_if
 from yardplan.flows.replay import replay
 from yardplan.flows.replay.reading import read_history
+from yardplan.flows.run.preview import plan_what_if
 from yardplan.project import Project
 
 

@@ -51,7 +51,7 @@ class Measurement(progress.Listener):
 
 
 def measure_run(project, as_of):
-    from yardplan.flows.local import run_once
+    from yardplan.flows.run.command import run_once
 
     measurement = Measurement()
     with progress.listening(measurement):

@@ -8,11 +8,11 @@ outcome = plan_inventory(project="plant")
 import os
 from typing import TYPE_CHECKING
 
-from yardplan.flows.importing import freeze_imports, importing_quickly
+from yardplan.flows.run.imports import freeze_imports, importing_quickly
 
 if TYPE_CHECKING:
-    from yardplan.flows.outcome import PlanOutcome
-    from yardplan.flows.planning import plan_inventory
+    from yardplan.flows.run.flow import plan_inventory
+    from yardplan.flows.run.outcome import PlanOutcome
 
 __all__ = ["PlanOutcome", "plan_inventory"]
 
@@ -30,14 +30,14 @@ def __getattr__(name: str) -> object:
         with importing_quickly():
             from prefect.runtime import flow_run
 
-            from yardplan.flows.planning import plan_inventory
+            from yardplan.flows.run.flow import plan_inventory
 
             # In a process that Prefect started for one run, what was imported stays to the end.
             if flow_run.id:
                 freeze_imports()
         return plan_inventory
     if name == "PlanOutcome":
-        from yardplan.flows.outcome import PlanOutcome
+        from yardplan.flows.run.outcome import PlanOutcome
 
         return PlanOutcome
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

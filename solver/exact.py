@@ -8,10 +8,10 @@ from yardplan.solver.budget import Budget
 from yardplan.solver.choice_sets import ChoiceSets
 from yardplan.solver.core_search import STATES_A_GROUP, search_core
 from yardplan.solver.lagrangian_dual import solve_dual
-from yardplan.solver.outcome import STATE_LIMIT, TIME_LIMIT, Outcome
+from yardplan.solver.method_result import STATE_LIMIT, TIME_LIMIT, MethodResult
 
 
-def solve_exact(choices: ChoiceSets, budget: Budget) -> Outcome:
+def solve_exact(choices: ChoiceSets, budget: Budget) -> MethodResult:
     """Each group's best order counts, proven within the budget's gap."""
     dual = solve_dual(choices)
     plan, bound, cost = dual.plan, dual.bound, choices.total(dual.plan.cost)
@@ -29,4 +29,4 @@ def solve_exact(choices: ChoiceSets, budget: Budget) -> Outcome:
         orders[members], excess[group] = search.plan.orders, search.cost - proven
         if allowance.out_of_time():
             stops[group] = TIME_LIMIT
-    return Outcome(orders, dual.multiplier, excess, stops)
+    return MethodResult(orders, dual.multiplier, excess, stops)

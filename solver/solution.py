@@ -8,7 +8,7 @@ import numpy as np
 from yardplan.solver.arrays import ROUNDING, Floats, Ints, Names
 from yardplan.solver.conflicts import Conflict
 from yardplan.solver.limits import OrderLimits
-from yardplan.solver.outcome import GAP_REACHED, INFEASIBLE, STOP_REASONS, Outcome
+from yardplan.solver.method_result import GAP_REACHED, INFEASIBLE, STOP_REASONS, MethodResult
 from yardplan.solver.problem import Problem, holding_cost, safety_stock_at
 
 _LIMITS = np.array(
@@ -80,7 +80,7 @@ class Background(NamedTuple):
 
 
 def assemble(
-    problem: Problem, limits: OrderLimits, background: Background, outcome: Outcome, gap: float
+    problem: Problem, limits: OrderLimits, background: Background, outcome: MethodResult, gap: float
 ) -> Solution:
     """`outcome` covers the whole problem, with NaN for infeasible groups and their materials."""
     groups, orders = problem.capacity.size, outcome.orders

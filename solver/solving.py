@@ -11,7 +11,7 @@ from yardplan.solver.choice_sets import ChoiceSets
 from yardplan.solver.conflicts import explain
 from yardplan.solver.exact import solve_exact
 from yardplan.solver.limits import MOST_ORDERS, OrderLimits, allowed_counts, order_limits
-from yardplan.solver.outcome import GAP_REACHED, INFEASIBLE, Outcome
+from yardplan.solver.method_result import GAP_REACHED, INFEASIBLE, MethodResult
 from yardplan.solver.problem import Problem, ProblemError
 from yardplan.solver.solution import Background, Solution, assemble
 from yardplan.solver.subgradient.method import solve_subgradient
@@ -22,7 +22,7 @@ _ENDLESS_YARD = 1e100
 _NUMBERS = (float, int, np.floating, np.integer)
 
 # Takes a batch, and its share of the materials that are still to be solved.
-_Method = Callable[[ChoiceSets, float], Outcome]
+_Method = Callable[[ChoiceSets, float], MethodResult]
 
 
 def solve(
@@ -61,7 +61,7 @@ def solve(
 
 def _solve_batches(
     problem: Problem, limits: OrderLimits, run: _Method
-) -> tuple[Background, Outcome]:
+) -> tuple[Background, MethodResult]:
     materials, groups = problem.group.size, problem.capacity.size
     background = Background(np.empty(materials), np.empty(materials), np.zeros(groups), [])
     orders, stop = np.full(materials, np.nan), np.full(groups, GAP_REACHED)
@@ -80,7 +80,7 @@ def _solve_batches(
                 choices, share
             )
             histories += [] if history is None else [history]
-    return background, Outcome(orders, multiplier, excess, stop, _add_histories(histories))
+    return background, MethodResult(orders, multiplier, excess, stop, _add_histories(histories))
 
 
 def _not_negative(name: str, value: object) -> float:

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from yardplan.compiling import ONE, inner, intp, span
 from yardplan.solver.arrays import Floats, Ints
-from yardplan.solver.schedule.compiling import ONE, inner, intp, span
 from yardplan.solver.schedule.network import COMPLETE_PERIODS, Network, rounded_up
 from yardplan.solver.schedule.problem import NOISE
 
@@ -52,7 +52,7 @@ class Workspace(NamedTuple):
     # By node, counted from the material's first.
     cost: Floats
     breaches: Floats
-    source: Ints
+    predecessor: Ints
     # By period, for a unit of the material.
     price: Floats
     ceiling: Floats
@@ -74,7 +74,7 @@ def workspace_for(network: Network) -> Workspace:
     return Workspace(
         cost=np.empty(nodes),
         breaches=np.empty(nodes),
-        source=np.empty(nodes, np.intp),
+        predecessor=np.empty(nodes, np.intp),
         price=np.empty(periods),
         ceiling=np.empty(periods),
         entry=np.empty(periods),
@@ -151,24 +151,25 @@ def replan(
     earliest, steps, chosen, chosen_cost, chosen_breaches = period[first], 0, last, np.inf, np.inf
     for node in span(first, last + 1):
         x, due, held = level[node], period[node], 0.0
-        best, fewest, source, since = np.inf, 0.0, -1, earliest
+        cheapest, least_breaches, predecessor, receipt_period = np.inf, 0.0, -1, earliest
         if node == first:
-            best = 0.0
+            cheapest = 0.0
         elif not has_rules and earliest >= firm_periods:
             # The usual case, where every order costs the same, has a loop of its own for speed.
             for back in span(intp(0), due - earliest):
                 t = np.uintp(due - 1) - back
                 over = max(x - ceiling[t], 0.0)
                 held += x * price[t] + over * (penalty + curvature * over)
-                if entry[t] + held < best:
-                    best, since = entry[t] + held, intp(t)
-            best, source = best + order_cost, work.entry_node[np.uintp(since)]
+                if entry[t] + held < cheapest:
+                    cheapest, receipt_period = entry[t] + held, intp(t)
+            cheapest += order_cost
+            predecessor = work.entry_node[np.uintp(receipt_period)]
             steps += due - earliest
         else:
-            fewest, day = np.inf, due
+            least_breaches, day = np.inf, due
             for back in span(intp(1), intp(node) - first + 1):
                 a = node - back
-                if period[a] < earliest and source >= 0:
+                if period[a] < earliest and predecessor >= 0:
                     break
                 while day > period[a]:
                     day -= 1
@@ -189,22 +190,26 @@ def replan(
                         breaches += _breaches(network, i, day, due, x, quantity)
                         cost += receipt_cost(network, i, day, quantity, charges.firmness)
                         steps += 8
-                if breaches < fewest or (breaches == fewest and cost < best and fewest < np.inf):
-                    best, fewest, source, since = cost, breaches, intp(a), day
+                is_cheaper = breaches == least_breaches < np.inf and cost < cheapest
+                if breaches < least_breaches or is_cheaper:
+                    cheapest, least_breaches = cost, breaches
+                    predecessor, receipt_period = intp(a), day
         own = node - own_first
-        work.cost[own], work.breaches[own], work.source[own] = best, fewest, source if x > 0 else -1
+        work.cost[own], work.breaches[own] = cheapest, least_breaches
+        work.predecessor[own] = predecessor if x > 0 else -1
         # Costs rise with the level, so a higher level is best ordered no earlier than a lower one.
         # Only a previous receipt, which earns for being kept, can upset that.
-        if may_prune and since >= firm_periods and x >= material.firm_level:
-            earliest = max(earliest, since)
+        if may_prune and receipt_period >= firm_periods and x >= material.firm_level:
+            earliest = max(earliest, receipt_period)
         if due < period[last]:
-            if best < entry[np.uintp(due)]:
-                entry[np.uintp(due)], work.entry_node[np.uintp(due)] = best, node
+            if cheapest < entry[np.uintp(due)]:
+                entry[np.uintp(due)], work.entry_node[np.uintp(due)] = cheapest, node
         elif due == periods:
             if is_open:
-                best += _closing_cost(material, x - network.required[i, -1])
-            if fewest < chosen_breaches or (fewest == chosen_breaches and best < chosen_cost):
-                chosen, chosen_cost, chosen_breaches = intp(node), best, fewest
+                cheapest += _closing_cost(material, x - network.required[i, -1])
+            is_cheaper = least_breaches == chosen_breaches and cheapest < chosen_cost
+            if least_breaches < chosen_breaches or is_cheaper:
+                chosen, chosen_cost, chosen_breaches = intp(node), cheapest, least_breaches
 
     if work.breaches[chosen - offset] < np.inf:
         _follow(network, paths, work, i, begin, chosen)
@@ -247,13 +252,13 @@ def _follow(network: Network, paths: Paths, work: Workspace, i: int, begin: int,
     """Write the path that ends at `node` into `paths`."""
     material = network.materials[i]
     while node >= 0:
-        source, level = work.source[node - material.first_node], network.level[node]
-        since = network.period[node]
-        if source >= 0:
-            since = network.period[source]
+        predecessor, level = work.predecessor[node - material.first_node], network.level[node]
+        receipt_period = network.period[node]
+        if predecessor >= 0:
+            receipt_period = network.period[predecessor]
         elif begin == 0:
-            since, paths.heading[i, 0] = 0, node
-        for t in span(since, network.period[node]):
+            receipt_period, paths.heading[i, 0] = 0, node
+        for t in span(receipt_period, network.period[node]):
             paths.room[t] -= material.space * (level - paths.received[i, t])
             paths.received[i, t], paths.heading[i, t + ONE] = level, node
-        node = source
+        node = predecessor

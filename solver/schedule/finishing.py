@@ -1,7 +1,7 @@
 """The last step, and in a roomy yard the only one: each material's best path by itself."""
 
+from yardplan.compiling import bool_, compiled, inlined, intp
 from yardplan.solver.arrays import Floats
-from yardplan.solver.schedule.compiling import bool_, compiled, inlined, intp
 from yardplan.solver.schedule.dynamic_programme import Charges, Paths, Workspace, orders_in, replan
 from yardplan.solver.schedule.network import Network
 

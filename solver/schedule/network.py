@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from yardplan.compiling import compiled, inner, intp
 from yardplan.solver.arrays import Floats, Ints, Mask
-from yardplan.solver.schedule.compiling import compiled, inner, intp
 from yardplan.solver.schedule.problem import ScheduleProblem
 
 # Up to this horizon the network holds every schedule that can be best. Beyond it, no order comes

@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from yardplan.compiling import ONE, compiled, inlined, intp, span
 from yardplan.solver.arrays import Floats, Ints
-from yardplan.solver.schedule.compiling import ONE, compiled, inlined, intp, span
 from yardplan.solver.schedule.network import Network
 
 # The entries of `Dual.progress`.

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from yardplan.compiling import ONE, bool_, compiled, inlined, inner, intp, span
 from yardplan.solver.arrays import Floats, Ints
-from yardplan.solver.schedule.compiling import ONE, bool_, compiled, inlined, inner, intp, span
 from yardplan.solver.schedule.dynamic_programme import (
     Charges,
     Paths,

@@ -9,7 +9,7 @@ from yardplan.solver.arrays import Floats, Mask
 from yardplan.solver.budget import Budget
 from yardplan.solver.choice_sets import ChoiceSets, Plan
 from yardplan.solver.lagrangian_dual import LARGEST_MULTIPLIER
-from yardplan.solver.outcome import ITERATION_LIMIT, STALLED, TIME_LIMIT, Outcome
+from yardplan.solver.method_result import ITERATION_LIMIT, STALLED, TIME_LIMIT, MethodResult
 from yardplan.solver.reduced_costs import eliminate_by_reduced_cost
 from yardplan.solver.subgradient.improve import phase_one, phase_three, phase_two
 from yardplan.solver.subgradient.repair import repair
@@ -73,7 +73,7 @@ class _Progress:
 
 def solve_subgradient(
     choices: ChoiceSets, horizon_days: float, budget: Budget, max_iterations: float
-) -> Outcome:
+) -> MethodResult:
     best = _Progress(choices)
     multipliers, active = np.zeros(choices.sizes.size), np.ones(choices.sizes.size, dtype=bool)
     history = []
@@ -95,6 +95,6 @@ def solve_subgradient(
         multipliers = np.where(active, moved, best.multiplier)
     cap = ITERATION_LIMIT if len(history) >= max_iterations else TIME_LIMIT
     stops = np.where(active, cap, STALLED)
-    return Outcome(
+    return MethodResult(
         best.plan.orders, best.multiplier, best.upper - best.lower, stops, np.array(history)
     )

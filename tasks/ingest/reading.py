@@ -7,14 +7,21 @@ import numpy as np
 import pyarrow as pa
 
 from yardplan.settings.inputs import Period
-from yardplan.tasks.ingest import lots, measures, movements, order_lines, production, quantity_units
 from yardplan.tasks.ingest.context import Context
 from yardplan.tasks.ingest.formats.sheet import Sheet
-from yardplan.tasks.ingest.holding_rates import pop_holding_rate, with_holding_costs
 from yardplan.tasks.ingest.layout.header import Header
 from yardplan.tasks.ingest.layout.rows import Rows, read_rows
-from yardplan.tasks.ingest.periods import with_periods
-from yardplan.tasks.ingest.selection import check_rows
+from yardplan.tasks.ingest.tables import (
+    lots,
+    measures,
+    movements,
+    order_lines,
+    production,
+    quantity_units,
+)
+from yardplan.tasks.ingest.tables.holding_rates import pop_holding_rate, with_holding_costs
+from yardplan.tasks.ingest.tables.periods import with_periods
+from yardplan.tasks.ingest.tables.selection import check_rows
 from yardplan.tasks.ingest.values.cells import Field, codes_of, first_text, text_where
 from yardplan.units import canonical_unit
 

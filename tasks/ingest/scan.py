@@ -12,12 +12,18 @@ from yardplan.object_stores import StoreError
 from yardplan.records.run import Run
 from yardplan.tables.inputs import INPUT_TABLES
 from yardplan.tasks.ingest.context import Context, UnreadableError
-from yardplan.tasks.ingest.files import read_file
 from yardplan.tasks.ingest.formats import damage_as_unreadable
-from yardplan.tasks.ingest.inbox import InboxFile, inbox_files, is_same_file, is_settled, signature
 from yardplan.tasks.ingest.layout.header import find_header
-from yardplan.tasks.ingest.limits import check_file_size
 from yardplan.tasks.ingest.reading import read_table
+from yardplan.tasks.ingest.sources.files import read_file
+from yardplan.tasks.ingest.sources.inbox import (
+    InboxFile,
+    inbox_files,
+    is_same_file,
+    is_settled,
+    signature,
+)
+from yardplan.tasks.ingest.sources.limits import check_file_size
 from yardplan.tasks.ingest.store import Load, Store, Version, reading_hash
 from yardplan.warehouse import Connection
 
@@ -80,7 +86,7 @@ class Scan:
 
     def _load_query(self, table_name: str, name: str) -> None:
         # psycopg is slow to import, and few projects need it.
-        from yardplan.tasks.ingest.database import run_query
+        from yardplan.tasks.ingest.sources.database import run_query
 
         context = self.new_context(table_name)
         sheet, content_hash = run_query(context)

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from yardplan.compiling import compiled
 from yardplan.demand import days_after
 from yardplan.findings import Finding
 from yardplan.records.arrays import Floats, Ints
 from yardplan.records.inputs import Inputs
-from yardplan.solver.schedule.compiling import compiled
 from yardplan.tasks.orders.layout import DATED, DAY, NEVER, Records, records
 from yardplan.tasks.orders.notices import for_materials, names, quantity_of
 from yardplan.tasks.orders.parameters import Parameters

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from yardplan.compiling import compiled
 from yardplan.records.arrays import Floats, Ints
-from yardplan.solver.schedule.compiling import compiled
 from yardplan.tasks.orders.layout import Records
 from yardplan.tasks.orders.yard import Yard
 

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from numba.extending import register_jitable
 
+from yardplan.compiling import compiled, inner
 from yardplan.records.arrays import Floats, Ints
-from yardplan.solver.schedule.compiling import compiled, inner
 from yardplan.tasks.orders.layout import Record, Records
 from yardplan.units import canonical_unit
 

@@ -10,8 +10,8 @@ suggestion is only a request.
 
 import numpy as np
 
+from yardplan.compiling import compiled, inner
 from yardplan.records.arrays import Floats, Ints
-from yardplan.solver.schedule.compiling import compiled, inner
 from yardplan.tasks.orders import rule
 from yardplan.tasks.orders.layout import NEVER, Record, Records
 from yardplan.tasks.orders.lots import at_least

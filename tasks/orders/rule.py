@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from yardplan.compiling import inner
 from yardplan.records.arrays import Floats
-from yardplan.solver.schedule.compiling import inner
 from yardplan.tasks.orders.layout import Record, Records
 from yardplan.tasks.orders.lots import at_least, at_most, fewest_orders, whole_above
 from yardplan.tasks.orders.shelf import look_ahead

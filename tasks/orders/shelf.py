@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from yardplan.compiling import compiled, inner
 from yardplan.records.arrays import Floats
-from yardplan.solver.schedule.compiling import compiled, inner
 from yardplan.tasks.orders.layout import NEVER, Record, Records
 
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from yardplan.compiling import compiled
 from yardplan.records.arrays import Bools, Floats, Ints
-from yardplan.solver.schedule.compiling import compiled
 from yardplan.tasks.orders import netting, shelf
 from yardplan.tasks.orders.layout import DAY, Records, records
 from yardplan.tasks.orders.lots import order_counts, whole_below

@@ -9,10 +9,10 @@ from yardplan.records.inputs import Inputs
 from yardplan.records.results import Policy, Simulation
 from yardplan.settings import Settings
 from yardplan.tasks.simulate.batch import (
-    Batch,
     BatchResult,
     Service,
     SimulatedMaterials,
+    SimulationBatch,
     parameters_of,
     play_batch,
 )
@@ -47,7 +47,9 @@ def simulate(
     )
     cycles = settings.simulation.cycles or _default_cycles(len(plan))
     batches = [
-        Batch(materials[part], estimates.lead_times.probabilities, settings, cycles, number)
+        SimulationBatch(
+            materials[part], estimates.lead_times.probabilities, settings, cycles, number
+        )
         for number, part in enumerate(batch_slices(len(plan)) or [slice(0)])
     ]
     results = map_batches(play_batch, batches)

@@ -30,7 +30,7 @@ class SimulatedMaterials(Columns):
 
 
 @dataclass(frozen=True)
-class Batch:
+class SimulationBatch:
     materials: SimulatedMaterials
     lead_time_probabilities: Floats
     settings: Settings
@@ -55,7 +55,7 @@ class BatchResult:
     space: Floats
 
 
-def play_batch(batch: Batch) -> BatchResult:
+def play_batch(batch: SimulationBatch) -> BatchResult:
     materials, safety = batch.materials, batch.settings.safety
     outcomes, stock = play(
         np.ascontiguousarray(materials.parameters),

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from yardplan.compiling import compiled, inner
+from yardplan.compiling import allocating, inner
 from yardplan.records.arrays import Floats
 
 # The columns of a material's line, and of its outcome.
@@ -31,7 +31,7 @@ _MOST_UNDER_WAY = 1024
 _ROUNDING = 1e-9
 
 
-@compiled
+@allocating
 def play(
     lines: Floats,
     probabilities: Floats,

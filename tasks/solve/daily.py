@@ -33,7 +33,7 @@ class Standing(Columns):
 
 
 @dataclass(frozen=True)
-class Batch:
+class SafetyStockBatch:
     standing: Standing
     # A table of periods whose material codes are the lines of `standing`.
     demand_plan: pd.DataFrame
@@ -41,7 +41,7 @@ class Batch:
     settings: Settings
 
 
-def daily_safety_stock(batch: Batch) -> Floats:
+def daily_safety_stock(batch: SafetyStockBatch) -> Floats:
     """(materials, horizon days). A day's stock covers the errors of the window that ends on it."""
     standing, settings = batch.standing, batch.settings
     model, horizon_days = standing.model, settings.plan.horizon_days

@@ -132,7 +132,7 @@ def _by_day(
         plan = estimates.demand_plan.iloc[rows].assign(
             material_id=pd.Categorical.from_codes(codes[rows].astype(int) - part.start, lines)
         )
-        batches.append(daily.Batch(standing[part], plan, inputs.as_of, settings))
+        batches.append(daily.SafetyStockBatch(standing[part], plan, inputs.as_of, settings))
     parts = map_batches(daily.daily_safety_stock, batches)
     return np.vstack(parts) if parts else np.zeros((0, settings.plan.horizon_days))
 

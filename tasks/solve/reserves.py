@@ -38,7 +38,7 @@ class Reserves:
 
 
 @dataclass(frozen=True)
-class _Batch(Columns):
+class _ReserveBatch(Columns):
     model: DemandModel
     terms: PlanningParameters
     demand_per_day: Floats
@@ -60,7 +60,9 @@ def reserves(
     floor = np.where(is_given, given, np.maximum(minimum, emergency))
     terms = _parameters(materials, floor, capacity, settings)
     model = _with_late_orders(model, materials, terms.lead_time_days + settings.plan.review_days)
-    everyone = _Batch(model, terms, demand_per_day, _values(materials, "planned_lead_time_days"))
+    everyone = _ReserveBatch(
+        model, terms, demand_per_day, _values(materials, "planned_lead_time_days")
+    )
     batches = [everyone[part] for part in batch_slices(len(materials)) or [slice(0)]]
     counts = _order_counts(settings)
     parts = map_batches(partial(_for_demand, counts=counts, settings=settings), batches)
@@ -157,7 +159,9 @@ def _is_reviewed(terms: PlanningParameters, settings: Settings) -> Bools:
     return np.asarray(~np.isnan(terms.shortage_cost) | (settings.safety.demand_window == "review"))
 
 
-def _for_demand(batch: _Batch, counts: Ints, settings: Settings) -> tuple[SafetyStock, Floats]:
+def _for_demand(
+    batch: _ReserveBatch, counts: Ints, settings: Settings
+) -> tuple[SafetyStock, Floats]:
     review = review_safety_stock(
         batch.model,
         batch.terms,
@@ -187,7 +191,7 @@ def quantile_level(
     return level, rule, np.where(level < wanted, np.maximum(demand.exceeds(level), risk), risk)
 
 
-def _quantile_curve(batch: _Batch, counts: Ints, settings: Settings) -> Floats:
+def _quantile_curve(batch: _ReserveBatch, counts: Ints, settings: Settings) -> Floats:
     """The demand quantile less the planned demand, over one day or each interval's exposure."""
     model, days = batch.model, np.ones((len(batch), 1))
     if settings.safety.demand_window == "exposure":

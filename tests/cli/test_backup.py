@@ -11,7 +11,7 @@ import pytest
 from tests.flows.plants import reported
 from tests.projects import write_project, yardplan_here
 from tests.stored.freeze import SETTINGS, dump
-from yardplan.flows.rollback import held_run
+from yardplan.flows.maintenance.rollback import held_run
 from yardplan.project import Project
 from yardplan.warehouse import connect, open_warehouse
 
@@ -19,7 +19,7 @@ pytestmark = pytest.mark.slow
 
 HUNG_RUN = """
 import sys, time
-from yardplan.flows.run_lock import run_lock
+from yardplan.flows.guards.run_lock import run_lock
 from yardplan.project import Project
 from yardplan.warehouse import open_warehouse
 project = Project.open(sys.argv[1])

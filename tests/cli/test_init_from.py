@@ -8,8 +8,8 @@ from tests.sap_exports import AS_OF, LANGUAGES, write_sap_exports
 from tests.tasks.ingest import test_exports as exports
 from tests.tasks.ingest.support import xlsx
 from yardplan.settings import load_settings
-from yardplan.tasks.ingest.inbox import list_inbox
-from yardplan.tasks.ingest.recognition import recognise
+from yardplan.tasks.ingest.discovery.recognition import recognise
+from yardplan.tasks.ingest.sources.inbox import list_inbox
 
 
 @pytest.fixture

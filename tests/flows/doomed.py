@@ -15,7 +15,7 @@ from yardplan.project import Project
 def in_own_process(function, *arguments):
     """Returns the exit code. Forked from a process that has done the slow imports once."""
     context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(["yardplan.flows.pipeline", "yardplan.cli.app", "pytest"])
+    context.set_forkserver_preload(["yardplan.flows.run.pipeline", "yardplan.cli.app", "pytest"])
     process = context.Process(target=function, args=arguments)
     process.start()
     process.join(300)

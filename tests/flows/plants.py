@@ -14,7 +14,7 @@ import psutil
 
 from tests.builders import flat_plan
 from tests.projects import material, write_project, write_table, yard_rows
-from yardplan.flows.pipeline import Orchestrator, run_pipeline
+from yardplan.flows.run.pipeline import Orchestrator, run_pipeline
 
 # Served runs plan from today, so the demand plan reaches well round it.
 TODAY = date.today()

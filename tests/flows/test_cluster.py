@@ -14,7 +14,7 @@ from tests.fixtures.postgres import free_port
 from tests.flows.plants import configure, flow_runs, reported, serverless, started, task_runs
 from tests.projects import daily_use, material, write_project, yard_rows
 from yardplan.flows import plan_inventory
-from yardplan.flows.cluster import batch_map
+from yardplan.flows.run.cluster import batch_map
 from yardplan.settings.operations import ComputeSettings
 
 distributed = pytest.importorskip("distributed")

@@ -7,7 +7,7 @@ from tests.fixtures.s3 import bucket_store
 from tests.projects import write_project
 from tests.tasks.publish.runs import publish_runs
 from yardplan.errors import SettingsError
-from yardplan.flows.delivery import check_destinations, deliver
+from yardplan.flows.run.delivery import check_destinations, deliver
 from yardplan.flows.stages import run_directly
 from yardplan.settings import load_settings
 from yardplan.tables.published import PUBLISHED_TABLES

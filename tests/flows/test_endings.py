@@ -10,8 +10,8 @@ from tests.fixtures.postgres import free_port
 from tests.fixtures.receiver import TOKEN
 from tests.flows.plants import TODAY, configure, reported, set_demand
 from tests.projects import write_table, yardplan_here
-from yardplan.flows import notifications
-from yardplan.flows.notifications import notify
+from yardplan.flows.guards import notifications
+from yardplan.flows.guards.notifications import notify
 
 pytestmark = pytest.mark.usefixtures("without_prefect")
 

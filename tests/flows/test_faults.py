@@ -22,8 +22,9 @@ from tests.flows.plants import (
 )
 from tests.projects import yardplan_here
 from yardplan.errors import InputError, PublishError, YardplanError
-from yardplan.flows import faults, stages
-from yardplan.flows.faults import is_transient
+from yardplan.flows import stages
+from yardplan.flows.guards import retries as faults
+from yardplan.flows.guards.retries import is_transient
 from yardplan.project import Project
 
 pytestmark = pytest.mark.slow

@@ -15,8 +15,8 @@ from tests.fixtures.postgres import free_port
 from tests.flows.plants import configure, eventually, reported, serverless, started
 from tests.flows.relay import Relay
 from tests.projects import yardplan, yardplan_here
-from yardplan.flows.run_lock import run_lock
-from yardplan.flows.server import setup
+from yardplan.flows.guards.run_lock import run_lock
+from yardplan.flows.service.server import setup
 
 pytestmark = pytest.mark.slow
 

@@ -32,10 +32,11 @@ from tests.flows.plants import (
 from tests.projects import write_table, yard_rows, yardplan
 from yardplan import progress
 from yardplan.errors import InputError, SettingsError, YardplanError
-from yardplan.flows import plan_inventory, stage_tasks, stages
-from yardplan.flows.artifacts import as_text
-from yardplan.flows.local import run_once
-from yardplan.flows.server.api import flush_records
+from yardplan.flows import plan_inventory, stages
+from yardplan.flows.run import stage_tasks
+from yardplan.flows.run.artifacts import as_text
+from yardplan.flows.run.command import run_once
+from yardplan.flows.service.server.api import flush_records
 from yardplan.tables.published import PUBLISHED_TABLES
 
 pytestmark = pytest.mark.usefixtures("prefect_server")

@@ -64,7 +64,7 @@ def test_queued_events_and_logs_can_be_flushed(client):
     from prefect.events.worker import EventsWorker
     from prefect.logging import get_run_logger
 
-    from yardplan.flows.server.api import flush_records
+    from yardplan.flows.service.server.api import flush_records
 
     flow(lambda: get_run_logger().info("Flushed in time."), name="logging")()
     flush_records()
@@ -74,7 +74,7 @@ def test_queued_events_and_logs_can_be_flushed(client):
 
 def test_a_block_is_notified_also_from_within_an_event_loop(receiver, plant):
     from tests.flows.plants import configure
-    from yardplan.flows.notifications import notify
+    from yardplan.flows.guards.notifications import notify
 
     async def within_loop():
         return notify(plant, "run crashed", "Why.")

@@ -11,8 +11,8 @@ import pytest
 from tests.builders import AS_OF, flat_plan
 from tests.projects import material, write_project, write_table, yard_rows
 from tests.tasks.publish.runs import made_up_run
-from yardplan.flows import retention
-from yardplan.flows.retention import reclaim_space
+from yardplan.flows.maintenance import retention
+from yardplan.flows.maintenance.retention import reclaim_space
 from yardplan.records.run import Run
 from yardplan.settings import load_settings
 from yardplan.tasks.ingest import ingest

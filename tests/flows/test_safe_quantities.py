@@ -10,7 +10,7 @@ from scipy import stats
 from tests.builders import AS_OF, flat_plan, make_inputs
 from tests.projects import plan_in_memory, write_project
 from tests.tasks.fit.demand.cases import periods
-from yardplan.flows.preview import check_inputs
+from yardplan.flows.run.preview import check_inputs
 from yardplan.records.inputs import NO_YARD
 
 STEADY = periods([10] * 365, material="STEADY")

@@ -37,10 +37,10 @@ from tests.flows.plants import (
 from tests.flows.relay import Relay
 from tests.projects import yardplan
 from yardplan.flows import plan_inventory
-from yardplan.flows.inbox import InboxState
-from yardplan.flows.run_lock import Holder, is_running, run_lock
-from yardplan.flows.run_notes import LastRun
-from yardplan.flows.serving import deployment
+from yardplan.flows.guards.inbox import InboxState
+from yardplan.flows.guards.run_lock import Holder, is_running, run_lock
+from yardplan.flows.guards.state_files import LastRun
+from yardplan.flows.service import deployment
 from yardplan.settings.operations import ScheduleSettings
 
 NEVER_SOON = f'cron = "0 0 1 {(datetime.now().month + 5) % 12 + 1} *"'

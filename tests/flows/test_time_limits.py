@@ -16,8 +16,8 @@ from tests.flows.plants import configure, published_demand
 from tests.projects import yardplan_here
 from yardplan.errors import YardplanError
 from yardplan.flows import stages
-from yardplan.flows.run_lock import is_running, run_lock
-from yardplan.flows.time_limit import time_limit
+from yardplan.flows.guards.run_lock import is_running, run_lock
+from yardplan.flows.guards.time_limit import time_limit
 
 pytestmark = pytest.mark.usefixtures("without_prefect")
 
@@ -68,7 +68,7 @@ def test_work_that_ends_in_time_leaves_no_watch_behind():
 STUCK = """
 import ctypes, signal
 from yardplan.errors import YardplanError
-from yardplan.flows import time_limit as module
+from yardplan.flows.guards import time_limit as module
 module.GRACE_SECONDS = 0.5
 with module.may_end_process(lambda error: print(error, flush=True)):
     signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGUSR2])

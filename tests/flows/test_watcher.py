@@ -9,12 +9,12 @@ import pytest
 
 from tests.flows.plants import set_demand
 from yardplan.errors import InputError, SettingsError
-from yardplan.flows import inbox
-from yardplan.flows.inbox import InboxState, SettledInbox
-from yardplan.flows.run_lock import run_lock
-from yardplan.flows.run_notes import LastRun
-from yardplan.flows.serving import watcher
-from yardplan.flows.serving.watcher import PATIENCE_SECONDS, Watcher
+from yardplan.flows.guards import inbox
+from yardplan.flows.guards.inbox import InboxState, SettledInbox
+from yardplan.flows.guards.run_lock import run_lock
+from yardplan.flows.guards.state_files import LastRun
+from yardplan.flows.service import watcher
+from yardplan.flows.service.watcher import PATIENCE_SECONDS, Watcher
 from yardplan.settings import Settings, load_settings
 
 

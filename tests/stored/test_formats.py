@@ -8,7 +8,7 @@ import pytest
 
 from tests.projects import write_project, yardplan
 from tests.stored.freeze import SETTINGS
-from yardplan.flows.preview import plan_what_if
+from yardplan.flows.run.preview import plan_what_if
 from yardplan.sql import migrations
 from yardplan.warehouse import connect, open_warehouse
 

@@ -58,7 +58,7 @@ def command(
     as_json: AsJson = False,
     out_folder: OutFolder = None,
 ) -> None:
-    """Replay the project's history: promised against achieved risk. Changes nothing."""
+    """Backtest the project's history: promised against achieved risk. Changes nothing."""
     project = Project.open(folder)
     if risk is not None and not 0 < risk <= 0.5:
         raise SettingsError("--risk must be above 0 and at most 0.5. For 5%, write 0.05.")
@@ -67,7 +67,7 @@ def command(
     if out_folder and out_folder.resolve().is_relative_to(project.inbox.resolve()):
         raise SettingsError("--out must lie outside the inbox, which holds only your own files.")
     from yardplan.cli import backtest_output
-    from yardplan.flows.backtest import backtest
+    from yardplan.flows.replay.backtest import backtest
     from yardplan.tasks.fit.backtest import Options
 
     options = Options(exposure_days, min_history, tuple(day.date() for day in origins or ()))

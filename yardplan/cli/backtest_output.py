@@ -11,7 +11,7 @@ from rich.table import Table
 from yardplan.cli.summary import new_table
 from yardplan.cli.terminal import err, out, plain, print_findings
 from yardplan.findings import Finding
-from yardplan.tasks.fit.backtest import Replay
+from yardplan.tasks.fit.backtest import Backtest
 from yardplan.tasks.fit.backtest.scores import CASE_COLUMNS
 from yardplan.text import amount
 
@@ -41,7 +41,7 @@ def warn_of(findings: Sequence[Finding]) -> None:
         print_findings(faults, err, most_per_code=3)
 
 
-def print_tables(replays: Sequence[Replay]) -> None:
+def print_tables(replays: Sequence[Backtest]) -> None:
     for replay in replays:
         out.print(f"\n{_WORDS[replay.variable][0]}", style="bold")
         if not replay.cases.empty:
@@ -54,7 +54,7 @@ def print_tables(replays: Sequence[Replay]) -> None:
         out.print(f"\n{_LEGEND}", style="dim")
 
 
-def print_json(replays: Sequence[Replay], as_of: date) -> None:
+def print_json(replays: Sequence[Backtest], as_of: date) -> None:
     document: dict[str, object] = {"as_of": as_of.isoformat()}
     for replay in replays:
         rows = json.loads(replay.summary().drop(columns="variable").to_json(orient="records"))
@@ -66,7 +66,7 @@ def print_json(replays: Sequence[Replay], as_of: date) -> None:
     print(json.dumps(document, indent=2))
 
 
-def write_csv(replays: Sequence[Replay], folder: Path) -> None:
+def write_csv(replays: Sequence[Backtest], folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     tested = [replay for replay in replays if not replay.cases.empty] or replays
     summary = pd.concat(replay.summary() for replay in tested)

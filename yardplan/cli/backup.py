@@ -15,7 +15,7 @@ def command(
 ) -> None:
     """Copy the warehouse and the settings into one file, also while a run works."""
     project = Project.open(folder)
-    from yardplan.flows.backup import back_up
+    from yardplan.flows.maintenance.backup import back_up
 
     back_up(project, file)
     out.print(

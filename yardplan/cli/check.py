@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 def command(folder: ProjectFolder, as_of: AsOf = None, as_json: AsJson = False) -> None:
     """Read and validate the inputs, and list all findings. Changes nothing."""
     project = Project.open(folder)
-    from yardplan.flows.preview import check_inputs
+    from yardplan.flows.run.preview import check_inputs
 
     try:
         with show_progress():

@@ -11,8 +11,8 @@ from yardplan.project import Project
 from yardplan.settings.inputs import InputSettings
 from yardplan.tables.inputs import INPUT_TABLES
 from yardplan.tasks.ingest.context import UnreadableError, listed, quoted, toml_text
-from yardplan.tasks.ingest.inbox import list_inbox
-from yardplan.tasks.ingest.survey import Export, Survey, survey_files
+from yardplan.tasks.ingest.discovery.survey import Export, Survey, survey_files
+from yardplan.tasks.ingest.sources.inbox import list_inbox
 from yardplan.text import counted
 
 # By column of materials: an example, and what it is.

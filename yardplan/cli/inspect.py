@@ -35,9 +35,9 @@ def command(
     ] = None,
 ) -> None:
     """Print a file as it is understood, as CSV. What was detected goes to standard error."""
-    from yardplan.tasks.ingest.inbox import table_by_prefix
-    from yardplan.tasks.ingest.inspection import inspect_file
-    from yardplan.tasks.ingest.recognition import recognise
+    from yardplan.tasks.ingest.discovery.inspection import inspect_file
+    from yardplan.tasks.ingest.discovery.recognition import recognise
+    from yardplan.tasks.ingest.sources.inbox import table_by_prefix
 
     table_name = table_by_prefix(table or file.name)
     if not table and not table_name and file.is_file():

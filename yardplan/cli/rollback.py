@@ -37,7 +37,7 @@ def command(
     project = Project.open(folder)
     if only_list + only_release + bool(run_id or hold) > 1:
         raise SettingsError("Give --list or --release alone, without RUN_ID or --hold.")
-    from yardplan.flows.rollback import held_run, list_runs, publish_again, release
+    from yardplan.flows.maintenance.rollback import held_run, list_runs, publish_again, release
 
     if only_list:
         runs, in_force = list_runs(project)

@@ -13,15 +13,15 @@ from yardplan.cli.terminal import EXIT_PARTIAL, out, plain, show_progress
 from yardplan.project import Project
 
 if TYPE_CHECKING:
-    from yardplan.flows.outcome import Published
+    from yardplan.flows.run.outcome import Published
 
 
 def command(folder: ProjectFolder, as_of: AsOf = None, as_json: AsJson = False) -> None:
     """Read the inbox, plan and publish. With a Prefect server, as a flow run on it."""
-    from yardplan.flows.endings import reporting_errors
-    from yardplan.flows.local import run_once
-    from yardplan.flows.server.setup import forget_server_variables
-    from yardplan.flows.time_limit import may_end_process
+    from yardplan.flows.guards.alerts import reporting_errors
+    from yardplan.flows.guards.time_limit import may_end_process
+    from yardplan.flows.run.command import run_once
+    from yardplan.flows.service.server.setup import forget_server_variables
 
     with reporting_errors(Project.at(folder), by_block=False):
         project = Project.open(folder)

@@ -38,7 +38,7 @@ def command(
     # Until the service has started and listens for itself.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt):
-        from yardplan.flows.serving.startup import serve
+        from yardplan.flows.service.startup import serve
 
         # Prefect's runner prints tracebacks when its server is away, which is said plainly here.
         with open(os.devnull, "w") as nowhere, redirect_stdout(nowhere):  # noqa: PTH123

@@ -13,7 +13,7 @@ from yardplan.project import Project
 from yardplan.text import counted
 
 if TYPE_CHECKING:
-    from yardplan.flows.status import ProjectStatus
+    from yardplan.flows.guards.status import ProjectStatus
     from yardplan.tasks.freshness import InputAge
 
 _TIME = "%Y-%m-%d %H:%M UTC"
@@ -22,7 +22,7 @@ _TIME = "%Y-%m-%d %H:%M UTC"
 def command(folder: ProjectFolder, as_json: AsJson = False) -> None:
     """Show the last run, and the age of the plan and inputs. Exits with 1 if any needs a look."""
     project = Project.open(folder)
-    from yardplan.flows.status import project_status
+    from yardplan.flows.guards.status import project_status
 
     status = project_status(project)
     if as_json:

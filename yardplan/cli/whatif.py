@@ -41,7 +41,7 @@ def command(
         raise SettingsError("--out must lie outside the inbox, which holds only your own files.")
     from yardplan.cli import summary
     from yardplan.cli.comparison import comparison, print_comparison
-    from yardplan.flows.preview import plan_what_if
+    from yardplan.flows.run.preview import plan_what_if
     from yardplan.tasks.whatif import write_csv_tables
 
     with show_progress(may_compile=True):

@@ -1,8 +1,8 @@
 """Replays a project's history: the risk that was promised against the risk that came true."""
 
-from yardplan.tasks.fit.backtest.demand import replay_demand
-from yardplan.tasks.fit.backtest.lead_times import replay_lead_times
+from yardplan.tasks.fit.backtest.demand import backtest_demand
+from yardplan.tasks.fit.backtest.lead_times import backtest_lead_times
 from yardplan.tasks.fit.backtest.origins import Options
-from yardplan.tasks.fit.backtest.scores import Replay
+from yardplan.tasks.fit.backtest.scores import Backtest
 
-__all__ = ["Options", "Replay", "replay_demand", "replay_lead_times"]
+__all__ = ["Backtest", "Options", "backtest_demand", "backtest_lead_times"]

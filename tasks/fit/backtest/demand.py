@@ -12,7 +12,7 @@ from yardplan import progress
 from yardplan.records.inputs import Inputs
 from yardplan.records.periods import day_number
 from yardplan.tasks.fit.backtest.origins import Options, demand_known_on, spread_origins
-from yardplan.tasks.fit.backtest.scores import Replay
+from yardplan.tasks.fit.backtest.scores import Backtest
 from yardplan.tasks.fit.demand.fit import MATERIALS_PER_BATCH, demand_levels
 from yardplan.tasks.fit.demand.past_plans import planned_quantity
 from yardplan.tasks.fit.demand.periods import (
@@ -28,9 +28,9 @@ from yardplan.text import amount
 _LEAST_HISTORY_DAYS = 56
 
 
-def replay_demand(inputs: Inputs, options: Options) -> Replay:
+def backtest_demand(inputs: Inputs, options: Options) -> Backtest:
     if inputs.consumption.empty:
-        return Replay("demand", notes=["There is no past use. Add a consumption table."])
+        return Backtest("demand", notes=["There is no past use. Add a consumption table."])
     history = list(_series(inputs))
     origins = sorted(set(options.origins)) or _origins(history, options)
     parts = []
@@ -39,15 +39,15 @@ def replay_demand(inputs: Inputs, options: Options) -> Replay:
         parts.append(_cases(demand_known_on(inputs, origin), history, options))
     parts = [part for part in parts if len(part)]
     if not parts:
-        return Replay("demand", notes=[_too_short(history, options)])
+        return Backtest("demand", notes=[_too_short(history, options)])
 
     cases = pd.concat(parts, ignore_index=True)
     units = cases["unit"].unique()
     if len(units) == 1:
-        return Replay("demand", cases.assign(scale=1.0), str(units[0]), _notes(cases, options))
+        return Backtest("demand", cases.assign(scale=1.0), str(units[0]), _notes(cases, options))
     # Tonnes and pieces cannot be added up.
     scale = cases["past_per_day"] * cases["window_days"]
-    return Replay("demand", cases.assign(scale=scale), "times mean use", _notes(cases, options))
+    return Backtest("demand", cases.assign(scale=scale), "times mean use", _notes(cases, options))
 
 
 def _series(inputs: Inputs) -> Iterator[Series]:

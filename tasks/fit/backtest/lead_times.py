@@ -12,7 +12,7 @@ from yardplan import progress
 from yardplan.records.arrays import Bools
 from yardplan.records.inputs import Inputs
 from yardplan.tasks.fit.backtest.origins import Options, lead_times_known_on, spread_origins
-from yardplan.tasks.fit.backtest.scores import Replay
+from yardplan.tasks.fit.backtest.scores import Backtest
 from yardplan.tasks.fit.lead_time import fit_lead_times
 from yardplan.tasks.fit.lead_time.due_days import censor_at_due_days
 from yardplan.tasks.fit.lead_time.forgotten import believed_days
@@ -20,10 +20,10 @@ from yardplan.tasks.fit.lead_time.orders import Orders, collect_orders
 from yardplan.text import counted
 
 
-def replay_lead_times(inputs: Inputs, options: Options) -> Replay:
+def backtest_lead_times(inputs: Inputs, options: Options) -> Backtest:
     rows = inputs.lead_times
     if rows.empty:
-        return Replay("lead_time", notes=["There are no past orders. Add a lead_times table."])
+        return Backtest("lead_time", notes=["There are no past orders. Add a lead_times table."])
     # The history may have been exported long before as_of, and says nothing of the time since.
     last_entry = rows[["ordered_on", "received_on"]].max().max().date()
     end = min(inputs.as_of, last_entry + timedelta(1))
@@ -39,9 +39,9 @@ def replay_lead_times(inputs: Inputs, options: Options) -> Replay:
         parts.append(_cases(orders, is_next, forecast, end).assign(origin=origin))
     cases = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
     if cases.empty or not cases["is_decided"].any():
-        return Replay("lead_time", notes=[_too_short(orders, options)])
+        return Backtest("lead_time", notes=[_too_short(orders, options)])
     decided = cases[cases["is_decided"]]
-    return Replay("lead_time", decided, "days", _notes(decided, len(cases), options))
+    return Backtest("lead_time", decided, "days", _notes(decided, len(cases), options))
 
 
 def _orders(inputs: Inputs, day: date) -> Orders:

@@ -13,7 +13,7 @@ _CONFIDENCE_SCORE = float(special.ndtri(0.975))
 
 
 @dataclass(frozen=True)
-class Replay:
+class Backtest:
     """The backtest of one variable."""
 
     # `lead_time` or `demand`.

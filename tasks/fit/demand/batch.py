@@ -25,7 +25,7 @@ from yardplan.tasks.fit.demand.state_space import (
 
 
 @dataclass(frozen=True)
-class Batch:
+class HistoryBatch:
     consumption: pd.DataFrame
     past_plans: pd.DataFrame
     calendars: Calendars
@@ -48,12 +48,12 @@ class BatchFit:
     spells: Rows
 
 
-def fit_batch(batch: Batch) -> list[BatchFit]:
+def fit_batch(batch: HistoryBatch) -> list[BatchFit]:
     rows = finished_rows(batch.consumption, batch.as_of_day)
     return [_fit_series(series, batch) for series in regular_series(rows, batch.calendars)]
 
 
-def _fit_series(series: Series, batch: Batch) -> BatchFit:
+def _fit_series(series: Series, batch: HistoryBatch) -> BatchFit:
     planning = batch.planning[np.searchsorted(batch.calendars.material, series.material)]
     later_edges = series.later_edges(batch.as_of_day + batch.horizon_days)
     periods = counted_periods(series, planning.plan_per_day * ~planning.is_forecast)

@@ -11,7 +11,7 @@ from yardplan.records.arrays import Bools, Floats, Ints
 from yardplan.records.demand_model import WINDOW_DAYS, DemandModel
 from yardplan.records.inputs import Inputs
 from yardplan.records.periods import as_dates, day_number
-from yardplan.tasks.fit.demand.batch import Batch, BatchFit, fit_batch
+from yardplan.tasks.fit.demand.batch import BatchFit, HistoryBatch, fit_batch
 from yardplan.tasks.fit.demand.model import Planning
 from yardplan.tasks.fit.demand.periods import history_batches
 from yardplan.tasks.fit.demand.rows import Rows
@@ -60,7 +60,9 @@ def fit_demand(
         first, end = np.searchsorted(planned, own.material[[0, -1]] + np.arange(2))
         plans = inputs.past_plans.iloc[first:end]
         use, plans = _with_codes(use), _with_codes(plans)
-        batches.append(Batch(use, plans, own, planning[own.material], as_of_day, horizon_days))
+        batches.append(
+            HistoryBatch(use, plans, own, planning[own.material], as_of_day, horizon_days)
+        )
     parts = [part for parts in map_batches(fit_batch, batches) for part in parts]
 
     fitted: Ints = np.concatenate([np.zeros(0, np.int64), *(part.facts.index for part in parts)])

@@ -109,8 +109,8 @@ def _slopes(x: Floats, y: Floats, weight: Floats) -> Floats:
     evidence = (count / 2 * (1 - lag) / (1 + lag) - 2).clip(0)
     vote = _ratio(xx * evidence, yy)
     # Slopes truly differ, so a line that is measured very well must not speak for all.
-    weight = vote / (1 + vote * _SLOPE_VARIANCE)
-    pooled = _beyond_chance(_ratio(weight @ own, weight.sum()), vote.sum())
+    capped_vote = vote / (1 + vote * _SLOPE_VARIANCE)
+    pooled = _beyond_chance(_ratio(capped_vote @ own, capped_vote.sum()), vote.sum())
     precision = _ratio(xx * evidence, squares + 1e-9 * yy)
     return np.asarray(pooled + _beyond_chance(own - pooled, precision))[:, None]
 

@@ -13,7 +13,7 @@ from functools import cache
 import numpy as np
 from scipy import special
 
-from yardplan.compiling import compiled
+from yardplan.compiling import allocating
 from yardplan.records.arrays import Bools, Floats, Ints
 
 # A material with fewer forecast errors than this borrows the missing ones from its peers.
@@ -257,7 +257,7 @@ def _second_state_effect(models: Candidates, periods: int) -> Floats:
     return np.where(models.is_trend[:, None] > 0, left.cumsum(axis=1) - left, left)
 
 
-@compiled
+@allocating
 def _filter(
     use: Floats,
     exposure: Floats,

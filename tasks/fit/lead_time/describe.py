@@ -13,7 +13,7 @@ from yardplan.tasks.fit.lead_time.orders import Orders
 from yardplan.tasks.fit.lead_time.predictive import PROBABILITIES
 from yardplan.text import amount, counted
 
-KIN = {
+PEERS = {
     "supplier": "its supplier's other materials",
     "yard_group": "the other materials of its yard group",
     "project": "the project's other materials",
@@ -122,14 +122,14 @@ def describe_fallbacks(fallback: Fallback, materials: Ints, on_due_day: Floats) 
         strict=True,
     ):
         if source == "lead_time_days":
-            spread = f"the spread of {KIN[spread_source]}" if deviation else "no spread"
+            spread = f"the spread of {PEERS[spread_source]}" if deviation else "no spread"
             basis = f"lead_time_days is used: {days_text(mean)}, with {spread}"
         elif source == "history":
             basis = f"one of the shortest times that it met is used: {days_text(mean)}"
         elif source == "none":
             basis = "nothing is known: it is planned as if it arrived on the day it is ordered"
         else:
-            basis = f"the lead time is borrowed from {KIN[source]}: {days_text(mean)} on average"
+            basis = f"the lead time is borrowed from {PEERS[source]}: {days_text(mean)} on average"
         parameters = (
             {"shape": round((mean / deviation) ** 2, 4), "scale": round(deviation**2 / mean, 4)}
             if deviation

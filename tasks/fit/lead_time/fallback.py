@@ -15,31 +15,31 @@ _MOST_VARIATION = 1.5
 
 
 @dataclass(frozen=True)
-class Kin:
+class PeerGroups:
     """Each material's supplier (-1 if it is not known) and yard group, as numbers."""
 
     supplier: Ints
     yard_group: Ints
 
     @property
-    def peers(self) -> Ints:
+    def group(self) -> Ints:
         """The supplier's materials, or where it is not known the yard group's."""
         after_groups = self.yard_group.max(initial=0) + 1
         return np.where(self.supplier >= 0, after_groups + self.supplier, self.yard_group)
 
     def nearest_mean(self, values: Floats) -> tuple[Floats, Words]:
-        """The mean of the values that are not NaN among each material's closest kin, and who."""
+        """The mean of the values that are not NaN among each material's closest peers, and who."""
         mean, lender = np.full(len(values), np.nan), np.full(len(values), "")
-        circles = {
+        levels = {
             "project": np.zeros_like(self.supplier),
             "yard_group": self.yard_group,
             "supplier": self.supplier,
         }
         is_known = ~np.isnan(values)
-        for name, circle in circles.items():
-            count = np.bincount(circle + 1, is_known)[circle + 1]
-            total = np.bincount(circle + 1, np.nan_to_num(values))[circle + 1]
-            found = (circle >= 0) & (count > 0)
+        for name, level in levels.items():
+            count = np.bincount(level + 1, is_known)[level + 1]
+            total = np.bincount(level + 1, np.nan_to_num(values))[level + 1]
+            found = (level >= 0) & (count > 0)
             mean = np.where(found, total / count.clip(1), mean)
             lender = np.where(found, name, lender)
         return mean, lender
@@ -70,7 +70,7 @@ class Fallback(Columns):
 
 
 def borrow(
-    kin: Kin,
+    peers: PeerGroups,
     stated_days: Floats,
     shown_days: Floats,
     has_changed_supplier: Bools,
@@ -78,23 +78,23 @@ def borrow(
     deviation_days: Floats,
 ) -> Fallback:
     """The last two are those of the records' own fits, and NaN where there is none."""
-    variation, spread_source = kin.nearest_mean((deviation_days / (mean_days + 1)) ** 2)
+    variation, spread_source = peers.nearest_mean((deviation_days / (mean_days + 1)) ** 2)
     variation = np.sqrt(np.nan_to_num(variation)).clip(max=_MOST_VARIATION)
 
     # After a change of supplier, lead_time_days may still be the former one's.
     has_delivered = ~np.isnan(mean_days) | ~np.isnan(shown_days)
-    is_supplier_known = kin.nearest_mean(np.where(has_delivered, 1, np.nan))[1] == "supplier"
+    is_supplier_known = peers.nearest_mean(np.where(has_delivered, 1, np.nan))[1] == "supplier"
     is_stale = has_changed_supplier & is_supplier_known & np.isnan(shown_days)
     own_days = np.fmin(np.where(is_stale, np.nan, stated_days), shown_days)
     known_days = np.where(np.isnan(mean_days), own_days, mean_days)
-    kin_days, lender = kin.nearest_mean(known_days)
-    kin_squares, _ = kin.nearest_mean(known_days**2 + np.nan_to_num(deviation_days) ** 2)
-    # Nobody knows which of its kin the material is like, so their differences add to the spread.
-    kin_deviation = np.sqrt((kin_squares - kin_days**2).round(6).clip(0))
+    peer_days, lender = peers.nearest_mean(known_days)
+    peer_squares, _ = peers.nearest_mean(known_days**2 + np.nan_to_num(deviation_days) ** 2)
+    # Nobody knows which of its peers the material is like, so their differences add to the spread.
+    peer_deviation = np.sqrt((peer_squares - peer_days**2).round(6).clip(0))
 
     has_own, is_shown = ~np.isnan(own_days), own_days == shown_days
-    mean = np.nan_to_num(np.where(has_own, own_days, kin_days))
-    deviation = np.nan_to_num(np.where(has_own, own_days * variation * ~is_shown, kin_deviation))
+    mean = np.nan_to_num(np.where(has_own, own_days, peer_days))
+    deviation = np.nan_to_num(np.where(has_own, own_days * variation * ~is_shown, peer_deviation))
     return Fallback(
         mean_days=mean,
         deviation_days=np.minimum(deviation, _MOST_VARIATION * mean),

@@ -8,7 +8,7 @@ from yardplan.finding_limit import limited_findings
 from yardplan.findings import Finding
 from yardplan.records.arrays import Bools, Floats
 from yardplan.records.inputs import Inputs
-from yardplan.tasks.fit.lead_time.describe import KIN, days_text
+from yardplan.tasks.fit.lead_time.describe import PEERS, days_text
 from yardplan.tasks.fit.lead_time.fallback import Fallback
 from yardplan.tasks.fit.lead_time.orders import Orders
 from yardplan.text import counted, some
@@ -31,11 +31,11 @@ def fallback_findings(inputs: Inputs, fallback: Fallback, without_history: Bools
     )
     findings += _warnings(
         inputs,
-        np.isin(source, list(KIN)) & ~fallback.has_changed_supplier,
+        np.isin(source, list(PEERS)) & ~fallback.has_changed_supplier,
         "lead_time_borrowed",
         lambda row: (
             f"No lead time is known, so {days_text(fallback.mean_days[row])} is borrowed from "
-            f"{KIN[source[row]]}. {remedy}"
+            f"{PEERS[source[row]]}. {remedy}"
         ),
         "borrow their lead time: see `fits.source`.",
     )
@@ -46,7 +46,7 @@ def fallback_findings(inputs: Inputs, fallback: Fallback, without_history: Bools
         lambda row: (
             "All its receipts are from another supplier than its present one, so they are not "
             f"used. Its lead time of {days_text(fallback.mean_days[row])} comes from "
-            f"{KIN.get(source[row], 'lead_time_days')}. If the supplier has not changed, correct "
+            f"{PEERS.get(source[row], 'lead_time_days')}. If the supplier has not changed, correct "
             "supplier_id."
         ),
         "have changed their supplier: see `fits.explanation`.",

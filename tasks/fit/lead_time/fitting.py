@@ -12,7 +12,7 @@ from yardplan.records.lead_times import LeadTimeEstimate
 from yardplan.tables.risk import FIT_HISTOGRAMS, FITS
 from yardplan.tasks.fit.lead_time import describe
 from yardplan.tasks.fit.lead_time.due_days import censor_at_due_days, shown_days
-from yardplan.tasks.fit.lead_time.fallback import Kin, borrow
+from yardplan.tasks.fit.lead_time.fallback import PeerGroups, borrow
 from yardplan.tasks.fit.lead_time.findings import fallback_findings, open_order_findings
 from yardplan.tasks.fit.lead_time.forgotten import believed_days
 from yardplan.tasks.fit.lead_time.history import fit_histories
@@ -30,7 +30,7 @@ def fit_lead_times(inputs: Inputs, map_batches: BatchMap = map_here) -> LeadTime
     The fit is quick, so it has no use for `map_batches`.
     """
     materials, records = inputs.materials, sort_into_records(inputs)
-    kin, size, own = records.kin, len(records.kin.supplier), slice(len(materials))
+    peers, size, own = records.peers, len(records.peers.supplier), slice(len(materials))
     extra = (0, size - len(materials))
     risk = np.pad(materials["lead_time_risk"].to_numpy(np.float64), extra, constant_values=0.5)
     stated_days = np.pad(
@@ -46,7 +46,7 @@ def fit_lead_times(inputs: Inputs, map_batches: BatchMap = map_here) -> LeadTime
     # The table of quantiles, with the risk quantile as its last column.
     days = np.full((size, len(PROBABILITIES) + 1), np.nan)
     mean_days = np.full(size, np.nan)
-    supplier_days = _supplier_days(orders, kin)
+    supplier_days = _supplier_days(orders, peers)
     is_stale = has_changed & ~np.isnan(supplier_days)
     expected_days = np.where(np.isnan(stated_days) | is_stale, supplier_days, stated_days)
     expected_days = np.fmin(expected_days, shown)
@@ -55,14 +55,14 @@ def fit_lead_times(inputs: Inputs, map_batches: BatchMap = map_here) -> LeadTime
     for part in (fitted[batch] for batch in batch_slices(len(fitted), _RECORDS_PER_FIT)):
         telling = orders[is_telling & np.isin(orders.material, part)]
         telling = replace(telling, material=np.searchsorted(part, telling.material))
-        fit = fit_histories(telling, risk[part], kin.peers[part], expected_days[part])
+        fit = fit_histories(telling, risk[part], peers.group[part], expected_days[part])
         days[part], mean_days[part] = fit.quantile_days, fit.mean_days
         rows, shares = describe.describe_histories(fit, telling, risk[part], has_changed[part])
         fits.append(rows.set_index(part))
         histograms.append(shares.set_index(part))
 
     deviation_days = _deviation(days[:, :-1])
-    fallback = borrow(kin, stated_days, shown, has_changed, mean_days, deviation_days)
+    fallback = borrow(peers, stated_days, shown, has_changed, mean_days, deviation_days)
     if len(unfitted):
         days[unfitted] = fallback.quantiles(risk, ~has_history)
         mean_days[unfitted] = fallback.mean_days[unfitted]
@@ -93,14 +93,14 @@ def fit_lead_times(inputs: Inputs, map_batches: BatchMap = map_here) -> LeadTime
     )
 
 
-def _supplier_days(orders: Orders, kin: Kin) -> Floats:
+def _supplier_days(orders: Orders, peers: PeerGroups) -> Floats:
     """The mean lead time of the supplier's other materials; NaN if there is none."""
-    size, is_exact = len(kin.supplier), orders.is_exact
+    size, is_exact = len(peers.supplier), orders.is_exact
     days, count = (
-        np.bincount(kin.peers, own)[kin.peers] - own
+        np.bincount(peers.group, own)[peers.group] - own
         for own in (orders.total(orders.days * is_exact, size), orders.total(is_exact, size))
     )
-    known = (count > 0) & (kin.supplier >= 0)
+    known = (count > 0) & (peers.supplier >= 0)
     return np.asarray(np.divide(days, count, out=np.full(size, np.nan), where=known))
 
 

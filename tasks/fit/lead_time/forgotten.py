@@ -5,9 +5,10 @@ import numpy as np
 from yardplan.records.arrays import Bools, Floats, Ints
 from yardplan.tasks.fit.lead_time.orders import Orders
 
-# An open order is believed up to this many times the longest receipt, and a few days more. The
-# second figure is divided by the number of receipts; the third is reached if all orders wait.
-_REACH, _REACH_OF_FEW, _REACH_OF_QUEUE = 1.3, 2.0, 8.0
+# An open order is believed up to this many times the longest lead time, and a few days more.
+_TIMES_LONGEST = 1.3
+# Added to that: after one receipt (a tenth of it after ten), and if all later orders are overdue.
+_MORE_AFTER_ONE_RECEIPT, _MORE_IF_ALL_OVERDUE = 2.0, 8.0
 _GRACE_DAYS = 5
 # At this many times the believable age an order no longer counts.
 _FORGOTTEN_AT = 3.0
@@ -25,10 +26,11 @@ def believed_days(orders: Orders, size: int) -> Floats:
     longest_days = orders.largest(orders.days * ~orders.is_open, size)[orders.material]
     should_be_in = orders.age_days > longest_days
     overdue = should_be_in & orders.is_open
-    queue_share = (_count_since(orders, overdue) - 1) / (_count_since(orders, should_be_in) + 1)
+    overdue_share = (_count_since(orders, overdue) - 1) / (_count_since(orders, should_be_in) + 1)
 
-    reach = _REACH + _REACH_OF_FEW / receipts.clip(1) + _REACH_OF_QUEUE * queue_share.clip(0)
-    limit_days = reach * longest_days + _GRACE_DAYS
+    times = _TIMES_LONGEST + _MORE_AFTER_ONE_RECEIPT / receipts.clip(1)
+    times += _MORE_IF_ALL_OVERDUE * overdue_share.clip(0)
+    limit_days = times * longest_days + _GRACE_DAYS
     fading_days = (_FORGOTTEN_AT * limit_days - orders.days) / (_FORGOTTEN_AT - 1)
     is_doubted = overdue & (receipts > 0) & (orders.days > limit_days)
     return np.where(is_doubted, fading_days.clip(0), orders.days)

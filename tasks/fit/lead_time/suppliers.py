@@ -7,7 +7,7 @@ import pandas as pd
 
 from yardplan.records.arrays import Bools
 from yardplan.records.inputs import Inputs
-from yardplan.tasks.fit.lead_time.fallback import Kin
+from yardplan.tasks.fit.lead_time.fallback import PeerGroups
 from yardplan.tasks.fit.lead_time.orders import Orders, collect_orders
 
 # Where `materials` names no supplier, it has changed once the newest order dates, so many or more,
@@ -26,7 +26,7 @@ class Records:
     """
 
     orders: Orders
-    kin: Kin
+    peers: PeerGroups
     # By material: it has receipts from a former supplier.
     has_changed: Bools
 
@@ -66,7 +66,7 @@ def sort_into_records(inputs: Inputs) -> Records:
     in_order = np.argsort(record, kind="stable") if len(former_pairs) else slice(None)
     return Records(
         orders=replace(orders, material=record)[in_order],
-        kin=Kin(
+        peers=PeerGroups(
             supplier=np.append(supplier, former_pairs % suppliers),
             yard_group=np.append(yard_group, yard_group[former_pairs // suppliers]),
         ),

@@ -20,7 +20,7 @@ from yardplan.tasks.ingest.context import Context, UnreadableError
 from yardplan.tasks.ingest.formats.encoding import blocks
 from yardplan.tasks.ingest.formats.packing import BLOCK_BYTES, first_bytes
 from yardplan.tasks.ingest.formats.sheet import HEAD_ROWS, Body, Mask, Sheet, text_columns
-from yardplan.tasks.ingest.limits import check_shape
+from yardplan.tasks.ingest.sources.limits import check_shape
 
 # Columns lined up by runs of spaces.
 ALIGNED = "  "

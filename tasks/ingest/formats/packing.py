@@ -12,7 +12,7 @@ from typing import IO
 
 from yardplan.settings.inputs import InputLimits
 from yardplan.tasks.ingest.context import UnreadableError, listed
-from yardplan.tasks.ingest.limits import check_unpacked_size
+from yardplan.tasks.ingest.sources.limits import check_unpacked_size
 
 BLOCK_BYTES = 1 << 22
 ZIP_SIGNATURE = b"PK\x03\x04"

@@ -14,7 +14,7 @@ from yardplan.tasks.ingest.context import UnreadableError
 from yardplan.tasks.ingest.formats.encoding import blocks
 from yardplan.tasks.ingest.formats.packing import first_bytes
 from yardplan.tasks.ingest.formats.sheet import Sheet, cell_text, sheet_of_columns, text_columns
-from yardplan.tasks.ingest.limits import check_shape, check_unpacked_size
+from yardplan.tasks.ingest.sources.limits import check_shape, check_unpacked_size
 
 
 def parquet_sheet(path: Path, limits: InputLimits) -> Sheet:

@@ -10,7 +10,7 @@ from yardplan.tasks.ingest.context import UnreadableError
 from yardplan.tasks.ingest.formats.packing import scratch_file
 from yardplan.tasks.ingest.formats.sheet import Sheet, cell_text
 from yardplan.tasks.ingest.formats.xml_sheets import Cell, Grid
-from yardplan.tasks.ingest.limits import check_unpacked_size
+from yardplan.tasks.ingest.sources.limits import check_unpacked_size
 
 # The page is held in memory, at several times its size.
 _MEMORY_WEIGHT = 10

@@ -11,7 +11,7 @@ from yardplan.settings.inputs import InputLimits
 from yardplan.tasks.ingest.context import UnreadableError
 from yardplan.tasks.ingest.formats.sheet import Sheet, cell_text, sheet_of_rows
 from yardplan.tasks.ingest.formats.workbook import Tab, as_shown, fill_merged
-from yardplan.tasks.ingest.limits import check_shape
+from yardplan.tasks.ingest.sources.limits import check_shape
 
 _ENCRYPTED_PACKAGE = "EncryptedPackage".encode("utf-16-le")
 

@@ -22,7 +22,7 @@ from yardplan.tasks.ingest.context import UnreadableError
 from yardplan.tasks.ingest.formats.packing import BLOCK_BYTES, check_archive
 from yardplan.tasks.ingest.formats.sheet import UNCALCULATED, Sheet, cell_text, sheet_of_rows
 from yardplan.tasks.ingest.formats.workbook import Tab, as_shown, changes_meaning, fill_merged
-from yardplan.tasks.ingest.limits import check_shape, check_unpacked_size
+from yardplan.tasks.ingest.sources.limits import check_shape, check_unpacked_size
 
 _ELEMENT = re.compile(
     rb"<(?:\w+:)?(?:row\b([^>]*)>|c\b([^>]*?)(?:/>|>(.*?)</(?:\w+:)?c>))", re.DOTALL

@@ -16,7 +16,7 @@ from yardplan.settings.inputs import InputLimits
 from yardplan.tasks.ingest.formats.packing import check_archive
 from yardplan.tasks.ingest.formats.sheet import UNCALCULATED, cell_text, sheet_of_rows
 from yardplan.tasks.ingest.formats.workbook import Tab, as_shown, fill_merged
-from yardplan.tasks.ingest.limits import check_shape, check_unpacked_size
+from yardplan.tasks.ingest.sources.limits import check_shape, check_unpacked_size
 
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"

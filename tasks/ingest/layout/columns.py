@@ -7,7 +7,7 @@ from yardplan.tasks.ingest.context import Context, UnreadableError, listed, quot
 from yardplan.tasks.ingest.formats.sheet import Sheet
 from yardplan.tasks.ingest.layout.aliases import header_key, is_listed, readable_columns
 from yardplan.tasks.ingest.layout.header import GIVEN_BY_PERIODS, Header, Match
-from yardplan.tasks.ingest.words import means
+from yardplan.tasks.ingest.values.words import means
 
 _FIRST_TWIN_SERVES = (
     *("name", "description", "currency", "status", "receipt_status", "plant", "location", "line"),

@@ -21,7 +21,7 @@ from yardplan.tasks.ingest.values.cells import Distinct, Field, codes_of, shown_
 from yardplan.tasks.ingest.values.date_spellings import spelling_of
 from yardplan.tasks.ingest.values.dates import without_time
 from yardplan.tasks.ingest.values.decimal_marks import Surroundings, read_numbers
-from yardplan.tasks.ingest.words import MOVEMENTS, meaning_of, means
+from yardplan.tasks.ingest.values.words import MOVEMENTS, meaning_of, means
 from yardplan.units import conversion_factor, is_known_unit
 
 _FIRST_ROWS = 1000

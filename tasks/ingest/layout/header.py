@@ -18,10 +18,10 @@ from yardplan.tasks.ingest.layout.aliases import (
 )
 from yardplan.tasks.ingest.layout.period_headers import period_labels
 from yardplan.tasks.ingest.layout.titles import DATED_BY_TITLE, dates_of_list
-from yardplan.tasks.ingest.limits import check_shape
-from yardplan.tasks.ingest.measures import is_measure
+from yardplan.tasks.ingest.sources.limits import check_shape
+from yardplan.tasks.ingest.tables.measures import is_measure
 from yardplan.tasks.ingest.values.cells import shown_rows
-from yardplan.tasks.ingest.words import means
+from yardplan.tasks.ingest.values.words import means
 from yardplan.units import conversion_factor
 
 _BRACKETED = re.compile(r"(.+?)\s*[(\[（]([^()\[\]]*)[)\]）][\s*:]*")

@@ -39,8 +39,8 @@ from yardplan.tasks.ingest.layout.titles import dates_of_list
 from yardplan.tasks.ingest.layout.totals import subtotals_by_id
 from yardplan.tasks.ingest.layout.where import rows_wanted
 from yardplan.tasks.ingest.layout.wide import WideQuantities, common_remark
-from yardplan.tasks.ingest.measures import is_measure
-from yardplan.tasks.ingest.quantity_units import is_note_on_units
+from yardplan.tasks.ingest.tables.measures import is_measure
+from yardplan.tasks.ingest.tables.quantity_units import is_note_on_units
 from yardplan.tasks.ingest.values.cells import (
     Field,
     Indices,

@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 
 from yardplan.tasks.ingest.values.cells import MISSING_WORDS, Distinct, Field, is_among, unmarked
-from yardplan.tasks.ingest.words import meaning_of
+from yardplan.tasks.ingest.values.words import meaning_of
 
 
 def _flag(text: str) -> bool | None:

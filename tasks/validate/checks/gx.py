@@ -29,7 +29,7 @@ _EVERY_BAD_ROW = {
 
 
 @dataclass(frozen=True)
-class Outcome:
+class ExpectationResult:
     passed: bool
     # Positions in the frame. Empty for an expectation of the table as a whole.
     failed_rows: Ints
@@ -57,7 +57,7 @@ def failures_of(suite: Sequence[Check], rows: pd.DataFrame) -> list[tuple[Check,
     return failures
 
 
-def evaluate(expectations: Sequence[Expectation], frame: pd.DataFrame) -> list[Outcome]:
+def evaluate(expectations: Sequence[Expectation], frame: pd.DataFrame) -> list[ExpectationResult]:
     """One outcome for each expectation, in their order."""
     # Results come in another order, so each expectation carries its position.
     numbered = [
@@ -86,10 +86,10 @@ def evaluate(expectations: Sequence[Expectation], frame: pd.DataFrame) -> list[O
     return [by_position[position] for position in range(len(expectations))]
 
 
-def _outcome(result: ExpectationValidationResult) -> Outcome:
+def _outcome(result: ExpectationValidationResult) -> ExpectationResult:
     passed = bool(result.success)
     failed_rows = [] if passed else result.result.get("unexpected_index_list") or []
-    return Outcome(
+    return ExpectationResult(
         passed,
         np.asarray(failed_rows, np.int64),
         result.result.get("observed_value"),

@@ -30,7 +30,7 @@ from yardplan.records.run import Run
 from yardplan.tables.checks import Check, sentence, shown
 from yardplan.tables.inputs import INPUT_TABLES, InputTable
 from yardplan.tasks.validate.checks.faults import Faults
-from yardplan.tasks.validate.checks.gx import Outcome, evaluate, silenced
+from yardplan.tasks.validate.checks.gx import ExpectationResult, evaluate, silenced
 from yardplan.tasks.validate.loads import Load
 from yardplan.tasks.validate.report import Report
 from yardplan.text import did_you_mean
@@ -113,7 +113,7 @@ def _needed_columns(table: InputTable, own: Sequence[_Own]) -> list[str]:
     return [name for name in table.column_names if name in mentioned]
 
 
-def _table_finding(one: _Own, outcome: Outcome, load: Load) -> Finding:
+def _table_finding(one: _Own, outcome: ExpectationResult, load: Load) -> Finding:
     observed = "" if outcome.observed is None else f" Observed: {_short(shown(outcome.observed))}"
     # A file that has left the inbox can be neither mended nor removed.
     severity = "warning" if one.severity == "error" and not load.in_inbox else one.severity

@@ -2,17 +2,15 @@
 
 import os
 import pickle
-import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 from benchmarks.schedule.instances import instance
-from yardplan.solver import ProblemError, ScheduleProblem, schedule, solve_schedule
+from yardplan.solver import ProblemError, ScheduleProblem, solve_schedule
 
 GOOD = {"demand": [[1, 2, 3], [4, 5, 6]], "order_cost": 5, "holding_cost_per_period": 1}
 
@@ -76,31 +74,3 @@ def test_threads_give_the_same_schedule():
 def test_the_import_is_light():
     heavy = "{'numba', 'pandas', 'scipy', 'prefect', 'great_expectations'}"
     assert python(f"import sys, yardplan.solver; print({heavy} & set(sys.modules))") == "set()"
-
-
-@pytest.mark.slow
-def test_the_cache_serves_a_read_only_folder_and_notices_a_changed_callee(tmp_path):
-    package, home = tmp_path / "loops", tmp_path / "home"
-    package.mkdir()
-    shutil.copy(Path(schedule.__file__).with_name("compiling.py"), package)
-    # Permissions do not stop root, but a file in the place of the folder stops everyone.
-    (package / "__pycache__").touch()
-    callee = "from loops.compiling import inner\n@inner\ndef number(): return {}"
-    (package / "callee.py").write_text(callee.format(1))
-    (package / "caller.py").write_text(
-        "from loops.compiling import compiled\nfrom loops.callee import number\n"
-        "@compiled\ndef call(): return number()"
-    )
-
-    def result_and_hits():
-        code = "from loops.caller import call; print(call(), len(call.stats.cache_hits))"
-        folders = {"HOME": str(home), "XDG_CACHE_HOME": str(home), "NUMBA_CACHE_DIR": ""}
-        return python(code, tmp_path, **folders)
-
-    assert result_and_hits() == "1 0"
-    assert result_and_hits() == "1 1"
-    (package / "callee.py").write_text(callee.format(2))
-    assert result_and_hits() == "2 0"
-    shutil.rmtree(home)
-    home.touch()
-    assert result_and_hits() == "2 0"

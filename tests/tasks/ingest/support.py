@@ -12,7 +12,7 @@ import pytest
 from yardplan.settings.inputs import InputSettings
 from yardplan.tables.inputs import INPUT_TABLES
 from yardplan.tasks.ingest.context import Context, Precedent, UnreadableError
-from yardplan.tasks.ingest.files import read_file
+from yardplan.tasks.ingest.sources.files import read_file
 
 TODAY = date(2027, 1, 7)
 PLAN = "material_id,period_start,quantity\n"

@@ -127,7 +127,7 @@ def test_postgres_is_named_as_libpq_or_sqlalchemy_does(plant, postgres_url, monk
 def test_errors_give_the_cause_but_no_part_of_the_connection_string(
     plant, postgres_url, mariadb_server, monkeypatch, tmp_path, caplog
 ):
-    monkeypatch.setattr("yardplan.tasks.ingest.database._RETRY_SECONDS", (0,))
+    monkeypatch.setattr("yardplan.tasks.ingest.sources.database._RETRY_SECONDS", (0,))
     at = f"127.0.0.1:{mariadb_server['port']}"
     causes = {
         "": "not set",

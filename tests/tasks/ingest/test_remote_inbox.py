@@ -6,7 +6,7 @@ from tests.fixtures.postgres import free_port
 from tests.fixtures.s3 import SECRET_KEY, bucket_store
 from tests.projects import write_project
 from yardplan.errors import InputError, SettingsError
-from yardplan.flows.inbox import InboxState, SettledInbox
+from yardplan.flows.guards.inbox import InboxState, SettledInbox
 from yardplan.object_stores import StoreError
 from yardplan.records.run import Run
 from yardplan.settings import load_settings

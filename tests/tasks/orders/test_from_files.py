@@ -6,7 +6,7 @@ import pytest
 
 from tests.builders import AS_OF, flat_plan
 from tests.projects import daily_use, material, write_project, yard_rows
-from yardplan.flows.preview import plan_what_if
+from yardplan.flows.run.preview import plan_what_if
 
 _STOCK = [{"material_id": "A", "counted_on": "2026-12-30", "quantity": 100}]
 _OPEN = [{"order_id": "7", "material_id": "A", "due_on": "2027-01-06", "quantity": 500}]

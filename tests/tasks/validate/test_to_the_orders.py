@@ -8,7 +8,7 @@ import pytest
 from tests.builders import AS_OF, flat_plan
 from tests.flows.plants import reported
 from tests.projects import material, write_project, write_table, yard_rows, yardplan_here
-from yardplan.flows.preview import plan_what_if
+from yardplan.flows.run.preview import plan_what_if
 
 pytestmark = pytest.mark.slow
 

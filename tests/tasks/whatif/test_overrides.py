@@ -5,7 +5,7 @@ import pytest
 from tests.builders import AS_OF, flat_plan
 from tests.projects import daily_use, material, write_project, write_table, yard_rows
 from yardplan.errors import SettingsError
-from yardplan.flows.preview import plan_what_if
+from yardplan.flows.run.preview import plan_what_if
 
 AWKWARD_ID = "O'Re.1=x"
 

@@ -8,7 +8,7 @@ from scipy import stats
 
 from tests.builders import AS_OF, make_inputs
 from tests.tasks.fit.lead_time.synthetic import Truth, ages, ids, inputs_of
-from yardplan.tasks.fit.backtest import Options, Replay, replay_demand, replay_lead_times
+from yardplan.tasks.fit.backtest import Options, Replay, backtest_demand, backtest_lead_times
 from yardplan.tasks.fit.backtest.origins import spread_origins
 
 ORIGIN = date(2026, 7, 1)
@@ -49,7 +49,8 @@ def test_the_future_does_not_change_a_lead_time_forecast():
     slower = replace(slower, lead_times=pd.concat([slower.lead_times, reversals]))
 
     first, second = (
-        replay_lead_times(inputs, AT_ORIGIN).cases for inputs in (inputs_of(days, age_days), slower)
+        backtest_lead_times(inputs, AT_ORIGIN).cases
+        for inputs in (inputs_of(days, age_days), slower)
     )
     assert second["actual"].mean() > first["actual"].mean() + 15
     forecasts = [cases[FORECAST].drop_duplicates(ignore_index=True) for cases in (first, second)]
@@ -62,8 +63,8 @@ def test_the_future_does_not_change_a_demand_forecast():
     changed = quantities * np.where(np.arange(24) >= 18, 3, 1)
     changed[0, 18] = -200
     later_plan = months(changed.clip(0)).tail(6).assign(issued_on=ORIGIN + timedelta(1))
-    first = replay_demand(use(months(quantities)), AT_ORIGIN).cases
-    second = replay_demand(use(months(changed), past_plans=later_plan), AT_ORIGIN).cases
+    first = backtest_demand(use(months(quantities)), AT_ORIGIN).cases
+    second = backtest_demand(use(months(changed), past_plans=later_plan), AT_ORIGIN).cases
     assert second["actual"][1:].tolist() == pytest.approx((3 * first["actual"][1:]).tolist())
     pd.testing.assert_frame_equal(first[FORECAST], second[FORECAST], check_exact=True)
 
@@ -71,7 +72,7 @@ def test_the_future_does_not_change_a_demand_forecast():
 def test_open_orders_are_late_once_overdue_and_recent_orders_are_not_judged():
     never = 999
     days = np.array([[10, 20] * 4 + [30, never, 2, never]])
-    replay = replay_lead_times(inputs_of(days, [*ages(8, 200, 300), 150, 120, 6, 5]), AT_ORIGIN)
+    replay = backtest_lead_times(inputs_of(days, [*ages(8, 200, 300), 150, 120, 6, 5]), AT_ORIGIN)
     arrived, overdue = replay.cases.itertuples()
     assert arrived.actual == 30
     assert arrived.normal == pytest.approx(15 + 1.644854 * np.sqrt(200 / 7))
@@ -82,7 +83,9 @@ def test_open_orders_are_late_once_overdue_and_recent_orders_are_not_judged():
 def test_lead_time_risk_is_measured_fairly_while_many_orders_are_open():
     rng = np.random.default_rng(2)
     days = Truth.draw("gamma", 150, rng).sample(60, rng)
-    total = replay_lead_times(inputs_of(days, ages(60, 400, 1), 0.1), AT_ORIGIN).summary().iloc[-1]
+    total = (
+        backtest_lead_times(inputs_of(days, ages(60, 400, 1), 0.1), AT_ORIGIN).summary().iloc[-1]
+    )
     assert total["achieved_risk_low"] < total["promised_risk"] < total["achieved_risk_high"]
     assert total["achieved_risk"] == pytest.approx(0.1, abs=0.02)
 
@@ -90,7 +93,7 @@ def test_lead_time_risk_is_measured_fairly_while_many_orders_are_open():
 def test_demand_is_forecast_by_the_mean_with_missing_months_as_zeros():
     rows = months([[0, 0] + [100, 0] * 6 + [70, 0, 1, 1, 1, 1]])
     rows = pd.concat([rows, months([[5] * 20], ["OTHER"])])
-    case = replay_demand(use(rows), AT_ORIGIN).cases.iloc[0]
+    case = backtest_demand(use(rows), AT_ORIGIN).cases.iloc[0]
     assert (case["actual"], case["window_days"]) == (70, 62)
     deviation = np.std([100, 0] * 6, ddof=1) * np.sqrt(62 / 30.4375)
     assert case["normal"] == pytest.approx(600 / 365 * 62 + 1.644854 * deviation)
@@ -102,7 +105,7 @@ def test_demand_is_forecast_by_the_plan_then_in_force():
         rows.tail(6).assign(quantity=quantity, issued_on=ORIGIN + timedelta(days))
         for quantity, days in ((300, -40), (480, -5), (900, 10))
     ]
-    case = replay_demand(use(rows, past_plans=pd.concat(plans)), AT_ORIGIN).cases.iloc[0]
+    case = backtest_demand(use(rows, past_plans=pd.concat(plans)), AT_ORIGIN).cases.iloc[0]
     assert case["normal"] == pytest.approx(960)
     assert case["planned"] >= 960
 
@@ -119,7 +122,7 @@ def test_windows_are_whole_periods_and_keep_the_promise(period_days, window_days
             "quantity": np.random.default_rng(3).gamma(9, 10, 60 * count),
         }
     )
-    replay = replay_demand(use(rows), Options(exposure_days=30))
+    replay = backtest_demand(use(rows), Options(exposure_days=30))
     assert set(replay.cases["window_days"]) == {window_days}
     case = replay.cases.iloc[-1]
     day = (rows["period_start"] - case["starts_on"]).dt.days
@@ -132,7 +135,7 @@ def test_windows_are_whole_periods_and_keep_the_promise(period_days, window_days
 def test_losses_in_different_units_are_not_added_up():
     inputs = use(months(np.random.default_rng(4).gamma(9, 10, (2, 24)) * [[1], [1000]]))
     inputs = replace(inputs, materials=inputs.materials.assign(unit=["t", "kg"]))
-    assert 1 < replay_demand(inputs, Options()).summary().iloc[-1]["mean_level"] < 2
+    assert 1 < backtest_demand(inputs, Options()).summary().iloc[-1]["mean_level"] < 2
 
 
 def test_scores_match_a_worked_example():
@@ -148,8 +151,8 @@ def test_scores_match_a_worked_example():
 
 @pytest.mark.parametrize("options", [Options(), AT_ORIGIN, Options(origins=(date(1990, 1, 1),))])
 def test_a_short_history_is_explained(options):
-    lead_times = replay_lead_times(inputs_of(np.full((1, 5), 9), ages(5, 300, 20)), options)
-    demand = replay_demand(use(months([[4, 5, 6, 5]])), options)
+    lead_times = backtest_lead_times(inputs_of(np.full((1, 5), 9), ages(5, 300, 20)), options)
+    demand = backtest_demand(use(months([[4, 5, 6, 5]])), options)
     assert lead_times.cases.empty
     assert demand.cases.empty
     assert "The most that any has in all is 5" in lead_times.notes[0]

@@ -8,7 +8,7 @@ from scipy import signal, stats
 from tests.builders import AS_OF, flat_plan, make_inputs
 from tests.projects import daily_use, material, write_project, yard_rows
 from tests.tasks.fit.demand.cases import buffer, codes, estimated, fit, periods
-from yardplan.flows.preview import plan_what_if
+from yardplan.flows.run.preview import plan_what_if
 from yardplan.tasks.fit.demand.fit import demand_levels
 
 

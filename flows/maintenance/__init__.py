@@ -1,0 +1,1 @@
+"""Looks after what a project has stored: backups, rollbacks and retention."""

@@ -1,0 +1,106 @@
+"""A run's summary and findings, as artifacts in Prefect's UI."""
+
+import html
+import re
+from collections.abc import Iterable, Sequence
+
+import pandas as pd
+from prefect.artifacts import create_markdown_artifact
+
+from yardplan.findings import Finding, worst_first
+from yardplan.flows.run.outcome import PlanOutcome, Published
+from yardplan.project import Project
+
+_MOST_ROWS = 200
+_MOST_PER_CODE = 20
+_MOST_CHARACTERS = 1000
+
+
+def as_text(value: object) -> str:
+    """Markdown that shows `value` as it is, on one line and within one table cell."""
+    line = re.sub(r"[\x00-\x20\x7f-\x9f\u2028\u2029]+", " ", str(value)[:_MOST_CHARACTERS])
+    return html.escape(re.sub(r"[\\`*_\[\]|~$]", r"\\\g<0>", line), quote=False)
+
+
+def slug(name: str) -> str:
+    return re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-") or "project"
+
+
+def record_run(project: Project, published: Published) -> None:
+    tables = published.result.tables
+    _create(project, "summary", _summary(published.outcome(project), tables))
+    _create(project, "findings", _findings(tables["findings"]))
+
+
+def record_refusal(project: Project, findings: Sequence[Finding]) -> None:
+    if findings:
+        _create(project, "findings", _findings(pd.DataFrame(worst_first(findings))))
+
+
+def _create(project: Project, kind: str, markdown: str) -> None:
+    key = f"{slug(project.root.name)}-{kind}"
+    create_markdown_artifact(markdown, key=key, description=f"The run's {kind}")
+
+
+def _summary(outcome: PlanOutcome, tables: dict[str, pd.DataFrame]) -> str:
+    groups = tables["yard_groups"].sort_values("status", ascending=False, kind="stable")
+    orders = tables["orders"]
+    is_due = pd.to_datetime(orders["release_on"]) <= pd.Timestamp(outcome.as_of)
+    is_doubtful = orders["doubt"][is_due].notna()
+    facts = [
+        ("Run", outcome.run_id),
+        ("Cost over the horizon", _figure(outcome.cost, ",.0f")),
+        ("Gap", _figure(outcome.gap, ".6%")),
+        ("Materials", f"{len(tables['plan']):,}"),
+        ("Orders to place today", f"{(~is_doubtful).sum():,}"),
+        ("Orders in doubt", f"{is_doubtful.sum():,}"),
+        ("Materials whose plan changed", f"{len(tables['plan_changes']):,}"),
+        ("Report", outcome.report_file),
+    ]
+    rows = (
+        (
+            group["yard_group"],
+            group["status"],
+            _figure(group["peak_stock"], ",.0f"),
+            _figure(group["capacity"], ",.0f"),
+            _figure(group["cost"], ",.0f"),
+            group["reason"],
+        )
+        for group in groups.head(_MOST_ROWS).to_dict("records")
+    )
+    header = ("Yard group", "Status", "Peak stock", "Capacity", "Cost", "Reason")
+    return "\n\n".join(
+        [
+            f"# Plan as of {outcome.as_of}: {outcome.status}",
+            *(f"**Warning:** {as_text(warning)}" for warning in outcome.warnings),
+            "\n".join(f"- {label}: {as_text(value)}" for label, value in facts),
+            _table(header, rows, len(groups)),
+        ]
+    )
+
+
+def _findings(findings: pd.DataFrame) -> str:
+    if findings.empty:
+        return "# Findings\n\nNone."
+    columns = ["severity", "code", "file", "row", "column", "material_id", "yard_group", "message"]
+    shown = findings.groupby("code", sort=False).head(_MOST_PER_CODE).head(_MOST_ROWS)
+    rows = shown.astype({"row": "Int64"})[columns].itertuples(index=False)
+    return f"# Findings\n\n{_table(columns, rows, len(findings))}"
+
+
+def _table(header: Sequence[str], rows: Iterable[Iterable[object]], total: int) -> str:
+    lines = [
+        "| " + " | ".join("" if _is_missing(cell) else as_text(cell) for cell in row) + " |"
+        for row in (header, ["---"] * len(header), *rows)
+    ]
+    if left_out := total - (len(lines) - 2):
+        lines.append(f"\n{left_out:,} more are not shown here.")
+    return "\n".join(lines)
+
+
+def _is_missing(value: object) -> bool:
+    return value is None or value is pd.NA or value != value
+
+
+def _figure(value: float | None, style: str) -> str:
+    return "" if _is_missing(value) else format(value, style)

@@ -1,0 +1,1 @@
+"""What a table's rows mean: their units, signs, periods and statuses."""
