@@ -25,7 +25,6 @@ from tests.tasks.fit.lead_time.synthetic import (
 )
 from yardplan.flows.run.preview import check_inputs
 from yardplan.project import Project
-from yardplan.tasks.fit.backtest.origins import lead_times_known_on
 from yardplan.tasks.fit.backtest.scores import pinball_loss
 from yardplan.tasks.fit.lead_time import fit_lead_times
 
@@ -138,10 +137,10 @@ def next_years_orders(everything, year, risk):
 
     def with_days(rows):
         days = (rows["received_on"] - rows["ordered_on"]).dt.days
-        return rows.assign(days=days, material=rows["material_id"].cat.codes).dropna(subset="days")
+        return rows.assign(days=days, material=rows["item"]).dropna(subset="days")
 
-    known = lead_times_known_on(everything, date(year, 1, 1))
-    estimate = fit_lead_times(replace(known, materials=known.materials.assign(lead_time_risk=risk)))
+    known = everything.known_on(date(year, 1, 1))
+    estimate = fit_lead_times(replace(known, items=known.items.assign(lead_time_risk=risk)))
     past = with_days(known.lead_times).groupby("material")["days"].agg(["count", "mean", "std"])
     rows = with_days(everything.lead_times).join(past, on="material")
     rows = rows[(rows["ordered_on"].dt.year == year) & (rows["count"] >= LEAST_RECEIPTS)]
@@ -153,7 +152,7 @@ def next_years_orders(everything, year, risk):
 
 def print_real(folder, years):
     everything = check_inputs(Project.open(folder), date(max(years) + 1, 12, 31))
-    half = np.random.default_rng(0).permutation(len(everything.materials)) % 2
+    half = np.random.default_rng(0).permutation(len(everything.items)) % 2
     table = []
     for risk in RISKS:
         rows = pd.concat(next_years_orders(everything, year, risk) for year in years)

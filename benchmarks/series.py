@@ -18,11 +18,11 @@ import pandas as pd
 
 from benchmarks.series_data import PROJECTS, SERIES, SYNTHETIC, DataSet, load
 from yardplan.flows.replay import History, Replay, outcomes, replay
-from yardplan.flows.replay.history import material_rows
 from yardplan.flows.replay.methods import TextbookFigures, textbook_figures, within_lot_rules
 from yardplan.flows.replay.plant import Orders, Plant
 from yardplan.flows.replay.reading import read_history
 from yardplan.project import Project
+from yardplan.records.periods import day_number
 
 ROWS = ("cost", "risk", "default")
 
@@ -34,14 +34,9 @@ class RetailBenchmark:
     history: History
 
     def __post_init__(self) -> None:
-        use = self.history.inputs.consumption
-        self.sales = pd.DataFrame(
-            {
-                "week": use["period_start"],
-                "material": material_rows(use),
-                "quantity": use["quantity"].where(use["in_stock"]),
-            }
-        ).pivot(index="week", columns="material", values="quantity")
+        use = self.history.consumption
+        sales = use.table().assign(quantity=np.where(use.is_out_of_stock, np.nan, use.quantity))
+        self.sales = sales.pivot(index="period_start", columns="item", values="quantity")
 
     def __call__(self, plant: Plant, day: int) -> Orders:
         today = pd.Timestamp(self.history.start + timedelta(day))
@@ -63,11 +58,11 @@ class PeakRule:
     figures: dict[int, TextbookFigures]
 
     def __post_init__(self) -> None:
-        history = self.history
-        first_day = int(history.day_numbers(history.inputs.consumption["period_start"]).min())
+        history, start = self.history, day_number(self.history.start)
+        first_day = history.inputs.consumption.days.start - start
         total = history.use_between(first_day, history.days).cumsum(axis=0)
         self.total, self.first_day = np.pad(total, ((1, 0), (0, 0))), first_day
-        self.end_days = history.day_numbers(history.inputs.consumption["period_end"]) + 1
+        self.end_days = history.consumption.end_day - start
 
     def __call__(self, plant: Plant, day: int) -> Orders:
         today, known_until = self.figures[day], self.end_days[self.end_days <= day].max()
@@ -109,9 +104,9 @@ def stock_in_units(result: Replay) -> float:
 
 def short_where_often_used(history: History, result: Replay) -> float:
     """The share of cycles short among materials that had use in ten periods a year or more."""
-    use, rows = history.inputs.consumption, result.materials.query("method == 'yardplan'")
-    years = (use["period_end"].max() - use["period_start"].min()).days / 365
-    issues = np.bincount(material_rows(use), use["quantity"] > 0, history.size)
+    use, rows = history.consumption, result.materials.query("method == 'yardplan'")
+    years = (use.end_day.max() - 1 - use.first_day.min()) / 365
+    issues = np.bincount(use.item, use.quantity > 0, history.size)
     return outcomes.totals(history, rows[issues >= 10 * years])["cycles_short_by_demand"]
 
 
@@ -151,7 +146,7 @@ def measure(name: str, data: DataSet, row: str, assignments: list[str]) -> str:
         f"moved {ours['proposals_moved']:.0%}",
     ]
     if data.real_stock is not None:
-        held = data.real_stock[history.materials["material_id"]].sum()
+        held = data.real_stock[history.items["material_id"]].sum()
         figures.append(f"stock over the real one {ours['mean_stock'] / held:.2f}")
     size = f"{history.size} materials, {history.days} days, R={data.review_days}, {seconds:.0f} s"
     return f"{name} {row} ({size}): {'; '.join(figures)}"

@@ -1,11 +1,15 @@
 """Builds stages' inputs from a few literal rows."""
 
 import math
+from dataclasses import replace
 from datetime import date, timedelta
 
 import pandas as pd
 
+from yardplan.demand import mean_demand_per_day, spread_over_days
+from yardplan.records.consumption import Consumption
 from yardplan.records.inputs import HELD_MATERIAL_COLUMNS, NO_YARD, Inputs
+from yardplan.records.rows import Rows
 from yardplan.tables.inputs import INPUT_TABLES, MATERIALS
 
 AS_OF = date(2027, 1, 1)
@@ -55,6 +59,10 @@ def make_inputs(materials, *, yards=None, as_of=AS_OF, held_groups=None, held=()
     master["is_demand_risk_stated"] = master["demand_risk"].notna()
     master["is_lead_time_risk_stated"] = master["lead_time_risk"].notna()
     master = master.fillna(_MATERIAL_DEFAULTS).sort_values("material_id", ignore_index=True)
+    ids = pd.Index(master["material_id"])
+    master = master.assign(
+        item=master.index.astype("int32"), site_id=pd.Series(dtype="str"), label=ids
+    )
     ample = {group: math.inf if group == NO_YARD else 1e12 for group in master["yard_group"]}
     yards = yards or ample
     usual = {"yard_group": "Y", "reserved_space": 0, "is_idle": False, "reason": "A bad row."}
@@ -62,18 +70,43 @@ def make_inputs(materials, *, yards=None, as_of=AS_OF, held_groups=None, held=()
     frames = {}
     for name, (table_name, names) in _LAYOUTS.items():
         frame = _frame(tables.pop(name, []), INPUT_TABLES[table_name], names)
-        frame["material_id"] = pd.Categorical(frame["material_id"], master["material_id"])
-        frames[name] = frame.sort_values(names[:2], ignore_index=True)
+        frame["material_id"] = ids.get_indexer(frame["material_id"]).astype("int32")
+        frame = frame.sort_values(names[:2], ignore_index=True)
+        frames[name] = frame.rename(columns={"material_id": "item"})
+    use = frames["consumption"][frames["consumption"]["period_end"] < pd.Timestamp(as_of)]
+    rows = replace(Rows.of(use), is_out_of_stock=~use["in_stock"].to_numpy())
+    frames["consumption"] = Consumption.of([rows], len(ids))
     assert not tables, f"unknown tables: {list(tables)}"
     yard_rows = [(group, float(capacity), group) for group, capacity in yards.items()]
     return Inputs(
         as_of=as_of,
-        materials=master,
+        items=master,
         yards=pd.DataFrame(yard_rows, columns=["yard_id", "capacity", "yard_group"]),
         held_groups=held_groups or {},
         held_materials=held.astype(HELD_MATERIAL_COLUMNS),
         **frames,
     )
+
+
+def named(inputs, record):
+    """A stage's result, with a material_id beside the item in each of its tables and findings."""
+    fields = vars(record).items()
+    tables = {name: inputs.with_ids(one) for name, one in fields if isinstance(one, pd.DataFrame)}
+    return replace(record, **tables, findings=list(map(inputs.with_id, record.findings)))
+
+
+def table_of(inputs, name):
+    """A table of `inputs` with its material_id, and consumption as a table too."""
+    if name != "consumption":
+        return inputs.with_ids(getattr(inputs, name))
+    rows = inputs.consumption.read()
+    return inputs.with_ids(rows.table().assign(in_stock=~rows.is_out_of_stock))
+
+
+def daily_demand(inputs, horizon_days):
+    """By item and day. A day that no plan covers takes the mean."""
+    mean = mean_demand_per_day(inputs, horizon_days)
+    return spread_over_days(Rows.of(inputs.demand_plan), inputs.as_of, horizon_days, mean)
 
 
 def flat_plan(per_day_by_material, *, days=365, start=AS_OF):

@@ -28,6 +28,8 @@ class Finding:
     column: str | None = None
     material_id: str | None = None
     yard_group: str | None = None
+    # What a stage gives in place of `material_id`. `Inputs.with_id` turns it back.
+    item: int | None = None
 
     @property
     def place(self) -> str:
@@ -49,8 +51,8 @@ class Finding:
 class Summary(Finding):
     """Stands for the findings of one kind that are too many to list."""
 
-    # The materials or yard groups that they would have been about.
-    names: tuple[str, ...] = ()
+    # The items or yard groups that they would have been about.
+    subjects: tuple[int | str, ...] = ()
 
 
 def worst_first(findings: Iterable[Finding]) -> list[Finding]:

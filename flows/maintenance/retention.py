@@ -70,6 +70,9 @@ def _checksums(warehouse: Connection, run: Run) -> dict[str, object] | None:
     except InputError:
         return None
     values = {field.name: getattr(inputs, field.name) for field in fields(inputs)}
+    values["consumption"] = [
+        _checksum(pd.DataFrame(vars(rows))) for rows in inputs.consumption.batches()
+    ]
     return {
         name: _checksum(value) if isinstance(value, pd.DataFrame) else value
         for name, value in values.items()

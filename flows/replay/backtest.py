@@ -18,7 +18,7 @@ from yardplan.warehouse import scratch_warehouse
 def backtest(
     project: Project, as_of: date | None, options: Options, risk: float | None = None
 ) -> tuple[Inputs, list[Backtest]]:
-    """`risk`, if given, replaces both risks of every material."""
+    """`risk`, if given, replaces both risks of every item."""
     run = Run.start(project, load_settings(project.settings_file), as_of)
     with scratch_warehouse(project.warehouse_file, run.settings.storage) as warehouse:
         findings = run_directly("ingest", partial(ingest, warehouse, run))
@@ -27,8 +27,8 @@ def backtest(
             "validate", partial(validate, warehouse, run, findings, needs_plan=False)
         )
     if risk is not None:
-        materials = inputs.materials.assign(demand_risk=risk, lead_time_risk=risk)
-        inputs = replace(inputs, materials=materials)
+        items = inputs.items.assign(demand_risk=risk, lead_time_risk=risk)
+        inputs = replace(inputs, items=items)
     lead_times = run_directly("lead time", partial(backtest_lead_times, inputs, options))
     demand = run_directly("demand", partial(backtest_demand, inputs, options))
     if run.settings.safety.demand_window == "day":

@@ -36,16 +36,16 @@ class Replay:
     lead_time_risk: float
     has_shortage_costs: bool
     # A row for each of yardplan, reorder_point, best_reorder_point and paper; and for actual, if
-    # every material's real stock is known.
+    # every item's real stock is known.
     methods: pd.DataFrame
     # The same columns, for the reorder point at each z and for yardplan at each further risk.
     curve: pd.DataFrame
-    # Totals by method and material.
+    # Totals by method and item.
     materials: pd.DataFrame
     # Our holding cost over that of the reorder point that reaches our fill rate by value.
     stock_at_equal_fill_rate: float
     notes: list[str]
-    # The days and orders of each method, and the counted stock by day and material.
+    # The days and orders of each method, and the counted stock by day and item.
     plants: dict[str, Plant]
     real_stock: Floats
 
@@ -60,8 +60,8 @@ def replay(
 ) -> Replay:
     """Follow our orders through `history`, and those of the simpler rules.
 
-    Each of `further_risks` is replayed too, as every material's `demand_risk`. `needed_days`, by
-    day of release and material, replaces the real and sampled lead times.
+    Each of `further_risks` is replayed too, as every item's `demand_risk`. `needed_days`, by
+    day of release and item, replaces the real and sampled lead times.
     """
     # Every method holds its first review on the first day.
     plan = settings.plan.model_copy(update={"review_on": None})
@@ -104,10 +104,8 @@ def replay(
     curve = [textbook.assign(method="reorder_point")]
     for risk in further_risks:
         with progress.stage(f"at {risk:.3g}"):
-            materials = history.materials.assign(demand_risk=risk, shortage_cost=np.nan)
-            other = History(
-                replace(history.inputs, materials=materials), history.start, history.end
-            )
+            items = history.items.assign(demand_risk=risk, shortage_cost=np.nan)
+            other = History(replace(history.inputs, items=items), history.start, history.end)
             plant = Plant(replace(world, history=other)).follow(Yardplan(other, settings))
             plant.history = history
         curve.append(pd.DataFrame([measured(plant, demand_risk=risk)]).assign(method="yardplan"))
@@ -135,7 +133,7 @@ def replay(
         held = (real.stock[:-1] + real.received)[warm_up_days:]
         overflow = outcomes.yard_overflow(history, held)
         rows["actual"] = {**actual.sum(skipna=False), "yard_overflow": overflow}
-    own, ids = tables["yardplan"], history.materials["material_id"]
+    own, ids = tables["yardplan"], history.items["material_id"]
     equal_holding_cost = _at_fill_rate(textbook, "holding_cost", our_fill_rate)
     return Replay(
         start=history.start,

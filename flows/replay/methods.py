@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from yardplan import progress
-from yardplan.flows.replay.history import History, material_rows
+from yardplan.flows.replay.history import History, item_rows
 from yardplan.flows.replay.plant import Orders, Plant
 from yardplan.records.arrays import Floats
+from yardplan.records.periods import day_number
 from yardplan.settings import Settings
 from yardplan.tasks.fit import fit
 from yardplan.tasks.fit.lead_time import fit_lead_times
@@ -49,9 +50,8 @@ class Yardplan:
         return orders[orders.release_day < day + settings.plan.review_days]
 
     def _as_orders(self, proposals: pd.DataFrame) -> Orders:
-        ids = pd.Index(self.history.materials["material_id"])
         return Orders(
-            material=ids.get_indexer(pd.Index(proposals["material_id"])).astype(np.int64),
+            item=item_rows(proposals),
             release_day=self.history.day_numbers(proposals["release_on"]),
             due_day=self.history.day_numbers(proposals["due_on"]),
             quantity=proposals["quantity"].to_numpy(float),
@@ -61,7 +61,7 @@ class Yardplan:
         near = before[(before.release_day >= day) & (before.release_day < day + _NEAR_DAYS)]
         old, new = (
             pd.Series(orders.quantity)
-            .groupby(orders.due_day * self.history.size + orders.material)
+            .groupby(orders.due_day * self.history.size + orders.item)
             .sum()
             for orders in (near, after)
         )
@@ -72,7 +72,7 @@ class Yardplan:
 
 @dataclass(frozen=True)
 class TextbookFigures:
-    """What the reorder point is made of on one day. One entry a material."""
+    """What the reorder point is made of on one day. One entry an item."""
 
     lead_time_days: Floats
     # Of demand over the lead time plus a review period.
@@ -84,10 +84,9 @@ class TextbookFigures:
 def textbook_figures(history: History, settings: Settings) -> dict[int, TextbookFigures]:
     """By review day: from the last year's use, and the lead times that were known by then."""
     review_days, size = settings.plan.review_days, history.size
-    use = history.inputs.consumption
-    rows, quantity = material_rows(use), use["quantity"].to_numpy(float)
-    first_day = history.day_numbers(use["period_start"])
-    end_day = history.day_numbers(use["period_end"]) + 1
+    use, start = history.consumption, day_number(history.start)
+    rows, quantity = use.item, use.quantity
+    first_day, end_day = use.first_day - start, use.end_day - start
     first_use_day = np.full(size, history.days)
     np.minimum.at(first_use_day, rows[quantity > 0], first_day[quantity > 0])
     order_cost = history.column("order_cost", 0)
@@ -166,7 +165,7 @@ class PapersRule:
     def _revise(self, day: int) -> None:
         inputs = self.history.known_on(day)
         # The paper knows no price of a shortage.
-        inputs = replace(inputs, materials=inputs.materials.assign(shortage_cost=np.nan))
+        inputs = replace(inputs, items=inputs.items.assign(shortage_cost=np.nan))
         with progress.listening(progress.Listener()):
             policy = solve(inputs, fit(inputs, self.settings), self.settings)
         columns = ["interval_days", "order_up_to", "demand_per_day", "planned_lead_time_days"]

@@ -13,12 +13,12 @@ _COSTS = ["ordering_cost", "holding_cost", "shortage_cost"]
 
 
 def by_material(plant: Plant, first_day: int) -> pd.DataFrame:
-    """Each material's totals over the days from `first_day` on. An order counts on arrival."""
+    """Each item's totals over the days from `first_day` on. An order counts on arrival."""
     history, orders = plant.history, plant.orders
     has_arrived = (plant.arrival_day >= first_day) & (plant.arrival_day < history.days)
     is_late = has_arrived & (plant.arrival_day > orders.due_day)
     stock = (plant.morning_stock.clip(0) + plant.evening_stock.clip(0))[first_day:] / 2
-    count = np.bincount(orders.material[has_arrived], minlength=history.size)
+    count = np.bincount(orders.item[has_arrived], minlength=history.size)
     unmet = plant.unmet[first_day:].sum(axis=0)
     is_short, is_short_by_demand = _short_cycles(plant)
     return _stock_and_orders(history, stock, count).assign(
@@ -26,7 +26,7 @@ def by_material(plant: Plant, first_day: int) -> pd.DataFrame:
         demand=history.use[first_day:].clip(0).sum(axis=0),
         unmet=unmet,
         expired=plant.expired[first_day:].sum(axis=0),
-        late_orders=np.bincount(orders.material[is_late], minlength=history.size),
+        late_orders=np.bincount(orders.item[is_late], minlength=history.size),
         cycles=(plant.received[first_day:] > 0).sum(axis=0),
         short_cycles=is_short[first_day:].sum(axis=0),
         short_cycles_by_demand=is_short_by_demand[first_day:].sum(axis=0),
@@ -57,11 +57,11 @@ def totals(history: History, rows: pd.DataFrame) -> dict[str, float]:
 
 
 def yard_overflow(history: History, stock: Floats) -> float:
-    """The share of yard groups' days on which `stock` (days, materials) exceeded the capacity."""
+    """The share of yard groups' days on which `stock` (days, items) exceeded the capacity."""
     capacity = history.inputs.yards.groupby("yard_group")["capacity"].sum()
     capacity = capacity.sub(history.inputs.reserved_space, fill_value=0).clip(lower=0)
     space = pd.DataFrame((stock.clip(0) * history.column("space_per_unit", 1)).T)
-    taken = space.groupby(history.materials["yard_group"]).sum()
+    taken = space.groupby(history.items["yard_group"]).sum()
     limit = capacity.reindex(taken.index).to_numpy(float)
     is_over = taken.to_numpy()[np.isfinite(limit)] > limit[np.isfinite(limit), None] * (1 + 1e-9)
     return _share(is_over.sum(), is_over.size)
@@ -80,11 +80,11 @@ def _stock_and_orders(history: History, stock: Floats, orders: np.ndarray) -> pd
 
 
 def _short_cycles(plant: Plant) -> tuple[np.ndarray, np.ndarray]:
-    """By day and material: a receipt finds it short; and would have, had no order been late."""
+    """By day and item: a receipt finds it short; and would have, had no order been late."""
     history, orders = plant.history, plant.orders
     overdue = np.zeros((history.days + 1, history.size))
     for days, sign in ((np.minimum(orders.due_day, plant.arrival_day), 1), (plant.arrival_day, -1)):
-        np.add.at(overdue, (days.clip(0, history.days), orders.material), sign * orders.quantity)
+        np.add.at(overdue, (days.clip(0, history.days), orders.item), sign * orders.quantity)
     overdue = overdue.cumsum(axis=0)
     noise = 1e-7 * history.use.clip(0).mean(axis=0) + 1e-12
     is_lost = plant.world.settings.safety.unmet_demand == "lost"

@@ -11,14 +11,14 @@ from yardplan.records.arrays import Floats, Ints
 from yardplan.records.columns import Columns
 from yardplan.records.inputs import Inputs
 from yardplan.settings import Settings
-from yardplan.tasks.orders.workdays import Workdays
+from yardplan.tasks.orders.parameters.workdays import Workdays
 
 
 @dataclass(frozen=True)
 class Orders(Columns):
     """One entry an order. Days are counted from the start of the replay."""
 
-    material: Ints
+    item: Ints
     release_day: Ints
     due_day: Ints
     quantity: Floats
@@ -30,7 +30,7 @@ class World:
 
     history: History
     settings: Settings
-    # By day of release and material: the days that the supplier needs.
+    # By day of release and item: the days that the supplier needs.
     lead_time_days: Ints
     opening_stock: Floats
     # The real orders that were on their way at the start, and the days on which they came.
@@ -55,7 +55,7 @@ class Plant:
         # Below zero it is a backlog.
         self.stock = world.opening_stock.copy()
         self.orders, self.arrival_day = world.opening_orders, world.opening_arrival_day
-        # By day and material. Stock is that after the day's receipts, and that at its end.
+        # By day and item. Stock is that after the day's receipts, and that at its end.
         self.morning_stock, self.evening_stock, self.unmet, self.expired, self.received = np.zeros(
             (5, history.days, history.size)
         )
@@ -83,7 +83,7 @@ class Plant:
         history, orders = self.history, self.orders
         return pd.DataFrame(
             {
-                "material_id": history.ids(orders.material),
+                "item": orders.item,
                 "order_id": pd.Series([f"replay {n}" for n in range(len(orders))], dtype="str"),
                 "ordered_on": history.dates(orders.release_day),
                 "due_on": history.dates(orders.due_day),
@@ -105,15 +105,15 @@ class Plant:
         open_orders = lines[is_open].reindex(columns=known.open_orders.columns)
         return replace(
             known,
-            lead_times=past_orders.sort_values(["material_id", "ordered_on"], ignore_index=True),
+            lead_times=past_orders.sort_values(["item", "ordered_on"], ignore_index=True),
             stock=self._lots(day).reindex(columns=known.stock.columns),
-            open_orders=open_orders.sort_values(["material_id", "due_on"], ignore_index=True),
+            open_orders=open_orders.sort_values(["item", "due_on"], ignore_index=True),
         )
 
     def _place(self, orders: Orders) -> None:
         orders = orders[(orders.release_day < self.history.days) & (orders.quantity > 0)]
         arrival_day = (
-            orders.release_day + self.world.lead_time_days[orders.release_day, orders.material]
+            orders.release_day + self.world.lead_time_days[orders.release_day, orders.item]
         )
         if self.world.settings.safety.early_arrivals == "wait":
             arrival_day = np.maximum(arrival_day, orders.due_day)
@@ -139,7 +139,7 @@ class Plant:
 
     def _by_material(self, is_chosen: np.ndarray) -> Floats:
         orders = self.orders
-        total = np.bincount(orders.material[is_chosen], orders.quantity[is_chosen], len(self.stock))
+        total = np.bincount(orders.item[is_chosen], orders.quantity[is_chosen], len(self.stock))
         return np.asarray(total, dtype=np.float64)
 
     def _lots(self, day: int) -> pd.DataFrame:
@@ -153,10 +153,10 @@ class Plant:
         rows = ageing[column]
         last_days = history.dates(received_day + self._life_days[rows] - 1)
         lots = {
-            "material_id": history.ids(np.append(others, rows)),
+            "item": np.append(others, rows),
             "counted_on": np.repeat(history.dates(day), len(others) + len(rows)),
             "quantity": np.append(self.stock[others], left[received_day, column]),
             "expires_on": np.append(np.full(len(others), "NaT", "datetime64[s]"), last_days),
             "is_usable": True,
         }
-        return pd.DataFrame(lots).sort_values("material_id", kind="stable", ignore_index=True)
+        return pd.DataFrame(lots).sort_values("item", kind="stable", ignore_index=True)

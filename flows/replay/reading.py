@@ -75,12 +75,13 @@ def read_history(
         beyond = history.end + timedelta(settings.plan.horizon_days + 1)
         plans = [inputs.past_plans]
         if beyond > run.as_of:
-            later = replace(run, as_of=beyond)
-            plans.append(
-                run_directly("plans", validate, warehouse, later, [], needs_plan=False).past_plans
-            )
-    versions = pd.concat(plans).drop_duplicates(["material_id", "period_start", "issued_on"])
-    versions = versions.sort_values(["material_id", "period_start", "issued_on"])
+            run = replace(run, as_of=beyond)
+            later = run_directly("plans", validate, warehouse, run, [], needs_plan=False)
+            # Other materials may be held by then, so its items have other numbers.
+            item = inputs.items_of(later.with_ids(later.past_plans))
+            plans.append(later.past_plans.assign(item=item)[item >= 0])
+    versions = pd.concat(plans).drop_duplicates(["item", "period_start", "issued_on"])
+    versions = versions.sort_values(["item", "period_start", "issued_on"])
     is_undated = versions["issued_on"] == pd.Timestamp(_UNDATED)
     versions = versions.assign(
         issued_on=versions["issued_on"].mask(is_undated, pd.Timestamp(history.start)),

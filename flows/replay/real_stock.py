@@ -3,9 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from yardplan.flows.replay.history import History, material_rows
+from yardplan.flows.replay.history import History, item_rows
 from yardplan.flows.replay.plant import Orders
 from yardplan.records.arrays import Floats, Ints
+from yardplan.records.periods import day_number
+from yardplan.records.rows import rows_of
 
 # The receipts cover the replay if the project has one within so many days of its start, or before.
 _FIRST_RECEIPT_DAYS = 7
@@ -24,9 +26,8 @@ class RealStock:
         self._receipts = receipts
         counts = _counts(history)
         # Beyond the recorded use, nothing can be rolled.
-        use = inputs.consumption
-        first_day = int(history.day_numbers(use["period_start"]).min())
-        end_day = int(history.day_numbers(use["period_end"]).max()) + 1
+        recorded, start = inputs.consumption.days, day_number(history.start)
+        first_day, end_day = recorded.start - start, recorded.stop - start
         received = self._received_between(first_day, end_day)
         net = np.pad(
             (received - history.use_between(first_day, end_day)).cumsum(0), ((1, 0), (0, 0))
@@ -36,11 +37,11 @@ class RealStock:
         is_covered = received[: -first_day + _FIRST_RECEIPT_DAYS].any()
         self.has_receipts = np.asarray((self.received > 0).any(axis=0) & is_covered)
 
-        # By day and material: stock at the start of the day, and of the day after the last.
+        # By day and item: stock at the start of the day, and of the day after the last.
         self.stock = np.full((history.days + 1, history.size), np.nan)
         days = np.arange(history.days + 1)
-        for _, own in counts.groupby(material_rows(counts)):
-            row = int(material_rows(own)[0])
+        for row in np.unique(item_rows(counts)):
+            own = rows_of(counts, slice(row, row + 1))
             count_day, quantity = history.day_numbers(own["counted_on"]), own["quantity"].to_numpy()
             # A count of the week after the use ends is near enough.
             is_near = (count_day >= first_day) & (count_day <= end_day + 7)
@@ -58,17 +59,17 @@ class RealStock:
         # A count on the first day needs no rolling.
         first = counts[history.day_numbers(counts["counted_on"]) == 0]
         self.opening = np.where(self.has_receipts, self.stock[0].clip(0), np.nan)
-        self.opening[material_rows(first)] = first["quantity"]
+        self.opening[item_rows(first)] = first["quantity"]
 
     def opening_orders(self) -> tuple[Orders, Ints]:
-        """The orders on their way to the materials whose opening stock is known, and arrivals."""
+        """The orders on their way to the items whose opening stock is known, and arrivals."""
         history, today = self.history, self.history.dates(0)
         rows = self._receipts
         rows = rows[(rows["ordered_on"] < today) & (rows["received_on"] >= today)]
-        rows = rows[(rows["quantity"] > 0) & ~np.isnan(self.opening)[material_rows(rows)]]
+        rows = rows[(rows["quantity"] > 0) & ~np.isnan(self.opening)[item_rows(rows)]]
         due_on = rows["due_on"].fillna(rows["received_on"])
         orders = Orders(
-            material_rows(rows),
+            item_rows(rows),
             history.day_numbers(rows["ordered_on"]),
             history.day_numbers(due_on),
             rows["quantity"].to_numpy(float),
@@ -79,17 +80,15 @@ class RealStock:
         day = self.history.day_numbers(self._receipts["received_on"])
         rows = self._receipts[(day >= first_day) & (day < end_day)]
         received = np.zeros((end_day - first_day, self.history.size))
-        cells = (self.history.day_numbers(rows["received_on"]) - first_day, material_rows(rows))
+        cells = (self.history.day_numbers(rows["received_on"]) - first_day, item_rows(rows))
         np.add.at(received, cells, rows["quantity"].to_numpy())
         return received
 
 
 def _counts(history: History) -> pd.DataFrame:
-    """Usable stock by material and day of counting."""
+    """Usable stock by item and day of counting."""
     lots = history.inputs.past_stock
     if lots.empty:
         lots = history.inputs.stock
         lots = lots.assign(quantity=lots["quantity"] * lots["is_usable"])
-    return (
-        lots.groupby(["material_id", "counted_on"], observed=True)[["quantity"]].sum().reset_index()
-    )
+    return lots.groupby(["item", "counted_on"])[["quantity"]].sum().reset_index()

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from yardplan.flows.replay.history import History, material_rows
+from yardplan.flows.replay.history import History, item_rows
 from yardplan.records.arrays import Floats, Ints
 from yardplan.settings import Settings
 from yardplan.tasks.fit.lead_time import fit_lead_times
@@ -13,7 +13,7 @@ _REAL_ORDER_DAYS = 30
 
 
 def lead_time_days(history: History, settings: Settings) -> Ints:
-    """By day of release and material: the days that the supplier needs.
+    """By day of release and item: the days that the supplier needs.
 
     That is the lead time of the real order placed last before it, if one is recent and went to
     the present supplier. Otherwise it
@@ -27,13 +27,13 @@ def lead_time_days(history: History, settings: Settings) -> Ints:
         days[:, row] = np.interp(chance[:, row], fitted.probabilities, quantiles)
 
     real = hindsight.lead_times.dropna(subset="received_on")
-    supplier = history.materials["supplier_id"].array[material_rows(real)]
+    supplier = history.items["supplier_id"].array[item_rows(real)]
     is_former = real["supplier_id"].notna() & pd.notna(supplier) & (real["supplier_id"] != supplier)
     real = real[~is_former & ~(real["quantity"] < 0)].sort_values(["ordered_on", "received_on"])
     ordered_day = history.day_numbers(real["ordered_on"])
     took: Floats = (real["received_on"] - real["ordered_on"]).dt.days.to_numpy(float)
     was_on_due_day = (real["received_on"] == real["due_on"]).to_numpy()
-    drawn, rows = days.copy(), material_rows(real)
+    drawn, rows = days.copy(), item_rows(real)
     for order in np.flatnonzero(ordered_day > -_REAL_ORDER_DAYS):
         cells = slice(max(ordered_day[order], 0), ordered_day[order] + _REAL_ORDER_DAYS)
         row = rows[order]

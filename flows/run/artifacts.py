@@ -10,6 +10,7 @@ from prefect.artifacts import create_markdown_artifact
 from yardplan.findings import Finding, worst_first
 from yardplan.flows.run.outcome import PlanOutcome, Published
 from yardplan.project import Project
+from yardplan.records.results import RunResult
 
 _MOST_ROWS = 200
 _MOST_PER_CODE = 20
@@ -27,9 +28,8 @@ def slug(name: str) -> str:
 
 
 def record_run(project: Project, published: Published) -> None:
-    tables = published.result.tables
-    _create(project, "summary", _summary(published.outcome(project), tables))
-    _create(project, "findings", _findings(tables["findings"]))
+    _create(project, "summary", _summary(published.outcome(project), published.result))
+    _create(project, "findings", _findings(published.result.tables["findings"]))
 
 
 def record_refusal(project: Project, findings: Sequence[Finding]) -> None:
@@ -42,11 +42,10 @@ def _create(project: Project, kind: str, markdown: str) -> None:
     create_markdown_artifact(markdown, key=key, description=f"The run's {kind}")
 
 
-def _summary(outcome: PlanOutcome, tables: dict[str, pd.DataFrame]) -> str:
+def _summary(outcome: PlanOutcome, result: RunResult) -> str:
+    tables = result.tables
     groups = tables["yard_groups"].sort_values("status", ascending=False, kind="stable")
-    orders = tables["orders"]
-    is_due = pd.to_datetime(orders["release_on"]) <= pd.Timestamp(outcome.as_of)
-    is_doubtful = orders["doubt"][is_due].notna()
+    is_doubtful = result.todays_orders["doubt"].notna()
     facts = [
         ("Run", outcome.run_id),
         ("Cost over the horizon", _figure(outcome.cost, ",.0f")),

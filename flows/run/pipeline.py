@@ -128,7 +128,7 @@ def _plan_and_publish(run: Run, holder: Holder, orchestrator: Orchestrator) -> P
         baseline = load_baseline(warehouse)
         with orchestrator.batch_map(settings.compute, warnings.append) as map_batches:
             result = make_plan(run, inputs, previous, stage, map_batches, baseline=baseline)
-        # The largest thing in memory, and publishing needs room of its own.
+        # Publishing needs room of its own.
         del inputs, previous, baseline
         warnings += stage(
             "publish", publish, warehouse, project, result, documents(project), settings.history

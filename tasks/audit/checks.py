@@ -22,19 +22,18 @@ def audit(inputs: Inputs, estimates: Estimates, policy: Policy, settings: Settin
     groups = groups[groups["status"] == "planned"]
     if groups.index.isin(list(inputs.held_groups)).any():
         refuse("a held group is not planned")
-    plan = policy.plan.set_index("material_id").sort_index()
-    master = inputs.materials.assign(
+    plan = policy.plan.set_index("item").sort_index()
+    master = inputs.items.assign(
         demand_per_day=mean_demand_per_day(inputs, settings.plan.horizon_days)
-    ).set_index("material_id")
-    master = master[master["yard_group"].isin(groups.index)].sort_index()
-    master = master.drop(policy.refused_material_ids)
+    )
+    master = master[master["yard_group"].isin(groups.index)].drop(policy.refused_items)
     if list(plan.index) != list(master.index):
         refuse("each material of a planned group appears once")
 
-    enforce(_material_rules(plan, master, settings), _group_rules(groups, plan, master, inputs))
+    enforce(inputs, _item_rules(plan, master, settings), _group_rules(groups, plan, master, inputs))
 
 
-def _material_rules(
+def _item_rules(
     plan: pd.DataFrame, master: pd.DataFrame, settings: Settings
 ) -> dict[str, pd.Series]:
     horizon_days = settings.plan.horizon_days

@@ -16,17 +16,18 @@ from yardplan.records.arrays import Bools, Floats, Ints
 from yardplan.records.estimates import Estimates
 from yardplan.records.inputs import NO_YARD, Inputs
 from yardplan.records.results import Policy
+from yardplan.records.rows import Rows, rows_of
 from yardplan.records.schedule import Schedule
 from yardplan.settings import Settings
 from yardplan.settings.calendar import WEEKDAYS
 from yardplan.tasks.audit.rules import Rules, enforce, refuse
 
-# As a share of all that a material's stock takes in and gives out.
+# As a share of all that an item's stock takes in and gives out.
 _TOLERANCE = 1e-8
 _LONGEST_LEAD_TIME_DAYS = 36_500
 _LOOK_BACK_DAYS = 400
 # Small enough for a batch's daily matrices to stay in the processor's cache.
-_MATERIALS_PER_BATCH = 250
+_ITEMS_PER_BATCH = 250
 
 
 @dataclass(frozen=True)
@@ -41,28 +42,26 @@ def audit_orders(
     inputs: Inputs, estimates: Estimates, policy: Policy, schedule: Schedule, settings: Settings
 ) -> None:
     """Raise AuditError unless each limit is kept, or a finding names for whom it gave way."""
-    ids = pd.Index(inputs.materials["material_id"])
-    outlook = schedule.outlook.set_index("material_id")
-    is_held = inputs.materials["yard_group"].isin(inputs.held_groups).to_numpy()
-    if not outlook.index.sort_values().equals(ids[~is_held].sort_values()):
+    outlook = schedule.outlook.set_index("item")
+    is_held = inputs.items["yard_group"].isin(inputs.held_groups).to_numpy()
+    if not np.array_equal(outlook.index.sort_values(), np.flatnonzero(~is_held)):
         refuse("each material outside a held group has one row in outlook")
-    master = inputs.materials.join(estimates.materials).set_index(ids)
+    master = inputs.items.join(estimates.items)
     lead_days = master["planned_lead_time_days"].clip(0, _LONGEST_LEAD_TIME_DAYS)
     master = master.assign(lead_days=np.ceil(lead_days - 1e-9), is_stocked=policy.is_stocked)
     master = master.join(outlook.drop(columns=master.columns, errors="ignore"))
 
     start, findings = np.datetime64(inputs.as_of), schedule.findings
-    order_codes, order_ids = pd.factorize(schedule.orders["material_id"])
     orders = pd.DataFrame(
         {
-            "material": ids.get_indexer(order_ids)[order_codes],
+            "item": schedule.orders["item"].to_numpy(),
             "day": days_after(schedule.orders["due_on"], start),
             "release_day": days_after(schedule.orders["release_on"], start),
             "quantity": schedule.orders["quantity"].to_numpy(),
         }
-    ).sort_values("material", kind="stable")
+    ).sort_values("item", kind="stable")
     calendar = _calendar(start, settings, int(orders["day"].to_numpy().max(initial=0)))
-    enforce(_order_rules(orders, master, calendar, findings), {})
+    enforce(inputs, _order_rules(orders, master, calendar, findings), {})
 
     horizon_days = settings.plan.horizon_days
     groups = schedule.projection["yard_group"].iloc[::horizon_days].pipe(pd.Index)
@@ -70,10 +69,11 @@ def audit_orders(
     # The last row collects the held groups, whose position is -1.
     space = np.zeros((2, len(groups) + 1, horizon_days))
     orders = orders[orders["day"] < horizon_days]
-    movements = schedule.movements.sort_values("material", kind="stable")
+    movements = schedule.movements.sort_values("item", kind="stable")
     played = _play(master, estimates, policy, orders, movements, calendar, settings, group, space)
     master = master.assign(**played)
     enforce(
+        inputs,
         _stock_rules(master[~is_held], inputs, findings),
         _group_rules(master[~is_held], inputs, schedule, groups, space[:, :-1]),
     )
@@ -82,12 +82,14 @@ def audit_orders(
 def _is_named(
     names: "pd.Index | pd.Series", field: str, findings: list[Finding], *codes: str
 ) -> Bools:
-    """Whether a finding with one of the `codes` is about each of the materials or yard groups."""
+    """Whether a finding with one of the `codes` is about each of the items or yard groups."""
     named = {
         name
         for finding in findings
         if finding.code in codes
-        for name in (finding.names if isinstance(finding, Summary) else [getattr(finding, field)])
+        for name in (
+            finding.subjects if isinstance(finding, Summary) else [getattr(finding, field)]
+        )
     }
     return np.asarray(names.isin(named))
 
@@ -111,16 +113,16 @@ def _calendar(start: np.datetime64, settings: Settings, last_day: int) -> _Calen
 def _order_rules(
     orders: pd.DataFrame, master: pd.DataFrame, calendar: _Calendar, findings: list[Finding]
 ) -> Rules:
-    material, day, release_day, quantity = (orders[name].to_numpy() for name in orders.columns)
+    item, day, release_day, quantity = (orders[name].to_numpy() for name in orders.columns)
 
     def of_order(name: str, blank: float) -> Floats:
-        return np.asarray(master[name].fillna(blank).to_numpy(float)[material])
+        return np.asarray(master[name].fillna(blank).to_numpy(float)[item])
 
     lots = quantity / of_order("order_multiple", np.inf)
     shortest = np.floor(of_order("min_interval_days", 0) + 1e-9)
-    is_first = np.diff(material, prepend=-1) != 0
+    is_first = np.diff(item, prepend=-1) != 0
     may_exceed, may_crowd = (
-        _is_named(master.index, "material_id", findings, *codes)[material]
+        _is_named(master.index, "item", findings, *codes)[item]
         for codes in (
             ("order_limits_conflict", "max_order_quantity_exceeded"),
             ("min_interval_broken",),
@@ -142,7 +144,7 @@ def _order_rules(
         | is_first
         | (np.diff(day, prepend=0) >= np.minimum(shortest, len(calendar.is_working) - 1)),
     }
-    return {rule: pd.Series(False, master.index[material[~ok]], bool) for rule, ok in holds.items()}
+    return {rule: pd.Series(False, master.index[item[~ok]], bool) for rule, ok in holds.items()}
 
 
 def _play(
@@ -156,24 +158,18 @@ def _play(
     group: Ints,
     space: Floats,
 ) -> dict[str, Floats]:
-    """Each material's figures. Adds to `space` the least and most that each group takes a day."""
+    """Each item's figures. Adds to `space` the least and most that each group takes a day."""
     horizon_days, day = settings.plan.horizon_days, np.arange(settings.plan.horizon_days)
     numbers = master.select_dtypes(["number", "bool"]).astype(float)
     column = {str(name): values.to_numpy()[:, None] for name, values in numbers.items()}
     working_days = np.append(np.flatnonzero(calendar.is_working), np.inf)
     first_release = np.append(np.flatnonzero(calendar.is_release), np.inf)[0]
     start = master["starts_on"].max()
-    periods = estimates.demand_plan
-    period_material = periods["material_id"].cat.codes.to_numpy()
     receipts, expiries = movements[movements["quantity"] > 0], movements[movements["quantity"] < 0]
     figures = []
-    for rows in batch_slices(len(master) * pd.notna(start), _MATERIALS_PER_BATCH):
+    for rows in batch_slices(len(master) * pd.notna(start), _ITEMS_PER_BATCH):
         own = {name: values[rows] for name, values in column.items()}
-        chosen = slice(*np.searchsorted(period_material, [rows.start, rows.stop]))
-        local = pd.Categorical.from_codes(
-            period_material[chosen] - rows.start, pd.RangeIndex(rows.stop - rows.start)
-        )
-        plan = periods.iloc[chosen].assign(material_id=local)
+        plan = Rows.of_batch(estimates.demand_plan, rows)
         demand = spread_over_days(plan, start.date(), horizon_days, own["demand_per_day"][:, 0])
         proposed, order_count = _by_day(orders, rows, horizon_days)
         received = proposed + _by_day(receipts, rows, horizon_days)[0]
@@ -222,27 +218,17 @@ def _play(
                 used[:, -1] + received.sum(axis=1) + morning.max(axis=1),
             ]
         )
-    names = (
-        "used",
-        "closing",
-        "lowest",
-        "lacking",
-        "past_date",
-        "stock_days",
-        "orders",
-        "turnover",
-    )
+    names = ("used", "closing", "lowest", "lacking", "too_old", "stock_days", "orders", "turnover")
     joined = np.concatenate(figures, axis=1) if figures else np.zeros((len(names), len(master)))
     return dict(zip(names, joined, strict=True))
 
 
 def _by_day(table: pd.DataFrame, rows: slice, days: int) -> tuple[Floats, Floats]:
-    """A sorted table's quantities by material and day, and its count of rows by material."""
-    material, count = table["material"].to_numpy(), rows.stop - rows.start
-    own = slice(*np.searchsorted(material, [rows.start, rows.stop]))
-    row = material[own] - rows.start
-    cells = row * days + table["day"].to_numpy()[own]
-    quantity = np.bincount(cells, table["quantity"].to_numpy()[own], count * days).astype(float)
+    """A sorted table's quantities by item and day, and its count of rows by item."""
+    own, count = rows_of(table, rows), rows.stop - rows.start
+    row = own["item"].to_numpy(np.int64) - rows.start
+    cells = row * days + own["day"].to_numpy()
+    quantity = np.bincount(cells, own["quantity"].to_numpy(), count * days).astype(float)
     return quantity.reshape(count, days), np.bincount(row, minlength=count).astype(float)
 
 
@@ -261,15 +247,11 @@ def _stock_rules(master: pd.DataFrame, inputs: Inputs, findings: list[Finding]) 
     tolerance = _TOLERANCE * master["turnover"] + 1e-12
     lines = inputs.open_orders
     remaining = (lines["quantity"] - lines["received_quantity"]).clip(lower=0)
-    on_order = (
-        remaining.groupby(lines["material_id"].astype(str))
-        .sum()
-        .reindex(master.index, fill_value=0)
-    )
+    on_order = remaining.groupby(lines["item"]).sum().reindex(master.index, fill_value=0)
     may_give_up = _is_named(master["yard_group"], "yard_group", findings, "safety_stock_given_up")
     given_up = master["safety_stock_given_up"] * (may_give_up & (master["yard_group"] != NO_YARD))
     is_reported = master["first_stockout_on"].notna() & _is_named(
-        master.index, "material_id", findings, "projected_stockout", "planned_shortage"
+        master.index, "item", findings, "projected_stockout", "planned_shortage"
     )
     return {
         "demand is the demand plan's": (master["demand"] - master["used"]).abs() <= tolerance,
@@ -277,7 +259,7 @@ def _stock_rules(master: pd.DataFrame, inputs: Inputs, findings: list[Finding]) 
         "stock adds up": (master["closing_stock"] - master["closing"]).abs() <= tolerance,
         "a stock-out is reported": is_reported | (master["lowest"] >= -tolerance),
         "the safety stock is kept": master["lacking"] <= given_up + tolerance,
-        "no stock outlives its shelf life": master["past_date"] <= tolerance,
+        "no stock outlives its shelf life": master["too_old"] <= tolerance,
     }
 
 

@@ -1,95 +1,94 @@
 """What the audits share: the verdict on their rules, and what a broken rule holds back."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
-from typing import NoReturn
+from itertools import chain
+from typing import Any, NoReturn
 
 import pandas as pd
 
 from yardplan.errors import PublishError
 from yardplan.findings import Finding
-from yardplan.records.inputs import HELD_MATERIAL_COLUMNS, NO_YARD, Inputs
+from yardplan.records.inputs import NO_YARD, Inputs
 from yardplan.text import some
 
-# By a rule in words: whether it holds, for each material or yard group in the index.
+# By a rule in words: whether it holds, for each item or yard group in the index.
 Rules = dict[str, pd.Series]
-# By a rule in words: the materials or yard groups that break it.
-Faults = dict[str, list[str]]
+# By a rule in words: the items or yard groups that break it, each with its name.
+Faults = dict[str, dict[Any, str]]
 
 _PLEA = "This is a fault in yardplan; please report it."
 
 
 class AuditError(PublishError):
-    """Rules do not hold for some materials or yard groups. The others can be planned without."""
+    """Rules do not hold for some items or yard groups. The others can be planned without."""
 
-    def __init__(self, materials: Faults, groups: Faults) -> None:
-        super().__init__(materials, groups)
-        self.materials, self.groups = materials, groups
+    def __init__(self, items: Faults, groups: Faults) -> None:
+        super().__init__(items, groups)
+        self.items, self.groups = items, groups
 
     def __str__(self) -> str:
-        return f"The plan failed its audit. {_PLEA} {_in_words(self.materials | self.groups)}"
+        return f"The plan failed its audit. {_PLEA} {_in_words(self.items | self.groups)}"
 
     def held(self, inputs: Inputs) -> Inputs:
-        """`inputs` with the groups at fault held. A material without a yard is held alone."""
-        group_of = inputs.materials.set_index("material_id")["yard_group"]
-        by_group: dict[str, Faults] = defaultdict(lambda: defaultdict(list))
-        for rule, ids in self.materials.items():
-            for material_id in ids:
-                by_group[group_of[material_id]][rule].append(material_id)
-        alone = {one for ids in by_group.get(NO_YARD, {}).values() for one in ids}
+        """`inputs` with the groups at fault held. An item without a yard is held alone."""
+        group_of = inputs.items["yard_group"]
+        by_group: dict[str, Faults] = defaultdict(lambda: defaultdict(dict))
+        for rule, labels in self.items.items():
+            for item, label in labels.items():
+                by_group[group_of[item]][rule][item] = label
+        is_alone = group_of.index.isin(list(chain(*by_group.get(NO_YARD, {}).values())))
         for rule, groups in self.groups.items():
             for group in groups:
-                by_group[group][rule].append(group)
+                by_group[group][rule][group] = group
         is_shared = any(NO_YARD in groups for groups in self.groups.values())
-        if is_shared or len(alone) == (group_of == NO_YARD).sum():
-            alone = set()
+        if is_shared or is_alone.sum() == (group_of == NO_YARD).sum():
+            is_alone[:] = False
 
         if held_before := sorted(by_group.keys() & inputs.held_groups.keys()):
             refuse(f"a held group is not planned ({some(held_before)})")
 
-        reasons, findings = {}, []
+        alone, held, reasons, findings = inputs.items[is_alone], inputs.held_materials, {}, []
         for group, faults in by_group.items():
-            is_alone = group == NO_YARD and bool(alone)
-            whose = f"The plan for {some(sorted(alone))}" if is_alone else "Its plan"
-            reasons[group] = (
-                f"{whose} failed the audit and was not published. {_PLEA} {_in_words(faults)}"
-            )
-            place = None if is_alone else group
-            findings.append(Finding("error", "audit_failed", reasons[group], yard_group=place))
-        held = inputs.held_materials
-        if alone:
-            rows = [(one, NO_YARD, 0.0, False, reasons[NO_YARD]) for one in sorted(alone)]
-            more = pd.DataFrame(rows, columns=held.columns).astype(HELD_MATERIAL_COLUMNS)
-            held = pd.concat([held, more], ignore_index=True)
-            del reasons[NO_YARD]
+            failed = f"failed the audit and was not published. {_PLEA} {_in_words(faults)}"
+            if group == NO_YARD and len(alone):
+                reason = f"The plan for {some(list(alone['label']))} {failed}"
+                more = alone.assign(reserved_space=0.0, is_idle=False, reason=reason)
+                held = pd.concat([held, more[held.columns]], ignore_index=True)
+                findings.append(Finding("error", "audit_failed", reason))
+            else:
+                reasons[group] = f"Its plan {failed}"
+                findings.append(Finding("error", "audit_failed", reasons[group], yard_group=group))
         return replace(
-            inputs.only(~group_of.index.isin(alone)),
+            inputs.only(~is_alone),
             held_groups=inputs.held_groups | reasons,
             held_materials=held,
             findings=[*inputs.findings, *findings],
         )
 
 
-def enforce(material_rules: Rules, group_rules: Rules) -> None:
-    materials, groups = (
-        {
-            rule: list(holds.index[~holds.to_numpy(bool)].unique())
+def enforce(inputs: Inputs, item_rules: Rules, group_rules: Rules) -> None:
+    def faults(rules: Rules, name_of: Callable[[Any], str]) -> Faults:
+        return {
+            rule: {one: name_of(one) for one in holds.index[~holds.to_numpy(bool)].unique()}
             for rule, holds in rules.items()
             if not holds.all()
         }
-        for rules in (material_rules, group_rules)
-    )
-    if materials or groups:
-        raise AuditError(materials, groups)
+
+    items = faults(item_rules, lambda item: inputs.items["label"][item])
+    groups = faults(group_rules, str)
+    if items or groups:
+        raise AuditError(items, groups)
 
 
 def refuse(rule: str) -> NoReturn:
-    """For a fault that cannot be put down to a material or a yard group."""
+    """For a fault that cannot be put down to an item or a yard group."""
     raise PublishError(
         f"The plan failed its audit and was not published. {_PLEA} This rule does not hold: {rule}."
     )
 
 
 def _in_words(faults: Faults) -> str:
-    broken = "; ".join(f"{rule} ({some(names)})" for rule, names in faults.items())
+    broken = "; ".join(f"{rule} ({some(list(names.values()))})" for rule, names in faults.items())
     return f"These rules do not hold: {broken}."

@@ -27,13 +27,13 @@ def carry_over(
     new dated orders, and keeps only its standing policy.
     """
     groups, held_ids = tables["yard_groups"], inputs.held_material_ids
-    unplanned_ids = [*held_ids, *policy.refused_material_ids]
+    unplanned_ids = [*held_ids, *inputs.items["material_id"][policy.refused_items]]
     unplanned = groups.loc[groups["status"] != "planned", "yard_group"]
     if previous is None or (unplanned.empty and not unplanned_ids):
         return tables
 
     # A material whose own row was bad is missing from today's master data: its old group counts.
-    group_of = _group_by_material(inputs.materials).combine_first(
+    group_of = _group_by_material(inputs.items).combine_first(
         _group_by_material(previous.tables["plan"])
     )
     joined = dict(tables)

@@ -1,4 +1,4 @@
-"""Gives each table of a run its declared columns and order."""
+"""Turns the items back into materials, and gives each table its declared columns and order."""
 
 import json
 from dataclasses import asdict
@@ -57,6 +57,7 @@ def compare(
     """
     groups = policy.yard_groups
     tables = _shaped(
+        inputs,
         plan=policy.plan,
         yard_groups=groups.assign(overflow_risk=groups["yard_group"].map(simulation.overflow_risk)),
         orders=schedule.orders.assign(status="planned"),
@@ -74,12 +75,13 @@ def compare(
     if previous is not None and _repeats(run, tables, previous):
         previous = baseline
     stages = (inputs, estimates, policy, simulation, schedule)
-    findings = [finding for stage in stages for finding in stage.findings]
+    findings = [inputs.with_id(finding) for stage in stages for finding in stage.findings]
     tables |= _shaped(
+        inputs,
         findings=_finding_rows(findings + unplanned_findings(tables, inputs)),
         runs=_run_row(run, inputs, policy, tables["yard_groups"], previous),
     )
-    changes = _shaped(plan_changes=plan_changes(tables, previous))["plan_changes"]
+    changes = _shaped(inputs, plan_changes=plan_changes(tables, previous))["plan_changes"]
     tables["plan_changes"] = _sorted("plan_changes", changes)
     return RunResult(run.run_id, {name: tables[name] for name in RUN_TABLES})
 
@@ -95,8 +97,11 @@ def _repeats(run: Run, tables: Tables, previous: RunResult) -> bool:
     )
 
 
-def _shaped(**frames: pd.DataFrame) -> Tables:
-    return {name: _with_declared_columns(RUN_TABLES[name], rows) for name, rows in frames.items()}
+def _shaped(inputs: Inputs, **frames: pd.DataFrame) -> Tables:
+    return {
+        name: _with_declared_columns(RUN_TABLES[name], inputs.with_ids(rows))
+        for name, rows in frames.items()
+    }
 
 
 def _with_declared_columns(table: OutputTable, rows: pd.DataFrame) -> pd.DataFrame:
@@ -121,8 +126,9 @@ def _run_row(
     planned = groups[groups["status"] == "planned"]
     cost, lower_bound = planned["cost"].sum(), planned["lower_bound"].sum()
     gap = max(cost - lower_bound, 0) / lower_bound if lower_bound > 0 else planned["gap"].max()
-    unplanned_ids = [*inputs.held_material_ids, *policy.refused_material_ids]
-    is_whole = len(planned) == len(groups) and not unplanned_ids
+    is_whole = len(planned) == len(groups) and not (
+        inputs.held_material_ids or policy.refused_items
+    )
     is_overdue = any(finding.code == INPUT_OVERDUE for finding in inputs.findings)
     row = {
         "as_of": run.as_of,

@@ -15,32 +15,32 @@ __all__ = ["fit"]
 
 
 def fit(inputs: Inputs, settings: Settings, map_batches: BatchMap = map_here) -> Estimates:
-    """Each material's planned lead time, the demand to plan with, and the model of its errors."""
-    lead_times = fit_lead_times(inputs, map_batches)
-    master, review_days = inputs.materials, settings.plan.review_days
+    """Each item's planned lead time, the demand to plan with, and the model of its errors."""
+    lead_times = fit_lead_times(inputs)
+    master, review_days = inputs.items, settings.plan.review_days
     # Weighing a lead time needs the demand, so until then its mean stands in.
     rough_days = np.where(
         is_weighed(master, lead_times), lead_times.mean_days, lead_times.risk_quantile_days
     )
     rough_days = np.maximum(rough_days, lead_times.mean_days + replacement_days(master))
     demand = fit_demand(inputs, settings.plan.horizon_days, rough_days + review_days, map_batches)
-    materials = planned_lead_times(master, lead_times, demand, settings)
-    days = materials["planned_lead_time_days"].to_numpy(np.float64) + review_days
+    items = planned_lead_times(master, lead_times, demand, settings)
+    days = items["planned_lead_time_days"].to_numpy(np.float64) + review_days
     windows = np.column_stack([np.ones(len(days)), days])
     expected = (demand.demand_per_day * demand.model.uplift)[:, None] * windows
     deviations = np.sqrt(demand.model.variance_over(windows, expected))
     return Estimates(
-        materials=materials.assign(
+        items=items.assign(
             demand_per_day=demand.demand_per_day,
             deviation_per_day=deviations[:, 0],
             protection_deviation=deviations[:, 1],
         ),
         demand_plan=demand.demand_plan,
-        forecast=demand.forecast.astype({"material_id": "str"}),
+        forecast=demand.forecast,
         demand=demand.model,
         lead_times=lead_times,
-        fits=_stacked(fit_rows(demand, inputs.materials), lead_times.fits),
-        histograms=_stacked(histogram_rows(demand, inputs.materials), lead_times.histograms),
+        fits=_stacked(fit_rows(demand, inputs.items), lead_times.fits),
+        histograms=_stacked(histogram_rows(demand), lead_times.histograms),
         findings=[
             *demand_findings(demand, master, days, settings.safety.max_times_peak_use),
             *lead_times.findings,
@@ -51,4 +51,4 @@ def fit(inputs: Inputs, settings: Settings, map_batches: BatchMap = map_here) ->
 def _stacked(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:
     # An empty frame would turn the other's columns into objects.
     both = pd.concat([frame for frame in (first, second) if len(frame)] or [first])
-    return both.sort_values(["material_id", "variable"], ignore_index=True)
+    return both.sort_values(["item", "variable"], ignore_index=True)

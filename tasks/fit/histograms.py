@@ -6,7 +6,7 @@ from yardplan.records.arrays import Floats, Ints
 def bin_columns(
     edges: Floats, observed_share: Floats, fitted_share: Floats, bins: Ints
 ) -> dict[str, list[Floats]]:
-    """Each material's line, cut to its own number of `bins`."""
+    """Each item's line, cut to its own number of `bins`."""
 
     def cut(lines: Floats, lengths: Ints) -> list[Floats]:
         return [line[:length] for line, length in zip(lines, lengths.tolist(), strict=True)]

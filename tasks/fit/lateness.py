@@ -22,9 +22,9 @@ _NEAR_TIE = 0.01
 
 @dataclass(frozen=True)
 class Supply(Columns):
-    """One entry a material."""
+    """One entry an item."""
 
-    # (materials, probabilities), as in `LeadTimeEstimate`.
+    # (items, probabilities), as in `LeadTimeEstimate`.
     quantile_days: Floats
     mean_days: Floats
     demand_per_day: Floats

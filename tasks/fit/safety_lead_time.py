@@ -1,8 +1,9 @@
-"""How long before its due day each material's order is released."""
+"""How long before its due day each item's order is released."""
 
 import numpy as np
 import pandas as pd
 
+from yardplan.demand import economic_interval_days
 from yardplan.records.arrays import Bools, Floats
 from yardplan.records.lead_times import LeadTimeEstimate
 from yardplan.settings import Settings
@@ -25,7 +26,7 @@ def replacement_days(master: pd.DataFrame) -> Floats:
 def planned_lead_times(
     master: pd.DataFrame, lead_times: LeadTimeEstimate, demand: DemandFit, settings: Settings
 ) -> pd.DataFrame:
-    """The lead-time columns of `Estimates.materials`, for the rows of `Inputs.materials`."""
+    """The lead-time columns of `Estimates.items`, for the rows of `Inputs.items`."""
     supply, probabilities = _supply(master, lead_times, demand, settings), lead_times.probabilities
     risk = master["lead_time_risk"].to_numpy(float, copy=True)
     quantile_days = lead_times.risk_quantile_days.copy()
@@ -72,7 +73,7 @@ def _supply(
 ) -> Supply:
     holding = master["holding_cost_per_year"].to_numpy(float) / 365 + 1e-100
     per_day = np.maximum(demand.demand_per_day, 1e-100)
-    economic_days = np.sqrt(2 * master["order_cost"].to_numpy(float) / (holding * per_day))
+    economic_days = economic_interval_days(master["order_cost"].to_numpy(float), holding, per_day)
     cycle_days = np.fmax(economic_days, master["min_order_quantity"].to_numpy(float) / per_day)
     cycle_days = np.fmax(cycle_days, master["min_interval_days"].to_numpy(float))
     return Supply(

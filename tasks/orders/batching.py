@@ -1,143 +1,122 @@
-"""Cuts the materials into batches of whole yard groups, and joins the results again."""
+"""Cuts the items into batches of whole yard groups, and plans each batch on the machine's cores."""
 
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from typing import Any
+from itertools import groupby, pairwise, repeat
 
 import numpy as np
 import pandas as pd
 
-from yardplan.batches import MATERIALS_PER_BATCH
-from yardplan.demand import days_after
-from yardplan.records.arrays import Ints
+from yardplan.batches import ITEMS_PER_BATCH, OnDemand, Result
+from yardplan.demand import days_after, spread_over_days
+from yardplan.records.arrays import Floats
 from yardplan.records.estimates import Estimates
-from yardplan.records.results import Policy
+from yardplan.records.results import Policy, RunResult
+from yardplan.records.rows import Rows
 from yardplan.settings import Settings
-from yardplan.tasks.orders.groups import Batch
-from yardplan.tasks.orders.layout import DATED, Records, records
-from yardplan.tasks.orders.parameters import Parameters
-from yardplan.tasks.orders.yard import DAYS_AFTER, Group, Published
+from yardplan.tasks.orders.group import Group
+from yardplan.tasks.orders.lot_sizing.optimise import Proof
+from yardplan.tasks.orders.netting.requirements import DAYS_AFTER, Position
+from yardplan.tasks.orders.parameters.items import Parameters
+from yardplan.tasks.orders.records import Dated, joined
 
-# Materials without a limit on space have nothing to share, so they are planned this many at a time.
+# Items without a limit on space have nothing to share, so they are planned this many at a time.
 _UNLIMITED_PART = 250
+# Each thread holds a group's daily arrays.
+_MOST_THREADS = 8
 
 
 @dataclass(frozen=True)
-class Parts:
-    """Runs of rows that are planned together: each one's position in `groups`, and its bounds."""
+class GroupBatch:
+    groups: list[Group]
+    # The items are numbered through the groups.
+    demand_plan: Rows
 
-    group: Ints
-    first_row: Ints
-    end_row: Ints
 
-    def split(self, table: Records) -> list[Records]:
-        """Records that are sorted by `row`, by part, with rows counted from the part's first."""
-        table, ends = table.copy(), np.searchsorted(table.row, self.end_row)
-        table.row -= self.first_row.repeat(np.diff(ends, prepend=0))
-        return list(np.split(table, ends[:-1]))
+def plan_batch(
+    batch: GroupBatch, plan: Callable[[Group, Floats, Settings], Result], settings: Settings
+) -> list[Result]:
+    ends = np.cumsum([len(group.position.items) for group in batch.groups])
+    start, days = batch.groups[0].position.workdays.start.item(), settings.plan.horizon_days
+    demand = spread_over_days(
+        batch.demand_plan, start, days + DAYS_AFTER, np.full(ends[-1], np.nan)
+    )
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as threads:
+        return list(threads.map(plan, batch.groups, np.split(demand, ends[:-1]), repeat(settings)))
 
-    def joined(self, tables: list[Records], dtype: np.dtype[Any]) -> Records:
-        """The reverse of `split`."""
-        table = np.concatenate([np.zeros(0, dtype), *tables], dtype=dtype).view(np.recarray)
-        if "row" in table.dtype.names:
-            table.row += self.first_row.repeat([len(one) for one in tables])
-        return table
+
+def group_rows(parameters: Parameters) -> list[slice]:
+    """The runs of rows that are planned together."""
+    group_of_row = parameters.labels["group"].to_numpy()
+    rank = np.arange(len(group_of_row)) - np.searchsorted(group_of_row, group_of_row)
+    is_unlimited = np.isinf(parameters.groups["capacity"].to_numpy(float))[group_of_row]
+    firsts = np.flatnonzero(np.where(is_unlimited, rank % _UNLIMITED_PART, rank) == 0)
+    return [slice(*bounds) for bounds in pairwise([*firsts.tolist(), len(group_of_row)])]
 
 
 def cut_into_batches(
     parameters: Parameters,
+    position: Position,
     estimates: Estimates,
     policy: Policy,
-    settings: Settings,
-    lines: Records,
-    lots: Records,
-    published_tables: dict[str, pd.DataFrame],
-) -> tuple[Parts, list[Batch]]:
-    parts, table = _parts(parameters), parameters.groups
+    published: Dated,
+    proofs: dict[str, Proof],
+) -> Sequence[GroupBatch]:
+    """`position` and `published` are those of all rows, and `proofs` is by yard group."""
+    table, group_of_row = parameters.groups, parameters.labels["group"].to_numpy()
     capacity = (table["capacity"] - table["reserved_space"]).clip(lower=0).tolist()
-    has_plan, is_optimised = table["has_plan"].tolist(), settings.orders.method == "optimised"
-    published = _published(parameters, parts, published_tables)
-    groups = [
-        Group(
-            parameters.materials[first:end],
-            own_lines,
-            own_lots,
-            policy.daily_safety_stock[parameters.master_rows[first:end]],
-            capacity[group],
-            has_plan[group],
-            # Where no policy fits, there is none to follow.
-            is_optimised or not has_plan[group],
-            own_published,
+    has_plan, names = table["has_plan"].tolist(), table.index.tolist()
+    period_row = parameters.row_of_item[estimates.demand_plan["item"].to_numpy()]
+    by_row = np.argsort(period_row, kind="stable")
+    period_row = period_row[by_row]
+
+    def group_of(rows: slice) -> Group:
+        group = group_of_row[rows.start]
+        own = replace(
+            position,
+            items=position.items[rows],
+            stock=position.stock[rows],
+            lots=position.lots.of_rows(rows),
+            open_orders=position.open_orders.of_rows(rows),
+            capacity=capacity[group],
         )
-        for group, first, end, own_lines, own_lots, own_published in zip(
-            parts.group,
-            parts.first_row,
-            parts.end_row,
-            parts.split(lines),
-            parts.split(lots),
-            published,
-            strict=False,
+        safety_stock = policy.daily_safety_stock[parameters.item_of_row[rows]]
+        proof = proofs.get(names[group])
+        return Group(own, safety_stock, has_plan[group], published.of_rows(rows), proof)
+
+    def batch_of(runs: list[slice]) -> GroupBatch:
+        own = slice(*period_row.searchsorted([runs[0].start, runs[-1].stop]))
+        periods = estimates.demand_plan.iloc[by_row[own]].assign(
+            item=period_row[own] - runs[0].start
         )
-    ]
+        return GroupBatch([group_of(rows) for rows in runs], Rows.of(periods))
 
-    last_day = parameters.workdays.start + parameters.horizon_days + DAYS_AFTER
-    periods = estimates.demand_plan
-    rows = parameters.row_of_material[periods["material_id"].cat.codes.to_numpy()]
-    rows[periods["period_start"].to_numpy() > last_day] = -1
-    order = np.argsort(rows, kind="stable")
-    rows, batches = rows[order], []
-    _, starts = np.unique(parts.first_row // MATERIALS_PER_BATCH, return_index=True)
-    for start, stop in zip(starts, [*starts[1:], len(groups)], strict=False):
-        first, end = parts.first_row[start], parts.end_row[stop - 1]
-        own = slice(*np.searchsorted(rows, [first, end]))
-        material = pd.Categorical.from_codes(rows[own] - first, pd.RangeIndex(end - first))
-        batches.append(
-            Batch(groups[start:stop], periods.iloc[order[own]].assign(material_id=material))
-        )
-    return parts, batches
+    batches = groupby(group_rows(parameters), lambda rows: rows.start // ITEMS_PER_BATCH)
+    return OnDemand(batch_of, [list(runs) for _, runs in batches])
 
 
-def _parts(parameters: Parameters) -> Parts:
-    group_of_row = parameters.labels["group"].to_numpy()
-    rank = np.arange(len(group_of_row)) - np.searchsorted(group_of_row, group_of_row)
-    is_unlimited = np.isinf(parameters.groups["capacity"].to_numpy(float))[group_of_row]
-    first_row = np.flatnonzero(np.where(is_unlimited, rank % _UNLIMITED_PART, rank) == 0)
-    end_row = np.append(first_row, len(group_of_row))[1:]
-    return Parts(group_of_row[first_row], first_row, end_row)
+def published_deliveries(parameters: Parameters, orders: pd.DataFrame | None) -> Dated:
+    """Those of the published `orders` that can still be released. An `item` of -1 has gone."""
+    if orders is None:
+        return joined(Dated, [])
+    item, start = orders["item"].to_numpy(), parameters.workdays.start
+    row, day = np.append(parameters.row_of_item, -1)[item], days_after(orders["due_on"], start)
+    is_open = (row >= 0) & (day < parameters.horizon_days) & (orders["release_on"] >= start)
+    chosen = np.flatnonzero(is_open)
+    chosen = chosen[np.argsort(row[chosen], kind="stable")]
+    return Dated(row, day, orders["quantity"].to_numpy(float))[chosen]
 
 
-def _published(
-    parameters: Parameters, parts: Parts, tables: dict[str, pd.DataFrame]
-) -> list[Published]:
-    """By part: the published orders that can still be released, and their proof."""
-    start, deliveries = parameters.workdays.start, records(DATED, 0)
-    if (orders := tables.get("orders")) is not None and len(orders):
-        codes, ids = pd.factorize(orders["material_id"])
-        row = pd.Index(parameters.labels["material_id"]).get_indexer(ids)[codes]
-        day = days_after(orders["due_on"], start)
-        is_open = (row >= 0) & (day < parameters.horizon_days) & (orders["release_on"] >= start)
-        chosen = np.flatnonzero(is_open)
-        chosen = chosen[np.argsort(row[chosen], kind="stable")]
-        quantity = orders["quantity"].to_numpy(float)[chosen]
-        deliveries = records(
-            DATED, len(chosen), row=row[chosen], day=day[chosen], quantity=quantity
-        )
-    published = [Published(own) for own in parts.split(deliveries)]
-
-    # Only a run of the same day can have had the same problem.
-    if "schedules" not in tables or tables["runs"]["as_of"].iloc[0] != start:
-        return published
-    schedules = (
-        tables["schedules"].query("status == 'planned'").set_index("yard_group").to_dict("index")
-    )
-    prices = dict(
-        iter(tables["projection"].sort_values("day").groupby("yard_group")["space_price"])
-    )
-    for part, name in enumerate(parameters.groups.index[parts.group]):
-        if row := schedules.get(name):
-            published[part] = replace(
-                published[part],
-                fingerprint=row["fingerprint"],
-                lower_bound=row["lower_bound"],
-                space_price=prices[name].to_numpy(float),
-            )
-    return published
+def published_proofs(parameters: Parameters, previous: RunResult | None) -> dict[str, Proof]:
+    """By yard group. Only a run of the same day can have had the same problem."""
+    if previous is None or previous.tables["runs"]["as_of"].iloc[0] != parameters.workdays.start:
+        return {}
+    by_group = previous.tables["projection"].sort_values("day").groupby("yard_group")
+    prices, schedules = dict(iter(by_group["space_price"])), previous.tables["schedules"]
+    rows = schedules.query("status == 'planned'")[["yard_group", "lower_bound", "fingerprint"]]
+    return {
+        name: Proof(lower_bound, prices[name].to_numpy(float), fingerprint)
+        for name, lower_bound, fingerprint in rows.itertuples(index=False)
+    }

@@ -11,7 +11,7 @@ from yardplan.settings import Settings
 from yardplan.tasks.simulate.batch import (
     BatchResult,
     Service,
-    SimulatedMaterials,
+    SimulatedItems,
     SimulationBatch,
     parameters_of,
     play_batch,
@@ -31,15 +31,15 @@ def simulate(
     settings: Settings,
     map_batches: BatchMap = map_here,
 ) -> Simulation:
-    """Plays each material's ordering loop, and counts stock-outs and overflowing yards."""
+    """Plays each item's ordering loop, and counts stock-outs and overflowing yards."""
     stocked = policy.plan[policy.is_stocked[policy.plan.index]]
     plan = stocked[stocked["orders"] > 0]
     rows = plan.index.to_numpy(int)
     groups = policy.yard_groups[policy.yard_groups["status"] == "planned"]
     lead_time_days = estimates.lead_times.quantile_days[rows]
     longest_days = np.maximum(lead_time_days[:, -2], plan["planned_lead_time_days"].to_numpy(float))
-    master = inputs.materials.iloc[rows]
-    materials = SimulatedMaterials(
+    master = inputs.items.iloc[rows]
+    items = SimulatedItems(
         pd.Index(groups["yard_group"]).get_indexer(pd.Index(plan["yard_group"])).astype(np.int64),
         plan["space_per_unit"].to_numpy(float),
         parameters_of(plan, master, estimates.demand[rows], longest_days, settings),
@@ -47,14 +47,12 @@ def simulate(
     )
     cycles = settings.simulation.cycles or _default_cycles(len(plan))
     batches = [
-        SimulationBatch(
-            materials[part], estimates.lead_times.probabilities, settings, cycles, number
-        )
+        SimulationBatch(items[part], estimates.lead_times.probabilities, settings, cycles, number)
         for number, part in enumerate(batch_slices(len(plan)) or [slice(0)])
     ]
     results = map_batches(play_batch, batches)
     seen = Service.joined([result.service for result in results])
-    service = plan[["material_id", "yard_group"]].assign(
+    service = plan[["item", "yard_group"]].assign(
         promised_risk=(plan["demand_risk"] + plan["lead_time_risk"]).clip(upper=1),
         stockout_risk=seen.stockout_risk,
         fill_rate=seen.fill_rate,
@@ -71,14 +69,14 @@ def simulate(
     )
 
 
-def _default_cycles(material_count: int) -> int:
-    return int(np.clip(_CYCLES_IN_ALL // max(material_count, 1), _FEWEST_CYCLES, _MOST_CYCLES))
+def _default_cycles(item_count: int) -> int:
+    return int(np.clip(_CYCLES_IN_ALL // max(item_count, 1), _FEWEST_CYCLES, _MOST_CYCLES))
 
 
 def _overflow_risk(
     results: list[BatchResult], groups: pd.DataFrame, unordered: pd.DataFrame, reserved: pd.Series
 ) -> dict[str, float]:
-    """Each material is seen on a day of its own: their cycles are taken to be out of step."""
+    """Each item is seen on a day of its own: their cycles are taken to be out of step."""
     space = np.zeros((len(groups), results[0].space.shape[1]))
     for result in results:
         space[result.groups] += result.space

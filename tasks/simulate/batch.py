@@ -1,4 +1,4 @@
-"""Sets up each material's policy and demand for the simulation, and sums up a batch of them."""
+"""Sets up each item's policy and demand for the simulation, and sums up a batch of them."""
 
 from dataclasses import dataclass
 
@@ -21,17 +21,17 @@ _LARGEST_TAIL = 0.1
 
 
 @dataclass(frozen=True)
-class SimulatedMaterials(Columns):
+class SimulatedItems(Columns):
     group: Ints
     space_per_unit: Floats
-    # (materials, PARAMETERS)
+    # (items, PARAMETERS)
     parameters: Floats
     lead_time_quantile_days: Floats
 
 
 @dataclass(frozen=True)
 class SimulationBatch:
-    materials: SimulatedMaterials
+    items: SimulatedItems
     lead_time_probabilities: Floats
     settings: Settings
     cycles: int
@@ -51,16 +51,16 @@ class Service(Columns):
 class BatchResult:
     service: Service
     groups: Ints
-    # (groups, moments): the space that the batch's materials took.
+    # (groups, moments): the space that the batch's items took.
     space: Floats
 
 
 def play_batch(batch: SimulationBatch) -> BatchResult:
-    materials, safety = batch.materials, batch.settings.safety
+    items, safety = batch.items, batch.settings.safety
     outcomes, stock = play(
-        np.ascontiguousarray(materials.parameters),
+        np.ascontiguousarray(items.parameters),
         np.array(batch.lead_time_probabilities),
-        np.array(materials.lead_time_quantile_days, order="C"),
+        np.array(items.lead_time_quantile_days, order="C"),
         -(-batch.cycles // REPLICATIONS),
         batch.cycles // _CYCLES_PER_MOMENT,
         REPLICATIONS,
@@ -77,9 +77,9 @@ def play_batch(batch: SimulationBatch) -> BatchResult:
         early_wait_days=early_days / receipts,
         cycles=receipts.astype(np.int64),
     )
-    groups, line = np.unique(materials.group, return_inverse=True)
+    groups, line = np.unique(items.group, return_inverse=True)
     space = np.zeros((len(groups), stock.shape[1]))
-    np.add.at(space, line, stock * materials.space_per_unit[:, None])
+    np.add.at(space, line, stock * items.space_per_unit[:, None])
     return BatchResult(service, groups, space)
 
 
@@ -90,7 +90,7 @@ def parameters_of(
     longest_lead_time_days: Floats,
     settings: Settings,
 ) -> Floats:
-    """(materials, PARAMETERS) for rows of `plan`, with their master data and demand."""
+    """(items, PARAMETERS) for rows of `plan`, with their master data and demand."""
     per_day, interval_days, lead_days, point, top = (
         plan[name].to_numpy(float)
         for name in (

@@ -10,7 +10,7 @@ from yardplan.settings import Settings
 from yardplan.tasks.simulate.batch import REPLICATIONS, Service
 from yardplan.text import amount, counted, some
 
-# The chance of a finding for a material that just keeps its promise.
+# The chance of a finding for an item that just keeps its promise.
 _FALSE_ALARM = 1e-3
 _NOTABLE_OVERFLOW = 0.05
 
@@ -31,13 +31,8 @@ def missed_promises(plan: pd.DataFrame, seen: Service, settings: Settings) -> li
             f"It ran out in {seen.stockout_risk[line]:.1%} of simulated cycles, against a promise "
             f"of {promised[line]:.1%}. {_likely_cause(row, settings)}"
         )
-        return Finding(
-            "warning",
-            "promise_missed",
-            message,
-            material_id=row["material_id"],
-            yard_group=row["yard_group"],
-        )
+        place = {"item": row["item"], "yard_group": row["yard_group"]}
+        return Finding("warning", "promise_missed", message, **place)
 
     rest = "run out more often than promised: see `service.stockout_risk`."
     return limited_findings(is_missed, excess, finding, rest)

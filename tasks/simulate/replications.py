@@ -1,4 +1,4 @@
-"""The ordering loop of one material, played event by event.
+"""The ordering loop of one item, played event by event.
 
 At each review an order goes out if stock plus open orders is below the reorder point, and lifts it
 to the order-up-to level. Orders may overtake each other. A fixed order interval is the case in
@@ -12,7 +12,7 @@ import numpy as np
 from yardplan.compiling import allocating, inner
 from yardplan.records.arrays import Floats
 
-# The columns of a material's line, and of its outcome.
+# The columns of an item's line, and of its outcome.
 PARAMETERS = (
     "review_days",
     "reorder_point",
@@ -43,9 +43,9 @@ def play(
     is_lost: bool,
     random: np.random.Generator,
 ) -> tuple[Floats, Floats]:
-    """Outcomes by material and replication of `cycles` receipts, and stock at random moments.
+    """Outcomes by item and replication of `cycles` receipts, and stock at random moments.
 
-    `lead_time_days` has each material's quantiles at `probabilities`. A material's replications
+    `lead_time_days` has each item's quantiles at `probabilities`. An item's replications
     follow each other in one run, after it has warmed up.
     """
     outcomes = np.zeros((len(lines), replications, len(OUTCOMES)))
@@ -117,7 +117,7 @@ def play(
                     arrival[place], quantity[place] = now + days, max(top - position, smallest)
                     position = max(top, position + smallest)
                     under_way += 1
-        # Neighbouring moments are alike, and must not line up between materials.
+        # Neighbouring moments are alike, and must not line up between items.
         for last in range(moments - 1, 0, -1):
             other = int(random.random() * (last + 1))
             stocks[line, last], stocks[line, other] = stocks[line, other], stocks[line, last]

@@ -1,4 +1,4 @@
-"""Chooses each material's interval and safety stock within its yard group's capacity."""
+"""Chooses each item's interval and safety stock within its yard group's capacity."""
 
 from yardplan.tasks.solve.policy import solve
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
-import pandas as pd
 
 from yardplan.demand import spread_over_days
 from yardplan.records.arrays import Bools, Floats, Ints
 from yardplan.records.columns import Columns
 from yardplan.records.demand_model import DemandModel
+from yardplan.records.rows import Rows
 from yardplan.settings import Settings
 from yardplan.tasks.solve.review import PlanningParameters, review_safety_stock
 
@@ -19,7 +19,7 @@ _LONG_PAUSE_DAYS = 120
 
 @dataclass(frozen=True)
 class Standing(Columns):
-    """Each material's safety stock at its mean demand, in its parts."""
+    """Each item's safety stock at its mean demand, in its parts."""
 
     model: DemandModel
     terms: PlanningParameters
@@ -35,14 +35,14 @@ class Standing(Columns):
 @dataclass(frozen=True)
 class SafetyStockBatch:
     standing: Standing
-    # A table of periods whose material codes are the lines of `standing`.
-    demand_plan: pd.DataFrame
+    # Its items are the lines of `standing`.
+    demand_plan: Rows
     as_of: date
     settings: Settings
 
 
 def daily_safety_stock(batch: SafetyStockBatch) -> Floats:
-    """(materials, horizon days). A day's stock covers the errors of the window that ends on it."""
+    """(items, horizon days). A day's stock covers the errors of the window that ends on it."""
     standing, settings = batch.standing, batch.settings
     model, horizon_days = standing.model, settings.plan.horizon_days
     daily = spread_over_days(batch.demand_plan, batch.as_of, horizon_days, standing.demand_per_day)

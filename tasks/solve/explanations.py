@@ -24,8 +24,8 @@ def infeasible_groups(
     for name, members in solved[solved["yard_group"].isin(infeasible.index)].groupby("yard_group"):
         conflicts = members.dropna(subset="conflict")
         findings += [
-            Finding("error", "material_infeasible", why, material_id=material, yard_group=str(name))
-            for material, why in zip(conflicts["material_id"], conflicts["conflict"], strict=True)
+            Finding("error", "material_infeasible", why, item=item, yard_group=str(name))
+            for item, why in zip(conflicts["item"], conflicts["conflict"], strict=True)
         ]
         capacity, shortfall = infeasible["capacity"][name], infeasible["shortfall"][name]
         if shortfall > 0 or conflicts.empty:
@@ -39,8 +39,8 @@ def infeasible_groups(
 def _no_room(members: pd.DataFrame, capacity: float, shortfall: float) -> str:
     largest = members[members["reserve_space"] > 0].nlargest(3, "reserve_space")
     names = [
-        f"{material} takes {amount(space)}"
-        for material, space in zip(largest["material_id"], largest["reserve_space"], strict=True)
+        f"{label} takes {amount(space)}"
+        for label, space in zip(largest["label"], largest["reserve_space"], strict=True)
     ]
     lower_reserves = f"lower the safety stocks ({', '.join(names)})" if names else ""
     reserve_space = members["reserve_space"].sum()
@@ -62,11 +62,11 @@ def _no_room(members: pd.DataFrame, capacity: float, shortfall: float) -> str:
     )
 
 
-def reasons_by_group(refusals: list[Finding]) -> dict[str, str]:
+def reasons_by_group(refusals: list[Finding], labels: pd.Series) -> dict[str, str]:
     messages = defaultdict(list)
     for finding in refusals:
-        material = f"{finding.material_id}: " if finding.material_id else ""
-        messages[str(finding.yard_group)].append(material + finding.message)
+        about = "" if finding.item is None else f"{labels[finding.item]}: "
+        messages[str(finding.yard_group)].append(about + finding.message)
     return {
         group: " ".join(texts[:3]) + (" The findings list more." if len(texts) > 3 else "")
         for group, texts in messages.items()
@@ -100,26 +100,28 @@ def oversized_orders(planned: pd.DataFrame, horizon_days: int) -> list[Finding]:
                 code,
                 message,
                 column="min_order_quantity",
-                material_id=row["material_id"],
+                item=row["item"],
                 yard_group=row["yard_group"],
             )
         )
     return findings
 
 
-def unstocked(materials: pd.DataFrame) -> list[Finding]:
-    ids = materials["material_id"].tolist()
+def unstocked(items: pd.DataFrame) -> list[Finding]:
+    ids = items["label"].tolist()
     what = (
         "more to order and hold than the sales that would be lost, so nothing is ordered. To stock "
         "it all the same, give a `demand_risk` or a `min_safety_stock` in its row."
     )
     if len(ids) == 1:
-        return [Finding("warning", "not_worth_stocking", f"It costs {what}", material_id=ids[0])]
+        return [Finding("warning", "not_worth_stocking", f"It costs {what}", item=items.index[0])]
     message = f"Each of {counted(len(ids), 'material')} ({some(ids)}) costs {what}"
     return [Finding("warning", "not_worth_stocking", message)] if ids else []
 
 
-def limited_safety_stocks(plan: pd.DataFrame, times_peak_use: float) -> list[Finding]:
+def limited_safety_stocks(
+    plan: pd.DataFrame, labels: pd.Series, times_peak_use: float
+) -> list[Finding]:
     """Says where the accepted risk is not kept, and what risk is left."""
     limits = {
         "peak_use": (
@@ -136,14 +138,14 @@ def limited_safety_stocks(plan: pd.DataFrame, times_peak_use: float) -> list[Fin
     findings = []
     for rule, (limit, advice) in limits.items():
         rows = plan[plan["safety_stock_rule"] == rule].sort_values("demand_risk", ascending=False)
-        if ids := rows["material_id"].tolist():
+        if ids := labels[rows.index].tolist():
             message = (
                 f"For {counted(len(ids), 'material')} ({some(ids)}), {limit}. That leaves a "
                 f"`demand_risk` of up to {rows['demand_risk'].iloc[0]:.1%}, which `plan` gives for "
                 f"each. {advice}"
             )
-            only = ids[0] if len(ids) == 1 else None
-            findings.append(Finding("warning", f"limited_by_{rule}", message, material_id=only))
+            only = rows.index[0] if len(ids) == 1 else None
+            findings.append(Finding("warning", f"limited_by_{rule}", message, item=only))
     return findings
 
 

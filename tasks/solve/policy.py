@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from yardplan.batches import BatchMap, batch_slices, map_here
+from yardplan.batches import BatchMap, OnDemand, batch_slices, map_here
 from yardplan.records.arrays import Floats
 from yardplan.records.estimates import Estimates
 from yardplan.records.inputs import NO_YARD, Inputs
 from yardplan.records.results import Policy
+from yardplan.records.rows import Rows
 from yardplan.settings import Settings
 from yardplan.tables.plan import PLAN
 from yardplan.tasks.solve import daily, explanations
@@ -21,55 +22,55 @@ def solve(
     inputs: Inputs, estimates: Estimates, settings: Settings, map_batches: BatchMap = map_here
 ) -> Policy:
     """Sets the safety stocks, and solves the paper's model for the standing order intervals."""
-    materials = inputs.materials.join(estimates.materials)
+    items = inputs.items.join(estimates.items)
     capacity = _capacity_by_group(inputs)
     usable = (capacity - inputs.reserved_space.reindex(capacity.index, fill_value=0)).clip(lower=0)
-    reserve = reserves(materials, estimates.demand, usable, settings, map_batches)
+    reserve = reserves(items, estimates.demand, usable, settings, map_batches)
     # The solver sees stored early goods as part of the safety stock: same space, cost and ageing.
-    materials["reserve_floor"] = reserve.floor + reserve.early_stock
-    curves = reserve.curve * materials[["safety_stock"]].isna().to_numpy()
+    items["reserve_floor"] = reserve.floor + reserve.early_stock
+    curves = reserve.curve * items[["safety_stock"]].isna().to_numpy()
     curves += reserve.early_stock[:, None]
-    is_open = ~materials["yard_group"].isin(inputs.held_groups).to_numpy()
+    is_open = ~items["yard_group"].isin(inputs.held_groups).to_numpy()
     open_groups = Groups(
-        materials[is_open],
+        items[is_open],
         usable.drop(list(inputs.held_groups)),
         reserve.curve_interval_days,
         curves[is_open],
     )
     answer = solve_groups(open_groups, settings, map_batches)
-    solved = open_groups.materials.join(answer.materials)
+    solved = open_groups.items.join(answer.items)
     groups = answer.groups.reindex(capacity.index).assign(
         capacity=capacity,
         reserved_space=capacity.where(np.isfinite(capacity), 0) - usable.where(usable < np.inf, 0),
-        materials=materials["yard_group"].value_counts().reindex(capacity.index, fill_value=0),
+        materials=items["yard_group"].value_counts().reindex(capacity.index, fill_value=0),
     )
     refusals = explanations.infeasible_groups(groups, solved, open_groups.curve_safety_stock)
 
-    # Materials without a yard share nothing, so one that cannot be planned spares the others.
+    # Items without a yard share nothing, so one that cannot be planned spares the others.
     is_unlimited = solved["yard_group"] == NO_YARD
     is_refused = is_unlimited & solved["conflict"].notna()
     is_spared = is_unlimited & ~is_refused
-    reasons = inputs.held_groups | explanations.reasons_by_group(refusals)
+    reasons = inputs.held_groups | explanations.reasons_by_group(refusals, items["label"])
     if is_refused.any() and is_spared.any():
         spared = replace(
             open_groups,
-            materials=open_groups.materials[is_spared],
+            items=open_groups.items[is_spared],
             capacity=usable[[NO_YARD]],
             curve_safety_stock=open_groups.curve_safety_stock[is_spared],
         )
         again = solve_groups(spared, settings, map_batches)
-        solved.loc[is_spared, again.materials.columns] = again.materials
+        solved.loc[is_spared, again.items.columns] = again.items
         groups.loc[[NO_YARD], again.groups.columns] = again.groups
         del reasons[NO_YARD]
     groups = _with_status(groups.drop(columns="reserved_space"), reasons)
     is_planned = solved["yard_group"].map(groups["status"]) == "planned"
     planned = solved[is_planned & ~is_refused]
 
-    # A material without a plan is still ordered for, at the interval that it would like.
-    interval_days = reserve.terms.interval_days(materials["demand_per_day"].to_numpy(float))
+    # An item without a plan is still ordered for, at the interval that it would like.
+    interval_days = reserve.terms.interval_days(items["demand_per_day"].to_numpy(float))
     interval_days[planned.index] = planned["interval_days"].where(planned["orders"] > 0, 0)
     for_demand = along_curves(reserve.curve_interval_days, reserve.curve, interval_days)
-    standing = _standing(materials, reserve, for_demand)
+    standing = _standing(items, reserve, for_demand)
     is_stocked = reserve.review.is_stocked | (reserve.floor > 0) | standing.is_given
     plan = _plan_rows(planned, reserve, standing, inputs, settings)
     return Policy(
@@ -78,19 +79,21 @@ def solve(
         findings=[
             *refusals,
             *explanations.oversized_orders(planned, settings.plan.horizon_days),
-            *explanations.unstocked(materials[~is_stocked]),
-            *explanations.limited_safety_stocks(plan, settings.safety.max_times_peak_use),
+            *explanations.unstocked(items[~is_stocked]),
+            *explanations.limited_safety_stocks(
+                plan, items["label"], settings.safety.max_times_peak_use
+            ),
             *explanations.open_gaps(groups, settings.solver),
         ],
         daily_safety_stock=_by_day(standing, inputs, estimates, settings, map_batches),
         is_stocked=is_stocked,
-        refused_material_ids=list(solved["material_id"][is_planned & is_refused]),
+        refused_items=solved.index[is_planned & is_refused].tolist(),
     )
 
 
 def _capacity_by_group(inputs: Inputs) -> pd.Series:
     capacity = inputs.yards.groupby("yard_group")["capacity"].sum()
-    names = sorted({*capacity.index, *inputs.materials["yard_group"].unique(), *inputs.held_groups})
+    names = sorted({*capacity.index, *inputs.items["yard_group"].unique(), *inputs.held_groups})
     return capacity.reindex(pd.Index(names, dtype="str", name="yard_group"), fill_value=0.0)
 
 
@@ -103,15 +106,15 @@ def _with_status(groups: pd.DataFrame, reasons: dict[str, str]) -> pd.DataFrame:
     )
 
 
-def _standing(materials: pd.DataFrame, reserve: Reserves, for_demand: Floats) -> daily.Standing:
-    given, minimum = (materials[n].to_numpy(float) for n in ("safety_stock", "min_safety_stock"))
+def _standing(items: pd.DataFrame, reserve: Reserves, for_demand: Floats) -> daily.Standing:
+    given, minimum = (items[n].to_numpy(float) for n in ("safety_stock", "min_safety_stock"))
     return daily.Standing(
         model=reserve.model,
         terms=reserve.terms,
-        demand_per_day=materials["demand_per_day"].to_numpy(float),
+        demand_per_day=items["demand_per_day"].to_numpy(float),
         for_demand=np.where(reserve.is_reviewed, reserve.review.quantity, for_demand),
         is_reviewed=reserve.is_reviewed,
-        emergency_days=materials["emergency_purchase_days"].fillna(0).to_numpy(float),
+        emergency_days=items["emergency_purchase_days"].fillna(0).to_numpy(float),
         stated=np.where(np.isnan(given), np.where(minimum > 0, minimum, -np.inf), given),
         is_given=~np.isnan(given),
     )
@@ -124,16 +127,11 @@ def _by_day(
     settings: Settings,
     map_batches: BatchMap,
 ) -> Floats:
-    codes = estimates.demand_plan["material_id"].cat.codes.to_numpy()
-    batches = []
-    for part in batch_slices(len(standing)):
-        rows = slice(*np.searchsorted(codes, [part.start, part.stop]))
-        lines = pd.RangeIndex(part.stop - part.start)
-        plan = estimates.demand_plan.iloc[rows].assign(
-            material_id=pd.Categorical.from_codes(codes[rows].astype(int) - part.start, lines)
-        )
-        batches.append(daily.SafetyStockBatch(standing[part], plan, inputs.as_of, settings))
-    parts = map_batches(daily.daily_safety_stock, batches)
+    def batch_of(items: slice) -> daily.SafetyStockBatch:
+        plan = Rows.of_batch(estimates.demand_plan, items)
+        return daily.SafetyStockBatch(standing[items], plan, inputs.as_of, settings)
+
+    parts = map_batches(daily.daily_safety_stock, OnDemand(batch_of, batch_slices(len(standing))))
     return np.vstack(parts) if parts else np.zeros((0, settings.plan.horizon_days))
 
 
@@ -161,9 +159,8 @@ def _plan_rows(
     reorder_point = above_demand + planned["demand_per_day"] * protection_days
     lead_time_demand = planned["demand_per_day"] * planned["planned_lead_time_days"]
     order_up_to = above_demand + planned["order_quantity"] + lead_time_demand
-    master_data = inputs.materials.iloc[rows].to_json(
-        orient="records", lines=True, double_precision=15
-    )
+    master = inputs.items.drop(columns=["item", "site_id", "label"]).iloc[rows]
+    master_data = master.to_json(orient="records", lines=True, double_precision=15)
     rule, risk = reserve.review.rule[rows], reserve.review.risk[rows]
     _, rule[~is_reviewed, None], risk[~is_reviewed, None] = quantile_level(
         reserve.model[rows[~is_reviewed]],
@@ -188,4 +185,4 @@ def _plan_rows(
         total_cost=planned["ordering_cost"] + planned["holding_cost"],
         master_data=master_data.split("\n")[: len(rows)],
     )
-    return plan[PLAN.column_names]
+    return plan[PLAN.stage_columns]

@@ -1,4 +1,4 @@
-"""The stock that lies under each material's sawtooth, and the rule that decides it."""
+"""The stock that lies under each item's sawtooth, and the rule that decides it."""
 
 from dataclasses import dataclass, replace
 from functools import partial
@@ -22,7 +22,7 @@ _ROUNDING = 1e-9
 
 @dataclass(frozen=True)
 class Reserves:
-    """Safety stock = max(floor, the curve at the chosen interval). One entry a material."""
+    """Safety stock = max(floor, the curve at the chosen interval). One entry an item."""
 
     floor: Floats
     floor_rule: NDArray[np.str_]
@@ -32,7 +32,7 @@ class Reserves:
     early_stock: Floats
     model: DemandModel
     terms: PlanningParameters
-    # Which materials' curves are the flat `review.quantity`.
+    # Which items' curves are the flat `review.quantity`.
     is_reviewed: Bools
     review: SafetyStock
 
@@ -46,24 +46,22 @@ class _ReserveBatch(Columns):
 
 
 def reserves(
-    materials: pd.DataFrame,
+    items: pd.DataFrame,
     model: DemandModel,
     capacity: pd.Series,
     settings: Settings,
     map_batches: BatchMap,
 ) -> Reserves:
-    """`materials` has the columns of both `Inputs.materials` and `Estimates.materials`."""
-    demand_per_day, given = _values(materials, "demand_per_day"), _values(materials, "safety_stock")
+    """`materials` has the columns of both `Inputs.items` and `Estimates.items`."""
+    demand_per_day, given = _values(items, "demand_per_day"), _values(items, "safety_stock")
     is_given = ~np.isnan(given)
-    minimum = _values(materials, "min_safety_stock", 0)
-    emergency = demand_per_day * _values(materials, "emergency_purchase_days", 0)
+    minimum = _values(items, "min_safety_stock", 0)
+    emergency = demand_per_day * _values(items, "emergency_purchase_days", 0)
     floor = np.where(is_given, given, np.maximum(minimum, emergency))
-    terms = _parameters(materials, floor, capacity, settings)
-    model = _with_late_orders(model, materials, terms.lead_time_days + settings.plan.review_days)
-    everyone = _ReserveBatch(
-        model, terms, demand_per_day, _values(materials, "planned_lead_time_days")
-    )
-    batches = [everyone[part] for part in batch_slices(len(materials)) or [slice(0)]]
+    terms = _parameters(items, floor, capacity, settings)
+    model = _with_late_orders(model, items, terms.lead_time_days + settings.plan.review_days)
+    everyone = _ReserveBatch(model, terms, demand_per_day, _values(items, "planned_lead_time_days"))
+    batches = [everyone[part] for part in batch_slices(len(items)) or [slice(0)]]
     counts = _order_counts(settings)
     parts = map_batches(partial(_for_demand, counts=counts, settings=settings), batches)
     stores_early_goods = settings.safety.early_arrivals == "stored"
@@ -76,9 +74,7 @@ def reserves(
         ),
         curve_interval_days=np.r_[0.0, settings.plan.horizon_days / counts],
         curve=np.vstack([curve for _, curve in parts]),
-        early_stock=demand_per_day
-        * _values(materials, "safety_lead_time_days")
-        * stores_early_goods,
+        early_stock=demand_per_day * _values(items, "safety_lead_time_days") * stores_early_goods,
         model=model,
         terms=terms,
         is_reviewed=_is_reviewed(terms, settings),
@@ -96,17 +92,17 @@ def along_curves(knots: Floats, curves: Floats, positions: Floats) -> Floats:
     return np.asarray(below + share * (above - below), dtype=np.float64)
 
 
-def _values(materials: pd.DataFrame, name: str, blank: float = np.nan) -> Floats:
-    values = materials[name].to_numpy(float)
+def _values(items: pd.DataFrame, name: str, blank: float = np.nan) -> Floats:
+    values = items[name].to_numpy(float)
     return np.where(np.isnan(values), blank, values)
 
 
 def _parameters(
-    materials: pd.DataFrame, floor: Floats, capacity: pd.Series, settings: Settings
+    items: pd.DataFrame, floor: Floats, capacity: pd.Series, settings: Settings
 ) -> PlanningParameters:
-    values = partial(_values, materials)
-    is_bound = np.isnan(values("shortage_cost")) | materials["is_demand_risk_stated"].to_numpy()
-    is_overruled = materials["shortage_cost"].notna() | materials["is_demand_risk_stated"]
+    values = partial(_values, items)
+    is_bound = np.isnan(values("shortage_cost")) | items["is_demand_risk_stated"].to_numpy()
+    is_overruled = items["shortage_cost"].notna() | items["is_demand_risk_stated"]
     terms = PlanningParameters(
         lead_time_days=np.ceil(values("planned_lead_time_days") - _ROUNDING) + 0.0,
         order_cost=values("order_cost"),
@@ -117,13 +113,13 @@ def _parameters(
         largest_order=values("max_order_quantity"),
         shortest_interval_days=values("min_interval_days"),
         longest_interval_days=np.fmin(values("shelf_life_days"), settings.plan.horizon_days),
-        room=np.ones(len(materials)),
+        room=np.ones(len(items)),
         times_peak_use=np.where(is_overruled, np.inf, settings.safety.max_times_peak_use),
-        usable_days=_usable_days(materials, settings),
+        usable_days=_usable_days(items, settings),
     )
     # A full yard shortens the intervals. The safety stock hardly depends on them, so a rough
     # figure will do, and spares solving twice.
-    group = capacity.index.get_indexer(pd.Index(materials["yard_group"]))
+    group = capacity.index.get_indexer(pd.Index(items["yard_group"]))
     per_day, space = values("demand_per_day"), values("space_per_unit")
     reserved = np.bincount(
         group, space * np.maximum(floor, values("protection_deviation")), len(capacity)
@@ -133,19 +129,19 @@ def _parameters(
     return replace(terms, room=np.where(space > 0, room[group], 1))
 
 
-def _with_late_orders(model: DemandModel, materials: pd.DataFrame, days: Floats) -> DemandModel:
+def _with_late_orders(model: DemandModel, items: pd.DataFrame, days: Floats) -> DemandModel:
     """To the stock, an overdue order is so much more demand within the protected `days`."""
-    late_days = _values(materials, "late_days")
+    late_days = _values(items, "late_days")
     return replace(
         model,
         uplift=model.uplift * (1 + late_days / days),
-        rebound=model.rebound + _values(materials, "late_variance") / (days + late_days) ** 2,
+        rebound=model.rebound + _values(items, "late_variance") / (days + late_days) ** 2,
     )
 
 
-def _usable_days(materials: pd.DataFrame, settings: Settings) -> Floats:
+def _usable_days(items: pd.DataFrame, settings: Settings) -> Floats:
     """The shelf life that is left when the smallest possible delivery has been used."""
-    values, horizon_days = partial(_values, materials), settings.plan.horizon_days
+    values, horizon_days = partial(_values, items), settings.plan.horizon_days
     smallest = np.maximum(values("min_order_quantity", 0), values("order_multiple", 0))
     days = np.maximum(values("min_interval_days"), settings.plan.review_days)
     days = np.maximum(days, smallest / np.maximum(values("demand_per_day"), 1e-100))
@@ -179,7 +175,7 @@ def _for_demand(
 def quantile_level(
     model: DemandModel, terms: PlanningParameters, per_day: Floats, days: Floats, review_days: int
 ) -> tuple[Floats, NDArray[np.str_], Floats]:
-    """By material and window of `days`: demand's quantile within the limits, its rule and risk."""
+    """By item and window of `days`: demand's quantile within the limits, its rule and risk."""
     planned, risk = per_day[:, None] * days, terms.demand_risk[:, None]
     expected = planned * model.uplift[:, None]
     demand = model.distribution(days, expected, risk)

@@ -2,7 +2,7 @@
 
 With lead time L and reviews R days apart, an order goes out when stock plus open orders (the
 position) is below the reorder point r, and lifts it to S. Stock only falls between two receipts, so
-the chance that a receipt finds the material short is
+the chance that a receipt finds the item short is
 
     P(D(L) > S)  +  the sum over the cycle's reviews of  P(D(L + R) > y) - P(D(L) > y)
 
@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
+from yardplan.demand import economic_interval_days
 from yardplan.records.arrays import Bools, Floats
 from yardplan.records.columns import Columns
 from yardplan.records.demand_model import DemandModel, Distribution
@@ -32,7 +33,7 @@ _TINY = 1e-100
 
 @dataclass(frozen=True)
 class PlanningParameters(Columns):
-    """One entry a material. Costs are by the day, and a missing number is NaN."""
+    """One entry an item. Costs are by the day, and a missing number is NaN."""
 
     lead_time_days: Floats
     order_cost: Floats
@@ -55,7 +56,7 @@ class PlanningParameters(Columns):
     def interval_days(self, demand_per_day: Floats) -> Floats:
         """That of the economic order quantity, within the limits."""
         per_day = np.maximum(demand_per_day, _TINY)
-        economic = np.sqrt(2 * self.order_cost / (self.holding_cost_per_day * per_day + _TINY))
+        economic = economic_interval_days(self.order_cost, self.holding_cost_per_day, per_day)
         longest = np.fmin(self.longest_interval_days, self.largest_order / per_day)
         return np.fmax(np.minimum(economic, longest) * self.room, self.shortest_interval_days)
 
@@ -80,7 +81,7 @@ class PlanningParameters(Columns):
 class SafetyStock(Columns):
     # The reorder point less the planned demand over the lead time and a review period.
     quantity: Floats
-    # The share of receipts that will find the material short, as stated or as the costs imply.
+    # The share of receipts that will find the item short, as stated or as the costs imply.
     risk: Floats
     # What decided it, as `plan.safety_stock_rule` names it.
     rule: NDArray[np.str_]

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from yardplan.batches import MATERIALS_PER_BATCH, BatchMap
+from yardplan.batches import ITEMS_PER_BATCH, BatchMap
 from yardplan.errors import InputError
 from yardplan.records.arrays import Floats
 from yardplan.settings import Settings
@@ -15,9 +15,9 @@ from yardplan.solver import Problem, ProblemError, solve
 
 @dataclass(frozen=True)
 class Groups:
-    """Yard groups to solve. `materials` has `yard_group` and the solver's per-material fields."""
+    """Yard groups to solve. `materials` has `yard_group` and the solver's per-item fields."""
 
-    materials: pd.DataFrame
+    items: pd.DataFrame
     capacity: pd.Series
     curve_interval_days: Floats
     curve_safety_stock: Floats
@@ -25,8 +25,8 @@ class Groups:
 
 @dataclass(frozen=True)
 class Answer:
-    # Indexed like `Groups.materials`. `conflict` says why a material allows no plan, if so.
-    materials: pd.DataFrame
+    # Indexed like `Groups.items`. `conflict` says why an item allows no plan, if so.
+    items: pd.DataFrame
     # Indexed by yard group.
     groups: pd.DataFrame
 
@@ -34,31 +34,29 @@ class Answer:
 def solve_groups(groups: Groups, settings: Settings, map_batches: BatchMap) -> Answer:
     answers = map_batches(partial(_solve_batch, settings=settings), _batches(groups))
     return Answer(
-        materials=pd.concat([answer.materials for answer in answers]).sort_index(),
+        items=pd.concat([answer.items for answer in answers]).sort_index(),
         groups=pd.concat([answer.groups for answer in answers]),
     )
 
 
 def _batches(groups: Groups) -> list[Groups]:
-    group_of_material = groups.materials["yard_group"]
-    sizes = group_of_material.value_counts().reindex(groups.capacity.index, fill_value=0)
-    batch_of_group = (sizes.cumsum() - sizes) // MATERIALS_PER_BATCH
+    group_of_item = groups.items["yard_group"]
+    sizes = group_of_item.value_counts().reindex(groups.capacity.index, fill_value=0)
+    batch_of_group = (sizes.cumsum() - sizes) // ITEMS_PER_BATCH
     batches = []
     for _, capacity in groups.capacity.groupby(batch_of_group):
-        chosen = group_of_material.isin(capacity.index).to_numpy()
+        chosen = group_of_item.isin(capacity.index).to_numpy()
         curves = groups.curve_safety_stock[chosen]
-        batches.append(
-            Groups(groups.materials[chosen], capacity, groups.curve_interval_days, curves)
-        )
+        batches.append(Groups(groups.items[chosen], capacity, groups.curve_interval_days, curves))
     return batches or [groups]
 
 
 def _solve_batch(batch: Groups, settings: Settings) -> Answer:
     solution = solve(_problem(batch, settings), settings.solver.method, settings.solver.gap)
-    conflicts = np.full(len(batch.materials), None, dtype=object)
+    conflicts = np.full(len(batch.items), None, dtype=object)
     for conflict in solution.conflicts:
         conflicts[conflict.material] = conflict.message
-    materials = {
+    items = {
         "orders": solution.orders,
         "interval_days": solution.interval_days,
         "order_quantity": solution.order_quantity,
@@ -78,16 +76,16 @@ def _solve_batch(batch: Groups, settings: Settings) -> Answer:
         "gap": solution.group_gap,
     }
     return Answer(
-        pd.DataFrame(materials, index=batch.materials.index),
+        pd.DataFrame(items, index=batch.items.index),
         pd.DataFrame(groups, index=batch.capacity.index),
     )
 
 
 def _problem(batch: Groups, settings: Settings) -> Problem:
-    materials = batch.materials
+    items = batch.items
 
     def values(name: str, blank: float = np.nan) -> Floats:
-        return materials[name].fillna(blank).to_numpy(float)
+        return items[name].fillna(blank).to_numpy(float)
 
     curves = batch.curve_safety_stock
     # A flat curve is a plain safety stock, which the solver handles in closed form.
@@ -99,7 +97,7 @@ def _problem(batch: Groups, settings: Settings) -> Problem:
             order_cost=values("order_cost"),
             holding_cost_per_year=values("holding_cost_per_year"),
             safety_stock=np.maximum(values("reserve_floor"), lowest),
-            group=batch.capacity.index.get_indexer(pd.Index(materials["yard_group"])),
+            group=batch.capacity.index.get_indexer(pd.Index(items["yard_group"])),
             capacity=batch.capacity.to_numpy(float),
             shelf_life_days=values("shelf_life_days", np.inf),
             space_per_unit=values("space_per_unit"),

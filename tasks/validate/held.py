@@ -7,7 +7,7 @@ import pandas as pd
 
 from yardplan.demand import mean_demand_per_day
 from yardplan.findings import Finding
-from yardplan.records.arrays import Bools, Floats
+from yardplan.records.arrays import Floats
 from yardplan.records.inputs import HELD_MATERIAL_COLUMNS, NO_YARD, Inputs
 from yardplan.records.periods import sum_by
 from yardplan.tables.inputs import MATERIALS
@@ -17,10 +17,6 @@ from yardplan.text import amount
 
 # What a material that has never been planned is taken to keep in stock.
 _ASSUMED_COVER_DAYS = 30
-_BY_MATERIAL = (
-    *("demand_plan", "past_plans", "lead_times", "consumption"),
-    *("stock", "past_stock", "open_orders"),
-)
 
 
 def without_held_materials(inputs: Inputs, master: Master, use_per_day: Floats) -> Inputs:
@@ -32,8 +28,8 @@ def without_held_materials(inputs: Inputs, master: Master, use_per_day: Floats) 
     per_day = np.where(plan_per_day > 0, plan_per_day, use_per_day)
     is_wanted = (
         (per_day > 0)
-        | (inputs.materials[["safety_stock", "min_safety_stock"]] > 0).any(axis=1).to_numpy()
-        | master.index.isin(inputs.stock["material_id"][inputs.stock["quantity"] < 0])
+        | (inputs.items[["safety_stock", "min_safety_stock"]] > 0).any(axis=1).to_numpy()
+        | inputs.items.index.isin(inputs.stock["item"][inputs.stock["quantity"] < 0])
         | master.index.isin(list(report.held_materials))
     )
     idle, lost = _report_bad_rows(master, set(master.index[is_wanted]))
@@ -49,7 +45,7 @@ def without_held_materials(inputs: Inputs, master: Master, use_per_day: Floats) 
     held = _with_reserved_space(master, every[is_held])
     is_kept = ~(master.has_bad_row | master.index.isin(held["material_id"]))
     held_groups = dict(sorted(report.held_groups.items()))
-    return replace(_keeping(inputs, is_kept), held_materials=held, held_groups=held_groups)
+    return replace(inputs.only(is_kept), held_materials=held, held_groups=held_groups)
 
 
 def _report_bad_rows(master: Master, wanted: set[str]) -> tuple[dict[str, str], pd.DataFrame]:
@@ -58,7 +54,7 @@ def _report_bad_rows(master: Master, wanted: set[str]) -> tuple[dict[str, str], 
     Returns the reasons of the idle ones, and the materials that rows without an id stand for.
     """
     report, unknown = master.staging.report, master.staging.unknown_ids
-    group_by_id = dict(zip(master.index, master.materials["yard_group"], strict=True))
+    group_by_id = dict(zip(master.index, master.items["yard_group"], strict=True))
     findings, idle, lost = [], dict[str, str](), dict[str, str]()
     formerly_listed = None
     for fault in master.faults:
@@ -85,13 +81,12 @@ def _report_bad_rows(master: Master, wanted: set[str]) -> tuple[dict[str, str], 
 
 def _space_needs(inputs: Inputs, per_day: Floats) -> pd.DataFrame:
     def total(rows: pd.DataFrame, quantity: pd.Series) -> Floats:
-        codes = np.asarray(rows["material_id"].cat.codes, np.int64)
-        return sum_by(codes, quantity.clip(lower=0).to_numpy(), len(per_day))
+        return sum_by(rows["item"].to_numpy(), quantity.clip(lower=0).to_numpy(), len(per_day))
 
     stock, orders = inputs.stock, inputs.open_orders
     on_order = total(orders, orders["quantity"] - orders["received_quantity"])
-    space_per_unit = inputs.materials["space_per_unit"]
-    return inputs.materials[["material_id", "yard_group"]].assign(
+    space_per_unit = inputs.items["space_per_unit"]
+    return inputs.items[["material_id", "yard_group"]].assign(
         in_stock=total(stock, stock["quantity"]) * space_per_unit,
         on_order=on_order * space_per_unit,
         assumed=per_day * _ASSUMED_COVER_DAYS * space_per_unit,
@@ -130,29 +125,3 @@ def _with_reserved_space(master: Master, held: pd.DataFrame) -> pd.DataFrame:
     master.staging.report.add_by_kind(findings, MATERIALS.name)
     held = held[list(HELD_MATERIAL_COLUMNS)].astype(HELD_MATERIAL_COLUMNS)
     return held.sort_values("material_id", ignore_index=True)
-
-
-def _keeping(inputs: Inputs, is_kept: Bools) -> Inputs:
-    """Empties the tables of `inputs` as it goes, so that the largest is never held twice."""
-    materials = inputs.materials[is_kept].reset_index(drop=True)
-    index, new_code = pd.Index(materials["material_id"]), np.cumsum(is_kept, dtype=np.int32) - 1
-    tables = {}
-    for name in _BY_MATERIAL:
-        table: pd.DataFrame = getattr(inputs, name)
-        codes = table["material_id"].cat.codes.to_numpy()
-        rows = is_kept[codes]
-        if rows.all():
-            tables[name] = table.assign(
-                material_id=pd.Categorical.from_codes(new_code[codes], index)
-            )
-            continue
-        # Daily use keeps both its dates in one array.
-        is_daily = name == "consumption" and table["period_end"].equals(table["period_start"])
-        columns: dict[str, object] = {}
-        for column in list(table.columns):
-            cells = table.pop(column).array
-            is_shared = is_daily and column == "period_end"
-            columns[column] = columns["period_start"] if is_shared else cells[rows]
-        columns["material_id"] = pd.Categorical.from_codes(new_code[codes[rows]], index)
-        tables[name] = pd.DataFrame(columns, copy=False)
-    return replace(inputs, materials=materials, **tables)  # type: ignore[arg-type]

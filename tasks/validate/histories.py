@@ -3,6 +3,7 @@
 import pandas as pd
 
 from yardplan.findings import Finding
+from yardplan.records.consumption import Consumption
 from yardplan.tables.checks import STRAY_DATE
 from yardplan.tables.inputs import CONSUMPTION, LEAD_TIMES, PURCHASE_ORDERS, RECEIPTS, InputTable
 from yardplan.tasks.validate import snapshots
@@ -24,10 +25,10 @@ _IS_PAST = {
 }
 
 
-def read_consumption(staging: Staging, master: Master) -> pd.DataFrame:
+def read_consumption(staging: Staging, master: Master) -> Consumption:
     exports, faults = stage_history(staging, master, CONSUMPTION)
     staging.report.add_by_kind(holes_between(exports, staging.run.as_of), CONSUMPTION.name)
-    return net_use(staging, master, exports, read_rejected_use(faults, len(master.materials)))
+    return net_use(staging, master, exports, read_rejected_use(faults, len(master.items)))
 
 
 def stage_history(

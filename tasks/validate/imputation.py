@@ -31,18 +31,18 @@ class RejectedUse:
     last_day: int
 
 
-def read_rejected_use(faults: Faults, material_count: int) -> RejectedUse | None:
+def read_rejected_use(faults: Faults, item_count: int) -> RejectedUse | None:
     staging = faults.staging
     rows = staging.frame("consumption/rejected_rows", {"date_checks": faults.date_check_ids()})
     if rows.empty:
         return None
-    material, is_dated = rows["material"].to_numpy(np.int64), rows["is_dated"].to_numpy(bool)
+    item, is_dated = rows["item"].to_numpy(np.int64), rows["is_dated"].to_numpy(bool)
     first_day, last_day = rows[["first_day", "last_day"]].to_numpy(np.int64).T
-    is_owned = material >= 0
+    is_owned = item >= 0
     (reach,) = staging.rows("consumption/last_day")
     return RejectedUse(
-        dated=Periods.of(material, first_day, last_day)[is_owned & is_dated],
-        undated_count=sum_by(material[is_owned], ~is_dated[is_owned], material_count),
+        dated=Periods.of(item, first_day, last_day)[is_owned & is_dated],
+        undated_count=sum_by(item[is_owned], ~is_dated[is_owned], item_count),
         ownerless_days=first_day[~is_owned & is_dated],
         last_day=reach["last_day"],
     )
@@ -64,7 +64,7 @@ def imputed_use(use: Periods, rejected: RejectedUse) -> Periods:
 
 def _gaps(use: Periods, last_day: int) -> Periods:
     """The days without a row, from each material's first row to the end of the history."""
-    end = Periods.of(use.material, last_day, last_day).stop
+    end = Periods.of(use.item, last_day, last_day).stop
     stop = np.minimum(np.append(use.start[1:], end[-1:]), end)
     return replace(use, start=use.stop, stop=stop)[stop > use.stop]
 
@@ -76,19 +76,19 @@ def _distinct(periods: Periods) -> Periods:
 
 def _only_places(gaps: Periods, use: Periods, rejected: RejectedUse) -> Periods:
     """The gaps of materials that have no more of them than rows without a date or id explain."""
-    material, material_count = gaps.material, len(rejected.undated_count)
+    item, item_count = gaps.item, len(rejected.undated_count)
     period_days = use.days[np.searchsorted(use.start, gaps.start) - 1]
-    lacking = sum_by(material, np.round(gaps.days / period_days), material_count)
+    lacking = sum_by(item, np.round(gaps.days / period_days), item_count)
     # A row without an id may be any material's, so it explains one gap at most.
     is_met = np.isin(gaps.first_day, rejected.ownerless_days)
-    explained = rejected.undated_count + (sum_by(material, is_met, material_count) > 0)
-    return gaps[((explained > 0) & (lacking <= explained))[material]]
+    explained = rejected.undated_count + (sum_by(item, is_met, item_count) > 0)
+    return gaps[((explained > 0) & (lacking <= explained))[item]]
 
 
 def _typical_rate(use: Periods, before: Ints) -> Floats:
     """The median of the nearest periods' rates. It is one of them, so whole counts stay whole."""
     around = before[:, None] + np.arange(1 - _NEIGHBOURS, 1 + _NEIGHBOURS)
     inside = around.clip(0, len(use) - 1)
-    is_own = (around == inside) & (use.material[inside] == use.material[before, None])
+    is_own = (around == inside) & (use.item[inside] == use.item[before, None])
     rates = np.sort(np.where(is_own, use.quantity[inside] / use.days[inside], np.inf), axis=1)
     return np.asarray(rates[np.arange(len(rates)), is_own.sum(axis=1) // 2].clip(0))

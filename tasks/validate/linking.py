@@ -45,7 +45,7 @@ def link(faults: Faults, master: Master) -> pd.DataFrame:
     staging.execute("linking/good_rows", table=table.name, unit=unit)
     if None in factors:
         faults.add_from(INCONVERTIBLE, "checks/inconvertible_units")
-    if not staging.staged[table.name] or not master.listed_in or master.materials.empty:
+    if not staging.staged[table.name] or not master.listed_in or master.items.empty:
         return pd.DataFrame(columns=["material_id", "row_count", "file", "row_number"])
     unknown = staging.frame("linking/unknown_ids", table=table.name)
     patterns = staging.policy.ignore_materials

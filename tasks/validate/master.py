@@ -3,9 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
-import numpy.typing as npt
 import pandas as pd
 
 from yardplan.findings import Finding, Severity
@@ -26,11 +24,11 @@ from yardplan.text import counted, some
 class Master:
     """What the rows of a table may be about: the materials, or for a production plan the products.
 
-    A row's position in `materials` is its code. Those with a bad row are among them.
+    A row's position in `items` is its number. Those with a bad row are among them.
     """
 
     staging: Staging
-    materials: pd.DataFrame
+    items: pd.DataFrame
     # Of the list of materials.
     faults: list[Fault] = field(default_factory=list)
     # The table that lists them; None where the other tables' ids stand in for a list.
@@ -39,7 +37,7 @@ class Master:
 
     @cached_property
     def index(self) -> pd.Index:
-        return self.materials.set_index("material_id").index
+        return self.items.set_index("material_id").index
 
     @cached_property
     def ids(self) -> NearIds:
@@ -57,31 +55,28 @@ class Master:
         return former_groups(self.staging, MATERIALS, "coalesce(yard_group, $no_yard)")
 
     def is_held(self) -> Bools:
-        """By code: whether the findings so far keep it from being planned."""
+        """By item: whether the findings so far keep it from being planned."""
         report = self.staging.report
-        in_held_group = self.materials["yard_group"].isin(list(report.held_groups)).to_numpy()
+        in_held_group = self.items["yard_group"].isin(list(report.held_groups)).to_numpy()
         return self.has_bad_row | self.index.isin(list(report.held_materials)) | in_held_group
 
     def group_of(self, material_ids: Iterable[str]) -> str | None:
         """The yard group that a finding about these materials names, if they share one."""
         codes = self.index.get_indexer(pd.Index(list(material_ids)))
-        groups = set(self.materials["yard_group"].iloc[codes])
+        groups = set(self.items["yard_group"].iloc[codes])
         return groups.pop() if len(groups) == 1 and NO_YARD not in groups else None
 
-    def ids_of(self, codes: npt.NDArray[Any] | pd.Series) -> "pd.Categorical[str]":
-        return pd.Categorical.from_codes(codes, self.index)
-
     def with_ids(self, rows: pd.DataFrame) -> pd.DataFrame:
-        """Rows whose material_id holds codes, with the categorical in its place."""
-        return rows.assign(material_id=self.ids_of(rows["material_id"]))
+        """Rows with the material_id of their `item`, for a finding."""
+        return rows.assign(material_id=self.index[rows["item"].to_numpy()])
 
 
 def read_master(staging: Staging) -> Master:
-    """Makes the table planned_materials too."""
+    """Assigns the items, also in the temporary table `items`."""
     faults = stage_newest(staging, MATERIALS)
     settings = staging.run.settings
     staging.execute(
-        "materials/planned",
+        "materials/assign_items",
         {
             "no_yard": NO_YARD,
             "holding_rate": settings.plan.holding_rate,
@@ -92,15 +87,15 @@ def read_master(staging: Staging) -> Master:
             "space_per_unit": MATERIALS.column("space_per_unit").default,
         },
     )
-    materials = staging.frame("materials/in_code_order", cells=", ".join(MATERIALS.column_names))
+    items = staging.frame("materials/items", cells=", ".join(MATERIALS.column_names))
     file = next((load.file for load in staging.staged[MATERIALS.name]), None)
-    lacking = dict(lacking_costs(materials.columns[materials.notna().any()]))
+    lacking = dict(lacking_costs(items.columns[items.notna().any()]))
     # Said once for all materials, in place of a finding for each.
     listed = [fault for fault in faults.listed() if fault.check.column not in lacking]
-    master = Master(staging, materials, listed, MATERIALS.name if file else None)
+    master = Master(staging, items, listed, MATERIALS.name if file else None)
     if snapshots.is_unreadable(staging, MATERIALS):
         return master
-    if lacking and len(materials):
+    if lacking and len(items):
         for column, message in lacking.items():
             staging.report.stop(Finding("error", "missing_column", message, file, column=column))
     elif master.has_bad_row.all() and listed:
@@ -174,7 +169,7 @@ def _assumptions(master: Master, file: str | None) -> Iterator[Finding]:
         if ids := where(f"given.{column} = 0"):
             text = "It is 0 for {}, which is taken as not set."
             yield about(ids, "info", "zero_means_none", column, text)
-    good = master.materials[~master.has_bad_row].set_index("material_id")
+    good = master.items[~master.has_bad_row].set_index("material_id")
     if ids := list(good.index[good["safety_stock"] == 0]):
         text = (
             "It is 0 for {}, which overrides the estimate: they get none. Leave it blank to have "

@@ -5,15 +5,16 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 import numpy.typing as npt
-import pandas as pd
 
 from yardplan.findings import Finding
+from yardplan.records.consumption import Consumption
 from yardplan.records.periods import Periods, day_number, sum_by, to_date
+from yardplan.records.rows import Rows
 from yardplan.tasks.validate.exports import Export
 from yardplan.tasks.validate.imputation import RejectedUse, imputed_use
 from yardplan.tasks.validate.master import Master
+from yardplan.tasks.validate.sorted_use import sorted_use
 from yardplan.tasks.validate.staging import Staging
-from yardplan.tasks.validate.use_buffer import UseBuffer
 from yardplan.text import counted
 
 
@@ -32,11 +33,11 @@ class _Tally:
 
 def net_use(
     staging: Staging, master: Master, exports: Sequence[Export], rejected: RejectedUse | None
-) -> pd.DataFrame:
+) -> Consumption:
     restated, overlapping, filled = _Tally(), _Tally(), _Tally()
     stock_outs = _stock_outs(staging)
-    buffer = UseBuffer(master, len(exports))
-    for rows in buffer.blocks():
+
+    def netted(rows: Periods) -> Rows:
         use = _one_row_a_period(rows, restated)
         is_tangled = use.overlapping()
         if is_tangled.any():
@@ -45,19 +46,21 @@ def net_use(
         if rejected and len(typical := imputed_use(use, rejected)):
             filled.add(typical)
             use = Periods.joined(use, typical).in_order()
-        in_stock = np.ones(len(use), bool)
+        net = Rows.of_periods(use)
         if len(stock_outs):
-            in_stock[use.meetings(stock_outs)[0]] = False
-        buffer.append(use, in_stock)
+            net.is_out_of_stock[use.meetings(stock_outs)[0]] = True
+        return net
+
+    consumption = Consumption.of(map(netted, sorted_use(staging, len(exports))), len(master.items))
     staging.report.findings += _findings(master, exports, restated, overlapping, filled)
-    return buffer.table()
+    return consumption
 
 
 def _stock_outs(staging: Staging) -> Periods:
     if not staging.select("FROM raw.consumption WHERE NOT in_stock LIMIT 1"):
         return Periods.joined()
-    material, first_day, last_day = staging.frame("consumption/stock_outs").to_numpy(np.int64).T
-    return Periods.of(material, first_day, last_day).union()
+    item, first_day, last_day = staging.frame("consumption/stock_outs").to_numpy(np.int64).T
+    return Periods.of(item, first_day, last_day).union()
 
 
 def _one_row_a_period(rows: Periods, restated: _Tally) -> Periods:
@@ -90,7 +93,7 @@ def _untangled(rows: Periods, exports: Sequence[Export], overlapping: _Tally) ->
         kept = Periods.joined(kept, own[~is_met], remainder).in_order()
         window = exports[rank].window
         first_day, last_day = day_number(window.first_start), day_number(window.last_day)
-        windows = Periods.joined(windows, Periods.of(own.hull().material, first_day, last_day))
+        windows = Periods.joined(windows, Periods.of(own.hull().item, first_day, last_day))
         windows = windows.union()
     return kept
 
@@ -111,7 +114,7 @@ def _findings(
     master: Master, exports: Sequence[Export], restated: _Tally, overlapping: _Tally, filled: _Tally
 ) -> Iterator[Finding]:
     def example(tally: _Tally) -> str:
-        material_id = master.materials["material_id"].iloc[tally.example.material[0]]
+        material_id = master.items["material_id"].iloc[tally.example.item[0]]
         return f"such as {material_id} from {to_date(tally.example.first_day[0])}"
 
     if restated.count:

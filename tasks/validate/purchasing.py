@@ -21,7 +21,7 @@ _MATERIAL_OF_LINE = """REPLACE (coalesce(material_id, (
     FROM materials_of_lines AS known
     WHERE known.order_id = raw_rows.order_id AND coalesce(known.line = raw_rows.line, true)
 )) AS material_id)"""
-_ORDER = ["material_id", "order_id"]
+_ORDER = ["item", "order_id"]
 
 
 def read_orders(staging: Staging, master: Master) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -45,7 +45,7 @@ def read_orders(staging: Staging, master: Master) -> tuple[pd.DataFrame, pd.Data
         )
         file = staging.loads_of(RECEIPTS)[-1].file
         staging.report.add(Finding("warning", "receipts_unmatched", message, file))
-    return master.with_ids(lead_times), master.with_ids(open_orders)
+    return lead_times, open_orders
 
 
 def _without_orders(rows: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
@@ -57,14 +57,14 @@ def _without_orders(rows: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
 
 
 def _merged(one: pd.DataFrame, other: pd.DataFrame, day: str) -> pd.DataFrame:
-    return pd.concat([one, other]).sort_values(["material_id", day], ignore_index=True)
+    return pd.concat([one, other]).sort_values(["item", day], ignore_index=True)
 
 
 def _read_open_orders(staging: Staging, master: Master) -> pd.DataFrame:
-    """With codes for ids. Stage the lead times first: they tell when an order was placed."""
+    """Stage the lead times first: they tell when an order was placed."""
     stage_snapshot(staging, master, OPEN_ORDERS, _WITHOUT_ORDER)
     orders = staging.frame("open_orders/open_orders")
-    columns = ["order_id", "material_id", "due_on", "quantity", "received_quantity"]
+    columns = ["order_id", "item", "due_on", "quantity", "received_quantity"]
     is_placed_later = orders["is_placed_later"]
     staging.report.add_for_rows(
         master.with_ids(orders[is_placed_later]),

@@ -22,6 +22,8 @@ from yardplan.text import counted
 from yardplan.warehouse import Connection, release_memory
 
 _STEPS = ("materials", "consumption", "stock", "demand", "orders")
+# In a smaller project, releasing memory between the steps would only cost time.
+_MOST_ROWS_KEPT_IN_MEMORY = 1_000_000
 
 
 def validate(
@@ -46,32 +48,33 @@ def validate(
         if report.stops:
             raise InputError(_refusal(report.stops), findings)
         inputs = replace(inputs, input_hashes=staging.input_hashes(), findings=findings)
-    _release_memory(warehouse, run)
+    _release_memory(warehouse, staging)
     return inputs
 
 
-def _release_memory(warehouse: Connection, run: Run) -> None:
-    release_memory(warehouse, run.settings.storage)
-    pa.default_memory_pool().release_unused()
+def _release_memory(warehouse: Connection, staging: Staging) -> None:
+    if sum(load.row_count for load in staging.loads) > _MOST_ROWS_KEPT_IN_MEMORY:
+        release_memory(warehouse, staging.run.settings.storage)
+        pa.default_memory_pool().release_unused()
 
 
 def _read_tables(staging: Staging, needs_plan: bool) -> Inputs:
     def begin(step: str) -> Staging:
         progress.advance(_STEPS.index(step), len(_STEPS), step)
-        _release_memory(staging.db, staging.run)
+        _release_memory(staging.db, staging)
         return staging
 
     master = read_master(begin("materials"))
     yards = read_yards(staging, master)
     consumption = read_consumption(begin("consumption"), master)
-    use = recent_use(consumption, len(master.materials), staging.horizon[0])
+    use = recent_use(consumption, staging.horizon[0])
     counts = None if needs_plan else read_past_stock(staging, master)
     stock = read_stock(begin("stock"), master)
     demand = read_demand(begin("demand"), master, use, needs_plan)
     lead_times, open_orders = read_orders(begin("orders"), master)
     inputs = Inputs(
         as_of=staging.run.as_of,
-        materials=master.materials.assign(demand_source=demand.source),
+        items=master.items.assign(demand_source=demand.source),
         yards=yards,
         demand_plan=demand.plan,
         past_plans=demand.past_plans,

@@ -15,7 +15,7 @@ def read_stock(staging: Staging, master: Master) -> pd.DataFrame:
     """The table `stock` of `Inputs`. Makes the temporary table stock_lots too."""
     stage_snapshot(staging, master, STOCK, _WITHOUT_STOCK)
     lots = master.with_ids(staging.frame("stock/lots"))
-    stock = master.with_ids(staging.frame("stock/netted"))
+    stock = staging.frame("stock/netted")
     say, as_of = staging.report.add_for_rows, staging.run.as_of
     say(
         lots[lots["is_later"]],
@@ -46,7 +46,7 @@ def read_stock(staging: Staging, master: Master) -> pd.DataFrame:
         "blocked, quarantined or the like. That stock takes space, but does not cover demand.",
     )
     negative = lots[lots["quantity"] < 0]
-    is_backlog = negative["material_id"].isin(stock["material_id"][stock["quantity"] < 0])
+    is_backlog = negative["item"].isin(stock["item"][stock["quantity"] < 0])
     say(
         negative[is_backlog],
         "warning",
@@ -62,4 +62,4 @@ def read_past_stock(staging: Staging, master: Master) -> pd.DataFrame:
     """The table `past_stock` of `Inputs`, without findings. Call it before `read_stock`."""
     staging.stage(STOCK, staging.loads_of(STOCK))
     link(Faults(staging, STOCK), master)
-    return master.with_ids(staging.frame("stock/past_counts"))
+    return staging.frame("stock/past_counts")

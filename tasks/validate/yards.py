@@ -23,21 +23,21 @@ def read_yards(staging: Staging, master: Master) -> pd.DataFrame:
     lies, so that its space is reserved there.
     """
     faults = stage_newest(staging, YARDS)
-    yards, materials = staging.frame("yards/yards"), master.materials
-    named = set(materials["yard_group"]) - {NO_YARD}
+    yards, items = staging.frame("yards/yards"), master.items
+    named = set(items["yard_group"]) - {NO_YARD}
     known = {*yards["yard_group"], *_hold_bad_yards(faults, named)}
-    is_astray = master.has_bad_row & ~materials["yard_group"].isin(known)
+    is_astray = master.has_bad_row & ~items["yard_group"].isin(known)
     if is_astray.any():
-        former = materials["material_id"][is_astray].map(master.former_group_by_id)
-        materials.loc[is_astray, "yard_group"] = former.astype("str").fillna(NO_YARD)
-    good_groups = set(materials["yard_group"][~master.has_bad_row])
+        former = items["material_id"][is_astray].map(master.former_group_by_id)
+        items.loc[is_astray, "yard_group"] = former.astype("str").fillna(NO_YARD)
+    good_groups = set(items["yard_group"][~master.has_bad_row])
     if not staging.staged[YARDS.name] and good_groups and NO_YARD not in good_groups:
         why = f"Materials name {counted(len(named), 'yard group')} ({some(sorted(named))})."
         snapshots.stop_for_missing(staging, YARDS, why)
     else:
         _hold_materials_without_yard(master, yards, known)
     _report_unused_space(master, yards)
-    if NO_YARD in set(materials["yard_group"]) - known:
+    if NO_YARD in set(items["yard_group"]) - known:
         boundless = {"yard_id": [NO_YARD], "capacity": [math.inf], "yard_group": [NO_YARD]}
         return pd.concat([yards, pd.DataFrame(boundless)], ignore_index=True)
     return yards
@@ -62,12 +62,12 @@ def _hold_bad_yards(faults: Faults, every_group: set[str]) -> set[str]:
 
 
 def _hold_materials_without_yard(master: Master, yards: pd.DataFrame, known: set[str]) -> None:
-    staging, materials, near_groups = master.staging, master.materials, NearIds(known)
+    staging, items, near_groups = master.staging, master.items, NearIds(known)
     pooled_into = dict(zip(yards["yard_id"], yards["yard_group"], strict=True))
-    homeless = materials[~materials["yard_group"].isin({*known, NO_YARD})]
+    homeless = items[~items["yard_group"].isin({*known, NO_YARD})]
     if homeless.empty:
         return
-    places = staging.select("SELECT file, row_number FROM planned_materials ORDER BY material")
+    places = staging.select("SELECT file, row_number FROM items ORDER BY item")
     findings = []
     for name, rows in homeless.groupby("yard_group"):
         group, ids = str(name), list(rows["material_id"])
@@ -92,12 +92,12 @@ def _hold_materials_without_yard(master: Master, yards: pd.DataFrame, known: set
         findings.append(finding)
         former = rows["material_id"].map(master.former_group_by_id).astype("str")
         meant = former.where(former.isin(known), near[0] if near else group)
-        materials.loc[rows.index, "yard_group"] = meant
+        items.loc[rows.index, "yard_group"] = meant
     staging.report.add_by_kind(findings, MATERIALS.name)
 
 
 def _report_unused_space(master: Master, yards: pd.DataFrame) -> None:
-    staging, groups = master.staging, master.materials["yard_group"]
+    staging, groups = master.staging, master.items["yard_group"]
     if yards.empty or groups.empty:
         return
     if unused := sorted(set(yards["yard_group"]) - set(groups)):

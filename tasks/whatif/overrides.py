@@ -136,7 +136,7 @@ def _check_edited_ids(inputs: Inputs, edits: Sequence[Edit]) -> None:
     """An edit that matched no current row would silently change nothing."""
     held_ids = set(inputs.held_materials["material_id"])
     for edit in edits:
-        rows = inputs.yards if edit.table is YARDS else inputs.materials
+        rows = inputs.yards if edit.table is YARDS else inputs.items
         ids = list(rows[edit.table.key[0]])
         if edit.row_id in ids or (edit.table is MATERIALS and edit.row_id in held_ids):
             continue
@@ -150,8 +150,8 @@ def _check_edited_ids(inputs: Inputs, edits: Sequence[Edit]) -> None:
 
 def _unheeded_edits(inputs: Inputs, edits: Sequence[Edit], holding_rate: float) -> list[Finding]:
     """An edit that other data overrules must not read as "this costs nothing"."""
-    received = inputs.lead_times.dropna(subset="received_on")["material_id"]
-    holding_cost = inputs.materials.set_index("material_id")["holding_cost_per_year"]
+    received = inputs.with_ids(inputs.lead_times.dropna(subset="received_on"))["material_id"]
+    holding_cost = inputs.items.set_index("material_id")["holding_cost_per_year"]
     findings = []
     for edit in edits:
         if edit.column == "lead_time_days" and (received == edit.row_id).any():

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.builders import AS_OF
+from tests.builders import AS_OF, table_of
 from tests.projects import write_project
 from yardplan.flows.stages import make_plan, read_inputs
 from yardplan.records.run import Run
@@ -137,14 +137,17 @@ def assert_every_order_has_a_need(result, inputs):
     orders, outlook = result.tables["orders"], result.tables["outlook"].set_index("material_id")
     horizon_days = result.tables["runs"]["horizon_days"].item()
     assert (orders["quantity"] > 1e-7).all()
-    master = inputs.materials.set_index("material_id")
-    demand = pd.concat([inputs.demand_plan, result.tables["forecast"]])
+    master = inputs.items.set_index("material_id")
+    demand = pd.concat([table_of(inputs, "demand_plan"), result.tables["forecast"]])
     is_wanted = demand.groupby(demand["material_id"].astype(str))["quantity"].sum() > 0
     is_wanted = is_wanted.reindex(master.index, fill_value=False) | (master["min_safety_stock"] > 0)
     assert is_wanted[orders["material_id"]].all()
 
     # Without its last delivery, stock that keeps would end below the safety stock.
-    lots, due_on = inputs.stock, orders.groupby("material_id")["due_on"].transform("max")
+    lots, due_on = (
+        table_of(inputs, "stock"),
+        orders.groupby("material_id")["due_on"].transform("max"),
+    )
     is_within = due_on < pd.Timestamp(inputs.as_of) + pd.Timedelta(days=horizon_days)
     last = orders[is_within & (orders["due_on"] == due_on)].groupby("material_id")["quantity"].sum()
     rows = outlook.join(master["shelf_life_days"]).loc[last.index]

@@ -34,8 +34,8 @@ def command(folder: ProjectFolder, as_of: AsOf = None, as_json: AsJson = False) 
             _report(error.findings, f"A run would stop. {error}")
         raise typer.Exit(error.exit_status) from None
     shortcomings = _shortcomings(inputs)
-    materials = counted(len(inputs.materials), "material")
-    groups = counted(inputs.materials["yard_group"].nunique(), "yard group")
+    materials = counted(len(inputs.items), "material")
+    groups = counted(inputs.items["yard_group"].nunique(), "yard group")
     verdict = " ".join(shortcomings) or f"The inputs are ready to plan: {materials} in {groups}."
     if as_json:
         print_json(
@@ -43,7 +43,7 @@ def command(folder: ProjectFolder, as_of: AsOf = None, as_json: AsJson = False) 
                 "status": "partial" if shortcomings else "complete",
                 "as_of": inputs.as_of,
                 "message": verdict,
-                "materials": len(inputs.materials),
+                "materials": len(inputs.items),
                 "held_groups": inputs.held_groups,
                 "held_materials": sorted(inputs.held_material_ids),
                 "findings": finding_rows(inputs.findings),

@@ -44,7 +44,8 @@ def _as_json(value: Any) -> object:
 
 
 def finding_rows(findings: Iterable[Finding]) -> list[dict[str, object]]:
-    return [asdict(finding) for finding in worst_first(findings)]
+    rows = map(asdict, worst_first(findings))
+    return [{key: value for key, value in row.items() if key != "item"} for row in rows]
 
 
 def table_rows(table: "pd.DataFrame") -> list[dict[Any, object]]:

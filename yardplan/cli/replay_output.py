@@ -143,11 +143,13 @@ def print_json(replay: Replay) -> None:
 
 
 def write_csv(replay: Replay, folder: Path) -> None:
+    plant = replay.plants["yardplan"]
+    orders = plant.history.inputs.with_ids(plant.order_lines())
     tables = {
         "replay": replay.methods.rename_axis("method").reset_index(),
         "replay_curve": replay.curve,
         "replay_materials": replay.materials,
-        "replay_orders": replay.plants["yardplan"].order_lines(),
+        "replay_orders": orders.drop(columns=["item", "site_id"]),
     }
     for name, table in tables.items():
         keys = [column for column in ("method", "material_id") if column in table]

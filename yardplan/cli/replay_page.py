@@ -133,7 +133,7 @@ def _materials(replay: Replay) -> pd.DataFrame:
     )
     ours, best = (rows[rows["method"] == name] for name in ("yardplan", "best_reorder_point"))
     both = ours.merge(best, on="material_id", suffixes=("", "_best"))
-    names = replay.plants["yardplan"].history.materials["name"].fillna("").to_numpy()
+    names = replay.plants["yardplan"].history.items["name"].fillna("").to_numpy()
     both = both.assign(name=names, difference=both["cost"] - both["cost_best"])
     return both.sort_values("difference", key=abs, ascending=False, kind="stable")
 

@@ -1,6 +1,5 @@
 """Records of parallel arrays, which can be cut into batches and joined again."""
 
-from dataclasses import dataclass, fields
 from typing import Self
 
 import numpy as np
@@ -8,19 +7,18 @@ import numpy as np
 from yardplan.records.arrays import Bools, Ints
 
 
-@dataclass(frozen=True)
 class Columns:
-    """Every field is an array, or other `Columns`, of the same length."""
+    """The base of a dataclass whose every field is an array, or other `Columns`, of one length."""
 
     def __len__(self) -> int:
-        return len(getattr(self, fields(self)[0].name))
+        return len(next(iter(vars(self).values())))
 
     def __getitem__(self, chosen: slice | Ints | Bools) -> Self:
-        return type(self)(*(getattr(self, field.name)[chosen] for field in fields(self)))
+        return type(self)(*(column[chosen] for column in vars(self).values()))
 
     @classmethod
     def joined(cls, parts: list[Self]) -> Self:
-        columns = ([getattr(part, field.name) for part in parts] for field in fields(cls))
+        columns = map(list, zip(*(vars(part).values() for part in parts), strict=True))
         return cls(
             *(c[0].joined(c) if isinstance(c[0], Columns) else np.concatenate(c) for c in columns)
         )

@@ -1,4 +1,4 @@
-"""The distribution of each material's demand over a window of days."""
+"""The distribution of each item's demand over a window of days."""
 
 from dataclasses import dataclass
 
@@ -48,21 +48,21 @@ class Distribution:
 
 @dataclass(frozen=True)
 class DemandModel(Columns):
-    """How demand varies about the plan or forecast in use. One entry a material.
+    """How demand varies about the plan or forecast in use. One entry an item.
 
-    The methods take arrays of (materials, any number of windows).
+    The methods take arrays of (items, any number of windows).
     """
 
     # Expected demand over the demand in use: above 1 where use has been running above the plan.
     uplift: Floats
-    # (materials, WINDOW_DAYS): the variance of the forecast error, at demand of `usual_per_day`.
+    # (items, WINDOW_DAYS): the variance of the forecast error, at demand of `usual_per_day`.
     variance: Floats
     usual_per_day: Floats
     # Above that demand the variance grows by this power of it, and below it in proportion.
     growth_power: Floats
     # The variance that a return from a dip to the usual use adds, over the squared demand.
     rebound: Floats
-    # (materials, 8): what a weekly pattern that the plan lacks adds to runs of 0 to 7 days, at
+    # (items, 8): what a weekly pattern that the plan lacks adds to runs of 0 to 7 days, at
     # demand of 1 a day.
     weekday_variance: Floats
     # Skewness over the coefficient of variation: 0 for a normal, 2 for a gamma.

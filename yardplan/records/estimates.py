@@ -11,14 +11,14 @@ from yardplan.records.lead_times import LeadTimeEstimate
 
 @dataclass(frozen=True)
 class Estimates:
-    """Rows and array entries follow `Inputs.materials`."""
+    """Rows and array entries follow `Inputs.items`."""
 
     # demand_per_day, mean_lead_time_days, safety_lead_time_days, safety_lead_time_rule,
     # planned_lead_time_days; and the standard deviation of demand about `demand_plan`, at
     # demand_per_day: deviation_per_day, and protection_deviation over the planned lead time plus
     # a review period. late_risk is the lead_time_risk in force. Where a shortage has a price,
     # late_days and late_variance describe the days of demand that are overdue; else they are 0.
-    materials: pd.DataFrame
+    items: pd.DataFrame
     # The demand that all later stages use, shaped like `Inputs.demand_plan`: the plan, or the
     # forecast where demand_source is `forecast`.
     demand_plan: pd.DataFrame

@@ -1,15 +1,18 @@
 """The validated inputs, as they stood on one day."""
 
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any, Self
 
+import numpy as np
 import pandas as pd
 
 from yardplan.findings import Finding
-from yardplan.records.arrays import Bools
+from yardplan.records.arrays import Bools, Ints
+from yardplan.records.consumption import Consumption
+from yardplan.records.periods import day_number
 
-# The yard group of materials that have none. Its one yard has an infinite capacity.
+# The yard group of items that have none. Its one yard has an infinite capacity.
 NO_YARD = "(no yard)"
 HELD_MATERIAL_COLUMNS = {
     "material_id": "str",
@@ -18,7 +21,8 @@ HELD_MATERIAL_COLUMNS = {
     "is_idle": "bool",
     "reason": "str",
 }
-_COUNT_COLUMNS = {"material_id": "category", "counted_on": "datetime64[s]", "quantity": "float64"}
+TABLES_BY_ITEM = ("demand_plan", "past_plans", "lead_times", "stock", "past_stock", "open_orders")
+_COUNT_COLUMNS = {"item": "int32", "counted_on": "datetime64[s]", "quantity": "float64"}
 
 
 def _empty(dtypes: dict[str, str]) -> pd.DataFrame:
@@ -29,68 +33,124 @@ def _empty(dtypes: dict[str, str]) -> pd.DataFrame:
 class Inputs:
     """Only good rows are here, with quantities in each material's own unit.
 
-    Dates are `datetime64[s]`, a `period_end` is inclusive, and a missing number is NaN. Outside
-    `materials` and `held_materials`, `material_id` is a categorical whose codes are row numbers of
-    `materials`, and rows are sorted by it and then by date. A table that was not supplied is empty.
+    The stages plan *items*. An item is a material at a site, and is known by its row number in
+    `items`. The other tables give that number in the column `item`, and are sorted by it and then
+    by date. Dates are `datetime64[s]`, a `period_end` is inclusive, and a missing number is NaN. A
+    table that was not supplied is empty.
     """
 
     as_of: date
-    # Every column of the table, sorted by id. Defaults are filled in; holding_cost_per_year,
-    # min_interval_days and both risks come from the settings where the file leaves them out.
-    # yard_group (`NO_YARD` for none) and demand_source are never missing. is_demand_risk_stated
-    # and is_lead_time_risk_stated are false where that risk is from the settings' section `safety`.
-    materials: pd.DataFrame
+    # item, site_id, label (what messages call it) and every column of `materials`, sorted by id.
+    # Defaults are filled in; holding_cost_per_year, min_interval_days and both risks come from the
+    # settings where the file leaves them out. yard_group (`NO_YARD` for none) and demand_source are
+    # never missing. is_demand_risk_stated and is_lead_time_risk_stated are false where that risk is
+    # from the settings' section `safety`.
+    items: pd.DataFrame
     # yard_id, capacity, yard_group
     yards: pd.DataFrame
-    # material_id, period_start, period_end, quantity: the newest plan for each day from as_of on,
-    # plus what the production plan uses. A material's periods do not overlap, and a day in none of
-    # them is not covered by any plan.
+    # item, period_start, period_end, quantity: the newest plan for each day from as_of on, plus
+    # what the production plan uses. An item's periods do not overlap, and a day in none of them is
+    # not covered by any plan.
     demand_plan: pd.DataFrame
     # The same columns and issued_on: each plan version's rows for periods that began before as_of.
     # issued_on is the day from which the version was known. Periods that had ended by then are left
     # out, unless they follow a stock count. A long series of versions is thinned to one a week, or
     # a month further back.
     past_plans: pd.DataFrame
-    # material_id, order_id, supplier_id, ordered_on, received_on (NaT: open), quantity, and due_on:
-    # the day first asked for, or NaT.
+    # item, order_id, supplier_id, ordered_on, received_on (NaT: open), quantity, and due_on: the
+    # day first asked for, or NaT.
     lead_times: pd.DataFrame
-    # material_id, period_start, period_end, quantity: net use in periods that ended before as_of.
-    # A material's periods do not overlap. Periods without use may have no row. in_stock is false
-    # where a stock-out kept use below demand. Never write to its dates: they may be one array.
-    consumption: pd.DataFrame
-    # material_id, counted_on, quantity, expires_on, is_usable: lots, counted by the day after
-    # as_of. A lot that is not usable still takes space. A negative quantity is a backlog, and is
-    # then the material's only usable row.
+    # Net use in periods that ended before as_of.
+    consumption: Consumption
+    # item, counted_on, quantity, expires_on, is_usable: lots, counted by the day after as_of. A lot
+    # that is not usable still takes space. A negative quantity is a backlog, and is then the item's
+    # only usable row.
     stock: pd.DataFrame
-    # order_id, material_id, due_on, quantity, received_quantity: only what is not fully received.
+    # order_id, item, due_on, quantity, received_quantity: only what is not fully received.
     open_orders: pd.DataFrame
     # Yard groups that must not be planned from these inputs, each with the reason.
     held_groups: dict[str, str] = field(default_factory=dict)
     # Content hash by file name, of each load that contributed.
     input_hashes: dict[str, str] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
-    # Materials that a bad row keeps from being planned; they are in no other table. Each keeps
+    # Materials that a bad row keeps from being planned; they are no items. Each keeps
     # reserved_space of its group's capacity. One that is_idle has no demand, so the plan is whole
     # without it; any other makes the run partial.
     held_materials: pd.DataFrame = field(default_factory=lambda: _empty(HELD_MATERIAL_COLUMNS))
-    # material_id, counted_on, quantity: the usable total of every count up to as_of. Only replays
-    # and backtests get it.
+    # item, counted_on, quantity: the usable total of every count up to as_of. Only replays and
+    # backtests get it.
     past_stock: pd.DataFrame = field(default_factory=lambda: _empty(_COUNT_COLUMNS))
     # The factor of a what-if on demand. `demand_plan` includes it; a forecast has yet to.
     demand_scale: float = 1.0
 
+    def __post_init__(self) -> None:
+        """One wrong number would give an item another's stock, and no audit could tell."""
+        count = len(self.items)
+        numberings = (self.items.index, self.items["item"], np.arange(len(self.consumption)))
+        if not all(np.array_equal(numbers, np.arange(count)) for numbers in numberings):
+            raise ValueError("The items have lost their numbers. Leave some out with `only`.")
+        if self.items.duplicated(["material_id", "site_id"]).any():
+            raise ValueError("A material is among the items twice at one site.")
+        for name in TABLES_BY_ITEM:
+            item = getattr(self, name)["item"].to_numpy()
+            if item.dtype.kind != "i" or (len(item) and not 0 <= item[0] <= item[-1] < count):
+                raise ValueError(f"`{name}` has rows whose `item` is not the number of an item.")
+            if (item[1:] < item[:-1]).any():
+                raise ValueError(f"`{name}` is not sorted by item.")
+
     def only(self, is_kept: Bools) -> Self:
-        """The inputs of some of the materials."""
+        """The inputs of some of the items, which are numbered anew."""
         if is_kept.all():
             return self
-        materials = self.materials[is_kept].reset_index(drop=True)
-        changes: dict[str, Any] = {"materials": materials}
-        for name in {one.name for one in fields(self)} - {"materials", "held_materials"}:
+        number = np.cumsum(is_kept, dtype=np.int32) - 1
+        tables: dict[str, Any] = {"consumption": self.consumption.only(is_kept)}
+        for name in ("items", *TABLES_BY_ITEM):
             table = getattr(self, name)
-            if isinstance(table, pd.DataFrame) and "material_id" in table:
-                ids = pd.Categorical(table["material_id"]).set_categories(materials["material_id"])
-                changes[name] = table.assign(material_id=ids)[~ids.isna()].reset_index(drop=True)
-        return replace(self, **changes)
+            table = table[is_kept[table["item"]]].reset_index(drop=True)
+            tables[name] = table.assign(item=number[table["item"]])
+        return replace(self, **tables)
+
+    def known_on(self, day: date) -> Self:
+        """The history as it stood on the morning of an earlier day, for backtests and replays.
+
+        It has no stock, open orders or demand plan; `past_plans` has all that had been issued.
+        """
+        today = np.datetime64(day, "s")
+        orders = self.lead_times[self.lead_times["ordered_on"] < today]
+        has_arrived = orders["received_on"] < today
+        orders = orders.assign(received_on=orders["received_on"].where(has_arrived))
+        return replace(
+            self,
+            as_of=day,
+            past_plans=self.past_plans[self.past_plans["issued_on"] <= today],
+            # A reversal that is yet to come is not an open order.
+            lead_times=orders[has_arrived | ~(orders["quantity"] < 0)].reset_index(drop=True),
+            consumption=self.consumption.ended_by(day_number(day)),
+            demand_plan=self.demand_plan[:0],
+            stock=self.stock[:0],
+            past_stock=self.past_stock[:0],
+            open_orders=self.open_orders[:0],
+            findings=[],
+        )
+
+    def with_ids(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """A stage's rows, with the material and the site that each one's `item` stands for."""
+        if "item" not in rows:
+            return rows
+        item = rows["item"].to_numpy(np.int64)
+        ids = {name: self.items[name].array.take(item) for name in ("material_id", "site_id")}
+        return rows.assign(**ids)
+
+    def with_id(self, finding: Finding) -> Finding:
+        """Like `with_ids`, for a finding."""
+        if finding.item is None:
+            return finding
+        return replace(finding, material_id=self.items["material_id"].iat[finding.item])
+
+    def items_of(self, published: pd.DataFrame) -> Ints:
+        """The reverse of `with_ids`: each row's item, or -1 if it has none today."""
+        codes, ids = pd.factorize(published["material_id"])
+        return np.asarray(pd.Index(self.items["material_id"]).get_indexer(ids)[codes], np.int64)
 
     @property
     def reserved_space(self) -> pd.Series:

@@ -1,4 +1,4 @@
-"""Each material's fitted lead time."""
+"""Each item's fitted lead time."""
 
 from dataclasses import dataclass
 
@@ -10,13 +10,13 @@ from yardplan.records.arrays import Floats
 
 @dataclass(frozen=True)
 class LeadTimeEstimate:
-    """Arrays have one entry a row of `Inputs.materials`."""
+    """Arrays have one entry a row of `Inputs.items`."""
 
     # The time that the supplier needs, which may be less than it takes to wait for a due day.
     mean_days: Floats
-    # The predictive quantile at 1 - the material's lead_time_risk.
+    # The predictive quantile at 1 - the item's lead_time_risk.
     risk_quantile_days: Floats
-    # The predictive distribution, for sampling: quantiles (materials, P) at P ascending
+    # The predictive distribution, for sampling: quantiles (items, P) at P ascending
     # probabilities from 0 to 1, linear in between.
     probabilities: Floats
     quantile_days: Floats

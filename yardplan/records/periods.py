@@ -1,8 +1,8 @@
-"""Periods of planned or recorded use, and arithmetic on those of all materials at once.
+"""Periods of planned or recorded use, and arithmetic on those of all items at once.
 
-A *table of periods* is a frame of material_id, period_start, period_end (inclusive) and quantity.
-`Periods` is the same as arrays. There each material has its own stretch of one number line, so
-that periods of different materials never meet, and one sort or search serves them all.
+A *table of periods* is a frame of item, period_start, period_end (inclusive) and quantity.
+`Periods` is the same as arrays. There each item has its own stretch of one number line, so
+that periods of different items never meet, and one sort or search serves them all.
 """
 
 from dataclasses import dataclass, replace
@@ -57,13 +57,13 @@ class Periods:
     @classmethod
     def of(
         cls,
-        material: npt.NDArray[np.integer[Any]],
+        item: npt.NDArray[np.integer[Any]],
         first_day: Days,
         last_day: Days,
         quantity: Floats | float = 0.0,
         label: Days = 0,
     ) -> Self:
-        origin = material.astype(np.int64) * _STRETCH + _DAY_ZERO
+        origin = item.astype(np.int64) * _STRETCH + _DAY_ZERO
         return cls(
             origin + first_day,
             origin + last_day + 1,
@@ -75,8 +75,8 @@ class Periods:
     def from_table(cls, table: pd.DataFrame) -> Self:
         """The rows of a table of periods."""
         first_day, last_day = day_numbers(table["period_start"]), day_numbers(table["period_end"])
-        material = table["material_id"].cat.codes.to_numpy()
-        return cls.of(material, first_day, last_day, table["quantity"].to_numpy(np.float64))
+        item = table["item"].to_numpy()
+        return cls.of(item, first_day, last_day, table["quantity"].to_numpy(np.float64))
 
     @classmethod
     def joined(cls, *parts: "Periods") -> Self:
@@ -95,7 +95,7 @@ class Periods:
         return Periods(self.start[which], self.stop[which], self.quantity[which], self.label[which])
 
     @property
-    def material(self) -> Ints:
+    def item(self) -> Ints:
         return self.start >> _STRETCH_BITS
 
     @property
@@ -126,7 +126,7 @@ class Periods:
     def between(self, first_day: int, last_day: int | None = None) -> "Periods":
         """The parts within these days."""
         last_day = day_number(date.max) if last_day is None else last_day
-        window = Periods.of(self.material, first_day, last_day)
+        window = Periods.of(self.item, first_day, last_day)
         return self._cut(np.maximum(self.start, window.start), np.minimum(self.stop, window.stop))
 
     def union(self) -> "Periods":
@@ -136,9 +136,9 @@ class Periods:
         return ordered._runs(ordered.start[1:] > reach[:-1])
 
     def hull(self) -> "Periods":
-        """For each material, from its first day to its last."""
+        """For each item, from its first day to its last."""
         ordered = self.in_order()
-        return ordered._runs(np.diff(ordered.material) > 0)
+        return ordered._runs(np.diff(ordered.item) > 0)
 
     def within(self, cover: "Periods") -> "Periods":
         """The parts inside `cover`, whose periods must be in order and must not overlap."""

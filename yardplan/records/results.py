@@ -1,4 +1,7 @@
-"""What planning, simulation and scheduling produce. Frames hold published tables' columns."""
+"""What planning and simulation produce.
+
+Frames hold published tables' columns, with `item` in the place of the material's and site's ids.
+"""
 
 from dataclasses import dataclass, field
 
@@ -11,20 +14,20 @@ from yardplan.records.arrays import Bools, Floats
 
 @dataclass(frozen=True)
 class Policy:
-    # Materials of the groups that could be planned. The index is the row of `Inputs.materials`.
+    # Items of the groups that could be planned. The index is the row of `Inputs.items`.
     plan: pd.DataFrame
     # Every group, planned or not.
     yard_groups: pd.DataFrame
     findings: list[Finding]
-    # (rows of `Inputs.materials`, horizon days): what stock should not fall below at the end of
+    # (rows of `Inputs.items`, horizon days): what stock should not fall below at the end of
     # each day, if demand is as expected. It is negative where a shortage is cheaper than stock.
     daily_safety_stock: Floats = field(default_factory=lambda: np.zeros((0, 0)))
-    # By row of `Inputs.materials`. False where lost sales cost less than any stock would: nothing
-    # is ordered for the material's expected demand.
+    # By row of `Inputs.items`. False where lost sales cost less than any stock would: nothing
+    # is ordered for the item's expected demand.
     is_stocked: Bools = field(default_factory=lambda: np.zeros(0, dtype=bool))
-    # Materials without a yard whose own limits contradict each other. They have no row in `plan`,
+    # Items without a yard whose own limits contradict each other. They have no row in `plan`,
     # although their group is planned.
-    refused_material_ids: list[str] = field(default_factory=list)
+    refused_items: list[int] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

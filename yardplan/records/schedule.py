@@ -9,7 +9,7 @@ from yardplan.findings import Finding
 
 @dataclass(frozen=True)
 class Schedule:
-    """The dated orders and what follows from them. Frames hold the published tables' columns."""
+    """The dated orders and what follows from them. Frames are like those of `Policy`."""
 
     orders: pd.DataFrame
     order_changes: pd.DataFrame
@@ -17,6 +17,6 @@ class Schedule:
     projection: pd.DataFrame
     outlook: pd.DataFrame
     # For the audit, all that moves stock by a morning besides demand and `orders`: open orders,
-    # assumed supply and expiry. Columns: material (its row of `Inputs.materials`), day, quantity.
+    # assumed supply and expiry. Columns: item, day, quantity.
     movements: pd.DataFrame
     findings: list[Finding]

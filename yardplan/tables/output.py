@@ -23,6 +23,11 @@ class OutputTable:
     def column_names(self) -> list[str]:
         return [column.name for column in self.columns]
 
+    @property
+    def stage_columns(self) -> list[str]:
+        """As a stage hands the table on: with the item, which `compare` turns into its ids."""
+        return ["item" if name == "material_id" else name for name in self.column_names]
+
 
 def text(name: str, description: str) -> OutputColumn:
     return OutputColumn(name, "VARCHAR", description)

@@ -2,7 +2,7 @@
 -- packs, from its highest bits: the first day since the year 1, the days after it, and how many
 -- newer loads there are.
 SELECT
-    material,
+    item,
     ((period_start - DATE '0001-01-01') << {day_shift})
         + ((period_end - period_start) << {length_shift})
         + ({last_rank} - load_rank) AS period,

@@ -25,10 +25,10 @@ lost AS (
 )
 
 SELECT
-    coalesce(material, -1) AS material,
+    coalesce(item, -1) AS item,
     NOT has_wrong_date AND period_start IS NOT NULL AND period_end IS NOT NULL AS is_dated,
     if(is_dated, period_start - DATE '1970-01-01', 0) AS first_day,
     if(is_dated, period_end - DATE '1970-01-01', 0) AS last_day
 FROM lost
-LEFT JOIN planned_materials USING (material_id)
-WHERE material IS NOT NULL OR material_id IS NULL OR material_id IN (FROM lone_ids)
+LEFT JOIN items USING (material_id)
+WHERE item IS NOT NULL OR material_id IS NULL OR material_id IN (FROM lone_ids)

@@ -20,9 +20,9 @@ by_scan AS (
 
 SELECT
     order_id,
-    material,
+    item,
     arg_min(first_due_on, scan_id) AS first_due_on,
     arg_min(first_due_on = last_due_on, scan_id) AS is_only
 FROM by_scan
-JOIN planned_materials USING (material_id)
-GROUP BY order_id, material
+JOIN items USING (material_id)
+GROUP BY order_id, item

@@ -6,7 +6,7 @@ WITH windows AS (
 ),
 
 days_without_id AS (
-    SELECT DISTINCT material, ordered_on, true AS lacks_id FROM lead_times_good WHERE order_id IS NULL
+    SELECT DISTINCT item, ordered_on, true AS lacks_id FROM lead_times_good WHERE order_id IS NULL
 ),
 
 -- Exports agree on an order by its id or, where one of them has none, by its day.
@@ -14,17 +14,17 @@ keyed AS (
     SELECT
         row_key,
         load_rank,
-        material,
+        item,
         ordered_on,
         received_on,
         quantity,
         if(lacks_id, ordered_on::VARCHAR, 'id ' || order_id) AS order_key
     FROM lead_times_good
-    LEFT JOIN days_without_id USING (material, ordered_on)
+    LEFT JOIN days_without_id USING (item, ordered_on)
 ),
 
 shared_orders AS (
-    SELECT material, order_key FROM keyed GROUP BY ALL HAVING min(load_rank) < max(load_rank)
+    SELECT item, order_key FROM keyed GROUP BY ALL HAVING min(load_rank) < max(load_rank)
 ),
 
 compared AS (
@@ -38,14 +38,14 @@ compared AS (
             AS newer_lacks_quantity,
         max(load_rank) FILTER (received_on IS NOT NULL) OVER same_quantity AS receipt_rank
     FROM keyed
-    SEMI JOIN shared_orders USING (material, order_key)
+    SEMI JOIN shared_orders USING (item, order_key)
     JOIN windows USING (load_rank)
     WINDOW
         newer_exports AS (
-            PARTITION BY material, order_key ORDER BY load_rank DESC
+            PARTITION BY item, order_key ORDER BY load_rank DESC
             RANGE BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
         ),
-        same_quantity AS (PARTITION BY material, order_key, ordered_on, quantity)
+        same_quantity AS (PARTITION BY item, order_key, ordered_on, quantity)
 ),
 
 repeats AS (
@@ -69,7 +69,7 @@ known AS (
 )
 
 SELECT
-    material AS material_id,
+    item,
     order_id,
     supplier_id,
     ordered_on,
@@ -77,7 +77,7 @@ SELECT
     quantity,
     if(is_only, first_due_on, coalesce(due_on, first_due_on)) AS due_on
 FROM known
-LEFT JOIN first_due_days USING (order_id, material)
+LEFT JOIN first_due_days USING (order_id, item)
 -- A reversal that had not happened yet is not an open order.
 WHERE had_arrived OR known.received_on IS NULL OR coalesce(quantity >= 0, true)
-ORDER BY material, ordered_on, order_id, known.received_on, load_rank, row_key
+ORDER BY item, ordered_on, order_id, known.received_on, load_rank, row_key

@@ -1,10 +1,10 @@
 -- Grain: one row per material and unit in use, with the factor to its own unit if there is one.
 CREATE OR REPLACE TEMP TABLE {table}_links AS
-SELECT DISTINCT material_id, unit_factors.unit, material, factor
+SELECT DISTINCT material_id, unit_factors.unit, item, factor
 FROM {table}_ids AS used
-JOIN planned_materials USING (material_id)
+JOIN items USING (material_id)
 JOIN unit_factors
-    ON unit_factors.unit = coalesce(used.unit, '') AND own_unit = planned_materials.unit;
+    ON unit_factors.unit = coalesce(used.unit, '') AND own_unit = items.unit;
 
 -- Grain: one row per good row of a material. A row without a factor is good only if it is zero.
 CREATE OR REPLACE TEMP VIEW {table}_good AS
@@ -16,7 +16,7 @@ WITH sound AS (
 
 SELECT
     sound.* REPLACE (quantity * coalesce(factor, 0) AS quantity),
-    material,
+    item,
     coalesce(factor, 0) AS factor
 FROM sound
 JOIN {table}_links AS links ON links.material_id = sound.material_id AND links.unit = given_unit

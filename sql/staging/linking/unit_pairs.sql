@@ -1,4 +1,4 @@
 -- Grain: one row per conversion that the table asks for. An empty unit is the material's own.
-SELECT DISTINCT coalesce(used.unit, '') AS unit, planned_materials.unit AS own_unit
+SELECT DISTINCT coalesce(used.unit, '') AS unit, items.unit AS own_unit
 FROM {table}_ids AS used
-JOIN planned_materials USING (material_id)
+JOIN items USING (material_id)

@@ -1,9 +1,9 @@
 -- Grain: one row per good row of an order that is not yet fully received.
 WITH placed_later AS (
-    SELECT material, order_id, true AS is_placed_later
+    SELECT item, order_id, true AS is_placed_later
     FROM lead_times_good
     WHERE order_id IN (SELECT order_id FROM open_orders_rows)
-    GROUP BY material, order_id
+    GROUP BY item, order_id
     HAVING min(ordered_on) > getvariable('as_of')
 ),
 
@@ -14,7 +14,7 @@ converted AS (
 
 SELECT
     order_id,
-    material AS material_id,
+    item,
     due_on,
     quantity,
     received_quantity,
@@ -22,6 +22,6 @@ SELECT
     file,
     row_number
 FROM converted
-LEFT JOIN placed_later USING (material, order_id)
+LEFT JOIN placed_later USING (item, order_id)
 WHERE received_quantity < quantity
-ORDER BY material, due_on, row_key
+ORDER BY item, due_on, row_key

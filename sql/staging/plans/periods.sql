@@ -7,7 +7,7 @@ WITH reaching AS (
         max(last_day) FILTER (
             first_day <= getvariable('as_of') AND NOT is_row_stamp AND NOT is_patch
         ) OVER (
-            PARTITION BY material ORDER BY version_rank DESC
+            PARTITION BY item ORDER BY version_rank DESC
             ROWS BETWEEN UNBOUNDED PRECEDING AND 2 PRECEDING
         ) AS covered_until
     FROM plan_spans
@@ -15,18 +15,18 @@ WITH reaching AS (
 ),
 
 uncovered AS (
-    SELECT version_rank, material
+    SELECT version_rank, item
     FROM reaching
     WHERE covered_until IS NULL OR covered_until < version_last_day OR is_row_stamp
 )
 
 SELECT
-    material,
+    item,
     period_start - DATE '1970-01-01' AS first_day,
     period_end - DATE '1970-01-01' AS last_day,
     fsum(quantity) AS quantity,
     version_rank
 FROM plan_good
-SEMI JOIN uncovered USING (version_rank, material)
-GROUP BY version_rank, material, period_start, period_end
-ORDER BY version_rank, material, first_day, last_day
+SEMI JOIN uncovered USING (version_rank, item)
+GROUP BY version_rank, item, period_start, period_end
+ORDER BY version_rank, item, first_day, last_day

@@ -76,45 +76,45 @@ unknown AS (
 
 -- The unknown id has just the periods that this material lacks.
 completing AS (
-    SELECT unknown.version_rank, unknown.material_id, material
+    SELECT unknown.version_rank, unknown.material_id, item
     FROM unknown
     JOIN periods_of_id AS known
         ON known.version_rank = unknown.version_rank
         AND known.size = full_size - unknown.size
         AND known.signature = xor(full_signature, unknown.signature)
-    JOIN planned_materials ON planned_materials.material_id = known.material_id
+    JOIN items ON items.material_id = known.material_id
 ),
 
 -- The next number of a series, or a former material, is another product if it has a plan of its
 -- own beside this material's.
 neighbours AS (
-    SELECT DISTINCT unknown.version_rank, unknown.material_id, material
+    SELECT DISTINCT unknown.version_rank, unknown.material_id, item
     FROM unknown
     JOIN plan_suspects USING (material_id)
-    JOIN planned_materials USING (material)
+    JOIN items USING (item)
     JOIN periods_of_id AS known
         ON known.version_rank = unknown.version_rank
-        AND known.material_id = planned_materials.material_id
+        AND known.material_id = items.material_id
     WHERE may_be_own_product
         AND unknown.size >= least(2, full_size)
         AND (known.size + unknown.size > full_size OR known.signature = unknown.signature)
 ),
 
 suspected AS (
-    SELECT version_rank, material_id, material
+    SELECT version_rank, material_id, item
     FROM unknown
     JOIN plan_suspects USING (material_id)
-    ANTI JOIN neighbours USING (version_rank, material_id, material)
+    ANTI JOIN neighbours USING (version_rank, material_id, item)
     UNION
     FROM completing
 ),
 
 claims AS (
-    SELECT ownerless.*, material
-    FROM ownerless, planned_materials
+    SELECT ownerless.*, item
+    FROM ownerless, items
     WHERE ownerless.material_id IS NULL AND demand_source IS DISTINCT FROM 'forecast'
     UNION ALL
-    SELECT ownerless.*, material
+    SELECT ownerless.*, item
     FROM ownerless
     JOIN suspected USING (version_rank, material_id)
 ),
@@ -130,7 +130,7 @@ reissues AS (
     SELECT older.version_rank, max(newer.version_last_day) AS reissued_until
     FROM claimed_spans AS older
     JOIN plan_spans AS newer
-        ON newer.material = older.material AND newer.version_rank > older.version_rank
+        ON newer.item = older.item AND newer.version_rank > older.version_rank
     WHERE newer.in_force
         AND newer.version_first_day <= greatest(older.version_first_day, getvariable('as_of') + 31)
     GROUP BY older.version_rank, newer.version_rank
@@ -145,18 +145,18 @@ last_reissues AS (
 open_claims AS (
     SELECT
         claims.* REPLACE (
-            greatest(claims.first_day, if(own.material IS NULL, reissued_until + 1, NULL))
+            greatest(claims.first_day, if(own.item IS NULL, reissued_until + 1, NULL))
                 AS first_day
         )
     FROM claims
-    LEFT JOIN claimed_spans AS own USING (version_rank, material)
+    LEFT JOIN claimed_spans AS own USING (version_rank, item)
     LEFT JOIN last_reissues USING (version_rank)
 ),
 
 rejected AS (
-    SELECT unusable.*, material, NULL AS unknown_id
+    SELECT unusable.*, item, NULL AS unknown_id
     FROM unusable
-    JOIN planned_materials USING (material_id)
+    JOIN items USING (material_id)
     UNION ALL BY NAME
     SELECT *, material_id AS unknown_id FROM open_claims WHERE first_day <= last_day
 )
@@ -164,11 +164,11 @@ rejected AS (
 SELECT
     row_key,
     version_rank,
-    material,
+    item,
     first_day - DATE '1970-01-01' AS first_day,
     last_day - DATE '1970-01-01' AS last_day,
     unknown_id::VARCHAR AS unknown_id,
     file,
     row_number
 FROM rejected
-ORDER BY row_key, material
+ORDER BY row_key, item

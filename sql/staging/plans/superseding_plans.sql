@@ -9,7 +9,7 @@ WITH successions AS (
             AS replaces_days
     FROM plan_spans
     WHERE in_force
-    WINDOW newest_first AS (PARTITION BY material ORDER BY version_rank DESC)
+    WINDOW newest_first AS (PARTITION BY item ORDER BY version_rank DESC)
     QUALIFY row_number() OVER newest_first = 1
 )
 

@@ -4,7 +4,7 @@ CREATE OR REPLACE TEMP TABLE order_balances AS
 WITH order_lines AS (
     SELECT
         order_id,
-        material,
+        item,
         line,
         min(ordered_on) AS ordered_on,
         fsum(quantity) AS ordered,
@@ -23,14 +23,14 @@ joined AS (
         received_on < getvariable('as_of') AS had_arrived,
         receipt.scan_id > order_lines.scan_id AND received_on >= loaded_as_of AS is_after_export
     FROM order_lines
-    LEFT JOIN order_receipts AS receipt USING (order_id, material, line)
+    LEFT JOIN order_receipts AS receipt USING (order_id, item, line)
 ),
 
 -- What the export calls open is brought from its own day to the as-of day.
 totals AS (
     SELECT
         order_id,
-        material,
+        item,
         line,
         coalesce(fsum(quantity) FILTER (had_arrived), 0) AS received,
         max(received_on) FILTER (had_arrived) AS last_receipt,
@@ -42,29 +42,29 @@ totals AS (
         ) AS total_open,
         max(ordered) AS total_ordered
     FROM joined
-    GROUP BY order_id, material, line
+    GROUP BY order_id, item, line
 ),
 
 lead_times AS (
-    SELECT material, median(received_on - ordered_on) AS days
+    SELECT item, median(received_on - ordered_on) AS days
     FROM joined
     WHERE had_arrived AND quantity > 0 AND received_on >= ordered_on
-    GROUP BY material
+    GROUP BY item
 ),
 
 allotted AS (
     SELECT
         schedule_lines.*,
-        totals.* EXCLUDE (order_id, material, line),
+        totals.* EXCLUDE (order_id, item, line),
         least(quantity, open_quantity + greatest(came_later, 0)) AS most_open,
         ceil(coalesce(
             days, if(lead_time_days BETWEEN 0 AND 3700, lead_time_days, NULL),
             (SELECT median(days) FROM lead_times), $unknown_lead_time_days
         ))::INTEGER AS usual_days
     FROM schedule_lines
-    JOIN totals USING (order_id, material, line)
-    JOIN (SELECT material, lead_time_days FROM planned_materials) USING (material)
-    LEFT JOIN lead_times USING (material)
+    JOIN totals USING (order_id, item, line)
+    JOIN (SELECT item, lead_time_days FROM items) USING (item)
+    LEFT JOIN lead_times USING (item)
 ),
 
 balances AS (
@@ -79,8 +79,8 @@ balances AS (
         getvariable('as_of') - greatest(expected_on, last_receipt) AS days_overdue
     FROM allotted
     WINDOW
-        of_line AS (PARTITION BY order_id, material, line),
-        by_due_day AS (PARTITION BY order_id, material, line ORDER BY due_on, row_key)
+        of_line AS (PARTITION BY order_id, item, line),
+        by_due_day AS (PARTITION BY order_id, item, line ORDER BY due_on, row_key)
 )
 
 SELECT

@@ -6,12 +6,12 @@ WITH running AS (
         greatest(0, sum(quantity) OVER by_day - greatest(quantity, 0)) AS received_before
     FROM order_receipts
     WHERE received_on < getvariable('as_of')
-    WINDOW by_day AS (PARTITION BY order_id, material, line ORDER BY received_on, row_key)
+    WINDOW by_day AS (PARTITION BY order_id, item, line ORDER BY received_on, row_key)
 ),
 
 received AS (
     SELECT
-        receipt.material,
+        receipt.item,
         receipt.order_id,
         supplier_id,
         ordered_on,
@@ -19,7 +19,7 @@ received AS (
         receipt.quantity,
         first_due_on
     FROM running AS receipt
-    JOIN order_balances AS ordered USING (order_id, material, line)
+    JOIN order_balances AS ordered USING (order_id, item, line)
     -- An order that was sent back whole and then closed says nothing of lead times.
     WHERE (received > 0 OR total_open > 0) AND ordered_before <= received_before * (1 + 1e-9)
     QUALIFY row_number() OVER (
@@ -28,13 +28,13 @@ received AS (
 ),
 
 awaited AS (
-    SELECT material, order_id, supplier_id, ordered_on, NULL, remaining, first_due_on
+    SELECT item, order_id, supplier_id, ordered_on, NULL, remaining, first_due_on
     FROM order_balances
     WHERE state = 'open' AND $has_receipts
 )
 
 SELECT
-    material AS material_id,
+    item,
     order_id,
     supplier_id,
     ordered_on,
@@ -42,5 +42,5 @@ SELECT
     quantity,
     coalesce(own.first_due_on, seen.first_due_on) AS due_on
 FROM (FROM received UNION ALL FROM awaited) AS own
-LEFT JOIN first_due_days AS seen USING (order_id, material)
-ORDER BY material_id, ordered_on, order_id, received_on, quantity DESC
+LEFT JOIN first_due_days AS seen USING (order_id, item)
+ORDER BY item, ordered_on, order_id, received_on, quantity DESC

@@ -3,7 +3,7 @@
 CREATE OR REPLACE TEMP TABLE schedule_lines AS
 WITH keyed AS (
     SELECT * REPLACE (
-        if(bool_or(line IS NULL) OVER (PARTITION BY order_id, material), '', line) AS line,
+        if(bool_or(line IS NULL) OVER (PARTITION BY order_id, item), '', line) AS line,
         open_quantity * factor AS open_quantity
     )
     FROM purchase_orders_good
@@ -13,7 +13,7 @@ numbered AS (
     SELECT
         *,
         row_number() OVER (
-            PARTITION BY order_id, material, line, load_rank ORDER BY due_on, row_key
+            PARTITION BY order_id, item, line, load_rank ORDER BY due_on, row_key
         ) AS position
     FROM keyed
 ),
@@ -21,7 +21,7 @@ numbered AS (
 restatements AS (
     SELECT
         load_rank,
-        lead(load_rank) OVER (PARTITION BY order_id, material, line ORDER BY load_rank) AS next_rank
+        lead(load_rank) OVER (PARTITION BY order_id, item, line ORDER BY load_rank) AS next_rank
     FROM numbered
     WHERE position = 1
 ),
@@ -49,11 +49,11 @@ exports AS (
 
 SELECT
     order_id,
-    material,
+    item,
     line,
     ordered_on,
     due_on,
-    arg_min(due_on, load_rank) OVER (PARTITION BY order_id, material, line, position)
+    arg_min(due_on, load_rank) OVER (PARTITION BY order_id, item, line, position)
         AS first_due_on,
     quantity,
     open_quantity,
@@ -73,5 +73,5 @@ SELECT
     row_key
 FROM numbered
 JOIN exports USING (load_rank)
-QUALIFY load_rank = max(load_rank) OVER (PARTITION BY order_id, material, line)
+QUALIFY load_rank = max(load_rank) OVER (PARTITION BY order_id, item, line)
     AND ordered_on <= getvariable('as_of')

@@ -3,23 +3,23 @@
 WITH marked AS (
     SELECT
         *,
-        row_number() OVER (PARTITION BY order_id, material, state ORDER BY expected_on, row_key) = 1
+        row_number() OVER (PARTITION BY order_id, item, state ORDER BY expected_on, row_key) = 1
             AS is_first,
         coalesce(
             sum(quantity - remaining) FILTER (state <> 'open' AND received > 0)
-                OVER (PARTITION BY order_id, material),
+                OVER (PARTITION BY order_id, item),
             0
         ) AS on_closed_lines
     FROM order_balances
-    ANTI JOIN open_orders_good USING (order_id, material)
+    ANTI JOIN open_orders_good USING (order_id, item)
 )
 
 SELECT
     order_id,
-    material AS material_id,
+    item,
     expected_on AS due_on,
     quantity + if(is_first, on_closed_lines, 0) AS quantity,
     marked.quantity - remaining + if(is_first, on_closed_lines, 0) AS received_quantity
 FROM marked
 WHERE state = 'open'
-ORDER BY material, expected_on, row_key
+ORDER BY item, expected_on, row_key

@@ -9,7 +9,7 @@ WITH marked AS (
                 AND coalesce(known.line = receipt.line, true)
         ) OR (order_id, material_id) IN (
             SELECT order_id, material_id
-            FROM orders_without_lines JOIN planned_materials USING (material)
+            FROM orders_without_lines JOIN items USING (item)
         ) IS TRUE AS is_matched
     FROM receipts_rows AS receipt
     WHERE order_id IS NOT NULL AND received_on < getvariable('as_of')

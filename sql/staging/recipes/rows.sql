@@ -11,5 +11,5 @@ SELECT
     recipe.file,
     recipe.row_number
 FROM recipes_rows AS recipe
-LEFT JOIN (SELECT material_id, unit FROM planned_materials) AS planned USING (material_id)
+LEFT JOIN (SELECT material_id, unit FROM items) AS planned USING (material_id)
 ORDER BY row_key

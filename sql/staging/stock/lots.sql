@@ -1,7 +1,7 @@
 -- Grain: one row per good row.
 CREATE OR REPLACE TEMP TABLE stock_lots AS
 SELECT
-    material,
+    item,
     counted_on,
     quantity,
     expires_on,
@@ -11,11 +11,11 @@ SELECT
     row_key,
     -- Nothing but its expiry and status tells a lot from a later count of itself.
     max(counted_on) FILTER (counted_on <= getvariable('as_of'))
-        OVER (PARTITION BY material, expires_on, status IS NULL) AS latest_count,
+        OVER (PARTITION BY item, expires_on, status IS NULL) AS latest_count,
     -- Tonight's closing stock is dated tomorrow, and so is a count made in a time zone further
     -- east. It serves where there is no earlier one.
     counted_on > getvariable('as_of') + (latest_count IS NULL)::INTEGER AS is_later,
     coalesce(counted_on < latest_count, false) AS is_recounted
 FROM stock_good;
 
-SELECT * RENAME (material AS material_id) FROM stock_lots ORDER BY material_id, counted_on, row_key
+FROM stock_lots ORDER BY item, counted_on, row_key

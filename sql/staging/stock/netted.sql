@@ -8,9 +8,9 @@ WITH counted AS (
 running AS (
     SELECT
         *,
-        sum(least(quantity, 0)) OVER (PARTITION BY material, is_usable) AS lacking,
+        sum(least(quantity, 0)) OVER (PARTITION BY item, is_usable) AS lacking,
         sum(greatest(quantity, 0)) OVER (
-            PARTITION BY material, is_usable
+            PARTITION BY item, is_usable
             ORDER BY coalesce(expires_on < counted_on, false), expires_on NULLS LAST, row_key
         ) AS so_far
     FROM counted
@@ -18,7 +18,7 @@ running AS (
 
 lots AS (
     SELECT
-        material,
+        item,
         counted_on,
         if(lacking = 0, quantity, least(quantity, so_far + lacking)) AS quantity,
         expires_on,
@@ -30,15 +30,15 @@ lots AS (
 
 backlogs AS (
     SELECT
-        material,
+        item,
         max(counted_on) AS counted_on,
         coalesce(fsum(quantity) FILTER (is_usable), 0) AS quantity,
         true AS is_usable
     FROM counted
-    WHERE material NOT IN (SELECT material FROM lots WHERE is_usable)
-    GROUP BY material
+    WHERE item NOT IN (SELECT item FROM lots WHERE is_usable)
+    GROUP BY item
 )
 
-SELECT material AS material_id, counted_on, quantity, expires_on, is_usable
+SELECT item, counted_on, quantity, expires_on, is_usable
 FROM (FROM lots UNION ALL BY NAME FROM backlogs)
-ORDER BY material, counted_on, row_key
+ORDER BY item, counted_on, row_key

@@ -1,4 +1,4 @@
-"""At each origin, sets each material's stock level as it could be known, against the use since."""
+"""At each origin, sets each item's stock level as it could be known, against the use since."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,15 +11,14 @@ from scipy import special
 from yardplan import progress
 from yardplan.records.inputs import Inputs
 from yardplan.records.periods import day_number
-from yardplan.tasks.fit.backtest.origins import Options, demand_known_on, spread_origins
+from yardplan.tasks.fit.backtest.origins import Options, spread_origins
 from yardplan.tasks.fit.backtest.scores import Backtest
-from yardplan.tasks.fit.demand.fit import MATERIALS_PER_BATCH, demand_levels
+from yardplan.tasks.fit.demand.fit import demand_levels
 from yardplan.tasks.fit.demand.past_plans import planned_quantity
 from yardplan.tasks.fit.demand.periods import (
     DAYS_PER_MONTH,
     Series,
-    finished_rows,
-    history_batches,
+    batch_calendars,
     regular_series,
 )
 from yardplan.text import amount
@@ -29,14 +28,14 @@ _LEAST_HISTORY_DAYS = 56
 
 
 def backtest_demand(inputs: Inputs, options: Options) -> Backtest:
-    if inputs.consumption.empty:
+    if not inputs.consumption.days:
         return Backtest("demand", notes=["There is no past use. Add a consumption table."])
     history = list(_series(inputs))
     origins = sorted(set(options.origins)) or _origins(history, options)
     parts = []
     for done, origin in enumerate(origins):
         progress.advance(done, len(origins), str(origin))
-        parts.append(_cases(demand_known_on(inputs, origin), history, options))
+        parts.append(_cases(inputs.known_on(origin), history, options))
     parts = [part for part in parts if len(part)]
     if not parts:
         return Backtest("demand", notes=[_too_short(history, options)])
@@ -51,10 +50,9 @@ def backtest_demand(inputs: Inputs, options: Options) -> Backtest:
 
 
 def _series(inputs: Inputs) -> Iterator[Series]:
-    """The history in the periods that the fit uses, a batch of materials at a time."""
-    today = day_number(inputs.as_of)
-    for table, calendars in history_batches(inputs.consumption, today, MATERIALS_PER_BATCH):
-        yield from regular_series(finished_rows(table, today), calendars)
+    """The history in the periods that the fit uses, a batch of items at a time."""
+    for calendars in batch_calendars(inputs.consumption):
+        yield from regular_series(inputs.consumption.read(calendars.items), calendars)
 
 
 def _window_periods(series: Series, options: Options) -> int:
@@ -93,8 +91,8 @@ def _cases(known: Inputs, history: list[Series], options: Options) -> pd.DataFra
         return cases
 
     forecast = cases["plan"].fillna(cases["past_per_day"] * cases["window_days"])
-    everyone = range(len(known.materials))
-    risk = known.materials["demand_risk"].to_numpy(np.float64)
+    everyone = range(len(known.items))
+    risk = known.items["demand_risk"].to_numpy(np.float64)
     levels = demand_levels(
         known,
         (cases["plan"] / cases["window_days"]).reindex(everyone).to_numpy(np.float64),
@@ -105,8 +103,8 @@ def _cases(known: Inputs, history: list[Series], options: Options) -> pd.DataFra
     deviation = cases["deviation"] * np.sqrt(cases["window_days"] / cases["period_days"])
     return cases.assign(
         origin=known.as_of,
-        material_id=known.materials["material_id"].to_numpy()[rows],
-        unit=known.materials["unit"].to_numpy()[rows],
+        material_id=known.items["material_id"].to_numpy()[rows],
+        unit=known.items["unit"].to_numpy()[rows],
         risk=risk[rows],
         planned=levels[rows],
         normal=forecast - special.ndtri(risk[rows]) * deviation,
@@ -114,7 +112,7 @@ def _cases(known: Inputs, history: list[Series], options: Options) -> pd.DataFra
 
 
 def _past(series: Series, options: Options) -> pd.DataFrame:
-    """Mean and standard deviation since first use, of the materials with enough history."""
+    """Mean and standard deviation since first use, of the items with enough history."""
     count, columns = series.periods, series.quantity.shape[1]
     edges = np.broadcast_to(series.edges, (len(count), columns + 1))
     total = series.quantity.sum(axis=1)
@@ -126,7 +124,7 @@ def _past(series: Series, options: Options) -> pd.DataFrame:
             "deviation": np.sqrt(squares / (count - 1).clip(1)),
             "period_days": series.period_days,
         },
-        index=series.material,
+        index=series.item,
     )
     return past[count >= _least_periods(series, options)]
 
@@ -134,13 +132,13 @@ def _past(series: Series, options: Options) -> pd.DataFrame:
 def _window(series: Series, origin_day: int, plans: pd.DataFrame, options: Options) -> pd.DataFrame:
     """Use and plan over whole periods, from the first that begins on or after the origin."""
     periods = _window_periods(series, options)
-    edges = np.broadcast_to(series.edges, (len(series.material), series.edges.shape[1]))
+    edges = np.broadcast_to(series.edges, (len(series.item), series.edges.shape[1]))
     first = (edges < origin_day).sum(axis=1)
     lines = np.flatnonzero((first > 0) & (first + periods < edges.shape[1]))
     columns = first[lines, None] + np.arange(periods + 1)
     window = replace(
         series,
-        material=series.material[lines],
+        item=series.item[lines],
         edges=edges[lines[:, None], columns],
         quantity=series.quantity[lines[:, None], columns[:, :-1]],
     )
@@ -152,7 +150,7 @@ def _window(series: Series, origin_day: int, plans: pd.DataFrame, options: Optio
             "actual": window.quantity.sum(axis=1),
             "plan": np.full(len(lines), np.nan) if plan is None else plan.sum(axis=1),
         },
-        index=window.material,
+        index=window.item,
     )
 
 

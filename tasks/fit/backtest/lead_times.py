@@ -11,7 +11,7 @@ from scipy import special
 from yardplan import progress
 from yardplan.records.arrays import Bools
 from yardplan.records.inputs import Inputs
-from yardplan.tasks.fit.backtest.origins import Options, lead_times_known_on, spread_origins
+from yardplan.tasks.fit.backtest.origins import Options, spread_origins
 from yardplan.tasks.fit.backtest.scores import Backtest
 from yardplan.tasks.fit.lead_time import fit_lead_times
 from yardplan.tasks.fit.lead_time.due_days import censor_at_due_days
@@ -27,7 +27,7 @@ def backtest_lead_times(inputs: Inputs, options: Options) -> Backtest:
     # The history may have been exported long before as_of, and says nothing of the time since.
     last_entry = rows[["ordered_on", "received_on"]].max().max().date()
     end = min(inputs.as_of, last_entry + timedelta(1))
-    orders = censor_at_due_days(_orders(inputs, end), len(inputs.materials))
+    orders = censor_at_due_days(_orders(inputs, end), len(inputs.items))
     origins = sorted(set(options.origins)) or _origins(orders, end, options.least_history)
 
     parts = []
@@ -35,7 +35,7 @@ def backtest_lead_times(inputs: Inputs, options: Options) -> Backtest:
         progress.advance(done, len(origins), str(origin))
         until = min(next_origin, (origin + pd.DateOffset(years=1)).date())
         is_next = (orders.age_days <= (end - origin).days) & (orders.age_days > (end - until).days)
-        forecast = _forecast(lead_times_known_on(inputs, origin), options.least_history)
+        forecast = _forecast(inputs.known_on(origin), options.least_history)
         parts.append(_cases(orders, is_next, forecast, end).assign(origin=origin))
     cases = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
     if cases.empty or not cases["is_decided"].any():
@@ -50,10 +50,10 @@ def _orders(inputs: Inputs, day: date) -> Orders:
 
 
 def _origins(orders: Orders, end: date, least_history: int) -> list[date]:
-    """From the first day on which some material has enough receipts, to the newest order."""
+    """From the first day on which some item has enough receipts, to the newest order."""
     received = orders[~orders.is_open]
     days_ago = pd.Series(received.age_days - received.days).sort_values(ascending=False)
-    enough = days_ago.groupby(received.material[days_ago.index]).nth(least_history - 1)
+    enough = days_ago.groupby(received.item[days_ago.index]).nth(least_history - 1)
     if enough.empty:
         return []
     first = end - timedelta(float(enough.to_numpy().max()) - 1)
@@ -61,19 +61,19 @@ def _origins(orders: Orders, end: date, least_history: int) -> list[date]:
 
 
 def _forecast(known: Inputs, least_history: int) -> pd.DataFrame:
-    """One row a material; `normal` is NaN where its history is too short."""
+    """One row an item; `normal` is NaN where its history is too short."""
     # Today's supplier need not be that of the day, so the orders say who it was.
-    materials, named = known.materials, known.lead_times.dropna(subset="supplier_id")
-    supplier = materials["supplier_id"].mask(materials["material_id"].isin(named["material_id"]))
-    estimate = fit_lead_times(replace(known, materials=materials.assign(supplier_id=supplier)))
+    items, named = known.items, known.lead_times.dropna(subset="supplier_id")
+    supplier = items["supplier_id"].mask(items["item"].isin(named["item"]))
+    estimate = fit_lead_times(replace(known, items=items.assign(supplier_id=supplier)))
     orders = _orders(known, known.as_of)
     received = orders[~orders.is_open]
-    past = pd.Series(received.days).groupby(received.material).agg(["count", "mean", "std"])
-    past = past[past["count"] >= least_history].reindex(range(len(known.materials)))
-    risk = known.materials["lead_time_risk"].to_numpy()
+    past = pd.Series(received.days).groupby(received.item).agg(["count", "mean", "std"])
+    past = past[past["count"] >= least_history].reindex(range(len(known.items)))
+    risk = known.items["lead_time_risk"].to_numpy()
     return pd.DataFrame(
         {
-            "material_id": known.materials["material_id"].to_numpy(),
+            "material_id": known.items["material_id"].to_numpy(),
             "risk": risk,
             "planned": np.maximum(estimate.risk_quantile_days, estimate.mean_days),
             "normal": (past["mean"] - special.ndtri(risk) * past["std"]).to_numpy(np.float64),
@@ -89,11 +89,11 @@ def _cases(orders: Orders, is_next: Bools, forecast: pd.DataFrame, end: date) ->
     """
     believed = believed_days(orders, len(forecast))[is_next]
     placed = orders[is_next]
-    cases = forecast.iloc[placed.material].reset_index(drop=True)
+    cases = forecast.iloc[placed.item].reset_index(drop=True)
     first_late_day = np.floor(cases[["planned", "normal"]].max(axis=1)) + 1
     size = len(forecast)
     waits = orders.total(orders.is_on_due_day, size) > orders.total(~orders.is_open, size) / 2
-    is_generous = waits[placed.material] & (placed.allowed_days > np.ceil(cases["planned"]))
+    is_generous = waits[placed.item] & (placed.allowed_days > np.ceil(cases["planned"]))
     actual = np.where(placed.is_on_due_day, np.minimum(placed.days, cases["planned"]), placed.days)
     cases = cases.assign(
         starts_on=np.datetime64(end, "D") - placed.age_days.astype(np.int64),
@@ -122,7 +122,7 @@ def _notes(decided: pd.DataFrame, placed: int, options: Options) -> list[str]:
 
 
 def _too_short(orders: Orders, options: Options) -> str:
-    most = int(np.bincount(orders.material[~orders.is_open]).max(initial=0))
+    most = int(np.bincount(orders.item[~orders.is_open]).max(initial=0))
     origin = "an --origin" if options.origins else "the first of some month"
     return (
         f"The history is too short. A material needs {options.least_history} received orders "

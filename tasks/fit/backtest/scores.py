@@ -18,7 +18,7 @@ class Backtest:
 
     # `lead_time` or `demand`.
     variable: str
-    # One row an order, or a material's window of use: `CASE_COLUMNS`, and `scale`, by which
+    # One row an order, or an item's window of use: `CASE_COLUMNS`, and `scale`, by which
     # levels and losses are divided before they are averaged.
     cases: pd.DataFrame = field(default_factory=pd.DataFrame)
     # What the averaged levels and losses are measured in.

@@ -1,4 +1,4 @@
-"""Forecasts each material's demand, and models the errors of the forecast or plan in use."""
+"""Forecasts each item's demand, and models the errors of the forecast or plan in use."""
 
 from yardplan.tasks.fit.demand.describe import fit_rows, histogram_rows
 from yardplan.tasks.fit.demand.findings import demand_findings

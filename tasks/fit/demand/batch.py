@@ -1,4 +1,4 @@
-"""Fits one batch of materials. Those with the same kind of period are each other's peers."""
+"""Fits one batch of items. Those with the same kind of period are each other's peers."""
 
 from dataclasses import dataclass
 
@@ -7,15 +7,15 @@ import pandas as pd
 
 from yardplan.records.arrays import Bools, Floats
 from yardplan.records.demand_model import DemandModel
+from yardplan.records.rows import Rows
 from yardplan.tasks.fit.demand.calibration import calibrated, past_forecasts
 from yardplan.tasks.fit.demand.exposure import History, prepare_history
 from yardplan.tasks.fit.demand.forecast import forecast_rows
 from yardplan.tasks.fit.demand.histograms import Histograms, compare_with_fit
 from yardplan.tasks.fit.demand.model import INTERMITTENT_SHARE, Planning, demand_model
 from yardplan.tasks.fit.demand.past_plans import planned_quantity
-from yardplan.tasks.fit.demand.periods import Calendars, Series, finished_rows, regular_series
+from yardplan.tasks.fit.demand.periods import Calendars, Series, regular_series
 from yardplan.tasks.fit.demand.rare import counted_periods, peak_use
-from yardplan.tasks.fit.demand.rows import Rows
 from yardplan.tasks.fit.demand.state_space import (
     CONSTANT_CV,
     Filtered,
@@ -26,7 +26,7 @@ from yardplan.tasks.fit.demand.state_space import (
 
 @dataclass(frozen=True)
 class HistoryBatch:
-    consumption: pd.DataFrame
+    consumption: Rows
     past_plans: pd.DataFrame
     calendars: Calendars
     # In the order of `calendars`.
@@ -37,10 +37,10 @@ class HistoryBatch:
 
 @dataclass(frozen=True)
 class BatchFit:
-    """The fits of the materials that have one kind of period."""
+    """The fits of the items that have one kind of period."""
 
     model: DemandModel
-    # Indexed by row of `Inputs.materials`: what the descriptions and findings are made from.
+    # Indexed by row of `Inputs.items`: what the descriptions and findings are made from.
     facts: pd.DataFrame
     histograms: Histograms
     forecast: Rows
@@ -49,12 +49,11 @@ class BatchFit:
 
 
 def fit_batch(batch: HistoryBatch) -> list[BatchFit]:
-    rows = finished_rows(batch.consumption, batch.as_of_day)
-    return [_fit_series(series, batch) for series in regular_series(rows, batch.calendars)]
+    return [_fit_series(one, batch) for one in regular_series(batch.consumption, batch.calendars)]
 
 
 def _fit_series(series: Series, batch: HistoryBatch) -> BatchFit:
-    planning = batch.planning[np.searchsorted(batch.calendars.material, series.material)]
+    planning = batch.planning[np.searchsorted(batch.calendars.item, series.item)]
     later_edges = series.later_edges(batch.as_of_day + batch.horizon_days)
     periods = counted_periods(series, planning.plan_per_day * ~planning.is_forecast)
     history = prepare_history(
@@ -106,7 +105,7 @@ def _fit_series(series: Series, batch: HistoryBatch) -> BatchFit:
         facts,
         compare_with_fit(shown, is_active, model),
         forecast_rows(
-            series.material[planning.is_forecast],
+            series.item[planning.is_forecast],
             rate[planning.is_forecast],
             later_edges[unseen:],
             planning.protection_days[planning.is_forecast],
@@ -114,7 +113,7 @@ def _fit_series(series: Series, batch: HistoryBatch) -> BatchFit:
             range(batch.as_of_day, batch.as_of_day + batch.horizon_days),
         ),
         Rows(
-            series.material[spells.line],
+            series.item[spells.line],
             edges[spells.line, spells.first],
             edges[spells.line, spells.end],
             np.zeros(len(spells)),
@@ -152,4 +151,4 @@ def _facts(
         "drops_outlier": history.drops_outlier,
     }
     facts["cv"] *= facts["cv"] > CONSTANT_CV
-    return pd.DataFrame(facts, index=series.material)
+    return pd.DataFrame(facts, index=series.item)

@@ -1,7 +1,7 @@
 """Corrects the fitted models by how their forecasts fared over the peers' own past.
 
 The filters learn from errors one period ahead, but stock must cover a whole lead time. So each
-material's forecast over that time is made again at past origins, and set beside what was used.
+item's forecast over that time is made again at past origins, and set beside what was used.
 """
 
 from dataclasses import dataclass, replace
@@ -24,7 +24,7 @@ _REBOUNDS = np.array([0, 0.03, 0.1, 0.25, 0.5, 1])
 _STRETCH_DOUBT = 0.2
 _REBOUND_WEIGHTS = np.ones(len(_REBOUNDS))
 _RARE_REBOUND_WEIGHTS = np.array([0.75, 0.1, 0.06, 0.04, 0.03, 0.02])
-# Materials that are used in fewer periods than this are calibrated apart from the others.
+# Items that are used in fewer periods than this are calibrated apart from the others.
 _RARE_SHARE = 0.5
 _FEW_ISSUES = (2, 10)
 # The past holds too few cases of rarer risks, and says little about the spread nearer the middle.
@@ -33,7 +33,7 @@ _CALIBRATED_RISKS = (0.005, 0.2)
 
 @dataclass(frozen=True)
 class PastForecasts(Columns):
-    """Each is (materials, origins), over each material's protection interval."""
+    """Each is (items, origins), over each item's protection interval."""
 
     forecast: Floats
     variance: Floats
@@ -47,7 +47,7 @@ class PastForecasts(Columns):
 def past_forecasts(
     filtered: Filtered, use: Floats, exposure: Floats, is_seen: Bools, window: Ints, power: Floats
 ) -> PastForecasts:
-    """Over each material's `window` of periods. `power` is the model's `growth_power`."""
+    """Over each item's `window` of periods. `power` is the model's `growth_power`."""
     first = np.minimum(filtered.origins, use.shape[1])
     end = np.minimum(first + window[:, None], use.shape[1])
 

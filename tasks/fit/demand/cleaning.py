@@ -10,7 +10,7 @@ from yardplan.records.columns import Columns
 from yardplan.tasks.fit.demand.periods import Series
 
 _SHORTEST_SPELL_DAYS = 7
-# A spell is no accident if the material's ordinary idle periods would give one this rarely.
+# A spell is no accident if the item's ordinary idle periods would give one this rarely.
 _BY_CHANCE = 0.01
 # Use that stops more often than this is intermittent, and its idle periods are part of it.
 _MOST_STOPS_PER_PERIOD = 0.25

@@ -20,10 +20,10 @@ _NOTABLE_SKEW = 0.2
 _FEWEST_FOR_A_PATTERN = 12
 
 
-def fit_rows(fit: DemandFit, materials: pd.DataFrame) -> pd.DataFrame:
-    """Rows of `fits`: one for each material."""
+def fit_rows(fit: DemandFit, items: pd.DataFrame) -> pd.DataFrame:
+    """Rows of `fits`: one for each item."""
     parts = [_history_rows(part) for part in fit.parts]
-    others = materials.index.difference([row for part in parts for row in part.index])
+    others = items.index.difference([row for part in parts for row in part.index])
     if len(others) or not parts:
         without_history = {
             "family": "constant",
@@ -36,12 +36,12 @@ def fit_rows(fit: DemandFit, materials: pd.DataFrame) -> pd.DataFrame:
         }
         parts.append(pd.DataFrame(without_history, index=others))
     rows = pd.concat(parts).sort_index()
-    rows = rows.assign(material_id=materials["material_id"], variable="demand", censored=0)
-    return rows.reindex(columns=FITS.column_names)
+    rows = rows.assign(item=rows.index, variable="demand", censored=0)
+    return rows.reindex(columns=FITS.stage_columns)
 
 
-def histogram_rows(fit: DemandFit, materials: pd.DataFrame) -> pd.DataFrame:
-    """Rows of `fit_histograms`: one for each material with a history of use."""
+def histogram_rows(fit: DemandFit) -> pd.DataFrame:
+    """Rows of `fit_histograms`: one for each item with a history of use."""
     frames = []
     for part in fit.parts:
         facts, shares = part.facts, part.histograms
@@ -50,13 +50,13 @@ def histogram_rows(fit: DemandFit, materials: pd.DataFrame) -> pd.DataFrame:
         is_net &= facts["use_share"] >= INTERMITTENT_SHARE
         measure = f"use per {_period_name(facts['period_days'].iloc[0])}"
         rows = {
-            "material_id": materials["material_id"].iloc[facts.index],
+            "item": facts.index,
             "variable": "demand",
             "measure": np.where(is_net, f"{measure}, with planned changes taken out", measure),
             **bin_columns(shares.bin_edges, shares.observed_share, shares.fitted_share, bins),
         }
         frames.append(pd.DataFrame(rows, index=facts.index))
-    return pd.concat(frames) if frames else pd.DataFrame(columns=FIT_HISTOGRAMS.column_names)
+    return pd.concat(frames) if frames else pd.DataFrame(columns=FIT_HISTOGRAMS.stage_columns)
 
 
 def _period_name(days: float) -> str:

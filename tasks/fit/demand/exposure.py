@@ -18,20 +18,20 @@ _FEWEST_TO_DROP_AN_OUTLIER = 30
 
 @dataclass(frozen=True)
 class History:
-    """A series made ready for the filters. Arrays of two dimensions are (materials, periods)."""
+    """A series made ready for the filters. Arrays of two dimensions are (items, periods)."""
 
     use: Floats
     # In proportion to the use that was foreseen, in the past periods and in the later ones.
     exposure: Floats
     later_exposure: Floats
     is_seen: Bools
-    # Before a new material came into use, and in spells without use.
+    # Before a new item came into use, and in spells without use.
     is_paused: Bools
     # Whether `exposure` is the plan of the time in every period that is seen.
     is_against_plans: Bools
     # Use over plan, in the planned periods; NaN without any.
     use_over_plan: Floats
-    # (materials, 7), from the weekday of the first period.
+    # (items, 7), from the weekday of the first period.
     weekdays: Floats
     is_seasonal: Bools
     spells: cleaning.Spells

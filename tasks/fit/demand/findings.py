@@ -10,8 +10,8 @@ from yardplan.finding_limit import limited_findings
 from yardplan.findings import Finding, Severity
 from yardplan.records.arrays import Floats
 from yardplan.records.periods import to_date
+from yardplan.records.rows import Rows
 from yardplan.tasks.fit.demand.fit import DemandFit
-from yardplan.tasks.fit.demand.rows import Rows
 from yardplan.tasks.fit.demand.state_space import ENOUGH_ERRORS
 from yardplan.text import amount, counted, some
 
@@ -22,36 +22,36 @@ _STANDARD_ERRORS = 3
 
 
 def demand_findings(
-    fit: DemandFit, materials: pd.DataFrame, protection_days: Floats, times_peak_use: float
+    fit: DemandFit, items: pd.DataFrame, protection_days: Floats, times_peak_use: float
 ) -> list[Finding]:
     """What was assumed or left out, and where a plan disagrees with the use."""
     days, per_day = protection_days[:, None], fit.demand_per_day[:, None]
-    level = fit.model.level(days, per_day * days, materials[["demand_risk"]].to_numpy())
+    level = fit.model.level(days, per_day * days, items[["demand_risk"]].to_numpy())
     # Where a limit holds the safety stock down, the finding is about that limit.
     is_free = level[:, 0] <= times_peak_use * (fit.model.peak_use + 1e-100)
-    is_free = (is_free | materials["is_demand_risk_stated"]) & materials["shortage_cost"].isna()
-    is_forecast = materials["demand_source"] == "forecast"
-    materials = materials[["material_id", "yard_group"]].assign(
+    is_free = (is_free | items["is_demand_risk_stated"]) & items["shortage_cost"].isna()
+    is_forecast = items["demand_source"] == "forecast"
+    items = items[["label", "yard_group"]].assign(
         demand_per_day=fit.demand_per_day,
         is_forecast=is_forecast,
         is_erratic=(level > (365 + days) * per_day)[:, 0] & is_free,
-    )[(fit.demand_per_day > 0) & (materials["safety_stock"].isna() | is_forecast)]
+    )[(fit.demand_per_day > 0) & (items["safety_stock"].isna() | is_forecast)]
     facts = pd.concat([part.facts for part in fit.parts] or [pd.DataFrame()])
     findings = _one_for_all(
-        materials[~materials.index.isin(facts.index)],
+        items[~items.index.isin(facts.index)],
         "info",
         "no_consumption_history",
         "no consumption history to go by, so the demand plan is taken as certain and gives no "
         "safety stock. Add a `consumption` file or a `min_safety_stock`.",
     )
     findings += _one_for_all(
-        materials[materials["is_erratic"]],
+        items[items["is_erratic"]],
         "warning",
         "erratic_demand",
         "such erratic use that the safety stock exceeds a year of demand. Buy to order with "
         "`safety_stock` 0, give a `shortage_cost`, or accept a higher `demand_risk`.",
     )
-    facts = materials.join(facts, how="inner")
+    facts = items.join(facts, how="inner")
     if facts.empty:
         return findings
     findings += _one_for_all(
@@ -66,12 +66,10 @@ def demand_findings(
     return [*findings, *_outliers(facts), *_biased_plans(planned), *_low_plans(planned)]
 
 
-def _one_for_all(
-    materials: pd.DataFrame, severity: Severity, code: str, what: str
-) -> list[Finding]:
-    ids = sorted(materials["material_id"].tolist())
+def _one_for_all(items: pd.DataFrame, severity: Severity, code: str, what: str) -> list[Finding]:
+    ids = items["label"].sort_index().tolist()
     if len(ids) == 1:
-        return [Finding(severity, code, f"It has {what}", material_id=ids[0])]
+        return [Finding(severity, code, f"It has {what}", item=int(items.index[0]))]
     message = f"{counted(len(ids), 'material')} ({some(ids)}) have {what}"
     return [Finding(severity, code, message)] if ids else []
 
@@ -83,22 +81,21 @@ def _one_each(
     message_of: Callable[[Any], str],
     rest: str,
 ) -> list[Finding]:
-    """For the materials of `facts` whose `weight` is above zero, the weightiest first."""
+    """For the items of `facts` whose `weight` is above zero, the weightiest first."""
     lines = list(facts[weight > 0].itertuples())
 
     def finding(number: int) -> Finding:
         line: Any = lines[number]
-        place = {"material_id": line.material_id, "yard_group": line.yard_group}
-        return Finding(*kind, message_of(line), **place)
+        return Finding(*kind, message_of(line), item=line.Index, yard_group=line.yard_group)
 
     return limited_findings(np.ones(len(lines), bool), weight[weight > 0].to_numpy(), finding, rest)
 
 
 def _spells_left_out(facts: pd.DataFrame, spells: Rows) -> list[Finding]:
-    days = pd.Series(spells.end_day - spells.first_day).groupby(spells.material).sum()
+    days = pd.Series(spells.end_day - spells.first_day).groupby(spells.item).sum()
 
     def message(line: Any) -> str:
-        own = spells[spells.material == line.Index]
+        own = spells[spells.item == line.Index]
         ranges = [
             f"{to_date(first)} to {to_date(end - 1)}"
             for first, end in zip(own.first_day[::-1], own.end_day[::-1], strict=True)

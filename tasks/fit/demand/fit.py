@@ -1,35 +1,34 @@
-"""Fits every material's demand, a batch at a time, and puts the forecasts among the plans."""
+"""Fits every item's demand, a batch at a time, and puts the forecasts among the plans."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from yardplan.batches import BatchMap, map_here
+from yardplan.batches import BatchMap, OnDemand, map_here
 from yardplan.demand import mean_demand_per_day, spread_over_days
 from yardplan.records.arrays import Bools, Floats, Ints
 from yardplan.records.demand_model import WINDOW_DAYS, DemandModel
 from yardplan.records.inputs import Inputs
-from yardplan.records.periods import as_dates, day_number
+from yardplan.records.periods import day_number
+from yardplan.records.rows import Rows, rows_of
 from yardplan.tasks.fit.demand.batch import BatchFit, HistoryBatch, fit_batch
 from yardplan.tasks.fit.demand.model import Planning
-from yardplan.tasks.fit.demand.periods import history_batches
-from yardplan.tasks.fit.demand.rows import Rows
+from yardplan.tasks.fit.demand.periods import Calendars, batch_calendars
 
-MATERIALS_PER_BATCH = 1000
 # Equal months differ by a tenth in their daily rate.
 _FLAT_PLAN_CV = 0.05
 
 
 @dataclass(frozen=True)
 class DemandFit:
-    # One entry a row of `Inputs.materials`.
+    # One entry a row of `Inputs.items`.
     model: DemandModel
     demand_per_day: Floats
-    # Tables of periods: the forecast alone, and with the plans of the other materials.
+    # Tables of periods: the forecast alone, and with the plans of the other items.
     forecast: pd.DataFrame
     demand_plan: pd.DataFrame
-    # Of the materials with a history of use.
+    # Of the items with a history of use.
     parts: list[BatchFit]
 
 
@@ -38,9 +37,9 @@ def fit_demand(
 ) -> DemandFit:
     """Forecasts demand where there is no plan, and models the errors of the forecast or plan."""
     plan_per_day = mean_demand_per_day(inputs, horizon_days)
-    is_forecast = (inputs.materials["demand_source"] == "forecast").to_numpy()
+    is_forecast = (inputs.items["demand_source"] == "forecast").to_numpy()
     risk, order_cost, holding_cost, shortage_cost = (
-        inputs.materials[name].to_numpy(float)
+        inputs.items[name].to_numpy(float)
         for name in ("demand_risk", "order_cost", "holding_cost_per_year", "shortage_cost")
     )
     planning = Planning(
@@ -53,16 +52,16 @@ def fit_demand(
         holding_cost / 365,
         shortage_cost,
     )
-    as_of_day = day_number(inputs.as_of)
-    planned = inputs.past_plans["material_id"].cat.codes.to_numpy()
-    batches = []
-    for use, own in history_batches(inputs.consumption, as_of_day, MATERIALS_PER_BATCH):
-        first, end = np.searchsorted(planned, own.material[[0, -1]] + np.arange(2))
-        plans = inputs.past_plans.iloc[first:end]
-        use, plans = _with_codes(use), _with_codes(plans)
-        batches.append(
-            HistoryBatch(use, plans, own, planning[own.material], as_of_day, horizon_days)
+    today = day_number(inputs.as_of)
+
+    def read_batch(calendars: Calendars) -> HistoryBatch:
+        use, plans = inputs.consumption.read(calendars.items), inputs.past_plans
+        own = planning[calendars.item]
+        return HistoryBatch(
+            use, rows_of(plans, calendars.items), calendars, own, today, horizon_days
         )
+
+    batches = OnDemand(read_batch, batch_calendars(inputs.consumption))
     parts = [part for parts in map_batches(fit_batch, batches) for part in parts]
 
     fitted: Ints = np.concatenate([np.zeros(0, np.int64), *(part.facts.index for part in parts)])
@@ -71,8 +70,8 @@ def fit_demand(
     forecast = _forecast_table(parts, inputs)
     plan, per_day = inputs.demand_plan, plan_per_day
     if len(forecast):
-        plan = pd.concat([plan[~is_forecast[plan["material_id"].cat.codes]], forecast])
-        plan = plan.sort_values("material_id", kind="stable", ignore_index=True)
+        plan = pd.concat([plan[~is_forecast[plan["item"]]], forecast])
+        plan = plan.sort_values("item", kind="stable", ignore_index=True)
         per_day = mean_demand_per_day(replace(inputs, demand_plan=plan), horizon_days)
     return DemandFit(model[np.argsort(np.r_[fitted, others])], per_day, forecast, plan, parts)
 
@@ -80,22 +79,24 @@ def fit_demand(
 def demand_levels(
     inputs: Inputs, plan_per_day: Floats, window_days: Floats, risk: Floats
 ) -> Floats:
-    """What each material's demand over a window from `as_of` exceeds with a chance of `risk`.
+    """What each item's demand over a window from `as_of` exceeds with a chance of `risk`.
 
     Its plan is flat at `plan_per_day`, or it is forecast where that is NaN.
     """
     horizon_days, today = int(np.ceil(window_days.max())), day_number(inputs.as_of)
     lines = np.flatnonzero(~np.isnan(plan_per_day))
     first_day = np.full(len(lines), today)
-    plan = _table(inputs, lines, first_day, first_day + 1, plan_per_day[lines])
-    materials = inputs.materials.assign(
+    plan = Rows.in_stock(lines, first_day, first_day + 1, plan_per_day[lines]).table()
+    items = inputs.items.assign(
         demand_source=np.where(np.isnan(plan_per_day), "forecast", "plan"),
         demand_risk=risk,
         shortage_cost=np.nan,
     )
-    inputs = replace(inputs, materials=materials, demand_plan=plan)
+    inputs = replace(inputs, items=items, demand_plan=plan)
     fit = fit_demand(inputs, horizon_days, window_days)
-    daily = spread_over_days(fit.demand_plan, inputs.as_of, horizon_days, fit.demand_per_day)
+    daily = spread_over_days(
+        Rows.of(fit.demand_plan), inputs.as_of, horizon_days, fit.demand_per_day
+    )
     days = window_days[:, None]
     planned = (daily * (days - np.arange(horizon_days)).clip(0, 1)).sum(axis=1, keepdims=True)
     level = fit.model.level(days, planned * fit.model.uplift[:, None], risk[:, None])
@@ -103,20 +104,13 @@ def demand_levels(
 
 
 def _is_flat(inputs: Inputs) -> Bools:
-    plan, count = Rows.of(inputs.demand_plan), len(inputs.materials)
+    plan, count = Rows.of(inputs.demand_plan), len(inputs.items)
     days = plan.end_day - plan.first_day
     covered, total, squares = (
-        np.bincount(plan.material, weights, count)
+        np.bincount(plan.item, weights, count)
         for weights in (days, plan.quantity, plan.quantity**2 / days)
     )
     return np.asarray(squares * covered <= total**2 * (1 + _FLAT_PLAN_CV**2))
-
-
-def _with_codes(table: pd.DataFrame) -> pd.DataFrame:
-    """Every batch would carry all the materials' ids to its worker."""
-    ids = table["material_id"].cat
-    codes = pd.Categorical.from_codes(ids.codes, pd.RangeIndex(len(ids.categories)))
-    return table.assign(material_id=codes)
 
 
 def _without_variation(count: int) -> DemandModel:
@@ -138,19 +132,5 @@ def _without_variation(count: int) -> DemandModel:
 
 def _forecast_table(parts: list[BatchFit], inputs: Inputs) -> pd.DataFrame:
     rows = Rows.joined([Rows.of(inputs.demand_plan[:0]), *(part.forecast for part in parts)])
-    rows = rows[np.argsort(rows.material, kind="stable")]
-    quantity = rows.quantity * inputs.demand_scale
-    return _table(inputs, rows.material, rows.first_day, rows.end_day, quantity)
-
-
-def _table(
-    inputs: Inputs, material: Ints, first_day: Ints, end_day: Ints, quantity: Floats
-) -> pd.DataFrame:
-    ids = inputs.demand_plan["material_id"].cat.categories
-    columns = {
-        "material_id": pd.Categorical.from_codes(material, ids),
-        "period_start": as_dates(first_day),
-        "period_end": as_dates(end_day - 1),
-        "quantity": quantity,
-    }
-    return pd.DataFrame(columns)
+    rows = rows[np.argsort(rows.item, kind="stable")]
+    return replace(rows, quantity=rows.quantity * inputs.demand_scale).table()

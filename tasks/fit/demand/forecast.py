@@ -3,27 +3,27 @@
 import numpy as np
 
 from yardplan.records.arrays import Bools, Floats, Ints
-from yardplan.tasks.fit.demand.rows import Rows
+from yardplan.records.rows import Rows
 
 _WEEKLY_FOR_DAYS = 91
 _DAILY_BEYOND_PROTECTION_DAYS = 14
 
 
 def forecast_rows(
-    material: Ints,
+    item: Ints,
     rate: Floats,
     edges: Ints,
     protection_days: Floats,
     has_weekdays: Bools,
     horizon: range,
 ) -> Rows:
-    """`rate` is (materials, periods): demand a day in the periods between `edges`.
+    """`rate` is (items, periods): demand a day in the periods between `edges`.
 
     The rows begin on fixed days of the calendar, so that they do not shift from night to night.
     """
     days, ahead = np.array(horizon), np.arange(len(horizon))
     period = np.searchsorted(edges, days, side="right") - 1
-    begins = np.tile(edges[period] == days, (len(material), 1))
+    begins = np.tile(edges[period] == days, (len(item), 1))
     period_days = np.diff(edges).max()
     if period_days <= 7:
         # Day 4 of the count is a Monday.
@@ -38,4 +38,4 @@ def forecast_rows(
     starts = line * len(days) + first
     end = first + np.diff(starts, append=begins.size)
     quantity = np.add.reduceat(rate[:, period].ravel(), starts) if len(line) else np.zeros(0)
-    return Rows(material[line], days[0] + first, days[0] + end, quantity, np.zeros(len(line), bool))
+    return Rows.in_stock(item[line], days[0] + first, days[0] + end, quantity)

@@ -1,4 +1,4 @@
-"""From a filtered history to the distribution of each material's coming demand."""
+"""From a filtered history to the distribution of each item's coming demand."""
 
 from dataclasses import dataclass
 
@@ -15,14 +15,14 @@ from yardplan.tasks.fit.demand.state_space import Filtered
 
 # Use is intermittent if a smaller share of the periods has any.
 INTERMITTENT_SHARE = 0.9
-# The peers' skewness counts like this many errors of a material's own.
+# The peers' skewness counts like this many errors of an item's own.
 _PEER_SKEW_AS_ERRORS = 30
 _GAMMA_SKEW_RATIO = 2.0
 
 
 @dataclass(frozen=True)
 class Planning(Columns):
-    """What the fit needs to know of each material besides its history."""
+    """What the fit needs to know of each item besides its history."""
 
     is_forecast: Bools
     plan_per_day: Floats
@@ -83,7 +83,7 @@ def _uplift(facts: pd.DataFrame, plan_per_day: Floats) -> Floats:
 
 
 def _skew_ratio(filtered: Filtered, cv: Floats, is_intermittent: Bools) -> Floats:
-    """Each material's own skewness, drawn towards its peers'. Intermittent sizes are gamma."""
+    """Each item's own skewness, drawn towards its peers'. Intermittent sizes are gamma."""
     errors = filtered.errors * ~is_intermittent
     own = np.divide(filtered.skew, cv, out=np.zeros(len(cv)), where=cv > 0)
     votes = errors * np.minimum(cv, 0.5) ** 2

@@ -5,9 +5,9 @@ import pandas as pd
 
 from yardplan.demand import spread_over_days
 from yardplan.records.arrays import Floats, Ints
-from yardplan.records.periods import as_dates, to_date
+from yardplan.records.periods import day_numbers, to_date
+from yardplan.records.rows import Rows
 from yardplan.tasks.fit.demand.periods import Series
-from yardplan.tasks.fit.demand.rows import Rows, day_numbers
 
 
 def planned_quantity(past_plans: pd.DataFrame, series: Series) -> Floats | None:
@@ -15,28 +15,21 @@ def planned_quantity(past_plans: pd.DataFrame, series: Series) -> Floats | None:
     if past_plans.empty:
         return None
     rows, issued_day = Rows.of(past_plans), day_numbers(past_plans["issued_on"])
-    chosen = np.isin(rows.material, series.material)
+    chosen = np.isin(rows.item, series.item)
     chosen &= issued_day < np.minimum(rows.end_day, series.edges.max())
     if not chosen.any():
         return None
     rows, issued_day = _without_superseded(rows[chosen], issued_day[chosen], series.period_days)
-    lines, origin = len(series.material), int(series.edges.min())
-    line = np.searchsorted(series.material, rows.material)
+    lines, origin = len(series.item), int(series.edges.min())
+    line = np.searchsorted(series.item, rows.item)
     edges = np.broadcast_to(series.edges - origin, (lines, series.edges.shape[1]))
     known_from = issued_day
     if series.period_days > 1:
         known_from = origin + _next_edge(edges, line, issued_day - origin)
     first_day = np.maximum(rows.first_day, known_from)
     share = (rows.end_day - first_day) / (rows.end_day - rows.first_day)
-    in_time = pd.DataFrame(
-        {
-            "material_id": pd.Categorical.from_codes(line, pd.RangeIndex(lines)),
-            "period_start": as_dates(first_day),
-            "period_end": as_dates(rows.end_day - 1),
-            "quantity": rows.quantity * share,
-        }
-    )
-    rate = spread_over_days(in_time[share > 0], to_date(origin), int(edges.max()), np.nan)
+    in_time = Rows.in_stock(line, first_day, rows.end_day, rows.quantity * share)[share > 0]
+    rate = spread_over_days(in_time, to_date(origin), int(edges.max()), np.full(lines, np.nan))
     if series.period_days == 1:
         return rate
     is_covered = _period_sums(np.isnan(rate).astype(np.float64), edges) == 0
@@ -45,9 +38,9 @@ def planned_quantity(past_plans: pd.DataFrame, series: Series) -> Floats | None:
 
 def _without_superseded(rows: Rows, issued_day: Ints, period_days: float) -> tuple[Rows, Ints]:
     """In order of issue. Of the versions of a period that came well in time, the last is enough."""
-    order = np.lexsort((issued_day, rows.end_day, rows.first_day, rows.material))
+    order = np.lexsort((issued_day, rows.end_day, rows.first_day, rows.item))
     rows, issued_day = rows[order], issued_day[order]
-    same_period = (np.diff(rows.material) | np.diff(rows.first_day) | np.diff(rows.end_day)) == 0
+    same_period = (np.diff(rows.item) | np.diff(rows.first_day) | np.diff(rows.end_day)) == 0
     is_superseded = same_period & (issued_day[1:] <= rows.first_day[1:] - 1.5 * (period_days - 1))
     kept = np.flatnonzero(~np.append(is_superseded, False))
     kept = kept[np.argsort(issued_day[kept], kind="stable")]

@@ -1,15 +1,15 @@
-"""Turns consumption rows into one unbroken run of periods for each material."""
+"""Turns consumption rows into one unbroken run of periods for each item."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
-import pandas as pd
 
+from yardplan.batches import ITEMS_PER_BATCH
 from yardplan.records.arrays import Bools, Floats, Ints
 from yardplan.records.columns import Columns
-from yardplan.tasks.fit.demand.rows import Rows
+from yardplan.records.consumption import Consumption
+from yardplan.records.rows import Rows
 
 DAYS_PER_MONTH = 365.25 / 12
 # Older use says little about tomorrow's variation.
@@ -19,26 +19,31 @@ _ROUNDING = 1e-12
 
 @dataclass(frozen=True)
 class Calendars(Columns):
-    """For each material with history: its kind of period, and the span of the records."""
+    """For each item with history: its kind of period, and the span of the records."""
 
-    material: Ints
+    item: Ints
     # A multiple of DAYS_PER_MONTH stands for calendar months.
     period_days: Floats
-    # From the first to the last period that any material of the same kind has a row for.
+    # From the first to the last period that any item of the same kind has a row for.
     first_day: Ints
     end_day: Ints
+
+    @property
+    def items(self) -> slice:
+        """From the first of them to the last."""
+        return slice(self.item[0], self.item[-1] + 1)
 
 
 @dataclass(frozen=True)
 class Series:
-    """Materials with one kind of period, oldest period first."""
+    """Items with one kind of period, oldest period first."""
 
-    material: Ints
+    item: Ints
     period_days: float
-    # (materials, columns + 1) day numbers. Daily series share one row.
+    # (items, columns + 1) day numbers. Daily series share one row.
     edges: Ints
     quantity: Floats
-    # Counted back from the end: to each material's first use, and to the start of its records.
+    # Counted back from the end: to each item's first use, and to the start of its records.
     periods: Ints
     recorded_periods: Ints
     is_out_of_stock: Bools
@@ -54,32 +59,22 @@ class Series:
         return np.append(last_day, months.astype("datetime64[D]").astype(np.int64))
 
 
-def history_batches(
-    consumption: pd.DataFrame, as_of_day: int, size: int
-) -> list[tuple[pd.DataFrame, Calendars]]:
-    """Slices of the table, which copy nothing, of about equal numbers of materials up to `size`."""
-    codes = consumption["material_id"].cat.codes.to_numpy()
-    firsts = np.flatnonzero(np.append(True, codes[1:] != codes[:-1]))[: len(codes)]
-    groups = np.array_split(firsts, -(-len(firsts) // size)) if len(firsts) else []
-    bounds = [*(int(group[0]) for group in groups), len(codes)]
-    tables = [consumption.iloc[first:end] for first, end in pairwise(bounds)]
-    parts = [_calendars(finished_rows(table, as_of_day)) for table in tables]
+def batch_calendars(consumption: Consumption) -> list[Calendars]:
+    """Of the items with a history, in batches of about equal size."""
+    items = np.flatnonzero(consumption.row_count)
+    batches = np.array_split(items, -(-len(items) // ITEMS_PER_BATCH)) if len(items) else []
+    parts = [_calendars(consumption.read(slice(own[0], own[-1] + 1))) for own in batches]
     for kind in {kind for part in parts for kind in part.period_days}:
         alike = Calendars.joined([part[part.period_days == kind] for part in parts])
         for part in parts:
             part.first_day[part.period_days == kind] = alike.first_day.min()
             part.end_day[part.period_days == kind] = alike.end_day.max()
-    return [(table, part) for table, part in zip(tables, parts, strict=True) if len(part)]
-
-
-def finished_rows(consumption: pd.DataFrame, as_of_day: int) -> Rows:
-    rows = Rows.of(consumption)
-    return rows[rows.end_day <= as_of_day] if rows.end_day.max() > as_of_day else rows
+    return parts
 
 
 def regular_series(rows: Rows, calendars: Calendars) -> Iterator[Series]:
     """A period without a row had no use."""
-    starts, counts = rows.by_material()
+    starts, counts = rows.by_item()
     kinds = np.unique(calendars.period_days)
     row_days = rows.end_day - rows.first_day
     recorded_from = np.maximum(calendars.first_day, calendars.end_day - _HISTORY_DAYS)
@@ -95,27 +90,27 @@ def regular_series(rows: Rows, calendars: Calendars) -> Iterator[Series]:
         rows = rows[rows.first_day >= np.repeat(coarser_until, counts)]
     for period_days in kinds:
         is_own = calendars.period_days == period_days
-        own = rows[np.isin(rows.material, calendars.material[is_own])] if len(kinds) > 1 else rows
+        own = rows[np.isin(rows.item, calendars.item[is_own])] if len(kinds) > 1 else rows
         end_day = int(calendars.end_day[is_own][0])
         if own.first_day.min(initial=end_day) < end_day - _HISTORY_DAYS:
             own = own[own.first_day >= end_day - _HISTORY_DAYS]
         if len(own):
-            since = recorded_from[np.isin(calendars.material, own.material[own.by_material()[0]])]
+            since = recorded_from[np.isin(calendars.item, own.item[own.by_item()[0]])]
             series = _series(own, float(period_days), since, end_day)
-            if len(series.material):
+            if len(series.item):
                 yield series
 
 
 def _calendars(rows: Rows) -> Calendars:
-    """A material's period is its longest row of the last year."""
-    starts, counts = rows.by_material()
+    """An item's period is its longest row of the last year."""
+    starts, counts = rows.by_item()
     end_day = rows.end_day[starts + counts - 1]
     period_days = np.ones(len(starts))
     if (rows.end_day - rows.first_day).max(initial=1) > 1:
         is_recent = rows.end_day > np.repeat(end_day - 365, counts)
         longest = np.maximum.reduceat(_februaries_as_months(rows) * is_recent, starts)
         period_days = _period_of(longest)
-    return Calendars(rows.material[starts], period_days, rows.first_day[starts], end_day)
+    return Calendars(rows.item[starts], period_days, rows.first_day[starts], end_day)
 
 
 def _februaries_as_months(rows: Rows) -> Ints:
@@ -135,7 +130,7 @@ def _period_of(row_days: Ints) -> Floats:
 
 
 def _series(rows: Rows, period_days: float, recorded_from: Ints, end_day: int) -> Series:
-    starts, counts = rows.by_material()
+    starts, counts = rows.by_item()
     line = np.repeat(np.arange(len(starts)), counts)
     edges = _edges(period_days, int(recorded_from.min()), end_day)
     columns = len(edges) - 1
@@ -157,9 +152,9 @@ def _series(rows: Rows, period_days: float, recorded_from: Ints, end_day: int) -
     middles = (own_edges[:, 1:] + own_edges[:, :-1]) / 2
     recorded = np.maximum((middles > recorded_from[:, None]).sum(axis=1), periods)
     own_edges = own_edges if period_days == 1 else own_edges[used]
-    material = rows.material[starts][used]
+    item = rows.item[starts][used]
     return Series(
-        material,
+        item,
         period_days,
         own_edges,
         quantity[used],
@@ -182,13 +177,13 @@ def _edges(period_days: float, first_day: int, end_day: int) -> Ints:
 
 
 def _snapped(edges: Ints, rows: Rows, line: Ints, column: Ints, period_days: float) -> Ints:
-    """Moves each material's edges onto its own rows': splitting a row would smooth the series."""
+    """Moves each item's edges onto its own rows': splitting a row would smooth the series."""
     own = np.tile(edges, (line[-1] + 1, 1))
     early = rows.first_day < edges[column]
     own[line[early], column[early]] = rows.first_day[early]
     late = rows.end_day > edges[column + 1]
     own[line[late], column[late] + 1] = rows.end_day[late]
-    starts, counts = rows.by_material()
+    starts, counts = rows.by_item()
     # Daily rows gathered into months may begin within one, and weeks may end on different days.
     own[line[starts], column[starts]] = rows.first_day[starts]
     last_day = rows.end_day[starts + counts - 1]

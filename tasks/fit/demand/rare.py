@@ -1,4 +1,4 @@
-"""Materials that are seldom used, or only lately: what their few issues do and do not show."""
+"""Items that are seldom used, or only lately: what their few issues do and do not show."""
 
 import numpy as np
 
@@ -7,17 +7,17 @@ from yardplan.tasks.fit.demand.periods import Series
 
 # Issues come in bursts. By the days between them: the least chance that one follows another.
 _GAP_DAYS, _BURST_CHANCE = (1, 7, 30), (0.5, 0.3, 0.1)
-# Use that would be this late by chance less often is the use of a new material.
+# Use that would be this late by chance less often is the use of a new item.
 _BY_CHANCE = 0.1
 # So is use in this share of the periods, kept up for so long, however few they are.
 _SETTLED_SHARE, _SETTLED_DAYS = 0.5, 120
-# The peers' variation in size counts like this many issues of a material's own.
+# The peers' variation in size counts like this many issues of an item's own.
 _PEER_ISSUES = 3
 _PEAK_HALF_LIFE_DAYS = 548
 
 
 def counted_periods(series: Series, plan_per_day: Floats) -> Ints:
-    """How many periods, back from the end, are each material's history.
+    """How many periods, back from the end, are each item's history.
 
     The quiet time before the first use counts in full if the issues since could all have come so
     late by chance. The less likely that is, the less of it counts. None counts that would put

@@ -13,15 +13,15 @@ from yardplan.records.arrays import Bools, Floats, Ints
 _WEEKDAY_F_RATIO = 4.0
 # A regression slope within two standard errors of its prior is taken for chance.
 _SQUARED_ERRORS_BY_CHANCE = 4.0
-# How much the slopes of different materials are taken to vary.
+# How much the slopes of different items are taken to vary.
 _SLOPE_VARIANCE = 0.1
-# Until a second year shows it, this share of what all materials did together is expected again.
+# Until a second year shows it, this share of what all items did together is expected again.
 _FIRST_YEAR_REPEATS = 0.5
 _SMOOTHING_YEARS = 1 / 16
 
 
 def weekday_factors(use: Floats, exposure: Floats, is_seen: Bools) -> Floats:
-    """(materials, 7) for daily columns in whole weeks: 1 unless the pattern is clear."""
+    """(items, 7) for daily columns in whole weeks: 1 unless the pattern is clear."""
     weeks = (len(use), -1, 7)
     use, exposure = (use * is_seen).reshape(weeks), (exposure * is_seen).reshape(weeks)
     # Each week is measured against its own level, so that drift does not hide the pattern.
@@ -35,9 +35,9 @@ def weekday_factors(use: Floats, exposure: Floats, is_seen: Bools) -> Floats:
 
 
 def seasonal_factors(use: Floats, exposure: Floats, first: Ints, year: int, total: int) -> Floats:
-    """(materials, `total`) factors for the past periods and those after them.
+    """(items, `total`) factors for the past periods and those after them.
 
-    `exposure` is zero where use was not seen, `first` is each material's first period, and `year`
+    `exposure` is zero where use was not seen, `first` is each item's first period, and `year`
     the number of periods in a year.
     """
     lines, past = use.shape
@@ -57,7 +57,7 @@ def seasonal_factors(use: Floats, exposure: Floats, first: Ints, year: int, tota
 
 
 def _shared_season(deviation: Floats, weight: Floats, year: int) -> Floats:
-    """What the other materials did in other years, times how closely each material follows them."""
+    """What the other items did in other years, times how closely each item follows them."""
     variance = _ratio((weight * deviation**2).sum(axis=1), weight.sum(axis=1))
     votes = weight / (variance + np.median(variance[weight.any(axis=1)]) / 4 + 1e-9)[:, None]
     others = (votes.sum(axis=0) - votes).clip(0)
@@ -98,7 +98,7 @@ def _other_years(values: Floats, weight: Floats, year: int, width: float) -> tup
 
 
 def _slopes(x: Floats, y: Floats, weight: Floats) -> Floats:
-    """(materials, 1): each line's regression of y on x, or all lines' unless it clearly differs."""
+    """(items, 1): each line's regression of y on x, or all lines' unless it clearly differs."""
     weighted = weight * (x != 0)
     xx, xy, yy = (np.einsum("lc,lc,lc->l", weighted, *pair) for pair in ((x, x), (x, y), (y, y)))
     own, count = _ratio(xy, xx), weighted.sum(axis=1)

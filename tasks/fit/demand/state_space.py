@@ -4,7 +4,7 @@ Use in a period is its exposure times (level + passing deviation), plus noise. T
 was foreseen: the period's length, weekday and season, or the plan of the time. The level is a
 random walk. Each candidate model has one further state: a deviation that fades, or a damped trend.
 These are structural time series models (Harvey, 1989). Time is in periods, and the noise has
-variance 1 until a material's own errors scale it.
+variance 1 until an item's own errors scale it.
 """
 
 from dataclasses import dataclass, replace
@@ -16,7 +16,7 @@ from scipy import special
 from yardplan.compiling import allocating
 from yardplan.records.arrays import Bools, Floats, Ints
 
-# A material with fewer forecast errors than this borrows the missing ones from its peers.
+# An item with fewer forecast errors than this borrows the missing ones from its peers.
 ENOUGH_ERRORS = 4
 # Below this coefficient of variation, differences are rounding.
 CONSTANT_CV = 1e-4
@@ -30,7 +30,7 @@ _TREND_WEIGHT = 0.03
 _TREND_HALF_LIFE_DAYS = 730
 # Errors of a year ago count half, unless that leaves too few.
 _ERROR_HALF_LIFE_DAYS, _LEAST_ERROR_HALF_LIFE_PERIODS = 365, 24
-# The first weights count like this many materials when the peers' weights are learned.
+# The first weights count like this many items when the peers' weights are learned.
 _FIRST_WEIGHTS_AS_MATERIALS = 3
 _LEARNING_ROUNDS = 12
 # The level of rare use may move by about this many times its mean in a month. Any movement is half
@@ -56,7 +56,7 @@ class Candidates:
 
 @dataclass(frozen=True)
 class Filtered:
-    """Arrays are (materials, models), and describe the first period after the history."""
+    """Arrays are (items, models), and describe the first period after the history."""
 
     models: Candidates
     weight: Floats
@@ -65,12 +65,12 @@ class Filtered:
     # The three entries of the states' covariance, for noise of variance 1.
     covariance: Floats
     noise_variance: Floats
-    # By material: the skewness of its errors, their effective number, and the mean use in them.
+    # By item: the skewness of its errors, their effective number, and the mean use in them.
     skew: Floats
     errors: Floats
     usual_use: Floats
     # The periods at whose start the level, second state and noise variance were `recorded`, each
-    # as (materials, origins, models); and the usual use and number of errors until each.
+    # as (items, origins, models); and the usual use and number of errors until each.
     origins: Ints
     recorded: Floats
     usual_use_until: Floats
@@ -83,7 +83,7 @@ class Filtered:
         return np.asarray(np.maximum(level + (self.weight * self.second_state) @ effect, 0))
 
     def error_variance(self, windows: Floats) -> Floats:
-        """(materials, windows): of the forecast of use over so many periods of exposure 1."""
+        """(items, windows): of the forecast of use over so many periods of exposure 1."""
         whole = np.maximum(windows, 1)
         effect, to_come = _over_windows(self.models, whole)
         scaled = self.weight * self.noise_variance
@@ -103,7 +103,7 @@ class Filtered:
         return np.asarray(np.maximum(variance, 0) * np.minimum(windows, 1))
 
     def at_origins(self, window: Ints) -> tuple[Floats, Floats]:
-        """(materials, origins): use over exposure in each material's window, and its variance."""
+        """(items, origins): use over exposure in each item's window, and its variance."""
         effect, to_come = (table.T for table in _over_windows(self.models, window.astype(float)))
         periods, (of_level, shared, of_second) = window[:, None], self.covariance
         unit = of_level * periods**2 + 2 * periods * shared * effect + of_second * effect**2
@@ -119,9 +119,9 @@ class Filtered:
 def run_filters(
     use: Floats, exposure: Floats, is_seen: Bools, is_paused: Bools, period_days: float
 ) -> Filtered:
-    """Arrays are (materials, periods), scaled so that use and exposure are about 1.
+    """Arrays are (items, periods), scaled so that use and exposure are about 1.
 
-    The materials are peers: a model that suits most of them is believed sooner of each. Time
+    The items are peers: a model that suits most of them is believed sooner of each. Time
     stands still while use `is_paused`.
     """
     models = _candidates(period_days)
@@ -186,7 +186,7 @@ def run_filters(
 
 
 def with_borrowed_variance(filtered: Filtered) -> tuple[Filtered, Floats]:
-    """Short histories filled in from the peers, and how many errors each material borrowed."""
+    """Short histories filled in from the peers, and how many errors each item borrowed."""
     is_known = filtered.errors >= ENOUGH_ERRORS
     borrowed = np.maximum(ENOUGH_ERRORS - filtered.errors, 0) * is_known.any()
     if not borrowed.any():
@@ -213,7 +213,7 @@ def _candidates(period_days: float) -> Candidates:
 
 
 def _against_chasing(models: Candidates, issues: Ints, share: Floats, period_days: float) -> Floats:
-    """What each model loses in log likelihood for a material that is used in a `share` of periods.
+    """What each model loses in log likelihood for an item that is used in a `share` of periods.
 
     Steps are sized by the noise, which for rare use is many times the mean. A model with such
     steps would take the last issue for a new level. And one issue shows no movement at all.
@@ -230,7 +230,7 @@ def _against_chasing(models: Candidates, issues: Ints, share: Floats, period_day
 
 
 def _model_weights(log_likelihood: Floats, first_weights: Floats) -> Floats:
-    """Posterior weights, under the prior that best explains all materials (empirical Bayes)."""
+    """Posterior weights, under the prior that best explains all items (empirical Bayes)."""
     likelihood = np.exp(log_likelihood - log_likelihood.max(axis=1, keepdims=True))
     prior = first_weights
     for _ in range(_LEARNING_ROUNDS):
@@ -277,9 +277,9 @@ def _filter(
 
     `recorded` gets the states and the sum of recent squared errors at the `origins`.
     """
-    materials, periods = use.shape
+    items, periods = use.shape
     models = len(variance)
-    for line in range(materials):
+    for line in range(items):
         level, second, shared = np.zeros(models), np.zeros(models), np.zeros(models)
         of_level, of_second = np.zeros(models), np.zeros(models)
         squares, recent, signed = np.zeros(models), np.zeros(models), np.zeros(models)

@@ -1,4 +1,4 @@
-"""Fits each material's lead time from its past orders."""
+"""Fits each item's lead time from its past orders."""
 
 from yardplan.tasks.fit.lead_time.fitting import fit_lead_times
 

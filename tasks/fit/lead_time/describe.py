@@ -109,15 +109,15 @@ def _met_due_days(count: int) -> str:
     )
 
 
-def describe_fallbacks(fallback: Fallback, materials: Ints, on_due_day: Floats) -> pd.DataFrame:
-    """One row for each of the given materials. `on_due_day` counts the receipts of each."""
+def describe_fallbacks(fallback: Fallback, items: Ints, on_due_day: Floats) -> pd.DataFrame:
+    """One row for each of the given items. `on_due_day` counts the receipts of each."""
     rows = []
     for mean, deviation, source, spread_source, has_changed, met in zip(
-        fallback.mean_days[materials].tolist(),
-        fallback.deviation_days[materials].tolist(),
-        fallback.source[materials].tolist(),
-        fallback.spread_source[materials].tolist(),
-        fallback.has_changed_supplier[materials].tolist(),
+        fallback.mean_days[items].tolist(),
+        fallback.deviation_days[items].tolist(),
+        fallback.source[items].tolist(),
+        fallback.spread_source[items].tolist(),
+        fallback.has_changed_supplier[items].tolist(),
         on_due_day.astype(np.int64).tolist(),
         strict=True,
     ):
@@ -151,7 +151,7 @@ def _histograms(orders: Orders, fit: HistoryFit) -> tuple[pd.DataFrame, Floats]:
     exact, met, size = orders[orders.is_exact], orders[orders.is_on_due_day], len(fit)
     table = fit.quantile_days[:, :-1]
     first_day = -exact.largest(-exact.days, size)
-    has_met = np.bincount(met.material, minlength=size) > 0
+    has_met = np.bincount(met.item, minlength=size) > 0
     first_day = np.where(has_met, np.minimum(first_day, np.floor(table[:, 1])), first_day)
     span = np.maximum(exact.largest(exact.days, size), np.ceil(fit.quantile_days[:, -1]))
     span += 1 - first_day
@@ -163,8 +163,8 @@ def _histograms(orders: Orders, fit: HistoryFit) -> tuple[pd.DataFrame, Floats]:
     fitted = np.diff(below)
 
     def counts(some: Orders) -> Floats:
-        column = ((some.days - first_day[some.material]) // width[some.material]).astype(np.int64)
-        cell = some.material * _MOST_BINS + column.clip(0, bins[some.material] - 1)
+        column = ((some.days - first_day[some.item]) // width[some.item]).astype(np.int64)
+        cell = some.item * _MOST_BINS + column.clip(0, bins[some.item] - 1)
         return np.bincount(cell, minlength=size * _MOST_BINS).reshape(size, -1).astype(np.float64)
 
     shared = (counts(met) / fitted.cumsum(axis=1).clip(1e-9))[:, ::-1].cumsum(axis=1)[:, ::-1]

@@ -21,18 +21,18 @@ class Months:
 
     def __init__(self, orders: Orders, size: int) -> None:
         self.orders = orders
-        newest = orders.largest(-orders.age_days, size)[orders.material]
+        newest = orders.largest(-orders.age_days, size)[orders.item]
         months_back = ((orders.age_days + newest) // _MONTH_DAYS).clip(max=_MONTHS).astype(np.int64)
         self._shape = (size, int(months_back.max()) + 2)
         self._month = self._shape[1] - 1 - months_back
-        self._cell = orders.material * self._shape[1] + self._month
+        self._cell = orders.item * self._shape[1] + self._month
         # Orders that came on their due day are no reason to forget those that showed a lead time.
         telling = orders[~orders.is_on_due_day]
-        newest = telling.largest(-telling.age_days, size)[orders.material]
+        newest = telling.largest(-telling.age_days, size)[orders.item]
         self._days_back = (orders.age_days + newest).clip(0)
 
     def weights(self, half_life_days: Floats) -> Floats:
-        half_lives = self._days_back / half_life_days[self.orders.material]
+        half_lives = self._days_back / half_life_days[self.orders.item]
         return np.asarray(np.exp2(-half_lives.clip(max=_MOST_HALF_LIVES)))
 
     def earlier(self, values: Floats, months: int | Ints = 1) -> Floats:

@@ -30,7 +30,7 @@ def censor_at_due_days(orders: Orders, size: int) -> Orders:
 
     def mean(values: Floats | Bools, among: Bools) -> Floats:
         total = orders.total(np.where(among, values, 0), size)
-        return np.asarray(total / orders.total(among, size).clip(1))[orders.material]
+        return np.asarray(total / orders.total(among, size).clip(1))[orders.item]
 
     allowed, is_received = orders.allowed_days, ~orders.is_open
     delay, near_days = orders.days - allowed, np.maximum(_NEAR_DAYS, _NEAR_SHARE * allowed)
@@ -45,15 +45,13 @@ def censor_at_due_days(orders: Orders, size: int) -> Orders:
     # An open order may be waiting for its day. Leaving out only those would favour the quick.
     is_due = ~(orders.age_days <= allowed + near_days * is_habit)
     is_scarce = orders.total(is_received & is_due, size) < _ENOUGH_RECEIPTS
-    return replace(orders, is_on_due_day=is_timed)[
-        is_due | (is_received & is_scarce[orders.material])
-    ]
+    return replace(orders, is_on_due_day=is_timed)[is_due | (is_received & is_scarce[orders.item])]
 
 
 def shown_days(orders: Orders, size: int) -> Floats:
     """A lead time that the deliveries on their due days show to be enough; NaN without any."""
     days, met = np.full(size, np.nan), orders[orders.is_on_due_day]
-    record, first, count = np.unique(met.material, return_index=True, return_counts=True)
-    ascending = met.days[np.lexsort((met.days, met.material))]
+    record, first, count = np.unique(met.item, return_index=True, return_counts=True)
+    ascending = met.days[np.lexsort((met.days, met.item))]
     days[record] = ascending[first + (count * _SHOWN_QUANTILE).astype(np.int64)]
     return days

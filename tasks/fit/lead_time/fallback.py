@@ -1,4 +1,4 @@
-"""Lead times for materials whose own orders show none."""
+"""Lead times for items whose own orders show none."""
 
 from dataclasses import dataclass
 
@@ -16,19 +16,19 @@ _MOST_VARIATION = 1.5
 
 @dataclass(frozen=True)
 class PeerGroups:
-    """Each material's supplier (-1 if it is not known) and yard group, as numbers."""
+    """Each item's supplier (-1 if it is not known) and yard group, as numbers."""
 
     supplier: Ints
     yard_group: Ints
 
     @property
     def group(self) -> Ints:
-        """The supplier's materials, or where it is not known the yard group's."""
+        """The supplier's items, or where it is not known the yard group's."""
         after_groups = self.yard_group.max(initial=0) + 1
         return np.where(self.supplier >= 0, after_groups + self.supplier, self.yard_group)
 
     def nearest_mean(self, values: Floats) -> tuple[Floats, Words]:
-        """The mean of the values that are not NaN among each material's closest peers, and who."""
+        """The mean of the values that are not NaN among each item's closest peers, and who."""
         mean, lender = np.full(len(values), np.nan), np.full(len(values), "")
         levels = {
             "project": np.zeros_like(self.supplier),
@@ -47,14 +47,14 @@ class PeerGroups:
 
 @dataclass(frozen=True)
 class Fallback(Columns):
-    """One entry a material, to be used where it has no history."""
+    """One entry an item, to be used where it has no history."""
 
     mean_days: Floats
     deviation_days: Floats
     # `lead_time_days`, `supplier`, `yard_group`, `project`, `history` (due days that were met) or
     # `none`.
     source: Words
-    # Who lent the spread; empty if no material has a history.
+    # Who lent the spread; empty if no item has a history.
     spread_source: Words
     has_changed_supplier: Bools
     # The supplier has shown that it needs no longer; NaN if it has met no due day.
@@ -89,7 +89,7 @@ def borrow(
     known_days = np.where(np.isnan(mean_days), own_days, mean_days)
     peer_days, lender = peers.nearest_mean(known_days)
     peer_squares, _ = peers.nearest_mean(known_days**2 + np.nan_to_num(deviation_days) ** 2)
-    # Nobody knows which of its peers the material is like, so their differences add to the spread.
+    # Nobody knows which of its peers the item is like, so their differences add to the spread.
     peer_deviation = np.sqrt((peer_squares - peer_days**2).round(6).clip(0))
 
     has_own, is_shown = ~np.isnan(own_days), own_days == shown_days

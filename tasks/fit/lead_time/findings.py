@@ -20,7 +20,6 @@ def fallback_findings(inputs: Inputs, fallback: Fallback, without_history: Bools
     remedy = "Enter its lead_time_days in materials, or add its past orders to lead_times."
     source = np.where(without_history, fallback.source, "")
     findings = _warnings(
-        inputs,
         source == "none",
         "lead_time_missing",
         lambda _: (
@@ -30,7 +29,6 @@ def fallback_findings(inputs: Inputs, fallback: Fallback, without_history: Bools
         "have no lead time: see `fits.source`.",
     )
     findings += _warnings(
-        inputs,
         np.isin(source, list(PEERS)) & ~fallback.has_changed_supplier,
         "lead_time_borrowed",
         lambda row: (
@@ -40,7 +38,6 @@ def fallback_findings(inputs: Inputs, fallback: Fallback, without_history: Bools
         "borrow their lead time: see `fits.source`.",
     )
     findings += _warnings(
-        inputs,
         without_history & fallback.has_changed_supplier & (source != "history"),
         "lead_time_supplier_changed",
         lambda row: (
@@ -52,7 +49,7 @@ def fallback_findings(inputs: Inputs, fallback: Fallback, without_history: Bools
         "have changed their supplier: see `fits.explanation`.",
     )
     is_untried = (source == "lead_time_days") & np.isnan(fallback.shown_days)
-    stated = inputs.materials["material_id"][is_untried & ~fallback.has_changed_supplier].tolist()
+    stated = inputs.items["label"][is_untried & ~fallback.has_changed_supplier].tolist()
     if stated:
         spread = (
             "The spread is borrowed from materials that have received orders."
@@ -72,12 +69,12 @@ def open_order_findings(
 ) -> list[Finding]:
     """Open orders that are long overdue, and that the fit discounts or leaves out."""
     size = len(without_history)
-    overdue = orders.days > _OVERDUE_FACTOR * quantile_days[orders.material] + _OVERDUE_DAYS
-    ignored = np.where(without_history[orders.material], overdue, orders.days < orders.age_days)
+    overdue = orders.days > _OVERDUE_FACTOR * quantile_days[orders.item] + _OVERDUE_DAYS
+    ignored = np.where(without_history[orders.item], overdue, orders.days < orders.age_days)
     stale = orders[
         orders.is_open & ignored & ~(orders.age_days < orders.allowed_days + _OVERDUE_DAYS)
     ]
-    count = np.bincount(stale.material, minlength=size)
+    count = np.bincount(stale.item, minlength=size)
     oldest_days = stale.largest(stale.age_days, size)
 
     def message(row: int) -> str:
@@ -90,14 +87,11 @@ def open_order_findings(
         )
 
     rest = "have orders that are taken as forgotten."
-    return _warnings(inputs, count > 0, "lead_time_forgotten_order", message, rest)
+    return _warnings(count > 0, "lead_time_forgotten_order", message, rest)
 
 
-def _warnings(
-    inputs: Inputs, which: Bools, code: str, message: Callable[[int], str], rest: str
-) -> list[Finding]:
+def _warnings(which: Bools, code: str, message: Callable[[int], str], rest: str) -> list[Finding]:
     def finding(row: int) -> Finding:
-        material_id = inputs.materials["material_id"].iloc[row]
-        return Finding("warning", code, message(row), material_id=material_id)
+        return Finding("warning", code, message(row), item=row)
 
     return limited_findings(which, np.zeros(len(which)), finding, rest)

@@ -1,11 +1,11 @@
-"""Gives every material a lead time: from its own orders if they show one, or else a fallback."""
+"""Gives every item a lead time: from its own orders if they show one, or else a fallback."""
 
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from yardplan.batches import BatchMap, batch_slices, map_here
+from yardplan.batches import batch_slices
 from yardplan.records.arrays import Floats
 from yardplan.records.inputs import Inputs
 from yardplan.records.lead_times import LeadTimeEstimate
@@ -24,17 +24,14 @@ from yardplan.tasks.fit.lead_time.suppliers import sort_into_records
 _RECORDS_PER_FIT = 25_000
 
 
-def fit_lead_times(inputs: Inputs, map_batches: BatchMap = map_here) -> LeadTimeEstimate:
-    """The distribution of each material's next lead time, as it could be known on `as_of`.
-
-    The fit is quick, so it has no use for `map_batches`.
-    """
-    materials, records = inputs.materials, sort_into_records(inputs)
-    peers, size, own = records.peers, len(records.peers.supplier), slice(len(materials))
-    extra = (0, size - len(materials))
-    risk = np.pad(materials["lead_time_risk"].to_numpy(np.float64), extra, constant_values=0.5)
+def fit_lead_times(inputs: Inputs) -> LeadTimeEstimate:
+    """The distribution of each item's next lead time, as it could be known on `as_of`."""
+    items, records = inputs.items, sort_into_records(inputs)
+    peers, size, own = records.peers, len(records.peers.supplier), slice(len(items))
+    extra = (0, size - len(items))
+    risk = np.pad(items["lead_time_risk"].to_numpy(np.float64), extra, constant_values=0.5)
     stated_days = np.pad(
-        materials["lead_time_days"].to_numpy(np.float64), extra, constant_values=np.nan
+        items["lead_time_days"].to_numpy(np.float64), extra, constant_values=np.nan
     )
     has_changed = np.pad(records.has_changed, extra)
     orders = censor_at_due_days(records.orders, size)
@@ -53,8 +50,8 @@ def fit_lead_times(inputs: Inputs, map_batches: BatchMap = map_here) -> LeadTime
     is_telling = ~(orders.is_open & (orders.days == 0))
     fits, histograms = [], []
     for part in (fitted[batch] for batch in batch_slices(len(fitted), _RECORDS_PER_FIT)):
-        telling = orders[is_telling & np.isin(orders.material, part)]
-        telling = replace(telling, material=np.searchsorted(part, telling.material))
+        telling = orders[is_telling & np.isin(orders.item, part)]
+        telling = replace(telling, item=np.searchsorted(part, telling.item))
         fit = fit_histories(telling, risk[part], peers.group[part], expected_days[part])
         days[part], mean_days[part] = fit.quantile_days, fit.mean_days
         rows, shares = describe.describe_histories(fit, telling, risk[part], has_changed[part])
@@ -71,21 +68,20 @@ def fit_lead_times(inputs: Inputs, map_batches: BatchMap = map_here) -> LeadTime
         fits.append(describe.describe_fallbacks(fallback, unfitted, met).set_index(unfitted))
 
     def published(rows: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
-        rows = rows[rows.index < len(materials)]
-        ids = materials["material_id"].to_numpy()[rows.index]
-        rows = rows.assign(material_id=ids, variable="lead_time")
+        rows = rows[rows.index < len(items)]
+        rows = rows.assign(item=rows.index, variable="lead_time")
         return rows.reindex(columns=columns).reset_index(drop=True)
 
     all_fits = pd.concat(fits).sort_index() if fits else pd.DataFrame()
     all_histograms = pd.concat(histograms) if histograms else pd.DataFrame()
-    own_orders = orders[orders.material < len(materials)]
+    own_orders = orders[orders.item < len(items)]
     return LeadTimeEstimate(
         mean_days=mean_days[own],
         risk_quantile_days=days[own, -1],
         probabilities=PROBABILITIES,
         quantile_days=days[own, :-1],
-        fits=published(all_fits.assign(standard_deviation=deviation_days), FITS.column_names),
-        histograms=published(all_histograms, FIT_HISTOGRAMS.column_names),
+        fits=published(all_fits.assign(standard_deviation=deviation_days), FITS.stage_columns),
+        histograms=published(all_histograms, FIT_HISTOGRAMS.stage_columns),
         findings=[
             *fallback_findings(inputs, fallback[own], ~has_history[own]),
             *open_order_findings(inputs, own_orders, ~has_history[own], days[own, -1]),
@@ -94,7 +90,7 @@ def fit_lead_times(inputs: Inputs, map_batches: BatchMap = map_here) -> LeadTime
 
 
 def _supplier_days(orders: Orders, peers: PeerGroups) -> Floats:
-    """The mean lead time of the supplier's other materials; NaN if there is none."""
+    """The mean lead time of the supplier's other items; NaN if there is none."""
     size, is_exact = len(peers.supplier), orders.is_exact
     days, count = (
         np.bincount(peers.group, own)[peers.group] - own

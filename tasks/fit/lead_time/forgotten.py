@@ -19,11 +19,11 @@ def believed_days(orders: Orders, size: int) -> Floats:
 
     An open order of age 0 says nothing, so a forgotten one fades out and no night brings a jump.
     One overdue order among punctual ones is soon doubted. If the orders placed since are overdue
-    too, the supplier has stalled, and they are believed for much longer. Materials without a
+    too, the supplier has stalled, and they are believed for much longer. Items without a
     receipt are left as they are.
     """
-    receipts = orders.total(~orders.is_open, size)[orders.material]
-    longest_days = orders.largest(orders.days * ~orders.is_open, size)[orders.material]
+    receipts = orders.total(~orders.is_open, size)[orders.item]
+    longest_days = orders.largest(orders.days * ~orders.is_open, size)[orders.item]
     should_be_in = orders.age_days > longest_days
     overdue = should_be_in & orders.is_open
     overdue_share = (_count_since(orders, overdue) - 1) / (_count_since(orders, should_be_in) + 1)
@@ -37,9 +37,9 @@ def believed_days(orders: Orders, size: int) -> Floats:
 
 
 def _count_since(orders: Orders, which: Bools) -> Ints:
-    """For each order, how many of `which` its material had on that day or later."""
+    """For each order, how many of `which` its item had on that day or later."""
     stride = orders.age_days.max(initial=0) + 1
-    ascending = orders.material * stride - orders.age_days
+    ascending = orders.item * stride - orders.age_days
     chosen = ascending[which]
-    end = np.searchsorted(chosen, orders.material * stride, "right")
+    end = np.searchsorted(chosen, orders.item * stride, "right")
     return np.asarray(end - np.searchsorted(chosen, ascending))

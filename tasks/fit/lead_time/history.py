@@ -21,9 +21,9 @@ from yardplan.tasks.fit.lead_time.orders import Orders
 from yardplan.tasks.fit.lead_time.pooling import Normal, among_peers
 from yardplan.tasks.fit.lead_time.predictive import Student
 
-# With fewer exact lead times than this a material is not planned as faster than expected.
+# With fewer exact lead times than this an item is not planned as faster than expected.
 _FEW_ORDERS = 3
-# So many order dates with one lead time make it a constant, whatever other materials do.
+# So many order dates with one lead time make it a constant, whatever other items do.
 _CONSTANT_DATES = 5
 _MOST_TIMES_LONGEST = 8
 # A plan's orders reach over a year, so past forecasts are tested this far ahead, in turn.
@@ -148,12 +148,12 @@ def _calibrated(
     scored, count, level = orders[rows], count[rows], (roots[rows] / total[rows]).clip(0.5)
     variance = (squares[rows] / total[rows] / level**2 - 1) * count / (count - 1)
     spread = _log_spread(np.sqrt(variance.clip(LEAST_SPREAD**2)), count)
-    forecast = _student(level, usual_spread[scored.material].given(spread), 1 / count)
+    forecast = _student(level, usual_spread[scored.item].given(spread), 1 / count)
     side = scored.is_open * 1 - scored.is_on_due_day
     score = forecast.score(to_root(scored.days - side / 2))
     # Orders of one day often travel together, and constant lead times have no errors to show.
     varies = ~_is_constant(orders, size)
-    counts = (varies * orders.independent_share(size))[scored.material]
+    counts = (varies * orders.independent_share(size))[scored.item]
 
     counts = counts * np.exp2((orders.age_days.min() - scored.age_days) / _SCORE_HALF_LIFE_DAYS)
 
@@ -163,7 +163,7 @@ def _calibrated(
     own, own_count = scored.total(counts * error, size), scored.total(counts, size) + 1
     chance = _CHANCE_ERRORS * np.sqrt(own_count)
     bias = (own - own.clip(-chance, chance)) / own_count
-    score -= bias[scored.material]
+    score -= bias[scored.item]
     return np.asarray(predictive.calibrated_scores(wanted, score, side, counts) + bias[:, None])
 
 
@@ -176,7 +176,7 @@ def _within_longest(orders: Orders, risk: Floats, days: Floats) -> Floats:
     """
 
     def newest(some: Orders, count: Floats) -> Orders:
-        return some[some.numbers() >= (np.bincount(some.material) - count)[some.material]]
+        return some[some.numbers() >= (np.bincount(some.item) - count)[some.item]]
 
     size, shown, recent = len(risk), orders[~orders.is_on_due_day], newest(orders, 1 / risk)
     shown = newest(shown, 3 / risk / shown.independent_share(size))
@@ -197,5 +197,5 @@ def _is_constant(orders: Orders, size: int) -> Bools:
     unvaried = -received.largest(-received.days, size) == at_least.largest(at_least.days, size)
     exact = orders[orders.is_exact]
     # With no variation to borrow, a few orders will do.
-    nothing_varies = unvaried.all() & (np.bincount(exact.material) >= _FEW_ORDERS)
+    nothing_varies = unvaried.all() & (np.bincount(exact.item) >= _FEW_ORDERS)
     return np.asarray(unvaried & ((exact.order_dates(size) >= _CONSTANT_DATES) | nothing_varies))

@@ -54,7 +54,7 @@ def fit_moments(orders: Orders, weight: Floats, size: int, passes: int = 20) -> 
     restraint = _RESTRAINING_ORDERS * one_order / (freedom + _RESTRAINING_ORDERS * one_order)
 
     censored, its_weight = orders[~is_exact], weight[~is_exact]
-    side, of = np.where(censored.is_open, 1, -1), censored.material
+    side, of = np.where(censored.is_open, 1, -1), censored.item
     # Dates are whole days, so the lead time may still be that of the bound's own day.
     bound = to_root(censored.days - side / 2)
     for _ in range(passes if len(censored) else 1):

@@ -15,9 +15,9 @@ _ROUNDING = 1e-9
 
 @dataclass(frozen=True)
 class Orders(Columns):
-    """One entry an order, sorted by material and then from the oldest order to the newest."""
+    """One entry an order, sorted by item and then from the oldest order to the newest."""
 
-    material: Ints
+    item: Ints
     # Index into the supplier names; -1 if the order names none.
     supplier: Ints
     # Days from the order to the day on which it is looked at.
@@ -35,36 +35,36 @@ class Orders(Columns):
         return ~(self.is_open | self.is_on_due_day)
 
     def total(self, values: Floats | Bools, size: int) -> Floats:
-        """Sums one value an order into one a material."""
-        return np.asarray(np.bincount(self.material, values, size), dtype=np.float64)
+        """Sums one value an order into one an item."""
+        return np.asarray(np.bincount(self.item, values, size), dtype=np.float64)
 
     def largest(self, values: Floats, size: int) -> Floats:
-        """Each material's largest value; minus infinity if it has no order."""
+        """Each item's largest value; minus infinity if it has no order."""
         result = np.full(size, -np.inf)
-        np.maximum.at(result, self.material, values)
+        np.maximum.at(result, self.item, values)
         return result
 
     def numbers(self) -> Ints:
-        """Each order's place among its material's, from 0."""
-        count = np.bincount(self.material)
-        return np.asarray(np.arange(len(self)) - (count.cumsum() - count)[self.material])
+        """Each order's place among its item's, from 0."""
+        count = np.bincount(self.item)
+        return np.asarray(np.arange(len(self)) - (count.cumsum() - count)[self.item])
 
     def independent_share(self, size: int) -> Floats:
-        return np.asarray(self.order_dates(size) / np.bincount(self.material, minlength=size))
+        return np.asarray(self.order_dates(size) / np.bincount(self.item, minlength=size))
 
     def order_dates(self, size: int) -> Floats:
         """Orders of one day often travel together, so this counts the independent evidence."""
         is_new_day = np.diff(self.age_days, prepend=-1) != 0
-        return self.total(is_new_day | (np.diff(self.material, prepend=-1) != 0), size)
+        return self.total(is_new_day | (np.diff(self.item, prepend=-1) != 0), size)
 
 
 def collect_orders(receipts: pd.DataFrame, supplier: Ints, as_of: np.datetime64) -> Orders:
     """Ties split deliveries and reversals together. `supplier` has one entry a row of receipts."""
-    material = np.asarray(receipts["material_id"].cat.codes, dtype=np.int64)
+    item = receipts["item"].to_numpy(np.int64)
     age_days = _days(as_of - receipts["ordered_on"].to_numpy("datetime64[D]"))
     days = age_days - _days(as_of - receipts["received_on"].to_numpy("datetime64[D]"))
     quantity = receipts["quantity"].to_numpy(np.float64)
-    order = _order_numbers(material, age_days, pd.factorize(receipts["order_id"])[0], quantity < 0)
+    order = _order_numbers(item, age_days, pd.factorize(receipts["order_id"])[0], quantity < 0)
     first_row = np.unique(order, return_index=True)[1]
     arrival_days = _arrival_days(order, days, quantity, len(first_row))
     is_open = np.isnan(arrival_days)
@@ -74,7 +74,7 @@ def collect_orders(receipts: pd.DataFrame, supplier: Ints, as_of: np.datetime64)
     allowed_days = np.full(len(first_row), np.nan)
     np.fmax.at(allowed_days, order[is_deciding], allowed[is_deciding])
     return Orders(
-        material=material[first_row],
+        item=item[first_row],
         supplier=supplier[first_row],
         age_days=age_days[first_row],
         allowed_days=allowed_days,
@@ -88,16 +88,16 @@ def _days(span: np.ndarray) -> Floats:
     return np.asarray(span / np.timedelta64(1, "D"), dtype=np.float64)
 
 
-def _order_numbers(material: Ints, age_days: Floats, order_id: Ints, is_reversal: Bools) -> Ints:
-    """Rows are one order if they share material, order date and id.
+def _order_numbers(item: Ints, age_days: Floats, order_id: Ints, is_reversal: Bools) -> Ints:
+    """Rows are one order if they share item, order date and id.
 
     A row without an id is an order of its own, unless a reversal of the same date needs company.
     """
     whole_age = age_days.astype(np.int64)
     oldest = whole_age.max(initial=0)
-    order_day = material * (oldest + 1) + oldest - whole_age
+    order_day = item * (oldest + 1) + oldest - whole_age
     stands_alone = (order_id < 0) & ~np.isin(order_day, order_day[is_reversal & (order_id < 0)])
-    rows = len(material)
+    rows = len(item)
     within_day = np.where(stands_alone, rows + np.arange(rows), order_id) + 1
     return np.unique(order_day * (2 * rows + 1) + within_day, return_inverse=True)[1]
 

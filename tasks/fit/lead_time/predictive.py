@@ -56,7 +56,7 @@ class Student:
 
 
 def with_risk(risk: Floats) -> Floats:
-    """Each material's `PROBABILITIES`, with the ends drawn in, and then 1 - its risk."""
+    """Each item's `PROBABILITIES`, with the ends drawn in, and then 1 - its risk."""
     inner = PROBABILITIES.clip(_END_PROBABILITY, 1 - _END_PROBABILITY)
     return np.column_stack([np.tile(inner, (len(risk), 1)), 1 - risk.clip(1e-9)])
 

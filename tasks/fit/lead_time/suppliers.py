@@ -1,4 +1,4 @@
-"""Sorts each material's orders into its own record and those of suppliers that it has left."""
+"""Sorts each item's orders into its own record and those of suppliers that it has left."""
 
 from dataclasses import dataclass, replace
 
@@ -13,28 +13,28 @@ from yardplan.tasks.fit.lead_time.orders import Orders, collect_orders
 # Where `materials` names no supplier, it has changed once the newest order dates, so many or more,
 # all went to one.
 _SETTLED_DATES = 4
-# If more materials than this name a supplier and no order names any of them, the ids differ.
+# If more items than this name a supplier and no order names any of them, the ids differ.
 _FEW_MATERIALS = 3
 
 
 @dataclass(frozen=True)
 class Records:
-    """A record is one material's orders from its present suppliers, or from one former supplier.
+    """A record is one item's orders from its present suppliers, or from one former supplier.
 
-    The first records are those of the materials, in their order. The others only lend to their
-    supplier's materials. In `orders`, `material` is the record's number.
+    The first records are those of the items, in their order. The others only lend to their
+    supplier's items. In `orders`, `material` is the record's number.
     """
 
     orders: Orders
     peers: PeerGroups
-    # By material: it has receipts from a former supplier.
+    # By item: it has receipts from a former supplier.
     has_changed: Bools
 
 
 def sort_into_records(inputs: Inputs) -> Records:
-    """A material's supplier is the one in `materials`, or else that of its newest order."""
-    materials, size = inputs.materials, len(inputs.materials)
-    names = [table["supplier_id"].astype("str") for table in (materials, inputs.lead_times)]
+    """An item's supplier is the one in `materials`, or else that of its newest order."""
+    items, size = inputs.items, len(inputs.items)
+    names = [table["supplier_id"].astype("str") for table in (items, inputs.lead_times)]
     numbers, distinct = pd.factorize(pd.concat(names))
     stated, suppliers = numbers[:size].astype(np.int64), len(distinct) + 1
     orders = collect_orders(inputs.lead_times, numbers[size:], np.datetime64(inputs.as_of, "D"))
@@ -46,26 +46,24 @@ def sort_into_records(inputs: Inputs) -> Records:
     is_stated = (stated >= 0) & (is_in_orders.any() or (stated >= 0).sum() <= _FEW_MATERIALS)
 
     supplier = np.full(size, -1)
-    supplier[named.material] = named.supplier
+    supplier[named.item] = named.supplier
     supplier = np.where(is_stated | (supplier < 0), stated, supplier)
-    pair = orders.material * suppliers + orders.supplier
-    is_other = is_named & (orders.supplier != supplier[orders.material])
+    pair = orders.item * suppliers + orders.supplier
+    is_other = is_named & (orders.supplier != supplier[orders.item])
     last_other_age = -orders[is_other].largest(-orders.age_days[is_other], size)
-    since = named[named.age_days < last_other_age[named.material]]
-    is_former = (
-        is_other & (is_stated | (since.order_dates(size) >= _SETTLED_DATES))[orders.material]
-    )
+    since = named[named.age_days < last_other_age[named.item]]
+    is_former = is_other & (is_stated | (since.order_dates(size) >= _SETTLED_DATES))[orders.item]
     # A former supplier's record is better than nothing at all.
-    can_do_without = has_receipts[supplier] | materials["lead_time_days"].notna().to_numpy()
-    is_former &= can_do_without[orders.material]
+    can_do_without = has_receipts[supplier] | items["lead_time_days"].notna().to_numpy()
+    is_former &= can_do_without[orders.item]
 
     former_pairs, former_record = np.unique(pair[is_former], return_inverse=True)
-    record = orders.material.copy()
+    record = orders.item.copy()
     record[is_former] = size + former_record
-    yard_group = pd.factorize(materials["yard_group"])[0].astype(np.int64)
+    yard_group = pd.factorize(items["yard_group"])[0].astype(np.int64)
     in_order = np.argsort(record, kind="stable") if len(former_pairs) else slice(None)
     return Records(
-        orders=replace(orders, material=record)[in_order],
+        orders=replace(orders, item=record)[in_order],
         peers=PeerGroups(
             supplier=np.append(supplier, former_pairs % suppliers),
             yard_group=np.append(yard_group, yard_group[former_pairs // suppliers]),

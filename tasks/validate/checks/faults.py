@@ -13,9 +13,7 @@ from yardplan.tasks.validate.staging import Row, Staging
 
 # DuckDB's limit on the size of a top-N list.
 _ALL = 999_999
-_OWN_UNIT = (
-    "coalesce((SELECT unit FROM planned_materials WHERE material_id = listed.material_id), 't')"
-)
+_OWN_UNIT = "coalesce((SELECT unit FROM items WHERE material_id = listed.material_id), 't')"
 
 
 @dataclass(frozen=True)

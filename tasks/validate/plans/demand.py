@@ -7,7 +7,8 @@ import pandas as pd
 
 from yardplan.findings import Finding
 from yardplan.records.arrays import Bools
-from yardplan.records.periods import as_dates, to_date
+from yardplan.records.periods import to_date
+from yardplan.records.rows import Rows
 from yardplan.tables.inputs import CONSUMPTION, DEMAND_PLAN, PRODUCTION_PLAN
 from yardplan.tasks.validate import snapshots
 from yardplan.tasks.validate.master import Master
@@ -38,13 +39,13 @@ def read_demand(staging: Staging, master: Master, use: RecentUse, needs_plan: bo
         plan, past = production.added_to(plan), production.added_to_past(past)
         has_plan, versions = has_plan | production.is_used, versions + production.plan.versions
     usual = pd.Series(np.where(has_plan, "plan", "forecast"), dtype="str")
-    source = master.materials["demand_source"].fillna(usual)
+    source = master.items["demand_source"].fillna(usual)
     is_planned = (source == "plan").to_numpy()
 
     review = Review(master, direct)
     review.report()
     within_horizon = plan.between(*staging.horizon)
-    is_covered = np.bincount(within_horizon.material, minlength=len(source)) > 0
+    is_covered = np.bincount(within_horizon.item, minlength=len(source)) > 0
     is_forecast = ~is_planned & use.was_ever_used
     if needs_plan and not is_covered.any() and not _is_explained(master, is_planned):
         _report_no_plan(master, versions, is_planned & (use.per_day > 0), bool(is_forecast.any()))
@@ -60,20 +61,12 @@ def read_demand(staging: Staging, master: Master, use: RecentUse, needs_plan: bo
             "to today, or choose another day with --as-of.",
         )
     review.for_all(
-        np.flatnonzero(is_forecast & master.materials["demand_source"].isna() & ~master.is_held()),
+        np.flatnonzero(is_forecast & master.items["demand_source"].isna() & ~master.is_held()),
         "info",
         "demand_forecast",
         "no plan has ever covered them, so their demand is forecast from their consumption.",
     )
-    table = pd.DataFrame(
-        {
-            "material_id": master.ids_of(plan.material),
-            "period_start": as_dates(plan.first_day),
-            "period_end": as_dates(plan.last_day),
-            "quantity": plan.quantity,
-        }
-    )
-    return Demand(table, master.with_ids(past), source)
+    return Demand(Rows.of_periods(plan).table(), past, source)
 
 
 def _is_explained(master: Master, is_planned: Bools) -> bool:
@@ -111,7 +104,7 @@ def _report_no_plan(
         "to plan from consumption."
     )
     held = list(master.index[is_in_use]) if has_forecast else []
-    message += until_then(held, "material")
+    message += until_then(held, "item")
     finding = Finding("error", "no_demand_plan", message, latest.load.file if latest else None)
     if not has_forecast:
         staging.report.stop(finding)

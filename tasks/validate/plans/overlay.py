@@ -32,9 +32,9 @@ class Overlay:
 
 def by_version(rows: pd.DataFrame) -> dict[int, Periods]:
     """A query's periods by version_rank, labelled with their positions in `rows`."""
-    material, first_day, last_day = rows[["material", "first_day", "last_day"]].to_numpy().T
+    item, first_day, last_day = rows[["item", "first_day", "last_day"]].to_numpy().T
     quantity = rows["quantity"].to_numpy() if "quantity" in rows else 0.0
-    periods = Periods.of(material, first_day, last_day, quantity, np.arange(len(rows)))
+    periods = Periods.of(item, first_day, last_day, quantity, np.arange(len(rows)))
     return periods.split_by(rows["version_rank"].to_numpy())
 
 
@@ -117,7 +117,7 @@ def _padding(
         return Periods.joined()
     given = Periods.joined(*(rows[rank] for rank in ranks))
     unusable = Periods.joined(*(rejected[rank] for rank in ranks if rank in rejected))
-    sparse = np.unique((given if pads_all else _gaps(given, unusable)).material)
+    sparse = np.unique((given if pads_all else _gaps(given, unusable)).item)
     parts = parts or [versions[ranks[0]]]
     first_day = min(day_number(one.first_day) for one in parts if one.first_day)
     last_day = max(day_number(one.last_day) for one in parts if one.last_day)

@@ -9,6 +9,7 @@ from yardplan.findings import Finding
 from yardplan.records.arrays import Bools
 from yardplan.records.inputs import NO_YARD
 from yardplan.records.periods import Periods, as_dates, day_numbers, sum_by
+from yardplan.records.rows import Rows
 from yardplan.tables.inputs import PRODUCTION_PLAN, RECIPES
 from yardplan.tasks.validate import snapshots
 from yardplan.tasks.validate.master import Master
@@ -32,15 +33,15 @@ class Production:
     def added_to(self, direct: Periods) -> Periods:
         """The demand plan `direct`, plus what the production plan uses."""
         output = self.plan.laid.plan
-        products = np.unique(output.material)
-        every_day = Periods.of(output.material * 0, output.first_day, output.last_day).union()
+        products = np.unique(output.item)
+        every_day = Periods.of(output.item * 0, output.first_day, output.last_day).union()
         covered = Periods.of(
             products.repeat(len(every_day)),
             np.tile(every_day.first_day, len(products)),
             np.tile(every_day.last_day, len(products)),
         )
         used = self._needs(self._with_mean(output, covered))
-        is_shared = self.is_used[direct.material]
+        is_shared = self.is_used[direct.item]
         shared = direct[is_shared]
         covered = Periods.joined(used, shared).union()
         total = Periods.joined(self._with_mean(used, covered), self._with_mean(shared, covered))
@@ -48,7 +49,7 @@ class Production:
 
     def added_to_past(self, direct: pd.DataFrame) -> pd.DataFrame:
         """Past demand plans, with a version of the sum for each day on which either changed."""
-        is_shared = self.is_used[direct["material_id"].to_numpy()]
+        is_shared = self.is_used[direct["item"].to_numpy()]
         issues = (_by_issue_day(self.plan.past), _by_issue_day(direct[is_shared]))
         output = own = nothing = Periods.joined()
         parts = [direct[~is_shared]]
@@ -56,31 +57,29 @@ class Production:
             new_output, new_own = (issue.get(day, nothing) for issue in issues)
             since = min(day, int(Periods.joined(new_output, new_own).last_day.min()))
             output, own = _revised(output, new_output, since), _revised(own, new_own, since)
-            products = self.recipes.products[np.unique(new_output.material)]
+            products = self.recipes.products[np.unique(new_output.item)]
             is_changed = self.recipes.materials_below(products)
-            is_changed[new_own.material] = True
+            is_changed[new_own.item] = True
             total = Periods.joined(self._needs(output), own)
-            total = total[is_changed[total.material]].added_up()
+            total = total[is_changed[total.item]].added_up()
             total = total[total.first_day < self.horizon[0]]
-            days = (total.first_day, total.last_day, np.full(len(total), day))
-            start, end, issued_on = map(as_dates, days)
-            cells = (total.material, start, end, total.quantity, issued_on)
-            parts.append(pd.DataFrame(dict(zip(direct.columns, cells, strict=True))))
-        order = ["material_id", "period_start", "issued_on", "period_end"]
+            issued_on = as_dates(np.full(len(total), day))
+            parts.append(Rows.of_periods(total).table().assign(issued_on=issued_on))
+        order = ["item", "period_start", "issued_on", "period_end"]
         return pd.concat(parts).sort_values(order, ignore_index=True)
 
     def _needs(self, output: Periods) -> Periods:
         used = self.recipes.explode(output)
-        return used[self.is_used[used.material]]
+        return used[self.is_used[used.item]]
 
     def _with_mean(self, plan: Periods, covered: Periods) -> Periods:
         """One part of a sum, with its own mean on the days that only the other parts cover."""
         within, lacking = plan.between(*self.horizon), covered.without(plan.union())
-        count = int(covered.material.max(initial=0)) + 1
-        days = np.maximum(sum_by(within.material, within.days, count), 1)
-        per_day = sum_by(within.material, within.quantity, count) / days
-        lacking = lacking[per_day[lacking.material] > 0]
-        quantity = per_day[lacking.material] * lacking.days
+        count = int(covered.item.max(initial=0)) + 1
+        days = np.maximum(sum_by(within.item, within.days, count), 1)
+        per_day = sum_by(within.item, within.quantity, count) / days
+        lacking = lacking[per_day[lacking.item] > 0]
+        quantity = per_day[lacking.item] * lacking.days
         return Periods.joined(plan, Periods(lacking.start, lacking.stop, quantity, lacking.label))
 
 
@@ -96,11 +95,11 @@ def read_production(master: Master) -> Production | None:
     planned = recipes.products[plan.is_mentioned]
     if not recipes.report(planned):
         return None
-    is_forecast = (master.materials["demand_source"] == "forecast").to_numpy()
+    is_forecast = (master.items["demand_source"] == "forecast").to_numpy()
     for reason, products in pd.Series(held_products, dtype="str").pipe(lambda s: s.groupby(s)):
         ids = master.index[recipes.materials_below(products.index) & ~is_forecast]
         staging.report.hold_materials(ids, str(reason))
-    coming = recipes.products[np.unique(plan.laid.plan[plan.laid.plan.quantity > 0].material)]
+    coming = recipes.products[np.unique(plan.laid.plan[plan.laid.plan.quantity > 0].item)]
     if twice := sorted(set(coming) & recipes.parts_of(coming)):
         message = (
             f"The plan has output of {some(twice)}, which other planned products use. Both count: "
@@ -127,7 +126,7 @@ def _read_plan_of_products(master: Master, recipes: Recipes) -> tuple[Plan, dict
         staging.put(
             "products",
             material_id=("VARCHAR", list(recipes.products)),
-            material=("INTEGER", range(len(rows))),
+            item=("INTEGER", range(len(rows))),
             counted_on=("DATE", [counted["day"]] * len(rows)),
         )
         staging.execute("plans/products_as_materials")
@@ -135,7 +134,7 @@ def _read_plan_of_products(master: Master, recipes: Recipes) -> tuple[Plan, dict
         plan = read_plan(products, PRODUCTION_PLAN)
         review = Review(products, plan)
         review.report()
-        covered = np.bincount(plan.laid.plan.between(*outer.horizon).material, None, len(rows))
+        covered = np.bincount(plan.laid.plan.between(*outer.horizon).item, None, len(rows))
         review.report_missing((covered == 0) & covered.any(), np.zeros(len(rows)))
         outer.report.findings += staging.report.findings
         outer.report.stops += staging.report.stops
@@ -144,11 +143,7 @@ def _read_plan_of_products(master: Master, recipes: Recipes) -> tuple[Plan, dict
 
 
 def _by_issue_day(past: pd.DataFrame) -> dict[int, Periods]:
-    start, end, issued_on = (
-        day_numbers(past[name]) for name in ("period_start", "period_end", "issued_on")
-    )
-    periods = Periods.of(past["material_id"].to_numpy(), start, end, past["quantity"].to_numpy())
-    return periods.split_by(issued_on)
+    return Periods.from_table(past).split_by(day_numbers(past["issued_on"]))
 
 
 def _revised(known: Periods, new: Periods, since: int) -> Periods:

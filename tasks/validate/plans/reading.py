@@ -30,12 +30,12 @@ from yardplan.tasks.validate.plans.versions import (
 
 @dataclass(frozen=True)
 class Plan:
-    """All that the versions of one table say, by the codes of its `Master`."""
+    """All that the versions of one table say, by the items of its `Master`."""
 
     table: InputTable
     versions: list[Version]
     laid: Overlay
-    # Like `Inputs.past_plans`, with codes for ids.
+    # Like `Inputs.past_plans`.
     past: pd.DataFrame
     # Whether any version has a row of it, even a bad one.
     is_mentioned: Bools
@@ -100,8 +100,8 @@ def _resolve(
         pads_all=table is PRODUCTION_PLAN,
     )
     exposed = rejected.iloc[np.unique(laid.exposed.between(*staging.horizon).label)]
-    is_mentioned = np.zeros(len(master.materials), bool)
-    is_mentioned[staging.frame("plans/mentioned", table=table.name)["material"]] = True
+    is_mentioned = np.zeros(len(master.items), bool)
+    is_mentioned[staging.frame("plans/mentioned", table=table.name)["item"]] = True
     return (
         Plan(table, versions, laid, pd.DataFrame(), is_mentioned, len(versions) < len(every)),
         faults,

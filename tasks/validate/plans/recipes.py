@@ -83,17 +83,17 @@ class Recipes:
 
     def explode(self, output: Periods) -> Periods:
         """The use of materials, by their codes, for the output of products, by their positions."""
-        codes = self._ids.get_indexer(self.products)[output.material]
+        codes = self._ids.get_indexer(self.products)[output.item]
         found = [Periods.of(codes, output.first_day, output.last_day, output.quantity)]
         for is_on_level, lines, part in self._lines_by_level:
-            demand = Periods.joined(*(one[is_on_level[one.material]] for one in found)).added_up()
+            demand = Periods.joined(*(one[is_on_level[one.item]] for one in found)).added_up()
             line, period = lines.meetings(demand)
             shared = lines.within(demand)
             quantity = lines.quantity[line] * demand.quantity[period]
             quantity *= shared.days / demand.days[period]
             found.append(Periods.of(part[line], shared.first_day, shared.last_day, quantity))
         used = Periods.joined(*found[1:])
-        return used[used.material < len(self.master.index)].added_up()
+        return used[used.item < len(self.master.index)].added_up()
 
     @cached_property
     def _ids(self) -> pd.Index:
@@ -143,7 +143,7 @@ class Recipes:
         """The materials whose demand is not known if that of these is not."""
         ids, master = list(material_ids), self.master
         is_affected = master.index.isin(ids) | self.materials_below(ids)
-        return list(master.index[is_affected & (master.materials["demand_source"] != "forecast")])
+        return list(master.index[is_affected & (master.items["demand_source"] != "forecast")])
 
     def _hold_bad_rows(self, needed: set[str]) -> None:
         report, findings = self.master.staging.report, []
@@ -207,7 +207,7 @@ class Recipes:
             message = (
                 f"`{text}` is in a recipe but not in materials.{near_ids.suggestion(text)} Correct "
                 "the id, add the material, or list it in `validation.ignore_materials`."
-                + until_then(ids, "material")
+                + until_then(ids, "item")
             )
             place = (file, row, "material_id", text)
             findings.append(Finding("error", "unknown_material", message, *place))

@@ -11,7 +11,7 @@ from yardplan.tasks.validate.master import Master
 from yardplan.tasks.validate.nearest import are_numbered_alike
 from yardplan.tasks.validate.report import until_then
 
-_COLUMNS = ["version_rank", "material", "first_day", "last_day"]
+_COLUMNS = ["version_rank", "item", "first_day", "last_day"]
 
 
 def find_rejected_rows(faults: Faults, master: Master, unknown: pd.DataFrame) -> pd.DataFrame:
@@ -20,7 +20,7 @@ def find_rejected_rows(faults: Faults, master: Master, unknown: pd.DataFrame) ->
     staging.put("unknown_plan_ids", material_id=("VARCHAR", list(unknown["material_id"])))
     if unknown.empty and not faults.exist():
         return pd.DataFrame(columns=_COLUMNS, dtype="int64")
-    codes = {material_id: code for code, material_id in enumerate(master.materials["material_id"])}
+    codes = {material_id: code for code, material_id in enumerate(master.items["material_id"])}
     # An id that used to be a material, like the next of a series, is no slip by its looks alone.
     suspects = [
         (text, codes[near], text in master.former_group_by_id or are_numbered_alike(text, near))
@@ -31,7 +31,7 @@ def find_rejected_rows(faults: Faults, master: Master, unknown: pd.DataFrame) ->
     staging.put(
         "plan_suspects",
         material_id=("VARCHAR", [text for text, _, _ in suspects]),
-        material=("INTEGER", [code for _, code, _ in suspects]),
+        item=("INTEGER", [code for _, code, _ in suspects]),
         may_be_own_product=("BOOLEAN", [may_be for _, _, may_be in suspects]),
     )
     checks = {"date_checks": faults.date_check_ids()}
@@ -42,7 +42,7 @@ def hold_materials(faults: Faults, master: Master, exposed: pd.DataFrame) -> set
     """Hold the materials of the `exposed` rejected rows; returns the unknown ids among them."""
     if exposed.empty and not faults.exist():
         return set()
-    exposed = exposed.assign(material_id=master.index[exposed["material"].to_numpy(int)])
+    exposed = exposed.assign(material_id=master.index[exposed["item"].to_numpy(int)])
     is_unknown = exposed["unknown_id"].notna()
     _hold_for_bad_rows(faults, master, exposed[~is_unknown])
     findings = list(_hold_for_unknown_ids(master, exposed[is_unknown]))
@@ -73,7 +73,7 @@ def _hold_for_bad_rows(faults: Faults, master: Master, exposed: pd.DataFrame) ->
 
 
 def _hold_for_unknown_ids(master: Master, exposed: pd.DataFrame) -> Iterator[Finding]:
-    newest_first = exposed.sort_values(["version_rank", "material"], ascending=[False, True])
+    newest_first = exposed.sort_values(["version_rank", "item"], ascending=[False, True])
     by_id = newest_first.groupby("unknown_id").agg(
         ids=("material_id", "unique"), file=("file", "first"), row_number=("row_number", "first")
     )

@@ -54,24 +54,24 @@ class Review:
 
     @cached_property
     def _ids(self) -> list[str]:
-        return list(self.master.materials["material_id"])
+        return list(self.master.items["material_id"])
 
     @cached_property
     def _covered_days(self) -> Floats:
-        return sum_by(self._plan.material, self._plan.days, len(self._ids))
+        return sum_by(self._plan.item, self._plan.days, len(self._ids))
 
     @cached_property
     def _newest_rank(self) -> Ints:
         """Of the versions that speak for each material within the horizon; -1 if none does."""
         ranks = np.full(len(self._ids), -1)
-        np.maximum.at(ranks, self._plan.material, self._plan.label)
+        np.maximum.at(ranks, self._plan.item, self._plan.label)
         return ranks
 
     def _file(self, rank: int) -> str | None:
         return self.versions[rank].load.file if rank >= 0 else None
 
-    def _rate(self, material: int, per_day: float) -> str:
-        return f"{amount(per_day)} {self.master.materials['unit'].iloc[material]} a day"
+    def _rate(self, item: int, per_day: float) -> str:
+        return f"{amount(per_day)} {self.master.items['unit'].iloc[item]} a day"
 
     def _for_each(
         self, chosen: npt.NDArray[Any], severity: Severity, code: str, text: Callable[[int], str]
@@ -81,11 +81,11 @@ class Review:
             Finding(
                 severity,
                 code,
-                text(material),
-                self._file(self._newest_rank[material]),
-                material_id=self._ids[material],
+                text(item),
+                self._file(self._newest_rank[item]),
+                material_id=self._ids[item],
             )
-            for material in map(int, chosen)
+            for item in map(int, chosen)
         )
         self.staging.report.add_some(findings, len(chosen), self.source.table.name)
 
@@ -93,7 +93,7 @@ class Review:
         """One finding about the materials with these codes."""
         if not len(chosen):
             return
-        ids = [self._ids[material] for material in np.unique(chosen)]
+        ids = [self._ids[item] for item in np.unique(chosen)]
         self.staging.report.add(
             Finding(
                 severity,
@@ -126,12 +126,12 @@ class Review:
         is_alarming = (use_per_day > 0) | np.isin(np.arange(len(self._ids)), list(earlier))
         is_product = self.master.noun == "product"
 
-        def alarm(material: int) -> str:
+        def alarm(item: int) -> str:
             signs = []
-            if use_per_day[material] > 0:
-                signs.append(f"it used {self._rate(material, use_per_day[material])} lately")
-            if material in earlier:
-                signs.append(f"a plan gave it demand up to {earlier[material]}")
+            if use_per_day[item] > 0:
+                signs.append(f"it used {self._rate(item, use_per_day[item])} lately")
+            if item in earlier:
+                signs.append(f"a plan gave it demand up to {earlier[item]}")
             cure = "Add it to the plan, with 0 if it is no longer needed"
             return (
                 f"Nothing is ordered for it, since no plan covers it within the horizon, although "
@@ -175,11 +175,11 @@ class Review:
         )
         first_days = np.array([day_number(one.first_day or one.known_on) for one in self.versions])
         last_days = np.array([day_number(one.last_day or one.known_on) for one in self.versions])
-        materials = np.flatnonzero(covered > 0)
-        ranks = self._newest_rank[materials]
-        spans = self._in_horizon(Periods.of(materials, first_days[ranks], last_days[ranks]))
+        items = np.flatnonzero(covered > 0)
+        ranks = self._newest_rank[items]
+        spans = self._in_horizon(Periods.of(items, first_days[ranks], last_days[ranks]))
         self.for_all(
-            spans.without(self._plan).material,
+            spans.without(self._plan).item,
             "warning",
             "plan_shorter_than_file",
             "the plan begins later or ends earlier than the file's. The mean of the planned days "
@@ -188,27 +188,27 @@ class Review:
 
     def _zeros(self) -> None:
         self.for_all(
-            self._in_horizon(self.laid.gaps).material,
+            self._in_horizon(self.laid.gaps).item,
             "info",
             "plan_gaps_are_zero",
             "days without a row between the first and the last are taken as no demand.",
         )
         self.for_all(
-            self._in_horizon(self.laid.padding).material,
+            self._in_horizon(self.laid.padding).item,
             "info",
             "plan_padded_with_zeros",
             "the plan leaves out periods without demand, so the rest of the file's span is taken "
             "as no demand too.",
         )
         self.for_all(
-            self._in_horizon(self.laid.overlapping).material,
+            self._in_horizon(self.laid.overlapping).item,
             "warning",
             "periods_overlap",
             "periods of one plan overlap, and are added up. Check that period_end is the period's "
             "last day, and that no row is a total.",
         )
         self.for_all(
-            self._in_horizon(self.laid.unpatched).material,
+            self._in_horizon(self.laid.unpatched).item,
             "warning",
             "plan_gap_keeps_demand",
             "the plan skips periods between its rows, and an older plan's demand stands there. If "
@@ -216,15 +216,15 @@ class Review:
         )
         zeroed = self._in_horizon(self.laid.zeroed)
 
-        def loss(material: int) -> str:
-            lost = zeroed[zeroed.material == material]
+        def loss(item: int) -> str:
+            lost = zeroed[zeroed.item == item]
             return (
                 f"The plan has no row for {to_date(lost.first_day[0])}, between its other rows. "
                 f"That counts as no demand, although {self.versions[lost.label[0]].load.file} had "
                 "some. If the older plan should stand there, repeat its rows."
             )
 
-        self._for_each(np.unique(zeroed.material), "warning", "plan_gap_zeroes_demand", loss)
+        self._for_each(np.unique(zeroed.item), "warning", "plan_gap_zeroes_demand", loss)
 
     def _repeats(self) -> None:
         """Equal rows within the horizon: two users of a material, or a row pasted twice."""
@@ -234,7 +234,7 @@ class Review:
         positions = []
         for rank, periods in by_version(repeats).items():
             positions += np.unique(periods.within(plan[plan.label == rank]).label).tolist()
-        counting = repeats.iloc[positions].drop_duplicates("material")
+        counting = repeats.iloc[positions].drop_duplicates("item")
         findings = (
             Finding(
                 "warning",
@@ -243,7 +243,7 @@ class Review:
                 "If it is a copy, remove it.",
                 self.versions[row["version_rank"]].load.file,
                 row["last_row"],
-                material_id=self._ids[row["material"]],
+                material_id=self._ids[row["item"]],
             )
             for row in counting.to_dict("records")
         )
@@ -252,22 +252,22 @@ class Review:
     def _jumps(self) -> None:
         factor = self.staging.policy.jump_factor
         rows = self.staging.rows("plans/jumps", {"factor": factor})
-        jumps = {row["material"]: row for row in rows}
+        jumps = {row["item"]: row for row in rows}
 
-        def from_last_plan(material: int) -> str:
-            jump = jumps[material]
+        def from_last_plan(item: int) -> str:
+            jump = jumps[item]
             earlier = self.versions[jump["earlier_rank"]]
             source = f"the plan before ({earlier.load.file} of {earlier.known_on}) had"
-            return self._jump(material, jump["per_day"], jump["earlier_per_day"], source)
+            return self._jump(item, jump["per_day"], jump["earlier_per_day"], source)
 
-        chosen = np.array([material for material in jumps if self._covered_days[material]], int)
+        chosen = np.array([item for item in jumps if self._covered_days[item]], int)
         self._for_each(chosen, "warning", "plan_jumped", from_last_plan)
 
     def report_far_from_use(self, demand: Periods, use: RecentUse) -> None:
         """`demand` is within the horizon, and includes what the production plan needs."""
         factor, count = self.staging.policy.jump_factor, len(self._ids)
-        days = sum_by(demand.material, demand.days, count)
-        planned = sum_by(demand.material, demand.quantity, count) / np.maximum(days, 1)
+        days = sum_by(demand.item, demand.days, count)
+        planned = sum_by(demand.item, demand.quantity, count) / np.maximum(days, 1)
         is_far = (planned >= factor * use.per_day) | (use.per_day >= factor * planned)
         is_telling = (planned > 0) & (use.per_day > 0)
         is_gross = np.maximum(planned, use.per_day) >= _UNIT_MIX_UP_FACTOR * np.minimum(
@@ -278,12 +278,12 @@ class Review:
             np.flatnonzero(is_far & is_telling),
             "warning",
             "plan_far_from_use",
-            lambda material: self._jump(
-                material, planned[material], use.per_day[material], "recent consumption was"
+            lambda item: self._jump(
+                item, planned[item], use.per_day[item], "recent consumption was"
             ),
         )
 
-    def _jump(self, material: int, per_day: float, other_per_day: float, source: str) -> str:
+    def _jump(self, item: int, per_day: float, other_per_day: float, source: str) -> str:
         factor = max(per_day / other_per_day, other_per_day / per_day)
         advice = (
             "Check the unit (kilograms as tonnes?) and the decimal mark."
@@ -291,6 +291,6 @@ class Review:
             else "Check that this is meant."
         )
         return (
-            f"The plan has {self._rate(material, per_day)}, where {source} "
+            f"The plan has {self._rate(item, per_day)}, where {source} "
             f"{amount(other_per_day)}: a factor of {amount(factor)}. {advice}"
         )

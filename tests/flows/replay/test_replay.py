@@ -67,8 +67,8 @@ def test_each_day_has_the_newest_plan_that_had_been_issued():
         ).tolist()
 
     assert [rates(today) for today in (4, 9, 10, 22)] == [[], [3], [3, 7, 3], [7, 3]]
-    assert history.known_on(4).materials["demand_source"][0] == "forecast"
-    assert history.known_on(5).materials["demand_source"][0] == "plan"
+    assert history.known_on(4).items["demand_source"][0] == "forecast"
+    assert history.known_on(5).items["demand_source"][0] == "plan"
 
 
 @pytest.mark.slow
@@ -93,7 +93,7 @@ def test_a_replay_places_the_orders_of_real_runs_on_the_same_data(tmp_path, capa
     settings = "[plan]\nreview_days = 7\nhorizon_days = 120\n[schedule]\nsettle_seconds = 0"
     project = write_project(tmp_path, settings, **tables)
     plant = replay_project(project, AS_OF)[0].plants["yardplan"]
-    lines = plant.order_lines().astype({"material_id": "str"})
+    lines = plant.history.inputs.with_ids(plant.order_lines()).drop(columns=["item", "site_id"])
     lines = lines.assign(**{name: lines[name].dt.date for name in lines if name.endswith("_on")})
     assert len(lines) >= 5
 
@@ -168,4 +168,4 @@ def test_days_outside_the_history_are_refused(start, end, words):
 def test_without_recorded_use_there_is_nothing_to_replay():
     inputs = history_of([1] * 30, 10).inputs
     with pytest.raises(InputError, match="consumption"):
-        History(replace(inputs, consumption=inputs.consumption[:0]))
+        History(replace(inputs, consumption=inputs.consumption.ended_by(0)))

@@ -62,7 +62,7 @@ def test_a_wrong_figure_is_caught(policy, column, factor):
     ],
 )
 def test_a_limit_that_the_plan_ignores_is_caught(policy, column, value, rule):
-    stricter = replace(INPUTS, materials=INPUTS.materials.assign(**{column: float(value)}))
+    stricter = replace(INPUTS, items=INPUTS.items.assign(**{column: float(value)}))
     with pytest.raises(PublishError, match=rule):
         audit(stricter, ESTIMATES, policy, SETTINGS)
 

@@ -84,7 +84,7 @@ def test_a_material_without_a_yard_is_held_alone(monkeypatch):
 
     def without_a(*arguments):
         schedule = schedule_orders(*arguments)
-        quantity = schedule.orders["quantity"] * (schedule.orders["material_id"] != "A")
+        quantity = schedule.orders["quantity"] * (schedule.orders["item"] != 0)
         return replace(schedule, orders=schedule.orders.assign(quantity=quantity))
 
     monkeypatch.setattr(stages, "schedule_orders", without_a)

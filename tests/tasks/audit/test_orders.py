@@ -64,9 +64,9 @@ def test_a_wrong_figure_is_refused(case, table, column, change, rule):
 @pytest.mark.parametrize(
     ("table", "limit", "rule"),
     [
-        ("materials", {"min_order_quantity": 1000.0}, "keep to the minimum"),
-        ("materials", {"max_order_quantity": 20.0}, "keep to the maximum"),
-        ("materials", {"min_interval_days": 50.0}, "shortest interval"),
+        ("items", {"min_order_quantity": 1000.0}, "keep to the minimum"),
+        ("items", {"max_order_quantity": 20.0}, "keep to the maximum"),
+        ("items", {"min_interval_days": 50.0}, "shortest interval"),
         ("yards", {"capacity": 200.0}, "fits the yards on every day"),
     ],
 )
@@ -91,16 +91,16 @@ def test_a_missing_material_is_refused(case):
 @pytest.mark.parametrize(
     ("table", "limit", "code", "rule"),
     [
-        ("materials", {"max_order_quantity": 20.0}, "order_limits_conflict", r"maximum \(B\)"),
-        ("materials", {"min_interval_days": 50.0}, "min_interval_broken", r"interval \(B\)"),
+        ("items", {"max_order_quantity": 20.0}, "order_limits_conflict", r"maximum \(B\)"),
+        ("items", {"min_interval_days": 50.0}, "min_interval_broken", r"interval \(B\)"),
         ("yards", {"capacity": 200.0}, "yard_overfull", r"every day \(Y\)"),
     ],
 )
 def test_a_finding_excuses_only_what_it_names(case, table, limit, code, rule):
     stricter = replace(case.inputs, **{table: getattr(case.inputs, table).assign(**limit)})
-    other = Finding("warning", code, "", material_id="A", yard_group="Z")
+    other = Finding("warning", code, "", item=0, yard_group="Z")
     refused(rule, case, inputs=stricter, schedule=replace(case.schedule, findings=[other]))
-    both = [other, Summary("warning", code, "", names=("B", "Y"))]
+    both = [other, Summary("warning", code, "", subjects=(1, "Y"))]
     schedule = replace(case.schedule, findings=both)
     audit_orders(stricter, case.estimates, case.policy, schedule, case.settings)
 

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 
-from tests.builders import AS_OF, make_inputs
+from tests.builders import AS_OF, make_inputs, named
 from yardplan.demand import mean_demand_per_day
 from yardplan.records.inputs import Inputs
 from yardplan.records.results import Policy
@@ -143,7 +143,7 @@ def schedule(
     policy = _policy(inputs, estimates, given, horizon, too_small)
     result = schedule_orders(inputs, estimates, policy, settings)
     audit_orders(inputs, estimates, policy, result, settings)
-    return Case(inputs, estimates, policy, settings, result)
+    return Case(inputs, estimates, policy, settings, named(inputs, result))
 
 
 def _plan_rows(one, horizon):
@@ -162,13 +162,13 @@ def _estimates(inputs, given, horizon):
             "protection_deviation": given["deviation"],
         }
     )
-    return SimpleNamespace(materials=materials, demand_plan=inputs.demand_plan)
+    return SimpleNamespace(items=materials, demand_plan=inputs.demand_plan)
 
 
 def _policy(inputs, estimates, given, horizon, too_small):
-    master, rate = inputs.materials, estimates.materials["demand_per_day"]
+    master, rate = inputs.items, estimates.items["demand_per_day"]
     quantity = np.maximum(rate * given["interval"], master["min_order_quantity"].fillna(0))
-    plan = master[["material_id", "yard_group"]].assign(
+    plan = master[["item", "yard_group"]].assign(
         interval_days=given["interval"].where(rate > 0), order_quantity=quantity * (rate > 0)
     )
     groups, unplanned = inputs.yards[["yard_group", "capacity"]], [*inputs.held_groups, *too_small]

@@ -10,6 +10,8 @@ from fractions import Fraction
 
 import pandas as pd
 
+from tests.builders import table_of
+
 
 @dataclass
 class Track:
@@ -41,7 +43,7 @@ def open_receipts(case, material_id, *, follow_suggestions):
             moved.get(order.order_id, order.due_on) if follow_suggestions else order.due_on,
             max(order.quantity - order.received_quantity, 0),
         )
-        for order in own(case.inputs.open_orders, material_id)
+        for order in own(table_of(case.inputs, "open_orders"), material_id)
     ]
 
 
@@ -57,12 +59,12 @@ def replay(case, material, *, follow_suggestions=True):
 
     lots = [
         [last_day(start) if pd.isna(lot.expires_on) else lot.expires_on, Fraction(lot.quantity)]
-        for lot in own(inputs.stock, material_id)
+        for lot in own(table_of(inputs, "stock"), material_id)
     ]
     lots = [lot for lot in lots if lot[0] >= start]
     proposals = [(row.due_on, row.quantity) for row in own(case.schedule.orders, material_id)]
     receipts = proposals + open_receipts(case, material_id, follow_suggestions=follow_suggestions)
-    plan = own(inputs.demand_plan, material_id)
+    plan = own(table_of(inputs, "demand_plan"), material_id)
     track, owed = Track(opening=sum(left for _, left in lots)), Fraction(0)
     for offset in range(case.settings.plan.horizon_days):
         today = start + timedelta(offset)

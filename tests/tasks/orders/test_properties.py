@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tests.builders import table_of
 from tests.tasks.orders.cases import day, lot, material, numbers, open_order, schedule
 from tests.tasks.orders.replay import is_working_day, own, replay
 
@@ -219,7 +220,8 @@ def check_no_excess(subject):
     """Goods that keep: each delivery is needed before the next working day, and none is left."""
     master, track, safety_stock = subject.master, subject.track, subject.policy.safety_stock
     has_lots_that_expire = any(
-        pd.notna(one.expires_on) for one in own(subject.case.inputs.stock, master.material_id)
+        pd.notna(one.expires_on)
+        for one in own(table_of(subject.case.inputs, "stock"), master.material_id)
     )
     is_rule = subject.case.settings.orders.method == "policy"
     if not is_rule or has_lots_that_expire or not math.isnan(master.shelf_life_days):
@@ -228,7 +230,9 @@ def check_no_excess(subject):
         end = next(end for end in count(at + 1) if subject.can_receive(day(end + 1)))
         without = track.morning[at] - track.proposed[at] - sum(track.demand[at:end])
         assert without < safety_stock
-    if any(track.proposed) and not own(subject.case.inputs.open_orders, master.material_id):
+    if any(track.proposed) and not own(
+        table_of(subject.case.inputs, "open_orders"), master.material_id
+    ):
         one_lot = np.nansum([master.min_order_quantity, master.order_multiple])
         assert track.evening[-1] <= safety_stock + one_lot + TINY
 
@@ -245,9 +249,9 @@ def check_yards(case, subjects):
 
 
 def check_case(case):
-    plan = case.policy.plan.join(case.estimates.materials)
+    plan = case.policy.plan.join(case.estimates.items)
     plan["safety_stock"] = case.policy.daily_safety_stock[:, 0]
-    pairs = zip(case.inputs.materials.itertuples(), plan.itertuples(), strict=True)
+    pairs = zip(case.inputs.items.itertuples(), plan.itertuples(), strict=True)
     subjects = [Subject(case, master, policy) for master, policy in pairs]
     for subject in subjects:
         for check in (check_balance, check_lots, check_dates, check_shortages, check_no_excess):

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from tests.builders import flat_plan, make_inputs
+from tests.builders import flat_plan, make_inputs, named
 from tests.tasks.fit.demand.cases import periods
 from yardplan.batches import map_here
 from yardplan.settings import Settings
@@ -30,7 +30,7 @@ def simulated(materials, *, per_day=100, yards=None, map_batches=map_here, use=U
     settings = Settings.model_validate(settings)
     estimates = fit(inputs, settings, map_batches)
     policy = solve(inputs, estimates, settings)
-    return policy.plan, simulate(inputs, estimates, policy, settings, map_batches)
+    return policy.plan, named(inputs, simulate(inputs, estimates, policy, settings, map_batches))
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,8 @@ from datetime import date, timedelta
 
 import pytest
 
-from yardplan.demand import daily_demand, mean_demand_per_day
+from tests.builders import daily_demand
+from yardplan.demand import mean_demand_per_day
 from yardplan.errors import InputError
 from yardplan.project import Project
 from yardplan.records.run import Run
@@ -100,11 +101,11 @@ def warnings(inputs):
 
 def per_day(inputs, horizon_days=365):
     means = mean_demand_per_day(inputs, horizon_days)
-    return pytest.approx(dict(zip(inputs.materials["material_id"], means, strict=True)))
+    return pytest.approx(dict(zip(inputs.items["material_id"], means, strict=True)))
 
 
 def demand_on(inputs, material_id, day):
-    row = list(inputs.materials["material_id"]).index(material_id)
+    row = list(inputs.items["material_id"]).index(material_id)
     return pytest.approx(
         daily_demand(inputs, 365)[row, (date.fromisoformat(day) - inputs.as_of).days]
     )
@@ -121,7 +122,7 @@ def cells(table, *names):
 def held(inputs):
     """The reason of each material that is not planned: for its own sake, or with its group."""
     own = dict(cells(inputs.held_materials, "material_id", "reason"))
-    groups = cells(inputs.materials, "material_id", "yard_group")
+    groups = cells(inputs.items, "material_id", "yard_group")
     return own | {
         one: inputs.held_groups[group] for one, group in groups if group in inputs.held_groups
     }

@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from tests.builders import make_inputs
+from tests.builders import make_inputs, table_of
 from tests.tasks.validate.plant import (
     DATED,
     DAYS,
@@ -22,7 +22,7 @@ from tests.tasks.validate.plant import (
 from yardplan.tasks.validate.checks import gx
 
 TABLES = (
-    "materials",
+    "items",
     "demand_plan",
     "past_plans",
     "lead_times",
@@ -51,8 +51,8 @@ def test_tables_have_the_agreed_columns_and_types(plant, is_supplied):
     inputs = plant.read()
     agreed = make_inputs([{"material_id": name} for name in ("COAL", "LIME", "PELLET")])
     for name in TABLES:
-        table = getattr(inputs, name)
-        assert table.dtypes.to_dict() == getattr(agreed, name).dtypes.to_dict(), name
+        table = table_of(inputs, name)
+        assert table.dtypes.to_dict() == table_of(agreed, name).dtypes.to_dict(), name
         assert table["material_id"].is_monotonic_increasing
         assert table.index.equals(pd.RangeIndex(len(table)))
         assert len(table) or not is_supplied
@@ -74,7 +74,7 @@ def test_defaults_come_from_the_settings(plant):
         "unit",
         "space_per_unit",
     )
-    assert cells(plant.read().materials, "material_id", *columns) == [
+    assert cells(plant.read().items, "material_id", *columns) == [
         ("B", 7, 0.3, 3, "t", 1),
         ("b", 5, 0.2, 3, "t", 1),
     ]
@@ -90,7 +90,10 @@ def test_two_tonnes_and_500_kilograms_add_up_and_an_unknown_unit_is_refused(plan
         "PELLET,2025-01-01,2025-12-31,0,wagon",
     )
     inputs = plant.read()
-    assert cells(inputs.demand_plan, "material_id", "quantity") == [("COAL", 2.5), ("PELLET", 0)]
+    assert cells(table_of(inputs, "demand_plan"), "material_id", "quantity") == [
+        ("COAL", 2.5),
+        ("PELLET", 0),
+    ]
     assert places(inputs, "unit_not_convertible") == [("demand_plan.csv", 4)]
     assert list(inputs.held_groups) == ["FLUX"]
     assert "`wagon`" in inputs.held_groups["FLUX"]
@@ -111,7 +114,7 @@ def test_the_same_files_twice_and_under_second_names_double_nothing(plant):
         file.with_stem(f"{file.stem} - Copy").write_bytes(file.read_bytes())
     for repeat in (again, plant.read()):
         for name in TABLES:
-            pd.testing.assert_frame_equal(getattr(repeat, name), getattr(first, name))
+            pd.testing.assert_frame_equal(table_of(repeat, name), table_of(first, name))
 
 
 def test_a_refusal_lists_every_finding_and_ends_with_its_cause(plant):

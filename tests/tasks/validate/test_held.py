@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.builders import table_of
 from tests.tasks.validate.plant import (
     GOOD_MATERIALS,
     GOOD_PLAN,
@@ -44,7 +45,7 @@ def test_a_bad_material_row_costs_that_material_alone(plant, rows, code):
     plant.write("stock.csv", STOCK, "COKE,2025-01-01,70", "LIME,2025-01-01,3")
     inputs = plant.read()
     assert per_day(inputs) == {"COAL": 10, "LIME": 2, "PELLET": 30}
-    assert cells(inputs.stock, "material_id", "quantity") == [("LIME", 3)]
+    assert cells(table_of(inputs, "stock"), "material_id", "quantity") == [("LIME", 3)]
     assert (inputs.held_material_ids, inputs.held_groups) == (["COKE"], {})
     assert held(inputs)["COKE"].startswith("materials.csv, row 2,")
     assert found(inputs, code)[0].severity == "error"

@@ -1,11 +1,12 @@
 import pytest
 
+from tests.builders import table_of
 from tests.tasks.validate.plant import DAYS, PERIODS, RECEIPTS, cells, days, found, places
-from yardplan.tasks.validate import use_buffer
+from yardplan.tasks.validate import sorted_use
 
 
 def use(inputs):
-    return cells(inputs.consumption, "period_start", "period_end", "quantity")
+    return cells(table_of(inputs, "consumption"), "period_start", "period_end", "quantity")
 
 
 def receipts(inputs):
@@ -13,14 +14,14 @@ def receipts(inputs):
 
 
 def test_rows_of_one_file_add_up_and_exports_count_once(plant, monkeypatch):
-    monkeypatch.setattr(use_buffer, "ROWS_PER_BLOCK", 3)
+    monkeypatch.setattr(sorted_use, "ROWS_PER_BLOCK", 3)
     twice = ["COAL,2024-12-01,5"] * 2
     plant.write(
         "consumption_b.csv", DAYS, *twice, *days("COAL", "2024-12-02", [7, 3]), "LIME,2024-12-02,-1"
     )
     plant.write("consumption_a.csv", DAYS, *days("COAL", "2024-12-02", [7, 8, 0]))
     inputs = plant.read()
-    assert cells(inputs.consumption, "material_id", "period_start", "quantity") == [
+    assert cells(table_of(inputs, "consumption"), "material_id", "period_start", "quantity") == [
         ("COAL", "2024-12-01", 10),
         ("COAL", "2024-12-02", 7),
         ("COAL", "2024-12-03", 8),
@@ -57,10 +58,10 @@ def test_a_corrected_file_replaces_its_rows_and_a_rolling_one_accumulates(plant)
         plant.load()
     plant.write("consumption.csv", DAYS, *days("COAL", "2024-12-05", [6, 7]))
     plant.configure("[validation]\nkeep_rolled_history = false")
-    assert list(plant.read().consumption["quantity"]) == [6, 7]
+    assert list(table_of(plant.read(), "consumption")["quantity"]) == [6, 7]
     plant.configure("")
     inputs = plant.read()
-    assert list(inputs.consumption["quantity"]) == [1, 2, 4, 5, 6, 7]
+    assert list(table_of(inputs, "consumption")["quantity"]) == [1, 2, 4, 5, 6, 7]
     assert found(inputs, "history_rolled")
 
 
@@ -70,7 +71,7 @@ def test_a_lost_export_and_an_emptied_one_get_warnings(plant):
     plant.load()
     plant.write("consumption_10.csv", DAYS)
     inputs = plant.read()
-    assert len(inputs.consumption) == 62
+    assert len(table_of(inputs, "consumption")) == 62
     assert places(inputs, "history_emptied") == [("consumption_10.csv", None)]
     assert "between 2024-10-31 and 2024-12-01" in found(inputs, "history_has_hole")[0].message
 
@@ -80,7 +81,7 @@ def test_a_wrong_year_is_set_aside_and_does_not_outlive_its_correction(plant):
     plant.write("consumption.csv", DAYS, "COAL,2014-09-30,10", "COAL,2024-01-30,10", *rows)
     assert places(plant.read(), "stray_date") == [("consumption.csv", 2)]
     plant.write("consumption.csv", DAYS, *rows, "COAL,2024-11-30,10")
-    assert len(plant.read().consumption) == 61
+    assert len(table_of(plant.read(), "consumption")) == 61
 
 
 def test_the_as_of_day_cuts_both_histories(plant):
@@ -188,8 +189,8 @@ def test_a_row_set_aside_reads_neither_as_no_use_nor_as_more(plant, dirty):
     for rest, is_filled in ((STEADY[:30] + STEADY[31:], True), (STEADY, False)):
         plant.write("consumption.csv", DAYS, *rest, *slow_mover, dirty)
         inputs = plant.read()
-        assert list(inputs.consumption["quantity"]) == [10] * 61 + [4, 4]
-        assert inputs.consumption["period_start"][:61].diff().max().days == 1
+        assert list(table_of(inputs, "consumption")["quantity"]) == [10] * 61 + [4, 4]
+        assert table_of(inputs, "consumption")["period_start"][:61].diff().max().days == 1
         assert bool(found(inputs, "use_filled_in")) == is_filled
 
 
@@ -198,7 +199,7 @@ def test_bad_months_get_the_rate_of_their_neighbours_and_true_gaps_stay(plant):
     plant.configure("[validation]\nmax_bad_share = 0.5")
     rows = [f"COAL,2024-{month:02}-01,{quantity}" for month, quantity in coal.items()]
     plant.write("consumption.csv", DAYS, *rows, "LIME,2024-10-01,1", "LIME,2024-11-01,?")
-    used = plant.read().consumption.query("material_id == 'COAL'")
+    used = table_of(plant.read(), "consumption").query("material_id == 'COAL'")
     by_month = dict(zip(used["period_start"].dt.month, used["quantity"], strict=True))
     assert by_month == {2: 290, 3: 310, 4: 300, 5: 3100, 7: 310, 8: 310, 9: 300, 10: 310}
 
@@ -208,18 +209,20 @@ def test_a_removed_backup_does_not_keep_rows_that_a_correction_took_out(plant):
     plant.load()
     plant.write("consumption - Copy.csv", DAYS, *STEADY)
     plant.write("consumption.csv", DAYS, *STEADY[:40])
-    assert len(plant.read().consumption) == 61
+    assert len(table_of(plant.read(), "consumption")) == 61
     plant.remove("consumption - Copy.csv")
-    assert len(plant.read().consumption) == 40
+    assert len(table_of(plant.read(), "consumption")) == 40
 
 
 def test_periods_that_are_cut_into_more_than_their_rows_displace_no_other(plant, monkeypatch):
-    monkeypatch.setattr(use_buffer, "ROWS_PER_BLOCK", 1)
+    monkeypatch.setattr(sorted_use, "ROWS_PER_BLOCK", 1)
     months = (f"{name},2024-12-01,2024-12-31,310" for name in ("COAL", "LIME", "PELLET"))
     plant.write("consumption_1.csv", PERIODS, *months)
     plant.load()
     plant.write("consumption_2.csv", PERIODS, "COAL,2024-12-11,2024-12-20,100")
-    assert cells(plant.read().consumption, "material_id", "period_end", "quantity") == [
+    assert cells(
+        table_of(plant.read(), "consumption"), "material_id", "period_end", "quantity"
+    ) == [
         ("COAL", "2024-12-10", 100),
         ("COAL", "2024-12-20", 100),
         ("COAL", "2024-12-31", 110),

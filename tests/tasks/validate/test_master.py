@@ -37,7 +37,7 @@ def test_zero_means_not_set_and_contradicting_limits_are_left_to_the_solver(plan
         "PELLET,ORE,100,1,,,,,",
     )
     inputs = plant.read()
-    assert cells(inputs.materials, *limits)[:2] == [(None, None, None, 0), (30, 5, 1, 50)]
+    assert cells(inputs.items, *limits)[:2] == [(None, None, None, 0), (30, 5, 1, 50)]
     assert [finding.column for finding in found(inputs, "zero_means_none")] == list(limits[:3])
     assert warnings(inputs) == {"zero_safety_stock"}
 
@@ -46,7 +46,7 @@ def test_a_list_that_was_cut_off_replaces_the_last_and_names_what_it_lost(plant)
     plant.load()
     plant.write("materials_2.csv", MATERIALS, GOOD_MATERIALS[0])
     inputs = plant.read()
-    assert (list(inputs.materials["material_id"]), inputs.held_groups) == (["COAL"], {})
+    assert (list(inputs.items["material_id"]), inputs.held_groups) == (["COAL"], {})
     lost = {finding.material_id: finding.severity for finding in found(inputs, "unknown_material")}
     assert lost == {"LIME": "warning", "PELLET": "warning"}
     assert places(inputs, "snapshot_shrank") == [("materials_2.csv", None)]
@@ -66,7 +66,7 @@ def test_the_newest_snapshot_counts_and_a_template_replaces_nothing(plant):
     plant.load()
     plant.write("materials_template.csv", MATERIALS)
     inputs = plant.read()
-    assert list(inputs.materials["order_cost"]) == [10]
+    assert list(inputs.items["order_cost"]) == [10]
     assert places(inputs, "snapshot_empty") == [("materials_template.csv", None)]
     assert sorted(inputs.input_hashes) == ["demand_plan.csv", "materials_10.csv", "yards.csv"]
 
@@ -78,7 +78,7 @@ def test_a_removed_snapshot_counts_unless_it_was_bad_or_is_withdrawn(plant):
         plant.load()
         plant.remove(name)
     inputs = plant.read()
-    assert (inputs.materials["order_cost"][0], inputs.held_groups) == (200, {})
+    assert (inputs.items["order_cost"][0], inputs.held_groups) == (200, {})
     assert places(inputs, "file_withdrawn") == [("materials_3.csv", None)]
     plant.configure('[validation]\nignore_files = ["materials_?.csv"]')
-    assert plant.read().materials["order_cost"][0] == 100
+    assert plant.read().items["order_cost"][0] == 100

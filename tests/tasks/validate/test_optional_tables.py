@@ -4,6 +4,7 @@ import math
 
 import pytest
 
+from tests.builders import table_of
 from tests.tasks.validate.plant import (
     DAYS,
     GOOD_PLAN,
@@ -42,12 +43,12 @@ def test_defaults_fill_blanks_alone_and_a_finding_counts_where(plant):
     )
     inputs = plant.read()
     names = ("order_cost", "holding_cost_per_year", "shelf_life_days", "is_demand_risk_stated")
-    assert cells(inputs.materials, "yard_group", *names) == [
+    assert cells(inputs.items, "yard_group", *names) == [
         ("FUEL", 80, 3, 9, False),
         ("FLUX", 0, 5, None, True),
         ("ORE", 80, 7, 2, False),
     ]
-    assert set(inputs.materials["supplier_id"]) == {"O'Neil {x}"}
+    assert set(inputs.items["supplier_id"]) == {"O'Neil {x}"}
     said = {finding.column: finding.message for finding in found(inputs, "default_used")}
     assert "2 materials (COAL, PELLET)" in said["order_cost"]
     assert "1 material (COAL)" in said["holding_cost_per_year"]
@@ -89,13 +90,13 @@ def test_other_tables_give_the_materials_with_their_units_and_suppliers(bare):
     )
     bare.write("consumption_2.csv", DAYS, *days("DYE", "2024-12-30", [1, 2]))
     inputs = bare.read()
-    assert cells(inputs.materials, "material_id", "unit", "supplier_id") == [
+    assert cells(inputs.items, "material_id", "unit", "supplier_id") == [
         ("BOLT", "piece", None),
         ("COAL", "t", None),
         ("DYE", "kg", "NEW"),
         ("coal", "t", None),
     ]
-    assert set(cells(inputs.materials, "yard_group", "demand_source")) == {(NO_YARD, "forecast")}
+    assert set(cells(inputs.items, "yard_group", "demand_source")) == {(NO_YARD, "forecast")}
     assert cells(inputs.yards, "yard_group", "capacity") == [(NO_YARD, math.inf)]
     assert list(inputs.open_orders["quantity"]) == [2000, 1000]
     assert warnings(inputs) == {"ids_look_alike", "material_not_in_plan", "unit_assumed"}
@@ -120,7 +121,7 @@ def test_a_material_is_forecast_if_it_never_had_a_plan_or_is_told_to(plant):
     use = [row for name in ("COAL", "PELLET", "SAND") for row in days(name, "2024-12-30", [3, 4])]
     plant.write("consumption.csv", DAYS, *use)
     inputs = plant.read()
-    assert list(inputs.materials["demand_source"]) == ["forecast", "plan", "plan", "forecast"]
+    assert list(inputs.items["demand_source"]) == ["forecast", "plan", "plan", "forecast"]
     assert per_day(inputs) == {"COAL": 0, "LIME": 2, "PELLET": 0, "SAND": 0}
     assert [finding.material_id for finding in found(inputs, "demand_forecast")] == ["SAND"]
     assert [finding.material_id for finding in found(inputs, "demand_missing")] == ["PELLET"]
@@ -141,7 +142,7 @@ def test_days_out_of_stock_are_marked_as_the_newest_export_has_them(plant):
     )
     plant.load()
     plant.write("consumption_2.csv", header, *days("COAL", "2024-12-03", ["4,true", "1,false"]))
-    use = plant.read().consumption
+    use = table_of(plant.read(), "consumption")
     assert cells(use, "quantity", "in_stock") == [(5, True), (0, False), (4, True), (1, False)]
 
 
@@ -151,7 +152,7 @@ def test_the_value_of_stock_prices_an_unlisted_material_even_after_it_has_run_ou
     bare.write("stock.csv", header, "COAL,2024-12-31,4,600")
     bare.load()
     bare.write("stock.csv", header, "COAL,2025-01-01,0,0", "SAND,2025-01-01,0,0")
-    assert cells(bare.read().materials, "material_id", "unit_cost") == [("COAL", 150), ("SAND", 40)]
+    assert cells(bare.read().items, "material_id", "unit_cost") == [("COAL", 150), ("SAND", 40)]
 
 
 def test_a_plan_that_has_run_out_does_not_cost_the_materials_that_are_forecast(plant):
@@ -159,7 +160,7 @@ def test_a_plan_that_has_run_out_does_not_cost_the_materials_that_are_forecast(p
     use = [row for name in ("COAL", "PEAT") for row in days(name, "2025-08-01", [10] * 31)]
     plant.write("consumption.csv", DAYS, *use)
     inputs = plant.read("2026-01-01")
-    assert (list(inputs.materials["material_id"]), inputs.held_material_ids) == (["PEAT"], ["COAL"])
+    assert (list(inputs.items["material_id"]), inputs.held_material_ids) == (["PEAT"], ["COAL"])
     assert "ends on 2025-08-31" in found(inputs, "history_stale")[0].message
 
 
@@ -170,5 +171,5 @@ def test_an_unlisted_material_outlasts_the_exports_that_named_it_and_keeps_its_u
     bare.load()
     bare.write("stock.csv", header, "SAND,2025-01-03,1,t")
     bare.write("consumption.csv", DAYS, *days("SAND", "2025-01-01", [1, 2]))
-    materials = bare.read("2025-01-03").materials
+    materials = bare.read("2025-01-03").items
     assert cells(materials, "material_id", "unit") == [("COAL", "kg"), ("SAND", "t")]

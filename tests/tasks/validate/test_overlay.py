@@ -53,7 +53,7 @@ def test_each_day_has_the_newest_plans_rate(plans):
     laid = {
         (material, day): rate
         for material, first, last, rate in zip(
-            plan.material, plan.first_day, plan.last_day, plan.quantity / plan.days, strict=True
+            plan.item, plan.first_day, plan.last_day, plan.quantity / plan.days, strict=True
         )
         for day in range(first, last + 1)
     }

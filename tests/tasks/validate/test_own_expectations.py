@@ -3,6 +3,7 @@ import json
 import great_expectations as gx
 import pytest
 
+from tests.builders import table_of
 from tests.tasks.validate.plant import DAYS, days, found, places
 from yardplan.errors import SettingsError
 
@@ -30,9 +31,9 @@ def test_failing_rows_are_bad_rows_unless_the_severity_is_lower(plant):
     inputs = plant.read()
     assert list(inputs.held_groups) == ["ORE"]
     assert "quantity is 10950, which fails your expectation" in inputs.held_groups["ORE"]
-    assert list(inputs.consumption["quantity"]) == [10] * 6
+    assert list(table_of(inputs, "consumption")["quantity"]) == [10] * 6
     assert found(inputs, "use_filled_in")
-    assert len(inputs.materials) == 3
+    assert len(inputs.items) == 3
     assert places(inputs, "own_expectation") == [
         ("demand_plan.csv", 4),
         ("materials.csv", 4),

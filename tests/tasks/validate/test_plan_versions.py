@@ -2,6 +2,7 @@ from datetime import date, timedelta
 
 import pytest
 
+from tests.builders import table_of
 from tests.tasks.validate.plant import (
     DATED,
     DAYS,
@@ -26,7 +27,7 @@ def test_a_newer_plan_replaces_only_its_materials_and_days(plant):
     plant.load()
     plant.write("demand_plan_0.csv", PERIODS, "COAL,2025-03-01,2025-03-10,200")
     inputs = plant.read("2025-02-01")
-    assert cells(inputs.demand_plan, *PERIODS.split(","))[:4] == [
+    assert cells(table_of(inputs, "demand_plan"), *PERIODS.split(","))[:4] == [
         ("COAL", "2025-02-01", "2025-02-28", pytest.approx(280)),
         ("COAL", "2025-03-01", "2025-03-10", 200),
         ("COAL", "2025-03-11", "2025-12-31", pytest.approx(2960)),
@@ -151,7 +152,7 @@ def test_overwritten_content_leaves_the_future_but_stays_in_the_past(plant):
     inputs = plant.read("2025-01-20")
     assert per_day(inputs) == {"COAL": 13, "LIME": 2, "PELLET": 0}
     # LIME's plan in kilograms was a mistake, not a forecast.
-    assert cells(inputs.past_plans, "material_id", "issued_on", "quantity") == [
+    assert cells(table_of(inputs, "past_plans"), "material_id", "issued_on", "quantity") == [
         ("COAL", "2025-01-01", 3650),
         ("COAL", "2025-01-10", 4380),
         ("LIME", "2025-01-01", 730),
@@ -211,7 +212,7 @@ def test_of_many_nightly_plans_each_material_keeps_its_newest_and_its_furthest(p
             rows.append(f"LIME,2025-01-01,2025-01-10,{night * 10},{issued_on}")
     plant.write("demand_plan_all.csv", DATED, *rows)
     inputs = plant.read()
-    assert cells(inputs.demand_plan, "material_id", "period_end", "quantity") == [
+    assert cells(table_of(inputs, "demand_plan"), "material_id", "period_end", "quantity") == [
         ("COAL", "2025-01-10", 500),
         ("COAL", "2025-01-20", 120),
         ("LIME", "2025-01-10", 190),

@@ -1,3 +1,4 @@
+from tests.builders import table_of
 from tests.tasks.validate.plant import RECEIPTS, cells, found, places
 
 STOCK = "material_id,counted_on,quantity,expires_on,unit"
@@ -28,7 +29,7 @@ def test_blocked_lots_take_space_and_cover_nothing(plant):
     rows = ("COAL,2025-01-01,60,", "COAL,2025-01-01,500,blocked", "LIME,2025-01-01,9,quarantined")
     plant.write("stock.csv", "material_id,counted_on,quantity,status", *rows)
     inputs = plant.read()
-    assert cells(inputs.stock, "material_id", "quantity", "is_usable") == [
+    assert cells(table_of(inputs, "stock"), "material_id", "quantity", "is_usable") == [
         ("COAL", 60, True),
         ("COAL", 500, False),
         ("LIME", 9, False),
@@ -50,7 +51,9 @@ def test_a_negative_bin_comes_off_the_lots_used_first_and_a_negative_total_is_a_
         "LIME,2025-01-01,200,,blocked",
     )
     inputs = plant.read()
-    assert cells(inputs.stock, "material_id", "quantity", "expires_on", "is_usable") == [
+    assert cells(
+        table_of(inputs, "stock"), "material_id", "quantity", "expires_on", "is_usable"
+    ) == [
         ("COAL", 70, None, True),
         ("COAL", 7, "2024-12-01", True),
         ("LIME", 200, None, False),
@@ -104,5 +107,8 @@ def test_a_count_dated_tomorrow_serves_only_for_want_of_an_earlier_one(plant):
     rows = ("COAL,2025-01-01,100,,", "COAL,2025-01-02,900,,", "LIME,2025-01-02,5,,")
     plant.write("stock.csv", STOCK, *rows)
     inputs = plant.read()
-    assert cells(inputs.stock, "material_id", "quantity") == [("COAL", 100), ("LIME", 5)]
+    assert cells(table_of(inputs, "stock"), "material_id", "quantity") == [
+        ("COAL", 100),
+        ("LIME", 5),
+    ]
     assert places(inputs, "counted_after_as_of") == [("stock.csv", 3), ("stock.csv", 4)]

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
+from tests.builders import daily_demand, table_of
 from tests.tasks.validate.plant import (
     DATED,
     MATERIALS,
@@ -19,7 +20,6 @@ from tests.tasks.validate.plant import (
     warnings,
     whole_year,
 )
-from yardplan.demand import daily_demand
 
 OUTPUT = "product_id,period_start,period_end,quantity"
 RECIPES = "product_id,material_id,quantity_per_unit,unit,valid_from"
@@ -38,7 +38,7 @@ def test_output_times_use_through_the_levels_adds_to_the_demand_plan(mill):
     mill.write("demand_plan.csv", PERIODS, whole_year("COAL", 7))
     inputs = mill.read()
     assert per_day(inputs) == {"COAL": 45 + 7, "LIME": 5 + 9, "PELLET": 135}
-    assert set(inputs.materials["demand_source"]) == {"plan"}
+    assert set(inputs.items["demand_source"]) == {"plan"}
     assert {"production_plan.csv", "recipes.csv"} <= inputs.input_hashes.keys()
     assert warnings(inputs) == set()
 
@@ -104,7 +104,7 @@ def test_past_versions_of_both_plans_add_up_as_they_were_known(mill):
     rows = (*versions, whole_year("STEEL", 50, "2024-11-15"))
     mill.write("production_plan.csv", f"{OUTPUT},issued_on", *rows)
     mill.write("demand_plan.csv", DATED, f"COAL,{december},7,2024-11-01")
-    past = mill.read().past_plans
+    past = table_of(mill.read(), "past_plans")
     assert cells(
         past[past["material_id"] == "COAL"].round({"quantity": 6}), "issued_on", "quantity"
     ) == [

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
+from tests.builders import table_of
 from tests.tasks.validate.plant import RECEIPTS as LEAD_TIMES
 from tests.tasks.validate.plant import cells, found, places, warnings
 
@@ -28,7 +29,9 @@ def test_orders_and_receipts_join_by_order_and_line(plant):
     receipts = ("7,10,2024-12-11,60", "7,10,2024-12-21,40", "7,20,2024-12-30,30")
     plant.write("receipts.csv", RECEIPTS, *receipts, "3,10,2024-12-01,1")
     inputs = plant.read()
-    assert cells(inputs.lead_times, "material_id", "received_on", "quantity", "due_on") == [
+    assert cells(
+        table_of(inputs, "lead_times"), "material_id", "received_on", "quantity", "due_on"
+    ) == [
         ("COAL", "2024-12-11", 60, "2024-12-15"),
         ("COAL", "2024-12-21", 40, "2024-12-15"),
         ("LIME", "2024-12-30", 30, "2025-01-10"),

@@ -30,13 +30,13 @@ def test_a_past_night_is_replayed_with_the_files_it_had(plant):
     plant.load("2025-03-01")
 
     replay = plant.read("2025-02-01")
-    for name in ("materials", "demand_plan", "past_plans", "stock"):
+    for name in ("items", "demand_plan", "past_plans", "stock"):
         pd.testing.assert_frame_equal(getattr(replay, name), getattr(then, name))
     assert replay.input_hashes == then.input_hashes
     assert len(found(replay, "loaded_after_as_of")) == 3
 
     plant.configure("[validation]\nreplay_loads = false")
-    assert plant.read("2025-02-01").materials["order_cost"][0] == 12
+    assert plant.read("2025-02-01").items["order_cost"][0] == 12
 
 
 def test_a_day_before_the_first_load_uses_the_latest_files_and_the_count_of_its_time(plant):
@@ -65,5 +65,5 @@ def test_todays_run_sees_what_was_loaded_while_trying_a_later_day(plant):
     plant.write("materials.csv", MATERIALS, "COAL,FUEL,7,1")
     plant.load(f"{today.year + 1}-06-01")
     inputs = plant.read(None)
-    assert list(inputs.materials["order_cost"]) == [7]
+    assert list(inputs.items["order_cost"]) == [7]
     assert "loaded_after_as_of" not in warnings(inputs)

@@ -8,7 +8,7 @@ from scipy import stats
 
 from tests.builders import AS_OF, make_inputs
 from tests.tasks.fit.lead_time.synthetic import Truth, ages, ids, inputs_of
-from yardplan.tasks.fit.backtest import Options, Replay, backtest_demand, backtest_lead_times
+from yardplan.tasks.fit.backtest import Backtest, Options, backtest_demand, backtest_lead_times
 from yardplan.tasks.fit.backtest.origins import spread_origins
 
 ORIGIN = date(2026, 7, 1)
@@ -134,14 +134,14 @@ def test_windows_are_whole_periods_and_keep_the_promise(period_days, window_days
 
 def test_losses_in_different_units_are_not_added_up():
     inputs = use(months(np.random.default_rng(4).gamma(9, 10, (2, 24)) * [[1], [1000]]))
-    inputs = replace(inputs, materials=inputs.materials.assign(unit=["t", "kg"]))
+    inputs = replace(inputs, items=inputs.items.assign(unit=["t", "kg"]))
     assert 1 < backtest_demand(inputs, Options()).summary().iloc[-1]["mean_level"] < 2
 
 
 def test_scores_match_a_worked_example():
     cases = pd.DataFrame({"actual": [5, 10, 14, 30], "material_id": list("ABCD")})
     cases = cases.assign(origin=ORIGIN, risk=0.1, planned=20.0, normal=10.0, scale=1.0)
-    total = Replay("demand", cases).summary().iloc[-1]
+    total = Backtest("demand", cases).summary().iloc[-1]
     assert (total["achieved_risk"], total["normal_risk"]) == (0.25, 0.5)
     assert total["pinball_loss"] == pytest.approx((1.5 + 1 + 0.6 + 9) / 4)
     assert total["normal_pinball_loss"] == pytest.approx((0.5 + 0 + 3.6 + 18) / 4)

@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from tests.builders import AS_OF, flat_plan, make_inputs
+from tests.builders import AS_OF, flat_plan, make_inputs, named
 from yardplan.demand import spread_over_days
+from yardplan.records.rows import Rows
 from yardplan.settings import Settings
 from yardplan.tasks import fit as stage
 
@@ -31,15 +32,14 @@ def estimated(per_day, *consumption, safety=None, master=None, **tables):
     tables = {"demand_plan": flat_plan(per_day), **tables}
     if consumption:
         tables["consumption"] = pd.concat(consumption)
-    return stage.fit(
-        make_inputs(materials, **tables), Settings.model_validate({"safety": safety or {}})
-    )
+    inputs = make_inputs(materials, **tables)
+    return named(inputs, stage.fit(inputs, Settings.model_validate({"safety": safety or {}})))
 
 
 def buffer(estimates, days, row=0, risk=0.01):
     """The quantile of demand over so many days, less the planned demand."""
     model, days = estimates.demand[[row]], np.array(days, float).reshape(1, -1)
-    planned = estimates.materials["demand_per_day"][row] * days
+    planned = estimates.items["demand_per_day"][row] * days
     return (model.level(days, planned * model.uplift, np.array([[risk]])) - planned).squeeze()
 
 
@@ -50,7 +50,8 @@ def forecast(*consumption, names="A", horizon_days=365):
     ]
     inputs = make_inputs(materials, consumption=pd.concat(consumption))
     estimates = stage.fit(inputs, Settings.model_validate({"plan": {"horizon_days": horizon_days}}))
-    return estimates, spread_over_days(estimates.demand_plan, AS_OF, horizon_days, np.nan)
+    plan, uncovered = Rows.of(estimates.demand_plan), np.full(len(names), np.nan)
+    return named(inputs, estimates), spread_over_days(plan, AS_OF, horizon_days, uncovered)
 
 
 def fit(estimates, material="A"):

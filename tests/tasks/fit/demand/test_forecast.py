@@ -30,7 +30,7 @@ def test_steady_use_is_forecast_flat_for_every_day_of_the_horizon():
     estimates, (daily,) = forecast(periods(noisy(np.full(730, 100.0), 0.3)))
     assert daily == pytest.approx(100, rel=0.04)
     assert estimates.forecast["quantity"].sum() == pytest.approx(daily.sum())
-    assert estimates.materials["demand_per_day"][0] == pytest.approx(daily.mean())
+    assert estimates.items["demand_per_day"][0] == pytest.approx(daily.mean())
 
 
 def test_a_new_level_is_followed():
@@ -112,4 +112,4 @@ def test_a_what_if_scales_the_forecast_and_no_use_forecasts_nothing():
     materials = [{"material_id": name, "demand_source": "forecast"} for name in "AB"]
     inputs = make_inputs(materials, consumption=periods([10] * 50))
     estimates = stage.fit(replace(inputs, demand_scale=1.5), Settings())
-    assert estimates.materials["demand_per_day"].tolist() == pytest.approx([15, 0], rel=1e-4)
+    assert estimates.items["demand_per_day"].tolist() == pytest.approx([15, 0], rel=1e-4)

@@ -99,7 +99,7 @@ def following_advice(needed_days, deliver, *, materials=10, weeks=104, history_w
             rows = receipts(taken[:row].T, 7 * (week[row] - week[:row]))
             due_on = rows["ordered_on"] + pd.to_timedelta(allowed[:row].T.ravel(), unit="D")
             rows = rows.assign(
-                material_id=pd.Categorical(rows["material_id"], ids(materials)), due_on=due_on
+                item=pd.Index(ids(materials)).get_indexer(rows["material_id"]), due_on=due_on
             )
             known = replace(master, lead_times=rows.reindex(columns=master.lead_times.columns))
             estimate = fit_lead_times(known)

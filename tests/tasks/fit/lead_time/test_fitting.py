@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.builders import AS_OF, make_inputs
+from tests.builders import AS_OF, make_inputs, named
 from tests.tasks.fit.lead_time.synthetic import Truth, ages, ids, inputs_of
 from yardplan.tables.risk import FIT_HISTOGRAMS, FITS
 from yardplan.tasks.fit.lead_time import fit_lead_times
@@ -33,7 +33,8 @@ def open_orders(material_id, *ages_days):
 
 
 def fit(rows, *materials):
-    return fit_lead_times(make_inputs(list(materials) or [{"material_id": "A"}], lead_times=rows))
+    inputs = make_inputs(list(materials) or [{"material_id": "A"}], lead_times=rows)
+    return named(inputs, fit_lead_times(inputs))
 
 
 def codes(estimate):
@@ -178,13 +179,17 @@ def test_published_rows_show_the_fit_beside_its_data():
     estimate = fit(
         history("B", USUAL), {"material_id": "A", "lead_time_days": 9}, {"material_id": "B"}
     )
-    assert estimate.fits.columns.tolist() == FITS.column_names
+    assert estimate.fits.columns.tolist() == [*FITS.stage_columns, "material_id", "site_id"]
     assert estimate.fits["observations"].tolist() == [0, 20]
     assert "20 received orders" in estimate.fits["explanation"][1]
     root_mean = json.loads(estimate.fits["parameters"][1])["root_mean"]
     assert root_mean == pytest.approx(np.cbrt(np.array(USUAL) + 1).mean(), rel=0.005)
 
-    assert estimate.histograms.columns.tolist() == FIT_HISTOGRAMS.column_names
+    assert estimate.histograms.columns.tolist() == [
+        *FIT_HISTOGRAMS.stage_columns,
+        "material_id",
+        "site_id",
+    ]
     (histogram,) = estimate.histograms.to_dict("records")
     assert histogram["material_id"] == "B"
     counts, _ = np.histogram(USUAL, histogram["bin_edges"])

@@ -1,5 +1,7 @@
 """What is still to come on open orders, and when to expect it."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
@@ -7,10 +9,10 @@ from yardplan.demand import days_after
 from yardplan.findings import Finding
 from yardplan.records.arrays import Floats, Ints
 from yardplan.records.inputs import Inputs
-from yardplan.tasks.orders.counts import recorded_receipts
-from yardplan.tasks.orders.layout import LINE, NEVER, Records, records
-from yardplan.tasks.orders.notices import for_materials, names, quantity_of
-from yardplan.tasks.orders.parameters import Parameters
+from yardplan.tasks.orders.findings.listing import for_items
+from yardplan.tasks.orders.parameters.items import Parameters
+from yardplan.tasks.orders.parameters.opening_stock import recorded_receipts
+from yardplan.tasks.orders.records import NEVER, ByRow
 from yardplan.text import counted, some
 
 # An order that is overdue by more than this, and by more than its lead time, is forgotten.
@@ -18,13 +20,20 @@ _FORGOTTEN_AFTER_DAYS = 30
 _EARLY_RECEIPT_DAYS = 7
 
 
+@dataclass(frozen=True)
+class OpenOrders(ByRow):
+    """An item's lines are in the order in which they are expected."""
+
+    quantity: Floats
+    due_day: Ints
+    # The due day, unless that has passed. A forgotten line is NEVER expected.
+    expected_day: Ints
+
+
 def read_open_orders(
     inputs: Inputs, parameters: Parameters
-) -> tuple[Records, pd.Series, list[Finding]]:
-    """`LINE` records, sorted by row and then by expected day, and their order ids.
-
-    A line is expected on its due day, unless that has passed. A forgotten one is NEVER expected.
-    """
+) -> tuple[OpenOrders, pd.Series, list[Finding]]:
+    """The lines that have something left to come, and their order ids."""
     lines = parameters.planned_rows(inputs.open_orders)
     lines = lines.assign(
         due_day=days_after(lines["due_on"], parameters.workdays.start),
@@ -43,23 +52,15 @@ def read_open_orders(
         expected_day=_expected_day(parameters, lines["row"].to_numpy(), lines["due_day"].to_numpy())
     ).sort_values(["row", "expected_day"], kind="stable", ignore_index=True)
     findings += _overdue(parameters, lines[lines["due_day"] < 0])
-    fields = {name: lines[name] for name in ("row", "due_day", "expected_day")}
-    return (
-        records(LINE, len(lines), quantity=lines["remaining"], **fields),
-        lines["order_id"],
-        findings,
-    )
+    columns = (lines[name].to_numpy() for name in ("row", "remaining", "due_day", "expected_day"))
+    return OpenOrders(*columns), lines["order_id"], findings
 
 
 def _expected_day(parameters: Parameters, rows: Ints, due_day: Ints) -> Ints:
     """An overdue order is given as long again, but no longer than a new one would take."""
-    overdue_days = np.maximum(-due_day, 0)
-    delayed = np.minimum(
-        parameters.workdays.on_or_after(overdue_days), parameters.materials.earliest_day[rows]
-    )
-    is_forgotten = overdue_days > np.maximum(
-        parameters.materials.lead_days[rows], _FORGOTTEN_AFTER_DAYS
-    )
+    terms, overdue_days = parameters.items.terms, np.maximum(-due_day, 0)
+    delayed = np.minimum(parameters.workdays.on_or_after(overdue_days), terms.earliest_day[rows])
+    is_forgotten = overdue_days > np.maximum(terms.lead_days[rows], _FORGOTTEN_AFTER_DAYS)
     return np.select([is_forgotten, due_day < 0], [NEVER, delayed], due_day)
 
 
@@ -91,14 +92,12 @@ def _already_received(parameters: Parameters, lines: pd.DataFrame) -> list[Findi
     def message(row: int) -> str:
         own = lines[lines["row"] == row]
         return (
-            f"`lead_times` shows {quantity_of(parameters, row, own['unbooked'].sum())} more "
+            f"`lead_times` shows {parameters.quantity(row, own['unbooked'].sum())} more "
             f"received on {some(own['order_id'].unique().tolist())} than `open_orders` does. That "
             "much is no longer expected. Export the open orders again."
         )
 
-    return for_materials(
-        parameters, np.unique(lines["row"]), "warning", "open_order_received", message
-    )
+    return for_items(parameters, np.unique(lines["row"]), "open_order_received", message)
 
 
 def _overdue(parameters: Parameters, lines: pd.DataFrame) -> list[Finding]:
@@ -107,7 +106,7 @@ def _overdue(parameters: Parameters, lines: pd.DataFrame) -> list[Finding]:
 
     def since(own: pd.DataFrame, row: int) -> str:
         return (
-            f"{quantity_of(parameters, row, own['remaining'].sum())} on "
+            f"{parameters.quantity(row, own['remaining'].sum())} on "
             f"{some(own['order_id'].unique().tolist())} has been due since "
             f"{day(own['due_day'].min())}"
         )
@@ -132,29 +131,24 @@ def _overdue(parameters: Parameters, lines: pd.DataFrame) -> list[Finding]:
             ("open_order_overdue", delayed, delayed_message),
             ("open_order_forgotten", forgotten, forgotten_message),
         )
-        for finding in for_materials(
-            parameters,
-            np.unique(chosen["row"]),
-            "warning",
-            code,
-            message,
-            listed_in="order_changes",
+        for finding in for_items(
+            parameters, np.unique(chosen["row"]), code, message, "order_changes"
         )
     ]
 
 
 def _unlisted(inputs: Inputs, parameters: Parameters) -> list[Finding]:
-    """Recent orders without a receipt in `lead_times`, for materials that have no open order."""
+    """Recent orders without a receipt in `lead_times`, for items that have no open order."""
     history = parameters.planned_rows(inputs.lead_times[inputs.lead_times["received_on"].isna()])
     rows = history["row"].to_numpy()
     age_days = -days_after(history["ordered_on"], parameters.workdays.start)
-    is_recent = age_days <= 2 * parameters.materials.lead_days[rows] + _FORGOTTEN_AFTER_DAYS
+    is_recent = age_days <= 2 * parameters.items.terms.lead_days[rows] + _FORGOTTEN_AFTER_DAYS
     rows = rows[is_recent & ~np.isin(rows, parameters.planned_rows(inputs.open_orders)["row"])]
     if not len(rows):
         return []
     message = (
         f"`lead_times` has {counted(len(rows), 'recent order')} without a receipt, for materials "
-        f"that have no row in `open_orders` ({names(parameters, np.unique(rows))}). The proposals "
+        f"that have no row in `open_orders` ({parameters.names(np.unique(rows))}). The proposals "
         "do not allow for these. List them in `open_orders`, or you may order twice."
     )
     return [Finding("warning", "open_orders_unlisted", message)]

@@ -1,54 +1,53 @@
-"""Each material's stock and safety stock over time, as the corners of a curve."""
+"""Each item's stock and safety stock over time, as the corners of a curve."""
+
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from yardplan.compiling import compiled
 from yardplan.records.arrays import Floats, Ints
-from yardplan.tasks.orders.layout import Records
-from yardplan.tasks.orders.yard import Yard
+from yardplan.tasks.orders.netting.requirements import Requirements
+from yardplan.tasks.orders.projection.stock import Projection
 
 Corners = NDArray[np.float32]
-# By column of `outlook`: one array a material.
+# By column of `outlook`: one array an item.
 Curves = dict[str, list[Corners]]
+CURVES = ("path_days", "path_stock", "safety_path_days", "safety_path_stock")
 
 # The curve of a safety stock may miss a day's level by this share of it. A seasonal one would
 # otherwise need a corner for every day.
 _SAFETY_TOLERANCE = 0.005
 
 
-def curves(yard: Yard) -> Curves:
-    """From the projection that `yard` holds."""
-    corners = np.empty((2, 3 * yard.days.size), np.float32)
-    ends = np.zeros(len(yard.materials) + 1, np.int64)
+def curves(requirements: Requirements, projection: Projection) -> Curves:
+    corners = np.empty((2, 3 * requirements.demand_before.size), np.float32)
+    ends = np.zeros(len(requirements.items) + 1, np.int64)
 
-    def by_material(name: str) -> Curves:
-        spans = list(zip(ends[:-1].tolist(), ends[1:].tolist(), strict=True))
-        days, stock = corners[:, : ends[-1]].copy()
-        return {
-            f"{name}_days": [days[first:end] for first, end in spans],
-            f"{name}_stock": [stock[first:end] for first, end in spans],
-        }
+    def by_item() -> list[list[Corners]]:
+        spans = list(pairwise(ends.tolist()))
+        return [[own[first:end] for first, end in spans] for own in corners[:, : ends[-1]].copy()]
 
-    _stock_corners(yard.materials, yard.days, corners, ends)
-    stock = by_material("path")
-    _safety_corners(yard.safety_stock, corners, ends)
-    return stock | by_material("safety_path")
+    limits = np.array([requirements.stock.usable, projection.floor, 2 * requirements.items.noise])
+    _stock_corners(limits, requirements.demand, projection.stock, projection.expired, corners, ends)
+    stock = by_item()
+    _safety_corners(requirements.safety_stock, corners, ends)
+    return dict(zip(CURVES, stock + by_item(), strict=True))
 
 
 @compiled
-def _stock_corners(materials: Records, all_days: Records, corners: Corners, ends: Ints) -> None:
+def _stock_corners(
+    limits: Floats, demand: Floats, stock: Floats, expiry: Floats, corners: Corners, ends: Ints
+) -> None:
     """Each midnight has three levels: after use, after expiry and after the morning's receipts."""
-    count, horizon_days = 0, all_days.shape[1] - 1
-    for row in range(len(materials)):
-        material, noise = materials[row], 2 * materials[row].noise
-        evening, expired, last_use = material.opening_stock, 0.0, np.inf
+    count, horizon_days = 0, demand.shape[1]
+    for row in range(len(demand)):
+        evening, floor, noise = limits[0, row], limits[1, row], limits[2, row]
+        expired, last_use = 0.0, np.inf
         for day in range(horizon_days + 1):
-            today, night = all_days[row, day], evening - expired
-            morning = today.stock if day < horizon_days else night
-            use = (
-                min(today.demand, morning - material.least_stock) if day < horizon_days else np.inf
-            )
+            night, is_within = evening - expired, day < horizon_days
+            morning = stock[row, day] if is_within else night
+            use = min(demand[row, day], morning - floor) if is_within else np.inf
             has_receipt = morning - night > noise
             is_corner = abs(use - last_use) > noise or expired > 0 or has_receipt
             for level, is_kept in (
@@ -59,7 +58,7 @@ def _stock_corners(materials: Records, all_days: Records, corners: Corners, ends
                 if is_kept:
                     corners[0, count], corners[1, count] = day, level if abs(level) > noise else 0.0
                     count += 1
-            evening, expired, last_use = morning - use, today.expired, use
+            evening, expired, last_use = morning - use, expiry[row, day] if is_within else 0.0, use
         ends[row + 1] = count
 
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from yardplan.records.arrays import Ints
 from yardplan.settings.calendar import WEEKDAYS, CalendarSettings
 from yardplan.settings.planning import PlanSettings
-from yardplan.tasks.orders.layout import NEVER
+from yardplan.tasks.orders.records import NEVER
 
 
 class Workdays:

@@ -1,6 +1,7 @@
--- Grain: one row per material, with the settings filled in. `material` is its code. One with a bad
--- row is here too, so that its stock and demand are known when its space is reserved.
-CREATE OR REPLACE TEMP TABLE planned_materials AS
+-- Grain: one row per item, a material at a site, with the settings filled in. The one site has no
+-- id. An item with a bad row is here too, so that its stock and demand are known when its space is
+-- reserved.
+CREATE OR REPLACE TEMP TABLE items AS
 WITH distinct_ids AS (
     SELECT *
     FROM materials_rows
@@ -9,7 +10,9 @@ WITH distinct_ids AS (
 )
 
 SELECT
-    (row_number() OVER (ORDER BY material_id) - 1)::INTEGER AS material,
+    (row_number() OVER (ORDER BY material_id) - 1)::INTEGER AS item,
+    NULL::VARCHAR AS site_id,
+    material_id AS label,
     demand_risk IS NOT NULL AS is_demand_risk_stated,
     lead_time_risk IS NOT NULL AS is_lead_time_risk_stated,
     * REPLACE (

@@ -1,0 +1,1 @@
+"""What a buyer should know about the orders and the projected stock."""

@@ -1,0 +1,174 @@
+"""Plans one yard group in three steps: netting, lot sizing and projection."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from yardplan.records.arrays import Bools, Floats, Ints
+from yardplan.records.columns import Columns
+from yardplan.settings import Settings
+from yardplan.tasks.orders.lot_sizing.optimise import LotSizes, Proof, optimise
+from yardplan.tasks.orders.netting.requirements import Position, Requirements, gross_requirements
+from yardplan.tasks.orders.netting.supply import net
+from yardplan.tasks.orders.parameters.opening_stock import OpeningStock
+from yardplan.tasks.orders.parameters.terms import rounded
+from yardplan.tasks.orders.projection.curves import Curves, curves
+from yardplan.tasks.orders.projection.deliveries import Deliveries, cost_of, deliveries_of
+from yardplan.tasks.orders.projection.stock import Outlook, Projection, project
+from yardplan.tasks.orders.records import NEVER, Dated
+
+# The solver's effort in a night's run, and in a replay, which plans at every review.
+_EFFORT, _REPLAY_EFFORT = 1.0, 0.2
+
+
+@dataclass(frozen=True)
+class Group:
+    """All that is known of a yard group, apart from its demand."""
+
+    position: Position
+    # By item and day, as the policy sets it.
+    safety_stock: Floats
+    # False where no policy fits, so that there is no rule to follow.
+    has_plan: bool
+    # The published deliveries that can still be released; and their proof, if it is of today.
+    published: Dated
+    published_proof: Proof | None
+
+
+@dataclass(frozen=True)
+class ItemResults(Columns):
+    stock: OpeningStock
+    outlook: Outlook
+    # If no open order is moved, and overdue ones never come.
+    as_agreed: Outlook
+    follows_rule: Bools
+    was_cut: Bools
+    # Totals over the horizon.
+    demand: Floats
+    assumed: Floats
+    proposed: Floats
+    demand_after: Floats
+    # Its stock on the yard's fullest day, and its safety stock on `outlook.dip_day`.
+    fullest_stock: Floats
+    dip_level: Floats
+
+
+@dataclass(frozen=True)
+class LineResults(Columns):
+    """By open order, as in `Supply`."""
+
+    arrival_day: Ints
+    wanted_day: Ints
+
+
+@dataclass(frozen=True)
+class GroupResult:
+    """Rows count from the group's first item."""
+
+    items: ItemResults
+    lines: LineResults
+    deliveries: Deliveries
+    # What else moves stock by a morning: open orders, assumed supply and expiry.
+    movements: Dated
+    curves: Curves
+    # Columns of `projection`, and agreed_space: the space if no open order is moved.
+    by_day: dict[str, Floats]
+    # Columns of `schedules`.
+    totals: dict[str, float | str | None]
+
+
+def plan_group(group: Group, demand: Floats, settings: Settings) -> GroupResult:
+    """`demand` is as `gross_requirements` takes it."""
+    requirements = gross_requirements(group.position, demand, group.safety_stock)
+    lots = _net_and_size_lots(group, requirements, settings, _EFFORT)
+    supply = replace(lots.supply, delivery=rounded(lots.supply.delivery))
+    projection = project(requirements, supply)
+    return _result(group, requirements, replace(lots, supply=supply), projection)
+
+
+def plan_deliveries(group: Group, demand: Floats, settings: Settings) -> Deliveries:
+    """The same for a replay, which needs only the deliveries."""
+    requirements = gross_requirements(group.position, demand, group.safety_stock)
+    supply = _net_and_size_lots(group, requirements, settings, _REPLAY_EFFORT).supply
+    return deliveries_of(requirements, supply, project(requirements, supply))
+
+
+def _net_and_size_lots(
+    group: Group, requirements: Requirements, settings: Settings, effort: float
+) -> LotSizes:
+    by_rule = group.has_plan and settings.orders.method != "optimised"
+    # The solver knows only one delivery a day.
+    netted = net(requirements, follows_rule=(requirements.items.interval_days < 1) | by_rule)
+    if by_rule:
+        return LotSizes(netted, headroom=np.zeros(requirements.horizon_days))
+    return optimise(requirements, netted, group.published, group.published_proof, settings, effort)
+
+
+def _result(
+    group: Group, requirements: Requirements, lots: LotSizes, projection: Projection
+) -> GroupResult:
+    supply, due_day, as_agreed = lots.supply, requirements.open_orders.due_day, projection
+    agreed_day = np.where(due_day < 0, NEVER, due_day)
+    if (agreed_day != supply.arrival_day).any():
+        as_agreed = project(requirements, replace(supply, arrival_day=agreed_day))
+    dip_day = np.minimum(projection.outlook.dip_day, requirements.horizon_days - 1)
+    items = ItemResults(
+        stock=requirements.stock,
+        outlook=projection.outlook,
+        as_agreed=as_agreed.outlook,
+        follows_rule=supply.follows_rule,
+        was_cut=supply.was_cut,
+        # Copies, as a view would keep its whole matrix in memory.
+        demand=requirements.demand_before[:, -1].copy(),
+        fullest_stock=projection.stock[:, projection.space.argmax()].copy(),
+        assumed=requirements.assumed.sum(axis=1),
+        proposed=supply.delivery.sum(axis=1),
+        demand_after=requirements.demand_after,
+        dip_level=requirements.safety_stock[np.arange(len(dip_day)), dip_day],
+    )
+    moved = np.stack([projection.scheduled + requirements.assumed, -projection.expired], axis=1)
+    row, is_expiry, day = np.nonzero(moved)
+    return GroupResult(
+        items,
+        LineResults(supply.arrival_day, supply.wanted_day),
+        deliveries_of(requirements, supply, projection),
+        Dated(row, day + is_expiry, moved[row, is_expiry, day]),
+        curves(requirements, projection),
+        by_day={
+            "stock": projection.space,
+            "agreed_space": as_agreed.space,
+            "headroom": lots.headroom,
+            "space_price": lots.proof.space_price if lots.proof else lots.headroom * np.nan,
+        },
+        totals=_totals(requirements, lots, projection)
+        | (_by_rule(requirements) if group.has_plan else {}),
+    )
+
+
+def _totals(
+    requirements: Requirements, lots: LotSizes, projection: Projection
+) -> dict[str, float | str | None]:
+    items, cost = requirements.items, cost_of(requirements, lots.supply, projection)
+    bound = lots.proof.lower_bound if lots.proof else np.nan
+    rounding = 1e-9 * cost + requirements.horizon_days * items.holding_cost_per_day @ items.noise
+    rows = np.flatnonzero(given_up := projection.outlook.given_up)
+    missing = requirements.safety_stock[rows] + requirements.demand[rows] - projection.stock[rows]
+    missing = missing.clip(0, given_up[rows, None])
+    missing *= np.arange(requirements.horizon_days) >= items.terms.earliest_day[rows, None]
+    return {
+        "cost": cost,
+        # Rounding the quantities moved the cost a little. Any more is for the audit to find.
+        "lower_bound": cost if cost < bound <= cost + rounding else bound,
+        "safety_stock_given_up": (missing * items.space_per_unit[rows, None]).sum(axis=0).max(),
+        "fingerprint": lots.proof.fingerprint if lots.proof else None,
+    }
+
+
+def _by_rule(requirements: Requirements) -> dict[str, float | str | None]:
+    """What following the standing policy would cost."""
+    supply = net(requirements, follows_rule=np.ones(len(requirements.items), bool))
+    projection = project(requirements, supply)
+    return {
+        "policy_cost": cost_of(requirements, supply, projection),
+        "policy_overflow_days": (projection.space > requirements.capacity * (1 + 1e-8)).sum(),
+    }

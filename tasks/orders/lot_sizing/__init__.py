@@ -1,0 +1,1 @@
+"""Lot sizing: how the net requirements are gathered into deliveries."""

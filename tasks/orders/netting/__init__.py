@@ -1,0 +1,1 @@
+"""Netting: what must still be ordered, and when, once stock and open orders are used up."""

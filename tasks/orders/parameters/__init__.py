@@ -1,0 +1,1 @@
+"""What is fixed before netting begins: the terms, the calendar, the stock and the open orders."""

@@ -1,0 +1,127 @@
+"""The terms on which an item is bought, and the quantities that they allow.
+
+A delivery is one or more orders of an item that are due on the same day.
+"""
+
+from dataclasses import dataclass
+from typing import Any, Generic, TypeAlias, TypeVar
+
+import numpy as np
+import pandas as pd
+from numba.extending import register_jitable
+
+from yardplan.compiling import compiled, inner
+from yardplan.records.arrays import Floats, Ints, filled
+from yardplan.records.columns import Columns
+from yardplan.tasks.orders.parameters.workdays import Workdays
+from yardplan.tasks.orders.records import Bool, Float, Int
+from yardplan.units import canonical_unit
+
+Number = TypeVar("Number", float, Floats)
+
+# 2.1 / 0.3 is a hair over 7, and must not become 8.
+_NOISE = 1e-9
+_INDIVISIBLE_UNITS = ("piece", "pack", "bag")
+_LONGEST_LEAD_TIME_DAYS = 36_500
+
+
+@dataclass(frozen=True)
+class OrderTerms(Columns, Generic[Float, Int, Bool]):
+    """All that depends on who supplies an item. The steps read it from nowhere else."""
+
+    order_cost: Float
+    lead_days: Int
+    # The first day on which a new order can arrive.
+    earliest_day: Int
+    # 0 for none. The smallest and the largest order are whole multiples.
+    multiple: Float
+    smallest: Float
+    largest: Float
+    has_conflicting_limits: Bool
+    min_interval_days: Float
+    # An interval of 2.5 days is kept by gaps of 2 and 3.
+    min_gap_days: Int
+
+
+Terms: TypeAlias = OrderTerms[float, int, bool]
+
+
+def order_terms(table: pd.DataFrame, workdays: Workdays, horizon_days: int) -> OrderTerms:
+    """`table` has the columns of `Inputs.items` and of `Estimates.items`."""
+    units = table["unit"]
+    indivisible = [unit for unit in units.unique() if canonical_unit(unit) in _INDIVISIBLE_UNITS]
+    multiple = filled(table, "order_multiple", np.where(units.isin(indivisible), 1.0, 0.0))
+    minimum, maximum = (
+        filled(table, "min_order_quantity"),
+        filled(table, "max_order_quantity", np.inf),
+    )
+    step = np.where(multiple > 0, multiple, 1.0)
+    smallest = np.where(multiple > 0, whole_above(minimum / step).clip(1) * step, minimum)
+    largest = np.where(multiple > 0, whole_below(maximum / step) * step, maximum)
+    lead_days = filled(table, "planned_lead_time_days").clip(0, _LONGEST_LEAD_TIME_DAYS)
+    lead_days = whole_above(lead_days).astype(np.int64)
+    min_interval_days = filled(table, "min_interval_days")
+    return OrderTerms(
+        order_cost=filled(table, "order_cost"),
+        lead_days=lead_days,
+        earliest_day=workdays.on_or_after(workdays.first_release + lead_days),
+        multiple=multiple,
+        smallest=smallest,
+        largest=np.maximum(smallest, largest),
+        has_conflicting_limits=smallest > largest,
+        min_interval_days=min_interval_days,
+        min_gap_days=whole_below(min_interval_days).clip(0, horizon_days).astype(np.int64),
+    )
+
+
+@register_jitable
+def whole_above(value: Number) -> Any:
+    return np.ceil(value - _NOISE - 1e-14 * np.abs(value))
+
+
+@register_jitable
+def whole_below(value: Number) -> Any:
+    return np.floor(value + _NOISE + 1e-14 * np.abs(value))
+
+
+@register_jitable
+def fewest_orders(delivery: Number, largest: Number) -> Any:
+    return np.maximum(whole_above(delivery / largest), 1.0)
+
+
+@compiled
+def at_least(terms: Terms, quantity: float, noise: float) -> float:
+    """The smallest delivery that covers `quantity`, rounding noise aside."""
+    if terms.multiple > 0:
+        quantity = whole_above((quantity - 0.5 * noise) / terms.multiple) * terms.multiple
+    return float(max(quantity, fewest_orders(quantity, terms.largest) * terms.smallest))
+
+
+@inner
+def at_most(terms: Terms, quantity: float) -> float:
+    """The largest delivery within `quantity`; 0 if there is none."""
+    if terms.multiple > 0:
+        quantity = whole_below(quantity / terms.multiple) * terms.multiple
+    if quantity <= 0 or terms.smallest == 0:
+        return max(quantity, 0.0)
+    orders = whole_below(quantity / terms.smallest)
+    return float(min(quantity, orders * terms.largest)) if orders > 0 else 0.0
+
+
+def orders_allowed_a_day(min_interval_days: Floats) -> Floats:
+    return np.asarray(whole_above(1 / np.maximum(min_interval_days, 1e-9)).clip(1))
+
+
+def split(delivery: Floats, multiple: Floats, orders: Ints, position: Ints) -> Floats:
+    """The order at `position` when a delivery is split as evenly as the multiple allows."""
+    each, left_over = np.divmod(np.round(delivery / np.where(multiple > 0, multiple, 1)), orders)
+    lots = each + (position < left_over)
+    return rounded(np.where(multiple > 0, lots * multiple, delivery / orders))
+
+
+def rounded(quantity: Floats) -> Floats:
+    """To twelve digits, so that three lots of 0.1 read 0.3."""
+    result, is_positive = quantity.copy(), quantity > 0
+    scale = 10.0 ** (12 - np.floor(np.log10(quantity[is_positive]))).clip(0, 22)
+    result[is_positive] = np.round(quantity[is_positive] * scale) / scale
+    return result

@@ -1,0 +1,1 @@
+"""Projection: the stock that follows from a supply, day by day."""

@@ -1,0 +1,102 @@
+"""A supply's deliveries as a list: how many orders each takes, and what it finds on arrival."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from yardplan.records.arrays import Bools, Floats, Ints
+from yardplan.tasks.orders.netting.requirements import Requirements
+from yardplan.tasks.orders.netting.supply import Supply
+from yardplan.tasks.orders.parameters.items import Items
+from yardplan.tasks.orders.parameters.terms import (
+    at_least,
+    fewest_orders,
+    orders_allowed_a_day,
+    whole_below,
+)
+from yardplan.tasks.orders.projection.stock import Projection
+from yardplan.tasks.orders.records import NEVER, Dated, packed
+
+# Bounds the table when a maximum was given in the wrong unit.
+MOST_ORDERS_A_DAY = 1000
+# Up to this many follow from a short interval alone.
+_MOST_ROUTINE_ORDERS_A_DAY = 96
+
+
+@dataclass(frozen=True)
+class Deliveries(Dated):
+    """By row and then by due day."""
+
+    needed_day: Ints
+    # The demand that is unmet when it comes.
+    shortfall: Floats
+    orders: Ints
+    is_late: Bools
+
+
+def deliveries_of(requirements: Requirements, supply: Supply, projection: Projection) -> Deliveries:
+    items, (row, day) = requirements.items, np.nonzero(supply.delivery)
+    unmet = requirements.demand[row, day - 1] - projection.stock[row, day - 1]
+    if requirements.loses_unmet_demand:
+        # All that was lost since the item's last delivery.
+        lost = (requirements.demand - projection.stock).clip(0).cumsum(axis=1)
+        lost = lost[row, day - 1] * (day > 0)
+        unmet = np.where(np.diff(row, prepend=-1) == 0, np.diff(lost, prepend=0), lost)
+    unmet = np.where(day > 0, unmet, -requirements.stock.usable[row])
+    within = row, day, supply.delivery[row, day], projection.needed_day[row, day], unmet
+    beyond = _beyond_horizon(requirements, projection)
+    places = row.searchsorted(beyond[0])
+    row, day, quantity, needed_day, unmet = (
+        np.insert(own, places, more) for own, more in zip(within, beyond, strict=True)
+    )
+    shortfall = np.where(unmet > 2 * items.noise[row], unmet, 0.0)
+    is_late = (needed_day < day) & (day == items.terms.earliest_day[row])
+    orders = _order_counts(items, row, quantity)
+    return Deliveries(row, day, quantity, needed_day, shortfall, orders, is_late)
+
+
+def cost_of(requirements: Requirements, supply: Supply, projection: Projection) -> float:
+    """Ordering plus holding cost."""
+    items, (row, day) = requirements.items, np.nonzero(supply.delivery)
+    ordering = items.terms.order_cost[row] * _order_counts(items, row, supply.delivery[row, day])
+    return float(
+        ordering.sum() + (items.holding_cost_per_day * projection.outlook.stock_days).sum()
+    )
+
+
+def _order_counts(items: Items, row: Ints, delivery: Floats) -> Ints:
+    """How many orders each delivery takes: one, but for a maximum or an interval under a day."""
+    orders = fewest_orders(delivery, items.terms.largest[row])
+    if len(daily := np.flatnonzero(items.interval_days[row] < 1)):
+        own, quantity = items[row[daily]], delivery[daily]
+        most = orders_allowed_a_day(own.terms.min_interval_days).clip(0, _MOST_ROUTINE_ORDERS_A_DAY)
+        most = np.minimum(most, whole_below(quantity / np.maximum(own.terms.smallest, 1e-100)))
+        routine = np.minimum(np.round(quantity / own.order_quantity), most)
+        orders[daily] = np.maximum(orders[daily], routine)
+    return np.asarray(np.minimum(orders, MOST_ORDERS_A_DAY), dtype=np.int64)
+
+
+def _beyond_horizon(
+    requirements: Requirements, projection: Projection
+) -> tuple[Ints, Ints, Floats, Ints, Floats]:
+    """Where no order can arrive within the horizon, a known need still gets one today."""
+    items, lines, outlook = requirements.items, requirements.open_orders, projection.outlook
+    horizon_days, after = requirements.horizon_days, requirements.demand_after
+    earliest_day = items.terms.earliest_day
+    is_coming = (lines.expected_day >= horizon_days) & (lines.expected_day < NEVER)
+    coming = np.bincount(lines.row, lines.quantity * is_coming, len(items))
+    missing = requirements.safety_stock[:, -1] - outlook.closing_stock - coming
+    if requirements.loses_unmet_demand:
+        missing += after * (earliest_day + 1 - horizon_days)
+    # Assumed stock lasts just until an order placed today arrives.
+    runs_out = ~requirements.stock.is_counted & (missing >= -2 * items.noise) & (after > 0)
+    is_short = (outlook.short_since < NEVER) & (missing > 2 * items.noise)
+    rows = np.flatnonzero(items.is_stocked & (earliest_day >= horizon_days) & (runs_out | is_short))
+    # Where demand only begins after the horizon, the policy has no order quantity.
+    later_lot = after * np.minimum(items.interval_days, items.life_days)
+    usual = np.where(items.order_quantity > 0, items.order_quantity, later_lot)
+    wanted, terms = np.where(runs_out, usual, missing), packed(items.terms[rows])
+    quantity = np.array(list(map(at_least, terms, wanted[rows], items.noise[rows])), float)
+    needed_day = np.minimum(outlook.short_since, earliest_day)
+    unmet = outlook.lost - outlook.closing_stock
+    return rows, earliest_day[rows], quantity, needed_day[rows], unmet[rows]

@@ -1,0 +1,114 @@
+"""From a policy to dated orders: reads the position, plans each yard group, and reports."""
+
+from datetime import date
+from functools import partial
+from itertools import chain
+
+import numpy as np
+import pandas as pd
+
+from yardplan.batches import BatchMap, map_here
+from yardplan.findings import Finding
+from yardplan.records.estimates import Estimates
+from yardplan.records.inputs import Inputs
+from yardplan.records.results import Policy, RunResult
+from yardplan.records.schedule import Schedule
+from yardplan.settings import Settings
+from yardplan.settings.planning import PlanSettings
+from yardplan.tasks.orders import batching, tables
+from yardplan.tasks.orders.findings import items, yards
+from yardplan.tasks.orders.findings.doubts import doubt_findings, doubts
+from yardplan.tasks.orders.group import plan_deliveries, plan_group
+from yardplan.tasks.orders.netting.requirements import Position
+from yardplan.tasks.orders.parameters.items import Parameters, read_parameters
+from yardplan.tasks.orders.parameters.open_orders import read_open_orders
+from yardplan.tasks.orders.parameters.opening_stock import roll_counts
+from yardplan.tasks.orders.projection.deliveries import Deliveries
+from yardplan.tasks.orders.results import join_results, join_rows
+
+
+def schedule_orders(
+    inputs: Inputs,
+    estimates: Estimates,
+    policy: Policy,
+    settings: Settings,
+    previous: RunResult | None = None,
+    map_batches: BatchMap = map_here,
+) -> Schedule:
+    """Planned orders, changes to open orders and projected stock, starting from `previous`."""
+    parameters = read_parameters(inputs, estimates, policy, settings)
+    position, order_ids, findings = _position(inputs, parameters, settings, can_move=True)
+    orders = previous.tables["orders"] if previous else None
+    orders = None if orders is None else orders.assign(item=inputs.items_of(orders))
+    published = batching.published_deliveries(parameters, orders)
+    proofs = batching.published_proofs(parameters, previous)
+    batches = batching.cut_into_batches(parameters, position, estimates, policy, published, proofs)
+    groups = map_batches(partial(batching.plan_batch, plan=plan_group, settings=settings), batches)
+    results = join_results(parameters, position.open_orders, list(chain(*groups)))
+    del orders, published, batches, groups
+
+    deliveries, movements = results.deliveries, results.movements
+    orders, doubt = tables.order_rows(parameters, deliveries), doubts(inputs, parameters, results)
+    unit_cost = inputs.items["unit_cost"].to_numpy(float)[orders["item"]]
+    schedules = tables.schedule_rows(results.totals)
+    return Schedule(
+        orders=orders.assign(
+            value=orders["quantity"] * unit_cost, doubt=doubt.array.repeat(deliveries.orders)
+        ),
+        order_changes=tables.change_rows(parameters, results, order_ids),
+        schedules=schedules,
+        projection=tables.projection_rows(parameters, results),
+        outlook=tables.outlook_rows(parameters, results),
+        movements=pd.DataFrame(vars(movements)).assign(item=parameters.item_of_row[movements.row]),
+        findings=[
+            *_between_reviews(inputs.as_of, settings.plan, previous),
+            *findings,
+            *items.assumed_stock(parameters, results, has_counts=not inputs.stock.empty),
+            *items.about_stock(parameters, results, order_ids),
+            *doubt_findings(parameters, deliveries, doubt),
+            *items.about_orders(parameters, results),
+            *yards.about_yards(parameters, results, schedules, settings.orders),
+        ],
+    )
+
+
+def planned_orders(
+    inputs: Inputs,
+    estimates: Estimates,
+    policy: Policy,
+    settings: Settings,
+    published_orders: pd.DataFrame | None = None,
+) -> pd.DataFrame:
+    """The table `orders` alone, for a replay. `published_orders` is that of the last review.
+
+    A replay moves no open order, so here none is pulled in or pushed out.
+    """
+    parameters = read_parameters(inputs, estimates, policy, settings)
+    position, _, _ = _position(inputs, parameters, settings, can_move=False)
+    published = batching.published_deliveries(parameters, published_orders)
+    batches = batching.cut_into_batches(parameters, position, estimates, policy, published, {})
+    groups = [one for own in batches for one in batching.plan_batch(own, plan_deliveries, settings)]
+    return tables.order_rows(parameters, join_rows(parameters, Deliveries, groups))
+
+
+def _position(
+    inputs: Inputs, parameters: Parameters, settings: Settings, *, can_move: bool
+) -> tuple[Position, pd.Series, list[Finding]]:
+    """That of all rows, the ids of its open orders, and what was found on the way."""
+    stock, lots, count_findings = roll_counts(inputs, parameters)
+    lines, order_ids, line_findings = read_open_orders(inputs, parameters)
+    workdays, is_lost = parameters.workdays, settings.safety.unmet_demand == "lost"
+    position = Position(parameters.items, stock, lots, lines, np.inf, workdays, is_lost, can_move)
+    return position, order_ids, count_findings + line_findings
+
+
+def _between_reviews(as_of: date, plan: PlanSettings, previous: RunResult | None) -> list[Finding]:
+    last_run = previous.tables["runs"]["as_of"].iloc[0].date() if previous else as_of
+    if plan.review_on or not (as_of - last_run).days % plan.review_days:
+        return []
+    message = (
+        f"Orders go out every {plan.review_days} days, but the last run was for {last_run}. Each "
+        "run takes its own day for a review day, so the orders move from night to night. Set "
+        f"`plan.review_on` to any one day on which you order, such as {last_run}."
+    )
+    return [Finding("warning", "review_day_moves", message)]

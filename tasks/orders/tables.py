@@ -1,0 +1,141 @@
+"""The rows of the stage's published tables."""
+
+import numpy as np
+import pandas as pd
+
+from yardplan.records.arrays import Bools, Floats
+from yardplan.tasks.orders.parameters.items import Parameters
+from yardplan.tasks.orders.parameters.terms import split
+from yardplan.tasks.orders.projection.deliveries import Deliveries
+from yardplan.tasks.orders.records import NEVER
+from yardplan.tasks.orders.results import Results
+
+
+def order_rows(parameters: Parameters, deliveries: Deliveries) -> pd.DataFrame:
+    counts, terms, workdays = deliveries.orders, parameters.items.terms, parameters.workdays
+    release_day = workdays.last_release(deliveries.day - terms.lead_days[deliveries.row])
+    release_day[deliveries.is_late] = workdays.first_release
+    of = np.arange(len(counts)).repeat(counts)
+    position, row = np.arange(len(of)) - (counts.cumsum() - counts)[of], deliveries.row[of]
+    return parameters.keys(row).assign(
+        quantity=split(deliveries.quantity[of], terms.multiple[row], counts[of], position),
+        release_on=workdays.dates(release_day[of]),
+        due_on=workdays.dates(deliveries.day[of]),
+        needed_on=workdays.dates(deliveries.needed_day[of]),
+        is_late=deliveries.is_late[of],
+        expected_shortfall=deliveries.shortfall[of] * (position == 0),
+    )
+
+
+def change_rows(parameters: Parameters, results: Results, order_ids: pd.Series) -> pd.DataFrame:
+    lines = results.open_orders
+    is_changed = (results.lines.wanted_day != lines.due_day) | (lines.due_day < 0)
+    lines, moved = lines[is_changed], results.lines[is_changed]
+    due, wanted, arrival = lines.due_day, moved.wanted_day, moved.arrival_day
+    is_overdue, is_forgotten = due < 0, lines.expected_day == NEVER
+    is_pulled, is_needed = wanted < due, wanted < NEVER
+    cases = [
+        (
+            is_forgotten,
+            "chase",
+            "It is too long overdue to count on. Close it, or give it a new due day.",
+        ),
+        (
+            is_overdue & ~is_needed,
+            "chase",
+            "It is overdue, and not needed within the horizon. Confirm or cancel it.",
+        ),
+        (is_overdue, "chase", "It is overdue. Have the supplier confirm a day."),
+        (
+            is_pulled & (wanted < arrival),
+            "pull_in",
+            "Stock runs low before it comes. Ask for it as soon as can be; the projection does "
+            "not count on less than the lead time.",
+        ),
+        (
+            is_pulled,
+            "pull_in",
+            "Stock would fall below the safety stock before it comes. This saves a new order.",
+        ),
+        (
+            (arrival > due) & is_needed,
+            "push_out",
+            "It is not needed yet, and would overfill the yard or expire unused.",
+        ),
+        (
+            arrival > due,
+            "push_out",
+            "It is not needed within the horizon, and would overfill the yard or expire unused. "
+            "Push it out or cancel it.",
+        ),
+        (is_needed, "push_out", "Stock lasts until the suggested day without it."),
+        (~is_needed, "push_out", "It is not needed within the horizon. Push it out or cancel it."),
+    ]
+    holds, actions, reasons = zip(*cases, strict=True)
+    case = np.argmax(holds, axis=0)
+    return parameters.keys(lines.row).assign(
+        order_id=order_ids[is_changed].array,
+        action=pd.array(actions, dtype="str").take(case),
+        due_on=parameters.workdays.dates(due),
+        suggested_due_on=parameters.workdays.dates(wanted),
+        projected_due_on=parameters.workdays.dates(arrival),
+        quantity=lines.quantity,
+        reason=pd.array(reasons, dtype="str").take(case),
+    )
+
+
+def outlook_rows(parameters: Parameters, results: Results) -> pd.DataFrame:
+    items, lines, dates = results.items, results.open_orders, parameters.workdays.dates
+    outlook, noise = items.outlook, parameters.items.noise
+
+    def open_quantity(is_chosen: Bools) -> Floats:
+        return np.bincount(lines.row, lines.quantity * is_chosen, len(items)).astype(float)
+
+    has_backlog = (outlook.stockout_day < NEVER) & (outlook.lost == 0)
+    return parameters.labels.drop(columns=["group", "label"]).assign(
+        space_per_unit=parameters.items.space_per_unit,
+        starts_on=dates(np.zeros(len(items), dtype=np.int64)),
+        opening_stock=items.stock.usable,
+        opening_stock_assumed=~items.stock.is_counted,
+        assumed_receipts=items.assumed,
+        on_order=open_quantity(lines.expected_day < NEVER),
+        open_order_receipts=open_quantity(results.lines.arrival_day < parameters.horizon_days),
+        proposed_receipts=items.proposed,
+        demand=items.demand,
+        expiring=outlook.expiring,
+        first_expiry_on=dates(outlook.expiry_day),
+        closing_stock=np.where(abs(outlook.closing_stock) > 2 * noise, outlook.closing_stock, 0.0),
+        first_stockout_on=dates(outlook.stockout_day),
+        largest_backlog=np.where(has_backlog, -outlook.lowest, 0.0),
+        lost_demand=outlook.lost,
+        blocked_stock=items.stock.blocked,
+        safety_stock_given_up=outlook.given_up,
+        **{name: pd.Series(arrays, dtype=object) for name, arrays in results.curves.items()},
+    )
+
+
+def projection_rows(parameters: Parameters, results: Results) -> pd.DataFrame:
+    groups, days, by_day = parameters.groups, parameters.horizon_days, results.by_day
+    capacity = groups["capacity"].replace(np.inf, np.nan).to_numpy(float)
+    return pd.DataFrame(
+        {
+            "yard_group": groups.index.repeat(days),
+            "day": parameters.workdays.dates(np.tile(np.arange(days), len(groups))),
+            "capacity": capacity.repeat(days),
+            **{name: by_day[name].ravel() for name in ("stock", "headroom", "space_price")},
+        }
+    )
+
+
+def schedule_rows(totals: pd.DataFrame) -> pd.DataFrame:
+    """`totals` has a row for each part of a yard group that was planned by itself."""
+    by_group = totals.groupby("yard_group")
+    rows = by_group[
+        ["cost", "lower_bound", "policy_cost", "policy_overflow_days", "safety_stock_given_up"]
+    ].sum(min_count=1)
+    excess = rows["cost"] - rows["lower_bound"]
+    return rows.assign(
+        method=np.where(rows["lower_bound"].isna(), "policy", "optimised"),
+        gap=(excess / rows["lower_bound"].clip(lower=0)).mask(excess == 0, 0.0),
+        fingerprint=by_group["fingerprint"].first().where(by_group.size() == 1),
+    ).reset_index()

@@ -1,0 +1,30 @@
+"""Keeps a long array out of memory, to be read back a part at a time."""
+
+import tempfile
+import weakref
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+_MOST_BYTES_IN_MEMORY = 32 * 2**20
+
+
+class Spool:
+    """A short array stays in memory. A long one goes to a temporary file, which no kill leaves."""
+
+    def __init__(self, dtype: np.dtype[Any]) -> None:
+        self._dtype, self.size = dtype, 0
+        self._file = tempfile.SpooledTemporaryFile(_MOST_BYTES_IN_MEMORY)  # noqa: SIM115
+        weakref.finalize(self, self._file.close)
+
+    def append(self, *columns: NDArray[Any]) -> None:
+        """`columns` has an array for each field of the dtype."""
+        self._file.seek(self.size * self._dtype.itemsize)
+        self._file.write(np.rec.fromarrays(columns, self._dtype).view(np.uint8).data)
+        self.size += len(columns[0])
+
+    def read(self, first: int, end: int) -> NDArray[Any]:
+        self._file.seek(first * self._dtype.itemsize)
+        content = self._file.read((end - first) * self._dtype.itemsize)
+        return np.frombuffer(content, self._dtype, end - first)
