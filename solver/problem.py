@@ -38,10 +38,17 @@ class ProblemError(ValueError):
 class Problem:
     """Materials that share yards. Arrays hold one entry a material; a scalar stands for all.
 
-    `group` indexes `capacity`, which has one entry a group. `None` or infinity lifts an upper
-    limit. With a curve, the safety stock at interval t is the larger of `safety_stock` and the
-    straight-line interpolation of the material's row of `curve_safety_stock` at t, over the
-    knots `curve_interval_days`, which rise from 0 to the horizon.
+    - `demand_per_day`, `order_cost`, `holding_cost_per_year`: the use, the cost of one order, and
+      the cost of holding one unit.
+    - `safety_stock`: what is left when an order arrives.
+    - `group`, `capacity`: each material's position in `capacity`, and the space of each group.
+    - `space_per_unit`: how much of that space a unit takes; by default 1.
+    - `horizon_days`: the time that a whole number of orders must span.
+    - `shelf_life_days`, `min_order_quantity`, `max_order_quantity`, `min_interval_days`: limits on
+      the orders. `None` lifts any of them, and infinity an upper one.
+    - `curve_interval_days`, `curve_safety_stock`: a safety stock that depends on the interval. The
+      first has knots that rise from 0 to the horizon, and the second a row of levels for each
+      material. They are joined by straight lines, and count where they are above `safety_stock`.
     """
 
     demand_per_day: Floats

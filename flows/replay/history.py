@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from yardplan.demand import days_after, spread_over_days
 from yardplan.errors import InputError, SettingsError
-from yardplan.records.arrays import Floats, Ints
+from yardplan.records.arrays import Floats, Ints, filled
 from yardplan.records.inputs import Inputs
 from yardplan.records.periods import Periods, day_number, to_date
 from yardplan.records.rows import Rows
@@ -64,8 +64,7 @@ class History:
 
     def column(self, name: str, blank: float = np.nan) -> Floats:
         """A column of `materials`."""
-        values = self.items[name].to_numpy(float)
-        return np.where(np.isnan(values), blank, values)
+        return filled(self.items, name, blank)
 
     def known_on(self, day: int) -> Inputs:
         """The inputs on the morning of `day`, without stock and open orders."""

@@ -46,7 +46,12 @@ def replay_project(
     assignments: Sequence[str] = (),
     further_risks: Sequence[float] = (),
 ) -> tuple[Replay, list[Finding]]:
-    """The replay under the `KEY=VALUE` assignments, and what was found in the inputs."""
+    """The replay, and what was found in the inputs.
+
+    - `start`, `end`: the first and the last day. `History` gives their defaults.
+    - `assignments`: changes of the form `KEY=VALUE`, as `--set` takes them.
+    - `further_risks`: values of `demand_risk` that are each replayed too, for the curve.
+    """
     history, settings = read_history(project, start, end, assignments)
     return replay(history, settings, further_risks=further_risks), history.inputs.findings
 

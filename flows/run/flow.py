@@ -47,7 +47,11 @@ def _report_crash(flow: object, flow_run: FlowRun, state: State[Any]) -> None:
     on_crashed=[_report_crash],
 )
 def plan_inventory(project: str | Path, as_of: date | str | None = None) -> PlanOutcome:
-    """Read the project's inbox, plan, and publish. `as_of` is an ISO date; by default, today."""
+    """Read a project's inbox, plan, and publish. A run that cannot raises a `YardplanError`.
+
+    - `project`: the folder that holds yardplan.toml.
+    - `as_of`: the first day of the plan, as a date or as YYYY-MM-DD. By default it is today.
+    """
     with reporting_errors(Project.at(project)):
         folder = Project.open(project)
         return run_pipeline(folder, _as_date(as_of), _FlowRun()).outcome(folder)

@@ -38,6 +38,8 @@ class ScheduleProblem:
     for all, and a list has one entry a material; for `capacity` and `can_receive`, one a period.
     Arguments marked * may also be a matrix like `demand`.
 
+    - `order_cost`, `holding_cost_per_period`: of one order, and of one unit in stock.
+    - `capacity`, `space_per_unit`: the yard's space, and how much of it a unit takes.
     - `opening_stock`: a negative one is a backlog.
     - `scheduled_receipts`*: goods already on order. A negative one is a write-off.
     - `safety_stock`*: the least stock at the end of a period. A negative one allows a backlog.

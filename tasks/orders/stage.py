@@ -35,7 +35,10 @@ def schedule_orders(
     previous: RunResult | None = None,
     map_batches: BatchMap = map_here,
 ) -> Schedule:
-    """Planned orders, changes to open orders and projected stock, starting from `previous`."""
+    """Planned orders, changes to open orders and projected stock.
+
+    `previous` is the published run, whose orders are kept unless a change saves enough.
+    """
     parameters = read_parameters(inputs, estimates, policy, settings)
     position, order_ids, findings = _position(inputs, parameters, settings, can_move=True)
     orders = previous.tables["orders"] if previous else None
@@ -50,7 +53,7 @@ def schedule_orders(
     deliveries, movements = results.deliveries, results.movements
     orders, doubt = tables.order_rows(parameters, deliveries), doubts(inputs, parameters, results)
     unit_cost = inputs.items["unit_cost"].to_numpy(float)[orders["item"]]
-    schedules = tables.schedule_rows(results.totals)
+    schedules, item = tables.schedule_rows(results.totals), parameters.item_of_row[movements.row]
     return Schedule(
         orders=orders.assign(
             value=orders["quantity"] * unit_cost, doubt=doubt.array.repeat(deliveries.orders)
@@ -59,7 +62,9 @@ def schedule_orders(
         schedules=schedules,
         projection=tables.projection_rows(parameters, results),
         outlook=tables.outlook_rows(parameters, results),
-        movements=pd.DataFrame(vars(movements)).assign(item=parameters.item_of_row[movements.row]),
+        movements=pd.DataFrame(
+            {"item": item, "day": movements.day, "quantity": movements.quantity}, copy=False
+        ),
         findings=[
             *_between_reviews(inputs.as_of, settings.plan, previous),
             *findings,

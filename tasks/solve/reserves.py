@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from yardplan.batches import BatchMap, batch_slices
-from yardplan.records.arrays import Bools, Floats, Ints
+from yardplan.records.arrays import Bools, Floats, Ints, filled
 from yardplan.records.columns import Columns
 from yardplan.records.demand_model import DemandModel
 from yardplan.settings import Settings
@@ -53,14 +53,14 @@ def reserves(
     map_batches: BatchMap,
 ) -> Reserves:
     """`materials` has the columns of both `Inputs.items` and `Estimates.items`."""
-    demand_per_day, given = _values(items, "demand_per_day"), _values(items, "safety_stock")
+    demand_per_day, given = filled(items, "demand_per_day"), filled(items, "safety_stock")
     is_given = ~np.isnan(given)
-    minimum = _values(items, "min_safety_stock", 0)
-    emergency = demand_per_day * _values(items, "emergency_purchase_days", 0)
+    minimum = filled(items, "min_safety_stock", 0)
+    emergency = demand_per_day * filled(items, "emergency_purchase_days", 0)
     floor = np.where(is_given, given, np.maximum(minimum, emergency))
     terms = _parameters(items, floor, capacity, settings)
     model = _with_late_orders(model, items, terms.lead_time_days + settings.plan.review_days)
-    everyone = _ReserveBatch(model, terms, demand_per_day, _values(items, "planned_lead_time_days"))
+    everyone = _ReserveBatch(model, terms, demand_per_day, filled(items, "planned_lead_time_days"))
     batches = [everyone[part] for part in batch_slices(len(items)) or [slice(0)]]
     counts = _order_counts(settings)
     parts = map_batches(partial(_for_demand, counts=counts, settings=settings), batches)
@@ -74,7 +74,7 @@ def reserves(
         ),
         curve_interval_days=np.r_[0.0, settings.plan.horizon_days / counts],
         curve=np.vstack([curve for _, curve in parts]),
-        early_stock=demand_per_day * _values(items, "safety_lead_time_days") * stores_early_goods,
+        early_stock=demand_per_day * filled(items, "safety_lead_time_days") * stores_early_goods,
         model=model,
         terms=terms,
         is_reviewed=_is_reviewed(terms, settings),
@@ -92,15 +92,10 @@ def along_curves(knots: Floats, curves: Floats, positions: Floats) -> Floats:
     return np.asarray(below + share * (above - below), dtype=np.float64)
 
 
-def _values(items: pd.DataFrame, name: str, blank: float = np.nan) -> Floats:
-    values = items[name].to_numpy(float)
-    return np.where(np.isnan(values), blank, values)
-
-
 def _parameters(
     items: pd.DataFrame, floor: Floats, capacity: pd.Series, settings: Settings
 ) -> PlanningParameters:
-    values = partial(_values, items)
+    values = partial(filled, items)
     is_bound = np.isnan(values("shortage_cost")) | items["is_demand_risk_stated"].to_numpy()
     is_overruled = items["shortage_cost"].notna() | items["is_demand_risk_stated"]
     terms = PlanningParameters(
@@ -131,17 +126,17 @@ def _parameters(
 
 def _with_late_orders(model: DemandModel, items: pd.DataFrame, days: Floats) -> DemandModel:
     """To the stock, an overdue order is so much more demand within the protected `days`."""
-    late_days = _values(items, "late_days")
+    late_days = filled(items, "late_days")
     return replace(
         model,
         uplift=model.uplift * (1 + late_days / days),
-        rebound=model.rebound + _values(items, "late_variance") / (days + late_days) ** 2,
+        rebound=model.rebound + filled(items, "late_variance") / (days + late_days) ** 2,
     )
 
 
 def _usable_days(items: pd.DataFrame, settings: Settings) -> Floats:
     """The shelf life that is left when the smallest possible delivery has been used."""
-    values, horizon_days = partial(_values, items), settings.plan.horizon_days
+    values, horizon_days = partial(filled, items), settings.plan.horizon_days
     smallest = np.maximum(values("min_order_quantity", 0), values("order_multiple", 0))
     days = np.maximum(values("min_interval_days"), settings.plan.review_days)
     days = np.maximum(days, smallest / np.maximum(values("demand_per_day"), 1e-100))

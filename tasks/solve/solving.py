@@ -8,7 +8,7 @@ import pandas as pd
 
 from yardplan.batches import ITEMS_PER_BATCH, BatchMap
 from yardplan.errors import InputError
-from yardplan.records.arrays import Floats
+from yardplan.records.arrays import Floats, filled
 from yardplan.settings import Settings
 from yardplan.solver import Problem, ProblemError, solve
 
@@ -82,12 +82,8 @@ def _solve_batch(batch: Groups, settings: Settings) -> Answer:
 
 
 def _problem(batch: Groups, settings: Settings) -> Problem:
-    items = batch.items
-
-    def values(name: str, blank: float = np.nan) -> Floats:
-        return items[name].fillna(blank).to_numpy(float)
-
-    curves = batch.curve_safety_stock
+    items, curves = batch.items, batch.curve_safety_stock
+    values = partial(filled, items)
     # A flat curve is a plain safety stock, which the solver handles in closed form.
     is_flat = bool((curves == curves[:, :1]).all())
     lowest = curves[:, 0] if is_flat else 0.0

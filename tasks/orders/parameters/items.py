@@ -111,16 +111,16 @@ def _items(
     table: pd.DataFrame, inputs: Inputs, policy: Policy, workdays: Workdays, settings: Settings
 ) -> Items:
     item, horizon_days = table["item"].to_numpy(), settings.plan.horizon_days
-    terms, per_day = order_terms(table, workdays, horizon_days), filled(table, "demand_per_day")
-    holding_cost = filled(table, "holding_cost_per_year") / 365
+    terms, per_day = order_terms(table, workdays, horizon_days), filled(table, "demand_per_day", 0)
+    holding_cost = filled(table, "holding_cost_per_year", 0) / 365
     # The economic interval stands in where there is no plan.
     economic_days = economic_interval_days(terms.order_cost, holding_cost, per_day)
     economic_days = np.maximum(economic_days, terms.min_interval_days).clip(1, horizon_days)
     interval_days = filled(table, "interval_days", economic_days)
     # Without a price, take that at which the accepted risk would be the cheapest.
-    implied_cost = holding_cost * interval_days / filled(table, "demand_risk")
+    implied_cost = holding_cost * interval_days / filled(table, "demand_risk", 0)
     are_stored = (settings.safety.early_arrivals == "stored") & (per_day > 0)
-    stored_days = filled(table, "safety_lead_time_days") * are_stored
+    stored_days = filled(table, "safety_lead_time_days", 0) * are_stored
     shelf_life_days = filled(table, "shelf_life_days", 2.0 * NEVER)
     noise = _NOISE * (per_day * horizon_days + policy.daily_safety_stock.max(1, initial=0)[item])
     for rows in (inputs.stock, inputs.open_orders):
@@ -130,15 +130,15 @@ def _items(
         terms=terms,
         holding_cost_per_day=holding_cost,
         shortage_cost=filled(table, "shortage_cost", implied_cost),
-        space_per_unit=filled(table, "space_per_unit"),
+        space_per_unit=filled(table, "space_per_unit", 0),
         noise=noise,
         demand_per_day=per_day,
-        deviation=filled(table, "protection_deviation"),
+        deviation=filled(table, "protection_deviation", 0),
         has_history=inputs.consumption.row_count[item] > 0,
         is_stocked=policy.is_stocked[item],
         interval_days=interval_days,
         order_quantity=filled(table, "order_quantity", per_day * interval_days),
-        stated_safety_stock=filled(table, "safety_stock", filled(table, "min_safety_stock")),
+        stated_safety_stock=filled(table, "safety_stock", filled(table, "min_safety_stock", 0)),
         stored_days=stored_days,
         early_stock=per_day * stored_days,
         shelf_life_days=whole_above(shelf_life_days).clip(1, NEVER).astype(np.int64),

@@ -52,17 +52,17 @@ def order_terms(table: pd.DataFrame, workdays: Workdays, horizon_days: int) -> O
     indivisible = [unit for unit in units.unique() if canonical_unit(unit) in _INDIVISIBLE_UNITS]
     multiple = filled(table, "order_multiple", np.where(units.isin(indivisible), 1.0, 0.0))
     minimum, maximum = (
-        filled(table, "min_order_quantity"),
+        filled(table, "min_order_quantity", 0),
         filled(table, "max_order_quantity", np.inf),
     )
     step = np.where(multiple > 0, multiple, 1.0)
     smallest = np.where(multiple > 0, whole_above(minimum / step).clip(1) * step, minimum)
     largest = np.where(multiple > 0, whole_below(maximum / step) * step, maximum)
-    lead_days = filled(table, "planned_lead_time_days").clip(0, _LONGEST_LEAD_TIME_DAYS)
+    lead_days = filled(table, "planned_lead_time_days", 0).clip(0, _LONGEST_LEAD_TIME_DAYS)
     lead_days = whole_above(lead_days).astype(np.int64)
-    min_interval_days = filled(table, "min_interval_days")
+    min_interval_days = filled(table, "min_interval_days", 0)
     return OrderTerms(
-        order_cost=filled(table, "order_cost"),
+        order_cost=filled(table, "order_cost", 0),
         lead_days=lead_days,
         earliest_day=workdays.on_or_after(workdays.first_release + lead_days),
         multiple=multiple,

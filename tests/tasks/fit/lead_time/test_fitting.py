@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from tests.builders import AS_OF, make_inputs, named
 from tests.tasks.fit.lead_time.synthetic import Truth, ages, ids, inputs_of
 from yardplan.tables.risk import FIT_HISTOGRAMS, FITS
-from yardplan.tasks.fit.lead_time import fit_lead_times
+from yardplan.tasks.fit.lead_time import fit_lead_times, fitting
 
 # Hypothesis blames its strategies when another test's thread draws a random number.
 pytestmark = pytest.mark.filterwarnings("error", "ignore:Do not use the `random` module")
@@ -248,3 +248,36 @@ def test_three_receipts_get_about_the_margin_of_their_own_t_interval():
     days = np.array([22, 18, 24])
     student = days.mean() + 2.92 * days.std(ddof=1) * (1 + 1 / 3) ** 0.5
     assert days.max() < fit(history("A", days.tolist())).risk_quantile_days[0] < 1.15 * student
+
+
+def test_a_fit_in_parts_gives_each_part_what_it_would_get_alone(monkeypatch):
+    """Items without orders stand among the others, and a former supplier's record comes last."""
+    names, rng = list("ABCDEFGH"), np.random.default_rng(0)
+    days = {name: rng.integers(10, 30, 12) + 15 * n for n, name in enumerate(names)}
+    days = {name: own.tolist() for name, own in days.items() if name not in "CF"}
+    risks = dict(zip(names, np.linspace(0.02, 0.2, len(names)), strict=True))
+
+    def fitted(chosen):
+        rows = [row for n in chosen if n in days for row in history(n, days[n], supplier_id=n)]
+        rows += history("H", [200, 210, 190], 600, supplier_id="former") * ("H" in chosen)
+        master = {"lead_time_days": 40}
+        return fit(
+            rows,
+            *(
+                {"material_id": n, "supplier_id": n, "lead_time_risk": risks[n], **master}
+                for n in chosen
+            ),
+        )
+
+    alone, whole = [fitted("ABDE"), fitted("GH")], fitted(names)
+    monkeypatch.setattr(fitting, "_RECORDS_PER_FIT", 4)
+    in_parts, has_orders = fitted(names), np.isin(names, list(days))
+    for name in ("mean_days", "risk_quantile_days", "quantile_days"):
+        expected = np.concatenate([getattr(part, name) for part in alone])
+        assert getattr(in_parts, name)[has_orders] == pytest.approx(expected)
+    # The parts do matter: fitted as one, they learn from each other.
+    assert whole.risk_quantile_days != pytest.approx(in_parts.risk_quantile_days)
+    assert in_parts.mean_days[~has_orders].tolist() == [40, 40]
+    assert in_parts.fits["material_id"].tolist() == names
+    assert in_parts.fits["observations"].tolist() == (12 * has_orders).tolist()
+    assert in_parts.histograms["material_id"].tolist() == list(days)
