@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from yardplan.findings import SEVERITIES
+from yardplan.records.results import is_due_today
 from yardplan.tasks.report.run_view import RunView
 
 # Longer lists go on in the page's own tables and in the workbook.
@@ -98,8 +99,7 @@ class FindingKind:
 def today(view: RunView) -> Today:
     orders, outlook, groups = view.current("orders"), view.current("outlook"), view.yard_groups
     days_to_release = (orders["release_on"] - view.as_of).dt.days
-    # When today is no working day, a late order is dated the next one, but is no less urgent.
-    is_due = (days_to_release <= 0) | orders["is_late"]
+    is_due = is_due_today(orders, view.as_of)
     due = view.described(orders[is_due])
     is_assumed = outlook["opening_stock_assumed"]
     due = due.assign(

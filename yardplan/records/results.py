@@ -38,6 +38,11 @@ class Simulation:
     findings: list[Finding]
 
 
+def is_due_today(orders: pd.DataFrame, as_of: pd.Timestamp) -> pd.Series:
+    """When today is no working day, a late order is dated the next one, but is no less urgent."""
+    return (orders["release_on"] <= as_of) | orders["is_late"]
+
+
 @dataclass(frozen=True)
 class RunResult:
     """One run, whole: a frame for each of `RUN_TABLES`, without `run_id`; `runs` has one row."""
@@ -49,5 +54,4 @@ class RunResult:
     def todays_orders(self) -> pd.DataFrame:
         """Those of this run that are to be released today, or are late."""
         orders, as_of = self.tables["orders"], self.tables["runs"]["as_of"].iloc[0]
-        is_due = (orders["release_on"] <= as_of) | orders["is_late"]
-        return pd.DataFrame(orders[is_due & (orders["status"] == "planned")])
+        return pd.DataFrame(orders[is_due_today(orders, as_of) & (orders["status"] == "planned")])
