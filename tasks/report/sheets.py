@@ -17,6 +17,19 @@ TODAY = "Order today"
 LATE_TODAY = "Order today (late)"
 LATE = "Late: order on the next working day"
 
+# The columns whose header does not follow from their name.
+_HEADERS = {
+    "plan_status": "Status",
+    "basis": "Opening stock is",
+    "shadow_price": "Saving a year per unit more space",
+    "schedule_cost": "Cost of the orders",
+    "schedule_gap": "Gap of the orders",
+    "schedule_policy_cost": "Cost of orders by the rule",
+    "schedule_safety_stock_given_up": "Safety stock given up",
+    "period_start": "From",
+    "period_end": "To",
+}
+
 
 @dataclass(frozen=True)
 class Sheet:
@@ -41,8 +54,16 @@ def sheets(view: RunView) -> list[Sheet]:
     ]
 
 
-def _labelled(rows: pd.DataFrame, **headers: str) -> pd.DataFrame:
-    return rows[list(headers)].rename(columns=headers)
+def _labelled(rows: pd.DataFrame, columns: str) -> pd.DataFrame:
+    """The columns named, in that order and under their headers."""
+    return rows[columns.split()].rename(columns=_header)
+
+
+def _header(column: str) -> str:
+    """`Supplier ID` for supplier_id, and `Interval (days)` for interval_days."""
+    text = column.replace("_id", " ID").replace("_days", " (days)").replace("_", " ")
+    text = text.replace("stockout", "stock-out")
+    return _HEADERS.get(column, text[0].upper() + text[1:])
 
 
 def _stock_basis(view: RunView) -> pd.Series:
@@ -70,20 +91,8 @@ def _orders(view: RunView) -> Sheet:
             expected_shortfall=shortfall.where(shortfall > 0),
             basis=orders["material_id"].map(_stock_basis(view)),
         ),
-        material_id="Material ID",
-        name="Name",
-        action="Action",
-        release_on="Release on",
-        due_on="Due on",
-        quantity="Quantity",
-        unit="Unit",
-        supplier_id="Supplier ID",
-        yard_group="Yard group",
-        needed_on="Needed on",
-        expected_shortfall="Expected shortfall",
-        basis="Opening stock is",
-        value="Value",
-        doubt="Doubt",
+        "material_id name action release_on due_on quantity unit supplier_id yard_group needed_on "
+        "expected_shortfall basis value doubt",
     )
     return Sheet("Orders", rows, note)
 
@@ -114,18 +123,8 @@ def _order_changes(view: RunView) -> Sheet:
     changes = changes.assign(action=action.mask(is_stale, STALE), is_stale=is_stale)
     rows = _labelled(
         changes.sort_values(["is_stale", "suggested_due_on"], kind="stable"),
-        material_id="Material ID",
-        name="Name",
-        action="Action",
-        order_id="Order ID",
-        due_on="Due on",
-        suggested_due_on="Suggested due on",
-        projected_due_on="Projected due on",
-        quantity="Quantity",
-        unit="Unit",
-        supplier_id="Supplier ID",
-        yard_group="Yard group",
-        reason="Reason",
+        "material_id name action order_id due_on suggested_due_on projected_due_on quantity unit "
+        "supplier_id yard_group reason",
     )
     return Sheet("Order changes", rows)
 
@@ -138,32 +137,11 @@ def _plan(view: RunView) -> Sheet:
             limited_by=plan["limited_by"].replace(words.LIMITS),
             basis=plan["material_id"].map(_stock_basis(view)),
         ),
-        material_id="Material ID",
-        name="Name",
-        yard_group="Yard group",
-        plan_status="Status",
-        unit="Unit",
-        demand_per_day="Demand per day",
-        orders="Orders",
-        interval_days="Interval (days)",
-        order_quantity="Order quantity",
-        safety_stock="Safety stock",
-        safety_stock_rule="Safety stock rule",
-        reorder_point="Reorder point",
-        max_stock="Max stock",
-        mean_lead_time_days="Mean lead time (days)",
-        safety_lead_time_days="Safety lead time (days)",
-        planned_lead_time_days="Planned lead time (days)",
-        ordering_cost="Ordering cost",
-        holding_cost="Holding cost",
-        total_cost="Total cost",
-        limited_by="Limited by",
-        stockout_risk="Stock-out risk",
-        opening_stock="Opening stock",
-        basis="Opening stock is",
-        first_stockout_on="First stock-out on",
-        supplier_id="Supplier ID",
-        planned_as_of="Planned as of",
+        "material_id name yard_group plan_status unit demand_per_day orders interval_days "
+        "order_quantity safety_stock safety_stock_rule reorder_point max_stock "
+        "mean_lead_time_days safety_lead_time_days planned_lead_time_days ordering_cost "
+        "holding_cost total_cost limited_by stockout_risk opening_stock basis first_stockout_on "
+        "supplier_id planned_as_of",
     )
     return Sheet("Plan", rows)
 
@@ -173,13 +151,8 @@ def _forecast(view: RunView) -> list[Sheet]:
         view.tables["forecast"], "period_start", "Forecast", "periods that start"
     )
     rows = _labelled(
-        view.described(periods),
-        material_id="Material ID",
-        name="Name",
-        period_start="From",
-        period_end="To",
-        quantity="Expected demand",
-        unit="Unit",
+        view.described(periods).rename(columns={"quantity": "expected_demand"}),
+        "material_id name period_start period_end expected_demand unit",
     )
     return [] if rows.empty else [Sheet("Forecast", rows, note)]
 
@@ -187,51 +160,20 @@ def _forecast(view: RunView) -> list[Sheet]:
 def _yards(view: RunView) -> Sheet:
     rows = _labelled(
         view.yard_groups,
-        yard_group="Yard group",
-        status="Status",
-        materials="Materials",
-        unit="Unit",
-        capacity="Capacity",
-        peak_stock="Peak stock",
-        projected_peak="Projected peak",
-        first_overfull_on="First overfull on",
-        overflow_risk="Overflow risk",
-        shortfall="Shortfall",
-        shadow_price="Saving a year per unit more space",
-        cost="Cost",
-        lower_bound="Lower bound",
-        gap="Gap",
-        schedule_cost="Cost of the orders",
-        schedule_gap="Gap of the orders",
-        schedule_policy_cost="Cost of orders by the rule",
-        schedule_safety_stock_given_up="Safety stock given up",
-        reason="Reason",
+        "yard_group status materials unit capacity peak_stock projected_peak first_overfull_on "
+        "overflow_risk shortfall shadow_price cost lower_bound gap schedule_cost schedule_gap "
+        "schedule_policy_cost schedule_safety_stock_given_up reason",
     )
     return Sheet("Yards", rows)
 
 
 def _changes(view: RunView) -> Sheet:
     changes = view.described(view.tables["plan_changes"])
-    figures = {
-        "interval_days": "Interval (days)",
-        "order_quantity": "Order quantity",
-        "safety_stock": "Safety stock",
-        "planned_lead_time_days": "Planned lead time (days)",
-        "total_cost": "Total cost",
-    }
+    figures = "interval_days order_quantity safety_stock planned_lead_time_days total_cost"
+    pairs = " ".join(f"{name}_before {name}_after" for name in figures.split())
     rows = _labelled(
         changes.assign(cause=changes["cause"].replace(words.CAUSES)),
-        material_id="Material ID",
-        name="Name",
-        yard_group="Yard group",
-        cause="Cause",
-        explanation="Explanation",
-        unit="Unit",
-        **{
-            f"{name}_{side}": f"{header} {side}"
-            for name, header in figures.items()
-            for side in ("before", "after")
-        },
+        f"material_id name yard_group cause explanation unit {pairs}",
     )
     return Sheet("Changes", rows)
 
@@ -239,14 +181,7 @@ def _changes(view: RunView) -> Sheet:
 def _findings(view: RunView) -> Sheet:
     rows = _labelled(
         view.tables["findings"].sort_values("position", kind="stable"),
-        severity="Severity",
-        code="Code",
-        message="Message",
-        material_id="Material ID",
-        yard_group="Yard group",
-        file="File",
-        row="Row",
-        column="Column",
+        "severity code message material_id yard_group file row column",
     )
     return Sheet("Findings", rows)
 
