@@ -6,8 +6,14 @@ from typing import Annotated
 
 import typer
 
-from yardplan.cli.options import AsOf, ProjectFolder
-from yardplan.cli.terminal import show_progress
+from yardplan.cli.options import (
+    AsOf,
+    FiguresAsJson,
+    ProjectFolder,
+    check_out_folder,
+    check_risks,
+)
+from yardplan.cli.terminal import show_progress, warn_of_faulty_files
 from yardplan.errors import SettingsError
 from yardplan.project import Project
 
@@ -41,7 +47,6 @@ MinHistory = Annotated[
         min=2, metavar="N", help="Test a material once it has N receipts, or N periods of use."
     ),
 ]
-AsJson = Annotated[bool, typer.Option("--json", help="Print the figures as JSON.")]
 OutFolder = Annotated[
     Path | None,
     typer.Option("--out", metavar="DIR", help="Write backtest.csv and backtest_cases.csv here."),
@@ -55,17 +60,15 @@ def command(
     exposure_days: ExposureDays = 60,
     origins: Origins = None,
     min_history: MinHistory = 8,
-    as_json: AsJson = False,
+    as_json: FiguresAsJson = False,
     out_folder: OutFolder = None,
 ) -> None:
     """Backtest the project's history: promised against achieved risk. Changes nothing."""
     project = Project.open(folder)
-    if risk is not None and not 0 < risk <= 0.5:
-        raise SettingsError("--risk must be above 0 and at most 0.5. For 5%, write 0.05.")
+    check_risks(risk)
     if not 1 <= exposure_days <= _MOST_EXPOSURE_DAYS:
         raise SettingsError(f"--exposure-days must be from 1 to {_MOST_EXPOSURE_DAYS}.")
-    if out_folder and out_folder.resolve().is_relative_to(project.inbox.resolve()):
-        raise SettingsError("--out must lie outside the inbox, which holds only your own files.")
+    check_out_folder(out_folder, project)
     from yardplan.cli import backtest_output
     from yardplan.flows.replay.backtest import backtest
     from yardplan.tasks.fit.backtest import Options
@@ -73,7 +76,7 @@ def command(
     options = Options(exposure_days, min_history, tuple(day.date() for day in origins or ()))
     with show_progress():
         inputs, replays = backtest(project, as_of, options, risk)
-    backtest_output.warn_of(inputs.findings)
+    warn_of_faulty_files(inputs.findings, "backtest")
     if out_folder:
         backtest_output.write_csv(replays, out_folder)
     if as_json:

@@ -9,8 +9,7 @@ import pandas as pd
 from rich.table import Table
 
 from yardplan.cli.summary import new_table
-from yardplan.cli.terminal import err, out, plain, print_findings
-from yardplan.findings import Finding
+from yardplan.cli.terminal import out, plain
 from yardplan.tasks.fit.backtest import Backtest
 from yardplan.tasks.fit.backtest.scores import CASE_COLUMNS
 from yardplan.text import amount
@@ -27,18 +26,6 @@ _LEGEND = (
 )
 # With fewer misses to be expected, chance hides even a promise that is far off.
 _LEAST_EXPECTED_MISSES = 3
-
-
-def warn_of(findings: Sequence[Finding]) -> None:
-    """Faults in files bear on the result; those of today's plan do not."""
-    faults = [
-        finding
-        for finding in findings
-        if finding.severity != "info" and finding.file and not finding.code.startswith("plan_")
-    ]
-    if faults:
-        err.print("Rows or files with faults may be missing from the backtest:", style="bold")
-        print_findings(faults, err, most_per_code=3)
 
 
 def print_tables(replays: Sequence[Backtest]) -> None:

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from yardplan.cli.options import ProjectFolder
-from yardplan.cli.terminal import out, plain
+from yardplan.cli.terminal import say
 from yardplan.project import Project
 
 
@@ -18,6 +18,4 @@ def command(
     from yardplan.flows.maintenance.backup import back_up
 
     back_up(project, file)
-    out.print(
-        plain(f"Wrote {file}. To restore it: yardplan restore {folder} {file}"), soft_wrap=True
-    )
+    say(f"Wrote {file}. To restore it: yardplan restore {folder} {file}")

@@ -1,6 +1,5 @@
 """`yardplan check`."""
 
-from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -9,7 +8,14 @@ import typer
 from yardplan.cli.failures import print_error_as_json
 from yardplan.cli.json_output import AsJson, finding_rows, print_json
 from yardplan.cli.options import AsOf, ProjectFolder
-from yardplan.cli.terminal import EXIT_PARTIAL, out, plain, print_findings, show_progress
+from yardplan.cli.terminal import (
+    EXIT_PARTIAL,
+    count_by_severity,
+    out,
+    plain,
+    print_findings,
+    show_progress,
+)
 from yardplan.errors import InputError
 from yardplan.findings import INPUT_OVERDUE, Finding
 from yardplan.project import Project
@@ -70,9 +76,5 @@ def _shortcomings(inputs: "Inputs") -> list[str]:
 
 def _report(findings: Sequence[Finding], verdict: str) -> None:
     print_findings(findings)
-    counts = Counter(finding.severity for finding in findings)
-    out.print(
-        f"\n{counted(counts['error'], 'error')}, {counted(counts['warning'], 'warning')}, "
-        f"{counted(counts['info'], 'note')}."
-    )
+    out.print(f"\n{count_by_severity(findings)}.")
     out.print(plain(verdict), style="bold")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
 
-from yardplan.cli.terminal import out, plain
+from yardplan.cli.terminal import say
 from yardplan.errors import InputError, SettingsError
 from yardplan.project import Project
 from yardplan.settings.inputs import InputSettings
@@ -35,31 +35,26 @@ def init_from(project: Project, exports: Path) -> None:
         and (exports.resolve().is_relative_to(own) or not file.path.resolve().is_relative_to(own))
     ]
     survey = survey_files(sorted(files, key=lambda file: file.name), date.today())
-    _say(*(line for export in survey.exports for line in _described(export)))
+    say(*(line for export in survey.exports for line in _described(export)))
     if not survey.sections:
         raise InputError(
             f"No file in {exports} was recognised, so no project was made. `yardplan init` "
             "without --from writes templates that show the columns of each table."
         )
-    _say("")
+    say("")
     for export in survey.exports:
         _copy(export, project)
     settings_file = project.settings_file
     if settings_file.exists():
         settings_file = settings_file.with_suffix(".proposed.toml")
-        _say(f"kept   {project.settings_file}; take what you need from the next file")
+        say(f"kept   {project.settings_file}; take what you need from the next file")
     settings_file.write_text("\n".join(_settings(survey)), encoding="utf-8")
-    _say(f"wrote  {settings_file}")
+    say(f"wrote  {settings_file}")
     for heading, items in (("Still missing", _missing(survey)), ("Optional", _optional(survey))):
         if lines := [f"  - {item}" for item in items]:
-            _say("", f"{heading}:", *lines)
+            say("", f"{heading}:", *lines)
     folder = project.settings_file.parent
-    _say("", f"Then: yardplan check {folder}", f"      yardplan run {folder}")
-
-
-def _say(*lines: str) -> None:
-    for line in lines:
-        out.print(plain(line), soft_wrap=True)
+    say("", f"Then: yardplan check {folder}", f"      yardplan run {folder}")
 
 
 def _copy(export: Export, project: Project) -> None:
@@ -68,11 +63,11 @@ def _copy(export: Export, project: Project) -> None:
     folder = project.inbox.with_name("not-read") if is_misnamed else project.inbox
     target = folder / export.file.name
     if target.exists():
-        _say(f"kept   {target}")
+        say(f"kept   {target}")
         return
     target.parent.mkdir(parents=True, exist_ok=True)
     shutil.copyfile(export.file.path, target)
-    _say(f"copied {target}")
+    say(f"copied {target}")
 
 
 def _described(export: Export) -> Iterator[str]:

@@ -6,10 +6,15 @@ from typing import Annotated
 
 import typer
 
-from yardplan.cli.options import ProjectFolder, _iso_date
-from yardplan.cli.terminal import out, plain, show_progress
+from yardplan.cli.options import (
+    FiguresAsJson,
+    ProjectFolder,
+    check_out_folder,
+    check_risks,
+    iso_date,
+)
+from yardplan.cli.terminal import say, show_progress, warn_of_faulty_files
 from yardplan.cli.whatif import Assignments
-from yardplan.errors import SettingsError
 from yardplan.project import Project
 
 _HINT = "Add --out DIR for a page with the curve of stock against service."
@@ -18,16 +23,14 @@ _HINT = "Add --out DIR for a page with the curve of stock against service."
 Start = Annotated[
     date | None,
     typer.Option(
-        parser=_iso_date,
+        parser=iso_date,
         metavar="DATE",
         help="The first review. Default: a year before the end, or the middle of the history.",
     ),
 ]
 End = Annotated[
     date | None,
-    typer.Option(
-        parser=_iso_date, metavar="DATE", help="The last day. Default: the last with use."
-    ),
+    typer.Option(parser=iso_date, metavar="DATE", help="The last day. Default: the last with use."),
 ]
 Risks = Annotated[
     list[float] | None,
@@ -37,7 +40,6 @@ Risks = Annotated[
         help="Replay again at this demand_risk, for one more point of our curve. May be repeated.",
     ),
 ]
-AsJson = Annotated[bool, typer.Option("--json", help="Print the figures as JSON.")]
 OutFolder = Annotated[
     Path | None,
     typer.Option(
@@ -52,15 +54,13 @@ def command(
     end: End = None,
     assignments: Assignments = None,
     risks: Risks = None,
-    as_json: AsJson = False,
+    as_json: FiguresAsJson = False,
     out_folder: OutFolder = None,
 ) -> None:
     """Follow our orders through the history, beside a reorder point. Changes nothing."""
     project = Project.open(folder)
-    if not all(0 < risk <= 0.5 for risk in risks or ()):
-        raise SettingsError("--risk must be above 0 and at most 0.5. For 5%, write 0.05.")
-    if out_folder and out_folder.resolve().is_relative_to(project.inbox.resolve()):
-        raise SettingsError("--out must lie outside the inbox, which holds only your own files.")
+    check_risks(*risks or ())
+    check_out_folder(out_folder, project)
     if out_folder:
         # Better to fail now than after the replay.
         out_folder.mkdir(parents=True, exist_ok=True)
@@ -69,7 +69,7 @@ def command(
 
     with show_progress():
         replay, findings = replay_project(project, start, end, assignments or (), risks or ())
-    replay_output.warn_of(findings)
+    warn_of_faulty_files(findings, "replay")
     if out_folder:
         replay_output.write_csv(replay, out_folder)
         replay_page.write_page(replay, out_folder / "replay.html", project.root.resolve().name)
@@ -78,4 +78,4 @@ def command(
     else:
         replay_output.print_tables(replay)
         page = f"The page is {out_folder / 'replay.html'}." if out_folder else _HINT
-        out.print(plain(f"\n{page}"), soft_wrap=True)
+        say(f"\n{page}")

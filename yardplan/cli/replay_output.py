@@ -2,14 +2,13 @@
 
 import json
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 
 import pandas as pd
 
 from yardplan.cli.summary import new_table
-from yardplan.cli.terminal import err, out, plain, print_findings
-from yardplan.findings import Finding
+from yardplan.cli.terminal import out, plain
 from yardplan.flows.replay import Replay
 from yardplan.text import amount, counted
 
@@ -99,18 +98,6 @@ def conclusions(replay: Replay) -> list[str]:
             f"{percent(replay.lead_time_risk)}."
         )
     return sentences
-
-
-def warn_of(findings: Sequence[Finding]) -> None:
-    """Faults in files bear on a replay; those of today's plan do not."""
-    faults = [
-        finding
-        for finding in findings
-        if finding.severity != "info" and finding.file and not finding.code.startswith("plan_")
-    ]
-    if faults:
-        err.print("Rows or files with faults may be missing from the replay:", style="bold")
-        print_findings(faults, err, most_per_code=3)
 
 
 def print_tables(replay: Replay) -> None:

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from yardplan.cli.options import ProjectFolder
-from yardplan.cli.terminal import out, plain, show_progress
+from yardplan.cli.terminal import say, show_progress
 from yardplan.project import Project
 
 
@@ -17,7 +17,7 @@ def command(
     from yardplan.flows.maintenance.backup import restore
 
     with show_progress():
-        aside = restore(Project(folder.expanduser().resolve()), file)
+        aside = restore(Project.at(folder), file)
     moved = f" The files that it replaced are in {aside}." if aside else ""
-    out.print(plain(f"Restored {file}.{moved}"), soft_wrap=True)
-    out.print(plain(f"Next, bring the plan up to date: yardplan run {folder}"), soft_wrap=True)
+    say(f"Restored {file}.{moved}")
+    say(f"Next, bring the plan up to date: yardplan run {folder}")

@@ -9,7 +9,7 @@ import typer
 from yardplan.cli.failures import print_error
 from yardplan.cli.json_output import AsJson, print_json, run_summary
 from yardplan.cli.options import AsOf, ProjectFolder
-from yardplan.cli.terminal import EXIT_PARTIAL, out, plain, show_progress
+from yardplan.cli.terminal import EXIT_PARTIAL, out, plain, say, show_progress
 from yardplan.project import Project
 
 if TYPE_CHECKING:
@@ -56,4 +56,4 @@ def _print(published: "Published", project: Project, folder: Path) -> None:
         out.print(plain(f"\nWarning: {warning}"), style="yellow")
     out.print(f"\nPublished run {published.result.run_id}:", style="bold")
     for file in (project.report_file, project.workbook_file, project.reporting_file):
-        out.print(plain(f"  {folder / file.relative_to(project.root)}"), soft_wrap=True)
+        say(f"  {folder / file.relative_to(project.root)}")

@@ -8,7 +8,7 @@ from rich.table import Table
 
 from yardplan.cli.json_output import AsJson, print_json
 from yardplan.cli.options import ProjectFolder
-from yardplan.cli.terminal import out, plain
+from yardplan.cli.terminal import out, plain, say
 from yardplan.project import Project
 from yardplan.text import counted
 
@@ -55,9 +55,7 @@ def _print(status: "ProjectStatus") -> None:
             "until `yardplan rollback DIR --release`."
         )
     for label, fact in facts.items():
-        out.print(
-            plain(f"{label:<10} {fact}".strip().replace("\n", "\n" + " " * 11)), soft_wrap=True
-        )
+        say(f"{label:<10} {fact}".strip().replace("\n", "\n" + " " * 11))
     if status.inputs:
         out.print()
         out.print(_inputs_table(status.inputs))

@@ -1,13 +1,11 @@
 """The summary with which a run ends."""
 
-from collections import Counter
-
 import pandas as pd
 from rich import box
 from rich.table import Table
 from rich.text import Text
 
-from yardplan.cli.terminal import out, plain, print_findings
+from yardplan.cli.terminal import count_by_severity, out, plain, print_findings
 from yardplan.findings import Finding
 from yardplan.records.results import RunResult
 from yardplan.text import amount, counted
@@ -49,12 +47,7 @@ def print_summary(result: RunResult) -> None:
 def print_run_findings(result: RunResult) -> None:
     rows = result.tables["findings"].drop(columns="position").astype(object)
     findings = [Finding(*row) for row in rows.where(rows.notna(), None).itertuples(index=False)]
-    counts = Counter(finding.severity for finding in findings)
-    out.print(
-        f"Findings: {counted(counts['error'], 'error')}, {counted(counts['warning'], 'warning')}, "
-        f"{counted(counts['info'], 'note')}",
-        style="bold",
-    )
+    out.print(f"Findings: {count_by_severity(findings)}", style="bold")
     pressing = [finding for finding in findings if finding.severity != "info"]
     print_findings(pressing, most_per_code=_MOST_FINDINGS_PER_CODE)
 

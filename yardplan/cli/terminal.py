@@ -3,6 +3,7 @@
 import re
 import sys
 import time
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from itertools import groupby
@@ -13,6 +14,7 @@ from rich.text import Text
 
 from yardplan import progress
 from yardplan.findings import Finding, worst_first
+from yardplan.text import counted
 
 # A log file has no edge to wrap at, and a wrapped line cannot be searched for.
 _UNWRAPPED_WIDTH = 1000
@@ -40,6 +42,12 @@ def plain(text: object) -> str:
     return _CONTROL_CHARACTERS.sub(" ", str(text))
 
 
+def say(*lines: str) -> None:
+    """Lines that may hold users' text. They are not wrapped, so that a path can be copied."""
+    for line in lines:
+        out.print(plain(line), soft_wrap=True)
+
+
 def print_findings(
     findings: Iterable[Finding], console: Console = out, most_per_code: int | None = None
 ) -> None:
@@ -55,6 +63,26 @@ def print_findings(
             print_indented(plain(finding), console)
         if len(alike) > len(shown):
             print_indented(f"... and {len(alike) - len(shown):,} more", console)
+
+
+def count_by_severity(findings: Iterable[Finding]) -> str:
+    counts = Counter(finding.severity for finding in findings)
+    return (
+        f"{counted(counts['error'], 'error')}, {counted(counts['warning'], 'warning')}, "
+        f"{counted(counts['info'], 'note')}"
+    )
+
+
+def warn_of_faulty_files(findings: Iterable[Finding], command: str) -> None:
+    """Faults in files bear on a backtest or a replay; those of today's plan do not."""
+    faults = [
+        finding
+        for finding in findings
+        if finding.severity != "info" and finding.file and not finding.code.startswith("plan_")
+    ]
+    if faults:
+        err.print(f"Rows or files with faults may be missing from the {command}:", style="bold")
+        print_findings(faults, err, most_per_code=3)
 
 
 def print_indented(text: str, console: Console = out) -> None:

@@ -6,9 +6,13 @@ from typing import Annotated
 import typer
 
 from yardplan.cli.json_output import AsJson, print_json, run_summary
-from yardplan.cli.options import AsOf, ProjectFolder, local_folder
-from yardplan.cli.terminal import EXIT_PARTIAL, out, plain, show_progress
-from yardplan.errors import SettingsError
+from yardplan.cli.options import (
+    AsOf,
+    ProjectFolder,
+    check_out_folder,
+    local_folder,
+)
+from yardplan.cli.terminal import EXIT_PARTIAL, say, show_progress
 from yardplan.project import Project
 
 Assignments = Annotated[
@@ -37,8 +41,7 @@ def command(
 ) -> None:
     """Plan with overrides and compare with the published plan. Publishes nothing."""
     project = Project.open(folder)
-    if out_folder and out_folder.resolve().is_relative_to(project.inbox.resolve()):
-        raise SettingsError("--out must lie outside the inbox, which holds only your own files.")
+    check_out_folder(out_folder, project)
     from yardplan.cli import summary
     from yardplan.cli.comparison import comparison, print_comparison
     from yardplan.flows.run.preview import plan_what_if
@@ -57,6 +60,6 @@ def command(
         else:
             summary.print_summary(result)
         written = f" The tables are in {out_folder}." if out_folder else ""
-        out.print(plain(f"\nNothing was published.{written}"), soft_wrap=True)
+        say(f"\nNothing was published.{written}")
     if summary.is_partial(result):
         raise typer.Exit(EXIT_PARTIAL)
