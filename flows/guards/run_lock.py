@@ -12,16 +12,15 @@ from filelock import FileLock, Timeout
 
 from yardplan import progress
 from yardplan.errors import SettingsError, YardplanError
-from yardplan.flows.guards.state_files import LastAttempt, Note
+from yardplan.flows.guards.state_files import LastAttempt, StateFile
 from yardplan.project import Project
-from yardplan.settings import load_settings
-from yardplan.settings.operations import ScheduleSettings
+from yardplan.settings.loading import settings_or_defaults
 from yardplan.text import minutes
 
 
 @dataclass
-class Holder(Note):
-    """Who has the run lock. A note that is there while the lock is free was left by a kill."""
+class Holder(StateFile):
+    """Who has the run lock. A file that is there while the lock is free was left by a kill."""
 
     FILE_NAME: ClassVar = "holder.json"
 
@@ -70,10 +69,8 @@ def _lock(project: Project, name: str) -> FileLock:
 
 
 def _wait_for(lock: FileLock, project: Project) -> None:
-    schedule = ScheduleSettings()
     # A restore may be about to mend the settings.
-    with suppress(SettingsError):
-        schedule = load_settings(project.settings_file).schedule
+    schedule = settings_or_defaults(project.settings_file).schedule
     with progress.stage("wait"):
         progress.advance(0, 1, f"for {Holder.read(project) or 'another run'}")
         try:
@@ -97,7 +94,7 @@ def is_running(project: Project) -> bool:
 def current_holder(project: Project) -> Holder | None:
     """Who is working on the project at this moment. It never waits."""
     holder = Holder.read(project)
-    # Someone who may only read the project cannot try the lock, and has to trust the note.
+    # Someone who may only read the project cannot try the lock, and has to trust the file.
     with suppress(OSError):
         if holder and not is_running(project):
             return None
@@ -114,7 +111,7 @@ def last_attempt(project: Project) -> LastAttempt | None:
 
 
 def _unrecorded_kill(project: Project) -> LastAttempt | None:
-    """What the holder's note means if no other process holds the lock."""
+    """What the holder's file means if no other process holds the lock."""
     holder, attempt = Holder.read(project), LastAttempt.read(project)
     if holder is None or holder.activity != "run":
         return None

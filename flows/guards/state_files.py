@@ -1,18 +1,17 @@
 """Small files in .yardplan/ through which runs inform `yardplan status` and `yardplan serve`."""
 
-import json
 import secrets
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import ClassVar, Literal, Self
 
-from pydantic import TypeAdapter
+from pydantic import TypeAdapter, model_validator
 
 from yardplan.project import Project
 
 
-class Note:
+class StateFile:
     """A dataclass that is kept as JSON. One that cannot be read or written fails no run."""
 
     FILE_NAME: ClassVar[str]
@@ -26,7 +25,14 @@ class Note:
             return None
 
     def write(self, project: Project) -> None:
-        _replace(project, self.FILE_NAME, TypeAdapter(type(self)).dump_json(self))
+        draft = project.state_folder / f"{secrets.token_hex(4)}.tmp"
+        with suppress(OSError):
+            project.state_folder.mkdir(exist_ok=True)
+            try:
+                draft.write_bytes(TypeAdapter(type(self)).dump_json(self))
+                draft.replace(project.state_folder / self.FILE_NAME)
+            finally:
+                draft.unlink(missing_ok=True)
 
     @classmethod
     def remove(cls, project: Project) -> None:
@@ -34,19 +40,8 @@ class Note:
             (project.state_folder / cls.FILE_NAME).unlink()
 
 
-def _replace(project: Project, name: str, content: bytes) -> None:
-    draft = project.state_folder / f"{secrets.token_hex(4)}.tmp"
-    with suppress(OSError):
-        project.state_folder.mkdir(exist_ok=True)
-        try:
-            draft.write_bytes(content)
-            draft.replace(project.state_folder / name)
-        finally:
-            draft.unlink(missing_ok=True)
-
-
 @dataclass(frozen=True)
-class LastAttempt(Note):
+class LastAttempt(StateFile):
     """How the last run ended, whether or not it published."""
 
     FILE_NAME: ClassVar = "last-attempt.json"
@@ -64,22 +59,19 @@ class LastAttempt(Note):
 
 
 @dataclass(frozen=True)
-class LastRun:
+class LastRun(StateFile):
     """The last run that planned from the inbox, or refused its data."""
+
+    FILE_NAME: ClassVar = "last-run.json"
 
     inbox_fingerprint: str
     # In UTC, without a zone.
     started_at: datetime
 
+    @model_validator(mode="before")
     @classmethod
-    def read(cls, project: Project) -> "LastRun | None":
-        try:
-            content = (project.state_folder / "last-run.json").read_bytes()
-            fingerprint, started_at = json.loads(content)
-            return cls(fingerprint, datetime.fromisoformat(started_at))
-        except (OSError, ValueError, TypeError):
-            return None
-
-    def write(self, project: Project) -> None:
-        content = json.dumps([self.inbox_fingerprint, self.started_at.isoformat()])
-        _replace(project, "last-run.json", content.encode())
+    def _from_list(cls, stored: object) -> object:
+        """Earlier releases wrote the two values without their names."""
+        if isinstance(stored, list):
+            return dict(zip(("inbox_fingerprint", "started_at"), stored, strict=True))
+        return stored

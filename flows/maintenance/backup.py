@@ -12,8 +12,7 @@ from yardplan.flows.guards.retries import explaining_storage_faults
 from yardplan.flows.guards.run_lock import run_lock
 from yardplan.object_stores import holds_secret, in_store, is_url
 from yardplan.project import Project
-from yardplan.settings import load_settings
-from yardplan.settings.storage import StorageSettings
+from yardplan.settings.loading import settings_or_defaults
 from yardplan.tasks.publish import flush_file, kept_runs, rewrite, roll_back, upload
 from yardplan.warehouse import logs_of, open_warehouse, snapshot
 
@@ -68,13 +67,15 @@ def _write_backup(project: Project, file: Path) -> None:
         raise SettingsError("The backup must be outside the inbox.")
     if file.exists() and not _is_backup(file, project):
         raise SettingsError(f"{file} exists and is not a backup. Name a new file.")
+    # A mistake in the settings is no reason to go without a backup.
+    limits = settings_or_defaults(project.settings_file).storage
     with explaining_storage_faults(project):
         file.parent.mkdir(parents=True, exist_ok=True)
         # An earlier backup is replaced only by a whole one.
         with tempfile.TemporaryDirectory(prefix=".yardplan-", dir=file.parent) as folder:
             warehouse_file, draft = Project(Path(folder)).warehouse_file, Path(folder, "draft")
             # Rewriting reads every row, so a damaged warehouse is found out now.
-            with snapshot(project.warehouse_file, _limits(project)) as copy:
+            with snapshot(project.warehouse_file, limits) as copy:
                 rewrite(copy, warehouse_file)
             with zipfile.ZipFile(
                 draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False
@@ -107,20 +108,11 @@ def _restore_from(project: Project, file: Path) -> Path | None:
     return aside
 
 
-def _limits(project: Project) -> StorageSettings | None:
-    # A mistake in the settings is no reason to go without a backup.
-    try:
-        return load_settings(project.settings_file).storage
-    except SettingsError:
-        return None
-
-
 def _is_backup(file: Path, project: Project) -> bool:
     try:
         with zipfile.ZipFile(file) as archive:
-            return {project.warehouse_file.name, project.settings_file.name} <= {
-                *archive.namelist()
-            }
+            needed = {project.warehouse_file.name, project.settings_file.name}
+            return needed.issubset(archive.namelist())
     except (zipfile.BadZipFile, IsADirectoryError):
         return False
 

@@ -13,7 +13,7 @@ from yardplan.errors import SettingsError
 from yardplan.flows.guards.alerts import reason_for
 from yardplan.flows.guards.notifications import notify
 from yardplan.flows.guards.run_lock import serve_lock
-from yardplan.flows.guards.state_files import Note
+from yardplan.flows.guards.state_files import StateFile
 from yardplan.flows.run.imports import importing_quickly
 from yardplan.flows.service.server.loopback import ANY_PORT, LocalServer, local_server
 from yardplan.flows.service.server.setup import import_prefect, silence_console_logs
@@ -50,7 +50,7 @@ def serve(project: Project, name: str | None, port: int | None, say: Callable[[s
 
 
 @dataclass(frozen=True)
-class _LastFailure(Note):
+class _LastFailure(StateFile):
     FILE_NAME: ClassVar = "serve-failure.json"
 
     message: str

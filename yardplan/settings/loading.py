@@ -62,6 +62,14 @@ def load_settings(file: Path, overrides: Mapping[str, object] | None = None) -> 
     return _validated(document, origin="--set")
 
 
+def settings_or_defaults(file: Path) -> Settings:
+    """For work that must go on although the file has a mistake."""
+    try:
+        return load_settings(file)
+    except SettingsError:
+        return Settings()
+
+
 def _read_toml(file: Path) -> dict[str, Any]:
     try:
         content = file.read_bytes()

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from urllib.parse import urlsplit
 
 from filelock import FileLock
@@ -80,13 +80,11 @@ def start_lock() -> FileLock:
     return FileLock(get_current_settings().home / "yardplan" / "start.lock")
 
 
-@contextmanager
-def without_long_retries() -> Iterator[None]:
+def without_long_retries() -> AbstractContextManager[object]:
     """Prefect's own defaults try a server that is away for minutes. The user's settings win."""
-    with temporary_settings(
+    return temporary_settings(
         set_defaults={PREFECT_CLIENT_MAX_RETRIES: 2, PREFECT_API_REQUEST_TIMEOUT: 20}
-    ):
-        yield
+    )
 
 
 def _own_database() -> dict[str, str]:

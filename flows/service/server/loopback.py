@@ -6,7 +6,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager, suppress
+from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
@@ -61,16 +61,14 @@ class LocalServer:
         )
 
 
-@contextmanager
 def local_server(
     environment: Mapping[str, str], ports: Sequence[int] = (ANY_PORT,)
-) -> Iterator[LocalServer]:
+) -> AbstractContextManager[LocalServer]:
     """Begin to start a whole server, under the user's settings and then `environment`.
 
     It listens on the first free one of `ports`. The caller waits until it is ready.
     """
-    with _started(["whole", *map(str, ports)], {**os.environ, **environment}) as server:
-        yield server
+    return _started(["whole", *map(str, ports)], {**os.environ, **environment})
 
 
 @contextmanager
