@@ -1,7 +1,7 @@
 """What every step of reading one table knows, and where it leaves its remarks."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Self
@@ -9,6 +9,7 @@ from typing import Self
 from yardplan.findings import Finding, Severity
 from yardplan.settings.inputs import InputLimits, Period, SourceSettings
 from yardplan.tables.inputs import InputTable
+from yardplan.text import some
 
 _MOST_CHARACTERS_QUOTED = 60
 
@@ -98,6 +99,10 @@ class Context:
             *(f"columns = {{ {name} = {toml_text(header)} }}" for name, header in choices)
         )
 
+    def where_setting(self, header: str, value: str) -> str:
+        """Tells how to keep only the rows with this value."""
+        return self.setting(f"where = {{ {toml_text(header)} = {toml_text(value)} }}")
+
     def header_of(self, name: str) -> str:
         """A column's header, in quotes."""
         return quoted(self.headers.get(name, name))
@@ -115,5 +120,8 @@ def quoted(text: str) -> str:
 
 
 def listed(items: Sequence[str], most: int = 8) -> str:
-    more = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return ", ".join(items[:most]) + more
+    return some(items, most)
+
+
+def quoted_list(texts: Iterable[str], most: int = 8) -> str:
+    return some([quoted(text) for text in texts], most)

@@ -10,7 +10,7 @@ from yardplan.errors import InputError, SettingsError
 from yardplan.project import Project
 from yardplan.settings.inputs import InputSettings
 from yardplan.tables.inputs import INPUT_TABLES
-from yardplan.tasks.ingest.context import UnreadableError, listed, quoted, toml_text
+from yardplan.tasks.ingest.context import UnreadableError, listed, quoted, quoted_list, toml_text
 from yardplan.tasks.ingest.discovery.survey import Export, Survey, survey_files
 from yardplan.tasks.ingest.sources.inbox import list_inbox
 from yardplan.text import counted
@@ -75,7 +75,7 @@ def _described(export: Export) -> Iterator[str]:
         yield f"{export.file.name}: not recognised. {export.reason}"
     for table, outcome in export.outcomes.items():
         finds = [find for find in export.finds if find.table == table]
-        sheets = listed([quoted(find.sheet or "") for find in finds])
+        sheets = quoted_list([find.sheet or "" for find in finds])
         place = export.file.name + (f", sheet {sheets}" if export.has_several_sheets else "")
         guess = "" if finds[0].is_sure else " (a guess: its headers would fit other tables too)"
         if isinstance(outcome, UnreadableError):

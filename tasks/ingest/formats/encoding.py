@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from yardplan.tasks.ingest.context import Context, UnreadableError, listed, quoted
+from yardplan.tasks.ingest.context import Context, UnreadableError, quoted, quoted_list
 from yardplan.tasks.ingest.formats.code_pages import Guess, rank_code_pages
 from yardplan.tasks.ingest.formats.packing import BLOCK_BYTES, first_bytes, scratch_file
 
@@ -126,7 +126,7 @@ def _mostly_utf8(words: list[bytes]) -> bool:
 
 def _note_stray_bytes(words: list[bytes], context: Context) -> None:
     stray = [word for word in words if "\ufffd" in word.decode("utf-8", "replace")]
-    shown = listed([quoted(word.decode("utf-8", _STRAY_BYTES_AS_CP1252)) for word in stray], 3)
+    shown = quoted_list([word.decode("utf-8", _STRAY_BYTES_AS_CP1252) for word in stray], 3)
     context.note(
         "warning",
         "encoding_guessed",
@@ -140,7 +140,7 @@ def _guess_code_page(words: list[bytes], context: Context) -> str:
     best, *others = rank_code_pages(words, context.precedent.material_ids)
     rival = next((guess for guess in others if _is_close(best, guess)), None)
     if rival is None:
-        shown = listed([quoted(word) for word in best.words], 3)
+        shown = quoted_list(best.words, 3)
         context.note(
             "info",
             "encoding_guessed",

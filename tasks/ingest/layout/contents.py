@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from yardplan.tasks.ingest.context import Context, UnreadableError, listed, quoted, toml_text
+from yardplan.tasks.ingest.context import Context, UnreadableError, listed, quoted
 from yardplan.tasks.ingest.formats.sheet import Body
 from yardplan.tasks.ingest.layout.aliases import readable_columns
 from yardplan.tasks.ingest.layout.header import Header, Match, is_same
@@ -136,7 +136,7 @@ def columns_by_content(
         texts = _few_texts(column) - {"", cell} if tests else set()
         are_directions = len(texts) == 2 and means(" ".join(sorted(texts)), "directions")
         if are_directions and "movement_type" in tests and not means(cell, "harmless_header"):
-            cure = context.setting(f"where = {{ {toml_text(cell)} = {toml_text(max(texts))} }}")
+            cure = context.where_setting(cell, max(texts))
             raise UnreadableError(
                 f"The column {quoted(cell)} seems to tell receipts from issues: "
                 f"{listed(sorted(texts))}. Say which rows count, as with {cure}; or, if all do, "
@@ -180,7 +180,7 @@ def note_possible_plants(
             continue
         pairs = np.unique(materials << 32 | Distinct.of(column).codes[is_named])
         if len(texts) > 1 and len(pairs) >= max(2 * len(texts), 1.5 * len(np.unique(materials))):
-            cure = context.setting(f"where = {{ {toml_text(cell)} = {toml_text(min(texts))} }}")
+            cure = context.where_setting(cell, min(texts))
             message = (
                 f"Stock was added up over {quoted(cell)}: {listed(sorted(texts))}. If these are "
                 f'plants, keep one with {cure}; if not, set columns = {{ plant = "" }}.'

@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import chain, pairwise
 
 from yardplan.tables.inputs import INPUT_TABLES
-from yardplan.tasks.ingest.context import Context, UnreadableError, listed, quoted
+from yardplan.tasks.ingest.context import Context, UnreadableError, quoted, quoted_list
 from yardplan.tasks.ingest.formats.sheet import Sheet
 from yardplan.tasks.ingest.layout.aliases import (
     exports_with,
@@ -269,7 +269,7 @@ def _missing_columns(sheet: Sheet, header: Header, context: Context) -> MissingC
         rows = shown_rows([cells[:100] for cells in sheet.head[:20]])
         cells = max(rows, key=lambda cells: sum(map(bool, cells)), default=[])
         row = (sheet.first_row_number + rows.index(cells) or None) if rows else None
-    found = listed([quoted(cell) for cell in cells if cell], 15) or "nothing"
+    found = quoted_list(filter(None, cells), 15) or "nothing"
     cure = context.setting(f'columns = {{ {header.missing[0]} = "Your header" }}')
     message = (
         f"{context.table.name} needs the column{'s' * (len(names) > 1)} {', '.join(names)}. The "

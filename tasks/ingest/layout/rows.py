@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 import pyarrow as pa
 
-from yardplan.tasks.ingest.context import Context, UnreadableError, listed, quoted
+from yardplan.tasks.ingest.context import Context, UnreadableError, listed, quoted, quoted_list
 from yardplan.tasks.ingest.formats.sheet import Body, Mask, Sheet
 from yardplan.tasks.ingest.layout.aliases import is_listed, readable_columns
 from yardplan.tasks.ingest.layout.columns import choose_columns, note_unused
@@ -383,7 +383,7 @@ class _SheetReader:
             cure = self.context.setting(f'columns = {{ quantity = "{below[position]}" }}')
             raise UnreadableError(
                 f"Under {quoted(cells[position])} stand "
-                f"{listed([quoted(cell) for cell in below[position:end]])}. Say which is the "
+                f"{quoted_list(below[position:end])}. Say which is the "
                 f"quantity, as with {cure}.",
                 "ambiguous_column",
                 row=self.header_row + 1,

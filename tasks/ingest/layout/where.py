@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from yardplan.tasks.ingest.context import Context, UnreadableError, listed, quoted
+from yardplan.tasks.ingest.context import Context, UnreadableError, quoted, quoted_list
 from yardplan.tasks.ingest.formats.sheet import Body, Mask
 from yardplan.tasks.ingest.layout.header import Header, Match, is_same
 from yardplan.tasks.ingest.values.cells import Distinct, unmarked
@@ -33,7 +33,7 @@ def rows_wanted(
         if not positions:
             raise UnreadableError(
                 f"The file has no column {quoted(key)}, only "
-                f"{listed([quoted(cell) for cell in header.cells if cell], 15)}. Export it, or "
+                f"{quoted_list(filter(None, header.cells), 15)}. Export it, or "
                 f"correct {context.setting('where')}.",
                 "missing_column",
                 column=key,
@@ -45,7 +45,7 @@ def rows_wanted(
             present = sorted({texts[code] for code in np.unique(cells.codes[wanted])})
             message = (
                 f"No row has {' or '.join(map(quoted, values))} under {quoted(key)}, only "
-                f"{listed(list(map(quoted, present)))}. Check {context.setting('where')}."
+                f"{quoted_list(present)}. Check {context.setting('where')}."
             )
             # One day's movements may have none for this plant, but a stock list must.
             if context.table.versioning != "history":

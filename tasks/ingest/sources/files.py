@@ -10,7 +10,7 @@ from pathlib import Path
 
 from yardplan.settings.inputs import InputSettings
 from yardplan.tables.inputs import INPUT_TABLES
-from yardplan.tasks.ingest.context import Context, UnreadableError, listed, quoted
+from yardplan.tasks.ingest.context import Context, UnreadableError, quoted, quoted_list
 from yardplan.tasks.ingest.formats import damage_as_unreadable, open_single, workbook_tabs
 from yardplan.tasks.ingest.formats.packing import unpacked
 from yardplan.tasks.ingest.formats.sheet import Sheet
@@ -125,7 +125,7 @@ def _sheets_of_claimed(tabs: list[Tab], context: Context) -> list[tuple[Sheet, H
         if not chosen:
             raise UnreadableError(
                 f"The workbook has no sheet {' or '.join(map(quoted, wanted))}, only "
-                f"{listed([quoted(tab.name) for tab in tabs])}. Correct {context.setting('sheet')}."
+                f"{quoted_list([tab.name for tab in tabs])}. Correct {context.setting('sheet')}."
             )
         return _with_headers(chosen, context)
     named = _named_sheets(tabs, context, exactly=False)
@@ -157,15 +157,14 @@ def _with_headers(tabs: list[Tab], context: Context) -> list[tuple[Sheet, Header
         if not failures:
             raise UnreadableError("The workbook has no sheet with cells. Export it again.")
         raise max(failures, key=lambda failure: failure.fit)
+    names = quoted_list([sheet.name or "" for sheet, _ in found])
     if len(found) > 1 and context.table.versioning != "history":
-        names = listed([quoted(sheet.name or "") for sheet, _ in found])
         raise UnreadableError(
             f"Several sheets could hold {context.table.name}: {names}. Put the table on one sheet "
             f"named after it, or set {context.setting('sheet')}.",
             "ambiguous_sheet",
         ).in_sheet(found[1][0].name or "")
     if len(found) > 1 and not context.source.sheet:
-        names = listed([quoted(sheet.name or "") for sheet, _ in found])
         message = f"The sheets {names} were all read. To read one, set {context.setting('sheet')}."
         context.note("warning", "several_sheets", message)
     for failure in failures:

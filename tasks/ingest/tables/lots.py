@@ -3,7 +3,14 @@
 import numpy as np
 import pyarrow as pa
 
-from yardplan.tasks.ingest.context import Context, UnreadableError, listed, quoted, toml_text
+from yardplan.tasks.ingest.context import (
+    Context,
+    UnreadableError,
+    listed,
+    quoted,
+    quoted_list,
+    toml_text,
+)
 from yardplan.tasks.ingest.layout.aliases import is_listed
 from yardplan.tasks.ingest.layout.rows import Rows
 from yardplan.tasks.ingest.layout.where import is_picked, plain_value
@@ -94,7 +101,7 @@ def _stated(status: Field, context: Context) -> pa.DictionaryArray | None:
     elif unknown.any() and not is_picked("status", context):
         usable = status.texts(rows["usable"] | rows["other_stock_status"]) or status.texts(unknown)
         cure = context.setting(f"usable_statuses = [{', '.join(map(toml_text, usable[:8]))}]")
-        strange = listed(list(map(quoted, status.texts(unknown))))
+        strange = quoted_list(status.texts(unknown))
         doubt = (
             f"It is not known whether stock with {strange} "
             f"under {context.header_of('status')} can be used. List the statuses that can, as "

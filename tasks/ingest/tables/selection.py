@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from yardplan.tasks.ingest.context import Context, UnreadableError, listed, quoted, toml_text
+from yardplan.tasks.ingest.context import Context, UnreadableError, listed, quoted
 from yardplan.tasks.ingest.layout.aliases import is_listed
 from yardplan.tasks.ingest.layout.rows import Rows
 from yardplan.tasks.ingest.layout.where import is_picked
@@ -46,8 +46,7 @@ def _text(field: Field, row: int) -> str:
 
 
 def _where(name: str, value: str, context: Context) -> str:
-    header = context.headers[name] or name
-    return context.setting(f"where = {{ {toml_text(header)} = {toml_text(value)} }}")
+    return context.where_setting(context.headers[name] or name, value)
 
 
 def _check_plants(rows: Rows, context: Context) -> None:
