@@ -10,7 +10,7 @@ from yardplan.settings.inputs import Period
 from yardplan.tasks.ingest.context import Context
 from yardplan.tasks.ingest.formats.sheet import Sheet
 from yardplan.tasks.ingest.layout.header import Header
-from yardplan.tasks.ingest.layout.rows import Rows, read_rows
+from yardplan.tasks.ingest.layout.rows import Rows, SheetReader
 from yardplan.tasks.ingest.tables import (
     lots,
     measures,
@@ -65,7 +65,7 @@ def read_table(sheet: Sheet, header: Header, context: Context) -> Reading:
     """Read the rows below the header as the context's table."""
     _describe(sheet, header, context)
     name = context.table.name
-    rows = read_rows(sheet, header, context)
+    rows = SheetReader(sheet, header, context).rows()
     rows = _ROWS_THAT_COUNT[name](rows, context) if name in _ROWS_THAT_COUNT else rows
     check_rows(rows, context)
     period = with_periods(rows.fields, context) if "period_start" in rows.fields else None

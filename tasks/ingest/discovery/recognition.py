@@ -34,15 +34,13 @@ _WEIGHT_OF_A_WORD_IN_THE_NAME = 0.6
 _WEIGHT_OF_PERIODS = 1.5
 _WEIGHT_OF_OUR_OWN_NAME = 3
 # By the code of a refusal: a setting with which the file can at least be looked at.
-_MAKESHIFTS: dict[str, dict[str, object]] = {
+_FALLBACK_SETTINGS: dict[str, dict[str, object]] = {
     "ambiguous_date": {"date_order": "dmy"},
     "ambiguous_number": {"decimal": "."},
     "ambiguous_period": {"period": "month"},
     "ambiguous_sign": {"sign": "negative"},
-    **{
-        code: {"columns": {"plant": "", "version": ""}}
-        for code in ("several_plants", "ambiguous_rows")
-    },
+    "several_plants": {"columns": {"plant": "", "version": ""}},
+    "ambiguous_rows": {"columns": {"plant": "", "version": ""}},
 }
 
 
@@ -177,7 +175,7 @@ class _Candidates:
         )
 
     def _find(self, table: str, *, is_sure: bool = True) -> Find:
-        """With the sheet read as this table, under makeshift settings if need be."""
+        """With the sheet read as this table, under fallback settings if need be."""
         find = Find(table, self.sheet.name, is_sure, frozenset(self.fitting))
         settings: dict[str, object] = {}
         while not find.reading:
@@ -185,10 +183,10 @@ class _Candidates:
             try:
                 find.reading = read_table(self.sheet, self.headers[table], find.contexts[-1])
             except UnreadableError as error:
-                makeshift = _MAKESHIFTS.get(error.code, {})
-                if makeshift.keys() <= settings.keys():
+                fallback = _FALLBACK_SETTINGS.get(error.code, {})
+                if fallback.keys() <= settings.keys():
                     break
-                settings |= makeshift
+                settings |= fallback
                 self.headers[table] = best_header(
                     self.sheet.head, self.new_context(table, **settings), self.sheet.name or ""
                 )
@@ -231,11 +229,7 @@ class _Candidates:
         if not use.has_types:
             return []
         if not use.row_count and "purchase_orders" in self.fitting:
-            return (
-                [self._find("purchase_orders")]
-                if not self._is_receipts()
-                else [self._find("receipts")]
-            )
+            return [self._find("receipts" if self._is_receipts() else "purchase_orders")]
         finds = [use, *([self._find("receipts")] if "receipts" in self.fitting else [])]
         return [find for find in finds if find.row_count or not find.reading] or [use]
 

@@ -98,7 +98,7 @@ def _refuse_twins(
 
 def note_unused(header: Header, chosen: dict[str, Match], context: Context) -> None:
     """An optional column under a name that we do not know would otherwise be lost unseen."""
-    used = {match.position for match in chosen.values()} | header.periods.keys()
+    used = header.positions_used(chosen)
     unused = [cell for position, cell in enumerate(header.cells) if cell and position not in used]
     if unused:
         context.detected["columns not used"] = listed(unused, 30)

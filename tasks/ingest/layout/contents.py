@@ -21,7 +21,7 @@ from yardplan.tasks.ingest.values.cells import Distinct, Field, codes_of, shown_
 from yardplan.tasks.ingest.values.date_spellings import spelling_of
 from yardplan.tasks.ingest.values.dates import without_time
 from yardplan.tasks.ingest.values.decimal_marks import Surroundings, read_numbers
-from yardplan.tasks.ingest.values.words import MOVEMENTS, meaning_of, means
+from yardplan.tasks.ingest.values.words import LOCATIONS, MOVEMENTS, meaning_of, means
 from yardplan.units import conversion_factor, is_known_unit
 
 _FIRST_ROWS = 1000
@@ -29,7 +29,6 @@ _FIRST_ROWS = 1000
 _MOST_KINDS = 60
 _LEAST_SHARE = 0.1
 _ORDER_TABLES = ("open_orders", "purchase_orders")
-_LOCATIONS = ("supplier_location", "customer_location", "production_location", "virtual_location")
 
 
 def _most(texts: set[str], test: Callable[[str], object]) -> bool:
@@ -63,7 +62,7 @@ def _are_movement_types(texts: set[str]) -> bool:
 
 
 def _are_locations(texts: set[str]) -> bool:
-    return _any(texts, *_LOCATIONS) and any("/" in text for text in texts)
+    return _any(texts, *LOCATIONS) and any("/" in text for text in texts)
 
 
 def _are_plants(texts: set[str]) -> bool:
@@ -106,7 +105,7 @@ def _tests(table_name: str) -> dict[str, Callable[[set[str]], bool]]:
 def _unused(
     header: Header, chosen: dict[str, Match], body: Body, context: Context
 ) -> Iterator[tuple[int, str, pa.ChunkedArray]]:
-    used = {match.position for match in chosen.values()} | header.periods.keys()
+    used = header.positions_used(chosen)
     for position, (cell, column) in enumerate(zip(header.cells, body.columns, strict=False)):
         is_picked = any(is_same(key, cell) for key in context.source.where)
         if position not in used and not is_picked and _has_text(column.type):

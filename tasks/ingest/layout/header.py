@@ -68,6 +68,9 @@ class Header:
         complete = 0 if self.missing else 50 if self.is_dated_by_title else 100
         return len(self.matches) + periods / (periods + 1) + complete
 
+    def positions_used(self, chosen: dict[str, Match]) -> set[int]:
+        return {match.position for match in chosen.values()} | self.periods.keys()
+
 
 class MissingColumnsError(UnreadableError):
     """The sheet may simply be about something else."""

@@ -72,7 +72,7 @@ def find_other_rows(listing: Listing, context: Context) -> OtherRows:
     is_data = ~suspect
     if not suspect.any():
         return OtherRows(is_data, {})
-    judge = _Judge(listing, suspect, context)
+    classifier = _RowClassifier(listing, suspect, context)
     reasons = {}
     indices = np.flatnonzero(suspect)
     for start in range(0, len(indices), _BATCH_ROWS):
@@ -81,7 +81,7 @@ def find_other_rows(listing: Listing, context: Context) -> OtherRows:
         for index, cells in zip(batch.tolist(), zip(*columns, strict=True), strict=True):
             if not any(cells):
                 continue
-            if reason := judge.reason(index, list(cells)):
+            if reason := classifier.reason(index, list(cells)):
                 reasons[index] = reason, " ".join(cell for cell in cells if cell)
             else:
                 is_data[index] = True
@@ -136,7 +136,7 @@ def _without_digits(cells: list[str]) -> tuple[str, ...]:
     return tuple(re.sub(r"[\d\s]+", "", cell) for cell in cells if cell)
 
 
-class _Judge:
+class _RowClassifier:
     def __init__(self, listing: Listing, suspect: Mask, context: Context) -> None:
         self.listing = listing
         self.context = context
@@ -277,7 +277,5 @@ class _Judge:
     def _is_footer(self, index: int, own_id: str) -> bool:
         """Such as `Printed on, 2027-01-07`, below the last full row."""
         is_below = len(self.plain_rows) > 0 and index > self.plain_rows[-1]
-        return bool(is_below and _FOOTER_LABEL.search(own_id) and not self._is_complete(index))
-
-    def _is_complete(self, index: int) -> bool:
-        return bool(self.has_number[index] and self.has_anchor[index])
+        is_complete = self.has_number[index] and self.has_anchor[index]
+        return bool(is_below and _FOOTER_LABEL.search(own_id) and not is_complete)

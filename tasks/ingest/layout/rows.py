@@ -89,11 +89,7 @@ class Rows:
         return np.zeros(len(self.row_numbers), dtype=bool)
 
 
-def read_rows(sheet: Sheet, header: Header, context: Context) -> Rows:
-    return _SheetReader(sheet, header, context).rows()
-
-
-class _SheetReader:
+class SheetReader:
     def __init__(self, sheet: Sheet, header: Header, context: Context) -> None:
         self.sheet, self.header, self.context = sheet, header, context
         self.chosen = choose_columns(header, sheet, context)
@@ -146,7 +142,7 @@ class _SheetReader:
         self.context.detected["second header line"] = f"row {self.first_row - 1}"
         return cells
 
-    def _columns(self, kind: str) -> dict[str, pa.ChunkedArray]:
+    def _columns(self, kind: str) -> _Columns:
         return {
             name: self.body.columns[match.position]
             for name, match in self.chosen.items()
@@ -167,7 +163,7 @@ class _SheetReader:
         return self.header.cells[position], in_header or (below.strip("()[]") if is_unit else "")
 
     def _surroundings(self, date_texts: list[pa.ChunkedArray]) -> Surroundings:
-        used = {match.position for match in self.chosen.values()} | self.header.periods.keys()
+        used = self.header.positions_used(self.chosen)
         dotted = any(
             column.type == pa.string() and matches(column[:100], r"^\s*\d\d?\.\d\d?\.\d").any()
             for column in date_texts
@@ -187,8 +183,7 @@ class _SheetReader:
 
     def _dates(self, years: Field | None) -> dict[str, Field]:
         columns = self._columns("date")
-        start = self.chosen.get("period_start")
-        label = self.header.cells[start.position] if start else ""
+        label = self.context.headers.get("period_start", "")
         self.context.period_in_header = period = period_named_by(label)
         if period and years:
             columns["period_start"] = with_years(columns["period_start"], period, years)
@@ -286,7 +281,7 @@ class _SheetReader:
 
     def _titles_and_headings(self, others: OtherRows) -> tuple[list[str], list[str]]:
         titles = [" ".join(filter(None, cells)) for cells in self.titles]
-        titles += [self.sheet.name or "", self.header.cells[self.chosen[self.id_name].position]]
+        titles += [self.sheet.name or "", self.context.headers[self.id_name]]
         notes = others.notes()
         if not notes or not others.is_data.any():
             return titles, []

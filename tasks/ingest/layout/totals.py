@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
@@ -35,21 +36,17 @@ def total_label(text: str) -> Literal["plain", "in words"] | None:
     return "in words" if re.search(TOTAL_LABEL, text) else None
 
 
+@dataclass
 class Sums:
     """Sums of the rows that are plainly data."""
 
-    def __init__(
-        self,
-        amounts: np.ndarray,
-        is_odd: Mask,
-        unit_codes: Indices | None,
-        keys: Sequence[Field],
-    ) -> None:
-        self.amounts = amounts
-        self.is_odd = is_odd
-        self.unit_codes = unit_codes
-        self.keys = keys
-        self.breaks = np.concatenate([[0], np.flatnonzero(is_odd), [len(is_odd)]])
+    amounts: np.ndarray
+    is_odd: Mask
+    unit_codes: Indices | None
+    keys: Sequence[Field]
+
+    def __post_init__(self) -> None:
+        self.breaks = np.concatenate([[0], np.flatnonzero(self.is_odd), [len(self.is_odd)]])
         self._running: dict[int | None, tuple[np.ndarray, np.ndarray]] = {}
 
     def adds_up(self, index: int, *, least_rows: int, by_key: bool = False) -> bool:

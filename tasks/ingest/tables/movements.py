@@ -9,7 +9,7 @@ from yardplan.tasks.ingest.formats.sheet import Mask
 from yardplan.tasks.ingest.layout.rows import Rows
 from yardplan.tasks.ingest.layout.where import is_picked
 from yardplan.tasks.ingest.values.cells import Field, codes_of, first_text, text_where
-from yardplan.tasks.ingest.values.words import MOVEMENTS, rows_by_meaning, rows_meaning
+from yardplan.tasks.ingest.values.words import LOCATIONS, MOVEMENTS, rows_by_meaning, rows_meaning
 from yardplan.units import conversion_factor
 
 # Fewer rows than this may well be all reversals, so the sign of earlier files counts for more.
@@ -163,8 +163,7 @@ def _booked(rows: Rows, context: Context) -> Rows:
 
 def _types_by_location(source: Field, destination: Field) -> pa.DictionaryArray | None:
     """None if no location is known. What comes out of production is output, not a reversal."""
-    outside = ("supplier_location", "customer_location", "production_location", "virtual_location")
-    comes, goes = rows_by_meaning(source, *outside), rows_by_meaning(destination, *outside)
+    comes, goes = rows_by_meaning(source, *LOCATIONS), rows_by_meaning(destination, *LOCATIONS)
     from_outside, to_outside = (np.logical_or.reduce(list(each.values())) for each in (comes, goes))
     if not (from_outside | to_outside).any():
         return None

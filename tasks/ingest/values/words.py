@@ -14,6 +14,8 @@ from yardplan.tasks.ingest.values.date_spellings import simplified
 _WORDS = tomllib.loads(files(__package__).joinpath("words.toml").read_text("utf-8"))
 # The kinds of goods movement, in the order in which a type is tried.
 MOVEMENTS = ("receipt_reversal", "not_use", "receipt", "use_reversal", "use")
+# Odoo's locations that are not the plant's own stores.
+LOCATIONS = ("supplier_location", "customer_location", "production_location", "virtual_location")
 
 
 @cache
