@@ -93,7 +93,7 @@ def _describe(sheet: Sheet, header: Header, context: Context) -> None:
 def _with_default_unit(rows: Rows, unit: str | None) -> None:
     if unit:
         given = rows.fields.get("unit")
-        lacking = given.is_blank if given else np.ones(len(rows.row_numbers), dtype=bool)
+        lacking = given.is_blank if given else ~rows.none()
         units = first_text([given and given.values, text_where(lacking, canonical_unit(unit))])
         rows.fields["unit"] = Field(units, given and given.problems)
 

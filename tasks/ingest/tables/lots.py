@@ -101,9 +101,8 @@ def _stated(status: Field, context: Context) -> pa.DictionaryArray | None:
     elif unknown.any() and not is_picked("status", context):
         usable = status.texts(rows["usable"] | rows["other_stock_status"]) or status.texts(unknown)
         cure = context.setting(f"usable_statuses = [{', '.join(map(toml_text, usable[:8]))}]")
-        strange = quoted_list(status.texts(unknown))
         doubt = (
-            f"It is not known whether stock with {strange} "
+            f"It is not known whether stock with {quoted_list(status.texts(unknown))} "
             f"under {context.header_of('status')} can be used. List the statuses that can, as "
             f"with {cure}."
         )

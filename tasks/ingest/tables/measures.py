@@ -56,6 +56,12 @@ def _is_multiple_of_tonne(unit: str) -> bool:
     return conversion_factor(unit, "t") not in (None, 1.0) or unit == "Mt"
 
 
+def tonnes_per_unit(units: Field) -> np.ndarray:
+    """By row. It is 1 where the unit is blank, or not one of mass."""
+    factors = [conversion_factor(unit, "t") or 1.0 for unit in units.values.dictionary.to_pylist()]
+    return np.asarray(np.array([*factors, 1.0])[codes_of(units.values)])
+
+
 def _factor(column: str, remark: str, material_unit: str) -> float | None:
     """What turns a number with this remark into what the column holds; None if unsure."""
     factor = 1.0

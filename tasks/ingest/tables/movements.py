@@ -8,9 +8,9 @@ from yardplan.tasks.ingest.context import Context, UnreadableError, listed, toml
 from yardplan.tasks.ingest.formats.sheet import Mask
 from yardplan.tasks.ingest.layout.rows import Rows
 from yardplan.tasks.ingest.layout.where import is_picked
+from yardplan.tasks.ingest.tables.measures import tonnes_per_unit
 from yardplan.tasks.ingest.values.cells import Field, codes_of, first_text, text_where
 from yardplan.tasks.ingest.values.words import LOCATIONS, MOVEMENTS, rows_by_meaning, rows_meaning
-from yardplan.units import conversion_factor
 
 # Fewer rows than this may well be all reversals, so the sign of earlier files counts for more.
 _FEW_ROWS = 3
@@ -61,7 +61,7 @@ def _unknown_and_not_use(
 ) -> Mask:
     """A company's own types are use if they take stock away, as far as the signs show."""
     types, numbers = rows.fields["movement_type"], np.nan_to_num(rows.fields["quantity"].numbers())
-    numbers = np.where(_debit_or_credit(rows.fields, "H"), -np.abs(numbers), numbers)
+    numbers = np.where(_debit_or_credit(rows, "H"), -np.abs(numbers), numbers)
     is_signed = (numbers[kinds["use"] if kinds["use"].any() else ~rows.none()] < 0).any()
     left_out = rows.none()
     if is_signed and not unknown.all():
@@ -94,7 +94,7 @@ def only_receipts(rows: Rows, context: Context) -> Rows:
     is_receipts = context.table.name == "receipts"
     rows = _booked(rows, context) if is_receipts else rows
     fields, others = rows.fields, rows.none()
-    is_reversal = _debit_or_credit(fields, "H")
+    is_reversal = _debit_or_credit(rows, "H")
     if types := fields.get("movement_type"):
         kinds = rows_by_meaning(types, *MOVEMENTS)
         is_reversal |= kinds["receipt_reversal"]
@@ -179,11 +179,10 @@ def _types_by_location(source: Field, destination: Field) -> pa.DictionaryArray 
     return first_text([text_where(rows, name) for name, rows in types.items()])
 
 
-def _debit_or_credit(fields: dict[str, Field], letter: str) -> Mask:
+def _debit_or_credit(rows: Rows, letter: str) -> Mask:
     """SAP's tables hold quantities without a sign, and the direction in another column."""
-    if "debit_credit" in fields:
-        return fields["debit_credit"].matches(f"^{letter}$")
-    return np.zeros(len(next(iter(fields.values())).values), dtype=bool)
+    directions = rows.fields.get("debit_credit")
+    return directions.matches(f"^{letter}$") if directions else rows.none()
 
 
 def with_use_positive(rows: Rows, context: Context) -> Rows:
@@ -195,8 +194,8 @@ def with_use_positive(rows: Rows, context: Context) -> Rows:
     if types := fields.get("movement_type"):
         kinds = rows_by_meaning(types, *MOVEMENTS)
         issues, reversals = kinds["use"], kinds["use_reversal"]
-    if _debit_or_credit(fields, "H").any():
-        reversals = _debit_or_credit(fields, "S")
+    if _debit_or_credit(rows, "H").any():
+        reversals = _debit_or_credit(rows, "S")
     negatives = int(np.count_nonzero(numbers < 0))
     if not negatives and reversals.any():
         fields["quantity"] = quantity.with_numbers(np.where(reversals, 0 - numbers, numbers))
@@ -236,7 +235,8 @@ def _use_is_negative(
         return earlier
     if not negatives or not positives:
         return bool(negatives)
-    sizes = numbers * _weights(fields.get("unit"))
+    # In tonnes, so that kilograms do not outweigh them.
+    sizes = numbers * tonnes_per_unit(fields["unit"]) if "unit" in fields else numbers
     down, up = -sizes[numbers < 0].sum(), sizes[numbers > 0].sum()
     is_negative = bool(down > up if negatives == positives else negatives > positives)
     use, reversed_use = (down, up) if is_negative else (up, down)
@@ -253,11 +253,3 @@ def _use_is_negative(
             column="quantity",
         )
     return is_negative
-
-
-def _weights(units: Field | None) -> np.ndarray | float:
-    """Tonnes for each row's unit, so that kilograms do not outweigh them."""
-    if units is None:
-        return 1.0
-    factors = [conversion_factor(unit, "t") or 1.0 for unit in units.values.dictionary.to_pylist()]
-    return np.asarray(np.array([*factors, 1.0])[codes_of(units.values)])

@@ -7,9 +7,9 @@ import pyarrow as pa
 
 from yardplan.tasks.ingest.context import Context, UnreadableError, listed, quoted
 from yardplan.tasks.ingest.layout.rows import Rows
-from yardplan.tasks.ingest.tables.measures import HARMLESS_REMARKS
+from yardplan.tasks.ingest.tables.measures import HARMLESS_REMARKS, tonnes_per_unit
 from yardplan.tasks.ingest.values.cells import Field, codes_of, first_text, text_where
-from yardplan.units import canonical_unit, conversion_factor, is_known_unit
+from yardplan.units import canonical_unit, is_known_unit
 
 # As in kg/t of hot metal. Any other divisor would rescale the production plan.
 _PER_UNIT = re.compile(r"(?i) ?(/| per )\s*(t(hm|ls|cs)?|to|tonne|ton|unit|piece|pc|ea)\b.*$")
@@ -55,9 +55,7 @@ def in_one_unit(rows: Rows, context: Context) -> Rows:
     """Of `production_plan`: masses in tonnes, the unit that a recipe such as kg/t is for."""
     if (units := rows.fields.get("unit")) is None:
         return rows
-    texts = units.values.dictionary.to_pylist()
-    factors = np.array([conversion_factor(text, "t") or 1 for text in [*texts, "t"]])
-    factors = factors[codes_of(units.values)]
+    factors = tonnes_per_unit(units)
     quantity = rows.fields["quantity"].refusing(units.problems)
     rows.fields["quantity"] = quantity.with_numbers(quantity.numbers() * factors)
     if (factors != 1).any():

@@ -39,6 +39,10 @@ def _period_of(rate: re.Match[str]) -> Period:
     return _PERIODS.get(rate[2][0].lower(), "year")
 
 
+def _unit_error(message: str) -> UnreadableError:
+    return UnreadableError(message, "unknown_unit", column="quantity")
+
+
 def unit_in_header(remark: str, header: str, period: Period | None, context: Context) -> str | None:
     if remark.casefold() in HARMLESS_REMARKS:
         return None
@@ -50,12 +54,10 @@ def unit_in_header(remark: str, header: str, period: Period | None, context: Con
         return canonical_unit(unit)
     if context.source.unit:
         return None
-    raise UnreadableError(
+    raise _unit_error(
         f"The header {quoted(header)} gives the quantity in {quoted(remark)}, which is not a known "
         f"unit. Quantities are totals for their row, not rates. Convert the column, or say what "
-        f"its unit is with {context.setting('unit')}.",
-        "unknown_unit",
-        column="quantity",
+        f"its unit is with {context.setting('unit')}."
     )
 
 
@@ -83,11 +85,9 @@ def check_titles(lines: list[str], period: Period | None, context: Context) -> N
         # After a figure, it is the plant's size: 5000 t/day.
         rates = [rate for rate in rates if not line[: rate.start()].strip()[-1:].isdigit()]
         if "cumulative" in line.casefold() or any(_period_of(rate) != period for rate in rates):
-            raise UnreadableError(
+            raise _unit_error(
                 f"The title {quoted(line)} speaks of rates or running totals, but each figure must "
-                f"be the total of its {period}. Convert them; or, if they are, set {cure}.",
-                "unknown_unit",
-                column="quantity",
+                f"be the total of its {period}. Convert them; or, if they are, set {cure}."
             )
         if _IN_MONEY.search(line) and not _units_in(lines):
             message = (
@@ -100,10 +100,8 @@ def check_titles(lines: list[str], period: Period | None, context: Context) -> N
 def refuse_units_in_headings(headings: list[str], unit: str | None) -> None:
     for other, heading in _units_in(headings).items():
         if other != (unit or DEFAULT_UNIT):
-            raise UnreadableError(
-                f"The heading {quoted(heading)} gives only some rows a unit. Add a unit column.",
-                "unknown_unit",
-                column="quantity",
+            raise _unit_error(
+                f"The heading {quoted(heading)} gives only some rows a unit. Add a unit column."
             )
 
 
@@ -120,12 +118,10 @@ def unit_in_titles(lines: list[str], context: Context) -> str | None:
     units = _units_in(lines)
     scale = next((line for line in lines if _IN_THOUSANDS.search(line)), None)
     if scale or len(units) > 1:
-        raise UnreadableError(
+        raise _unit_error(
             f"The title {quoted(scale or ' '.join(dict.fromkeys(units.values())))} leaves the "
             f"quantities' unit in doubt. Set {context.setting('unit')}; thousands of tonnes "
-            "are kt.",
-            "unknown_unit",
-            column="quantity",
+            "are kt."
         )
     for unit, line in units.items():
         message = (
@@ -164,14 +160,12 @@ def without_strange_units(quantity: Field) -> Field:
     if quantity.units is None:
         return quantity
     texts = quantity.units.dictionary.to_pylist()
-    strange = np.array([not is_known_unit(text) for text in [*texts, "t"]])[
-        codes_of(quantity.units)
-    ]
+    strange = Field(quantity.units).tests(lambda text: not is_known_unit(text))
     complaints = [
         f"{quoted(text)} beside the number is not a known unit. Write a plain number."
         for text in texts
     ]
     indices = pa.array(codes_of(quantity.units), mask=~strange)
     problems = pa.DictionaryArray.from_arrays(indices, pa.array(complaints), safe=False)
-    known = quantity.units.take(pa.array(np.arange(len(strange)), mask=strange))
+    known = Field(quantity.units).only(~strange).values
     return replace(quantity.refusing(problems), units=known)

@@ -174,11 +174,9 @@ class WrittenNumbers:
         parts = (self._parts[name] for name in ("before", "inner_before", "after"))
         units = pc.utf8_trim_whitespace(pc.binary_join_element_wise(*parts, " "))
         present = mask_of(pc.not_equal(units, "")) & readable
-        return (
-            self.distinct.spread_texts(pc.if_else(present, units, NO_TEXT))
-            if present.any()
-            else None
-        )
+        if not present.any():
+            return None
+        return self.distinct.spread_texts(pc.if_else(present, units, NO_TEXT))
 
 
 def _parts(texts: pa.Array) -> dict[str, pa.Array]:
