@@ -11,11 +11,14 @@ function element(name, attributes, ...children) {
 }
 
 const present = (children) => children.flat(Infinity).filter(Boolean);
+const div = (classes, ...children) => element("div", { class: classes }, children);
 const tag = (text, tone = "") => element("span", { class: `tag ${tone}` }, text);
 const small = (text) => element("small", {}, text);
+const heading = (...children) => element("h3", {}, children);
 const paragraph = (...children) => element("p", {}, children);
 const bold = (text) => element("b", {}, text);
 const emptyNote = (text) => element("p", { class: "empty" }, text);
+const emptyCard = (text) => element("p", { class: "card empty" }, text);
 const notice = (tone, ...children) => element("p", { class: `notice ${tone}` }, children);
 const button = (text, onclick) => element("button", { type: "button", onclick }, text);
 
@@ -31,6 +34,8 @@ function measure(figure, unit) {
   const label = element("span", { class: "unit" }, unit);
   return element("span", { class: "measure" }, figure, " ", label);
 }
+
+const daysMeasure = (days) => (Number.isNaN(days) ? "-" : measure(...duration(days).split(" ")));
 
 function materialLink(id, name) {
   const link = element("a", { href: `#material=${encodeURIComponent(id)}` }, name || id);

@@ -35,12 +35,8 @@ async function materialView(id) {
     factList(materialFacts(row)),
     detail.path_days.length > 0 && sawtooth(row, detail),
     forecastPart(row, forecast.rowsWhere("material", row.index)),
-    element(
-      "div",
-      { class: "pairs" },
-      answers.map(([question, answer]) => part(question, paragraph(answer))),
-    ),
-    element("div", { class: "pairs" }, fitParts(row, fits, histograms)),
+    div("pairs", answers.map(([question, answer]) => part(question, paragraph(answer)))),
+    div("pairs", fitParts(row, fits, histograms)),
     findings.length > 0 && part("Findings", plainList(findings.map(findingLine))),
     orderChanges.length > 0 &&
       part(
@@ -49,10 +45,10 @@ async function materialView(id) {
       ),
     part("Proposed orders", materialOrders(row, orders.rowsWhere("material", row.index))),
   ];
-  return [materialHeader(row), element("div", { class: "body" }, body)];
+  return [materialHeader(row), div("body", body)];
 }
 
-const part = (title, ...children) => element("section", {}, element("h3", {}, title), children);
+const part = (title, ...children) => element("section", {}, heading(title), children);
 
 function plainList(lines) {
   return element(
@@ -127,7 +123,7 @@ function materialFacts(row) {
     [row.opening_stock_assumed ? "Assumed stock" : stockLabel, inUnit(row.opening_stock)],
     ["On order", inUnit(row.on_order)],
     ["Demand a day", inUnit(row.demand_per_day)],
-    ["Order every", row.orders > 0 ? measure(...duration(row.interval_days).split(" ")) : "-"],
+    ["Order every", row.orders > 0 ? daysMeasure(row.interval_days) : "-"],
     ["Order quantity", inUnit(row.order_quantity)],
     ["Safety stock", inUnit(row.safety_stock)],
     ["Reorder point", inUnit(row.reorder_point)],
@@ -183,15 +179,10 @@ function sawtooth(row, detail) {
   const options = [...spans.map((span) => [span, `${span} days`]), [Infinity, "Whole horizon"]];
   const period = choice("Period", options, () => draw(Number(period.value)));
   period.value = spans.find((span) => span >= readableDays) ?? Infinity;
-  const holder = element("div", { class: "sawtooth" });
+  const holder = div("sawtooth");
   draw(Number(period.value));
-  const heading = element(
-    "header",
-    {},
-    element("h3", {}, "Projected stock"),
-    spans.length > 0 && period,
-  );
-  return element("section", {}, heading, holder, stockBalance(row));
+  const header = element("header", {}, heading("Projected stock"), spans.length > 0 && period);
+  return element("section", {}, header, holder, stockBalance(row));
 }
 
 function forecastPart(row, periods) {

@@ -2,11 +2,7 @@
 
 async function showOrders(place) {
   const [plan, orders] = await Promise.all([loadTable("plan"), loadTable("orders")]);
-  if (!orders.length) {
-    return place.append(
-      element("p", { class: "card empty" }, "No order is proposed within the horizon."),
-    );
-  }
+  if (!orders.length) return place.append(emptyCard("No order is proposed within the horizon."));
   const table = new SortableTable({
     table: orders,
     columns: orderColumns(plan, orders.columns),
@@ -37,7 +33,7 @@ async function showOrders(place) {
       apply();
     });
   }
-  place.append(element("div", { class: "card" }, toolbar(search, period), table.nodes));
+  place.append(div("card", toolbar(search, period), table.nodes));
   apply();
 }
 

@@ -2,8 +2,7 @@
 
 async function showPlan(place) {
   const plan = await loadTable("plan");
-  if (!plan.length)
-    return place.append(element("p", { class: "card empty" }, "No material has a plan."));
+  if (!plan.length) return place.append(emptyCard("No material has a plan."));
   const { columns } = plan;
   const table = new SortableTable({
     table: plan,
@@ -35,7 +34,7 @@ async function showPlan(place) {
     subsets.map(([text]) => [text, text]),
     apply,
   );
-  place.append(element("div", { class: "card" }, toolbar(search, group, subset), table.nodes));
+  place.append(div("card", toolbar(search, group, subset), table.nodes));
   apply();
 }
 
@@ -74,10 +73,7 @@ function planColumns(columns) {
   });
   const inUnit = (label, name) =>
     number(label, name, (row) => measure(amount(row[name]), row.unit));
-  const inDays = (label, name) =>
-    number(label, name, (row) =>
-      Number.isNaN(row[name]) ? "-" : measure(...duration(row[name]).split(" ")),
-    );
+  const inDays = (label, name) => number(label, name, (row) => daysMeasure(row[name]));
   const limit = (code) => (code === "none" ? "" : (context.limits[code] ?? code));
   return [
     {

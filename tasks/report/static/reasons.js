@@ -8,6 +8,7 @@ function safetyStockReason(row, master, demandFit) {
   const variation =
     row.orders > 0 && ` Demand’s variation alone asks for ${inUnit(row.demand_buffer)}`;
   const isLess = row.demand_buffer > row.safety_stock;
+  const shortages = `Demand then leaves it short before ${percent(row.demand_risk)} of its receipts.`;
   const reasons = {
     demand_quantile: () => [
       variationReason(row),
@@ -17,11 +18,11 @@ function safetyStockReason(row, master, demandFit) {
         ),
     ],
     shortage_cost: () =>
-      `A shortage costs ${quantity(master.shortage_cost)} a unit, and more stock would cost more to hold than it saves. Demand then leaves it short before ${percent(row.demand_risk)} of its receipts.`,
+      `A shortage costs ${quantity(master.shortage_cost)} a unit, and more stock would cost more to hold than it saves. ${shortages}`,
     peak_use: () =>
-      `The accepted risk would ask for far more than has lately been used within a lead time, so the reserve is held to a multiple of that use. Demand then leaves it short before ${percent(row.demand_risk)} of its receipts. If it is critical, give it a risk or a shortage cost of its own.`,
+      `The accepted risk would ask for far more than has lately been used within a lead time, so the reserve is held to a multiple of that use. ${shortages} If it is critical, give it a risk or a shortage cost of its own.`,
     shelf_life: () =>
-      `More could not be used within its shelf life of ${duration(master.shelf_life_days)}. Demand then leaves it short before ${percent(row.demand_risk)} of its receipts.`,
+      `More could not be used within its shelf life of ${duration(master.shelf_life_days)}. ${shortages}`,
     min_safety_stock: () => [
       "That is the minimum set in the master data.",
       variation && `${variation}.`,

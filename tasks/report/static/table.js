@@ -11,7 +11,7 @@ class Pager {
     this.status = element("span", { role: "status" });
     this.previous = button("Previous", () => this.turn(-1));
     this.next = button("Next", () => this.turn(1));
-    this.node = element("div", { class: "pager" }, this.status, this.previous, this.next);
+    this.node = div("pager", this.status, this.previous, this.next);
   }
 
   setRows(rows) {
@@ -47,14 +47,9 @@ function ranks(texts) {
 
 // Ties keep their order, and missing values come last either way.
 function sortedRows(rows, keys, direction) {
-  const known = rows.filter((row) => !Number.isNaN(keys[row]));
-  const sorted = new Uint32Array(rows.length);
-  sorted.set(known.sort((a, b) => direction * (keys[a] - keys[b]) || a - b));
-  sorted.set(
-    rows.filter((row) => Number.isNaN(keys[row])),
-    known.length,
-  );
-  return sorted;
+  const isMissing = (row) => Number.isNaN(keys[row]);
+  const order = (a, b) => isMissing(a) - isMissing(b) || direction * (keys[a] - keys[b]) || a - b;
+  return rows.slice().sort(order);
 }
 
 // A column is { label, kind, cell(row), keys() }: `keys` gives one number a row to sort by.
@@ -67,7 +62,7 @@ class SortableTable {
     this.pager = new Pager(noun, ROWS_PER_PAGE, (rows) => this.draw(rows));
     const head = element("thead", {}, element("tr", {}, this.headers));
     const grid = element("table", { class: "sortable" }, head, this.body);
-    this.nodes = [element("div", { class: "scrolls" }, grid), this.pager.node];
+    this.nodes = [div("scrolls", grid), this.pager.node];
     addEventListener("beforeprint", () => this.pager.show(0, MOST_PRINTED_ROWS));
     addEventListener("afterprint", () => this.pager.show());
   }
@@ -131,5 +126,5 @@ function toolbar(...controls) {
     );
     summary.textContent = present(settings).join(" · ");
   });
-  return [element("div", { class: "toolbar" }, controls), summary];
+  return [div("toolbar", controls), summary];
 }

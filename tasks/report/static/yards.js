@@ -6,7 +6,7 @@ async function showYards(place) {
   const table = await loadTable("yard_groups");
   if (!table.length) return place.append(emptyNote("There are no yard groups."));
   const groups = Array.from(table.indices(), (index) => table.row(index)).sort(mostPressingFirst);
-  const cards = element("div", { class: "yard-cards" });
+  const cards = div("yard-cards");
   const pager = new Pager("yard group", YARDS_PER_PAGE, (page) =>
     cards.replaceChildren(...page.map(yardCard)),
   );
@@ -48,13 +48,7 @@ const isTight = (group) =>
   (hasDailyPrices(group) ? largest(group.space_price) : group.shadow_price) > 0;
 
 function yardCard(group) {
-  const heading = element(
-    "h3",
-    {},
-    group.yard_group,
-    " ",
-    small(counted(group.materials, "material")),
-  );
+  const title = heading(group.yard_group, " ", small(counted(group.materials, "material")));
   const share = (space) => (group.capacity > 0 ? percent(space / group.capacity) : "-");
   const facts = [
     ["Capacity", measure(amount(group.capacity), group.unit)],
@@ -66,7 +60,7 @@ function yardCard(group) {
   return element(
     "article",
     { class: "card yard" },
-    element("header", {}, heading, yardTag(group)),
+    element("header", {}, title, yardTag(group)),
     group.capacity >= 0 && factList(isCurrent ? facts : facts.slice(0, 1)),
     group.day.length > 0 && yardChart(group),
     paragraph(yardSummary(group)),
