@@ -6,13 +6,7 @@ from typing import Annotated
 
 import typer
 
-from yardplan.cli.options import (
-    AsOf,
-    FiguresAsJson,
-    ProjectFolder,
-    check_out_folder,
-    check_risks,
-)
+from yardplan.cli.options import AsOf, FiguresAsJson, ProjectFolder, check_out_folder, check_risks
 from yardplan.cli.terminal import show_progress, warn_of_faulty_files
 from yardplan.errors import SettingsError
 from yardplan.project import Project

@@ -6,12 +6,7 @@ from typing import Annotated
 import typer
 
 from yardplan.cli.json_output import AsJson, print_json, run_summary
-from yardplan.cli.options import (
-    AsOf,
-    ProjectFolder,
-    check_out_folder,
-    local_folder,
-)
+from yardplan.cli.options import AsOf, ProjectFolder, check_out_folder, local_folder
 from yardplan.cli.terminal import EXIT_PARTIAL, say, show_progress
 from yardplan.project import Project
 
