@@ -106,7 +106,8 @@ def test_damage_of_any_kind_is_explained_and_the_file_is_left(file, opening):
         assert file.read_bytes() == content
 
 
-def test_memory_and_threads_are_limited(file):
+def test_memory_and_threads_are_limited(file, monkeypatch):
+    monkeypatch.setattr("yardplan.warehouse.FEWEST_ROWS_TO_RELEASE", 0)
     with open_warehouse(file, StorageSettings(memory_limit_mb=100, threads=3)) as warehouse:
         release_memory(warehouse, StorageSettings(memory_limit_mb=100, threads=3))
         for connection in (warehouse, connect_alike(warehouse)):

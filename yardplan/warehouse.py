@@ -4,7 +4,10 @@ DuckDB lets one process write to a file, and none read it meanwhile. So a comman
 works on a snapshot while a run has the warehouse open.
 """
 
+import ctypes
+import gc
 import os
+import platform
 import re
 import shutil
 import tempfile
@@ -15,6 +18,7 @@ from pathlib import Path
 from typing import Protocol
 
 import duckdb
+import pyarrow as pa
 
 from yardplan.errors import WarehouseError
 from yardplan.sql import migrations
@@ -24,6 +28,8 @@ Connection = duckdb.DuckDBPyConnection
 LOCK_WAIT_SECONDS = 120
 _LOCK_POLL_SECONDS = 0.2
 _IDLE_MEMORY_MB = 200
+# In a smaller project, releasing memory would only cost time.
+FEWEST_ROWS_TO_RELEASE = 10_000_000
 # DuckDB's words on Unix, and on Windows.
 _HELD_ELSEWHERE = ("Could not set lock", "already open in", "used by another process")
 _DAMAGE = re.compile(
@@ -65,7 +71,17 @@ def connect_alike(warehouse: Connection) -> Connection:
 
 
 def release_memory(connection: Connection, limits: Limits | None) -> None:
-    """Hand cached blocks and freed memory back to the system, for the stages that use arrays."""
+    """In a large project, hand cached blocks and freed memory back to the system.
+
+    DuckDB, Arrow and numpy each have an allocator of their own, and none can use another's spare.
+    """
+    [(row_count,)] = connection.execute("SELECT sum(row_count) FROM loads").fetchall()
+    if (row_count or 0) < FEWEST_ROWS_TO_RELEASE:
+        return
+    gc.collect()
+    pa.default_memory_pool().release_unused()
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).malloc_trim(0)
     # DuckDB does both when its limit is lowered. It refuses if more than that is in use.
     with suppress(duckdb.OutOfMemoryException):
         connection.execute(f"SET memory_limit = '{_IDLE_MEMORY_MB}MB'")

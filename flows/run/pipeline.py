@@ -21,12 +21,17 @@ from yardplan.flows.guards.time_limit import time_limit
 from yardplan.flows.maintenance.retention import reclaim_space
 from yardplan.flows.run.delivery import check_destinations, deliver, documents
 from yardplan.flows.run.outcome import Published
-from yardplan.flows.stages import Arguments, Result, make_plan, read_inputs, run_directly
+from yardplan.flows.stages import (
+    Arguments,
+    Result,
+    make_plan,
+    read_inputs,
+    run_directly,
+)
 from yardplan.project import Project
 from yardplan.records.run import Run
 from yardplan.settings import load_settings
 from yardplan.settings.operations import ComputeSettings
-from yardplan.tasks.compare import PREVIOUS_TABLES
 from yardplan.tasks.publish import (
     HeldError,
     finish_interrupted,
@@ -36,7 +41,7 @@ from yardplan.tasks.publish import (
     refuse_if_held,
 )
 from yardplan.text import minutes
-from yardplan.warehouse import open_warehouse
+from yardplan.warehouse import open_warehouse, release_memory
 
 
 class Orchestrator:
@@ -111,6 +116,7 @@ def _plan_and_publish(run: Run, holder: Holder, orchestrator: Orchestrator) -> P
     ) -> Result:
         holder.stage = name
         holder.write(project)
+        release_memory(warehouse, settings.storage)
         return orchestrator.run_stage(name, work, *args, **kwargs)
 
     warnings = report_earlier_kill(project)
@@ -124,12 +130,11 @@ def _plan_and_publish(run: Run, holder: Holder, orchestrator: Orchestrator) -> P
         finish_interrupted(warehouse, project)
         inputs = read_inputs(run, warehouse, stage, inbox.read)
         refuse_if_held(warehouse, project)
-        previous = load_published_run(warehouse, PREVIOUS_TABLES)
-        baseline = load_baseline(warehouse)
+        previous, baseline = load_published_run(warehouse), load_baseline(warehouse)
         with orchestrator.batch_map(settings.compute, warnings.append) as map_batches:
             result = make_plan(run, inputs, previous, stage, map_batches, baseline=baseline)
         # Publishing needs room of its own.
-        del inputs, previous, baseline
+        del inputs
         warnings += stage(
             "publish", publish, warehouse, project, result, documents(project), settings.history
         )

@@ -36,6 +36,6 @@ def plan_what_if(
             return findings
 
         inputs = read_inputs(run, warehouse, around_ingest=load_and_edit)
-        published = load_published_run(warehouse)
+        published = (stored := load_published_run(warehouse)) and stored.loaded()
     inputs = whatif.overridden(inputs, overrides, run.settings.plan.holding_rate)
     return make_plan(run, inputs, published), published

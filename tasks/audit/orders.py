@@ -207,16 +207,18 @@ def _play(
             space[:, position] += taken[members].sum(axis=0)
             space[0, position] -= spread[members].sum(axis=0)
         figures.append(
-            [
-                used[:, -1],
-                closing,
-                left.min(axis=1, where=demand > 0, initial=np.inf),
-                (wanted - left).max(axis=1, where=is_due, initial=0),
-                _past_date(morning, received, own),
-                (morning + left.clip(0)).sum(axis=1) / 2,
-                order_count,
-                used[:, -1] + received.sum(axis=1) + morning.max(axis=1),
-            ]
+            np.array(
+                [
+                    used[:, -1],
+                    closing,
+                    left.min(axis=1, where=demand > 0, initial=np.inf),
+                    (wanted - left).max(axis=1, where=is_due, initial=0),
+                    _past_date(morning, received, own),
+                    (morning + left.clip(0)).sum(axis=1) / 2,
+                    order_count,
+                    used[:, -1] + received.sum(axis=1) + morning.max(axis=1),
+                ]
+            )
         )
     names = ("used", "closing", "lowest", "lacking", "too_old", "stock_days", "orders", "turnover")
     joined = np.concatenate(figures, axis=1) if figures else np.zeros((len(names), len(master)))

@@ -1,6 +1,5 @@
 """Joins the stages' results, and the last published run, into the tables to publish."""
 
-from yardplan.tasks.compare.stale import PREVIOUS_TABLES
 from yardplan.tasks.compare.tables import compare
 
-__all__ = ["PREVIOUS_TABLES", "compare"]
+__all__ = ["compare"]

@@ -14,9 +14,6 @@ _BY_GROUP = ("schedules", "projection")
 # A stale proposal whose day has passed was shown on that day; again, it could be placed twice.
 _DAY_COLUMNS = {"orders": "release_on", "projection": "day"}
 
-# The tables of the published run that a new one reads.
-PREVIOUS_TABLES = (*_STANDING, *_DATED, *_BY_GROUP, "yard_groups", "runs")
-
 
 def carry_over(
     tables: Tables, inputs: Inputs, policy: Policy, previous: RunResult | None

@@ -13,7 +13,6 @@ from yardplan.records.inputs import Inputs
 from yardplan.records.results import Policy, RunResult, Simulation
 from yardplan.records.run import Run
 from yardplan.records.schedule import Schedule
-from yardplan.tables.output import OutputTable
 from yardplan.tables.plan import FINDINGS
 from yardplan.tables.published import RUN_TABLES
 from yardplan.tasks.compare.changes import plan_changes
@@ -89,22 +88,19 @@ def compare(
 def _repeats(run: Run, tables: Tables, previous: RunResult) -> bool:
     """Whether the published run had the same day, plan, orders and changes to open orders."""
     return previous.tables["runs"]["as_of"].iloc[0] == pd.Timestamp(run.as_of) and all(
-        len(previous.tables[name]) == len(tables[name])
-        and _sorted(name, _with_declared_columns(RUN_TABLES[name], previous.tables[name])).equals(
-            tables[name]
-        )
+        tables[name].equals(_sorted(name, _with_declared_columns(name, previous.tables[name])))
         for name in ("plan", "orders", "order_changes")
     )
 
 
 def _shaped(inputs: Inputs, **frames: pd.DataFrame) -> Tables:
     return {
-        name: _with_declared_columns(RUN_TABLES[name], inputs.with_ids(rows))
-        for name, rows in frames.items()
+        name: _with_declared_columns(name, inputs.with_ids(rows)) for name, rows in frames.items()
     }
 
 
-def _with_declared_columns(table: OutputTable, rows: pd.DataFrame) -> pd.DataFrame:
+def _with_declared_columns(name: str, rows: pd.DataFrame) -> pd.DataFrame:
+    table = RUN_TABLES[name]
     rows = rows.reindex(columns=table.column_names) if rows.empty else rows[table.column_names]
     return rows.astype({column.name: _DTYPES[column.sql_type] for column in table.columns})
 

@@ -1,6 +1,7 @@
 """Every kept run's tables, in the warehouse's `results` schema."""
 
-from collections.abc import Iterable
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
 import pandas as pd
@@ -35,20 +36,30 @@ def kept_runs(warehouse: Connection) -> pd.DataFrame:
     return warehouse.execute(query("publish/runs")).df()
 
 
-def load_published_run(
-    warehouse: Connection, table_names: Iterable[str] = RUN_TABLES
-) -> RunResult | None:
-    """The run that is published now, with the named tables only."""
+def load_published_run(warehouse: Connection) -> RunResult | None:
+    """The run that is published now, as `load_run` gives it."""
     run_id = current_run_id(warehouse)
-    return None if run_id is None else load_run(warehouse, run_id, table_names)
+    return None if run_id is None else load_run(warehouse, run_id)
 
 
-def load_run(
-    warehouse: Connection, run_id: str, table_names: Iterable[str] = RUN_TABLES
-) -> RunResult:
-    return RunResult(
-        run_id, {name: _load_table(warehouse, RUN_TABLES[name], run_id) for name in table_names}
-    )
+def load_run(warehouse: Connection, run_id: str) -> RunResult:
+    """Each table is read whenever it is asked for, so keep the warehouse open or call `loaded`."""
+    return RunResult(run_id, _StoredTables(warehouse, run_id))
+
+
+@dataclass(frozen=True)
+class _StoredTables(Mapping[str, pd.DataFrame]):
+    warehouse: Connection
+    run_id: str
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        return _load_table(self.warehouse, RUN_TABLES[name], self.run_id)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(RUN_TABLES)
+
+    def __len__(self) -> int:
+        return len(RUN_TABLES)
 
 
 def _load_table(warehouse: Connection, table: OutputTable, run_id: str) -> pd.DataFrame:

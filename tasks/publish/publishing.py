@@ -59,7 +59,7 @@ def roll_back(
     hold: bool = False,
 ) -> tuple[RunResult, list[str]]:
     """Publish a kept run again: by default, the last one whose plan differed from the current."""
-    result = history.load_run(warehouse, _rollback_target(warehouse, run_id))
+    result = history.load_run(warehouse, _rollback_target(warehouse, run_id)).loaded()
     finish_interrupted(warehouse, project)
     with transaction(warehouse):
         history.record_publication(warehouse, result.run_id)

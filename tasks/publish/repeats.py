@@ -7,7 +7,6 @@ from yardplan.warehouse import Connection
 
 # What a buyer acts on.
 _ADVICE_TABLES = ("plan", "orders", "order_changes")
-_BASELINE_TABLES = ("plan", "yard_groups", "runs")
 
 
 def load_baseline(warehouse: Connection) -> RunResult | None:
@@ -16,7 +15,7 @@ def load_baseline(warehouse: Connection) -> RunResult | None:
     A run that repeats the published plan reports its changes against this one.
     """
     run_id = last_different_run_id(warehouse)
-    return None if run_id is None else load_run(warehouse, run_id, _BASELINE_TABLES)
+    return None if run_id is None else load_run(warehouse, run_id)
 
 
 def last_different_run_id(warehouse: Connection) -> str | None:

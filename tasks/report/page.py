@@ -30,7 +30,7 @@ def write_report(result: RunResult, file: Path, plant_name: str) -> None:
     view = RunView(result)
     script = f'"use strict";\n{_static(_SCRIPTS, "js")}'
     chart_library, chart_library_hash = _chart_library()
-    page = _template().render(
+    page = _template().generate(
         plant_name=plant_name,
         run_id=view.run_id,
         run=view.run,
@@ -50,8 +50,9 @@ def write_report(result: RunResult, file: Path, plant_name: str) -> None:
         chart_library=chart_library,
         script_hashes=(_hash(script.encode()), chart_library_hash),
     )
-    # A folder's name, and so the plant's, need not be valid Unicode.
-    file.write_bytes(page.encode(errors="replace"))
+    with file.open("wb") as stream:
+        # A folder's name, and so the plant's, need not be valid Unicode.
+        stream.writelines(part.encode(errors="replace") for part in page)
 
 
 def _browser_tables(view: RunView) -> dict[str, pd.DataFrame]:

@@ -11,6 +11,7 @@ from yardplan.records.estimates import Estimates
 from yardplan.records.inputs import NO_YARD, Inputs
 from yardplan.records.results import Policy
 from yardplan.records.rows import Rows
+from yardplan.records.spool import SpooledMatrix
 from yardplan.settings import Settings
 from yardplan.tables.plan import PLAN
 from yardplan.tasks.solve import daily, explanations
@@ -126,13 +127,13 @@ def _by_day(
     estimates: Estimates,
     settings: Settings,
     map_batches: BatchMap,
-) -> Floats:
+) -> SpooledMatrix:
     def batch_of(items: slice) -> daily.SafetyStockBatch:
         plan = Rows.of_batch(estimates.demand_plan, items)
         return daily.SafetyStockBatch(standing[items], plan, inputs.as_of, settings)
 
     parts = map_batches(daily.daily_safety_stock, OnDemand(batch_of, batch_slices(len(standing))))
-    return np.vstack(parts) if parts else np.zeros((0, settings.plan.horizon_days))
+    return SpooledMatrix(parts, settings.plan.horizon_days)
 
 
 def _plan_rows(

@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import pyarrow as pa
-
 from yardplan import progress
 from yardplan.errors import InputError
 from yardplan.findings import Finding, worst_first
@@ -22,8 +20,6 @@ from yardplan.text import counted
 from yardplan.warehouse import Connection, release_memory
 
 _STEPS = ("materials", "consumption", "stock", "demand", "orders")
-# In a smaller project, releasing memory between the steps would only cost time.
-_MOST_ROWS_KEPT_IN_MEMORY = 1_000_000
 
 
 def validate(
@@ -47,21 +43,13 @@ def validate(
         findings = worst_first(dict.fromkeys([*report.findings, *staging.load_findings()]))
         if report.stops:
             raise InputError(_refusal(report.stops), findings)
-        inputs = replace(inputs, input_hashes=staging.input_hashes(), findings=findings)
-    _release_memory(warehouse, staging)
-    return inputs
-
-
-def _release_memory(warehouse: Connection, staging: Staging) -> None:
-    if sum(load.row_count for load in staging.loads) > _MOST_ROWS_KEPT_IN_MEMORY:
-        release_memory(warehouse, staging.run.settings.storage)
-        pa.default_memory_pool().release_unused()
+        return replace(inputs, input_hashes=staging.input_hashes(), findings=findings)
 
 
 def _read_tables(staging: Staging, needs_plan: bool) -> Inputs:
     def begin(step: str) -> Staging:
         progress.advance(_STEPS.index(step), len(_STEPS), step)
-        _release_memory(staging.db, staging)
+        release_memory(staging.db, staging.run.settings.storage)
         return staging
 
     master = read_master(begin("materials"))

@@ -12,7 +12,7 @@ from yardplan.warehouse import connect
 
 
 def write_csv_tables(result: RunResult, folder: Path) -> None:
-    frames = result.tables | {PLAN_HISTORY.name: result.tables[PLAN.name]}
+    frames = {**result.tables, PLAN_HISTORY.name: result.tables[PLAN.name]}
     folder.mkdir(parents=True, exist_ok=True)
     with connect() as connection:
         for name, table in PUBLISHED_TABLES.items():

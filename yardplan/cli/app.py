@@ -2,20 +2,29 @@
 
 import io
 import sys
-from importlib import import_module
 from typing import Annotated
 
 import typer
 
 from yardplan import __version__
+from yardplan.cli import (
+    backtest,
+    backup,
+    check,
+    demo,
+    init,
+    inspect,
+    replay,
+    restore,
+    rollback,
+    run,
+    serve,
+    status,
+    whatif,
+)
 from yardplan.cli.failures import exit_status_of, print_error, print_error_as_json
 from yardplan.cli.terminal import out
 from yardplan.errors import YardplanError
-
-# In the order of the help. Each is the function `command` of the module with its name.
-_COMMANDS = (
-    "demo init run check inspect whatif replay backtest serve status rollback backup restore"
-)
 
 app = typer.Typer(
     help="Plans how often to order each raw material, how much, and how much to keep in reserve.",
@@ -24,8 +33,22 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for name in _COMMANDS.split():
-    app.command(name)(import_module(f"yardplan.cli.{name}").command)
+for module in (
+    demo,
+    init,
+    run,
+    check,
+    inspect,
+    whatif,
+    replay,
+    backtest,
+    serve,
+    status,
+    rollback,
+    backup,
+    restore,
+):
+    app.command(module.__name__.rpartition(".")[2])(module.command)
 
 
 def _print_version(wanted: bool) -> None:

@@ -3,13 +3,14 @@
 Frames hold published tables' columns, with `item` in the place of the material's and site's ids.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-import numpy as np
 import pandas as pd
 
 from yardplan.findings import Finding
-from yardplan.records.arrays import Bools, Floats
+from yardplan.records.arrays import Bools
+from yardplan.records.spool import SpooledMatrix
 
 
 @dataclass(frozen=True)
@@ -21,10 +22,10 @@ class Policy:
     findings: list[Finding]
     # (rows of `Inputs.items`, horizon days): what stock should not fall below at the end of
     # each day, if demand is as expected. It is negative where a shortage is cheaper than stock.
-    daily_safety_stock: Floats = field(default_factory=lambda: np.zeros((0, 0)))
+    daily_safety_stock: SpooledMatrix
     # By row of `Inputs.items`. False where lost sales cost less than any stock would: nothing
     # is ordered for the item's expected demand.
-    is_stocked: Bools = field(default_factory=lambda: np.zeros(0, dtype=bool))
+    is_stocked: Bools
     # Items without a yard whose own limits contradict each other. They have no row in `plan`,
     # although their group is planned.
     refused_items: list[int] = field(default_factory=list)
@@ -48,7 +49,11 @@ class RunResult:
     """One run, whole: a frame for each of `RUN_TABLES`, without `run_id`; `runs` has one row."""
 
     run_id: str
-    tables: dict[str, pd.DataFrame]
+    tables: Mapping[str, pd.DataFrame]
+
+    def loaded(self) -> "RunResult":
+        """With all its tables in memory."""
+        return RunResult(self.run_id, dict(self.tables))
 
     @property
     def todays_orders(self) -> pd.DataFrame:

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from yardplan.records.arrays import Floats, Ints
+
 _MOST_BYTES_IN_MEMORY = 32 * 2**20
 
 
@@ -28,3 +30,22 @@ class Spool:
         self._file.seek(first * self._dtype.itemsize)
         content = self._file.read((end - first) * self._dtype.itemsize)
         return np.frombuffer(content, self._dtype, end - first)
+
+
+class SpooledMatrix:
+    """A matrix in a spool. Indexing reads some of its rows."""
+
+    def __init__(self, parts: list[Floats], width: int) -> None:
+        self._rows = Spool(np.dtype([("row", "f8", (width,))]))
+        for part in parts:
+            self._rows.append(part)
+        # The largest entry of each row, or 0.
+        self.highest = np.concatenate([[], *(part.max(axis=1, initial=0) for part in parts)])
+
+    def __getitem__(self, rows: slice | Ints) -> Floats:
+        runs = (
+            [(rows.start, rows.stop)]
+            if isinstance(rows, slice)
+            else zip(rows, rows + 1, strict=True)
+        )
+        return np.concatenate([self._rows.read(first, end)["row"] for first, end in runs])

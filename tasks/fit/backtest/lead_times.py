@@ -27,7 +27,7 @@ def backtest_lead_times(inputs: Inputs, options: Options) -> Backtest:
     # The history may have been exported long before as_of, and says nothing of the time since.
     last_entry = rows[["ordered_on", "received_on"]].max().max().date()
     end = min(inputs.as_of, last_entry + timedelta(1))
-    orders = censor_at_due_days(_orders(inputs, end), len(inputs.items))
+    orders = censor_at_due_days(collect_orders(rows, pd.Index([]), end), len(inputs.items))
     origins = sorted(set(options.origins)) or _origins(orders, end, options.least_history)
 
     parts = []
@@ -42,11 +42,6 @@ def backtest_lead_times(inputs: Inputs, options: Options) -> Backtest:
         return Backtest("lead_time", notes=[_too_short(orders, options)])
     decided = cases[cases["is_decided"]]
     return Backtest("lead_time", decided, "days", _notes(decided, len(cases), options))
-
-
-def _orders(inputs: Inputs, day: date) -> Orders:
-    rows = inputs.lead_times
-    return collect_orders(rows, np.full(len(rows), -1), np.datetime64(day, "D"))
 
 
 def _origins(orders: Orders, end: date, least_history: int) -> list[date]:
@@ -66,7 +61,7 @@ def _forecast(known: Inputs, least_history: int) -> pd.DataFrame:
     items, named = known.items, known.lead_times.dropna(subset="supplier_id")
     supplier = items["supplier_id"].mask(items["item"].isin(named["item"]))
     estimate = fit_lead_times(replace(known, items=items.assign(supplier_id=supplier)))
-    orders = _orders(known, known.as_of)
+    orders = collect_orders(known.lead_times, pd.Index([]), known.as_of)
     received = orders[~orders.is_open]
     past = pd.Series(received.days).groupby(received.item).agg(["count", "mean", "std"])
     past = past[past["count"] >= least_history].reindex(range(len(known.items)))

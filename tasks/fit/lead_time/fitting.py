@@ -35,6 +35,7 @@ def fit_lead_times(inputs: Inputs) -> LeadTimeEstimate:
     )
     has_changed = np.pad(records.has_changed, extra)
     orders = censor_at_due_days(records.orders, size)
+    del records
     orders = replace(orders, days=believed_days(orders, size))
     shown = shown_days(orders, size)
     has_history = orders.total(orders.is_exact, size) > 0
@@ -74,7 +75,7 @@ def fit_lead_times(inputs: Inputs) -> LeadTimeEstimate:
 
     all_fits = pd.concat(fits).sort_index() if fits else pd.DataFrame()
     all_histograms = pd.concat(histograms) if histograms else pd.DataFrame()
-    own_orders = orders[orders.item < len(items)]
+    own_orders = orders[: orders.item.searchsorted(len(items))]
     return LeadTimeEstimate(
         mean_days=mean_days[own],
         risk_quantile_days=days[own, -1],

@@ -1,6 +1,7 @@
 """From rows of receipts to one observation an order."""
 
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -58,9 +59,9 @@ class Orders(Columns):
         return self.total(is_new_day | (np.diff(self.item, prepend=-1) != 0), size)
 
 
-def collect_orders(receipts: pd.DataFrame, supplier: Ints, as_of: np.datetime64) -> Orders:
-    """Ties split deliveries and reversals together. `supplier` has one entry a row of receipts."""
-    item = receipts["item"].to_numpy(np.int64)
+def collect_orders(receipts: pd.DataFrame, suppliers: pd.Index, day: date) -> Orders:
+    """Ties split deliveries and reversals together, and looks at the orders on `day`."""
+    item, as_of = receipts["item"].to_numpy(np.int64), np.datetime64(day, "D")
     age_days = _days(as_of - receipts["ordered_on"].to_numpy("datetime64[D]"))
     days = age_days - _days(as_of - receipts["received_on"].to_numpy("datetime64[D]"))
     quantity = receipts["quantity"].to_numpy(np.float64)
@@ -75,7 +76,7 @@ def collect_orders(receipts: pd.DataFrame, supplier: Ints, as_of: np.datetime64)
     np.fmax.at(allowed_days, order[is_deciding], allowed[is_deciding])
     return Orders(
         item=item[first_row],
-        supplier=supplier[first_row],
+        supplier=suppliers.get_indexer(pd.Index(receipts["supplier_id"].iloc[first_row])),
         age_days=age_days[first_row],
         allowed_days=allowed_days,
         days=np.where(is_open, age_days[first_row], arrival_days),

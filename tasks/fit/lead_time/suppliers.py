@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from yardplan.batches import batch_slices
 from yardplan.records.arrays import Bools
 from yardplan.records.inputs import Inputs
+from yardplan.records.rows import rows_of
 from yardplan.tasks.fit.lead_time.fallback import PeerGroups
 from yardplan.tasks.fit.lead_time.orders import Orders, collect_orders
 
@@ -15,6 +17,8 @@ from yardplan.tasks.fit.lead_time.orders import Orders, collect_orders
 _SETTLED_DATES = 4
 # If more items than this name a supplier and no order names any of them, the ids differ.
 _FEW_MATERIALS = 3
+# Tying receipts into orders takes several times their memory.
+_ITEMS_PER_PART = 25_000
 
 
 @dataclass(frozen=True)
@@ -34,10 +38,13 @@ class Records:
 def sort_into_records(inputs: Inputs) -> Records:
     """An item's supplier is the one in `materials`, or else that of its newest order."""
     items, size = inputs.items, len(inputs.items)
-    names = [table["supplier_id"].astype("str") for table in (items, inputs.lead_times)]
-    numbers, distinct = pd.factorize(pd.concat(names))
-    stated, suppliers = numbers[:size].astype(np.int64), len(distinct) + 1
-    orders = collect_orders(inputs.lead_times, numbers[size:], np.datetime64(inputs.as_of, "D"))
+    names = [
+        table["supplier_id"].dropna().drop_duplicates() for table in (items, inputs.lead_times)
+    ]
+    distinct = pd.Index(pd.concat(names).astype("str").unique())
+    stated, suppliers = distinct.get_indexer(pd.Index(items["supplier_id"])), len(distinct) + 1
+    parts = (rows_of(inputs.lead_times, part) for part in batch_slices(size or 1, _ITEMS_PER_PART))
+    orders = Orders.joined([collect_orders(rows, distinct, inputs.as_of) for rows in parts])
     is_named = orders.supplier >= 0
     named = orders[is_named]
     # The last entry stands for no supplier.

@@ -122,7 +122,7 @@ def _items(
     are_stored = (settings.safety.early_arrivals == "stored") & (per_day > 0)
     stored_days = filled(table, "safety_lead_time_days", 0) * are_stored
     shelf_life_days = filled(table, "shelf_life_days", 2.0 * NEVER)
-    noise = _NOISE * (per_day * horizon_days + policy.daily_safety_stock.max(1, initial=0)[item])
+    noise = _NOISE * (per_day * horizon_days + policy.daily_safety_stock.highest[item])
     for rows in (inputs.stock, inputs.open_orders):
         supplied = np.bincount(rows["item"], rows["quantity"].abs(), len(inputs.items))
         noise += _SUM_NOISE * supplied[item]

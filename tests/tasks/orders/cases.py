@@ -12,6 +12,7 @@ from yardplan.demand import mean_demand_per_day
 from yardplan.records.inputs import Inputs
 from yardplan.records.results import Policy
 from yardplan.records.schedule import Schedule
+from yardplan.records.spool import SpooledMatrix
 from yardplan.settings import Settings
 from yardplan.tasks.audit import audit_orders
 from yardplan.tasks.orders import schedule_orders
@@ -177,8 +178,8 @@ def _policy(inputs, estimates, given, horizon, too_small):
         plan[~plan["yard_group"].isin(unplanned)],
         groups.assign(status=status),
         [],
-        daily_safety_stock=np.array(
-            [np.broadcast_to(one, horizon) for one in given["safety"]], float
+        daily_safety_stock=SpooledMatrix(
+            [np.full((1, horizon), one, float) for one in given["safety"]], horizon
         ),
         is_stocked=given["is_stocked"].to_numpy(bool),
     )

@@ -250,7 +250,7 @@ def check_yards(case, subjects):
 
 def check_case(case):
     plan = case.policy.plan.join(case.estimates.items)
-    plan["safety_stock"] = case.policy.daily_safety_stock[:, 0]
+    plan["safety_stock"] = case.policy.daily_safety_stock[0 : len(plan)][:, 0]
     pairs = zip(case.inputs.items.itertuples(), plan.itertuples(), strict=True)
     subjects = [Subject(case, master, policy) for master, policy in pairs]
     for subject in subjects:

@@ -54,7 +54,6 @@ def test_a_run_comes_back_as_it_was_stored(warehouse, project):
         pd.testing.assert_frame_equal(
             loaded.tables[name], run.tables[name], check_dtype=name != "runs"
         )
-    assert list(load_published_run(warehouse, ["plan"]).tables) == ["plan"]
 
 
 def test_missing_values_are_null(warehouse, project):

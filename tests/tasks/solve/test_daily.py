@@ -30,7 +30,7 @@ def inputs_of(per_day, use=None, **master):
 
 
 def safety_stock(inputs):
-    return solve(inputs, fit(inputs, Settings()), Settings()).daily_safety_stock[0]
+    return solve(inputs, fit(inputs, Settings()), Settings()).daily_safety_stock[0:1][0]
 
 
 def test_flat_demand_keeps_the_plans_safety_stock_on_every_day():
@@ -38,7 +38,7 @@ def test_flat_demand_keeps_the_plans_safety_stock_on_every_day():
         [material("A")], demand_plan=flat_plan({"A": 80}), consumption=periods(USE)
     )
     policy = solve(inputs, fit(inputs, Settings()), Settings())
-    assert policy.daily_safety_stock[0] == pytest.approx(policy.plan["safety_stock"][0])
+    assert policy.daily_safety_stock[0:1][0] == pytest.approx(policy.plan["safety_stock"][0])
     assert policy.plan["safety_stock"][0] > 12
 
 
