@@ -8,12 +8,18 @@ DEMO ?= demo
 demo: $(VENV)/.installed
 	$(BIN)/yardplan demo $(DEMO)
 
-# The slow files sort first, and spend some of their time waiting for servers: hence three workers.
+# One worker has the tests of Prefect, which mostly wait for its server: hence three on two cores.
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest -q -n 3 --dist loadfile --no-loadscope-reorder
+	$(BIN)/pytest -q -n 3 --dist loadgroup --no-loadscope-reorder
+
+# What decides the numbers, and the readers' basics.
+QUICK := tests/solver tests/tasks/orders tests/tasks/audit tests/tasks/fit/lead_time \
+	tests/tasks/fit/demand/test_forecast.py tests/tasks/solve/test_daily.py \
+	tests/tasks/ingest/test_values.py tests/tasks/ingest/test_layout.py \
+	tests/docs/test_pages.py tests/test_inputs.py tests/test_settings.py
 
 test-quick: $(VENV)/.installed-dev
-	$(BIN)/pytest -q -n 2 -m "not slow"
+	$(BIN)/pytest -q -n 2 -m "not slow" $(QUICK)
 
 coverage: $(VENV)/.installed-dev
 	$(BIN)/coverage run -m pytest -q -m "not slow"

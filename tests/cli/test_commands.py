@@ -54,7 +54,7 @@ def test_check_names_the_row_that_holds_a_group(tmp_path):
 
 def test_whatif_writes_every_table_and_nothing_into_the_project(tmp_path):
     project = small_project(tmp_path / "plant")
-    run = yardplan("whatif", project.root, "--as-of", AS_OF, "--out", tmp_path / "out")
+    run = yardplan_here("whatif", project.root, "--as-of", AS_OF, "--out", tmp_path / "out")
     assert run.returncode == 0, run.stderr
     assert {file.name for file in project.root.iterdir()} == {"inbox", "yardplan.toml"}
     for name, table in PUBLISHED_TABLES.items():

@@ -4,6 +4,7 @@ import re
 import shlex
 import subprocess
 import sys
+from contextlib import chdir
 from itertools import product
 
 import duckdb
@@ -13,7 +14,7 @@ from tests.docs.reference import DOCS
 from tests.flows.plants import eventually, serverless, started
 from tests.projects import yardplan, yardplan_here
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("without_prefect")]
 
 BLOCK = re.compile(
     r"(?:^`(?P<file>[\w/. -]+\.csv)`(?:(?!```).)*)?^```(?P<kind>\w+)\n(?P<body>.*?)^```",
@@ -54,7 +55,10 @@ def run_command(arguments, options):
             service.terminate()
             assert service.wait(60) == 0
             return service.said()
-    run = yardplan(*arguments, **options)
+    # The first command of each page starts as a user's does. The others spare its imports.
+    with chdir(options["cwd"]):
+        is_first = arguments[0] in ("demo", "init")
+        run = yardplan(*arguments, **options) if is_first else yardplan_here(*arguments)
     # The page's files have fixed dates, so on most days they are overdue.
     is_overdue = arguments[0] == "status" and run.returncode == 1 and "Last run" in run.stdout
     assert run.returncode == 0 or is_overdue, (run.args, run.stdout, run.stderr)

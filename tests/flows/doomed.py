@@ -13,9 +13,9 @@ from yardplan.project import Project
 
 
 def in_own_process(function, *arguments):
-    """Returns the exit code. Forked from a process that has done the slow imports once."""
+    """Returns the exit code. Forked from a process that has done the slow loading once."""
     context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(["yardplan.flows.run.pipeline", "yardplan.cli.app", "pytest"])
+    context.set_forkserver_preload(["tests.flows.preloaded"])
     process = context.Process(target=function, args=arguments)
     process.start()
     process.join(300)

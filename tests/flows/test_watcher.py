@@ -195,3 +195,9 @@ def test_wrong_settings_are_named_and_not_echoed(plant, section, line):
     with pytest.raises(SettingsError, match=line.split()[0]) as caught:
         load_settings(plant.settings_file)
     assert "hunter2" not in str(caught.value)
+
+
+def test_the_last_run_is_read_as_an_earlier_release_wrote_it(plant):
+    plant.state_folder.mkdir()
+    (plant.state_folder / "last-run.json").write_text('["abc", "2027-01-04T02:00:00.500000"]')
+    assert LastRun.read(plant) == LastRun("abc", datetime(2027, 1, 4, 2, 0, 0, 500_000))

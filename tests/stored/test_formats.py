@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.projects import write_project, yardplan
+from tests.projects import write_project, yardplan_here
 from tests.stored.freeze import SETTINGS
 from yardplan.flows.run.preview import plan_what_if
 from yardplan.sql import migrations
@@ -61,7 +61,7 @@ def test_the_stored_loads_give_a_plan(project):
 
 
 def test_a_stored_run_can_be_published_again(project):
-    assert yardplan("rollback", project.root).returncode == 0
+    assert yardplan_here("rollback", project.root).returncode == 0
     with connect(project.reporting_file, read_only=True) as tables:
         plan = tables.sql("SELECT material_id, status, demand_per_day FROM plan ORDER BY 1")
         assert plan.fetchall() == [("007", "planned", 10), ("B", "planned", 10)]

@@ -82,9 +82,10 @@ def test_a_policy_bound_above_the_cost_is_not_cut_down_to_it(monkeypatch):
 def test_a_material_without_a_yard_is_held_alone(monkeypatch):
     schedule_orders = stages.schedule_orders
 
-    def without_a(*arguments):
-        schedule = schedule_orders(*arguments)
-        quantity = schedule.orders["quantity"] * (schedule.orders["item"] != 0)
+    def without_a(known, *arguments):
+        schedule = schedule_orders(known, *arguments)
+        is_other = known.with_ids(schedule.orders)["material_id"] != "A"
+        quantity = schedule.orders["quantity"] * is_other
         return replace(schedule, orders=schedule.orders.assign(quantity=quantity))
 
     monkeypatch.setattr(stages, "schedule_orders", without_a)

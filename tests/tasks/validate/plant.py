@@ -13,6 +13,7 @@ from yardplan.settings import load_settings
 from yardplan.sql import migrations
 from yardplan.tasks.ingest import ingest
 from yardplan.tasks.validate import validate
+from yardplan.tasks.validate.checks import gx  # noqa: F401 (so that its answers are shared)
 from yardplan.warehouse import connect
 
 AS_OF = date(2025, 1, 1)

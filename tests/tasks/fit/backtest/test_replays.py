@@ -46,7 +46,8 @@ def test_the_future_does_not_change_a_lead_time_forecast():
     reversals = slower.lead_times[::60].assign(
         quantity=-1.0, received_on=np.datetime64(ORIGIN, "s")
     )
-    slower = replace(slower, lead_times=pd.concat([slower.lead_times, reversals]))
+    orders = pd.concat([slower.lead_times, reversals]).sort_values("item", kind="stable")
+    slower = replace(slower, lead_times=orders)
 
     first, second = (
         backtest_lead_times(inputs, AT_ORIGIN).cases
