@@ -1,6 +1,6 @@
 """How a stage hands out work without knowing whether it runs here or on a cluster."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
@@ -49,3 +49,10 @@ def map_here(work: Callable[[Batch], Result], batches: Sequence[Batch], /) -> li
 
 def batch_slices(count: int, size: int = ITEMS_PER_BATCH) -> list[slice]:
     return [slice(start, min(start + size, count)) for start in range(0, count, size)]
+
+
+def grouped(things: Iterable[Batch], key: Callable[[Batch], Result]) -> dict[Result, list[Batch]]:
+    groups: dict[Result, list[Batch]] = {}
+    for thing in things:
+        groups.setdefault(key(thing), []).append(thing)
+    return groups

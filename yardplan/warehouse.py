@@ -161,8 +161,7 @@ def _copy_committed(file: Path, copy: Path) -> None:
     while True:
         try:
             before = _committed_state(file)
-            for log in logs_of(copy):
-                log.unlink()
+            remove_database(copy)
             for log in logs_of(file):
                 shutil.copyfile(log, copy.with_name(copy.name + log.name.removeprefix(file.name)))
             shutil.copyfile(file, copy)
@@ -191,6 +190,12 @@ def _committed_state(file: Path) -> list[object]:
 def logs_of(file: Path) -> list[Path]:
     """A database's write-ahead logs, which hold commits that the file itself does not yet."""
     return sorted(log for log in file.parent.iterdir() if log.name.startswith(f"{file.name}.wal"))
+
+
+def remove_database(file: Path) -> None:
+    """With its logs, which must not be applied to a successor."""
+    for path in (file, *logs_of(file)):
+        path.unlink(missing_ok=True)
 
 
 def is_damage(error: BaseException) -> bool:
@@ -248,9 +253,7 @@ def _create(file: Path) -> None:
     draft = file.with_name(f".{file.name}.draft")
     draft.unlink(missing_ok=True)
     connect(draft).close()
-    # The log of a warehouse that was deleted must not be applied to its successor.
-    for log in logs_of(file):
-        log.unlink()
+    remove_database(file)
     draft.replace(file)
 
 

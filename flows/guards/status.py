@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, time, timedelta
-from zoneinfo import ZoneInfo
 
 from yardplan.errors import WarehouseError
 from yardplan.flows.guards.run_lock import Holder, current_holder, last_attempt
@@ -77,9 +76,7 @@ def _read_plan_and_inputs(status: ProjectStatus, warehouse: Connection, now: Run
 
 def _is_overdue(as_of: date, started_at: datetime, schedule: ScheduleSettings) -> bool:
     """Whether a scheduled run has had all its time to replace the plan."""
-    # Without a zone in the settings, the as-of day is this machine's.
-    zone = ZoneInfo(schedule.timezone) if "timezone" in schedule.model_fields_set else None
-    end_of_day = datetime.combine(as_of, time.max, zone).astimezone(UTC)
+    end_of_day = datetime.combine(as_of, time.max, schedule.zone_of_days).astimezone(UTC)
     long_enough_ago = datetime.now(UTC) - timedelta(minutes=schedule.run_limit_minutes)
     due_at = last_due_at(schedule.cron, schedule.timezone, long_enough_ago)
     return min(started_at.replace(tzinfo=UTC), end_of_day) < due_at

@@ -70,9 +70,8 @@ def _checksums(warehouse: Connection, run: Run) -> dict[str, object] | None:
     except InputError:
         return None
     values = {field.name: getattr(inputs, field.name) for field in fields(inputs)}
-    values["consumption"] = [
-        _checksum(pd.DataFrame(vars(rows))) for rows in inputs.consumption.batches()
-    ]
+    use = inputs.consumption.batches()
+    values["consumption"] = [_checksum(pd.DataFrame(vars(rows))) for rows in use]
     return {
         name: _checksum(value) if isinstance(value, pd.DataFrame) else value
         for name, value in values.items()

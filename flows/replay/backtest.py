@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from datetime import date
-from functools import partial
 
 from yardplan.flows.stages import run_directly
 from yardplan.project import Project
@@ -21,16 +20,14 @@ def backtest(
     """`risk`, if given, replaces both risks of every item."""
     run = Run.start(project, load_settings(project.settings_file), as_of)
     with scratch_warehouse(project.warehouse_file, run.settings.storage) as warehouse:
-        findings = run_directly("ingest", partial(ingest, warehouse, run))
+        findings = run_directly("ingest", ingest, warehouse, run)
         # An old history is worth replaying although no plan covers the days ahead.
-        inputs = run_directly(
-            "validate", partial(validate, warehouse, run, findings, needs_plan=False)
-        )
+        inputs = run_directly("validate", validate, warehouse, run, findings, needs_plan=False)
     if risk is not None:
         items = inputs.items.assign(demand_risk=risk, lead_time_risk=risk)
         inputs = replace(inputs, items=items)
-    lead_times = run_directly("lead time", partial(backtest_lead_times, inputs, options))
-    demand = run_directly("demand", partial(backtest_demand, inputs, options))
+    lead_times = run_directly("lead time", backtest_lead_times, inputs, options)
+    demand = run_directly("demand", backtest_demand, inputs, options)
     if run.settings.safety.demand_window == "day":
         demand.notes.append(
             'This tests safety stock over the whole exposure. With demand_window = "day" the plan '

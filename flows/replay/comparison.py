@@ -83,13 +83,9 @@ def replay(
         warm_up_days = min(int(np.ceil(longest_days)), history.days // 3)
 
         def measured(plant: Plant, **more: float) -> dict[str, float]:
-            return {
-                **outcomes.totals(history, outcomes.by_material(plant, warm_up_days)),
-                "yard_overflow": outcomes.yard_overflow(
-                    history, plant.morning_stock[warm_up_days:]
-                ),
-                **more,
-            }
+            totals = outcomes.totals(history, outcomes.by_material(plant, warm_up_days))
+            overflow = outcomes.yard_overflow(history, plant.morning_stock[warm_up_days:])
+            return {**totals, "yard_overflow": overflow, **more}
 
         textbook = pd.DataFrame(
             measured(Plant(world).follow(ReorderPoint(figures, value)), z=value)
@@ -182,9 +178,9 @@ def _notes(
 ) -> list[str]:
     """What a reader must know to weigh the figures."""
     unpriced = int(np.isnan(history.column("shortage_cost")).sum())
-    undated = [one.message for one in history.inputs.findings if one.code == "replay_plan_undated"]
+    notes = [one.message for one in history.inputs.findings if one.code == "replay_plan_undated"]
     assumed = int(np.isnan(real.opening).sum())
-    notes = undated
+
     if history.left_out:
         notes.append(
             f"Left out, for want of recorded use or of valid inputs: {some(history.left_out)}."

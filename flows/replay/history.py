@@ -51,10 +51,8 @@ class History:
         return self.use_between(0, self.days)
 
     def use_between(self, first_day: int, end_day: int) -> Floats:
-        first = self.start + timedelta(first_day)
-        return spread_over_days(
-            self.consumption, first, end_day - first_day, np.zeros(self.size)
-        ).T.copy()
+        first, days = self.start + timedelta(first_day), end_day - first_day
+        return spread_over_days(self.consumption, first, days, np.zeros(self.size)).T.copy()
 
     def day_numbers(self, dates: pd.Series) -> Ints:
         return days_after(dates, np.datetime64(self.start, "D"))

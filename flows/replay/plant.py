@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from yardplan.flows.replay.history import History
-from yardplan.records.arrays import Floats, Ints
+from yardplan.records.arrays import Floats, Ints, sum_by
 from yardplan.records.columns import Columns
 from yardplan.records.inputs import Inputs
 from yardplan.settings import Settings
@@ -56,12 +56,9 @@ class Plant:
         self.stock = world.opening_stock.copy()
         self.orders, self.arrival_day = world.opening_orders, world.opening_arrival_day
         # By day and item. Stock is that after the day's receipts, and that at its end.
-        self.morning_stock, self.evening_stock, self.unmet, self.expired, self.received = np.zeros(
-            (5, history.days, history.size)
-        )
-        self._life_days = np.ceil(history.column("shelf_life_days", np.inf).clip(1, 1e6)).astype(
-            int
-        )
+        by_day = np.zeros((5, history.days, history.size))
+        self.morning_stock, self.evening_stock, self.unmet, self.expired, self.received = by_day
+        self._life_days = np.ceil(history.column("shelf_life_days", 1e6).clip(1, 1e6)).astype(int)
         # Row d is all that came in before day d, with the opening stock counted on day 0.
         self._taken_in = np.zeros((history.days + 1, history.size))
 
@@ -99,9 +96,7 @@ class Plant:
         is_open, lines = self.arrival_day >= day, self.order_lines()
         lines = lines.assign(received_on=lines["received_on"].mask(is_open), received_quantity=0.0)
         own = lines[len(self.world.opening_orders) :].reindex(columns=real.columns)
-        past_orders = (
-            pd.concat([real, own]) if len(real) and len(own) else own if len(own) else real
-        )
+        past_orders = pd.concat([rows for rows in (real, own) if len(rows)] or [real])
         open_orders = lines[is_open].reindex(columns=known.open_orders.columns)
         return replace(
             known,
@@ -139,8 +134,7 @@ class Plant:
 
     def _by_material(self, is_chosen: np.ndarray) -> Floats:
         orders = self.orders
-        total = np.bincount(orders.item[is_chosen], orders.quantity[is_chosen], len(self.stock))
-        return np.asarray(total, dtype=np.float64)
+        return sum_by(orders.item[is_chosen], orders.quantity[is_chosen], len(self.stock))
 
     def _lots(self, day: int) -> pd.DataFrame:
         """The stock as counted that morning: by day of receipt where it can expire."""

@@ -21,13 +21,7 @@ from yardplan.flows.guards.time_limit import time_limit
 from yardplan.flows.maintenance.retention import reclaim_space
 from yardplan.flows.run.delivery import check_destinations, deliver, documents
 from yardplan.flows.run.outcome import Published
-from yardplan.flows.stages import (
-    Arguments,
-    Result,
-    make_plan,
-    read_inputs,
-    run_directly,
-)
+from yardplan.flows.stages import Arguments, Result, make_plan, read_inputs, run_directly
 from yardplan.project import Project
 from yardplan.records.run import Run
 from yardplan.settings import load_settings

@@ -10,7 +10,7 @@ from yardplan.records.estimates import Estimates
 from yardplan.records.inputs import Inputs
 from yardplan.records.results import Policy
 from yardplan.settings import Settings
-from yardplan.tasks.audit.rules import enforce, refuse
+from yardplan.tasks.audit.rules import Rules, enforce, refuse
 
 _RELATIVE_TOLERANCE = 1e-8
 
@@ -23,9 +23,8 @@ def audit(inputs: Inputs, estimates: Estimates, policy: Policy, settings: Settin
     if groups.index.isin(list(inputs.held_groups)).any():
         refuse("a held group is not planned")
     plan = policy.plan.set_index("item").sort_index()
-    master = inputs.items.assign(
-        demand_per_day=mean_demand_per_day(inputs, settings.plan.horizon_days)
-    )
+    demand_per_day = mean_demand_per_day(inputs, settings.plan.horizon_days)
+    master = inputs.items.assign(demand_per_day=demand_per_day)
     master = master[master["yard_group"].isin(groups.index)].drop(policy.refused_items)
     if list(plan.index) != list(master.index):
         refuse("each material of a planned group appears once")
@@ -33,9 +32,7 @@ def audit(inputs: Inputs, estimates: Estimates, policy: Policy, settings: Settin
     enforce(inputs, _item_rules(plan, master, settings), _group_rules(groups, plan, master, inputs))
 
 
-def _item_rules(
-    plan: pd.DataFrame, master: pd.DataFrame, settings: Settings
-) -> dict[str, pd.Series]:
+def _item_rules(plan: pd.DataFrame, master: pd.DataFrame, settings: Settings) -> Rules:
     horizon_days = settings.plan.horizon_days
     demand, orders = master["demand_per_day"], plan["orders"]
     idle = demand == 0
@@ -90,7 +87,7 @@ def _item_rules(
 
 def _group_rules(
     groups: pd.DataFrame, plan: pd.DataFrame, master: pd.DataFrame, inputs: Inputs
-) -> dict[str, pd.Series]:
+) -> Rules:
     def by_group(values: pd.Series, group: pd.Series) -> pd.Series:
         return values.groupby(group).sum().reindex(groups.index, fill_value=0)
 

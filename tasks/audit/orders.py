@@ -52,14 +52,11 @@ def audit_orders(
     master = master.join(outlook.drop(columns=master.columns, errors="ignore"))
 
     start, findings = np.datetime64(inputs.as_of), schedule.findings
-    orders = pd.DataFrame(
-        {
-            "item": schedule.orders["item"].to_numpy(),
-            "day": days_after(schedule.orders["due_on"], start),
-            "release_day": days_after(schedule.orders["release_on"], start),
-            "quantity": schedule.orders["quantity"].to_numpy(),
-        }
-    ).sort_values("item", kind="stable")
+    orders = schedule.orders[["item", "quantity"]].assign(
+        day=days_after(schedule.orders["due_on"], start),
+        release_day=days_after(schedule.orders["release_on"], start),
+    )
+    orders = orders.sort_values("item", kind="stable")
     calendar = _calendar(start, settings, int(orders["day"].to_numpy().max(initial=0)))
     enforce(inputs, _order_rules(orders, master, calendar, findings), {})
 
@@ -83,15 +80,9 @@ def _is_named(
     names: "pd.Index | pd.Series", field: str, findings: list[Finding], *codes: str
 ) -> Bools:
     """Whether a finding with one of the `codes` is about each of the items or yard groups."""
-    named = {
-        name
-        for finding in findings
-        if finding.code in codes
-        for name in (
-            finding.subjects if isinstance(finding, Summary) else [getattr(finding, field)]
-        )
-    }
-    return np.asarray(names.isin(named))
+    own = [finding for finding in findings if finding.code in codes]
+    counted = [name for finding in own if isinstance(finding, Summary) for name in finding.subjects]
+    return np.asarray(names.isin({*counted, *(getattr(finding, field) for finding in own)}))
 
 
 def _calendar(start: np.datetime64, settings: Settings, last_day: int) -> _Calendar:
@@ -113,7 +104,7 @@ def _calendar(start: np.datetime64, settings: Settings, last_day: int) -> _Calen
 def _order_rules(
     orders: pd.DataFrame, master: pd.DataFrame, calendar: _Calendar, findings: list[Finding]
 ) -> Rules:
-    item, day, release_day, quantity = (orders[name].to_numpy() for name in orders.columns)
+    item, quantity, day, release_day = (orders[name].to_numpy() for name in orders.columns)
 
     def of_order(name: str, blank: float) -> Floats:
         return np.asarray(master[name].fillna(blank).to_numpy(float)[item])
@@ -121,13 +112,9 @@ def _order_rules(
     lots = quantity / of_order("order_multiple", np.inf)
     shortest = np.floor(of_order("min_interval_days", 0) + 1e-9)
     is_first = np.diff(item, prepend=-1) != 0
-    may_exceed, may_crowd = (
-        _is_named(master.index, "item", findings, *codes)[item]
-        for codes in (
-            ("order_limits_conflict", "max_order_quantity_exceeded"),
-            ("min_interval_broken",),
-        )
-    )
+    excuses = "order_limits_conflict", "max_order_quantity_exceeded"
+    may_exceed = _is_named(master.index, "item", findings, *excuses)[item]
+    may_crowd = _is_named(master.index, "item", findings, "min_interval_broken")[item]
     holds = {
         "no order is released in the past": release_day >= 0,
         "orders are released on review days": calendar.is_release.take(release_day, mode="clip"),
@@ -164,9 +151,10 @@ def _play(
     column = {str(name): values.to_numpy()[:, None] for name, values in numbers.items()}
     working_days = np.append(np.flatnonzero(calendar.is_working), np.inf)
     first_release = np.append(np.flatnonzero(calendar.is_release), np.inf)[0]
-    start = master["starts_on"].max()
+    start, is_lost = master["starts_on"].max(), settings.safety.unmet_demand == "lost"
     receipts, expiries = movements[movements["quantity"] > 0], movements[movements["quantity"] < 0]
-    figures = []
+    names = ("used", "closing", "lowest", "lacking", "too_old", "stock_days", "orders", "turnover")
+    figures = dict(zip(names, np.zeros((len(names), len(master))), strict=True))
     for rows in batch_slices(len(master) * pd.notna(start), _ITEMS_PER_BATCH):
         own = {name: values[rows] for name, values in column.items()}
         plan = Rows.of_batch(estimates.demand_plan, rows)
@@ -176,53 +164,37 @@ def _play(
         expired = -_by_day(expiries, rows, horizon_days + 1)[0]
 
         left = own["opening_stock"] + (received - expired[:, :-1] - demand).cumsum(axis=1)
-        if settings.safety.unmet_demand == "lost":
+        if is_lost:
             left[:, 1:] -= np.minimum.accumulate(left.clip(max=0), axis=1)[:, :-1]
         morning = (left + demand).clip(0)
-        closing = (
-            left[:, -1].clip(0 if settings.safety.unmet_demand == "lost" else None) - expired[:, -1]
-        )
+        closing = left[:, -1].clip(0 if is_lost else None) - expired[:, -1]
 
         # Goods that do not keep need their safety stock only on days when they can be supplied.
         keeps = np.isnan(own["shelf_life_days"])
         can_supply = calendar.is_working[:horizon_days] & (settings.plan.review_days == 1)
         is_due = (demand > 0) & (keeps | can_supply | (proposed > 0)) & (own["is_stocked"] > 0)
-        is_due &= (
-            day >= working_days[np.searchsorted(working_days, first_release + own["lead_days"])]
-        )
+        is_due &= day >= working_days[working_days.searchsorted(first_release + own["lead_days"])]
         used = demand.cumsum(axis=1)
         wanted = np.minimum(policy.daily_safety_stock[rows], used[:, -1:] - used)
 
         stored_days = own["safety_lead_time_days"] * (settings.safety.early_arrivals == "stored")
-        taken = (
-            morning + own["blocked_stock"] + own["demand_per_day"] * np.minimum(day, stored_days)
-        )
-        taken *= own["space_per_unit"]
+        early = own["demand_per_day"] * np.minimum(day, stored_days)
+        taken = (morning + own["blocked_stock"] + early) * own["space_per_unit"]
         # Several deliveries a day are partly used before the next one comes.
-        spread = np.minimum(demand, morning) * (
-            own["space_per_unit"] * (own["min_interval_days"] < 1)
-        )
+        spread = np.minimum(demand, morning) * own["space_per_unit"]
+        spread *= own["min_interval_days"] < 1
         for position in np.unique(group[rows]):
             members = group[rows] == position
             space[:, position] += taken[members].sum(axis=0)
             space[0, position] -= spread[members].sum(axis=0)
-        figures.append(
-            np.array(
-                [
-                    used[:, -1],
-                    closing,
-                    left.min(axis=1, where=demand > 0, initial=np.inf),
-                    (wanted - left).max(axis=1, where=is_due, initial=0),
-                    _past_date(morning, received, own),
-                    (morning + left.clip(0)).sum(axis=1) / 2,
-                    order_count,
-                    used[:, -1] + received.sum(axis=1) + morning.max(axis=1),
-                ]
-            )
-        )
-    names = ("used", "closing", "lowest", "lacking", "too_old", "stock_days", "orders", "turnover")
-    joined = np.concatenate(figures, axis=1) if figures else np.zeros((len(names), len(master)))
-    return dict(zip(names, joined, strict=True))
+        figures["used"][rows], figures["closing"][rows] = used[:, -1], closing
+        figures["lowest"][rows] = left.min(axis=1, where=demand > 0, initial=np.inf)
+        figures["lacking"][rows] = (wanted - left).max(axis=1, where=is_due, initial=0)
+        figures["too_old"][rows] = _past_date(morning, received, own)
+        figures["stock_days"][rows] = (morning + left.clip(0)).sum(axis=1) / 2
+        figures["orders"][rows] = order_count
+        figures["turnover"][rows] = used[:, -1] + received.sum(axis=1) + morning.max(axis=1)
+    return figures
 
 
 def _by_day(table: pd.DataFrame, rows: slice, days: int) -> tuple[Floats, Floats]:
@@ -266,31 +238,21 @@ def _stock_rules(master: pd.DataFrame, inputs: Inputs, findings: list[Finding]) 
 
 
 def _group_rules(
-    master: pd.DataFrame,
-    inputs: Inputs,
-    schedule: Schedule,
-    groups: pd.Index,
-    space: Floats,
+    master: pd.DataFrame, inputs: Inputs, schedule: Schedule, groups: pd.Index, space: Floats
 ) -> Rules:
-    def by_group(values: pd.Series, table: pd.DataFrame) -> Floats:
+    def by_group(values: pd.Series, table: pd.DataFrame = master) -> Floats:
         sums = values.groupby(table["yard_group"]).sum()
         return np.asarray(sums.reindex(groups, fill_value=0).to_numpy(float))
 
     reserved = inputs.reserved_space.reindex(groups, fill_value=0).to_numpy(float)[:, None]
     capacity = by_group(inputs.yards["capacity"], inputs.yards)[:, None]
     published = schedule.projection["stock"].to_numpy(float).reshape(space[0].shape) - reserved
-    slack = _TOLERANCE * (
-        by_group(master["turnover"] * master["space_per_unit"], master)[:, None]
-        + space[1]
-        + reserved
-    )
-    holding_rate = master["holding_cost_per_year"] / 365
-    cost = by_group(
-        master["order_cost"] * master["orders"] + holding_rate * master["stock_days"], master
-    )
-    cost_slack = _TOLERANCE * (
-        cost + by_group(master["holding_cost_per_year"] * master["turnover"], master) * 10
-    )
+    turnover = by_group(master["turnover"] * master["space_per_unit"])[:, None]
+    slack = _TOLERANCE * (turnover + space[1] + reserved)
+    holding_cost = master["holding_cost_per_year"]
+    cost = by_group(master["order_cost"] * master["orders"])
+    cost = cost + by_group(holding_cost / 365 * master["stock_days"])
+    cost_slack = _TOLERANCE * (cost + by_group(holding_cost * master["turnover"]) * 10)
     totals = schedule.schedules.set_index("yard_group").reindex(groups)
     may_overflow = _is_named(groups, "yard_group", schedule.findings, "yard_overfull")
     holds = {

@@ -94,9 +94,7 @@ def _repeats(run: Run, tables: Tables, previous: RunResult) -> bool:
 
 
 def _shaped(inputs: Inputs, **frames: pd.DataFrame) -> Tables:
-    return {
-        name: _with_declared_columns(name, inputs.with_ids(rows)) for name, rows in frames.items()
-    }
+    return {name: _with_declared_columns(name, inputs.with_ids(frames[name])) for name in frames}
 
 
 def _with_declared_columns(name: str, rows: pd.DataFrame) -> pd.DataFrame:
@@ -122,14 +120,12 @@ def _run_row(
     planned = groups[groups["status"] == "planned"]
     cost, lower_bound = planned["cost"].sum(), planned["lower_bound"].sum()
     gap = max(cost - lower_bound, 0) / lower_bound if lower_bound > 0 else planned["gap"].max()
-    is_whole = len(planned) == len(groups) and not (
-        inputs.held_material_ids or policy.refused_items
-    )
+    is_partial = len(planned) < len(groups) or inputs.held_material_ids or policy.refused_items
     is_overdue = any(finding.code == INPUT_OVERDUE for finding in inputs.findings)
     row = {
         "as_of": run.as_of,
         "started_at": run.started_at,
-        "status": "complete" if is_whole and not is_overdue else "partial",
+        "status": "partial" if is_partial or is_overdue else "complete",
         "horizon_days": run.settings.plan.horizon_days,
         "cost": groups["cost"].sum(),
         "lower_bound": lower_bound,

@@ -40,9 +40,8 @@ def plan_batch(
 ) -> list[Result]:
     ends = np.cumsum([len(group.position.items) for group in batch.groups])
     start, days = batch.groups[0].position.workdays.start.item(), settings.plan.horizon_days
-    demand = spread_over_days(
-        batch.demand_plan, start, days + DAYS_AFTER, np.full(ends[-1], np.nan)
-    )
+    unknown = np.full(ends[-1], np.nan)
+    demand = spread_over_days(batch.demand_plan, start, days + DAYS_AFTER, unknown)
     with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as threads:
         return list(threads.map(plan, batch.groups, np.split(demand, ends[:-1]), repeat(settings)))
 
@@ -88,10 +87,9 @@ def cut_into_batches(
 
     def batch_of(runs: list[slice]) -> GroupBatch:
         own = slice(*period_row.searchsorted([runs[0].start, runs[-1].stop]))
-        periods = estimates.demand_plan.iloc[by_row[own]].assign(
-            item=period_row[own] - runs[0].start
-        )
-        return GroupBatch([group_of(rows) for rows in runs], Rows.of(periods))
+        periods = Rows.of(estimates.demand_plan.iloc[by_row[own]])
+        periods = replace(periods, item=period_row[own] - runs[0].start)
+        return GroupBatch([group_of(rows) for rows in runs], periods)
 
     batches = groupby(group_rows(parameters), lambda rows: rows.start // ITEMS_PER_BATCH)
     return OnDemand(batch_of, [list(runs) for _, runs in batches])

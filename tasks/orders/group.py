@@ -10,6 +10,7 @@ from yardplan.settings import Settings
 from yardplan.tasks.orders.lot_sizing.optimise import LotSizes, Proof, optimise
 from yardplan.tasks.orders.netting.requirements import Position, Requirements, gross_requirements
 from yardplan.tasks.orders.netting.supply import net
+from yardplan.tasks.orders.parameters.open_orders import OpenOrders
 from yardplan.tasks.orders.parameters.opening_stock import OpeningStock
 from yardplan.tasks.orders.parameters.terms import rounded
 from yardplan.tasks.orders.projection.curves import Curves, curves
@@ -54,8 +55,8 @@ class ItemResults(Columns):
 
 
 @dataclass(frozen=True)
-class LineResults(Columns):
-    """By open order, as in `Supply`."""
+class MovedOrders(OpenOrders):
+    """With their days from `Supply`."""
 
     arrival_day: Ints
     wanted_day: Ints
@@ -66,7 +67,7 @@ class GroupResult:
     """Rows count from the group's first item."""
 
     items: ItemResults
-    lines: LineResults
+    open_orders: MovedOrders
     deliveries: Deliveries
     # What else moves stock by a morning: open orders, assumed supply and expiry.
     movements: Dated
@@ -107,8 +108,8 @@ def _net_and_size_lots(
 def _result(
     group: Group, requirements: Requirements, lots: LotSizes, projection: Projection
 ) -> GroupResult:
-    supply, due_day, as_agreed = lots.supply, requirements.open_orders.due_day, projection
-    agreed_day = np.where(due_day < 0, NEVER, due_day)
+    supply, lines, as_agreed = lots.supply, requirements.open_orders, projection
+    agreed_day = np.where(lines.due_day < 0, NEVER, lines.due_day)
     if (agreed_day != supply.arrival_day).any():
         as_agreed = project(requirements, replace(supply, arrival_day=agreed_day))
     dip_day = np.minimum(projection.outlook.dip_day, requirements.horizon_days - 1)
@@ -130,7 +131,7 @@ def _result(
     row, is_expiry, day = np.nonzero(moved)
     return GroupResult(
         items,
-        LineResults(supply.arrival_day, supply.wanted_day),
+        MovedOrders(**vars(lines), arrival_day=supply.arrival_day, wanted_day=supply.wanted_day),
         deliveries_of(requirements, supply, projection),
         Dated(row, day + is_expiry, moved[row, is_expiry, day]),
         curves(requirements, projection),

@@ -9,9 +9,8 @@ import pandas as pd
 from yardplan.records.arrays import Floats
 from yardplan.tables.orders import SCHEDULES
 from yardplan.tasks.orders.batching import group_rows
-from yardplan.tasks.orders.group import GroupResult, ItemResults, LineResults
+from yardplan.tasks.orders.group import GroupResult, ItemResults, MovedOrders
 from yardplan.tasks.orders.parameters.items import Parameters
-from yardplan.tasks.orders.parameters.open_orders import OpenOrders
 from yardplan.tasks.orders.projection.curves import CURVES, Curves
 from yardplan.tasks.orders.projection.deliveries import Deliveries
 from yardplan.tasks.orders.records import ByRow, Dated, joined
@@ -24,8 +23,7 @@ class Results:
     """Like `GroupResult`, with the rows of `Parameters`."""
 
     items: ItemResults
-    open_orders: OpenOrders
-    lines: LineResults
+    open_orders: MovedOrders
     deliveries: Deliveries
     movements: Dated
     curves: Curves
@@ -35,9 +33,7 @@ class Results:
     totals: pd.DataFrame
 
 
-def join_results(
-    parameters: Parameters, open_orders: OpenOrders, groups: list[GroupResult]
-) -> Results:
+def join_results(parameters: Parameters, groups: list[GroupResult]) -> Results:
     table = parameters.groups
     group = parameters.labels["group"].to_numpy()[[rows.start for rows in group_rows(parameters)]]
     by_day = {}
@@ -50,8 +46,7 @@ def join_results(
     totals = pd.DataFrame([one.totals for one in groups], columns=SCHEDULES.column_names)
     return Results(
         joined(ItemResults, [one.items for one in groups]),
-        open_orders,
-        joined(LineResults, [one.lines for one in groups]),
+        join_rows(parameters, MovedOrders, [one.open_orders for one in groups]),
         join_rows(parameters, Deliveries, [one.deliveries for one in groups]),
         join_rows(parameters, Dated, [one.movements for one in groups]),
         {name: [path for one in groups for path in one.curves[name]] for name in CURVES},

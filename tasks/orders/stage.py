@@ -47,13 +47,13 @@ def schedule_orders(
     proofs = batching.published_proofs(parameters, previous)
     batches = batching.cut_into_batches(parameters, position, estimates, policy, published, proofs)
     groups = map_batches(partial(batching.plan_batch, plan=plan_group, settings=settings), batches)
-    results = join_results(parameters, position.open_orders, list(chain(*groups)))
+    results = join_results(parameters, list(chain(*groups)))
     del orders, published, batches, groups
 
-    deliveries, movements = results.deliveries, results.movements
+    deliveries = results.deliveries
     orders, doubt = tables.order_rows(parameters, deliveries), doubts(inputs, parameters, results)
     unit_cost = inputs.items["unit_cost"].to_numpy(float)[orders["item"]]
-    schedules, item = tables.schedule_rows(results.totals), parameters.item_of_row[movements.row]
+    schedules = tables.schedule_rows(results.totals)
     return Schedule(
         orders=orders.assign(
             value=orders["quantity"] * unit_cost, doubt=doubt.array.repeat(deliveries.orders)
@@ -62,9 +62,7 @@ def schedule_orders(
         schedules=schedules,
         projection=tables.projection_rows(parameters, results),
         outlook=tables.outlook_rows(parameters, results),
-        movements=pd.DataFrame(
-            {"item": item, "day": movements.day, "quantity": movements.quantity}, copy=False
-        ),
+        movements=tables.movement_rows(parameters, results.movements),
         findings=[
             *_between_reviews(inputs.as_of, settings.plan, previous),
             *findings,

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from yardplan.records.arrays import Bools, Floats
+from yardplan.records.arrays import sum_by
 from yardplan.tasks.orders.parameters.items import Parameters
 from yardplan.tasks.orders.parameters.terms import split
 from yardplan.tasks.orders.projection.deliveries import Deliveries
-from yardplan.tasks.orders.records import NEVER
+from yardplan.tasks.orders.records import NEVER, Dated
 from yardplan.tasks.orders.results import Results
 
 
@@ -29,50 +29,35 @@ def order_rows(parameters: Parameters, deliveries: Deliveries) -> pd.DataFrame:
 
 def change_rows(parameters: Parameters, results: Results, order_ids: pd.Series) -> pd.DataFrame:
     lines = results.open_orders
-    is_changed = (results.lines.wanted_day != lines.due_day) | (lines.due_day < 0)
-    lines, moved = lines[is_changed], results.lines[is_changed]
-    due, wanted, arrival = lines.due_day, moved.wanted_day, moved.arrival_day
+    lines = lines[is_changed := (lines.wanted_day != lines.due_day) | (lines.due_day < 0)]
+    due, wanted, arrival = lines.due_day, lines.wanted_day, lines.arrival_day
     is_overdue, is_forgotten = due < 0, lines.expected_day == NEVER
-    is_pulled, is_needed = wanted < due, wanted < NEVER
-    cases = [
-        (
-            is_forgotten,
-            "chase",
-            "It is too long overdue to count on. Close it, or give it a new due day.",
+    is_pulled, is_held, is_needed = wanted < due, arrival > due, wanted < NEVER
+    chase = {
+        "It is too long overdue to count on. Close it, or give it a new due day.": is_forgotten,
+        "It is overdue, and not needed within the horizon. Confirm or cancel it.": (
+            is_overdue & ~is_needed
         ),
-        (
-            is_overdue & ~is_needed,
-            "chase",
-            "It is overdue, and not needed within the horizon. Confirm or cancel it.",
+        "It is overdue. Have the supplier confirm a day.": is_overdue,
+    }
+    pull_in = {
+        "Stock runs low before it comes. Ask for it as soon as can be; the projection does "
+        "not count on less than the lead time.": is_pulled & (wanted < arrival),
+        "Stock would fall below the safety stock before it comes. This saves a new order.": (
+            is_pulled
         ),
-        (is_overdue, "chase", "It is overdue. Have the supplier confirm a day."),
-        (
-            is_pulled & (wanted < arrival),
-            "pull_in",
-            "Stock runs low before it comes. Ask for it as soon as can be; the projection does "
-            "not count on less than the lead time.",
-        ),
-        (
-            is_pulled,
-            "pull_in",
-            "Stock would fall below the safety stock before it comes. This saves a new order.",
-        ),
-        (
-            (arrival > due) & is_needed,
-            "push_out",
-            "It is not needed yet, and would overfill the yard or expire unused.",
-        ),
-        (
-            arrival > due,
-            "push_out",
-            "It is not needed within the horizon, and would overfill the yard or expire unused. "
-            "Push it out or cancel it.",
-        ),
-        (is_needed, "push_out", "Stock lasts until the suggested day without it."),
-        (~is_needed, "push_out", "It is not needed within the horizon. Push it out or cancel it."),
-    ]
-    holds, actions, reasons = zip(*cases, strict=True)
-    case = np.argmax(holds, axis=0)
+    }
+    push_out = {
+        "It is not needed yet, and would overfill the yard or expire unused.": is_held & is_needed,
+        "It is not needed within the horizon, and would overfill the yard or expire unused. "
+        "Push it out or cancel it.": is_held,
+        "Stock lasts until the suggested day without it.": is_needed,
+        "It is not needed within the horizon. Push it out or cancel it.": ~is_needed,
+    }
+    actions = ["chase"] * len(chase) + ["pull_in"] * len(pull_in) + ["push_out"] * len(push_out)
+    # The first reason that holds is given.
+    reasons = chase | pull_in | push_out
+    case = np.argmax(list(reasons.values()), axis=0)
     return parameters.keys(lines.row).assign(
         order_id=order_ids[is_changed].array,
         action=pd.array(actions, dtype="str").take(case),
@@ -80,17 +65,20 @@ def change_rows(parameters: Parameters, results: Results, order_ids: pd.Series) 
         suggested_due_on=parameters.workdays.dates(wanted),
         projected_due_on=parameters.workdays.dates(arrival),
         quantity=lines.quantity,
-        reason=pd.array(reasons, dtype="str").take(case),
+        reason=pd.array(list(reasons), dtype="str").take(case),
     )
+
+
+def movement_rows(parameters: Parameters, movements: Dated) -> pd.DataFrame:
+    columns = {"day": movements.day, "quantity": movements.quantity}
+    return pd.DataFrame({"item": parameters.item_of_row[movements.row], **columns}, copy=False)
 
 
 def outlook_rows(parameters: Parameters, results: Results) -> pd.DataFrame:
     items, lines, dates = results.items, results.open_orders, parameters.workdays.dates
     outlook, noise = items.outlook, parameters.items.noise
 
-    def open_quantity(is_chosen: Bools) -> Floats:
-        return np.bincount(lines.row, lines.quantity * is_chosen, len(items)).astype(float)
-
+    arrives = lines.arrival_day < parameters.horizon_days
     has_backlog = (outlook.stockout_day < NEVER) & (outlook.lost == 0)
     return parameters.labels.drop(columns=["group", "label"]).assign(
         space_per_unit=parameters.items.space_per_unit,
@@ -98,8 +86,8 @@ def outlook_rows(parameters: Parameters, results: Results) -> pd.DataFrame:
         opening_stock=items.stock.usable,
         opening_stock_assumed=~items.stock.is_counted,
         assumed_receipts=items.assumed,
-        on_order=open_quantity(lines.expected_day < NEVER),
-        open_order_receipts=open_quantity(results.lines.arrival_day < parameters.horizon_days),
+        on_order=sum_by(lines.row, lines.quantity * (lines.expected_day < NEVER), len(items)),
+        open_order_receipts=sum_by(lines.row, lines.quantity * arrives, len(items)),
         proposed_receipts=items.proposed,
         demand=items.demand,
         expiring=outlook.expiring,

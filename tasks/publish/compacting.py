@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from yardplan.warehouse import Connection, logs_of
+from yardplan.tasks.publish.tables import literal
+from yardplan.warehouse import Connection, logs_of, remove_database
 
 
 def unused_share(warehouse: Connection) -> float:
@@ -24,9 +25,8 @@ def rewrite(source: Connection, file: Path) -> None:
     draft = file.with_name(f".{file.name}.draft")
     [(name,)] = source.execute("SELECT current_database()").fetchall()
     try:
-        _remove(draft)
-        path = str(draft).replace("'", "''")
-        source.execute(f"ATTACH '{path}' AS rewritten")
+        remove_database(draft)
+        source.execute(f"ATTACH {literal(str(draft))} AS rewritten")
         source.execute(f'COPY FROM DATABASE "{name}" TO rewritten')
         source.execute("CHECKPOINT rewritten; DETACH rewritten")
         # The old file's log must not be applied to the new one.
@@ -34,9 +34,4 @@ def rewrite(source: Connection, file: Path) -> None:
             log.unlink()
         draft.replace(file)
     finally:
-        _remove(draft)
-
-
-def _remove(file: Path) -> None:
-    for path in (file, *logs_of(file)):
-        path.unlink(missing_ok=True)
+        remove_database(draft)

@@ -23,7 +23,7 @@ from yardplan.tasks.publish.tables import (
     quoted,
     stored_columns,
 )
-from yardplan.warehouse import Connection, connect_alike, logs_of, transaction
+from yardplan.warehouse import Connection, connect_alike, remove_database, transaction
 
 # The drivers of BI tools embed DuckDB 1.x, which cannot read the default format.
 _STORAGE_VERSION = "v1.0.0"
@@ -33,8 +33,7 @@ _CURRENT_TABLES = [table for table in REPORTING_TABLES.values() if table is not 
 def write_reporting_database(warehouse: Connection, file: Path, published: Path) -> None:
     """Write `file`, which is to replace `published`."""
     if not _write_from_published(warehouse, file, published):
-        for path in (file, *logs_of(file)):
-            path.unlink(missing_ok=True)
+        remove_database(file)
         with _attached(warehouse, file) as target:
             target.execute(_definition(PLAN_HISTORY))
             _fill(warehouse, target, kept_run_ids(warehouse))

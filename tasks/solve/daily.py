@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 
 from yardplan.demand import spread_over_days
-from yardplan.records.arrays import Bools, Floats, Ints
+from yardplan.records.arrays import Bools, Floats, Ints, sums_before
 from yardplan.records.columns import Columns
 from yardplan.records.demand_model import DemandModel
 from yardplan.records.rows import Rows
@@ -105,7 +105,7 @@ class _Total:
 
     def __init__(self, daily: Floats, window: Ints) -> None:
         self.days = daily.shape[1]
-        self.before = np.pad(daily.cumsum(axis=1), ((0, 0), (1, 0)))
+        self.before = sums_before(daily)
         last = np.maximum(window, 28).clip(max=self.days)
         earlier = np.take_along_axis(self.before, self.days - last, axis=1)
         self.later_per_day = (self.before[:, -1:] - earlier) / last

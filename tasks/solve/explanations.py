@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from yardplan.findings import Finding
+from yardplan.findings import Finding, Severity
 from yardplan.records.arrays import Floats
 from yardplan.settings.planning import SolverSettings
 from yardplan.text import amount, amount_at_least, counted, some
@@ -94,16 +94,9 @@ def oversized_orders(planned: pd.DataFrame, horizon_days: int) -> list[Finding]:
                 f"No whole number of orders within its order limits adds up to the demand of "
                 f"{need}, so the policy counts {row['orders']} orders of {lot}."
             )
-        findings.append(
-            Finding(
-                "warning" if row["orders"] == 1 else "info",
-                code,
-                message,
-                column="min_order_quantity",
-                item=row["item"],
-                yard_group=row["yard_group"],
-            )
-        )
+        severity: Severity = "warning" if row["orders"] == 1 else "info"
+        place = {"item": row["item"], "yard_group": row["yard_group"]}
+        findings.append(Finding(severity, code, message, column="min_order_quantity", **place))
     return findings
 
 

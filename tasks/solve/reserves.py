@@ -52,7 +52,7 @@ def reserves(
     settings: Settings,
     map_batches: BatchMap,
 ) -> Reserves:
-    """`materials` has the columns of both `Inputs.items` and `Estimates.items`."""
+    """`items` has the columns of both `Inputs.items` and `Estimates.items`."""
     demand_per_day, given = filled(items, "demand_per_day"), filled(items, "safety_stock")
     is_given = ~np.isnan(given)
     minimum = filled(items, "min_safety_stock", 0)
@@ -116,9 +116,8 @@ def _parameters(
     # figure will do, and spares solving twice.
     group = capacity.index.get_indexer(pd.Index(items["yard_group"]))
     per_day, space = values("demand_per_day"), values("space_per_unit")
-    reserved = np.bincount(
-        group, space * np.maximum(floor, values("protection_deviation")), len(capacity)
-    )
+    rough_stock = np.maximum(floor, values("protection_deviation"))
+    reserved = np.bincount(group, space * rough_stock, len(capacity))
     wanted = np.bincount(group, space * per_day * terms.interval_days(per_day), len(capacity))
     room = (capacity.to_numpy(float) - reserved).clip(0, wanted) / np.maximum(wanted, 1e-300)
     return replace(terms, room=np.where(space > 0, room[group], 1))

@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 from yardplan.demand import economic_interval_days
-from yardplan.records.arrays import Bools, Floats
+from yardplan.records.arrays import Bools, Floats, sums_before
 from yardplan.records.columns import Columns
 from yardplan.records.demand_model import DemandModel, Distribution
 
@@ -214,9 +214,7 @@ def _crossing(points: Floats, falling: Floats, target: Floats) -> Floats:
 def _cheapest(points: Floats, extra_cost: Floats, saving: Floats) -> Floats:
     """The point of least cost, from what one more unit costs and saves at each."""
     slope = extra_cost - saving
-    cost = np.pad(
-        (np.diff(points) * (slope[:, 1:] + slope[:, :-1])).cumsum(axis=1), ((0, 0), (1, 0))
-    )
+    cost = sums_before(np.diff(points) * (slope[:, 1:] + slope[:, :-1]))
     best = cost.argmin(axis=1)
     left = best - (slope[np.arange(len(best)), best] > 0)
     # Where stock costs nothing, a stock-out in a million cycles is as good as none.

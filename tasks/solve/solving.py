@@ -15,7 +15,7 @@ from yardplan.solver import Problem, ProblemError, solve
 
 @dataclass(frozen=True)
 class Groups:
-    """Yard groups to solve. `materials` has `yard_group` and the solver's per-item fields."""
+    """Yard groups to solve. `items` has `yard_group` and the solver's per-item fields."""
 
     items: pd.DataFrame
     capacity: pd.Series

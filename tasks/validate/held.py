@@ -7,9 +7,8 @@ import pandas as pd
 
 from yardplan.demand import mean_demand_per_day
 from yardplan.findings import Finding
-from yardplan.records.arrays import Floats
+from yardplan.records.arrays import Floats, sum_by
 from yardplan.records.inputs import HELD_MATERIAL_COLUMNS, NO_YARD, Inputs
-from yardplan.records.periods import sum_by
 from yardplan.tables.inputs import MATERIALS
 from yardplan.tasks.validate.master import Master
 from yardplan.tasks.validate.report import until_then
@@ -81,7 +80,7 @@ def _report_bad_rows(master: Master, wanted: set[str]) -> tuple[dict[str, str], 
 
 def _space_needs(inputs: Inputs, per_day: Floats) -> pd.DataFrame:
     def total(rows: pd.DataFrame, quantity: pd.Series) -> Floats:
-        return sum_by(rows["item"].to_numpy(), quantity.clip(lower=0).to_numpy(), len(per_day))
+        return sum_by(rows["item"], quantity.clip(lower=0), len(per_day))
 
     stock, orders = inputs.stock, inputs.open_orders
     on_order = total(orders, orders["quantity"] - orders["received_quantity"])

@@ -52,7 +52,7 @@ def stage_history(
             break
         staging.report.add_by_kind((snapshots.withdrawn(one.load) for one in gone), table.name)
         exports = [export for export in exports if export not in gone]
-    faults.report_remarks()
+    staging.report.add_all(faults.remarks)
     faults.report(
         "warning",
         f" The row is set aside{effect}.",

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from yardplan.records.arrays import Floats, Ints
-from yardplan.records.periods import Periods, sum_by
+from yardplan.records.arrays import Floats, Ints, sum_by
+from yardplan.records.periods import Periods
 from yardplan.tasks.validate.checks.faults import Faults
 
 # The good periods on either side from which a stand-in is taken.

@@ -1,4 +1,4 @@
-"""Ties another table's rows to the materials: ids to codes, and units to factors."""
+"""Ties another table's rows to the materials: ids to items, and units to factors."""
 
 from collections.abc import Iterator
 
@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from yardplan.findings import Finding, Severity
+from yardplan.records.arrays import Bools
 from yardplan.tables.checks import INCONVERTIBLE
 from yardplan.tables.inputs import InputTable
 from yardplan.tasks.validate import snapshots
@@ -61,13 +62,10 @@ def report_unknown_ids(
 ) -> None:
     """An id that looks like a slip gets a warning; exports hold many others that we do not plan."""
     is_slip = np.array([master.ids.is_slip(text) for text in unknown["material_id"]], bool)
-    kinds: tuple[tuple[Severity, pd.DataFrame], ...] = (
-        ("warning", unknown[is_slip]),
-        (others, unknown[~is_slip]),
-    )
-    for severity, ids in kinds:
-        findings = _unknown_id_findings(master, ids, severity, effect)
-        faults.staging.report.add_some(findings, len(ids), faults.table.name)
+    kinds: list[tuple[Severity, Bools]] = [("warning", is_slip), (others, ~is_slip)]
+    for severity, is_of_kind in kinds:
+        findings = _unknown_id_findings(master, unknown[is_of_kind], severity, effect)
+        faults.staging.report.add_some(findings, int(is_of_kind.sum()), faults.table.name)
 
 
 def _unknown_id_findings(
@@ -97,7 +95,7 @@ def stage_snapshot(staging: Staging, master: Master, table: InputTable, effect: 
     staging.stage(table, loads)
     faults = check_rows(staging, table)
     unknown = link(faults, master)
-    faults.report_remarks()
+    staging.report.add_all(faults.remarks)
     faults.report("warning", f" The row is set aside, {effect}.", IS_OURS)
     none_match = bool(loads) and unknown["row_count"].sum() == loads[0].row_count
     report_unknown_ids(faults, master, unknown, effect, "warning" if none_match else "info")

@@ -116,7 +116,7 @@ def stage_newest(staging: Staging, table: InputTable) -> Faults:
         if len(loads) < 2 or loads[-1].in_inbox or loads[-1].replaced or not faults.exist():
             break
         staging.report.add(snapshots.withdrawn(loads.pop()))
-    faults.report_remarks()
+    staging.report.add_all(faults.remarks)
     if loads and loads[-1].row_count:
         snapshots.describe_choice(staging, table, loads[-1])
     elif loads:

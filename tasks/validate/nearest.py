@@ -7,6 +7,8 @@ from bisect import bisect
 from collections.abc import Iterable
 from functools import cached_property
 
+from yardplan.batches import grouped
+
 # One slip in a shorter id leaves too little of it to go by.
 _SHORTEST_WITH_SLIP = 3
 _LONGEST_WITH_SLIP = 80
@@ -49,10 +51,7 @@ class NearIds:
 
     @cached_property
     def _by_spelling(self) -> dict[str, list[str]]:
-        index: dict[str, list[str]] = {}
-        for known in self._ids:
-            index.setdefault(_spelling(known), []).append(known)
-        return index
+        return grouped(self._ids, _spelling)
 
     @cached_property
     def _by_slip(self) -> dict[str, list[str]]:

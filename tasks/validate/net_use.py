@@ -7,8 +7,9 @@ import numpy as np
 import numpy.typing as npt
 
 from yardplan.findings import Finding
+from yardplan.records.arrays import sum_by
 from yardplan.records.consumption import Consumption
-from yardplan.records.periods import Periods, day_number, sum_by, to_date
+from yardplan.records.periods import Periods, day_number, to_date
 from yardplan.records.rows import Rows
 from yardplan.tasks.validate.exports import Export
 from yardplan.tasks.validate.imputation import RejectedUse, imputed_use

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from yardplan.findings import Finding
+from yardplan.findings import Finding, Severity
 from yardplan.tables.inputs import LEAD_TIMES, OPEN_ORDERS, PURCHASE_ORDERS, RECEIPTS
 from yardplan.tasks.validate.histories import stage_history
 from yardplan.tasks.validate.linking import stage_snapshot
@@ -51,9 +51,8 @@ def read_orders(staging: Staging, master: Master) -> tuple[pd.DataFrame, pd.Data
 def _without_orders(rows: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
     if rows.empty or others.empty:
         return rows
-    return rows[
-        ~pd.MultiIndex.from_frame(rows[_ORDER]).isin(pd.MultiIndex.from_frame(others[_ORDER]))
-    ]
+    ours, theirs = (pd.MultiIndex.from_frame(table[_ORDER]) for table in (rows, others))
+    return rows[~ours.isin(theirs)]
 
 
 def _merged(one: pd.DataFrame, other: pd.DataFrame, day: str) -> pd.DataFrame:
@@ -145,14 +144,11 @@ def _report_unmatched_receipts(staging: Staging) -> None:
     (found,) = staging.rows("purchase_orders/unmatched_receipts")
     if found["unmatched"]:
         # Some belong to older orders. If most do not match, the numbers are written differently.
-        staging.report.add(
-            Finding(
-                "warning" if 2 * found["unmatched"] > found["total"] else "info",
-                "receipts_unmatched",
-                f"{found['unmatched']:,} of {counted(found['total'], 'receipt')} match no single "
-                f"line of purchase_orders, such as that of order {found['order_id']}, and are not "
-                "used. If their orders are listed, check order_id, line and material_id.",
-                found["file"],
-                found["row_number"],
-            )
+        severity: Severity = "warning" if 2 * found["unmatched"] > found["total"] else "info"
+        message = (
+            f"{found['unmatched']:,} of {counted(found['total'], 'receipt')} match no single "
+            f"line of purchase_orders, such as that of order {found['order_id']}, and are not "
+            "used. If their orders are listed, check order_id, line and material_id."
         )
+        place = found["file"], found["row_number"]
+        staging.report.add(Finding(severity, "receipts_unmatched", message, *place))

@@ -6,6 +6,7 @@ from itertools import islice
 
 import pandas as pd
 
+from yardplan.batches import grouped
 from yardplan.findings import Finding, Severity
 from yardplan.text import counted, some
 
@@ -34,10 +35,7 @@ class Report:
             self.add(Finding(listed[0].severity, listed[0].code, message))
 
     def add_by_kind(self, findings: Iterable[Finding], table_name: str) -> None:
-        by_kind: dict[tuple[str, str], list[Finding]] = {}
-        for finding in findings:
-            by_kind.setdefault((finding.severity, finding.code), []).append(finding)
-        for alike in by_kind.values():
+        for alike in grouped(findings, lambda one: (one.severity, one.code)).values():
             self.add_some(alike, len(alike), table_name)
 
     def add_for_rows(self, rows: pd.DataFrame, severity: Severity, code: str, text: str) -> None:
@@ -49,6 +47,11 @@ class Report:
         row = int(rows["row_number"][rows["file"] == file].min())
         only = ids[0] if len(ids) == 1 else None
         self.add(Finding(severity, code, message, file, row, material_id=only))
+
+    def add_all(self, findings: Iterable[Finding]) -> None:
+        """The errors among them stop the run."""
+        for finding in findings:
+            (self.stop if finding.severity == "error" else self.add)(finding)
 
     def stop(self, finding: Finding) -> None:
         self.add(finding)

@@ -113,15 +113,12 @@ def _describe_replay(staging: Staging, table: InputTable, snapshot: Load | None)
         staging.report.add(loaded_later(later[-1], staging))
     # Stock carries its own dates.
     if snapshot and table is not STOCK and _is_from_later_day(staging, snapshot):
-        staging.report.add(
-            Finding(
-                "warning" if table is OPEN_ORDERS else "info",
-                "snapshot_from_later_day",
-                f"It was loaded for {snapshot.loaded_as_of}, and is taken to hold for "
-                f"{staging.run.as_of} too.",
-                snapshot.file,
-            )
+        severity: Severity = "warning" if table is OPEN_ORDERS else "info"
+        message = (
+            f"It was loaded for {snapshot.loaded_as_of}, and is taken to hold for "
+            f"{staging.run.as_of} too."
         )
+        staging.report.add(Finding(severity, "snapshot_from_later_day", message, snapshot.file))
 
 
 def _is_from_later_day(staging: Staging, load: Load) -> bool:

@@ -33,11 +33,7 @@ def validate(
     """
     with open_staging(warehouse, run) as staging:
         report = staging.report
-        for finding in ingest_findings:
-            if finding.severity == "error":
-                report.stop(finding)
-            else:
-                report.add(finding)
+        report.add_all(ingest_findings)
         inputs = _read_tables(staging, needs_plan)
         # The reader may have told of a load that it has just stored.
         findings = worst_first(dict.fromkeys([*report.findings, *staging.load_findings()]))

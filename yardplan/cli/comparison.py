@@ -54,7 +54,7 @@ def print_comparison(published: RunResult, what_if: RunResult) -> None:
 def _totals(before: pd.DataFrame, after: pd.DataFrame) -> Table:
     table = new_table("", "Published", "What-if", "Change")
     for column, label in _TOTALS.items():
-        old, new = before[column].sum(), after[column].sum()
+        old, new = float(before[column].sum()), float(after[column].sum())
         table.add_row(label, amount(old), amount(new), _change(old, new))
     table.add_row("Stock-out risk a cycle", _risk(before), _risk(after), "")
     return table

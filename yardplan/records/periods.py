@@ -14,7 +14,8 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from yardplan.records.arrays import Floats, Ints
+from yardplan.records.arrays import Floats, Ints, sum_by
+from yardplan.records.columns import Columns
 
 # Room for every day from the year 1 to 9999.
 _STRETCH_BITS = 23
@@ -45,7 +46,7 @@ def as_dates(days: npt.NDArray[Any]) -> npt.NDArray[np.datetime64]:
 
 
 @dataclass(frozen=True)
-class Periods:
+class Periods(Columns):
     """Half-open stretches of the line, each with a quantity spread evenly over its days."""
 
     start: Ints
@@ -79,20 +80,8 @@ class Periods:
         return cls.of(item, first_day, last_day, table["quantity"].to_numpy(np.float64))
 
     @classmethod
-    def joined(cls, *parts: "Periods") -> Self:
-        parts = (cls.of(np.empty(0, np.int64), 0, 0), *parts)
-        return cls(
-            np.concatenate([part.start for part in parts]),
-            np.concatenate([part.stop for part in parts]),
-            np.concatenate([part.quantity for part in parts]),
-            np.concatenate([part.label for part in parts]),
-        )
-
-    def __len__(self) -> int:
-        return len(self.start)
-
-    def __getitem__(self, which: npt.NDArray[Any] | slice) -> "Periods":
-        return Periods(self.start[which], self.stop[which], self.quantity[which], self.label[which])
+    def joined(cls, *parts: Self) -> Self:  # type: ignore[override]
+        return super().joined([cls.of(np.empty(0, np.int64), 0, 0), *parts])
 
     @property
     def item(self) -> Ints:
@@ -185,10 +174,6 @@ class Periods:
             return self
         firsts = np.flatnonzero(np.append(True, breaks_after))
         return _bare(self.start[firsts], np.maximum.reduceat(self.stop, firsts))
-
-
-def sum_by(index: Ints, values: npt.NDArray[Any], count: int) -> Floats:
-    return np.bincount(index, values, count).astype(np.float64)
 
 
 def _bare(start: Ints, stop: Ints) -> Periods:

@@ -3,7 +3,6 @@
 import secrets
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
-from zoneinfo import ZoneInfo
 
 from yardplan.project import Project
 from yardplan.settings import Settings
@@ -20,14 +19,13 @@ class Run:
 
     @classmethod
     def start(cls, project: Project, settings: Settings, as_of: date | None) -> "Run":
-        """`as_of` defaults to today: in `schedule.timezone` if that is set, else local."""
+        """`as_of` defaults to today."""
         now = datetime.now(UTC)
-        schedule = settings.schedule
-        zone = ZoneInfo(schedule.timezone) if "timezone" in schedule.model_fields_set else None
+
         return cls(
             run_id=f"{now:%Y%m%d-%H%M%S}-{secrets.token_hex(2)}",
             project=project,
             settings=settings,
-            as_of=as_of or now.astimezone(zone).date(),
+            as_of=as_of or now.astimezone(settings.schedule.zone_of_days).date(),
             started_at=now.replace(tzinfo=None),
         )

@@ -43,9 +43,6 @@ class SpooledMatrix:
         self.highest = np.concatenate([[], *(part.max(axis=1, initial=0) for part in parts)])
 
     def __getitem__(self, rows: slice | Ints) -> Floats:
-        runs = (
-            [(rows.start, rows.stop)]
-            if isinstance(rows, slice)
-            else zip(rows, rows + 1, strict=True)
-        )
-        return np.concatenate([self._rows.read(first, end)["row"] for first, end in runs])
+        if isinstance(rows, slice):
+            return self._rows.read(rows.start, rows.stop)["row"].copy()
+        return np.concatenate([self._rows.read(row, row + 1)["row"] for row in rows])

@@ -14,11 +14,7 @@ from yardplan.errors import SettingsError
 from yardplan.settings.calendar import CalendarSettings
 from yardplan.settings.defaults import MaterialDefaults
 from yardplan.settings.inputs import InputSettings
-from yardplan.settings.operations import (
-    ComputeSettings,
-    NotifySettings,
-    ScheduleSettings,
-)
+from yardplan.settings.operations import ComputeSettings, NotifySettings, ScheduleSettings
 from yardplan.settings.orders import OrderSettings
 from yardplan.settings.planning import PlanSettings, SafetySettings, SolverSettings
 from yardplan.settings.section import Section

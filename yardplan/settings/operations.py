@@ -1,7 +1,7 @@
 """Settings for running unattended."""
 
 import re
-from zoneinfo import available_timezones
+from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import Field, field_validator
 
@@ -46,6 +46,11 @@ class ScheduleSettings(Section):
         description="How long the Prefect server that `yardplan serve` starts keeps this "
         "project's flow runs, with their logs and artifacts. Plans are not affected.",
     )
+
+    @property
+    def zone_of_days(self) -> ZoneInfo | None:
+        """What decides which day is today. None is this machine's zone."""
+        return ZoneInfo(self.timezone) if "timezone" in self.model_fields_set else None
 
     @field_validator("cron")
     @classmethod

@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from yardplan.records.arrays import Bools, Floats, Ints
+from yardplan.demand import economic_interval_days
+from yardplan.records.arrays import Bools, Floats, Ints, sums_before
 from yardplan.records.columns import Columns
 from yardplan.records.demand_model import DemandModel
 from yardplan.tasks.fit.demand.model import Planning
@@ -52,7 +53,7 @@ def past_forecasts(
     end = np.minimum(first + window[:, None], use.shape[1])
 
     def in_window(values: Floats | Bools) -> Floats:
-        before = np.pad(values.cumsum(axis=1), ((0, 0), (1, 0)))
+        before = sums_before(values)
         return np.asarray(np.take_along_axis(before, end, axis=1) - before[:, first])
 
     level, variance = filtered.at_origins(window)
@@ -75,10 +76,9 @@ def calibrated(
 ) -> DemandModel:
     """The model with its variance corrected."""
     days, per_day = planning.protection_days[:, None], model.usual_per_day
-    interval_days = np.sqrt(
-        2 * planning.order_cost / (planning.holding_cost_per_day * per_day + 1e-100)
-    )
-    holding = planning.holding_cost_per_day * np.maximum(interval_days, days[:, 0] / 2)
+    holding = planning.holding_cost_per_day
+    interval_days = economic_interval_days(planning.order_cost, holding, per_day)
+    holding = holding * np.maximum(interval_days, days[:, 0] / 2)
     risk = holding / (holding + planning.shortage_cost + 1e-100)
     risk = np.where(np.isnan(risk), planning.demand_risk, risk).clip(*_CALIBRATED_RISKS)
     mean = per_day[:, None] * days

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from yardplan.records.arrays import Bools, Floats, Ints
+from yardplan.records.arrays import Bools, Floats, Ints, sums_before
 from yardplan.records.columns import Columns
 from yardplan.tasks.fit.demand.periods import Series
 
@@ -53,7 +53,7 @@ def zero_spells(series: Series, is_expected: Bools) -> Spells:
     is_evident &= (end - first) * series.period_days >= _SHORTEST_SPELL_DAYS
     line, first, end = line[is_evident], first[is_evident], end[is_evident]
 
-    idle_before = np.pad(is_idle[line].cumsum(axis=1), ((0, 0), (1, 0)))
+    idle_before = sums_before(is_idle[line])
     year, spell = round(365.25 / series.period_days), np.arange(len(line))
     recurs = np.zeros(len(line), bool)
     for shift in (-year, year):

@@ -7,7 +7,7 @@ import pandas as pd
 
 from yardplan.batches import BatchMap, OnDemand, map_here
 from yardplan.demand import mean_demand_per_day, spread_over_days
-from yardplan.records.arrays import Bools, Floats, Ints
+from yardplan.records.arrays import Bools, Floats, Ints, filled
 from yardplan.records.demand_model import WINDOW_DAYS, DemandModel
 from yardplan.records.inputs import Inputs
 from yardplan.records.periods import day_number
@@ -36,30 +36,25 @@ def fit_demand(
     inputs: Inputs, horizon_days: int, protection_days: Floats, map_batches: BatchMap = map_here
 ) -> DemandFit:
     """Forecasts demand where there is no plan, and models the errors of the forecast or plan."""
-    plan_per_day = mean_demand_per_day(inputs, horizon_days)
-    is_forecast = (inputs.items["demand_source"] == "forecast").to_numpy()
-    risk, order_cost, holding_cost, shortage_cost = (
-        inputs.items[name].to_numpy(float)
-        for name in ("demand_risk", "order_cost", "holding_cost_per_year", "shortage_cost")
-    )
+    items, plan_per_day = inputs.items, mean_demand_per_day(inputs, horizon_days)
+    is_forecast = (items["demand_source"] == "forecast").to_numpy()
+
     planning = Planning(
         is_forecast,
         plan_per_day,
         _is_flat(inputs),
         protection_days,
-        risk,
-        order_cost,
-        holding_cost / 365,
-        shortage_cost,
+        filled(items, "demand_risk"),
+        filled(items, "order_cost"),
+        filled(items, "holding_cost_per_year") / 365,
+        filled(items, "shortage_cost"),
     )
     today = day_number(inputs.as_of)
 
     def read_batch(calendars: Calendars) -> HistoryBatch:
-        use, plans = inputs.consumption.read(calendars.items), inputs.past_plans
-        own = planning[calendars.item]
-        return HistoryBatch(
-            use, rows_of(plans, calendars.items), calendars, own, today, horizon_days
-        )
+        use, own = inputs.consumption.read(calendars.items), planning[calendars.item]
+        plans = rows_of(inputs.past_plans, calendars.items)
+        return HistoryBatch(use, plans, calendars, own, today, horizon_days)
 
     batches = OnDemand(read_batch, batch_calendars(inputs.consumption))
     parts = [part for parts in map_batches(fit_batch, batches) for part in parts]
@@ -94,9 +89,8 @@ def demand_levels(
     )
     inputs = replace(inputs, items=items, demand_plan=plan)
     fit = fit_demand(inputs, horizon_days, window_days)
-    daily = spread_over_days(
-        Rows.of(fit.demand_plan), inputs.as_of, horizon_days, fit.demand_per_day
-    )
+    periods = Rows.of(fit.demand_plan)
+    daily = spread_over_days(periods, inputs.as_of, horizon_days, fit.demand_per_day)
     days = window_days[:, None]
     planned = (daily * (days - np.arange(horizon_days)).clip(0, 1)).sum(axis=1, keepdims=True)
     level = fit.model.level(days, planned * fit.model.uplift[:, None], risk[:, None])

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from yardplan.demand import spread_over_days
-from yardplan.records.arrays import Floats, Ints
+from yardplan.records.arrays import Floats, Ints, sums_before
 from yardplan.records.periods import day_numbers, to_date
 from yardplan.records.rows import Rows
 from yardplan.tasks.fit.demand.periods import Series
@@ -56,5 +56,4 @@ def _next_edge(edges: Ints, line: Ints, day: Ints) -> Ints:
 
 
 def _period_sums(daily: Floats, edges: Ints) -> Floats:
-    total = np.pad(daily.cumsum(axis=1), ((0, 0), (1, 0)))
-    return np.diff(np.take_along_axis(total, edges, axis=1), axis=1)
+    return np.diff(np.take_along_axis(sums_before(daily), edges, axis=1), axis=1)

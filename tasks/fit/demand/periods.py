@@ -84,9 +84,7 @@ def regular_series(rows: Rows, calendars: Calendars) -> Iterator[Series]:
         coarser_until = np.where(is_coarser, rows.end_day, rows.first_day.min())
         coarser_until = np.maximum.reduceat(coarser_until, starts)
         has_changed = np.logical_or.reduceat(is_coarser, starts)
-        recorded_from = np.where(
-            has_changed, np.maximum(coarser_until, recorded_from), recorded_from
-        )
+        np.maximum(coarser_until, recorded_from, out=recorded_from, where=has_changed)
         rows = rows[rows.first_day >= np.repeat(coarser_until, counts)]
     for period_days in kinds:
         is_own = calendars.period_days == period_days
@@ -152,16 +150,8 @@ def _series(rows: Rows, period_days: float, recorded_from: Ints, end_day: int) -
     middles = (own_edges[:, 1:] + own_edges[:, :-1]) / 2
     recorded = np.maximum((middles > recorded_from[:, None]).sum(axis=1), periods)
     own_edges = own_edges if period_days == 1 else own_edges[used]
-    item = rows.item[starts][used]
-    return Series(
-        item,
-        period_days,
-        own_edges,
-        quantity[used],
-        periods[used],
-        recorded[used],
-        is_out[used],
-    )
+    item, quantity, periods = rows.item[starts][used], quantity[used], periods[used]
+    return Series(item, period_days, own_edges, quantity, periods, recorded[used], is_out[used])
 
 
 def _edges(period_days: float, first_day: int, end_day: int) -> Ints:

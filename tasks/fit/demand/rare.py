@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from yardplan.records.arrays import Bools, Floats, Ints
+from yardplan.records.arrays import Bools, Floats, Ints, sums_before
 from yardplan.tasks.fit.demand.periods import Series
 
 # Issues come in bursts. By the days between them: the least chance that one follows another.
@@ -37,7 +37,7 @@ def counted_periods(series: Series, plan_per_day: Floats) -> Ints:
 
 def peak_use(use: Floats, window_days: Floats, period_days: float) -> Floats:
     """Each line's largest sum within its window, in whole periods. Older use counts for less."""
-    total = np.pad(use.cumsum(axis=1), ((0, 0), (1, 0)))
+    total = sums_before(use)
     end, window = np.arange(total.shape[1]), np.ceil(window_days / period_days - 1e-9)
     first = (end - window.astype(np.int64)[:, None]).clip(0)
     weight = 0.5 ** (end[::-1] * period_days / _PEAK_HALF_LIFE_DAYS)

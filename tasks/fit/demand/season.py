@@ -7,7 +7,7 @@ its factor from the other years too, so that the errors about it are those of a 
 import numpy as np
 from scipy import ndimage
 
-from yardplan.records.arrays import Bools, Floats, Ints
+from yardplan.records.arrays import Bools, Floats, Ints, sums_before
 
 # Chance gives an F ratio this high once in a thousand series.
 _WEEKDAY_F_RATIO = 4.0
@@ -75,8 +75,8 @@ def _shared_season(deviation: Floats, weight: Floats, year: int) -> Floats:
 
 def _moving_level(use: Floats, exposure: Floats, first: Ints, year: int) -> Floats:
     """Use over exposure in the year around each period, carried on at its slope near both ends."""
-    sums = (np.pad(values.cumsum(axis=1), ((0, 0), (1, 0))) for values in (use, exposure))
-    yearly = _ratio(*(total[:, year:] - total[:, :-year] for total in sums))
+    used, exposed = sums_before(use), sums_before(exposure)
+    yearly = _ratio(used[:, year:] - used[:, :-year], exposed[:, year:] - exposed[:, :-year])
     last = yearly.shape[1] - 1
     earliest = np.minimum(first, last)[:, None]
     wanted = np.arange(use.shape[1]) - year // 2

@@ -1,11 +1,12 @@
 """The fits as rows of `fits` and `fit_histograms`."""
 
 import json
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from yardplan.records.arrays import Bools, Floats, Ints
+from yardplan.records.arrays import Bools, Floats, Ints, sums_before
 from yardplan.tasks.fit.histograms import bin_columns
 from yardplan.tasks.fit.lead_time.fallback import Fallback
 from yardplan.tasks.fit.lead_time.history import HistoryFit
@@ -62,44 +63,33 @@ def describe_histories(
     parameters = figures.to_json(orient="records", lines=True).splitlines()
     for row in np.flatnonzero(fit.is_constant):
         parameters[row] = json.dumps({"days": fit.mean_days[row]})
-    columns = facts.drop(columns=["source", "fit_distance"]).to_dict("list").values()
-    explanations = [_explanation(*row) for row in zip(*columns, strict=True)]
+    explanations = [_explanation(line) for line in facts.itertuples()]
     return facts.assign(parameters=parameters, explanation=explanations), histograms
 
 
-def _explanation(
-    family: str,
-    received: int,
-    still_open: int,
-    mean_days: float,
-    on_due_day: int,
-    risk: float,
-    quantile_days: float,
-    half_life_days: float,
-    is_held: bool,
-    has_changed_supplier: bool,
-) -> str:
-    if family == "constant":
-        others = " other" if on_due_day else ""
-        receipts = counted(received - on_due_day, f"{others} received order".strip())
-        sentences = [f"All {receipts} took {days_text(mean_days)}."]
+def _explanation(line: Any) -> str:
+    received, is_constant = line.observations, line.family == "constant"
+    if is_constant:
+        others = " other" if line.on_due_day else ""
+        receipts = counted(received - line.on_due_day, f"{others} received order".strip())
+        sentences = [f"All {receipts} took {days_text(line.mean)}."]
     else:
-        waiting = f" and {still_open:,} still open" if still_open else ""
+        waiting = f" and {line.censored:,} still open" if line.censored else ""
         sentences = [
             f"Going by {counted(received, 'received order')}{waiting}, an order takes "
-            f"{days_text(mean_days)} on average, and {100 * risk:g}% of orders take more than "
-            f"{days_text(quantile_days)}."
+            f"{days_text(line.mean)} on average, and {100 * line.risk:g}% of orders take more than "
+            f"{days_text(line.quantile)}."
         ]
         if received < _SHORT_HISTORY_ORDERS:
             sentences.append("With so few orders the estimate is cautious.")
-        if is_held:
+        if line.is_held:
             sentences.append("It is held at lead_time_days, or else at the supplier's usual time.")
-        if half_life_days < _NOTABLE_HALF_LIFE_DAYS:
-            months = counted(round(half_life_days / 30.4), "month")
+        if line.half_life < _NOTABLE_HALF_LIFE_DAYS:
+            months = counted(round(line.half_life / 30.4), "month")
             sentences.append(f"Lead times drift, so an order counts half as much after {months}.")
-    if on_due_day:
-        sentences.insert(family != "constant", _met_due_days(on_due_day))
-    return " ".join(sentences + [_FORMER_SUPPLIER] * has_changed_supplier)
+    if line.on_due_day:
+        sentences.insert(not is_constant, _met_due_days(line.on_due_day))
+    return " ".join(sentences + [_FORMER_SUPPLIER] * line.has_changed_supplier)
 
 
 def _met_due_days(count: int) -> str:
@@ -112,17 +102,11 @@ def _met_due_days(count: int) -> str:
 def describe_fallbacks(fallback: Fallback, items: Ints, on_due_day: Floats) -> pd.DataFrame:
     """One row for each of the given items. `on_due_day` counts the receipts of each."""
     rows = []
-    for mean, deviation, source, spread_source, has_changed, met in zip(
-        fallback.mean_days[items].tolist(),
-        fallback.deviation_days[items].tolist(),
-        fallback.source[items].tolist(),
-        fallback.spread_source[items].tolist(),
-        fallback.has_changed_supplier[items].tolist(),
-        on_due_day.astype(np.int64).tolist(),
-        strict=True,
-    ):
+    line: Any
+    for line in pd.DataFrame(vars(fallback[items])).assign(met=on_due_day.astype(int)).itertuples():
+        mean, deviation, source, met = line.mean_days, line.deviation_days, line.source, line.met
         if source == "lead_time_days":
-            spread = f"the spread of {PEERS[spread_source]}" if deviation else "no spread"
+            spread = f"the spread of {PEERS[line.spread_source]}" if deviation else "no spread"
             basis = f"lead_time_days is used: {days_text(mean)}, with {spread}"
         elif source == "history":
             basis = f"one of the shortest times that it met is used: {days_text(mean)}"
@@ -135,7 +119,7 @@ def describe_fallbacks(fallback: Fallback, items: Ints, on_due_day: Floats) -> p
             if deviation
             else {"days": mean}
         )
-        origin = " from its present supplier" if has_changed else ""
+        origin = " from its present supplier" if line.has_changed_supplier else ""
         reason = f"{_met_due_days(met)} So" if met else f"No order has been received{origin}, so"
         family = "gamma" if deviation else "constant"
         rows.append((family, json.dumps(parameters), source, f"{reason} {basis}.", met, mean))
@@ -169,7 +153,7 @@ def _histograms(orders: Orders, fit: HistoryFit) -> tuple[pd.DataFrame, Floats]:
 
     shared = (counts(met) / fitted.cumsum(axis=1).clip(1e-9))[:, ::-1].cumsum(axis=1)[:, ::-1]
     observed = (counts(exact) + shared * fitted) / count[:, None]
-    distance = np.abs(np.pad(observed.cumsum(axis=1), ((0, 0), (1, 0))) - below).max(axis=1)
+    distance = np.abs(sums_before(observed) - below).max(axis=1)
     columns = bin_columns(edges, observed, fitted, bins)
     return pd.DataFrame({"measure": "days from order to receipt", **columns}), distance
 

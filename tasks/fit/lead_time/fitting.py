@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from yardplan.batches import batch_slices
-from yardplan.records.arrays import Floats
+from yardplan.records.arrays import Floats, filled
 from yardplan.records.inputs import Inputs
 from yardplan.records.lead_times import LeadTimeEstimate
 from yardplan.tables.risk import FIT_HISTOGRAMS, FITS
@@ -29,10 +29,8 @@ def fit_lead_times(inputs: Inputs) -> LeadTimeEstimate:
     items, records = inputs.items, sort_into_records(inputs)
     peers, size, own = records.peers, len(records.peers.supplier), slice(len(items))
     extra = (0, size - len(items))
-    risk = np.pad(items["lead_time_risk"].to_numpy(np.float64), extra, constant_values=0.5)
-    stated_days = np.pad(
-        items["lead_time_days"].to_numpy(np.float64), extra, constant_values=np.nan
-    )
+    risk = np.pad(filled(items, "lead_time_risk"), extra, constant_values=0.5)
+    stated_days = np.pad(filled(items, "lead_time_days"), extra, constant_values=np.nan)
     has_changed = np.pad(records.has_changed, extra)
     orders = censor_at_due_days(records.orders, size)
     del records

@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from yardplan.records.arrays import Bools, Floats, Ints
+from yardplan.records.arrays import Bools, Floats, Ints, sum_by
 from yardplan.records.columns import Columns
 
 # An order counts as arrived once this share of it is in, so a late remnant does not date it.
@@ -37,7 +37,7 @@ class Orders(Columns):
 
     def total(self, values: Floats | Bools, size: int) -> Floats:
         """Sums one value an order into one an item."""
-        return np.asarray(np.bincount(self.item, values, size), dtype=np.float64)
+        return sum_by(self.item, values, size)
 
     def largest(self, values: Floats, size: int) -> Floats:
         """Each item's largest value; minus infinity if it has no order."""
@@ -119,9 +119,8 @@ def _arrival_days(order: Ints, days: Floats, quantity: Floats, count: int) -> Fl
     order, days = order[rows], days[rows]
     net = pd.Series(quantity[rows]).groupby(order).cumsum()
     lowest_from_here = net[::-1].groupby(order[::-1]).cummin().to_numpy()[::-1]
-    is_in = (lowest_from_here >= ARRIVED_SHARE * total[order] - _ROUNDING) & (
-        total[order] > _ROUNDING
-    )
+    is_in = lowest_from_here >= ARRIVED_SHARE * total[order] - _ROUNDING
+    is_in &= total[order] > _ROUNDING
     arrival_days = np.full(count, np.nan)
     np.fmin.at(arrival_days, order[is_in], days[is_in])
     return arrival_days

@@ -5,20 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from yardplan.records.arrays import Floats, Ints
+from yardplan.records.columns import Columns
 
 # A squared gap of more than this many variances is not chance.
 _CLEAR = 3.0
 
 
 @dataclass(frozen=True)
-class Normal:
+class Normal(Columns):
     """What is believed of a figure: one entry a record."""
 
     mean: Floats
     variance: Floats
-
-    def __getitem__(self, rows: Ints) -> "Normal":
-        return Normal(self.mean[rows], self.variance[rows])
 
     def given(self, observed: "Normal") -> "Normal":
         """The posterior. A record that clearly differs from the prior keeps its own figure."""
@@ -40,9 +38,8 @@ def among_peers(observed: Normal, peers: Ints, usual: Normal, usual_records: flo
     weight = usual.variance / (usual.variance + observed.variance)
     count = usual_records + of_others(weight)
     mean = (usual_records * usual.mean + of_others(weight * observed.mean)) / count
-    squares = usual_records * (usual.mean**2 + usual.variance) + of_others(
-        weight * observed.mean**2
-    )
+    squares = of_others(weight * observed.mean**2)
+    squares += usual_records * (usual.mean**2 + usual.variance)
     scatter = (squares / count - mean**2).clip(1e-9)
     noise = of_others(weight * observed.variance) / count
     # What was learned from a few others leaves doubt about the mean and the scatter themselves.

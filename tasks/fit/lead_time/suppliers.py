@@ -26,7 +26,7 @@ class Records:
     """A record is one item's orders from its present suppliers, or from one former supplier.
 
     The first records are those of the items, in their order. The others only lend to their
-    supplier's items. In `orders`, `material` is the record's number.
+    supplier's items. In `orders`, `item` is the record's number.
     """
 
     orders: Orders
@@ -38,9 +38,7 @@ class Records:
 def sort_into_records(inputs: Inputs) -> Records:
     """An item's supplier is the one in `materials`, or else that of its newest order."""
     items, size = inputs.items, len(inputs.items)
-    names = [
-        table["supplier_id"].dropna().drop_duplicates() for table in (items, inputs.lead_times)
-    ]
+    names = [rows["supplier_id"].dropna().drop_duplicates() for rows in (items, inputs.lead_times)]
     distinct = pd.Index(pd.concat(names).astype("str").unique())
     stated, suppliers = distinct.get_indexer(pd.Index(items["supplier_id"])), len(distinct) + 1
     parts = (rows_of(inputs.lead_times, part) for part in batch_slices(size or 1, _ITEMS_PER_PART))

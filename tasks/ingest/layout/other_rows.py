@@ -14,14 +14,7 @@ import pyarrow.compute as pc
 from yardplan.tasks.ingest.context import Context, UnreadableError
 from yardplan.tasks.ingest.formats.sheet import Body, Mask
 from yardplan.tasks.ingest.layout.totals import TOTAL_LABEL, Sums, filled_cells, total_label
-from yardplan.tasks.ingest.values.cells import (
-    Field,
-    RowOf,
-    codes_of,
-    mask_of,
-    matches,
-    shown_texts,
-)
+from yardplan.tasks.ingest.values.cells import Field, RowOf, codes_of, mask_of, matches, shown_texts
 
 _RULE = re.compile(r"[-=_+~─═━┼:|*. ]*")
 _COMMENT = re.compile(r"(#(?= )|--|//|\*\*)")

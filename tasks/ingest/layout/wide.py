@@ -4,13 +4,7 @@ import numpy as np
 import pyarrow as pa
 
 from yardplan.tasks.ingest.context import Context, UnreadableError, listed
-from yardplan.tasks.ingest.values.cells import (
-    Distinct,
-    Field,
-    Indices,
-    matches,
-    text_where,
-)
+from yardplan.tasks.ingest.values.cells import Distinct, Field, Indices, matches, text_where
 from yardplan.tasks.ingest.values.decimal_marks import Surroundings, read_numbers
 
 

@@ -25,10 +25,8 @@ def doubts(inputs: Inputs, parameters: Parameters, results: Results) -> pd.Serie
     """For each delivery, why it is in doubt; else missing. Without any records there is none."""
     items, deliveries, count = parameters.items, results.deliveries, len(inputs.items)
     days = np.ones(count, np.int64)
-    cover_days = (
-        items.terms.lead_days + parameters.workdays.review_days + np.ceil(items.interval_days)
-    )
-    days[parameters.item_of_row] = cover_days
+    protection_days = items.terms.lead_days + parameters.workdays.review_days
+    days[parameters.item_of_row] = protection_days + np.ceil(items.interval_days)
     purchases = inputs.lead_times[["item", "ordered_on", "quantity"]].dropna(subset="quantity")
     at_hand = np.zeros(count)
     for table in (inputs.stock, inputs.open_orders):
@@ -43,13 +41,9 @@ def doubts(inputs: Inputs, parameters: Parameters, results: Results) -> pd.Serie
         item = parameters.item_of_row[row]
         use = inputs.consumption.read(slice(item, item + 1))
         bought, outlier = rows_of(purchases, slice(item, item + 1)), _outlier(use.quantity)
-        usual = max(
-            _most_within(use.first_day, use.quantity * (use.quantity != outlier), days[item]),
-            _most_within(
-                day_numbers(bought["ordered_on"]), bought["quantity"].to_numpy(), days[item]
-            ),
-            at_hand[item],
-        )
+        used = _most_within(use.first_day, use.quantity * (use.quantity != outlier), days[item])
+        order_day, ordered = day_numbers(bought["ordered_on"]), bought["quantity"].to_numpy()
+        usual = max(used, _most_within(order_day, ordered, days[item]), at_hand[item])
         stated = items.terms.smallest[row] + items.stated_safety_stock[row]
         limit = min(stated + _TIMES_USUAL * usual, _TIMES_USUAL_IF_STATED * usual)
         for delivery in own[(deliveries.quantity[own] > limit) & (usual > 0)]:

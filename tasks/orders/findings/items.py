@@ -136,7 +136,7 @@ def _averted_stockouts(
 ) -> list[Finding]:
     """Stock-outs that would come, sooner or deeper, if open orders were left as they are."""
     outlook, agreed, day = results.items.outlook, results.items.as_agreed, parameters.workdays.text
-    lines, arrival_day = results.open_orders, results.lines.arrival_day
+    lines, arrival_day = results.open_orders, results.open_orders.arrival_day
     is_moved = (arrival_day != lines.due_day) & (arrival_day < NEVER)
 
     def message(row: int) -> str:

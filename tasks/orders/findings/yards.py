@@ -24,7 +24,7 @@ def about_yards(
         for space in (by_day["stock"], by_day["agreed_space"])
     )
     is_worse = (agreed_excess - excess > 1e-8 * capacity).any(axis=1)
-    is_pushed = (results.lines.arrival_day > lines.due_day) & (lines.due_day >= 0)
+    is_pushed = (lines.arrival_day > lines.due_day) & (lines.due_day >= 0)
     pushed_rows = np.unique(lines.row[is_pushed])
     return [
         *_overfull(parameters, items, excess),
@@ -40,9 +40,8 @@ def _overfull(parameters: Parameters, results: ItemResults, excess: Floats) -> l
         rows = _members(parameters, group)
         own = parameters.items[rows]
         usual = own.order_quantity + own.stated_safety_stock
-        above = (
-            results.fullest_stock[rows] + results.stock.blocked[rows] - usual
-        ) * own.space_per_unit
+        held = results.fullest_stock[rows] + results.stock.blocked[rows]
+        above = (held - usual) * own.space_per_unit
         above[own.space_per_unit == 0] = -np.inf
         rows = rows[np.argsort(-above, kind="stable")][: np.clip((above > 0).sum(), 1, 3)]
         holdings = ", ".join(_holding(parameters, results, row) for row in rows)
@@ -64,9 +63,8 @@ def _members(parameters: Parameters, group: int) -> Ints:
 
 def _holding(parameters: Parameters, results: ItemResults, row: int) -> str:
     items, has_demand = parameters.items, results.demand[row] != 0
-    facts = [
-        f"usual order {amount(items.order_quantity[row])}" if has_demand else "it has no demand"
-    ]
+    usual = amount(items.order_quantity[row])
+    facts = [f"usual order {usual}" if has_demand else "it has no demand"]
     if items.terms.multiple[row] and has_demand:
         facts.append(f"bought in multiples of {amount(items.terms.multiple[row])}")
     if items.early_stock[row]:

@@ -91,9 +91,8 @@ def optimise(
         projection = projected(supply)
         if not (is_wasted := is_free & wastes_more(projection, least)).any():
             # What the solver does not see adds the same to every schedule's cost.
-            bound = cost_of(requirements, supply, projection) - (
-                solution.cost - solution.lower_bound
-            )
+            gap = solution.cost - solution.lower_bound
+            bound = cost_of(requirements, supply, projection) - gap
             return LotSizes(supply, headroom, Proof(bound, solution.multipliers, fingerprint))
         netted = _netted_again(requirements, netted, netted.follows_rule | is_wasted)
         least = projected(netted)
@@ -117,16 +116,9 @@ def _problem(
 ) -> ScheduleProblem:
     """For the items that do not follow the rule. `least` is the projection of `netted`."""
     is_free, horizon_days = ~netted.follows_rule, requirements.horizon_days
-    free, demand, stock = (
-        requirements.items[is_free],
-        requirements.demand[is_free],
-        least.stock[is_free],
-    )
-    terms, safety_stock, taken = (
-        free.terms,
-        requirements.safety_stock[is_free],
-        least.space + headroom,
-    )
+    free, demand = requirements.items[is_free], requirements.demand[is_free]
+    stock, safety_stock = least.stock[is_free], requirements.safety_stock[is_free]
+    terms, taken = free.terms, least.space + headroom
     # Expiry and lost sales are known by now, and reach the solver as receipts of the next morning.
     receipts = (least.scheduled + requirements.assumed)[is_free]
     receipts[:, 1:] -= least.expired[is_free, :-1]

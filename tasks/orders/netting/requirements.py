@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from yardplan.compiling import compiled
-from yardplan.records.arrays import Floats, Ints
+from yardplan.records.arrays import Floats, Ints, sums_before
 from yardplan.tasks.orders.parameters.items import Item, Items
 from yardplan.tasks.orders.parameters.open_orders import OpenOrders
 from yardplan.tasks.orders.parameters.opening_stock import OpeningStock
@@ -72,19 +72,15 @@ class Requirements(Position):
     def scheduled(self, arrival_day: Ints) -> Floats:
         """What the open orders bring on each day. The extra day has all that comes later."""
         scheduled, lines = np.zeros(self.demand_before.shape), self.open_orders
-        np.add.at(
-            scheduled, (lines.row, np.minimum(arrival_day, self.horizon_days)), lines.quantity
-        )
+        np.add.at(scheduled, (lines.row, arrival_day.clip(max=self.horizon_days)), lines.quantity)
         return scheduled
 
     def start_walk(self, scheduled: Floats, floor: Floats) -> tuple[Any, Any]:
         """A `Shelf` for each item and its `Day` records, for one walk to change."""
         stock, days = self.stock, self._days.view(np.uint8).copy().view(self._days.dtype)
         days["scheduled"] = scheduled
-        shelves = records(
-            Shelf, len(stock), on_hand=stock.usable, blocked=stock.blocked, floor=floor
-        )
-        return shelves, days
+        opening = {"on_hand": stock.usable, "blocked": stock.blocked, "floor": floor}
+        return records(Shelf, len(stock), **opening), days
 
     @cached_property
     def _days(self) -> Any:
@@ -106,7 +102,7 @@ def gross_requirements(position: Position, demand: Floats, safety_stock: Floats)
     demand = np.where(np.isnan(demand), items.demand_per_day[:, None], demand)
     going_on = demand[:, -_LAST_DAYS:].mean(axis=1, keepdims=True)
     demand_after = np.where(np.isnan(after), going_on, after).mean(axis=1)
-    before = np.hstack([np.zeros((len(demand), 1)), demand.cumsum(axis=1)])
+    before = sums_before(demand)
     lead_days, kind = np.unique(items.terms.lead_days, return_inverse=True)
     next_receipt = position.workdays.next_receipts(lead_days, horizon_days)[kind]
     next_receipt[~items.is_stocked] = horizon_days

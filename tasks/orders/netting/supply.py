@@ -93,10 +93,8 @@ def net(requirements: Requirements, follows_rule: Bools) -> Supply:
     shelves, days = requirements.start_walk(scheduled, requirements.planning_floor)
     items, capacity = requirements.item_records, float(requirements.capacity)
     _walk(items, shelves, days, book, pending, lots, follows_rule, capacity)
-    delivery = days["delivery"][:, :-1].copy()
-    return Supply(
-        delivery, lines["arrival_day"], lines["wanted_day"], follows_rule, lots["was_cut"]
-    )
+    delivery, was_cut = days["delivery"][:, :-1].copy(), lots["was_cut"]
+    return Supply(delivery, lines["arrival_day"], lines["wanted_day"], follows_rule, was_cut)
 
 
 @compiled
@@ -157,15 +155,13 @@ def _plan_order(
     short_day, deficit, _ = _need(item, shelf, days, pending, day, days[day + 1].next_receipt)
     if short_day == NEVER:
         return
-    until, next_arrival = rule.next_chance(item, days, day, day), pending.next_arrival
-    _, needed, expiring = look_ahead(
-        item, shelf, days, day, until, next_arrival > day, bool_(False)
-    )
+    until, counts_lines = rule.next_chance(item, days, day, day), pending.next_arrival > day
+    _, needed, expiring = look_ahead(item, shelf, days, day, until, counts_lines, bool_(False))
     if by_rule:
         # With the fraction of the day, an interval can be 2.5 days.
         moment = short_day + 1 - deficit / max(deficit, days[short_day].demand)
         stock = shelf.on_hand - expiring
-        delivery = rule.lot_size(item, days, lot, day, moment, needed, stock, next_arrival)
+        delivery = rule.lot_size(item, days, lot, day, moment, needed, stock, pending.next_arrival)
         lot.day, lot.slack = day, np.inf
     else:
         delivery = at_least(item.terms, needed, item.noise)
@@ -178,7 +174,8 @@ def _take_open_orders(
     item: Item, shelf: Shelf, days: Days, pending: _Pending, book: _OrderBook, day: int, room: float
 ) -> float:
     """Receive the lines that are due or needed today, in their order. Returns the room left."""
-    can_pull = book.can_move and item.terms.earliest_day <= day == book.next_working[day]
+    is_open = item.terms.earliest_day <= day == book.next_working[day]
+    can_pull = book.can_move and item.is_stocked and is_open
     next_working = book.next_working[day + 1]
     until = days[day + 1].next_receipt if days[day].next_receipt == day else next_working
     while pending.next_arrival < NEVER:
@@ -187,11 +184,7 @@ def _take_open_orders(
             if book.can_move and _is_pushed_out(item, shelf, days, line, book, day, room):
                 _hold_back(pending, book, len(days) - 1)
                 continue
-        elif (
-            can_pull
-            and item.is_stocked
-            and _need(item, shelf, days, pending, day, until)[0] < NEVER
-        ):
+        elif can_pull and _need(item, shelf, days, pending, day, until)[0] < NEVER:
             # Held back, or due before the next working day: no new order could save any room.
             is_at_hand = pending.next_arrival < next_working
             is_usual = line.quantity <= at_least(item.terms, item.order_quantity, item.noise)

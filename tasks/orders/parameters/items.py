@@ -100,10 +100,8 @@ def read_parameters(
     labels = table[["item", "label", "yard_group", "name", "unit", "supplier_id"]]
     labels = labels.assign(group=group[item_of_row]).reset_index(drop=True)
     workdays = Workdays(inputs.as_of, settings.calendar, settings.plan)
-    items, horizon_days = (
-        _items(table, inputs, policy, workdays, settings),
-        settings.plan.horizon_days,
-    )
+    items = _items(table, inputs, policy, workdays, settings)
+    horizon_days = settings.plan.horizon_days
     return Parameters(items, labels, groups, item_of_row, row_of_item, horizon_days, workdays)
 
 

@@ -1,5 +1,6 @@
 """What is still to come on open orders, and when to expect it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -83,9 +84,7 @@ def _received_but_not_booked(lines: pd.DataFrame, receipts: pd.DataFrame) -> Flo
     )
     remaining = lines["remaining"].to_numpy(float)
     on_earlier_lines = by_order["remaining"].cumsum().to_numpy(float) - remaining
-    return np.asarray(
-        (unbooked[by_order.ngroup().to_numpy()] - on_earlier_lines).clip(0, remaining)
-    )
+    return np.asarray((unbooked[by_order.ngroup()] - on_earlier_lines).clip(0, remaining))
 
 
 def _already_received(parameters: Parameters, lines: pd.DataFrame) -> list[Finding]:
@@ -125,16 +124,11 @@ def _overdue(parameters: Parameters, lines: pd.DataFrame) -> list[Finding]:
             "proposals replace it. Close it, or enter a new `due_on` before you order again."
         )
 
-    return [
-        finding
-        for code, chosen, message in (
-            ("open_order_overdue", delayed, delayed_message),
-            ("open_order_forgotten", forgotten, forgotten_message),
-        )
-        for finding in for_items(
-            parameters, np.unique(chosen["row"]), code, message, "order_changes"
-        )
-    ]
+    def listed(chosen: pd.DataFrame, code: str, message: Callable[[int], str]) -> list[Finding]:
+        return for_items(parameters, np.unique(chosen["row"]), code, message, "order_changes")
+
+    overdue = listed(delayed, "open_order_overdue", delayed_message)
+    return overdue + listed(forgotten, "open_order_forgotten", forgotten_message)
 
 
 def _unlisted(inputs: Inputs, parameters: Parameters) -> list[Finding]:

@@ -10,7 +10,7 @@ import pandas as pd
 from yardplan.compiling import compiled
 from yardplan.demand import days_after, spread_over_days
 from yardplan.findings import Finding
-from yardplan.records.arrays import Bools, Floats, Ints
+from yardplan.records.arrays import Bools, Floats, Ints, sum_by
 from yardplan.records.columns import Columns
 from yardplan.records.inputs import Inputs
 from yardplan.records.periods import day_number
@@ -56,14 +56,13 @@ def roll_counts(
     lots = records(_Lot, len(usable), **{name: usable[name] for name in _Lot.__annotations__})
     left = records(_Lot, len(lots) + int(np.count_nonzero((receipts > 0) | (use < 0))))
     shelves, (expired, overdrawn) = records(Shelf, size, floor=-np.inf), np.zeros((2, size))
-    days, life_days = (
-        records(Day, use.shape[1] + parameters.horizon_days + 1),
-        items.shelf_life_days,
+    days = records(Day, use.shape[1] + parameters.horizon_days + 1)
+    kept = _roll(
+        shelves, items.shelf_life_days, lots, use, receipts, days, left, expired, overdrawn
     )
-    kept = _roll(shelves, life_days, lots, use, receipts, days, left, expired, overdrawn)
     stock = OpeningStock(
         usable=shelves["on_hand"].copy(),
-        blocked=np.bincount(blocked["row"], blocked["quantity"].clip(0), size).astype(float),
+        blocked=sum_by(blocked["row"], blocked["quantity"].clip(0), size),
         is_counted=np.bincount(counts["row"], minlength=size) > 0,
     )
     findings += _rolled_forward(parameters, first_count_day)
@@ -155,22 +154,20 @@ def _roll(
 
     `days` is room to work in, and begins with the oldest count.
     """
-    past_days, lot, count = use.shape[1], 0, 0
+    past, lot, count = use.shape[1], 0, 0
     for row in range(len(shelves)):
         shelf, backlog = shelves[row], 0.0
         shelf.first_lot, shelf.last_lot = NEVER, -1
-        for day in range(past_days + 1):
-            while (
-                lot < len(lots) and lots[lot].row == row and lots[lot].count_day + past_days == day
-            ):
+        for day in range(past + 1):
+            while lot < len(lots) and (lots[lot].row, lots[lot].count_day) == (row, day - past):
                 # Use from before a lot was counted is not in its count.
                 shelf.on_hand, backlog = max(shelf.on_hand, 0.0), min(lots[lot].quantity, 0.0)
                 if lots[lot].day < lots[lot].count_day and not backlog:
                     expired[row] += lots[lot].quantity
                 else:
-                    receive(shelf, days, lots[lot].quantity, lots[lot].day + past_days)
+                    receive(shelf, days, lots[lot].quantity, lots[lot].day + past)
                 lot += 1
-            if day < past_days:
+            if day < past:
                 # A reversed receipt counts as use, and a return to stock as a receipt.
                 arriving = max(receipts[row, day], 0.0) - min(use[row, day], 0.0)
                 if arriving > 0:
@@ -182,7 +179,7 @@ def _roll(
             overdrawn[row], shelf.on_hand = -shelf.on_hand, 0.0
         for day in range(shelf.first_lot, shelf.last_lot + 1):
             if days[day].lot > 0:
-                left[count].row, left[count].day = row, day - past_days
+                left[count].row, left[count].day = row, day - past
                 left[count].quantity, days[day].lot = days[day].lot, 0.0
                 count += 1
     return count

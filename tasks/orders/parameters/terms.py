@@ -51,10 +51,8 @@ def order_terms(table: pd.DataFrame, workdays: Workdays, horizon_days: int) -> O
     units = table["unit"]
     indivisible = [unit for unit in units.unique() if canonical_unit(unit) in _INDIVISIBLE_UNITS]
     multiple = filled(table, "order_multiple", np.where(units.isin(indivisible), 1.0, 0.0))
-    minimum, maximum = (
-        filled(table, "min_order_quantity", 0),
-        filled(table, "max_order_quantity", np.inf),
-    )
+    minimum = filled(table, "min_order_quantity", 0)
+    maximum = filled(table, "max_order_quantity", np.inf)
     step = np.where(multiple > 0, multiple, 1.0)
     smallest = np.where(multiple > 0, whole_above(minimum / step).clip(1) * step, minimum)
     largest = np.where(multiple > 0, whole_below(maximum / step) * step, maximum)

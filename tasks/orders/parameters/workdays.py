@@ -58,9 +58,8 @@ class Workdays:
         return np.minimum.accumulate(receipts[:, ::-1], axis=1)[:, ::-1]
 
     def _rolled(self, days: ArrayLike, roll: Literal["forward", "backward"]) -> Ints:
-        dates = np.busday_offset(
-            self.start + np.asarray(days), 0, roll, self._weekmask, self._closed
-        )
+        dates = self.start + np.asarray(days)
+        dates = np.busday_offset(dates, 0, roll, self._weekmask, self._closed)
         return np.asarray(dates - self.start).astype(np.int64)
 
     def dates(self, days: Ints) -> NDArray[np.datetime64]:

@@ -50,11 +50,8 @@ def _stock_corners(
             use = min(demand[row, day], morning - floor) if is_within else np.inf
             has_receipt = morning - night > noise
             is_corner = abs(use - last_use) > noise or expired > 0 or has_receipt
-            for level, is_kept in (
-                (evening, is_corner),
-                (night, expired > 0),
-                (morning, has_receipt),
-            ):
+            levels = (evening, is_corner), (night, expired > 0), (morning, has_receipt)
+            for level, is_kept in levels:
                 if is_kept:
                     corners[0, count], corners[1, count] = day, level if abs(level) > noise else 0.0
                     count += 1

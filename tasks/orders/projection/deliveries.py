@@ -59,9 +59,8 @@ def cost_of(requirements: Requirements, supply: Supply, projection: Projection) 
     """Ordering plus holding cost."""
     items, (row, day) = requirements.items, np.nonzero(supply.delivery)
     ordering = items.terms.order_cost[row] * _order_counts(items, row, supply.delivery[row, day])
-    return float(
-        ordering.sum() + (items.holding_cost_per_day * projection.outlook.stock_days).sum()
-    )
+    holding = items.holding_cost_per_day * projection.outlook.stock_days
+    return float(ordering.sum() + holding.sum())
 
 
 def _order_counts(items: Items, row: Ints, delivery: Floats) -> Ints:

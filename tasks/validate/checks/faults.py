@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from yardplan.batches import grouped
 from yardplan.findings import Finding, Severity
 from yardplan.records.arrays import Ints
 from yardplan.tables.checks import INCONVERTIBLE, Check
@@ -88,18 +89,9 @@ class Faults:
 
     def report_as(self, to_finding: Callable[[Fault], Finding], where: str) -> None:
         report = self.staging.report
-        by_code: dict[str, list[Fault]] = {}
-        for fault in self.listed(where, report.most_listed):
-            by_code.setdefault(fault.check.code, []).append(fault)
-        for alike in by_code.values():
+        listed = self.listed(where, report.most_listed)
+        for alike in grouped(listed, lambda fault: fault.check.code).values():
             report.add_some(map(to_finding, alike), alike[0].total, self.table.name)
-
-    def report_remarks(self) -> None:
-        for remark in self.remarks:
-            if remark.severity == "error":
-                self.staging.report.stop(remark)
-            else:
-                self.staging.report.add(remark)
 
     def exist(self) -> bool:
         return bool(self.staging.select(f"FROM {self.table.name}_faults LIMIT 1"))

@@ -104,7 +104,7 @@ def _report_no_plan(
         "to plan from consumption."
     )
     held = list(master.index[is_in_use]) if has_forecast else []
-    message += until_then(held, "item")
+    message += until_then(held, "material")
     finding = Finding("error", "no_demand_plan", message, latest.load.file if latest else None)
     if not has_forecast:
         staging.report.stop(finding)

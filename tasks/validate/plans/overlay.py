@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from yardplan.batches import grouped
 from yardplan.records.periods import Periods, day_number
 from yardplan.tasks.validate.plans.versions import Version
 
@@ -94,12 +95,11 @@ def _gaps(given: Periods, unusable: Periods) -> Periods:
 
 def _sources(versions: Sequence[Version], ranks: list[int]) -> list[list[int]]:
     """Each version by itself, except that rows stamped one by one make up one plan together."""
-    sources: dict[tuple[int, int], list[int]] = {}
-    for rank in ranks:
-        version = versions[rank]
-        key = (version.load.load_id, -1 if version.is_row_stamp else rank)
-        sources.setdefault(key, []).append(rank)
-    return list(sources.values())
+
+    def source(rank: int) -> tuple[int, int]:
+        return versions[rank].load.load_id, -1 if versions[rank].is_row_stamp else rank
+
+    return list(grouped(ranks, source).values())
 
 
 def _padding(

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from yardplan.findings import Finding
-from yardplan.records.arrays import Bools
+from yardplan.records.arrays import Bools, sum_by
 from yardplan.records.inputs import NO_YARD
-from yardplan.records.periods import Periods, as_dates, day_numbers, sum_by
+from yardplan.records.periods import Periods, as_dates, day_numbers
 from yardplan.records.rows import Rows
 from yardplan.tables.inputs import PRODUCTION_PLAN, RECIPES
 from yardplan.tasks.validate import snapshots

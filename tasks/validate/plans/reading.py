@@ -63,7 +63,7 @@ def read_plan(master: Master, table: InputTable) -> Plan:
     unused = unused_version_findings(staging, table, plan.versions)
     order = order_findings(staging, plan.versions)
     staging.report.add_by_kind([*map(snapshots.withdrawn, withdrawn), *unused, *order], table.name)
-    faults.report_remarks()
+    staging.report.add_all(faults.remarks)
     holding_ids = hold_materials(faults, master, exposed)
     unknown = staging.frame("plans/unknown_ids")
     harmless = unknown[~unknown["material_id"].isin(holding_ids)]
@@ -102,8 +102,5 @@ def _resolve(
     exposed = rejected.iloc[np.unique(laid.exposed.between(*staging.horizon).label)]
     is_mentioned = np.zeros(len(master.items), bool)
     is_mentioned[staging.frame("plans/mentioned", table=table.name)["item"]] = True
-    return (
-        Plan(table, versions, laid, pd.DataFrame(), is_mentioned, len(versions) < len(every)),
-        faults,
-        exposed,
-    )
+    plan = Plan(table, versions, laid, pd.DataFrame(), is_mentioned, len(versions) < len(every))
+    return plan, faults, exposed

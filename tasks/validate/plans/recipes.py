@@ -82,7 +82,7 @@ class Recipes:
         return self._sort_levels(needed)
 
     def explode(self, output: Periods) -> Periods:
-        """The use of materials, by their codes, for the output of products, by their positions."""
+        """The use of materials, by item, for the output of products, by their positions."""
         codes = self._ids.get_indexer(self.products)[output.item]
         found = [Periods.of(codes, output.first_day, output.last_day, output.quantity)]
         for is_on_level, lines, part in self._lines_by_level:
@@ -97,7 +97,7 @@ class Recipes:
 
     @cached_property
     def _ids(self) -> pd.Index:
-        """The materials in the order of their codes, and then the other products."""
+        """The materials in the order of their items, and then the other products."""
         return self.master.index.append(self.products.difference(self.master.index))
 
     @cached_property
@@ -152,11 +152,8 @@ class Recipes:
             # A row without a material but with a quantity may be any material's.
             meant = [material] if material else self.master.index
             matters = product in needed or product is None
-            ids = (
-                self._affected_by(meant)
-                if matters and (material or fault.row["quantity_per_unit"])
-                else []
-            )
+            matters = matters and bool(material or fault.row["quantity_per_unit"])
+            ids = self._affected_by(meant) if matters else []
             sequel = (
                 until_then(ids, "material") or " The row is set aside, and holds nothing today."
             )
@@ -207,7 +204,7 @@ class Recipes:
             message = (
                 f"`{text}` is in a recipe but not in materials.{near_ids.suggestion(text)} Correct "
                 "the id, add the material, or list it in `validation.ignore_materials`."
-                + until_then(ids, "item")
+                + until_then(ids, "material")
             )
             place = (file, row, "material_id", text)
             findings.append(Finding("error", "unknown_material", message, *place))

@@ -20,18 +20,17 @@ def find_rejected_rows(faults: Faults, master: Master, unknown: pd.DataFrame) ->
     staging.put("unknown_plan_ids", material_id=("VARCHAR", list(unknown["material_id"])))
     if unknown.empty and not faults.exist():
         return pd.DataFrame(columns=_COLUMNS, dtype="int64")
-    codes = {material_id: code for code, material_id in enumerate(master.items["material_id"])}
+
     # An id that used to be a material, like the next of a series, is no slip by its looks alone.
     suspects = [
-        (text, codes[near], text in master.former_group_by_id or are_numbered_alike(text, near))
+        (text, near, text in master.former_group_by_id or are_numbered_alike(text, near))
         for text in unknown["material_id"]
         for near in master.ids.near(text)
-        if near in codes
     ]
     staging.put(
         "plan_suspects",
         material_id=("VARCHAR", [text for text, _, _ in suspects]),
-        item=("INTEGER", [code for _, code, _ in suspects]),
+        item=("INTEGER", [master.index.get_loc(near) for _, near, _ in suspects]),
         may_be_own_product=("BOOLEAN", [may_be for _, _, may_be in suspects]),
     )
     checks = {"date_checks": faults.date_check_ids()}

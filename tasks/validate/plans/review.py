@@ -9,8 +9,8 @@ import numpy as np
 import numpy.typing as npt
 
 from yardplan.findings import Finding, Severity
-from yardplan.records.arrays import Bools, Floats, Ints
-from yardplan.records.periods import Periods, day_number, sum_by, to_date
+from yardplan.records.arrays import Bools, Floats, Ints, sum_by
+from yardplan.records.periods import Periods, day_number, to_date
 from yardplan.tasks.validate.master import Master
 from yardplan.tasks.validate.plans.overlay import by_version
 from yardplan.tasks.validate.plans.reading import Plan
@@ -76,33 +76,22 @@ class Review:
     def _for_each(
         self, chosen: npt.NDArray[Any], severity: Severity, code: str, text: Callable[[int], str]
     ) -> None:
-        """One finding for each of the materials with these codes."""
+        """One finding for each of these items."""
+        files = map(self._file, self._newest_rank[chosen])
         findings = (
-            Finding(
-                severity,
-                code,
-                text(item),
-                self._file(self._newest_rank[item]),
-                material_id=self._ids[item],
-            )
-            for item in map(int, chosen)
+            Finding(severity, code, text(item), file, material_id=self._ids[item])
+            for item, file in zip(chosen.tolist(), files, strict=True)
         )
         self.staging.report.add_some(findings, len(chosen), self.source.table.name)
 
     def for_all(self, chosen: Ints, severity: Severity, code: str, text: str) -> None:
-        """One finding about the materials with these codes."""
+        """One finding about all of these items."""
         if not len(chosen):
             return
         ids = [self._ids[item] for item in np.unique(chosen)]
-        self.staging.report.add(
-            Finding(
-                severity,
-                code,
-                f"{counted(len(ids), self.master.noun)} ({some(ids)}): {text}",
-                self._file(self._newest_rank[chosen].max()),
-                material_id=ids[0] if len(ids) == 1 else None,
-            )
-        )
+        message = f"{counted(len(ids), self.master.noun)} ({some(ids)}): {text}"
+        file, only = self._file(self._newest_rank[chosen].max()), ids[0] if len(ids) == 1 else None
+        self.staging.report.add(Finding(severity, code, message, file, material_id=only))
 
     def _stale(self) -> None:
         as_of, limit = self.staging.run.as_of, self.staging.policy.stale_plan_days
@@ -140,12 +129,8 @@ class Review:
             )
 
         alarming = np.flatnonzero(is_missing & is_alarming)
-        self._for_each(
-            alarming[np.argsort(-use_per_day[alarming], kind="stable")],
-            "warning",
-            "demand_missing",
-            alarm,
-        )
+        alarming = alarming[np.argsort(-use_per_day[alarming], kind="stable")]
+        self._for_each(alarming, "warning", "demand_missing", alarm)
         self.for_all(
             np.flatnonzero(is_missing & ~is_alarming & (not is_product)),
             "warning",
@@ -268,20 +253,15 @@ class Review:
         factor, count = self.staging.policy.jump_factor, len(self._ids)
         days = sum_by(demand.item, demand.days, count)
         planned = sum_by(demand.item, demand.quantity, count) / np.maximum(days, 1)
-        is_far = (planned >= factor * use.per_day) | (use.per_day >= factor * planned)
-        is_telling = (planned > 0) & (use.per_day > 0)
-        is_gross = np.maximum(planned, use.per_day) >= _UNIT_MIX_UP_FACTOR * np.minimum(
-            planned, use.per_day
-        )
-        is_telling &= is_gross | (use.periods_of_use >= _FEWEST_PERIODS_OF_USE)
-        self._for_each(
-            np.flatnonzero(is_far & is_telling),
-            "warning",
-            "plan_far_from_use",
-            lambda item: self._jump(
-                item, planned[item], use.per_day[item], "recent consumption was"
-            ),
-        )
+        lower, higher = np.minimum(planned, use.per_day), np.maximum(planned, use.per_day)
+        is_gross = higher >= _UNIT_MIX_UP_FACTOR * lower
+        is_telling = (lower > 0) & (is_gross | (use.periods_of_use >= _FEWEST_PERIODS_OF_USE))
+
+        def from_use(item: int) -> str:
+            return self._jump(item, planned[item], use.per_day[item], "recent consumption was")
+
+        far = np.flatnonzero(is_telling & (higher >= factor * lower))
+        self._for_each(far, "warning", "plan_far_from_use", from_use)
 
     def _jump(self, item: int, per_day: float, other_per_day: float, source: str) -> str:
         factor = max(per_day / other_per_day, other_per_day / per_day)

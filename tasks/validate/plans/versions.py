@@ -4,11 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
+from yardplan.batches import grouped
 from yardplan.findings import Finding
 from yardplan.tables.inputs import PRODUCTION_PLAN, InputTable
 from yardplan.tasks.validate import snapshots
 from yardplan.tasks.validate.loads import Load, in_one_series, not_overwritten
-from yardplan.tasks.validate.staging import Row, Staging
+from yardplan.tasks.validate.staging import Staging
 from yardplan.text import counted
 
 # An undated plan is taken to have been made at most this long before its first day.
@@ -46,14 +47,9 @@ def read_versions(staging: Staging, table: InputTable, withdrawn: Sequence[Load]
     usable = [one for one in every if (one.issued_on <= as_of if one.issued_on else one.load.known)]
     usable = usable or [one for one in every if not one.issued_on]
     usable_ids = {one.load.load_id for one in usable}
-    standing = not_overwritten(
-        [
-            load
-            for load in loads
-            if load.load_id in usable_ids or (load.known and not load.row_count)
-        ],
-        staging.loads_of(table),
-    )
+    usable_ids |= {load.load_id for load in loads if load.known and not load.row_count}
+    usable_loads = [load for load in loads if load.load_id in usable_ids]
+    standing = not_overwritten(usable_loads, staging.loads_of(table))
     in_force = {load.load_id for load in standing}
     ranked = _ranked(usable)
     return _thinned([replace(one, in_force=one.load.load_id in in_force) for one in ranked], as_of)
@@ -142,9 +138,8 @@ def _stage(staging: Staging, table: InputTable, versions: Sequence[Version]) -> 
 
 def _versions(staging: Staging, loads: Sequence[Load]) -> list[Version]:
     """In load order."""
-    by_load: dict[int, list[Row]] = {}
-    for row in staging.select("FROM plan_issues ORDER BY issued_on"):
-        by_load.setdefault(row.pop("load_id"), []).append(row)
+    issues = staging.select("FROM plan_issues ORDER BY issued_on")
+    by_load = grouped(issues, lambda row: row.pop("load_id"))
     return [
         Version(load, known_on=row["issued_on"] or min(load.loaded_as_of, staging.run.as_of), **row)
         for load in loads
