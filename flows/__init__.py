@@ -8,7 +8,7 @@ outcome = plan_inventory(project="plant")
 import os
 from typing import TYPE_CHECKING
 
-from yardplan.flows.run.imports import freeze_imports, importing_quickly
+from yardplan.imports import freeze_imports, importing_quickly
 
 if TYPE_CHECKING:
     from yardplan.flows.run.flow import plan_inventory

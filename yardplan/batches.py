@@ -1,6 +1,8 @@
 """How a stage hands out work without knowing whether it runs here or on a cluster."""
 
+import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
@@ -11,6 +13,8 @@ Result = TypeVar("Result")
 
 # Fixed, so that results do not depend on the number of workers.
 ITEMS_PER_BATCH = 1000
+# Each thread holds the daily arrays of a batch or a yard group.
+THREADS = min(os.cpu_count() or 1, 8)
 
 
 class BatchMap(Protocol):
@@ -40,11 +44,17 @@ class OnDemand(Sequence[Batch]):
 
 
 def map_here(work: Callable[[Batch], Result], batches: Sequence[Batch], /) -> list[Result]:
-    results = []
-    for batch in batches:
-        results.append(work(batch))
-        progress.advance(len(results), len(batches))
-    return results
+    """On this machine's cores. A batch is made only when a thread is free for it."""
+    if len(batches) == 1:
+        return [work(batches[0])]
+    with ThreadPoolExecutor(THREADS) as threads:
+        started: list[Future[Result]] = []
+        for batch in batches:
+            started.append(threads.submit(work, batch))
+            if (done := len(started) - THREADS) >= 0:
+                started[done].result()
+                progress.advance(done + 1, len(batches))
+        return [one.result() for one in started]
 
 
 def batch_slices(count: int, size: int = ITEMS_PER_BATCH) -> list[slice]:

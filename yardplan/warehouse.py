@@ -29,7 +29,7 @@ LOCK_WAIT_SECONDS = 120
 _LOCK_POLL_SECONDS = 0.2
 _IDLE_MEMORY_MB = 200
 # In a smaller project, releasing memory would only cost time.
-FEWEST_ROWS_TO_RELEASE = 10_000_000
+FEWEST_ROWS_TO_RELEASE = 50_000_000
 # DuckDB's words on Unix, and on Windows.
 _HELD_ELSEWHERE = ("Could not set lock", "already open in", "used by another process")
 _DAMAGE = re.compile(

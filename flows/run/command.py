@@ -13,12 +13,12 @@ from yardplan import progress
 from yardplan.errors import SettingsError, YardplanError
 from yardplan.flows.guards.alerts import report_failure, reporting_errors
 from yardplan.flows.guards.notifications import notify, notify_settings
-from yardplan.flows.run.imports import freeze_imports, importing_quickly
 from yardplan.flows.service.server.setup import (
     import_prefect,
     is_server_configured,
     silence_console_logs,
 )
+from yardplan.imports import freeze_imports, importing_quickly
 from yardplan.project import Project
 from yardplan.settings import load_settings
 

@@ -14,9 +14,9 @@ from yardplan.flows.guards.alerts import reason_for
 from yardplan.flows.guards.notifications import notify
 from yardplan.flows.guards.run_lock import serve_lock
 from yardplan.flows.guards.state_files import StateFile
-from yardplan.flows.run.imports import importing_quickly
 from yardplan.flows.service.server.loopback import ANY_PORT, LocalServer, local_server
 from yardplan.flows.service.server.setup import import_prefect, silence_console_logs
+from yardplan.imports import importing_quickly
 from yardplan.project import Project
 from yardplan.settings import load_settings
 

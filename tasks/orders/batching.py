@@ -1,6 +1,5 @@
 """Cuts the items into batches of whole yard groups, and plans each batch on the machine's cores."""
 
-import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
@@ -9,7 +8,7 @@ from itertools import groupby, pairwise, repeat
 import numpy as np
 import pandas as pd
 
-from yardplan.batches import ITEMS_PER_BATCH, OnDemand, Result
+from yardplan.batches import ITEMS_PER_BATCH, THREADS, OnDemand, Result
 from yardplan.demand import days_after, spread_over_days
 from yardplan.records.arrays import Floats
 from yardplan.records.estimates import Estimates
@@ -24,8 +23,6 @@ from yardplan.tasks.orders.records import Dated, joined
 
 # Items without a limit on space have nothing to share, so they are planned this many at a time.
 _UNLIMITED_PART = 250
-# Each thread holds a group's daily arrays.
-_MOST_THREADS = 8
 
 
 @dataclass(frozen=True)
@@ -33,6 +30,8 @@ class GroupBatch:
     groups: list[Group]
     # The items are numbered through the groups.
     demand_plan: Rows
+    # Several batches keep the cores busy by themselves.
+    threads: int
 
 
 def plan_batch(
@@ -42,7 +41,7 @@ def plan_batch(
     start, days = batch.groups[0].position.workdays.start.item(), settings.plan.horizon_days
     unknown = np.full(ends[-1], np.nan)
     demand = spread_over_days(batch.demand_plan, start, days + DAYS_AFTER, unknown)
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as threads:
+    with ThreadPoolExecutor(batch.threads) as threads:
         return list(threads.map(plan, batch.groups, np.split(demand, ends[:-1]), repeat(settings)))
 
 
@@ -71,6 +70,8 @@ def cut_into_batches(
     by_row = np.argsort(period_row, kind="stable")
     period_row = period_row[by_row]
 
+    threads = THREADS if len(group_of_row) <= ITEMS_PER_BATCH else 1
+
     def group_of(rows: slice) -> Group:
         group = group_of_row[rows.start]
         own = replace(
@@ -89,7 +90,7 @@ def cut_into_batches(
         own = slice(*period_row.searchsorted([runs[0].start, runs[-1].stop]))
         periods = Rows.of(estimates.demand_plan.iloc[by_row[own]])
         periods = replace(periods, item=period_row[own] - runs[0].start)
-        return GroupBatch([group_of(rows) for rows in runs], periods)
+        return GroupBatch([group_of(rows) for rows in runs], periods, threads)
 
     batches = groupby(group_rows(parameters), lambda rows: rows.start // ITEMS_PER_BATCH)
     return OnDemand(batch_of, [list(runs) for _, runs in batches])

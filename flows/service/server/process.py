@@ -9,7 +9,7 @@ import socket
 import sys
 import threading
 
-from yardplan.flows.run.imports import importing_quickly
+from yardplan.imports import importing_quickly
 
 
 def _end_with_parent() -> None:

@@ -7,6 +7,7 @@ without a new file does not even import it.
 import hashlib
 from collections.abc import Sequence
 
+from yardplan.imports import importing_quickly
 from yardplan.tables.checks import Check, row_checks
 from yardplan.tables.inputs import MATERIALS, InputTable
 from yardplan.tasks.validate.checks.faults import Faults
@@ -76,7 +77,8 @@ def _apply_suite(faults: Faults, suite: Sequence[Check]) -> None:
     new = [row["load_id"] for row in results if row["failed"] is None]
     if not new and results:
         return
-    from yardplan.tasks.validate.checks.gx import failures_of
+    with importing_quickly():
+        from yardplan.tasks.validate.checks.gx import failures_of
 
     rows = f"SELECT row_key, problem IS NULL AS is_readable, {cells} FROM {table.name}_rows"
     if table.key:
