@@ -112,7 +112,8 @@ def test_arrivals_a_burst_of_events_a_crash_and_a_stop(plant, client, receiver, 
         with run_lock(plant, "backup"):
             for _ in range(5):
                 request_run("arrivals")
-            eventually(lambda: len(runs_by_state(client, plant)["Scheduled"]) == 4)
+            # A busy server takes seconds over each event, and a late one gets a run of its own.
+            eventually(lambda: sum(map(len, runs_by_state(client, plant).values())) == 2 + 5)
         says(serve, "Completed", times=2)
         states = runs_by_state(client, plant)
         assert [len(states[name]) for name in ("Completed", "Merged", "Scheduled")] == [3, 4, 0]
