@@ -96,6 +96,7 @@ def make_plan(
     What fails an audit is held, and the rest is planned again without it.
     """
     baseline = previous if isinstance(baseline, str) else baseline
+    previous, baseline = (one and one.changed(inputs.as_labelled) for one in (previous, baseline))
     while True:
         try:
             return _audited_plan(run, inputs, previous, baseline, stage, map_batches)

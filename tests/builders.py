@@ -28,7 +28,7 @@ _LAYOUTS = {
     "demand_plan": ("demand_plan", _PERIODS),
     "past_plans": ("demand_plan", [*_PERIODS, "issued_on"]),
     "consumption": ("consumption", [*_PERIODS, "in_stock"]),
-    "lead_times": ("lead_times", INPUT_TABLES["lead_times"].column_names),
+    "lead_times": ("lead_times", INPUT_TABLES["lead_times"].column_names[:-1]),
     "stock": ("stock", ["material_id", "counted_on", "quantity", "expires_on", "is_usable"]),
     "open_orders": (
         "open_orders",
@@ -60,13 +60,12 @@ def make_inputs(materials, *, yards=None, as_of=AS_OF, held_groups=None, held=()
     master["is_lead_time_risk_stated"] = master["lead_time_risk"].notna()
     master = master.fillna(_MATERIAL_DEFAULTS).sort_values("material_id", ignore_index=True)
     ids = pd.Index(master["material_id"])
-    master = master.assign(
-        item=master.index.astype("int32"), site_id=pd.Series(dtype="str"), label=ids
-    )
+    master = master.assign(item=master.index.astype("int32"), label=ids)
     ample = {group: math.inf if group == NO_YARD else 1e12 for group in master["yard_group"]}
     yards = yards or ample
     usual = {"yard_group": "Y", "reserved_space": 0, "is_idle": False, "reason": "A bad row."}
     held = pd.DataFrame([usual | row for row in held], columns=list(HELD_MATERIAL_COLUMNS))
+    held["label"] = held["material_id"]
     frames = {}
     for name, (table_name, names) in _LAYOUTS.items():
         frame = _frame(tables.pop(name, []), INPUT_TABLES[table_name], names)

@@ -28,6 +28,7 @@ class Finding:
     column: str | None = None
     material_id: str | None = None
     yard_group: str | None = None
+    site_id: str | None = None
     # What a stage gives in place of `material_id`. `Inputs.with_id` turns it back.
     item: int | None = None
 
@@ -40,6 +41,7 @@ class Finding:
             ("column ", self.column),
             ("material ", self.material_id),
             ("yard group ", None if self.material_id else self.yard_group),
+            ("site ", self.site_id),
         )
         return ", ".join(f"{label}{value}" for label, value in parts if value is not None)
 

@@ -1,8 +1,10 @@
-"""Figures and lists as they appear in messages."""
+"""Figures and lists as they appear in messages, and users' names as they are compared."""
 
 import difflib
 import math
+import re
 from collections.abc import Iterable, Sequence
+from fnmatch import fnmatchcase
 
 
 def amount(value: float) -> str:
@@ -36,3 +38,12 @@ def some(names: Sequence[str], most: int = 3) -> str:
 def did_you_mean(name: str, known: Iterable[str]) -> str:
     nearest = difflib.get_close_matches(name, list(known), n=1, cutoff=0.5)
     return f" Did you mean `{nearest[0]}`?" if nearest else ""
+
+
+def plain_value(text: str) -> str:
+    """The same for `0100`, `100` and `100.0`, and whatever the case."""
+    return re.sub(r"^0*(\d+)(\.0+)?$", r"\1", text.strip().casefold())
+
+
+def matches(name: str, patterns: Iterable[str]) -> bool:
+    return any(name == pattern or fnmatchcase(name, pattern) for pattern in patterns)

@@ -22,8 +22,10 @@ def report_published(
     project: Project, settings: NotifySettings, published: "Published"
 ) -> "Published":
     """Send the heartbeat if all is well, else a notification. Adds the warnings that arise."""
+    from yardplan.records.sites import at_site
+
     result = published.result
-    findings, groups = result.tables["findings"], result.tables["yard_groups"]
+    findings, groups = result.tables["findings"], result.labelled().tables["yard_groups"]
     old_inputs = findings.loc[findings["code"].isin([INPUT_OVERDUE, INPUT_LATE]), "message"]
     warnings = [*old_inputs, *published.warnings]
     lines = list(warnings)
@@ -35,7 +37,9 @@ def report_published(
     if status == "partial":
         errors = findings[findings["severity"] == "error"].dropna(subset="material_id")
         for error in errors.head(_MOST_LINES).to_dict("records"):
-            lines.append(f"Material {error['material_id']}: {error['message']}")
+            lines.append(
+                f"Material {at_site(error['material_id'], error['site_id'])}: {error['message']}"
+            )
     LastAttempt(status, result.run_id, "\n".join(lines)).write(project)
     if status == "complete" and not lines:
         unsent = send_heartbeat(settings)

@@ -22,7 +22,7 @@ from yardplan.warehouse import Connection, open_warehouse, scratch_warehouse
 
 # DuckDB reuses free space, so a little of it is no loss.
 _MOST_UNUSED_SHARE = 1 / 3
-_NOT_DATA = ("findings", "input_hashes")
+_NOT_DATA = ("reconciliation", "findings", "input_hashes")
 
 
 def reclaim_space(run: Run) -> list[str]:

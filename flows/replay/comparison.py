@@ -129,7 +129,7 @@ def replay(
         held = (real.stock[:-1] + real.received)[warm_up_days:]
         overflow = outcomes.yard_overflow(history, held)
         rows["actual"] = {**actual.sum(skipna=False), "yard_overflow": overflow}
-    own, ids = tables["yardplan"], history.items["material_id"]
+    own, ids = tables["yardplan"], history.items[["material_id", "site_id"]]
     equal_holding_cost = _at_fill_rate(textbook, "holding_cost", our_fill_rate)
     return Replay(
         start=history.start,
@@ -144,7 +144,10 @@ def replay(
         methods=pd.DataFrame.from_dict(rows, orient="index"),
         curve=pd.concat(curve, ignore_index=True),
         materials=pd.concat(
-            [table.assign(method=name, material_id=ids) for name, table in tables.items()],
+            [
+                table.assign(method=name, material_id=ids["material_id"], site_id=ids["site_id"])
+                for name, table in tables.items()
+            ],
             ignore_index=True,
         ),
         stock_at_equal_fill_rate=(

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from yardplan.demand import days_after, spread_over_days
 from yardplan.errors import InputError, SettingsError
 from yardplan.records.arrays import Floats, Ints, filled
+from yardplan.records.consumption import Consumption
 from yardplan.records.inputs import Inputs
 from yardplan.records.periods import Periods, day_number, to_date
 from yardplan.records.rows import Rows
@@ -39,7 +40,7 @@ class History:
         is_planned = (inputs.items["demand_source"] == "plan").to_numpy()
         plans = inputs.past_plans[is_planned[inputs.past_plans["item"]]]
         self.inputs, self.consumption = replace(inputs, past_plans=plans), inputs.consumption.read()
-        self.start, self.end = _window(self.consumption, start, end)
+        self.start, self.end = _window(self.consumption, start, end, inputs.consumption)
         self.days = (self.end - self.start).days + 1
         self.items = self.inputs.items
         self.size = len(self.items)
@@ -94,7 +95,9 @@ def item_rows(table: pd.DataFrame) -> Ints:
     return table["item"].to_numpy(np.int64)
 
 
-def _window(use: Rows, start: date | None, end: date | None) -> tuple[date, date]:
+def _window(
+    use: Rows, start: date | None, end: date | None, records: Consumption
+) -> tuple[date, date]:
     first, last = to_date(use.first_day.min()), to_date(use.end_day.max() - 1)
     recorded = f"Use is recorded from {first} to {last}."
     if start and end and start > end:
@@ -102,7 +105,9 @@ def _window(use: Rows, start: date | None, end: date | None) -> tuple[date, date
     for flag, day in (("--start", start), ("--end", end)):
         if day and (day < first or (flag == "--start" and day > last)):
             raise SettingsError(f"{flag} {day} lies outside the history. {recorded}")
-    end = min(end or last, last)
+    # By default, as far as the records of every site reach.
+    common_last = to_date(records.recorded_days()[1].min() - 1)
+    end = min(end or (last if start and start > common_last else common_last), last)
     if start is None:
         start = end - timedelta(min(_USUAL_DAYS, ((end - first).days + 2) // 2) - 1)
         # Where use is recorded by week or month, begin with a whole period.

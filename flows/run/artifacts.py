@@ -43,7 +43,7 @@ def _create(project: Project, kind: str, markdown: str) -> None:
 
 
 def _summary(outcome: PlanOutcome, result: RunResult) -> str:
-    tables = result.tables
+    tables = result.labelled().tables
     groups = tables["yard_groups"].sort_values("status", ascending=False, kind="stable")
     is_doubtful = result.todays_orders["doubt"].notna()
     facts = [
@@ -81,7 +81,17 @@ def _summary(outcome: PlanOutcome, result: RunResult) -> str:
 def _findings(findings: pd.DataFrame) -> str:
     if findings.empty:
         return "# Findings\n\nNone."
-    columns = ["severity", "code", "file", "row", "column", "material_id", "yard_group", "message"]
+    columns = [
+        "severity",
+        "code",
+        "file",
+        "row",
+        "column",
+        "material_id",
+        "yard_group",
+        "site_id",
+        "message",
+    ]
     shown = findings.groupby("code", sort=False).head(_MOST_PER_CODE).head(_MOST_ROWS)
     rows = shown.astype({"row": "Int64"})[columns].itertuples(index=False)
     return f"# Findings\n\n{_table(columns, rows, len(findings))}"

@@ -3,7 +3,7 @@ WITH marked AS (
     SELECT
         *,
         bool_or(quantity < 0) OVER (
-            PARTITION BY material_id, period_start, period_end, unit
+            PARTITION BY material_id, site_id, period_start, period_end, unit
         ) AS has_reversal
     FROM usable
 )
@@ -15,6 +15,8 @@ SELECT
     sum(quantity ORDER BY position) AS quantity,
     period_end,
     unit,
-    bool_and(in_stock) AS in_stock
+    bool_and(in_stock) AS in_stock,
+    site_id
 FROM marked
-GROUP BY material_id, period_start, period_end, unit, CASE WHEN NOT has_reversal THEN position END
+GROUP BY material_id, site_id, period_start, period_end, unit,
+    CASE WHEN NOT has_reversal THEN position END

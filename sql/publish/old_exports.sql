@@ -9,9 +9,10 @@ WITH followed AS (
         lead(load_id, 2) OVER series IS NULL AS is_recent
     FROM loads
     WHERE table_name IN $tables AND row_count > 0
-    -- File names that differ only in their numbers are one series.
+    -- File names that differ only in their numbers are one series, if they are for one site.
     WINDOW series AS (
-        PARTITION BY table_name, regexp_replace(file, '[0-9]+', '', 'g'), sheet
+        PARTITION BY table_name, regexp_replace(file, '[0-9]+', '', 'g'), sheet,
+            if(len(site_ids) = 1, site_ids, NULL)
         ORDER BY scan_id, load_id
     )
 )

@@ -161,7 +161,7 @@ def _yard(row: Row, yard: YardShift | None) -> Iterator[Cause]:
         leads = abs(capacity_shift) >= abs(growth)
         sentence = f"The capacity of {row['yard_group']} went {change}."
         yield Cause("master_data", sentence, weight * (1.01 if leads else 0.99))
-    if neighbour != row["material_id"] and growth and (growth > 0) == was_squeezed:
+    if neighbour != row["label"] and growth and (growth > 0) == was_squeezed:
         space = f"takes {amount(abs(growth))} {'more' if was_squeezed else 'less'}"
         # Where demand moved alike for the whole group, no neighbour stands out.
         own_share = moved_share(row["demand_per_day_before"], row["demand_per_day_after"])

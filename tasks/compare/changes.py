@@ -3,6 +3,7 @@
 import pandas as pd
 
 from yardplan.records.results import RunResult
+from yardplan.records.sites import at_site
 from yardplan.tables.plan import PLAN_CHANGES
 from yardplan.tasks.compare.causes import NOTABLE_SHARE, explain
 from yardplan.tasks.compare.shifts import changed_settings, moved_share, yard_shifts
@@ -14,10 +15,15 @@ _COMPARED_COLUMNS = ("demand_per_day", "interval_days", "order_quantity", "safet
 def plan_changes(tables: Tables, previous: RunResult | None) -> pd.DataFrame:
     if previous is None:
         return pd.DataFrame(columns=PLAN_CHANGES.column_names)
-    both = previous.tables["plan"].merge(
-        tables["plan"], on="material_id", how="outer", suffixes=("_before", "_after")
+    before = previous.tables["plan"].astype({"site_id": "str"})
+    both = before.merge(
+        tables["plan"], on=["material_id", "site_id"], how="outer", suffixes=("_before", "_after")
     )
     both["yard_group"] = both["yard_group_after"].fillna(both["yard_group_before"])
+    # Sites that share a yard may each keep the material in it.
+    is_twice = both.duplicated("material_id", keep=False)
+    both["label"] = list(map(at_site, both["material_id"], both["site_id"]))
+    both["label"] = both["label"].where(is_twice, both["material_id"])
     settings = changed_settings(previous.tables["runs"], tables["runs"])
     yards = yard_shifts(previous.tables["yard_groups"], tables["yard_groups"], both)
     changed = both[_is_notable(both)]

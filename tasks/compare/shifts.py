@@ -53,7 +53,7 @@ def yard_shifts(
     def by_material(side: str) -> pd.Series:
         space = both[f"max_stock_{side}"] * both[f"space_per_unit_{side}"]
         group = both[f"yard_group_{side}"].rename("yard_group")
-        return space.groupby([group, both["material_id"]]).sum()
+        return space.groupby([group, both["label"]]).sum()
 
     growth = by_material("after").sub(by_material("before"), fill_value=0)
     demand = [both[f"demand_per_day_{side}"].fillna(0) for side in ("before", "after")]

@@ -5,6 +5,7 @@ import pandas as pd
 from yardplan.findings import Finding
 from yardplan.records.inputs import Inputs
 from yardplan.records.results import Policy, RunResult
+from yardplan.records.sites import keys_of
 
 Tables = dict[str, pd.DataFrame]
 
@@ -23,8 +24,9 @@ def carry_over(
     Held materials and held groups keep all their rows. A group or material that no policy fits has
     new dated orders, and keeps only its standing policy.
     """
-    groups, held_ids = tables["yard_groups"], inputs.held_material_ids
-    unplanned_ids = [*held_ids, *inputs.items["material_id"][policy.refused_items]]
+    groups, held = tables["yard_groups"], inputs.held_materials
+    held_ids = list(keys_of(held[~held["is_idle"]]))
+    unplanned_ids = [*held_ids, *keys_of(inputs.items.loc[policy.refused_items])]
     unplanned = groups.loc[groups["status"] != "planned", "yard_group"]
     if previous is None or (unplanned.empty and not unplanned_ids):
         return tables
@@ -40,9 +42,10 @@ def carry_over(
         if name in _BY_GROUP:
             rows = rows[rows["yard_group"].isin(stale_groups)]
         else:
-            group = rows["material_id"].map(group_of).fillna(rows["yard_group"])
+            keys = keys_of(rows)
+            group = keys.map(group_of).fillna(rows["yard_group"])
             stale_ids = unplanned_ids if name in _STANDING else held_ids
-            is_kept = group.isin(stale_groups) | rows["material_id"].isin(stale_ids)
+            is_kept = group.isin(stale_groups) | keys.isin(stale_ids)
             rows = rows.assign(yard_group=group)[is_kept]
         if name in _DAY_COLUMNS:
             rows = rows[rows[_DAY_COLUMNS[name]] >= pd.Timestamp(inputs.as_of)]
@@ -54,7 +57,7 @@ def carry_over(
 
 
 def _group_by_material(rows: pd.DataFrame) -> pd.Series:
-    return rows.set_index("material_id")["yard_group"]
+    return rows["yard_group"].set_axis(keys_of(rows))
 
 
 def _mark_stale(groups: pd.DataFrame, plan: pd.DataFrame) -> pd.DataFrame:

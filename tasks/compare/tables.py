@@ -13,6 +13,7 @@ from yardplan.records.inputs import Inputs
 from yardplan.records.results import Policy, RunResult, Simulation
 from yardplan.records.run import Run
 from yardplan.records.schedule import Schedule
+from yardplan.records.sites import with_group_names
 from yardplan.tables.plan import FINDINGS
 from yardplan.tables.published import RUN_TABLES
 from yardplan.tasks.compare.changes import plan_changes
@@ -68,6 +69,7 @@ def compare(
         forecast=estimates.forecast,
         fits=estimates.fits,
         fit_histograms=estimates.histograms,
+        reconciliation=inputs.reconciliation,
     )
     tables = carry_over(tables, inputs, policy, previous)
     tables = {name: _sorted(name, rows) for name, rows in tables.items()}
@@ -82,7 +84,9 @@ def compare(
     )
     changes = _shaped(inputs, plan_changes=plan_changes(tables, previous))["plan_changes"]
     tables["plan_changes"] = _sorted("plan_changes", changes)
-    return RunResult(run.run_id, {name: tables[name] for name in RUN_TABLES})
+    return RunResult(
+        run.run_id, {name: with_group_names(tables[name], inputs.group_ids) for name in RUN_TABLES}
+    )
 
 
 def _repeats(run: Run, tables: Tables, previous: RunResult) -> bool:
@@ -94,6 +98,10 @@ def _repeats(run: Run, tables: Tables, previous: RunResult) -> bool:
 
 
 def _shaped(inputs: Inputs, **frames: pd.DataFrame) -> Tables:
+    sites = {label: site_id for label, (_, site_id) in inputs.group_ids.items()}
+    for name, rows in frames.items():
+        if "yard_group" in RUN_TABLES[name].key and len(rows):
+            frames[name] = rows.assign(site_id=rows["yard_group"].map(sites))
     return {name: _with_declared_columns(name, inputs.with_ids(frames[name])) for name in frames}
 
 

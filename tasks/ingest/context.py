@@ -34,6 +34,12 @@ class UnreadableError(Exception):
         self.args = (f"Sheet {quoted(name)}: {self}",)
         return self
 
+    def with_way_on(self, cure: str) -> Self:
+        """With this sentence at the end, unless the message names a setting already."""
+        if "yardplan.toml" not in str(self):
+            self.args = (f"{self} {cure}",)
+        return self
+
     def finding(self, file: str) -> Finding:
         return Finding("error", self.code, str(self), file, self.row, self.column)
 
@@ -64,8 +70,8 @@ class Context:
     headers: dict[str, str] = field(default_factory=dict)
     # Values of `date_order` and `decimal` that the file's own cells prove.
     proven: dict[str, str] = field(default_factory=dict)
-    # Those that the rows name.
-    plants: list[str] = field(default_factory=list)
+    # By the name of each column that holds something and was not read: some of its cells.
+    unread: dict[str, list[str]] = field(default_factory=dict)
 
     @property
     def id_name(self) -> str:
@@ -77,6 +83,11 @@ class Context:
     def period(self) -> Period | None:
         """What a row covers, if that has been said."""
         return self.source.period or self.period_in_header
+
+    @property
+    def sql_cure(self) -> str:
+        query = 'sql = "SELECT ... FROM file"'
+        return f"Or reshape the sheet yourself, with {self.setting(query)}."
 
     def note(
         self,
@@ -111,6 +122,10 @@ class Context:
 def toml_text(text: str) -> str:
     """A user's text as a string in yardplan.toml."""
     return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def toml_list(texts: Iterable[str]) -> str:
+    return f"[{', '.join(map(toml_text, texts))}]"
 
 
 def quoted(text: str) -> str:

@@ -1,16 +1,19 @@
 """The one path from a sheet of cells to the rows of a raw table."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
 
 from yardplan.settings.inputs import Period
-from yardplan.tasks.ingest.context import Context
+from yardplan.tasks.ingest.context import Context, UnreadableError
 from yardplan.tasks.ingest.formats.sheet import Sheet
+from yardplan.tasks.ingest.layout.aliases import is_listed
+from yardplan.tasks.ingest.layout.data_rows import Rows, Total
 from yardplan.tasks.ingest.layout.header import Header
-from yardplan.tasks.ingest.layout.rows import Rows, SheetReader
+from yardplan.tasks.ingest.layout.rows import SheetReader
+from yardplan.tasks.ingest.layout.where import picked
 from yardplan.tasks.ingest.tables import (
     lots,
     measures,
@@ -19,7 +22,7 @@ from yardplan.tasks.ingest.tables import (
     production,
     quantity_units,
 )
-from yardplan.tasks.ingest.tables.holding_rates import pop_holding_rate, with_holding_costs
+from yardplan.tasks.ingest.tables.master_data import resolve_master_data
 from yardplan.tasks.ingest.tables.periods import with_periods
 from yardplan.tasks.ingest.tables.selection import check_rows
 from yardplan.tasks.ingest.values.cells import Field, codes_of, first_text, text_where
@@ -36,11 +39,14 @@ _ROWS_THAT_COUNT: dict[str, _Step] = {
         movements.only_receipts(rows, context), context
     ),
     "open_orders": order_lines.without_closed,
-    "purchase_orders": order_lines.without_services,
+    "purchase_orders": order_lines.only_orders,
     "stock": lots.only_on_site,
 }
 _LAST_STEP: dict[str, _Step] = {
-    "consumption": movements.with_use_positive,
+    "consumption": lambda rows, context: quantity_units.in_stock_units(
+        movements.with_use_positive(rows, context), context
+    ),
+    "receipts": quantity_units.in_stock_units,
     "open_orders": order_lines.with_received_quantities,
     "purchase_orders": order_lines.with_open_quantities,
     "stock": lots.with_statuses,
@@ -58,11 +64,29 @@ class Reading:
     rows: pa.Table
     period: Period | None
     # For `load_names`: the names and prices in a table other than materials.
-    names: pa.Table | None = None
+    names: pa.Table | None
+    totals: list[Total]
+
+    @property
+    def sites(self) -> tuple[list[str] | None, list[str] | None, bool]:
+        """For `loads`: site_ids, picked_site_ids and has_site_names."""
+        context = self.context
+        if "site_id" not in context.headers:
+            return None, None, False
+        ids = sorted({site or "" for site in self.rows["site_id"].unique().to_pylist()})
+        is_name = is_listed(context.headers["site_id"], "site_name")
+        return ids, picked("site_id", context), is_name and "site_id" not in context.source.columns
 
 
 def read_table(sheet: Sheet, header: Header, context: Context) -> Reading:
     """Read the rows below the header as the context's table."""
+    try:
+        return _read_table(sheet, header, context)
+    except UnreadableError as error:
+        raise error.with_way_on(context.sql_cure) from None
+
+
+def _read_table(sheet: Sheet, header: Header, context: Context) -> Reading:
     _describe(sheet, header, context)
     name = context.table.name
     rows = SheetReader(sheet, header, context).rows()
@@ -70,14 +94,15 @@ def read_table(sheet: Sheet, header: Header, context: Context) -> Reading:
     check_rows(rows, context)
     period = with_periods(rows.fields, context) if "period_start" in rows.fields else None
     if name in ("materials", "yards"):
-        _resolve_master_data(rows, context)
+        _with_default_unit(rows, context.source.unit)
+        resolve_master_data(rows, context)
     elif name == "recipes":
         production.with_use_per_unit(rows, context)
     else:
         _resolve_quantities(rows, period, context)
     rows = _LAST_STEP[name](rows, context) if name in _LAST_STEP else rows
     table = _as_table(rows, context)
-    return Reading(context, sheet.name or None, table, period, _master_data(rows))
+    return Reading(context, sheet.name or None, table, period, _master_data(rows), rows.totals)
 
 
 def _describe(sheet: Sheet, header: Header, context: Context) -> None:
@@ -86,7 +111,7 @@ def _describe(sheet: Sheet, header: Header, context: Context) -> None:
     if sheet.separator:
         names = {"\t": "tab", " ": "space", "  ": "aligned columns"}
         context.detected["separator"] = names.get(sheet.separator, sheet.separator)
-    if sheet.first_row_number:
+    if sheet.first_row_number > 0:
         context.detected["header"] = f"row {sheet.first_row_number + header.index}"
 
 
@@ -96,34 +121,6 @@ def _with_default_unit(rows: Rows, unit: str | None) -> None:
         lacking = given.is_blank if given else ~rows.none()
         units = first_text([given and given.values, text_where(lacking, canonical_unit(unit))])
         rows.fields["unit"] = Field(units, given and given.problems)
-
-
-def _resolve_master_data(rows: Rows, context: Context) -> None:
-    fields = rows.fields
-    _with_default_unit(rows, context.source.unit)
-    if "unit" not in fields:
-        quantity_units.note_scale_in_titles(rows.titles, context)
-    elif "capacity" in fields:
-        measures.refuse_scaled_capacities(fields["unit"], context)
-    measures.note_mixed_currencies(fields, rows.remarks, context)
-    if "price_uom" in fields and "unit_cost" in fields:
-        fields["unit_cost"] = replace(fields["unit_cost"], units=fields["price_uom"].values)
-    rate = pop_holding_rate(fields, rows.remarks, context)
-    for name, (header, remark) in rows.remarks.items():
-        if name not in fields:
-            continue
-        remark = measures.checked_remark(name, remark, header, context)
-        if remark == "%":
-            measures.refuse_shares(name, fields[name], header)
-        fields[name] = measures.scaled(name, fields[name], remark, fields.get("unit"))
-    if "price_unit" in fields and "unit_cost" in fields:
-        per = fields["price_unit"].numbers()
-        prices = fields["unit_cost"].numbers() / np.where(per > 0, per, 1)
-        price = fields["unit_cost"].with_numbers(prices)
-        fields["unit_cost"] = price.refusing(fields["price_unit"].problems)
-        context.detected["unit_cost"] = "the price divided by the price unit"
-    if rate:
-        with_holding_costs(fields, rate, context)
 
 
 def _resolve_quantities(rows: Rows, period: Period | None, context: Context) -> None:
@@ -145,6 +142,10 @@ def _resolve_quantities(rows: Rows, period: Period | None, context: Context) -> 
         default = quantity_units.unit_in_titles(rows.titles, context)
         quantity_units.refuse_units_in_headings(rows.headings, default)
     _with_default_unit(rows, default)
+    unit = in_header or (default and canonical_unit(default))
+    rows.totals[:] = [
+        one if one.unit or one.quantity is None else one._replace(unit=unit) for one in rows.totals
+    ]
     for name in others:
         header, remark = rows.remarks[name]
         remark = measures.checked_remark(name, remark, header, context)
@@ -159,14 +160,18 @@ def _master_data(rows: Rows) -> pa.Table | None:
             continue
         ids, field = fields["material_id"], fields[name]
         given = np.flatnonzero(~ids.is_null & ~field.is_null)
-        firsts = given[np.unique(codes_of(ids.values)[given], return_index=True)[1]]
-        values = [each.values.take(firsts) for each in (ids, field, fields.get("unit")) if each]
-        parts.append(pa.table(dict(zip(["material_id", *columns], values, strict=False))))
+        keys = {key: fields[key] for key in ("material_id", "site_id") if key in fields}
+        codes = codes_of(ids.values).astype(np.int64) << 32
+        codes += codes_of(fields["site_id"].values) if "site_id" in fields else 0
+        firsts = given[np.unique(codes[given], return_index=True)[1]]
+        keys |= dict(zip(columns, filter(None, (field, fields.get("unit"))), strict=False))
+        parts.append(pa.table({key: each.values.take(firsts) for key, each in keys.items()}))
     return pa.concat_tables(parts, promote_options="default") if parts else None
 
 
 def _as_table(rows: Rows, context: Context) -> pa.Table:
-    fields = {name: rows.fields[name] for name in context.table.column_names if name in rows.fields}
+    names = [*context.table.column_names, "transfer", "other_site_id"]
+    fields = {name: rows.fields[name] for name in names if name in rows.fields}
     columns = {"row_number": rows.row_numbers} | {name: f.values for name, f in fields.items()}
     faulty = {name: field for name, field in fields.items() if field.problems is not None}
     if faulty:

@@ -11,11 +11,11 @@ from yardplan.findings import Finding
 from yardplan.object_stores import StoreError
 from yardplan.records.run import Run
 from yardplan.tables.inputs import INPUT_TABLES
-from yardplan.tasks.ingest.context import Context, UnreadableError
+from yardplan.tasks.ingest.context import Context, UnreadableError, toml_list
 from yardplan.tasks.ingest.formats import damage_as_unreadable
-from yardplan.tasks.ingest.layout.header import find_header
+from yardplan.tasks.ingest.layout.unread import note_unread
 from yardplan.tasks.ingest.reading import read_table
-from yardplan.tasks.ingest.sources.files import read_file
+from yardplan.tasks.ingest.sources.files import find_table, read_file
 from yardplan.tasks.ingest.sources.inbox import (
     InboxFile,
     inbox_files,
@@ -25,6 +25,7 @@ from yardplan.tasks.ingest.sources.inbox import (
 )
 from yardplan.tasks.ingest.sources.limits import check_file_size
 from yardplan.tasks.ingest.store import Load, Store, Version, reading_hash
+from yardplan.text import matches
 from yardplan.warehouse import Connection
 
 _MOST_UNRECOGNISED_LISTED = 20
@@ -79,7 +80,10 @@ class Scan:
                 else:
                     self._load_file(source)
             except UnreadableError as error:
-                self.findings.append(error.finding(name))
+                if not matches(name, self.run.settings.validation.ignore_files):
+                    cure = f"To plan without it, set ignore_files = {toml_list([name])} under "
+                    error.with_way_on(f"{cure}[validation] in yardplan.toml.")
+                    self.findings.append(error.finding(name))
         progress.advance(len(sources), len(sources))
         self.store.mark_gone(self.present)
         return self.findings + _unrecognised_findings(self.unrecognised)
@@ -96,7 +100,8 @@ class Scan:
             self.store.keep(loads, name, None)
             return
         with damage_as_unreadable():
-            reading = read_table(sheet, find_header(sheet, context), context)
+            reading = read_table(*find_table(sheet, context), context)
+        note_unread([context])
         self.store.save(version, [reading])
 
     def _load_file(self, file: InboxFile) -> None:

@@ -15,7 +15,7 @@ from yardplan.tasks.ingest.reading import Reading
 from yardplan.warehouse import Connection, transaction
 
 # Raise this when a release reads files differently, to have those in the inbox read again.
-_READER_VERSION = 2
+_READER_VERSION = 3
 # These say where to find a table, not how to read it.
 _FINDING_SETTINGS = {"files", "query", "connection_env", "query_timeout_seconds", "max_age_days"}
 
@@ -111,11 +111,16 @@ class Store:
             if earlier and not misread:
                 self.warehouse.execute(query("ingest/replace_loads"), [self.scan_id, version.file])
             for load in misread:
-                for table in (f"raw.{load.table_name}", "load_findings", "load_names"):
+                for table in (
+                    f"raw.{load.table_name}",
+                    "load_findings",
+                    "load_names",
+                    "load_totals",
+                ):
                     self.warehouse.execute(f"DELETE FROM {table} WHERE load_id = ?", [load.load_id])
             for reading in readings:
                 load_id = self._place(version, reading.context.table.name, misread)
-                how = [version.signature, version.reading_hash, reading.period]
+                how = [version.signature, version.reading_hash, reading.period, *reading.sites]
                 self.warehouse.execute(
                     query("ingest/describe_load"), [reading.sheet, len(reading.rows), *how, load_id]
                 )
@@ -150,16 +155,11 @@ class Store:
         self._insert(f"raw.{reading.context.table.name}", load_id, reading.rows)
         if reading.names:
             self._insert("load_names", load_id, reading.names)
-        for finding in reading.context.findings:
-            self.warehouse.execute(
-                "INSERT INTO load_findings (load_id, severity, code, message, row_number, "
-                "column_name) VALUES (?, ?, ?, ?, ?, ?)",
-                [
-                    load_id,
-                    finding.severity,
-                    finding.code,
-                    finding.message,
-                    finding.row,
-                    finding.column,
-                ],
-            )
+        findings = [
+            (one.severity, one.code, one.message, one.row, one.column, None)
+            for one in reading.context.findings
+        ]
+        for table, rows in (("load_findings", findings), ("load_totals", reading.totals)):
+            for row in rows:
+                marks = ", ?" * len(row)
+                self.warehouse.execute(f"INSERT INTO {table} VALUES ({load_id}{marks})", list(row))

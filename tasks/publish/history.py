@@ -1,13 +1,11 @@
 """Every kept run's tables, in the warehouse's `results` schema."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
 import pandas as pd
 import pyarrow as pa
 
-from yardplan.records.results import RunResult
+from yardplan.records.results import RunResult, TablesOnDemand
 from yardplan.settings.storage import HistorySettings
 from yardplan.sql import query
 from yardplan.tables.output import OutputTable
@@ -44,22 +42,8 @@ def load_published_run(warehouse: Connection) -> RunResult | None:
 
 def load_run(warehouse: Connection, run_id: str) -> RunResult:
     """Each table is read whenever it is asked for, so keep the warehouse open or call `loaded`."""
-    return RunResult(run_id, _StoredTables(warehouse, run_id))
-
-
-@dataclass(frozen=True)
-class _StoredTables(Mapping[str, pd.DataFrame]):
-    warehouse: Connection
-    run_id: str
-
-    def __getitem__(self, name: str) -> pd.DataFrame:
-        return _load_table(self.warehouse, RUN_TABLES[name], self.run_id)
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(RUN_TABLES)
-
-    def __len__(self) -> int:
-        return len(RUN_TABLES)
+    tables = TablesOnDemand(lambda name: _load_table(warehouse, RUN_TABLES[name], run_id))
+    return RunResult(run_id, tables)
 
 
 def _load_table(warehouse: Connection, table: OutputTable, run_id: str) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -54,6 +55,7 @@ class Today:
     overfull_groups: Listing
     held_groups: Listing
     small_groups: Listing
+    groups: int
     materials: int
     materials_with_assumed_stock: int
 
@@ -96,14 +98,15 @@ class FindingKind:
         return self.severity != "info" and self.code not in _CODES_WITH_A_LIST_OF_THEIR_OWN
 
 
-def today(view: RunView) -> Today:
+def today(view: RunView, most_rows: int = MOST_ROWS) -> Today:
+    listing = partial(Listing.of, most=most_rows)
     orders, outlook, groups = view.current("orders"), view.current("outlook"), view.yard_groups
     days_to_release = (orders["release_on"] - view.as_of).dt.days
     is_due = is_due_today(orders, view.as_of)
     due = view.described(orders[is_due])
     is_assumed = outlook["opening_stock_assumed"]
     due = due.assign(
-        is_assumed=due["material_id"].isin(outlook.loc[is_assumed, "material_id"]),
+        is_assumed=due["key"].isin(outlook.loc[is_assumed, "key"]),
         is_short=due["expected_shortfall"] > 0,
     ).sort_values(["is_short", "is_late", "due_on"], ascending=[False, False, True], kind="stable")
     doubtful = due[due["doubt"].notna()].sort_values(["value", "quantity"], ascending=False)
@@ -114,21 +117,28 @@ def today(view: RunView) -> Today:
     has_orders = groups["has_current_orders"]
     overfull = groups[has_orders & (groups["overfull_days"] > 0)]
     return Today(
-        orders=Listing.of(due),
-        doubtful=Listing.of(doubtful),
+        orders=listing(due),
+        doubtful=listing(doubtful),
         release_on=due["release_on"].min(),
         late_orders=int(due["is_late"].sum()),
         orders_in_coming_days=int((days_to_release[~is_due] <= _COMING_DAYS).sum()),
         next_release_on=orders.loc[~is_due, "release_on"].min(),
-        order_changes=Listing.of(_order_changes(view, stockouts)),
-        stockouts=Listing.of(stockouts.sort_values("first_stockout_on", kind="stable")),
-        expiring=Listing.of(expiring.sort_values("first_expiry_on", kind="stable")),
-        overfull_groups=Listing.of(overfull.sort_values("first_overfull_on", kind="stable")),
-        held_groups=Listing.of(groups[~has_orders]),
-        small_groups=Listing.of(groups[has_orders & (groups["status"] != "planned")]),
+        order_changes=listing(_order_changes(view, stockouts)),
+        stockouts=listing(stockouts.sort_values("first_stockout_on", kind="stable")),
+        expiring=listing(expiring.sort_values("first_expiry_on", kind="stable")),
+        overfull_groups=listing(overfull.sort_values("first_overfull_on", kind="stable")),
+        held_groups=listing(groups[~has_orders]),
+        small_groups=listing(groups[has_orders & (groups["status"] != "planned")]),
+        groups=len(groups),
         materials=len(outlook),
         materials_with_assumed_stock=int(is_assumed.sum()),
     )
+
+
+def today_by_site(view: RunView) -> dict[str, Today]:
+    """With many sites their lists are shorter, to keep the page small."""
+    most_rows = min(max(10 * MOST_ROWS // max(len(view.site_ids), 1), 20), MOST_ROWS)
+    return {site_id: today(own, most_rows) for site_id, own in view.by_site()}
 
 
 def _order_changes(view: RunView, stockouts: pd.DataFrame) -> pd.DataFrame:
@@ -136,7 +146,7 @@ def _order_changes(view: RunView, stockouts: pd.DataFrame) -> pd.DataFrame:
     changes = view.described(view.current("order_changes"))
     return changes.assign(
         can_wait=changes["action"] == "push_out",
-        stock_lasts=~changes["material_id"].isin(stockouts["material_id"]),
+        stock_lasts=~changes["key"].isin(stockouts["key"]),
     ).sort_values(["can_wait", "stock_lasts", "suggested_due_on", "due_on"])
 
 
@@ -178,9 +188,7 @@ def changes(view: RunView) -> Listing:
 
 def findings_by_kind(view: RunView) -> list[FindingKind]:
     findings = view.tables["findings"].sort_values("position", kind="stable")
-    findings = findings.assign(
-        is_in_plan=findings["material_id"].isin(view.materials["material_id"])
-    )
+    findings = findings.assign(is_in_plan=findings["key"].isin(view.materials["key"]))
     return [
         FindingKind(severity, str(code), Listing.of(rows, _MOST_FINDINGS_OF_A_KIND))
         for severity in SEVERITIES

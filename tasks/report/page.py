@@ -11,6 +11,7 @@ import jinja2
 import pandas as pd
 from plotly.offline import get_plotlyjs
 
+from yardplan.records.accounts import accounts_of_files
 from yardplan.records.results import RunResult
 from yardplan.tasks.report import formats, overview, words
 from yardplan.tasks.report.packing import pack_table, packed
@@ -39,6 +40,8 @@ def write_report(result: RunResult, file: Path, plant_name: str) -> None:
         has_plan=not view.plan.empty,
         groups=len(view.yard_groups),
         today=overview.today(view),
+        today_by_site=overview.today_by_site(view),
+        files=overview.Listing.of(pd.DataFrame(accounts_of_files(view.tables["reconciliation"]))),
         cost=overview.cost(view),
         order_cost=overview.order_cost(view),
         changes=overview.changes(view),
@@ -61,8 +64,8 @@ def _browser_tables(view: RunView) -> dict[str, pd.DataFrame]:
     details = ["master_data", "path_days", "path_stock", "safety_path_days", "safety_path_stock"]
 
     def by_row_of_material(rows: pd.DataFrame) -> pd.DataFrame:
-        row = pd.Index(materials["material_id"]).get_indexer(pd.Index(rows["material_id"]))
-        return rows.drop(columns="material_id").assign(material=row)
+        row = pd.Index(materials["key"]).get_indexer(pd.Index(rows["key"]))
+        return rows.drop(columns=["material_id", "site_id", "key"]).assign(material=row)
 
     days = tables["projection"].sort_values("day", kind="stable")
     days = days.assign(day=(days["day"] - view.as_of).dt.days)
@@ -76,10 +79,10 @@ def _browser_tables(view: RunView) -> dict[str, pd.DataFrame]:
         "forecast": by_row_of_material(tables["forecast"]),
         "yard_groups": view.yard_groups.join(curves.astype(object), on="yard_group"),
         "order_changes": tables["order_changes"],
-        "plan_changes": tables["plan_changes"][["material_id", "explanation"]],
-        "fits": tables["fits"].drop(columns="parameters"),
-        "fit_histograms": tables["fit_histograms"],
-        "findings": tables["findings"][["severity", "message", "material_id", "file", "row"]],
+        "plan_changes": tables["plan_changes"][["key", "explanation"]],
+        "fits": tables["fits"].drop(columns=["parameters", "material_id"]),
+        "fit_histograms": tables["fit_histograms"].drop(columns="material_id"),
+        "findings": tables["findings"][["severity", "message", "key", "file", "row"]],
     }
 
 

@@ -1,13 +1,16 @@
 """A run's tables in one set of types, whether they come from the stages or the warehouse."""
 
 import json
+from collections.abc import Iterator
+from copy import copy
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from yardplan.records.results import RunResult
+from yardplan.records.sites import keys_of
 from yardplan.tables.published import RUN_TABLES
 from yardplan.tasks.report.words import SPACE_UNIT
 
@@ -15,11 +18,20 @@ _LABELS = ["name", "unit", "supplier_id"]
 
 
 class RunView:
-    """Text is `str`, numbers and counts are floats, days are `datetime64`, flags are bools."""
+    """Text is `str`, numbers and counts are floats, days are `datetime64`, flags are bools.
+
+    The column `key` tells a material at one site from the same at another.
+    """
 
     def __init__(self, result: RunResult) -> None:
         self.run_id = result.run_id
-        self.tables = {name: _typed(name, result.tables.get(name)) for name in RUN_TABLES}
+        typed = RunResult(
+            self.run_id, {name: _typed(name, result.tables.get(name)) for name in RUN_TABLES}
+        )
+        self.site_ids, self.tables = typed.site_ids, dict(typed.labelled().tables)
+        self.has_sites = len(self.site_ids) > 1
+        for rows in (rows for rows in self.tables.values() if "material_id" in rows):
+            rows["key"] = keys_of(rows) if self.has_sites else rows["material_id"]
         self.run: dict[Any, Any] = self.tables["runs"].to_dict("records")[0]
         self.as_of: pd.Timestamp = self.run["as_of"]
         self.plan = self.tables["plan"]
@@ -35,8 +47,24 @@ class RunView:
 
     def described(self, rows: pd.DataFrame) -> pd.DataFrame:
         """`rows` with the name, unit and supplier of each one's material."""
-        labels = self.materials[["material_id", *_LABELS]]
-        return rows.drop(columns=_LABELS, errors="ignore").merge(labels, "left", "material_id")
+        labels = self.materials[["key", *_LABELS]]
+        return rows.drop(columns=_LABELS, errors="ignore").merge(labels, "left", "key")
+
+    def by_site(self) -> Iterator[tuple[str, Self]]:
+        """Each of several sites, with its materials, their orders and their yard groups."""
+        by_material = {name: self.tables[name] for name in ("orders", "outlook", "order_changes")}
+        places = {name: rows.groupby("site_id").indices for name, rows in by_material.items()}
+        for site_id, materials in self.materials.groupby("site_id") if self.has_sites else ():
+            view, groups = copy(self), self.yard_groups
+            view.tables = self.tables | {
+                name: rows.iloc[places[name].get(site_id, [])] for name, rows in by_material.items()
+            }
+            is_used = groups["yard_group"].isin(materials["yard_group"])
+            view.materials, view.yard_groups = (
+                materials,
+                groups[is_used | (groups["site_id"] == site_id)],
+            )
+            yield str(site_id), view
 
     def current(self, name: str) -> pd.DataFrame:
         """The rows that this run computed, without those kept from an earlier plan."""
@@ -51,7 +79,7 @@ class RunView:
         material's orders, and `plan_status` that of its policy.
         """
         plan, outlook, service = (
-            self.tables[name].set_index("material_id") for name in ("plan", "outlook", "service")
+            self.tables[name].set_index("key") for name in ("plan", "outlook", "service")
         )
         ids = plan.index.union(outlook.index)
         plan, outlook = plan.reindex(ids), outlook.reindex(ids)

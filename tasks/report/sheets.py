@@ -17,8 +17,12 @@ TODAY = "Order today"
 LATE_TODAY = "Order today (late)"
 LATE = "Late: order on the next working day"
 
+_OF_FILES = "file sheet table_name outcome reason row_count quantity unit"
 # The columns whose header does not follow from their name.
 _HEADERS = {
+    "site_id": "Site",
+    "table_name": "Table",
+    "row_count": "Rows",
     "plan_status": "Status",
     "basis": "Opening stock is",
     "shadow_price": "Saving a year per unit more space",
@@ -50,13 +54,15 @@ def sheets(view: RunView) -> list[Sheet]:
         _yards(view),
         _changes(view),
         _findings(view),
+        Sheet("Files", _labelled(view.tables["reconciliation"], _OF_FILES)),
         _about(view, orders),
     ]
 
 
 def _labelled(rows: pd.DataFrame, columns: str) -> pd.DataFrame:
-    """The columns named, in that order and under their headers."""
-    return rows[columns.split()].rename(columns=_header)
+    """The columns named, in that order and under their headers. A site only if there is one."""
+    names = [name for name in columns.split() if name != "site_id" or rows[name].notna().any()]
+    return rows[names].rename(columns=_header)
 
 
 def _header(column: str) -> str:
@@ -67,14 +73,14 @@ def _header(column: str) -> str:
 
 
 def _stock_basis(view: RunView) -> pd.Series:
-    is_assumed = view.tables["outlook"].set_index("material_id")["opening_stock_assumed"]
+    is_assumed = view.tables["outlook"].set_index("key")["opening_stock_assumed"]
     return is_assumed.map({True: "assumed", False: "counted"})
 
 
 def _orders(view: RunView) -> Sheet:
     orders, note = _nearest(view.orders, "release_on", "Orders", "orders to release")
     orders = view.described(orders).assign(is_stale=lambda rows: rows["status"] == "stale")
-    orders = orders.sort_values(["is_stale", "release_on", "material_id", "due_on"], kind="stable")
+    orders = orders.sort_values(["is_stale", "release_on", "key", "due_on"], kind="stable")
     is_today = orders["release_on"] <= view.as_of
     actions = {
         STALE: orders["is_stale"],
@@ -89,10 +95,10 @@ def _orders(view: RunView) -> Sheet:
         orders.assign(
             action=action,
             expected_shortfall=shortfall.where(shortfall > 0),
-            basis=orders["material_id"].map(_stock_basis(view)),
+            basis=orders["key"].map(_stock_basis(view)),
         ),
-        "material_id name action release_on due_on quantity unit supplier_id yard_group needed_on "
-        "expected_shortfall basis value doubt",
+        "material_id name site_id action release_on due_on quantity unit supplier_id yard_group "
+        "needed_on expected_shortfall basis value doubt",
     )
     return Sheet("Orders", rows, note)
 
@@ -123,8 +129,8 @@ def _order_changes(view: RunView) -> Sheet:
     changes = changes.assign(action=action.mask(is_stale, STALE), is_stale=is_stale)
     rows = _labelled(
         changes.sort_values(["is_stale", "suggested_due_on"], kind="stable"),
-        "material_id name action order_id due_on suggested_due_on projected_due_on quantity unit "
-        "supplier_id yard_group reason",
+        "material_id name site_id action order_id due_on suggested_due_on projected_due_on "
+        "quantity unit supplier_id yard_group reason",
     )
     return Sheet("Order changes", rows)
 
@@ -135,9 +141,9 @@ def _plan(view: RunView) -> Sheet:
         plan.assign(
             safety_stock_rule=plan["safety_stock_rule"].replace(words.SAFETY_RULES),
             limited_by=plan["limited_by"].replace(words.LIMITS),
-            basis=plan["material_id"].map(_stock_basis(view)),
+            basis=plan["key"].map(_stock_basis(view)),
         ),
-        "material_id name yard_group plan_status unit demand_per_day orders interval_days "
+        "material_id name site_id yard_group plan_status unit demand_per_day orders interval_days "
         "order_quantity safety_stock safety_stock_rule reorder_point max_stock "
         "mean_lead_time_days safety_lead_time_days planned_lead_time_days ordering_cost "
         "holding_cost total_cost limited_by stockout_risk opening_stock basis first_stockout_on "
@@ -152,7 +158,7 @@ def _forecast(view: RunView) -> list[Sheet]:
     )
     rows = _labelled(
         view.described(periods).rename(columns={"quantity": "expected_demand"}),
-        "material_id name period_start period_end expected_demand unit",
+        "material_id name site_id period_start period_end expected_demand unit",
     )
     return [] if rows.empty else [Sheet("Forecast", rows, note)]
 
@@ -160,7 +166,8 @@ def _forecast(view: RunView) -> list[Sheet]:
 def _yards(view: RunView) -> Sheet:
     rows = _labelled(
         view.yard_groups,
-        "yard_group status materials unit capacity peak_stock projected_peak first_overfull_on "
+        "yard_group site_id status materials unit capacity peak_stock projected_peak "
+        "first_overfull_on "
         "overflow_risk shortfall shadow_price cost lower_bound gap schedule_cost schedule_gap "
         "schedule_policy_cost schedule_safety_stock_given_up reason",
     )
@@ -173,7 +180,7 @@ def _changes(view: RunView) -> Sheet:
     pairs = " ".join(f"{name}_before {name}_after" for name in figures.split())
     rows = _labelled(
         changes.assign(cause=changes["cause"].replace(words.CAUSES)),
-        f"material_id name yard_group cause explanation unit {pairs}",
+        f"material_id name site_id yard_group cause explanation unit {pairs}",
     )
     return Sheet("Changes", rows)
 
@@ -181,7 +188,7 @@ def _changes(view: RunView) -> Sheet:
 def _findings(view: RunView) -> Sheet:
     rows = _labelled(
         view.tables["findings"].sort_values("position", kind="stable"),
-        "severity code message material_id yard_group file row column",
+        "severity code message material_id site_id yard_group file row column",
     )
     return Sheet("Findings", rows)
 

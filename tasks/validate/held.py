@@ -9,6 +9,7 @@ from yardplan.demand import mean_demand_per_day
 from yardplan.findings import Finding
 from yardplan.records.arrays import Floats, sum_by
 from yardplan.records.inputs import HELD_MATERIAL_COLUMNS, NO_YARD, Inputs
+from yardplan.records.sites import keys_of
 from yardplan.tables.inputs import MATERIALS
 from yardplan.tasks.validate.master import Master
 from yardplan.tasks.validate.report import until_then
@@ -33,8 +34,8 @@ def without_held_materials(inputs: Inputs, master: Master, use_per_day: Floats) 
     )
     idle, lost = _report_bad_rows(master, set(master.index[is_wanted]))
     every = pd.concat([_space_needs(inputs, per_day), lost], ignore_index=True)
-    every["reason"] = every["material_id"].map(idle | report.held_materials).astype("str")
-    every["is_idle"] = every["material_id"].isin(list(idle))
+    every["reason"] = every["label"].map(idle | report.held_materials).astype("str")
+    every["is_idle"] = every["label"].isin(list(idle))
 
     # A group with nothing left to plan is held as a whole.
     wanted = every[~every["is_idle"]].groupby("yard_group")["reason"]
@@ -42,7 +43,7 @@ def without_held_materials(inputs: Inputs, master: Master, use_per_day: Floats) 
         report.hold_groups([str(group)], reason)
     is_held = every["reason"].notna() & ~every["yard_group"].isin(list(report.held_groups))
     held = _with_reserved_space(master, every[is_held])
-    is_kept = ~(master.has_bad_row | master.index.isin(held["material_id"]))
+    is_kept = ~(master.has_bad_row | master.index.isin(held["label"]))
     held_groups = dict(sorted(report.held_groups.items()))
     return replace(inputs.only(is_kept), held_materials=held, held_groups=held_groups)
 
@@ -53,13 +54,18 @@ def _report_bad_rows(master: Master, wanted: set[str]) -> tuple[dict[str, str], 
     Returns the reasons of the idle ones, and the materials that rows without an id stand for.
     """
     report, unknown = master.staging.report, master.staging.unknown_ids
-    group_by_id = dict(zip(master.index, master.items["yard_group"], strict=True))
     findings, idle, lost = [], dict[str, str](), dict[str, str]()
     formerly_listed = None
     for fault in master.faults:
         material_id = fault.row["material_id"]
-        group = group_by_id.get(material_id) or fault.row["yard_group"] or NO_YARD
-        ids = [material_id] if material_id in wanted else []
+        own = master.items_of(material_id)
+        own = own[master.row_keys[own.index] == fault.row["row_key"]]
+        # A second row for the same item is as bad as the first.
+        if own.empty and fault.check.code == "duplicate_key":
+            own = master.items_of(material_id)
+            own = own[master.has_bad_row[own.index]]
+        group = next(iter(own["yard_group"]), None) or fault.row["yard_group"] or NO_YARD
+        ids = [label for label in own["label"] if label in wanted]
         if material_id is None and unknown:
             # The row may be that of an id which has demand and is not listed.
             if formerly_listed is None:
@@ -72,10 +78,11 @@ def _report_bad_rows(master: Master, wanted: set[str]) -> tuple[dict[str, str], 
             report.hold_materials(ids, findings[-1])
         else:
             findings.append(fault.finding("warning", " It has no demand, and is left out.", place))
-            if material_id is not None:
-                idle.setdefault(material_id, str(findings[-1]))
+        for label in set(own["label"]) - wanted:
+            idle.setdefault(label, str(findings[-1]))
     report.add_by_kind(findings, MATERIALS.name)
-    return idle, pd.DataFrame(lost.items(), columns=["material_id", "yard_group"], dtype="str")
+    rows = pd.DataFrame(lost.items(), columns=["material_id", "yard_group"], dtype="str")
+    return idle, rows.assign(label=rows["material_id"])
 
 
 def _space_needs(inputs: Inputs, per_day: Floats) -> pd.DataFrame:
@@ -85,7 +92,7 @@ def _space_needs(inputs: Inputs, per_day: Floats) -> pd.DataFrame:
     stock, orders = inputs.stock, inputs.open_orders
     on_order = total(orders, orders["quantity"] - orders["received_quantity"])
     space_per_unit = inputs.items["space_per_unit"]
-    return inputs.items[["material_id", "yard_group"]].assign(
+    return inputs.items[["material_id", "site_id", "label", "yard_group"]].assign(
         in_stock=total(stock, stock["quantity"]) * space_per_unit,
         on_order=on_order * space_per_unit,
         assumed=per_day * _ASSUMED_COVER_DAYS * space_per_unit,
@@ -94,8 +101,10 @@ def _space_needs(inputs: Inputs, per_day: Floats) -> pd.DataFrame:
 
 def _with_reserved_space(master: Master, held: pd.DataFrame) -> pd.DataFrame:
     """Its published peak already allows for its open orders, which do not all arrive at once."""
-    published = master.staging.frame("materials/published_space").set_index("material_id")
-    peak = held["material_id"].map(published["space"]).astype(float).mask(held["is_idle"])
+    published = master.staging.frame("materials/published_space")
+    space = published["space"].set_axis(keys_of(published))
+    peak = keys_of(held).map(space).fillna(held["material_id"].map(space))
+    peak = peak.astype(float).mask(held["is_idle"])
     candidates = pd.DataFrame(
         {
             "its peak in the published plan": peak,
@@ -116,11 +125,11 @@ def _with_reserved_space(master: Master, held: pd.DataFrame) -> pd.DataFrame:
                 if row["reserved_space"]
                 else "leaves it no space, since nothing tells how much it takes."
             ),
-            material_id=row["material_id"],
+            material_id=row["label"],
             yard_group=row["yard_group"],
         )
         for row in told.to_dict("records")
     )
     master.staging.report.add_by_kind(findings, MATERIALS.name)
     held = held[list(HELD_MATERIAL_COLUMNS)].astype(HELD_MATERIAL_COLUMNS)
-    return held.sort_values("material_id", ignore_index=True)
+    return held.sort_values("label", ignore_index=True)

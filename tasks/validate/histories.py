@@ -1,7 +1,9 @@
 """Histories of use and of orders: bad rows are set aside, and overlapping exports count once."""
 
+import numpy as np
 import pandas as pd
 
+from yardplan.batches import grouped
 from yardplan.findings import Finding
 from yardplan.records.consumption import Consumption
 from yardplan.tables.checks import STRAY_DATE
@@ -11,10 +13,17 @@ from yardplan.tasks.validate.checks.checking import check_rows
 from yardplan.tasks.validate.checks.faults import Faults
 from yardplan.tasks.validate.exports import Export, choose_exports, holes_between, stage_exports
 from yardplan.tasks.validate.imputation import read_rejected_use
-from yardplan.tasks.validate.linking import IS_OURS, link, report_unknown_ids
+from yardplan.tasks.validate.linking import (
+    IS_OURS,
+    link,
+    report_rows_without_item,
+    report_unknown_ids,
+)
 from yardplan.tasks.validate.master import Master
 from yardplan.tasks.validate.net_use import net_use
+from yardplan.tasks.validate.sites import exported_together
 from yardplan.tasks.validate.staging import Staging
+from yardplan.tasks.validate.transfers import stage_transfers
 
 # Rows from the as-of day on are ignored, and so are their faults.
 _IS_PAST = {
@@ -27,8 +36,20 @@ _IS_PAST = {
 
 def read_consumption(staging: Staging, master: Master) -> Consumption:
     exports, faults = stage_history(staging, master, CONSUMPTION)
-    staging.report.add_by_kind(holes_between(exports, staging.run.as_of), CONSUMPTION.name)
-    return net_use(staging, master, exports, read_rejected_use(faults, len(master.items)))
+    for of_site in _by_site(staging, exports):
+        staging.report.add_by_kind(holes_between(of_site, staging.run.as_of), CONSUMPTION.name)
+    stage_transfers(master)
+    together = exported_together([export.load for export in exports], staging.sites)
+    source = master.items["site_id"].fillna("").map(together).fillna(0).to_numpy(np.int64)
+    return net_use(master, exports, read_rejected_use(faults, source), source)
+
+
+def _by_site(staging: Staging, exports: list[Export]) -> list[list[Export]]:
+    """Each site's exports. One of several sites, or of none, may cover a site without naming it."""
+    by_site = grouped(exports, lambda export: staging.sites.of_load(export.load))
+    own = {key: alike for key, alike in by_site.items() if len(key) == 1 and "" not in key}
+    shared = [export for key in by_site if key not in own for export in by_site[key]]
+    return [[*shared, *alike] for alike in own.values()] or [shared]
 
 
 def stage_history(
@@ -59,6 +80,8 @@ def stage_history(
         f"{IS_OURS} AND {_IS_PAST[table.name]} AND NOT replaced",
     )
     report_unknown_ids(faults, master, unknown, "so no fit uses them")
+    if table is not RECEIPTS:
+        report_rows_without_item(faults, master)
     if _is_too_bad(staging, counts):
         staging.report.stop(_too_many_bad_rows(staging, table, counts))
     return exports, faults

@@ -27,11 +27,11 @@ class RejectedUse:
     undated_count: Floats
     # The first days of rows without a usable id.
     ownerless_days: Ints
-    # Where the good rows of all materials end.
-    last_day: int
+    # By material: where the good rows end of all that are exported with it.
+    last_day: Ints
 
 
-def read_rejected_use(faults: Faults, item_count: int) -> RejectedUse | None:
+def read_rejected_use(faults: Faults, source: Ints) -> RejectedUse | None:
     staging = faults.staging
     rows = staging.frame("consumption/rejected_rows", {"date_checks": faults.date_check_ids()})
     if rows.empty:
@@ -39,12 +39,14 @@ def read_rejected_use(faults: Faults, item_count: int) -> RejectedUse | None:
     item, is_dated = rows["item"].to_numpy(np.int64), rows["is_dated"].to_numpy(bool)
     first_day, last_day = rows[["first_day", "last_day"]].to_numpy(np.int64).T
     is_owned = item >= 0
-    (reach,) = staging.rows("consumption/last_day")
+    ends, item_count = staging.frame("consumption/last_day"), len(source)
+    reach = np.zeros(source.max(initial=0) + 1, np.int64)
+    np.maximum.at(reach, source[ends["item"].to_numpy(int)], ends["last_day"].to_numpy(np.int64))
     return RejectedUse(
         dated=Periods.of(item, first_day, last_day)[is_owned & is_dated],
         undated_count=sum_by(item[is_owned], ~is_dated[is_owned], item_count),
         ownerless_days=first_day[~is_owned & is_dated],
-        last_day=reach["last_day"],
+        last_day=reach[source],
     )
 
 
@@ -62,9 +64,9 @@ def imputed_use(use: Periods, rejected: RejectedUse) -> Periods:
     return replace(empty, quantity=_typical_rate(use, before) * empty.days)
 
 
-def _gaps(use: Periods, last_day: int) -> Periods:
+def _gaps(use: Periods, last_day: Ints) -> Periods:
     """The days without a row, from each material's first row to the end of the history."""
-    end = Periods.of(use.item, last_day, last_day).stop
+    end = Periods.of(use.item, last_day[use.item], last_day[use.item]).stop
     stop = np.minimum(np.append(use.start[1:], end[-1:]), end)
     return replace(use, start=use.stop, stop=stop)[stop > use.stop]
 

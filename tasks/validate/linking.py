@@ -8,14 +8,14 @@ import pandas as pd
 from yardplan.findings import Finding, Severity
 from yardplan.records.arrays import Bools
 from yardplan.tables.checks import INCONVERTIBLE
-from yardplan.tables.inputs import InputTable
+from yardplan.tables.inputs import LEAD_TIMES, InputTable
 from yardplan.tasks.validate import snapshots
 from yardplan.tasks.validate.checks.checking import check_rows
 from yardplan.tasks.validate.checks.faults import Faults
-from yardplan.tasks.validate.loads import matches
 from yardplan.tasks.validate.master import Master
+from yardplan.tasks.validate.report import until_then
 from yardplan.tasks.validate.staging import Staging
-from yardplan.text import counted
+from yardplan.text import counted, matches, some
 from yardplan.units import conversion_factor
 
 # Rows of an id that is not ours are passed over, whatever else is wrong with them. Without a list
@@ -34,7 +34,9 @@ def link(faults: Faults, master: Master) -> pd.DataFrame:
     """
     staging, table = faults.staging, faults.table
     unit = "unit" if "unit" in table.column_names else "NULL::VARCHAR"
-    staging.execute("linking/ids_and_units", table=table.name, unit=unit)
+    staging.execute(
+        "linking/ids_and_units", table=table.name, unit=unit, is_pooled=table is LEAD_TIMES
+    )
     pairs = staging.execute("linking/unit_pairs", table=table.name).fetchall()
     factors = [conversion_factor(given, own) if given else 1.0 for given, own in pairs]
     staging.put(
@@ -88,14 +90,56 @@ def _unknown_id_findings(
         )
 
 
+def report_rows_without_item(faults: Faults, master: Master) -> None:
+    """Rows of a listed material that fit none of its sites. Those without a site may be for any,
+    so they hold it at all of them.
+    """
+    staging, table, findings = faults.staging, faults.table.name, []
+    for row in staging.rows("linking/without_item", table=table) if staging.sites.ids else ():
+        material_id, site_id, rows = (
+            row["material_id"],
+            row["site_id"],
+            counted(row["row_count"], "row"),
+        )
+        own = master.items_of(material_id)
+        sites, held = (
+            some(list(own["site_id"].dropna()), 5),
+            list(own["label"]) * (row["in_inbox"] and not site_id),
+        )
+        if site_id:
+            code, message = (
+                "not_listed_at_site",
+                (
+                    f"It is in {master.listed_in} for {sites} only. Set aside: {rows}, so "
+                    "nothing is ordered here. Add it for this site, or without one for all."
+                ),
+            )
+        else:
+            code, message = (
+                "site_missing",
+                (
+                    f"It is at several sites ({sites}), and no site is given in {rows}. Add a "
+                    f"site_id column, or name it with columns or sql under [inputs.{table}]."
+                    + (until_then(held, master.noun) or " Until then, they are set aside.")
+                ),
+            )
+        place = row["file"], row["row_number"], "site_id", material_id
+        findings.append(
+            Finding("error" if held else "warning", code, message, *place, site_id=site_id)
+        )
+        staging.report.hold_materials(held, findings[-1])
+    staging.report.add_by_kind(findings, table)
+
+
 def stage_snapshot(staging: Staging, master: Master, table: InputTable, effect: str) -> None:
     """Stage, check and link the newest stock or open orders. `effect` is that of a bad row."""
-    loads = snapshots.candidates(staging, table)[-1:]
-    snapshots.describe_choice(staging, table, loads[0] if loads else None)
+    loads = snapshots.newest_of_each_site(staging, snapshots.candidates(staging, table))
+    snapshots.describe_choice(staging, table, loads)
     staging.stage(table, loads)
     faults = check_rows(staging, table)
     unknown = link(faults, master)
     staging.report.add_all(faults.remarks)
     faults.report("warning", f" The row is set aside, {effect}.", IS_OURS)
-    none_match = bool(loads) and unknown["row_count"].sum() == loads[0].row_count
+    report_rows_without_item(faults, master)
+    none_match = unknown["row_count"].sum() == sum(load.row_count for load in loads)
     report_unknown_ids(faults, master, unknown, effect, "warning" if none_match else "info")

@@ -1,14 +1,15 @@
 """The warehouse's loads, in the order that says which is newer."""
 
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
-from fnmatch import fnmatchcase
 from pathlib import PurePath
+from typing import Any
 
 from yardplan.records.run import Run
 from yardplan.sql import query
+from yardplan.text import matches
 from yardplan.warehouse import Connection
 
 
@@ -27,6 +28,13 @@ class Load:
     in_inbox: bool
     # Only where the file gave several loads.
     sheet: str | None = None
+    # As the file writes them, with "" for rows without a site. None without a site column.
+    site_ids: tuple[str, ...] | None = None
+    # Those that the setting `where` chose.
+    picked_site_ids: tuple[str, ...] | None = None
+    has_site_names: bool = False
+    # Those of `site_ids` whose rows count. None if all do.
+    kept_site_ids: tuple[str, ...] | None = field(default=None, compare=False)
     # False where a past night is replayed that had not seen this load.
     known: bool = True
 
@@ -41,7 +49,10 @@ class Load:
 def read_loads(warehouse: Connection, run: Run) -> list[Load]:
     """Oldest first, without those that the settings withdraw."""
     policy = run.settings.validation
-    stored = [Load(*row) for row in warehouse.execute(query("staging/loads/loads")).fetchall()]
+    stored = []
+    for row in warehouse.execute(query("staging/loads/loads")).fetchall():
+        cells: list[Any] = [tuple(cell) if isinstance(cell, list) else cell for cell in row]
+        stored.append(Load(*cells))
     loads = sorted(
         (load for load in stored if not matches(load.file, policy.ignore_files)),
         key=lambda load: load.order,
@@ -55,13 +66,13 @@ def read_loads(warehouse: Connection, run: Run) -> list[Load]:
     return [replace(load, known=load.loaded_as_of <= run.as_of) for load in loads]
 
 
-def matches(name: str, patterns: Iterable[str]) -> bool:
-    return any(name == pattern or fnmatchcase(name, pattern) for pattern in patterns)
+def series_of(load: Load) -> str:
+    return re.sub("[0-9]+", "", load.file)
 
 
 def in_one_series(one: Load, other: Load) -> bool:
     """Names that differ in more than a date or a number suggest parts, not versions."""
-    return re.sub("[0-9]+", "", one.file) == re.sub("[0-9]+", "", other.file)
+    return series_of(one) == series_of(other)
 
 
 def not_overwritten(usable: Sequence[Load], every: Sequence[Load]) -> list[Load]:

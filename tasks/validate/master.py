@@ -1,22 +1,24 @@
 """The materials and yards that all other tables are checked against."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from yardplan.findings import Finding, Severity
-from yardplan.records.arrays import Bools
+from yardplan.records.arrays import Bools, Ints
 from yardplan.records.inputs import NO_YARD
 from yardplan.tables.checks import filled_cells, lacking_costs, shown
 from yardplan.tables.inputs import MATERIALS, ZERO_MEANS_NONE, InputTable
 from yardplan.tasks.validate import snapshots
 from yardplan.tasks.validate.checks.checking import check_rows
 from yardplan.tasks.validate.checks.faults import Fault, Faults
+from yardplan.tasks.validate.mentions import stage_listed_materials, stage_unlisted_materials
 from yardplan.tasks.validate.nearest import NearIds
 from yardplan.tasks.validate.staging import Staging
-from yardplan.tasks.validate.unlisted import stage_unlisted_materials
 from yardplan.text import counted, some
 
 
@@ -34,18 +36,30 @@ class Master:
     # The table that lists them; None where the other tables' ids stand in for a list.
     listed_in: str | None = MATERIALS.name
     noun: str = "material"
+    # By item: the row_key of the row of materials that holds for it.
+    row_keys: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
 
     @cached_property
     def index(self) -> pd.Index:
-        return self.items.set_index("material_id").index
+        """The items' labels, by which the report holds them."""
+        return pd.Index(self.items["label"])
 
     @cached_property
     def ids(self) -> NearIds:
-        return NearIds(self.index)
+        return NearIds(self._by_material)
+
+    @cached_property
+    def _by_material(self) -> dict[Any, Any]:
+        return self.items.groupby("material_id").indices
+
+    def items_of(self, material_id: str) -> pd.DataFrame:
+        """One row for each of its sites."""
+        return self.items.iloc[self._by_material.get(material_id, [])]
 
     @cached_property
     def has_bad_row(self) -> Bools:
-        return self.index.isin([fault.row["material_id"] for fault in self.faults])
+        bad = np.isin(self.row_keys, [fault.row["row_key"] for fault in self.faults])
+        return bad if self.faults else np.zeros(len(self.items), bool)
 
     @cached_property
     def former_group_by_id(self) -> dict[str, str]:
@@ -60,15 +74,26 @@ class Master:
         in_held_group = self.items["yard_group"].isin(list(report.held_groups)).to_numpy()
         return self.has_bad_row | self.index.isin(list(report.held_materials)) | in_held_group
 
-    def group_of(self, material_ids: Iterable[str]) -> str | None:
-        """The yard group that a finding about these materials names, if they share one."""
-        codes = self.index.get_indexer(pd.Index(list(material_ids)))
+    def group_of(self, labels: Iterable[str]) -> str | None:
+        """The yard group that a finding about these items names, if they share one."""
+        codes = self.index.get_indexer(pd.Index(list(labels)))
         groups = set(self.items["yard_group"].iloc[codes])
         return groups.pop() if len(groups) == 1 and NO_YARD not in groups else None
 
     def with_ids(self, rows: pd.DataFrame) -> pd.DataFrame:
-        """Rows with the material_id of their `item`, for a finding."""
+        """Rows with the label of their `item` as material_id, for a finding."""
         return rows.assign(material_id=self.index[rows["item"].to_numpy()])
+
+    def with_site(self, finding: Finding) -> Finding:
+        """A finding about a label, with the material and the site in its place."""
+        if finding.site_id:
+            site_id = self.staging.sites.planned_as(finding.site_id) or None
+            return replace(finding, site_id=site_id)
+        if not self.staging.sites.ids or finding.material_id not in self.index:
+            return finding
+        item = self.items.iloc[self.index.get_loc(finding.material_id)]
+        site_id = None if pd.isna(item["site_id"]) else item["site_id"]
+        return replace(finding, material_id=item["material_id"], site_id=site_id)
 
 
 def read_master(staging: Staging) -> Master:
@@ -79,6 +104,7 @@ def read_master(staging: Staging) -> Master:
         "materials/assign_items",
         {
             "no_yard": NO_YARD,
+            "only_site": staging.sites.only_id,
             "holding_rate": settings.plan.holding_rate,
             "min_interval_days": settings.plan.min_interval_days,
             "demand_risk": settings.safety.demand_risk,
@@ -88,11 +114,12 @@ def read_master(staging: Staging) -> Master:
         },
     )
     items = staging.frame("materials/items", cells=", ".join(MATERIALS.column_names))
+    row_keys = items.pop("row_key").to_numpy()
     file = next((load.file for load in staging.staged[MATERIALS.name]), None)
     lacking = dict(lacking_costs(items.columns[items.notna().any()]))
     # Said once for all materials, in place of a finding for each.
     listed = [fault for fault in faults.listed() if fault.check.column not in lacking]
-    master = Master(staging, items, listed, MATERIALS.name if file else None)
+    master = Master(staging, items, listed, MATERIALS.name if file else None, row_keys=row_keys)
     if snapshots.is_unreadable(staging, MATERIALS):
         return master
     if lacking and len(items):
@@ -109,7 +136,8 @@ def stage_newest(staging: Staging, table: InputTable) -> Faults:
     """Stage and check the snapshot of materials, yards or recipes that counts, if there is one."""
     loads = snapshots.candidates(staging, table)
     while True:
-        staging.stage(table, loads[-1:], view="materials_listed" if table is MATERIALS else "")
+        chosen = snapshots.newest_of_each_site(staging, loads)
+        staging.stage(table, chosen, view="materials_listed" if table is MATERIALS else "")
         if table is MATERIALS:
             _fill_blanks(staging, is_listed=bool(loads))
         faults = check_rows(staging, table)
@@ -117,8 +145,8 @@ def stage_newest(staging: Staging, table: InputTable) -> Faults:
             break
         staging.report.add(snapshots.withdrawn(loads.pop()))
     staging.report.add_all(faults.remarks)
-    if loads and loads[-1].row_count:
-        snapshots.describe_choice(staging, table, loads[-1])
+    if any(load.row_count for load in chosen):
+        snapshots.describe_choice(staging, table, chosen)
     elif loads:
         snapshots.stop_for_missing(staging, table, "It had some before; an export may have failed.")
     return faults
@@ -127,7 +155,7 @@ def stage_newest(staging: Staging, table: InputTable) -> Faults:
 def _fill_blanks(staging: Staging, *, is_listed: bool) -> None:
     """Make materials_given, and materials_rows: the same with `[defaults]` applied."""
     if is_listed:
-        staging.db.execute("CREATE OR REPLACE TEMP TABLE materials_given AS FROM materials_listed")
+        stage_listed_materials(staging)
     else:
         stage_unlisted_materials(staging)
     cells = filled_cells(staging.run.settings.defaults.given)
@@ -157,7 +185,7 @@ def _assumptions(master: Master, file: str | None) -> Iterator[Finding]:
 
     def where(condition: str) -> list[str]:
         found = master.staging.execute("materials/changed_cells", condition=condition)
-        return [material_id for (material_id,) in found.fetchall()]
+        return list(dict.fromkeys(material_id for (material_id,) in found.fetchall()))
 
     for column, value in master.staging.run.settings.defaults.given.items():
         if ids := where(f"given.{column} IS NULL AND filled.{column} IS NOT NULL"):
@@ -169,7 +197,7 @@ def _assumptions(master: Master, file: str | None) -> Iterator[Finding]:
         if ids := where(f"given.{column} = 0"):
             text = "It is 0 for {}, which is taken as not set."
             yield about(ids, "info", "zero_means_none", column, text)
-    good = master.items[~master.has_bad_row].set_index("material_id")
+    good = master.items[~master.has_bad_row].set_index("label")
     if ids := list(good.index[good["safety_stock"] == 0]):
         text = (
             "It is 0 for {}, which overrides the estimate: they get none. Leave it blank to have "

@@ -7,7 +7,7 @@ import numpy as np
 import numpy.typing as npt
 
 from yardplan.findings import Finding
-from yardplan.records.arrays import sum_by
+from yardplan.records.arrays import Ints, sum_by
 from yardplan.records.consumption import Consumption
 from yardplan.records.periods import Periods, day_number, to_date
 from yardplan.records.rows import Rows
@@ -33,8 +33,9 @@ class _Tally:
 
 
 def net_use(
-    staging: Staging, master: Master, exports: Sequence[Export], rejected: RejectedUse | None
+    master: Master, exports: Sequence[Export], rejected: RejectedUse | None, source: Ints
 ) -> Consumption:
+    staging = master.staging
     restated, overlapping, filled = _Tally(), _Tally(), _Tally()
     stock_outs = _stock_outs(staging)
 
@@ -52,7 +53,9 @@ def net_use(
             net.is_out_of_stock[use.meetings(stock_outs)[0]] = True
         return net
 
-    consumption = Consumption.of(map(netted, sorted_use(staging, len(exports))), len(master.items))
+    consumption = Consumption.of(
+        map(netted, sorted_use(staging, len(exports))), len(source), source
+    )
     staging.report.findings += _findings(master, exports, restated, overlapping, filled)
     return consumption
 
@@ -115,7 +118,7 @@ def _findings(
     master: Master, exports: Sequence[Export], restated: _Tally, overlapping: _Tally, filled: _Tally
 ) -> Iterator[Finding]:
     def example(tally: _Tally) -> str:
-        material_id = master.items["material_id"].iloc[tally.example.item[0]]
+        material_id = master.index[tally.example.item[0]]
         return f"such as {material_id} from {to_date(tally.example.first_day[0])}"
 
     if restated.count:

@@ -16,11 +16,21 @@ _PATIENCE_DAYS = 30
 _UNDERDELIVERY_TOLERANCE = 0.05
 _UNKNOWN_LEAD_TIME_DAYS = 30
 _WITHOUT_ORDER = "so the proposals do not count on this supply and may order it a second time"
-_MATERIAL_OF_LINE = """REPLACE (coalesce(material_id, (
+_MATERIAL_OF_LINE = """coalesce(material_id, (
     SELECT if(min(known.material_id) = max(known.material_id), min(known.material_id), NULL)
     FROM materials_of_lines AS known
     WHERE known.order_id = raw_rows.order_id AND coalesce(known.line = raw_rows.line, true)
-)) AS material_id)"""
+)) AS material_id"""
+# The order's site counts, if it has only one. Lists may number its lines differently.
+_SITE_OF_LINE = """coalesce((
+    SELECT CASE
+        WHEN min(known.site_id) = max(known.site_id) THEN min(known.site_id)
+        WHEN raw_rows.site_id IS NULL THEN min(known.site_id) FILTER (known.line = raw_rows.line)
+    END
+    FROM materials_of_lines AS known
+    WHERE known.order_id = raw_rows.order_id
+        AND coalesce(known.material_id = raw_rows.material_id, true)
+), raw_rows.site_id) AS site_id"""
 _ORDER = ["item", "order_id"]
 
 
@@ -86,7 +96,8 @@ def _join_receipts(staging: Staging, master: Master) -> bool:
     stage_history(staging, master, PURCHASE_ORDERS, f", {_WITHOUT_ORDER}")
     staging.execute("purchase_orders/materials_of_lines")
     effect = ", so its order may seem to be open"
-    exports, _ = stage_history(staging, master, RECEIPTS, effect, _MATERIAL_OF_LINE)
+    cells = ", ".join([_MATERIAL_OF_LINE, *[_SITE_OF_LINE] * bool(staging.sites.ids)])
+    exports, _ = stage_history(staging, master, RECEIPTS, effect, f"REPLACE ({cells})")
     has_receipts = {"has_receipts": bool(exports)}
     staging.execute("purchase_orders/lines", has_receipts)
     staging.execute("purchase_orders/receipts")

@@ -14,6 +14,7 @@ import numpy as np
 from yardplan.records.periods import Periods, day_number
 from yardplan.records.spool import Spool
 from yardplan.tasks.validate.staging import Staging, staging_sql
+from yardplan.tasks.validate.transfers import is_use
 
 ROWS_PER_BLOCK = 250_000
 # 22 bits hold any day, and 12 the longest period.
@@ -26,7 +27,9 @@ def sorted_use(staging: Staging, load_count: int) -> Iterator[Periods]:
     row_count = staging.frame("consumption/row_counts")["row_count"].to_numpy()
     block_of_item = (row_count.cumsum() - row_count) // ROWS_PER_BLOCK
     shifts = {"day_shift": _DAY_SHIFT, "length_shift": _LENGTH_SHIFT}
-    sql = staging_sql("consumption/periods", last_rank=load_count - 1, **shifts)
+    sql = staging_sql(
+        "consumption/periods", last_rank=load_count - 1, is_use=is_use(staging), **shifts
+    )
     spool, pieces = Spool(_ROW), defaultdict(list)
     for chunk in staging.chunks(sql, ROWS_PER_BLOCK) if row_count.any() else ():
         columns = [column.to_numpy() for column in chunk.columns]

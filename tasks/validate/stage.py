@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import pandas as pd
+
 from yardplan import progress
 from yardplan.errors import InputError
 from yardplan.findings import Finding, worst_first
@@ -13,6 +15,8 @@ from yardplan.tasks.validate.master import read_master
 from yardplan.tasks.validate.plans import read_demand
 from yardplan.tasks.validate.plans.recent_use import recent_use
 from yardplan.tasks.validate.purchasing import read_orders
+from yardplan.tasks.validate.reconciliation import reconcile
+from yardplan.tasks.validate.site_review import site_findings
 from yardplan.tasks.validate.staging import Staging, open_staging
 from yardplan.tasks.validate.stock import read_past_stock, read_stock
 from yardplan.tasks.validate.yards import read_yards
@@ -49,7 +53,7 @@ def _read_tables(staging: Staging, needs_plan: bool) -> Inputs:
         return staging
 
     master = read_master(begin("materials"))
-    yards = read_yards(staging, master)
+    yards, group_ids = read_yards(staging, master)
     consumption = read_consumption(begin("consumption"), master)
     use = recent_use(consumption, staging.horizon[0])
     counts = None if needs_plan else read_past_stock(staging, master)
@@ -67,8 +71,13 @@ def _read_tables(staging: Staging, needs_plan: bool) -> Inputs:
         stock=stock,
         past_stock=stock.iloc[:0, :3] if counts is None else counts,
         open_orders=open_orders,
+        group_ids=group_ids,
+        reconciliation=reconcile(staging) if needs_plan else pd.DataFrame(),
     )
-    return without_held_materials(inputs, master, use.per_day)
+    staging.report.add_by_kind(site_findings(staging, inputs), "the sites")
+    inputs = without_held_materials(inputs, master, use.per_day)
+    staging.report.findings = list(map(master.with_site, staging.report.findings))
+    return inputs
 
 
 def _refusal(stops: list[Finding]) -> str:

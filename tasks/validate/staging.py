@@ -16,6 +16,7 @@ from yardplan.sql import query
 from yardplan.tables.inputs import InputTable
 from yardplan.tasks.validate.loads import Load, read_loads
 from yardplan.tasks.validate.report import Report
+from yardplan.tasks.validate.sites import Sites, read_sites, with_kept_sites
 from yardplan.warehouse import Connection
 
 Row = dict[str, Any]
@@ -28,10 +29,13 @@ class Staging:
     run: Run
     report: Report
     loads: list[Load]
+    sites: Sites
     # By table name: the loads behind its view, oldest first.
     staged: dict[str, list[Load]] = field(default_factory=dict)
     # By table name: the loads that this night's inputs rest on.
     counted: dict[str, list[Load]] = field(default_factory=dict)
+    # By table name: its rows of `reconciliation`, where another session has worked them out.
+    totals: dict[str, list[Row]] = field(default_factory=dict)
     # The ids that plans or consumption have, but the materials do not.
     unknown_ids: set[str] = field(default_factory=set)
 
@@ -109,9 +113,12 @@ class Staging:
             sheet=("VARCHAR", [load.sheet for load in loads]),
             in_inbox=("BOOLEAN", [load.in_inbox for load in loads]),
             replaced=("BOOLEAN", [load.replaced for load in loads]),
+            kept_site_ids=("VARCHAR[]", [load.kept_site_ids for load in loads]),
             **load_columns,
         )
         view = view or f"{table.name}_rows"
+        if any(load.kept_site_ids is not None for load in loads):
+            kept = f"({kept}) AND list_contains(kept_site_ids, coalesce(site_id, '')) IS NOT FALSE"
         self.execute("loads/rows", table=table.name, view=view, cells=cells, kept=kept)
 
     def input_hashes(self) -> dict[str, str]:
@@ -138,7 +145,16 @@ def open_staging(warehouse: Connection, run: Run) -> Iterator[Staging]:
     with warehouse.cursor() as db:
         db.execute("SET enable_progress_bar = false")
         db.execute("SET VARIABLE as_of = ?", [run.as_of])
-        yield Staging(db, run, Report(run.settings.validation.max_findings), read_loads(db, run))
+        loads = read_loads(db, run)
+        sites, report = read_sites(loads), Report(run.settings.validation.max_findings)
+        staging = Staging(db, run, report, with_kept_sites(loads, sites), sites)
+        planned = [one for one in ("", *sites.spellings) if sites.planned_as(one) is not None]
+        staging.put(
+            "site_map",
+            given_site=("VARCHAR", planned),
+            planned_site=("VARCHAR", [sites.planned_as(one) or None for one in planned]),
+        )
+        yield staging
 
 
 def staging_sql(name: str, **fragments: object) -> str:

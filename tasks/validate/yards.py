@@ -1,11 +1,14 @@
 """Yards: the good rows, and what is held where a material's space is not known."""
 
 import math
+from collections.abc import Callable
+from typing import Any
 
 import pandas as pd
 
 from yardplan.findings import Finding
 from yardplan.records.inputs import NO_YARD
+from yardplan.records.sites import GroupIds, at_site
 from yardplan.tables.inputs import MATERIALS, YARDS
 from yardplan.tasks.validate import snapshots
 from yardplan.tasks.validate.checks.faults import Faults
@@ -15,42 +18,64 @@ from yardplan.tasks.validate.report import until_then
 from yardplan.tasks.validate.staging import Staging
 from yardplan.text import counted, some
 
+# The label of the group of this name, for a material or a yard at this site.
+GroupAt = Callable[[str, Any], str]
 
-def read_yards(staging: Staging, master: Master) -> pd.DataFrame:
-    """The table `yards` of `Inputs`.
+
+def read_yards(staging: Staging, master: Master) -> tuple[pd.DataFrame, GroupIds]:
+    """`yards` and `group_ids` of `Inputs`. The items get the labels of their groups too.
 
     A held material whose group is blank or has no yard is moved to the group where it most likely
     lies, so that its space is reserved there.
     """
     faults = stage_newest(staging, YARDS)
     yards, items = staging.frame("yards/yards"), master.items
+    sited = set(yards[["yard_group", "site_id"]].dropna().itertuples(index=False, name=None))
+
+    def group_at(name: str, site_id: Any) -> str:
+        return (
+            at_site(name, site_id)
+            if (name, site_id) in sited and not staging.sites.only_id
+            else name
+        )
+
+    for rows in (yards, items) if sited else ():
+        rows["yard_group"] = pd.Series(
+            map(group_at, rows["yard_group"], rows["site_id"]), dtype="str"
+        )
+    group_ids = {group_at(*ids): ids for ids in sorted(sited)}
+    yards = yards[~yards.pop("is_bad")].reset_index(drop=True)
     named = set(items["yard_group"]) - {NO_YARD}
-    known = {*yards["yard_group"], *_hold_bad_yards(faults, named)}
-    is_astray = master.has_bad_row & ~items["yard_group"].isin(known)
-    if is_astray.any():
-        former = items["material_id"][is_astray].map(master.former_group_by_id)
-        items.loc[is_astray, "yard_group"] = former.astype("str").fillna(NO_YARD)
+    known = {*yards["yard_group"], *_hold_bad_yards(faults, named, group_at)}
+    astray = items[master.has_bad_row & ~items["yard_group"].isin(known)]
+    if len(astray):
+        former = astray["material_id"].map(master.former_group_by_id).astype("str").fillna(NO_YARD)
+        items.loc[astray.index, "yard_group"] = list(map(group_at, former, astray["site_id"]))
+
     good_groups = set(items["yard_group"][~master.has_bad_row])
     if not staging.staged[YARDS.name] and good_groups and NO_YARD not in good_groups:
         why = f"Materials name {counted(len(named), 'yard group')} ({some(sorted(named))})."
         snapshots.stop_for_missing(staging, YARDS, why)
     else:
-        _hold_materials_without_yard(master, yards, known)
+        _hold_materials_without_yard(master, yards, known, group_ids, group_at)
     _report_unused_space(master, yards)
     if NO_YARD in set(items["yard_group"]) - known:
         boundless = {"yard_id": [NO_YARD], "capacity": [math.inf], "yard_group": [NO_YARD]}
-        return pd.concat([yards, pd.DataFrame(boundless)], ignore_index=True)
-    return yards
+        yards = pd.concat([yards, pd.DataFrame(boundless)], ignore_index=True)
+    return yards, group_ids
 
 
-def _hold_bad_yards(faults: Faults, every_group: set[str]) -> set[str]:
+def _hold_bad_yards(faults: Faults, every_group: set[str], group_at: GroupAt) -> set[str]:
     """Returns the groups that are held."""
     staging, listed = faults.staging, faults.listed()
     former = former_groups(staging, YARDS, "coalesce(yard_group, yard_id)") if listed else {}
     findings, held = [], set[str]()
     for fault in listed:
         named = fault.row["yard_group"] or fault.row["yard_id"]
-        groups = {group for group in (named, former.get(fault.row["yard_id"])) if group}
+        site_id = staging.sites.planned_as(fault.row["site_id"])
+        groups = {
+            group_at(one, site_id) for one in (named, former.get(fault.row["yard_id"])) if one
+        }
         if not groups or fault.row["problem_column"] == "yard_group":
             groups = every_group
         only = next(iter(groups)) if len(groups) == 1 else None
@@ -61,17 +86,24 @@ def _hold_bad_yards(faults: Faults, every_group: set[str]) -> set[str]:
     return held
 
 
-def _hold_materials_without_yard(master: Master, yards: pd.DataFrame, known: set[str]) -> None:
-    staging, items, near_groups = master.staging, master.items, NearIds(known)
-    pooled_into = dict(zip(yards["yard_id"], yards["yard_group"], strict=True))
+def _hold_materials_without_yard(
+    master: Master, yards: pd.DataFrame, known: set[str], group_ids: GroupIds, group_at: GroupAt
+) -> None:
+    staging, items = master.staging, master.items
     homeless = items[~items["yard_group"].isin({*known, NO_YARD})]
     if homeless.empty:
         return
     places = staging.select("SELECT file, row_number FROM items ORDER BY item")
     findings = []
-    for name, rows in homeless.groupby("yard_group"):
-        group, ids = str(name), list(rows["material_id"])
-        if group in pooled_into:
+    for (name, site_id), rows in homeless.groupby(["yard_group", "site_id"], dropna=False):
+        group, ids = str(name), list(rows["label"])
+        names = {group_ids.get(label, (label,))[0] for label in known}
+        near_groups = NearIds(here := {one for one in names if group_at(one, site_id) in known})
+        own = yards[yards["site_id"].isna() | yards["site_id"].isin([site_id])]
+        pooled_into = dict(zip(own["yard_id"], own["yard_group"], strict=True))
+        if group in names - here:
+            near, hint = [], " Only other sites have one."
+        elif group in pooled_into:
             near = [pooled_into[group]]
             hint = f" It is a yard of the group `{near[0]}`."
         else:
@@ -91,8 +123,8 @@ def _hold_materials_without_yard(master: Master, yards: pd.DataFrame, known: set
         staging.report.hold_materials(ids, finding)
         findings.append(finding)
         former = rows["material_id"].map(master.former_group_by_id).astype("str")
-        meant = former.where(former.isin(known), near[0] if near else group)
-        items.loc[rows.index, "yard_group"] = meant
+        meant = former.where(former.isin(here), near[0] if near else group)
+        items.loc[rows.index, "yard_group"] = [group_at(one, site_id) for one in meant]
     staging.report.add_by_kind(findings, MATERIALS.name)
 
 

@@ -3,12 +3,16 @@
 import pandas as pd
 
 from yardplan.records.results import RunResult
+from yardplan.records.sites import keys_of
 
 
 def key_figures(result: RunResult) -> pd.DataFrame:
     """Cost, stock and risk by yard group. Stock is in the measure of the yards' capacity."""
+    result = result.labelled()
     plan, service = result.tables["plan"], result.tables["service"]
-    plan = plan.merge(service[["material_id", "stockout_risk"]], on="material_id", how="left")
+    plan = plan.assign(
+        stockout_risk=keys_of(plan).map(service["stockout_risk"].set_axis(keys_of(service)))
+    )
     mean_stock = plan["max_stock"] - plan["order_quantity"] / 2
     # Costs are put on a year, so that plans with different horizons compare.
     years = result.tables["runs"]["horizon_days"].iloc[0] / 365

@@ -5,11 +5,15 @@ import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+import pandas as pd
+
 from yardplan.errors import SettingsError
 from yardplan.findings import Finding
 from yardplan.records.inputs import Inputs
+from yardplan.sql import query
 from yardplan.tables.inputs import MATERIALS, YARDS, InputColumn, InputTable
-from yardplan.text import did_you_mean, some
+from yardplan.text import did_you_mean, plain_value, some
 from yardplan.warehouse import Connection
 
 _EDITABLE_TABLES = {table.name: table for table in (MATERIALS, YARDS)}
@@ -19,6 +23,7 @@ _SCALE = InputColumn("scale", "number", "Factor on all coming demand.", required
 @dataclass(frozen=True)
 class Edit:
     table: InputTable
+    # An id for all its sites, or ID@SITE for one.
     row_id: str
     column: str
     value: str | float | None
@@ -100,24 +105,46 @@ def _number(key: str, text: str, column: InputColumn) -> float:
 def apply_edits(warehouse: Connection, edits: Sequence[Edit]) -> None:
     """Edit the raw rows, so that validation and defaults treat them as if the file said so."""
     for edit in edits:
+        table, key = edit.table.name, edit.table.key[0]
+        row_id, site_id, spellings = _id_and_site(warehouse, edit)
+        own = {"row_id": row_id, "spellings": spellings}
         if edit.table is MATERIALS:
             # A project without a list of materials finds its edits under load 0.
             warehouse.execute(
                 "INSERT INTO raw.materials (load_id, row_number, material_id) SELECT 0, 0, ? "
                 "EXCEPT SELECT load_id, row_number, material_id FROM raw.materials",
-                [edit.row_id],
+                [row_id],
             )
+        if edit.table is MATERIALS and site_id:
+            warehouse.execute(query("whatif/own_row"), own | {"site_id": site_id})
         # Table and column names come from our definitions; only bound values come from the user.
         warehouse.execute(
             f"""
-            UPDATE raw.{edit.table.name} SET
+            UPDATE raw.{table} SET
                 {edit.column} = $value,
                 problem = if(problem_column = $column, NULL, problem),
                 problem_column = nullif(problem_column, $column)
-            WHERE {edit.table.key[0]} = $row_id
+            WHERE {key} = $row_id AND (len($spellings::VARCHAR[]) = 0 OR site_id IN $spellings)
             """,
-            {"value": edit.value, "column": edit.column, "row_id": edit.row_id},
+            own | {"value": edit.value, "column": edit.column},
         )
+
+
+def _id_and_site(warehouse: Connection, edit: Edit) -> tuple[str, str | None, list[str]]:
+    """Also the ways in which the files write the site. An id may have an @ of its own."""
+    row_id, _, site_id = edit.row_id.rpartition("@")
+    written = warehouse.execute("SELECT DISTINCT unnest(site_ids) FROM loads").fetchall()
+    plants = set(map(plain_value, [site_id, *site_id.split("+")]))
+    spellings = sorted(one for (one,) in written if one and plain_value(one) in plants)
+    return (row_id, spellings[0], spellings) if row_id and spellings else (edit.row_id, None, [])
+
+
+def _edited(rows: pd.DataFrame, edit: Edit) -> pd.DataFrame:
+    """The rows of items, held materials or yards that the edit is for."""
+    ids = rows[edit.table.key[0]]
+    row_id, _, site_id = edit.row_id.rpartition("@")
+    is_there = rows["site_id"].fillna("").map(plain_value) == plain_value(site_id)
+    return rows[(ids == edit.row_id) | ((ids == row_id) & is_there)]
 
 
 def overridden(inputs: Inputs, overrides: Overrides, holding_rate: float) -> Inputs:
@@ -134,12 +161,18 @@ def overridden(inputs: Inputs, overrides: Overrides, holding_rate: float) -> Inp
 
 def _check_edited_ids(inputs: Inputs, edits: Sequence[Edit]) -> None:
     """An edit that matched no current row would silently change nothing."""
-    held_ids = set(inputs.held_materials["material_id"])
     for edit in edits:
-        rows = inputs.yards if edit.table is YARDS else inputs.items
-        ids = list(rows[edit.table.key[0]])
-        if edit.row_id in ids or (edit.table is MATERIALS and edit.row_id in held_ids):
+        rows = (
+            inputs.yards
+            if edit.table is YARDS
+            else pd.concat([inputs.items, inputs.held_materials])
+        )
+        if len(_edited(rows, edit)):
             continue
+        ids = list(rows[edit.table.key[0]])
+        ids += list((rows[edit.table.key[0]] + "@" + rows["site_id"].astype("str")).dropna()) * (
+            "@" in edit.row_id
+        )
         pooled = list(inputs.yards.loc[inputs.yards["yard_group"] == edit.row_id, "yard_id"])
         if edit.table is YARDS and pooled:
             hint = f" It is a yard group; name one of its yards: {some(pooled, 10)}."
@@ -150,17 +183,16 @@ def _check_edited_ids(inputs: Inputs, edits: Sequence[Edit]) -> None:
 
 def _unheeded_edits(inputs: Inputs, edits: Sequence[Edit], holding_rate: float) -> list[Finding]:
     """An edit that other data overrules must not read as "this costs nothing"."""
-    received = inputs.with_ids(inputs.lead_times.dropna(subset="received_on"))["material_id"]
-    holding_cost = inputs.items.set_index("material_id")["holding_cost_per_year"]
+    received = inputs.lead_times.dropna(subset="received_on")["item"]
     findings = []
-    for edit in edits:
-        if edit.column == "lead_time_days" and (received == edit.row_id).any():
+    for edit in (edit for edit in edits if edit.table is MATERIALS):
+        items = _edited(inputs.items, edit)
+        if edit.column == "lead_time_days" and received.isin(items["item"]).any():
             why = "its lead time is fitted to its receipts, which count for more"
         elif (
             edit.column == "unit_cost"
             and isinstance(edit.value, float)
-            and edit.row_id in holding_cost.index
-            and not math.isclose(holding_cost[edit.row_id], edit.value * holding_rate)
+            and not np.allclose(items["holding_cost_per_year"], edit.value * holding_rate, atol=0)
         ):
             why = "its holding_cost_per_year is given; set that, or blank it as well"
         else:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import typer
 
 from yardplan.cli.failures import print_error_as_json
-from yardplan.cli.json_output import AsJson, finding_rows, print_json
+from yardplan.cli.json_output import AsJson, finding_rows, print_json, table_rows
 from yardplan.cli.options import AsOf, ProjectFolder
 from yardplan.cli.terminal import (
     EXIT_PARTIAL,
@@ -14,6 +14,7 @@ from yardplan.cli.terminal import (
     out,
     plain,
     print_findings,
+    print_indented,
     show_progress,
 )
 from yardplan.errors import InputError
@@ -42,6 +43,8 @@ def command(folder: ProjectFolder, as_of: AsOf = None, as_json: AsJson = False) 
     shortcomings = _shortcomings(inputs)
     materials = counted(len(inputs.items), "material")
     groups = counted(inputs.items["yard_group"].nunique(), "yard group")
+    if (sites := inputs.items["site_id"].nunique()) > 1:
+        materials = f"{counted(inputs.items['material_id'].nunique(), 'material')} at {sites} sites"
     verdict = " ".join(shortcomings) or f"The inputs are ready to plan: {materials} in {groups}."
     if as_json:
         print_json(
@@ -53,9 +56,11 @@ def command(folder: ProjectFolder, as_of: AsOf = None, as_json: AsJson = False) 
                 "held_groups": inputs.held_groups,
                 "held_materials": sorted(inputs.held_material_ids),
                 "findings": finding_rows(inputs.findings),
+                "reconciliation": table_rows(inputs.reconciliation.drop(columns="position")),
             }
         )
     else:
+        _print_accounts(inputs)
         _report(inputs.findings, verdict)
     if shortcomings:
         raise typer.Exit(EXIT_PARTIAL)
@@ -72,6 +77,17 @@ def _shortcomings(inputs: "Inputs") -> list[str]:
     if any(finding.code == INPUT_OVERDUE for finding in inputs.findings):
         sentences.append("A run would be partial, as an input is overdue.")
     return sentences
+
+
+def _print_accounts(inputs: "Inputs") -> None:
+    from yardplan.records.accounts import accounts_of_files
+
+    for account in accounts_of_files(inputs.reconciliation):
+        out.print(plain(f"{account.file}, as {account.table_name}"), style="bold")
+        print_indented(plain(f"rows read {account.read}"))
+        print_indented(plain(f"     used {account.used}"))
+        for reason in account.left_out:
+            print_indented(plain(f" left out {reason}"))
 
 
 def _report(findings: Sequence[Finding], verdict: str) -> None:

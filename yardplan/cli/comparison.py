@@ -8,6 +8,7 @@ from yardplan.cli.json_output import table_rows
 from yardplan.cli.summary import MOST_GROUPS, new_table
 from yardplan.cli.terminal import out, plain, print_indented
 from yardplan.records.results import RunResult
+from yardplan.records.sites import at_site
 from yardplan.tasks.whatif import key_figures
 from yardplan.text import amount, counted
 
@@ -100,7 +101,9 @@ def _print_changes(changes: pd.DataFrame) -> None:
             f"{label} {amount(row[f'{name}_before'])} to {amount(row[f'{name}_after'])}"
             for name, label in (("order_quantity", "order"), ("safety_stock", "safety stock"))
         )
-        print_indented(plain(f"{row['material_id']}: {figures}. {row['explanation']}"))
+        print_indented(
+            plain(f"{at_site(row['material_id'], row['site_id'])}: {figures}. {row['explanation']}")
+        )
     if len(changes) > _MOST_CHANGES:
         print_indented(f"... and {len(changes) - _MOST_CHANGES:,} more; --out writes them all")
     out.print()

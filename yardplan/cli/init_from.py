@@ -39,7 +39,7 @@ def init_from(project: Project, exports: Path) -> None:
     if not survey.sections:
         raise InputError(
             f"No file in {exports} was recognised, so no project was made. `yardplan init` "
-            "without --from writes templates that show the columns of each table."
+            "without --from makes one, in which the settings above work."
         )
     say("")
     for export in survey.exports:
@@ -73,14 +73,15 @@ def _copy(export: Export, project: Project) -> None:
 def _described(export: Export) -> Iterator[str]:
     if not export.finds:
         yield f"{export.file.name}: not recognised. {export.reason}"
-    for table, outcome in export.outcomes.items():
+    for table in export.tables:
         finds = [find for find in export.finds if find.table == table]
         sheets = quoted_list([find.sheet or "" for find in finds])
         place = export.file.name + (f", sheet {sheets}" if export.has_several_sheets else "")
         guess = "" if finds[0].is_sure else " (a guess: its headers would fit other tables too)"
-        if isinstance(outcome, UnreadableError):
+        if isinstance(export.outcome, UnreadableError):
             yield f"{place}: {table}{guess}, which cannot be read yet"
             continue
+        outcome = [each for each in export.outcome if each.context.table.name == table]
         yield f"{place}: {table}, {counted(sum(len(each.rows) for each in outcome), 'row')}{guess}"
         headers = outcome[0].context.headers
         if renamed := [
@@ -112,9 +113,8 @@ def _missing(survey: Survey) -> Iterator[str]:
     """What stands between these files and a plan."""
     tables = survey.sections.keys()
     for export in survey.exports:
-        for outcome in export.outcomes.values():
-            if isinstance(outcome, UnreadableError):
-                yield str(outcome.finding(export.file.name))
+        if isinstance(export.outcome, UnreadableError):
+            yield str(export.outcome.finding(export.file.name))
     if not tables & {"demand_plan", "production_plan", "consumption"}:
         yield "Demand: export past use (consumption), a demand_plan or a production_plan."
     if "production_plan" in tables and "recipes" not in tables:
@@ -140,14 +140,15 @@ def _optional(survey: Survey) -> Iterator[str]:
     if "yards" not in tables:
         yield "yards: without them, space is not limited."
     used = survey.ids("consumption", "demand_plan")
+    if len(sites := sorted(map(str, survey.ids(*tables, column="site_id")))) > 1:
+        yield f"sites: each of {listed(sites, 20)} is planned. To plan one, set `where`."
     for table, section in survey.sections.items():
-        if "where" in section:
-            yield f"{table} is read where {_toml(section['where'])}, the plant of the other files."
         names = [export.file.name for export in survey.exports if table in export.tables]
         if "*" not in str(section["files"]):
             yield f"{table}: only its name tells {listed(names)} from the others. Keep that name."
         if len(names) > 1 and INPUT_TABLES[table].versioning == "snapshot":
-            yield f"{table} is in {listed(names)}. Only one counts; join them if all do."
+            each = " for each site" * bool(survey.ids(table, column="site_id"))
+            yield f"{table} is in {listed(names)}. Only one counts{each}; join them if all do."
         if used and (ids := survey.ids(table)) and not ids & used:
             yield f"{table} names none of the materials that are used. Check how ids are written."
 
@@ -161,10 +162,9 @@ def _settings(survey: Survey) -> Iterator[str]:
     for table, section in survey.sections.items():
         yield f"[inputs.{table}]"
         yield from (f"{key} = {_toml(value)}" for key, value in section.items())
-        header, plants = survey.plants(table)
-        if len(plants) > 1 and "where" not in section:
-            yield f"## To plan one of {listed(list(map(toml_text, plants)), 20)}:"
-            yield f"# where = {_toml({header: plants[0]})}"
+        if len(sites := sorted(map(str, survey.ids(table, column="site_id")))) > 1:
+            yield f"## Each of {listed(list(map(toml_text, sites)), 20)} is planned. To plan one:"
+            yield f"# where = {{ site_id = {toml_text(sites[0])} }}"
         yield ""
 
 

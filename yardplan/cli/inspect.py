@@ -51,9 +51,13 @@ def command(
         raise SettingsError(f"{file} is not a file. Check the path.")
     inspections = inspect_file(file, table_name, Project.open(project) if project else None)
 
-    _print_rows([INPUT_TABLES[table_name].column_names])
+    has_sites = any(each.usable["site_id"].null_count < len(each.usable) for each in inspections)
+    names = [
+        name for name in INPUT_TABLES[table_name].column_names if name != "site_id" or has_sites
+    ]
+    _print_rows([names])
     for inspection in inspections:
-        for batch in inspection.usable.to_batches(_BATCH_ROWS):
+        for batch in inspection.usable.select(names).to_batches(_BATCH_ROWS):
             columns = (map(_plain_value, column.to_pylist()) for column in batch.columns)
             _print_rows(zip(*columns, strict=True))
         for topic, outcome in inspection.detected.items():

@@ -58,7 +58,7 @@ def figure_rows(replay: Replay) -> list[list[str]]:
 
 def span(replay: Replay) -> str:
     reviews = "daily" if replay.review_days == 1 else f"every {replay.review_days} days"
-    materials = counted(replay.materials["material_id"].nunique(), "material")
+    materials = counted(len(replay.plants["yardplan"].history.items), "material")
     return (
         f"{materials} from {replay.start} to {replay.end}, reviewed {reviews}. The figures begin "
         f"after a warm-up of {counted(replay.warm_up_days, 'day')}."
@@ -136,7 +136,7 @@ def write_csv(replay: Replay, folder: Path) -> None:
         "replay": replay.methods.rename_axis("method").reset_index(),
         "replay_curve": replay.curve,
         "replay_materials": replay.materials,
-        "replay_orders": orders.drop(columns=["item", "site_id"]),
+        "replay_orders": orders.drop(columns="item"),
     }
     for name, table in tables.items():
         keys = [column for column in ("method", "material_id") if column in table]

@@ -132,9 +132,13 @@ def _materials(replay: Replay) -> pd.DataFrame:
         fill_rate=lambda rows: 1 - rows["unmet"] / rows["demand"],
     )
     ours, best = (rows[rows["method"] == name] for name in ("yardplan", "best_reorder_point"))
-    both = ours.merge(best, on="material_id", suffixes=("", "_best"))
-    names = replay.plants["yardplan"].history.items["name"].fillna("").to_numpy()
-    both = both.assign(name=names, difference=both["cost"] - both["cost_best"])
+    both = ours.merge(best, on=["material_id", "site_id"], suffixes=("", "_best"))
+    items = replay.plants["yardplan"].history.items
+    both = both.assign(
+        label=items["label"].to_numpy(),
+        name=items["name"].fillna("").to_numpy(),
+        difference=both["cost"] - both["cost_best"],
+    )
     return both.sort_values("difference", key=abs, ascending=False, kind="stable")
 
 

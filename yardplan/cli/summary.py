@@ -19,9 +19,10 @@ def is_partial(result: RunResult) -> bool:
 
 
 def print_summary(result: RunResult) -> None:
-    tables = result.tables
+    tables = result.labelled().tables
     run, plan = tables["runs"].iloc[0], tables["plan"]
-    materials = counted(len(plan), "material")
+    materials = counted(plan["material_id"].nunique(), "material")
+    materials += f" at {len(sites)} sites" if len(sites := result.site_ids) > 1 else ""
     title = f"Plan for {materials}, {run['horizon_days']} days from {run['as_of']:%Y-%m-%d}"
     out.print(f"\n{title}", style="bold")
     if is_partial(result):

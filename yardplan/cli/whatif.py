@@ -16,7 +16,8 @@ Assignments = Annotated[
         "--set",
         metavar="KEY=VALUE",
         help="A setting such as safety.demand_risk=0.05, or yards.ID.capacity=N, "
-        "materials.ID.COLUMN=VALUE or demand.scale=FACTOR. May be repeated.",
+        "materials.ID.COLUMN=VALUE or demand.scale=FACTOR. ID@SITE is for one site. "
+        "May be repeated.",
     ),
 ]
 OutFolder = Annotated[

@@ -24,9 +24,11 @@ class Consumption:
     row_count: Ints
     _first_day: Ints
     _end_day: Ints
+    # By item: the same number for sites whose use is exported together, and so ends together.
+    source: Ints
 
     @classmethod
-    def of(cls, batches: Iterable[Rows], item_count: int) -> Self:
+    def of(cls, batches: Iterable[Rows], item_count: int, source: Ints | None = None) -> Self:
         """From batches of whole items, in their order."""
         periods = Spool(_PERIOD)
         row_count, first_day, end_day = np.zeros((3, item_count), np.int64)
@@ -36,7 +38,8 @@ class Consumption:
             row_count[item], first_day[item] = counts, rows.first_day[starts]
             end_day[item] = rows.end_day[starts + counts - 1]
             periods.append(rows.first_day, rows.end_day, rows.quantity, rows.is_out_of_stock)
-        return cls(periods, row_count.cumsum() - row_count, row_count, first_day, end_day)
+        source = np.zeros(item_count, np.int64) if source is None else source
+        return cls(periods, row_count.cumsum() - row_count, row_count, first_day, end_day, source)
 
     def __len__(self) -> int:
         """The number of items, with or without rows."""
@@ -49,6 +52,14 @@ class Consumption:
         if not has_rows.any():
             return range(0)
         return range(self._first_day[has_rows].min(), self._end_day[has_rows].max())
+
+    def recorded_days(self) -> tuple[Ints, Ints]:
+        """By item: the first day of its source's records, and the day after the last; else 0."""
+        has_rows, count = self.row_count > 0, int(self.source.max(initial=0)) + 1
+        first_day, end_day = np.full(count, self.days.stop), np.zeros(count, np.int64)
+        np.minimum.at(first_day, self.source[has_rows], self._first_day[has_rows])
+        np.maximum.at(end_day, self.source[has_rows], self._end_day[has_rows])
+        return np.minimum(first_day, end_day)[self.source], end_day[self.source]
 
     def read(self, items: slice = slice(None)) -> Rows:
         first_row, count = self._first_row[items], self.row_count[items]
@@ -70,8 +81,9 @@ class Consumption:
         return map(self.read, batch_slices(len(self)))
 
     def only(self, is_kept: Bools) -> Self:
-        by_item = ("_first_row", "row_count", "_first_day", "_end_day")
+        by_item = ("_first_row", "row_count", "_first_day", "_end_day", "source")
         return replace(self, **{name: getattr(self, name)[is_kept] for name in by_item})
 
     def ended_by(self, end_day: int) -> Self:
-        return self.of((rows[rows.end_day <= end_day] for rows in self.batches()), len(self))
+        batches = (rows[rows.end_day <= end_day] for rows in self.batches())
+        return self.of(batches, len(self), self.source)

@@ -11,11 +11,14 @@ from yardplan.findings import Finding
 from yardplan.records.arrays import Bools, Ints
 from yardplan.records.consumption import Consumption
 from yardplan.records.periods import day_number
+from yardplan.records.sites import GroupIds, keys_of, with_group_labels
 
 # The yard group of items that have none. Its one yard has an infinite capacity.
 NO_YARD = "(no yard)"
 HELD_MATERIAL_COLUMNS = {
     "material_id": "str",
+    "site_id": "str",
+    "label": "str",
     "yard_group": "str",
     "reserved_space": "float64",
     "is_idle": "bool",
@@ -46,7 +49,8 @@ class Inputs:
     # never missing. is_demand_risk_stated and is_lead_time_risk_stated are false where that risk is
     # from the settings' section `safety`.
     items: pd.DataFrame
-    # yard_id, capacity, yard_group
+    # yard_id, capacity, yard_group, site_id. Here and in every stage, yard_group is a label that
+    # tells the groups of several sites apart: see `group_ids`.
     yards: pd.DataFrame
     # item, period_start, period_end, quantity: the newest plan for each day from as_of on, plus
     # what the production plan uses. An item's periods do not overlap, and a day in none of them is
@@ -82,6 +86,9 @@ class Inputs:
     past_stock: pd.DataFrame = field(default_factory=lambda: _empty(_COUNT_COLUMNS))
     # The factor of a what-if on demand. `demand_plan` includes it; a forecast has yet to.
     demand_scale: float = 1.0
+    group_ids: GroupIds = field(default_factory=dict)
+    # The published table of that name.
+    reconciliation: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def __post_init__(self) -> None:
         """One wrong number would give an item another's stock, and no audit could tell."""
@@ -145,12 +152,28 @@ class Inputs:
         """Like `with_ids`, for a finding."""
         if finding.item is None:
             return finding
-        return replace(finding, material_id=self.items["material_id"].iat[finding.item])
+        material_id, site_id = (
+            self.items[name].iat[finding.item] for name in ("material_id", "site_id")
+        )
+        return replace(
+            finding, material_id=material_id, site_id=None if pd.isna(site_id) else site_id
+        )
+
+    def as_labelled(self, published: pd.DataFrame) -> pd.DataFrame:
+        """An earlier run's rows with today's labels of groups. A row from before its material had
+        a site gets the only one.
+        """
+        if {"material_id", "site_id"} <= set(published) and self.items["site_id"].notna().any():
+            today = pd.concat([self.items, self.held_materials])[["material_id", "site_id"]]
+            only = today.drop_duplicates("material_id", keep=False).set_index("material_id")
+            sites = published["material_id"].map(only["site_id"]).astype("str")
+            published = published.assign(site_id=published["site_id"].astype("str").fillna(sites))
+        return with_group_labels(published, self.group_ids)
 
     def items_of(self, published: pd.DataFrame) -> Ints:
         """The reverse of `with_ids`: each row's item, or -1 if it has none today."""
-        codes, ids = pd.factorize(published["material_id"])
-        return np.asarray(pd.Index(self.items["material_id"]).get_indexer(ids)[codes], np.int64)
+        codes, ids = pd.factorize(keys_of(published))
+        return np.asarray(pd.Index(keys_of(self.items)).get_indexer(ids)[codes], np.int64)
 
     @property
     def reserved_space(self) -> pd.Series:
@@ -159,5 +182,5 @@ class Inputs:
 
     @property
     def held_material_ids(self) -> list[str]:
-        """The held materials that have demand, and so lack a plan."""
-        return list(self.held_materials.loc[~self.held_materials["is_idle"], "material_id"])
+        """The labels of the held materials that have demand, and so lack a plan."""
+        return list(self.held_materials.loc[~self.held_materials["is_idle"], "label"])

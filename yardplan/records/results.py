@@ -3,14 +3,16 @@
 Frames hold published tables' columns, with `item` in the place of the material's and site's ids.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 import pandas as pd
 
 from yardplan.findings import Finding
 from yardplan.records.arrays import Bools
+from yardplan.records.sites import at_site, with_group_labels
 from yardplan.records.spool import SpooledMatrix
+from yardplan.tables.published import RUN_TABLES
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,22 @@ def is_due_today(orders: pd.DataFrame, as_of: pd.Timestamp) -> pd.Series:
 
 
 @dataclass(frozen=True)
+class TablesOnDemand(Mapping[str, pd.DataFrame]):
+    """A run's tables, each of which is made whenever it is asked for."""
+
+    table_named: Callable[[str], pd.DataFrame]
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        return self.table_named(name)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(RUN_TABLES)
+
+    def __len__(self) -> int:
+        return len(RUN_TABLES)
+
+
+@dataclass(frozen=True)
 class RunResult:
     """One run, whole: a frame for each of `RUN_TABLES`, without `run_id`; `runs` has one row."""
 
@@ -54,6 +72,21 @@ class RunResult:
     def loaded(self) -> "RunResult":
         """With all its tables in memory."""
         return RunResult(self.run_id, dict(self.tables))
+
+    def changed(self, change: Callable[[pd.DataFrame], pd.DataFrame]) -> "RunResult":
+        return RunResult(self.run_id, TablesOnDemand(lambda name: change(self.tables[name])))
+
+    @property
+    def site_ids(self) -> list[str]:
+        tables = (self.tables[name] for name in ("plan", "outlook", "yard_groups"))
+        return sorted({site for rows in tables for site in rows["site_id"].dropna().unique()})
+
+    def labelled(self) -> "RunResult":
+        """For showing: where there are several sites, a yard group's name includes its site."""
+        groups = self.tables["yard_groups"][["yard_group", "site_id"]].dropna().to_numpy()
+        ids = {at_site(name, site_id): (name, site_id) for name, site_id in groups}
+        is_needed = len(self.site_ids) > 1
+        return self.changed(lambda rows: with_group_labels(rows, ids)) if is_needed else self
 
     @property
     def todays_orders(self) -> pd.DataFrame:

@@ -19,17 +19,24 @@ def _helpers(texts: str, numbers: str = "", **others: Kind) -> dict[str, Kind]:
     return {name: kind for kind, names in groups.items() for name in names.split()} | others
 
 
-_PLACE = "description plant location"
+_PLACE = "description location"
 _ORDER_STATES = "status receipt_status deleted delivery_completed returns_item"
 _MOVEMENT = "movement_type debit_credit source destination status receipt_status"
+_ORDER_TEXTS = f"{_ORDER_STATES} document_type sku_unit {_PLACE}"
+_IN_STOCK_UNITS = "sku_quantity unit_factor"
 # By table: columns that are not kept, but change how the others are read.
 HELPER_COLUMNS: dict[str, dict[str, Kind]] = {
-    "materials": _helpers("price_uom currency plant", "price_unit holding_rate"),
+    "materials": _helpers(
+        "price_uom currency price_control order_unit shelf_life_unit",
+        "price_unit holding_rate moving_price units_per_order_unit",
+    ),
     "yards": _helpers("unit"),
     "demand_plan": _helpers(f"year version {_PLACE}"),
-    "lead_times": _helpers(f"movement_type debit_credit {_ORDER_STATES} plant"),
+    "lead_times": _helpers(f"movement_type debit_credit {_ORDER_STATES}"),
     "consumption": _helpers(
-        f"year version {_MOVEMENT} {_PLACE}", "quantity_in", out_of_stock="flag"
+        f"year version {_MOVEMENT} other_site_id {_PLACE}",
+        "quantity_in returned_quantity posting_unit_factor",
+        out_of_stock="flag",
     ),
     "stock": _helpers(
         f"special_stock {_PLACE}",
@@ -37,17 +44,24 @@ HELPER_COLUMNS: dict[str, dict[str, Kind]] = {
         "transit_quantity stock_value",
     ),
     "open_orders": _helpers(
-        f"{_ORDER_STATES} sku_unit {_PLACE}", "open_quantity sku_quantity", received_on="date"
+        _ORDER_TEXTS, f"open_quantity cancelled_quantity {_IN_STOCK_UNITS}", received_on="date"
     ),
     "purchase_orders": _helpers(
-        f"{_ORDER_STATES} sku_unit {_PLACE}", "received_quantity sku_quantity"
+        _ORDER_TEXTS, f"received_quantity cancelled_quantity {_IN_STOCK_UNITS}"
     ),
-    "receipts": _helpers(f"{_MOVEMENT} plant"),
-    "production_plan": _helpers("year version unit plant"),
-    "recipes": _helpers("version plant", "base_quantity scrap_percent"),
+    "receipts": _helpers(
+        f"{_MOVEMENT} sku_unit", f"rejected_quantity posting_unit_factor {_IN_STOCK_UNITS}"
+    ),
+    "production_plan": _helpers("year version unit"),
+    "recipes": _helpers("version", "base_quantity scrap_percent scrap_factor loss_percent yield"),
 }
 # Settings that mean something only for a table with this column.
-_NEEDED_COLUMN = {"period": "period_start", "unit": "unit", "usable_statuses": "status"}
+_NEEDED_COLUMN = {
+    "period": "period_start",
+    "unit": "unit",
+    "usable_statuses": "status",
+    "open_statuses": "due_on",
+}
 
 
 class SourceSettings(Section):
@@ -65,6 +79,14 @@ class SourceSettings(Section):
     where: dict[str, list[str]] = Field(
         default_factory=dict,
         description="A header in your file = the value, or list of values, of the rows to keep.",
+    )
+    ignore: list[str] = Field(
+        default_factory=list,
+        description="Headers of columns that you have seen, and that do not matter.",
+    )
+    sql: str | None = Field(
+        None,
+        description="A DuckDB SELECT that reshapes each sheet, which it finds as text in `file`.",
     )
     max_age_days: int | None = Field(
         None, ge=0, description="Older data makes the run partial, and is notified."
@@ -91,6 +113,9 @@ class SourceSettings(Section):
     usable_statuses: list[str] | None = Field(
         None, description="The statuses of stock that can be used. Lots with any other are blocked."
     )
+    open_statuses: list[str] | None = Field(
+        None, description="The statuses of order lines that are still to come. Others are closed."
+    )
     query: str | None = Field(
         None,
         description="A SELECT that gives the table. It runs read-only, on `connection_env`.",
@@ -100,8 +125,13 @@ class SourceSettings(Section):
         description="Name of the environment variable that holds the query's connection string.",
     )
     query_timeout_seconds: float = Field(
-        600, ge=0.001, le=86_400, description="The query is cancelled after this long."
+        600, ge=0.001, le=86_400, description="A `query` or `sql` is cancelled after this long."
     )
+
+    @field_validator("columns")
+    @classmethod
+    def _plant_is_site(cls, columns: dict[str, str]) -> dict[str, str]:
+        return {"site_id" if name == "plant" else name: cell for name, cell in columns.items()}
 
     @field_validator("where", mode="before")
     @classmethod
@@ -147,7 +177,8 @@ class InputLimits(Section):
     max_unpacked_mb: float = Field(
         2000,
         gt=0,
-        description="Largest content of a packed file or a query's result. Half for xlsx.",
+        description="Largest content of a packed file (half for xlsx) or a query's result, and the "
+        "memory of `sql`.",
     )
     max_rows: int = Field(
         50_000_000, gt=0, lt=2**31, description="Most rows in one file or query result."

@@ -14,7 +14,11 @@ from yardplan.tables.inputs import MATERIALS, ZERO_MEANS_NONE, InputColumn, Inpu
 LONGEST_PERIOD_DAYS = 3700
 # Beyond any real quantity or price, and far enough from overflow for later sums and squares.
 _LARGEST = 1e18
-_DATES_IN_ORDER = (("period_start", "period_end"), ("ordered_on", "received_on"))
+_DATES_IN_ORDER = (
+    ("period_start", "period_end"),
+    ("ordered_on", "received_on"),
+    ("valid_from", "valid_to"),
+)
 
 
 @dataclass(frozen=True)
@@ -110,11 +114,9 @@ def row_checks(table: InputTable) -> Iterator[Check]:
                 "values_to_be_in_set",
                 {"column": name, "value_set": list(column.choices)},
             )
-    for name in table.key:
-        wording = f"`{{{name}}}` is in more than one row; keep one."
-        repeated = (
-            f"{name} IN (SELECT {name} FROM {table.name}_rows GROUP BY 1 HAVING count(*) > 1)"
-        )
+    for name in table.key[:1]:
+        wording, key = f"`{{{name}}}` is in more than one row; keep one.", key_cell(table)
+        repeated = f"{key} IN (SELECT {key} FROM {table.name}_rows GROUP BY 1 HAVING count(*) > 1)"
         yield Check(
             "duplicate_key", name, wording, repeated, "values_to_be_unique", {"column": name}
         )
@@ -129,6 +131,11 @@ def row_checks(table: InputTable) -> Iterator[Check]:
                 {"column_A": later, "column_B": earlier, "or_equal": True}
                 | {"ignore_row_if": "either_value_is_missing"},
             )
+
+
+def key_cell(table: InputTable) -> str:
+    """SQL for a row's id and site in one text, which is null without the id. No id has a tab."""
+    return f"{table.key[0]} || chr(9) || coalesce(site_id, '')"
 
 
 def _range_check(column: InputColumn) -> Check:

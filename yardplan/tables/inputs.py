@@ -74,12 +74,14 @@ _LINE = InputColumn("line", "text", "The line of the order. `00010` is line `10`
 _ORDERED_ON = InputColumn("ordered_on", "date", "The day it was ordered.", required=True)
 _ASKED_FOR = InputColumn("due_on", "date", "The day that was asked for.")
 _PRODUCT_ID = InputColumn("product_id", "text", "The product's id.", required=True)
+_SITE_ID = InputColumn("site_id", "text", "The site. Default: the material's only one.")
+_SITE_OF_ROW = InputColumn("site_id", "text", "Blank: every site that has no row of its own.")
 
 MATERIALS = InputTable(
     "materials",
-    "One row per material.",
+    "One row per material, or per material and site.",
     "snapshot",
-    key=("material_id",),
+    key=("material_id", "site_id"),
     columns=(
         _MATERIAL_ID,
         InputColumn("yard_group", "text", "The yard group that stores it. Blank: no limit."),
@@ -112,6 +114,7 @@ MATERIALS = InputTable(
             "`plan` or `forecast`. Default: `forecast` if it has never had a plan.",
             choices=("plan", "forecast"),
         ),
+        _SITE_OF_ROW,
     ),
 )
 
@@ -119,11 +122,12 @@ YARDS = InputTable(
     "yards",
     "One row per physical yard. A yard group holds the sum of its yards.",
     "snapshot",
-    key=("yard_id",),
+    key=("yard_id", "site_id"),
     columns=(
         InputColumn("yard_id", "text", "The yard's id.", required=True),
         _amount("capacity", "What it holds, in the measure of `space_per_unit`.", required=True),
         InputColumn("yard_group", "text", "The group it is pooled into. Default: the yard's id."),
+        InputColumn("site_id", "text", "Its site. Blank: shared by all that name its group."),
     ),
 )
 
@@ -138,6 +142,7 @@ DEMAND_PLAN = InputTable(
         _PERIOD_END,
         _UNIT,
         _ISSUED_ON,
+        _SITE_ID,
     ),
 )
 
@@ -159,6 +164,7 @@ LEAD_TIMES = InputTable(
         _SUPPLIER_ID,
         InputColumn("quantity", "number", "Quantity received; negative for a reversal."),
         _ASKED_FOR,
+        InputColumn("site_id", "text", "The site. Blank: it counts for all of the material's."),
     ),
 )
 
@@ -173,6 +179,7 @@ CONSUMPTION = InputTable(
         _PERIOD_END,
         _UNIT,
         InputColumn("in_stock", "flag", "False where a stock-out kept use below demand."),
+        _SITE_ID,
     ),
 )
 
@@ -189,6 +196,7 @@ STOCK = InputTable(
         InputColumn("expires_on", "date", "Last day on which the lot can be used."),
         _UNIT,
         InputColumn("status", "text", "A blocked or quarantined lot takes space, but is not used."),
+        _SITE_ID,
     ),
 )
 
@@ -205,6 +213,7 @@ OPEN_ORDERS = InputTable(
             "received_quantity", "number", "The part received so far.", default=0, at_least=0
         ),
         _UNIT,
+        _SITE_ID,
     ),
 )
 
@@ -222,6 +231,7 @@ PURCHASE_ORDERS = InputTable(
         _SUPPLIER_ID,
         _UNIT,
         _amount("open_quantity", "What is still to come. Default: the quantity less its receipts."),
+        _SITE_ID,
     ),
 )
 
@@ -238,6 +248,7 @@ RECEIPTS = InputTable(
             "quantity", "number", "Quantity received; negative for a reversal.", required=True
         ),
         _UNIT,
+        InputColumn("site_id", "text", "Needed only where sites use the same order numbers."),
     ),
 )
 
@@ -251,6 +262,7 @@ PRODUCTION_PLAN = InputTable(
         _amount("quantity", "Planned output in the period.", required=True),
         _PERIOD_END,
         _ISSUED_ON,
+        InputColumn("site_id", "text", "The site. Default: the product's only one."),
     ),
 )
 
@@ -264,6 +276,9 @@ RECIPES = InputTable(
         _amount("quantity_per_unit", "Use for one unit of the product.", required=True),
         _UNIT,
         InputColumn("valid_from", "date", "The first day on which the row holds."),
+        InputColumn("valid_to", "date", "The last day on which it holds."),
+        _amount("scrap_share", "The share that is needed on top, such as 0.05."),
+        _SITE_OF_ROW,
     ),
 )
 

@@ -2,6 +2,7 @@
 
 from yardplan.tables.output import (
     MATERIAL_ID,
+    SITE_ID,
     STATUS,
     YARD_GROUP,
     OutputTable,
@@ -16,7 +17,7 @@ from yardplan.tables.output import (
 ORDERS = OutputTable(
     "orders",
     "Proposed orders over the horizon: one row per order.",
-    ("release_on", "material_id", "due_on"),
+    ("release_on", "material_id", "site_id", "due_on"),
     (
         MATERIAL_ID,
         YARD_GROUP,
@@ -32,13 +33,14 @@ ORDERS = OutputTable(
         ),
         number("value", "Quantity times `unit_cost`; empty without that price."),
         text("doubt", "Why someone should look before placing it; else empty."),
+        SITE_ID,
     ),
 )
 
 ORDER_CHANGES = OutputTable(
     "order_changes",
     "Suggested changes to open orders: one row per order line.",
-    ("material_id", "due_on", "order_id"),
+    ("material_id", "site_id", "due_on", "order_id"),
     (
         MATERIAL_ID,
         YARD_GROUP,
@@ -53,13 +55,14 @@ ORDER_CHANGES = OutputTable(
         ),
         number("quantity", "Quantity still to come."),
         text("reason", "Why, in plain words."),
+        SITE_ID,
     ),
 )
 
 PROJECTION = OutputTable(
     "projection",
     "Projected use of space if the proposals are followed: one row per yard group and day.",
-    ("yard_group", "day"),
+    ("yard_group", "site_id", "day"),
     (
         YARD_GROUP,
         STATUS,
@@ -75,13 +78,14 @@ PROJECTION = OutputTable(
             "space_price",
             "What one more unit of space on this day would save, about: its Lagrangian multiplier.",
         ),
+        SITE_ID,
     ),
 )
 
 SCHEDULES = OutputTable(
     "schedules",
     "What the proposed orders cost over the horizon: one row per yard group.",
-    ("yard_group",),
+    ("yard_group", "site_id"),
     (
         YARD_GROUP,
         STATUS,
@@ -98,13 +102,14 @@ SCHEDULES = OutputTable(
         ),
         number("safety_stock_given_up", "The most space of safety stock given up on one day."),
         text("fingerprint", "Equal in two runs of one day if the group's problem was the same."),
+        SITE_ID,
     ),
 )
 
 OUTLOOK = OutputTable(
     "outlook",
     "Projected stock if the proposals are followed: one row per material.",
-    ("material_id",),
+    ("material_id", "site_id"),
     (
         MATERIAL_ID,
         YARD_GROUP,
@@ -136,5 +141,6 @@ OUTLOOK = OutputTable(
         text("unit", "The unit of its quantities."),
         text("supplier_id", "Its supplier."),
         number("space_per_unit", "Yard capacity that a unit takes."),
+        SITE_ID,
     ),
 )

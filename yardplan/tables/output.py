@@ -26,7 +26,11 @@ class OutputTable:
     @property
     def stage_columns(self) -> list[str]:
         """As a stage hands the table on: with the item, which `compare` turns into its ids."""
-        return ["item" if name == "material_id" else name for name in self.column_names]
+        return [
+            "item" if name == "material_id" else name
+            for name in self.column_names
+            if name != "site_id"
+        ]
 
 
 def text(name: str, description: str) -> OutputColumn:
@@ -59,6 +63,7 @@ def series(name: str, description: str) -> OutputColumn:
 
 RUN_ID = text("run_id", "The run that published this row.")
 MATERIAL_ID = text("material_id", "The material.")
+SITE_ID = text("site_id", "The site; empty without sites, and for a yard group that they share.")
 YARD_GROUP = text("yard_group", "The yard group.")
 # Stages leave this column out; it is filled where earlier rows are carried over.
 STATUS = text("status", "`planned`, or `stale` if kept from the group's last good plan.")

@@ -2,6 +2,7 @@
 
 from yardplan.tables.output import (
     MATERIAL_ID,
+    SITE_ID,
     STATUS,
     YARD_GROUP,
     OutputTable,
@@ -16,7 +17,7 @@ PLAN = OutputTable(
     "plan",
     "The ordering policy: one row per material. Quantities are in the material's unit, and costs "
     "are over the horizon.",
-    ("material_id",),
+    ("material_id", "site_id"),
     (
         MATERIAL_ID,
         text("name", "The material's name."),
@@ -75,20 +76,21 @@ PLAN = OutputTable(
             "`min_order_quantity`, `max_order_quantity`, `min_interval`, `horizon` or `no_demand`.",
         ),
         text("master_data", "Its row of `materials` as planned with, in JSON."),
+        SITE_ID,
     ),
 )
 
 PLAN_HISTORY = OutputTable(
     "plan_history",
     "The plans of all kept runs: one row per run and material, with the columns of `plan`.",
-    ("run_id", "material_id"),
+    ("run_id", "material_id", "site_id"),
     PLAN.columns,
 )
 
 YARD_GROUPS = OutputTable(
     "yard_groups",
     "One row per yard group.",
-    ("yard_group",),
+    ("yard_group", "site_id"),
     (
         YARD_GROUP,
         text(
@@ -107,13 +109,14 @@ YARD_GROUPS = OutputTable(
         number("gap", "Proven distance from the best plan: (cost - lower_bound) / lower_bound."),
         text("solver_status", "How the solver ended."),
         number("overflow_risk", "Simulated share of days on which the stock exceeds capacity."),
+        SITE_ID,
     ),
 )
 
 PLAN_CHANGES = OutputTable(
     "plan_changes",
     "What moved since the last published plan: one row per changed material.",
-    ("material_id",),
+    ("material_id", "site_id"),
     (
         MATERIAL_ID,
         YARD_GROUP,
@@ -136,6 +139,7 @@ PLAN_CHANGES = OutputTable(
             )
             for side in ("before", "after")
         ),
+        SITE_ID,
     ),
 )
 
@@ -153,6 +157,27 @@ FINDINGS = OutputTable(
         text("column", "The column."),
         MATERIAL_ID,
         YARD_GROUP,
+        SITE_ID,
+    ),
+)
+
+RECONCILIATION = OutputTable(
+    "reconciliation",
+    "What became of each file's rows: one row per file, outcome, reason and unit.",
+    ("position",),
+    (
+        count("position", "Its place in the list."),
+        text("file", "The file in the inbox."),
+        text("sheet", "Its sheet, if the file gave several tables."),
+        text("table_name", "The input table."),
+        text(
+            "outcome",
+            "`read`, `used` or `left_out`. The rows of the first are those of the others.",
+        ),
+        text("reason", "Why the rows were left out, or what sets them apart."),
+        text("unit", "The unit that the rows name."),
+        count("row_count", "Rows of the file."),
+        number("quantity", "Their total quantity, if the table has one."),
     ),
 )
 

@@ -1,7 +1,15 @@
 """The list of published tables."""
 
 from yardplan.tables.orders import ORDER_CHANGES, ORDERS, OUTLOOK, PROJECTION, SCHEDULES
-from yardplan.tables.plan import FINDINGS, PLAN, PLAN_CHANGES, PLAN_HISTORY, RUNS, YARD_GROUPS
+from yardplan.tables.plan import (
+    FINDINGS,
+    PLAN,
+    PLAN_CHANGES,
+    PLAN_HISTORY,
+    RECONCILIATION,
+    RUNS,
+    YARD_GROUPS,
+)
 from yardplan.tables.risk import FIT_HISTOGRAMS, FITS, FORECAST, SERVICE
 
 # What one run produces, and the warehouse keeps for each run.
@@ -21,6 +29,7 @@ RUN_TABLES = {
         FITS,
         FIT_HISTOGRAMS,
         FINDINGS,
+        RECONCILIATION,
         RUNS,
     )
 }

@@ -2,6 +2,7 @@
 
 from yardplan.tables.output import (
     MATERIAL_ID,
+    SITE_ID,
     STATUS,
     YARD_GROUP,
     OutputTable,
@@ -18,19 +19,20 @@ FORECAST = OutputTable(
     "forecast",
     "The demand expected of materials whose `demand_source` is `forecast`: one row per material "
     "and period.",
-    ("material_id", "period_start"),
+    ("material_id", "site_id", "period_start"),
     (
         MATERIAL_ID,
         day("period_start", "The period's first day."),
         day("period_end", "Its last day."),
         number("quantity", "Demand expected in the period, in the material's unit."),
+        SITE_ID,
     ),
 )
 
 FITS = OutputTable(
     "fits",
     "What was fitted: one row per material and variable.",
-    ("material_id", "variable"),
+    ("material_id", "site_id", "variable"),
     (
         MATERIAL_ID,
         _VARIABLE,
@@ -42,20 +44,21 @@ FITS = OutputTable(
             "source",
             "Where the data came from, and so which fallback was used. Demand: `forecast_error`, "
             "`consumption`, `similar_materials` or `demand_plan`. Lead time: `history`, "
-            "`lead_time_days`, `supplier`, `yard_group`, `project` or `none`.",
+            "`lead_time_days`, `other_sites`, `supplier`, `yard_group`, `project` or `none`.",
         ),
         number("mean", "Mean of the fit: quantity a period, or days."),
         number("standard_deviation", "Its standard deviation."),
         number("fit_distance", "Largest gap between fitted and observed shares (Kolmogorov)."),
         number("bias", "Share by which past use exceeded the plans of the time."),
         text("explanation", "The fit in plain words."),
+        SITE_ID,
     ),
 )
 
 FIT_HISTOGRAMS = OutputTable(
     "fit_histograms",
     "Each fit beside its data: one row per material and variable that has data.",
-    ("material_id", "variable"),
+    ("material_id", "site_id", "variable"),
     (
         MATERIAL_ID,
         _VARIABLE,
@@ -63,13 +66,14 @@ FIT_HISTOGRAMS = OutputTable(
         series("bin_edges", "Edges of the bins: one more than there are bins."),
         series("observed_share", "Share of the observations in each bin."),
         series("fitted_share", "The fit's probability of each bin."),
+        SITE_ID,
     ),
 )
 
 SERVICE = OutputTable(
     "service",
     "The policy played against sampled demand and lead times: one row per material with orders.",
-    ("material_id",),
+    ("material_id", "site_id"),
     (
         MATERIAL_ID,
         YARD_GROUP,
@@ -79,5 +83,6 @@ SERVICE = OutputTable(
         number("fill_rate", "Share of demand met from stock."),
         number("early_wait_days", "Mean days by which an order arrives before it is due."),
         count("cycles", "Number of cycles simulated."),
+        SITE_ID,
     ),
 )

@@ -4,7 +4,7 @@ WITH fingerprints AS (
     -- The load's other columns decide which of its rows count, and so which were checked.
     SELECT
         load_id,
-        md5(concat_ws('|', identity, *COLUMNS('load_id|kept_.*'))) AS fingerprint
+        md5(concat_ws('|', identity, UNPACK(COLUMNS('load_id|kept_.*')::VARCHAR))) AS fingerprint
     FROM {table}_loads
     JOIN load_identities USING (load_id)
 )

@@ -8,4 +8,4 @@ SELECT
         + ({last_rank} - load_rank) AS period,
     quantity
 FROM consumption_good
-WHERE period_end < getvariable('as_of')
+WHERE period_end < getvariable('as_of') AND {is_use}

@@ -15,11 +15,12 @@ lone_ids AS (
 ),
 
 lost AS (
-    SELECT material_id, period_start, period_end, has_wrong_date
+    SELECT material_id, given_site, period_start, period_end, has_wrong_date
     FROM consumption_rows
     JOIN faulty USING (row_key)
+    WHERE transfer IS NULL
     UNION ALL
-    SELECT material_id, period_start, period_end, false
+    SELECT material_id, given_site, period_start, period_end, false
     FROM consumption_rows
     SEMI JOIN lone_ids USING (material_id)
 )
@@ -30,5 +31,5 @@ SELECT
     if(is_dated, period_start - DATE '1970-01-01', 0) AS first_day,
     if(is_dated, period_end - DATE '1970-01-01', 0) AS last_day
 FROM lost
-LEFT JOIN items USING (material_id)
+LEFT JOIN consumption_items USING (material_id, given_site)
 WHERE item IS NOT NULL OR material_id IS NULL OR material_id IN (FROM lone_ids)

@@ -1,6 +1,8 @@
--- Grain: one row per material, in the order of their codes, with its rows, good or bad.
+-- Grain: one row per item, in their order, with its rows, good or bad.
 SELECT coalesce(sum(row_count), 0)::BIGINT AS row_count
 FROM items
-LEFT JOIN (SELECT material_id, row_count FROM consumption_ids) USING (material_id)
+LEFT JOIN (
+    SELECT item, row_count FROM consumption_ids JOIN consumption_items USING (material_id, given_site)
+) USING (item)
 GROUP BY item
 ORDER BY item

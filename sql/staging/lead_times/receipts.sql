@@ -49,7 +49,7 @@ compared AS (
 ),
 
 repeats AS (
-    SELECT row_key
+    SELECT row_key, item
     FROM compared
     WHERE CASE
         -- No longer open if a newer export has the order, or any other export has its receipt.
@@ -64,7 +64,7 @@ repeats AS (
 known AS (
     SELECT *, coalesce(received_on < getvariable('as_of'), false) AS had_arrived
     FROM lead_times_good
-    ANTI JOIN repeats USING (row_key)
+    ANTI JOIN repeats USING (row_key, item)
     WHERE ordered_on <= getvariable('as_of')
 )
 

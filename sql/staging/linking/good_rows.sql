@@ -1,10 +1,10 @@
--- Grain: one row per material and unit in use, with the factor to its own unit if there is one.
+-- Grain: one row per item, site and unit in use, with the factor to its own unit if there is one.
 CREATE OR REPLACE TEMP TABLE {table}_links AS
-SELECT DISTINCT material_id, unit_factors.unit, item, factor
+SELECT DISTINCT material_id, given_site, unit_factors.unit, item, factor
 FROM {table}_ids AS used
-JOIN items USING (material_id)
+JOIN {table}_items AS linked USING (material_id, given_site)
 JOIN unit_factors
-    ON unit_factors.unit = coalesce(used.unit, '') AND own_unit = items.unit;
+    ON unit_factors.unit = coalesce(used.unit, '') AND unit_factors.own_unit = linked.own_unit;
 
 -- Grain: one row per good row of a material. A row without a factor is good only if it is zero.
 CREATE OR REPLACE TEMP VIEW {table}_good AS
@@ -19,4 +19,7 @@ SELECT
     item,
     coalesce(factor, 0) AS factor
 FROM sound
-JOIN {table}_links AS links ON links.material_id = sound.material_id AND links.unit = given_unit
+JOIN {table}_links AS links
+    ON links.material_id = sound.material_id
+    AND links.given_site = sound.given_site
+    AND links.unit = given_unit

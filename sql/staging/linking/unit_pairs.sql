@@ -1,4 +1,4 @@
 -- Grain: one row per conversion that the table asks for. An empty unit is the material's own.
-SELECT DISTINCT coalesce(used.unit, '') AS unit, items.unit AS own_unit
-FROM {table}_ids AS used
-JOIN items USING (material_id)
+SELECT DISTINCT coalesce(unit, '') AS unit, own_unit
+FROM {table}_ids
+JOIN {table}_items USING (material_id, given_site)

@@ -10,7 +10,10 @@ SELECT
     row_count,
     replaced_in_scan IS NOT NULL AS replaced,
     in_inbox,
-    if(count(*) OVER (PARTITION BY file, scan_id) > 1, sheet, NULL) AS sheet
+    if(count(*) OVER (PARTITION BY file, scan_id) > 1, sheet, NULL) AS sheet,
+    site_ids,
+    picked_site_ids,
+    has_site_names IS TRUE
 FROM loads
 -- A copy that was made before its file was corrected, and then removed, was only a backup.
 WHERE in_inbox OR replaced_in_scan IS NOT NULL OR NOT EXISTS (

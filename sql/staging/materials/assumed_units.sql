@@ -1,5 +1,5 @@
 -- Grain: one row per unlisted material with a unit that some of its stock, use or demand leaves out.
-SELECT material_id, unit
+SELECT DISTINCT material_id, unit
 FROM materials_given
 WHERE unit IS NOT NULL
     AND material_id IN (

@@ -1,4 +1,5 @@
--- Grain: one row per material that other tables name, shaped like the rows of a list of materials.
+-- Grain: one row per material that other tables name and site that calls for it, shaped like the
+-- rows of a list of materials.
 CREATE OR REPLACE TEMP TABLE materials_given AS
 WITH counted AS (
     SELECT unnest($load_ids::INTEGER[]) AS load_id
@@ -18,6 +19,10 @@ named AS (
     ))
 ),
 
+placed AS (
+    FROM named LEFT JOIN material_sites USING (material_id)
+),
+
 names AS (
     SELECT material_id, arg_max(name, load_id) AS name
     FROM load_names
@@ -25,26 +30,43 @@ names AS (
     GROUP BY material_id
 ),
 
--- A material that has run out keeps the price of the last stock list that had it.
+-- A material that has run out keeps the price of the last stock list that had it. A site's own
+-- price and supplier come before those of the others.
 prices AS (
-    SELECT material_id, arg_max(unit_cost, load_id) AS unit_cost
+    SELECT
+        material_id,
+        placed.site_id,
+        arg_max(unit_cost, (planned_site IS NOT DISTINCT FROM placed.site_id, load_id, unit_cost))
+            AS unit_cost
     FROM load_names AS priced
-    JOIN named USING (material_id)
+    JOIN placed USING (material_id)
+    LEFT JOIN site_map ON given_site = priced.site_id
     WHERE load_id IN (SELECT unnest($stock_load_ids::INTEGER[]))
-        AND unit_cost > 0 AND coalesce(priced.unit = named.unit, true)
-    GROUP BY material_id
+        AND unit_cost > 0 AND coalesce(priced.unit = placed.unit, true)
+    GROUP BY ALL
 ),
 
-suppliers AS (
-    SELECT material_id, arg_max(supplier_id, (ordered_on, supplier_id)) AS supplier_id
+last_orders AS (
+    SELECT material_id, site_id AS given_site, max((ordered_on, supplier_id)) AS last_order
     FROM (
-        SELECT load_id, material_id, ordered_on, supplier_id FROM raw.purchase_orders
+        SELECT load_id, material_id, site_id, ordered_on, supplier_id FROM raw.purchase_orders
         UNION ALL
-        SELECT load_id, material_id, ordered_on, supplier_id FROM raw.lead_times
+        SELECT load_id, material_id, site_id, ordered_on, supplier_id FROM raw.lead_times
     )
     SEMI JOIN counted USING (load_id)
     WHERE supplier_id IS NOT NULL AND ordered_on <= getvariable('as_of')
-    GROUP BY material_id
+    GROUP BY ALL
+),
+
+suppliers AS (
+    SELECT
+        material_id,
+        site_id,
+        arg_max(last_order[2], (planned_site IS NOT DISTINCT FROM site_id, last_order)) AS supplier_id
+    FROM last_orders
+    JOIN placed USING (material_id)
+    LEFT JOIN site_map USING (given_site)
+    GROUP BY ALL
 ),
 
 -- A what-if puts its edits of materials that no list has under load 0.
@@ -53,11 +75,12 @@ edits AS (
 )
 
 SELECT
-    row_number() OVER (ORDER BY named.material_id) AS row_key,
+    row_number() OVER (ORDER BY placed.material_id, placed.site_id) AS row_key,
     edits.* REPLACE (
-        named.material_id AS material_id,
+        placed.material_id AS material_id,
+        placed.site_id AS site_id,
         NULL::INTEGER AS row_number,
-        coalesce(edits.unit, named.unit) AS unit,
+        coalesce(edits.unit, placed.unit) AS unit,
         coalesce(edits.unit_cost, prices.unit_cost) AS unit_cost,
         coalesce(edits.name, names.name) AS name,
         coalesce(edits.supplier_id, suppliers.supplier_id) AS supplier_id
@@ -65,8 +88,15 @@ SELECT
     0 AS load_rank,
     NULL::VARCHAR AS file,
     NULL::VARCHAR AS sheet
-FROM named
-LEFT JOIN names ON names.material_id = named.material_id
-LEFT JOIN prices ON prices.material_id = named.material_id
-LEFT JOIN suppliers ON suppliers.material_id = named.material_id
-LEFT JOIN edits ON edits.material_id = named.material_id
+FROM placed
+LEFT JOIN names ON names.material_id = placed.material_id
+LEFT JOIN prices
+    ON prices.material_id = placed.material_id AND prices.site_id IS NOT DISTINCT FROM placed.site_id
+LEFT JOIN suppliers
+    ON suppliers.material_id = placed.material_id
+    AND suppliers.site_id IS NOT DISTINCT FROM placed.site_id
+LEFT JOIN edits
+    ON edits.material_id = placed.material_id AND coalesce(edits.site_id = placed.site_id, edits.site_id IS NULL)
+QUALIFY row_number() OVER (
+    PARTITION BY placed.material_id, placed.site_id ORDER BY edits.site_id NULLS LAST
+) = 1

@@ -4,4 +4,4 @@ UNION
 SELECT item
 FROM plan_rows
 SEMI JOIN {table}_faults USING (row_key)
-JOIN items USING (material_id)
+JOIN {table}_items USING (material_id, given_site)

@@ -16,6 +16,7 @@ unusable AS (
         row_key,
         version_rank,
         material_id,
+        given_site,
         file,
         row_number,
         quantity,
@@ -31,6 +32,7 @@ ownerless AS (
     SELECT
         version_rank,
         material_id,
+        given_site,
         min(row_key) AS row_key,
         min(file) AS file,
         arg_min(row_number, row_key) AS row_number,
@@ -40,7 +42,7 @@ ownerless AS (
     WHERE (material_id IS NULL OR material_id IN (FROM unknown_plan_ids))
         AND quantity IS DISTINCT FROM 0
         AND unusable.last_day >= getvariable('as_of')
-    GROUP BY version_rank, material_id
+    GROUP BY version_rank, material_id, given_site
 ),
 
 periods AS (
@@ -109,7 +111,7 @@ suspected AS (
     FROM completing
 ),
 
-claims AS (
+claims_anywhere AS (
     SELECT ownerless.*, item
     FROM ownerless, items
     WHERE ownerless.material_id IS NULL AND demand_source IS DISTINCT FROM 'forecast'
@@ -117,6 +119,14 @@ claims AS (
     SELECT ownerless.*, item
     FROM ownerless
     JOIN suspected USING (version_rank, material_id)
+),
+
+claims AS (
+    SELECT claims_anywhere.*
+    FROM claims_anywhere
+    JOIN site_map USING (given_site)
+    JOIN items USING (item)
+    WHERE coalesce(planned_site = site_id, true)
 ),
 
 claimed_spans AS (
@@ -156,7 +166,7 @@ open_claims AS (
 rejected AS (
     SELECT unusable.*, item, NULL AS unknown_id
     FROM unusable
-    JOIN items USING (material_id)
+    JOIN {table}_items USING (material_id, given_site)
     UNION ALL BY NAME
     SELECT *, material_id AS unknown_id FROM open_claims WHERE first_day <= last_day
 )

@@ -15,7 +15,7 @@ WITH stacked AS (
     SELECT DISTINCT load_id
     FROM raw.{table}
     WHERE load_id IN (SELECT load_id FROM plan_issue_days WHERE has_versions)
-    GROUP BY load_id, {id}, period_start
+    GROUP BY load_id, {id}, site_id, period_start
     HAVING min(issued_on) < max(issued_on)
 ),
 

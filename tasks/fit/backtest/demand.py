@@ -103,7 +103,7 @@ def _cases(known: Inputs, history: list[Series], options: Options) -> pd.DataFra
     deviation = cases["deviation"] * np.sqrt(cases["window_days"] / cases["period_days"])
     return cases.assign(
         origin=known.as_of,
-        material_id=known.items["material_id"].to_numpy()[rows],
+        material_id=known.items["label"].to_numpy()[rows],
         unit=known.items["unit"].to_numpy()[rows],
         risk=risk[rows],
         planned=levels[rows],

@@ -68,7 +68,7 @@ def _forecast(known: Inputs, least_history: int) -> pd.DataFrame:
     risk = known.items["lead_time_risk"].to_numpy()
     return pd.DataFrame(
         {
-            "material_id": known.items["material_id"].to_numpy(),
+            "material_id": known.items["label"].to_numpy(),
             "risk": risk,
             "planned": np.maximum(estimate.risk_quantile_days, estimate.mean_days),
             "normal": (past["mean"] - special.ndtri(risk) * past["std"]).to_numpy(np.float64),

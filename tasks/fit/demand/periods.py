@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from yardplan.batches import ITEMS_PER_BATCH
 from yardplan.records.arrays import Bools, Floats, Ints
@@ -24,7 +25,7 @@ class Calendars(Columns):
     item: Ints
     # A multiple of DAYS_PER_MONTH stands for calendar months.
     period_days: Floats
-    # From the first to the last period that any item of the same kind has a row for.
+    # From the first to the last period that any item of its kind and source has a row for.
     first_day: Ints
     end_day: Ints
 
@@ -64,18 +65,21 @@ def batch_calendars(consumption: Consumption) -> list[Calendars]:
     items = np.flatnonzero(consumption.row_count)
     batches = np.array_split(items, -(-len(items) // ITEMS_PER_BATCH)) if len(items) else []
     parts = [_calendars(consumption.read(slice(own[0], own[-1] + 1))) for own in batches]
-    for kind in {kind for part in parts for kind in part.period_days}:
-        alike = Calendars.joined([part[part.period_days == kind] for part in parts])
-        for part in parts:
-            part.first_day[part.period_days == kind] = alike.first_day.min()
-            part.end_day[part.period_days == kind] = alike.end_day.max()
-    return parts
+    if not parts:
+        return []
+    every = Calendars.joined(parts)
+    spans = pd.DataFrame(vars(every)).groupby([every.period_days, consumption.source[items]])
+    every.first_day[:] = spans["first_day"].transform("min")
+    every.end_day[:] = spans["end_day"].transform("max")
+    return [every[np.searchsorted(items, own)] for own in batches]
 
 
 def regular_series(rows: Rows, calendars: Calendars) -> Iterator[Series]:
     """A period without a row had no use."""
     starts, counts = rows.by_item()
-    kinds = np.unique(calendars.period_days)
+    kinds = sorted(
+        set(zip(calendars.period_days.tolist(), calendars.end_day.tolist(), strict=True))
+    )
     row_days = rows.end_day - rows.first_day
     recorded_from = np.maximum(calendars.first_day, calendars.end_day - _HISTORY_DAYS)
     if row_days.max() > 1:
@@ -86,10 +90,9 @@ def regular_series(rows: Rows, calendars: Calendars) -> Iterator[Series]:
         has_changed = np.logical_or.reduceat(is_coarser, starts)
         np.maximum(coarser_until, recorded_from, out=recorded_from, where=has_changed)
         rows = rows[rows.first_day >= np.repeat(coarser_until, counts)]
-    for period_days in kinds:
-        is_own = calendars.period_days == period_days
+    for period_days, end_day in kinds:
+        is_own = (calendars.period_days == period_days) & (calendars.end_day == end_day)
         own = rows[np.isin(rows.item, calendars.item[is_own])] if len(kinds) > 1 else rows
-        end_day = int(calendars.end_day[is_own][0])
         if own.first_day.min(initial=end_day) < end_day - _HISTORY_DAYS:
             own = own[own.first_day >= end_day - _HISTORY_DAYS]
         if len(own):

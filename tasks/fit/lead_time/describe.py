@@ -15,6 +15,7 @@ from yardplan.tasks.fit.lead_time.predictive import PROBABILITIES
 from yardplan.text import amount, counted
 
 PEERS = {
+    "other_sites": "the same material at other sites",
     "supplier": "its supplier's other materials",
     "yard_group": "the other materials of its yard group",
     "project": "the project's other materials",

@@ -20,6 +20,9 @@ class PeerGroups:
 
     supplier: Ints
     yard_group: Ints
+    # The same for a material's sites that have the same supplier_id and lead_time_days; -1 for an
+    # item that is alone.
+    material: Ints
 
     @property
     def group(self) -> Ints:
@@ -34,6 +37,7 @@ class PeerGroups:
             "project": np.zeros_like(self.supplier),
             "yard_group": self.yard_group,
             "supplier": self.supplier,
+            "other_sites": self.material,
         }
         is_known = ~np.isnan(values)
         for name, level in levels.items():
@@ -51,8 +55,8 @@ class Fallback(Columns):
 
     mean_days: Floats
     deviation_days: Floats
-    # `lead_time_days`, `supplier`, `yard_group`, `project`, `history` (due days that were met) or
-    # `none`.
+    # `lead_time_days`, `other_sites`, `supplier`, `yard_group`, `project`, `history` (due days that
+    # were met) or `none`.
     source: Words
     # Who lent the spread; empty if no item has a history.
     spread_source: Words
@@ -83,8 +87,11 @@ def borrow(
 
     # After a change of supplier, lead_time_days may still be the former one's.
     has_delivered = ~np.isnan(mean_days) | ~np.isnan(shown_days)
-    is_supplier_known = peers.nearest_mean(np.where(has_delivered, 1, np.nan))[1] == "supplier"
+    nearest = peers.nearest_mean(np.where(has_delivered, 1, np.nan))[1]
+    is_supplier_known = np.isin(nearest, ["supplier", "other_sites"])
     is_stale = has_changed_supplier & is_supplier_known & np.isnan(shown_days)
+    # Receipts at another site count for more than a lead_time_days that both sites have.
+    is_stale |= spread_source == "other_sites"
     own_days = np.fmin(np.where(is_stale, np.nan, stated_days), shown_days)
     known_days = np.where(np.isnan(mean_days), own_days, mean_days)
     peer_days, lender = peers.nearest_mean(known_days)

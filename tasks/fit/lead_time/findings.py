@@ -29,7 +29,7 @@ def fallback_findings(inputs: Inputs, fallback: Fallback, without_history: Bools
         "have no lead time: see `fits.source`.",
     )
     findings += _warnings(
-        np.isin(source, list(PEERS)) & ~fallback.has_changed_supplier,
+        np.isin(source, list(PEERS)) & (source != "other_sites") & ~fallback.has_changed_supplier,
         "lead_time_borrowed",
         lambda row: (
             f"No lead time is known, so {days_text(fallback.mean_days[row])} is borrowed from "

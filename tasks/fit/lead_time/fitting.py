@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from yardplan.batches import batch_slices
-from yardplan.records.arrays import Floats, filled
+from yardplan.records.arrays import Floats, Ints, filled
 from yardplan.records.inputs import Inputs
 from yardplan.records.lead_times import LeadTimeEstimate
 from yardplan.tables.risk import FIT_HISTOGRAMS, FITS
 from yardplan.tasks.fit.lead_time import describe
 from yardplan.tasks.fit.lead_time.due_days import censor_at_due_days, shown_days
-from yardplan.tasks.fit.lead_time.fallback import PeerGroups, borrow
+from yardplan.tasks.fit.lead_time.fallback import borrow
 from yardplan.tasks.fit.lead_time.findings import fallback_findings, open_order_findings
 from yardplan.tasks.fit.lead_time.forgotten import believed_days
 from yardplan.tasks.fit.lead_time.history import fit_histories
@@ -42,10 +42,13 @@ def fit_lead_times(inputs: Inputs) -> LeadTimeEstimate:
     # The table of quantiles, with the risk quantile as its last column.
     days = np.full((size, len(PROBABILITIES) + 1), np.nan)
     mean_days = np.full(size, np.nan)
-    supplier_days = _supplier_days(orders, peers)
+    supplier_days = _days_of_others(orders, peers.supplier)
     is_stale = has_changed & ~np.isnan(supplier_days)
     expected_days = np.where(np.isnan(stated_days) | is_stale, supplier_days, stated_days)
-    expected_days = np.fmin(expected_days, shown)
+    elsewhere_days = _days_of_others(orders, peers.material)
+    expected_days = np.fmin(
+        np.where(np.isnan(elsewhere_days), expected_days, elsewhere_days), shown
+    )
     is_telling = ~(orders.is_open & (orders.days == 0))
     fits, histograms = [], []
     for part in (fitted[batch] for batch in batch_slices(len(fitted), _RECORDS_PER_FIT)):
@@ -88,14 +91,14 @@ def fit_lead_times(inputs: Inputs) -> LeadTimeEstimate:
     )
 
 
-def _supplier_days(orders: Orders, peers: PeerGroups) -> Floats:
-    """The mean lead time of the supplier's other items; NaN if there is none."""
-    size, is_exact = len(peers.supplier), orders.is_exact
+def _days_of_others(orders: Orders, group: Ints) -> Floats:
+    """The mean lead time of the other records of each one's group; NaN if there is none."""
+    size, is_exact = len(group), orders.is_exact
     days, count = (
-        np.bincount(peers.group, own)[peers.group] - own
+        np.bincount(group + 1, own)[group + 1] - own
         for own in (orders.total(orders.days * is_exact, size), orders.total(is_exact, size))
     )
-    known = (count > 0) & (peers.supplier >= 0)
+    known = (count > 0) & (group >= 0)
     return np.asarray(np.divide(days, count, out=np.full(size, np.nan), where=known))
 
 

@@ -66,12 +66,19 @@ def sort_into_records(inputs: Inputs) -> Records:
     record = orders.item.copy()
     record[is_former] = size + former_record
     yard_group = pd.factorize(items["yard_group"])[0].astype(np.int64)
+    terms = items[["material_id", "supplier_id", "lead_time_days"]]
+    material = (
+        terms.groupby(list(terms), dropna=False).ngroup().where(terms.duplicated(keep=False), -1)
+    )
     in_order = np.argsort(record, kind="stable") if len(former_pairs) else slice(None)
     return Records(
         orders=replace(orders, item=record)[in_order],
         peers=PeerGroups(
             supplier=np.append(supplier, former_pairs % suppliers),
             yard_group=np.append(yard_group, yard_group[former_pairs // suppliers]),
+            material=np.pad(
+                material.to_numpy(np.int64), (0, len(former_pairs)), constant_values=-1
+            ),
         ),
         has_changed=orders.total(is_former & ~orders.is_open, size) > 0,
     )

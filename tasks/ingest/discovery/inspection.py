@@ -68,6 +68,7 @@ def _inspect(
     table, findings = reading.context.table, list(reading.context.findings)
     with connect() as database:
         _create_rows(database, reading)
+        [(moved,)] = database.execute("DELETE FROM rows WHERE transfer IS NOT NULL").fetchall()
         if "quantity" in table.column_names and "unit" in table.column_names:
             _convert_units(database, table, material_units)
         if table is MATERIALS:
@@ -87,7 +88,9 @@ def _inspect(
             f"SELECT {', '.join(table.column_names)} FROM {source} ORDER BY position"
         ).to_arrow_table()
     detected = reading.context.detected
-    if merged := len(reading.rows) - count - len(usable):
+    if moved:
+        detected["transfers between sites"] = f"{moved:,} rows, which `yardplan check` accounts for"
+    if merged := len(reading.rows) - moved - count - len(usable):
         detected["reversals"] = f"shown net with the issues of their period ({merged:,} rows fewer)"
     return Inspection(detected, findings, usable, count)
 
@@ -105,7 +108,7 @@ def _create_rows(database: Connection, reading: Reading) -> None:
     columns = ", ".join(f"{c.name} {SQL_TYPES[c.kind]}" for c in reading.context.table.columns)
     database.execute(
         f"CREATE TABLE rows (position BIGINT, row_number INTEGER, {columns}, "
-        "problem_column VARCHAR, problem VARCHAR)"
+        "problem_column VARCHAR, problem VARCHAR, transfer VARCHAR, other_site_id VARCHAR)"
     )
     database.register("rows_read", reading.rows)
     database.execute(
@@ -127,8 +130,8 @@ def _convert_units(
         is_unit = is_known_unit(units[0]) or len(units[0]) <= _LONGEST_UNIT_CODE
         is_counted = len(units) == 1 and is_unit and units[0] != "Mt"
         target = DEFAULT_UNIT
-        if material_id in material_units:
-            target = material_units[material_id] or DEFAULT_UNIT
+        if own_unit := material_units.get(material_id):
+            target = own_unit
         elif is_counted and not conversion_factor(units[0], DEFAULT_UNIT):
             target = units[0]
         for unit in units:

@@ -11,12 +11,13 @@ import pyarrow.compute as pc
 
 from yardplan.settings.inputs import InputLimits, SourceSettings
 from yardplan.tables.inputs import INPUT_TABLES
-from yardplan.tasks.ingest.context import Context, UnreadableError, listed
+from yardplan.tasks.ingest.context import Context, UnreadableError, toml_text
 from yardplan.tasks.ingest.formats.sheet import Sheet
 from yardplan.tasks.ingest.layout.aliases import is_listed
 from yardplan.tasks.ingest.layout.header import (
     Header,
     best_header,
+    missing_columns,
     refuse_hierarchy,
     tables_that_know,
 )
@@ -26,7 +27,7 @@ from yardplan.tasks.ingest.sources.inbox import table_by_prefix
 from yardplan.tasks.ingest.values.words import means
 
 # These say nothing about the kind of list.
-_COMMON_COLUMNS = {"description", "plant", "location", "unit", "status", "supplier_id", "year"}
+_COMMON_COLUMNS = {"description", "site_id", "location", "unit", "status", "supplier_id", "year"}
 _ORDER_TABLES = ("purchase_orders", "open_orders", "lead_times")
 _OF_ORDERS_ONLY = {"open_quantity", "received_quantity", "due_on"}
 # Each header weighs 1, shared among the tables that know it. Beside that:
@@ -39,8 +40,7 @@ _FALLBACK_SETTINGS: dict[str, dict[str, object]] = {
     "ambiguous_number": {"decimal": "."},
     "ambiguous_period": {"period": "month"},
     "ambiguous_sign": {"sign": "negative"},
-    "several_plants": {"columns": {"plant": "", "version": ""}},
-    "ambiguous_rows": {"columns": {"plant": "", "version": ""}},
+    "ambiguous_rows": {"columns": {"version": ""}},
 }
 
 
@@ -104,8 +104,7 @@ def recognise(path: Path, today: date) -> Recognition:
             finds = [find for each in candidates for find in each.finds()]
     except UnreadableError as error:
         return Recognition([], reason=str(error))
-    reason = next(filter(None, (each.near_miss() for each in candidates)), "")
-    return Recognition(finds, len(sheets) > 1, reason or "None of its headers is known.")
+    return Recognition(finds, len(sheets) > 1, candidates[0].near_miss() if candidates else "")
 
 
 class _Candidates:
@@ -268,10 +267,6 @@ class _Candidates:
         """What the sheet lacks for the table that it resembles most."""
         table = max((name for name in self.headers if self.headers[name].missing), key=self._score)
         header = self.headers[table]
-        if len(header.matches) < 3:
-            return ""
-        cure = self.new_context(table).setting("files and columns")
-        return (
-            f"It resembles {table}, but no header is known for {listed(header.missing)}. To read "
-            f"it, set {cure}."
-        )
+        context = self.new_context(table)
+        files = context.setting(f"files = {toml_text(context.file_name)}")
+        return f"If it is {table}, set {files}. {missing_columns(self.sheet, header, context)}"

@@ -13,7 +13,6 @@ from yardplan.settings.inputs import InputSettings
 from yardplan.tables.inputs import INPUT_TABLES
 from yardplan.tasks.ingest.context import Context, UnreadableError
 from yardplan.tasks.ingest.discovery.recognition import Find, recognise
-from yardplan.tasks.ingest.layout.where import plain_value
 from yardplan.tasks.ingest.reading import Reading
 from yardplan.tasks.ingest.sources.files import read_file
 from yardplan.tasks.ingest.sources.inbox import InboxFile, table_by_prefix
@@ -35,8 +34,8 @@ class Export:
     has_several_sheets: bool
     # Why it holds no table.
     reason: str
-    # By table: how a run will read it, or why a run will refuse it.
-    outcomes: dict[str, list[Reading] | UnreadableError] = field(default_factory=dict)
+    # How a run will read it, or why a run will refuse it.
+    outcome: list[Reading] | UnreadableError = field(default_factory=list)
 
     @property
     def tables(self) -> list[str]:
@@ -58,12 +57,6 @@ class Survey:
             each for name in tables for find in self.finds(name) for each in find.values(column)
         }
 
-    def plants(self, table: str) -> tuple[str, list[str]]:
-        """The header of the table's plant column, and the plants under it."""
-        contexts = [each for find in self.finds(table) for each in find.contexts if each.plants]
-        plants = sorted({plant for context in contexts for plant in context.plants})
-        return (contexts[0].headers["plant"] or "plant" if contexts else ""), plants
-
 
 def survey_files(files: list[InboxFile], today: date) -> Survey:
     """Recognise each file, settle what only the files together tell, and read them so."""
@@ -76,25 +69,19 @@ def survey_files(files: list[InboxFile], today: date) -> Survey:
     _drop_guesses(survey)
     for table in filter(survey.finds, INPUT_TABLES):
         survey.sections[table] = _where_to_find(table, survey) | _notation(table, survey)
-    _pick_the_evident_plant(survey)
     _hide_misleading_master_data(survey)
     settings = InputSettings.model_validate(survey.sections)
-    for export in exports:
-        for table in export.tables:
-            export.outcomes[table] = _read(export.file.path, table, settings, today)
-    return survey
 
-
-def _read(
-    path: Path, table: str, settings: InputSettings, today: date
-) -> list[Reading] | UnreadableError:
     def new_context(name: str) -> Context:
         return Context(INPUT_TABLES[name], settings.of(name), settings.limits, today)
 
-    try:
-        return read_file(path, [table], settings, new_context, other_sheets=False)
-    except UnreadableError as error:
-        return error
+    for export in (export for export in exports if export.finds):
+        path, tables = export.file.path, export.tables
+        try:
+            export.outcome = read_file(path, tables, settings, new_context, other_sheets=False)
+        except UnreadableError as error:
+            export.outcome = error
+    return survey
 
 
 def _choose_among_related_tables(survey: Survey) -> None:
@@ -197,16 +184,6 @@ def _notation(table: str, survey: Survey) -> dict[str, Any]:
     return section
 
 
-def _pick_the_evident_plant(survey: Survey) -> None:
-    """If some files are for one plant only, and for the same, that is the plant to plan."""
-    by_table = {table: survey.plants(table) for table in survey.sections}
-    lone = {plain_value(plants[0]) for _, plants in by_table.values() if len(plants) == 1}
-    for table, (header, plants) in by_table.items() if len(lone) == 1 else ():
-        same = [plant for plant in plants if plain_value(plant) in lone]
-        if same and len(plants) > 1:
-            survey.sections[table]["where"] = {header: same[0]}
-
-
 def _hide_misleading_master_data(survey: Survey) -> None:
     for find in survey.finds("materials"):
         headers, columns = find.contexts[0].headers, {}
@@ -215,8 +192,6 @@ def _hide_misleading_master_data(survey: Survey) -> None:
             columns["yard_group"] = ""
         # ERP systems write 0 where nobody has set a safety stock, which would forbid any.
         if headers.get("safety_stock") != "safety_stock" and 0 in find.values("safety_stock"):
-            columns["safety_stock"] = ""
-            if "min_safety_stock" not in headers:
-                columns["min_safety_stock"] = headers["safety_stock"]
+            columns |= {"safety_stock": "", "min_safety_stock": headers["safety_stock"]}
         if columns:
             survey.sections["materials"]["columns"] = columns

@@ -26,14 +26,17 @@ def parquet_sheet(path: Path, limits: InputLimits) -> Sheet:
     check_unpacked_size(sum(group.total_byte_size for group in groups), limits)
     fields = [field for field in schema if not pa.types.is_nested(field.type)]
     names = [field.name for field in fields]
+    # A nested column shows only its type, so that it can be reported.
+    others = [field for field in schema if field not in fields]
 
     def read() -> list[pa.ChunkedArray]:
         # Text stays in its dictionary: that is faster, and repeats cannot blow up in memory.
         with pa.OSFile(bytes(path)) as file:
             table = parquet.ParquetFile(file, read_dictionary=names, pre_buffer=False).read(names)
-        return list(map(_without_pandas_periods, table.columns, fields))
+        types = [pa.chunked_array([pa.repeat(f"({one.type})", len(table))]) for one in others]
+        return [*map(_without_pandas_periods, table.columns, fields), *types]
 
-    return sheet_of_columns(names, read)
+    return sheet_of_columns([*names, *(field.name for field in others)], read)
 
 
 def _without_pandas_periods(column: pa.ChunkedArray, field: pa.Field) -> pa.ChunkedArray:

@@ -48,6 +48,8 @@ class Sheet:
     # Of head[0]. It is 0 where the column names are not a row of the file.
     first_row_number: int = 1
     separator: str | None = None
+    # How many more rows it had than `sql` made of it.
+    rows_lost_in_sql: int = 0
 
 
 def cell_text(value: object) -> str:

@@ -2,6 +2,7 @@
 
 import email
 import email.policy
+import re
 from html.parser import HTMLParser
 from pathlib import Path
 
@@ -80,7 +81,7 @@ class _TableParser(HTMLParser):
         # Excel and SAP keep the unrounded number beside the one shown.
         if (
             (number := self.attributes.get("x:num"))
-            and not text.startswith("0")
+            and not re.match(r"0\d", text)
             and "/" not in text
         ):
             text = cell_text(float(number))

@@ -40,7 +40,8 @@ def readable_columns(table: InputTable) -> dict[str, Kind]:
 @lru_cache(maxsize=20_000)
 def header_key(header: str) -> str:
     """The same for `Material No.`, `materialNumber` and `MATERIAL_NUMBER`."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header)
+    # SAP heads the price unit with a lone stroke.
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", "per" if header == "/" else header)
     words = re.findall(r"[^\W_]+|#", simplified(spaced))
     words[1:-1] = [word for word in words[1:-1] if word not in _LINKING_WORDS]
     return "".join(_ABBREVIATIONS.get(word, word) for word in words)
@@ -55,7 +56,12 @@ def _keys(text: str) -> tuple[str, ...]:
 
 def is_listed(header: str, list_name: str) -> bool:
     """Whether the header is in this list of headers.toml."""
-    return header_key(without_path(header)[0]) in _keys(_NAMES["lists"][list_name])
+    return header_key(without_path(header)[0]) in _listed_keys(list_name)
+
+
+@cache
+def _listed_keys(list_name: str) -> frozenset[str]:
+    return frozenset(_keys(_NAMES["lists"][list_name]))
 
 
 def without_path(header: str) -> tuple[str, bool]:

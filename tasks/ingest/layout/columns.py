@@ -1,28 +1,15 @@
 """Chooses one cell of the header for each of our columns, and reports any doubt."""
 
-import difflib
-import re
-
-from yardplan.tasks.ingest.context import Context, UnreadableError, listed, quoted
+from yardplan.tasks.ingest.context import Context, UnreadableError, quoted
 from yardplan.tasks.ingest.formats.sheet import Sheet
 from yardplan.tasks.ingest.layout.aliases import header_key, is_listed, readable_columns
 from yardplan.tasks.ingest.layout.header import GIVEN_BY_PERIODS, Header, Match
 from yardplan.tasks.ingest.values.words import means
 
 _FIRST_TWIN_SERVES = (
-    *("name", "description", "currency", "status", "receipt_status", "plant", "location", "line"),
-    *("source", "destination", "sku_unit", "stock_value"),
+    *("name", "description", "currency", "status", "receipt_status", "site_id", "location", "line"),
+    *("source", "destination", "sku_unit", "stock_value", "document_type", "other_site_id"),
 )
-# Words in the key of a header that hint at a column whose loss would change the plan.
-_HINTS = {
-    "received_quantity": "(receive|recv|delivered|outstanding|remain|balance)(?!.*(date|by|on)$)",
-    "shelf_life_days": "shelf",
-    "lead_time_days": "leadtime",
-    "min_order_quantity": "min.*(order|lot)",
-    "max_order_quantity": "max.*(order|lot)",
-    "safety_stock": "safety(?!lead|time)|buffer",
-    "expires_on": "expir",
-}
 
 
 def choose_columns(header: Header, sheet: Sheet, context: Context) -> dict[str, Match]:
@@ -86,37 +73,14 @@ def _refuse_twins(
             rows and all(row[first : first + 1] == row[second : second + 1] for row in rows)
         ):
             continue
+        cure = context.columns_setting(*((name, f"column {at + 1}") for at in (first, second)))
         raise UnreadableError(
             f"Columns {first + 1} and {second + 1}, {quoted(header.cells[first])} and "
-            f"{quoted(header.cells[second])}, could both be {name}. Rename one, or name the right "
-            f"one in {context.setting('columns')}.",
+            f"{quoted(header.cells[second])}, could both be {name}. Name the right one: {cure}.",
             "ambiguous_column",
             row=sheet.first_row_number + header.index or None,
             column=name,
         )
-
-
-def note_unused(header: Header, chosen: dict[str, Match], context: Context) -> None:
-    """An optional column under a name that we do not know would otherwise be lost unseen."""
-    used = header.positions_used(chosen)
-    unused = [cell for position, cell in enumerate(header.cells) if cell and position not in used]
-    if unused:
-        context.detected["columns not used"] = listed(unused, 30)
-    wanted = {
-        header_key(name): name
-        for name in context.table.column_names
-        if name not in chosen and name not in context.source.columns
-    }
-    if "open_quantity" in chosen:
-        wanted.pop(header_key("received_quantity"), None)
-    for cell in unused:
-        key = header_key(cell)
-        names = [wanted[near] for near in difflib.get_close_matches(key, wanted, n=1, cutoff=0.85)]
-        names += [n for n in wanted.values() if n in _HINTS and re.search(_HINTS[n], key)]
-        for name in names[:1]:
-            cure = context.columns_setting((name, cell), (name, ""))
-            message = f"The column {quoted(cell)} is not used. It may be {name}: set {cure}."
-            context.note("warning", "column_not_used", message, column=name)
 
 
 def _note_not_found(header: Header, chosen: dict[str, Match], context: Context) -> None:
@@ -135,8 +99,14 @@ def _note_doubtful_columns(header: Header, chosen: dict[str, Match], context: Co
     doubts = {
         ("received_on", "deliverydate"): "The delivery date was taken as the day of receipt. In "
         "many order lists it is only the day promised, which hides every delay.",
-        ("quantity", "closingstock"): "The closing stock was taken as counted at the start of its "
-        "day, so that day's use is subtracted again. Date it a day later.",
+        **dict.fromkeys(
+            (("quantity", "closingstock"), ("quantity", "closingbalance")),
+            "The closing stock was taken as a quantity, counted at the start of its day, so that "
+            "day's use is subtracted again. Date it a day later.",
+        ),
+        ("ordered_on", "aedat"): "AEDAT was taken as the day of the order. In SAP's table EKPO it "
+        "is the day of the last change, which makes lead times too short. EKKO has BEDAT.",
+        ("material_id", "name"): "The names were taken as the materials' ids.",
     }
     if {"movementtype", "mvt", "materialdocument"} & set(map(header_key, header.cells)):
         doubts["ordered_on", "documentdate"] = (
@@ -160,20 +130,10 @@ def _note_doubtful_columns(header: Header, chosen: dict[str, Match], context: Co
 
 def _note_day_of_sending(header: Header, chosen: dict[str, Match], context: Context) -> None:
     """An order may wait for days between its creation and its sending."""
-    if "ordered_on" not in chosen or "ordered_on" in context.source.columns:
-        return
-    used, *others = (header.cells[match.position] for match in header.matches["ordered_on"])
-    if is_sent := is_listed(used, "sent"):
-        others = others[:1]
-    else:
-        free = set(range(len(header.cells))) - {match.position for match in chosen.values()}
-        others = [header.cells[at] for at in sorted(free) if means(header.cells[at], "sent_day")]
-    for other in others[:1]:
+    cells = [header.cells[match.position] for match in header.matches.get("ordered_on", [])]
+    if len(cells) > 1 and chosen["ordered_on"].rank > 0 and is_listed(cells[0], "sent"):
         message = (
-            f"Lead times count from {quoted(used)}, not from {quoted(other)}. They should count "
-            "from the day on which the supplier had the order. To settle it, set "
-            f"{context.columns_setting(('ordered_on', used), ('ordered_on', other))}."
+            f"Lead times count from {quoted(cells[0])}, when the supplier had the order. If that "
+            f"is wrong, set {context.columns_setting(('ordered_on', cells[1]))}."
         )
-        context.note(
-            "info" if is_sent else "warning", "column_assumed", message, column="ordered_on"
-        )
+        context.note("info", "column_assumed", message, column="ordered_on")

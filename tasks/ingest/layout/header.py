@@ -1,7 +1,7 @@
 """Finds the header among a sheet's first rows, and the cells that could be our columns."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import chain, pairwise
@@ -12,6 +12,7 @@ from yardplan.tasks.ingest.formats.sheet import Sheet
 from yardplan.tasks.ingest.layout.aliases import (
     exports_with,
     header_key,
+    is_listed,
     known_headers,
     readable_columns,
     without_path,
@@ -31,6 +32,13 @@ _FIGURE = re.compile(r"(?!20\d\d$)\W*\d[\d.,' -]*")
 _LONGEST_HEADER = 100
 _SEVERAL_PERIODS = 3
 GIVEN_BY_PERIODS = ("period_start", "period_end", "quantity")
+# Columns that say nothing without another.
+_ONLY_BESIDE = {
+    **dict.fromkeys(("price_unit", "price_control", "order_unit"), "unit_cost"),
+    "moving_price": "price_control",
+    "units_per_order_unit": "order_unit",
+    "shelf_life_unit": "shelf_life_days",
+}
 # The rank of a header that the `columns` setting names.
 _BY_SETTING = -1
 # The rank of a header such as `Tonnes`, which is the quantity only if no other is.
@@ -119,7 +127,7 @@ def find_header(sheet: Sheet, context: Context) -> Header:
     header = best_header(sheet.head, context, sheet.name or "")
     refuse_hierarchy(sheet, header, context)
     if header.missing:
-        raise _missing_columns(sheet, header, context)
+        raise missing_columns(sheet, header, context)
     return header
 
 
@@ -127,11 +135,11 @@ def refuse_hierarchy(sheet: Sheet, header: Header, context: Context) -> None:
     """SAP's standard view has one header for the materials, and below it one for their rows."""
     rows = shown_rows(sheet.head[max(header.index - 1, 0) : header.index + 2])
     for upper, lower in pairwise(set(_matches(cells, context)) for cells in rows):
-        if upper >= {"material_id", "plant"} and lower - upper >= {"location", "quantity"}:
+        if upper >= {"material_id", "site_id"} and lower - upper >= {"location", "quantity"}:
             raise UnreadableError(
                 "The list has each material on a line of its own, above its figures. Export the "
                 "flat list: in SAP, Detail List or Non-Hierarchical Representation."
-            )
+            ).with_way_on(context.sql_cure)
 
 
 def _readings_of_row(rows: list[list[str]]) -> Iterator[list[str]]:
@@ -189,10 +197,11 @@ def _matches(cells: list[str], context: Context) -> dict[str, list[Match]]:
     exports = exports_with(cell for cell in cells if 0 < len(cell) <= _LONGEST_HEADER)
     candidates: dict[str, list[Match]] = {}
     for position, cell in enumerate(cells):
-        if not cell or (len(cell) > _LONGEST_HEADER and cell not in named.values()):
+        claims = [name for name, header in named.items() if is_named([header], cell, position)]
+        is_ignored = is_named(context.source.ignore, cell, position)
+        if not claims and (not cell or len(cell) > _LONGEST_HEADER or is_ignored):
             continue
         bare, is_of_line = without_path(cell)
-        claims = [name for name, header in named.items() if header and is_same(header, cell)]
         for name in claims:
             remark = next((tail for _, tail in _splits(cell) if is_measure(tail)), "")
             exact_first = _BY_SETTING - (named[name].strip() == cell)
@@ -213,7 +222,7 @@ def _one_column_for_each_cell(
     taken = set()
     for name in sorted(readable_columns(context.table), key=lambda name: name not in required):
         free = [m for m in candidates.get(name, []) if m.rank < 0 or m.position not in taken]
-        if free:
+        if free and _ONLY_BESIDE.get(name, name) in candidates:
             matches[name] = sorted(free, key=lambda m: (m.rank >= 0, not m.is_of_line, m))
             taken.add(matches[name][0].position)
     return matches
@@ -233,6 +242,17 @@ def tables_that_know(cell: str) -> int:
 def is_same(header: str, cell: str) -> bool:
     """Whether a header that the settings name is this cell."""
     return header.strip() == cell or header_key(header) == header_key(cell) != ""
+
+
+def is_named(headers: Iterable[str], cell: str, position: int) -> bool:
+    """Whether the settings name this cell, or its place, as in `column 3`."""
+    return any(one == f"column {position + 1}" or (cell and is_same(one, cell)) for one in headers)
+
+
+def is_harmless(cell: str, table_name: str) -> bool:
+    """Whether headers.toml knows that the column cannot change this table's meaning."""
+    stems = (cell, *(stem for stem, _ in _splits(cell)))
+    return any(is_listed(stem, f"harmless_{table_name}") for stem in stems)
 
 
 @lru_cache(maxsize=20_000)
@@ -261,7 +281,7 @@ def _splits(cell: str) -> Iterator[tuple[str, str]]:
             yield stem, tail
 
 
-def _missing_columns(sheet: Sheet, header: Header, context: Context) -> MissingColumnsError:
+def missing_columns(sheet: Sheet, header: Header, context: Context) -> MissingColumnsError:
     wanted = context.source.columns
     names = [
         f"{name} ({quoted(wanted[name])} in the settings)" if wanted.get(name) else name
@@ -273,7 +293,8 @@ def _missing_columns(sheet: Sheet, header: Header, context: Context) -> MissingC
         cells = max(rows, key=lambda cells: sum(map(bool, cells)), default=[])
         row = (sheet.first_row_number + rows.index(cells) or None) if rows else None
     found = quoted_list(filter(None, cells), 15) or "nothing"
-    cure = context.setting(f'columns = {{ {header.missing[0]} = "Your header" }}')
+    pairs = ", ".join(f'{name} = "Your header"' for name in header.missing)
+    cure = context.setting(f"columns = {{ {pairs} }}")
     message = (
         f"{context.table.name} needs the column{'s' * (len(names) > 1)} {', '.join(names)}. The "
         f"likeliest header row has: {found}. Add or rename the column, or set {cure}."
@@ -288,4 +309,4 @@ def _missing_columns(sheet: Sheet, header: Header, context: Context) -> MissingC
             " Each row seems to be a single cell: split it with Excel's Text to Columns or, for an "
             "unusual separator, set separator there too."
         )
-    return MissingColumnsError(message, header, row)
+    return MissingColumnsError(f"{message} {context.sql_cure}", header, row)

@@ -39,7 +39,7 @@ _PERIOD_WORDS: dict[Period, str] = {
 }
 _BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]+)[)\]]$")
 _SUMMARY = re.compile(
-    r"total|sum|gesamt|ytd|average|avg|mean|^(all|q[1-4]|h[12]|fy.*)$|合[计計]|итог"
+    r"total|\bsum(?!mer)|gesamt|ytd|average|avg|mean|^(all|q[1-4]|h[12]|fy.*)$|合[计計]|итог"
 )
 # Shown beside a plan for comparison.
 _PAST_YEAR = re.compile(r"(?i)20\d\d actuals?|actuals? 20\d\d")
@@ -107,6 +107,11 @@ def _bare_months(texts: dict[int, str]) -> dict[int, int]:
         if month := int(asian[1]) if asian else month_number(word):
             months[position] = month
     return months
+
+
+def is_summary(cell: str) -> bool:
+    """Whether a header beside the periods is their total or mean, or a past year's."""
+    return bool(_SUMMARY.search(simplified(cell)) or _PAST_YEAR.fullmatch(cell))
 
 
 def remark_of(cell: str) -> str:

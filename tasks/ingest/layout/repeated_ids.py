@@ -5,10 +5,16 @@ import re
 import numpy as np
 
 from yardplan.tasks.ingest.context import Context, UnreadableError, quoted
+from yardplan.tasks.ingest.formats.sheet import Body
+from yardplan.tasks.ingest.layout.data_rows import Rows
 from yardplan.tasks.ingest.layout.other_rows import OtherRows
 from yardplan.tasks.ingest.layout.titles import YEAR
-from yardplan.tasks.ingest.values.cells import Field, RowOf, codes_of
+from yardplan.tasks.ingest.values.cells import Distinct, Field, RowOf, codes_of
 
+# So many rows in a row do not repeat others by chance.
+_FEWEST_PASTED = 5
+# An odd factor, to hash several columns into one.
+_MIXER = 0x2545F4914F6CDD1D
 _OTHER_FIGURES = re.compile(r"(?i)\b(cost|spend|value|price|stock|actual|budget|usd|eur)s?\b|[$€£]")
 
 
@@ -45,7 +51,7 @@ def note_repeated_ids(
     ids, rows = fields[context.id_name], np.flatnonzero(others.is_data)
     keys = [
         codes_of(field.values)[rows]
-        for field in (ids, fields.get("year"), fields.get("plant"))
+        for field in (ids, fields.get("year"), fields.get("site_id"))
         if field
     ]
     is_repeat = ~ids.is_null[rows]
@@ -68,3 +74,31 @@ def note_repeated_ids(
         "hold something else, such as actuals or another version.",
         row=row_of(index),
     )
+
+
+def note_pasted_twice(body: Body, rows: Rows, first_row: int, context: Context) -> None:
+    """Two issues may be alike. A run of rows that repeats an earlier run is a copy."""
+    keys = codes_of(rows.fields[context.id_name].values).astype(np.int64)
+    for name, field in rows.fields.items():
+        if name == "quantity" or field.values.type == "date32":
+            cells = field.numbers().view(np.int64) if name == "quantity" else field.day_numbers()
+            keys = keys * _MIXER + cells
+    # The typed cells are quick to compare, and clear most files.
+    if np.count_nonzero(np.diff(np.sort(keys)) == 0) < _FEWEST_PASTED:
+        return
+    for column in body.columns:
+        keys = keys * _MIXER + Distinct.of(column).codes[rows.row_numbers - first_row]
+    _, firsts, same = np.unique(keys, return_index=True, return_inverse=True)
+    is_copy = firsts[same] < np.arange(len(keys))
+    follows = np.append(False, is_copy[1:] & is_copy[:-1] & (np.diff(firsts[same]) == 1))
+    runs = np.flatnonzero(~follows)
+    lengths = np.diff(runs, append=len(keys))
+    if lengths.max() >= _FEWEST_PASTED:
+        at = runs[lengths.argmax()]
+        cure = context.setting('sql = "SELECT DISTINCT * FROM file"')
+        message = (
+            f"{is_copy.sum():,} rows repeat earlier ones in every cell, here from row "
+            f"{rows.row_numbers[firsts[same[at]]]} on. All count. If the list was pasted twice, "
+            f"remove them or set {cure}."
+        )
+        context.note("warning", "rows_repeated", message, row=int(rows.row_numbers[at]))

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -11,13 +11,9 @@ import pyarrow as pa
 from yardplan.tasks.ingest.context import Context, UnreadableError, listed, quoted, quoted_list
 from yardplan.tasks.ingest.formats.sheet import Body, Mask, Sheet
 from yardplan.tasks.ingest.layout.aliases import is_listed, readable_columns
-from yardplan.tasks.ingest.layout.columns import choose_columns, note_unused
-from yardplan.tasks.ingest.layout.contents import (
-    columns_by_content,
-    note_possible_plants,
-    refuse_unused_dates,
-    refuse_unused_open_quantities,
-)
+from yardplan.tasks.ingest.layout.columns import choose_columns
+from yardplan.tasks.ingest.layout.contents import columns_by_content
+from yardplan.tasks.ingest.layout.data_rows import Rows
 from yardplan.tasks.ingest.layout.documents import (
     with_codes_from_labels,
     with_documents_filled_down,
@@ -27,6 +23,7 @@ from yardplan.tasks.ingest.layout.header import Header, best_header, quantity_am
 from yardplan.tasks.ingest.layout.other_rows import Listing, OtherRows, find_other_rows
 from yardplan.tasks.ingest.layout.period_headers import (
     in_years_of_rows,
+    is_summary,
     note_possible_weeks,
     period_named_by,
     read_periods,
@@ -34,9 +31,14 @@ from yardplan.tasks.ingest.layout.period_headers import (
     weeks_ending,
     with_years,
 )
-from yardplan.tasks.ingest.layout.repeated_ids import note_repeated_ids, with_ids_filled_down
+from yardplan.tasks.ingest.layout.repeated_ids import (
+    note_pasted_twice,
+    note_repeated_ids,
+    with_ids_filled_down,
+)
 from yardplan.tasks.ingest.layout.titles import dates_of_list
 from yardplan.tasks.ingest.layout.totals import subtotals_by_id
+from yardplan.tasks.ingest.layout.unread import find_unread
 from yardplan.tasks.ingest.layout.where import rows_wanted
 from yardplan.tasks.ingest.layout.wide import WideQuantities, common_remark
 from yardplan.tasks.ingest.tables.measures import is_measure
@@ -55,6 +57,12 @@ from yardplan.tasks.ingest.values.flags import are_flags, read_flags
 from yardplan.tasks.ingest.values.texts import read_texts
 
 _Columns = dict[str, pa.ChunkedArray]
+# Doubt about these costs the column, which is then reported, and not the file.
+_DISPENSABLE = {
+    *("stock_value", "price_unit", "moving_price", "units_per_order_unit", "unit_factor", "yield"),
+    *("posting_unit_factor", "cancelled_quantity", "rejected_quantity", "returned_quantity"),
+    *("sku_quantity", "valid_to", "scrap_factor", "loss_percent"),
+}
 
 # With this many unreadable cells and no readable one, the fault lies with the column.
 _HOPELESS_CELLS = 20
@@ -64,29 +72,6 @@ _MISFIT = (
     "The row's cells do not line up with the header. Either a value holds the separator, as in "
     "13,75, and needs quotes, or the row was cut short."
 )
-
-
-@dataclass(frozen=True)
-class Rows:
-    fields: dict[str, Field]
-    row_numbers: Indices
-    # For number columns: the header, and the unit or other remark in or below it.
-    remarks: dict[str, tuple[str, str]]
-    # What speaks for the whole table: its titles, its sheet's name, a footnote on units.
-    titles: list[str]
-    # Of sections between the rows.
-    headings: list[str]
-
-    def take(self, rows: Indices) -> "Rows":
-        fields = {name: field.take(rows) for name, field in self.fields.items()}
-        return replace(self, fields=fields, row_numbers=self.row_numbers[rows])
-
-    def without(self, rows: Mask) -> "Rows":
-        return self.take(np.flatnonzero(~rows)) if rows.any() else self
-
-    def none(self) -> Mask:
-        """A mask in which no row is set."""
-        return np.zeros(len(self.row_numbers), dtype=bool)
 
 
 class SheetReader:
@@ -107,7 +92,6 @@ class SheetReader:
             if are_flags(self.body.columns[self.chosen[name].position]):
                 self.kinds[name] = "flag"
         self.chosen |= columns_by_content(header, self.chosen, self.body, context)
-        note_unused(header, self.chosen, context)
         for name, match in self.chosen.items():
             context.headers[name] = header.cells[match.position]
             if header.cells[match.position] != name:
@@ -197,9 +181,8 @@ class SheetReader:
         read = partial(
             read_dates, row_of=self.row_of, context=self.context, in_workbook=in_workbook
         )
-        is_history = self.context.table.name == "lead_times"
-        dates = self._typed(read, columns, dispensable="due_on" if is_history else "")
-        if is_history and "due_on" in dates:
+        dates = self._typed(read, columns)
+        if self.context.table.name == "lead_times" and "due_on" in dates:
             # An order gives its lead time without this day, so a word in its place costs no row.
             dates["due_on"] = Field(dates["due_on"].values)
         if is_listed(label, "week_ending"):
@@ -207,30 +190,29 @@ class SheetReader:
         return dates
 
     def _typed(
-        self, read: Callable[[_Columns], dict[str, Field]], columns: _Columns, *, dispensable: str
+        self, read: Callable[[_Columns], dict[str, Field]], columns: _Columns
     ) -> dict[str, Field]:
-        """Doubt about a column that the table can do without does not cost the file."""
+        dispensable = _DISPENSABLE | {"due_on" * (self.context.table.name == "lead_times")}
         try:
-            return read(columns)
+            fields = read(columns)
+            name = next((n for n in fields if n in _DISPENSABLE and _is_hopeless(fields[n])), None)
         except UnreadableError as error:
-            if error.column != dispensable:
+            if (name := error.column) not in dispensable:
                 raise
-            message = f"The column {self.context.header_of(dispensable)} is not used. {error}"
-            self.context.note("warning", "column_not_used", message, column=dispensable)
-            return read({name: cells for name, cells in columns.items() if name != dispensable})
+            message = f"The column {self.context.header_of(name)} is not used. {error}"
+            self.context.note("warning", "column_not_used", message, column=name)
+        else:
+            if name is None:
+                return fields
+            del self.chosen[name], self.context.headers[name]
+        return self._typed(read, {other: columns[other] for other in columns if other != name})
 
     def _listed(self, fields: dict[str, Field]) -> Rows:
         around = self._surroundings(list(self._columns("date").values()))
         read = partial(read_numbers, around=around, context=self.context)
-        numbers = self._typed(read, self._columns("number"), dispensable="stock_value")
+        numbers = self._typed(read, self._columns("number"))
         fields |= numbers
         self._refuse_hopeless_columns(fields)
-        refuse_unused_open_quantities(
-            fields, self.header, self.chosen, self.body, around, self.context
-        )
-        note_possible_plants(
-            fields[self.id_name], self.header, self.chosen, self.body, self.context
-        )
         if "period_start" in fields:
             fields[self.id_name] = with_ids_filled_down(fields, self.context)
         summed = numbers.get("quantity") or next(iter(numbers.values()), None)
@@ -245,7 +227,24 @@ class SheetReader:
         row_numbers = np.arange(self.first_row, self.first_row + self.body.height, dtype=np.int32)
         fields = self._without_misfits(fields, slice(None))
         rows = Rows(fields, row_numbers, remarks, *self._titles_and_headings(others))
-        return rows.without(~others.is_data)
+        rows = rows if others.is_data.all() else rows.take(np.flatnonzero(others.is_data))
+        if self.context.table.versioning == "history":
+            note_pasted_twice(self.body, rows, self.first_row, self.context)
+        return self._accounted_for(rows, others, self._wanted(others), [])
+
+    def _wanted(self, others: OtherRows) -> Mask:
+        return rows_wanted(self.header, self.chosen, self.body, others.is_data, self.context)
+
+    def _accounted_for(self, rows: Rows, others: OtherRows, wanted: Mask, used: list[int]) -> Rows:
+        """The wanted rows, with the totals of all. `used` are further columns that were read."""
+        context, positions = self.context, self.header.positions_used(self.chosen) | set(used)
+        context.unread = find_unread(self.header, positions, self.body, wanted, context)
+        rows.count(~rows.none(), None)
+        rows.count_others(len(others.reasons), "totals, headings and the like")
+        rows.count_others(self.sheet.rows_lost_in_sql, "dropped or merged by `sql`")
+        if not context.source.where:
+            return rows
+        return rows.without(~wanted[rows.row_numbers - self.first_row], "not kept by `where`")
 
     def _dates_from_titles(self) -> dict[str, Field]:
         context = self.context
@@ -274,8 +273,6 @@ class SheetReader:
             name = next(iter(fields))
             message = f"{fact}, from the {dates.origin}. If that is wrong, add a {name} column."
             context.note("info", "date_from_title", message, column=name)
-        if dates.origin == "run" or context.table.name != "stock":
-            refuse_unused_dates(self.header, self.chosen, self.body, context)
         everywhere = np.zeros(self.body.height, dtype=np.int32)
         return {name: field.take(everywhere) for name, field in fields.items()}
 
@@ -296,7 +293,7 @@ class SheetReader:
             field = fields.get(column.name)
             if not column.required or field is None or field.problems is None:
                 continue
-            if field.is_null.all() and field.has_problem.sum() >= _HOPELESS_CELLS:
+            if _is_hopeless(field) and field.has_problem.sum() >= _HOPELESS_CELLS:
                 index = int(field.has_problem.argmax())
                 settings = self.context.setting("columns, date_order and decimal")
                 raise UnreadableError(
@@ -347,8 +344,7 @@ class SheetReader:
                 others.is_data[index] = False
                 others.reasons[index] = "total", f"{amounts[index]:g}"
         self._note_other_rows(others)
-        wanted = rows_wanted(self.header, self.chosen, self.body, others.is_data, self.context)
-        return replace(others, is_data=wanted)
+        return others
 
     def _note_other_rows(self, others: OtherRows) -> None:
         described = {
@@ -397,9 +393,10 @@ class SheetReader:
         quantities = WideQuantities(columns, self._surroundings([labels]), context)
         sums = quantities.row_sums()
         others = self._other_rows(fields, [sums], sums.numbers())
-        kept = np.flatnonzero(others.is_data)
-        planned = quantities.planned_periods(kept, [header.cells[at] for at in positions])
-        note_repeated_ids(fields, others, self.row_of, context)
+        kept, wanted = np.flatnonzero(others.is_data), self._wanted(others)
+        headers = [header.cells[at] for at in positions]
+        planned = quantities.planned_periods(np.flatnonzero(wanted), headers)
+        note_repeated_ids(fields, replace(others, is_data=wanted), self.row_of, context)
 
         sheet_rows, period_of_row = np.repeat(kept, len(planned)), np.tile(planned, len(kept))
         long = {name: field.take(sheet_rows) for name, field in fields.items()}
@@ -412,9 +409,15 @@ class SheetReader:
             for at, source in zip(positions, sources, strict=True)
         ]
         row_numbers = (self.first_row + sheet_rows).astype(np.int32)
-        return Rows(
+        rows = Rows(
             self._without_misfits(long, sheet_rows),
             row_numbers,
             {"quantity": common_remark(remarks)},
             *self._titles_and_headings(others),
         )
+        summaries = [at for at, cell in enumerate(header.cells) if is_summary(cell)]
+        return self._accounted_for(rows, others, wanted, [*sources, *summaries])
+
+
+def _is_hopeless(field: Field) -> bool:
+    return bool(field.is_null.all() and field.has_problem.any())

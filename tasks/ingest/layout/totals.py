@@ -109,7 +109,10 @@ def subtotals_by_id(body: Body, ids: Field, amounts: np.ndarray) -> Indices:
     others = np.add.reduceat(np.nan_to_num(amounts), firsts) - amounts[lasts]
     filled = filled_cells(body)
     is_sum = (lasts > firsts) & np.isclose(others, amounts[lasts])
-    return np.asarray(lasts[is_sum & (filled[lasts] < filled[lasts - 1])])
+    is_sum &= filled[lasts] < filled[lasts - 1]
+    # Two equal lots are chance. A list with subtotals has them for most of its materials.
+    is_habit = is_sum.sum() > max(1, (lasts > firsts).sum() / 2)
+    return np.asarray(lasts[is_sum & (is_habit | (lasts - firsts > 1))])
 
 
 def _has_match(sums: np.ndarray, counts: np.ndarray, total: float, least_rows: int) -> bool:

@@ -1,24 +1,47 @@
 """The `where` setting, which keeps the rows of one plant, storage location or version."""
 
-import re
-
 import numpy as np
 
-from yardplan.tasks.ingest.context import Context, UnreadableError, quoted, quoted_list
+from yardplan.tasks.ingest.context import (
+    Context,
+    UnreadableError,
+    quoted,
+    quoted_list,
+    toml_list,
+    toml_text,
+)
 from yardplan.tasks.ingest.formats.sheet import Body, Mask
-from yardplan.tasks.ingest.layout.header import Header, Match, is_same
-from yardplan.tasks.ingest.values.cells import Distinct, unmarked
+from yardplan.tasks.ingest.layout.header import Header, Match, is_named, is_same
+from yardplan.tasks.ingest.values.cells import Distinct, Field, unmarked
+from yardplan.text import plain_value
 
 
-def plain_value(text: str) -> str:
-    """The same for `0100`, `100` and `100.0`, and whatever the case."""
-    return re.sub(r"^0*(\d+)(\.0+)?$", r"\1", text.strip().casefold())
+def picked(name: str, context: Context) -> list[str] | None:
+    """The values of our column that count, if `where` says so."""
+    header, ours = context.headers.get(name, name), (name, name.replace("site_id", "plant"))
+    where = context.source.where
+    return next((where[key] for key in where if key in ours or is_same(key, header)), None)
 
 
-def is_picked(name: str, context: Context) -> bool:
-    """Whether `where` says which values of our column count."""
-    header = context.headers.get(name, name)
-    return any(key == name or is_same(key, header) for key in context.source.where)
+def rows_among(cells: Field, values: list[str]) -> Mask:
+    """The rows that have one of the values that a setting lists."""
+    accepted = set(map(plain_value, values))
+    return cells.tests(lambda text: plain_value(text) in accepted)
+
+
+def note_unknown_words(
+    name: str, cells: Field, known: Mask, left_out: Mask, taken_as: str, context: Context
+) -> None:
+    """Report the statuses or types of rows that count although we do not know their word."""
+    if not picked(name, context) and (words := cells.texts(~known & ~left_out)):
+        header = context.headers.get(name) or name
+        kept = cells.texts(~left_out) + [""] * int(cells.is_null.any())
+        cure = context.setting(f"where = {{ {toml_text(header)} = {toml_list(kept)} }}")
+        message = (
+            f"Rows with {quoted_list(words, 20)} under {quoted(header)} were taken as {taken_as}. "
+            f"List the values that should count, as with {cure}."
+        )
+        context.note("warning", "unknown_status", message, column=name)
 
 
 def rows_wanted(
@@ -28,8 +51,9 @@ def rows_wanted(
     wanted = is_data.copy()
     for key, values in context.source.where.items():
         positions = [at for at, cell in enumerate(header.cells) if cell == key.strip()]
-        positions += [at for at, cell in enumerate(header.cells) if is_same(key, cell)]
-        positions += [chosen[key].position] if key in chosen else []
+        positions += [at for at, cell in enumerate(header.cells) if is_named([key], cell, at)]
+        ours = "site_id" if key == "plant" else key
+        positions += [chosen[ours].position] if ours in chosen else []
         if not positions:
             raise UnreadableError(
                 f"The file has no column {quoted(key)}, only "

@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
+from yardplan.batches import grouped
 from yardplan.settings.inputs import InputSettings
 from yardplan.tables.inputs import INPUT_TABLES
 from yardplan.tasks.ingest.context import Context, UnreadableError, quoted, quoted_list
@@ -21,6 +22,8 @@ from yardplan.tasks.ingest.layout.header import (
     best_header,
     find_header,
 )
+from yardplan.tasks.ingest.layout.reshaping import header_for_sql, reshaped
+from yardplan.tasks.ingest.layout.unread import note_unread
 from yardplan.tasks.ingest.reading import Reading, read_table
 from yardplan.tasks.ingest.sources.inbox import plain_name, table_by_prefix
 from yardplan.tasks.ingest.sources.limits import check_file_size
@@ -56,10 +59,18 @@ def read_file(
             if isinstance(opened, list):
                 tabs = opened
                 break
-            readings.append(read_table(opened, find_header(opened, context), context))
-        if tabs is None:
-            return readings
-        return _read_workbook(tabs, claimed, context_of, other_sheets=other_sheets)
+            readings.append(read_table(*find_table(opened, context), context))
+        if tabs is not None:
+            readings = _read_workbook(tabs, claimed, context_of, other_sheets=other_sheets)
+        for of_sheet in grouped(readings, lambda reading: reading.sheet).values():
+            note_unread([reading.context for reading in of_sheet])
+        return readings
+
+
+def find_table(sheet: Sheet, context: Context) -> tuple[Sheet, Header]:
+    """The sheet as `sql` reshapes it, and its header."""
+    sheet = reshaped(sheet, context)
+    return sheet, find_header(sheet, context)
 
 
 @contextmanager
@@ -80,6 +91,8 @@ def visible_sheets(
 
 def _open(content: Path, scratch: Path, context: Context) -> Sheet | list[Tab]:
     def fit(head: list[list[str]]) -> float:
+        if context.source.sql:
+            return header_for_sql(head, context)[0]
         header = best_header(head, context)
         return header.fit if header.missing else math.inf
 
@@ -150,7 +163,7 @@ def _with_headers(tabs: list[Tab], context: Context) -> list[tuple[Sheet, Header
         except UnreadableError as error:
             raise error.in_sheet(tab.name) from None
         try:
-            found.append((sheet, find_header(sheet, context)))
+            found.append(find_table(sheet, context))
         except MissingColumnsError as error:
             failures.append(error.in_sheet(tab.name))
     if not found:

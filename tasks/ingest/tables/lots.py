@@ -9,11 +9,11 @@ from yardplan.tasks.ingest.context import (
     listed,
     quoted,
     quoted_list,
-    toml_text,
+    toml_list,
 )
 from yardplan.tasks.ingest.layout.aliases import is_listed
-from yardplan.tasks.ingest.layout.rows import Rows
-from yardplan.tasks.ingest.layout.where import is_picked, plain_value
+from yardplan.tasks.ingest.layout.data_rows import Rows
+from yardplan.tasks.ingest.layout.where import picked, rows_among
 from yardplan.tasks.ingest.tables.measures import scaled
 from yardplan.tasks.ingest.values.cells import Field, first_text, mask_of, text_where
 from yardplan.tasks.ingest.values.words import rows_by_meaning, rows_meaning
@@ -34,8 +34,11 @@ _ELSEWHERE = {
 def only_on_site(rows: Rows, context: Context) -> Rows:
     """Without stock in transit, at a subcontractor, or in one of Odoo's virtual locations."""
     fields, elsewhere = rows.fields, rows.none()
-    for name in (name for name in _ELSEWHERE if name in fields and not is_picked(name, context)):
+    for name in (name for name in _ELSEWHERE if name in fields and not picked(name, context)):
         marked = rows_meaning(fields[name], _ELSEWHERE[name])
+        # Beside paths such as WH/Stock, a bare Production is one of Odoo's virtual locations.
+        if name == "location" and fields[name].matches("(?i)/stock").any():
+            marked |= rows_meaning(fields[name], "production_location")
         if marked.any():
             message = (
                 f"{marked.sum():,} rows were left out as not on site ({context.header_of(name)}: "
@@ -50,7 +53,7 @@ def only_on_site(rows: Rows, context: Context) -> Rows:
             "when it arrives, or if it is among the open orders."
         )
         context.note("info", "stock_left_out", message, column="transit_quantity")
-    return rows.without(elsewhere)
+    return rows.without(elsewhere, "not on site")
 
 
 def with_statuses(rows: Rows, context: Context) -> Rows:
@@ -95,12 +98,11 @@ def _stated(status: Field, context: Context) -> pa.DictionaryArray | None:
     rows = rows_by_meaning(status, "usable", "quarantined", "blocked", "other_stock_status")
     unknown = ~status.is_null & ~np.logical_or.reduce(list(rows.values()))
     if (setting := context.source.usable_statuses) is not None:
-        accepted = set(map(plain_value, setting))
-        is_held = status.tests(lambda text: plain_value(text) not in accepted)
+        is_held = ~status.is_null & ~rows_among(status, setting)
         rows = {"quarantined": is_held & rows["quarantined"], "blocked": is_held}
-    elif unknown.any() and not is_picked("status", context):
+    elif unknown.any() and not picked("status", context):
         usable = status.texts(rows["usable"] | rows["other_stock_status"]) or status.texts(unknown)
-        cure = context.setting(f"usable_statuses = [{', '.join(map(toml_text, usable[:8]))}]")
+        cure = context.setting(f"usable_statuses = {toml_list(usable[:8])}")
         doubt = (
             f"It is not known whether stock with {quoted_list(status.texts(unknown))} "
             f"under {context.header_of('status')} can be used. List the statuses that can, as "

@@ -72,7 +72,7 @@ def _factor(column: str, remark: str, material_unit: str) -> float | None:
             step = 1.0
         elif column.endswith("_days"):
             step = _DAYS.get(key)
-        elif column.endswith("_risk"):
+        elif column.endswith(("_risk", "_share")):
             step = 0.01 if key == "%" else None
         elif "cost" in column and _CURRENCY.fullmatch(key):
             step = 1.0

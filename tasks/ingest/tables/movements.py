@@ -4,12 +4,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from yardplan.tasks.ingest.context import Context, UnreadableError, listed, toml_text
+from yardplan.tasks.ingest.context import Context, UnreadableError, listed, toml_list, toml_text
 from yardplan.tasks.ingest.formats.sheet import Mask
-from yardplan.tasks.ingest.layout.rows import Rows
-from yardplan.tasks.ingest.layout.where import is_picked
+from yardplan.tasks.ingest.layout.aliases import is_listed
+from yardplan.tasks.ingest.layout.data_rows import Rows
+from yardplan.tasks.ingest.layout.where import note_unknown_words, picked
 from yardplan.tasks.ingest.tables.measures import tonnes_per_unit
-from yardplan.tasks.ingest.values.cells import Field, codes_of, first_text, text_where
+from yardplan.tasks.ingest.values.cells import Field, codes_of, first_text, less, text_where
 from yardplan.tasks.ingest.values.words import LOCATIONS, MOVEMENTS, rows_by_meaning, rows_meaning
 
 # Fewer rows than this may well be all reversals, so the sign of earlier files counts for more.
@@ -24,12 +25,12 @@ def only_use(rows: Rows, context: Context) -> Rows:
     rows = _booked(rows, context)
     # A stock card has receipts and issues in two columns.
     if received := rows.fields.get("quantity_in"):
-        rows = rows.without(rows.fields["quantity"].is_blank & (received.numbers() > 0))
+        rows = rows.without(rows.fields["quantity"].is_blank & (received.numbers() > 0), "not use")
     fields = rows.fields
     if out_of_stock := fields.get("out_of_stock"):
         fields.setdefault("in_stock", Field(pc.invert(out_of_stock.values), out_of_stock.problems))
     types = fields.get("movement_type")
-    if types is None or is_picked("movement_type", context):
+    if types is None or picked("movement_type", context):
         return rows
     kinds = rows_by_meaning(types, *MOVEMENTS)
     others = kinds["receipt"] | kinds["receipt_reversal"] | kinds["not_use"]
@@ -41,8 +42,11 @@ def only_use(rows: Rows, context: Context) -> Rows:
     numbers = fields["quantity"].numbers()
     is_build = rows_meaning(types, "build")
     others |= is_build & (numbers > 0) & (numbers[is_build] < 0).any()
-    if unknown.any() and len(types.texts(~rows.none())) > 1:
+    # In Dynamics a sales order is the issue. NetSuite lists its fulfilment beside it.
+    others |= rows_meaning(types, "sales_order") & rows_meaning(types, "fulfilment").any()
+    if unknown.any():
         others |= _unknown_and_not_use(rows, unknown, kinds, context)
+    others &= ~_mark_transfers(rows, others, kinds["use"])
     if others.any():
         cure = "source" if "movement_type" not in context.headers else "movement_type"
         context.note(
@@ -53,7 +57,34 @@ def only_use(rows: Rows, context: Context) -> Rows:
             f"To choose the types yourself, set {context.setting('where')}; if all rows are use, "
             f'columns = {{ {cure} = "" }}.',
         )
-    return rows.without(others)
+    return rows.without(others, "not use")
+
+
+def _mark_transfers(rows: Rows, among: Mask, is_use: Mask) -> Mask:
+    """Find what moved between sites, and make its quantity what left. Only validation can tell
+    whether that is demand.
+    """
+    fields, types = rows.fields, rows.fields["movement_type"]
+    found = among & rows_meaning(types, "site_transfer")
+    if "site_id" not in fields or not found.any():
+        return rows.none()
+    numbers = fields["quantity"].numbers()
+    left = np.where(_debit_or_credit(rows, "H"), np.abs(numbers), -numbers)
+    forwards = np.where(rows_meaning(types, "transfer_reversal"), -1, 1)
+    if not (left > 0).any() or np.sign(np.nan_to_num(left[is_use])).sum() < 0:
+        # Where issues are not negative, only the type can tell the direction.
+        found, left = found & rows_meaning(types, "sending"), np.abs(numbers) * forwards
+    names = fields.keys() & {"material_id", "site_id", "other_site_id"}
+    keys = [forwards, fields["period_start"].day_numbers()]
+    keys += [codes_of(fields[name].values) for name in names]
+    # The two legs of a move within one site cancel each other.
+    group = np.unique(np.array(keys)[:, found], axis=1, return_inverse=True)[1].ravel()
+    net = np.zeros(len(found))
+    net[found] = np.bincount(group, np.nan_to_num(left * forwards)[found]).round(9)[group]
+    directions = [text_where(net > 0, "sent"), text_where(net < 0, "received")]
+    fields["transfer"] = Field(first_text(directions))
+    fields["quantity"] = fields["quantity"].with_numbers(np.where(net != 0, left, numbers))
+    return np.asarray(net != 0)
 
 
 def _unknown_and_not_use(
@@ -72,12 +103,9 @@ def _unknown_and_not_use(
         # SAP gives a type's reversal the next number.
         reversals = {f"{text[:-1]}{int(text[-1]) + 1}" for text in counted if text[-1].isdigit()}
         left_out = unknown & ~types.tests({*counted, *reversals}.__contains__)
-    use = [
-        toml_text(text)
-        for text in types.texts(kinds["use"] | kinds["use_reversal"] | (unknown & ~left_out))
-    ]
+    use = types.texts(kinds["use"] | kinds["use_reversal"] | (unknown & ~left_out))
     header = toml_text(context.headers.get("movement_type") or "movement_type")
-    cure = context.setting(f"where = {{ {header} = [{', '.join(use[:30])}] }}")
+    cure = context.setting(f"where = {{ {header} = {toml_list(use)} }}")
     context.note(
         "warning",
         "unknown_movement_type",
@@ -99,7 +127,9 @@ def only_receipts(rows: Rows, context: Context) -> Rows:
         kinds = rows_by_meaning(types, *MOVEMENTS)
         is_reversal |= kinds["receipt_reversal"]
         is_known = np.logical_or.reduce(list(kinds.values()))
-        if is_known.any() and not is_picked("movement_type", context):
+        if not is_known.any():
+            note_unknown_words("movement_type", types, is_known, others, "receipts", context)
+        elif not picked("movement_type", context):
             # In `lead_times`, a row without a type is an order that is still open.
             others = ~kinds["receipt"] & ~kinds["receipt_reversal"] & (is_receipts | is_known)
             with_order = others & ~fields["order_id"].is_null if is_receipts else others
@@ -107,12 +137,15 @@ def only_receipts(rows: Rows, context: Context) -> Rows:
         if is_receipts:
             _drop_lines_of_other_documents(fields, context)
             others |= fields["order_id"].is_blank
+    rejected = fields.get("rejected_quantity")
+    if rejected and not is_listed(context.headers["quantity"], "accepted"):
+        fields["quantity"] = less(fields["quantity"], rejected)
     if (quantity := fields.get("quantity")) and is_reversal.any():
         numbers = quantity.numbers()
         fields["quantity"] = quantity.with_numbers(np.where(is_reversal, -np.abs(numbers), numbers))
     if others.any():
         context.detected["movements other than receipts"] = f"{others.sum():,} rows left out"
-    return rows.without(others)
+    return rows.without(others, "not a goods receipt")
 
 
 def _note_other_than_receipts(types: Field, rows: Mask, is_known: Mask, context: Context) -> None:
@@ -140,6 +173,8 @@ def _booked(rows: Rows, context: Context) -> Rows:
         marked = rows_meaning(fields[name], "not_booked")
         if (is_done := rows_meaning(fields[name], "done")).any():
             marked = ~is_done & ~fields[name].is_null
+        known = is_done | rows_meaning(fields[name], "booked")
+        note_unknown_words(name, fields[name], known, marked, "booked", context)
         if marked.any():
             message = (
                 f"{marked.sum():,} rows were left out as not booked ({context.header_of(name)}: "
@@ -158,7 +193,7 @@ def _booked(rows: Rows, context: Context) -> Rows:
                 f"a customer, so every move counts. To keep some, set {context.setting('where')}."
             )
             context.note("warning", "unknown_movement_type", message, column="destination")
-    return rows.without(left_out)
+    return rows.without(left_out, "not booked")
 
 
 def _types_by_location(source: Field, destination: Field) -> pa.DictionaryArray | None:
@@ -187,6 +222,19 @@ def _debit_or_credit(rows: Rows, letter: str) -> Mask:
 
 def with_use_positive(rows: Rows, context: Context) -> Rows:
     """Whichever way the file books it, use becomes positive and its reversals negative."""
+    fields, given = rows.fields, rows.fields["quantity"]
+    if transfers := fields.get("transfer"):
+        fields["quantity"] = given.only(transfers.is_null)
+    _turn_signs(rows, context)
+    if transfers:
+        numbers = np.where(transfers.is_null, fields["quantity"].numbers(), given.numbers())
+        fields["quantity"] = given.with_numbers(numbers)
+    if returned := fields.get("returned_quantity"):
+        fields["quantity"] = less(fields["quantity"], returned)
+    return rows
+
+
+def _turn_signs(rows: Rows, context: Context) -> None:
     fields = rows.fields
     quantity = fields["quantity"]
     numbers = quantity.numbers()
@@ -201,7 +249,7 @@ def with_use_positive(rows: Rows, context: Context) -> Rows:
         fields["quantity"] = quantity.with_numbers(np.where(reversals, 0 - numbers, numbers))
         message = f"{reversals.sum():,} rows marked as reversals were subtracted from use."
         context.note("info", "reversals_subtracted", message, column="quantity")
-        return rows
+        return
     # Where the types tell the issues, their sign decides, however much was reversed.
     is_negative = issues.any() and (numbers[issues] <= 0).all() and not context.source.sign
     if negatives * is_negative or _use_is_negative(numbers, negatives, fields, context):
@@ -214,7 +262,6 @@ def with_use_positive(rows: Rows, context: Context) -> Rows:
             f"as use, and positive ones as reversals. If that is wrong, set {cure}.",
             column="quantity",
         )
-    return rows
 
 
 def _use_is_negative(

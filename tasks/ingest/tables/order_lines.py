@@ -1,15 +1,14 @@
 """How much of each order line is still to come."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from yardplan.tasks.ingest.context import Context, listed
+from yardplan.tasks.ingest.context import Context, listed, quoted_list, toml_list
 from yardplan.tasks.ingest.formats.sheet import Mask
-from yardplan.tasks.ingest.layout.aliases import is_listed
-from yardplan.tasks.ingest.layout.rows import Rows
-from yardplan.tasks.ingest.values.cells import Field, first_text
-from yardplan.tasks.ingest.values.words import rows_meaning
+from yardplan.tasks.ingest.layout.data_rows import Rows
+from yardplan.tasks.ingest.layout.where import note_unknown_words, picked, rows_among
+from yardplan.tasks.ingest.tables.quantity_units import in_stock_units
+from yardplan.tasks.ingest.values.cells import Field, less
+from yardplan.tasks.ingest.values.words import rows_by_meaning, rows_meaning
 
 # By column: what it says of a line of which nothing more will come.
 _CLOSING_MARKS = {
@@ -21,7 +20,15 @@ _CLOSING_MARKS = {
 def _closed(rows: Rows, among: Mask, outcome: str, context: Context) -> Mask:
     closed = rows.none()
     for name in (name for name in _CLOSING_MARKS if name in rows.fields):
-        marked = rows_meaning(rows.fields[name], _CLOSING_MARKS[name]) & among
+        cells, stated = rows.fields[name], context.source.open_statuses
+        marked = rows_meaning(cells, _CLOSING_MARKS[name]) & among
+        if name == "status" and stated is not None:
+            marked = among & ~cells.is_null & ~rows_among(cells, stated)
+        elif name == "status":
+            _note_unknown_statuses(cells, among & ~marked, context)
+        else:
+            known = ~among | marked | rows_meaning(cells, "open_order") | rows_meaning(cells, "no")
+            note_unknown_words(name, cells, known, rows.none(), "open", context)
         if marked.any():
             context.note(
                 "info",
@@ -34,7 +41,30 @@ def _closed(rows: Rows, among: Mask, outcome: str, context: Context) -> Mask:
     return closed
 
 
-def without_services(rows: Rows, context: Context) -> Rows:
+def _note_unknown_statuses(statuses: Field, is_open: Mask, context: Context) -> None:
+    unknown = statuses.texts(is_open & ~rows_meaning(statuses, "open_order"))
+    if unknown and not picked("status", context):
+        cure = context.setting(f"open_statuses = {toml_list(statuses.texts(is_open))}")
+        message = (
+            f"Orders with {quoted_list(unknown, 20)} under {context.header_of('status')} were "
+            f"taken as open. List the statuses of those that will come, as with {cure}."
+        )
+        context.note("warning", "unknown_status", message, column="status")
+
+
+def only_orders(rows: Rows, context: Context) -> Rows:
+    """Without quotations, contracts and returns, which bring no goods, and without services."""
+    if (types := rows.fields.get("document_type")) and not picked("document_type", context):
+        kinds = rows_by_meaning(types, "not_an_order", "an_order")
+        is_other = kinds["not_an_order"]
+        note_unknown_words("document_type", types, kinds["an_order"], is_other, "orders", context)
+        rows = rows.without(is_other, "a quotation, a contract or a return")
+    if rows.fields.keys() >= {"quantity", "cancelled_quantity"}:
+        rows.fields["quantity"] = less(rows.fields["quantity"], rows.fields["cancelled_quantity"])
+    return _without_services(rows, context)
+
+
+def _without_services(rows: Rows, context: Context) -> Rows:
     """Services, free texts and an order's own heading have no material."""
     fields = rows.fields
     quantity = fields.get("quantity") or fields["open_quantity"]
@@ -43,15 +73,17 @@ def without_services(rows: Rows, context: Context) -> Rows:
     if is_other.any():
         message = f"{is_other.sum():,} order lines name no material, and were left out."
         context.note("info", "rows_passed_over", message, row=int(rows.row_numbers[is_other][0]))
-    return rows.without(is_other)
+    return rows.without(is_other, "names no material")
 
 
 def without_closed(rows: Rows, context: Context) -> Rows:
     """Of `open_orders` and `lead_times`. A closed order's past receipt still gives a lead time."""
     if context.table.name == "lead_times":
         among = rows.fields["received_on"].is_blank
-        return rows.without(_closed(rows, among, "were left out as no longer open", context))
-    rows = without_services(rows, context)
+        return rows.without(
+            _closed(rows, among, "were left out as no longer open", context), "no longer open"
+        )
+    rows = only_orders(rows, context)
     fields = rows.fields
     closed = _closed(rows, ~rows.none(), "were left out as no longer open", context)
     if "received_on" in fields and not fields.keys() & {"open_quantity", "received_quantity"}:
@@ -66,7 +98,7 @@ def without_closed(rows: Rows, context: Context) -> Rows:
             )
             context.note("info", "closed_orders_left_out", message)
         closed |= has_arrived
-    return rows.without(closed)
+    return rows.without(closed, "no longer open")
 
 
 def _still_open(fields: dict[str, Field], context: Context) -> Field | None:
@@ -91,7 +123,7 @@ def with_received_quantities(rows: Rows, context: Context) -> Rows:
         gone = fields["quantity"].numbers() - still_open.numbers()
         fields["received_quantity"] = still_open.with_numbers(gone)
         context.detected["received_quantity"] = "the quantity less the open quantity"
-    return _in_stock_units(rows, context)
+    return in_stock_units(rows, context)
 
 
 def with_open_quantities(rows: Rows, context: Context) -> Rows:
@@ -106,23 +138,5 @@ def with_open_quantities(rows: Rows, context: Context) -> Rows:
         numbers = np.clip(still_open.numbers(), 0, np.abs(fields["quantity"].numbers()))
         fields["open_quantity"] = still_open.with_numbers(np.where(closed, 0, numbers))
     # A draft, or a request for quotation, has never been ordered.
-    rows = rows.without(closed & fields["ordered_on"].is_blank)
-    return _in_stock_units(rows, context)
-
-
-def _in_stock_units(rows: Rows, context: Context) -> Rows:
-    """No factor turns drums into litres, but SAP's lists may give the quantity in both."""
-    fields = rows.fields
-    if not fields.keys() >= {"unit", "sku_unit", "sku_quantity"} or is_listed(
-        context.headers.get("quantity", ""), "scheduled"
-    ):
-        return rows
-    ordered, stocked = fields["quantity"].numbers(), fields["sku_quantity"].numbers()
-    converts = (ordered > 0) & (stocked > 0) & ~fields["sku_unit"].is_null
-    factors = np.divide(stocked, ordered, out=np.ones(len(ordered)), where=converts)
-    for name in fields.keys() & {"quantity", "received_quantity", "open_quantity"}:
-        fields[name] = fields[name].with_numbers(fields[name].numbers() * factors)
-    units = first_text([fields["sku_unit"].only(converts).values, fields["unit"].values])
-    fields["unit"] = replace(fields["unit"], values=units)
-    context.detected["unit"] = f"that of {context.header_of('sku_quantity')}"
-    return rows
+    rows = rows.without(closed & fields["ordered_on"].is_blank, "never ordered")
+    return in_stock_units(rows, context)

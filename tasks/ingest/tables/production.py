@@ -6,11 +6,12 @@ import numpy as np
 import pyarrow as pa
 
 from yardplan.tasks.ingest.context import Context, UnreadableError, listed, quoted
-from yardplan.tasks.ingest.layout.rows import Rows
-from yardplan.tasks.ingest.tables.measures import HARMLESS_REMARKS, tonnes_per_unit
+from yardplan.tasks.ingest.layout.data_rows import Rows
+from yardplan.tasks.ingest.tables.measures import HARMLESS_REMARKS, scaled, tonnes_per_unit
 from yardplan.tasks.ingest.values.cells import Field, codes_of, first_text, text_where
 from yardplan.units import canonical_unit, is_known_unit
 
+_LOSSES = ("scrap_percent", "scrap_factor", "loss_percent", "yield")
 # As in kg/t of hot metal. Any other divisor would rescale the production plan.
 _PER_UNIT = re.compile(r"(?i) ?(/| per )\s*(t(hm|ls|cs)?|to|tonne|ton|unit|piece|pc|ea)\b.*$")
 
@@ -44,11 +45,41 @@ def with_use_per_unit(rows: Rows, context: Context) -> None:
         factors = factors / np.where(base.numbers() > 0, base.numbers(), 1)
         use = use.refusing(base.problems)
         context.detected["quantity_per_unit"] = "the quantity divided by the base quantity"
-    if scrap := fields.get("scrap_percent"):
-        factors = factors * (1 + np.nan_to_num(scrap.numbers()) / 100)
-        use = use.refusing(scrap.problems)
-        context.detected["scrap"] = "in per cent, added to the quantity"
+    for name in (name for name in _LOSSES if name in fields):
+        factors = factors * _loss_factors(name, fields[name], rows.remarks[name][1], context)
+        use = use.refusing(fields[name].problems)
+    if share := fields.get("scrap_share"):
+        fields["scrap_share"] = scaled("scrap_share", share, rows.remarks["scrap_share"][1], None)
     fields["quantity_per_unit"] = use.with_numbers(use.numbers() * factors)
+
+
+def _loss_factors(name: str, field: Field, remark: str, context: Context) -> np.ndarray:
+    """How much more is needed. ERP systems write 0 where no yield is set."""
+    numbers = np.nan_to_num(field.numbers())
+    given, shares = numbers[numbers > 0], numbers / 100
+    if (
+        name in ("yield", "scrap_factor")
+        and "%" not in remark
+        and field.units is None
+        and len(given)
+    ):
+        how = "per cent"
+        if given.max() < 2:
+            is_multiplier = name == "scrap_factor" and given.min() >= 1
+            shares = np.maximum(numbers - is_multiplier, 0)
+            how = "multipliers" if is_multiplier else "shares"
+        message = (
+            f"{context.header_of(name)} was read as {how}: {given[0]:g} is "
+            f"{shares[numbers > 0][0]:.1%} {'yield' if name == 'yield' else 'on top'}. If that is "
+            f"wrong, work out scrap_share with {context.setting('sql')}."
+        )
+        context.note(
+            "info" if name == "yield" else "warning", "column_assumed", message, column=name
+        )
+    context.detected[name] = "allowed for in the quantity"
+    kept = {"yield": np.where(shares > 0, shares, 1), "loss_percent": 1 - shares}.get(name)
+    # Nothing is left of a loss of 100%, so its row fails the checks.
+    return np.asarray(1 + shares if kept is None else 1 / np.where(kept > 0, kept, -1))
 
 
 def in_one_unit(rows: Rows, context: Context) -> Rows:

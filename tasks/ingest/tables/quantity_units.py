@@ -8,9 +8,11 @@ import pyarrow as pa
 
 from yardplan.settings.inputs import Period
 from yardplan.tasks.ingest.context import Context, UnreadableError, quoted
-from yardplan.tasks.ingest.tables.measures import DEFAULT_UNIT, HARMLESS_REMARKS
+from yardplan.tasks.ingest.layout.aliases import is_listed
+from yardplan.tasks.ingest.layout.data_rows import Rows
+from yardplan.tasks.ingest.tables.measures import DEFAULT_UNIT, HARMLESS_REMARKS, is_measure
 from yardplan.tasks.ingest.values.cells import Field, codes_of, first_text, text_where
-from yardplan.units import canonical_unit, is_known_unit
+from yardplan.units import canonical_unit, conversion_factor, is_known_unit
 
 _IN_THOUSANDS = re.compile(
     r"(?i)(?<!\d)['’]000|(?<![\d.,])000['’]?s\b|\bin (thousands?|millions?|lakhs?|tsd)\b|"
@@ -155,12 +157,17 @@ def units_of_rows(quantity: Field, column: Field | None, in_header: str | None) 
     return units.refusing(text_where(clash, f"{message} Correct one of them."))
 
 
+def _is_unit(text: str) -> bool:
+    """ERP systems have codes of their own, such as CA. A currency is none."""
+    return is_known_unit(text) or bool(re.fullmatch("[A-Z]{2,3}", text) and not is_measure(text))
+
+
 def without_strange_units(quantity: Field) -> Field:
     """Refuse cells such as `1.2k` or `5 approx`."""
     if quantity.units is None:
         return quantity
     texts = quantity.units.dictionary.to_pylist()
-    strange = Field(quantity.units).tests(lambda text: not is_known_unit(text))
+    strange = Field(quantity.units).tests(lambda text: not _is_unit(text))
     complaints = [
         f"{quoted(text)} beside the number is not a known unit. Write a plain number."
         for text in texts
@@ -169,3 +176,35 @@ def without_strange_units(quantity: Field) -> Field:
     problems = pa.DictionaryArray.from_arrays(indices, pa.array(complaints), safe=False)
     known = Field(quantity.units).only(~strange).values
     return replace(quantity.refusing(problems), units=known)
+
+
+def in_stock_units(rows: Rows, context: Context) -> Rows:
+    """No factor turns drums into litres, but a list may give it, or the quantity in both."""
+    fields, headers = rows.fields, context.headers
+    quantities, unit = fields["quantity"].numbers(), fields.get("unit")
+    if "sku_quantity" in fields and not is_listed(headers.get("quantity", ""), "scheduled"):
+        factors = fields["sku_quantity"].numbers() / np.where(quantities != 0, quantities, np.nan)
+    elif given := fields.get("unit_factor") or fields.get("posting_unit_factor"):
+        factors = given.numbers()
+    else:
+        return rows
+    factors = np.where(np.abs(factors) > 0, np.abs(factors), np.nan)
+    # Business Central's ledger has stock units already, beside the unit of the posting.
+    if "posting_unit_factor" not in fields:
+        for name in fields.keys() & {"quantity", "received_quantity", "open_quantity"}:
+            numbers = fields[name].numbers() * np.nan_to_num(factors, nan=1)
+            fields[name] = fields[name].with_numbers(numbers)
+    stated = fields.get("sku_unit")
+    units = [stated and stated.only(factors > 0).values]
+    if unit and not is_listed(headers.get("unit", ""), "base_unit"):
+        units.append(unit.only(~(factors > 0) | (factors == 1)).values)
+        for base in ("kg", "t", "g", "lb", "l", "m3"):
+            known = [conversion_factor(text, base) for text in unit.values.dictionary.to_pylist()]
+            is_base = np.isclose(np.array([*known, None], float)[codes_of(unit.values)], factors)
+            units.append(text_where(is_base, base))
+    elif unit:
+        units.append(unit.values)
+    if (merged := first_text(units)) is not None:
+        fields["unit"] = Field(merged, unit and unit.problems)
+    context.detected["unit"] = "that of the stock"
+    return rows

@@ -1,17 +1,16 @@
-"""Refuses rows that must not be added up: those of several plants, or of several versions."""
+"""Refuses, or points out, rows that should not be added up: several versions or warehouses."""
 
 import numpy as np
 
 from yardplan.tasks.ingest.context import Context, UnreadableError, listed, quoted
 from yardplan.tasks.ingest.layout.aliases import is_listed
-from yardplan.tasks.ingest.layout.rows import Rows
-from yardplan.tasks.ingest.layout.where import is_picked
+from yardplan.tasks.ingest.layout.data_rows import Rows
+from yardplan.tasks.ingest.layout.where import picked
 from yardplan.tasks.ingest.values.cells import Field, Indices, codes_of
 
 
 def check_rows(rows: Rows, context: Context) -> None:
     """Raise, or leave a finding, where the rows that count do not belong together."""
-    _check_plants(rows, context)
     _refuse_several_versions(rows, context)
     _note_locations(rows, context)
     _note_commented_rows(rows, context)
@@ -20,7 +19,7 @@ def check_rows(rows: Rows, context: Context) -> None:
 def _clash(name: str, keys: list[str], rows: Rows, context: Context) -> Indices | None:
     """Two rows that agree in the keys and differ in this column, unless `where` has its say."""
     fields = rows.fields
-    if name not in fields or len(fields[name].values.dictionary) < 2 or is_picked(name, context):
+    if name not in fields or len(fields[name].values.dictionary) < 2 or picked(name, context):
         return None
     counts = ~fields[keys[0]].is_null
     # Two versions complement each other where one of them is zero.
@@ -29,7 +28,9 @@ def _clash(name: str, keys: list[str], rows: Rows, context: Context) -> Indices 
     elif name != "version":
         counts &= ~fields[name].is_null
     counted = np.flatnonzero(counts)
-    columns = [codes_of(fields[keys[0]].values)[counted]]
+    columns = [
+        codes_of(fields[key].values)[counted] for key in (keys[0], "site_id") if key in fields
+    ]
     columns += [fields[key].day_numbers()[counted] for key in keys[1:] if key in fields]
     order = np.lexsort(columns)
     same_key = np.logical_and.reduce([np.diff(column[order]) == 0 for column in columns])
@@ -49,28 +50,6 @@ def _where(name: str, value: str, context: Context) -> str:
     return context.where_setting(context.headers[name] or name, value)
 
 
-def _check_plants(rows: Rows, context: Context) -> None:
-    if "plant" not in rows.fields:
-        return
-    context.plants = plants = rows.fields["plant"].texts(~rows.none())
-    if len(plants) < 2 or is_picked("plant", context):
-        return
-    fact = f"The column {context.header_of('plant')} names several plants: {listed(plants)}."
-    cure = f"To plan one, set {_where('plant', plants[0], context)}."
-    pair = _clash("plant", [_owner(context)], rows, context)
-    # Lead times are pooled, not added up, and a receipt counts only with its order.
-    if pair is None or context.table.name in ("lead_times", "receipts"):
-        context.note("info", "several_plants", f"{fact} All were read. {cure}", column="plant")
-        return
-    raise UnreadableError(
-        f"{fact} {quoted(_text(rows.fields[_owner(context)], pair[0]))} is in more than one. "
-        f'{cure} To add them up, list them all there, or set columns = {{ plant = "" }}.',
-        "several_plants",
-        row=int(rows.row_numbers[pair[1]]),
-        column=context.headers["plant"] or "plant",
-    )
-
-
 def _refuse_several_versions(rows: Rows, context: Context) -> None:
     """A budget and a forecast for the same period would be added up."""
     keys = [_owner(context), "period_start", "issued_on", "valid_from"]
@@ -88,12 +67,13 @@ def _refuse_several_versions(rows: Rows, context: Context) -> None:
 def _note_locations(rows: Rows, context: Context) -> None:
     """Usually these are one plant's stores, but some systems call their plants so."""
     if _clash("location", [_owner(context)], rows, context) is not None:
-        locations = rows.fields["location"].texts(~rows.none())
+        locations, header = rows.fields["location"].texts(~rows.none()), context.headers["location"]
         message = (
             f"Quantities were added up over {context.header_of('location')}: {listed(locations)}. "
-            f"To keep some only, set {_where('location', locations[0], context)}."
+            f"To plan each on its own, set {context.columns_setting(('site_id', header))}; to keep "
+            f"some only, {_where('location', locations[0], context)}."
         )
-        is_within_plant = is_listed(context.headers["location"], "storage_location") or all(
+        is_within_plant = is_listed(header, "storage_location") or all(
             "/" in location for location in locations
         )
         context.note(

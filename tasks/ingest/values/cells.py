@@ -142,6 +142,10 @@ def _as_text(values: pa.Array) -> pa.Array:
             whole = pa.array(np.where(is_whole, numbers, 0).astype(np.int64)).cast(pa.string())
             texts = pc.if_else(is_whole, whole, texts)
         return pc.replace_substring_regex(texts, r"^(.*\..*)$", STORED_NUMBER + r"\1")
+    if "binary" in str(values.type):
+        return pa.array(
+            [cell and cell.decode(errors="replace") for cell in values.to_pylist()], pa.string()
+        )
     return values.cast(pa.string())
 
 
@@ -217,6 +221,13 @@ class Field:
         rows = np.arange(len(self.values))
         values = self.values.take(pa.array(rows, mask=mask_of(pc.is_valid(problems))))
         return replace(self, values=values, problems=first_text([self.problems, problems]))
+
+
+def less(whole: Field, part: Field) -> Field:
+    """One column of numbers less the size of another, in which a blank is nothing."""
+    size = np.abs(np.nan_to_num(part.numbers()))
+    rest = np.where(whole.is_blank & (size > 0), 0, whole.numbers()) - size
+    return whole.with_numbers(rest).refusing(part.problems)
 
 
 def text_where(rows: Mask, text: str) -> pa.DictionaryArray:

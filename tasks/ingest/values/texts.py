@@ -17,7 +17,7 @@ from yardplan.tasks.ingest.values.cells import (
 from yardplan.units import canonical_unit
 
 # NA may be sodium or North America, and "unknown" a yard group.
-_KEYS = ("material_id", "product_id", "yard_id", "yard_group")
+_KEYS = ("material_id", "product_id", "yard_id", "yard_group", "site_id")
 _ROUNDED_BY_EXCEL = r"^\d([.,]\d+)?[Ee]\+\d\d$"
 
 
@@ -39,7 +39,7 @@ def read_texts(column: pa.ChunkedArray, name: str) -> Field:
         texts = pc.utf8_lower(texts)
     elif name == "order_id":
         texts = pc.replace_substring_regex(texts, "^Purchase Order #", "")
-    elif name in ("unit", "sku_unit"):
+    elif name in ("unit", "sku_unit", "order_unit"):
         texts = pa.array(map(canonical_unit, texts.to_pylist()), pa.string())
     return Field(
         distinct.spread_texts(pc.if_else(bad | missing, NO_TEXT, texts)),

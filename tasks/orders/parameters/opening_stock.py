@@ -107,13 +107,14 @@ def _past_use(inputs: Inputs, parameters: Parameters, count_day: Ints) -> Floats
     plans = plans.sort_values("issued_on", kind="stable")
     use = spread_over_days(Rows.of(plans), start, days, unknown)[item]
     np.copyto(use, items.demand_per_day[:, None], where=np.isnan(use))
-    if span := inputs.consumption.days:
+    if inputs.consumption.days:
         # Within the span of the records, a day without a row is a day without use.
-        since, rows = day_number(start), np.flatnonzero(items.has_history)
-        recorded = slice(max(span.start - since, 0), max(span.stop - since, 0))
+        since, (first, end) = day_number(start), inputs.consumption.recorded_days()
+        day = since + np.arange(days)
+        is_recorded = (day >= first[item, None]) & (day < end[item, None])
         recent = Rows.joined([own[own.end_day > since] for own in inputs.consumption.batches()])
         by_day = spread_over_days(recent, start, days, np.zeros(len(unknown)))
-        use[rows, recorded] = by_day[item[rows], recorded]
+        np.copyto(use, by_day[item], where=is_recorded & items.has_history[:, None])
     use[np.arange(-days, 0) < count_day[:, None]] = 0
     return use
 

@@ -37,9 +37,10 @@ function measure(figure, unit) {
 
 const daysMeasure = (days) => (Number.isNaN(days) ? "-" : measure(...duration(days).split(" ")));
 
-function materialLink(id, name) {
-  const link = element("a", { href: `#material=${encodeURIComponent(id)}` }, name || id);
-  return [link, name && name !== id && [" ", small(id)]];
+// `key` tells the material from the same at other sites.
+function materialLink({ key, material_id: id, name, site_id }) {
+  const link = element("a", { href: `#material=${encodeURIComponent(key)}` }, name || id);
+  return [link, [name && name !== id && [" ", small(id)], key !== id && [" ", tag(site_id, "site")]]];
 }
 
 // `facts` is a list of [label, value].
@@ -74,3 +75,8 @@ function fold(list) {
   show(false);
   list.after(toggle);
 }
+
+// The site menu, which a plan of one site lacks.
+const siteMenu = document.getElementById("site");
+const onSiteChange = (apply) => siteMenu?.addEventListener("change", apply);
+const isAtChosenSite = (siteId) => !siteMenu?.value || siteMenu.value === siteId;

@@ -52,7 +52,25 @@ function markCurrentSection() {
   for (const link of links) link.setAttribute("aria-current", link === current);
 }
 
+// Each site has a section Today of its own, in a template.
+function followSiteMenu() {
+  const sections = new Map([["", document.getElementById("today")]]);
+  onSiteChange(async () => {
+    const site = siteMenu.value;
+    if (!sections.has(site)) {
+      const templates = [...document.querySelectorAll("template[data-site]")];
+      const { content } = templates.find(({ dataset }) => dataset.site === site);
+      sections.set(site, document.importNode(content.firstElementChild, true));
+      sections.get(site).querySelectorAll("[data-folds-after]").forEach(fold);
+    }
+    document.getElementById("today").replaceWith(sections.get(site));
+    warnIfOld();
+    await showSparks();
+  });
+}
+
 async function start() {
+  followSiteMenu();
   document.querySelectorAll("[data-folds-after]").forEach(fold);
   warnIfOld();
   markCurrentSection();

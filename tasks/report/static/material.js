@@ -15,11 +15,11 @@ const TONES = { error: "bad", warning: "warn" };
 
 // The view's nodes, or nothing if the plan has no such material.
 async function materialView(id) {
-  const [row] = (await loadTable("plan")).rowsWhere("material_id", id);
+  const [row] = (await loadTable("plan")).rowsWhere("key", id);
   if (!row) return undefined;
   const [details, orders, forecast, ...others] = await Promise.all(DETAIL_TABLES.map(loadTable));
   const [orderChanges, planChanges, fits, histograms, findings] = others.map((table) =>
-    table.rowsWhere("material_id", id),
+    table.rowsWhere("key", id),
   );
   const detail = details.row(row.index);
   const master = JSON.parse(detail.master_data || "{}");
@@ -61,6 +61,7 @@ function plainList(lines) {
 function materialHeader(row) {
   const labels = [
     row.name && row.name !== row.material_id && row.material_id,
+    row.site_id && `Site ${row.site_id}`,
     row.yard_group !== context.noYard && `Yard group ${row.yard_group}`,
     row.supplier_id && `Supplier ${row.supplier_id}`,
   ];
@@ -146,11 +147,11 @@ function materialFigure(row, detail, span) {
 
 // Small charts beside the materials that run out. Each is drawn when its row is shown.
 async function showSparks() {
-  const cells = document.querySelectorAll(".spark");
+  const cells = document.querySelectorAll(".spark:empty");
   if (!cells.length) return;
   const [plan, details] = await Promise.all([loadTable("plan"), loadTable("details")]);
   for (const cell of cells) {
-    const index = plan.columns.material_id.indexOf(decodeURIComponent(cell.dataset.material));
+    const index = plan.columns.key.indexOf(decodeURIComponent(cell.dataset.material));
     const [row, detail] = [plan.row(index), details.row(index)];
     if (!detail.path_days?.length) continue;
     const span = 1.5 * Math.max(row.first_stockout_on, row.planned_lead_time_days || 0, 10);

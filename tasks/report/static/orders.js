@@ -25,14 +25,14 @@ async function showOrders(place) {
   );
   const rows = orders.indices();
   period.value = periods.slice(1).find(({ holds }) => rows.some(holds)).key;
-  for (const link of document.querySelectorAll("[data-show-orders]")) {
-    link.addEventListener("click", () => {
-      if (periods.some(({ key }) => key === link.dataset.showOrders))
-        period.value = link.dataset.showOrders;
-      search.value = "";
-      apply();
-    });
-  }
+  document.addEventListener("click", ({ target }) => {
+    const wanted = target.closest("[data-show-orders]")?.dataset.showOrders;
+    if (!wanted) return;
+    if (periods.some(({ key }) => key === wanted)) period.value = wanted;
+    search.value = "";
+    apply();
+  });
+  onSiteChange(apply);
   place.append(div("card", toolbar(search, period), table.nodes));
   apply();
 }
@@ -62,7 +62,7 @@ function orderTag(order) {
 }
 
 function orderColumns(plan, orders) {
-  const { material_id, name, unit, supplier_id, yard_group } = plan.columns;
+  const { unit, supplier_id, yard_group } = plan.columns;
   const perOrder = (keys) => Float64Array.from(orders.material, (material) => keys[material]);
   const text = (label, texts) => ({
     label,
@@ -74,7 +74,7 @@ function orderColumns(plan, orders) {
       label: "Material",
       kind: "material",
       keys: () => perOrder(materialRanks(plan.columns)),
-      cell: (row) => materialLink(material_id[row.material], name[row.material]),
+      cell: (row) => materialLink(plan.row(row.material)),
     },
     {
       label: "Place on",

@@ -35,11 +35,13 @@ async function showPlan(place) {
     apply,
   );
   place.append(div("card", toolbar(search, group, subset), table.nodes));
+  onSiteChange(apply);
   apply();
 }
 
 function materialMatcher({ columns }, query) {
-  return matcher(query, columns.material_id, columns.name, columns.supplier_id, columns.yard_group);
+  const matches = matcher(query, columns.key, columns.name, columns.supplier_id, columns.yard_group);
+  return (row) => isAtChosenSite(columns.site_id[row]) && matches(row);
 }
 
 const materialRanks = (columns) =>
@@ -81,7 +83,7 @@ function planColumns(columns) {
       kind: "material",
       keys: () => materialRanks(columns),
       cell(row) {
-        const [link, id] = materialLink(row.material_id, row.name);
+        const [link, id] = materialLink(row);
         return [link, " ", materialTag(row), id];
       },
     },

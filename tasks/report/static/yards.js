@@ -10,10 +10,13 @@ async function showYards(place) {
   const pager = new Pager("yard group", YARDS_PER_PAGE, (page) =>
     cards.replaceChildren(...page.map(yardCard)),
   );
-  const search = searchBox("Find a yard group", () => {
+  const apply = () => {
     const matches = matcher(search.value, table.columns.yard_group);
-    pager.setRows(groups.filter((group) => matches(group.index)));
-  });
+    const isShown = (group) => !group.site_id || isAtChosenSite(group.site_id);
+    pager.setRows(groups.filter((group) => isShown(group) && matches(group.index)));
+  };
+  const search = searchBox("Find a yard group", apply);
+  onSiteChange(apply);
   place.append(
     ...present(groups.length > YARDS_PER_PAGE ? [toolbar(search), cards, pager.node] : [cards]),
   );

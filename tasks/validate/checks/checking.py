@@ -8,7 +8,7 @@ import hashlib
 from collections.abc import Sequence
 
 from yardplan.imports import importing_quickly
-from yardplan.tables.checks import Check, row_checks
+from yardplan.tables.checks import Check, key_cell, row_checks
 from yardplan.tables.inputs import MATERIALS, InputTable
 from yardplan.tasks.validate.checks.faults import Faults
 from yardplan.tasks.validate.staging import Staging, to_frame
@@ -96,10 +96,12 @@ def _apply_suite(faults: Faults, suite: Sequence[Check]) -> None:
 def _cells(table: InputTable, suite: Sequence[Check]) -> str:
     names = {name for check in suite for name in check.columns}
     # GX takes a fingerprint of each frame, which is slow on text. Most need only be there.
-    return ", ".join(
-        f"if({column.name} IS NULL, NULL, 1.0::FLOAT) AS {column.name}"
-        if column.kind == "text" and column.name not in table.key and not column.choices
+    cells = {
+        column.name: f"if({column.name} IS NULL, NULL, 1.0::FLOAT)"
+        if column.kind == "text" and not column.choices
         else column.name
         for column in table.columns
         if column.name in names
-    )
+    }
+    cells |= {name: key_cell(table) for name in table.key[:1]}
+    return ", ".join(f"{cell} AS {name}" for name, cell in cells.items())

@@ -14,7 +14,7 @@ from yardplan.tasks.validate.staging import Row, Staging
 
 # DuckDB's limit on the size of a top-N list.
 _ALL = 999_999
-_OWN_UNIT = "coalesce((SELECT unit FROM items WHERE material_id = listed.material_id), 't')"
+_OWN_UNIT = "coalesce((SELECT min(unit) FROM items WHERE material_id = listed.material_id), 't')"
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,7 @@ class Fault:
             self.check.column or self.row["problem_column"],
             self.row.get("material_id"),
             yard_group,
+            site_id=self.row["site_id"],
         )
 
 

@@ -35,9 +35,9 @@ def read_demand(staging: Staging, master: Master, use: RecentUse, needs_plan: bo
     direct = read_plan(master, DEMAND_PLAN)
     plan, past, has_plan = direct.laid.plan, direct.past, direct.is_mentioned
     versions = direct.versions
-    if staging.has_rows(PRODUCTION_PLAN) and (production := read_production(master)):
+    for production in read_production(master) if staging.has_rows(PRODUCTION_PLAN) else ():
         plan, past = production.added_to(plan), production.added_to_past(past)
-        has_plan, versions = has_plan | production.is_used, versions + production.plan.versions
+        has_plan, versions = has_plan | production.is_used, direct.versions + production.versions
     usual = pd.Series(np.where(has_plan, "plan", "forecast"), dtype="str")
     source = master.items["demand_source"].fillna(usual)
     is_planned = (source == "plan").to_numpy()
@@ -52,12 +52,13 @@ def read_demand(staging: Staging, master: Master, use: RecentUse, needs_plan: bo
     if is_covered.any() or is_forecast.any():
         review.report_missing(~is_covered & ~is_forecast, use.per_day)
         review.report_far_from_use(within_horizon, use)
-    if needs_plan and staging.horizon[0] - use.last_day > staging.policy.stale_plan_days:
+    is_stale = needs_plan & (staging.horizon[0] - use.last_day > staging.policy.stale_plan_days)
+    for last_day in np.unique(use.last_day[is_stale & is_forecast]):
         review.for_all(
-            np.flatnonzero(is_forecast),
+            np.flatnonzero(is_forecast & (use.last_day == last_day)),
             "warning",
             "history_stale",
-            f"the forecast rests on consumption that ends on {to_date(use.last_day)}. Export it up "
+            f"the forecast rests on consumption that ends on {to_date(last_day)}. Export it up "
             "to today, or choose another day with --as-of.",
         )
     review.for_all(
@@ -76,7 +77,8 @@ def _is_explained(master: Master, is_planned: Bools) -> bool:
         return True
     if any(snapshots.is_unreadable(staging, one) for one in (PRODUCTION_PLAN, CONSUMPTION)):
         return True
-    return bool(is_planned.any() and master.is_held()[is_planned].all())
+    is_held = master.is_held()
+    return bool(is_held[is_planned].all() if is_planned.any() else staging.report.held_materials)
 
 
 def _report_no_plan(

@@ -10,21 +10,27 @@ from yardplan.records.arrays import Bools, sum_by
 from yardplan.records.inputs import NO_YARD
 from yardplan.records.periods import Periods, as_dates, day_numbers
 from yardplan.records.rows import Rows
+from yardplan.records.sites import at_site
 from yardplan.tables.inputs import PRODUCTION_PLAN, RECIPES
 from yardplan.tasks.validate import snapshots
 from yardplan.tasks.validate.master import Master
 from yardplan.tasks.validate.plans.reading import Plan, read_plan
-from yardplan.tasks.validate.plans.recipes import Recipes, read_recipes
+from yardplan.tasks.validate.plans.recipes import Recipes, recipes_at, stage_recipes
 from yardplan.tasks.validate.plans.review import Review
-from yardplan.tasks.validate.staging import open_staging
+from yardplan.tasks.validate.plans.versions import Version
+from yardplan.tasks.validate.reconciliation import totals_of
+from yardplan.tasks.validate.staging import Staging, open_staging
 from yardplan.text import some
 
 
 @dataclass(frozen=True)
 class Production:
-    """Days count from 1970. `plan` goes by the positions in `recipes.products`."""
+    """One site's. Days count from 1970, and products go by their position in `recipes.products`."""
 
-    plan: Plan
+    output: Periods
+    # Like `Inputs.past_plans`.
+    past: pd.DataFrame
+    versions: list[Version]
     recipes: Recipes
     # By material: whether it takes its demand from a plan, and a product that has had one uses it.
     is_used: Bools
@@ -32,7 +38,7 @@ class Production:
 
     def added_to(self, direct: Periods) -> Periods:
         """The demand plan `direct`, plus what the production plan uses."""
-        output = self.plan.laid.plan
+        output = self.output
         products = np.unique(output.item)
         every_day = Periods.of(output.item * 0, output.first_day, output.last_day).union()
         covered = Periods.of(
@@ -50,7 +56,7 @@ class Production:
     def added_to_past(self, direct: pd.DataFrame) -> pd.DataFrame:
         """Past demand plans, with a version of the sum for each day on which either changed."""
         is_shared = self.is_used[direct["item"].to_numpy()]
-        issues = (_by_issue_day(self.plan.past), _by_issue_day(direct[is_shared]))
+        issues = (_by_issue_day(self.past), _by_issue_day(direct[is_shared]))
         output = own = nothing = Periods.joined()
         parts = [direct[~is_shared]]
         for day in sorted({*issues[0], *issues[1]}):
@@ -83,23 +89,63 @@ class Production:
         return Periods.joined(plan, Periods(lacking.start, lacking.stop, quantity, lacking.label))
 
 
-def read_production(master: Master) -> Production | None:
-    """None where the run has to stop. Read the stock first."""
+def read_production(master: Master) -> list[Production]:
+    """One for each site that makes something; none where the run has to stop.
+
+    Read the stock first.
+    """
     staging = master.staging
-    recipes = read_recipes(master)
-    if recipes is None:
+    faults, rows = stage_recipes(staging)
+    if rows.empty:
         why = "They turn the production plan into demand for materials."
         snapshots.stop_for_missing(staging, RECIPES, why)
-        return None
-    plan, held_products = _read_plan_of_products(master, recipes)
-    planned = recipes.products[plan.is_mentioned]
+        return []
+    products = _products(staging, rows)
+    plan, held = _read_plan_of_products(staging, products)
+    products = products.assign(is_mentioned=plan.is_mentioned, reason=products["label"].map(held))
+    by_site = [
+        _of_site(recipes_at(master, faults, rows, str(site_id)), own, plan)
+        for site_id, own in products.groupby(products["site_id"].fillna(""))
+    ]
+    return [one for one in by_site if one] if all(by_site) else []
+
+
+def _products(staging: Staging, recipes: pd.DataFrame) -> pd.DataFrame:
+    """Like the items: each product that has a recipe, at each site where that holds."""
+    named = pd.DataFrame(
+        staging.select("FROM product_sites"), columns=["product_id", "site_id"], dtype="str"
+    )
+    rows = recipes[["product_id", "site_id"]].dropna(subset="product_id").drop_duplicates()
+    rows = rows.merge(named, "left", "product_id", suffixes=("_of_recipe", ""))
+    holds = rows["site_id_of_recipe"].fillna(rows["site_id"]) == rows["site_id"]
+    rows = rows.loc[holds | rows["site_id"].isna(), ["product_id", "site_id"]].drop_duplicates()
+    rows = rows.sort_values(["product_id", "site_id"], ignore_index=True)
+    labels = rows["product_id"]
+    if only_id := staging.sites.only_id:
+        rows["site_id"] = only_id
+    else:
+        labels = labels.combine(rows["site_id"], at_site)
+    rows = rows.rename(columns={"product_id": "material_id"})
+    return rows.assign(label=labels, unit="units", yard_group=NO_YARD)
+
+
+def _of_site(recipes: Recipes, products: pd.DataFrame, plan: Plan) -> Production | None:
+    master, staging = recipes.master, recipes.master.staging
+    planned = products["material_id"][products["is_mentioned"]]
+    held = products.dropna(subset="reason")
     if not recipes.report(planned):
         return None
     is_forecast = (master.items["demand_source"] == "forecast").to_numpy()
-    for reason, products in pd.Series(held_products, dtype="str").pipe(lambda s: s.groupby(s)):
-        ids = master.index[recipes.materials_below(products.index) & ~is_forecast]
-        staging.report.hold_materials(ids, str(reason))
-    coming = recipes.products[np.unique(plan.laid.plan[plan.laid.plan.quantity > 0].item)]
+    for reason, ids in held.groupby("reason")["material_id"]:
+        labels = master.index[recipes.materials_below(ids) & ~is_forecast]
+        staging.report.hold_materials(labels, str(reason))
+
+    position = np.full(len(plan.is_mentioned), -1)
+    position[products.index] = recipes.products.get_indexer(pd.Index(products["material_id"]))
+    own = plan.laid.plan[position[plan.laid.plan.item] >= 0]
+    output = Periods.of(position[own.item], own.first_day, own.last_day, own.quantity, own.label)
+    past = plan.past.assign(item=position[plan.past["item"]])
+    coming = recipes.products[np.unique(output[output.quantity > 0].item)]
     if twice := sorted(set(coming) & recipes.parts_of(coming)):
         message = (
             f"The plan has output of {some(twice)}, which other planned products use. Both count: "
@@ -108,24 +154,25 @@ def read_production(master: Master) -> Production | None:
         )
         file = plan.versions[-1].load.file
         staging.report.add(Finding("warning", "product_planned_twice", message, file))
-    is_used = recipes.materials_below([*planned, *held_products]) & ~is_forecast
-    return Production(plan, recipes, is_used, staging.horizon)
+    is_used = recipes.materials_below([*planned, *held["material_id"]]) & ~is_forecast
+    return Production(
+        output, past[past["item"] >= 0], plan.versions, recipes, is_used, staging.horizon
+    )
 
 
-def _read_plan_of_products(master: Master, recipes: Recipes) -> tuple[Plan, dict[str, str]]:
+def _read_plan_of_products(outer: Staging, rows: pd.DataFrame) -> tuple[Plan, dict[str, str]]:
     """As a demand plan is read, in a session where the products stand in the materials' place.
 
-    Also gives the products that bad rows hold, with the reasons.
+    Also gives the labels of the products that bad rows hold, with the reasons.
     """
-    outer = master.staging
     (counted,) = outer.select(
         "SELECT min(counted_on) AS day FROM stock_lots WHERE NOT is_recounted"
     )
-    rows = pd.DataFrame({"material_id": recipes.products, "unit": "units", "yard_group": NO_YARD})
     with open_staging(outer.db, outer.run) as staging:
         staging.put(
             "products",
-            material_id=("VARCHAR", list(recipes.products)),
+            material_id=("VARCHAR", list(rows["material_id"])),
+            site_id=("VARCHAR", [one or None for one in rows["site_id"].fillna("")]),
             item=("INTEGER", range(len(rows))),
             counted_on=("DATE", [counted["day"]] * len(rows)),
         )
@@ -136,9 +183,10 @@ def _read_plan_of_products(master: Master, recipes: Recipes) -> tuple[Plan, dict
         review.report()
         covered = np.bincount(plan.laid.plan.between(*outer.horizon).item, None, len(rows))
         review.report_missing((covered == 0) & covered.any(), np.zeros(len(rows)))
-        outer.report.findings += staging.report.findings
+        outer.report.findings += map(products.with_site, staging.report.findings)
         outer.report.stops += staging.report.stops
         outer.counted |= staging.counted
+        outer.totals[PRODUCTION_PLAN.name] = totals_of(staging, PRODUCTION_PLAN)
         return plan, staging.report.held_materials
 
 

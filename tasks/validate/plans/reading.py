@@ -13,7 +13,7 @@ from yardplan.tasks.validate import snapshots
 from yardplan.tasks.validate.checks.checking import check_rows
 from yardplan.tasks.validate.checks.faults import Faults
 from yardplan.tasks.validate.days import stage_days
-from yardplan.tasks.validate.linking import link, report_unknown_ids
+from yardplan.tasks.validate.linking import link, report_rows_without_item, report_unknown_ids
 from yardplan.tasks.validate.loads import Load
 from yardplan.tasks.validate.master import Master
 from yardplan.tasks.validate.plans.overlay import Overlay, by_version, overlay
@@ -65,6 +65,7 @@ def read_plan(master: Master, table: InputTable) -> Plan:
     staging.report.add_by_kind([*map(snapshots.withdrawn, withdrawn), *unused, *order], table.name)
     staging.report.add_all(faults.remarks)
     holding_ids = hold_materials(faults, master, exposed)
+    report_rows_without_item(faults, master)
     unknown = staging.frame("plans/unknown_ids")
     harmless = unknown[~unknown["material_id"].isin(holding_ids)]
     report_unknown_ids(faults, master, harmless, "so nothing is ordered for it", "warning")

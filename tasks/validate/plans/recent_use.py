@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from yardplan.records.arrays import Bools, Floats
+from yardplan.records.arrays import Bools, Floats, Ints
 from yardplan.records.consumption import Consumption
 
 _RECENT_DAYS = 365
@@ -15,8 +15,8 @@ class RecentUse:
     per_day: Floats
     periods_of_use: Floats
     was_ever_used: Bools
-    # Where the history of all materials ends.
-    last_day: int
+    # Where the history ends, of all materials that are exported together.
+    last_day: Ints
 
 
 def recent_use(consumption: Consumption, as_of_day: int) -> RecentUse:
@@ -29,6 +29,6 @@ def recent_use(consumption: Consumption, as_of_day: int) -> RecentUse:
         recent = rows.quantity * recent_share.clip(0, 1)
         quantity += np.bincount(rows.item, recent, count)
         periods += np.bincount(rows.item, recent > 0, count)
-    last_day = max(consumption.days.stop - 1, 0)
+    last_day = np.maximum(consumption.recorded_days()[1] - 1, 0)
     days = last_day + 1 - np.maximum(first_day, since_day)
     return RecentUse(quantity / np.maximum(days, 1), periods, first_day < as_of_day, last_day)

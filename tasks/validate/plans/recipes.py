@@ -16,10 +16,11 @@ from yardplan.tables.checks import INCONVERTIBLE
 from yardplan.tables.inputs import MATERIALS, RECIPES
 from yardplan.tasks.validate.checks.faults import Faults
 from yardplan.tasks.validate.linking import report_unknown_ids
-from yardplan.tasks.validate.loads import matches
 from yardplan.tasks.validate.master import Master, stage_newest
 from yardplan.tasks.validate.nearest import NearIds
 from yardplan.tasks.validate.report import until_then
+from yardplan.tasks.validate.staging import Staging
+from yardplan.text import matches, some
 from yardplan.units import conversion_factor
 
 _DEFAULT_UNIT = str(MATERIALS.column("unit").default)
@@ -28,9 +29,15 @@ _PAIR = ["product_id", "material_id"]
 
 @dataclass
 class Recipes:
+    """Those that hold at one site."""
+
     master: Master
+    # Empty for products without a site.
+    site_id: str
+    # By material_id: its item at the site.
+    items: pd.Series
     faults: Faults
-    # See the query; quantity_per_unit is in the material's own unit.
+    # See the query. own_unit is null unless it is a material's, and quantity_per_unit is in that.
     rows: pd.DataFrame
     # The ids that have a recipe.
     products: pd.Index
@@ -54,26 +61,30 @@ class Recipes:
         return found
 
     def materials_below(self, products: Iterable[str]) -> Bools:
-        """By material: whether it goes into any of these products."""
-        return self.master.index.isin(list(self.parts_of(products)))
+        """By item: whether it goes into any of these products."""
+        return self._marked(self.parts_of(products))
+
+    def _marked(self, material_ids: Iterable[str]) -> Bools:
+        return self.master.items.index.isin(self.items[self.items.index.isin(list(material_ids))])
 
     def report(self, planned: Iterable[str]) -> bool:
         """Check the recipes that the `planned` products need. False if they have a cycle."""
         needed = {*planned, *self.parts_of(planned)}
         self._hold_bad_rows(needed)
         self._report_mistyped_products(needed)
+        self._hold_materials_of_several_sites(planned)
         rows = self.rows[self.rows["product_id"].isin(needed) & ~self.rows["is_bad"]]
         self._report_unknown_ids(rows[rows["own_unit"].isna() & (rows["quantity_per_unit"] > 0)])
         say = self.master.staging.report.add_for_rows
         known = rows[rows["own_unit"].notna() & (rows["quantity_per_unit"] > 0)]
         say(
-            known[known.duplicated([*_PAIR, "first_day", "quantity_per_unit"])],
+            known[known.duplicated([*_PAIR, "first_day", "end_day", "quantity_per_unit"])],
             "warning",
             "recipe_repeated",
             "the same as an earlier row. Both count; remove any that is a copy.",
         )
         say(
-            known[~known["material_id"].isin(self.master.index) & (known["factor"] != 1)],
+            known[~known["material_id"].isin(self.items.index) & (known["factor"] != 1)],
             "warning",
             "recipe_unit_assumed",
             f"made here and not in materials, so its own recipe is taken to be for one "
@@ -93,22 +104,21 @@ class Recipes:
             quantity *= shared.days / demand.days[period]
             found.append(Periods.of(part[line], shared.first_day, shared.last_day, quantity))
         used = Periods.joined(*found[1:])
-        return used[used.item < len(self.master.index)].added_up()
+        used = used[used.item < len(self.items)]
+        item = self.items.to_numpy()[used.item]
+        return Periods.of(item, used.first_day, used.last_day, used.quantity).added_up()
 
     @cached_property
     def _ids(self) -> pd.Index:
         """The materials in the order of their items, and then the other products."""
-        return self.master.index.append(self.products.difference(self.master.index))
+        return self.items.index.append(self.products.difference(self.items.index))
 
     @cached_property
     def _lines_by_level(self) -> list[tuple[Bools, Periods, np.ndarray]]:
         """Each level's products; the days on which each row holds, with its rate; and its part."""
-        rates = self._good.groupby([*_PAIR, "first_day"], as_index=False)["quantity_per_unit"].sum()
+        rates = _rates_from_each_day(self._good)
         rates = rates[rates.groupby(_PAIR)["quantity_per_unit"].transform("max") > 0]
-        # Before its first row holds, a part is known not to be used.
-        unused = rates[_PAIR].assign(first_day=day_number(date.min), quantity_per_unit=0.0)
-        key = [*_PAIR, "first_day"]
-        rates = pd.concat([rates, unused]).drop_duplicates(key).sort_values(key)
+
         next_day = rates.groupby(_PAIR)["first_day"].shift(-1, fill_value=day_number(date.max))
         product, part = (self._ids.get_indexer(pd.Index(rates[name])) for name in _PAIR)
         first_day, rate = rates["first_day"].to_numpy(), rates["quantity_per_unit"].to_numpy()
@@ -142,15 +152,16 @@ class Recipes:
     def _affected_by(self, material_ids: Iterable[str]) -> list[str]:
         """The materials whose demand is not known if that of these is not."""
         ids, master = list(material_ids), self.master
-        is_affected = master.index.isin(ids) | self.materials_below(ids)
+        is_affected = self._marked(ids) | self.materials_below(ids)
         return list(master.index[is_affected & (master.items["demand_source"] != "forecast")])
 
     def _hold_bad_rows(self, needed: set[str]) -> None:
         report, findings = self.master.staging.report, []
-        for fault in self.faults.listed():
+        own = set(self.rows["row_key"])
+        for fault in (fault for fault in self.faults.listed() if fault.row["row_key"] in own):
             product, material = fault.row["product_id"], fault.row["material_id"]
             # A row without a material but with a quantity may be any material's.
-            meant = [material] if material else self.master.index
+            meant = [material] if material else self.items.index
             matters = product in needed or product is None
             matters = matters and bool(material or fault.row["quantity_per_unit"])
             ids = self._affected_by(meant) if matters else []
@@ -160,6 +171,20 @@ class Recipes:
             findings.append(fault.finding("error" if ids else "warning", sequel))
             report.hold_materials(ids, findings[-1])
         report.add_by_kind(findings, RECIPES.name)
+
+    def _hold_materials_of_several_sites(self, planned: Iterable[str]) -> None:
+        """Output without a site does not tell at which of its sites a material is used."""
+        master, used = self.master, self.materials_below(planned)
+        ids = master.items["material_id"]
+        is_open = ids.isin(ids[used]) & ids.duplicated(keep=False)
+        if not self.site_id and (labels := list(master.index[is_open])):
+            message = (
+                f"Output without a site uses {some(sorted(set(ids[is_open])))}, planned at "
+                f"several. Add a site_id column to production_plan.{until_then(labels, 'material')}"
+            )
+            finding = Finding("error", "site_missing", message, column="site_id")
+            master.staging.report.add(finding)
+            master.staging.report.hold_materials(labels, finding)
 
     def _report_mistyped_products(self, needed: set[str]) -> None:
         """A row under `Iron` would drop out of the recipe of `IRON`, and its demand with it."""
@@ -214,12 +239,35 @@ class Recipes:
         report_unknown_ids(self.faults, self.master, unknown, "so it is not ordered", "warning")
 
 
-def read_recipes(master: Master) -> Recipes | None:
-    """None if the project has none."""
-    faults = stage_newest(master.staging, RECIPES)
-    rows = master.staging.frame("recipes/rows")
-    if rows.empty:
-        return None
+def _rates_from_each_day(rows: pd.DataFrame) -> pd.DataFrame:
+    """For each product and part, in order: the days on which its rate changes, with the new rate.
+
+    Of the rows that hold on a day, those that began last count. Without any, the rate is 0.
+    """
+    starts = (rows["first_day"], rows["end_day"], day_number(date.min))
+    days = pd.concat([rows[_PAIR].assign(day=day) for day in starts]).drop_duplicates()
+    days = days[days["day"] < day_number(date.max)]
+    key, held = [*_PAIR, "day"], days.merge(rows, on=_PAIR)
+    held = held[held["day"].between(held["first_day"], held["end_day"], inclusive="left")]
+    held = held[held["first_day"] == held.groupby(key)["first_day"].transform("max")]
+    rates = days.merge(held.groupby(key, as_index=False)["quantity_per_unit"].sum(), "left", key)
+    return rates.fillna(0).sort_values(key).rename(columns={"day": "first_day"})
+
+
+def stage_recipes(staging: Staging) -> tuple[Faults, pd.DataFrame]:
+    """The faults and the rows of all sites."""
+    return stage_newest(staging, RECIPES), staging.frame("recipes/rows")
+
+
+def recipes_at(master: Master, faults: Faults, rows: pd.DataFrame, site_id: str) -> Recipes:
+    """A row without a site holds where the site has none of its own for that product and part."""
+    items = master.items[master.items["site_id"] == site_id] if site_id else master.items
+    items = items.drop_duplicates("material_id").set_index("material_id")
+    # Without a site, a product has the recipe of the first site that has one.
+    is_own = rows["site_id"] == (site_id or rows.groupby("product_id")["site_id"].transform("min"))
+    has_own = is_own.groupby([rows[name] for name in _PAIR], dropna=False).transform("any")
+    rows = rows[is_own | (rows["site_id"].isna() & ~has_own)].copy()
+    rows["own_unit"] = rows["material_id"].map(items["unit"]).astype("str")
     products = pd.Index(rows["product_id"].dropna().unique()).sort_values()
     # A product that is no material is counted in tonnes, unless its rows count it otherwise.
     made = rows[rows["own_unit"].isna() & rows["material_id"].isin(products)]
@@ -233,7 +281,7 @@ def read_recipes(master: Master) -> Recipes | None:
     faults.add(INCONVERTIBLE, rows["row_key"][is_inconvertible].to_numpy())
     rows["is_bad"] |= is_inconvertible
     rows["quantity_per_unit"] *= rows["factor"].fillna(0)
-    return Recipes(master, faults, rows, products)
+    return Recipes(master, site_id, items["item"], faults, rows, products)
 
 
 def _factor(unit: str, own_unit: str) -> float | None:

@@ -23,14 +23,15 @@ def find_rejected_rows(faults: Faults, master: Master, unknown: pd.DataFrame) ->
 
     # An id that used to be a material, like the next of a series, is no slip by its looks alone.
     suspects = [
-        (text, near, text in master.former_group_by_id or are_numbered_alike(text, near))
+        (text, item, text in master.former_group_by_id or are_numbered_alike(text, near))
         for text in unknown["material_id"]
         for near in master.ids.near(text)
+        for item in master.items_of(near).index
     ]
     staging.put(
         "plan_suspects",
         material_id=("VARCHAR", [text for text, _, _ in suspects]),
-        item=("INTEGER", [master.index.get_loc(near) for _, near, _ in suspects]),
+        item=("INTEGER", [item for _, item, _ in suspects]),
         may_be_own_product=("BOOLEAN", [may_be for _, _, may_be in suspects]),
     )
     checks = {"date_checks": faults.date_check_ids()}

@@ -54,7 +54,7 @@ class Review:
 
     @cached_property
     def _ids(self) -> list[str]:
-        return list(self.master.items["material_id"])
+        return list(self.master.index)
 
     @cached_property
     def _covered_days(self) -> Floats:

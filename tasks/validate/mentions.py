@@ -1,13 +1,17 @@
-"""The materials of a project that has no list of them: those that its other tables name."""
+"""What the other tables say of the materials: their sites and units, or without a list of
+materials, which there are.
+"""
+
+from collections.abc import Sequence
 
 from yardplan.findings import Finding
 from yardplan.tables import inputs as tables
 from yardplan.tasks.validate import snapshots
 from yardplan.tasks.validate.exports import choose_exports
-from yardplan.tasks.validate.loads import Load, matches
+from yardplan.tasks.validate.loads import Load
 from yardplan.tasks.validate.nearest import NearIds
 from yardplan.tasks.validate.staging import Staging
-from yardplan.text import counted, some
+from yardplan.text import counted, matches, some
 from yardplan.units import conversion_factor
 
 _ORDERS = (tables.PURCHASE_ORDERS, tables.OPEN_ORDERS, tables.LEAD_TIMES)
@@ -15,21 +19,72 @@ _ORDERS = (tables.PURCHASE_ORDERS, tables.OPEN_ORDERS, tables.LEAD_TIMES)
 _SOURCES = (tables.STOCK, tables.CONSUMPTION, tables.DEMAND_PLAN, *_ORDERS, tables.RECIPES)
 
 
-def stage_unlisted_materials(staging: Staging) -> None:
-    """Make the table materials_given."""
-    staging.db.execute(
-        "CREATE TEMP TABLE material_mentions "
-        "(material_id VARCHAR, unit VARCHAR, precedence INT, row_count BIGINT, is_order BOOLEAN)"
+def stage_listed_materials(staging: Staging) -> None:
+    """Make the tables materials_given and material_sites."""
+    staging.execute("materials/listed")
+    has_no_unit = "unit" not in staging.run.settings.defaults.given and staging.select(
+        "FROM materials_given WHERE unit IS NULL LIMIT 1"
     )
+    _stage_mentions(staging, _SOURCES if has_no_unit or staging.sites.ids else ())
+    if not has_no_unit:
+        return
+    # Masses stay in tonnes, the unit of a material that names none.
+    found = staging.rows("materials/mentioned_units")
+    factors = {unit: conversion_factor(unit, "t") for unit in {row["unit"] for row in found}}
+    counted_in = [row for row in found if factors[row["unit"]] is None and row["is_only"]]
+    staging.put(
+        "mentioned_units",
+        id=("VARCHAR", [row["material_id"] for row in counted_in]),
+        their_unit=("VARCHAR", [row["unit"] for row in counted_in]),
+    )
+    staging.db.execute(
+        "UPDATE materials_given SET unit = their_unit FROM mentioned_units "
+        "WHERE material_id = id AND unit IS NULL"
+    )
+    if ids := [
+        row["material_id"]
+        for row in found
+        if row["is_only"] and factors[row["unit"]] not in (None, 1)
+    ]:
+        message = (
+            f"No unit is given for {counted(len(ids), 'material')} ({some(ids)}), so costs and "
+            "limits are taken to be for a tonne, although the other tables count otherwise. Add "
+            "the unit to materials, or set `defaults.unit`."
+        )
+        file = staging.staged[tables.MATERIALS.name][-1].file
+        staging.report.add(Finding("warning", "unit_assumed", message, file, column="unit"))
+
+
+def _stage_mentions(staging: Staging, sources: Sequence[tables.InputTable]) -> list[int]:
+    """Make the tables material_mentions, product_sites and material_sites. Returns the loads."""
+    staging.db.execute(
+        "CREATE OR REPLACE TEMP TABLE material_mentions (material_id VARCHAR, site_id VARCHAR, "
+        "unit VARCHAR, precedence INT, row_count BIGINT, is_order BOOLEAN)"
+    )
+    load_ids = {
+        table: [one.load_id for one in _loads_that_count(staging, table)] for table in sources
+    }
+    for table in sources:
+        _add_mentions(staging, table, load_ids[table])
+    _forget_masses_of_recipes(staging)
+    plans = _loads_that_count(staging, tables.PRODUCTION_PLAN) if staging.sites.ids else []
+    given = {
+        "plan_load_ids": [load.load_id for load in plans],
+        "recipe_load_ids": load_ids.get(tables.RECIPES, []),
+    }
+    staging.execute("materials/product_sites", given)
+    staging.execute("materials/material_sites", {"recipe_load_ids": given["recipe_load_ids"]})
+    return [load_id for of_table in load_ids.values() for load_id in of_table]
+
+
+def stage_unlisted_materials(staging: Staging) -> None:
+    """Make the tables materials_given and material_sites."""
     all_load_ids = [load.load_id for load in staging.loads_of(tables.RECEIPTS)]
-    for table in _SOURCES:
-        load_ids = [load.load_id for load in _loads_that_count(staging, table)]
-        _add_mentions(staging, table, load_ids)
-        all_load_ids += load_ids
+    all_load_ids += _stage_mentions(staging, _SOURCES)
     # A material that has run out keeps its unit.
     stock_load_ids = [load.load_id for load in staging.loads_of(tables.STOCK) if load.known]
     _add_mentions(staging, tables.STOCK, stock_load_ids, row_count="0")
-    _forget_masses_of_recipes(staging)
+
     found = staging.db.execute(
         "SELECT DISTINCT material_id FROM material_mentions WHERE row_count > 0 ORDER BY 1"
     )
@@ -45,7 +100,7 @@ def stage_unlisted_materials(staging: Staging) -> None:
 
 def _loads_that_count(staging: Staging, table: tables.InputTable) -> list[Load]:
     if table.versioning == "snapshot":
-        return snapshots.candidates(staging, table)[-1:]
+        return snapshots.newest_of_each_site(staging, snapshots.candidates(staging, table))
     if table in (tables.CONSUMPTION, tables.LEAD_TIMES):
         return [export.load for export in choose_exports(staging, table)]
     return [load for load in staging.loads_of(table) if not load.replaced]
@@ -63,6 +118,8 @@ def _add_mentions(
             precedence=_SOURCES.index(table),
             row_count=row_count,
             is_order=table in _ORDERS,
+            # Lead times are pooled, and a recipe calls for nothing until its product is planned.
+            site_id="NULL" if table in (tables.LEAD_TIMES, tables.RECIPES) else "planned_site",
         )
 
 
@@ -81,7 +138,8 @@ def _forget_masses_of_recipes(staging: Staging) -> None:
 
 def _report(staging: Staging, ids: list[str]) -> None:
     (named,) = staging.select(
-        "SELECT count(*) AS total, count(unit_cost) AS priced FROM materials_given"
+        "SELECT count(DISTINCT material_id) AS total, "
+        "count(DISTINCT material_id) FILTER (unit_cost IS NOT NULL) AS priced FROM materials_given"
     )
     if named["total"]:
         message = (
