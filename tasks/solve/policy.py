@@ -11,6 +11,7 @@ from yardplan.records.estimates import Estimates
 from yardplan.records.inputs import NO_YARD, Inputs
 from yardplan.records.results import Policy
 from yardplan.records.rows import Rows
+from yardplan.records.sites import with_group_names
 from yardplan.records.spool import SpooledMatrix
 from yardplan.settings import Settings
 from yardplan.tables.plan import PLAN
@@ -160,7 +161,8 @@ def _plan_rows(
     reorder_point = above_demand + planned["demand_per_day"] * protection_days
     lead_time_demand = planned["demand_per_day"] * planned["planned_lead_time_days"]
     order_up_to = above_demand + planned["order_quantity"] + lead_time_demand
-    master = inputs.items.drop(columns=["item", "site_id", "label"]).iloc[rows]
+    master = with_group_names(inputs.items.iloc[rows], inputs.group_ids)
+    master = master.drop(columns=["item", "site_id", "label"])
     master_data = master.to_json(orient="records", lines=True, double_precision=15)
     rule, risk = reserve.review.rule[rows], reserve.review.risk[rows]
     _, rule[~is_reviewed, None], risk[~is_reviewed, None] = quantile_level(

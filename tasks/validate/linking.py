@@ -101,32 +101,27 @@ def report_rows_without_item(faults: Faults, master: Master) -> None:
             row["site_id"],
             counted(row["row_count"], "row"),
         )
-        own = master.items_of(material_id)
-        sites, held = (
-            some(list(own["site_id"].dropna()), 5),
-            list(own["label"]) * (row["in_inbox"] and not site_id),
+        own, place = (
+            master.items_of(material_id),
+            (row["file"], row["row_number"], "site_id", material_id),
         )
+        sites = some(list(own["site_id"].dropna()), 5)
         if site_id:
-            code, message = (
-                "not_listed_at_site",
-                (
-                    f"It is in {master.listed_in} for {sites} only. Set aside: {rows}, so "
-                    "nothing is ordered here. Add it for this site, or without one for all."
-                ),
+            message = (
+                f"It is in {master.listed_in} for {sites} only. Set aside: {rows}, so nothing is "
+                "ordered here. Add it for this site, or without one for all."
             )
-        else:
-            code, message = (
-                "site_missing",
-                (
-                    f"It is at several sites ({sites}), and no site is given in {rows}. Add a "
-                    f"site_id column, or name it with columns or sql under [inputs.{table}]."
-                    + (until_then(held, master.noun) or " Until then, they are set aside.")
-                ),
+            findings.append(
+                Finding("warning", "not_listed_at_site", message, *place, site_id=site_id)
             )
-        place = row["file"], row["row_number"], "site_id", material_id
-        findings.append(
-            Finding("error" if held else "warning", code, message, *place, site_id=site_id)
-        )
+            continue
+        # A file that has left the inbox cannot be corrected.
+        held = list(own["label"]) if row["in_inbox"] else []
+        message = (
+            f"It is at several sites ({sites}), and no site is given in {rows}. Add a site_id "
+            f"column, or name it with columns or sql under [inputs.{table}]."
+        ) + (until_then(held, master.noun) or " They are set aside.")
+        findings.append(Finding("error" if held else "warning", "site_missing", message, *place))
         staging.report.hold_materials(held, findings[-1])
     staging.report.add_by_kind(findings, table)
 

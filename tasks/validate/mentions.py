@@ -12,7 +12,7 @@ from yardplan.tasks.validate.loads import Load
 from yardplan.tasks.validate.nearest import NearIds
 from yardplan.tasks.validate.staging import Staging
 from yardplan.text import counted, matches, some
-from yardplan.units import conversion_factor
+from yardplan.units import conversion_factor, is_known_unit
 
 _ORDERS = (tables.PURCHASE_ORDERS, tables.OPEN_ORDERS, tables.LEAD_TIMES)
 # The first that gives a unit for a material sets it.
@@ -29,9 +29,14 @@ def stage_listed_materials(staging: Staging) -> None:
     if not has_no_unit:
         return
     # Masses stay in tonnes, the unit of a material that names none.
-    found = staging.rows("materials/mentioned_units")
+    found = staging.rows("materials/mentioned_units", plans=_SOURCES.index(tables.DEMAND_PLAN))
     factors = {unit: conversion_factor(unit, "t") for unit in {row["unit"] for row in found}}
-    counted_in = [row for row in found if factors[row["unit"]] is None and row["is_only"]]
+    # A planner's word for a unit, such as `wagon`, is no reason to count the material in it.
+    counted_in = [
+        row
+        for row in found
+        if factors[row["unit"]] is None and (row["has_moved"] or is_known_unit(row["unit"]))
+    ]
     staging.put(
         "mentioned_units",
         id=("VARCHAR", [row["material_id"] for row in counted_in]),
@@ -41,11 +46,7 @@ def stage_listed_materials(staging: Staging) -> None:
         "UPDATE materials_given SET unit = their_unit FROM mentioned_units "
         "WHERE material_id = id AND unit IS NULL"
     )
-    if ids := [
-        row["material_id"]
-        for row in found
-        if row["is_only"] and factors[row["unit"]] not in (None, 1)
-    ]:
+    if ids := [row["material_id"] for row in found if factors[row["unit"]] not in (None, 1)]:
         message = (
             f"No unit is given for {counted(len(ids), 'material')} ({some(ids)}), so costs and "
             "limits are taken to be for a tonne, although the other tables count otherwise. Add "

@@ -79,10 +79,12 @@ def note_repeated_ids(
 def note_pasted_twice(body: Body, rows: Rows, first_row: int, context: Context) -> None:
     """Two issues may be alike. A run of rows that repeats an earlier run is a copy."""
     keys = codes_of(rows.fields[context.id_name].values).astype(np.int64)
-    for name, field in rows.fields.items():
-        if name == "quantity" or field.values.type == "date32":
-            cells = field.numbers().view(np.int64) if name == "quantity" else field.day_numbers()
-            keys = keys * _MIXER + cells
+    dates = [field for field in rows.fields.values() if field.values.type == "date32"]
+    figures = [
+        field.numbers().view(np.int64) for name, field in rows.fields.items() if name == "quantity"
+    ]
+    for cells in (*figures, *(field.day_numbers() for field in dates)):
+        keys = keys * _MIXER + cells
     # The typed cells are quick to compare, and clear most files.
     if np.count_nonzero(np.diff(np.sort(keys)) == 0) < _FEWEST_PASTED:
         return
@@ -93,8 +95,10 @@ def note_pasted_twice(body: Body, rows: Rows, first_row: int, context: Context) 
     follows = np.append(False, is_copy[1:] & is_copy[:-1] & (np.diff(firsts[same]) == 1))
     runs = np.flatnonzero(~follows)
     lengths = np.diff(runs, append=len(keys))
-    if lengths.max() >= _FEWEST_PASTED:
-        at = runs[lengths.argmax()]
+    at, length = runs[lengths.argmax()], lengths.max()
+    # Two batches of one product on one day do take the same parts.
+    days = [len(field.values[at : at + length].unique()) for field in dates]
+    if length >= _FEWEST_PASTED and (max(days, default=0) > 1 or is_copy.mean() >= 0.5):
         cure = context.setting('sql = "SELECT DISTINCT * FROM file"')
         message = (
             f"{is_copy.sum():,} rows repeat earlier ones in every cell, here from row "

@@ -64,7 +64,8 @@ def plain_name(name: str) -> str:
 
 def table_by_prefix(name: str) -> str | None:
     """`Demand Plan 2027.xlsx` begins with demand_plan."""
-    plain = plain_name(name)
+    # Odoo names an export of its moves after their model, stock.move.
+    plain = re.sub("^stockmove(?!m|s)", "consumption", plain_name(name))
     return next((table for table in INPUT_TABLES if plain.startswith(plain_name(table))), None)
 
 

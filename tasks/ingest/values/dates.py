@@ -45,16 +45,17 @@ _ZERO_DATE = (
     r"(1900|0001|1753)-01-0[01]|false|"
     r"1899-12-3[01]|3[01][./]12[./]1899|12/3[01]/1899|00:00:00|[./ -]+)$"
 )
-_NEVER = r"^((9999|2999)[./-]?12[./-]?31|(31[./-]12|12[./-]31)[./-](9999|2999))$"
+_NEVER = r"^((9999|2999|4712)[./-]?12[./-]?31|(31[./-]12|12[./-]31)[./-](9999|2999|4712))$"
 _WORDS_FOR_BLANK = {
     "received_on": (
         *("open", "pending", "outstanding", "not received", "not yet received", "not yet"),
         *("in transit", "on order", "still open", "offen"),
     ),
     "expires_on": ("never", "no expiry", "unlimited"),
+    "valid_to": ("open", "unlimited"),
 }
 # Columns in which a cell may name a whole period; all but the first take its last day.
-_TAKE_PERIODS = ("period_start", "period_end", "expires_on")
+_TAKE_PERIODS = ("period_start", "period_end", "expires_on", "valid_to")
 # More days than this lie outside any calendar, so the column holds something else.
 _MOST_DISTINCT_DATES = 200_000
 _LONGEST_RUN_OF_SHORT_YEARS = 15

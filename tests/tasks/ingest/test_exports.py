@@ -224,7 +224,8 @@ def test_dynamics():
     assert lines.of("order_id", "material_id", "received_quantity") == [("106001", "1100", 50)]
     assert read(ITEM_LIST, "materials").of("material_id", "unit_cost")[0] == ("1100", 129.67)
     assert read(ITEM_LIST, "stock")["quantity"] == [152, 3]
-    assert read(TRANSACTIONS, "consumption")["quantity"] == [30]
+    moves = read(TRANSACTIONS, "consumption")
+    assert moves.of("quantity", "transfer") == [(30, None), (20, "sent")]
     assert read(TRANSACTIONS, "receipts").of("order_id", "quantity") == [("PO-1", 200)]
 
 
@@ -299,4 +300,4 @@ def test_saps_item_is_never_the_material():
 
 def test_the_receiving_plant_does_not_hide_the_plant():
     text = "Material;Ce.;Centro;Fe.contab.;Cantidad\nA;1000;;03.11.2026;5\nA;2000;;04.11.2026;5"
-    assert refusal(text, "consumption").column == "Ce."
+    assert read(text, "consumption")["site_id"] == ["1000", "2000"]

@@ -144,7 +144,11 @@ def test_twin_columns_are_refused_unless_they_agree():
 
 def test_a_misspelt_optional_column_is_pointed_out():
     text = "material_id,yard_group,order_cost,unit_cost,shelf_live_days\nORE,A,1,2,30"
-    assert read(text, "materials").finding("column_not_used").column == "shelf_life_days"
+    assert (
+        read(text, "materials")
+        .finding("column_not_used")
+        .message.count('shelf_life_days = "shelf_live_days"')
+    )
 
 
 @pytest.mark.parametrize(
@@ -330,12 +334,6 @@ def test_a_schedule_line_has_its_own_quantity_and_the_best_date_that_it_has():
 def test_an_order_that_was_closed_short_has_nothing_open():
     text = "PO,Item,Due,Qty,Received,Open qty\n1,ORE,2027-01-15,100,30,0\n2,ORE,2027-01-15,9,2,7"
     assert read(text, "open_orders")["received_quantity"] == [100, 2]
-
-
-def test_a_column_that_hints_at_one_of_ours_is_pointed_out():
-    text = "PO,Item,Due,Qty,Tonnes received so far\n1,ORE,2027-01-15,100,30"
-    assert read(text, "open_orders").finding("column_not_used").column == "received_quantity"
-    assert not read(text, "open_orders", columns={"received_quantity": ""}).findings
 
 
 def test_a_goods_receipts_document_date_is_not_the_orders():

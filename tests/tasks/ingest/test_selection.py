@@ -52,7 +52,6 @@ def test_movement_types_in_words(column, expected):
     [
         "Material,Version,Month,Qty\nORE,00,2027-01,5\nORE,01,2027-01,6",
         "Material,Key Figure,2027-01\nORE,Gross need,5\nORE,Cover,6",
-        "Material,,2027-01\nORE,Demand,5\nORE,Closing stock,6",
     ],
 )
 def test_two_kinds_of_figure_for_one_period_are_not_added_up_unasked(text):

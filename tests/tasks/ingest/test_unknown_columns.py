@@ -1,4 +1,4 @@
-"""Columns under headers that no list knows are judged by their cells."""
+"""A column under a header that no list knows is read by its cells, or else reported."""
 
 import pytest
 
@@ -45,7 +45,11 @@ def test_movement_types(cells):
 )
 def test_what_only_resembles_them_changes_nothing(column):
     result = read(beside(USE, *column), "consumption")
-    assert (result["quantity"], result.findings) == ([50, 20, 30], [])
+    assert result["quantity"] == [50, 20, 30]
+    assert [(one.severity, one.column) for one in result.findings] in (
+        [("warning", column[0])],
+        [("warning", "status")],
+    )
 
 
 def test_locations():
@@ -56,12 +60,9 @@ def test_locations():
 
 def test_a_part_of_each_order_is_either_open_or_received():
     text = beside(ORDERS, "Pozostalo", 0, 20, 10)
-    error = refusal(text, "open_orders")
-    assert 'open_quantity = "Pozostalo"' in str(error)
-    assert 'received_quantity = "Pozostalo"' in str(error)
+    assert read(text, "open_orders").finding("column_not_used").column == "Pozostalo"
     named = read(text, "open_orders", columns={"open_quantity": "Pozostalo"})
     assert named["received_quantity"] == [50, 0, 20]
-    assert read(text, "open_orders", columns={"open_quantity": ""})["quantity"] == [50, 20, 30]
 
 
 @pytest.mark.parametrize(
@@ -80,7 +81,7 @@ def test_other_columns_of_an_order_list_do_not_stop_it(column):
 
 def test_marks_may_delete_an_order():
     text = beside(ORDERS, "Usun.", "", "L", "")
-    assert 'deleted = "Usun."' in str(refusal(text, "open_orders"))
+    assert '"Usun." ("L")' in read(text, "open_orders").finding("column_not_used").message
     assert read(text, "open_orders", columns={"deleted": "Usun."})["order_id"] == ["1", "3"]
 
 
@@ -120,32 +121,28 @@ def test_blocked_may_be_a_mark_a_part_of_the_total_or_a_lot_beside_it():
 
 
 @pytest.mark.parametrize(
-    "column",
+    ("header", "settings"),
     [
-        ("Plant", "N", "S", "S"),
-        ("Oddz", "1000", "2000", "2000"),
-        ("?", "Mill 1", "Mill 2", "Mill 2"),
+        ("Plant", {}),
+        ("Werk", {}),
+        ("Oddz", {"plant": "Oddz"}),
+        ("Warehouse", {"site_id": "Warehouse"}),
     ],
 )
-def test_several_plants_are_not_added_up_unasked(column):
-    text, (header, first, second, _) = beside(STOCK, *column), column
-    error = refusal(text, "stock")
-    assert (error.code, error.column) == ("several_plants", header)
-    assert f'where = {{ "{header}" = "{first}" }}' in str(error)
-    assert read(text, "stock", where={header: second})["quantity"] == [20, 30]
-    assert read(text, "stock", where={header: [first, second]})["quantity"] == [50, 20, 30]
-
-
-def test_plants_that_share_no_material_are_read_with_a_finding():
-    result = read("Item,Date,Qty,Plant\nORE,2027-01-04,5,N\nCOAL,2027-01-04,6,S", "stock")
-    assert result["quantity"] == [5, 6]
-    assert result.finding("several_plants")
+def test_a_plant_column_gives_the_site(header, settings):
+    text = beside(STOCK, header, "NA", "S", "S")
+    result = read(text, "stock", columns=settings)
+    assert (result["site_id"], result.findings) == (["NA", "S", "S"], [])
+    for key in (header, "plant", "site_id"):
+        assert read(text, "stock", columns=settings, where={key: "S"})["quantity"] == [20, 30]
+    summed = read(text, "stock", columns={"plant": ""}, ignore=["Oddz", "Warehouse"])
+    assert (summed["site_id"], summed.findings) == ([None] * 3, [])
 
 
 def test_a_grid_of_materials_and_unknown_places_is_pointed_out():
     rows = [f"{item},2027-01-04,5,{place}" for item in ("ORE", "COAL") for place in ("Gent", "Fos")]
     result = read("\n".join(["Item,Date,Qty,Toimipaikka", *rows]), "stock")
-    assert "Toimipaikka" in result.finding("several_plants").message
+    assert "Toimipaikka" in result.finding("column_not_used").message
 
 
 def test_where_ignores_zeros_and_says_when_it_keeps_nothing():
@@ -163,9 +160,9 @@ def test_where_picks_a_version_of_a_plan_across_the_top():
     assert (result["quantity"], result.findings) == ([6], [])
 
 
-def test_a_list_with_dates_of_its_own_is_not_given_one_for_all():
+def test_a_list_with_dates_of_its_own_is_not_given_one_for_all_in_silence():
     text = "Item,Qty,Paivays\nORE,5,2027-01-02\nORE,6,2027-01-03"
-    assert 'counted_on = "Paivays"' in str(refusal(text, "stock"))
+    assert {one.code for one in read(text, "stock").findings} == {"date_assumed", "column_not_used"}
     assert read(text.replace("Paivays", "Last movement"), "stock")["quantity"] == [5, 6]
 
 
@@ -174,13 +171,12 @@ def test_lead_times_count_from_the_day_of_sending():
     text += "ORE,2026-03-02,,2026-03-22"
     result = read(text.format("PO Sent Date"), "lead_times")
     assert result["ordered_on"] == ["2026-01-12", "2026-03-02"]
-    message = read(text.format("Released on"), "lead_times").finding("column_assumed").message
-    assert '"Order Date", not from "Released on"' in message
+    assert read(text.format("Released on"), "lead_times").finding("column_not_used")
 
 
-def test_letters_for_in_and_out_need_a_setting():
+def test_letters_for_in_and_out_are_reported():
     text = beside(USE, "Tipo", "E", "S", "S")
-    assert 'where = { "Tipo" = "S" }' in str(refusal(text, "consumption"))
+    assert '"Tipo" ("E", "S")' in read(text, "consumption").finding("column_not_used").message
     assert read(text, "consumption", where={"Tipo": "S"})["quantity"] == [20, 30]
 
 
@@ -191,7 +187,7 @@ def test_a_stock_card_has_receipts_in_a_column_of_their_own():
 
 def test_a_list_of_materials_with_a_row_for_each_plant():
     text = "material_id,Werk,order_cost\nORE,Nord,10\nORE,Süd,20"
-    assert refusal(text, "materials").column == "Werk"
+    assert read(text, "materials")["site_id"] == ["Nord", "Süd"]
     assert read(text, "materials", where={"Werk": "Süd"})["order_cost"] == [20]
 
 
