@@ -2,6 +2,7 @@
 
 python -m benchmarks.scale [--materials 200 2000 20000]
 python -m benchmarks.scale --materials 20000 --against OTHER_VENV/bin/yardplan
+python -m benchmarks.scale --materials 20000 --sites 20
 python -m benchmarks.scale --nights 100 --materials 2000
 """
 
@@ -66,9 +67,9 @@ def in_new_process(work, *arguments):
         return pool.submit(work, *arguments).result()
 
 
-def next_night(project, materials, night):
+def next_night(project, materials, night, sites=1):
     as_of = AS_OF + timedelta(night)
-    write_demand_plan(project, materials, as_of)
+    write_demand_plan(project, materials, as_of, sites)
     return as_of
 
 
@@ -140,15 +141,31 @@ def compare_releases(folder, materials, other, nights=3):
         print_row(str(night + 1), *(f"{s:.1f} s" for s in seconds), f"{truediv(*seconds):.2f}")
 
 
+def compare_sites(folder, materials, sites, nights=3):
+    """The same demand and yards, at one site and shared out between several. They take turns."""
+    projects = {count: write_project(folder / str(count), materials, count) for count in (sites, 1)}
+    print_row("Night", f"{sites} sites of {materials // sites:,}", f"{materials:,}", "Ratio")
+    print_row(*["---:"] * 4)
+    for night in range(nights):
+        seconds = []
+        for count, project in projects.items():
+            as_of = next_night(project, materials, night, count) if night else AS_OF
+            seconds.append(in_new_process(measure_run, project, as_of).work_seconds)
+        print_row(str(night + 1), *(f"{s:.1f} s" for s in seconds), f"{truediv(*seconds):.2f}")
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--materials", type=int, nargs="+", default=[200, 2000, 20_000])
     parser.add_argument("--nights", type=int, help="follow one project, with a new plan each night")
     parser.add_argument("--against", help="another release's `yardplan`, to time nights beside")
+    parser.add_argument("--sites", type=int, help="share the materials out, and time that beside")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory(prefix="yardplan-scale-") as folder:
         if options.nights:
             many_nights(Path(folder), options.materials[0], options.nights)
+        elif options.sites:
+            compare_sites(Path(folder), options.materials[0], options.sites)
         elif options.against:
             compare_releases(Path(folder), options.materials[0], options.against)
         else:

@@ -33,7 +33,7 @@ def site_findings(staging: Staging, inputs: Inputs) -> Iterator[Finding]:
     }
     with_stock = set(site_of.take(inputs.stock["item"].unique()).dropna())
     file = next((load.file for load in reversed(staging.staged[STOCK.name])), None)
-    same = "If they are one site under two names, list both in `where`."
+    same = "If two names stand for one site, make them the same with `columns` or `sql`."
     for site_id in sorted(with_demand - with_stock) if with_stock else ():
         message = (
             f"It has demand, but stock is given only for {some(sorted(with_stock))}, which does "
