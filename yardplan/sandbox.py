@@ -64,8 +64,13 @@ def _answer(request: pa.Table) -> pa.Table:
         resource.setrlimit(resource.RLIMIT_DATA, (most_bytes, most_bytes))
     # One thread keeps the rows in the same order from run to run.
     database = duckdb.connect(
-        config={"threads": 1, "memory_limit": f"{memory_mb}MB", "temp_directory": ""}
-        | dict.fromkeys(("autoinstall_known_extensions", "autoload_known_extensions"), False)
+        config={
+            "threads": 1,
+            "memory_limit": f"{memory_mb}MB",
+            "temp_directory": "",
+            "autoinstall_known_extensions": False,
+            "autoload_known_extensions": False,
+        }
     )
     database.register("file", request)
     database.execute(

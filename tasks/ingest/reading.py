@@ -160,7 +160,7 @@ def _master_data(rows: Rows) -> pa.Table | None:
             continue
         ids, field = fields["material_id"], fields[name]
         given = np.flatnonzero(~ids.is_null & ~field.is_null)
-        keys = {key: fields[key] for key in ("material_id", "site_id") if key in fields}
+        keys = {"material_id": ids} | {key: fields[key] for key in fields.keys() & {"site_id"}}
         codes = codes_of(ids.values).astype(np.int64) << 32
         codes += codes_of(fields["site_id"].values) if "site_id" in fields else 0
         firsts = given[np.unique(codes[given], return_index=True)[1]]

@@ -40,7 +40,7 @@ def read_consumption(staging: Staging, master: Master) -> Consumption:
         staging.report.add_by_kind(holes_between(of_site, staging.run.as_of), CONSUMPTION.name)
     stage_transfers(master)
     together = exported_together([export.load for export in exports], staging.sites)
-    source = master.items["site_id"].fillna("").map(together).fillna(0).to_numpy(np.int64)
+    source = np.asarray(master.items["site_id"].fillna("").map(together).fillna(0), np.int64)
     return net_use(master, exports, read_rejected_use(faults, source), source)
 
 

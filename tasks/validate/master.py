@@ -42,7 +42,8 @@ class Master:
     @cached_property
     def index(self) -> pd.Index:
         """The items' labels, by which the report holds them."""
-        return pd.Index(self.items["label"])
+        labels: pd.Index = pd.Index(self.items["label"])
+        return labels
 
     @cached_property
     def ids(self) -> NearIds:
@@ -54,7 +55,7 @@ class Master:
 
     def items_of(self, material_id: str) -> pd.DataFrame:
         """One row for each of its sites."""
-        return self.items.iloc[self._by_material.get(material_id, [])]
+        return self.items.take(self._by_material.get(material_id, []))
 
     @cached_property
     def has_bad_row(self) -> Bools:
@@ -91,7 +92,7 @@ class Master:
             return replace(finding, site_id=site_id)
         if not self.staging.sites.ids or finding.material_id not in self.index:
             return finding
-        item = self.items.iloc[self.index.get_loc(finding.material_id)]
+        item = self.items.iloc[self.index.get_loc(finding.material_id)].to_dict()
         site_id = None if pd.isna(item["site_id"]) else item["site_id"]
         return replace(finding, material_id=item["material_id"], site_id=site_id)
 

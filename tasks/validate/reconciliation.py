@@ -59,11 +59,11 @@ def totals_of(staging: Staging, table: tables.InputTable) -> list[Row]:
     of_reader = staging.select(
         f"FROM load_totals WHERE load_id IN {[one.load_id for one in loads]}"
     )
-    read = [row | {"outcome": "left_out" if row["reason"] else "read"} for row in of_reader]
-    passed_on = sum(row["row_count"] * (-1 if row["reason"] else 1) for row in read)
-    has_several = passed_on != sum(load.row_count for load in loads)
-    if not read:
+    if not of_reader:
         return []
+    read = [row | {"outcome": "left_out" if row["reason"] else "read"} for row in of_reader]
+    passed_on = sum(row["row_count"] * (-1 if row["reason"] else 1) for row in of_reader)
+    has_several = passed_on != sum(load.row_count for load in loads)
     judged = _judged(staging, table, loads, _FIRST_OF_LINE if has_several else "true")
     rows = pd.DataFrame([*read, *judged]).astype({"quantity": float})
     key = ["load_id", "outcome", "reason", "unit"]

@@ -22,10 +22,8 @@ def is_use(staging: Staging) -> str:
 
 def stage_transfers(master: Master) -> None:
     """Make the table outward_transfers, and tell each site how its transfers count."""
-    staging, outward = (
-        master.staging,
-        pd.DataFrame(columns=["material_id", "given_site", "other_site"]),
-    )
+    staging = master.staging
+    outward = pd.DataFrame(columns=["material_id", "given_site", "other_site"])
     if staging.select("FROM raw.consumption WHERE transfer IS NOT NULL LIMIT 1"):
         moves = staging.frame("consumption/transfers")
         moves["site_id"] = master.items["site_id"].array.take(moves["item"].to_numpy(int))
@@ -76,7 +74,7 @@ def _report(master: Master, outward: pd.DataFrame, inside: pd.DataFrame) -> None
             )[is_sure],
         ]
     )
-    for (site_id, is_sender), moves in told.groupby(["site_id", "is_sender"]):
+    for (told_site, is_sender), moves in told.groupby(["site_id", "is_sender"]):
         partners = some(sorted(set(moves["partner"])))
         message = (
             f"It regularly sends {materials(moves)} to {partners}. That is not planned for: this "
@@ -87,5 +85,5 @@ def _report(master: Master, outward: pd.DataFrame, inside: pd.DataFrame) -> None
         )
         message += " To plan the sites as one, list them together in `where`."
         code, file = "transfers_not_planned", moves["file"].iloc[0]
-        findings.append(Finding("warning", code, message, file, site_id=str(site_id)))
+        findings.append(Finding("warning", code, message, file, site_id=str(told_site)))
     master.staging.report.add_by_kind(findings, "consumption")

@@ -36,5 +36,6 @@ def _summed(rows: pd.DataFrame) -> str:
     for row in rows.dropna(subset="quantity").to_dict("records"):
         remark = row["reason"] if row["outcome"] == "used" else None
         figure = f"{round(row['quantity'], 3) + 0:,.3f}".rstrip("0").rstrip(".")
-        totals.append(" ".join(filter(pd.notna, (figure, row["unit"], remark))))
+        parts = (figure, row["unit"], remark)
+        totals.append(" ".join(str(part) for part in parts if pd.notna(part)))
     return f"{rows['row_count'].sum():,.0f}" + (f" ({'; '.join(totals)})" if totals else "")
