@@ -70,7 +70,7 @@ def test_items_that_are_left_out_take_their_rows_along(inputs):
     assert quantities(fewer, "stock") == [("B", 20), ("D", 4000)]
     assert quantities(fewer, "consumption") == [("B", 29), ("B", 21), ("D", 4003), ("D", 4002)]
     assert fewer.with_id(Finding("info", "code", "", item=1)).material_id == "D"
-    published = pd.DataFrame({"material_id": list("DAB")})
+    published = pd.DataFrame({"material_id": list("DAB"), "site_id": None})
     assert fewer.items_of(published).tolist() == [1, -1, 0]
 
 

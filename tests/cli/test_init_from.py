@@ -141,17 +141,11 @@ def test_each_sheet_may_hold_another_table(init):
 STOCK_OF_TWO = "Material;Plant;Unrestricted\nORE;1000;5\nORE;2000;6"
 
 
-def test_the_plant_of_the_other_files_is_picked(init):
+def test_every_plant_is_planned_and_none_is_picked_for_the_user(init):
     use = "Material;Plant;Posting Date;Consumption\nORE;2000;03.11.2026;1"
     said, inputs = init({"a.csv": STOCK_OF_TWO, "b.csv": use})
-    assert inputs["stock"]["where"] == {"Plant": "2000"}
-    assert "the plant of the other files" in said
-
-
-def test_an_open_choice_of_plants_is_left_to_the_user(init):
-    said, inputs = init({"a.csv": STOCK_OF_TWO})
-    assert "where" not in inputs["stock"]
-    assert 'where = { "Plant" = "1000" }' in said.partition("Still missing")[2]
+    assert not any("where" in section for section in inputs.values())
+    assert "each of 1000, 2000 is planned" in said.partition("Optional")[2]
 
 
 def test_one_file_settles_anothers_dates_and_numbers(init):

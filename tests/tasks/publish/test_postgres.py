@@ -113,7 +113,7 @@ def test_a_schema_of_the_first_release_stays_with_its_project_and_grows(night, d
     night("plant", "a")
     database.execute(
         "COMMENT ON TABLE runs IS 'One row per kept run. Written by yardplan.';"
-        "DROP TABLE forecast; ALTER TABLE projection DROP COLUMN headroom"
+        "DROP TABLE forecast; ALTER TABLE projection DROP COLUMN headroom, DROP COLUMN site_id"
     )
     with pytest.raises(PublishError, match="another project"):
         night("other", "x")

@@ -10,7 +10,7 @@ def lines_of(inputs, file):
     assert set(signed.groupby([every["file"], every["table_name"]]).sum()) == {0}
     own = every[every["file"] == file]
     rows = cells(
-        own.assign(what=own["reason"].fillna(own["outcome"])),
+        own.assign(what=own["reason"].astype("str").fillna(own["outcome"])),
         "what",
         "unit",
         "row_count",
