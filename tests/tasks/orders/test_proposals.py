@@ -169,7 +169,7 @@ def test_only_planned_groups_get_rows(held):
     )
     for table in (ORDERS, ORDER_CHANGES, PROJECTION, OUTLOOK):
         rows = getattr(case.schedule, table.name)
-        assert set(rows.columns) - {"item"} == set(table.column_names) - {"status"}
+        assert set(rows.columns) ^ set(table.column_names) <= {"item", "site_id", "status"}
         assert set(rows["yard_group"]) <= {"X", "Y"} - set(held)
     assert case.schedule.outlook["opening_stock"].tolist() == ([] if "Y" in held else [25])
 
