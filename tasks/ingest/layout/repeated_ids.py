@@ -13,8 +13,8 @@ from yardplan.tasks.ingest.values.cells import Distinct, Field, RowOf, codes_of
 
 # So many rows in a row do not repeat others by chance.
 _FEWEST_PASTED = 5
-# An odd factor, to hash several columns into one.
-_MIXER = 0x2545F4914F6CDD1D
+# Odd factors, to hash several columns, or two rows, into one.
+_MIXER, _OTHER_MIXER = 0x2545F4914F6CDD1D, 0x5851F42D4C957F2D
 _OTHER_FIGURES = re.compile(r"(?i)\b(cost|spend|value|price|stock|actual|budget|usd|eur)s?\b|[$€£]")
 
 
@@ -78,15 +78,17 @@ def note_repeated_ids(
 
 def note_pasted_twice(body: Body, rows: Rows, first_row: int, context: Context) -> None:
     """Two issues may be alike. A run of rows that repeats an earlier run is a copy."""
-    keys = codes_of(rows.fields[context.id_name].values).astype(np.int64)
-    dates = [field for field in rows.fields.values() if field.values.type == "date32"]
-    figures = [
-        field.numbers().view(np.int64) for name, field in rows.fields.items() if name == "quantity"
-    ]
-    for cells in (*figures, *(field.day_numbers() for field in dates)):
-        keys = keys * _MIXER + cells
-    # The typed cells are quick to compare, and clear most files.
-    if np.count_nonzero(np.diff(np.sort(keys)) == 0) < _FEWEST_PASTED:
+    fields, keys = rows.fields, np.zeros(len(rows.row_numbers), np.int64)
+    dates = [field for field in fields.values() if field.values.type == "date32"]
+    ids = [codes_of(fields[name].values) for name in (context.id_name, "site_id") if name in fields]
+    figures = [fields["quantity"].numbers().view(np.int64)] if "quantity" in fields else []
+    for cells in (*ids, *figures, *(field.day_numbers() for field in dates)):
+        keys *= _MIXER
+        keys += cells
+    # Pairs of rows in their typed cells are quick to compare, and clear most files.
+    pairs = keys[:-1] * _OTHER_MIXER + keys[1:]
+    pairs.sort()
+    if np.count_nonzero(pairs[1:] == pairs[:-1]) < _FEWEST_PASTED - 1:
         return
     for column in body.columns:
         keys = keys * _MIXER + Distinct.of(column).codes[rows.row_numbers - first_row]
