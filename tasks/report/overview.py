@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from pandas.api.typing import DataFrameGroupBy
 
+from yardplan.batches import grouped
 from yardplan.findings import SEVERITIES
 from yardplan.records.results import is_due_today
 from yardplan.tasks.report.run_view import RunView
@@ -15,6 +17,7 @@ from yardplan.tasks.report.run_view import RunView
 MOST_ROWS = 200
 _MOST_FINDINGS_OF_A_KIND = 100
 _COMING_DAYS = 7
+_ALL_SITES = ""
 _CODES_WITH_A_LIST_OF_THEIR_OWN = {
     *("group_stale", "group_unplanned", "yard_too_small", "yard_overfull"),
     *("order_late", "open_order_overdue", "projected_stockout", "projected_expiry"),
@@ -98,16 +101,37 @@ class FindingKind:
         return self.severity != "info" and self.code not in _CODES_WITH_A_LIST_OF_THEIR_OWN
 
 
-def today(view: RunView, most_rows: int = MOST_ROWS) -> Today:
-    listing = partial(Listing.of, most=most_rows)
-    orders, outlook, groups = view.current("orders"), view.current("outlook"), view.yard_groups
-    days_to_release = (orders["release_on"] - view.as_of).dt.days
+def today(view: RunView) -> Today:
+    return _todays(view, [_ALL_SITES], MOST_ROWS)[_ALL_SITES]
+
+
+def today_by_site(view: RunView) -> dict[str, Today]:
+    """With many sites their lists are shorter, to keep the page small."""
+    if not view.has_sites:
+        return {}
+    most_rows = min(max(10 * MOST_ROWS // len(view.site_ids), 20), MOST_ROWS)
+    return _todays(view, sorted(view.materials["site_id"].dropna().unique()), most_rows)
+
+
+def _todays(view: RunView, site_ids: list[str], most_rows: int) -> dict[str, Today]:
+    """Each list is sorted once for all sites, of which a chain of stores has hundreds."""
+    is_whole = site_ids == [_ALL_SITES]
+
+    def by_site(rows: pd.DataFrame) -> "DataFrameGroupBy[Any, Any]":
+        return rows.groupby(np.full(len(rows), _ALL_SITES) if is_whole else "site_id")
+
+    def listings(rows: pd.DataFrame) -> dict[str, Listing]:
+        firsts, counts = by_site(rows).head(most_rows).to_dict("records"), by_site(rows).size()
+        own = grouped(firsts, lambda row: _ALL_SITES if is_whole else row["site_id"])
+        return {site: Listing(own.get(site, []), int(counts.get(site, 0))) for site in site_ids}
+
+    orders, outlook = view.current("orders"), view.current("outlook")
+    groups = view.yard_groups if is_whole else view.yard_groups_of_sites()
     is_due = is_due_today(orders, view.as_of)
-    due = view.described(orders[is_due])
-    is_assumed = outlook["opening_stock_assumed"]
+    due, later = view.described(orders[is_due]), orders[~is_due]
+    assumed = outlook[outlook["opening_stock_assumed"]]
     due = due.assign(
-        is_assumed=due["key"].isin(outlook.loc[is_assumed, "key"]),
-        is_short=due["expected_shortfall"] > 0,
+        is_assumed=due["key"].isin(assumed["key"]), is_short=due["expected_shortfall"] > 0
     ).sort_values(["is_short", "is_late", "due_on"], ascending=[False, False, True], kind="stable")
     doubtful = due[due["doubt"].notna()].sort_values(["value", "quantity"], ascending=False)
     due = due[due["doubt"].isna()]
@@ -116,29 +140,29 @@ def today(view: RunView, most_rows: int = MOST_ROWS) -> Today:
     expiring = outlook[outlook["expiring"] > 0]
     has_orders = groups["has_current_orders"]
     overfull = groups[has_orders & (groups["overfull_days"] > 0)]
-    return Today(
-        orders=listing(due),
-        doubtful=listing(doubtful),
-        release_on=due["release_on"].min(),
-        late_orders=int(due["is_late"].sum()),
-        orders_in_coming_days=int((days_to_release[~is_due] <= _COMING_DAYS).sum()),
-        next_release_on=orders.loc[~is_due, "release_on"].min(),
-        order_changes=listing(_order_changes(view, stockouts)),
-        stockouts=listing(stockouts.sort_values("first_stockout_on", kind="stable")),
-        expiring=listing(expiring.sort_values("first_expiry_on", kind="stable")),
-        overfull_groups=listing(overfull.sort_values("first_overfull_on", kind="stable")),
-        held_groups=listing(groups[~has_orders]),
-        small_groups=listing(groups[has_orders & (groups["status"] != "planned")]),
-        groups=len(groups),
-        materials=len(outlook),
-        materials_with_assumed_stock=int(is_assumed.sum()),
-    )
-
-
-def today_by_site(view: RunView) -> dict[str, Today]:
-    """With many sites their lists are shorter, to keep the page small."""
-    most_rows = min(max(10 * MOST_ROWS // max(len(view.site_ids), 1), 20), MOST_ROWS)
-    return {site_id: today(own, most_rows) for site_id, own in view.by_site()}
+    listed = {
+        "orders": due,
+        "doubtful": doubtful,
+        "order_changes": _order_changes(view, stockouts),
+        "stockouts": stockouts.sort_values("first_stockout_on", kind="stable"),
+        "expiring": expiring.sort_values("first_expiry_on", kind="stable"),
+        "overfull_groups": overfull.sort_values("first_overfull_on", kind="stable"),
+        "held_groups": groups[~has_orders],
+        "small_groups": groups[has_orders & (groups["status"] != "planned")],
+    }
+    counted = {
+        "late_orders": due[due["is_late"]],
+        "orders_in_coming_days": later[(later["release_on"] - view.as_of).dt.days <= _COMING_DAYS],
+        "groups": groups,
+        "materials": outlook,
+        "materials_with_assumed_stock": assumed,
+    }
+    fields: dict[str, Any] = {name: listings(rows) for name, rows in listed.items()}
+    for name, rows in counted.items():
+        fields[name] = by_site(rows).size().reindex(site_ids, fill_value=0).to_dict()
+    for name, rows in (("release_on", due), ("next_release_on", later)):
+        fields[name] = by_site(rows)["release_on"].min().reindex(site_ids)
+    return {site: Today(**{name: fields[name][site] for name in fields}) for site in site_ids}
 
 
 def _order_changes(view: RunView, stockouts: pd.DataFrame) -> pd.DataFrame:

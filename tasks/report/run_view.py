@@ -1,10 +1,8 @@
 """A run's tables in one set of types, whether they come from the stages or the warehouse."""
 
 import json
-from collections.abc import Iterator
-from copy import copy
 from functools import cached_property
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -50,21 +48,11 @@ class RunView:
         labels = self.materials[["key", *_LABELS]]
         return rows.drop(columns=_LABELS, errors="ignore").merge(labels, "left", "key")
 
-    def by_site(self) -> Iterator[tuple[str, Self]]:
-        """Each of several sites, with its materials, their orders and their yard groups."""
-        by_material = {name: self.tables[name] for name in ("orders", "outlook", "order_changes")}
-        places = {name: rows.groupby("site_id").indices for name, rows in by_material.items()}
-        for site_id, materials in self.materials.groupby("site_id") if self.has_sites else ():
-            view, groups = copy(self), self.yard_groups
-            view.tables = self.tables | {
-                name: rows.iloc[places[name].get(site_id, [])] for name, rows in by_material.items()
-            }
-            is_used = groups["yard_group"].isin(materials["yard_group"])
-            view.materials, view.yard_groups = (
-                materials,
-                groups[is_used | (groups["site_id"] == site_id)],
-            )
-            yield str(site_id), view
+    def yard_groups_of_sites(self) -> pd.DataFrame:
+        """`yard_groups`, with a row for each site that has the group or a material in it."""
+        key = ["yard_group", "site_id"]
+        places = pd.concat([self.yard_groups[key], self.materials[key]]).dropna().drop_duplicates()
+        return self.yard_groups.drop(columns="site_id").merge(places, on="yard_group")
 
     def current(self, name: str) -> pd.DataFrame:
         """The rows that this run computed, without those kept from an earlier plan."""
