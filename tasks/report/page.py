@@ -36,7 +36,7 @@ def write_report(result: RunResult, file: Path, plant_name: str) -> None:
         run_id=view.run_id,
         run=view.run,
         review_days=view.review_days,
-        materials=len(view.materials),
+        materials=view.materials["material_id"].nunique(),
         has_plan=not view.plan.empty,
         groups=len(view.yard_groups),
         today=overview.today(view),

@@ -27,6 +27,7 @@ def result(tmp_path_factory):
 def test_the_site_menu_narrows_today_and_the_tables(open_report, result):
     page, due = open_report(result, now=AS_OF), result.todays_orders
     expect(page.locator("#plan tbody tr")).to_have_count(9)
+    expect(page.locator(".dateline")).to_contain_text("3 materials at 3 sites")
     for site in NAMES.values():
         page.get_by_label("Site", exact=True).select_option(site)
         expect(page.locator("#plan tbody .site")).to_have_text([site] * 3)
@@ -52,6 +53,7 @@ def test_the_page_accounts_for_the_files(open_report, result):
 def test_the_workbook_can_be_filtered_by_site(result, tmp_path):
     write_workbook(result, tmp_path / "plan.xlsx")
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    assert "Site" in next(book["Findings"].values)
     for name in ("Orders", "Plan", "Yards"):
         header, *rows = book[name].values
         assert {row[header.index("Site")] for row in rows} - {None} == set(NAMES.values())
