@@ -144,9 +144,9 @@ def _report(staging: Staging, ids: list[str]) -> None:
     )
     if named["total"]:
         message = (
-            f"There is no materials table, so the {counted(named['total'], 'material')} that the "
-            "other tables name are planned. To leave some out, list them in "
-            "`validation.ignore_materials`."
+            "There is no materials table, so the plan covers the "
+            f"{counted(named['total'], 'material')} that the other tables name. To leave some "
+            "out, list them in `validation.ignore_materials`."
         )
         if named["priced"]:
             message += (
