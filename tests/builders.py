@@ -32,7 +32,7 @@ _LAYOUTS = {
     "stock": ("stock", ["material_id", "counted_on", "quantity", "expires_on", "is_usable"]),
     "open_orders": (
         "open_orders",
-        ["material_id", "due_on", "order_id", "quantity", "received_quantity"],
+        ["material_id", "due_on", "order_id", "quantity", "received_quantity", "supplier_id"],
     ),
 }
 

@@ -25,6 +25,7 @@ _RECORDED_SETTINGS = {
     "safety",
     "solver",
     "orders",
+    "money",
     "defaults",
     "calendar",
     "simulation",
@@ -65,6 +66,10 @@ def compare(
         schedules=schedule.schedules.assign(status="planned"),
         projection=schedule.projection.assign(status="planned"),
         outlook=schedule.outlook.assign(status="planned"),
+        deliveries=schedule.deliveries,
+        spend=schedule.spend,
+        supplier_performance=schedule.supplier_performance,
+        decisions=schedule.decisions,
         service=simulation.service.assign(status="planned"),
         forecast=estimates.forecast,
         fits=estimates.fits,
@@ -107,7 +112,7 @@ def _shaped(inputs: Inputs, **frames: pd.DataFrame) -> Tables:
 
 def _with_declared_columns(name: str, rows: pd.DataFrame) -> pd.DataFrame:
     table = RUN_TABLES[name]
-    rows = rows.reindex(columns=table.column_names) if rows.empty else rows[table.column_names]
+    rows = rows.reindex(columns=table.column_names)
     return rows.astype({column.name: _DTYPES[column.sql_type] for column in table.columns})
 
 
@@ -144,5 +149,6 @@ def _run_row(
         "settings": run.settings.model_dump_json(include=_RECORDED_SETTINGS),
         "input_hashes": json.dumps(inputs.input_hashes, sort_keys=True, ensure_ascii=False),
         "yardplan_version": __version__,
+        "currency": inputs.currency,
     }
     return pd.DataFrame([row])

@@ -23,7 +23,7 @@ _ROW_DAY = {
     "receipts": "received_on",
 }
 # People edit these in bursts, and a few edits are no rhythm.
-_MASTER_DATA = ("materials", "yards", "recipes")
+_MASTER_DATA = ("materials", "yards", "recipes", "suppliers", "offers")
 _FEWEST_DELIVERIES, _FEWEST_MASTER_DELIVERIES = 3, 10
 _RECENT_DELIVERIES = 21
 _LONG_WEEKEND_DAYS = 4
@@ -162,6 +162,9 @@ def _age_when_loaded(file: Path, loaded_at: datetime) -> timedelta:
 
 
 def _late_after_days(table: str, deliveries: list[_Delivery]) -> int | None:
+    # A buyer with nothing to order decides nothing.
+    if table == "decisions":
+        return None
     every_day = {day for delivery in deliveries for day in delivery.days}
     # Each count and each version of a plan was an export, even where one file holds them all.
     is_history = INPUT_TABLES[table].versioning == "history"

@@ -98,7 +98,7 @@ def _read_table(sheet: Sheet, header: Header, context: Context) -> Reading:
         resolve_master_data(rows, context)
     elif name == "recipes":
         production.with_use_per_unit(rows, context)
-    else:
+    elif rows.remarks.keys() & _QUANTITIES:
         _resolve_quantities(rows, period, context)
     rows = _LAST_STEP[name](rows, context) if name in _LAST_STEP else rows
     table = _as_table(rows, context)

@@ -55,7 +55,7 @@ def read_orders(staging: Staging, master: Master) -> tuple[pd.DataFrame, pd.Data
         )
         file = staging.loads_of(RECEIPTS)[-1].file
         staging.report.add(Finding("warning", "receipts_unmatched", message, file))
-    return lead_times, open_orders
+    return lead_times, open_orders.assign(supplier_id=pd.Series(dtype="str"))
 
 
 def _without_orders(rows: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:

@@ -2,13 +2,12 @@
 
 from dataclasses import replace
 
-import pandas as pd
-
 from yardplan import progress
 from yardplan.errors import InputError
 from yardplan.findings import Finding, worst_first
 from yardplan.records.inputs import Inputs
 from yardplan.records.run import Run
+from yardplan.tasks.validate.decisions import with_decisions
 from yardplan.tasks.validate.held import without_held_materials
 from yardplan.tasks.validate.histories import read_consumption
 from yardplan.tasks.validate.master import read_master
@@ -72,8 +71,10 @@ def _read_tables(staging: Staging, needs_plan: bool) -> Inputs:
         past_stock=stock.iloc[:0, :3] if counts is None else counts,
         open_orders=open_orders,
         group_ids=group_ids,
-        reconciliation=reconcile(staging) if needs_plan else pd.DataFrame(),
     )
+    if needs_plan:
+        inputs = with_decisions(inputs, master)
+        inputs = replace(inputs, reconciliation=reconcile(staging))
     staging.report.add_by_kind(site_findings(staging, inputs), "the sites")
     inputs = without_held_materials(inputs, master, use.per_day)
     staging.report.findings = list(map(master.with_site, staging.report.findings))

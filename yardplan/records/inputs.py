@@ -24,7 +24,27 @@ HELD_MATERIAL_COLUMNS = {
     "is_idle": "bool",
     "reason": "str",
 }
-TABLES_BY_ITEM = ("demand_plan", "past_plans", "lead_times", "stock", "past_stock", "open_orders")
+TABLES_BY_ITEM = (
+    *("demand_plan", "past_plans", "lead_times", "stock", "past_stock", "open_orders"),
+    *("prices", "decisions"),
+)
+PRICE_COLUMNS = {
+    "item": "int32",
+    "supplier_id": "str",
+    "from_quantity": "float64",
+    "valid_from": "datetime64[s]",
+    "valid_to": "datetime64[s]",
+    "unit_price": "float64",
+    "currency": "str",
+    "rate": "float64",
+}
+SUPPLIER_COLUMNS = {"supplier_id": "str", "name": "str", "min_order_value": "float64"}
+DECISION_COLUMNS = {
+    "item": "int32",
+    **dict.fromkeys(("proposal_id", "decision", "supplier_id", "order_id", "state"), "str"),
+    **dict.fromkeys(("decided_on", "due_on", "until"), "datetime64[s]"),
+    "quantity": "float64",
+}
 _COUNT_COLUMNS = {"item": "int32", "counted_on": "datetime64[s]", "quantity": "float64"}
 
 
@@ -47,7 +67,9 @@ class Inputs:
     # Defaults are filled in; holding_cost_per_year, min_interval_days and both risks come from the
     # settings where the file leaves them out. yard_group (`NO_YARD` for none) and demand_source are
     # never missing. is_demand_risk_stated and is_lead_time_risk_stated are false where that risk is
-    # from the settings' section `safety`.
+    # from the settings' section `safety`. The terms of the item's offer are filled in: its
+    # supplier_id, lead time and order unit, and its limits, in the material's unit. All costs are
+    # in the project's currency. units_per_order_unit is missing only where order_unit is.
     items: pd.DataFrame
     # yard_id, capacity, yard_group, site_id. Here and in every stage, yard_group is a label that
     # tells the groups of several sites apart: see `group_ids`.
@@ -70,7 +92,8 @@ class Inputs:
     # that is not usable still takes space. A negative quantity is a backlog, and is then the item's
     # only usable row.
     stock: pd.DataFrame
-    # order_id, item, due_on, quantity, received_quantity: only what is not fully received.
+    # order_id, item, due_on, quantity, received_quantity, supplier_id: only what is not fully
+    # received.
     open_orders: pd.DataFrame
     # Yard groups that must not be planned from these inputs, each with the reason.
     held_groups: dict[str, str] = field(default_factory=dict)
@@ -89,6 +112,17 @@ class Inputs:
     group_ids: GroupIds = field(default_factory=dict)
     # The published table of that name.
     reconciliation: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # What a buyer pays, for the material's unit and in the project's currency. A row holds for an
+    # order of at least from_quantity that is released within its days, where NaT is open. One unit
+    # of the supplier's currency is worth rate. A row without a supplier_id is the item's own price,
+    # which holds where no offer does. A `unit_cost` from `[defaults]` is no price.
+    prices: pd.DataFrame = field(default_factory=lambda: _empty(PRICE_COLUMNS))
+    # min_order_value is in the project's currency.
+    suppliers: pd.DataFrame = field(default_factory=lambda: _empty(SUPPLIER_COLUMNS))
+    # The project's, if the settings or the prices name one.
+    currency: str | None = None
+    # As the published table of that name. Placed orders that count are in `open_orders` too.
+    decisions: pd.DataFrame = field(default_factory=lambda: _empty(DECISION_COLUMNS))
 
     def __post_init__(self) -> None:
         """One wrong number would give an item another's stock, and no audit could tell."""
@@ -137,6 +171,7 @@ class Inputs:
             stock=self.stock[:0],
             past_stock=self.past_stock[:0],
             open_orders=self.open_orders[:0],
+            decisions=self.decisions[:0],
             findings=[],
         )
 

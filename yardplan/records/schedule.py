@@ -1,6 +1,6 @@
 """What the `orders` stage hands to the audit and to `compare`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -20,3 +20,7 @@ class Schedule:
     # assumed supply and expiry. Columns: item, day, quantity.
     movements: pd.DataFrame
     findings: list[Finding]
+    deliveries: pd.DataFrame = field(default_factory=pd.DataFrame)
+    spend: pd.DataFrame = field(default_factory=pd.DataFrame)
+    supplier_performance: pd.DataFrame = field(default_factory=pd.DataFrame)
+    decisions: pd.DataFrame = field(default_factory=pd.DataFrame)

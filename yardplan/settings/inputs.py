@@ -27,8 +27,7 @@ _IN_STOCK_UNITS = "sku_quantity unit_factor"
 # By table: columns that are not kept, but change how the others are read.
 HELPER_COLUMNS: dict[str, dict[str, Kind]] = {
     "materials": _helpers(
-        "price_uom currency price_control order_unit shelf_life_unit",
-        "price_unit holding_rate moving_price units_per_order_unit",
+        "price_uom price_control shelf_life_unit", "price_unit holding_rate moving_price"
     ),
     "yards": _helpers("unit"),
     "demand_plan": _helpers(f"year version {_PLACE}"),
@@ -54,6 +53,9 @@ HELPER_COLUMNS: dict[str, dict[str, Kind]] = {
     ),
     "production_plan": _helpers("year version unit"),
     "recipes": _helpers("version", "base_quantity scrap_percent scrap_factor loss_percent yield"),
+    "suppliers": {},
+    "offers": {},
+    "decisions": {},
 }
 # Settings that mean something only for a table with this column.
 _NEEDED_COLUMN = {
@@ -203,6 +205,9 @@ class InputSettings(Section):
     receipts: SourceSettings = SourceSettings()
     production_plan: SourceSettings = SourceSettings()
     recipes: SourceSettings = SourceSettings()
+    suppliers: SourceSettings = SourceSettings()
+    offers: SourceSettings = SourceSettings()
+    decisions: SourceSettings = SourceSettings()
     limits: InputLimits = InputLimits()
 
     def of(self, table_name: str) -> SourceSettings:

@@ -14,6 +14,7 @@ from yardplan.errors import SettingsError
 from yardplan.settings.calendar import CalendarSettings
 from yardplan.settings.defaults import MaterialDefaults
 from yardplan.settings.inputs import InputSettings
+from yardplan.settings.money import MoneySettings
 from yardplan.settings.operations import ComputeSettings, NotifySettings, ScheduleSettings
 from yardplan.settings.orders import OrderSettings
 from yardplan.settings.planning import PlanSettings, SafetySettings, SolverSettings
@@ -29,6 +30,7 @@ class Settings(Section):
     safety: SafetySettings = SafetySettings()
     solver: SolverSettings = SolverSettings()
     orders: OrderSettings = OrderSettings()
+    money: MoneySettings = MoneySettings()
     calendar: CalendarSettings = CalendarSettings()
     simulation: SimulationSettings = SimulationSettings()
     inputs: InputSettings = InputSettings()

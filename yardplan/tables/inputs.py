@@ -76,6 +76,11 @@ _ASKED_FOR = InputColumn("due_on", "date", "The day that was asked for.")
 _PRODUCT_ID = InputColumn("product_id", "text", "The product's id.", required=True)
 _SITE_ID = InputColumn("site_id", "text", "The site. Default: the material's only one.")
 _SITE_OF_ROW = InputColumn("site_id", "text", "Blank: every site that has no row of its own.")
+_CURRENCY = InputColumn("currency", "text", "Of the price. Default: `money.currency`.")
+_ORDER_UNIT = InputColumn("order_unit", "text", "The unit in which it is bought, such as a box.")
+_UNITS_PER_ORDER_UNIT = InputColumn(
+    "units_per_order_unit", "number", "What an order unit holds, in the material's unit.", above=0
+)
 
 MATERIALS = InputTable(
     "materials",
@@ -115,6 +120,9 @@ MATERIALS = InputTable(
             choices=("plan", "forecast"),
         ),
         _SITE_OF_ROW,
+        _ORDER_UNIT,
+        _UNITS_PER_ORDER_UNIT,
+        _CURRENCY,
     ),
 )
 
@@ -214,6 +222,7 @@ OPEN_ORDERS = InputTable(
         ),
         _UNIT,
         _SITE_ID,
+        InputColumn("supplier_id", "text", "Who has the order. Default: the material's supplier."),
     ),
 )
 
@@ -282,10 +291,73 @@ RECIPES = InputTable(
     ),
 )
 
+SUPPLIERS = InputTable(
+    "suppliers",
+    "One row per supplier.",
+    "snapshot",
+    key=("supplier_id",),
+    columns=(
+        InputColumn("supplier_id", "text", "The supplier's id.", required=True),
+        InputColumn("name", "text", "Shown in reports."),
+        InputColumn("currency", "text", "Of its offers and terms. Default: `money.currency`."),
+        _amount("delivery_cost", "Fixed cost of one load."),
+        InputColumn("load_capacity", "number", "What a load holds, like `capacity`.", above=0),
+        _amount("min_order_value", "Smallest value of a purchase order."),
+        InputColumn("delivery_days", "text", "The weekdays on which it delivers: `tue,fri`."),
+    ),
+)
+
+OFFERS = InputTable(
+    "offers",
+    "A supplier's price and terms for a material. They are in the order unit, if there is one.",
+    "snapshot",
+    columns=(
+        _MATERIAL_ID,
+        InputColumn("supplier_id", "text", "The supplier's id.", required=True),
+        _amount("unit_price", "Price of a unit."),
+        InputColumn("currency", "text", "Of the price. Default: the supplier's."),
+        _amount("from_quantity", "The price holds for all units of an order from this size on."),
+        InputColumn("valid_from", "date", "The first release day on which the row holds."),
+        InputColumn("valid_to", "date", "The last release day on which it holds."),
+        _lead_time("lead_time_days", "Lead time, used without history."),
+        _ORDER_UNIT,
+        _UNITS_PER_ORDER_UNIT,
+        _amount("min_order_quantity", "Smallest order."),
+        _amount("order_multiple", "Orders are whole multiples of this."),
+        InputColumn("share", "number", "The least part of the purchases.", at_least=0, at_most=1),
+        _SITE_OF_ROW,
+    ),
+)
+
+DECISIONS = InputTable(
+    "decisions",
+    "What the buyer did with the proposals: one row per decision.",
+    "history",
+    columns=(
+        _MATERIAL_ID,
+        InputColumn(
+            "decision",
+            "text",
+            "`placed`, `fixed` or `refused`; or `withdrawn`, which takes an earlier one back.",
+            required=True,
+            choices=("placed", "fixed", "refused", "withdrawn"),
+        ),
+        InputColumn("decided_on", "date", "The day it was decided.", required=True),
+        InputColumn("proposal_id", "text", "The proposal, as `orders` names it."),
+        InputColumn("quantity", "number", "Default: the proposal's quantity.", above=0),
+        InputColumn("due_on", "date", "Default: the proposal's due day."),
+        InputColumn("supplier_id", "text", "Default: the material's supplier."),
+        InputColumn("order_id", "text", "The number of a placed order in the ERP system."),
+        InputColumn("until", "date", "After a refusal, nothing is released before this day."),
+        _UNIT,
+        _SITE_ID,
+    ),
+)
+
 INPUT_TABLES = {
     table.name: table
     for table in (
         *(MATERIALS, YARDS, DEMAND_PLAN, LEAD_TIMES, CONSUMPTION, STOCK, OPEN_ORDERS),
-        *(PURCHASE_ORDERS, RECEIPTS, PRODUCTION_PLAN, RECIPES),
+        *(PURCHASE_ORDERS, RECEIPTS, PRODUCTION_PLAN, RECIPES, SUPPLIERS, OFFERS, DECISIONS),
     )
 }

@@ -31,9 +31,18 @@ ORDERS = OutputTable(
             "expected_shortfall",
             "Demand still unmet when it arrives. Of several orders due together, the first has it.",
         ),
-        number("value", "Quantity times `unit_cost`; empty without that price."),
+        number("value", "Quantity times `unit_price`; empty without a price."),
         text("doubt", "Why someone should look before placing it; else empty."),
         SITE_ID,
+        text("proposal_id", "Names the proposal from night to night, and in `decisions`."),
+        text("kind", "`buy`."),
+        text("supplier_id", "The supplier."),
+        number("unit_price", "Price of the material's unit, in the project's currency."),
+        text("order_unit", "The unit in which it is bought: the material's own, or such as a box."),
+        number("order_unit_quantity", "The quantity in that unit."),
+        number("order_unit_price", "Price of that unit, in the supplier's `currency`."),
+        text("currency", "The currency in which it is bought, if one is named."),
+        flag("is_fixed", "The buyer has fixed its quantity and due day."),
     ),
 )
 
@@ -56,6 +65,7 @@ ORDER_CHANGES = OutputTable(
         number("quantity", "Quantity still to come."),
         text("reason", "Why, in plain words."),
         SITE_ID,
+        text("supplier_id", "Who has the order."),
     ),
 )
 
@@ -142,5 +152,8 @@ OUTLOOK = OutputTable(
         text("supplier_id", "Its supplier."),
         number("space_per_unit", "Yard capacity that a unit takes."),
         SITE_ID,
+        number("stock_value", "Value of the counted stock, blocked lots included."),
+        number("excess_value", "Value of the usable stock beyond a year of use; 0 if it is dead."),
+        flag("is_dead", "It has stock, no use in the last year, and no demand ahead."),
     ),
 )

@@ -199,5 +199,6 @@ RUNS = OutputTable(
         text("settings", "The settings that shape the plan, in JSON."),
         text("input_hashes", "The content hash of each file used, in JSON."),
         text("yardplan_version", "The release that made the run."),
+        text("currency", "The currency of its costs and values, if any is named."),
     ),
 )

@@ -1,5 +1,6 @@
 """The list of published tables."""
 
+from yardplan.tables.buying import DECISIONS, DELIVERIES, SPEND, SUPPLIER_PERFORMANCE
 from yardplan.tables.orders import ORDER_CHANGES, ORDERS, OUTLOOK, PROJECTION, SCHEDULES
 from yardplan.tables.plan import (
     FINDINGS,
@@ -23,6 +24,10 @@ RUN_TABLES = {
         SCHEDULES,
         PROJECTION,
         OUTLOOK,
+        DELIVERIES,
+        SPEND,
+        SUPPLIER_PERFORMANCE,
+        DECISIONS,
         PLAN_CHANGES,
         SERVICE,
         FORECAST,

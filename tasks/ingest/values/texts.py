@@ -35,7 +35,7 @@ def read_texts(column: pa.ChunkedArray, name: str) -> Field:
         texts = pc.replace_substring(texts, ".0", "")
     if name == "line":
         texts = pc.replace_substring_regex(texts, r"^0*(\d+)(\.0+)?$", r"\1")
-    elif name == "demand_source":
+    elif name in ("demand_source", "decision"):
         texts = pc.utf8_lower(texts)
     elif name == "order_id":
         texts = pc.replace_substring_regex(texts, "^Purchase Order #", "")
