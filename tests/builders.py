@@ -8,7 +8,13 @@ import pandas as pd
 
 from yardplan.demand import mean_demand_per_day, spread_over_days
 from yardplan.records.consumption import Consumption
-from yardplan.records.inputs import HELD_MATERIAL_COLUMNS, NO_YARD, Inputs
+from yardplan.records.inputs import (
+    DECISION_COLUMNS,
+    HELD_MATERIAL_COLUMNS,
+    NO_YARD,
+    PRICE_COLUMNS,
+    Inputs,
+)
 from yardplan.records.rows import Rows
 from yardplan.tables.inputs import INPUT_TABLES, MATERIALS
 
@@ -50,6 +56,12 @@ def _frame(rows, table, names):
     return frame
 
 
+def _by_item(rows, dtypes, ids, *more):
+    frame = pd.DataFrame([row | {"item": ids.get_loc(row["material_id"])} for row in rows])
+    frame = pd.concat([frame, *more]).reindex(columns=list(dtypes)).astype(dtypes)
+    return frame.sort_values("item", kind="stable", ignore_index=True)
+
+
 def make_inputs(materials, *, yards=None, as_of=AS_OF, held_groups=None, held=(), **tables):
     """Each table is a list of dicts or a frame. `yards` maps group to capacity (default: ample).
 
@@ -75,6 +87,9 @@ def make_inputs(materials, *, yards=None, as_of=AS_OF, held_groups=None, held=()
     use = frames["consumption"][frames["consumption"]["period_end"] < pd.Timestamp(as_of)]
     rows = replace(Rows.of(use), is_out_of_stock=~use["in_stock"].to_numpy())
     frames["consumption"] = Consumption.of([rows], len(ids))
+    own_prices = master[["item"]].assign(unit_price=master["unit_cost"], rate=1.0).dropna()
+    frames["prices"] = _by_item(tables.pop("prices", []), PRICE_COLUMNS, ids, own_prices)
+    frames["decisions"] = _by_item(tables.pop("decisions", []), DECISION_COLUMNS, ids)
     assert not tables, f"unknown tables: {list(tables)}"
     yard_rows = [(group, float(capacity), group) for group, capacity in yards.items()]
     return Inputs(

@@ -14,12 +14,13 @@ from yardplan.demand import days_after, spread_over_days
 from yardplan.findings import Finding, Summary
 from yardplan.records.arrays import Bools, Floats, Ints
 from yardplan.records.estimates import Estimates
-from yardplan.records.inputs import NO_YARD, Inputs
+from yardplan.records.inputs import NO_YARD, Inputs, in_force
 from yardplan.records.results import Policy
 from yardplan.records.rows import Rows, rows_of
 from yardplan.records.schedule import Schedule
 from yardplan.settings import Settings
 from yardplan.settings.calendar import WEEKDAYS
+from yardplan.tasks.audit.buying import buying_rules
 from yardplan.tasks.audit.rules import Rules, enforce, refuse
 
 # As a share of all that an item's stock takes in and gives out.
@@ -49,6 +50,9 @@ def audit_orders(
     master = inputs.items.join(estimates.items)
     lead_days = master["planned_lead_time_days"].clip(0, _LONGEST_LEAD_TIME_DAYS)
     master = master.assign(lead_days=np.ceil(lead_days - 1e-9), is_stocked=policy.is_stocked)
+    refused = in_force(inputs.decisions, "refused").groupby("item")["until"].max()
+    refused_days = (refused - pd.Timestamp(inputs.as_of)).dt.days
+    master["refused_days"] = refused_days.reindex(master.index, fill_value=0)
     master = master.join(outlook.drop(columns=master.columns, errors="ignore"))
 
     start, findings = np.datetime64(inputs.as_of), schedule.findings
@@ -58,7 +62,9 @@ def audit_orders(
     )
     orders = orders.sort_values("item", kind="stable")
     calendar = _calendar(start, settings, int(orders["day"].to_numpy().max(initial=0)))
-    enforce(inputs, _order_rules(orders, master, calendar, findings), {})
+    # The buyer answers for the terms of a fixed order.
+    free = orders[~schedule.orders["is_fixed"][orders.index]]
+    enforce(inputs, _order_rules(free, master, calendar, findings), {})
 
     horizon_days = settings.plan.horizon_days
     groups = schedule.projection["yard_group"].iloc[::horizon_days].pipe(pd.Index)
@@ -74,6 +80,7 @@ def audit_orders(
         _stock_rules(master[~is_held], inputs, findings),
         _group_rules(master[~is_held], inputs, schedule, groups, space[:, :-1]),
     )
+    enforce(inputs, buying_rules(inputs, schedule.orders, outlook), {})
 
 
 def _is_named(
@@ -117,6 +124,7 @@ def _order_rules(
     may_crowd = _is_named(master.index, "item", findings, "min_interval_broken")[item]
     holds = {
         "no order is released in the past": release_day >= 0,
+        "nothing is released during a refusal": release_day >= of_order("refused_days", 0),
         "orders are released on review days": calendar.is_release.take(release_day, mode="clip"),
         "orders are due on working days": calendar.is_working.take(day, mode="clip"),
         "orders are given their lead time": day - release_day >= of_order("lead_days", 0),
@@ -150,7 +158,7 @@ def _play(
     numbers = master.select_dtypes(["number", "bool"]).astype(float)
     column = {str(name): values.to_numpy()[:, None] for name, values in numbers.items()}
     working_days = np.append(np.flatnonzero(calendar.is_working), np.inf)
-    first_release = np.append(np.flatnonzero(calendar.is_release), np.inf)[0]
+    release_days = np.append(np.flatnonzero(calendar.is_release), np.inf)
     start, is_lost = master["starts_on"].max(), settings.safety.unmet_demand == "lost"
     receipts, expiries = movements[movements["quantity"] > 0], movements[movements["quantity"] < 0]
     names = ("used", "closing", "lowest", "lacking", "too_old", "stock_days", "orders", "turnover")
@@ -173,6 +181,7 @@ def _play(
         keeps = np.isnan(own["shelf_life_days"])
         can_supply = calendar.is_working[:horizon_days] & (settings.plan.review_days == 1)
         is_due = (demand > 0) & (keeps | can_supply | (proposed > 0)) & (own["is_stocked"] > 0)
+        first_release = release_days[release_days.searchsorted(own["refused_days"])]
         is_due &= day >= working_days[working_days.searchsorted(first_release + own["lead_days"])]
         used = demand.cumsum(axis=1)
         wanted = np.minimum(policy.daily_safety_stock[rows], used[:, -1:] - used)

@@ -80,6 +80,7 @@ def cut_into_batches(
             stock=position.stock[rows],
             lots=position.lots.of_rows(rows),
             open_orders=position.open_orders.of_rows(rows),
+            fixed_orders=position.fixed_orders.of_rows(rows),
             capacity=capacity[group],
         )
         safety_stock = policy.daily_safety_stock[parameters.item_of_row[rows]]

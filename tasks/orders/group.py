@@ -123,7 +123,7 @@ def _result(
         demand=requirements.demand_before[:, -1].copy(),
         fullest_stock=projection.stock[:, projection.space.argmax()].copy(),
         assumed=requirements.assumed.sum(axis=1),
-        proposed=supply.delivery.sum(axis=1),
+        proposed=supply.delivery.sum(axis=1) + requirements.fixed.sum(axis=1),
         demand_after=requirements.demand_after,
         dip_level=requirements.safety_stock[np.arange(len(dip_day)), dip_day],
     )

@@ -29,9 +29,10 @@ class Day:
     demand: float
     demand_before: float
     safety_stock: float
-    # What comes: by open orders, as assumed without a count, and by new orders.
+    # What comes: by open orders, as assumed without a count, by fixed orders and by new ones.
     scheduled: float
     assumed: float
+    fixed: float
     delivery: float
     # The stock whose last usable day this is.
     lot: float
@@ -92,7 +93,7 @@ def look_ahead(
     supply, used, past_date, expired = shelf.on_hand, 0.0, 0.0, 0.0
     for ahead in range(day, min(until, len(days) - 1)):
         if ahead > day:
-            supply += days[ahead].scheduled * counts_scheduled
+            supply += days[ahead].scheduled * counts_scheduled + days[ahead].fixed
             past_date += days[ahead - 1].lot
             expired = max(expired, past_date - used)
         used += days[ahead].demand
@@ -118,7 +119,7 @@ def space_taken(item: Item, shelf: Shelf, today: Day, day: int) -> float:
     peak = shelf.on_hand
     if item.interval_days < 1:
         # Deliveries less than a day apart are used as they come, and never lie there all at once.
-        used_on_arrival = min(today.demand, today.delivery + today.assumed)
+        used_on_arrival = min(today.demand, today.delivery + today.assumed + today.fixed)
         peak = max(peak - used_on_arrival, min(peak, today.safety_stock + item.order_quantity))
     peak = max(peak, 0.0) + shelf.blocked
     if item.early_stock > 0:

@@ -10,20 +10,26 @@ import pandas as pd
 from yardplan.batches import BatchMap, map_here
 from yardplan.findings import Finding
 from yardplan.records.estimates import Estimates
-from yardplan.records.inputs import Inputs
+from yardplan.records.inputs import UNREAD, Inputs
 from yardplan.records.results import Policy, RunResult
 from yardplan.records.schedule import Schedule
 from yardplan.settings import Settings
 from yardplan.settings.planning import PlanSettings
 from yardplan.tasks.orders import batching, tables
+from yardplan.tasks.orders.buying import cash
+from yardplan.tasks.orders.buying.prices import below_min_order_value, priced
+from yardplan.tasks.orders.buying.proposal_ids import with_proposal_ids
+from yardplan.tasks.orders.buying.suppliers import supplier_performance
 from yardplan.tasks.orders.findings import items, yards
 from yardplan.tasks.orders.findings.doubts import doubt_findings, doubts
 from yardplan.tasks.orders.group import plan_deliveries, plan_group
 from yardplan.tasks.orders.netting.requirements import Position
+from yardplan.tasks.orders.parameters.fixed_orders import read_fixed_orders
 from yardplan.tasks.orders.parameters.items import Parameters, read_parameters
 from yardplan.tasks.orders.parameters.open_orders import read_open_orders
 from yardplan.tasks.orders.parameters.opening_stock import roll_counts
 from yardplan.tasks.orders.projection.deliveries import Deliveries
+from yardplan.tasks.orders.records import Dated
 from yardplan.tasks.orders.results import join_results, join_rows
 
 
@@ -40,28 +46,36 @@ def schedule_orders(
     `previous` is the published run, whose orders are kept unless a change saves enough.
     """
     parameters = read_parameters(inputs, estimates, policy, settings)
-    position, order_ids, findings = _position(inputs, parameters, settings, can_move=True)
-    orders = previous.tables["orders"] if previous else None
-    orders = None if orders is None else orders.assign(item=inputs.items_of(orders))
-    published = batching.published_deliveries(parameters, orders)
+    position, lines, fixed, findings = _position(inputs, parameters, settings, can_move=True)
+    published, known_ids = _published(inputs, parameters, previous)
     proofs = batching.published_proofs(parameters, previous)
     batches = batching.cut_into_batches(parameters, position, estimates, policy, published, proofs)
     groups = map_batches(partial(batching.plan_batch, plan=plan_group, settings=settings), batches)
     results = join_results(parameters, list(chain(*groups)))
-    del orders, published, batches, groups
+    del published, batches, groups
 
-    deliveries = results.deliveries
+    deliveries, order_ids = results.deliveries, lines["order_id"]
     orders, doubt = tables.order_rows(parameters, deliveries), doubts(inputs, parameters, results)
-    unit_cost = inputs.items["unit_cost"].to_numpy(float)[orders["item"]]
+    orders = orders.assign(doubt=doubt.array.repeat(deliveries.orders), is_fixed=False)
+    orders = priced(_with_fixed(with_proposal_ids(orders, known_ids, inputs), fixed), inputs)
+    open_orders = lines.assign(
+        quantity=results.open_orders.quantity,
+        due_on=parameters.workdays.dates(results.open_orders.arrival_day),
+    )
+    spend = cash.spend_rows(inputs, orders, open_orders, parameters.horizon_days)
     schedules = tables.schedule_rows(results.totals)
     return Schedule(
-        orders=orders.assign(
-            value=orders["quantity"] * unit_cost, doubt=doubt.array.repeat(deliveries.orders)
-        ),
-        order_changes=tables.change_rows(parameters, results, order_ids),
+        orders=orders,
+        order_changes=tables.change_rows(parameters, results, lines),
         schedules=schedules,
         projection=tables.projection_rows(parameters, results),
-        outlook=tables.outlook_rows(parameters, results),
+        outlook=cash.with_stock_values(
+            tables.outlook_rows(parameters, results), inputs, parameters
+        ),
+        deliveries=cash.delivery_rows(inputs, orders),
+        spend=spend,
+        supplier_performance=supplier_performance(inputs, spend),
+        decisions=inputs.decisions[inputs.decisions["state"] != UNREAD],
         movements=tables.movement_rows(parameters, results.movements),
         findings=[
             *_between_reviews(inputs.as_of, settings.plan, previous),
@@ -70,6 +84,7 @@ def schedule_orders(
             *items.about_stock(parameters, results, order_ids),
             *doubt_findings(parameters, deliveries, doubt),
             *items.about_orders(parameters, results),
+            *below_min_order_value(inputs, orders),
             *yards.about_yards(parameters, results, schedules, settings.orders),
         ],
     )
@@ -87,7 +102,7 @@ def planned_orders(
     A replay moves no open order, so here none is pulled in or pushed out.
     """
     parameters = read_parameters(inputs, estimates, policy, settings)
-    position, _, _ = _position(inputs, parameters, settings, can_move=False)
+    position, *_ = _position(inputs, parameters, settings, can_move=False)
     published = batching.published_deliveries(parameters, published_orders)
     batches = batching.cut_into_batches(parameters, position, estimates, policy, published, {})
     groups = [one for own in batches for one in batching.plan_batch(own, plan_deliveries, settings)]
@@ -96,13 +111,36 @@ def planned_orders(
 
 def _position(
     inputs: Inputs, parameters: Parameters, settings: Settings, *, can_move: bool
-) -> tuple[Position, pd.Series, list[Finding]]:
-    """That of all rows, the ids of its open orders, and what was found on the way."""
+) -> tuple[Position, pd.DataFrame, pd.DataFrame, list[Finding]]:
+    """That of all rows, its open and its fixed orders as tables, and what was found on the way."""
     stock, lots, count_findings = roll_counts(inputs, parameters)
-    lines, order_ids, line_findings = read_open_orders(inputs, parameters)
+    lines, open_rows, line_findings = read_open_orders(inputs, parameters)
+    fixed, fixed_rows, fixed_findings = read_fixed_orders(inputs, parameters)
     workdays, is_lost = parameters.workdays, settings.safety.unmet_demand == "lost"
-    position = Position(parameters.items, stock, lots, lines, np.inf, workdays, is_lost, can_move)
-    return position, order_ids, count_findings + line_findings
+    position = Position(
+        parameters.items, stock, lots, lines, fixed, np.inf, workdays, is_lost, can_move
+    )
+    return position, open_rows, fixed_rows, count_findings + line_findings + fixed_findings
+
+
+def _published(
+    inputs: Inputs, parameters: Parameters, previous: RunResult | None
+) -> tuple[Dated, pd.DataFrame | None]:
+    """The published proposals: those that lot sizing may keep, and the ids of all."""
+    if previous is None:
+        return batching.published_deliveries(parameters, None), None
+    orders = previous.tables["orders"]
+    orders = orders[["release_on", "due_on", "quantity", "proposal_id", "is_fixed"]].assign(
+        item=inputs.items_of(orders)
+    )
+    free = orders[orders["is_fixed"].ne(True).fillna(True)]
+    return batching.published_deliveries(parameters, free), orders[
+        ["item", "due_on", "proposal_id"]
+    ]
+
+
+def _with_fixed(orders: pd.DataFrame, fixed: pd.DataFrame) -> pd.DataFrame:
+    return pd.concat([orders, fixed], ignore_index=True) if len(fixed) else orders
 
 
 def _between_reviews(as_of: date, plan: PlanSettings, previous: RunResult | None) -> list[Finding]:

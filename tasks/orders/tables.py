@@ -27,7 +27,8 @@ def order_rows(parameters: Parameters, deliveries: Deliveries) -> pd.DataFrame:
     )
 
 
-def change_rows(parameters: Parameters, results: Results, order_ids: pd.Series) -> pd.DataFrame:
+def change_rows(parameters: Parameters, results: Results, ids: pd.DataFrame) -> pd.DataFrame:
+    """`ids` has the order and the supplier of each open line."""
     lines = results.open_orders
     lines = lines[is_changed := (lines.wanted_day != lines.due_day) | (lines.due_day < 0)]
     due, wanted, arrival = lines.due_day, lines.wanted_day, lines.arrival_day
@@ -59,7 +60,8 @@ def change_rows(parameters: Parameters, results: Results, order_ids: pd.Series) 
     reasons = chase | pull_in | push_out
     case = np.argmax(list(reasons.values()), axis=0)
     return parameters.keys(lines.row).assign(
-        order_id=order_ids[is_changed].array,
+        order_id=ids["order_id"][is_changed].array,
+        supplier_id=ids["supplier_id"][is_changed].array,
         action=pd.array(actions, dtype="str").take(case),
         due_on=parameters.workdays.dates(due),
         suggested_due_on=parameters.workdays.dates(wanted),

@@ -15,6 +15,8 @@ from yardplan.records.sites import GroupIds, keys_of, with_group_labels
 
 # The yard group of items that have none. Its one yard has an infinite capacity.
 NO_YARD = "(no yard)"
+# The state of a decision whose row is bad. It is not published, and puts the proposals in doubt.
+UNREAD = "unread"
 HELD_MATERIAL_COLUMNS = {
     "material_id": "str",
     "site_id": "str",
@@ -219,3 +221,8 @@ class Inputs:
     def held_material_ids(self) -> list[str]:
         """The labels of the held materials that have demand, and so lack a plan."""
         return list(self.held_materials.loc[~self.held_materials["is_idle"], "label"])
+
+
+def in_force(decisions: pd.DataFrame, decision: str) -> pd.DataFrame:
+    """The rows of `Inputs.decisions` of this kind that the plan has to keep to."""
+    return decisions[(decisions["decision"] == decision) & (decisions["state"] == "in_force")]

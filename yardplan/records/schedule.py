@@ -1,6 +1,6 @@
 """What the `orders` stage hands to the audit and to `compare`."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import pandas as pd
 
@@ -16,11 +16,11 @@ class Schedule:
     schedules: pd.DataFrame
     projection: pd.DataFrame
     outlook: pd.DataFrame
+    deliveries: pd.DataFrame
+    spend: pd.DataFrame
+    supplier_performance: pd.DataFrame
+    decisions: pd.DataFrame
     # For the audit, all that moves stock by a morning besides demand and `orders`: open orders,
     # assumed supply and expiry. Columns: item, day, quantity.
     movements: pd.DataFrame
     findings: list[Finding]
-    deliveries: pd.DataFrame = field(default_factory=pd.DataFrame)
-    spend: pd.DataFrame = field(default_factory=pd.DataFrame)
-    supplier_performance: pd.DataFrame = field(default_factory=pd.DataFrame)
-    decisions: pd.DataFrame = field(default_factory=pd.DataFrame)

@@ -49,7 +49,7 @@ SUPPLIER_PERFORMANCE = OutputTable(
         number("planned_spend", "Value of its open orders and proposals over the horizon."),
         _UNPRICED_LINES,
         count("deliveries", "Order lines that it delivered."),
-        count("dated_deliveries", "Those of them that had a due day."),
+        count("dated_deliveries", "Lines with a due day that it delivered, or that are overdue."),
         number("on_time_share", "The share of these that was complete by the day first agreed."),
         number(
             "promised_lead_time_days",

@@ -1,11 +1,11 @@
-"""Orders that someone should look at first: those far beyond all that was used or bought."""
+"""Orders that someone should look at first: above all, those far beyond the usual."""
 
 import numpy as np
 import pandas as pd
 
 from yardplan.findings import Finding
 from yardplan.records.arrays import Floats, Ints
-from yardplan.records.inputs import Inputs
+from yardplan.records.inputs import UNREAD, Inputs
 from yardplan.records.periods import day_number, day_numbers, to_date
 from yardplan.records.rows import rows_of
 from yardplan.tasks.orders.findings.listing import for_items
@@ -19,10 +19,14 @@ from yardplan.text import amount, counted
 _TIMES_USUAL, _TIMES_USUAL_IF_STATED = 4, 20
 # One period that is this many times each of several others may be in another unit.
 _TIMES_OTHERS, _FEWEST_OTHERS = 25, 3
+_MAY_BE_PLACED = (
+    "A decision on this material could not be read, so an order may have been placed already. "
+    "Correct the row that the findings name."
+)
 
 
 def doubts(inputs: Inputs, parameters: Parameters, results: Results) -> pd.Series:
-    """For each delivery, why it is in doubt; else missing. Without any records there is none."""
+    """For each delivery, why it is in doubt; else missing."""
     items, deliveries, count = parameters.items, results.deliveries, len(inputs.items)
     days = np.ones(count, np.int64)
     protection_days = items.terms.lead_days + parameters.workdays.review_days
@@ -71,7 +75,9 @@ def doubts(inputs: Inputs, parameters: Parameters, results: Results) -> pd.Serie
                 f"the most that was used or bought in any {counted(days[item], 'day')} "
                 f"({parameters.quantity(row, usual)}). {cause}"
             )
-    return pd.Series(texts, dtype="str").reindex(range(len(deliveries)))
+    unread = parameters.planned_rows(inputs.decisions[inputs.decisions["state"] == UNREAD])
+    doubt = pd.Series(texts, dtype="str").reindex(range(len(deliveries)))
+    return doubt.mask(np.isin(deliveries.row, unread["row"]), _MAY_BE_PLACED)
 
 
 def _mean_without_largest(inputs: Inputs, days: Ints) -> Floats:

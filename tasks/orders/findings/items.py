@@ -54,7 +54,7 @@ def assumed_stock(parameters: Parameters, results: Results, *, has_counts: bool)
             f"It has no usable row in `stock`, so {parameters.quantity(row, stock.usable[row])} is "
             f"assumed to be in stock{more if items.assumed[row] else ''}: just enough to keep the "
             "safety stock until a new order can arrive on "
-            f"{parameters.workdays.text(parameters.items.terms.earliest_day[row])}. If it has "
+            f"{parameters.workdays.text(parameters.items.terms.unrefused_day[row])}. If it has "
             "none, it is short today. Add a row for it, with 0 if need be."
         )
 
@@ -63,11 +63,26 @@ def assumed_stock(parameters: Parameters, results: Results, *, has_counts: bool)
 
 
 def _stockouts(parameters: Parameters, outlook: Outlook) -> list[Finding]:
-    items, day = parameters.items, parameters.workdays.text
+    items, day, terms = parameters.items, parameters.workdays.text, parameters.items.terms
+    is_by_refusal = items.is_stocked & (terms.earliest_day > terms.unrefused_day)
+    is_by_refusal &= (outlook.stockout_day < terms.earliest_day) & (outlook.dip_day < NEVER)
+    is_by_refusal &= outlook.last_stockout_day >= terms.unrefused_day
+
+    def refusal(row: int) -> str:
+        short_day = max(outlook.stockout_day[row], terms.unrefused_day[row])
+        due_day = parameters.workdays.on_or_before([short_day])
+        release_day = parameters.workdays.last_release(due_day - terms.lead_days[row])[0]
+        return (
+            f"The refusal leaves it without stock from {day(short_day)}, as nothing new can come "
+            f"before {day(terms.earliest_day[row])}. An order by {day(release_day)} would prevent "
+            "that: withdraw the refusal, or give it an earlier `until`."
+        )
 
     def message(row: int) -> str:
         if not items.is_stocked[row]:
             advice = "It is not ordered, as losing its demand costs less than stocking it."
+        elif is_by_refusal[row]:
+            advice = "Its orders have been refused."
         elif outlook.stockout_day[row] < items.terms.earliest_day[row]:
             advice = (
                 f"A new order cannot be counted on before {day(items.terms.earliest_day[row])}: "
@@ -93,17 +108,20 @@ def _stockouts(parameters: Parameters, outlook: Outlook) -> list[Finding]:
     rows = soonest_first(outlook.stockout_day)
     is_chosen = (~items.is_stocked | (outlook.dip_day == NEVER))[rows]
     return [
+        *for_items(parameters, rows[is_by_refusal[rows]], "refusal_causes_stockout", refusal),
         *for_items(parameters, rows[~is_chosen], "projected_stockout", message, "outlook"),
         *for_items(parameters, rows[is_chosen], "planned_shortage", message, "outlook", "info"),
     ]
 
 
 def _dips(parameters: Parameters, results: Results) -> list[Finding]:
-    outlook, quantity = results.items.outlook, parameters.quantity
+    outlook, quantity, terms = results.items.outlook, parameters.quantity, parameters.items.terms
 
     def message(row: int) -> str:
         has_room = not outlook.given_up[row]
         cause = "before a delivery can restore it" if has_room else "as the yard has no room for it"
+        if terms.unrefused_day[row] <= outlook.dip_day[row] < terms.earliest_day[row]:
+            cause = "as its orders have been refused"
         return (
             f"Stock falls below the safety stock of {quantity(row, results.items.dip_level[row])} "
             f"on {parameters.workdays.text(outlook.dip_day[row])}, and as low as "
@@ -220,7 +238,7 @@ def _crowded(parameters: Parameters, deliveries: Deliveries) -> list[Finding]:
 
 
 def _short_horizon(parameters: Parameters, results: Results) -> list[Finding]:
-    earliest_day = parameters.items.terms.earliest_day
+    earliest_day = parameters.items.terms.unrefused_day
     has_demand = results.items.demand + results.items.demand_after > 0
     is_ordered = parameters.items.is_stocked & has_demand
     if not len(rows := np.flatnonzero(is_ordered & (earliest_day >= parameters.horizon_days))):

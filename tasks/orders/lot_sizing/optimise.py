@@ -120,7 +120,7 @@ def _problem(
     stock, safety_stock = least.stock[is_free], requirements.safety_stock[is_free]
     terms, taken = free.terms, least.space + headroom
     # Expiry and lost sales are known by now, and reach the solver as receipts of the next morning.
-    receipts = (least.scheduled + requirements.assumed)[is_free]
+    receipts = (least.scheduled + requirements.assumed + requirements.fixed)[is_free]
     receipts[:, 1:] -= least.expired[is_free, :-1]
     if requirements.loses_unmet_demand:
         floor = requirements.planning_floor[is_free]
@@ -133,7 +133,8 @@ def _problem(
     if terms.min_gap_days.max() > 1:
         # The shortest interval also runs from an order that was placed before, if stock lasts.
         is_needed = np.logical_or.accumulate(netted.delivery[is_free] > 0, axis=1)
-        placed_day = np.maximum.accumulate(np.where(least.scheduled[is_free] > 0, day, -NEVER), 1)
+        is_placed = (least.scheduled + requirements.fixed)[is_free] > 0
+        placed_day = np.maximum.accumulate(np.where(is_placed, day, -NEVER), axis=1)
         can_receive &= is_needed | (day >= placed_day + terms.min_gap_days[:, None])
     firm_days = min(_FIRM_DAYS, math.ceil(_MOST_FIRM_SHARE * horizon_days))
     guessed_deviation = safety_stock.max(axis=1).clip(0) / _USUAL_SAFETY_FACTOR
@@ -191,7 +192,7 @@ def _headroom(requirements: Requirements, least_space: Floats, settings: Setting
 def _fingerprint(requirements: Requirements, settings: Settings) -> str:
     sections = settings.model_dump_json(include={"plan", "safety", "orders", "calendar"})
     digest = hashlib.sha256(f"{__version__} {requirements.capacity} {sections}".encode())
-    for name in ("items", "stock", "lots", "open_orders"):
+    for name in ("items", "stock", "lots", "open_orders", "fixed_orders"):
         digest.update(packed(getattr(requirements, name)).tobytes())
     for name in ("demand", "demand_after", "safety_stock"):
         digest.update(getattr(requirements, name).tobytes())

@@ -31,8 +31,10 @@ class Position:
     stock: OpeningStock
     # The usable stock by its last usable day, as far as that is within the horizon.
     lots: Dated
-    # All supply that is decided already. Netting may move a line's day, but never its quantity.
+    # Netting may move a line's day, but never its quantity.
     open_orders: OpenOrders
+    # Proposals that the buyer wants kept as they are.
+    fixed_orders: Dated
     # Less what held materials keep.
     capacity: float
     workdays: Workdays
@@ -75,6 +77,14 @@ class Requirements(Position):
         np.add.at(scheduled, (lines.row, arrival_day.clip(max=self.horizon_days)), lines.quantity)
         return scheduled
 
+    @cached_property
+    def fixed(self) -> Floats:
+        """What the fixed orders bring on each day of the horizon."""
+        fixed, orders = np.zeros(self.demand.shape), self.fixed_orders
+        orders = orders[orders.day < self.horizon_days]
+        np.add.at(fixed, (orders.row, orders.day), orders.quantity)
+        return fixed
+
     def start_walk(self, scheduled: Floats, floor: Floats) -> tuple[Any, Any]:
         """A `Shelf` for each item and its `Day` records, for one walk to change."""
         stock, days = self.stock, self._days.view(np.uint8).copy().view(self._days.dtype)
@@ -86,7 +96,7 @@ class Requirements(Position):
     def _days(self) -> Any:
         before = self.demand_before
         days = records(Day, before.shape, demand_before=before, next_receipt=self.next_receipt)
-        for name in ("demand", "safety_stock", "assumed"):
+        for name in ("demand", "safety_stock", "assumed", "fixed"):
             days[name][:, :-1] = getattr(self, name)
         days["lot"][self.lots.row, self.lots.day] = self.lots.quantity
         return days
@@ -105,6 +115,9 @@ def gross_requirements(position: Position, demand: Floats, safety_stock: Floats)
     before = sums_before(demand)
     lead_days, kind = np.unique(items.terms.lead_days, return_inverse=True)
     next_receipt = position.workdays.next_receipts(lead_days, horizon_days)[kind]
+    for row in np.flatnonzero(items.terms.earliest_day > items.terms.unrefused_day):
+        first_day = min(items.terms.earliest_day[row], horizon_days)
+        next_receipt[row, :first_day] = first_day
     next_receipt[~items.is_stocked] = horizon_days
     safety_stock = safety_stock * items.is_stocked[:, None].astype(float)
     is_lost = position.loses_unmet_demand
@@ -159,6 +172,7 @@ def _with_assumed_stock(gross: Requirements) -> Requirements:
     items, opening, assumed = gross.items, gross.stock.usable.copy(), gross.assumed.copy()
     rows = np.flatnonzero(~gross.stock.is_counted)
     scheduled = gross.scheduled(gross.open_orders.expected_day)
+    scheduled[:, :-1] += gross.fixed
     needed = gross.demand_before[:, 1:] + gross.safety_stock
     opening[rows] = gross.safety_stock[rows, 0].clip(0)
     _assume_supply(gross.item_records, rows, opening, scheduled, needed, assumed)
@@ -184,7 +198,7 @@ def _assume_supply(
     """Fills the `rows` of `assumed`. `needed` is the supply that each day needs from the start."""
     for row in rows:
         item, supply, latest = items[row], opening[row], 0
-        end_day = min(item.terms.earliest_day, needed.shape[1]) * item.is_stocked
+        end_day = min(item.terms.unrefused_day, needed.shape[1]) * item.is_stocked
         step_days = max(int(whole_below(item.interval_days)), 1)
         for day in range(end_day):
             latest = day if (end_day - day) % step_days == 0 else latest

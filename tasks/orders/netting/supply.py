@@ -115,8 +115,9 @@ def _walk(
         room = capacity * (1 + 1e-9)
         for row in range(len(items)):
             item, shelf, days = items[row], shelves[row], all_days[row]
-            if days[day].assumed > 0:
-                receive(shelf, days, days[day].assumed, day + item.life_days - 1)
+            coming = days[day].assumed + days[day].fixed
+            if coming > 0:
+                receive(shelf, days, coming, day + item.life_days - 1)
             room -= space_taken(item, shelf, days[day], day)
         excess = -capacity
         for row in range(len(items)):
@@ -161,7 +162,10 @@ def _plan_order(
         # With the fraction of the day, an interval can be 2.5 days.
         moment = short_day + 1 - deficit / max(deficit, days[short_day].demand)
         stock = shelf.on_hand - expiring
-        delivery = rule.lot_size(item, days, lot, day, moment, needed, stock, pending.next_arrival)
+        next_arrival = pending.next_arrival
+        for ahead in range(min(int(moment + item.interval_days) + 1, len(days) - 1), day, -1):
+            next_arrival = min(next_arrival, ahead) if days[ahead].fixed > 0 else next_arrival
+        delivery = rule.lot_size(item, days, lot, day, moment, needed, stock, next_arrival)
         lot.day, lot.slack = day, np.inf
     else:
         delivery = at_least(item.terms, needed, item.noise)
@@ -174,7 +178,7 @@ def _take_open_orders(
     item: Item, shelf: Shelf, days: Days, pending: _Pending, book: _OrderBook, day: int, room: float
 ) -> float:
     """Receive the lines that are due or needed today, in their order. Returns the room left."""
-    is_open = item.terms.earliest_day <= day == book.next_working[day]
+    is_open = item.terms.unrefused_day <= day == book.next_working[day]
     can_pull = book.can_move and item.is_stocked and is_open
     next_working = book.next_working[day + 1]
     until = days[day + 1].next_receipt if days[day].next_receipt == day else next_working
@@ -221,7 +225,7 @@ def _is_pushed_out(
     # Near the horizon's end, an order may well be needed just after it.
     is_early = can_wait or (soon <= lasts_until and soon < len(days))
     line.wanted_day = lasts_until if is_early else day
-    return bool(can_wait and day > item.terms.earliest_day)
+    return bool(can_wait and day > item.terms.unrefused_day)
 
 
 @inner
@@ -243,7 +247,7 @@ def _hold_back(pending: _Pending, book: _OrderBook, horizon_days: int) -> None:
 @inner
 def _hurry(item: Item, shelf: Shelf, pending: _Pending, book: _OrderBook) -> None:
     # A later shortage is one of goods that do not keep, and coming sooner would not help.
-    if shelf.short_since < item.terms.earliest_day:
+    if shelf.short_since < item.terms.unrefused_day:
         line = book.lines[pending.next_line]
         needed_day = max(book.last_working[shelf.short_since], book.next_working[0])
         line.wanted_day = min(needed_day, line.wanted_day)

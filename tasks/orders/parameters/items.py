@@ -6,11 +6,11 @@ from typing import Generic, TypeAlias
 import numpy as np
 import pandas as pd
 
-from yardplan.demand import economic_interval_days
+from yardplan.demand import days_after, economic_interval_days
 from yardplan.records.arrays import Ints, filled
 from yardplan.records.columns import Columns
 from yardplan.records.estimates import Estimates
-from yardplan.records.inputs import Inputs
+from yardplan.records.inputs import Inputs, in_force
 from yardplan.records.results import Policy
 from yardplan.settings import Settings
 from yardplan.tasks.orders.parameters.terms import OrderTerms, order_terms, whole_above
@@ -109,7 +109,10 @@ def _items(
     table: pd.DataFrame, inputs: Inputs, policy: Policy, workdays: Workdays, settings: Settings
 ) -> Items:
     item, horizon_days = table["item"].to_numpy(), settings.plan.horizon_days
-    terms, per_day = order_terms(table, workdays, horizon_days), filled(table, "demand_per_day", 0)
+    refusals, refused_days = in_force(inputs.decisions, "refused"), np.zeros(len(inputs.items), int)
+    np.maximum.at(refused_days, refusals["item"], days_after(refusals["until"], workdays.start))
+    terms = order_terms(table, refused_days[item].clip(max=horizon_days), workdays, horizon_days)
+    per_day = filled(table, "demand_per_day", 0)
     holding_cost = filled(table, "holding_cost_per_year", 0) / 365
     # The economic interval stands in where there is no plan.
     economic_days = economic_interval_days(terms.order_cost, holding_cost, per_day)

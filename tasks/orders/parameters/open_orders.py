@@ -33,8 +33,8 @@ class OpenOrders(ByRow):
 
 def read_open_orders(
     inputs: Inputs, parameters: Parameters
-) -> tuple[OpenOrders, pd.Series, list[Finding]]:
-    """The lines that have something left to come, and their order ids."""
+) -> tuple[OpenOrders, pd.DataFrame, list[Finding]]:
+    """The lines that have something left to come, and the item, order and supplier of each."""
     lines = parameters.planned_rows(inputs.open_orders)
     lines = lines.assign(
         due_day=days_after(lines["due_on"], parameters.workdays.start),
@@ -54,13 +54,15 @@ def read_open_orders(
     ).sort_values(["row", "expected_day"], kind="stable", ignore_index=True)
     findings += _overdue(parameters, lines[lines["due_day"] < 0])
     columns = (lines[name].to_numpy() for name in ("row", "remaining", "due_day", "expected_day"))
-    return OpenOrders(*columns), lines["order_id"], findings
+    usual = parameters.labels["supplier_id"].take(lines["row"]).set_axis(lines.index)
+    ids = lines[["item", "order_id"]].assign(supplier_id=lines["supplier_id"].fillna(usual))
+    return OpenOrders(*columns), ids, findings
 
 
 def _expected_day(parameters: Parameters, rows: Ints, due_day: Ints) -> Ints:
     """An overdue order is given as long again, but no longer than a new one would take."""
     terms, overdue_days = parameters.items.terms, np.maximum(-due_day, 0)
-    delayed = np.minimum(parameters.workdays.on_or_after(overdue_days), terms.earliest_day[rows])
+    delayed = np.minimum(parameters.workdays.on_or_after(overdue_days), terms.unrefused_day[rows])
     is_forgotten = overdue_days > np.maximum(terms.lead_days[rows], _FORGOTTEN_AFTER_DAYS)
     return np.select([is_forgotten, due_day < 0], [NEVER, delayed], due_day)
 

@@ -4,6 +4,7 @@ A delivery is one or more orders of an item that are due on the same day.
 """
 
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any, Generic, TypeAlias, TypeVar
 
 import numpy as np
@@ -15,7 +16,7 @@ from yardplan.records.arrays import Floats, Ints, filled
 from yardplan.records.columns import Columns
 from yardplan.tasks.orders.parameters.workdays import Workdays
 from yardplan.tasks.orders.records import Bool, Float, Int
-from yardplan.units import canonical_unit
+from yardplan.units import canonical_unit, conversion_factor
 
 Number = TypeVar("Number", float, Floats)
 
@@ -31,8 +32,10 @@ class OrderTerms(Columns, Generic[Float, Int, Bool]):
 
     order_cost: Float
     lead_days: Int
-    # The first day on which a new order can arrive.
+    # The first day on which a new order can arrive. Without the buyer's refusal it would be
+    # `unrefused_day`, from which on open orders can be moved.
     earliest_day: Int
+    unrefused_day: Int
     # 0 for none. The smallest and the largest order are whole multiples.
     multiple: Float
     smallest: Float
@@ -46,11 +49,17 @@ class OrderTerms(Columns, Generic[Float, Int, Bool]):
 Terms: TypeAlias = OrderTerms[float, int, bool]
 
 
-def order_terms(table: pd.DataFrame, workdays: Workdays, horizon_days: int) -> OrderTerms:
-    """`table` has the columns of `Inputs.items` and of `Estimates.items`."""
+def order_terms(
+    table: pd.DataFrame, refused_days: Ints, workdays: Workdays, horizon_days: int
+) -> OrderTerms:
+    """`table` has the columns of `Inputs.items` and of `Estimates.items`.
+
+    Nothing is released within an item's `refused_days`.
+    """
     units = table["unit"]
     indivisible = [unit for unit in units.unique() if canonical_unit(unit) in _INDIVISIBLE_UNITS]
     multiple = filled(table, "order_multiple", np.where(units.isin(indivisible), 1.0, 0.0))
+    multiple = _in_whole_order_units(multiple, table)
     minimum = filled(table, "min_order_quantity", 0)
     maximum = filled(table, "max_order_quantity", np.inf)
     step = np.where(multiple > 0, multiple, 1.0)
@@ -62,7 +71,8 @@ def order_terms(table: pd.DataFrame, workdays: Workdays, horizon_days: int) -> O
     return OrderTerms(
         order_cost=filled(table, "order_cost", 0),
         lead_days=lead_days,
-        earliest_day=workdays.on_or_after(workdays.first_release + lead_days),
+        earliest_day=workdays.on_or_after(workdays.next_release(refused_days) + lead_days),
+        unrefused_day=workdays.on_or_after(workdays.first_release + lead_days),
         multiple=multiple,
         smallest=smallest,
         largest=np.maximum(smallest, largest),
@@ -70,6 +80,25 @@ def order_terms(table: pd.DataFrame, workdays: Workdays, horizon_days: int) -> O
         min_interval_days=min_interval_days,
         min_gap_days=whole_below(min_interval_days).clip(0, horizon_days).astype(np.int64),
     )
+
+
+def _in_whole_order_units(multiple: Floats, table: pd.DataFrame) -> Floats:
+    """The least common multiple of both. Tonnes and litres can be bought in any part."""
+    units, sizes = table["order_unit"], filled(table, "units_per_order_unit", 0)
+    divisible = [unit for unit in units.dropna().unique() if is_divisible(unit)]
+    is_packed = (sizes > 0) & ~units.isin(divisible).to_numpy()
+    pairs, kind = np.unique(np.c_[multiple, sizes][is_packed], axis=0, return_inverse=True)
+    common = [
+        size * Fraction(own / size).limit_denominator(10**6).numerator if own else size
+        for own, size in pairs.tolist()
+    ]
+    multiple = multiple.copy()
+    multiple[is_packed] = np.maximum(common, pairs[:, 1])[kind]
+    return multiple
+
+
+def is_divisible(unit: str) -> bool:
+    return any(conversion_factor(unit, measure) for measure in ("t", "l"))
 
 
 @register_jitable

@@ -22,9 +22,7 @@ class Workdays:
         ]
         self._weekmask = [day in settings.working_days for day in WEEKDAYS]
         self._closed = np.concatenate(closed) if closed else np.array([], "datetime64[D]")
-        # The last review may have fallen on a closed day, and so be held today or later.
-        reviews = self.on_or_after(self._review_day - np.array([self.review_days, 0]))
-        self.first_release = int(reviews[reviews >= 0][0])
+        self.first_release = int(self.next_release(np.array([0]))[0])
 
     def on_or_after(self, days: ArrayLike) -> Ints:
         return self._rolled(days, "forward")
@@ -39,6 +37,13 @@ class Workdays:
         """
         working_day = self.on_or_before(days)
         return self.on_or_after(working_day - (working_day - self._review_day) % self.review_days)
+
+    def next_release(self, days: Ints) -> Ints:
+        """The first such day from each of `days` on."""
+        # The last review may have fallen on a closed day, and so be held on that day or later.
+        last_review = days - (days - self._review_day) % self.review_days
+        held, following = (self.on_or_after(last_review + more) for more in (0, self.review_days))
+        return np.where(held >= days, held, following)
 
     def next_receipts(self, lead_days: Ints, horizon_days: int) -> Ints:
         """By lead time and day: the first day from then on which a new order can arrive.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from yardplan.records.arrays import Bools, Floats, Ints
+from yardplan.records.arrays import Bools, Floats, Ints, sum_by
 from yardplan.tasks.orders.netting.requirements import Requirements
 from yardplan.tasks.orders.netting.supply import Supply
 from yardplan.tasks.orders.parameters.items import Items
@@ -50,7 +50,7 @@ def deliveries_of(requirements: Requirements, supply: Supply, projection: Projec
         np.insert(own, places, more) for own, more in zip(within, beyond, strict=True)
     )
     shortfall = np.where(unmet > 2 * items.noise[row], unmet, 0.0)
-    is_late = (needed_day < day) & (day == items.terms.earliest_day[row])
+    is_late = (needed_day < day) & (day == items.terms.unrefused_day[row])
     orders = _order_counts(items, row, quantity)
     return Deliveries(row, day, quantity, needed_day, shortfall, orders, is_late)
 
@@ -60,7 +60,9 @@ def cost_of(requirements: Requirements, supply: Supply, projection: Projection) 
     items, (row, day) = requirements.items, np.nonzero(supply.delivery)
     ordering = items.terms.order_cost[row] * _order_counts(items, row, supply.delivery[row, day])
     holding = items.holding_cost_per_day * projection.outlook.stock_days
-    return float(ordering.sum() + holding.sum())
+    fixed = requirements.fixed_orders
+    of_fixed = items.terms.order_cost[fixed.row[fixed.day < requirements.horizon_days]]
+    return float(ordering.sum() + of_fixed.sum() + holding.sum())
 
 
 def _order_counts(items: Items, row: Ints, delivery: Floats) -> Ints:
@@ -84,13 +86,16 @@ def _beyond_horizon(
     earliest_day = items.terms.earliest_day
     is_coming = (lines.expected_day >= horizon_days) & (lines.expected_day < NEVER)
     coming = np.bincount(lines.row, lines.quantity * is_coming, len(items))
+    fixed = requirements.fixed_orders
+    coming = coming + sum_by(fixed.row, fixed.quantity * (fixed.day >= horizon_days), len(items))
     missing = requirements.safety_stock[:, -1] - outlook.closing_stock - coming
     if requirements.loses_unmet_demand:
         missing += after * (earliest_day + 1 - horizon_days)
     # Assumed stock lasts just until an order placed today arrives.
     runs_out = ~requirements.stock.is_counted & (missing >= -2 * items.noise) & (after > 0)
     is_short = (outlook.short_since < NEVER) & (missing > 2 * items.noise)
-    rows = np.flatnonzero(items.is_stocked & (earliest_day >= horizon_days) & (runs_out | is_short))
+    can_order = items.is_stocked & (earliest_day == items.terms.unrefused_day)
+    rows = np.flatnonzero(can_order & (earliest_day >= horizon_days) & (runs_out | is_short))
     # Where demand only begins after the horizon, the policy has no order quantity.
     later_lot = after * np.minimum(items.interval_days, items.life_days)
     usual = np.where(items.order_quantity > 0, items.order_quantity, later_lot)

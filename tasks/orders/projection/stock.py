@@ -99,8 +99,9 @@ def _walk(
         last_chance = -NEVER
         for day in range(len(space)):
             today, last_day = days[day], day + item.life_days - 1
-            if today.scheduled + today.assumed > 0:
-                receive(shelf, days, today.scheduled + today.assumed, last_day)
+            coming = today.scheduled + today.assumed + today.fixed
+            if coming > 0:
+                receive(shelf, days, coming, last_day)
             if today.delivery > 0:
                 needed_day[row, day] = _needed_day(item, shelf, days, day)
                 receive(shelf, days, today.delivery, last_day)

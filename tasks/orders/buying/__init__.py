@@ -1,0 +1,1 @@
+"""What makes the proposals purchase orders: their ids, prices and suppliers, and the cash."""

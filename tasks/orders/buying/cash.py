@@ -1,0 +1,75 @@
+"""What the stock is worth, and what the orders will cost by delivery and by month."""
+
+import numpy as np
+import pandas as pd
+
+from yardplan.records.arrays import Bools
+from yardplan.records.inputs import Inputs
+from yardplan.records.periods import day_number
+from yardplan.tasks.orders.buying.prices import values_today
+from yardplan.tasks.orders.parameters.items import Parameters
+
+YEAR_DAYS = 365
+_MONTH_KEY = ["month", "supplier_id", "site_id"]
+
+
+def with_stock_values(
+    outlook: pd.DataFrame, inputs: Inputs, parameters: Parameters
+) -> pd.DataFrame:
+    """An assumed stock has no value, and a safety stock is no excess."""
+    item, is_counted = parameters.item_of_row, ~outlook["opening_stock_assumed"]
+    has_price = inputs.items["item"].isin(inputs.prices["item"])
+    unit_cost = inputs.items["unit_cost"].where(has_price).to_numpy(float)[item]
+    usable = outlook["opening_stock"].clip(lower=0).where(is_counted)
+    stock = usable + outlook["blocked_stock"]
+    is_dead = (stock > parameters.items.noise) & ~_is_wanted(inputs)[item]
+    use = outlook["demand"] * YEAR_DAYS / parameters.horizon_days
+    safety_stock = [levels[0] for levels in outlook["safety_path_stock"]]
+    excess = (usable - np.maximum(use, safety_stock)).clip(lower=0).mask(is_dead, 0.0)
+    return outlook.assign(
+        stock_value=stock * unit_cost, excess_value=excess * unit_cost, is_dead=is_dead
+    )
+
+
+def _is_wanted(inputs: Inputs) -> Bools:
+    """By item: whether it was used within a year, or a plan calls for it."""
+    is_wanted, plan = np.zeros(len(inputs.items), bool), inputs.demand_plan
+    is_wanted[plan["item"][plan["quantity"] > 0]] = True
+    if not is_wanted[inputs.stock["item"]].all():
+        since = day_number(inputs.as_of) - YEAR_DAYS
+        for use in inputs.consumption.batches():
+            is_wanted[use.item[(use.end_day > since) & (use.quantity > 0)]] = True
+    return is_wanted
+
+
+def delivery_rows(inputs: Inputs, orders: pd.DataFrame) -> pd.DataFrame:
+    lines = _at_sites(inputs, orders[["item", "supplier_id", "due_on", "release_on", "value"]])
+    by_delivery = lines.groupby(["supplier_id", "site_id", "due_on"], dropna=False)
+    rows = by_delivery.agg(release_on=("release_on", "min"), lines=("value", "size"))
+    values = by_delivery["value"]
+    rows = rows.assign(value=values.sum(min_count=1), unpriced_lines=rows["lines"] - values.count())
+    return rows.reset_index()
+
+
+def spend_rows(
+    inputs: Inputs, orders: pd.DataFrame, open_orders: pd.DataFrame, horizon_days: int
+) -> pd.DataFrame:
+    """An open order is `due_on` the day that the projection counts on."""
+    end = np.datetime64(inputs.as_of) + horizon_days
+    lines_by_column = {
+        "on_order_value": open_orders.assign(value=values_today(inputs, open_orders)),
+        "proposed_value": orders,
+    }
+    parts = []
+    for column, lines in lines_by_column.items():
+        lines = _at_sites(inputs, lines[["item", "supplier_id", "due_on", "value"]])
+        lines = lines[lines["due_on"] < end]
+        month = lines["due_on"].to_numpy("datetime64[M]").astype("datetime64[s]")
+        values = lines.assign(month=month).groupby(_MONTH_KEY, dropna=False)["value"]
+        sums = {column: values.sum(), "unpriced_lines": values.size() - values.count()}
+        parts.append(pd.DataFrame(sums).reset_index())
+    return pd.concat(parts).groupby(_MONTH_KEY, dropna=False, as_index=False).sum()
+
+
+def _at_sites(inputs: Inputs, lines: pd.DataFrame) -> pd.DataFrame:
+    return lines.assign(site_id=inputs.items["site_id"].array.take(lines["item"].to_numpy()))

@@ -1,0 +1,89 @@
+"""Each order's supplier, price and order unit."""
+
+import numpy as np
+import pandas as pd
+
+from yardplan.findings import Finding
+from yardplan.records.arrays import Floats, Ints
+from yardplan.records.inputs import Inputs
+from yardplan.records.results import is_due_today
+from yardplan.records.sites import at_site
+from yardplan.tasks.orders.parameters.terms import rounded
+from yardplan.text import amount, counted, some
+
+
+def priced(orders: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
+    """With the published columns on supplier, money and unit. A fixed order may name its own."""
+    items, item = inputs.items, orders["item"].to_numpy()
+    usual = items["supplier_id"].take(item).set_axis(orders.index)
+    orders = orders.assign(supplier_id=orders.get("supplier_id", usual).fillna(usual))
+    prices, row = _price_rows(inputs, orders, orders["release_on"])
+    unit_price, rate = (_at(prices[name], row) for name in ("unit_price", "rate"))
+    size = items["units_per_order_unit"].fillna(1).to_numpy(float)[item]
+    quantity = orders["quantity"].to_numpy(float)
+    return orders.assign(
+        kind="buy",
+        unit_price=unit_price,
+        value=quantity * unit_price,
+        order_unit=items["order_unit"].fillna(items["unit"]).array.take(item),
+        order_unit_quantity=rounded(quantity / size),
+        order_unit_price=rounded(unit_price * size / rate),
+        currency=prices["currency"].array.take(row, allow_fill=True),
+    )
+
+
+def values_today(inputs: Inputs, lines: pd.DataFrame) -> Floats:
+    """Of lines with an item, a supplier_id and a quantity; NaN without a price."""
+    today = pd.Series(np.datetime64(inputs.as_of, "s"), lines.index)
+    prices, row = _price_rows(inputs, lines, today)
+    return _at(prices["unit_price"], row) * lines["quantity"].to_numpy(float)
+
+
+def _at(column: pd.Series, row: Ints) -> Floats:
+    return np.asarray(np.append(column.to_numpy(float), np.nan)[row])
+
+
+def _price_rows(inputs: Inputs, lines: pd.DataFrame, day: pd.Series) -> tuple[pd.DataFrame, Ints]:
+    """The prices, and for each line the one that holds, or -1.
+
+    Of several, that is the supplier's own, for the largest quantity, and the last to begin.
+    """
+    prices = inputs.prices.dropna(subset="unit_price")
+    prices = prices.assign(is_offer=prices["supplier_id"].notna()).fillna({"from_quantity": 0})
+    ranking = ["item", "is_offer", "from_quantity", "valid_from"]
+    prices = prices.sort_values(ranking, na_position="first", kind="stable", ignore_index=True)
+    offered_by, suppliers = pd.factorize(prices["supplier_id"])
+    codes, ids = pd.factorize(lines["supplier_id"])
+    supplier = np.append(suppliers.get_indexer(ids), -1)[codes]
+    bounds = prices["item"].to_numpy().searchsorted(np.arange(len(inputs.items) + 1))
+    item, quantity, days = (one.to_numpy() for one in (lines["item"], lines["quantity"], day))
+    least, first, last = (prices[name].to_numpy() for name in (*ranking[2:], "valid_to"))
+
+    # Every line tries its item's rows, from the last one back.
+    found, line, row = np.full(len(lines), -1), np.arange(len(lines)), bounds[item + 1] - 1
+    while (is_left := row >= bounds[item[line]]).any():
+        line, row = line[is_left], row[is_left]
+        holds = (offered_by[row] < 0) | (offered_by[row] == supplier[line])
+        holds &= quantity[line] >= least[row] * (1 - 1e-9)
+        holds &= ~(days[line] < first[row]) & ~(days[line] > last[row])
+        found[line[holds]] = row[holds]
+        line, row = line[~holds], row[~holds] - 1
+    return prices, found
+
+
+def below_min_order_value(inputs: Inputs, orders: pd.DataFrame) -> list[Finding]:
+    """Of today's purchase orders. One that has a line without a price may be large enough."""
+    least = inputs.suppliers.set_index("supplier_id")["min_order_value"].dropna()
+    today = orders[is_due_today(orders, pd.Timestamp(inputs.as_of)) & orders["doubt"].isna()]
+    today = inputs.with_ids(today[today["supplier_id"].isin(least.index)])
+    totals = today.groupby(["supplier_id", "site_id"], dropna=False)["value"].sum(skipna=False)
+    small = [
+        f"{at_site(supplier_id, site_id)} ({amount(value)} of {amount(least[supplier_id])})"
+        for supplier_id, site_id, value in totals.reset_index().itertuples(index=False)
+        if value < least[supplier_id] * (1 - 1e-9)
+    ]
+    message = (
+        f"The supplier's `min_order_value` is missed by {counted(len(small), 'purchase order')} of "
+        f"today: {some(small, 10)}. Add one of its later proposals, or agree on an exception."
+    )
+    return [Finding("warning", "below_min_order_value", message)] if small else []

@@ -1,0 +1,43 @@
+"""The proposals that the buyer has fixed. They are not placed yet, and stay as they are."""
+
+import numpy as np
+import pandas as pd
+
+from yardplan.demand import days_after
+from yardplan.findings import Finding
+from yardplan.records.inputs import Inputs, in_force
+from yardplan.tasks.orders.findings.listing import for_items
+from yardplan.tasks.orders.parameters.items import Parameters
+from yardplan.tasks.orders.records import Dated
+
+
+def read_fixed_orders(
+    inputs: Inputs, parameters: Parameters
+) -> tuple[Dated, pd.DataFrame, list[Finding]]:
+    """As netting takes them, and as rows of `orders`."""
+    fixed = parameters.planned_rows(in_force(inputs.decisions, "fixed"))
+    fixed = fixed.sort_values(["row", "due_on"], kind="stable", ignore_index=True)
+    workdays, terms = parameters.workdays, parameters.items.terms
+    row, day = fixed["row"].to_numpy(np.int64), days_after(fixed["due_on"], workdays.start)
+    release_day = workdays.last_release(day - terms.lead_days[row])
+    is_late = release_day < workdays.first_release
+    orders = parameters.keys(row).assign(
+        **fixed[["quantity", "due_on", "proposal_id", "supplier_id"]],
+        release_on=workdays.dates(release_day.clip(workdays.first_release, None).clip(None, day)),
+        needed_on=fixed["due_on"],
+        is_late=is_late,
+        expected_shortfall=0.0,
+        is_fixed=True,
+    )
+
+    def message(own_row: int) -> str:
+        first = row.searchsorted(own_row)
+        return (
+            f"The fixed order of {parameters.quantity(own_row, fixed['quantity'].iat[first])} is "
+            f"not placed yet. The plan counts on it for {workdays.text(day[first])}, although a "
+            f"new order would arrive on {workdays.text(terms.unrefused_day[own_row])}. Place it "
+            "now if the supplier confirms that day, or give it a later one."
+        )
+
+    findings = for_items(parameters, np.unique(row[is_late]), "fixed_order_late", message, "orders")
+    return Dated(row, day, fixed["quantity"].to_numpy(float)), orders, findings

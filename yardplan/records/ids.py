@@ -1,0 +1,19 @@
+"""Short ids that people can read out and type."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
+
+# Crockford's base 32 has no letter that could be taken for a digit.
+_DIGITS = np.frombuffer(b"0123456789ABCDEFGHJKMNPQRSTVWXYZ", np.uint8)
+_LENGTH = 8
+
+
+def short_ids(letter: str, hashes: NDArray[np.uint64]) -> pd.Series:
+    """Such as `P7K3M9QX2`. The first letter keeps a spreadsheet from reading a number."""
+    characters = np.full((len(hashes), 1 + _LENGTH), ord(letter), np.uint8)
+    for place in range(_LENGTH):
+        characters[:, 1 + place] = _DIGITS[hashes >> np.uint64(5 * place) & np.uint64(31)]
+    texts = pa.array(characters.view(f"S{1 + _LENGTH}")[:, 0], pa.binary()).cast(pa.large_string())
+    return pd.Series(texts, dtype="str")
