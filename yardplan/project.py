@@ -63,3 +63,7 @@ class Project:
     @property
     def workbook_file(self) -> Path:
         return self.published / "plan.xlsx"
+
+    @property
+    def import_file(self) -> Path:
+        return self.published / "purchase_orders.csv"

@@ -157,7 +157,8 @@ def _write_published_files(project: Project) -> None:
     # Slow to import, and a backup does not need it.
     from yardplan.flows.run.delivery import documents
 
+    files = documents(project, settings_or_defaults(project.settings_file), is_new=False)
     with open_warehouse(project.warehouse_file) as warehouse:
         runs = kept_runs(warehouse)
         for run_id in runs.loc[runs["is_current"], "run_id"]:
-            roll_back(warehouse, project, run_id, documents(project))
+            roll_back(warehouse, project, run_id, files)

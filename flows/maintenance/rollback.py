@@ -44,7 +44,8 @@ def publish_again(project: Project, run_id: str | None, *, hold: bool = False) -
             silence_console_logs()
             stack.enter_context(prefect_api())
         warehouse = stack.enter_context(_warehouse_to_change(project, settings))
-        result, warnings = roll_back(warehouse, project, run_id, documents(project), hold=hold)
+        files = documents(project, settings, is_new=False)
+        result, warnings = roll_back(warehouse, project, run_id, files, hold=hold)
         warnings += deliver(warehouse, project, settings, run_directly)
     return Published(result, tuple(warnings))
 

@@ -12,15 +12,19 @@ from yardplan.project import Project
 from yardplan.settings import Settings
 from yardplan.settings.storage import PublishSettings
 from yardplan.tasks.publish import Documents, publish_to_parquet, publish_to_postgres, upload
-from yardplan.tasks.report import write_report, write_workbook
+from yardplan.tasks.report import write_import_file, write_report, write_workbook
 from yardplan.warehouse import Connection
 
 if TYPE_CHECKING:
     from yardplan.flows.stages import StageRunner
 
 
-def documents(project: Project) -> Documents:
+def documents(project: Project, settings: Settings, *, is_new: bool) -> Documents:
+    """A run that is published again gets no orders in its import file: they went out before."""
     return {
+        project.import_file.name: lambda result, file: write_import_file(
+            result if is_new else None, file, settings.publish.purchase_orders
+        ),
         project.report_file.name: partial(write_report, plant_name=project.root.name),
         project.workbook_file.name: write_workbook,
     }
@@ -64,7 +68,12 @@ def deliver(
         target = folder if is_url(folder) else _local_folder(project, folder)
         deliveries["parquet"] = partial(publish_to_parquet, warehouse, target)
     if url := settings.storage.published_url:
-        files = [project.report_file, project.workbook_file, project.reporting_file]
+        files = [
+            project.report_file,
+            project.workbook_file,
+            project.import_file,
+            project.reporting_file,
+        ]
         deliveries["upload"] = partial(upload, files, url)
     warnings = []
     for name, delivery in deliveries.items():

@@ -129,9 +129,8 @@ def _plan_and_publish(run: Run, holder: Holder, orchestrator: Orchestrator) -> P
             result = make_plan(run, inputs, previous, stage, map_batches, baseline=baseline)
         # Publishing needs room of its own.
         del inputs
-        warnings += stage(
-            "publish", publish, warehouse, project, result, documents(project), settings.history
-        )
+        files = documents(project, settings, is_new=True)
+        warnings += stage("publish", publish, warehouse, project, result, files, settings.history)
         warnings += deliver(warehouse, project, settings, stage)
     warnings += reclaim_space(run)
     return Published(result, tuple(warnings))

@@ -5,8 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from yardplan.tables import marks
+from yardplan.tables.buying import SUPPLIER_PERFORMANCE
 from yardplan.tasks.report import words
+from yardplan.tasks.report.import_file import todays_lines
 from yardplan.tasks.report.run_view import RunView
+from yardplan.text import counted
 
 # Beyond this the file is slow to write and to open, and the far orders will move anyway.
 MOST_ORDER_ROWS = 50_000
@@ -15,8 +19,15 @@ STALE = "Stale: check first"
 IN_DOUBT = "In doubt: check first"
 TODAY = "Order today"
 LATE_TODAY = "Order today (late)"
+FIXED = "Later (fixed)"
 LATE = "Late: order on the next working day"
 
+_STATES = {
+    "in_force": "In force",
+    "in_erp": "In the ERP system",
+    "missing": "Missing: check it",
+    "ended": "Ended",
+}
 _OF_FILES = "file sheet table_name outcome reason row_count quantity unit"
 # The columns whose header does not follow from their name.
 _HEADERS = {
@@ -30,6 +41,7 @@ _HEADERS = {
     "schedule_gap": "Gap of the orders",
     "schedule_policy_cost": "Cost of orders by the rule",
     "schedule_safety_stock_given_up": "Safety stock given up",
+    "unpriced_lines": "Lines without a price",
     "period_start": "From",
     "period_end": "To",
 }
@@ -48,7 +60,10 @@ def sheets(view: RunView) -> list[Sheet]:
     orders = _orders(view)
     return [
         orders,
+        *_purchase_orders(view),
         _order_changes(view),
+        *_decided(view),
+        *_cash(view),
         _plan(view),
         *_forecast(view),
         _yards(view),
@@ -80,7 +95,9 @@ def _stock_basis(view: RunView) -> pd.Series:
 def _orders(view: RunView) -> Sheet:
     orders, note = _nearest(view.orders, "release_on", "Orders", "orders to release")
     orders = view.described(orders).assign(is_stale=lambda rows: rows["status"] == "stale")
-    orders = orders.sort_values(["is_stale", "release_on", "key", "due_on"], kind="stable")
+    orders = orders.sort_values(
+        ["is_stale", "release_on", "supplier_id", "site_id", "key", "due_on"], kind="stable"
+    )
     is_today = orders["release_on"] <= view.as_of
     actions = {
         STALE: orders["is_stale"],
@@ -88,19 +105,78 @@ def _orders(view: RunView) -> Sheet:
         LATE_TODAY: is_today & orders["is_late"],
         LATE: orders["is_late"],
         TODAY: is_today,
+        FIXED: orders["is_fixed"],
     }
     action = np.select(list(actions.values()), list(actions), "Later")
     shortfall = orders["expected_shortfall"]
+    has_packs = (orders["order_unit"].fillna(orders["unit"]) != orders["unit"]).any()
     rows = _labelled(
         orders.assign(
             action=action,
             expected_shortfall=shortfall.where(shortfall > 0),
             basis=orders["key"].map(_stock_basis(view)),
         ),
-        "material_id name site_id action release_on due_on quantity unit supplier_id yard_group "
-        "needed_on expected_shortfall basis value doubt",
+        "material_id name site_id action release_on due_on quantity unit supplier_id unit_price "
+        f"value {'order_unit_quantity order_unit' if has_packs else ''} yard_group needed_on "
+        "expected_shortfall basis doubt proposal_id",
     )
-    return Sheet("Orders", rows, note)
+    return Sheet(marks.ORDERS, _with_marks(rows, "Yard group", view), note)
+
+
+def _with_marks(rows: pd.DataFrame, before: str, view: RunView) -> pd.DataFrame:
+    """With the columns that the buyer fills in, and those that their reader needs."""
+    rows = rows.assign(**{marks.PLANNED_AS_OF: view.as_of, marks.LISTED_QUANTITY: rows["Quantity"]})
+    for header in marks.MARKS:
+        rows.insert(list(rows).index(before), header, pd.Series(index=rows.index, dtype="str"))
+    return rows
+
+
+def _purchase_orders(view: RunView) -> list[Sheet]:
+    lines = todays_lines(view)
+    by_order = lines.groupby("purchase_order_id", sort=False)
+    rows = by_order[["supplier_id", "supplier_name", "site_id", "release_on", "currency"]].first()
+    rows = rows.assign(
+        lines=by_order.size(),
+        value=by_order["value"].sum(min_count=1),
+        unpriced_lines=by_order.size() - by_order["value"].count(),
+    )
+    total, unpriced = rows["value"].sum(), int(rows["unpriced_lines"].sum())
+    note = f"Today's total is {total:,.2f} {view.run['currency']}".removesuffix(" nan")
+    note += f", without {counted(unpriced, 'line')} for want of a price." if unpriced else "."
+    columns = "supplier_id supplier_name site_id release_on lines value unpriced_lines"
+    rows = _labelled(rows.reset_index(), f"purchase_order_id {columns}")
+    return [] if rows.empty else [Sheet("Purchase orders today", rows, note)]
+
+
+def _decided(view: RunView) -> list[Sheet]:
+    decisions = view.tables["decisions"].rename(columns={"decision": "decided"})
+    rows = _labelled(
+        view.described(decisions).assign(state=decisions["state"].replace(_STATES)),
+        "material_id name site_id decided decided_on state due_on quantity unit supplier_id "
+        "order_id until proposal_id",
+    )
+    return [] if rows.empty else [Sheet(marks.DECIDED, _with_marks(rows, "Proposal ID", view))]
+
+
+def _cash(view: RunView) -> list[Sheet]:
+    """Only the sheets that have something to show."""
+    spend, suppliers = view.tables["spend"], view.tables["supplier_performance"]
+    stock = view.materials.dropna(subset="stock_value")
+    stock = stock.assign(dead_value=stock["stock_value"] * stock["is_dead"].eq(True))
+    rows = {
+        "Spend by month": _labelled(
+            spend[spend["on_order_value"] + spend["proposed_value"] > 0],
+            "month supplier_id site_id on_order_value proposed_value unpriced_lines",
+        ),
+        "Idle stock": _labelled(
+            stock.query("dead_value + excess_value > 0").sort_values(
+                ["dead_value", "excess_value"], ascending=False
+            ),
+            "material_id name site_id opening_stock unit stock_value excess_value dead_value",
+        ),
+        "Supplier performance": _labelled(suppliers, " ".join(SUPPLIER_PERFORMANCE.column_names)),
+    }
+    return [Sheet(name, own) for name, own in rows.items() if len(own)]
 
 
 def _nearest(
@@ -201,6 +277,8 @@ def _about(view: RunView, orders: Sheet) -> Sheet:
         "Run": view.run_id,
         "Yard groups planned": f"{(groups == 'planned').sum():,} of {len(groups):,}",
         "Orders": orders.note or f"The Orders sheet holds all {len(orders.rows):,} orders.",
+        "Decisions": "Mark a row as placed, fixed or refused under Decision, save the workbook, and "
+        "put it into the inbox. A new quantity is in the order unit, if the row shows one.",
         "Plan and orders": "The Plan sheet is the standing policy at mean demand. The Orders sheet "
         "is what to do: it starts from today's stock and follows the coming demand.",
         "Stale rows": "Grey rows are kept from the last good plan of a material that could not "

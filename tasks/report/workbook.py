@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import date
 from io import BytesIO
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,8 @@ from xlsxwriter.utility import xl_col_to_name
 
 from yardplan.records.arrays import Ints
 from yardplan.records.results import RunResult
+from yardplan.tables import marks
+from yardplan.tables.inputs import DECISIONS
 from yardplan.tasks.report.cells import Cells, Column, with_cells
 from yardplan.tasks.report.run_view import RunView
 from yardplan.tasks.report.sheets import IN_DOUBT, LATE, LATE_TODAY, STALE, TODAY, Sheet, sheets
@@ -25,6 +28,7 @@ _FIXED_FORMATS = {
     "Overflow risk": "0.0%",
     "Gap": "0.0000%",
     "Gap of the orders": "0.00%",
+    "On time share": "0%",
     "Row": "0",
 }
 _NUMBER_FORMATS = ("#,##0", "#,##0.0", "#,##0.00", "#,##0.000", "General")
@@ -40,6 +44,16 @@ _HEADER = {
     "text_wrap": True,
     "valign": "top",
 }
+_MARK_HEADER = {"font_color": "#1F3A54", "bg_color": "#FFE699"}
+_A_DAY = "yyyy-mm-dd", {"validate": "date", "criteria": ">", "value": date(2000, 1, 1)}
+# By header: the format of the cells that the buyer fills in, and what they accept.
+_MARKS: dict[str, tuple[str, dict[str, object]]] = {
+    marks.DECISION: ("@", {"validate": "list", "source": [*DECISIONS.column("decision").choices]}),
+    marks.NEW_QUANTITY: ("General", {"validate": "decimal", "criteria": ">", "value": 0}),
+    marks.NEW_DUE_DAY: _A_DAY,
+    marks.ORDER_NUMBER: ("@", {}),
+    marks.REFUSED_UNTIL: _A_DAY,
+}
 _STALE = {"font_color": "#767676", "italic": True}
 _LATE = {"font_color": "#A8271B", "bg_color": "#FCEDEA"}
 _TODAY = {"bg_color": "#E8F0F8"}
@@ -47,6 +61,7 @@ _TODAY = {"bg_color": "#E8F0F8"}
 _HIGHLIGHTS: dict[str, dict[str, Any]] = {
     "Action": {STALE: _STALE, IN_DOUBT: _LATE, LATE_TODAY: _LATE, LATE: _LATE, TODAY: _TODAY},
     "Status": {"stale": _STALE, "unplanned": _LATE},
+    "State": {"Missing: check it": _LATE},
     "Severity": {"error": _LATE},
 }
 
@@ -88,8 +103,13 @@ def _lay_out(book: Any, page: Any, rows: pd.DataFrame) -> None:
         # A right-aligned header is indented further, to clear its filter button.
         is_number = rows[header].dtype.kind in "fi"
         alignment = {"align": "right", "indent": 2} if is_number else _LEFT
-        page.set_column(place, place, _width(header, rows[header]))
-        page.write_string(0, place, header, book.add_format(_HEADER | alignment))
+        look = _HEADER | alignment | (_MARK_HEADER if header in marks.MARKS else {})
+        page.write_string(0, place, header, book.add_format(look))
+        if header in marks.MARKS:
+            _add_mark(book, page, place, header, len(rows))
+        else:
+            is_hidden = header in marks.HIDDEN
+            page.set_column(place, place, _width(header, rows[header]), None, {"hidden": is_hidden})
     page.freeze_panes(1, 1)
     page.autofilter(0, 0, len(rows), len(rows.columns) - 1)
     # Ids such as 007 are text on purpose.
@@ -97,6 +117,13 @@ def _lay_out(book: Any, page: Any, rows: pd.DataFrame) -> None:
     page.set_landscape()
     page.fit_to_pages(1, 0)
     page.repeat_rows(0)
+
+
+def _add_mark(book: Any, page: Any, place: int, header: str, row_count: int) -> None:
+    number_format, rule = _MARKS[header]
+    page.set_column(place, place, 14, book.add_format({"num_format": number_format} | _CELL))
+    if rule and row_count:
+        page.data_validation(1, place, row_count, place, rule)
 
 
 def _highlight(book: Any, page: Any, rows: pd.DataFrame) -> None:
@@ -156,7 +183,9 @@ def _decimals(values: pd.Series) -> Ints:
     """Ores and alloys share a column, so each cell shows the decimals that its size needs."""
     size = values.abs().to_numpy(float)
     # A buyer types a quantity as shown, so a round lot such as 1,234.25 is shown in full.
-    exact = range(4) if values.name == "Quantity" else range(1)
+    exact = (
+        range(4) if values.name in ("Quantity", "Order unit quantity", "Unit price") else range(1)
+    )
     return np.select(
         [np.isclose(size, size.round(places), rtol=1e-13, atol=0) for places in exact]
         + [size >= 100, size >= 10, size >= 1, size >= 0.01],

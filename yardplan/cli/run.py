@@ -33,7 +33,7 @@ def command(folder: ProjectFolder, as_of: AsOf = None, as_json: AsJson = False) 
     from yardplan.cli.summary import is_partial
 
     if as_json:
-        files = ("report_file", "workbook_file", "reporting_file")
+        files = ("report_file", "workbook_file", "import_file", "reporting_file")
         print_json(
             {
                 "run_id": published.result.run_id,
@@ -55,5 +55,10 @@ def _print(published: "Published", project: Project, folder: Path) -> None:
     for warning in published.warnings:
         out.print(plain(f"\nWarning: {warning}"), style="yellow")
     out.print(f"\nPublished run {published.result.run_id}:", style="bold")
-    for file in (project.report_file, project.workbook_file, project.reporting_file):
+    for file in (
+        project.report_file,
+        project.workbook_file,
+        project.import_file,
+        project.reporting_file,
+    ):
         say(f"  {folder / file.relative_to(project.root)}")

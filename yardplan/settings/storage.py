@@ -5,6 +5,7 @@ from typing import Self
 from pydantic import Field, field_validator, model_validator
 
 from yardplan.object_stores import holds_secret, is_url
+from yardplan.settings.import_file import ImportFileSettings
 from yardplan.settings.section import Section, block_slug
 
 
@@ -38,6 +39,7 @@ class PublishSettings(Section):
         description="Also write each table to this folder as Parquet: a path, relative to the "
         "project, or a URL such as `s3://bucket/plan`.",
     )
+    purchase_orders: ImportFileSettings = ImportFileSettings()
 
     @field_validator("parquet_folder")
     @classmethod

@@ -9,8 +9,8 @@ from functools import cache
 from pathlib import Path
 
 from yardplan.batches import grouped
-from yardplan.settings.inputs import InputSettings
-from yardplan.tables.inputs import INPUT_TABLES
+from yardplan.settings.inputs import InputSettings, SourceSettings
+from yardplan.tables.inputs import DECISIONS, INPUT_TABLES
 from yardplan.tasks.ingest.context import Context, UnreadableError, quoted, quoted_list
 from yardplan.tasks.ingest.formats import damage_as_unreadable, open_single, workbook_tabs
 from yardplan.tasks.ingest.formats.packing import unpacked
@@ -22,6 +22,7 @@ from yardplan.tasks.ingest.layout.header import (
     best_header,
     find_header,
 )
+from yardplan.tasks.ingest.layout.marks import marked_sheets
 from yardplan.tasks.ingest.layout.reshaping import header_for_sql, reshaped
 from yardplan.tasks.ingest.layout.unread import note_unread
 from yardplan.tasks.ingest.reading import Reading, read_table
@@ -103,6 +104,10 @@ def _read_workbook(
     tabs: list[Tab], claimed: Collection[str], new_context: NewContext, *, other_sheets: bool
 ) -> list[Reading]:
     tabs = [replace(tab, read=cache(tab.read)) for tab in tabs]
+    if marked := marked_sheets(tabs):
+        # Its other sheets are our own output, and the settings are for the user's own files.
+        context = replace(new_context(DECISIONS.name), source=SourceSettings())
+        return _read_sheets([find_table(sheet, context) for sheet in marked], context)
     readings: list[Reading] = []
     passed_over = []
     for name in INPUT_TABLES:
