@@ -1,5 +1,6 @@
 """Spellings of units, and the factors between units of one kind."""
 
+import re
 import unicodedata
 
 __all__ = ["canonical_unit", "conversion_factor", "is_known_unit"]
@@ -44,6 +45,20 @@ _SPELLINGS = {
 }
 # Capitals decide: a megatonne or a megagram by the standard, yet often typed for MT or mg.
 _CASE_SENSITIVE = ("Mt", "Mg")
+# These keep their spelling, and are not looked for in headers: `Quantity (gross)` is no count.
+_PIECES = {
+    1: "piece",
+    2: "pair, pairs, pr, prs, paa, paar, par, pares, paire, paires",
+    12: "dozen, dozens, dz, doz, dzn, dutzend, docena, docenas, duzia, dúzia, douzaine, douzaines",
+    100: "hundred, hundreds",
+    144: "gross, gro",
+    1000: "thousand, thousands",
+}
+_CONTAINERS = (
+    *("box, boxes, bx", "carton, cartons, ctn", "case, cases, cs", "drum, drums"),
+    *("pallet, pallets, pal", "roll, rolls, rol", "can, cans", "pack, pak"),
+)
+_PACK_OF = re.compile(r"(?:pack|box|case|carton)of([1-9]\d{0,5})")
 
 
 def _key(text: str) -> str:
@@ -57,6 +72,8 @@ _CANONICAL = {
     for spelling in (unit, *spellings.split(","))
     if spelling
 }
+_PIECES_IN = {_key(name): count for count, names in _PIECES.items() for name in names.split(",")}
+_CONTAINER_OF = {_key(name): names for names in _CONTAINERS for name in names.split(",")}
 
 
 def canonical_unit(text: str) -> str:
@@ -81,9 +98,15 @@ def conversion_factor(from_unit: str, to_unit: str) -> float | None:
     source, target = canonical_unit(from_unit), canonical_unit(to_unit)
     if source in _CASE_SENSITIVE or target in _CASE_SENSITIVE:
         return 1.0 if source == target else None
-    if source.casefold() == target.casefold():
+    if len({_CONTAINER_OF.get(_key(unit), unit.casefold()) for unit in (source, target)}) == 1:
         return 1.0
     for sizes in (_KILOGRAMS, _LITRES):
         if source in sizes and target in sizes:
             return sizes[source] / sizes[target]
-    return None
+    pieces, own_pieces = _pieces_in(source), _pieces_in(target)
+    return pieces / own_pieces if pieces and own_pieces else None
+
+
+def _pieces_in(unit: str) -> int | None:
+    pack = _PACK_OF.fullmatch(_key(unit))
+    return int(pack[1]) if pack else _PIECES_IN.get(_key(unit))

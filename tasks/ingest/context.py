@@ -28,6 +28,8 @@ class UnreadableError(Exception):
         super().__init__(message)
         self.code, self.row, self.column = code, row, column
         self.sheet: str | None = None
+        # The table that it was being read as, if it came that far.
+        self.table_name: str | None = None
 
     def in_sheet(self, name: str) -> Self:
         self.sheet = name

@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from yardplan.settings.inputs import Period
+from yardplan.tables.inputs import OTHER_COSTS
 from yardplan.tasks.ingest.context import Context, UnreadableError
 from yardplan.tasks.ingest.formats.sheet import Sheet
 from yardplan.tasks.ingest.layout.aliases import is_listed
@@ -18,6 +19,7 @@ from yardplan.tasks.ingest.tables import (
     lots,
     measures,
     movements,
+    offers,
     order_lines,
     production,
     quantity_units,
@@ -30,6 +32,13 @@ from yardplan.units import canonical_unit
 
 # In the unit that their row names.
 _QUANTITIES = ("quantity", "received_quantity", "open_quantity", *lots.STATUS_OF_COLUMN)
+# Stored beside the columns that users know.
+_NOTED = {
+    "consumption": ["transfer", "other_site_id"],
+    "materials": [f"{name}_currency" for name in OTHER_COSTS],
+    "offers": ["size_unit", "price_uom"],
+    "suppliers": ["is_blocked"],
+}
 _Step = Callable[[Rows, Context], Rows]
 # By table: what leaves rows out before units and periods are settled, and what comes after.
 _ROWS_THAT_COUNT: dict[str, _Step] = {
@@ -41,6 +50,7 @@ _ROWS_THAT_COUNT: dict[str, _Step] = {
     "open_orders": order_lines.without_closed,
     "purchase_orders": order_lines.only_orders,
     "stock": lots.only_on_site,
+    "offers": offers.only_offers,
 }
 _LAST_STEP: dict[str, _Step] = {
     "consumption": lambda rows, context: quantity_units.in_stock_units(
@@ -51,6 +61,8 @@ _LAST_STEP: dict[str, _Step] = {
     "purchase_orders": order_lines.with_open_quantities,
     "stock": lots.with_statuses,
     "production_plan": production.in_one_unit,
+    "offers": offers.in_order_units,
+    "suppliers": offers.with_supplier_terms,
 }
 
 
@@ -83,6 +95,7 @@ def read_table(sheet: Sheet, header: Header, context: Context) -> Reading:
     try:
         return _read_table(sheet, header, context)
     except UnreadableError as error:
+        error.table_name = context.table.name
         raise error.with_way_on(context.sql_cure) from None
 
 
@@ -170,7 +183,7 @@ def _master_data(rows: Rows) -> pa.Table | None:
 
 
 def _as_table(rows: Rows, context: Context) -> pa.Table:
-    names = [*context.table.column_names, "transfer", "other_site_id"]
+    names = [*context.table.column_names, *_NOTED.get(context.table.name, ())]
     fields = {name: rows.fields[name] for name in names if name in rows.fields}
     columns = {"row_number": rows.row_numbers} | {name: f.values for name, f in fields.items()}
     faulty = {name: field for name, field in fields.items() if field.problems is not None}

@@ -4,17 +4,18 @@ import hashlib
 import stat
 from collections import Counter
 from collections.abc import Collection
+from dataclasses import replace
 from pathlib import Path
 
 from yardplan import progress
 from yardplan.findings import Finding
 from yardplan.object_stores import StoreError
 from yardplan.records.run import Run
-from yardplan.tables.inputs import INPUT_TABLES
+from yardplan.tables.inputs import INPUT_TABLES, InputTable
 from yardplan.tasks.ingest.context import Context, UnreadableError, toml_list
 from yardplan.tasks.ingest.formats import damage_as_unreadable
 from yardplan.tasks.ingest.layout.unread import note_unread
-from yardplan.tasks.ingest.reading import read_table
+from yardplan.tasks.ingest.reading import Reading, read_table
 from yardplan.tasks.ingest.sources.files import find_table, read_file
 from yardplan.tasks.ingest.sources.inbox import (
     InboxFile,
@@ -29,6 +30,10 @@ from yardplan.text import matches
 from yardplan.warehouse import Connection
 
 _MOST_UNRECOGNISED_LISTED = 20
+# An inbox may have had files and sheets of these names since before they were tables.
+_NEWER_TABLES = ("suppliers", "offers")
+# No sheet is named after it.
+_NO_TABLE = InputTable("", "", "snapshot", ())
 _NAMING_RULE = (
     f"An input is a CSV, workbook, Parquet or JSON Lines file whose name begins with its table's "
     f"({', '.join(INPUT_TABLES)}), or matches `files` under [inputs.TABLE] in yardplan.toml."
@@ -133,13 +138,41 @@ class Scan:
         if version.is_in(loads):
             self.store.keep(loads, file.name, version.signature)
             return
-        readings = read_file(file.path, file.claimed, self.settings, self.new_context)
+        readings, passed_over = self._read(file, loads)
         if _signature_of(file.path) != before:
             self._note_changing(file)
         elif readings:
+            for message in passed_over:
+                readings[0].context.note("warning", "sheet_not_read", message)
             self.store.save(version, readings)
+        elif passed_over:
+            self.findings.append(Finding("warning", "unrecognised_file", passed_over[0], file.name))
         else:
             self._note_unrecognised(file)
+
+    def _read(self, file: InboxFile, loads: list[Load]) -> tuple[list[Reading], list[str]]:
+        """Also says why a file or sheet that only has the name of a newer table was not read."""
+        known = {load.table_name for load in loads if load.row_count}
+        doubtful = {name for name in _NEWER_TABLES if not self.settings.of(name).files} - known
+        passed_over: dict[str, str] = {}
+
+        def new_context(name: str) -> Context:
+            context = self.new_context(name)
+            return replace(context, table=_NO_TABLE) if name in passed_over else context
+
+        while True:
+            claimed = [name for name in file.claimed if name not in passed_over]
+            try:
+                readings = read_file(file.path, claimed, self.settings, new_context)
+            except UnreadableError as error:
+                name = error.table_name or next(iter(claimed), "")
+                if name not in doubtful or name in passed_over:
+                    raise
+                passed_over[name] = f"It was not read as {name}. {error}"
+                if not file.may_have_sheets:
+                    return [], list(passed_over.values())
+            else:
+                return readings, list(passed_over.values())
 
     def _hashed(self, file: InboxFile, how: str) -> Version:
         with damage_as_unreadable():

@@ -15,7 +15,7 @@ from yardplan.tasks.ingest.reading import Reading
 from yardplan.warehouse import Connection, transaction
 
 # Raise this when a release reads files differently, to have those in the inbox read again.
-_READER_VERSION = 4
+_READER_VERSION = 5
 # These say where to find a table, not how to read it.
 _FINDING_SETTINGS = {"files", "query", "connection_env", "query_timeout_seconds", "max_age_days"}
 
@@ -29,6 +29,7 @@ class Load:
     file_signature: str | None
     reading_hash: str | None
     in_inbox: bool
+    row_count: int
 
 
 def reading_hash(settings: InputSettings, claimed: Collection[str], *, any_table: bool) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from yardplan.demand import mean_demand_per_day
-from yardplan.findings import Finding
+from yardplan.findings import Finding, Severity
 from yardplan.records.arrays import Floats, sum_by
 from yardplan.records.inputs import HELD_MATERIAL_COLUMNS, NO_YARD, Inputs
 from yardplan.records.sites import keys_of
@@ -17,6 +17,7 @@ from yardplan.text import amount
 
 # What a material that has never been planned is taken to keep in stock.
 _ASSUMED_COVER_DAYS = 30
+_LEFT_OUT = " It has no demand, and is left out."
 
 
 def without_held_materials(inputs: Inputs, master: Master, use_per_day: Floats) -> Inputs:
@@ -58,6 +59,14 @@ def _report_bad_rows(master: Master, wanted: set[str]) -> tuple[dict[str, str], 
     formerly_listed = None
     for fault in master.faults:
         material_id = fault.row["material_id"]
+        if "item" in fault.row:
+            label = master.index[fault.row["item"]]
+            is_wanted, place = label in wanted, fault.row["yard_group"]
+            sequel = until_then([label], "material") if is_wanted else _LEFT_OUT
+            severity: Severity = "error" if is_wanted else "warning"
+            findings.append(fault.finding(severity, sequel, None if place == NO_YARD else place))
+            (report.held_materials if is_wanted else idle).setdefault(label, str(findings[-1]))
+            continue
         own = master.items_of(material_id)
         own = own[master.row_keys[own.index] == fault.row["row_key"]]
         # A second row for the same item is as bad as the first.
@@ -77,7 +86,7 @@ def _report_bad_rows(master: Master, wanted: set[str]) -> tuple[dict[str, str], 
             findings.append(fault.finding("error", until_then(ids, "material"), place))
             report.hold_materials(ids, findings[-1])
         else:
-            findings.append(fault.finding("warning", " It has no demand, and is left out.", place))
+            findings.append(fault.finding("warning", _LEFT_OUT, place))
         for label in set(own["label"]) - wanted:
             idle.setdefault(label, str(findings[-1]))
     report.add_by_kind(findings, MATERIALS.name)

@@ -1,6 +1,7 @@
 """Ties another table's rows to the materials: ids to items, and units to factors."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ import pandas as pd
 from yardplan.findings import Finding, Severity
 from yardplan.records.arrays import Bools
 from yardplan.tables.checks import INCONVERTIBLE
-from yardplan.tables.inputs import LEAD_TIMES, InputTable
+from yardplan.tables.inputs import LEAD_TIMES, OFFERS, RECEIPTS, InputTable
 from yardplan.tasks.validate import snapshots
 from yardplan.tasks.validate.checks.checking import check_rows
 from yardplan.tasks.validate.checks.faults import Faults
@@ -34,9 +35,10 @@ def link(faults: Faults, master: Master) -> pd.DataFrame:
     """
     staging, table = faults.staging, faults.table
     unit = "unit" if "unit" in table.column_names else "NULL::VARCHAR"
-    staging.execute(
-        "linking/ids_and_units", table=table.name, unit=unit, is_pooled=table is LEAD_TIMES
-    )
+    has_suppliers = {"unit", "supplier_id"} <= set(table.column_names)
+    supplier = "coalesce(supplier_id, '')" if has_suppliers else "''"
+    names = {"table": table.name, "unit": unit, "supplier": supplier}
+    staging.execute("linking/ids_and_units", None, **names, is_pooled=table is LEAD_TIMES)
     pairs = staging.execute("linking/unit_pairs", table=table.name).fetchall()
     factors = [conversion_factor(given, own) if given else 1.0 for given, own in pairs]
     staging.put(
@@ -45,9 +47,50 @@ def link(faults: Faults, master: Master) -> pd.DataFrame:
         own_unit=("VARCHAR", [own for _, own in pairs]),
         factor=("DOUBLE", factors),
     )
-    staging.execute("linking/good_rows", table=table.name, unit=unit)
+    staging.execute("linking/good_rows", None, **names)
     if None in factors:
-        faults.add_from(INCONVERTIBLE, "checks/inconvertible_units")
+        strange = {pair[0] for pair, factor in zip(pairs, factors, strict=True) if factor is None}
+        _convert_order_units(master, table, strange, has_suppliers=has_suppliers)
+        faults.add_from(INCONVERTIBLE, "checks/inconvertible_units", supplier=supplier)
+    return _unknown_ids(master, table)
+
+
+def _convert_order_units(
+    master: Master, table: InputTable, units: set[str], *, has_suppliers: bool
+) -> None:
+    staging, terms = master.staging, master.terms
+    if terms.order_units.empty:
+        return
+    pairs = list(product(units, terms.order_units["order_unit"].unique()))
+    pairs = [pair for pair in pairs if conversion_factor(*pair)]
+    staging.put_frame("order_units", terms.order_units)
+    staging.put(
+        "order_unit_factors",
+        unit=("VARCHAR", [unit for unit, _ in pairs]),
+        order_unit=("VARCHAR", [order_unit for _, order_unit in pairs]),
+        factor=("DOUBLE", [conversion_factor(*pair) for pair in pairs]),
+    )
+    staging.put(
+        "supplier_spellings",
+        written=("VARCHAR", list(terms.supplier_spellings)),
+        supplier_id=("VARCHAR", list(terms.supplier_spellings.values())),
+    )
+    # A receipt does not say whose box came.
+    given = {"has_suppliers": has_suppliers, "may_be_own": table is not RECEIPTS}
+    staging.execute("linking/order_unit_factors", given, table=table.name)
+
+
+def report_unknown_offers(master: Master) -> None:
+    staging = master.staging
+    if staging.staged.get(OFFERS.name):
+        names = {"table": OFFERS.name, "unit": "NULL::VARCHAR", "supplier": "''"}
+        staging.execute("linking/ids_and_units", None, **names, is_pooled=True)
+        unknown = _unknown_ids(master, OFFERS)
+        _report_unknown(OFFERS, master, unknown, "so no order has its price", "info")
+
+
+def _unknown_ids(master: Master, table: InputTable) -> pd.DataFrame:
+    staging = master.staging
     if not staging.staged[table.name] or not master.listed_in or master.items.empty:
         return pd.DataFrame(columns=["material_id", "row_count", "file", "row_number"])
     unknown = staging.frame("linking/unknown_ids", table=table.name)
@@ -63,11 +106,17 @@ def report_unknown_ids(
     faults: Faults, master: Master, unknown: pd.DataFrame, effect: str, others: Severity = "info"
 ) -> None:
     """An id that looks like a slip gets a warning; exports hold many others that we do not plan."""
+    _report_unknown(faults.table, master, unknown, effect, others)
+
+
+def _report_unknown(
+    table: InputTable, master: Master, unknown: pd.DataFrame, effect: str, others: Severity
+) -> None:
     is_slip = np.array([master.ids.is_slip(text) for text in unknown["material_id"]], bool)
     kinds: list[tuple[Severity, Bools]] = [("warning", is_slip), (others, ~is_slip)]
     for severity, is_of_kind in kinds:
         findings = _unknown_id_findings(master, unknown[is_of_kind], severity, effect)
-        faults.staging.report.add_some(findings, int(is_of_kind.sum()), faults.table.name)
+        master.staging.report.add_some(findings, int(is_of_kind.sum()), table.name)
 
 
 def _unknown_id_findings(

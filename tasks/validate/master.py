@@ -11,14 +11,15 @@ import pandas as pd
 from yardplan.findings import Finding, Severity
 from yardplan.records.arrays import Bools, Ints
 from yardplan.records.inputs import NO_YARD
-from yardplan.tables.checks import filled_cells, lacking_costs, shown
-from yardplan.tables.inputs import MATERIALS, ZERO_MEANS_NONE, InputTable
+from yardplan.tables.checks import NO_HOLDING_COST, filled_cells, lacking_costs, shown
+from yardplan.tables.inputs import MATERIALS, OFFERS, SUPPLIERS, ZERO_MEANS_NONE, InputTable
 from yardplan.tasks.validate import snapshots
 from yardplan.tasks.validate.checks.checking import check_rows
 from yardplan.tasks.validate.checks.faults import Fault, Faults
 from yardplan.tasks.validate.mentions import stage_listed_materials, stage_unlisted_materials
 from yardplan.tasks.validate.nearest import NearIds
 from yardplan.tasks.validate.staging import Staging
+from yardplan.tasks.validate.terms import Terms, read_terms
 from yardplan.text import counted, some
 
 
@@ -31,13 +32,14 @@ class Master:
 
     staging: Staging
     items: pd.DataFrame
-    # Of the list of materials.
+    # Of the list of materials. One whose row has an `item` is of that item's terms alone.
     faults: list[Fault] = field(default_factory=list)
     # The table that lists them; None where the other tables' ids stand in for a list.
     listed_in: str | None = MATERIALS.name
     noun: str = "material"
     # By item: the row_key of the row of materials that holds for it.
     row_keys: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    terms: Terms = field(default_factory=Terms)
 
     @cached_property
     def index(self) -> pd.Index:
@@ -59,8 +61,10 @@ class Master:
 
     @cached_property
     def has_bad_row(self) -> Bools:
-        bad = np.isin(self.row_keys, [fault.row["row_key"] for fault in self.faults])
-        return bad if self.faults else np.zeros(len(self.items), bool)
+        rows = [fault.row for fault in self.faults]
+        bad = self.items.index.isin([row["item"] for row in rows if "item" in row])
+        row_keys = [row["row_key"] for row in rows if "item" not in row]
+        return bad | np.isin(self.row_keys, row_keys) if row_keys else bad
 
     @cached_property
     def former_group_by_id(self) -> dict[str, str]:
@@ -117,10 +121,21 @@ def read_master(staging: Staging) -> Master:
     items = staging.frame("materials/items", cells=", ".join(MATERIALS.column_names))
     row_keys = items.pop("row_key").to_numpy()
     file = next((load.file for load in staging.staged[MATERIALS.name]), None)
-    lacking = dict(lacking_costs(items.columns[items.notna().any()]))
+    of_suppliers, of_offers = (
+        stage_newest(staging, table) if staging.has_rows(table) else None
+        for table in (SUPPLIERS, OFFERS)
+    )
+    items, terms, of_terms = read_terms(staging, items, of_suppliers, of_offers)
+    is_costed = items["holding_cost_per_year"].notna()
+    is_costed |= items.index.isin([fault.row["item"] for fault in of_terms])
+    if of_offers:
+        faults.withdraw(NO_HOLDING_COST, np.setdiff1d(row_keys, row_keys[~is_costed]))
+    filled = [*items.columns[items.notna().any()], *["unit_cost"] * bool(is_costed.any())]
+    lacking = dict(lacking_costs(filled))
     # Said once for all materials, in place of a finding for each.
-    listed = [fault for fault in faults.listed() if fault.check.column not in lacking]
-    master = Master(staging, items, listed, MATERIALS.name if file else None, row_keys=row_keys)
+    listed = [fault for fault in faults.listed() if fault.check.column not in lacking] + of_terms
+    listed_in = MATERIALS.name if file else None
+    master = Master(staging, items, listed, listed_in, row_keys=row_keys, terms=terms)
     if snapshots.is_unreadable(staging, MATERIALS):
         return master
     if lacking and len(items):
@@ -134,7 +149,7 @@ def read_master(staging: Staging) -> Master:
 
 
 def stage_newest(staging: Staging, table: InputTable) -> Faults:
-    """Stage and check the snapshot of materials, yards or recipes that counts, if there is one."""
+    """Stage and check the snapshot of master data that counts, if there is one."""
     loads = snapshots.candidates(staging, table)
     while True:
         chosen = snapshots.newest_of_each_site(staging, loads)
@@ -189,7 +204,12 @@ def _assumptions(master: Master, file: str | None) -> Iterator[Finding]:
         return list(dict.fromkeys(material_id for (material_id,) in found.fetchall()))
 
     for column, value in master.staging.run.settings.defaults.given.items():
-        if ids := where(f"given.{column} IS NULL AND filled.{column} IS NOT NULL"):
+        ids = where(f"given.{column} IS NULL AND filled.{column} IS NOT NULL")
+        if column not in ("currency", "order_unit"):
+            # An offer or a past order may have filled the blank.
+            kept = set(master.items["material_id"][master.items[column] == value])
+            ids = [material_id for material_id in ids if material_id in kept]
+        if ids:
             text = (
                 f"For {{}}, {column} is not given, so `defaults.{column}` counts: {shown(value)}."
             )

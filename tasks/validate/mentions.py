@@ -63,12 +63,12 @@ def _stage_mentions(staging: Staging, sources: Sequence[tables.InputTable]) -> l
         "unit VARCHAR, precedence INT, row_count BIGINT, is_order BOOLEAN)"
     )
     load_ids = {
-        table: [one.load_id for one in _loads_that_count(staging, table)] for table in sources
+        table: [one.load_id for one in loads_that_count(staging, table)] for table in sources
     }
     for table in sources:
         _add_mentions(staging, table, load_ids[table])
     _forget_masses_of_recipes(staging)
-    plans = _loads_that_count(staging, tables.PRODUCTION_PLAN) if staging.sites.ids else []
+    plans = loads_that_count(staging, tables.PRODUCTION_PLAN) if staging.sites.ids else []
     given = {
         "plan_load_ids": [load.load_id for load in plans],
         "recipe_load_ids": load_ids.get(tables.RECIPES, []),
@@ -99,7 +99,7 @@ def stage_unlisted_materials(staging: Staging) -> None:
     _report(staging, [one for one in ids if one not in ignored])
 
 
-def _loads_that_count(staging: Staging, table: tables.InputTable) -> list[Load]:
+def loads_that_count(staging: Staging, table: tables.InputTable) -> list[Load]:
     if table.versioning == "snapshot":
         return snapshots.newest_of_each_site(staging, snapshots.candidates(staging, table))
     if table in (tables.CONSUMPTION, tables.LEAD_TIMES):

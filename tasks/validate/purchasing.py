@@ -6,9 +6,11 @@ from yardplan.findings import Finding, Severity
 from yardplan.tables.inputs import LEAD_TIMES, OPEN_ORDERS, PURCHASE_ORDERS, RECEIPTS
 from yardplan.tasks.validate.histories import stage_history
 from yardplan.tasks.validate.linking import stage_snapshot
+from yardplan.tasks.validate.loads import in_one_series
 from yardplan.tasks.validate.master import Master
+from yardplan.tasks.validate.snapshots import earlier_snapshots
 from yardplan.tasks.validate.staging import Staging
-from yardplan.text import counted
+from yardplan.text import counted, some
 
 # Goods this long overdue are not expected, where there is another reason to doubt them.
 _PATIENCE_DAYS = 30
@@ -42,6 +44,7 @@ def read_orders(staging: Staging, master: Master) -> tuple[pd.DataFrame, pd.Data
     stage_history(staging, master, LEAD_TIMES)
     lead_times = staging.frame("lead_times/receipts")
     open_orders = _read_open_orders(staging, master)
+    placed = lead_times
     if staging.has_rows(PURCHASE_ORDERS):
         has_receipts = _join_receipts(staging, master)
         joined = staging.frame("purchase_orders/lead_times", {"has_receipts": has_receipts})
@@ -49,13 +52,56 @@ def read_orders(staging: Staging, master: Master) -> tuple[pd.DataFrame, pd.Data
         lead_times = _without_orders(lead_times, joined.dropna(subset="received_on"))
         lead_times = _merged(lead_times, _without_orders(joined, lead_times), "ordered_on")
         open_orders = _merged(open_orders, staging.frame("purchase_orders/open_orders"), "due_on")
+        placed = pd.concat([staging.frame("purchase_orders/suppliers"), placed])
     elif staging.has_rows(RECEIPTS):
         message = (
             "Without purchase_orders, which tell when each was ordered, receipts are not used."
         )
         file = staging.loads_of(RECEIPTS)[-1].file
         staging.report.add(Finding("warning", "receipts_unmatched", message, file))
-    return lead_times, open_orders.assign(supplier_id=pd.Series(dtype="str"))
+    _report_vanished_orders(staging, lead_times, open_orders)
+    lead_times = lead_times.assign(supplier_id=master.terms.supplier_ids(lead_times["supplier_id"]))
+    return lead_times, open_orders.assign(supplier_id=_suppliers(open_orders, placed, master))
+
+
+def _suppliers(orders: pd.DataFrame, placed: pd.DataFrame, master: Master) -> pd.Series:
+    """As an order's own row says, or another table's row for that order, or else its material."""
+    written = orders["supplier_id"]
+    if written.hasnans:
+        known = placed[[*_ORDER, "supplier_id"]].dropna().drop_duplicates(_ORDER)
+        written = written.fillna(orders[_ORDER].merge(known, "left")["supplier_id"])
+    usual = master.items["supplier_id"].take(orders["item"].to_numpy()).set_axis(orders.index)
+    return master.terms.supplier_ids(written).fillna(usual)
+
+
+def _report_vanished_orders(
+    staging: Staging, lead_times: pd.DataFrame, open_orders: pd.DataFrame
+) -> None:
+    """A buyer's list of today's orders, put beside the ERP system's, would replace it."""
+    chosen = staging.staged[OPEN_ORDERS.name]
+    for snapshot in chosen:
+        earlier = earlier_snapshots(staging, OPEN_ORDERS, snapshot)
+        others = [
+            load
+            for load in earlier
+            if not load.replaced and (load.in_inbox or load is earlier[-1])
+            if load not in chosen and not in_one_series(load, snapshot)
+        ]
+        if not others:
+            continue
+        orders = staging.frame("open_orders/vanished", {"load_id": others[-1].load_id})
+        known = pd.concat([lead_times.dropna(subset="received_on"), open_orders])
+        orders = orders[~orders["order_id"].isin(known["order_id"])]
+        if "" not in (sites := staging.sites.of_load(snapshot)):
+            orders = orders[orders["given_site"].map(staging.sites.plant).isin(["", *sites])]
+        if names := list(orders["order_id"] + " (" + orders["material_id"] + ")"):
+            message = (
+                f"It replaces the whole of {others[-1].file}, so {counted(len(names), 'order')} "
+                f"without a receipt vanished, and may be bought again: {some(names, 10)}. Keep all "
+                "open orders in one list. Enter those that you have just placed in `decisions`, "
+                "and list their file in `validation.ignore_files`."
+            )
+            staging.report.add(Finding("warning", "open_orders_vanished", message, snapshot.file))
 
 
 def _without_orders(rows: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
@@ -88,7 +134,7 @@ def _read_open_orders(staging: Staging, master: Master) -> pd.DataFrame:
         "order_repeated",
         "the same as an earlier row. Each counts as supply; remove any that is a copy.",
     )
-    return orders[columns].reset_index(drop=True)
+    return orders[[*columns, "supplier_id"]].reset_index(drop=True)
 
 
 def _join_receipts(staging: Staging, master: Master) -> bool:

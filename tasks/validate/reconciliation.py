@@ -125,7 +125,7 @@ def _judged(
 def _reasons(staging: Staging, table: tables.InputTable) -> dict[str, str]:
     """In the order in which they are tried."""
     name, reasons = table.name, {}
-    if table in _REASONS:
+    if table in _REASONS or table is tables.OFFERS:
         reasons["material is not planned"] = "material_id NOT IN (SELECT material_id FROM items)"
     reasons["bad row"] = f"row_key IN (SELECT row_key FROM {name}_faults)"
     if table in _REASONS and staging.sites.ids:

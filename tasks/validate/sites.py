@@ -9,7 +9,12 @@ from yardplan.tables import inputs as tables
 from yardplan.tasks.validate.loads import Load
 from yardplan.text import plain_value
 
-MASTER_DATA = (tables.MATERIALS.name, tables.YARDS.name, tables.RECIPES.name)
+MASTER_DATA = tuple(
+    table.name
+    for table in (tables.MATERIALS, tables.YARDS, tables.RECIPES, tables.SUPPLIERS, tables.OFFERS)
+)
+# A site that only these name is not planned.
+_NOT_CALLING = (tables.YARDS.name, tables.LEAD_TIMES.name, tables.RECEIPTS.name, tables.OFFERS.name)
 _DEMAND = (tables.CONSUMPTION.name, tables.DEMAND_PLAN.name, tables.PRODUCTION_PLAN.name)
 
 
@@ -63,8 +68,7 @@ def read_sites(loads: Sequence[Load]) -> Sites:
         merged_ids.add(site_id := "+".join(by_value[value][0] for value in sorted(together)))
         planned_as |= dict.fromkeys([*together, plain_value(site_id)], site_id)
 
-    not_calling = (tables.YARDS.name, tables.LEAD_TIMES.name, tables.RECEIPTS.name)
-    values = _named(load for load in current if load.table_name not in not_calling)
+    values = _named(load for load in current if load.table_name not in _NOT_CALLING)
     ids = sorted({planned_as.get(value, "") for value in values} - {""})
     return Sites(planned_as, frozenset(spellings | merged_ids), ids, frozenset(merged_ids))
 

@@ -10,6 +10,7 @@ from yardplan.records.run import Run
 from yardplan.tasks.validate.decisions import with_decisions
 from yardplan.tasks.validate.held import without_held_materials
 from yardplan.tasks.validate.histories import read_consumption
+from yardplan.tasks.validate.linking import report_unknown_offers
 from yardplan.tasks.validate.master import read_master
 from yardplan.tasks.validate.plans import read_demand
 from yardplan.tasks.validate.plans.recent_use import recent_use
@@ -52,6 +53,7 @@ def _read_tables(staging: Staging, needs_plan: bool) -> Inputs:
         return staging
 
     master = read_master(begin("materials"))
+    report_unknown_offers(master)
     yards, group_ids = read_yards(staging, master)
     consumption = read_consumption(begin("consumption"), master)
     use = recent_use(consumption, staging.horizon[0])
@@ -71,6 +73,9 @@ def _read_tables(staging: Staging, needs_plan: bool) -> Inputs:
         past_stock=stock.iloc[:0, :3] if counts is None else counts,
         open_orders=open_orders,
         group_ids=group_ids,
+        prices=master.terms.prices,
+        suppliers=master.terms.suppliers,
+        currency=master.terms.currency,
     )
     if needs_plan:
         inputs = with_decisions(inputs, master)

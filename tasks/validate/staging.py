@@ -82,6 +82,11 @@ class Staging:
             [list(values) for _, values in columns.values()],
         )
 
+    def put_frame(self, name: str, rows: pd.DataFrame) -> None:
+        self.db.register("frame_rows", pa.Table.from_pandas(rows, preserve_index=False))
+        self.db.execute(f"CREATE OR REPLACE TEMP TABLE {name} AS FROM frame_rows")
+        self.db.unregister("frame_rows")
+
     def put_identities(self, loads: Sequence[Load], prefix: str = "") -> None:
         """The table load_identities, by which cached results are known to be current."""
         self.put(

@@ -17,6 +17,7 @@ from yardplan.text import did_you_mean, plain_value, some
 from yardplan.warehouse import Connection
 
 _EDITABLE_TABLES = {table.name: table for table in (MATERIALS, YARDS)}
+_OFFERED = ("min_order_quantity", "order_multiple", "lead_time_days")
 _SCALE = InputColumn("scale", "number", "Factor on all coming demand.", required=True, at_least=0)
 
 
@@ -155,8 +156,18 @@ def overridden(inputs: Inputs, overrides: Overrides, holding_rate: float) -> Inp
         inputs,
         demand_plan=plan.assign(quantity=plan["quantity"] * overrides.demand_scale),
         demand_scale=overrides.demand_scale,
+        prices=_prices(inputs, overrides.edits),
         findings=inputs.findings + _unheeded_edits(inputs, overrides.edits, holding_rate),
     )
+
+
+def _prices(inputs: Inputs, edits: Sequence[Edit]) -> pd.DataFrame:
+    """A price that is set takes the place of the offers too."""
+    prices = inputs.prices
+    for edit in (edit for edit in edits if edit.column == "unit_cost" and edit.value):
+        is_edited = prices["item"].isin(_edited(inputs.items, edit)["item"])
+        prices = prices[~is_edited | prices["supplier_id"].isna()]
+    return prices.reset_index(drop=True)
 
 
 def _check_edited_ids(inputs: Inputs, edits: Sequence[Edit]) -> None:
@@ -189,12 +200,14 @@ def _unheeded_edits(inputs: Inputs, edits: Sequence[Edit], holding_rate: float) 
         items = _edited(inputs.items, edit)
         if edit.column == "lead_time_days" and received.isin(items["item"]).any():
             why = "its lead time is fitted to its receipts, which count for more"
-        elif (
-            edit.column == "unit_cost"
-            and isinstance(edit.value, float)
-            and not np.allclose(items["holding_cost_per_year"], edit.value * holding_rate, atol=0)
+        elif not isinstance(edit.value, float):
+            continue
+        elif edit.column == "unit_cost" and not np.allclose(
+            items["holding_cost_per_year"], items["unit_cost"] * holding_rate, atol=0
         ):
             why = "its holding_cost_per_year is given; set that, or blank it as well"
+        elif edit.column in _OFFERED and (items[edit.column].fillna(0) != edit.value).any():
+            why = "its supplier's offer asks for another"
         else:
             continue
         message = f"Setting {edit.column} does not move this what-if: {why}."

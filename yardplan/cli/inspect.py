@@ -51,7 +51,9 @@ def command(
         raise SettingsError(f"{file} is not a file. Check the path.")
     inspections = inspect_file(file, table_name, Project.open(project) if project else None)
 
-    has_sites = any(each.usable["site_id"].null_count < len(each.usable) for each in inspections)
+    has_sites = "site_id" in INPUT_TABLES[table_name].column_names and any(
+        each.usable["site_id"].null_count < len(each.usable) for each in inspections
+    )
     names = [
         name for name in INPUT_TABLES[table_name].column_names if name != "site_id" or has_sites
     ]

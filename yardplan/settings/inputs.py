@@ -27,7 +27,8 @@ _IN_STOCK_UNITS = "sku_quantity unit_factor"
 # By table: columns that are not kept, but change how the others are read.
 HELPER_COLUMNS: dict[str, dict[str, Kind]] = {
     "materials": _helpers(
-        "price_uom price_control shelf_life_unit", "price_unit holding_rate moving_price"
+        "price_uom price_control shelf_life_unit",
+        "price_unit holding_rate moving_price numerator denominator",
     ),
     "yards": _helpers("unit"),
     "demand_plan": _helpers(f"year version {_PLACE}"),
@@ -53,8 +54,11 @@ HELPER_COLUMNS: dict[str, dict[str, Kind]] = {
     ),
     "production_plan": _helpers("year version unit"),
     "recipes": _helpers("version", "base_quantity scrap_percent scrap_factor loss_percent yield"),
-    "suppliers": {},
-    "offers": {},
+    "suppliers": _helpers("blocked active"),
+    "offers": _helpers(
+        "unit price_uom deleted status record_category buying selling price_list",
+        "price_unit numerator denominator price_numerator price_denominator discount_percent",
+    ),
     "decisions": {},
 }
 # Settings that mean something only for a table with this column.

@@ -4,6 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from yardplan.currencies import canonical_currency
 from yardplan.settings.section import Section
 
 
@@ -14,7 +15,7 @@ class MoneySettings(Section):
         description="The currency of all costs and values, such as `EUR`. Unset: the one that "
         "most prices name.",
     )
-    rates: dict[str, Annotated[float, Field(gt=0)]] = Field(
+    rates: dict[str, Annotated[float, Field(gt=0, allow_inf_nan=False)]] = Field(
         default_factory=dict,
         description="What one unit of each other currency is worth in `currency`, such as "
         "`{ USD = 0.92 }`. A material whose price has no rate is held.",
@@ -23,12 +24,12 @@ class MoneySettings(Section):
     @field_validator("currency")
     @classmethod
     def _as_code(cls, currency: str | None) -> str | None:
-        return currency and currency.strip().upper()
+        return currency and canonical_currency(currency)
 
     @field_validator("rates")
     @classmethod
     def _by_code(cls, rates: dict[str, float]) -> dict[str, float]:
-        return {currency.strip().upper(): rate for currency, rate in rates.items()}
+        return {canonical_currency(currency): rate for currency, rate in rates.items()}
 
     @model_validator(mode="after")
     def _has_a_base(self) -> Self:

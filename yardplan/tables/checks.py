@@ -14,6 +14,7 @@ from yardplan.tables.inputs import MATERIALS, ZERO_MEANS_NONE, InputColumn, Inpu
 LONGEST_PERIOD_DAYS = 3700
 # Beyond any real quantity or price, and far enough from overflow for later sums and squares.
 _LARGEST = 1e18
+_WEEKDAYS = "((mon|tue|wed|thu|fri|sat|sun)[a-z]*[,;/ ]*)+"
 _DATES_IN_ORDER = (
     ("period_start", "period_end"),
     ("ordered_on", "received_on"),
@@ -61,6 +62,13 @@ INCONVERTIBLE = Check(
     "There is no known factor from `{unit}` to the material's unit `{own_unit}`; give the "
     "quantity in `{own_unit}`.",
 )
+NO_HOLDING_COST = Check(
+    "no_holding_cost",
+    "holding_cost_per_year",
+    "There is no holding cost; give holding_cost_per_year or unit_cost, or set one of them under "
+    "[defaults].",
+    "holding_cost_per_year IS NULL AND unit_cost IS NULL AND problem IS NULL",
+)
 STRAY_DATE = Check(
     "stray_date",
     "period_start",
@@ -88,12 +96,13 @@ def row_checks(table: InputTable) -> Iterator[Check]:
             "order_cost is blank; fill it in, or set `defaults.order_cost`.",
             "order_cost IS NULL AND problem IS NULL",
         )
+        yield NO_HOLDING_COST
+    if "delivery_days" in table.column_names:
         yield Check(
-            "no_holding_cost",
-            "holding_cost_per_year",
-            "There is no holding cost; give holding_cost_per_year or unit_cost, or set one of "
-            "them under [defaults].",
-            "holding_cost_per_year IS NULL AND unit_cost IS NULL AND problem IS NULL",
+            "out_of_range",
+            "delivery_days",
+            "delivery_days is `{delivery_days}`, but must be weekdays such as tue,fri.",
+            f"NOT regexp_full_match(lower(delivery_days), '{_WEEKDAYS}')",
         )
     for column in table.columns:
         name = column.name

@@ -12,6 +12,8 @@ SQL_TYPES: dict[Kind, str] = {
 }
 # ERP systems write 0 in these columns where no limit is set.
 ZERO_MEANS_NONE = ("shelf_life_days", "max_order_quantity", "order_multiple")
+# The costs of a material beside its price. A cell or a header may give each a currency of its own.
+OTHER_COSTS = ("holding_cost_per_year", "order_cost", "shortage_cost")
 
 
 @dataclass(frozen=True)
@@ -76,7 +78,9 @@ _ASKED_FOR = InputColumn("due_on", "date", "The day that was asked for.")
 _PRODUCT_ID = InputColumn("product_id", "text", "The product's id.", required=True)
 _SITE_ID = InputColumn("site_id", "text", "The site. Default: the material's only one.")
 _SITE_OF_ROW = InputColumn("site_id", "text", "Blank: every site that has no row of its own.")
-_CURRENCY = InputColumn("currency", "text", "Of the price. Default: `money.currency`.")
+_CURRENCY = InputColumn(
+    "currency", "text", "Of its price and holding cost. Default: `money.currency`."
+)
 _ORDER_UNIT = InputColumn("order_unit", "text", "The unit in which it is bought, such as a box.")
 _UNITS_PER_ORDER_UNIT = InputColumn(
     "units_per_order_unit", "number", "What an order unit holds, in the material's unit.", above=0

@@ -3,4 +3,4 @@ INSERT INTO {table}_faults
 SELECT DISTINCT row_key, $check_id
 FROM {table}_rows AS staged
 JOIN {table}_links AS links USING (material_id, given_site, unit)
-WHERE links.factor IS NULL AND staged.quantity <> 0
+WHERE links.given_supplier = {supplier} AND links.factor IS NULL AND staged.quantity <> 0

@@ -1,6 +1,6 @@
--- Grain: one row per item, site and unit in use, with the factor to its own unit if there is one.
+-- Grain: one row per item, site, unit and supplier in use, with any factor to its own unit.
 CREATE OR REPLACE TEMP TABLE {table}_links AS
-SELECT DISTINCT material_id, given_site, unit_factors.unit, item, factor
+SELECT DISTINCT material_id, given_site, unit_factors.unit, given_supplier, item, factor
 FROM {table}_ids AS used
 JOIN {table}_items AS linked USING (material_id, given_site)
 JOIN unit_factors
@@ -23,3 +23,4 @@ JOIN {table}_links AS links
     ON links.material_id = sound.material_id
     AND links.given_site = sound.given_site
     AND links.unit = given_unit
+    AND links.given_supplier = {supplier}

@@ -1,4 +1,4 @@
--- Grain: one row per load, id, site and unit.
+-- Grain: one row per load, id, site, unit and, where it tells what a unit holds, supplier.
 CREATE OR REPLACE TEMP TABLE {table}_ids AS
 WITH counts AS (
     SELECT
@@ -6,6 +6,7 @@ WITH counts AS (
         material_id,
         given_site,
         {unit} AS unit,
+        {supplier} AS given_supplier,
         count(*) AS row_count,
         min(row_number) AS row_number
     FROM {table}_rows

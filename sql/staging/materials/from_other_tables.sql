@@ -31,7 +31,7 @@ names AS (
 ),
 
 -- A material that has run out keeps the price of the last stock list that had it. A site's own
--- price and supplier come before those of the others.
+-- price comes before those of the others.
 prices AS (
     SELECT
         material_id,
@@ -43,29 +43,6 @@ prices AS (
     LEFT JOIN site_map ON given_site = priced.site_id
     WHERE load_id IN (SELECT unnest($stock_load_ids::INTEGER[]))
         AND unit_cost > 0 AND coalesce(priced.unit = placed.unit, true)
-    GROUP BY ALL
-),
-
-last_orders AS (
-    SELECT material_id, site_id AS given_site, max((ordered_on, supplier_id)) AS last_order
-    FROM (
-        SELECT load_id, material_id, site_id, ordered_on, supplier_id FROM raw.purchase_orders
-        UNION ALL
-        SELECT load_id, material_id, site_id, ordered_on, supplier_id FROM raw.lead_times
-    )
-    SEMI JOIN counted USING (load_id)
-    WHERE supplier_id IS NOT NULL AND ordered_on <= getvariable('as_of')
-    GROUP BY ALL
-),
-
-suppliers AS (
-    SELECT
-        material_id,
-        site_id,
-        arg_max(last_order[2], (planned_site IS NOT DISTINCT FROM site_id, last_order)) AS supplier_id
-    FROM last_orders
-    JOIN placed USING (material_id)
-    LEFT JOIN site_map USING (given_site)
     GROUP BY ALL
 ),
 
@@ -82,8 +59,7 @@ SELECT
         NULL::INTEGER AS row_number,
         coalesce(edits.unit, placed.unit) AS unit,
         coalesce(edits.unit_cost, prices.unit_cost) AS unit_cost,
-        coalesce(edits.name, names.name) AS name,
-        coalesce(edits.supplier_id, suppliers.supplier_id) AS supplier_id
+        coalesce(edits.name, names.name) AS name
     ),
     0 AS load_rank,
     NULL::VARCHAR AS file,
@@ -92,9 +68,6 @@ FROM placed
 LEFT JOIN names ON names.material_id = placed.material_id
 LEFT JOIN prices
     ON prices.material_id = placed.material_id AND prices.site_id IS NOT DISTINCT FROM placed.site_id
-LEFT JOIN suppliers
-    ON suppliers.material_id = placed.material_id
-    AND suppliers.site_id IS NOT DISTINCT FROM placed.site_id
 LEFT JOIN edits
     ON edits.material_id = placed.material_id AND coalesce(edits.site_id = placed.site_id, edits.site_id IS NULL)
 QUALIFY row_number() OVER (

@@ -18,6 +18,7 @@ SELECT
     due_on,
     quantity,
     received_quantity,
+    supplier_id,
     coalesce(is_placed_later, false) AS is_placed_later,
     file,
     row_number

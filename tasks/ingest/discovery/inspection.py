@@ -110,7 +110,9 @@ def _create_rows(database: Connection, reading: Reading) -> None:
         f"CREATE TABLE rows (position BIGINT, row_number INTEGER, {columns}, "
         "problem_column VARCHAR, problem VARCHAR, transfer VARCHAR, other_site_id VARCHAR)"
     )
-    database.register("rows_read", reading.rows)
+    known = set(database.table("rows").columns)
+    rows = reading.rows.select([name for name in reading.rows.column_names if name in known])
+    database.register("rows_read", rows)
     database.execute(
         "INSERT INTO rows BY NAME SELECT row_number() OVER () AS position, * FROM rows_read"
     )

@@ -15,6 +15,7 @@ _NAMES = tomllib.loads(
 )
 # The general names of a column rank behind those that one system's export has for it.
 _FIRST_GENERAL_RANK = 1000
+_NO_COLUMNS = ("signs", "never", "only")
 
 # By header key: the columns that it may be, each with the name's rank. Our own name has rank 0.
 KnownHeaders = dict[str, dict[str, int]]
@@ -88,6 +89,12 @@ def _sign(text: str) -> frozenset[str]:
     return frozenset(map(header_key, _names(text)))
 
 
+def _is_for(export: str, table_name: str) -> bool:
+    """Most exports are about materials, of which a list of suppliers says nothing."""
+    only = _NAMES["exports"][export].get("only")
+    return bool(only == table_name if only else table_name != "suppliers")
+
+
 @cache
 def known_headers(table_name: str, exports: tuple[str, ...] = ()) -> KnownHeaders:
     """Every name of the table's columns, in a file that is one of these exports."""
@@ -102,9 +109,9 @@ def known_headers(table_name: str, exports: tuple[str, ...] = ()) -> KnownHeader
         for key, rank in ranks.items():
             known.setdefault(key, {})[name] = rank
     special: KnownHeaders = {}
-    for export in exports:
+    for export in (export for export in exports if _is_for(export, table_name)):
         for name, names in _NAMES["exports"][export].items():
-            for rank, key in enumerate(() if name in ("signs", "never") else _keys(names), 1):
+            for rank, key in enumerate(() if name in _NO_COLUMNS else _keys(names), 1):
                 # A name that means something else here loses its general meaning.
                 general_ranks = known[key] if name in known.get(key, ()) else {}
                 ranks = special.setdefault(key, general_ranks)

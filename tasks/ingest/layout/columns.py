@@ -23,12 +23,18 @@ def choose_columns(header: Header, sheet: Sheet, context: Context) -> dict[str, 
                 found = _units_of(chosen["quantity"], found, header.cells)
             elif name == "line" and not (found := _lines_of_orders(found, chosen, header.cells)):
                 continue
-            _refuse_twins(name, found, header, sheet, context)
+            if not says_either(name, context):
+                _refuse_twins(name, found, header, sheet, context)
             chosen[name] = found[0]
     _note_not_found(header, chosen, context)
     _note_doubtful_columns(header, chosen, context)
     _note_day_of_sending(header, chosen, context)
     return chosen
+
+
+def says_either(name: str, context: Context) -> bool:
+    """Whether a mark in any of several columns counts. SAP flags a record on several levels."""
+    return (context.table.name, name) in (("offers", "deleted"), ("suppliers", "blocked"))
 
 
 def _with_a_unit(quantities: list[Match], header: Header) -> list[Match]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import chain, pairwise
 
+from yardplan.currencies import is_currency
 from yardplan.tables.inputs import INPUT_TABLES
 from yardplan.tasks.ingest.context import Context, UnreadableError, quoted, quoted_list
 from yardplan.tasks.ingest.formats.sheet import Sheet
@@ -20,7 +21,7 @@ from yardplan.tasks.ingest.layout.aliases import (
 from yardplan.tasks.ingest.layout.period_headers import period_labels
 from yardplan.tasks.ingest.layout.titles import DATED_BY_TITLE, dates_of_list
 from yardplan.tasks.ingest.sources.limits import check_shape
-from yardplan.tasks.ingest.tables.measures import is_measure
+from yardplan.tasks.ingest.tables.measures import MONEY_COLUMNS, is_measure
 from yardplan.tasks.ingest.values.cells import shown_rows
 from yardplan.tasks.ingest.values.words import means
 from yardplan.units import conversion_factor
@@ -34,16 +35,18 @@ _SEVERAL_PERIODS = 3
 GIVEN_BY_PERIODS = ("period_start", "period_end", "quantity")
 # Columns that say nothing without another.
 _ONLY_BESIDE = {
-    **dict.fromkeys(("price_unit", "price_control", "order_unit"), "unit_cost"),
-    "moving_price": "price_control",
-    "units_per_order_unit": "order_unit",
-    "shelf_life_unit": "shelf_life_days",
+    "price_unit": {"unit_cost", "unit_price"},
+    "price_control": {"unit_cost"},
+    "moving_price": {"price_control"},
+    "numerator": {"order_unit"},
+    "denominator": {"numerator"},
+    "shelf_life_unit": {"shelf_life_days"},
 }
 # The rank of a header that the `columns` setting names.
 _BY_SETTING = -1
 # The rank of a header such as `Tonnes`, which is the quantity only if no other is.
 _BY_UNIT = 10_000
-# A row with fewer of the columns of materials may be a title above a better one.
+# A row with fewer of the columns of materials or suppliers may be a title above a better one.
 _SURELY_MATERIALS = 4
 
 
@@ -102,7 +105,10 @@ def best_header(head: list[list[str]], context: Context, sheet_name: str = "") -
         # Dates beside "Material" may be a title, or years above a line of months.
         # A column's name on two lines outranks a date in the title.
         lines_to_wait = 4 if best.periods else int(best.is_dated_by_title)
-        if context.table.name == "materials" and len(best.matches) < _SURELY_MATERIALS:
+        if (
+            context.table.name in ("materials", "suppliers")
+            and len(best.matches) < _SURELY_MATERIALS
+        ):
             lines_to_wait = 20
         if not best.missing and index >= best.index + lines_to_wait:
             break
@@ -222,7 +228,7 @@ def _one_column_for_each_cell(
     taken = set()
     for name in sorted(readable_columns(context.table), key=lambda name: name not in required):
         free = [m for m in candidates.get(name, []) if m.rank < 0 or m.position not in taken]
-        if free and _ONLY_BESIDE.get(name, name) in candidates:
+        if free and _ONLY_BESIDE.get(name, {name}) & candidates.keys():
             matches[name] = sorted(free, key=lambda m: (m.rank >= 0, not m.is_of_line, m))
             taken.add(matches[name][0].position)
     return matches
@@ -265,6 +271,9 @@ def _known(cell: str, table_name: str, exports: tuple[str, ...]) -> list[tuple[s
             if "open_quantity" in ranks and means(remark, "money"):
                 return []
             remark = "%" if not remark and "%" in cell else remark
+            # Like the per cent sign, a currency's is no part of the header's key.
+            signs = [sign for sign in cell if not sign.isalpha() and is_currency(sign)]
+            remark = remark or ("".join(signs[:1]) if ranks.keys() & MONEY_COLUMNS else "")
             return [(name, rank, remark) for name, rank in ranks.items()]
     if "quantity" in known.get("quantity", ()) and len(cell) > 1 and conversion_factor(cell, "t"):
         return [("quantity", _BY_UNIT, cell)]
@@ -309,4 +318,6 @@ def missing_columns(sheet: Sheet, header: Header, context: Context) -> MissingCo
             " Each row seems to be a single cell: split it with Excel's Text to Columns or, for an "
             "unusual separator, set separator there too."
         )
-    return MissingColumnsError(f"{message} {context.sql_cure}", header, row)
+    error = MissingColumnsError(f"{message} {context.sql_cure}", header, row)
+    error.table_name = context.table.name
+    return error

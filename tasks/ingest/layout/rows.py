@@ -11,7 +11,7 @@ import pyarrow as pa
 from yardplan.tasks.ingest.context import Context, UnreadableError, listed, quoted, quoted_list
 from yardplan.tasks.ingest.formats.sheet import Body, Mask, Sheet
 from yardplan.tasks.ingest.layout.aliases import is_listed, readable_columns
-from yardplan.tasks.ingest.layout.columns import choose_columns
+from yardplan.tasks.ingest.layout.columns import choose_columns, says_either
 from yardplan.tasks.ingest.layout.contents import columns_by_content
 from yardplan.tasks.ingest.layout.data_rows import Rows
 from yardplan.tasks.ingest.layout.documents import (
@@ -55,13 +55,14 @@ from yardplan.tasks.ingest.values.dates import read_dates
 from yardplan.tasks.ingest.values.decimal_marks import Surroundings, read_numbers
 from yardplan.tasks.ingest.values.flags import are_flags, read_flags
 from yardplan.tasks.ingest.values.texts import read_texts
+from yardplan.tasks.ingest.values.words import rows_meaning
 
 _Columns = dict[str, pa.ChunkedArray]
 # Doubt about these costs the column, which is then reported, and not the file.
 _DISPENSABLE = {
     *("stock_value", "price_unit", "moving_price", "units_per_order_unit", "unit_factor", "yield"),
     *("posting_unit_factor", "cancelled_quantity", "rejected_quantity", "returned_quantity"),
-    *("sku_quantity", "valid_to", "scrap_factor", "loss_percent"),
+    *("sku_quantity", "valid_to", "scrap_factor", "loss_percent", "numerator", "denominator"),
 }
 
 # With this many unreadable cells and no readable one, the fault lies with the column.
@@ -157,13 +158,25 @@ class SheetReader:
         return Surroundings(self.row_of, self.sheet.separator, dotted, unused, is_wide)
 
     def rows(self) -> Rows:
-        fields = {name: read_texts(cells, name) for name, cells in self._columns("text").items()}
+        fields = {name: self._texts(name, cells) for name, cells in self._columns("text").items()}
         fields |= {name: read_flags(cells) for name, cells in self._columns("flag").items()}
         for name in fields.keys() & {"material_id", "product_id"}:
             if self.chosen[name].rank > 0:
                 fields |= with_codes_from_labels(name, fields, self.context)
         fields |= self._dates(fields.get("year"))
         return self._unpivoted(fields) if self.header.periods else self._listed(fields)
+
+    def _texts(self, name: str, cells: pa.ChunkedArray) -> Field:
+        is_mark = says_either(name, self.context)
+        for other in self.header.matches.get(name, [])[1:]:
+            column = self.body.columns[other.position]
+            if is_mark:
+                is_set = rows_meaning(read_texts(column, name), "flag_is_set")
+                cells = or_else(pa.chunked_array([text_where(is_set, "x").cast("string")]), cells)
+            # Odoo names the variant only where a price is not for all of a product's.
+            elif name == "material_id" and is_listed(self.header.cells[other.position], "template"):
+                cells = or_else(cells, column)
+        return read_texts(cells, name)
 
     def _dates(self, years: Field | None) -> dict[str, Field]:
         columns = self._columns("date")
@@ -192,10 +205,12 @@ class SheetReader:
     def _typed(
         self, read: Callable[[_Columns], dict[str, Field]], columns: _Columns
     ) -> dict[str, Field]:
-        dispensable = _DISPENSABLE | {"due_on" * (self.context.table.name == "lead_times")}
+        # Without any of its columns, an offer would have another price.
+        minor = set() if self.context.table.name == "offers" else _DISPENSABLE
+        dispensable = minor | {"due_on" * (self.context.table.name == "lead_times")}
         try:
             fields = read(columns)
-            name = next((n for n in fields if n in _DISPENSABLE and _is_hopeless(fields[n])), None)
+            name = next((n for n in fields if n in minor and _is_hopeless(fields[n])), None)
         except UnreadableError as error:
             if (name := error.column) not in dispensable:
                 raise

@@ -3,11 +3,13 @@
 from dataclasses import replace
 
 import numpy as np
+import pyarrow as pa
 
+from yardplan.tables.inputs import OTHER_COSTS
 from yardplan.tasks.ingest.context import Context
 from yardplan.tasks.ingest.layout.aliases import is_listed
 from yardplan.tasks.ingest.layout.data_rows import Rows
-from yardplan.tasks.ingest.tables import measures, quantity_units
+from yardplan.tasks.ingest.tables import measures, prices, quantity_units
 from yardplan.tasks.ingest.tables.holding_rates import pop_holding_rate, with_holding_costs
 from yardplan.tasks.ingest.values.cells import Field, first_text, text_where
 from yardplan.tasks.ingest.values.words import rows_by_meaning
@@ -19,7 +21,8 @@ def resolve_master_data(rows: Rows, context: Context) -> None:
         quantity_units.note_scale_in_titles(rows.titles, context)
     elif "capacity" in fields:
         measures.refuse_scaled_capacities(fields["unit"], context)
-    measures.note_mixed_currencies(fields, rows.remarks, context)
+    _with_currencies(rows, context)
+    prices.with_sizes_of_order_units(rows)
     if "moving_price" in fields and is_listed(context.headers["unit_cost"], "standard_price"):
         moving, standard = (fields[name].numbers() for name in ("moving_price", "unit_cost"))
         is_moving = fields["price_control"].matches("^V$")
@@ -34,33 +37,43 @@ def resolve_master_data(rows: Rows, context: Context) -> None:
         fields["shelf_life_days"] = replace(fields["shelf_life_days"], units=units)
     rate = pop_holding_rate(fields, rows.remarks, context)
     for name, (header, remark) in rows.remarks.items():
-        if name in fields and name not in ("moving_price", "units_per_order_unit"):
+        if name in fields and name not in ("moving_price", "numerator", "denominator"):
             remark = measures.checked_remark(name, remark, header, context)
             if remark == "%":
                 measures.refuse_shares(name, fields[name], header)
             fields[name] = measures.scaled(name, fields[name], remark, fields.get("unit"))
-    for per in filter(None, (fields.get("price_unit"), _units_bought_at_once(fields, context))):
-        prices = fields["unit_cost"].numbers() / np.where(per.numbers() > 0, per.numbers(), 1)
-        fields["unit_cost"] = fields["unit_cost"].with_numbers(prices).refusing(per.problems)
+    for per in filter(None, (fields.get("price_unit"), _units_bought_at_once(rows, context))):
+        costs = fields["unit_cost"].numbers() / np.where(per.numbers() > 0, per.numbers(), 1)
+        fields["unit_cost"] = fields["unit_cost"].with_numbers(costs).refusing(per.problems)
         context.detected["unit_cost"] = "the price divided by the quantity that it is for"
     if rate:
         with_holding_costs(fields, rate, context)
 
 
-def _units_bought_at_once(fields: dict[str, Field], context: Context) -> Field | None:
+def _with_currencies(rows: Rows, context: Context) -> None:
+    prices.with_currency_of("unit_cost", rows, context)
+    for name in OTHER_COSTS:
+        if stated := prices.stated_currency(name, rows):
+            rows.fields[f"{name}_currency"] = stated
+
+
+def _units_bought_at_once(rows: Rows, context: Context) -> Field | None:
     """A purchase price is for the order unit, such as a drum."""
-    bought, unit = fields.get("order_unit"), fields.get("unit")
+    fields, height = rows.fields, len(rows.row_numbers)
+    bought, stated = fields.get("order_unit"), fields.get("units_per_order_unit")
     is_purchase = is_listed(context.headers.get("unit_cost", ""), "purchase_price")
     if not bought or not is_purchase or "price_uom" in fields:
         return None
-    own = unit.values.to_pylist() if unit else None
-    differs = ~bought.is_null & (np.array(bought.values.to_pylist()) != np.array(own))
-    sizes = fields.get("units_per_order_unit")
-    if (unknown := differs & sizes.is_null if sizes else differs).any():
+    # `EUR/kg` says what it is for.
+    if measures.unit_in(rows.remarks["unit_cost"][1]):
+        return None
+    known = prices.factors_between(bought, fields.get("unit"), height)
+    sizes = np.where(np.isnan(known), prices.positive(stated, height), known)
+    if (unknown := ~bought.is_null & np.isnan(sizes)).any():
         cure = context.columns_setting(("units_per_order_unit", "Your header"), ("order_unit", ""))
         message = (
             f"For {unknown.sum():,} materials the price may be for the order unit, whose size is "
             f"not given. It was taken to be for the material's own unit. Name the size: {cure}."
         )
         context.note("warning", "column_assumed", message, column="unit_cost")
-    return sizes and sizes.only(differs)
+    return Field(pa.array(np.where(bought.is_null, 1, sizes)))

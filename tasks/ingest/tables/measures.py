@@ -6,17 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
+from yardplan.currencies import canonical_currency, is_currency
 from yardplan.tables.inputs import MATERIALS
-from yardplan.tasks.ingest.context import Context, UnreadableError, listed, quoted
+from yardplan.tasks.ingest.context import Context, UnreadableError, quoted
 from yardplan.tasks.ingest.values.cells import Field, codes_of, first_text, text_where
 from yardplan.units import conversion_factor, is_known_unit
 
-# Not k$ or M€, which are thousands and millions.
-_CURRENCY = re.compile(
-    r"(us|au?|ca?|nz|hk|sg?|nt|mx|r)?\$|(cn|jp)?¥|[€£₹₩₽₺元円원]|(rs|kr|s?fr|руб)\.?|zł|kč|"
-    "euros?|dollars?|currency|rmb|usd|eur|gbp|chf|jpy|"
-    "cny|inr|krw|brl|aud|cad|mxn|zar|sek|nok|dkk|pln|czk|huf|ron|try|rub|uah|idr|thb|vnd|twd|sar|aed"
-)
 _DAYS = {
     **dict.fromkeys(("d", "day", "days", "calendar days", "tage"), 1.0),
     **dict.fromkeys(("w", "wk", "wks", "week", "weeks", "wochen"), 7.0),
@@ -30,12 +25,29 @@ HARMLESS_REMARKS = (
     *("numeric", "integer", "float", "value"),
 )
 DEFAULT_UNIT = str(MATERIALS.column("unit").default)
-_PRICES = ("unit_cost", "holding_cost_per_year")
+_PRICES = ("unit_cost", "holding_cost_per_year", "unit_price")
+MONEY_COLUMNS = (*_PRICES, "order_cost", "shortage_cost", "delivery_cost", "min_order_value")
 
 
 def _words(remark: str) -> list[str]:
     parts = re.split(r"/|(?:^|[ _])per[ _]|,", remark.strip().removeprefix("in "))
     return [part.strip(" _") for part in parts]
+
+
+def _is_money(word: str) -> bool:
+    """Not k$ or M€, which are thousands and millions."""
+    return is_currency(word) or word.casefold() == "currency"
+
+
+def currency_in(remark: str) -> str | None:
+    """EUR, of `€/kg`."""
+    return next((canonical_currency(word) for word in _words(remark) if is_currency(word)), None)
+
+
+def unit_in(remark: str) -> str | None:
+    """kg, of `€/kg`."""
+    words = (word for word in _words(remark) if word.casefold() not in HARMLESS_REMARKS)
+    return next(filter(is_known_unit, words), None)
 
 
 def is_measure(text: str) -> bool:
@@ -45,10 +57,7 @@ def is_measure(text: str) -> bool:
     if text.casefold() in ("unit", "units"):
         return False
     return bool(words) and all(
-        is_known_unit(word)
-        or word.casefold() in (*_DAYS, "%")
-        or _CURRENCY.fullmatch(word.casefold())
-        for word in words
+        is_known_unit(word) or word.casefold() in (*_DAYS, "%") or _is_money(word) for word in words
     )
 
 
@@ -72,19 +81,19 @@ def _factor(column: str, remark: str, material_unit: str) -> float | None:
             step = 1.0
         elif column.endswith("_days"):
             step = _DAYS.get(key)
-        elif column.endswith(("_risk", "_share")):
+        elif column.endswith(("_risk", "share")):
             step = 0.01 if key == "%" else None
-        elif "cost" in column and _CURRENCY.fullmatch(key):
+        elif column in MONEY_COLUMNS and _is_money(word):
             step = 1.0
         elif column == "holding_cost_per_year" and key in _DAYS:
             step = 365 / _DAYS[key]
         elif column in _PRICES:
             step = conversion_factor(material_unit, word)
-        elif column in ("capacity", "space_per_unit"):
+        elif column in ("capacity", "load_capacity", "space_per_unit"):
             # Space has whatever measure the two columns share; multiples of a tonne are a trap.
             is_plain = is_known_unit(word) and not _is_multiple_of_tonne(word)
             step = 1.0 if is_plain or key in ("m2", "m²") else None
-        elif "cost" not in column:
+        elif column not in MONEY_COLUMNS:
             step = conversion_factor(word, material_unit)
         if step is None:
             return None
@@ -158,22 +167,3 @@ def refuse_shares(name: str, field: Field, header: str) -> None:
             "ambiguous_number",
             column=name,
         )
-
-
-def note_mixed_currencies(
-    fields: dict[str, Field], remarks: dict[str, tuple[str, str]], context: Context
-) -> None:
-    texts = [remark for _, remark in remarks.values()]
-    for name, field in fields.items():
-        if (named := field.values if name == "currency" else field.units) is not None:
-            texts += named.dictionary.to_pylist()
-    words = {word.upper() for text in texts for word in _words(text)}
-    codes = {word for word in words if re.fullmatch("[A-Z]{3}", word)}
-    codes = {code for code in codes if _CURRENCY.fullmatch(code.lower())}
-    # A sign and a code may be the same currency, so each is compared only with its like.
-    if len(found := max(codes, set("$€£¥₹") & set("".join(words)), key=len)) > 1:
-        message = (
-            f"Costs are in {listed(sorted(found))}, and currencies are not converted. Give all "
-            "costs in one."
-        )
-        context.note("warning", "mixed_currencies", message)

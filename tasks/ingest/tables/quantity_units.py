@@ -159,7 +159,8 @@ def units_of_rows(quantity: Field, column: Field | None, in_header: str | None) 
 
 def _is_unit(text: str) -> bool:
     """ERP systems have codes of their own, such as CA. A currency is none."""
-    return is_known_unit(text) or bool(re.fullmatch("[A-Z]{2,3}", text) and not is_measure(text))
+    is_code = re.fullmatch("[A-Z]{2,3}", text) and not is_measure(text)
+    return is_known_unit(text) or bool(is_code) or text.casefold() in ("dozen", "pair", "pairs")
 
 
 def without_strange_units(quantity: Field) -> Field:

@@ -3,6 +3,7 @@
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from yardplan.currencies import canonical_currency
 from yardplan.tasks.ingest.values.cells import (
     MISSING_WORDS,
     NO_TEXT,
@@ -39,7 +40,10 @@ def read_texts(column: pa.ChunkedArray, name: str) -> Field:
         texts = pc.utf8_lower(texts)
     elif name == "order_id":
         texts = pc.replace_substring_regex(texts, "^Purchase Order #", "")
-    elif name in ("unit", "sku_unit", "order_unit"):
+    elif name == "currency":
+        texts = pa.array(map(canonical_currency, texts.to_pylist()), pa.string())
+    # An order unit keeps the spelling that its ERP system knows.
+    elif name in ("unit", "sku_unit"):
         texts = pa.array(map(canonical_unit, texts.to_pylist()), pa.string())
     return Field(
         distinct.spread_texts(pc.if_else(bad | missing, NO_TEXT, texts)),

@@ -68,9 +68,18 @@ class Faults:
             found = pd.DataFrame({"row_key": row_keys, "check_id": self.check_id(check)})
             self.staging.db.from_df(found).insert_into(f"{self.table.name}_faults")
 
-    def add_from(self, check: Check, query_name: str) -> None:
+    def withdraw(self, check: Check, row_keys: Ints) -> None:
+        """These rows are not bad after all, as far as this check goes."""
+        self.staging.put_frame("mended_rows", pd.DataFrame({"row_key": row_keys}))
+        self.staging.db.execute(
+            f"DELETE FROM {self.table.name}_faults "
+            f"WHERE check_id = {self.check_id(check)} AND row_key IN (FROM mended_rows)"
+        )
+
+    def add_from(self, check: Check, query_name: str, **fragments: str) -> None:
         """Add the rows that a query inserts."""
-        self.staging.execute(query_name, {"check_id": self.check_id(check)}, table=self.table.name)
+        given = {"check_id": self.check_id(check)}
+        self.staging.execute(query_name, given, table=self.table.name, **fragments)
 
     def listed(self, where: str = "true", most: int = _ALL) -> list[Fault]:
         """The faults of rows that meet the condition: at most `most` of each code."""

@@ -20,6 +20,7 @@ from yardplan.tasks.validate.master import Master, stage_newest
 from yardplan.tasks.validate.nearest import NearIds
 from yardplan.tasks.validate.report import until_then
 from yardplan.tasks.validate.staging import Staging
+from yardplan.tasks.validate.terms.order_units import sizes_of
 from yardplan.text import matches, some
 from yardplan.units import conversion_factor
 
@@ -277,6 +278,11 @@ def recipes_at(master: Master, faults: Faults, rows: pd.DataFrame, site_id: str)
     units = list(zip(rows["unit"], rows["own_unit"].fillna(rows["unit"]), strict=True))
     factors = {pair: _factor(*pair) for pair in set(units)}
     rows["factor"] = np.array([factors[pair] for pair in units], float)
+    if rows["factor"].isna().any():
+        item = rows["material_id"].map(items["item"])
+        rows["factor"] = rows["factor"].fillna(
+            sizes_of(rows["unit"], item, master.terms.order_units)
+        )
     is_inconvertible = rows["factor"].isna() & (rows["quantity_per_unit"] > 0)
     faults.add(INCONVERTIBLE, rows["row_key"][is_inconvertible].to_numpy())
     rows["is_bad"] |= is_inconvertible

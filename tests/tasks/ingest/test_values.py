@@ -125,10 +125,15 @@ def test_money_as_accountants_write_it(cell, expected):
     assert (result["order_cost"], result.findings) == ([expected], [])
 
 
-def test_several_currencies_are_pointed_out():
-    text = f"{MASTER};Currency\nORE;A;$1;2;USD\nCOAL;A;1;2;"
-    assert not read(text + "USD", "materials").findings
-    assert "JPY, USD" in read(text + "JPY", "materials").finding("mixed_currencies").message
+def test_a_sign_beside_a_price_is_its_currency_and_must_fit_the_column():
+    text = "Material;Price;Currency;Order cost (£)\nA;$1;usd;5\nB;2 €;;5\nC;€3;JPY;5"
+    result = read(text, "materials")
+    assert result.of("currency", "problem_column") == [
+        ("USD", None),
+        ("EUR", None),
+        (None, "currency"),
+    ]
+    assert set(result["order_cost_currency"]) == {"GBP"}
 
 
 def test_thousands_typed_as_text_among_a_workbooks_numbers():
