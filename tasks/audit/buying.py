@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from yardplan.records.inputs import Inputs, in_force
 from yardplan.tasks.audit.rules import Rules
@@ -26,7 +27,7 @@ def buying_rules(inputs: Inputs, orders: pd.DataFrame, outlook: pd.DataFrame) ->
     )
     placed = decisions[decisions["decision"] == "placed"]
     is_placed = orders["proposal_id"].isin(placed["proposal_id"]) & ~orders["is_fixed"]
-    broken = {
+    broken: dict[str, ArrayLike] = {
         "orders are whole order units": item[is_packed & ~_equal(count, count.round())],
         "order units add up to the quantity": item[~_equal(orders["order_unit_quantity"], count)],
         "an order's value is its quantity times its price": item[

@@ -56,14 +56,14 @@ def audit_orders(
     master = master.join(outlook.drop(columns=master.columns, errors="ignore"))
 
     start, findings = np.datetime64(inputs.as_of), schedule.findings
-    orders = schedule.orders[["item", "quantity"]].assign(
+    orders = schedule.orders[["item", "quantity", "is_fixed"]].assign(
         day=days_after(schedule.orders["due_on"], start),
         release_day=days_after(schedule.orders["release_on"], start),
     )
     orders = orders.sort_values("item", kind="stable")
     calendar = _calendar(start, settings, int(orders["day"].to_numpy().max(initial=0)))
     # The buyer answers for the terms of a fixed order.
-    free = orders[~schedule.orders["is_fixed"][orders.index]]
+    free = orders[~orders["is_fixed"]].drop(columns="is_fixed")
     enforce(inputs, _order_rules(free, master, calendar, findings), {})
 
     horizon_days = settings.plan.horizon_days
@@ -161,6 +161,8 @@ def _play(
     release_days = np.append(np.flatnonzero(calendar.is_release), np.inf)
     start, is_lost = master["starts_on"].max(), settings.safety.unmet_demand == "lost"
     receipts, expiries = movements[movements["quantity"] > 0], movements[movements["quantity"] < 0]
+    has_fixed = orders["is_fixed"].any()
+    free = orders[~orders["is_fixed"]] if has_fixed else orders
     names = ("used", "closing", "lowest", "lacking", "too_old", "stock_days", "orders", "turnover")
     figures = dict(zip(names, np.zeros((len(names), len(master))), strict=True))
     for rows in batch_slices(len(master) * pd.notna(start), _ITEMS_PER_BATCH):
@@ -168,6 +170,7 @@ def _play(
         plan = Rows.of_batch(estimates.demand_plan, rows)
         demand = spread_over_days(plan, start.date(), horizon_days, own["demand_per_day"][:, 0])
         proposed, order_count = _by_day(orders, rows, horizon_days)
+        is_chosen = _by_day(free, rows, horizon_days)[0] > 0 if has_fixed else proposed > 0
         received = proposed + _by_day(receipts, rows, horizon_days)[0]
         expired = -_by_day(expiries, rows, horizon_days + 1)[0]
 
@@ -180,7 +183,7 @@ def _play(
         # Goods that do not keep need their safety stock only on days when they can be supplied.
         keeps = np.isnan(own["shelf_life_days"])
         can_supply = calendar.is_working[:horizon_days] & (settings.plan.review_days == 1)
-        is_due = (demand > 0) & (keeps | can_supply | (proposed > 0)) & (own["is_stocked"] > 0)
+        is_due = (demand > 0) & (keeps | can_supply | is_chosen) & (own["is_stocked"] > 0)
         first_release = release_days[release_days.searchsorted(own["refused_days"])]
         is_due &= day >= working_days[working_days.searchsorted(first_release + own["lead_days"])]
         used = demand.cumsum(axis=1)

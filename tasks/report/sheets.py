@@ -125,7 +125,7 @@ def _orders(view: RunView) -> Sheet:
 
 def _with_marks(rows: pd.DataFrame, before: str, view: RunView) -> pd.DataFrame:
     """With the columns that the buyer fills in, and those that their reader needs."""
-    rows = rows.assign(**{marks.PLANNED_AS_OF: view.as_of, marks.LISTED_QUANTITY: rows["Quantity"]})
+    rows[marks.PLANNED_AS_OF], rows[marks.LISTED_QUANTITY] = view.as_of, rows["Quantity"]
     for header in marks.MARKS:
         rows.insert(list(rows).index(before), header, pd.Series(index=rows.index, dtype="str"))
     return rows
@@ -277,8 +277,8 @@ def _about(view: RunView, orders: Sheet) -> Sheet:
         "Run": view.run_id,
         "Yard groups planned": f"{(groups == 'planned').sum():,} of {len(groups):,}",
         "Orders": orders.note or f"The Orders sheet holds all {len(orders.rows):,} orders.",
-        "Decisions": "Mark a row as placed, fixed or refused under Decision, save the workbook, and "
-        "put it into the inbox. A new quantity is in the order unit, if the row shows one.",
+        "Decisions": "Mark a row as placed, fixed or refused under Decision, save the workbook, "
+        "and put it into the inbox. A new quantity is in the order unit, if the row shows one.",
         "Plan and orders": "The Plan sheet is the standing policy at mean demand. The Orders sheet "
         "is what to do: it starts from today's stock and follows the coming demand.",
         "Stale rows": "Grey rows are kept from the last good plan of a material that could not "

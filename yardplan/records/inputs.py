@@ -185,6 +185,11 @@ class Inputs:
         ids = {name: self.items[name].array.take(item) for name in ("material_id", "site_id")}
         return rows.assign(**ids)
 
+    def with_suppliers(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """Rows that name no supplier_id get that of their `item`."""
+        usual = self.items["supplier_id"].take(rows["item"].to_numpy()).set_axis(rows.index)
+        return rows.assign(supplier_id=rows.get("supplier_id", usual).fillna(usual))
+
     def with_id(self, finding: Finding) -> Finding:
         """Like `with_ids`, for a finding."""
         if finding.item is None:

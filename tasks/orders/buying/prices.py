@@ -15,8 +15,7 @@ from yardplan.text import amount, counted, some
 def priced(orders: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     """With the published columns on supplier, money and unit. A fixed order may name its own."""
     items, item = inputs.items, orders["item"].to_numpy()
-    usual = items["supplier_id"].take(item).set_axis(orders.index)
-    orders = orders.assign(supplier_id=orders.get("supplier_id", usual).fillna(usual))
+    orders = inputs.with_suppliers(orders)
     prices, row = _price_rows(inputs, orders, orders["release_on"])
     unit_price, rate = (_at(prices[name], row) for name in ("unit_price", "rate"))
     size = items["units_per_order_unit"].fillna(1).to_numpy(float)[item]
@@ -36,7 +35,7 @@ def values_today(inputs: Inputs, lines: pd.DataFrame) -> Floats:
     """Of lines with an item, a supplier_id and a quantity; NaN without a price."""
     today = pd.Series(np.datetime64(inputs.as_of, "s"), lines.index)
     prices, row = _price_rows(inputs, lines, today)
-    return _at(prices["unit_price"], row) * lines["quantity"].to_numpy(float)
+    return np.asarray(_at(prices["unit_price"], row) * lines["quantity"].to_numpy(float))
 
 
 def _at(column: pd.Series, row: Ints) -> Floats:

@@ -46,7 +46,7 @@ def _keys(orders: pd.DataFrame) -> Ints:
     keys = (orders["item"].to_numpy(np.int64) << 32) + day_numbers(orders["due_on"])
     by_key = np.argsort(keys, kind="stable")
     keys[by_key] += (np.arange(len(keys)) - keys[by_key].searchsorted(keys[by_key])) << 22
-    return keys
+    return np.asarray(keys)
 
 
 def _mutually_nearest(keys: Ints, others: Ints) -> Ints:
@@ -62,4 +62,5 @@ def _nearest(keys: Ints, others: Ints) -> Ints:
     order = np.argsort(others, kind="stable")
     after = others[order].searchsorted(keys)
     below, above = order[(after - 1).clip(0)], order[after.clip(max=len(order) - 1)]
-    return np.where(abs(others[below] - keys) <= abs(others[above] - keys), below, above)
+    is_below = abs(others[below] - keys) <= abs(others[above] - keys)
+    return np.asarray(np.where(is_below, below, above))

@@ -40,9 +40,8 @@ def _past_lines(inputs: Inputs) -> pd.DataFrame:
     """The order lines that were completed within a year, or fell due in it and are still open."""
     today, items = np.datetime64(inputs.as_of, "s"), inputs.items
     since = today - np.timedelta64(YEAR_DAYS, "D")
-    rows = _once_for_all_sites(inputs, inputs.lead_times)
-    usual = items["supplier_id"].take(rows["item"]).set_axis(rows.index)
-    rows = rows.assign(supplier_id=rows["supplier_id"].fillna(usual)).dropna(subset="supplier_id")
+    rows = inputs.with_suppliers(_once_for_all_sites(inputs, inputs.lead_times))
+    rows = rows.dropna(subset="supplier_id")
     rows = rows.assign(
         is_open=rows["received_on"].isna(),
         # A reversal delivers nothing.
@@ -54,7 +53,7 @@ def _past_lines(inputs: Inputs) -> pd.DataFrame:
     is_delivered = ~lines["is_open"] & (lines["received_on"] >= since) & ~(lines["quantity"] <= 0)
     is_overdue = lines["is_open"] & (lines["due_on"] >= since) & (lines["due_on"] < today)
     lines = lines.assign(is_delivered=is_delivered)[is_delivered | is_overdue]
-    stated = items[["supplier_id", "lead_time_days"]].take(lines["item"]).set_axis(lines.index)
+    stated = items[["supplier_id", "lead_time_days"]].loc[lines["item"]].set_axis(lines.index)
     stated_days = stated["lead_time_days"].where(stated["supplier_id"] == lines["supplier_id"])
     return lines.assign(
         value=values_today(inputs, lines),

@@ -115,7 +115,7 @@ def gross_requirements(position: Position, demand: Floats, safety_stock: Floats)
     before = sums_before(demand)
     lead_days, kind = np.unique(items.terms.lead_days, return_inverse=True)
     next_receipt = position.workdays.next_receipts(lead_days, horizon_days)[kind]
-    for row in np.flatnonzero(items.terms.earliest_day > items.terms.unrefused_day):
+    for row in np.flatnonzero(items.terms.is_refused):
         first_day = min(items.terms.earliest_day[row], horizon_days)
         next_receipt[row, :first_day] = first_day
     next_receipt[~items.is_stocked] = horizon_days

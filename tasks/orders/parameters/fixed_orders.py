@@ -31,7 +31,7 @@ def read_fixed_orders(
     )
 
     def message(own_row: int) -> str:
-        first = row.searchsorted(own_row)
+        first = int(row.searchsorted(own_row))
         return (
             f"The fixed order of {parameters.quantity(own_row, fixed['quantity'].iat[first])} is "
             f"not placed yet. The plan counts on it for {workdays.text(day[first])}, although a "

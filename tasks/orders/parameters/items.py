@@ -111,7 +111,7 @@ def _items(
     item, horizon_days = table["item"].to_numpy(), settings.plan.horizon_days
     refusals, refused_days = in_force(inputs.decisions, "refused"), np.zeros(len(inputs.items), int)
     np.maximum.at(refused_days, refusals["item"], days_after(refusals["until"], workdays.start))
-    terms = order_terms(table, refused_days[item].clip(max=horizon_days), workdays, horizon_days)
+    terms = order_terms(table, refused_days[item], workdays, horizon_days)
     per_day = filled(table, "demand_per_day", 0)
     holding_cost = filled(table, "holding_cost_per_year", 0) / 365
     # The economic interval stands in where there is no plan.

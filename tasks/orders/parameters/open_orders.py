@@ -54,8 +54,7 @@ def read_open_orders(
     ).sort_values(["row", "expected_day"], kind="stable", ignore_index=True)
     findings += _overdue(parameters, lines[lines["due_day"] < 0])
     columns = (lines[name].to_numpy() for name in ("row", "remaining", "due_day", "expected_day"))
-    usual = parameters.labels["supplier_id"].take(lines["row"]).set_axis(lines.index)
-    ids = lines[["item", "order_id"]].assign(supplier_id=lines["supplier_id"].fillna(usual))
+    ids = inputs.with_suppliers(lines[["item", "order_id", "supplier_id"]])
     return OpenOrders(*columns), ids, findings
 
 

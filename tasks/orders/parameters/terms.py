@@ -36,6 +36,7 @@ class OrderTerms(Columns, Generic[Float, Int, Bool]):
     # `unrefused_day`, from which on open orders can be moved.
     earliest_day: Int
     unrefused_day: Int
+    is_refused: Bool
     # 0 for none. The smallest and the largest order are whole multiples.
     multiple: Float
     smallest: Float
@@ -68,11 +69,13 @@ def order_terms(
     lead_days = filled(table, "planned_lead_time_days", 0).clip(0, _LONGEST_LEAD_TIME_DAYS)
     lead_days = whole_above(lead_days).astype(np.int64)
     min_interval_days = filled(table, "min_interval_days", 0)
+    first_release = workdays.next_release(refused_days.clip(max=_LONGEST_LEAD_TIME_DAYS))
     return OrderTerms(
         order_cost=filled(table, "order_cost", 0),
         lead_days=lead_days,
-        earliest_day=workdays.on_or_after(workdays.next_release(refused_days) + lead_days),
+        earliest_day=workdays.on_or_after(first_release + lead_days),
         unrefused_day=workdays.on_or_after(workdays.first_release + lead_days),
+        is_refused=first_release > workdays.first_release,
         multiple=multiple,
         smallest=smallest,
         largest=np.maximum(smallest, largest),

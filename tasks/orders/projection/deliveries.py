@@ -50,7 +50,8 @@ def deliveries_of(requirements: Requirements, supply: Supply, projection: Projec
         np.insert(own, places, more) for own, more in zip(within, beyond, strict=True)
     )
     shortfall = np.where(unmet > 2 * items.noise[row], unmet, 0.0)
-    is_late = (needed_day < day) & (day == items.terms.unrefused_day[row])
+    is_late = (needed_day < day) & (day == items.terms.earliest_day[row])
+    is_late &= ~items.terms.is_refused[row]
     orders = _order_counts(items, row, quantity)
     return Deliveries(row, day, quantity, needed_day, shortfall, orders, is_late)
 
@@ -72,7 +73,8 @@ def _order_counts(items: Items, row: Ints, delivery: Floats) -> Ints:
         own, quantity = items[row[daily]], delivery[daily]
         most = orders_allowed_a_day(own.terms.min_interval_days).clip(0, _MOST_ROUTINE_ORDERS_A_DAY)
         most = np.minimum(most, whole_below(quantity / np.maximum(own.terms.smallest, 1e-100)))
-        routine = np.minimum(np.round(quantity / own.order_quantity), most)
+        # Rounding noise must not decide a tie.
+        routine = np.minimum((quantity / own.order_quantity).round(9).round(), most)
         orders[daily] = np.maximum(orders[daily], routine)
     return np.asarray(np.minimum(orders, MOST_ORDERS_A_DAY), dtype=np.int64)
 
@@ -85,16 +87,16 @@ def _beyond_horizon(
     horizon_days, after = requirements.horizon_days, requirements.demand_after
     earliest_day = items.terms.earliest_day
     is_coming = (lines.expected_day >= horizon_days) & (lines.expected_day < NEVER)
-    coming = np.bincount(lines.row, lines.quantity * is_coming, len(items))
+    coming = sum_by(lines.row, lines.quantity * is_coming, len(items))
     fixed = requirements.fixed_orders
-    coming = coming + sum_by(fixed.row, fixed.quantity * (fixed.day >= horizon_days), len(items))
+    coming += sum_by(fixed.row, fixed.quantity * (fixed.day >= horizon_days), len(items))
     missing = requirements.safety_stock[:, -1] - outlook.closing_stock - coming
     if requirements.loses_unmet_demand:
         missing += after * (earliest_day + 1 - horizon_days)
     # Assumed stock lasts just until an order placed today arrives.
     runs_out = ~requirements.stock.is_counted & (missing >= -2 * items.noise) & (after > 0)
     is_short = (outlook.short_since < NEVER) & (missing > 2 * items.noise)
-    can_order = items.is_stocked & (earliest_day == items.terms.unrefused_day)
+    can_order = items.is_stocked & ~items.terms.is_refused
     rows = np.flatnonzero(can_order & (earliest_day >= horizon_days) & (runs_out | is_short))
     # Where demand only begins after the horizon, the policy has no order quantity.
     later_lot = after * np.minimum(items.interval_days, items.life_days)

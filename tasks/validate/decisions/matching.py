@@ -27,8 +27,8 @@ def erp_order_ids(decided: pd.DataFrame, staging: Staging) -> pd.Series:
     found = dict(zip(named["position"], named["order_id"], strict=True)) | found
 
     taken: dict[tuple[object, object], float] = defaultdict(float)
-    for position, order_id in found.items():
-        taken[decided["item"][position], order_id] += decided["quantity"][position]
+    for position, item, quantity in decided[["item", "quantity"]].itertuples():
+        taken[item, found.get(position)] += quantity
     pairs = pairs[~pairs["position"].isin(found) & _is_alike(pairs)]
     ranked = pairs.assign(misfit=(pairs["line_share"] - 1).abs()).sort_values(["days", "misfit"])
     columns = ["position", "item", "order_id", "wanted", "total"]

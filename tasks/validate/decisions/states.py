@@ -33,10 +33,8 @@ def with_decisions(inputs: Inputs, master: Master) -> Inputs:
     is_awaited = is_placed & shown_as.isna() & ~(is_past & ~(counted_on <= orders["due_on"]))
     is_slow = (today - orders["decided_on"]).dt.days > settings.orders.erp_lag_days
     is_missing = (is_placed & is_slow) | (is_past & ~is_awaited)
-    usual = inputs.items["supplier_id"].take(orders["item"]).set_axis(orders.index)
-    orders = orders.assign(
+    orders = inputs.with_suppliers(orders).assign(
         order_id=shown_as.fillna(orders["order_id"]),
-        supplier_id=orders["supplier_id"].fillna(usual),
         state=np.select([shown_as.notna(), is_missing], ["in_erp", "missing"], "in_force"),
         is_awaited=is_awaited,
     )

@@ -62,6 +62,16 @@ def open_order(quantity, due, material_id="A", *, received=0, order_id="PO-1"):
     }
 
 
+def fixed(quantity, due, material_id="A", proposal_id="P1"):
+    decision = {"decision": "fixed", "state": "in_force", "proposal_id": proposal_id}
+    return {"material_id": material_id, **decision, "quantity": quantity, "due_on": day(due)}
+
+
+def refusal(until, material_id="A"):
+    decision = {"decision": "refused", "state": "in_force"}
+    return {"material_id": material_id, **decision, "until": day(until)}
+
+
 def receipt(quantity, received, material_id="A", *, order_id="PO-1"):
     dates = {"ordered_on": day(received - 5), "received_on": day(received)}
     return {"material_id": material_id, "order_id": order_id, **dates, "quantity": quantity}

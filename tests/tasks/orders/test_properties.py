@@ -44,7 +44,7 @@ def random_material(rng, material_id, horizon):
     )
 
 
-def random_case(seed, method):
+def random_case(seed, method, decide=lambda rng, ids: []):
     rng = random.Random(seed)
     horizon = rng.choice([1, 9, 30, 45, 45])
     ids = "ABCDEF"[: rng.randint(1, 6)]
@@ -87,6 +87,7 @@ def random_case(seed, method):
         headroom=rng.choice([0, 0.1, "auto"]),
         review_days=rng.choice([1, 1, 1, 3, 7]),
         unmet_demand=rng.choice(["backlog", "backlog", "lost"]),
+        decisions=decide(rng, ids),
     )
 
 
