@@ -1,4 +1,4 @@
-"""Runs a user's SELECT on one table, in a process of its own.
+"""Runs a user's SELECT on a few tables, in a process of its own.
 
 DuckDB is locked so that the query reaches no file, network or extension. Its own limits do not
 hold for every query, so the process has a hard limit on memory too, and is killed when time is up.
@@ -7,6 +7,7 @@ hold for every query, so the process has a hard limit on memory too, and is kill
 import os
 import subprocess
 import sys
+from collections.abc import Mapping
 
 import duckdb
 import pyarrow as pa
@@ -22,17 +23,17 @@ class QueryError(Exception):
     """DuckDB refused the query. The message is DuckDB's."""
 
 
-def select(query: str, file: pa.Table, seconds: float, memory_mb: float) -> pa.Table:
-    """The result of `query`, which finds the table under the name `file`.
+def select(query: str, tables: Mapping[str, pa.Table], seconds: float, memory_mb: float) -> pa.Table:
+    """The result of `query`, which finds the tables under their names.
 
     Raises `QueryError`, `TimeoutError` or `MemoryError`.
     """
-    request = file.replace_schema_metadata({"query": query, "memory_mb": str(int(memory_mb) + 1)})
+    cells = {"query": [query], "memory_mb": [int(memory_mb) + 1], "names": [list(tables)]}
     environment = {name: os.environ[name] for name in _KEPT_VARIABLES if name in os.environ}
     try:
         done = subprocess.run(
             [sys.executable, "-P", __file__],
-            input=_packed(request),
+            input=_packed(pa.table(cells), *tables.values()),
             capture_output=True,
             timeout=seconds,
             env=environment | {"ARROW_DEFAULT_MEMORY_POOL": "system", "OPENBLAS_NUM_THREADS": "1"},
@@ -48,19 +49,22 @@ def select(query: str, file: pa.Table, seconds: float, memory_mb: float) -> pa.T
     return pa.ipc.open_stream(done.stdout).read_all()
 
 
-def _packed(table: pa.Table) -> bytes:
+def _packed(*tables: pa.Table) -> bytes:
     sink = pa.BufferOutputStream()
-    with pa.ipc.new_stream(sink, table.schema) as writer:
-        writer.write_table(table)
+    for table in tables:
+        with pa.ipc.new_stream(sink, table.schema) as writer:
+            writer.write_table(table)
     return bytes(sink.getvalue())
 
 
-def _answer(request: pa.Table) -> pa.Table:
-    query, memory_mb = (request.schema.metadata[key].decode() for key in (b"query", b"memory_mb"))
+def _answer(request: pa.Buffer) -> pa.Table:
+    stream = pa.BufferReader(request)
+    query, memory_mb, names = pa.ipc.open_stream(stream).read_all().to_pylist()[0].values()
+    tables = {name: pa.ipc.open_stream(stream).read_all() for name in names}
     if sys.platform == "linux":
         import resource
 
-        most_bytes = (int(memory_mb) + _SPARE_MB) * 10**6 + 2 * request.nbytes
+        most_bytes = (memory_mb + _SPARE_MB) * 10**6 + 2 * request.size
         resource.setrlimit(resource.RLIMIT_DATA, (most_bytes, most_bytes))
     # One thread keeps the rows in the same order from run to run.
     database = duckdb.connect(
@@ -72,7 +76,8 @@ def _answer(request: pa.Table) -> pa.Table:
             "autoload_known_extensions": False,
         }
     )
-    database.register("file", request)
+    for name, table in tables.items():
+        database.register(name, table)
     database.execute(
         "SET python_enable_replacements = false; SET enable_progress_bar = false; "
         "SET enable_external_access = false; SET lock_configuration = true"
@@ -89,7 +94,7 @@ def _answer(request: pa.Table) -> pa.Table:
 
 if __name__ == "__main__":
     try:
-        sys.stdout.buffer.write(_packed(_answer(pa.ipc.open_stream(sys.stdin.buffer).read_all())))
+        sys.stdout.buffer.write(_packed(_answer(pa.py_buffer(sys.stdin.buffer.read()))))
     except (MemoryError, duckdb.OutOfMemoryException):
         sys.exit(_OUT_OF_MEMORY)
     except (duckdb.Error, OSError) as error:

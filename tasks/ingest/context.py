@@ -1,15 +1,20 @@
 """What every step of reading one table knows, and where it leaves its remarks."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from yardplan.findings import Finding, Severity
 from yardplan.settings.inputs import InputLimits, Period, SourceSettings
 from yardplan.tables.inputs import InputTable
 from yardplan.text import some
+
+if TYPE_CHECKING:
+    # That package imports this module.
+    from yardplan.tasks.ingest.formats.sheet import Sheet
 
 _MOST_CHARACTERS_QUOTED = 60
 
@@ -74,6 +79,8 @@ class Context:
     proven: dict[str, str] = field(default_factory=dict)
     # By the name of each column that holds something and was not read: some of its cells.
     unread: dict[str, list[str]] = field(default_factory=dict)
+    # Opens the sheets of the setting `join`, by their names.
+    open_joined: Callable[[], AbstractContextManager[dict[str, "Sheet"]]] = lambda: nullcontext({})
 
     @property
     def id_name(self) -> str:

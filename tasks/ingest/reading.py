@@ -50,6 +50,7 @@ _ROWS_THAT_COUNT: dict[str, _Step] = {
     "open_orders": order_lines.without_closed,
     "purchase_orders": order_lines.only_orders,
     "stock": lots.only_on_site,
+    "recipes": production.only_parts,
     "offers": offers.only_offers,
 }
 _LAST_STEP: dict[str, _Step] = {

@@ -20,10 +20,12 @@ from yardplan.tasks.ingest.sources.files import find_table, read_file
 from yardplan.tasks.ingest.sources.inbox import (
     InboxFile,
     inbox_files,
+    is_joined,
     is_same_file,
     is_settled,
     signature,
 )
+from yardplan.tasks.ingest.sources.joins import joined_hash, with_joins
 from yardplan.tasks.ingest.sources.limits import check_file_size
 from yardplan.tasks.ingest.store import Load, Store, Version, reading_hash
 from yardplan.text import matches
@@ -53,20 +55,22 @@ class Scan:
         self.findings: list[Finding] = []
         self.unrecognised: list[str] = []
         self.present: set[str] = set()
+        self.files: list[InboxFile] = []
 
     def new_context(self, table_name: str) -> Context:
-        return Context(
+        context = Context(
             INPUT_TABLES[table_name],
             self.settings.of(table_name),
             self.settings.limits,
             self.run.as_of,
             self.store.precedent(table_name),
         )
+        return with_joins(context, self.files)
 
     def load(self, tables: Collection[str]) -> list[Finding]:
         """Look at the sources that may hold any of these tables."""
         try:
-            files = inbox_files(self.run)
+            files = self.files = inbox_files(self.run)
         except StoreError:
             raise
         except OSError as error:
@@ -128,18 +132,26 @@ class Scan:
     def _load_if_changed(self, file: InboxFile, before: str | None) -> None:
         loads = self.store.current.get(file.name, [])
         how = reading_hash(self.settings, file.claimed, any_table=file.may_have_sheets)
+        tables = sorted({*file.claimed, *(load.table_name for load in loads)})
+        joined = joined_hash(tables, self.settings, self.files)
+        how += joined[:16]
         if before and {(load.file_signature, load.reading_hash) for load in loads} == {
             (before, how)
         }:
             self.store.keep(loads, file.name, before)
             return
         version = self._hashed(file, how)
+        if joined:
+            # A change in either file makes a new load.
+            both = hashlib.sha256(f"{version.content_hash}{joined}".encode()).hexdigest()
+            version = replace(version, content_hash=both)
         loads = loads or self._renamed_from(version, before)
         if version.is_in(loads):
             self.store.keep(loads, file.name, version.signature)
             return
         readings, passed_over = self._read(file, loads)
-        if _signature_of(file.path) != before:
+        is_join_changing = joined != joined_hash(tables, self.settings, self.files)
+        if is_join_changing or _signature_of(file.path) != before:
             self._note_changing(file)
         elif readings:
             for message in passed_over:
@@ -200,7 +212,8 @@ class Scan:
     def _note_unrecognised(self, file: InboxFile) -> None:
         # What was once loaded from it stays, as if the file had been removed.
         self.present.discard(file.name)
-        self.unrecognised.append(file.name)
+        if not is_joined(file.name, self.settings):
+            self.unrecognised.append(file.name)
 
     def _note_changing(self, file: InboxFile) -> None:
         message = "The file changed while it was being read, so it was left for the next run."

@@ -20,6 +20,7 @@ _DEFAULTS = {
     "order_cost": (100, "Fixed cost of placing and receiving one order."),
     "unit_cost": (50, "Price of a unit; times plan.holding_rate, it gives the holding cost."),
     "lead_time_days": (20, "Days from order to receipt, for a material with no past orders."),
+    "unit": ('"piece"', "What materials are counted in. Without it, they are in tonnes."),
 }
 
 
@@ -59,7 +60,7 @@ def init_from(project: Project, exports: Path) -> None:
 
 def _copy(export: Export, project: Project) -> None:
     # In the inbox, a name such as `stock notes.txt` would stop every run.
-    is_misnamed = not export.finds and export.file.claimed
+    is_misnamed = not export.finds and export.file.claimed and not export.joined_to
     folder = project.inbox.with_name("not-read") if is_misnamed else project.inbox
     target = folder / export.file.name
     if target.exists():
@@ -71,7 +72,9 @@ def _copy(export: Export, project: Project) -> None:
 
 
 def _described(export: Export) -> Iterator[str]:
-    if not export.finds:
+    if export.joined_to:
+        yield f"{export.file.name}: joined to {export.joined_to}"
+    elif not export.finds:
         yield f"{export.file.name}: not recognised. {export.reason}"
     for table in export.tables:
         finds = [find for find in export.finds if find.table == table]
@@ -96,6 +99,9 @@ def _described(export: Export) -> Iterator[str]:
 def _missing_defaults(survey: Survey) -> list[str]:
     given = {name for f in survey.finds("materials") for name in f.contexts[-1].headers}
     given |= {"unit_cost"} if "holding_cost_per_year" in given else set()
+    # Recipes tell no listed material's unit, and one in tonnes cannot be used by the piece.
+    if not survey.finds("materials") or "piece" not in survey.ids("recipes", column="unit"):
+        given.add("unit")
     return [name for name in _DEFAULTS if name not in given]
 
 
@@ -104,9 +110,10 @@ def _is_partly_given(name: str, survey: Survey) -> bool:
     tables = survey.sections.keys()
     if name == "unit_cost":
         is_valued = any("stock_value" in f.contexts[-1].headers for f in survey.finds("stock"))
-        return is_valued and "materials" not in tables
+        return "offers" in tables or (is_valued and "materials" not in tables)
     has_past_orders = "lead_times" in tables or tables >= {"purchase_orders", "receipts"}
-    return name == "lead_time_days" and has_past_orders
+    is_offered = any(name in find.contexts[-1].headers for find in survey.finds("offers"))
+    return name == "lead_time_days" and (has_past_orders or is_offered)
 
 
 def _missing(survey: Survey) -> Iterator[str]:
@@ -136,7 +143,10 @@ def _optional(survey: Survey) -> Iterator[str]:
     for name in _missing_defaults(survey):
         if _is_partly_given(name, survey):
             lacking = "past order" if name == "lead_time_days" else "value in the stock list"
+            lacking += " or offer" * ("offers" in tables)
             yield f"{name} under [defaults]: needed for any material that has no {lacking}."
+    if "offers" in tables and not any(survey.ids(name, column="currency") for name in tables):
+        yield "currency under [money]: no file names the currency of the prices."
     if "yards" not in tables:
         yield "yards: without them, space is not limited."
     used = survey.ids("consumption", "demand_plan")

@@ -2,6 +2,7 @@
 
 import json
 import textwrap
+from collections.abc import Mapping
 
 from pydantic import BaseModel
 
@@ -20,15 +21,15 @@ _INPUTS_EXAMPLE = """\
 """
 
 
-def settings_template() -> str:
-    """Every section with its defaults commented out: it means what an empty file does."""
+def settings_template(given: Mapping[str, str] | None = None) -> str:
+    """Every section with its defaults commented out. Only the `given`, by dotted key, are set."""
     parts = ["# Each setting is shown with its default. Remove the # before one to change it.\n"]
     for name, section in Settings():
-        parts.append(_INPUTS_EXAMPLE if name == "inputs" else _section(name, section))
+        parts.append(_INPUTS_EXAMPLE if name == "inputs" else _section(name, section, given or {}))
     return "\n".join(parts)
 
 
-def _section(name: str, section: BaseModel) -> str:
+def _section(name: str, section: BaseModel, given: Mapping[str, str]) -> str:
     lines = [f"[{name}]"]
     defaults = section.model_dump(mode="json")
     for key, field in type(section).model_fields.items():
@@ -36,7 +37,10 @@ def _section(name: str, section: BaseModel) -> str:
             field.description or "", 98, initial_indent="## ", subsequent_indent="## "
         )
         default = defaults[key]
-        lines.append(f"# {key} = {'...' if default is None else json.dumps(default)}")
+        if value := given.get(f"{name}.{key}"):
+            lines.append(f"{key} = {json.dumps(value)}")
+        else:
+            lines.append(f"# {key} = {'...' if default is None else json.dumps(default)}")
     return "\n".join(lines) + "\n"
 
 

@@ -53,7 +53,7 @@ HELPER_COLUMNS: dict[str, dict[str, Kind]] = {
         f"{_MOVEMENT} sku_unit", f"rejected_quantity posting_unit_factor {_IN_STOCK_UNITS}"
     ),
     "production_plan": _helpers("year version unit"),
-    "recipes": _helpers("version", "base_quantity scrap_percent scrap_factor loss_percent yield"),
+    "recipes": _helpers("version level", "base_quantity scrap_percent scrap_factor loss_percent yield"),
     "suppliers": _helpers("blocked active"),
     "offers": _helpers(
         "unit price_uom deleted status record_category buying selling price_list",
@@ -94,6 +94,10 @@ class SourceSettings(Section):
         None,
         description="A DuckDB SELECT that reshapes each sheet, which it finds as text in `file`.",
     )
+    join: dict[str, str] = Field(
+        default_factory=dict,
+        description="A name = another file of the inbox, which `sql` finds under that name.",
+    )
     max_age_days: int | None = Field(
         None, ge=0, description="Older data makes the run partial, and is notified."
     )
@@ -133,6 +137,15 @@ class SourceSettings(Section):
     query_timeout_seconds: float = Field(
         600, ge=0.001, le=86_400, description="A `query` or `sql` is cancelled after this long."
     )
+
+    @model_validator(mode="after")
+    def _joins_in_sql(self) -> Self:
+        if self.join and (not self.sql or self.query):
+            raise ValueError("`join` is for the `sql` of files; add that, or remove it")
+        for name in self.join:
+            if not re.fullmatch("[a-z][a-z0-9_]*", name) or name == "file":
+                raise ValueError("`join` needs names in small letters other than file, such as head")
+        return self
 
     @field_validator("columns")
     @classmethod

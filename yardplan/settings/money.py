@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from yardplan.currencies import canonical_currency
+from yardplan.tables.currencies import canonical_currency
 from yardplan.settings.section import Section
 
 

@@ -29,6 +29,7 @@ from yardplan.tasks.ingest.values.words import means
 # These say nothing about the kind of list.
 _COMMON_COLUMNS = {"description", "site_id", "location", "unit", "status", "supplier_id", "year"}
 _ORDER_TABLES = ("purchase_orders", "open_orders", "lead_times")
+_OF_HEADS = ("order_id", "ordered_on", "supplier_id", "status")
 _OF_ORDERS_ONLY = {"open_quantity", "received_quantity", "due_on"}
 # Each header weighs 1, shared among the tables that know it. Beside that:
 _WEIGHT_OF_A_WORD_IN_THE_NAME = 0.6
@@ -54,6 +55,7 @@ class Find:
     is_sure: bool
     # The other tables whose required columns the sheet has.
     fits: frozenset[str]
+    headers: list[str]
     # One for each attempt to read it. The first has no settings.
     contexts: list[Context] = field(default_factory=list)
     reading: Reading | None = None
@@ -84,6 +86,8 @@ class Recognition:
     has_several_sheets: bool = False
     # Why nothing was found.
     reason: str = ""
+    # Of a list of orders without their lines: the headers of our columns.
+    order_heads: dict[str, str] = field(default_factory=dict)
 
 
 def recognise(path: Path, today: date) -> Recognition:
@@ -104,7 +108,10 @@ def recognise(path: Path, today: date) -> Recognition:
             finds = [find for each in candidates for find in each.finds()]
     except UnreadableError as error:
         return Recognition([], reason=str(error))
-    return Recognition(finds, len(sheets) > 1, candidates[0].near_miss() if candidates else "")
+    if not candidates:
+        return Recognition([])
+    first = candidates[0]
+    return Recognition(finds, len(sheets) > 1, first.near_miss(), first.order_heads())
 
 
 class _Candidates:
@@ -135,6 +142,8 @@ class _Candidates:
         if table == "recipes":
             cells = (self._cell(table, name) for name in ("material_id", "quantity_per_unit"))
             return self._is_named_for(table) or any(tables_that_know(c) == 1 for c in cells)
+        if table in ("suppliers", "offers", "decisions"):
+            return self._is_plausible_for_buying(table, header)
         if table == "yards":
             return "material_id" not in self.headers["materials"].matches
         if table in ("stock", "materials"):
@@ -163,6 +172,27 @@ class _Candidates:
             )
         return True
 
+    def _is_plausible_for_buying(self, table: str, header: Header) -> bool:
+        """Many lists have a supplier, a status or a date."""
+        if table == "decisions":
+            return tables_that_know(self._cell(table, "decision")) == 1
+        if any(is_listed(cell, "order") for cell in header.cells):
+            return False
+        if table == "offers":
+            is_told = any(is_listed(cell, "of_offers") for cell in header.cells)
+            is_named = self._is_named_for(table) and not self._is_named_for("materials")
+            return "unit_price" in header.matches and (is_told or is_named)
+        is_told = is_listed(self._cell(table, "supplier_id"), "supplier") and len(header.matches) > 1
+        has_materials = any(is_listed(cell, "material") for cell in header.cells)
+        return not has_materials and (is_told or self._is_named_for(table))
+
+    def order_heads(self) -> dict[str, str]:
+        """If the sheet lists orders without their lines: the headers of our columns in it."""
+        found = self.headers["purchase_orders"].matches
+        if not found.keys() >= {"order_id", "ordered_on"} or "material_id" in found:
+            return {}
+        return {name: self._cell("purchase_orders", name) for name in _OF_HEADS if name in found}
+
     def _score(self, table: str) -> float:
         header = self.headers[table]
         cells = [self._cell(table, name) for name in header.matches.keys() - _COMMON_COLUMNS]
@@ -175,7 +205,7 @@ class _Candidates:
 
     def _find(self, table: str, *, is_sure: bool = True) -> Find:
         """With the sheet read as this table, under fallback settings if need be."""
-        find = Find(table, self.sheet.name, is_sure, frozenset(self.fitting))
+        find = Find(table, self.sheet.name, is_sure, frozenset(self.fitting), self.headers[table].cells)
         settings: dict[str, object] = {}
         while not find.reading:
             find.contexts.append(self.new_context(table, **settings))
@@ -195,6 +225,9 @@ class _Candidates:
         refuse_hierarchy(self.sheet, self.headers["consumption"], self.new_context("consumption"))
         refuse_hierarchy(self.sheet, self.headers["stock"], self.new_context("stock"))
         lists = [table for table in self.fitting if table != "materials"]
+        buying = [name for name in ("offers", "suppliers") if name in self.fitting]
+        if buying and (self.own_name in buying or self.own_name not in self.fitting):
+            return [self._find(buying[0])]
         if orders := self._tables_of_orders():
             lists = orders
         elif movements := self._movements():
@@ -265,7 +298,9 @@ class _Candidates:
 
     def near_miss(self) -> str:
         """What the sheet lacks for the table that it resembles most."""
-        table = max((name for name in self.headers if self.headers[name].missing), key=self._score)
+        # Any list with a status and a date resembles decisions.
+        lacking = [name for name, header in self.headers.items() if header.missing]
+        table = max(lacking, key=lambda name: (name != "decisions", self._score(name)))
         header = self.headers[table]
         context = self.new_context(table)
         files = context.setting(f"files = {toml_text(context.file_name)}")

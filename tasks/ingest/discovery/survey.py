@@ -13,9 +13,11 @@ from yardplan.settings.inputs import InputSettings
 from yardplan.tables.inputs import INPUT_TABLES
 from yardplan.tasks.ingest.context import Context, UnreadableError
 from yardplan.tasks.ingest.discovery.recognition import Find, recognise
+from yardplan.tasks.ingest.layout.aliases import is_listed
 from yardplan.tasks.ingest.reading import Reading
 from yardplan.tasks.ingest.sources.files import read_file
 from yardplan.tasks.ingest.sources.inbox import InboxFile, table_by_prefix
+from yardplan.tasks.ingest.sources.joins import with_joins
 from yardplan.tasks.ingest.values.date_spellings import month_number, simplified
 from yardplan.tasks.ingest.values.words import means
 
@@ -34,6 +36,10 @@ class Export:
     has_several_sheets: bool
     # Why it holds no table.
     reason: str
+    # As in `Recognition`.
+    order_heads: dict[str, str]
+    # The table whose `sql` joins it.
+    joined_to: str | None = None
     # How a run will read it, or why a run will refuse it.
     outcome: list[Reading] | UnreadableError = field(default_factory=list)
 
@@ -63,17 +69,21 @@ def survey_files(files: list[InboxFile], today: date) -> Survey:
     exports = []
     for file in files:
         found = recognise(file.path, today)
-        exports.append(Export(file, found.finds, found.has_several_sheets, found.reason))
+        exports.append(Export(file, found.finds, found.has_several_sheets, found.reason, found.order_heads))
     survey = Survey(exports, {})
     _choose_among_related_tables(survey)
     _drop_guesses(survey)
+    join = _join_of_order_heads(survey)
     for table in filter(survey.finds, INPUT_TABLES):
         survey.sections[table] = _where_to_find(table, survey) | _notation(table, survey)
+    if join:
+        survey.sections["purchase_orders"] |= join
     _hide_misleading_master_data(survey)
     settings = InputSettings.model_validate(survey.sections)
 
     def new_context(name: str) -> Context:
-        return Context(INPUT_TABLES[name], settings.of(name), settings.limits, today)
+        context = Context(INPUT_TABLES[name], settings.of(name), settings.limits, today)
+        return with_joins(context, files)
 
     for export in (export for export in exports if export.finds):
         path, tables = export.file.path, export.tables
@@ -123,6 +133,29 @@ def _drop_guesses(survey: Survey) -> None:
             else:
                 continue
             export.finds.remove(find)
+
+
+def _join_of_order_heads(survey: Survey) -> dict[str, Any]:
+    """Settings that give order lines the day and the supplier which another file has."""
+    heads = [export for export in survey.exports if export.order_heads and not export.finds]
+    lines = survey.finds("open_orders")
+    if len(heads) != 1 or len(lines) != 1 or survey.finds("purchase_orders"):
+        return {}
+    (head,), (find,) = heads, lines
+    own = find.contexts[-1].headers
+    if "order_id" not in own or "purchase_orders" in find.fits:
+        return {}
+    find.table, head.joined_to = "purchase_orders", "purchase_orders"
+
+    def cell(table: str, header: str) -> str:
+        return f'{table}."' + header.replace('"', '""') + '"'
+
+    added = [cell("head", header) for name, header in head.order_heads.items() if name not in own]
+    same = f"{cell('file', own['order_id'])} = {cell('head', head.order_heads['order_id'])}"
+    others = [export.file.name for export in survey.exports if export is not head]
+    pattern = next(each for each in _patterns(head.file.name) if not _matches_any(each, others))
+    sql = f"SELECT file.*, {', '.join(added)} FROM file LEFT JOIN head ON {same}"
+    return {"join": {"head": pattern}, "sql": sql}
 
 
 def _where_to_find(table: str, survey: Survey) -> dict[str, Any]:
@@ -195,3 +228,6 @@ def _hide_misleading_master_data(survey: Survey) -> None:
             columns |= {"safety_stock": "", "min_safety_stock": headers["safety_stock"]}
         if columns:
             survey.sections["materials"]["columns"] = columns
+        for header in find.headers:
+            if is_listed(header, "is_made"):
+                survey.sections["materials"]["where"] = {header: ["False", "0"]}

@@ -31,16 +31,13 @@ def reshaped(sheet: Sheet, context: Context) -> Sheet:
     if not source.sql or not sheet.head:
         return sheet
     _, index = header_for_sql(sheet.head, context)
-    *titles, cells = shown_rows(sheet.head[: index + 1])
-    body, folded = sheet.body_below(index), [cell.casefold() for cell in cells]
-    names = [
-        cell if cell and folded.index(folded[at]) == at else f"column {at + 1}"
-        for at, cell in enumerate(cells)
-    ]
-    file = pa.table(list(map(_as_text, body.columns)), names)
+    with context.open_joined() as joined:
+        tables = {name: _table(each, name, context) for name, each in joined.items()}
+    file, titles = _table(sheet, "file", context), shown_rows(sheet.head[:index])
+    tables = {"file": file} | tables
     try:
         result = sandbox.select(
-            source.sql, file, source.query_timeout_seconds, limits.max_unpacked_mb
+            source.sql, tables, source.query_timeout_seconds, limits.max_unpacked_mb
         )
     except MemoryError:
         raise exceeded("`sql` needs more memory than it may take", "max_unpacked_mb") from None
@@ -49,19 +46,37 @@ def reshaped(sheet: Sheet, context: Context) -> Sheet:
         message = f"`sql` ran for over {source.query_timeout_seconds:g} seconds. Raise {cure}."
         raise UnreadableError(message, "limit_exceeded") from None
     except sandbox.QueryError as error:
+        seen = "; and ".join(
+            f"`{name}`, with the columns {quoted_list(table.column_names, 30)}"
+            for name, table in tables.items()
+        )
         message = (
             f"`sql` failed: {' '.join(str(error).split('LINE ')[0].split())[:400]} It sees only "
-            f"`file`, with the columns {quoted_list(names, 30)}. Correct {context.setting('sql')}."
+            f"{seen}. Correct {context.setting('sql')}."
         )
         raise MissingColumnsError(message, best_header([], context), None) from None
     check_shape(len(result), result.num_columns, limits)
-    if body.misfits is not None and body.misfits.any():
-        row = sheet.first_row_number + index + 1 + int(body.misfits.argmax())
-        message = f"In {body.misfits.sum():,} rows, the cells do not line up with the header."
-        context.note("warning", "unreadable_value", f"{message} `sql` saw them so.", row=row)
     context.detected["sql"] = f"makes {len(result):,} rows of {len(file):,}"
     head, lost = [*titles, result.column_names], max(len(file) - len(result), 0)
     return Sheet(head, lambda _: Body(result.columns), sheet.name, -index, sheet.separator, lost)
+
+
+def _table(sheet: Sheet, name: str, context: Context) -> pa.Table:
+    _, index = header_for_sql(sheet.head, context)
+    [cells] = shown_rows([sheet.head[index]])
+    body, folded = sheet.body_below(index), [cell.casefold() for cell in cells]
+    names = [
+        cell if cell and folded.index(folded[at]) == at else f"column {at + 1}"
+        for at, cell in enumerate(cells)
+    ]
+    if body.misfits is not None and body.misfits.any():
+        row = sheet.first_row_number + index + 1 + int(body.misfits.argmax())
+        message = (
+            f"In {body.misfits.sum():,} rows of `{name}`, the cells do not line up with the "
+            "header. `sql` saw them so."
+        )
+        context.note("warning", "unreadable_value", message, row=row if name == "file" else None)
+    return pa.table(list(map(_as_text, body.columns)), names)
 
 
 def _as_text(column: pa.ChunkedArray) -> pa.Array:

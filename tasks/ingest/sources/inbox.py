@@ -66,6 +66,9 @@ def table_by_prefix(name: str) -> str | None:
     """`Demand Plan 2027.xlsx` begins with demand_plan."""
     # Odoo names an export of its moves after their model, stock.move.
     plain = re.sub("^stockmove(?!m|s)", "consumption", plain_name(name))
+    # `Supplier stock` is no list of suppliers.
+    if re.match(r"(?i:supplier|offer)([\W_]+[Ss]|S[a-z])", name):
+        return None
     return next((table for table in INPUT_TABLES if plain.startswith(plain_name(table))), None)
 
 
@@ -83,18 +86,27 @@ def _claims(name: str, settings: InputSettings) -> tuple[str, ...]:
     table = table_by_prefix(folder)
     is_own_folder = table and plain_name(folder) == plain_name(table) and "/" not in rest
     if not by_pattern and table and _ending(name) in _ENDINGS and (not rest or is_own_folder):
-        return (table,)
+        return () if is_joined(name, settings) else (table,)
     return by_pattern
 
 
 def _has_pattern(name: str, table: str, settings: InputSettings) -> bool:
     files = settings.of(table).files or []
     patterns = [files] if isinstance(files, str) else files
-    return any(
-        pattern.count("/") == name.count("/")
-        and (name == pattern or fnmatchcase(name.casefold(), pattern.casefold()))
-        for pattern in (pattern.replace("\\", "/").removeprefix("inbox/") for pattern in patterns)
+    return any(fits_pattern(name, pattern) for pattern in patterns)
+
+
+def fits_pattern(name: str, pattern: str) -> bool:
+    pattern = pattern.replace("\\", "/").removeprefix("inbox/")
+    return pattern.count("/") == name.count("/") and (
+        name == pattern or fnmatchcase(name.casefold(), pattern.casefold())
     )
+
+
+def is_joined(name: str, settings: InputSettings) -> bool:
+    """Whether a table's `sql` reads the file beside its own."""
+    joins = (settings.of(table).join for table in INPUT_TABLES)
+    return any(fits_pattern(name, pattern) for join in joins for pattern in join.values())
 
 
 def list_inbox(inbox: Path, settings: InputSettings) -> list[InboxFile]:
@@ -133,7 +145,11 @@ def inbox_files(run: Run) -> list[InboxFile]:
         remote: InboxFile(remote.copy_in(copies), remote.name, _claims(remote.name, settings))
         for remote in list_remote_inbox(url)
     }
-    wanted = [remote for remote, file in files.items() if file.claimed or file.may_have_sheets]
+    wanted = [
+        remote
+        for remote, file in files.items()
+        if file.claimed or file.may_have_sheets or is_joined(file.name, settings)
+    ]
     for remote in wanted:
         try:
             check_file_size(remote.size, settings.limits)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from yardplan.currencies import canonical_currency, is_currency
+from yardplan.tables.currencies import canonical_currency, is_currency
 from yardplan.tables.inputs import MATERIALS
 from yardplan.tasks.ingest.context import Context, UnreadableError, quoted
 from yardplan.tasks.ingest.values.cells import Field, codes_of, first_text, text_where

@@ -136,7 +136,7 @@ def _price_units_in_order_unit(rows: Rows, order_unit: Field) -> Floats:
 def with_supplier_terms(rows: Rows, context: Context) -> Rows:
     """Of `suppliers`: the currency of their terms, and whether one may order from them."""
     fields = rows.fields
-    for name in (name for name in ("min_order_value", "delivery_cost") if name in fields):
+    for name in sorted(fields.keys() & measures.MONEY_COLUMNS):
         prices.with_currency_of(name, rows, context)
     for name, (header, remark) in rows.remarks.items():
         remark = measures.checked_remark(name, remark, header, context)

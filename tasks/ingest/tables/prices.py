@@ -3,7 +3,7 @@
 import numpy as np
 import pyarrow as pa
 
-from yardplan.currencies import meant_by
+from yardplan.tables.currencies import meant_by
 from yardplan.records.arrays import Floats
 from yardplan.tasks.ingest.context import Context
 from yardplan.tasks.ingest.layout.data_rows import Rows

@@ -16,6 +16,14 @@ _LOSSES = ("scrap_percent", "scrap_factor", "loss_percent", "yield")
 _PER_UNIT = re.compile(r"(?i) ?(/| per )\s*(t(hm|ls|cs)?|to|tonne|ton|unit|piece|pc|ea)\b.*$")
 
 
+def only_parts(rows: Rows, _: Context) -> Rows:
+    """A list with levels has the end product itself on level 0, as a part of nothing."""
+    if "level" not in rows.fields:
+        return rows
+    is_top = rows.fields["level"].matches("^0+$") & rows.fields["product_id"].is_blank
+    return rows.without(is_top, "the end product itself")
+
+
 def with_use_per_unit(rows: Rows, context: Context) -> None:
     """Of `recipes`: for one unit of the product, scrap included, in a plain unit."""
     fields = rows.fields

@@ -3,7 +3,7 @@
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from yardplan.currencies import canonical_currency
+from yardplan.tables.currencies import canonical_currency
 from yardplan.tasks.ingest.values.cells import (
     MISSING_WORDS,
     NO_TEXT,

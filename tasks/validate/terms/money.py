@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from yardplan.currencies import canonical_currency, meant_by
+from yardplan.tables.currencies import canonical_currency, meant_by
 from yardplan.findings import Finding
 from yardplan.tables.checks import Check
 from yardplan.tables.inputs import OTHER_COSTS

@@ -42,10 +42,13 @@ def write_mill(folder: Path, as_of: date) -> None:
         map(_master_row, MATERIALS),
     )
     _write(project.inbox / "yards.csv", "yard_id yard_group capacity", YARDS)
+    suppliers = sorted({one.supplier[:2] for one in MATERIALS})
+    _write(project.inbox / "suppliers.csv", "supplier_id name", suppliers)
     _write_plans(project.inbox, as_of)
     _write_histories(project.inbox, as_of)
     _write_position(project.inbox, as_of)
-    project.settings_file.write_text(f"{_HEADING}\n{settings_template()}", encoding="utf-8")
+    settings = settings_template({"money.currency": "USD"})
+    project.settings_file.write_text(f"{_HEADING}\n{settings}", encoding="utf-8")
 
 
 def _write(file: Path, header: str, rows: Iterable[Row]) -> None:

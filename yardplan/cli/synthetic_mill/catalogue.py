@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 class Supplier(NamedTuple):
     supplier_id: str
+    name: str
     median_lead_time_days: float
     # Standard deviation of the lead time's logarithm.
     lead_time_spread: float
@@ -26,14 +27,14 @@ class Material(NamedTuple):
     shelf_life_days: float | None = None
 
 
-_NEAR_SEA = Supplier("SEA-NEAR", 22, 0.16, 190_000, 4, 20_000, 210_000, 1000)
-_FAR_SEA = Supplier("SEA-FAR", 46, 0.14, 260_000, 5, 20_000, 300_000, 1000)
-_COASTAL = Supplier("COASTAL", 12, 0.22, 55_000, 3, 5000, 70_000, 500)
-_COAL_SEA = Supplier("SEA-COAL", 30, 0.20, 210_000, 5, 10_000, 160_000, 1000)
-_RAIL = Supplier("RAIL", 7, 0.28, 24_000, 3, 2000, 60_000, 500)
-_QUARRY = Supplier("QUARRY", 5, 0.25, 6000, 3, 500, None, 100)
-_SMELTER = Supplier("SMELTER", 18, 0.25, 9000, 7, 25, None, 25)
-_TRADER = Supplier("TRADER", 40, 0.28, 6000, 10, 5, None, 1)
+_NEAR_SEA = Supplier("SEA-NEAR", "Near Sea Ores", 22, 0.16, 190_000, 4, 20_000, 210_000, 1000)
+_FAR_SEA = Supplier("SEA-FAR", "Far Sea Mining", 46, 0.14, 260_000, 5, 20_000, 300_000, 1000)
+_COASTAL = Supplier("COASTAL", "Coastal Minerals", 12, 0.22, 55_000, 3, 5000, 70_000, 500)
+_COAL_SEA = Supplier("SEA-COAL", "Seaborne Coal", 30, 0.20, 210_000, 5, 10_000, 160_000, 1000)
+_RAIL = Supplier("RAIL", "Inland Rail Supply", 7, 0.28, 24_000, 3, 2000, 60_000, 500)
+_QUARRY = Supplier("QUARRY", "Hillside Quarry", 5, 0.25, 6000, 3, 500, None, 100)
+_SMELTER = Supplier("SMELTER", "Valley Smelter", 18, 0.25, 9000, 7, 25, None, 25)
+_TRADER = Supplier("TRADER", "Alloy Traders", 40, 0.28, 6000, 10, 5, None, 1)
 
 MATERIALS = (
     Material("ORE-01", "Sinter fines 62% Fe", "ORE", _NEAR_SEA, 4_200_000, 104),
