@@ -55,7 +55,7 @@ def in_order_units(rows: Rows, context: Context) -> Rows:
     if "unit_price" in fields:
         fields["price_uom"] = _units_of_prices(rows)
     units = [fields[name] for name in ("order_unit", "unit") if name in fields]
-    if units:
+    if units and context.source.columns.get("order_unit") != "":
         fields["order_unit"] = Field(first_text([one.values for one in units]), units[0].problems)
     if sizes := fields.get("units_per_order_unit"):
         header, remark = rows.remarks.get("units_per_order_unit", ("", ""))
