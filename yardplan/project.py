@@ -66,4 +66,5 @@ class Project:
 
     @property
     def import_file(self) -> Path:
-        return self.published / "purchase_orders.csv"
+        """Not named after an input table, as which it would be read in the inbox."""
+        return self.published / "erp_import.csv"

@@ -6,7 +6,9 @@ and 2.5 a year to hold one, Monday's lot is about 380, due on the next Monday.
 
 import csv
 import shutil
+import sqlite3
 import subprocess
+from contextlib import closing
 from datetime import date, datetime, timedelta
 
 import openpyxl
@@ -118,16 +120,17 @@ def saved_again_by_libreoffice(file, folder):
 
 def test_three_nights_through_the_workbook_with_an_export_that_lags(tmp_path):
     ids = ["007", "BOXED", "CHANGED", "FIXED", "LEFT", "REFUSED", "TYPED"]
-    plant = Plant(tmp_path / "plant", ids, BOXED={"order_unit": "box", "units_per_order_unit": 48})
-    monday = plant.night(0).todays_orders.set_index("material_id")
-    assert sorted(monday.index) == sorted(plant.imported()) == ids
+    boxes = {"order_unit": "box", "units_per_order_unit": 48}
+    plant = Plant(tmp_path / "plant", ids, BOXED=boxes, FIXED={"lead_time_days": 5})
+    monday = plant.night(0).tables["orders"].groupby("material_id").first()
+    assert set(plant.imported()) == set(ids) - {"FIXED"}
     lot = monday["quantity"]["007"]
     plant.mark(
         {
             "007": {"Decision": "placed"},
             "BOXED": {"Decision": "Placed", "New quantity": 5, "Order number": 4500003},
             "CHANGED": {"Decision": "placed", "New quantity": 200, "New due day": day(6)},
-            "FIXED": {"Decision": "fixed", "New quantity": 333, "New due day": day(9)},
+            "FIXED": {"Decision": "fixed", "New quantity": 333},
             "REFUSED": {"Decision": "refused"},
             "TYPED": {"Decision": "placed", "Quantity": 250},
         }
@@ -144,12 +147,13 @@ def test_three_nights_through_the_workbook_with_an_export_that_lags(tmp_path):
     assert plant.imported()["LEFT"]["proposal_id"] == monday["proposal_id"]["LEFT"]
     first = tuesday.tables["orders"].groupby("material_id").first()
     fixed = first.loc["FIXED", ["proposal_id", "quantity", "due_on", "release_on"]].tolist()
-    assert fixed == [monday["proposal_id"]["FIXED"], 333, *map(pd.Timestamp, (day(9), day(2)))]
+    assert fixed == [monday["proposal_id"]["FIXED"], 333, *map(pd.Timestamp, (day(7), day(2)))]
     assert first["release_on"]["REFUSED"] == pd.Timestamp(day(7))
     assert warned(tuesday) == {
+        ("zero_safety_stock", ""),
         ("order_late", "LEFT"),
         ("refusal_causes_stockout", "REFUSED"),
-        *(("projected_stockout", one) for one in ("FIXED", "LEFT", "REFUSED")),
+        *(("projected_stockout", one) for one in ("LEFT", "REFUSED")),
     }
     # Tuesday's workbook overwrites Monday's, and has none of its marks.
     plant.mark({"LEFT": {"Decision": "placed", "New quantity": 300}})
@@ -233,6 +237,24 @@ def test_an_order_that_came_before_any_list_of_open_orders_had_it_is_not_awaited
     inputs = plant.inputs(3, decisions=[PLACED], lead_times=[receipt])
     assert to_come(inputs) == []
     assert inputs.decisions["state"].tolist() == ["in_erp"]
+
+
+def test_a_query_of_decisions_meets_a_list_of_order_lines_at_its_own_site(tmp_path, monkeypatch):
+    with closing(sqlite3.connect(tmp_path / "buying.db")) as database, database:
+        database.execute("CREATE TABLE log (material, plant, status, date, quantity, due_on)")
+        rows = [("A", site, "Placed", "2027-01-04", 380, "2027-01-11") for site in "NS"]
+        database.executemany("INSERT INTO log VALUES (?, ?, ?, ?, ?, ?)", rows)
+    monkeypatch.setenv("YARDPLAN_SOURCE_URL", f"sqlite:///{tmp_path / 'buying.db'}")
+    plan = flat_plan({"A": 10}, start=MONDAY)
+    project = write_project(
+        tmp_path,
+        "defaults = { order_cost = 50, unit_cost = 10 }\ninputs.decisions.query = 'SELECT * FROM log'",
+        demand_plan=[row | {"site_id": site} for row in plan for site in "NS"],
+        purchase_orders=[order("9", "A", 30, 400) | {"ordered_on": day(1), "site_id": "S"}],
+    )
+    inputs = check_inputs(project, day(2))
+    lines = inputs.with_ids(inputs.open_orders)
+    assert lines[["site_id", "quantity"]].to_numpy().tolist() == [["N", 380], ["S", 400]]
 
 
 def test_an_order_that_never_turns_up_stops_counting_once_a_count_must_have_it(plant):

@@ -29,7 +29,8 @@ def with_decisions(inputs: Inputs, master: Master) -> Inputs:
     shown_as = erp_order_ids(orders, staging)
     is_placed, is_past = orders["decision"] == "placed", orders["due_on"] < today
     # A count from after the due day has the goods, if they came.
-    counted_on = orders["item"].map(inputs.stock.groupby("item")["counted_on"].max())
+    last_counts = inputs.stock.groupby("item")["counted_on"].max()
+    counted_on = last_counts.reindex(orders["item"]).set_axis(orders.index)
     is_awaited = is_placed & shown_as.isna() & ~(is_past & ~(counted_on <= orders["due_on"]))
     is_slow = (today - orders["decided_on"]).dt.days > settings.orders.erp_lag_days
     is_missing = (is_placed & is_slow) | (is_past & ~is_awaited)
