@@ -47,6 +47,7 @@ def read_decisions(master: Master) -> tuple[pd.DataFrame, pd.Series]:
 
     rows = staging.frame("decisions/rows", {"marked_sheets": list(marks.SHEETS)})
     rows = rows.assign(material_id=master.items["material_id"].array.take(rows["item"].to_numpy()))
+    rows["supplier_id"] = master.terms.supplier_ids(rows["supplier_id"])
     is_later = rows["decided_on"] > pd.Timestamp(staging.run.as_of)
     staging.report.add_for_rows(
         master.with_ids(rows[is_later & rows["in_inbox"]]),
