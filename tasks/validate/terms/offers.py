@@ -152,6 +152,14 @@ class Offers:
                 "units_per_order_unit here or in materials. If they are for the material's own "
                 'unit, set columns = { order_unit = "" } under [inputs.offers].',
             )
+        # A list may give only terms. Beside prices, a blank may be a look-up that failed.
+        is_blank = candidates["quoted_price"].isna() & ~candidates["is_over"]
+        report.add_for_rows(
+            candidates[is_blank & self.rows["quoted_price"].notna().any()],
+            "warning",
+            "offer_without_price",
+            "the price is blank or 0, so another row's counts, or the material's own, or none.",
+        )
         report.add_for_rows(
             chosen[chosen["is_over"]],
             "warning",

@@ -140,8 +140,9 @@ def test_an_offers_terms_are_converted_and_come_before_the_defaults(shop):
 def test_a_bad_offer_holds_a_material_only_if_it_could_have_counted(shop):
     shop.write("materials.csv", "material_id,unit_cost,supplier_id", "A,3,", "B,3,X", "C,3,Y")
     rows = [f"{part},{one}" for part in "ABC" for one in ("X,5", "Y,ask")]
-    shop.write("offers.csv", OFFERS, *rows)
+    shop.write("offers.csv", OFFERS, *rows, "B,X,#N/A")
     inputs = shop.read()
+    assert places(inputs, "offer_without_price") == [("offers.csv", 8)]
     assert set(held(inputs)) == {"A", "C"}
     severities = {finding.row: finding.severity for finding in found(inputs, "unreadable_value")}
     assert severities == {3: "error", 5: "warning", 7: "error"}
