@@ -30,3 +30,9 @@ def test_factors(source, target, factor):
 def test_no_factor_is_guessed(unit):
     assert conversion_factor(unit, "t") is None
     assert conversion_factor(unit, unit) == 1
+
+
+def test_counts_convert_to_pieces_and_a_container_only_to_itself():
+    pairs = ("DZ", "EA"), ("gross", "dozen"), ("Pack of 6", "pairs"), ("CTN", "cartons")
+    assert [conversion_factor(*pair) for pair in pairs] == [12, 12, 3, 1]
+    assert [conversion_factor(unit, "piece") for unit in ("box", "ST", "kg")] == [None] * 3

@@ -23,7 +23,9 @@ class QueryError(Exception):
     """DuckDB refused the query. The message is DuckDB's."""
 
 
-def select(query: str, tables: Mapping[str, pa.Table], seconds: float, memory_mb: float) -> pa.Table:
+def select(
+    query: str, tables: Mapping[str, pa.Table], seconds: float, memory_mb: float
+) -> pa.Table:
     """The result of `query`, which finds the tables under their names.
 
     Raises `QueryError`, `TimeoutError` or `MemoryError`.

@@ -24,6 +24,7 @@ from yardplan.tasks.ingest.sources.inbox import (
     is_same_file,
     is_settled,
     signature,
+    table_by_prefix,
 )
 from yardplan.tasks.ingest.sources.joins import joined_hash, with_joins
 from yardplan.tasks.ingest.sources.limits import check_file_size
@@ -165,7 +166,7 @@ class Scan:
     def _read(self, file: InboxFile, loads: list[Load]) -> tuple[list[Reading], list[str]]:
         """Also says why a file or sheet that only has the name of a newer table was not read."""
         known = {load.table_name for load in loads if load.row_count}
-        doubtful = {name for name in _NEWER_TABLES if not self.settings.of(name).files} - known
+        known |= {name for name in _NEWER_TABLES if self.settings.of(name).model_fields_set}
         passed_over: dict[str, str] = {}
 
         def new_context(name: str) -> Context:
@@ -177,8 +178,10 @@ class Scan:
             try:
                 readings = read_file(file.path, claimed, self.settings, new_context)
             except UnreadableError as error:
-                name = error.table_name or next(iter(claimed), "")
-                if name not in doubtful or name in passed_over:
+                name = error.table_name or table_by_prefix(error.sheet or file.name) or ""
+                if name in passed_over:
+                    return [], list(passed_over.values())
+                if name not in _NEWER_TABLES or name in known:
                     raise
                 passed_over[name] = f"It was not read as {name}. {error}"
                 if not file.may_have_sheets:

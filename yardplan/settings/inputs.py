@@ -53,7 +53,9 @@ HELPER_COLUMNS: dict[str, dict[str, Kind]] = {
         f"{_MOVEMENT} sku_unit", f"rejected_quantity posting_unit_factor {_IN_STOCK_UNITS}"
     ),
     "production_plan": _helpers("year version unit"),
-    "recipes": _helpers("version level", "base_quantity scrap_percent scrap_factor loss_percent yield"),
+    "recipes": _helpers(
+        "version level", "base_quantity scrap_percent scrap_factor loss_percent yield"
+    ),
     "suppliers": _helpers("blocked active"),
     "offers": _helpers(
         "unit price_uom deleted status record_category buying selling price_list",
@@ -144,7 +146,7 @@ class SourceSettings(Section):
             raise ValueError("`join` is for the `sql` of files; add that, or remove it")
         for name in self.join:
             if not re.fullmatch("[a-z][a-z0-9_]*", name) or name == "file":
-                raise ValueError("`join` needs names in small letters other than file, such as head")
+                raise ValueError("`join` needs names in small letters, such as head; not file")
         return self
 
     @field_validator("columns")

@@ -4,8 +4,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from yardplan.tables.currencies import canonical_currency
 from yardplan.settings.section import Section
+from yardplan.tables.currencies import canonical_currency
 
 
 class MoneySettings(Section):

@@ -65,8 +65,8 @@ INCONVERTIBLE = Check(
 NO_HOLDING_COST = Check(
     "no_holding_cost",
     "holding_cost_per_year",
-    "There is no holding cost; give holding_cost_per_year or unit_cost, or set one of them under "
-    "[defaults].",
+    "There is no holding cost; give holding_cost_per_year or unit_cost, here or under [defaults], "
+    "or an offer with a price.",
     "holding_cost_per_year IS NULL AND unit_cost IS NULL AND problem IS NULL",
 )
 STRAY_DATE = Check(
@@ -189,5 +189,6 @@ def lacking_costs(filled: Collection[str]) -> Iterator[tuple[str, str]]:
         yield (
             "holding_cost_per_year",
             "No material has a unit_cost or a holding_cost_per_year. Set `defaults.unit_cost` or "
-            "`defaults.holding_cost_per_year` in yardplan.toml, or give either in materials.",
+            "`defaults.holding_cost_per_year` in yardplan.toml, give either in materials, or add "
+            "offers.",
         )

@@ -1,12 +1,14 @@
 """One file as a run would understand it, without storing anything."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 import pyarrow as pa
 
+from yardplan.batches import grouped
 from yardplan.errors import InputError
 from yardplan.findings import Finding
 from yardplan.project import Project
@@ -14,7 +16,7 @@ from yardplan.records.run import Run
 from yardplan.settings import load_settings
 from yardplan.settings.inputs import InputSettings
 from yardplan.sql import query
-from yardplan.tables.checks import filled_cells, lacking_costs, row_checks
+from yardplan.tables.checks import NO_HOLDING_COST, filled_cells, lacking_costs, row_checks
 from yardplan.tables.inputs import INPUT_TABLES, MATERIALS, SQL_TYPES, InputTable
 from yardplan.tasks.ingest.context import Context, UnreadableError, quoted
 from yardplan.tasks.ingest.reading import Reading
@@ -37,18 +39,35 @@ class Inspection:
     set_aside_count: int
 
 
+@dataclass(frozen=True)
+class _Known:
+    """What a project says of its materials."""
+
+    units: Mapping[str, str | None] = field(default_factory=dict)
+    # By material: its id, an order unit and what that holds.
+    order_units: Mapping[str, list[tuple[Any, ...]]] = field(default_factory=dict)
+    defaults: Mapping[str, str | float] = field(default_factory=dict)
+    has_offers: bool = False
+
+
 def inspect_file(path: Path, table_name: str, project: Project | None) -> list[Inspection]:
     """One inspection for each sheet that holds the table."""
-    table, units = INPUT_TABLES[table_name], {}
-    settings, defaults = InputSettings(), {}
+    table, settings, known = INPUT_TABLES[table_name], InputSettings(), _Known()
     context = Context(table, settings.of(table_name), settings.limits, date.today())
     if project:
         run = Run.start(project, load_settings(project.settings_file), None)
-        settings, defaults = run.settings.inputs, run.settings.defaults.given
+        settings = run.settings.inputs
         with scratch_warehouse(project.warehouse_file, run.settings.storage) as warehouse:
             scan = Scan(warehouse, run)
-            scan.load(["materials"])
-            context, units = scan.new_context(table_name), scan.store.material_units()
+            scan.load(["materials", "offers"])
+            context = scan.new_context(table_name)
+            sizes = warehouse.execute(query("ingest/order_units")).fetchall()
+            known = _Known(
+                scan.store.material_units(),
+                grouped(sizes, lambda row: row[0]),
+                run.settings.defaults.given,
+                has_offers=bool(warehouse.execute("FROM raw.offers LIMIT 1").fetchall()),
+            )
     try:
         readings = read_file(
             path,
@@ -59,21 +78,20 @@ def inspect_file(path: Path, table_name: str, project: Project | None) -> list[I
         )
     except UnreadableError as error:
         raise InputError(str(error.finding(path.name))) from None
-    return [_inspect(reading, units, defaults) for reading in readings]
+    return [_inspect(reading, known) for reading in readings]
 
 
-def _inspect(
-    reading: Reading, material_units: Mapping[str, str | None], defaults: Mapping[str, str | float]
-) -> Inspection:
+def _inspect(reading: Reading, known: _Known) -> Inspection:
     table, findings = reading.context.table, list(reading.context.findings)
     with connect() as database:
         _create_rows(database, reading)
         [(moved,)] = database.execute("DELETE FROM rows WHERE transfer IS NOT NULL").fetchall()
         if "quantity" in table.column_names and "unit" in table.column_names:
-            _convert_units(database, table, material_units)
+            _convert_units(database, table, known)
         if table is MATERIALS:
-            _fill_blanks(database, defaults)
+            _fill_blanks(database, known)
         checks = [check for check in row_checks(table) if check.code != "duplicate_key"]
+        checks = [check for check in checks if check is not NO_HOLDING_COST or not known.has_offers]
         cases = " ".join(f"WHEN {one.condition} THEN {index}" for index, one in enumerate(checks))
         database.execute(f"CREATE VIEW checked AS SELECT *, CASE {cases} END AS failed FROM rows")
         set_aside = database.sql("FROM checked WHERE failed IS NOT NULL ORDER BY position")
@@ -95,10 +113,11 @@ def _inspect(
     return Inspection(detected, findings, usable, count)
 
 
-def _fill_blanks(database: Connection, defaults: Mapping[str, str | float]) -> None:
-    cells = ", ".join(f"{name} = {cell}" for name, cell in filled_cells(defaults).items())
+def _fill_blanks(database: Connection, known: _Known) -> None:
+    cells = ", ".join(f"{name} = {cell}" for name, cell in filled_cells(known.defaults).items())
     database.execute(f"UPDATE rows SET {cells}")
     [counts] = database.sql("SELECT count(COLUMNS(*)) FROM rows").to_arrow_table().to_pylist()
+    counts["unit_cost"] += known.has_offers
     for _, message in lacking_costs([name for name, count in counts.items() if count]):
         if counts["material_id"]:
             raise InputError(f"{message} With --project, the project's defaults apply.")
@@ -118,9 +137,7 @@ def _create_rows(database: Connection, reading: Reading) -> None:
     )
 
 
-def _convert_units(
-    database: Connection, table: InputTable, material_units: Mapping[str, str | None]
-) -> None:
+def _convert_units(database: Connection, table: InputTable, known: _Known) -> None:
     """To each material's unit where that is known; else masses to tonnes."""
     pairs = database.execute(
         "SELECT material_id, list(DISTINCT unit) FROM rows "
@@ -132,12 +149,14 @@ def _convert_units(
         is_unit = is_known_unit(units[0]) or len(units[0]) <= _LONGEST_UNIT_CODE
         is_counted = len(units) == 1 and is_unit and units[0] != "Mt"
         target = DEFAULT_UNIT
-        if own_unit := material_units.get(material_id):
+        if own_unit := known.units.get(material_id):
             target = own_unit
         elif is_counted and not conversion_factor(units[0], DEFAULT_UNIT):
             target = units[0]
         for unit in units:
             factor = conversion_factor(unit, target)
+            for _, order_unit, size in known.order_units.get(material_id, []):
+                factor = factor or size * (conversion_factor(unit, order_unit) or 0) or None
             fault = (
                 f"No factor converts the unit {quoted(unit)} to {target}. Give the quantity in the "
                 "material's unit, which --project looks up."

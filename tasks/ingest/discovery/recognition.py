@@ -182,7 +182,9 @@ class _Candidates:
             is_told = any(is_listed(cell, "of_offers") for cell in header.cells)
             is_named = self._is_named_for(table) and not self._is_named_for("materials")
             return "unit_price" in header.matches and (is_told or is_named)
-        is_told = is_listed(self._cell(table, "supplier_id"), "supplier") and len(header.matches) > 1
+        is_told = (
+            is_listed(self._cell(table, "supplier_id"), "supplier") and len(header.matches) > 1
+        )
         has_materials = any(is_listed(cell, "material") for cell in header.cells)
         return not has_materials and (is_told or self._is_named_for(table))
 
@@ -205,7 +207,9 @@ class _Candidates:
 
     def _find(self, table: str, *, is_sure: bool = True) -> Find:
         """With the sheet read as this table, under fallback settings if need be."""
-        find = Find(table, self.sheet.name, is_sure, frozenset(self.fitting), self.headers[table].cells)
+        find = Find(
+            table, self.sheet.name, is_sure, frozenset(self.fitting), self.headers[table].cells
+        )
         settings: dict[str, object] = {}
         while not find.reading:
             find.contexts.append(self.new_context(table, **settings))

@@ -69,7 +69,9 @@ def survey_files(files: list[InboxFile], today: date) -> Survey:
     exports = []
     for file in files:
         found = recognise(file.path, today)
-        exports.append(Export(file, found.finds, found.has_several_sheets, found.reason, found.order_heads))
+        exports.append(
+            Export(file, found.finds, found.has_several_sheets, found.reason, found.order_heads)
+        )
     survey = Survey(exports, {})
     _choose_among_related_tables(survey)
     _drop_guesses(survey)

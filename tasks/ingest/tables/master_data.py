@@ -14,6 +14,8 @@ from yardplan.tasks.ingest.tables.holding_rates import pop_holding_rate, with_ho
 from yardplan.tasks.ingest.values.cells import Field, first_text, text_where
 from yardplan.tasks.ingest.values.words import rows_by_meaning
 
+_NOT_SCALED = ("moving_price", "units_per_order_unit", "numerator", "denominator")
+
 
 def resolve_master_data(rows: Rows, context: Context) -> None:
     fields = rows.fields
@@ -22,7 +24,6 @@ def resolve_master_data(rows: Rows, context: Context) -> None:
     elif "capacity" in fields:
         measures.refuse_scaled_capacities(fields["unit"], context)
     _with_currencies(rows, context)
-    prices.with_sizes_of_order_units(rows)
     if "moving_price" in fields and is_listed(context.headers["unit_cost"], "standard_price"):
         moving, standard = (fields[name].numbers() for name in ("moving_price", "unit_cost"))
         is_moving = fields["price_control"].matches("^V$")
@@ -36,8 +37,9 @@ def resolve_master_data(rows: Rows, context: Context) -> None:
         units = first_text([*map(text_where, kinds.values(), kinds), periods.values])
         fields["shelf_life_days"] = replace(fields["shelf_life_days"], units=units)
     rate = pop_holding_rate(fields, rows.remarks, context)
+    _with_sizes_in_own_units(rows, context)
     for name, (header, remark) in rows.remarks.items():
-        if name in fields and name not in ("moving_price", "numerator", "denominator"):
+        if name in fields and name not in _NOT_SCALED:
             remark = measures.checked_remark(name, remark, header, context)
             if remark == "%":
                 measures.refuse_shares(name, fields[name], header)
@@ -57,6 +59,24 @@ def _with_currencies(rows: Rows, context: Context) -> None:
             rows.fields[f"{name}_currency"] = stated
 
 
+def _with_sizes_in_own_units(rows: Rows, context: Context) -> None:
+    fields, name = rows.fields, "units_per_order_unit"
+    prices.with_sizes_of_order_units(rows)
+    if name not in rows.remarks:
+        return
+    unit = measures.unit_in(rows.remarks[name][1]) or ""
+    fields[name] = measures.scaled(name, fields[name], unit, fields.get("unit"))
+    # On its own, a pack size may be a mere description, such as `12 x 1 l`.
+    if "order_unit" not in fields and (is_bad := fields[name].has_problem).any():
+        fields[name] = Field(fields[name].values)
+        message = (
+            f"In {is_bad.sum():,} rows, {context.header_of(name)} is no quantity in the material's "
+            "unit, so orders are not rounded to it."
+        )
+        row = int(rows.row_numbers[is_bad][0])
+        context.note("warning", "column_not_used", message, row=row, column=name)
+
+
 def _units_bought_at_once(rows: Rows, context: Context) -> Field | None:
     """A purchase price is for the order unit, such as a drum."""
     fields, height = rows.fields, len(rows.row_numbers)
@@ -68,7 +88,7 @@ def _units_bought_at_once(rows: Rows, context: Context) -> Field | None:
     if measures.unit_in(rows.remarks["unit_cost"][1]):
         return None
     known = prices.factors_between(bought, fields.get("unit"), height)
-    sizes = np.where(np.isnan(known), prices.positive(stated, height), known)
+    sizes = np.where(known == 1, 1, prices.positive(stated, height))
     if (unknown := ~bought.is_null & np.isnan(sizes)).any():
         cure = context.columns_setting(("units_per_order_unit", "Your header"), ("order_unit", ""))
         message = (

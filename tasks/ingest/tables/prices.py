@@ -3,8 +3,8 @@
 import numpy as np
 import pyarrow as pa
 
-from yardplan.tables.currencies import meant_by
 from yardplan.records.arrays import Floats
+from yardplan.tables.currencies import meant_by
 from yardplan.tasks.ingest.context import Context
 from yardplan.tasks.ingest.layout.data_rows import Rows
 from yardplan.tasks.ingest.tables.measures import currency_in

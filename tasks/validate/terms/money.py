@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from yardplan.tables.currencies import canonical_currency, meant_by
 from yardplan.findings import Finding
 from yardplan.tables.checks import Check
+from yardplan.tables.currencies import canonical_currency, meant_by
 from yardplan.tables.inputs import OTHER_COSTS
 from yardplan.tasks.validate.checks.faults import Fault
 from yardplan.tasks.validate.staging import Staging
@@ -41,10 +41,11 @@ class Money:
     def missing_rate(self, currency: str) -> Check:
         key = currency if currency.isascii() and currency.isalpha() else f'"{currency}"'
         rates = "".join(f"{code} = {rate:g}, " for code, rate in self.rates.items())
+        own = self.currency or "your own"
         message = (
             f"It is in {currency}, which has no rate. Under [money] in yardplan.toml, write "
-            f'currency = "{self.currency}" and rates = {{ {rates}{key} = ... }}, with what one '
-            f"{currency} is worth in {self.currency}."
+            f'currency = "{own}" and rates = {{ {rates}{key} = ... }}, with what one '
+            f"{currency} is worth in {own}."
         )
         return Check("rate_missing", "currency", lambda _: message)
 
@@ -63,15 +64,15 @@ def read_money(
     most_named = min(counts, key=lambda code: (-counts[code], code), default=None)
     money = Money(settings.currency or most_named, settings.rates, codes)
     # Business Central names every currency but the company's own.
-    for rows in prices if not settings.currency else ():
-        if (is_blank := rows["currency"].isna()).any() and not is_blank.all():
-            message = (
-                f"No currency is named for {counted(int(is_blank.sum()), 'price')}, so "
-                f"{money.currency} is assumed, like for most others. Write your own under [money] "
-                f'in yardplan.toml, as in currency = "{money.currency}".'
-            )
-            file = next(iter(rows["file"][is_blank].dropna()), None)
-            staging.report.add(Finding("warning", "currency_assumed", message, file))
+    unnamed = pd.concat([rows["file"][rows["currency"].isna()] for rows in prices])
+    if of_prices and len(unnamed) and not settings.currency:
+        message = (
+            f"No currency is named for {counted(len(unnamed), 'price')}, so that of most others is "
+            f"assumed: {money.currency}. Write your own under [money] in yardplan.toml, as in "
+            f'currency = "{money.currency}".'
+        )
+        file = next(iter(unnamed.dropna()), None)
+        staging.report.add(Finding("warning", "currency_assumed", message, file))
     return money
 
 

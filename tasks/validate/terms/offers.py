@@ -155,7 +155,7 @@ class Offers:
         # A list may give only terms. Beside prices, a blank may be a look-up that failed.
         is_blank = candidates["quoted_price"].isna() & ~candidates["is_over"]
         report.add_for_rows(
-            candidates[is_blank & self.rows["quoted_price"].notna().any()],
+            candidates[is_blank & bool(self.rows["quoted_price"].notna().any())],
             "warning",
             "offer_without_price",
             "the price is blank or 0, so another row's counts, or the material's own, or none.",

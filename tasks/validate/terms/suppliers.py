@@ -57,6 +57,8 @@ class Suppliers:
     def in_money(self, money: Money) -> pd.DataFrame:
         """The table `suppliers` of `Inputs`."""
         currencies = money.named_by(self.rows["currency"])
+        if money.currency is None and currencies.nunique(dropna=False) == 1:
+            currencies = currencies.where(currencies.isna())
         least = self.rows["min_order_value"] * money.rate_of(currencies)
         for currency in currencies[least.isna() & self.rows["min_order_value"].notna()].unique():
             message = f"A min_order_value is not used. {money.missing_rate(currency).explain({})}"

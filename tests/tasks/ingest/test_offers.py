@@ -9,7 +9,8 @@ from yardplan.tasks.ingest.discovery.recognition import recognise
 from yardplan.tasks.ingest.sources.inbox import table_by_prefix
 
 INFO_RECORDS = """\
-INFNR;MATNR;LIFNR;LOEKZ;MEINS;UMREZ;UMREN;LMEIN;ESOKZ;LOEKZ;WAERS;MINBM;APLFZ;NETPR;PEINH;BPRME;BPUMZ;BPUMN;PRDAT
+INFNR;MATNR;LIFNR;LOEKZ;MEINS;UMREZ;UMREN;LMEIN;ESOKZ;LOEKZ;WAERS;MINBM;APLFZ;NETPR;PEINH;\
+BPRME;BPUMZ;BPUMN;PRDAT
 53001;SALT;100;;BAG;25;1;KG;0;;EUR;40;7;80,00;100;KG;25;1;31.12.9999
 53002;WIRE;100;;ROL;5;2;KG;0;;USD;0;0;30,00;10;ROL;1;1;00.00.0000
 53003;SALT;200;X;KG;1;1;KG;0;;EUR;0;7;1,00;1;KG;1;1;31.12.9999
@@ -17,25 +18,30 @@ INFNR;MATNR;LIFNR;LOEKZ;MEINS;UMREZ;UMREN;LMEIN;ESOKZ;LOEKZ;WAERS;MINBM;APLFZ;NE
 53005;SALT;400;;KG;1;1;KG;3;;EUR;0;7;0,10;1;KG;1;1;31.12.9999
 """
 INFO_LIST = """\
-Supplier,Material,Purchasing Info Rec.,Plant,Net Price,Currency,Price unit,Order Price Unit,Order Unit,Minimum Qty,Planned Deliv. Time
+Supplier,Material,Purchasing Info Rec.,Plant,Net Price,Currency,Price unit,\
+Order Price Unit,Order Unit,Minimum Qty,Planned Deliv. Time
 100,SALT,53001,1000,0.50,EUR,1,KG,TO,2,7
 """
 ODOO = """\
-Vendor,Product Variant,Product Template,Vendor Product Code,Quantity,Unit,Unit Price,Discount (%),Currency,Start Date,Delivery Lead Time
+Vendor,Product Variant,Product Template,Vendor Product Code,Quantity,Unit,Unit Price,\
+Discount (%),Currency,Start Date,Delivery Lead Time
 Acme,,[NUT] Nut,X1,10,Dozens,20,25,EUR,2027-01-01,5
 Acme,[BOLT-M8] Bolt (M8),Bolt,X2,0,Units,3,0,EUR,,5
 """
 ERPNEXT = """\
-ID,Item Code,UOM,Packing Unit,Price List,Supplier,Buying,Selling,Currency,Rate,Valid From,Lead Time in days,Valid Upto
+ID,Item Code,UOM,Packing Unit,Price List,Supplier,Buying,Selling,Currency,Rate,Valid From,\
+Lead Time in days,Valid Upto
 a1,NUT,Nos,50,Standard Buying,Acme,1,0,INR,12.5,2027-01-01,4,2027-06-30
 a2,NUT,Nos,0,Standard Selling,,0,1,INR,20,2027-01-01,0,
 """
 CENTRAL = """\
-Vendor No.,Item No.,Currency Code,Unit of Measure Code,Minimum Quantity,Direct Unit Cost,Starting Date,Ending Date
+Vendor No.,Item No.,Currency Code,Unit of Measure Code,Minimum Quantity,Direct Unit Cost,\
+Starting Date,Ending Date
 10000,NUT,,PCS,100,0.8,2027-01-01,
 """
 CENTRAL_LINES = """\
-Status,Assign-to Type,Assign-to No.,Product No.,Unit of Measure Code,Minimum Quantity,Unit Price,Direct Unit Cost,Line Discount %
+Status,Assign-to Type,Assign-to No.,Product No.,Unit of Measure Code,Minimum Quantity,\
+Unit Price,Direct Unit Cost,Line Discount %
 Active,Vendor,10000,NUT,PCS,100,0,0.8,50
 Draft,Vendor,10000,NUT,PCS,0,0,0.1,0
 Active,Customer,C1,NUT,PCS,0,2,0,0

@@ -199,6 +199,7 @@ def test_a_what_if_on_the_price_replaces_the_offer(shop):
 
 def test_older_files_and_sheets_of_these_names_do_not_stop_a_run(plant):
     plant.write("suppliers.csv", "Who,Phone", "Acme,123")
+    plant.write("offers 2019.xlsx", "PK damaged")
     plant.remove("yards.csv")
     yards = [["yard_id", "capacity"], ["FLUX", 1], ["FUEL", 2], ["ORE", 3]]
     book = xlsx(Yards=yards, Offers=[["Customer", "Quote"], ["Acme", 5]])
