@@ -32,7 +32,10 @@ def settings_template(given: Mapping[str, str] | None = None) -> str:
 def _section(name: str, section: BaseModel, given: Mapping[str, str]) -> str:
     lines = [f"[{name}]"]
     defaults = section.model_dump(mode="json")
+    inner = {key: value for key, value in section if isinstance(value, BaseModel)}
     for key, field in type(section).model_fields.items():
+        if key in inner:
+            continue
         lines += textwrap.wrap(
             field.description or "", 98, initial_indent="## ", subsequent_indent="## "
         )
@@ -41,7 +44,8 @@ def _section(name: str, section: BaseModel, given: Mapping[str, str]) -> str:
             lines.append(f"{key} = {json.dumps(value)}")
         else:
             lines.append(f"# {key} = {'...' if default is None else json.dumps(default)}")
-    return "\n".join(lines) + "\n"
+    below = (_section(f"{name}.{key}", value, given) for key, value in inner.items())
+    return "\n".join(["\n".join(lines) + "\n", *below])
 
 
 def table_template(table: InputTable) -> str:
