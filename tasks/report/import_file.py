@@ -40,7 +40,7 @@ _LAYOUTS = {
             "order_line/date_planned": "{due_on} 12:00:00",
         },
         "order_line/",
-        {"piece": "Units", "dozen": "Dozens", "t": "Ton", "l": "L", "m3": "m³"},
+        {"piece": "Units", "t": "Ton", "l": "L", "m3": "m³"},
     ),
     "erpnext": _Layout(
         {

@@ -248,7 +248,8 @@ def test_a_query_of_decisions_meets_a_list_of_order_lines_at_its_own_site(tmp_pa
     plan = flat_plan({"A": 10}, start=MONDAY)
     project = write_project(
         tmp_path,
-        "defaults = { order_cost = 50, unit_cost = 10 }\ninputs.decisions.query = 'SELECT * FROM log'",
+        "defaults = { order_cost = 50, unit_cost = 10 }\n"
+        "inputs.decisions.query = 'SELECT * FROM log'",
         demand_plan=[row | {"site_id": site} for row in plan for site in "NS"],
         purchase_orders=[order("9", "A", 30, 400) | {"ordered_on": day(1), "site_id": "S"}],
     )

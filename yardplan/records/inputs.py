@@ -188,7 +188,7 @@ class Inputs:
     def with_suppliers(self, rows: pd.DataFrame) -> pd.DataFrame:
         """Rows that name no supplier_id get that of their `item`."""
         usual = self.items["supplier_id"].take(rows["item"].to_numpy()).set_axis(rows.index)
-        return rows.assign(supplier_id=rows.get("supplier_id", usual).fillna(usual))
+        return rows.assign(supplier_id=rows.get("supplier_id", usual).astype("str").fillna(usual))
 
     def with_id(self, finding: Finding) -> Finding:
         """Like `with_ids`, for a finding."""
