@@ -23,6 +23,7 @@ def report_published(
 ) -> "Published":
     """Send the heartbeat if all is well, else a notification. Adds the warnings that arise."""
     from yardplan.records.sites import at_site
+    from yardplan.tasks.report.digest import Digest
 
     result = published.result
     findings, groups = result.tables["findings"], result.labelled().tables["yard_groups"]
@@ -45,7 +46,12 @@ def report_published(
         unsent = send_heartbeat(settings)
     else:
         verdict = "partial plan" if status == "partial" else "published with warnings"
-        body = "\n".join([f"Run {result.run_id} was published.", *lines])
+        work = [
+            f"{label}: {line}"
+            for label, line in Digest(result).lines().items()
+            if label != "Orders"
+        ]
+        body = "\n".join([f"Run {result.run_id} was published.", *work, *lines])
         unsent = notify(project, verdict, body)
     return replace(published, warnings=(*warnings, *unsent))
 

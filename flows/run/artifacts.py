@@ -11,6 +11,7 @@ from yardplan.findings import Finding, worst_first
 from yardplan.flows.run.outcome import PlanOutcome, Published
 from yardplan.project import Project
 from yardplan.records.results import RunResult
+from yardplan.tasks.report.digest import Digest
 
 _MOST_ROWS = 200
 _MOST_PER_CODE = 20
@@ -43,31 +44,29 @@ def _create(project: Project, kind: str, markdown: str) -> None:
 
 
 def _summary(outcome: PlanOutcome, result: RunResult) -> str:
-    tables = result.labelled().tables
-    groups = tables["yard_groups"].sort_values("status", ascending=False, kind="stable")
-    is_doubtful = result.todays_orders["doubt"].notna()
+    digest = Digest(result)
+    groups = digest.yard_groups()
     facts = [
         ("Run", outcome.run_id),
-        ("Cost over the horizon", _figure(outcome.cost, ",.0f")),
-        ("Gap", _figure(outcome.gap, ".6%")),
-        ("Materials", f"{len(tables['plan']):,}"),
-        ("Orders to place today", f"{(~is_doubtful).sum():,}"),
-        ("Orders in doubt", f"{is_doubtful.sum():,}"),
-        ("Materials whose plan changed", f"{len(tables['plan_changes']):,}"),
+        *digest.lines().items(),
+        ("Materials", f"{len(digest.view.plan):,}"),
+        ("Cost of the standing policy", _figure(outcome.cost, ",.0f")),
+        ("Gap of the standing policy", _figure(outcome.gap, ".6%")),
         ("Report", outcome.report_file),
     ]
     rows = (
         (
             group["yard_group"],
             group["status"],
-            _figure(group["peak_stock"], ",.0f"),
+            _figure(group["projected_peak"], ",.0f"),
             _figure(group["capacity"], ",.0f"),
-            _figure(group["cost"], ",.0f"),
+            _figure(group["schedule_cost"], ",.0f"),
+            group["worth"],
             group["reason"],
         )
         for group in groups.head(_MOST_ROWS).to_dict("records")
     )
-    header = ("Yard group", "Status", "Peak stock", "Capacity", "Cost", "Reason")
+    header = ("Yard group", "Status", "Peak stock", "Capacity", "Cost", "More space", "Reason")
     return "\n\n".join(
         [
             f"# Plan as of {outcome.as_of}: {outcome.status}",

@@ -48,17 +48,17 @@ def explain(row: Row, settings: SettingChanges, yards: dict[str, YardShift]) -> 
         return Cause("master_data", "It is no longer among the materials.")
     if row["status_after"] == "stale":
         return Cause("master_data", f"It moved to {row['yard_group']}, which could not be planned.")
-    edits = _master_data_edits(row, settings)
+    edits = master_data_edits(row, settings)
     # A new risk or rule moves the quantiles without any news about demand or lead time.
     same_rules = not any(key.startswith("safety.") for key in settings) and not (
         edits.keys() & {"demand_risk", "shortage_cost", "lead_time_risk", "preparation_days"}
         or "alternative_purchase_days" in edits
     )
     causes = [
-        *_master_data(edits),
+        *edited(edits),
         *_demand(row, same_rules=same_rules),
         *_lead_time(row, same_rules=same_rules),
-        *_settings(settings),
+        *_settings(row, settings),
         *_yard(row, yards.get(row["yard_group"])),
     ]
     if not causes:
@@ -67,7 +67,7 @@ def explain(row: Row, settings: SettingChanges, yards: dict[str, YardShift]) -> 
     return Cause(causes[0].name, " ".join(cause.sentence for cause in causes))
 
 
-def _master_data_edits(row: Row, settings: SettingChanges) -> dict[str, tuple[Any, Any]]:
+def master_data_edits(row: Row, settings: SettingChanges) -> dict[str, tuple[Any, Any]]:
     if row["master_data_before"] == row["master_data_after"]:
         return {}
     before, after = json.loads(row["master_data_before"]), json.loads(row["master_data_after"])
@@ -89,7 +89,7 @@ def _master_data_edits(row: Row, settings: SettingChanges) -> dict[str, tuple[An
     }
 
 
-def _master_data(edits: dict[str, tuple[Any, Any]]) -> Iterator[Cause]:
+def edited(edits: dict[str, tuple[Any, Any]]) -> Iterator[Cause]:
     for column, (before, after) in edits.items():
         are_numbers = {type(before), type(after)} <= {int, float}
         yield Cause(
@@ -99,7 +99,18 @@ def _master_data(edits: dict[str, tuple[Any, Any]]) -> Iterator[Cause]:
         )
 
 
-def _settings(settings: SettingChanges) -> Iterator[Cause]:
+def _settings(row: Row, settings: SettingChanges) -> Iterator[Cause]:
+    reserves_moved = any(
+        moved_share(row[f"{name}_before"], row[f"{name}_after"]) >= NOTABLE_SHARE
+        for name in ("safety_stock", "early_stock", "planned_lead_time_days")
+    )
+    # The rules of safety reach the policy by way of its reserves.
+    return set_anew(
+        {key: settings[key] for key in settings if reserves_moved or not key.startswith("safety.")}
+    )
+
+
+def set_anew(settings: SettingChanges) -> Iterator[Cause]:
     for key, (before, after) in settings.items():
         # The solver's settings only choose among plans of nearly the same cost.
         weight = 0.0 if key.startswith("solver.") else 2 * NOTABLE_SHARE
@@ -160,7 +171,8 @@ def _yard(row: Row, yard: YardShift | None) -> Iterator[Cause]:
         change = f"from {amount(yard.capacity_before)} to {amount(yard.capacity_after)}"
         leads = abs(capacity_shift) >= abs(growth)
         sentence = f"The capacity of {row['yard_group']} went {change}."
-        yield Cause("master_data", sentence, weight * (1.01 if leads else 0.99))
+        share = float(moved_share(yard.capacity_before, yard.capacity_after))
+        yield Cause("master_data", sentence, max(share, weight * 1.01) if leads else weight * 0.99)
     if neighbour != row["label"] and growth and (growth > 0) == was_squeezed:
         space = f"takes {amount(abs(growth))} {'more' if was_squeezed else 'less'}"
         # Where demand moved alike for the whole group, no neighbour stands out.

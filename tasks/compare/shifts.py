@@ -35,13 +35,15 @@ def moved_share(before: ArrayLike, after: ArrayLike) -> Floats:
     return np.asarray(np.abs(np.subtract(after, before)) / smaller, dtype=np.float64)
 
 
-def changed_settings(runs_before: pd.DataFrame, runs_after: pd.DataFrame) -> SettingChanges:
+def changed_settings(
+    runs_before: pd.DataFrame, runs_after: pd.DataFrame, *more_sections: str
+) -> SettingChanges:
     before, after = (json.loads(runs["settings"].iloc[0]) for runs in (runs_before, runs_after))
     return {
         f"{section}.{key}": (before[section][key], value)
-        for section in _SECTIONS_THAT_SHAPE_THE_POLICY
+        for section in (*_SECTIONS_THAT_SHAPE_THE_POLICY, *more_sections)
         for key, value in after[section].items()
-        if before[section].get(key, value) != value
+        if before.get(section, {}).get(key, value) != value
     }
 
 

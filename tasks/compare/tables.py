@@ -17,6 +17,7 @@ from yardplan.records.sites import with_group_names
 from yardplan.tables.plan import FINDINGS
 from yardplan.tables.published import RUN_TABLES
 from yardplan.tasks.compare.changes import plan_changes
+from yardplan.tasks.compare.run_changes import run_changes
 from yardplan.tasks.compare.stale import Tables, carry_over, unplanned_findings
 
 # The other sections say where things come from and go to, and may name servers.
@@ -89,6 +90,7 @@ def compare(
     )
     changes = _shaped(inputs, plan_changes=plan_changes(tables, previous))["plan_changes"]
     tables["plan_changes"] = _sorted("plan_changes", changes)
+    tables |= _shaped(inputs, run_changes=run_changes(tables, previous))
     return RunResult(
         run.run_id, {name: with_group_names(tables[name], inputs.group_ids) for name in RUN_TABLES}
     )

@@ -1,6 +1,7 @@
 """Plans one yard group in three steps: netting, lot sizing and projection."""
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -16,10 +17,19 @@ from yardplan.tasks.orders.parameters.terms import rounded
 from yardplan.tasks.orders.projection.curves import Curves, curves
 from yardplan.tasks.orders.projection.deliveries import Deliveries, cost_of, deliveries_of
 from yardplan.tasks.orders.projection.stock import Outlook, Projection, project
-from yardplan.tasks.orders.records import NEVER, Dated
+from yardplan.tasks.orders.records import NEVER, Dated, joined
 
 # The solver's effort in a night's run, and in a replay, which plans at every review.
 _EFFORT, _REPLAY_EFFORT = 1.0, 0.2
+# And in the plans that only put a figure on more space, or explain a cheaper rule.
+_SIDE_EFFORT = 0.2
+_EXTRA_SPACE_SHARE = 0.1
+_NOTABLY_CHEAPER = 0.999
+# What the next run needs to say why an order has changed.
+POSITION_SERIES = ("weekly_demand", "open_order_days", "open_order_quantities")
+_WEEKS = 26
+
+Totals = dict[str, float | str | None]
 
 
 @dataclass(frozen=True)
@@ -75,7 +85,7 @@ class GroupResult:
     # Columns of `projection`, and agreed_space: the space if no open order is moved.
     by_day: dict[str, Floats]
     # Columns of `schedules`.
-    totals: dict[str, float | str | None]
+    totals: Totals
 
 
 def plan_group(group: Group, demand: Floats, settings: Settings) -> GroupResult:
@@ -84,7 +94,14 @@ def plan_group(group: Group, demand: Floats, settings: Settings) -> GroupResult:
     lots = _net_and_size_lots(group, requirements, settings, _EFFORT)
     supply = replace(lots.supply, delivery=rounded(lots.supply.delivery))
     projection = project(requirements, supply)
-    return _result(group, requirements, replace(lots, supply=supply), projection)
+    lots = replace(lots, supply=supply)
+    totals = _totals(requirements, lots, projection)
+    if group.has_plan:
+        cost = cost_of(requirements, supply, projection)
+        totals |= _by_rule(group, requirements, lots, cost, settings)
+        if _is_tight(lots):
+            totals |= _with_extra_space(group, requirements, lots, cost, settings)
+    return _result(requirements, lots, projection, totals)
 
 
 def plan_deliveries(group: Group, demand: Floats, settings: Settings) -> Deliveries:
@@ -106,7 +123,7 @@ def _net_and_size_lots(
 
 
 def _result(
-    group: Group, requirements: Requirements, lots: LotSizes, projection: Projection
+    requirements: Requirements, lots: LotSizes, projection: Projection, totals: Totals
 ) -> GroupResult:
     supply, lines, as_agreed = lots.supply, requirements.open_orders, projection
     agreed_day = np.where(lines.due_day < 0, NEVER, lines.due_day)
@@ -134,21 +151,29 @@ def _result(
         MovedOrders(**vars(lines), arrival_day=supply.arrival_day, wanted_day=supply.wanted_day),
         deliveries_of(requirements, supply, projection),
         Dated(row, day + is_expiry, moved[row, is_expiry, day]),
-        curves(requirements, projection),
+        curves(requirements, projection) | _position_series(requirements),
         by_day={
             "stock": projection.space,
             "agreed_space": as_agreed.space,
             "headroom": lots.headroom,
             "space_price": lots.proof.space_price if lots.proof else lots.headroom * np.nan,
         },
-        totals=_totals(requirements, lots, projection)
-        | (_by_rule(requirements) if group.has_plan else {}),
+        totals=totals,
     )
 
 
-def _totals(
-    requirements: Requirements, lots: LotSizes, projection: Projection
-) -> dict[str, float | str | None]:
+def _position_series(requirements: Requirements) -> Curves:
+    weekday = requirements.workdays.start.item().weekday()
+    mondays = np.unique((7 * np.arange(_WEEKS + 1) - weekday).clip(0, requirements.horizon_days))
+    weekly = np.diff(requirements.demand_before[:, mondays]).astype(np.float32)
+    lines = requirements.open_orders
+    spans = list(pairwise(lines.row.searchsorted(np.arange(len(weekly) + 1)).tolist()))
+    columns = (column.astype(np.float32) for column in (lines.due_day, lines.quantity))
+    by_item = ([column[first:end] for first, end in spans] for column in columns)
+    return dict(zip(POSITION_SERIES, (list(weekly), *by_item), strict=True))
+
+
+def _totals(requirements: Requirements, lots: LotSizes, projection: Projection) -> Totals:
     items, cost = requirements.items, cost_of(requirements, lots.supply, projection)
     bound = lots.proof.lower_bound if lots.proof else np.nan
     rounding = 1e-9 * cost + requirements.horizon_days * items.holding_cost_per_day @ items.noise
@@ -165,11 +190,56 @@ def _totals(
     }
 
 
-def _by_rule(requirements: Requirements) -> dict[str, float | str | None]:
-    """What following the standing policy would cost."""
+def _is_tight(lots: LotSizes) -> bool:
+    return bool(lots.proof and lots.proof.space_price.any())
+
+
+def _cost_again(
+    group: Group, requirements: Requirements, start: Dated, settings: Settings
+) -> float:
+    """What the orders of a run would cost if `start` had been published."""
+    group = replace(group, published=start, published_proof=None)
+    supply = _net_and_size_lots(group, requirements, settings, _SIDE_EFFORT).supply
+    return cost_of(requirements, supply, project(requirements, supply))
+
+
+def _with_extra_space(
+    group: Group, requirements: Requirements, lots: LotSizes, cost: float, settings: Settings
+) -> Totals:
+    """Plans as `whatif` would. The prices of space hold for far smaller steps than anyone builds."""
+    extra = float(f"{_EXTRA_SPACE_SHARE * requirements.capacity:.2g}")
+    larger = replace(requirements, capacity=requirements.capacity + extra)
+    row, day = np.nonzero(lots.supply.delivery)
+    tonight = Dated(row, day, lots.supply.delivery[row, day])
+    saving = cost - _cost_again(group, larger, tonight, settings)
+    return {"extra_space": extra, "extra_space_saving": saving * (abs(saving) > 1e-9 * cost)}
+
+
+def _by_rule(
+    group: Group, requirements: Requirements, lots: LotSizes, cost: float, settings: Settings
+) -> Totals:
+    """What following the standing policy would cost, and why if that is less."""
     supply = net(requirements, follows_rule=np.ones(len(requirements.items), bool))
     projection = project(requirements, supply)
+    rule_cost = cost_of(requirements, supply, projection)
+    room = requirements.capacity * (1 + 1e-8) - projection.space
+
+    def reason() -> str:
+        def is_no_dearer(other: Requirements) -> bool:
+            afresh = _cost_again(group, other, joined(Dated, []), settings)
+            return _NOTABLY_CHEAPER * afresh <= rule_cost
+
+        if (room < lots.headroom).any():
+            return "overflow" if (room < 0).any() else "headroom"
+        if len(group.published) and is_no_dearer(requirements):
+            return "published_orders"
+        # In a roomy yard the solver is exact, so only its regard for later demand is left.
+        ending = replace(requirements, demand_after=0 * requirements.demand_after)
+        goes_on = requirements.demand_after.any()
+        return "horizon" if goes_on and (not _is_tight(lots) or is_no_dearer(ending)) else "search"
+
     return {
-        "policy_cost": cost_of(requirements, supply, projection),
-        "policy_overflow_days": (projection.space > requirements.capacity * (1 + 1e-8)).sum(),
+        "policy_cost": rule_cost,
+        "policy_overflow_days": (room < 0).sum(),
+        "policy_cheaper_reason": reason() if rule_cost < _NOTABLY_CHEAPER * cost else None,
     }

@@ -9,7 +9,7 @@ import pandas as pd
 from yardplan.records.arrays import Floats
 from yardplan.tables.orders import SCHEDULES
 from yardplan.tasks.orders.batching import group_rows
-from yardplan.tasks.orders.group import GroupResult, ItemResults, MovedOrders
+from yardplan.tasks.orders.group import POSITION_SERIES, GroupResult, ItemResults, MovedOrders
 from yardplan.tasks.orders.parameters.items import Parameters
 from yardplan.tasks.orders.projection.curves import CURVES, Curves
 from yardplan.tasks.orders.projection.deliveries import Deliveries
@@ -49,7 +49,10 @@ def join_results(parameters: Parameters, groups: list[GroupResult]) -> Results:
         join_rows(parameters, MovedOrders, [one.open_orders for one in groups]),
         join_rows(parameters, Deliveries, [one.deliveries for one in groups]),
         join_rows(parameters, Dated, [one.movements for one in groups]),
-        {name: [path for one in groups for path in one.curves[name]] for name in CURVES},
+        {
+            name: [path for one in groups for path in one.curves[name]]
+            for name in CURVES + POSITION_SERIES
+        },
         by_day,
         totals.assign(yard_group=table.index[group]),
     )

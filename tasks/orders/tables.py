@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from yardplan.records.arrays import sum_by
+from yardplan.records.arrays import Bools, sum_by
 from yardplan.tasks.orders.parameters.items import Parameters
 from yardplan.tasks.orders.parameters.terms import split
 from yardplan.tasks.orders.projection.deliveries import Deliveries
@@ -34,6 +34,9 @@ def change_rows(parameters: Parameters, results: Results, ids: pd.DataFrame) -> 
     due, wanted, arrival = lines.due_day, lines.wanted_day, lines.arrival_day
     is_overdue, is_forgotten = due < 0, lines.expected_day == NEVER
     is_pulled, is_held, is_needed = wanted < due, arrival > due, wanted < NEVER
+    outlook, agreed = results.items.outlook[lines.row], results.items.as_agreed[lines.row]
+    runs_out = is_pulled & (outlook.stockout_day < arrival) & (outlook.last_stockout_day >= wanted)
+    averts = (arrival < due) & (agreed.stockout_day < due) & (agreed.last_stockout_day >= arrival)
     chase = {
         "It is too long overdue to count on. Close it, or give it a new due day.": is_forgotten,
         "It is overdue, and not needed within the horizon. Confirm or cancel it.": (
@@ -42,6 +45,9 @@ def change_rows(parameters: Parameters, results: Results, ids: pd.DataFrame) -> 
         "It is overdue. Have the supplier confirm a day.": is_overdue,
     }
     pull_in = {
+        "Stock runs out before it comes. Ask for it as soon as can be; the projection does "
+        "not count on less than the lead time.": runs_out,
+        "Stock would run out before it comes. Pulling it in averts a stock-out.": averts,
         "Stock runs low before it comes. Ask for it as soon as can be; the projection does "
         "not count on less than the lead time.": is_pulled & (wanted < arrival),
         "Stock would fall below the safety stock before it comes. This saves a new order.": (
@@ -82,6 +88,8 @@ def outlook_rows(parameters: Parameters, results: Results) -> pd.DataFrame:
 
     arrives = lines.arrival_day < parameters.horizon_days
     has_backlog = (outlook.stockout_day < NEVER) & (outlook.lost == 0)
+    agreed, needs_hurry = items.as_agreed, _needs_hurry(parameters, results)
+    agreed_shortfall = np.where(agreed.lost > 0, agreed.lost, -agreed.lowest)
     return parameters.labels.drop(columns=["group", "label"]).assign(
         space_per_unit=parameters.items.space_per_unit,
         starts_on=dates(np.zeros(len(items), dtype=np.int64)),
@@ -100,8 +108,42 @@ def outlook_rows(parameters: Parameters, results: Results) -> pd.DataFrame:
         lost_demand=outlook.lost,
         blocked_stock=items.stock.blocked,
         safety_stock_given_up=outlook.given_up,
+        stockout_cause=_stockout_causes(parameters, results, needs_hurry),
+        earliest_due_on=dates(parameters.items.terms.earliest_day),
+        stockout_unless_hurried_on=dates(np.where(needs_hurry, agreed.stockout_day, NEVER)),
+        shortfall_unless_hurried=np.where(needs_hurry, agreed_shortfall, np.nan),
         **{name: pd.Series(arrays, dtype=object) for name, arrays in results.curves.items()},
     )
+
+
+def _needs_hurry(parameters: Parameters, results: Results) -> Bools:
+    """By row: whether a stock-out comes, sooner or deeper, unless a supplier agrees to hurry."""
+    outlook, agreed, lines = results.items.outlook, results.items.as_agreed, results.open_orders
+    noise = 2 * parameters.items.noise
+    is_worse = (agreed.stockout_day < outlook.stockout_day) | (agreed.lost > outlook.lost + noise)
+    is_worse |= (agreed.stockout_day < NEVER) & (agreed.lowest < outlook.lowest - noise)
+    is_pulled = np.isin(np.arange(len(noise)), lines.row[lines.arrival_day < lines.due_day])
+    # While a new order could still replace an overdue one, nothing is running out.
+    is_pressing = agreed.stockout_day < parameters.items.terms.earliest_day
+    return np.asarray(is_worse & (is_pulled | is_pressing))
+
+
+def _stockout_causes(parameters: Parameters, results: Results, needs_hurry: Bools) -> pd.Series:
+    outlook, terms = results.items.outlook, parameters.items.terms
+    lasts, is_too_soon = outlook.stockout_day == NEVER, outlook.stockout_day < terms.earliest_day
+    is_refused = (terms.earliest_day > terms.unrefused_day) & (outlook.dip_day < NEVER)
+    # The first that holds is given.
+    causes = {
+        None: lasts & ~needs_hurry,
+        "open_order": lasts,
+        "not_stocked": ~parameters.items.is_stocked,
+        "refusal": is_refused & is_too_soon & (outlook.last_stockout_day >= terms.unrefused_day),
+        "lead_time": is_too_soon,
+        "planned": outlook.dip_day == NEVER,
+        "calendar": ~lasts,
+    }
+    case = np.argmax(list(causes.values()), axis=0)
+    return pd.Series(pd.array(list(causes), dtype="str").take(case))
 
 
 def projection_rows(parameters: Parameters, results: Results) -> pd.DataFrame:
@@ -121,11 +163,23 @@ def schedule_rows(totals: pd.DataFrame) -> pd.DataFrame:
     """`totals` has a row for each part of a yard group that was planned by itself."""
     by_group = totals.groupby("yard_group")
     rows = by_group[
-        ["cost", "lower_bound", "policy_cost", "policy_overflow_days", "safety_stock_given_up"]
+        [
+            "cost",
+            "lower_bound",
+            "policy_cost",
+            "policy_overflow_days",
+            "safety_stock_given_up",
+            "extra_space",
+            "extra_space_saving",
+        ]
     ].sum(min_count=1)
+    dearest_first = totals.iloc[np.argsort(totals["policy_cost"] - totals["cost"])]
     excess = rows["cost"] - rows["lower_bound"]
     return rows.assign(
         method=np.where(rows["lower_bound"].isna(), "policy", "optimised"),
         gap=(excess / rows["lower_bound"].clip(lower=0)).mask(excess == 0, 0.0),
+        policy_cheaper_reason=dearest_first.groupby("yard_group")["policy_cheaper_reason"]
+        .first()
+        .where(rows["policy_cost"] < rows["cost"]),
         fingerprint=by_group["fingerprint"].first().where(by_group.size() == 1),
     ).reset_index()

@@ -25,6 +25,18 @@ def money(value: float) -> str:
     return amount(value)
 
 
+def price(value: float) -> str:
+    """As on a purchase order: to the cent, and finer only where a cent is too coarse."""
+    if math.isnan(value):
+        return ""
+    whole, _, decimals = f"{value:,.{2 if abs(value) >= 100 else 5}f}".partition(".")
+    return f"{whole}.{decimals.rstrip('0'):0<2}"
+
+
+def cents(value: float) -> str:
+    return "" if math.isnan(value) else f"{value:,.2f}"
+
+
 def percent(share: float) -> str:
     if math.isnan(share):
         return "-"

@@ -1,51 +1,55 @@
-"""What the page says before any script runs: today's actions, cost, changes and findings."""
+"""What the page says before any script runs: today's actions, changes, cost and findings."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
-from pandas.api.typing import DataFrameGroupBy
 
-from yardplan.batches import grouped
 from yardplan.findings import SEVERITIES
 from yardplan.records.results import is_due_today
+from yardplan.tasks.report.import_file import todays_lines
+from yardplan.tasks.report.listing import Listing, Sites
 from yardplan.tasks.report.run_view import RunView
+from yardplan.text import counted
 
-# Longer lists go on in the page's own tables and in the workbook.
-MOST_ROWS = 200
 _MOST_FINDINGS_OF_A_KIND = 100
 _COMING_DAYS = 7
-_ALL_SITES = ""
 _CODES_WITH_A_LIST_OF_THEIR_OWN = {
     *("group_stale", "group_unplanned", "yard_too_small", "yard_overfull"),
     *("order_late", "open_order_overdue", "projected_stockout", "projected_expiry"),
+    *("stockout_unless_rescheduled", "refusal_causes_stockout", "placed_order_missing"),
 }
 
-Row = dict[Any, Any]
+_STATES = ("missing", "in_force", "in_erp", "ended")
 
 
 @dataclass(frozen=True)
-class Listing:
-    """The first rows of a list, and its whole length."""
+class Total:
+    """Of today's sound orders, in the project's currency."""
 
-    rows: list[Row]
-    count: int
+    purchase_orders: int = 0
+    lines: int = 0
+    priced_lines: int = 0
+    lines_with_supplier: int = 0
+    value: float = 0.0
 
-    @classmethod
-    def of(cls, rows: pd.DataFrame, most: int = MOST_ROWS) -> "Listing":
-        return cls(rows.head(most).to_dict("records"), len(rows))
-
-    def __bool__(self) -> bool:
-        return self.count > 0
+    @property
+    def orders(self) -> str:
+        """Without suppliers there is nothing to gather the lines by."""
+        if self.lines_with_supplier:
+            return counted(self.purchase_orders, "purchase order")
+        return counted(self.lines, "order")
 
 
 @dataclass(frozen=True)
 class Today:
     """Only what this run computed: a stale row is never an instruction."""
 
+    # By purchase order, whose figures each line has under names that begin with `order_`.
     orders: Listing
+    total: Total
     # Due today too, but not among `orders`.
     doubtful: Listing
     release_on: pd.Timestamp
@@ -61,6 +65,12 @@ class Today:
     groups: int
     materials: int
     materials_with_assumed_stock: int
+    decisions: Listing
+    missing_orders: int
+    changed_stockouts: Listing
+    changed_orders: Listing
+    # Such as `2 new stock-outs, 1 order gone`.
+    changes: str
 
 
 @dataclass(frozen=True)
@@ -80,7 +90,8 @@ class OrderCost:
 
     cost: float
     policy_cost: float
-    policy_overflow_days: float
+    # Why the rule is cheaper, in the group where it is so by most.
+    reason: str | None
     gap: float
     is_optimised: bool
 
@@ -101,73 +112,108 @@ class FindingKind:
         return self.severity != "info" and self.code not in _CODES_WITH_A_LIST_OF_THEIR_OWN
 
 
-def today(view: RunView) -> Today:
-    return _todays(view, [_ALL_SITES], MOST_ROWS)[_ALL_SITES]
-
-
-def today_by_site(view: RunView) -> dict[str, Today]:
-    """With many sites their lists are shorter, to keep the page small."""
-    if not view.has_sites:
-        return {}
-    most_rows = min(max(10 * MOST_ROWS // len(view.site_ids), 20), MOST_ROWS)
-    return _todays(view, sorted(view.materials["site_id"].dropna().unique()), most_rows)
-
-
-def _todays(view: RunView, site_ids: list[str], most_rows: int) -> dict[str, Today]:
+def today(view: RunView, sites: Sites) -> dict[str, Today]:
     """Each list is sorted once for all sites, of which a chain of stores has hundreds."""
-    is_whole = site_ids == [_ALL_SITES]
-
-    def by_site(rows: pd.DataFrame) -> "DataFrameGroupBy[Any, Any]":
-        return rows.groupby(np.full(len(rows), _ALL_SITES) if is_whole else "site_id")
-
-    def listings(rows: pd.DataFrame) -> dict[str, Listing]:
-        firsts, counts = by_site(rows).head(most_rows).to_dict("records"), by_site(rows).size()
-        own = grouped(firsts, lambda row: _ALL_SITES if is_whole else row["site_id"])
-        return {site: Listing(own.get(site, []), int(counts.get(site, 0))) for site in site_ids}
-
     orders, outlook = view.current("orders"), view.current("outlook")
-    groups = view.yard_groups if is_whole else view.yard_groups_of_sites()
+    groups = view.yard_groups if sites.is_whole else view.yard_groups_of_sites()
     is_due = is_due_today(orders, view.as_of)
-    due, later = view.described(orders[is_due]), orders[~is_due]
+    doubtful, later = view.described(orders[is_due & orders["doubt"].notna()]), orders[~is_due]
     assumed = outlook[outlook["opening_stock_assumed"]]
-    due = due.assign(
-        is_assumed=due["key"].isin(assumed["key"]), is_short=due["expected_shortfall"] > 0
-    ).sort_values(["is_short", "is_late", "due_on"], ascending=[False, False, True], kind="stable")
-    doubtful = due[due["doubt"].notna()].sort_values(["value", "quantity"], ascending=False)
-    due = due[due["doubt"].isna()]
-    outlook = view.described(outlook.drop(columns=["path_days", "path_stock"]))
-    stockouts = outlook.dropna(subset="first_stockout_on")
-    expiring = outlook[outlook["expiring"] > 0]
+    due = _purchase_order_lines(view)
+    due["is_assumed"] = due["key"].isin(assumed["key"])
+    expiring = view.described(outlook[outlook["expiring"] > 0])
     has_orders = groups["has_current_orders"]
     overfull = groups[has_orders & (groups["overfull_days"] > 0)]
+    decisions, changed = _decisions(view), view.described(view.tables["run_changes"])
+    changed = changed.sort_values("position")
     listed = {
         "orders": due,
-        "doubtful": doubtful,
-        "order_changes": _order_changes(view, stockouts),
-        "stockouts": stockouts.sort_values("first_stockout_on", kind="stable"),
+        "doubtful": doubtful.sort_values(["value", "quantity"], ascending=False),
+        "order_changes": _order_changes(view, view.stockouts),
+        "stockouts": view.described(view.stockouts),
         "expiring": expiring.sort_values("first_expiry_on", kind="stable"),
         "overfull_groups": overfull.sort_values("first_overfull_on", kind="stable"),
         "held_groups": groups[~has_orders],
         "small_groups": groups[has_orders & (groups["status"] != "planned")],
+        "decisions": decisions,
+        "changed_stockouts": changed[changed["subject"] == "stockout"],
+        "changed_orders": changed[changed["subject"] == "order"],
     }
-    counted = {
+    counts = {
         "late_orders": due[due["is_late"]],
         "orders_in_coming_days": later[(later["release_on"] - view.as_of).dt.days <= _COMING_DAYS],
         "groups": groups,
         "materials": outlook,
         "materials_with_assumed_stock": assumed,
+        "missing_orders": decisions[decisions["state"] == "missing"],
     }
-    fields: dict[str, Any] = {name: listings(rows) for name, rows in listed.items()}
-    for name, rows in counted.items():
-        fields[name] = by_site(rows).size().reindex(site_ids, fill_value=0).to_dict()
+    fields: dict[str, Any] = {name: sites.listings(rows) for name, rows in listed.items()}
+    for name, rows in counts.items():
+        fields[name] = sites.grouped(rows).size().reindex(sites.ids, fill_value=0).to_dict()
     for name, rows in (("release_on", due), ("next_release_on", later)):
-        fields[name] = by_site(rows)["release_on"].min().reindex(site_ids)
-    return {site: Today(**{name: fields[name][site] for name in fields}) for site in site_ids}
+        fields[name] = sites.grouped(rows)["release_on"].min().reindex(sites.ids)
+    totals: dict[Any, Any] = (
+        sites.grouped(due)
+        .agg(
+            purchase_orders=("purchase_order_id", "nunique"),
+            lines=("value", "size"),
+            priced_lines=("value", "count"),
+            lines_with_supplier=("supplier_id", "count"),
+            value=("value", "sum"),
+        )
+        .to_dict("index")
+    )
+    fields["total"] = {site: Total(**totals.get(site, {})) for site in sites.ids}
+    fields["changes"] = dict.fromkeys(sites.ids, "") | {
+        site: _in_words(rows) for site, rows in sites.grouped(changed)
+    }
+    return {site: Today(**{name: fields[name][site] for name in fields}) for site in sites.ids}
+
+
+def _purchase_order_lines(view: RunView) -> pd.DataFrame:
+    """The purchase order with the most urgent line comes first."""
+    lines = view.with_supplier_names(todays_lines(view))
+    in_own_currency = lines["order_unit_quantity"] * lines["order_unit_price"]
+    lines = lines.assign(
+        is_short=lines["expected_shortfall"] > 0,
+        # A run of an earlier release has only the value.
+        own_value=in_own_currency.fillna(lines["value"]),
+        currency=lines["currency"].fillna(""),
+    ).sort_values(["is_short", "is_late", "due_on"], ascending=[False, False, True], kind="stable")
+    by_order = lines.groupby("purchase_order_id", sort=False)
+    lines = lines.assign(
+        order_rank=by_order.ngroup(),
+        order_lines=by_order["value"].transform("size"),
+        order_priced_lines=by_order["value"].transform("count"),
+        order_value=by_order["value"].transform("sum"),
+        order_own_value=by_order["own_value"].transform("sum"),
+    )
+    has_suppliers = lines["supplier_id"].notna().any()
+    return lines.sort_values("order_rank", kind="stable") if has_suppliers else lines
+
+
+def _decisions(view: RunView) -> pd.DataFrame:
+    rows = view.with_supplier_names(view.described(view.tables["decisions"]))
+    rank = pd.Categorical(rows["state"], _STATES).codes
+    return rows.assign(rank=rank).sort_values(["rank", "decided_on"], ascending=[True, False])
+
+
+def _in_words(changes: pd.DataFrame) -> str:
+    parts = []
+    for (subject, change), count in Counter(
+        zip(changes["subject"], changes["change"], strict=True)
+    ).items():
+        noun = subject.replace("stockout", "stock-out")
+        is_new = change == "new"
+        parts.append(
+            counted(count, f"new {noun}") if is_new else f"{counted(count, noun)} {change}"
+        )
+    return ", ".join(parts)
 
 
 def _order_changes(view: RunView, stockouts: pd.DataFrame) -> pd.DataFrame:
     """Those that may avert a stock-out come first, and those that only save money last."""
-    changes = view.described(view.current("order_changes"))
+    changes = view.with_supplier_names(view.described(view.current("order_changes")))
     return changes.assign(
         can_wait=changes["action"] == "push_out",
         stock_lasts=~changes["key"].isin(stockouts["key"]),
@@ -192,16 +238,20 @@ def order_cost(view: RunView) -> OrderCost:
         schedules[name].sum(skipna=False, min_count=1)
         for name in ("cost", "policy_cost", "lower_bound")
     )
+    saved_by_rule = (schedules["cost"] - schedules["policy_cost"]).sort_values(ascending=False)
+    reasons = schedules["policy_cheaper_reason"][saved_by_rule.index].dropna().tolist()
+    # A run of an earlier release gives no reason, but counts these days.
+    reasons += ["overflow"] * bool(schedules["policy_overflow_days"].sum())
     return OrderCost(
         cost=cost,
         policy_cost=policy_cost,
-        policy_overflow_days=schedules["policy_overflow_days"].sum(),
+        reason=reasons[0] if reasons else None,
         gap=cost / bound - 1 if bound > 0 else math.nan,
         is_optimised=bool((schedules["method"] == "optimised").any()),
     )
 
 
-def changes(view: RunView) -> Listing:
+def policy_changes(view: RunView) -> Listing:
     """Those that move the cost most come first."""
     rows = view.described(view.tables["plan_changes"])
     rows = rows.assign(

@@ -13,7 +13,9 @@ from plotly.offline import get_plotlyjs
 
 from yardplan.records.accounts import accounts_of_files
 from yardplan.records.results import RunResult
-from yardplan.tasks.report import formats, overview, words
+from yardplan.records.stockouts import stockouts_of
+from yardplan.tasks.report import cash, formats, overview, words
+from yardplan.tasks.report.listing import ALL_SITES, Listing, Sites
 from yardplan.tasks.report.packing import pack_table, packed
 from yardplan.tasks.report.run_view import RunView
 from yardplan.text import amount, counted
@@ -24,6 +26,10 @@ _SCRIPTS = (
     *("data", "format", "dom", "charts", "table"),
     *("yards", "plan", "orders", "reasons", "material", "main"),
 )
+_ORDER_COLUMNS = [
+    *("key", "material_id", "site_id", "status", "release_on", "due_on", "quantity", "is_late"),
+    *("is_fixed", "expected_shortfall", "doubt", "supplier_id", "value"),
+]
 
 
 def write_report(result: RunResult, file: Path, plant_name: str) -> None:
@@ -31,6 +37,7 @@ def write_report(result: RunResult, file: Path, plant_name: str) -> None:
     view = RunView(result)
     script = f'"use strict";\n{_static(_SCRIPTS, "js")}'
     chart_library, chart_library_hash = _chart_library()
+    whole, each = Sites.together(), Sites.each_of(view)
     page = _template().generate(
         plant_name=plant_name,
         run_id=view.run_id,
@@ -39,12 +46,16 @@ def write_report(result: RunResult, file: Path, plant_name: str) -> None:
         materials=view.materials["material_id"].nunique(),
         has_plan=not view.plan.empty,
         groups=len(view.yard_groups),
-        today=overview.today(view),
-        today_by_site=overview.today_by_site(view),
-        files=overview.Listing.of(pd.DataFrame(accounts_of_files(view.tables["reconciliation"]))),
+        currency=view.currency,
+        is_lost=view.loses_unmet_demand,
+        today=overview.today(view, whole)[ALL_SITES],
+        today_by_site=overview.today(view, each) if each.ids else {},
+        cash=cash.cash(view, whole)[ALL_SITES],
+        cash_by_site=cash.cash(view, each) if each.ids else {},
+        files=Listing.of(pd.DataFrame(accounts_of_files(view.tables["reconciliation"]))),
         cost=overview.cost(view),
         order_cost=overview.order_cost(view),
-        changes=overview.changes(view),
+        policy_changes=overview.policy_changes(view),
         findings=overview.findings_by_kind(view),
         words=words,
         tables={name: pack_table(rows, view.as_of) for name, rows in _browser_tables(view).items()},
@@ -63,6 +74,14 @@ def _browser_tables(view: RunView) -> dict[str, pd.DataFrame]:
     tables, materials = view.tables, view.materials
     details = ["master_data", "path_days", "path_stock", "safety_path_days", "safety_path_stock"]
 
+    for_the_next_run = ["weekly_demand", "open_order_days", "open_order_quantities"]
+    shortages = stockouts_of(materials)[["runs_out_on", "shortfall"]]
+    changes = tables["run_changes"].drop_duplicates("key")
+    orders = view.orders[_ORDER_COLUMNS]
+    # Most orders are their material's supplier's, which the browser knows.
+    usual = orders["key"].map(materials["supplier_id"].set_axis(materials["key"]))
+    orders = orders.assign(supplier_id=orders["supplier_id"].mask(orders["supplier_id"] == usual))
+
     def by_row_of_material(rows: pd.DataFrame) -> pd.DataFrame:
         row = pd.Index(materials["key"]).get_indexer(pd.Index(rows["key"]))
         return rows.drop(columns=["material_id", "site_id", "key"]).assign(material=row)
@@ -71,14 +90,13 @@ def _browser_tables(view: RunView) -> dict[str, pd.DataFrame]:
     days = days.assign(day=(days["day"] - view.as_of).dt.days)
     curves = days.groupby("yard_group")[["day", "stock", "headroom", "space_price"]].agg(list)
     return {
-        "plan": materials.drop(columns=details),
+        "plan": materials.drop(columns=details + for_the_next_run).join(shortages),
         "details": materials[details],
-        "orders": by_row_of_material(
-            view.orders.drop(columns=["yard_group", "needed_on", "value"])
-        ),
+        "orders": by_row_of_material(orders),
         "forecast": by_row_of_material(tables["forecast"]),
         "yard_groups": view.yard_groups.join(curves.astype(object), on="yard_group"),
         "order_changes": tables["order_changes"],
+        "run_changes": changes[["key", "explanation"]],
         "plan_changes": tables["plan_changes"][["key", "explanation"]],
         "fits": tables["fits"].drop(columns=["parameters", "material_id"]),
         "fit_histograms": tables["fit_histograms"].drop(columns="material_id"),
@@ -100,6 +118,8 @@ def _template() -> jinja2.Template:
         counted=counted,
         quantity=formats.quantity,
         money=formats.money,
+        price=formats.price,
+        cents=formats.cents,
         percent=formats.percent,
         gap=formats.gap,
         prose=formats.prose,

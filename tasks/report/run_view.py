@@ -9,10 +9,12 @@ import pandas as pd
 
 from yardplan.records.results import RunResult
 from yardplan.records.sites import keys_of
+from yardplan.records.stockouts import stockouts_of
 from yardplan.tables.published import RUN_TABLES
 from yardplan.tasks.report.words import SPACE_UNIT
+from yardplan.units import canonical_unit
 
-_LABELS = ["name", "unit", "supplier_id"]
+_INDIVISIBLE_UNITS = ("piece", "pack", "bag")
 
 
 class RunView:
@@ -32,21 +34,51 @@ class RunView:
             rows["key"] = keys_of(rows) if self.has_sites else rows["material_id"]
         self.run: dict[Any, Any] = self.tables["runs"].to_dict("records")[0]
         self.as_of: pd.Timestamp = self.run["as_of"]
-        self.plan = self.tables["plan"]
+        self.plan, changes = self.tables["plan"], self.tables["plan_changes"]
+        self.plan["order_quantity"] = _orderable(self.plan["order_quantity"], self.plan["unit"])
+        units = changes["key"].map(self.plan["unit"].set_axis(self.plan["key"]))
+        for name in ("order_quantity_before", "order_quantity_after"):
+            changes[name] = _orderable(changes[name], units)
         self.orders = self.tables["orders"]
+
+    @cached_property
+    def _settings(self) -> Any:
+        return json.loads(stored) if isinstance(stored := self.run["settings"], str) else {}
+
+    @property
+    def loses_unmet_demand(self) -> bool:
+        return bool(self._settings.get("safety", {}).get("unmet_demand") == "lost")
+
+    @property
+    def currency(self) -> str:
+        return currency if isinstance(currency := self.run["currency"], str) else ""
 
     @property
     def review_days(self) -> int | None:
         """The review period, if the safety stock was set for it. Earlier releases had none."""
-        stored = self.run["settings"]
-        settings = json.loads(stored) if isinstance(stored, str) else {}
+        settings = self._settings
         is_reviewed = settings.get("safety", {}).get("demand_window") == "review"
         return int(settings["plan"]["review_days"]) if is_reviewed else None
 
     def described(self, rows: pd.DataFrame) -> pd.DataFrame:
-        """`rows` with the name, unit and supplier of each one's material."""
-        labels = self.materials[["key", *_LABELS]]
-        return rows.drop(columns=_LABELS, errors="ignore").merge(labels, "left", "key")
+        """`rows` with each one's material's name and unit, and its supplier if they name none."""
+        labels = self.materials[["key", "name", "unit", "supplier_id"]]
+        rows = rows.drop(columns=["name", "unit"], errors="ignore")
+        rows = rows.merge(labels, "left", "key", suffixes=("_own", ""))
+        if "supplier_id_own" in rows:
+            rows["supplier_id"] = rows.pop("supplier_id_own").fillna(rows["supplier_id"])
+        return rows
+
+    def with_supplier_names(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """With `supplier`: its name, or else its id."""
+        names = self.tables["supplier_performance"].set_index("supplier_id")["name"]
+        named = rows["supplier_id"].map(names).astype("str")
+        return rows.assign(supplier=named.fillna(rows["supplier_id"]))
+
+    @cached_property
+    def stockouts(self) -> pd.DataFrame:
+        """Of this run, soonest first."""
+        return stockouts_of(self.current("outlook"))
 
     def yard_groups_of_sites(self) -> pd.DataFrame:
         """`yard_groups`, with a row for each site that has the group or a material in it."""
@@ -80,6 +112,7 @@ class RunView:
             .assign(
                 plan_status=plan["status"].fillna("unplanned"),
                 opening_stock_assumed=outlook["opening_stock_assumed"].eq(True),
+                is_dead=outlook["is_dead"].eq(True),
             )
             .reset_index()
         )
@@ -104,6 +137,10 @@ class RunView:
                 projected_peak=by_group["stock"].max(),
                 overfull_days=overfull.size().reindex(groups.index, fill_value=0),
                 first_overfull_on=overfull.min(),
+                tight_days=(days["space_price"] > 0).groupby(days["yard_group"]).sum(),
+                # A year, so that plans with different horizons compare.
+                extra_space_saving_per_year=schedules["extra_space_saving"]
+                * (365 / self.run["horizon_days"]),
             )
             .reset_index()
         )
@@ -113,6 +150,12 @@ class RunView:
         units = self.materials["unit"].where(self.materials["space_per_unit"] == 1, SPACE_UNIT)
         by_group = units.groupby(self.materials["yard_group"])
         return by_group.first().where(by_group.nunique() == 1)
+
+
+def _orderable(quantity: pd.Series, units: pd.Series) -> pd.Series:
+    """The policy divides a year's use evenly, but nobody can order half a piece."""
+    whole = [unit for unit in units.dropna().unique() if canonical_unit(unit) in _INDIVISIBLE_UNITS]
+    return quantity.mask(units.isin(whole), np.ceil(quantity - 1e-9).abs())
 
 
 def _typed(name: str, rows: pd.DataFrame | None) -> pd.DataFrame:

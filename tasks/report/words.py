@@ -6,7 +6,7 @@ NO_YARD = inputs.NO_YARD
 SPACE_UNIT = "space units"
 LIMITS = {
     "none": "Nothing",
-    "yard": "Yard space",
+    "yard": "Its share of the yard",
     "shelf_life": "Shelf life",
     "min_order_quantity": "Minimum order",
     "max_order_quantity": "Maximum order",
@@ -30,6 +30,55 @@ CAUSES = {
     "master_data": "Master data",
     "settings": "Settings",
     "neighbour": "Yard neighbour",
+    "stock": "Stock",
+    "open_orders": "Open orders",
+    "decision": "Your decision",
+    "yard_capacity": "Yard capacity",
+}
+CHANGES = {"new": "New", "gone": "Gone", "moved": "Moved", "resized": "Resized"}
+# The cause and the remedy. {day} is the first day on which a new order can arrive.
+STOCKOUT_CAUSES = {
+    "lead_time": (
+        "Stock and open orders do not last until a new order can arrive on {day}.",
+        "Hurry a delivery, buy elsewhere or use less.",
+    ),
+    "open_order": (
+        "An open order comes too late.",
+        "Hurrying it averts the stock-out: have the supplier confirm the earlier day.",
+    ),
+    "refusal": (
+        "You refused its orders, so nothing new can arrive before {day}.",
+        "Withdraw the refusal, or end it sooner.",
+    ),
+    "calendar": (
+        "Its shelf life does not bridge the days without deliveries.",
+        "Allow deliveries on more days.",
+    ),
+    "planned": (
+        "The shortage is planned, as more stock would cost more than it saves.",
+        "If that is wrong, raise its shortage cost.",
+    ),
+    "not_stocked": (
+        "It is not ordered, as losing its demand costs less than stocking it.",
+        "If that is wrong, raise its shortage cost.",
+    ),
+    # A run of an earlier release gives no cause.
+    "": ("The proposed orders cannot prevent it.", "Hurry a delivery, buy elsewhere or use less."),
+}
+# Each follows "The rule costs less, but".
+WHY_THE_RULE_IS_CHEAPER = {
+    "overflow": "overfills a yard",
+    "headroom": "takes the yard space that the orders keep free as headroom",
+    "published_orders": "changes near orders of the last run, which are kept unless that saves more",
+    "horizon": "buys only for the horizon, while the near orders are sized for the use after it too",
+    "search": "happens to fit the yard better than any orders that the search found",
+}
+DECISIONS = {"placed": "Placed", "fixed": "Fixed", "refused": "Refused"}
+STATES = {
+    "missing": "Missing from the exports",
+    "in_force": "In force",
+    "in_erp": "In the ERP system",
+    "ended": "Ended",
 }
 ACTIONS = {"pull_in": "Pull in", "push_out": "Push out", "chase": "Chase"}
 SEVERITIES = {"error": "Error", "warning": "Warning", "info": "Note"}

@@ -45,16 +45,16 @@ def overflowing_yards(overflow_risk: dict[str, float]) -> list[Finding]:
         return []
     others = groups[1:]
     message = (
-        f"Stock exceeded its capacity on {overflow_risk[groups[0]]:.0%} of simulated days: "
-        "it piles up when use is slow or goods come early. Give a lower `capacity` to plan "
-        "with room to spare."
+        "If you order by the standing policy in place of the proposals, stock piles up when use is "
+        f"slow or goods come early: it exceeded the capacity on {overflow_risk[groups[0]]:.0%} of "
+        "simulated days. The proposals keep `orders.headroom` free for that."
     )
     if others:
         message += (
             f" {counted(len(others), 'other group')} overflowed on more than "
             f"{_NOTABLE_OVERFLOW:.0%} of days too: {some(others)}."
         )
-    return [Finding("warning", "yard_may_overflow", message, yard_group=groups[0])]
+    return [Finding("info", "yard_may_overflow", message, yard_group=groups[0])]
 
 
 def _likely_cause(row: pd.Series, settings: Settings) -> str:

@@ -4,10 +4,14 @@ import pandas as pd
 
 from yardplan.records.results import RunResult
 from yardplan.records.sites import keys_of
+from yardplan.records.stockouts import stockouts_of
 
 
 def key_figures(result: RunResult) -> pd.DataFrame:
-    """Cost, stock and risk by yard group. Stock is in the measure of the yards' capacity."""
+    """Cost, stock and risk by yard group. Stock is in the measure of the yards' capacity.
+
+    The first are the standing policy's, and those from `order_cost_per_year` on the orders'.
+    """
     result = result.labelled()
     plan, service = result.tables["plan"], result.tables["service"]
     plan = plan.assign(
@@ -27,4 +31,24 @@ def key_figures(result: RunResult) -> pd.DataFrame:
         }
     ).groupby(plan["yard_group"])
     groups = result.tables["yard_groups"].set_index("yard_group")
-    return groups[["status", "capacity", "peak_stock", "shadow_price"]].join(sums.sum())
+    return groups[["status", "capacity", "peak_stock", "shadow_price"]].join(
+        [sums.sum(), _of_orders(result, groups.index, years)]
+    )
+
+
+def _of_orders(result: RunResult, groups: pd.Index, years: float) -> pd.DataFrame:
+    schedules, orders, days, outlook = (
+        (rows := result.tables[name])[rows["status"] == "planned"]
+        for name in ("schedules", "orders", "projection", "outlook")
+    )
+    is_over = days["stock"] > days["capacity"] * (1 + 1e-9)
+    figures = {
+        "order_cost_per_year": schedules.set_index("yard_group")["cost"] / years,
+        "proposals_per_year": orders.groupby("yard_group").size() / years,
+        "order_value_per_year": orders.groupby("yard_group")["value"].sum() / years,
+        "materials_running_out": stockouts_of(outlook).groupby("yard_group").size(),
+        "overfull_days": is_over.groupby(days["yard_group"]).sum(),
+        "projected_peak": days.groupby("yard_group")["stock"].max(),
+    }
+    rows = pd.DataFrame({name: figures[name].reindex(groups) for name in figures}, dtype=float)
+    return rows.fillna(0).where(rows["order_cost_per_year"].notna(), axis=0)

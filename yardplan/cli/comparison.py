@@ -1,5 +1,7 @@
 """Prints a what-if beside the published plan."""
 
+import math
+
 import pandas as pd
 from rich.table import Table
 from rich.text import Text
@@ -8,12 +10,19 @@ from yardplan.cli.json_output import table_rows
 from yardplan.cli.summary import MOST_GROUPS, new_table
 from yardplan.cli.terminal import out, plain, print_indented
 from yardplan.records.results import RunResult
-from yardplan.records.sites import at_site
+from yardplan.tasks.report.digest import Digest
 from yardplan.tasks.whatif import key_figures
 from yardplan.text import amount, counted
 
 _MOST_CHANGES = 8
-_TOTALS = {
+_ORDER_TOTALS = {
+    "order_cost_per_year": "Cost a year, to order and hold",
+    "proposals_per_year": "Orders a year",
+    "order_value_per_year": "Value of the priced ones",
+    "materials_running_out": "Materials that run out",
+    "overfull_days": "Days that a yard overflows",
+}
+_POLICY_TOTALS = {
     "cost_per_year": "Cost a year",
     "orders_per_year": "Orders a year",
     "safety_stock": "Safety stock",
@@ -29,11 +38,12 @@ def comparison(published: RunResult | None, what_if: RunResult) -> dict[str, obj
 
     def totals(result: RunResult) -> dict[str, object]:
         figures = key_figures(result)
-        return {column: figures[column].sum() for column in _TOTALS}
+        return {column: figures[column].sum() for column in _ORDER_TOTALS | _POLICY_TOTALS}
 
     return {
         "totals": totals(what_if),
         "published": published and {"run_id": published.run_id, "totals": totals(published)},
+        "run_changes": table_rows(what_if.tables["run_changes"]),
         "plan_changes": table_rows(what_if.tables["plan_changes"]),
     }
 
@@ -47,17 +57,22 @@ def print_comparison(published: RunResult, what_if: RunResult) -> None:
             groups = counted(left_out, "yard group")
             warning = f"In the {name}, {groups} could not be planned, so totals do not compare."
             out.print(warning, style="bold red")
-    out.print(_totals(before, after))
+    digest = Digest(what_if)
+    out.print(_totals("The orders", _ORDER_TOTALS, before, after))
     out.print(_groups(before, after))
-    _print_changes(what_if.tables["plan_changes"])
+    _print_order_changes(digest)
+    policy = _totals("The standing policy", _POLICY_TOTALS, before, after)
+    policy.add_row("Stock-out risk a cycle", _risk(before), _risk(after), "")
+    out.print(policy)
+    _print_policy_changes(digest)
 
 
-def _totals(before: pd.DataFrame, after: pd.DataFrame) -> Table:
-    table = new_table("", "Published", "What-if", "Change")
-    for column, label in _TOTALS.items():
+def _totals(title: str, labels: dict[str, str], before: pd.DataFrame, after: pd.DataFrame) -> Table:
+    table = new_table(title, "Published", "What-if", "Change")
+    for column, label in labels.items():
         old, new = float(before[column].sum()), float(after[column].sum())
-        table.add_row(label, amount(old), amount(new), _change(old, new))
-    table.add_row("Stock-out risk a cycle", _risk(before), _risk(after), "")
+        if old or new or column != "order_value_per_year":
+            table.add_row(label, amount(old), amount(new), _change(old, new))
     return table
 
 
@@ -69,7 +84,7 @@ def _risk(figures: pd.DataFrame) -> str:
 def _change(old: float, new: float) -> str:
     if pd.isna(new - old):
         return "-"
-    if old == new:
+    if math.isclose(old, new):
         return "0"
     share = f" ({new / old - 1:+.1%})" if old else ""
     return f"{'+' if new > old else ''}{amount(new - old)}{share}"
@@ -77,23 +92,49 @@ def _change(old: float, new: float) -> str:
 
 def _groups(before: pd.DataFrame, after: pd.DataFrame) -> Table:
     table = new_table("Yard group", "Status", "Cost a year", "Change", "Peak stock", "Capacity")
-    after = after.assign(old_cost=before["cost_per_year"].reindex(after.index))
-    moved = (after["cost_per_year"] - after["old_cost"]).abs()
+    after = after.assign(old_cost=before["order_cost_per_year"].reindex(after.index))
+    moved = (after["order_cost_per_year"] - after["old_cost"]).abs()
     after = after.assign(moved=moved).sort_values(["status", "moved"], ascending=False)
     for name, group in after.head(MOST_GROUPS).iterrows():
         is_planned = group["status"] == "planned"
         table.add_row(
             Text(plain(name)),
             Text(group["status"], style="" if is_planned else "bold red"),
-            amount(group["cost_per_year"]),
-            _change(group["old_cost"], group["cost_per_year"]) if is_planned else "-",
-            amount(group["peak_stock"]),
+            amount(group["order_cost_per_year"]),
+            _change(group["old_cost"], group["order_cost_per_year"]),
+            amount(group["projected_peak"]),
             amount(group["capacity"]),
         )
     return table
 
 
-def _print_changes(changes: pd.DataFrame) -> None:
+def _print_order_changes(digest: Digest) -> None:
+    today = digest.today
+    out.print(
+        f"Stock-outs, and the orders of two weeks: {today.changes or 'no change'}", style="bold"
+    )
+    for listing in (today.changed_stockouts, today.changed_orders):
+        for row in listing.rows[:_MOST_CHANGES]:
+            is_order = row["subject"] == "order"
+            kind = "lost from" if digest.view.loses_unmet_demand else "short from"
+            sides = [
+                f"{amount(row[f'quantity_{side}'])} {row['unit'] if pd.notna(row['unit']) else 'units'} "
+                f"{'due on' if is_order else kind} {row[f'day_{side}']:%Y-%m-%d}"
+                for side in ("after", "before")
+                if pd.notna(row[f"day_{side}"])
+            ]
+            what = f"{'order' if is_order else 'stock-out'} {row['change']}, {', was '.join(sides)}"
+            print_indented(plain(f"{digest.label(row)}: {what}. {row['explanation']}"))
+        _print_rest(listing.count)
+
+
+def _print_rest(count: int) -> None:
+    if count > _MOST_CHANGES:
+        print_indented(f"... and {count - _MOST_CHANGES:,} more; --out writes them all")
+
+
+def _print_policy_changes(digest: Digest) -> None:
+    changes = digest.view.tables["plan_changes"]
     out.print(f"Policy changes: {counted(len(changes), 'material')}", style="bold")
     moved = (changes["total_cost_after"].fillna(0) - changes["total_cost_before"].fillna(0)).abs()
     for row in changes.loc[moved.nlargest(_MOST_CHANGES).index].to_dict("records"):
@@ -101,9 +142,6 @@ def _print_changes(changes: pd.DataFrame) -> None:
             f"{label} {amount(row[f'{name}_before'])} to {amount(row[f'{name}_after'])}"
             for name, label in (("order_quantity", "order"), ("safety_stock", "safety stock"))
         )
-        print_indented(
-            plain(f"{at_site(row['material_id'], row['site_id'])}: {figures}. {row['explanation']}")
-        )
-    if len(changes) > _MOST_CHANGES:
-        print_indented(f"... and {len(changes) - _MOST_CHANGES:,} more; --out writes them all")
+        print_indented(plain(f"{digest.label(row)}: {figures}. {row['explanation']}"))
+    _print_rest(len(changes))
     out.print()

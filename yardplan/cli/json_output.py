@@ -57,12 +57,20 @@ def table_rows(table: "pd.DataFrame") -> list[dict[Any, object]]:
 
 def run_summary(result: "RunResult") -> dict[str, object]:
     """What `run` and `whatif` both say of a plan."""
-    tables = result.tables
+    from yardplan.records.stockouts import stockouts_of
+
+    tables, today = result.tables, result.todays_orders
+    sound, outlook = today[today["doubt"].isna()], tables["outlook"]
     (run,) = table_rows(tables["runs"])
     return {
         **{name: run[name] for name in ("status", "as_of", "cost", "lower_bound", "gap")},
         "materials": len(tables["plan"]),
-        "orders_in_doubt": result.todays_orders["doubt"].notna().sum(),
+        "orders_in_doubt": len(today) - len(sound),
+        "orders_today": len(sound),
+        "value_today": sound["value"].sum(min_count=1),
+        "unpriced_orders_today": sound["value"].isna().sum(),
+        "currency": run["currency"],
+        "materials_running_out": len(stockouts_of(outlook[outlook["status"] == "planned"])),
         "yard_groups": table_rows(tables["yard_groups"]),
         "schedules": table_rows(tables["schedules"].drop(columns="fingerprint")),
         "findings": table_rows(tables["findings"].drop(columns="position")),

@@ -15,10 +15,12 @@ from yardplan.text import amount, counted
 METHOD_NAMES = {
     "yardplan": "yardplan",
     "reorder_point": "Reorder point",
-    "best_reorder_point": "Best z in hindsight",
+    "best_reorder_point": "Best reorder point",
     "paper": "Paper's rule",
     "actual": "Really held",
 }
+# Differences below these are a draw.
+_LEVEL_COST, _LEVEL_FILL_RATE = 0.005, 0.002
 
 
 def percent(share: float) -> str:
@@ -42,7 +44,7 @@ _FIGURES: dict[str, tuple[str, Callable[[float], str]]] = {
     "yard_overflow": ("Yard days overfull", percent),
     "expired": ("Expired", amount),
     "proposals_moved": ("Proposals moved", percent),
-    "z": ("z", amount),
+    "z": ("Safety factor", amount),
 }
 
 
@@ -65,21 +67,47 @@ def span(replay: Replay) -> str:
     )
 
 
+def verdict(replay: Replay) -> str:
+    """Whether our orders beat the best reorder point: by all costs, or by cost at equal service."""
+    figures = replay.methods.to_dict("index")
+    ours, best = figures["yardplan"], figures["best_reorder_point"]
+    if not best["total_cost"] > 0:
+        return (
+            "The replay cannot tell whether yardplan beats the textbook rule, which cost nothing."
+        )
+    ratio = ours["total_cost"] / best["total_cost"]
+    cheaper = 0 if abs(ratio - 1) < _LEVEL_COST else 1 if ratio < 1 else -1
+    cost = (
+        f"{abs(ratio - 1):.1%} {'less' if ratio < 1 else 'more'}" if cheaper else "about the same"
+    )
+    served = ours["fill_rate_by_value"] - best["fill_rate_by_value"]
+    better = 1 if served > _LEVEL_FILL_RATE else -1 if served < -_LEVEL_FILL_RATE else 0
+    if replay.has_shortage_costs:
+        better, facts = 0, f"ordering, holding and shortages cost {cost}"
+    else:
+        demand = {1: "more of the demand", 0: "as much of the demand", -1: "less of the demand"}
+        facts = f"it served {demand[better]} on time, and ordering and holding cost {cost}"
+    if cheaper * better < 0:
+        return f"yardplan neither beat the textbook rule nor lost to it: {facts}."
+    outcome = {1: "beat", 0: "drew with", -1: "lost to"}[cheaper or better]
+    return f"yardplan {outcome} the textbook rule: {facts}."
+
+
 def conclusions(replay: Replay) -> list[str]:
     """The main results, as sentences."""
     methods = replay.methods
-    figures = methods.to_dict("index")
-    ours, best = figures["yardplan"], figures["best_reorder_point"]
-    sentences = []
-    if replay.has_shortage_costs and best["total_cost"] > 0:
+    ours = methods.to_dict("index")["yardplan"]
+    chosen = "turned out cheapest" if replay.has_shortage_costs else "comes closest to our service"
+    sentences = [
+        verdict(replay),
+        "The textbook rule orders a fixed lot whenever stock falls to a reorder point. Its safety "
+        "stock is the usual swing in demand times a safety factor. The best reorder point, which "
+        f"we compare with, has the factor that {chosen}; nobody could have known it beforehand.",
+    ]
+    if math.isfinite(ratio := replay.stock_at_equal_fill_rate):
         sentences.append(
-            f"Following yardplan cost {ours['total_cost'] / best['total_cost']:.2f} times as much "
-            "as the reorder point whose z is the cheapest in hindsight."
-        )
-    if math.isfinite(replay.stock_at_equal_fill_rate):
-        sentences.append(
-            f"It held {replay.stock_at_equal_fill_rate:.2f} times the stock, by value, of a "
-            "reorder point with the same fill rate."
+            f"yardplan held {abs(ratio - 1):.0%} {'less' if ratio < 1 else 'more'} stock, by value, "
+            "than a reorder point that serves as much of the demand on time."
         )
     if "actual" in methods.index and (held := methods["holding_cost"]["actual"]) > 0:
         sentences.append(
@@ -106,8 +134,8 @@ def print_tables(replay: Replay) -> None:
     for row in figure_rows(replay):
         table.add_row(*row)
     out.print(table)
-    for sentence in conclusions(replay):
-        out.print(sentence, style="bold")
+    for place, sentence in enumerate(conclusions(replay)):
+        out.print(sentence, style="" if place else "bold")
     for note in replay.notes:
         out.print(plain(note))
 

@@ -8,6 +8,7 @@ from rich.text import Text
 from yardplan.cli.terminal import count_by_severity, out, plain, print_findings
 from yardplan.findings import Finding
 from yardplan.records.results import RunResult
+from yardplan.tasks.report.digest import Digest
 from yardplan.text import amount, counted
 
 MOST_GROUPS = 15
@@ -19,7 +20,7 @@ def is_partial(result: RunResult) -> bool:
 
 
 def print_summary(result: RunResult) -> None:
-    tables = result.labelled().tables
+    digest, tables = Digest(result), result.tables
     run, plan = tables["runs"].iloc[0], tables["plan"]
     materials = counted(plan["material_id"].nunique(), "material")
     materials += f" at {len(sites)} sites" if len(sites := result.site_ids) > 1 else ""
@@ -30,18 +31,16 @@ def print_summary(result: RunResult) -> None:
         groups = f"{counted(left_out, 'yard group')} could not be planned"
         verdict = groups if left_out else "The plan is partial"
         out.print(f"{verdict}: see the errors below.", style="bold red")
+    lines = digest.lines()
     if len(plan):
         ordering, holding = plan["ordering_cost"].sum(), plan["holding_cost"].sum()
-        out.print(
-            f"Cost   {amount(run['cost'])} for the standing policy "
+        lines["Policy"] = (
+            f"{amount(run['cost'])} for the standing policy "
             f"(ordering {amount(ordering)}, holding {amount(holding)})"
-        )
-    if pd.notna(run["gap"]):
-        out.print(f"Gap    {_gap(run['gap'])}")
-        if len(schedules := tables["schedules"].query("status == 'planned'")):
-            out.print(f"Orders {_orders_cost(schedules)}")
-        out.print(f"Today  {_todays_work(result)}")
-    out.print(_yard_table(tables["yard_groups"]))
+        ) + (f"; {_gap(run['gap'])}" if pd.notna(run["gap"]) else "")
+    for label, line in lines.items():
+        out.print(plain(f"{label:<12} {line}"))
+    out.print(_yard_table(digest.yard_groups()))
     print_run_findings(result)
 
 
@@ -63,58 +62,26 @@ def new_table(first: str, *numeric: str) -> Table:
 
 def _gap(gap: float) -> str:
     if gap < 1e-12:
-        return "0%: proven to be the cheapest policy"
-    return f"{max(gap, 1e-8):.6%}".rstrip("0%").rstrip(".") + "%: no policy is cheaper by more"
-
-
-def _orders_cost(schedules: pd.DataFrame) -> str:
-    cost, by_rule = schedules["cost"].sum(), schedules["policy_cost"].sum()
-    parts = [f"{amount(cost)} for the dated orders, from today's stock"]
-    # Orders that follow the rule have no bound, and nothing to be compared with.
-    if (bound := schedules["lower_bound"].sum(skipna=False)) > 0:
-        parts.append(f"at most {max(cost / bound - 1, 0):.2%} above the best")
-    if by_rule > 0 and (schedules["method"] == "optimised").any():
-        saving = 1 - cost / by_rule
-        rule = f"{abs(saving):.1%} {'less' if saving >= 0 else 'more'} than ordering by the policy"
-        overflows = (schedules["policy_overflow_days"] > 0).any()
-        parts.append(f"{rule}, which would overfill a yard" if overflows else rule)
-    return "; ".join(parts)
-
-
-def _todays_work(result: RunResult) -> str:
-    changes = result.tables["order_changes"].query("status == 'planned'")
-    today = result.todays_orders
-    doubtful, today = today["doubt"].notna().sum(), today[today["doubt"].isna()]
-    late = int(today["is_late"].sum())
-    parts = [
-        f"{counted(len(today), 'order')} to place" + (f" ({late:,} late)" if late else ""),
-        f"{counted(len(changes), 'open order')} to move or chase",
-    ]
-    if doubtful:
-        parts.insert(1, f"{counted(doubtful, 'order')} in doubt to check first")
-    if moved := len(result.tables["plan_changes"]):
-        parts.append(f"{counted(moved, 'material')} changed since the last plan")
-    return ", ".join(parts)
+        return "proven to be the cheapest"
+    return "at most " + f"{max(gap, 1e-8):.6%}".rstrip("0%").rstrip(".") + "% above the best"
 
 
 def _yard_table(groups: pd.DataFrame) -> Table:
-    table = new_table("Yard group", "Status", "Capacity", "Peak stock", "Use", "Cost", "Unit worth")
-    limited = groups["capacity"].where(groups["capacity"] < float("inf"))
-    groups = groups.assign(use=groups["peak_stock"] / limited)
-    pressing_first = groups.sort_values(["status", "use"], ascending=False)
-    for group in pressing_first.head(MOST_GROUPS).to_dict("records"):
-        table.add_row(
-            Text(plain(group["yard_group"])),
+    """If the orders are placed."""
+    has_worth = groups["worth"].head(MOST_GROUPS).any()
+    figures = ["Status", "Capacity", "Peak stock", "Use", "Cost", *["More space"] * int(has_worth)]
+    table = new_table("Yard group", *figures)
+    for group in groups.head(MOST_GROUPS).to_dict("records"):
+        cells = (
             Text(group["status"], style="" if group["status"] == "planned" else "bold red"),
             amount(group["capacity"]),
-            amount(group["peak_stock"]),
+            amount(group["projected_peak"]),
             f"{group['use']:.0%}" if group["use"] < float("inf") else "-",
-            amount(group["cost"]),
-            amount(group["shadow_price"]),
+            amount(group["schedule_cost"]),
+            group["worth"],
         )
-    more = (
-        f"And {len(groups) - MOST_GROUPS:,} emptier groups. " if len(groups) > MOST_GROUPS else ""
-    )
-    table.caption = f"{more}Unit worth: what one more unit of space saves a year.\n"
-    table.caption_justify = "left"
+        table.add_row(Text(plain(group["yard_group"])), *cells[: len(figures)])
+    if len(groups) > MOST_GROUPS:
+        table.caption = f"And {len(groups) - MOST_GROUPS:,} emptier groups.\n"
+        table.caption_justify = "left"
     return table

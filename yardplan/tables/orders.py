@@ -113,6 +113,17 @@ SCHEDULES = OutputTable(
         number("safety_stock_given_up", "The most space of safety stock given up on one day."),
         text("fingerprint", "Equal in two runs of one day if the group's problem was the same."),
         SITE_ID,
+        number("extra_space", "About a tenth of the capacity, if space limits optimised orders."),
+        number(
+            "extra_space_saving",
+            "What that much more space takes off `cost`, found by planning again. It is below "
+            "zero where the space goes to safety stock that is now given up.",
+        ),
+        text(
+            "policy_cheaper_reason",
+            "Why `policy_cost` is below `cost`, if it is by 0.1%: `overflow`, `headroom`, "
+            "`published_orders`, `horizon` or `search`.",
+        ),
     ),
 )
 
@@ -155,5 +166,47 @@ OUTLOOK = OutputTable(
         number("stock_value", "Value of the counted stock, blocked lots included."),
         number("excess_value", "Value of the usable stock beyond a year of use; 0 if it is dead."),
         flag("is_dead", "It has stock, no use in the last year, and no demand ahead."),
+        text(
+            "stockout_cause",
+            "Why it runs out: `lead_time`, `refusal`, `calendar`, `planned` or `not_stocked`; or "
+            "`open_order` if it does so only unless one is hurried.",
+        ),
+        day("earliest_due_on", "The first day on which a new order can arrive."),
+        day(
+            "stockout_unless_hurried_on",
+            "The day it runs out if no open order is pulled in or chased, where that is worse.",
+        ),
+        number(
+            "shortfall_unless_hurried", "The largest backlog, or the lost demand, in that case."
+        ),
+        series("weekly_demand", "Demand in up to 26 calendar weeks, the first from `starts_on`."),
+        series("open_order_days", "The agreed day of each open order: days after `starts_on`."),
+        series("open_order_quantities", "What is still to come on each."),
+    ),
+)
+
+RUN_CHANGES = OutputTable(
+    "run_changes",
+    "What changed since the last run: one row per stock-out, and per order to release within 14 "
+    "days. The most pressing come first.",
+    ("position",),
+    (
+        count("position", "Its place in the list."),
+        MATERIAL_ID,
+        SITE_ID,
+        text("subject", "`stockout` or `order`."),
+        text("change", "`new`, `gone`, `moved` or `resized`."),
+        text("proposal_id", "The order."),
+        day("release_on", "The day to place it; for one that has gone, the day it had."),
+        day("day_before", "The order's due day, or the stock-out's first day, in the last run."),
+        day("day_after", "The same in this run."),
+        number("quantity_before", "The quantity to order, or that is short, in the last run."),
+        number("quantity_after", "The same in this run."),
+        text(
+            "cause",
+            "The main cause: `demand`, `stock`, `open_orders`, `lead_time`, `decision`, "
+            "`master_data`, `yard_capacity`, `settings` or `neighbour`.",
+        ),
+        text("explanation", "The causes, in words and figures."),
     ),
 )

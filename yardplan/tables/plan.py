@@ -89,7 +89,7 @@ PLAN_HISTORY = OutputTable(
 
 YARD_GROUPS = OutputTable(
     "yard_groups",
-    "One row per yard group.",
+    "The standing policy's figures: one row per yard group.",
     ("yard_group", "site_id"),
     (
         YARD_GROUP,
@@ -103,19 +103,27 @@ YARD_GROUPS = OutputTable(
         number("capacity", "Sum of its yards' capacities."),
         number("peak_stock", "Space taken if all its materials peak together."),
         number("shortfall", "Space missing for any plan to fit."),
-        number("shadow_price", "What one more unit of capacity saves a year."),
+        number(
+            "shadow_price",
+            "What one more unit of capacity saves the standing policy a year. For the orders, see "
+            "`schedules.extra_space_saving`.",
+        ),
         number("cost", "Ordering plus holding cost over the horizon."),
         number("lower_bound", "No plan for this group costs less."),
         number("gap", "Proven distance from the best plan: (cost - lower_bound) / lower_bound."),
         text("solver_status", "How the solver ended."),
-        number("overflow_risk", "Simulated share of days on which the stock exceeds capacity."),
+        number(
+            "overflow_risk",
+            "Simulated share of days over capacity under the standing policy. For the orders, see "
+            "`projection`.",
+        ),
         SITE_ID,
     ),
 )
 
 PLAN_CHANGES = OutputTable(
     "plan_changes",
-    "What moved since the last published plan: one row per changed material.",
+    "How the standing policy moved since the last run: one row per changed material.",
     ("material_id", "site_id"),
     (
         MATERIAL_ID,

@@ -1,7 +1,14 @@
 """The list of published tables."""
 
 from yardplan.tables.buying import DECISIONS, DELIVERIES, SPEND, SUPPLIER_PERFORMANCE
-from yardplan.tables.orders import ORDER_CHANGES, ORDERS, OUTLOOK, PROJECTION, SCHEDULES
+from yardplan.tables.orders import (
+    ORDER_CHANGES,
+    ORDERS,
+    OUTLOOK,
+    PROJECTION,
+    RUN_CHANGES,
+    SCHEDULES,
+)
 from yardplan.tables.plan import (
     FINDINGS,
     PLAN,
@@ -28,6 +35,7 @@ RUN_TABLES = {
         SPEND,
         SUPPLIER_PERFORMANCE,
         DECISIONS,
+        RUN_CHANGES,
         PLAN_CHANGES,
         SERVICE,
         FORECAST,

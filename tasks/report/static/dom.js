@@ -62,12 +62,14 @@ function searchBox(label, oninput) {
 
 // Hides the rows of a long table or list behind a button. Print shows them all.
 function fold(list) {
-  const rows = [...(list.tBodies?.[0] ?? list).children];
+  const rows = [...list.querySelectorAll(":scope > li, :scope > tbody > tr:not(.heading)")];
   const extra = rows.slice(Number(list.dataset.foldsAfter));
   if (extra.length < 2) return;
   const toggle = button("", () => show(extra[0].classList.contains("folded")));
   const show = (isOpen) => {
     for (const row of extra) row.classList.toggle("folded", !isOpen);
+    for (const { rows } of list.tBodies ?? [])
+      if (rows[0].matches(".heading")) rows[0].classList.toggle("folded", rows[1].matches(".folded"));
     toggle.textContent = isOpen ? "Show fewer" : `Show ${amount(extra.length)} more`;
     toggle.setAttribute("aria-expanded", isOpen);
   };

@@ -45,16 +45,18 @@ function warnIfOld() {
 }
 
 function markCurrentSection() {
-  const links = [...document.querySelectorAll("nav a")];
+  const all = [...document.querySelectorAll("nav a")];
+  for (const link of all) link.hidden = !document.querySelector(link.hash);
+  const links = all.filter((link) => !link.hidden);
   const hasBegun = (link) =>
     document.querySelector(link.hash).getBoundingClientRect().top < innerHeight / 3;
   const current = links.findLast(hasBegun) ?? links[0];
   for (const link of links) link.setAttribute("aria-current", link === current);
 }
 
-// Each site has a section Today of its own, in a template.
+// Each site has the first sections for itself, in a template.
 function followSiteMenu() {
-  const sections = new Map([["", document.getElementById("today")]]);
+  const sections = new Map([["", document.getElementById("of-site")]]);
   onSiteChange(async () => {
     const site = siteMenu.value;
     if (!sections.has(site)) {
@@ -63,7 +65,8 @@ function followSiteMenu() {
       sections.set(site, document.importNode(content.firstElementChild, true));
       sections.get(site).querySelectorAll("[data-folds-after]").forEach(fold);
     }
-    document.getElementById("today").replaceWith(sections.get(site));
+    document.getElementById("of-site").replaceWith(sections.get(site));
+    markCurrentSection();
     warnIfOld();
     await showSparks();
   });

@@ -1,10 +1,11 @@
-// One material in full: its stock over time, the reasons for its plan, its fits and its orders.
+// One material in full: what to do about it, its stock and orders, and then its standing policy.
 
 const DETAIL_TABLES = [
   "details",
   "orders",
   "forecast",
   "order_changes",
+  "run_changes",
   "plan_changes",
   "fits",
   "fit_histograms",
@@ -18,7 +19,7 @@ async function materialView(id) {
   const [row] = (await loadTable("plan")).rowsWhere("key", id);
   if (!row) return undefined;
   const [details, orders, forecast, ...others] = await Promise.all(DETAIL_TABLES.map(loadTable));
-  const [orderChanges, planChanges, fits, histograms, findings] = others.map((table) =>
+  const [orderChanges, runChanges, planChanges, fits, histograms, findings] = others.map((table) =>
     table.rowsWhere("key", id),
   );
   const detail = details.row(row.index);
@@ -29,21 +30,24 @@ async function materialView(id) {
     fits.find((fit) => fit.variable === "demand"),
   );
   if (planChanges.length)
-    answers.push(["What changed since the last plan", prose(planChanges[0].explanation)]);
+    answers.push(["How it moved since the last run", prose(planChanges[0].explanation)]);
+  const ownOrders = orders.rowsWhere("material", row.index);
+  const followUps = orderChanges.map((change) => orderChangeLine(change, row));
+  const runsOut = row.status !== "stale" && !Number.isNaN(row.runs_out_on);
   const body = [
+    runsOut && stockoutNotice(row, followUps, ownOrders),
     materialNotices(row),
-    factList(materialFacts(row)),
+    factList(stockFacts(row)),
+    runChanges.length > 0 &&
+      part("Why it changed since the last run", paragraph(prose(runChanges[0].explanation))),
+    !runsOut && followUps.length > 0 && part("Open orders to follow up", plainList(followUps)),
     detail.path_days.length > 0 && sawtooth(row, detail),
+    part("Proposed orders", materialOrders(row, ownOrders)),
+    findings.length > 0 && part("Findings", plainList(findings.map(findingLine))),
     forecastPart(row, forecast.rowsWhere("material", row.index)),
+    row.plan_status !== "unplanned" && part("Standing policy", factList(policyFacts(row))),
     div("pairs", answers.map(([question, answer]) => part(question, paragraph(answer)))),
     div("pairs", fitParts(row, fits, histograms)),
-    findings.length > 0 && part("Findings", plainList(findings.map(findingLine))),
-    orderChanges.length > 0 &&
-      part(
-        "Open orders to follow up",
-        plainList(orderChanges.map((change) => orderChangeLine(change, row))),
-      ),
-    part("Proposed orders", materialOrders(row, orders.rowsWhere("material", row.index))),
   ];
   return [materialHeader(row), div("body", body)];
 }
@@ -75,6 +79,28 @@ function materialHeader(row) {
   );
 }
 
+function stockoutNotice(row, followUps, orders) {
+  const [cause, remedy] = context.stockoutCauses[row.stockout_cause];
+  const size = `${amount(row.shortfall)} ${row.unit}`;
+  const toPlace = (order) => [
+    orderTag(order),
+    ` Order ${quantity(order.quantity)} ${row.unit}, due ${day(order.due_on)}.`,
+  ];
+  const actions = [
+    ...followUps,
+    ...orders.filter((order) => order.is_late || order.release_on <= 0).map(toPlace),
+  ];
+  return element(
+    "div",
+    { class: "notice bad", id: "runs-out" },
+    bold(`Runs out on ${day(row.runs_out_on)},`),
+    context.isLost ? ` and ${size} of demand is lost.` : ` short by up to ${size}.`,
+    paragraph(bold("Why: "), cause.replace("{day}", day(row.earliest_due_on))),
+    paragraph(bold("What to do: "), remedy),
+    actions.length > 0 && plainList(actions),
+  );
+}
+
 function materialNotices(row) {
   if (row.status === "stale") {
     const text =
@@ -82,12 +108,6 @@ function materialNotices(row) {
     return notice("warn", bold(`Stale: this is the plan of ${day(row.planned_as_of)}. `), text);
   }
   return [
-    !Number.isNaN(row.first_stockout_on) &&
-      notice(
-        "bad",
-        bold(`Runs out on ${day(row.first_stockout_on)},`),
-        ` short by up to ${amount(row.largest_backlog)} ${row.unit}. The proposed orders cannot prevent it.`,
-      ),
     row.opening_stock_assumed &&
       notice(
         "warn",
@@ -117,13 +137,22 @@ function materialNotices(row) {
   ];
 }
 
-function materialFacts(row) {
+function stockFacts(row) {
   const inUnit = (value) => measure(amount(value), row.unit);
   const stockLabel = row.status === "stale" ? `Stock on ${day(row.starts_on)}` : "In stock";
+  const money = (label, value) => value > 0 && [label, measure(amount(value), context.currency)];
   return [
     [row.opening_stock_assumed ? "Assumed stock" : stockLabel, inUnit(row.opening_stock)],
     ["On order", inUnit(row.on_order)],
     ["Demand a day", inUnit(row.demand_per_day)],
+    money(row.is_dead ? "Dead stock" : "Stock value", row.stock_value),
+    money("Beyond a year of use", row.excess_value),
+  ].filter(Boolean);
+}
+
+function policyFacts(row) {
+  const inUnit = (value) => measure(amount(value), row.unit);
+  return [
     ["Order every", row.orders > 0 ? daysMeasure(row.interval_days) : "-"],
     ["Order quantity", inUnit(row.order_quantity)],
     ["Safety stock", inUnit(row.safety_stock)],
@@ -153,8 +182,9 @@ async function showSparks() {
   for (const cell of cells) {
     const index = plan.columns.key.indexOf(decodeURIComponent(cell.dataset.material));
     const [row, detail] = [plan.row(index), details.row(index)];
-    if (!detail.path_days?.length) continue;
-    const span = 1.5 * Math.max(row.first_stockout_on, row.planned_lead_time_days || 0, 10);
+    // The curve counts on the open order's being hurried, so it would show no stock-out.
+    if (!detail.path_days?.length || row.stockout_cause === "open_order") continue;
+    const span = 1.5 * Math.max(row.runs_out_on, row.planned_lead_time_days || 0, 10);
     cell.append(spark("Projected stock", materialFigure(row, detail, span)));
   }
 }
@@ -174,7 +204,7 @@ function sawtooth(row, detail) {
   const readableDays = Math.max(
     25 * row.interval_days || Infinity,
     1.5 * row.planned_lead_time_days || 0,
-    row.first_stockout_on + 10 || 0,
+    row.runs_out_on + 10 || 0,
   );
   const spans = [30, 90, 180].filter((span) => span < context.horizonDays);
   const options = [...spans.map((span) => [span, `${span} days`]), [Infinity, "Whole horizon"]];
@@ -182,7 +212,8 @@ function sawtooth(row, detail) {
   period.value = spans.find((span) => span >= readableDays) ?? Infinity;
   const holder = div("sawtooth");
   draw(Number(period.value));
-  const header = element("header", {}, heading("Projected stock"), spans.length > 0 && period);
+  const ifHurried = row.stockout_unless_hurried_on >= 0 ? ", if open orders are hurried" : "";
+  const header = element("header", {}, heading(`Projected stock${ifHurried}`), spans.length > 0 && period);
   return element("section", {}, header, holder, stockBalance(row));
 }
 

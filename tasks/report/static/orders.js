@@ -58,18 +58,16 @@ function orderTag(order) {
   if (order.status === "stale") return tag("Stale: check first", "warn");
   if (order.doubt) return tag("In doubt: check first", "bad");
   if (order.is_late) return tag("Late", order.expected_shortfall > 0 ? "bad" : "warn");
+  if (order.is_fixed) return tag("Fixed", "info");
   return order.release_on <= 0 && tag("Today", "info");
 }
 
 function orderColumns(plan, orders) {
   const { unit, supplier_id, yard_group } = plan.columns;
   const perOrder = (keys) => Float64Array.from(orders.material, (material) => keys[material]);
-  const text = (label, texts) => ({
-    label,
-    keys: () => perOrder(ranks(texts)),
-    cell: (row) => texts[row.material],
-  });
-  return [
+  const supplierOf = (own, material) => own || supplier_id[material];
+  const suppliers = () => orders.supplier_id.map((own, row) => supplierOf(own, orders.material[row]));
+  return present([
     {
       label: "Material",
       kind: "material",
@@ -88,8 +86,22 @@ function orderColumns(plan, orders) {
       keys: () => orders.quantity,
       cell: (row) => measure(quantity(row.quantity), unit[row.material]),
     },
+    orders.value.some(Number.isFinite) && {
+      label: context.currency ? `Value (${context.currency})` : "Value",
+      kind: "number",
+      keys: () => orders.value,
+      cell: (row) => Number.isFinite(row.value) && amount(row.value),
+    },
     { label: "Due", kind: "unbroken", keys: () => orders.due_on, cell: (row) => day(row.due_on) },
-    text("Supplier", supplier_id),
-    text("Yard group", yard_group),
-  ];
+    (supplier_id.some(Boolean) || orders.supplier_id.some(Boolean)) && {
+      label: "Supplier",
+      keys: () => ranks(suppliers()),
+      cell: (row) => supplierOf(row.supplier_id, row.material),
+    },
+    {
+      label: "Yard group",
+      keys: () => perOrder(ranks(yard_group)),
+      cell: (row) => yard_group[row.material],
+    },
+  ]);
 }

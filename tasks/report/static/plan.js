@@ -1,4 +1,4 @@
-// The plan table: one row a material.
+// The table of the standing policy: one row a material.
 
 async function showPlan(place) {
   const plan = await loadTable("plan");
@@ -49,12 +49,12 @@ const materialRanks = (columns) =>
 
 // Only those that hold some material are offered.
 function planSubsets(plan) {
-  const { status, first_stockout_on, expiring, opening_stock_assumed, limited_by } = plan.columns;
+  const { status, runs_out_on, expiring, opening_stock_assumed, limited_by } = plan.columns;
   const subsets = [
     ["All materials", () => true],
-    ["Running out", (row) => !Number.isNaN(first_stockout_on[row])],
+    ["Running out", (row) => !Number.isNaN(runs_out_on[row])],
     ["With expiring stock", (row) => expiring[row] > 0],
-    ["Limited by yard space", (row) => limited_by[row] === "yard"],
+    ["Limited by its share of the yard", (row) => limited_by[row] === "yard"],
     ["With assumed stock", (row) => opening_stock_assumed[row] === 1],
     ["Stale", (row) => status[row] === "stale"],
   ];
@@ -63,7 +63,7 @@ function planSubsets(plan) {
 
 function materialTag(row) {
   if (row.status === "stale") return tag("Stale", "warn");
-  return !Number.isNaN(row.first_stockout_on) && tag("Runs out", "bad");
+  return !Number.isNaN(row.runs_out_on) && tag("Runs out", "bad");
 }
 
 function planColumns(columns) {

@@ -81,7 +81,7 @@ function intervalReason(row, master) {
   const inUnit = (value) => `${quantity(value ?? NaN)} ${row.unit}`;
   const reasons = {
     none: "This is the cheapest: more orders would cost more to place, and fewer more to hold.",
-    yard: `Fewer, larger orders would be cheaper, but ${row.yard_group} has no room for them.`,
+    yard: `The policy lets all materials in ${row.yard_group} peak on one day, which keeps its lots small. The proposed orders take turns, and can be larger.`,
     shelf_life: `Larger orders would be cheaper, but would outlast its shelf life of ${duration(master.shelf_life_days)}.`,
     min_order_quantity: `Smaller orders would be cheaper, but the minimum order is ${inUnit(master.min_order_quantity)}.`,
     max_order_quantity: `Larger orders would be cheaper, but the maximum order is ${inUnit(master.max_order_quantity)}.`,

@@ -1,6 +1,7 @@
 // One card a yard group: its use over time, and what more space is worth.
 
 const YARDS_PER_PAGE = 12;
+const MOST_DAYS_NAMED = 3;
 
 async function showYards(place) {
   const table = await loadTable("yard_groups");
@@ -27,8 +28,8 @@ function mostPressingFirst(a, b) {
   const weights = (group) => [
     Number(group.status !== "planned"),
     Number(group.overfull_days > 0),
-    group.shadow_price * group.capacity || 0,
-    group.peak_stock / group.capacity || 0,
+    group.extra_space_saving_per_year || 0,
+    group.projected_peak / group.capacity || 0,
   ];
   const [first, second] = [weights(a), weights(b)];
   return first.map((weight, place) => second[place] - weight).find(Boolean) ?? 0;
@@ -37,18 +38,19 @@ function mostPressingFirst(a, b) {
 function yardTag(group) {
   if (!group.has_current_orders)
     return group.status === "stale" ? tag("Stale", "warn") : tag("No plan", "bad");
-  if (group.status !== "planned") return tag("Too small", "bad");
   if (group.overfull_days > 0)
     return tag(`Overflows on ${counted(group.overfull_days, "day")}`, "warn");
+  if (group.status !== "planned") return tag("Too small", "bad");
   if (!group.materials) return tag("Not used");
   if (Number.isNaN(group.capacity)) return tag("No limit");
+  if (group.tight_days > 0) return tag(`Tight on ${counted(group.tight_days, "day")}`, "info");
   return isTight(group) ? tag("Space is tight", "info") : tag("Enough room", "good");
 }
 
-// Without optimised orders there are no daily prices, and the policy's price stands for them.
-const hasDailyPrices = (group) => group.schedule_method === "optimised";
+// Orders by rule have no daily prices. They take the policy's lots, which the yard may limit.
 const isTight = (group) =>
-  (hasDailyPrices(group) ? largest(group.space_price) : group.shadow_price) > 0;
+  group.schedule_safety_stock_given_up > 0 ||
+  (group.schedule_method === "optimised" ? group.tight_days : group.shadow_price) > 0;
 
 function yardCard(group) {
   const title = heading(group.yard_group, " ", small(counted(group.materials, "material")));
@@ -57,7 +59,6 @@ function yardCard(group) {
     ["Capacity", measure(amount(group.capacity), group.unit)],
     ["Mean use", share(group.projected_mean)],
     ["Highest use", share(group.projected_peak)],
-    ["Overflow risk", percent(group.overflow_risk)],
   ];
   const isCurrent = group.has_current_orders && group.materials > 0;
   return element(
@@ -91,7 +92,7 @@ function yardChart(group) {
       type: "bar",
       x: Array.from(group.day, stamp),
       y: Array.from(group.space_price),
-      hovertext: Array.from(group.space_price, (price) => `Price of space: ${amount(price)}`),
+      hovertext: Array.from(group.space_price, (price) => (price > 0 ? "Space is tight" : "")),
       hovertemplate: "%{hovertext}<extra></extra>",
       marker: { color: COLOURS.dear },
       yaxis: "y2",
@@ -102,7 +103,7 @@ function yardChart(group) {
     [isStale ? "stale" : "stock", `Space used (${group.unit})`],
     group.capacity >= 0 && ["limit", "Capacity"],
     hasHeadroom && ["headroom", "Less headroom"],
-    highestPrice > 0 && ["dear", "Price of space"],
+    highestPrice > 0 && ["dear", "Tight days"],
   ]);
 }
 
@@ -112,20 +113,31 @@ function yardSummary(group) {
   if (group.status !== "planned") return prose(group.reason);
   if (!group.materials) return "No material is stored here.";
   if (Number.isNaN(group.capacity)) return "These materials have no yard group, so space does not limit them.";
-  if (!isTight(group)) return "More space would not make the orders cheaper.";
-  // A price holds for small steps only, so the example is a round figure near 1% of capacity.
-  const step = 10 ** Math.round(Math.log10(group.capacity / 100));
-  const prices = group.space_price;
-  const perYear = hasDailyPrices(group)
-    ? (prices.reduce((a, b) => a + b, 0) * 365) / context.horizonDays
-    : group.shadow_price;
-  return [
-    hasDailyPrices(group) &&
-      `Space is dearest on ${day(group.day[prices.indexOf(largest(prices))])}. `,
-    `Another ${amount(step)} ${group.unit} would save about `,
-    bold(`${amount(Number((step * perYear).toPrecision(2)))} a year`),
-    ` (${amount(perYear)} each), through fewer and larger orders.`,
-  ];
+  if (!isTight(group) && !group.overfull_days) return "More space would not make the orders cheaper.";
+  return [group.overfull_days > 0 ? overflowInWords(group) : tightDaysInWords(group), worthOfSpace(group)];
+}
+
+function overflowInWords(group) {
+  const excess = `${amount(group.projected_peak - group.capacity)} ${group.unit}`;
+  return `It first overflows on ${day(group.first_overfull_on)}, and at worst by ${excess}. `;
+}
+
+function tightDaysInWords({ day: days, space_price: prices }) {
+  const tight = days.filter((_, place) => prices[place] > 0);
+  if (!tight.length) return "";
+  if (tight.length <= MOST_DAYS_NAMED)
+    return `Space is tight on ${new Intl.ListFormat("en-GB").format(Array.from(tight, day))}. `;
+  const tightest = day(days[prices.indexOf(largest(prices))]);
+  return `Space is tight on ${counted(tight.length, "day")} between ${day(tight[0])} and ${day(tight.at(-1))}, most of all on ${tightest}. `;
+}
+
+function worthOfSpace(group) {
+  const saving = group.extra_space_saving_per_year;
+  if (Number.isNaN(saving)) return prose("`yardplan whatif` tells what more space would save.");
+  const more = `Another ${amount(group.schedule_extra_space)} ${group.unit} would `;
+  if (saving > 0) return [more, "save ", bold(`${[amount(saving), context.currency].join(" ").trim()} a year`), "."];
+  const isShort = group.overfull_days > 0 || group.schedule_safety_stock_given_up > 0;
+  return [more, isShort ? "ease that, but " : "", "not make the orders cheaper."];
 }
 
 function scheduleSummary(group) {

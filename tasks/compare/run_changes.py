@@ -1,0 +1,121 @@
+"""Finds the stock-outs and the near orders that are new, gone, moved or resized."""
+
+import numpy as np
+import pandas as pd
+
+from yardplan.records.results import RunResult
+from yardplan.records.sites import keys_of
+from yardplan.records.stockouts import stockouts_of
+from yardplan.tables.orders import RUN_CHANGES
+from yardplan.tasks.compare.order_causes import explained
+from yardplan.tasks.compare.shifts import moved_share
+from yardplan.tasks.compare.stale import Tables
+
+# Later orders may move freely, and nobody acts on them yet.
+_NEAR = pd.Timedelta(days=14)
+# Less than this is the drift of an ordinary night.
+_NOTABLE_DAYS = 3
+_NOTABLE_SHARES = {"order": 0.1, "stockout": 0.5}
+_IDS = ["material_id", "site_id"]
+_SIDES = ("_before", "_after")
+_CHANGES = ("new", "moved", "resized", "gone")
+_READ = ("runs", "outlook", "plan", "yard_groups", "projection", "decisions")
+
+
+def run_changes(tables: Tables, previous: RunResult | None) -> pd.DataFrame:
+    if previous is None:
+        return pd.DataFrame(columns=RUN_CHANGES.column_names)
+    before = {name: previous.tables[name] for name in _READ}
+    parts = [_stockouts(before, tables), _orders(previous.tables["orders"], before, tables)]
+    rows = pd.concat(parts, ignore_index=True)
+    # A stale row says nothing of today.
+    outlook = tables["outlook"]
+    rows = rows[~keys_of(rows).isin(keys_of(outlook[outlook["status"] == "stale"]))]
+    rows = rows.assign(
+        is_order=rows["subject"] == "order",
+        rank=rows["change"].map(_CHANGES.index),
+        day=rows["release_on"].fillna(rows["day_after"]).fillna(rows["day_before"]),
+    ).sort_values(["is_order", "rank", "day", *_IDS], ignore_index=True)
+    return explained(rows, before, tables).assign(position=np.arange(1, len(rows) + 1))
+
+
+def _stockouts(before: Tables, after: Tables) -> pd.DataFrame:
+    old, new = (
+        stockouts_of(tables["outlook"])
+        .rename(columns={"runs_out_on": "day", "shortfall": "quantity"})
+        .astype(dict.fromkeys(_IDS, "str"))[[*_IDS, "day", "quantity"]]
+        for tables in (before, after)
+    )
+    both = old.merge(new, "outer", _IDS, suffixes=_SIDES)
+    # One that has begun is dated today, night after night.
+    expected_on = both["day_before"].clip(lower=after["runs"]["as_of"].iloc[0])
+    return _classified(both, "stockout", expected_on)
+
+
+def _orders(earlier: pd.DataFrame, before: Tables, after: Tables) -> pd.DataFrame:
+    today, decisions = after["runs"]["as_of"].iloc[0], after["decisions"]
+    columns = [*_IDS, "proposal_id", "release_on", "due_on", "quantity"]
+    old, new = (
+        rows[columns].astype(dict.fromkeys(columns[:3], "str")).rename(columns={"due_on": "day"})
+        for rows in (earlier, after["orders"])
+    )
+    if old["proposal_id"].isna().any():
+        old = _with_nearest_ids(old, new)
+    is_near = [rows["release_on"] <= today + _NEAR for rows in (old, new)]
+    near_ids = pd.concat([old["proposal_id"][is_near[0]], new["proposal_id"][is_near[1]]]).dropna()
+    old, new = (
+        rows[near | rows["proposal_id"].isin(near_ids)]
+        for rows, near in zip((old, new), is_near, strict=True)
+    )
+    both = old.merge(new, "outer", columns[:3], suffixes=_SIDES)
+    was_due = both["release_on_before"] <= today
+    # One that was not placed on its day slips with the days.
+    slip = (both["release_on_after"] - both["release_on_before"]).clip(lower=pd.Timedelta(0))
+    slip = slip.where(both["release_on_before"] < today, pd.Timedelta(0))
+    placed_ids = decisions.loc[decisions["decision"] == "placed", "proposal_id"].dropna()
+    is_placed = both["proposal_id"].isin(placed_ids)
+    is_placed |= was_due & _is_on_order(both, before["outlook"], after["outlook"], today)
+    both["release_on"] = both["release_on_after"].fillna(both["release_on_before"])
+    rows = both[~(is_placed & both["day_after"].isna())]
+    return _classified(rows, "order", (both["day_before"] + slip)[rows.index])
+
+
+def _with_nearest_ids(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
+    """An earlier release gave its orders no ids."""
+    old, new = (rows.assign(key=keys_of(rows)).sort_values("day") for rows in (old, new))
+    nearest = pd.merge_asof(
+        old[["key", "day"]],
+        new[["key", "day", "proposal_id"]].assign(new_day=new["day"]),
+        on="day",
+        by="key",
+        direction="nearest",
+    ).set_axis(old.index)
+    ids = nearest["proposal_id"][(nearest["new_day"] - nearest["day"]).abs().sort_values().index]
+    found = ids.mask(ids.duplicated())
+    return old.assign(proposal_id=old["proposal_id"].fillna(found)).drop(columns="key")
+
+
+def _is_on_order(
+    orders: pd.DataFrame, before: pd.DataFrame, after: pd.DataFrame, today: pd.Timestamp
+) -> pd.Series:
+    """Whether the ERP system now shows about that much more on order, or it has come already."""
+    keys = keys_of(orders)
+    old, new = (rows.set_axis(keys_of(rows)).reindex(keys.unique()) for rows in (before, after))
+    lines = old[["starts_on", "open_order_days", "open_order_quantities"]].dropna()
+    lines = lines.explode(["open_order_days", "open_order_quantities"]).dropna()
+    was_due = lines["open_order_days"].astype(float) < (today - lines["starts_on"]).dt.days
+    received = lines.loc[was_due, "open_order_quantities"].astype(float).groupby(level=0).sum()
+    added = (new["on_order"] - old["on_order"]).add(received, fill_value=0)
+    return (keys.map(added) >= orders["quantity_before"] / 2) | (orders["day_before"] <= today)
+
+
+def _classified(both: pd.DataFrame, subject: str, expected_on: pd.Series) -> pd.DataFrame:
+    quantities = (both[f"quantity{side}"].to_numpy(float) for side in _SIDES)
+    holds = {
+        "new": both["day_before"].isna(),
+        "gone": both["day_after"].isna(),
+        "moved": (both["day_after"] - expected_on).dt.days.abs() >= _NOTABLE_DAYS,
+        "resized": moved_share(*quantities) > _NOTABLE_SHARES[subject],
+    }
+    change = np.select(list(map(np.asarray, holds.values())), list(holds), "")
+    return both.assign(subject=subject, change=change)[change != ""]
