@@ -29,7 +29,7 @@ _MOST_CAUSES = 3
 _NOT_OF_ORDERS = ("orders.erp_lag_days", "orders.refusal_days")
 
 
-def explained(changes: pd.DataFrame, before: Tables, after: Tables) -> pd.DataFrame:
+def explained(changes: pd.DataFrame, before: Tables, after: Tables, unplaced_on: pd.Series) -> pd.DataFrame:
     """`changes` with a `cause` and an `explanation`, which all rows of one material share."""
     keys = keys_of(changes)
     sizes = changes.assign(
@@ -37,6 +37,7 @@ def explained(changes: pd.DataFrame, before: Tables, after: Tables) -> pd.DataFr
         size=changes[["quantity_before", "quantity_after"]].max(axis=1),
     )
     rows = sizes.groupby(keys)[["last_day", "size"]].max()
+    rows["unplaced_on"] = unplaced_on.reindex(rows.index)
     for side, tables in (("_before", before), ("_after", after)):
         rows = rows.join(_facts(tables, rows.index).add_suffix(side))
     settings = changed_settings(before["runs"], after["runs"], "orders", "calendar")
@@ -89,7 +90,7 @@ def _explain(row: Row, settings: SettingChanges, decided: str | None) -> Cause:
     if decided:
         return Cause("decision", decided)
     causes = [*_demand(row), *_stock(row), *_open_orders(row), *_lead_time(row), *_yard(row)]
-    causes += _rules(row, settings, causes)
+    causes += [*_unplaced(row), *_rules(row, settings, causes)]
     causes.sort(key=lambda cause: -cause.weight)
     if not causes or causes[0].weight < _LEAST_SHARE * row["size"]:
         if row["is_tight_before"] or row["is_tight_after"]:
@@ -185,6 +186,13 @@ def _open_orders(row: Row) -> Iterator[Cause]:
             sentence = f"{amount(quantity)} {unit} was due on {_day(row, day)}, and has not come."
             # Before the stock that is missing for it.
             yield Cause("open_orders", sentence, 2 * quantity)
+
+
+def _unplaced(row: Row) -> Iterator[Cause]:
+    if pd.notna(day := row["unplaced_on"]):
+        used = (row["starts_on_after"] - day).days * np.nan_to_num(row["demand_per_day_after"])
+        sentence = f"No order is on record for the proposal of {day:%Y-%m-%d}."
+        yield Cause("open_orders", sentence, max(used, 2 * _LEAST_SHARE * row["size"]))
 
 
 def _lead_time(row: Row) -> Iterator[Cause]:

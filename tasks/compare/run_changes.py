@@ -26,8 +26,8 @@ def run_changes(tables: Tables, previous: RunResult | None) -> pd.DataFrame:
     if previous is None:
         return pd.DataFrame(columns=RUN_CHANGES.column_names)
     before = {name: previous.tables[name] for name in _READ}
-    parts = [_stockouts(before, tables), _orders(previous.tables["orders"], before, tables)]
-    rows = pd.concat(parts, ignore_index=True)
+    orders, unplaced = _orders(previous.tables["orders"], before, tables)
+    rows = pd.concat([_stockouts(before, tables), orders], ignore_index=True)
     # A stale row says nothing of today.
     outlook = tables["outlook"]
     rows = rows[~keys_of(rows).isin(keys_of(outlook[outlook["status"] == "stale"]))]
@@ -36,7 +36,8 @@ def run_changes(tables: Tables, previous: RunResult | None) -> pd.DataFrame:
         rank=rows["change"].map(_CHANGES.index),
         day=rows["release_on"].fillna(rows["day_after"]).fillna(rows["day_before"]),
     ).sort_values(["is_order", "rank", "day", *_IDS], ignore_index=True)
-    return explained(rows, before, tables).assign(position=np.arange(1, len(rows) + 1))
+    rows = explained(rows, before, tables, unplaced)
+    return rows.assign(position=np.arange(1, len(rows) + 1))
 
 
 def _stockouts(before: Tables, after: Tables) -> pd.DataFrame:
@@ -52,9 +53,10 @@ def _stockouts(before: Tables, after: Tables) -> pd.DataFrame:
     return _classified(both, "stockout", expected_on)
 
 
-def _orders(earlier: pd.DataFrame, before: Tables, after: Tables) -> pd.DataFrame:
+def _orders(earlier: pd.DataFrame, before: Tables, after: Tables) -> tuple[pd.DataFrame, pd.Series]:
+    """The changes; and by material, the day of an order that should have been placed and was not."""
     today, decisions = after["runs"]["as_of"].iloc[0], after["decisions"]
-    columns = [*_IDS, "proposal_id", "release_on", "due_on", "quantity"]
+    columns = [*_IDS, "proposal_id", "release_on", "due_on", "quantity", "is_late"]
     old, new = (
         rows[columns].astype(dict.fromkeys(columns[:3], "str")).rename(columns={"due_on": "day"})
         for rows in (earlier, after["orders"])
@@ -69,15 +71,19 @@ def _orders(earlier: pd.DataFrame, before: Tables, after: Tables) -> pd.DataFram
     )
     both = old.merge(new, "outer", columns[:3], suffixes=_SIDES)
     was_due = both["release_on_before"] <= today
-    # One that was not placed on its day slips with the days.
-    slip = (both["release_on_after"] - both["release_on_before"]).clip(lower=pd.Timedelta(0))
-    slip = slip.where(both["release_on_before"] < today, pd.Timedelta(0))
+    # One that was not placed on its day slips with the days, or to the next day for ordering.
+    slipped_to = both["release_on_after"].where(both["is_late_after"].eq(True).fillna(False), today)
+    slip = (slipped_to - both["release_on_before"]).where(was_due, pd.Timedelta(0))
     placed_ids = decisions.loc[decisions["decision"] == "placed", "proposal_id"].dropna()
     is_placed = both["proposal_id"].isin(placed_ids)
     is_placed |= was_due & _is_on_order(both, before["outlook"], after["outlook"], today)
     both["release_on"] = both["release_on_after"].fillna(both["release_on_before"])
     rows = both[~(is_placed & both["day_after"].isna())]
-    return _classified(rows, "order", (both["day_before"] + slip)[rows.index])
+    unplaced = both[(both["release_on_before"] < today) & ~is_placed]
+    return (
+        _classified(rows, "order", (both["day_before"] + slip)[rows.index]),
+        unplaced["release_on_before"].groupby(keys_of(unplaced)).min(),
+    )
 
 
 def _with_nearest_ids(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
@@ -106,15 +112,17 @@ def _is_on_order(
     was_due = lines["open_order_days"].astype(float) < (today - lines["starts_on"]).dt.days
     received = lines.loc[was_due, "open_order_quantities"].astype(float).groupby(level=0).sum()
     added = (new["on_order"] - old["on_order"]).add(received, fill_value=0)
-    return (keys.map(added) >= orders["quantity_before"] / 2) | (orders["day_before"] <= today)
+    is_ordered = added.reindex(keys).to_numpy(float) >= orders["quantity_before"] / 2
+    return is_ordered | (orders["day_before"] <= today)
 
 
 def _classified(both: pd.DataFrame, subject: str, expected_on: pd.Series) -> pd.DataFrame:
     quantities = (both[f"quantity{side}"].to_numpy(float) for side in _SIDES)
+    shifts = (both["day_after"] - day for day in (both["day_before"], expected_on))
     holds = {
         "new": both["day_before"].isna(),
         "gone": both["day_after"].isna(),
-        "moved": (both["day_after"] - expected_on).dt.days.abs() >= _NOTABLE_DAYS,
+        "moved": np.logical_and(*(shift.dt.days.abs() >= _NOTABLE_DAYS for shift in shifts)),
         "resized": moved_share(*quantities) > _NOTABLE_SHARES[subject],
     }
     change = np.select(list(map(np.asarray, holds.values())), list(holds), "")

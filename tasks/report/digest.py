@@ -1,11 +1,11 @@
-"""A run in a few lines, for the terminal, Prefect and notifications. They say what the page says."""
+"""A run in a few lines, as the page has it, for the terminal, Prefect and notifications."""
 
 import pandas as pd
 
 from yardplan.records.results import RunResult
 from yardplan.records.sites import at_site
 from yardplan.tasks.report import formats, overview, words
-from yardplan.tasks.report.listing import ALL_SITES, Listing, Row, Sites
+from yardplan.tasks.report.listing import Listing, Row
 from yardplan.tasks.report.run_view import RunView
 from yardplan.text import amount, counted
 
@@ -17,7 +17,7 @@ class Digest:
     def __init__(self, result: RunResult) -> None:
         tables = {name: result.tables[name] for name in result.tables if name not in _LEFT_OUT}
         self.view = RunView(RunResult(result.run_id, tables | {"orders": result.todays_orders}))
-        self.today = overview.today(self.view, Sites.together())[ALL_SITES]
+        self.today = overview.today(self.view)
 
     def lines(self) -> dict[str, str]:
         """By label, and only those that have something to say."""
@@ -42,7 +42,9 @@ class Digest:
         groups = self.view.yard_groups
         saving = groups["extra_space_saving_per_year"]
         worth = [
-            f"{amount(extra)} more saves {amount(max(saved, 0))} a year" if pd.notna(saved) else ""
+            f"{amount(extra)} more saves {f'{amount(saved)} a year' if saved > 0 else 'nothing'}"
+            if pd.notna(saved)
+            else ""
             for extra, saved in zip(groups["schedule_extra_space"], saving, strict=True)
         ]
         groups = groups.assign(use=groups["projected_peak"] / groups["capacity"], worth=worth)
@@ -88,10 +90,10 @@ class Digest:
         cost = overview.order_cost(self.view)
         if pd.isna(cost.cost):
             return ""
-        parts = [f"{amount(cost.cost)} to order and hold, from today's stock"]
+        parts = [f"{amount(cost.cost)} for the dated orders, from today's stock"]
         # Orders that follow the rule have no bound, and nothing to be compared with.
         if pd.notna(cost.gap):
-            parts.append(f"at most {max(cost.gap, 0):.2%} above the best")
+            parts.append(f"at most {formats.gap(cost.gap)} above the best")
         if cost.policy_cost > 0 and cost.is_optimised:
             saving = 1 - cost.cost / cost.policy_cost
             rule = (

@@ -10,7 +10,7 @@ import pandas as pd
 from yardplan.findings import SEVERITIES
 from yardplan.records.results import is_due_today
 from yardplan.tasks.report.import_file import todays_lines
-from yardplan.tasks.report.listing import Listing, Sites
+from yardplan.tasks.report.listing import ALL_SITES, Listing, Sites
 from yardplan.tasks.report.run_view import RunView
 from yardplan.text import counted
 
@@ -112,7 +112,11 @@ class FindingKind:
         return self.severity != "info" and self.code not in _CODES_WITH_A_LIST_OF_THEIR_OWN
 
 
-def today(view: RunView, sites: Sites) -> dict[str, Today]:
+def today(view: RunView) -> Today:
+    return today_by_site(view, Sites.together())[ALL_SITES]
+
+
+def today_by_site(view: RunView, sites: Sites) -> dict[str, Today]:
     """Each list is sorted once for all sites, of which a chain of stores has hundreds."""
     orders, outlook = view.current("orders"), view.current("outlook")
     groups = view.yard_groups if sites.is_whole else view.yard_groups_of_sites()

@@ -37,7 +37,7 @@ def write_report(result: RunResult, file: Path, plant_name: str) -> None:
     view = RunView(result)
     script = f'"use strict";\n{_static(_SCRIPTS, "js")}'
     chart_library, chart_library_hash = _chart_library()
-    whole, each = Sites.together(), Sites.each_of(view)
+    each = Sites.each_of(view)
     page = _template().generate(
         plant_name=plant_name,
         run_id=view.run_id,
@@ -48,9 +48,9 @@ def write_report(result: RunResult, file: Path, plant_name: str) -> None:
         groups=len(view.yard_groups),
         currency=view.currency,
         is_lost=view.loses_unmet_demand,
-        today=overview.today(view, whole)[ALL_SITES],
-        today_by_site=overview.today(view, each) if each.ids else {},
-        cash=cash.cash(view, whole)[ALL_SITES],
+        today=overview.today(view),
+        today_by_site=overview.today_by_site(view, each) if each.ids else {},
+        cash=cash.cash(view, Sites.together())[ALL_SITES],
         cash_by_site=cash.cash(view, each) if each.ids else {},
         files=Listing.of(pd.DataFrame(accounts_of_files(view.tables["reconciliation"]))),
         cost=overview.cost(view),

@@ -63,6 +63,8 @@ def print_comparison(published: RunResult, what_if: RunResult) -> None:
     _print_order_changes(digest)
     policy = _totals("The standing policy", _POLICY_TOTALS, before, after)
     policy.add_row("Stock-out risk a cycle", _risk(before), _risk(after), "")
+    policy.caption = "These hold only if you order by the policy, in place of the proposals.\n"
+    policy.caption_justify = "left"
     out.print(policy)
     _print_policy_changes(digest)
 

@@ -106,8 +106,8 @@ def conclusions(replay: Replay) -> list[str]:
     ]
     if math.isfinite(ratio := replay.stock_at_equal_fill_rate):
         sentences.append(
-            f"yardplan held {abs(ratio - 1):.0%} {'less' if ratio < 1 else 'more'} stock, by value, "
-            "than a reorder point that serves as much of the demand on time."
+            f"yardplan held {abs(ratio - 1):.0%} {'less' if ratio < 1 else 'more'} stock, "
+            "by value, than a reorder point that serves as much of the demand on time."
         )
     if "actual" in methods.index and (held := methods["holding_cost"]["actual"]) > 0:
         sentences.append(

@@ -63,14 +63,17 @@ function searchBox(label, oninput) {
 // Hides the rows of a long table or list behind a button. Print shows them all.
 function fold(list) {
   const rows = [...list.querySelectorAll(":scope > li, :scope > tbody > tr:not(.heading)")];
-  const extra = rows.slice(Number(list.dataset.foldsAfter));
-  if (extra.length < 2) return;
+  let shown = Number(list.dataset.foldsAfter);
+  // A purchase order is not cut in two, unless it is a long one. Its heading stays in view.
+  const headings = [...list.querySelectorAll(".heading")];
+  const rest = rows.slice(shown).filter((row) => row.parentNode === rows[shown - 1].parentNode);
+  if (headings.length && rest.length <= shown) shown += rest.length;
+  const extra = [...rows.slice(shown), ...headings.slice(shown)];
+  if (rows.length - shown < 2) return;
   const toggle = button("", () => show(extra[0].classList.contains("folded")));
   const show = (isOpen) => {
     for (const row of extra) row.classList.toggle("folded", !isOpen);
-    for (const { rows } of list.tBodies ?? [])
-      if (rows[0].matches(".heading")) rows[0].classList.toggle("folded", rows[1].matches(".folded"));
-    toggle.textContent = isOpen ? "Show fewer" : `Show ${amount(extra.length)} more`;
+    toggle.textContent = isOpen ? "Show fewer" : `Show ${amount(rows.length - shown)} more${headings.length ? " lines" : ""}`;
     toggle.setAttribute("aria-expanded", isOpen);
   };
   toggle.className = "unfold";

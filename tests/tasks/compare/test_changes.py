@@ -95,6 +95,12 @@ def test_a_smaller_yard_is_master_data_for_all_in_it(first):
     assert "from 3,000 to 2,000" in result.tables["plan_changes"]["explanation"][0]
 
 
+def test_a_setting_that_moves_no_reserve_is_not_blamed_for_a_smaller_yard(first):
+    result = night(first, capacity=2000, settings={"safety": {"unmet_demand": "lost"}})
+    explanations = set(result.tables["plan_changes"]["explanation"])
+    assert explanations == {"The capacity of Y went from 3,000 to 2,000."}
+
+
 def test_another_rule_is_settings(first):
     assert causes(night(first, settings={"safety": {"demand_window": "day"}}))["C"] == "settings"
 

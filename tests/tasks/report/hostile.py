@@ -29,11 +29,17 @@ def hostile_run():
         keys = [key for key in ("material_id", "yard_group") if key in rows]
         tables[name] = rows.assign(**{key: rows[key].map(names) for key in keys})
     tables["plan"] = tables["plan"].assign(name=HOSTILE, unit=HOSTILE, supplier_id=HOSTILE)
+    tables["outlook"] = tables["outlook"].assign(stock_value=5.0, is_dead=True)
+    tables["orders"] = tables["orders"].assign(order_unit=HOSTILE[2], currency=HOSTILE[0], value=1)
+    tables["runs"] = tables["runs"].assign(currency=HOSTILE[3], previous_run_id="run-0")
     texts = ("material_id", "yard_group", "order_id", "reason", "explanation", "message", "file")
     shared = dict.fromkeys(texts, HOSTILE) | {"status": "planned", "quantity": 1.0}
     return with_rows(
         RunResult(result.run_id, tables),
         order_changes=shared | {"action": "chase", "due_on": days(-2), "suggested_due_on": days(1)},
+        run_changes=shared | {"subject": "order", "change": "new", "cause": "demand"},
+        decisions=shared | {"decision": "placed", "state": "missing", "supplier_id": HOSTILE},
+        supplier_performance={"supplier_id": HOSTILE, "name": HOSTILE, "spend": 1.0},
         plan_changes=shared | {"cause": "demand"},
         findings=shared | {"severity": "warning", "code": "odd", "position": range(len(HOSTILE))},
     )

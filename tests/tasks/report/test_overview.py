@@ -36,11 +36,12 @@ def test_it_opens_on_todays_orders_with_the_most_urgent_first(read):
         largest_backlog=40,
     )
     texts = read(result)
-    assert texts(".headline") == ["Place 2 orders today. Material 3 runs out in 6 days."]
-    assert texts("#stockouts tbody tr") == ["Material 3 M00003 Sun 10 Jan in 6 days 40 t 60 t 0 t"]
-    late, other = texts("#to-place tbody tr")
+    assert texts(".headline") == ["Place 2 purchase orders today. Material 3 runs out in 6 days."]
+    (stockout,) = texts("#stockouts tbody tr")
+    assert stockout.startswith("Material 3 M00003 Sun 10 Jan in 6 days 40 t The proposed orders")
+    late, other = texts("#to-place .line")
     assert late == (
-        "Material 3 M00003 1,234.5 t Thu 14 Jan in 10 days S3 Late 40 t short before it arrives."
+        "Material 3 M00003 1,234.5 t Thu 14 Jan in 10 days Late 40 t short before it arrives."
     )
     assert other.startswith("Material 0")
 
@@ -50,7 +51,7 @@ def test_a_quiet_first_day(read):
     texts = read(with_rows(result, orders=result.tables["orders"].query("due_on > '2027-02-01'")))
     assert texts(".headline") == ["Nothing to order today."]
     assert texts("#today .tile")[0] == "Orders to place 0 Next on Wed 3 Feb"
-    assert "This is the first plan" in texts("#cost")[0]
+    assert "This is the first run" in texts("#plan")[0]
     assert "Nothing to report" in texts("#findings")[0]
 
 
@@ -66,9 +67,12 @@ def test_changes_are_told_from_no_changes(read):
     )
     texts = read(later)
     assert (
-        texts("#plan-cost .tile")[1] == "Since the last plan +10% It was 2.00 million on Sun 3 Jan"
+        texts("#plan-cost .tile")[1] == "Since the last run +10% It was 2.00 million on Sun 3 Jan"
     )
-    assert texts("#changes") == ["No material’s plan moved enough to matter since the last plan."]
+    assert texts("#changes") == [
+        "Changes Since the run for Sun 3 Jan: no stock-out, and no order of the next two weeks, "
+        "has changed enough to matter."
+    ]
 
     changes = {
         "material_id": ["M00001", "GONE"],
@@ -79,9 +83,9 @@ def test_changes_are_told_from_no_changes(read):
         "total_cost_before": [100, 900],
         "total_cost_after": [130, None],
     }
-    gone, moved = read(with_rows(later, plan_changes=changes))("#changes tbody tr")
-    assert gone == "GONE Master data It left. - - - was 5 −900"
-    assert moved == "Material 1 M00001 Yard neighbour M00003 takes more space. - - 12 t was 10 +30"
+    gone, moved = read(with_rows(later, plan_changes=changes))("#policy-changes tbody tr")
+    assert gone == "GONE It left. - - was 5 −900"
+    assert moved == "Material 1 M00001 M00003 takes more space. - - 12 t was 10 +30"
 
 
 def test_stale_rows_are_kept_out_of_todays_lists(read):
@@ -91,13 +95,13 @@ def test_stale_rows_are_kept_out_of_todays_lists(read):
     result = with_values(result, "projection", "yard_group == 'Y0'", stock=1e12)
     chase = {"material_id": ["M00000"], "yard_group": "Y0", "action": "chase", "quantity": 1}
     texts = read(with_stale_group(with_rows(result, order_changes=chase), "Y0"))
-    assert texts(".headline") == ["Place 1 order today."]
+    assert texts(".headline") == ["Place 1 purchase order today."]
     assert texts("#today .tile strong") == ["1", "0", "0", "0"]
-    assert texts("#to-place tbody th") == ["Material 3 M00003"]
+    assert texts("#to-place .line th") == ["Material 3 M00003"]
     assert texts("#held-groups li") == [
         "Y0 Stale keeps its plan of Fri 1 Jan. Its yard is too small."
     ]
-    assert "It includes 1 stale yard group." in texts("#cost")[0]
+    assert "It includes 1 stale yard group." in texts("#plan")[0]
 
 
 def test_no_plan_at_all_does_not_read_as_nothing_to_do(read):
@@ -110,7 +114,7 @@ def test_assumed_stock_is_said_and_marked(read):
     where = "material_id == 'M00003'"
     texts = read(with_values(synthetic_run(), "outlook", where, opening_stock_assumed=True))
     assert texts("#assumed-stock strong") == ["The stock of 1 material is assumed,"]
-    assert ["Stock assumed" in row for row in texts("#to-place tbody tr")] == [False, True]
+    assert ["Stock assumed" in row for row in texts("#to-place .line")] == [False, True]
 
 
 def test_overflow_and_expiry_are_listed_but_an_exactly_full_yard_is_not(read):
@@ -127,15 +131,15 @@ def test_overflow_and_expiry_are_listed_but_an_exactly_full_yard_is_not(read):
 def test_a_list_that_is_cut_short_says_so(read):
     findings = {"position": range(160), "severity": "warning", "code": "odd_row", "message": "Odd."}
     texts = read(with_rows(synthetic_run(900, 2), findings=findings))
-    assert texts(".headline") == ["Place 300 orders today."]
-    assert texts("#to-place .rest")[0].startswith("This list stops at 200 of 300.")
+    assert texts(".headline") == ["Place 40 purchase orders today."]
+    assert texts("#to-place .rest")[0].startswith("This list stops at 200 of 300 lines.")
     assert texts("#findings .rest")[0].startswith("This list stops at 100 of 160.")
 
 
 def test_a_late_order_is_listed_on_a_day_off_too(read):
     result = with_values(synthetic_run(), "orders", "release_on <= '2027-01-04'", is_late=True)
     result = with_values(result, "runs", "cost > 0", as_of=days(-2))
-    assert read(result)(".headline") == ["Place 2 orders on Mon 4 Jan."]
+    assert read(result)(".headline") == ["Place 2 purchase orders on Mon 4 Jan."]
 
 
 def test_a_warning_with_no_list_of_its_own_is_named_beside_todays_orders(read):
@@ -152,7 +156,7 @@ def test_a_warning_with_no_list_of_its_own_is_named_beside_todays_orders(read):
 
 def test_without_any_count_it_does_not_claim_that_nothing_runs_out(read):
     texts = read(with_values(synthetic_run(), "outlook", "demand > 0", opening_stock_assumed=True))
-    assert texts(".headline") == ["2 orders to place today, on assumed stock."]
+    assert texts(".headline") == ["2 purchase orders to place today, on assumed stock."]
     assert texts("#today .tile")[2] == "Materials that run out - Unknown without a stock count"
 
 

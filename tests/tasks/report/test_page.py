@@ -49,7 +49,7 @@ def test_the_plan_sorts_pages_and_filters(open_report):
     section.get_by_role("searchbox").fill("m0001 MATERIAL")
     section.get_by_label("Yard group").select_option("Y0")
     assert sorted(listed(page, "plan")) == [f"M{i:05}" for i in range(10, 20, 2)]
-    section.get_by_label("Materials to show").select_option("Limited by yard space")
+    section.get_by_label("Materials to show").select_option("Limited by its share of the yard")
     assert listed(page, "plan") == ["M00012"]
     section.get_by_role("searchbox").fill("no such thing")
     expect(section).to_contain_text("No material matches.")
@@ -113,18 +113,20 @@ def test_each_safety_stock_rule_is_explained(open_report):
         expect(view).to_contain_text("No history of its own to draw.")
 
 
-def test_yards_show_their_use_and_what_space_is_worth(open_report):
+def test_yards_show_their_use_with_the_fullest_first(open_report):
     result = with_values(
         synthetic_run(30, groups=15), "yard_groups", "yard_group == 'Y7'", shadow_price=4.25
     )
+    result = with_values(result, "projection", "yard_group != 'Y7'", stock=1.0)
     result = with_values(result, "plan", "material_id == 'M00009'", space_per_unit=2)
     page = open_report(result, charts=True)
     first = page.locator(".yard").first
     expect(first).to_contain_text("Y7")
-    expect(first).to_contain_text("Another 100 t would save about 430 a year (4.25 each)")
+    # The policy's price of space is not that of the orders.
+    expect(first).to_contain_text("yardplan whatif tells what more space would save.")
     drawn = first.locator(".chart").evaluate("node => [node.data[0].y, node.layout.shapes[0].y0]")
     days_of_y7 = result.tables["projection"].query("yard_group == 'Y7'")
-    np.testing.assert_allclose(drawn[0], days_of_y7["stock"], rtol=1e-6)
+    np.testing.assert_allclose(drawn[0], days_of_y7["stock"].astype(float), rtol=1e-6)
     assert drawn[1] == days_of_y7["capacity"].iloc[0]
     assert page.locator(".yard").count() == 12
     page.get_by_label("Find a yard group").fill("y9")
@@ -135,7 +137,7 @@ def test_hostile_names_stay_text_and_fit_a_phone(open_report):
     viewport = {"width": 360, "height": 740}
     page = open_report(hostile_run(), plant=HOSTILE[0], charts=True, viewport=viewport)
     assert page.locator("h1").inner_text() == HOSTILE[0]
-    for place in ("#to-place", "#to-follow-up", "#changes", "#plan", "#orders", "#findings"):
+    for place in ("#to-place", "#to-follow-up", "#policy-changes", "#plan", "#orders", "#findings", "#changed-orders", "#decisions", "#idle-stock"):
         links = page.locator(f"{place} a[href^='#material']").all_text_contents()
         assert set(links) == set(HOSTILE), place
     assert page.evaluate("document.documentElement.scrollWidth") == 360
@@ -149,7 +151,7 @@ def test_hostile_names_stay_text_and_fit_a_phone(open_report):
 
 def test_print_unfolds_lists_and_tables_and_scales_charts(open_report):
     page = open_report(synthetic_run(90), charts=True)
-    assert page.locator("#to-place tbody tr:visible").count() == 10
+    assert page.locator("#to-place .line:visible").count() == 10
     page.evaluate(
         """addEventListener("beforeprint", () => {
             window.printedRows = document.querySelectorAll("#plan tbody tr").length })"""
@@ -160,7 +162,7 @@ def test_print_unfolds_lists_and_tables_and_scales_charts(open_report):
 
     page.emulate_media(media="print")
     page.set_viewport_size({"width": 700, "height": 1000})
-    assert page.locator("#to-place tbody tr:visible").count() == 30
+    assert page.locator("#to-place .line:visible").count() == 30
     assert page.evaluate("document.documentElement.scrollWidth") == 700
     curve, capacity = (
         page.locator(f".yard {line}").first.bounding_box()
@@ -219,14 +221,14 @@ def test_a_stock_out_is_drawn_from_where_the_stock_crosses_zero(open_report):
 
 def test_a_yard_shows_the_days_on_which_space_is_dear(open_report):
     schedule = {"yard_group": ["Y0"], "status": "planned", "method": "optimised"}
-    costs = {"cost": 900, "gap": 0.0041, "policy_cost": 1000}
+    costs = {"cost": 900, "gap": 0.0041, "policy_cost": 1000, "extra_space": 1000, "extra_space_saving": 300}
     result = with_rows(synthetic_run(groups=1), schedules=schedule | costs)
     result = with_values(result, "yard_groups", "materials > 0", capacity=10_000)
     result = with_values(result, "projection", "stock > 0", stock=9000, capacity=10_000)
     result = with_values(result, "projection", "stock > 0", space_price=0.0, headroom=500)
     result = with_values(result, "projection", "'2027-01-13' < day < '2027-01-15'", space_price=3.0)
     card = open_report(result, charts=True).locator(".yard")
-    expect(card).to_contain_text("dearest on Thu 14 Jan. Another 100 t would save about 300 a year")
+    expect(card).to_contain_text("tight on Thu 14 Jan. Another 1,000 t would save 300 a year")
     expect(card).to_contain_text("10% less than the rule’s. That is proven within 0.5% of the best")
     _, usable, prices = card.locator(".chart").evaluate("node => node.data.map(trace => trace.y)")
     assert set(usable) == {9500}

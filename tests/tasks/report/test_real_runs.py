@@ -47,7 +47,7 @@ def test_no_raw_value_reaches_the_reader(open_report, tmp_path, words):
     assert words in text
     for link in page.locator("#plan tbody a").all():
         link.click()
-        page.locator("dialog[open] .facts").wait_for()
+        page.locator("dialog[open] .facts").first.wait_for()
         wait_until_drawn(page)
         text += page.locator("dialog").inner_text()
         page.get_by_role("button", name="Close").click()

@@ -31,18 +31,18 @@ def test_the_site_menu_narrows_today_and_the_tables(open_report, result):
     for site in NAMES.values():
         page.get_by_label("Site", exact=True).select_option(site)
         expect(page.locator("#plan tbody .site")).to_have_text([site] * 3)
-        expect(page.locator("#to-place tbody tr")).to_have_count(list(due["site_id"]).count(site))
+        expect(page.locator("#to-place .line")).to_have_count(list(due["site_id"]).count(site))
         assert set(page.locator("#orders tbody .site").all_text_contents()) == {site}
         expect(page.locator("#yards h3", has_text="SHED")).to_contain_text([f"SHED at {site}"])
     page.get_by_label("Site", exact=True).select_option("")
-    expect(page.locator("#to-place tbody tr")).to_have_count(len(due))
+    expect(page.locator("#to-place .line")).to_have_count(len(due))
 
 
 def test_a_link_opens_the_material_at_its_own_site(open_report, result):
     page = open_report(result, now=AS_OF)
     page.locator("#to-place tr", has_text="Cor #2").get_by_role("link", name="LIME").click()
     expect(page.locator("dialog > header")).to_contain_text("Site Cor #2")
-    expect(page.locator("dialog dl")).to_contain_text("210")
+    expect(page.locator("dialog dl").first).to_contain_text("210")
 
 
 def test_the_page_accounts_for_the_files(open_report, result):
