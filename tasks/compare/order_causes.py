@@ -29,7 +29,9 @@ _MOST_CAUSES = 3
 _NOT_OF_ORDERS = ("orders.erp_lag_days", "orders.refusal_days")
 
 
-def explained(changes: pd.DataFrame, before: Tables, after: Tables, unplaced_on: pd.Series) -> pd.DataFrame:
+def explained(
+    changes: pd.DataFrame, before: Tables, after: Tables, unplaced_on: pd.Series
+) -> pd.DataFrame:
     """`changes` with a `cause` and an `explanation`, which all rows of one material share."""
     keys = keys_of(changes)
     sizes = changes.assign(

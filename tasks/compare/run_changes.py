@@ -54,7 +54,7 @@ def _stockouts(before: Tables, after: Tables) -> pd.DataFrame:
 
 
 def _orders(earlier: pd.DataFrame, before: Tables, after: Tables) -> tuple[pd.DataFrame, pd.Series]:
-    """The changes; and by material, the day of an order that should have been placed and was not."""
+    """The changes; and by material, the day of an order that was due to be placed and was not."""
     today, decisions = after["runs"]["as_of"].iloc[0], after["decisions"]
     columns = [*_IDS, "proposal_id", "release_on", "due_on", "quantity", "is_late"]
     old, new = (
@@ -113,7 +113,7 @@ def _is_on_order(
     received = lines.loc[was_due, "open_order_quantities"].astype(float).groupby(level=0).sum()
     added = (new["on_order"] - old["on_order"]).add(received, fill_value=0)
     is_ordered = added.reindex(keys).to_numpy(float) >= orders["quantity_before"] / 2
-    return is_ordered | (orders["day_before"] <= today)
+    return (orders["day_before"] <= today) | is_ordered
 
 
 def _classified(both: pd.DataFrame, subject: str, expected_on: pd.Series) -> pd.DataFrame:
@@ -126,4 +126,4 @@ def _classified(both: pd.DataFrame, subject: str, expected_on: pd.Series) -> pd.
         "resized": moved_share(*quantities) > _NOTABLE_SHARES[subject],
     }
     change = np.select(list(map(np.asarray, holds.values())), list(holds), "")
-    return both.assign(subject=subject, change=change)[change != ""]
+    return both.assign(subject=subject, change=change).query("change != ''")

@@ -206,7 +206,7 @@ def _cost_again(
 def _with_extra_space(
     group: Group, requirements: Requirements, lots: LotSizes, cost: float, settings: Settings
 ) -> Totals:
-    """Plans as `whatif` would. The prices of space hold for far smaller steps than anyone builds."""
+    """Plans as `whatif` would. The prices of space hold only for very small steps."""
     extra = float(f"{_EXTRA_SPACE_SHARE * requirements.capacity:.2g}")
     larger = replace(requirements, capacity=requirements.capacity + extra)
     row, day = np.nonzero(lots.supply.delivery)

@@ -44,7 +44,7 @@ def cash(view: RunView, sites: Sites) -> dict[str, Cash]:
         [sites.grouped(stock)[_STOCK_SUMS].sum(), sites.grouped(spend)[_SPEND_SUMS].sum()], axis=1
     )
     totals: dict[Any, Any] = sums.reindex(sites.ids).fillna(0).to_dict("index")
-    lists = {
+    lists: dict[str, Any] = {
         "idle": sites.listings(view.described(idle).sort_values("idle_value", ascending=False)),
         "months": sites.listings(_months(spend, sites)),
         "suppliers": sites.listings(_suppliers(view, sites)),
@@ -64,7 +64,7 @@ def _months(spend: pd.DataFrame, sites: Sites) -> pd.DataFrame:
 
 
 def _suppliers(view: RunView, sites: Sites) -> pd.DataFrame:
-    """A site has those that it buys from, with its own planned spend. Their past is the company's."""
+    """A site has those that it buys from, with its own planned spend. Their past is shared."""
     rows = view.with_supplier_names(view.tables["supplier_performance"])
     if not sites.is_whole:
         spend = view.tables["spend"].groupby(["supplier_id", "site_id"])[_SPEND_SUMS].sum()

@@ -69,8 +69,8 @@ STOCKOUT_CAUSES = {
 WHY_THE_RULE_IS_CHEAPER = {
     "overflow": "overfills a yard",
     "headroom": "takes the yard space that the orders keep free as headroom",
-    "published_orders": "changes near orders of the last run, which are kept unless that saves more",
-    "horizon": "buys only for the horizon, while the near orders are sized for the use after it too",
+    "published_orders": "moves near orders of the last run, which are kept to spare you changes",
+    "horizon": "buys only for the horizon, while the near orders also cover the use after it",
     "search": "happens to fit the yard better than any orders that the search found",
 }
 DECISIONS = {"placed": "Placed", "fixed": "Fixed", "refused": "Refused"}

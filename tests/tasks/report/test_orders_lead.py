@@ -38,7 +38,9 @@ def open_material(page, material_id):
 def test_demand_that_comes_sooner_is_told_by_its_stockouts_and_orders(open_report, capsys):
     before = plan({"ORE": 220})
     # The year's demand stays the same, and so does the policy.
-    sooner = flat_plan({"ORE": 13}, days=59) + flat_plan({"ORE": 2883 / 306}, days=306, start=day(59))
+    sooner = flat_plan({"ORE": 13}, days=59) + flat_plan(
+        {"ORE": 2883 / 306}, days=306, start=day(59)
+    )
     after = plan({"ORE": 220}, before, demand_plan=sooner)
     assert after.tables["plan_changes"].empty
 
@@ -66,9 +68,9 @@ def test_lost_demand_is_shown_and_a_material_opens_on_its_cause_and_remedy(open_
     first = page.locator("dialog .body > *").first
     assert first.bounding_box()["y"] + first.bounding_box()["height"] < 360
     assert text(page, "dialog .body > :first-child").startswith(
-        "Runs out on Wed 6 Jan, and 150 t of demand is lost. Why: Stock and open orders do not last "
-        "until a new order can arrive on Thu 21 Jan. What to do: Hurry a delivery, buy elsewhere "
-        "or use less. Late Order "
+        "Runs out on Wed 6 Jan, and 150 t of demand is lost. Why: Stock and open orders do not "
+        "last until a new order can arrive on Thu 21 Jan. What to do: Hurry a delivery, buy "
+        "elsewhere or use less. Late Order "
     )
 
 
@@ -125,7 +127,9 @@ def test_a_stockout_that_only_a_pull_in_averts_is_under_running_out(open_report)
     assert "averts a stock-out" in result.tables["order_changes"]["reason"].item()
     page = open_report(result, now=AS_OF)
     assert "ORE runs out in 30 days, unless an open order is hurried." in text(page, ".headline")
-    assert text(page, "#stockouts tbody").startswith("ORE Sun 31 Jan in 30 days 150 t An open order")
+    assert text(page, "#stockouts tbody").startswith(
+        "ORE Sun 31 Jan in 30 days 150 t An open order"
+    )
     open_material(page, "ORE")
     assert "PO-1, 200 t, due Mon 15 Feb; ask for Sun 31 Jan" in text(page, "#runs-out")
 

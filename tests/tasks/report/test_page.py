@@ -137,7 +137,17 @@ def test_hostile_names_stay_text_and_fit_a_phone(open_report):
     viewport = {"width": 360, "height": 740}
     page = open_report(hostile_run(), plant=HOSTILE[0], charts=True, viewport=viewport)
     assert page.locator("h1").inner_text() == HOSTILE[0]
-    for place in ("#to-place", "#to-follow-up", "#policy-changes", "#plan", "#orders", "#findings", "#changed-orders", "#decisions", "#idle-stock"):
+    for place in (
+        "#to-place",
+        "#to-follow-up",
+        "#policy-changes",
+        "#plan",
+        "#orders",
+        "#findings",
+        "#changed-orders",
+        "#decisions",
+        "#idle-stock",
+    ):
         links = page.locator(f"{place} a[href^='#material']").all_text_contents()
         assert set(links) == set(HOSTILE), place
     assert page.evaluate("document.documentElement.scrollWidth") == 360
@@ -221,7 +231,13 @@ def test_a_stock_out_is_drawn_from_where_the_stock_crosses_zero(open_report):
 
 def test_a_yard_shows_the_days_on_which_space_is_dear(open_report):
     schedule = {"yard_group": ["Y0"], "status": "planned", "method": "optimised"}
-    costs = {"cost": 900, "gap": 0.0041, "policy_cost": 1000, "extra_space": 1000, "extra_space_saving": 300}
+    costs = {
+        "cost": 900,
+        "gap": 0.0041,
+        "policy_cost": 1000,
+        "extra_space": 1000,
+        "extra_space_saving": 300,
+    }
     result = with_rows(synthetic_run(groups=1), schedules=schedule | costs)
     result = with_values(result, "yard_groups", "materials > 0", capacity=10_000)
     result = with_values(result, "projection", "stock > 0", stock=9000, capacity=10_000)
