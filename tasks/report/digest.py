@@ -24,6 +24,7 @@ class Digest:
         today = self.today
         lines = {
             "Today": self._work(),
+            "Value": self._value(),
             "Running out": self._stockouts(),
             "Overflowing": _some(
                 today.overfull_groups,
@@ -56,12 +57,6 @@ class Digest:
         if today.late_orders:
             details.append(f"{today.late_orders:,} late")
         orders = f"{total.orders} to place" + (f" ({', '.join(details)})" if details else "")
-        if total.priced_lines:
-            orders += f" for {formats.cents(total.value)} {self.view.currency}".rstrip()
-            if unpriced := total.lines - total.priced_lines:
-                orders += (
-                    f" ({counted(unpriced, 'line')} {'has' if unpriced == 1 else 'have'} no price)"
-                )
         parts = [orders, f"{counted(today.order_changes.count, 'open order')} to move or chase"]
         if today.doubtful:
             parts.insert(1, f"{counted(today.doubtful.count, 'order')} in doubt to check first")
@@ -70,6 +65,13 @@ class Digest:
                 f"{counted(today.missing_orders, 'placed order')} missing from the exports"
             )
         return ", ".join(parts)
+
+    def _value(self) -> str:
+        total = self.today.total
+        value = f"{formats.cents(total.value)} {self.view.currency}".rstrip() + " to order today"
+        if unpriced := total.lines - total.priced_lines:
+            value += f"; {counted(unpriced, 'line')} {'has' if unpriced == 1 else 'have'} no price"
+        return value if total.priced_lines else ""
 
     def _stockouts(self) -> str:
         def one(row: Row) -> str:

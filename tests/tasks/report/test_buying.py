@@ -79,7 +79,7 @@ def test_today_is_purchase_orders_with_totals_and_the_sections_follow_the_site(o
     assert bolt == "BOLT Aro 10 box 480 piece 96.00 960.00 Fri 8 Jan in 7 days"
     assert nut == "NUT Aro 480 piece Fri 8 Jan in 7 days"
     assert text(page, "#to-place tfoot") == "Total 1 line has no price 2,640.00 EUR"
-    assert "(4 lines) for 2,640.00 EUR (1 line has no price)" in Digest(result).lines()["Today"]
+    assert Digest(result).lines()["Value"] == "2,640.00 EUR to order today; 1 line has no price"
 
     assert "PO-7 · FAR" in text(page, "#to-follow-up")
     assert "You refused its orders" in text(page, "#stockouts")
