@@ -21,8 +21,6 @@ from yardplan.tasks.orders.records import NEVER, Dated, joined
 
 # The solver's effort in a night's run, and in a replay, which plans at every review.
 _EFFORT, _REPLAY_EFFORT = 1.0, 0.2
-# And in the plans that only put a figure on more space, or explain a cheaper rule.
-_SIDE_EFFORT = 0.2
 _EXTRA_SPACE_SHARE = 0.1
 _NOTABLY_CHEAPER = 0.999
 # What the next run needs to say why an order has changed.
@@ -199,7 +197,7 @@ def _cost_again(
 ) -> float:
     """What the orders of a run would cost if `start` had been published."""
     group = replace(group, published=start, published_proof=None)
-    supply = _net_and_size_lots(group, requirements, settings, _SIDE_EFFORT).supply
+    supply = _net_and_size_lots(group, requirements, settings, _EFFORT).supply
     return cost_of(requirements, supply, project(requirements, supply))
 
 

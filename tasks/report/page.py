@@ -28,7 +28,7 @@ _SCRIPTS = (
 )
 _ORDER_COLUMNS = [
     *("key", "material_id", "site_id", "status", "release_on", "due_on", "quantity", "is_late"),
-    *("is_fixed", "expected_shortfall", "doubt", "supplier_id", "value"),
+    *("is_fixed", "expected_shortfall", "doubt", "supplier_id"),
 ]
 
 
@@ -81,6 +81,10 @@ def _browser_tables(view: RunView) -> dict[str, pd.DataFrame]:
     # Most orders are their material's supplier's, which the browser knows.
     usual = orders["key"].map(materials["supplier_id"].set_axis(materials["key"]))
     orders = orders.assign(supplier_id=orders["supplier_id"].mask(orders["supplier_id"] == usual))
+
+    # Prices repeat, so they pack far smaller than values. Earlier releases have only the value.
+    by_value = view.orders["value"] / view.orders["quantity"]
+    orders["unit_price"] = view.orders["unit_price"].fillna(by_value)
 
     def by_row_of_material(rows: pd.DataFrame) -> pd.DataFrame:
         row = pd.Index(materials["key"]).get_indexer(pd.Index(rows["key"]))

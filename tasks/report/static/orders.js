@@ -86,11 +86,11 @@ function orderColumns(plan, orders) {
       keys: () => orders.quantity,
       cell: (row) => measure(quantity(row.quantity), unit[row.material]),
     },
-    orders.value.some(Number.isFinite) && {
+    orders.unit_price.some(Number.isFinite) && {
       label: context.currency ? `Value (${context.currency})` : "Value",
       kind: "number",
-      keys: () => orders.value,
-      cell: (row) => Number.isFinite(row.value) && amount(row.value),
+      keys: () => orders.unit_price.map((price, row) => price * orders.quantity[row]),
+      cell: (row) => Number.isFinite(row.unit_price) && amount(row.unit_price * row.quantity),
     },
     { label: "Due", kind: "unbroken", keys: () => orders.due_on, cell: (row) => day(row.due_on) },
     (supplier_id.some(Boolean) || orders.supplier_id.some(Boolean)) && {

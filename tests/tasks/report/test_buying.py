@@ -94,6 +94,7 @@ def test_today_is_purchase_orders_with_totals_and_the_sections_follow_the_site(o
 
     page.get_by_label("Site", exact=True).select_option("Bel")
     assert text(page, "#to-place tfoot") == "Total 960.00 EUR"
+    assert "480 piece 960 Fri 8 Jan ACME" in text(page, "#orders tbody")
     assert rows(page, "#cash .tile strong") == ["14", "0", "0", "960"]
     assert rows(page, "#spend tbody tr") == ["January 2027 960 960"]
     assert rows(page, "#suppliers tbody tr") == ["Acme Ltd ACME 960"]

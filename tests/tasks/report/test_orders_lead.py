@@ -104,7 +104,7 @@ def test_a_second_plan_bears_out_what_more_space_is_worth(open_report, capsys):
     both = comparison(tight, larger)
     name = "order_cost_per_year"
     saved = both["published"]["totals"][name] - both["totals"][name]
-    assert float(stated.replace(",", "")) == pytest.approx(saved, rel=0.1)
+    assert float(stated.replace(",", "")) == pytest.approx(saved, abs=0.5)
     print_summary(tight)
     assert f"20 more saves {stated} a year" in capsys.readouterr().out
 
