@@ -119,7 +119,7 @@ def _print_order_changes(digest: Digest) -> None:
         for row in listing.rows[:_MOST_CHANGES]:
             is_order = row["subject"] == "order"
             kind = "lost from" if digest.view.loses_unmet_demand else "short from"
-            unit = row["unit"] if pd.notna(row["unit"]) else "units"
+            unit: str = row["unit"] if pd.notna(row["unit"]) else "units"
             sides = [
                 f"{amount(row[f'quantity_{side}'])} {unit} "
                 f"{'due on' if is_order else kind} {row[f'day_{side}']:%Y-%m-%d}"

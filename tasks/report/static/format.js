@@ -7,7 +7,7 @@ const WEEKDAYS = "Sun Mon Tue Wed Thu Fri Sat".split(" ");
 const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 
 const numberFormat = (options) => new Intl.NumberFormat("en-US", options).format;
-const whole = numberFormat({ maximumFractionDigits: 0 });
+const whole = numberFormat({ maximumFractionDigits: 0, roundingMode: "halfEven" });
 const threeDigits = numberFormat({ maximumSignificantDigits: 3 });
 const oneDecimal = numberFormat({ maximumFractionDigits: 1 });
 const threeDecimals = numberFormat({ maximumFractionDigits: 3 });

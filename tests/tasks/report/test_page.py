@@ -203,7 +203,7 @@ def test_a_run_with_no_rows_and_a_dead_link_still_opens(open_report):
 
 def test_the_browser_formats_figures_as_python_does(open_report):
     page = open_report(synthetic_run())
-    values = [0, 0.0004, 0.0823, 1, 12.75, 99.96, 1234.6, 165_432.123456, 7 * 0.3, 2.5e9]
+    values = [0, 0.0004, 0.0823, 1, 12.75, 99.96, 932.5, 1234.6, 165_432.123456, 7 * 0.3, 2.5e9]
     for name, expected in {
         "amount": amount,
         "quantity": formats.quantity,
