@@ -3,8 +3,6 @@
 import re
 import unicodedata
 
-__all__ = ["canonical_unit", "conversion_factor", "is_known_unit"]
-
 _POUND_KG = 0.45359237
 _KILOGRAMS = {
     "mg": 1e-6,
@@ -110,3 +108,12 @@ def conversion_factor(from_unit: str, to_unit: str) -> float | None:
 def _pieces_in(unit: str) -> int | None:
     pack = _PACK_OF.fullmatch(_key(unit))
     return int(pack[1]) if pack else _PIECES_IN.get(_key(unit))
+
+
+def is_indivisible(unit: str) -> bool:
+    return canonical_unit(unit) in ("piece", "pack", "bag")
+
+
+def is_measure_of_bulk(unit: str) -> bool:
+    """Whether it is a mass or a volume, of which any part can be bought."""
+    return any(conversion_factor(unit, measure) for measure in ("t", "l"))

@@ -3,6 +3,10 @@
 ALTER TABLE raw.materials ADD COLUMN order_unit VARCHAR;
 ALTER TABLE raw.materials ADD COLUMN units_per_order_unit DOUBLE;
 ALTER TABLE raw.materials ADD COLUMN currency VARCHAR;
+-- The currency that a cost's own cell or header names.
+ALTER TABLE raw.materials ADD COLUMN holding_cost_per_year_currency VARCHAR;
+ALTER TABLE raw.materials ADD COLUMN order_cost_currency VARCHAR;
+ALTER TABLE raw.materials ADD COLUMN shortage_cost_currency VARCHAR;
 ALTER TABLE raw.open_orders ADD COLUMN supplier_id VARCHAR;
 
 -- site_id is always null. Staging expects it of every table.
@@ -16,6 +20,7 @@ CREATE TABLE raw.suppliers (
     load_capacity DOUBLE,
     min_order_value DOUBLE,
     delivery_days VARCHAR,
+    is_blocked BOOLEAN,
     site_id VARCHAR,
     problem_column VARCHAR,
     problem VARCHAR
@@ -37,6 +42,10 @@ CREATE TABLE raw.offers (
     min_order_quantity DOUBLE,
     order_multiple DOUBLE,
     share DOUBLE,
+    -- The unit of units_per_order_unit, where the file names it.
+    size_unit VARCHAR,
+    -- The unit that the price is for, where the row has no order unit.
+    price_uom VARCHAR,
     site_id VARCHAR,
     problem_column VARCHAR,
     problem VARCHAR
@@ -73,6 +82,16 @@ ALTER TABLE results.order_changes ADD COLUMN supplier_id VARCHAR;
 ALTER TABLE results.outlook ADD COLUMN stock_value DOUBLE;
 ALTER TABLE results.outlook ADD COLUMN excess_value DOUBLE;
 ALTER TABLE results.outlook ADD COLUMN is_dead BOOLEAN;
+ALTER TABLE results.schedules ADD COLUMN extra_space DOUBLE;
+ALTER TABLE results.schedules ADD COLUMN extra_space_saving DOUBLE;
+ALTER TABLE results.schedules ADD COLUMN policy_cheaper_reason VARCHAR;
+ALTER TABLE results.outlook ADD COLUMN stockout_cause VARCHAR;
+ALTER TABLE results.outlook ADD COLUMN earliest_due_on DATE;
+ALTER TABLE results.outlook ADD COLUMN stockout_unless_hurried_on DATE;
+ALTER TABLE results.outlook ADD COLUMN shortfall_unless_hurried DOUBLE;
+ALTER TABLE results.outlook ADD COLUMN weekly_demand FLOAT[];
+ALTER TABLE results.outlook ADD COLUMN open_order_days FLOAT[];
+ALTER TABLE results.outlook ADD COLUMN open_order_quantities FLOAT[];
 ALTER TABLE results.runs ADD COLUMN currency VARCHAR;
 
 CREATE TABLE results.deliveries (
@@ -124,4 +143,21 @@ CREATE TABLE results.decisions (
     order_id VARCHAR,
     until DATE,
     state VARCHAR
+);
+
+CREATE TABLE results.run_changes (
+    run_id VARCHAR NOT NULL,
+    position BIGINT,
+    material_id VARCHAR,
+    site_id VARCHAR,
+    subject VARCHAR,
+    change VARCHAR,
+    proposal_id VARCHAR,
+    release_on DATE,
+    day_before DATE,
+    day_after DATE,
+    quantity_before DOUBLE,
+    quantity_after DOUBLE,
+    cause VARCHAR,
+    explanation VARCHAR
 );

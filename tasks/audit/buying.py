@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from yardplan.records.inputs import Inputs, in_force
 from yardplan.tasks.audit.rules import Rules
-from yardplan.units import conversion_factor
+from yardplan.units import is_measure_of_bulk
 
 _TOLERANCE = 1e-8
 _FIXED = ["item", "proposal_id", "due_on", "quantity"]
@@ -16,9 +16,7 @@ def buying_rules(inputs: Inputs, orders: pd.DataFrame, outlook: pd.DataFrame) ->
     """`outlook` is indexed by item, and has those that are not held."""
     items, item = inputs.items, orders["item"].to_numpy()
     units = items["order_unit"].dropna().unique()
-    packs = [
-        one for one in units if not (conversion_factor(one, "t") or conversion_factor(one, "l"))
-    ]
+    packs = [unit for unit in units if not is_measure_of_bulk(unit)]
     is_packed = items["order_unit"].isin(packs).to_numpy()[item] & ~orders["is_fixed"]
     count = orders["quantity"] / items["units_per_order_unit"].fillna(1).to_numpy(float)[item]
     decisions = inputs.decisions[inputs.decisions["item"].isin(outlook.index)]

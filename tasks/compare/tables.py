@@ -114,7 +114,7 @@ def _shaped(inputs: Inputs, **frames: pd.DataFrame) -> Tables:
 
 def _with_declared_columns(name: str, rows: pd.DataFrame) -> pd.DataFrame:
     table = RUN_TABLES[name]
-    rows = rows.reindex(columns=table.column_names)
+    rows = rows.reindex(columns=table.column_names) if rows.empty else rows[table.column_names]
     return rows.astype({column.name: _DTYPES[column.sql_type] for column in table.columns})
 
 

@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from yardplan.records.arrays import Bools, sum_by
+from yardplan.records.arrays import sum_by
 from yardplan.tasks.orders.parameters.items import Parameters
 from yardplan.tasks.orders.parameters.terms import split
 from yardplan.tasks.orders.projection.deliveries import Deliveries
 from yardplan.tasks.orders.records import NEVER, Dated
 from yardplan.tasks.orders.results import Results
+from yardplan.tasks.orders.stockouts import needs_hurry_by_row, shortfall, stockout_causes
 
 
 def order_rows(parameters: Parameters, deliveries: Deliveries) -> pd.DataFrame:
@@ -88,8 +89,7 @@ def outlook_rows(parameters: Parameters, results: Results) -> pd.DataFrame:
 
     arrives = lines.arrival_day < parameters.horizon_days
     has_backlog = (outlook.stockout_day < NEVER) & (outlook.lost == 0)
-    agreed, needs_hurry = items.as_agreed, _needs_hurry(parameters, results)
-    agreed_shortfall = np.where(agreed.lost > 0, agreed.lost, -agreed.lowest)
+    agreed, needs_hurry = items.as_agreed, needs_hurry_by_row(parameters, results)
     return parameters.labels.drop(columns=["group", "label"]).assign(
         space_per_unit=parameters.items.space_per_unit,
         starts_on=dates(np.zeros(len(items), dtype=np.int64)),
@@ -108,42 +108,12 @@ def outlook_rows(parameters: Parameters, results: Results) -> pd.DataFrame:
         lost_demand=outlook.lost,
         blocked_stock=items.stock.blocked,
         safety_stock_given_up=outlook.given_up,
-        stockout_cause=_stockout_causes(parameters, results, needs_hurry),
+        stockout_cause=stockout_causes(parameters, results),
         earliest_due_on=dates(parameters.items.terms.earliest_day),
         stockout_unless_hurried_on=dates(np.where(needs_hurry, agreed.stockout_day, NEVER)),
-        shortfall_unless_hurried=np.where(needs_hurry, agreed_shortfall, np.nan),
+        shortfall_unless_hurried=np.where(needs_hurry, shortfall(agreed), np.nan),
         **{name: pd.Series(arrays, dtype=object) for name, arrays in results.curves.items()},
     )
-
-
-def _needs_hurry(parameters: Parameters, results: Results) -> Bools:
-    """By row: whether a stock-out comes, sooner or deeper, unless a supplier agrees to hurry."""
-    outlook, agreed, lines = results.items.outlook, results.items.as_agreed, results.open_orders
-    noise = 2 * parameters.items.noise
-    is_worse = (agreed.stockout_day < outlook.stockout_day) | (agreed.lost > outlook.lost + noise)
-    is_worse |= (agreed.stockout_day < NEVER) & (agreed.lowest < outlook.lowest - noise)
-    is_pulled = np.isin(np.arange(len(noise)), lines.row[lines.arrival_day < lines.due_day])
-    # While a new order could still replace an overdue one, nothing is running out.
-    is_pressing = agreed.stockout_day < parameters.items.terms.earliest_day
-    return np.asarray(is_worse & (is_pulled | is_pressing))
-
-
-def _stockout_causes(parameters: Parameters, results: Results, needs_hurry: Bools) -> pd.Series:
-    outlook, terms = results.items.outlook, parameters.items.terms
-    lasts, is_too_soon = outlook.stockout_day == NEVER, outlook.stockout_day < terms.earliest_day
-    is_refused = (terms.earliest_day > terms.unrefused_day) & (outlook.dip_day < NEVER)
-    # The first that holds is given.
-    causes = {
-        None: lasts & ~needs_hurry,
-        "open_order": lasts,
-        "not_stocked": ~parameters.items.is_stocked,
-        "refusal": is_refused & is_too_soon & (outlook.last_stockout_day >= terms.unrefused_day),
-        "lead_time": is_too_soon,
-        "planned": outlook.dip_day == NEVER,
-        "calendar": ~lasts,
-    }
-    case = np.argmax(list(causes.values()), axis=0)
-    return pd.Series(pd.array(list(causes), dtype="str").take(case))
 
 
 def projection_rows(parameters: Parameters, results: Results) -> pd.DataFrame:

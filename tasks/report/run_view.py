@@ -12,9 +12,7 @@ from yardplan.records.sites import keys_of
 from yardplan.records.stockouts import stockouts_of
 from yardplan.tables.published import RUN_TABLES
 from yardplan.tasks.report.words import SPACE_UNIT
-from yardplan.units import canonical_unit
-
-_INDIVISIBLE_UNITS = ("piece", "pack", "bag")
+from yardplan.units import is_indivisible
 
 
 class RunView:
@@ -154,7 +152,7 @@ class RunView:
 
 def _orderable(quantity: pd.Series, units: pd.Series) -> pd.Series:
     """The policy divides a year's use evenly, but nobody can order half a piece."""
-    whole = [unit for unit in units.dropna().unique() if canonical_unit(unit) in _INDIVISIBLE_UNITS]
+    whole = [unit for unit in units.dropna().unique() if is_indivisible(unit)]
     return quantity.mask(units.isin(whole), np.ceil(quantity - 1e-9).abs())
 
 

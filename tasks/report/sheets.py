@@ -22,12 +22,7 @@ LATE_TODAY = "Order today (late)"
 FIXED = "Later (fixed)"
 LATE = "Late: order on the next working day"
 
-_STATES = {
-    "in_force": "In force",
-    "in_erp": "In the ERP system",
-    "missing": "Missing: check it",
-    "ended": "Ended",
-}
+_SUBJECTS = {"stockout": "Stock-out", "order": "Order"}
 _OF_FILES = "file sheet table_name outcome reason row_count quantity unit"
 # The columns whose header does not follow from their name.
 _HEADERS = {
@@ -36,7 +31,10 @@ _HEADERS = {
     "row_count": "Rows",
     "plan_status": "Status",
     "basis": "Opening stock is",
-    "shadow_price": "Saving a year per unit more space",
+    "overfull_days": "Days overfull",
+    "tight_days": "Tight days",
+    "schedule_extra_space": "More space",
+    "extra_space_saving_per_year": "Would save a year",
     "schedule_cost": "Cost of the orders",
     "schedule_gap": "Gap of the orders",
     "schedule_policy_cost": "Cost of orders by the rule",
@@ -61,13 +59,15 @@ def sheets(view: RunView) -> list[Sheet]:
     return [
         orders,
         *_purchase_orders(view),
+        *_running_out(view),
         _order_changes(view),
         *_decided(view),
-        *_cash(view),
-        _plan(view),
-        *_forecast(view),
-        _yards(view),
         _changes(view),
+        *_cash(view),
+        _yards(view),
+        *_forecast(view),
+        _plan(view),
+        _policy_changes(view),
         _findings(view),
         Sheet("Files", _labelled(view.tables["reconciliation"], _OF_FILES)),
         _about(view, orders),
@@ -134,14 +134,14 @@ def _with_marks(rows: pd.DataFrame, before: str, view: RunView) -> pd.DataFrame:
 def _purchase_orders(view: RunView) -> list[Sheet]:
     lines = todays_lines(view)
     by_order = lines.groupby("purchase_order_id", sort=False)
-    rows = by_order[["supplier_id", "supplier_name", "site_id", "release_on", "currency"]].first()
+    rows = by_order[["supplier_id", "supplier_name", "site_id", "release_on"]].first()
     rows = rows.assign(
         lines=by_order.size(),
         value=by_order["value"].sum(min_count=1),
         unpriced_lines=by_order.size() - by_order["value"].count(),
     )
     total, unpriced = rows["value"].sum(), int(rows["unpriced_lines"].sum())
-    note = f"Today's total is {total:,.2f} {view.run['currency']}".removesuffix(" nan")
+    note = f"Today's total is {total:,.2f} {view.currency}".strip()
     note += f", without {counted(unpriced, 'line')} for want of a price." if unpriced else "."
     columns = "supplier_id supplier_name site_id release_on lines value unpriced_lines"
     rows = _labelled(rows.reset_index(), f"purchase_order_id {columns}")
@@ -151,7 +151,7 @@ def _purchase_orders(view: RunView) -> list[Sheet]:
 def _decided(view: RunView) -> list[Sheet]:
     decisions = view.tables["decisions"].rename(columns={"decision": "decided"})
     rows = _labelled(
-        view.described(decisions).assign(state=decisions["state"].replace(_STATES)),
+        view.described(decisions).assign(state=decisions["state"].replace(words.STATES)),
         "material_id name site_id decided decided_on state due_on quantity unit supplier_id "
         "order_id until proposal_id",
     )
@@ -162,7 +162,7 @@ def _cash(view: RunView) -> list[Sheet]:
     """Only the sheets that have something to show."""
     spend, suppliers = view.tables["spend"], view.tables["supplier_performance"]
     stock = view.materials.dropna(subset="stock_value")
-    stock = stock.assign(dead_value=stock["stock_value"] * stock["is_dead"].eq(True))
+    stock = stock.assign(dead_value=stock["stock_value"] * stock["is_dead"])
     rows = {
         "Spend by month": _labelled(
             spend[spend["on_order_value"] + spend["proposed_value"] > 0],
@@ -242,15 +242,38 @@ def _forecast(view: RunView) -> list[Sheet]:
 def _yards(view: RunView) -> Sheet:
     rows = _labelled(
         view.yard_groups,
-        "yard_group site_id status materials unit capacity peak_stock projected_peak "
-        "first_overfull_on "
-        "overflow_risk shortfall shadow_price cost lower_bound gap schedule_cost schedule_gap "
-        "schedule_policy_cost schedule_safety_stock_given_up reason",
+        "yard_group site_id status materials unit capacity projected_peak overfull_days "
+        "first_overfull_on tight_days schedule_extra_space extra_space_saving_per_year "
+        "schedule_cost schedule_gap schedule_policy_cost schedule_safety_stock_given_up reason",
     )
     return Sheet("Yards", rows)
 
 
+def _running_out(view: RunView) -> list[Sheet]:
+    rows = view.described(view.stockouts)
+    rows["cause"] = [
+        " ".join(words.STOCKOUT_CAUSES[cause]).format(day=str(day)[:10])
+        for cause, day in zip(
+            rows["stockout_cause"].fillna(""), rows["earliest_due_on"], strict=True
+        )
+    ]
+    rows = _labelled(
+        rows.astype({"cause": "str"}), "material_id name site_id runs_out_on shortfall unit cause"
+    )
+    return [] if rows.empty else [Sheet("Running out", rows)]
+
+
 def _changes(view: RunView) -> Sheet:
+    changes = view.described(view.tables["run_changes"])
+    rows = _labelled(
+        changes.replace({"subject": _SUBJECTS, "change": words.CHANGES, "cause": words.CAUSES}),
+        "material_id name site_id subject change release_on day_before day_after quantity_before "
+        "quantity_after unit cause explanation",
+    )
+    return Sheet("Changes", rows)
+
+
+def _policy_changes(view: RunView) -> Sheet:
     changes = view.described(view.tables["plan_changes"])
     figures = "interval_days order_quantity safety_stock planned_lead_time_days total_cost"
     pairs = " ".join(f"{name}_before {name}_after" for name in figures.split())
@@ -258,7 +281,7 @@ def _changes(view: RunView) -> Sheet:
         changes.assign(cause=changes["cause"].replace(words.CAUSES)),
         f"material_id name site_id yard_group cause explanation unit {pairs}",
     )
-    return Sheet("Changes", rows)
+    return Sheet("Policy changes", rows)
 
 
 def _findings(view: RunView) -> Sheet:

@@ -16,6 +16,7 @@ from yardplan.records.arrays import Ints
 from yardplan.records.results import RunResult
 from yardplan.tables import marks
 from yardplan.tables.inputs import DECISIONS
+from yardplan.tasks.report import words
 from yardplan.tasks.report.cells import Cells, Column, with_cells
 from yardplan.tasks.report.run_view import RunView
 from yardplan.tasks.report.sheets import IN_DOUBT, LATE, LATE_TODAY, STALE, TODAY, Sheet, sheets
@@ -25,8 +26,6 @@ ROWS_PER_SHEET = 1_048_573
 _EXCEL_EPOCH = np.datetime64("1899-12-30", "s")
 _FIXED_FORMATS = {
     "Stock-out risk": "0.0%",
-    "Overflow risk": "0.0%",
-    "Gap": "0.0000%",
     "Gap of the orders": "0.00%",
     "On time share": "0%",
     "Row": "0",
@@ -61,7 +60,7 @@ _TODAY = {"bg_color": "#E8F0F8"}
 _HIGHLIGHTS: dict[str, dict[str, Any]] = {
     "Action": {STALE: _STALE, IN_DOUBT: _LATE, LATE_TODAY: _LATE, LATE: _LATE, TODAY: _TODAY},
     "Status": {"stale": _STALE, "unplanned": _LATE},
-    "State": {"Missing: check it": _LATE},
+    "State": {words.STATES["missing"]: _LATE},
     "Severity": {"error": _LATE},
 }
 

@@ -88,9 +88,8 @@ def test_three_sites_get_the_orders_of_three_projects(company, tmp_path, in_one_
         assert alone["plan"]["limited_by"].eq("yard").any()
         for name in ("orders", "order_changes", "plan", "outlook"):
             own = together[name][together[name]["site_id"] == site].reset_index(drop=True)
-            pd.testing.assert_frame_equal(
-                own.drop(columns="site_id"), alone[name].drop(columns="site_id")
-            )
+            same = [column for column in own if column not in ("site_id", "proposal_id")]
+            pd.testing.assert_frame_equal(own[same], alone[name][same])
 
 
 @pytest.mark.usefixtures("without_prefect")

@@ -42,6 +42,9 @@ def two_nights(folder):
             {"product_id": "P", "period_start": AS_OF, "period_end": "2027-01-30", "quantity": 0}
         ],
         recipes=[{"product_id": "P", "material_id": "B", "quantity_per_unit": 1.5}],
+        suppliers=[{"supplier_id": "S", "name": "Söhne", "currency": "EUR"}],
+        offers=[{"material_id": "B", "supplier_id": "S", "unit_price": 2.5}],
+        decisions=[{"material_id": "B", "decision": "refused", "decided_on": AS_OF}],
     )
     assert yardplan("run", folder, "--as-of", AS_OF).returncode == 0
     write_table(project.inbox / "yards.csv", yard_rows(Y=1000, Z=20))

@@ -11,15 +11,25 @@ from yardplan.tasks.orders.projection.deliveries import MOST_ORDERS_A_DAY, Deliv
 from yardplan.tasks.orders.projection.stock import Outlook
 from yardplan.tasks.orders.records import NEVER
 from yardplan.tasks.orders.results import Results
+from yardplan.tasks.orders.stockouts import shortfall, stockout_causes
 from yardplan.text import amount, counted, some
 
 _WELL_UNDER = 0.75
+_ADVICE_BY_CAUSE = {
+    "not_stocked": "It is not ordered, as losing its demand costs less than stocking it.",
+    "refusal": "Its orders have been refused.",
+    "lead_time": "A new order cannot be counted on before {day}: hurry a delivery, buy elsewhere "
+    "or use less.",
+    "planned": "That is planned: its safety stock is below zero, as more would not pay.",
+    "calendar": "Its shelf life does not bridge the days without deliveries in `calendar` or "
+    "`plan.review_days`.",
+}
 
 
 def about_stock(parameters: Parameters, results: Results, order_ids: pd.Series) -> list[Finding]:
     return [
         *_averted_stockouts(parameters, results, order_ids),
-        *_stockouts(parameters, results.items.outlook),
+        *_stockouts(parameters, results),
         *_dips(parameters, results),
         *_expiries(parameters, results.items.outlook),
     ]
@@ -62,11 +72,9 @@ def assumed_stock(parameters: Parameters, results: Results, *, has_counts: bool)
     return for_items(parameters, rows, "stock_assumed", message_for, "outlook")
 
 
-def _stockouts(parameters: Parameters, outlook: Outlook) -> list[Finding]:
-    items, day, terms = parameters.items, parameters.workdays.text, parameters.items.terms
-    is_by_refusal = items.is_stocked & (terms.earliest_day > terms.unrefused_day)
-    is_by_refusal &= (outlook.stockout_day < terms.earliest_day) & (outlook.dip_day < NEVER)
-    is_by_refusal &= outlook.last_stockout_day >= terms.unrefused_day
+def _stockouts(parameters: Parameters, results: Results) -> list[Finding]:
+    outlook, day, terms = results.items.outlook, parameters.workdays.text, parameters.items.terms
+    causes = stockout_causes(parameters, results)
 
     def refusal(row: int) -> str:
         short_day = max(outlook.stockout_day[row], terms.unrefused_day[row])
@@ -79,22 +87,7 @@ def _stockouts(parameters: Parameters, outlook: Outlook) -> list[Finding]:
         )
 
     def message(row: int) -> str:
-        if not items.is_stocked[row]:
-            advice = "It is not ordered, as losing its demand costs less than stocking it."
-        elif is_by_refusal[row]:
-            advice = "Its orders have been refused."
-        elif outlook.stockout_day[row] < items.terms.earliest_day[row]:
-            advice = (
-                f"A new order cannot be counted on before {day(items.terms.earliest_day[row])}: "
-                "hurry a delivery, buy elsewhere or use less."
-            )
-        elif outlook.dip_day[row] == NEVER:
-            advice = "That is planned: its safety stock is below zero, as more would not pay."
-        else:
-            advice = (
-                "Its shelf life does not bridge the days without deliveries in `calendar` or "
-                "`plan.review_days`."
-            )
+        advice = _ADVICE_BY_CAUSE[causes[row]].format(day=day(terms.earliest_day[row]))
         extent = f"by as much as {parameters.quantity(row, -outlook.lowest[row])}"
         if outlook.lost[row]:
             extent = f"which loses {parameters.quantity(row, outlook.lost[row])}"
@@ -106,9 +99,10 @@ def _stockouts(parameters: Parameters, outlook: Outlook) -> list[Finding]:
 
     # Shortages that were chosen must not crowd out those that call for action.
     rows = soonest_first(outlook.stockout_day)
-    is_chosen = (~items.is_stocked | (outlook.dip_day == NEVER))[rows]
+    is_chosen = (~parameters.items.is_stocked | (outlook.dip_day == NEVER))[rows]
+    refused = rows[causes.eq("refusal").to_numpy()[rows]]
     return [
-        *for_items(parameters, rows[is_by_refusal[rows]], "refusal_causes_stockout", refusal),
+        *for_items(parameters, refused, "refusal_causes_stockout", refusal),
         *for_items(parameters, rows[~is_chosen], "projected_stockout", message, "outlook"),
         *for_items(parameters, rows[is_chosen], "planned_shortage", message, "outlook", "info"),
     ]
@@ -155,6 +149,7 @@ def _averted_stockouts(
     """Stock-outs that would come, sooner or deeper, if open orders were left as they are."""
     outlook, agreed, day = results.items.outlook, results.items.as_agreed, parameters.workdays.text
     lines, arrival_day = results.open_orders, results.open_orders.arrival_day
+    short = shortfall(agreed)
     is_moved = (arrival_day != lines.due_day) & (arrival_day < NEVER)
 
     def message(row: int) -> str:
@@ -163,7 +158,7 @@ def _averted_stockouts(
         return (
             f"The projection counts on {some(moves)}, not on the day now agreed. Unless the "
             f"supplier confirms, stock runs out on {day(agreed.stockout_day[row])} and "
-            f"is short by up to {parameters.quantity(row, -agreed.lowest[row])}."
+            f"is short by up to {parameters.quantity(row, short[row])}."
             f"{caveat(results.items.stock.is_counted, row)}"
         )
 

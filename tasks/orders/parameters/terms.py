@@ -16,13 +16,12 @@ from yardplan.records.arrays import Floats, Ints, filled
 from yardplan.records.columns import Columns
 from yardplan.tasks.orders.parameters.workdays import Workdays
 from yardplan.tasks.orders.records import Bool, Float, Int
-from yardplan.units import canonical_unit, conversion_factor
+from yardplan.units import is_indivisible, is_measure_of_bulk
 
 Number = TypeVar("Number", float, Floats)
 
 # 2.1 / 0.3 is a hair over 7, and must not become 8.
 _NOISE = 1e-9
-_INDIVISIBLE_UNITS = ("piece", "pack", "bag")
 _LONGEST_LEAD_TIME_DAYS = 36_500
 
 
@@ -58,7 +57,7 @@ def order_terms(
     Nothing is released within an item's `refused_days`.
     """
     units = table["unit"]
-    indivisible = [unit for unit in units.unique() if canonical_unit(unit) in _INDIVISIBLE_UNITS]
+    indivisible = [unit for unit in units.unique() if is_indivisible(unit)]
     multiple = filled(table, "order_multiple", np.where(units.isin(indivisible), 1.0, 0.0))
     multiple = _in_whole_order_units(multiple, table)
     minimum = filled(table, "min_order_quantity", 0)
@@ -88,7 +87,7 @@ def order_terms(
 def _in_whole_order_units(multiple: Floats, table: pd.DataFrame) -> Floats:
     """The least common multiple of both. Tonnes and litres can be bought in any part."""
     units, sizes = table["order_unit"], filled(table, "units_per_order_unit", 0)
-    divisible = [unit for unit in units.dropna().unique() if is_divisible(unit)]
+    divisible = [unit for unit in units.dropna().unique() if is_measure_of_bulk(unit)]
     is_packed = (sizes > 0) & ~units.isin(divisible).to_numpy()
     pairs, kind = np.unique(np.c_[multiple, sizes][is_packed], axis=0, return_inverse=True)
     common = [
@@ -98,10 +97,6 @@ def _in_whole_order_units(multiple: Floats, table: pd.DataFrame) -> Floats:
     multiple = multiple.copy()
     multiple[is_packed] = np.maximum(common, pairs[:, 1])[kind]
     return multiple
-
-
-def is_divisible(unit: str) -> bool:
-    return any(conversion_factor(unit, measure) for measure in ("t", "l"))
 
 
 @register_jitable

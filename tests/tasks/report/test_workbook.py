@@ -53,7 +53,7 @@ def test_every_sheet_has_a_frozen_header_and_a_filter_over_all_its_rows(written)
 def test_hostile_text_stays_text(written):
     file = written(hostile_run())
     book = CalamineWorkbook.from_filelike(file)
-    for name in ("Orders", "Order changes", "Plan", "Yards", "Changes", "Findings"):
+    for name in ("Orders", "Order changes", "Plan", "Yards", "Policy changes", "Findings"):
         header, *rows = book.get_sheet_by_name(name).to_python()
         for column in {"Material ID", "Name", "Yard group", "Unit", "Message"} & set(header):
             assert {row[header.index(column)] for row in rows} == set(HOSTILE), (name, column)
