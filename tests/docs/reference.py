@@ -72,7 +72,7 @@ def settings_sections(section=None, name=""):
     for key, field in type(section).model_fields.items():
         value = getattr(section, key)
         if isinstance(value, BaseModel):
-            label = "TABLE" if key in INPUT_TABLES else key
+            label = "TABLE" if name == "inputs" and key in INPUT_TABLES else key
             subsections[f"{name}.{label}".lstrip(".")] = value
         else:
             default = "" if value is None else f"`{json.dumps(defaults[key])}`"

@@ -61,7 +61,12 @@ def published_demand(project):
 
 
 def published_bytes(project):
-    files = (project.reporting_file, project.report_file, project.workbook_file)
+    files = (
+        project.reporting_file,
+        project.report_file,
+        project.workbook_file,
+        project.import_file,
+    )
     return [file.read_bytes() for file in files]
 
 

@@ -46,7 +46,7 @@ def test_a_missing_bucket_is_a_warning_and_is_not_created(tmp_path, s3_url):
 def test_a_file_system_with_folders_gets_whole_files_by_renaming(tmp_path):
     for run_id in "ab":
         assert night(tmp_path / "plant", f"file://{tmp_path}/share", run_id) == []
-    assert len(list((tmp_path / "share/out").iterdir())) == 3
+    assert len(list((tmp_path / "share/out").iterdir())) == 4
     assert (tmp_path / "share/out/report.html").read_text() == "b"
 
 

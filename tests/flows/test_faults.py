@@ -57,7 +57,7 @@ def assert_recovers(plant, runs):
     assert reported(plant, "SELECT count(*), count(DISTINCT run_id) FROM plan_history") == [
         (2 * runs, runs)
     ]
-    assert len(list(plant.published.iterdir())) == 3
+    assert len(list(plant.published.iterdir())) == 4
 
 
 def test_a_kill_in_any_stage_before_the_commit_publishes_nothing(plant):

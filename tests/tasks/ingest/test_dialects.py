@@ -101,7 +101,7 @@ def dialects(draw):
 
 
 # Their cells are not kept as written.
-INTERPRETED = ("unit", "status", "in_stock", "line")
+INTERPRETED = ("unit", "status", "in_stock", "line", "currency", "decision")
 
 
 def cells(column, dialect):

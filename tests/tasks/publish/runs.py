@@ -42,7 +42,7 @@ def write_run_id(result, file):
     file.write_text(result.run_id)
 
 
-DOCUMENTS = {"report.html": write_run_id, "plan.xlsx": write_run_id}
+DOCUMENTS = dict.fromkeys(("report.html", "plan.xlsx", "erp_import.csv"), write_run_id)
 
 
 def publish_runs(warehouse, project, *run_ids, **retention):
