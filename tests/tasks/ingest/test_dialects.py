@@ -101,12 +101,12 @@ def dialects(draw):
 
 
 # Their cells are not kept as written.
-INTERPRETED = ("unit", "status", "in_stock", "line", "currency", "decision")
+INTERPRETED = ("unit", "status", "in_stock", "line", "currency")
 
 
 def cells(column, dialect):
     values = {
-        "text": st.sampled_from(PLAIN_WORDS + WORDS[dialect.encoding]),
+        "text": st.sampled_from(column.choices or PLAIN_WORDS + WORDS[dialect.encoding]),
         "date": st.dates(date(2024, 1, 1), date(2028, 12, 31)),
         "number": st.one_of(
             st.integers(-999, 99_999).map(float), st.integers(0, 10**10).map(lambda n: n / 1000)

@@ -79,7 +79,7 @@ def test_columns_without_values_may_have_any_type(warehouse, project, rows):
 def test_the_newest_run_is_shown_and_all_are_kept(warehouse, project):
     publish_runs(warehouse, project, "c", "a", "b")
     assert (shown_run(project), kept(project)) == ("b", ["c", "a", "b"])
-    assert len(list(project.published.iterdir())) == 3
+    assert len(list(project.published.iterdir())) == 4
 
 
 def test_publishing_a_run_twice_stores_it_once(warehouse, project):
@@ -107,7 +107,7 @@ def test_a_failing_document_publishes_nothing(warehouse, project):
         publish(warehouse, project, made_up_run("b"), failing, HistorySettings(keep_runs=1))
     assert shown_run(project) == load_published_run(warehouse).run_id == "a"
     assert len(load_published_run(warehouse).tables["plan"]) == 2
-    assert len(list(project.published.iterdir())) == 3
+    assert len(list(project.published.iterdir())) == 4
 
 
 @pytest.mark.parametrize("writes", [False, True])
