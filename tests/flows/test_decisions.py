@@ -181,6 +181,31 @@ def test_three_nights_through_the_workbook_with_an_export_that_lags(tmp_path):
     assert plant.imported() == {}
 
 
+def test_the_files_units_currencies_and_suppliers_reach_the_orders(tmp_path):
+    columns = {
+        "BOLT": {"order_unit": "BOX", "units_per_order_unit": 48},
+        "EGG": {"order_unit": "DZ", "units_per_order_unit": 12},
+        "EURO": {"currency": "EUR"},
+        "YEN": {"unit_cost": 1600, "currency": "JPY"},
+    }
+    plant = Plant(tmp_path, columns, **columns)
+    with plant.project.settings_file.open("a") as settings:
+        settings.write("[money]\ncurrency = 'EUR'\nrates = { JPY = 0.00625 }")
+    packed = [order("1", "BOLT", 7, 8) | {"unit": "BOX"}, order("2", "EGG", 7, 30) | {"unit": "DZ"}]
+    overdue = order("3", "OLD", -5, 400) | {"supplier_id": "SECOND"}
+    result = plant.night(0, open_orders=[*packed, overdue])
+    assert on_order(result) == {"BOLT": 384, "EGG": 360, "EURO": 0, "OLD": 400, "YEN": 0}
+    lots = result.tables["orders"].groupby("material_id")["quantity"].agg(list)
+    assert {lot % 48 for lot in lots["BOLT"]} == {lot % 12 for lot in lots["EGG"]} == {0}
+    assert lots["YEN"] == lots["EURO"]
+    assert [plant.imported()["YEN"][name] for name in ("order_unit_price", "currency")] == [
+        "1600",
+        "JPY",
+    ]
+    chased = result.tables["order_changes"].query("action == 'chase'")
+    assert chased["supplier_id"].tolist() == ["SECOND"]
+
+
 @pytest.fixture(scope="module")
 def monday(tmp_path_factory):
     """A also has an order from before, which is due a week after the proposal."""
