@@ -42,6 +42,7 @@ def decision(material_id="A", kind="placed", decided=0, **cells):
     return {"material_id": material_id, "decision": kind, "decided_on": day(decided), **cells}
 
 
+BOXES = {"order_unit": "box", "units_per_order_unit": 48}
 OLD = order("4500001", "OLD", 7, 400)
 
 
@@ -120,8 +121,7 @@ def saved_again_by_libreoffice(file, folder):
 
 def test_three_nights_through_the_workbook_with_an_export_that_lags(tmp_path):
     ids = ["007", "BOXED", "CHANGED", "FIXED", "LEFT", "REFUSED", "TYPED"]
-    boxes = {"order_unit": "box", "units_per_order_unit": 48}
-    plant = Plant(tmp_path / "plant", ids, BOXED=boxes, FIXED={"lead_time_days": 5})
+    plant = Plant(tmp_path / "plant", ids, BOXED=BOXES, FIXED={"lead_time_days": 5})
     monday = plant.night(0).tables["orders"].groupby("material_id").first()
     assert set(plant.imported()) == set(ids) - {"FIXED"}
     lot = monday["quantity"]["007"]
@@ -208,15 +208,15 @@ def test_the_files_units_currencies_and_suppliers_reach_the_orders(tmp_path):
 
 @pytest.fixture(scope="module")
 def monday(tmp_path_factory):
-    """A also has an order from before, which is due a week after the proposal."""
-    plant = Plant(tmp_path_factory.mktemp("monday"), ["A", "B"])
+    """B has an order from before, which is due a week after it is needed."""
+    plant = Plant(tmp_path_factory.mktemp("monday"), ["A", "B", "C"], C=BOXES)
     plant.night(0, open_orders=[OLD, order("3", "B", 14, 380)])
     return plant
 
 
 @pytest.fixture
 def plant(monday, tmp_path):
-    copy = Plant(tmp_path, ["A", "B"])
+    copy = Plant(tmp_path, ["A", "B", "C"])
     shutil.copytree(monday.project.root, tmp_path, dirs_exist_ok=True)
     copy.proposal = monday.result.todays_orders.set_index("material_id").loc["A"]
     return copy
@@ -313,6 +313,7 @@ def test_a_mark_that_cannot_be_read_keeps_its_material_out_of_the_import_file(pl
         {
             "A": {"Decision": "placed", "New due day": "03/02/2027"},
             "B": {"New quantity": 20},
+            "C": {"Decision": "placed", "New quantity": 240},
             "OLD": {"Decision": "refused", "Refused until": datetime(2027, 3, 1)},
         }
     )
@@ -320,8 +321,10 @@ def test_a_mark_that_cannot_be_read_keeps_its_material_out_of_the_import_file(pl
     assert sorted(zip(findings["material_id"], findings["column"], strict=True)) == [
         ("A", "due_on"),
         ("B", "decision"),
+        ("C", "quantity"),
     ]
-    assert findings["row"].min() in (2, 3)
+    assert findings.set_index("material_id")["row"]["A"] == 2
+    assert '"Is it in piece or in box?"' in findings.set_index("material_id")["message"]["C"]
     assert plant.imported() == {}
     assert plant.result.todays_orders["doubt"].str.contains("may have been placed").all()
     assert states(plant.result) == {"OLD": "in_force"}

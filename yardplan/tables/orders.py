@@ -42,7 +42,7 @@ ORDERS = OutputTable(
         number("order_unit_quantity", "The quantity in that unit."),
         number("order_unit_price", "Price of that unit, in the supplier's `currency`."),
         text("currency", "The currency in which it is bought, if one is named."),
-        flag("is_fixed", "The buyer has fixed its quantity and due day."),
+        flag("is_fixed", "The buyer has fixed it. `needed_on` and `expected_shortfall` are empty."),
     ),
 )
 

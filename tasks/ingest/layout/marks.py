@@ -53,6 +53,9 @@ def _decision(row: dict[str, str]) -> list[str]:
         amount = [typed("Quantity"), cell("Unit")]
     else:
         quantity = typed(marks.NEW_QUANTITY, "Order unit quantity", "Quantity")
+        if _may_be_in_own_unit(*map(cell, (marks.NEW_QUANTITY, "Order unit quantity", "Quantity"))):
+            # As a question it is a bad row, whose message quotes it.
+            quantity = f"Is it in {cell('Unit')} or in {cell('Order unit')}?"
         amount = [quantity, cell("Order unit", "Unit")]
     return [
         *map(cell, ("Material ID", "Site", "Proposal ID", marks.DECISION, marks.PLANNED_AS_OF)),
@@ -62,3 +65,12 @@ def _decision(row: dict[str, str]) -> list[str]:
         typed(marks.REFUSED_UNTIL),
         *amount,
     ]
+
+
+def _may_be_in_own_unit(*cells: str) -> bool:
+    """Whether a new number of boxes is far nearer to the proposal's pieces than to its boxes."""
+    try:
+        new, boxes, pieces = (float(cell.removeprefix(STORED_NUMBER)) for cell in cells)
+    except ValueError:
+        return False
+    return new > 3 * boxes and pieces > boxes and new**2 > boxes * pieces

@@ -24,9 +24,7 @@ def read_fixed_orders(
     orders = parameters.keys(row).assign(
         **fixed[["quantity", "due_on", "proposal_id", "supplier_id"]],
         release_on=workdays.dates(release_day.clip(workdays.first_release, None).clip(None, day)),
-        needed_on=fixed["due_on"],
         is_late=is_late,
-        expected_shortfall=0.0,
         is_fixed=True,
     )
 
