@@ -68,3 +68,7 @@ class Project:
     def import_file(self) -> Path:
         """Not named after an input table, as which it would be read in the inbox."""
         return self.published / "erp_import.csv"
+
+    @property
+    def published_files(self) -> list[Path]:
+        return [self.report_file, self.workbook_file, self.import_file, self.reporting_file]

@@ -68,13 +68,7 @@ def deliver(
         target = folder if is_url(folder) else _local_folder(project, folder)
         deliveries["parquet"] = partial(publish_to_parquet, warehouse, target)
     if url := settings.storage.published_url:
-        files = [
-            project.report_file,
-            project.workbook_file,
-            project.import_file,
-            project.reporting_file,
-        ]
-        deliveries["upload"] = partial(upload, files, url)
+        deliveries["upload"] = partial(upload, project.published_files, url)
     warnings = []
     for name, delivery in deliveries.items():
         try:

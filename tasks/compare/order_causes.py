@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from yardplan.records.sites import keys_of
+from yardplan.tables.orders import POSITION_SERIES
 from yardplan.tasks.compare.causes import Cause, Row, edited, master_data_edits, set_anew
 from yardplan.tasks.compare.shifts import SettingChanges, changed_settings, moved_share
 from yardplan.tasks.compare.stale import Tables
@@ -18,8 +19,7 @@ from yardplan.text import amount
 
 _OF_OUTLOOK = [
     *("starts_on", "unit", "yard_group", "opening_stock", "opening_stock_assumed", "on_order"),
-    *("path_days", "path_stock", "safety_path_stock", "weekly_demand"),
-    *("open_order_days", "open_order_quantities"),
+    *("path_days", "path_stock", "safety_path_stock", *POSITION_SERIES),
 ]
 _OF_PLAN = ["planned_lead_time_days", "interval_days", "demand_per_day", "master_data"]
 # A cause is named if it weighs this share of the main one, and of the change that it is to explain.

@@ -8,6 +8,7 @@ import numpy as np
 from yardplan.records.arrays import Bools, Floats, Ints
 from yardplan.records.columns import Columns
 from yardplan.settings import Settings
+from yardplan.tables.orders import POSITION_SERIES
 from yardplan.tasks.orders.lot_sizing.optimise import LotSizes, Proof, optimise
 from yardplan.tasks.orders.netting.requirements import Position, Requirements, gross_requirements
 from yardplan.tasks.orders.netting.supply import net
@@ -23,8 +24,6 @@ from yardplan.tasks.orders.records import NEVER, Dated, joined
 _EFFORT, _REPLAY_EFFORT = 1.0, 0.2
 _EXTRA_SPACE_SHARE = 0.1
 _NOTABLY_CHEAPER = 0.999
-# What the next run needs to say why an order has changed.
-POSITION_SERIES = ("weekly_demand", "open_order_days", "open_order_quantities")
 _WEEKS = 26
 
 Totals = dict[str, float | str | None]

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from yardplan.records.arrays import Floats
-from yardplan.tables.orders import SCHEDULES
+from yardplan.tables.orders import POSITION_SERIES, SCHEDULES
 from yardplan.tasks.orders.batching import group_rows
-from yardplan.tasks.orders.group import POSITION_SERIES, GroupResult, ItemResults, MovedOrders
+from yardplan.tasks.orders.group import GroupResult, ItemResults, MovedOrders
 from yardplan.tasks.orders.parameters.items import Parameters
 from yardplan.tasks.orders.projection.curves import CURVES, Curves
 from yardplan.tasks.orders.projection.deliveries import Deliveries

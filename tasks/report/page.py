@@ -14,6 +14,7 @@ from plotly.offline import get_plotlyjs
 from yardplan.records.accounts import accounts_of_files
 from yardplan.records.results import RunResult
 from yardplan.records.stockouts import stockouts_of
+from yardplan.tables.orders import POSITION_SERIES
 from yardplan.tasks.report import cash, formats, overview, words
 from yardplan.tasks.report.listing import ALL_SITES, Listing, Sites
 from yardplan.tasks.report.packing import pack_table, packed
@@ -74,7 +75,6 @@ def _browser_tables(view: RunView) -> dict[str, pd.DataFrame]:
     tables, materials = view.tables, view.materials
     details = ["master_data", "path_days", "path_stock", "safety_path_days", "safety_path_stock"]
 
-    for_the_next_run = ["weekly_demand", "open_order_days", "open_order_quantities"]
     shortages = stockouts_of(materials)[["runs_out_on", "shortfall"]]
     changes = tables["run_changes"].drop_duplicates("key")
     orders = view.orders[_ORDER_COLUMNS]
@@ -94,7 +94,7 @@ def _browser_tables(view: RunView) -> dict[str, pd.DataFrame]:
     days = days.assign(day=(days["day"] - view.as_of).dt.days)
     curves = days.groupby("yard_group")[["day", "stock", "headroom", "space_price"]].agg(list)
     return {
-        "plan": materials.drop(columns=details + for_the_next_run).join(shortages),
+        "plan": materials.drop(columns=[*details, *POSITION_SERIES]).join(shortages),
         "details": materials[details],
         "orders": by_row_of_material(orders),
         "forecast": by_row_of_material(tables["forecast"]),

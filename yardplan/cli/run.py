@@ -55,10 +55,5 @@ def _print(published: "Published", project: Project, folder: Path) -> None:
     for warning in published.warnings:
         out.print(plain(f"\nWarning: {warning}"), style="yellow")
     out.print(f"\nPublished run {published.result.run_id}:", style="bold")
-    for file in (
-        project.report_file,
-        project.workbook_file,
-        project.import_file,
-        project.reporting_file,
-    ):
+    for file in project.published_files:
         say(f"  {folder / file.relative_to(project.root)}")

@@ -14,6 +14,9 @@ from yardplan.tables.output import (
     text,
 )
 
+# The columns of `outlook` that the next run needs to say why an order has changed.
+POSITION_SERIES = ("weekly_demand", "open_order_days", "open_order_quantities")
+
 ORDERS = OutputTable(
     "orders",
     "Proposed orders over the horizon: one row per order.",

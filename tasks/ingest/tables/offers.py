@@ -82,10 +82,8 @@ def in_order_units(rows: Rows, context: Context) -> Rows:
 
 def _units_of_prices(rows: Rows) -> Field:
     """From a column, or from cells or a header such as `EUR/kg`."""
-    beside, column = rows.fields["unit_price"].units, rows.fields.get("price_uom")
-    if beside is not None:
-        named = pa.array(map(measures.unit_in, beside.dictionary.to_pylist()), pa.string())
-        beside = named.dictionary_encode().take(beside.indices)
+    beside = prices.named_beside(rows.fields["unit_price"], measures.unit_in)
+    column = rows.fields.get("price_uom")
     in_header = measures.unit_in(rows.remarks["unit_price"][1])
     everywhere = text_where(~rows.none() & bool(in_header), in_header or "")
     return Field(first_text([beside, column and column.values, everywhere]))

@@ -1,5 +1,7 @@
 """What prices in `materials` and `offers` are for, and in which currency."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pyarrow as pa
 
@@ -49,14 +51,20 @@ def with_sizes_of_order_units(rows: Rows) -> None:
         )
 
 
+def named_beside(numbers: Field, find: Callable[[str], str | None]) -> pa.Array | None:
+    """By row: what `find` makes of the text beside its number, such as `EUR/kg`."""
+    if (beside := numbers.units) is None:
+        return None
+    named = pa.array(map(find, beside.dictionary.to_pylist()), pa.string())
+    return named.dictionary_encode().take(beside.indices)
+
+
 def stated_currency(name: str, rows: Rows) -> Field | None:
     """The currency beside each number of a column, or else in its header."""
     if name not in rows.fields:
         return None
-    beside, in_header = rows.fields[name].units, currency_in(rows.remarks[name][1])
-    if beside is not None:
-        named = pa.array(map(currency_in, beside.dictionary.to_pylist()), pa.string())
-        beside = named.dictionary_encode().take(beside.indices)
+    beside = named_beside(rows.fields[name], currency_in)
+    in_header = currency_in(rows.remarks[name][1])
     merged = first_text([beside, text_where(~rows.none(), in_header) if in_header else None])
     return None if merged is None else Field(merged)
 

@@ -12,7 +12,7 @@ from yardplan.tasks.validate.staging import Staging
 from yardplan.tasks.validate.terms.money import own_costs, read_money
 from yardplan.tasks.validate.terms.offers import Offers
 from yardplan.tasks.validate.terms.order_units import with_own_order_units
-from yardplan.tasks.validate.terms.suppliers import Suppliers
+from yardplan.tasks.validate.terms.suppliers import Suppliers, as_supplier_ids
 
 _SIZES = ["item", "supplier_id", "order_unit", "units_per_order_unit"]
 
@@ -29,7 +29,7 @@ class Terms:
     supplier_spellings: dict[str, str] = field(default_factory=dict)
 
     def supplier_ids(self, written: pd.Series) -> pd.Series:
-        return written.map(self.supplier_spellings).astype("str").fillna(written)
+        return as_supplier_ids(written, self.supplier_spellings)
 
 
 def read_terms(

@@ -46,7 +46,7 @@ class Suppliers:
         return cls(staging, rows, {} if written is None else _spellings(rows, written))
 
     def ids(self, written: pd.Series) -> pd.Series:
-        return written.map(self.spellings).astype("str").fillna(written)
+        return as_supplier_ids(written, self.spellings)
 
     def having(self, flag: str, supplier_ids: pd.Series) -> pd.Series:
         return supplier_ids.isin(self.rows["supplier_id"][self.rows[flag]])
@@ -84,6 +84,10 @@ class Suppliers:
 
     def _say(self, finding: Finding) -> None:
         self.staging.report.add(finding)
+
+
+def as_supplier_ids(written: pd.Series, spellings: dict[str, str]) -> pd.Series:
+    return written.map(spellings).astype("str").fillna(written)
 
 
 def _spellings(suppliers: pd.DataFrame, written: pd.DataFrame) -> dict[str, str]:
