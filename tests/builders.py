@@ -9,10 +9,14 @@ import pandas as pd
 from yardplan.demand import mean_demand_per_day, spread_over_days
 from yardplan.records.consumption import Consumption
 from yardplan.records.inputs import (
+    ANY_DAY,
     DECISION_COLUMNS,
     HELD_MATERIAL_COLUMNS,
     NO_YARD,
     PRICE_COLUMNS,
+    SOURCE_COLUMNS,
+    SOURCE_TERMS,
+    SUPPLIER_COLUMNS,
     Inputs,
 )
 from yardplan.records.rows import Rows
@@ -62,10 +66,39 @@ def _by_item(rows, dtypes, ids, *more):
     return frame.sort_values("item", kind="stable", ignore_index=True)
 
 
+def _sources(rows, master, ids):
+    """Each row's item gets one for its main supplier too. Terms left out are the material's."""
+    given = {(row["material_id"], row["supplier_id"]): row for row in rows}
+    own = master.set_index("material_id")[list(SOURCE_TERMS)]
+    mains = {(material, own.at[material, "supplier_id"]): {} for material, _ in given}
+    rows = [
+        {**own.loc[material], "material_id": material} | row
+        for (material, _), row in (mains | given).items()
+    ]
+    return _by_item(rows, SOURCE_COLUMNS, ids)
+
+
+def _suppliers(rows):
+    frame = pd.DataFrame(rows).reindex(columns=list(SUPPLIER_COLUMNS))
+    return frame.fillna({"delivery_days": ANY_DAY}).astype(SUPPLIER_COLUMNS)
+
+
+def with_sources(estimates, inputs):
+    """Hand-made estimates, with other suppliers taking their stated lead times."""
+    rows = inputs.sources
+    is_main = rows["supplier_id"] == inputs.items["supplier_id"].to_numpy()[rows["item"]]
+    days = {
+        name: rows["lead_time_days"].mask(is_main, estimates.items[name].to_numpy()[rows["item"]])
+        for name in ("mean_lead_time_days", "planned_lead_time_days")
+    }
+    return replace(estimates, sources=rows.assign(**days))
+
+
 def make_inputs(materials, *, yards=None, as_of=AS_OF, held_groups=None, held=(), **tables):
     """Each table is a list of dicts or a frame. `yards` maps group to capacity (default: ample).
 
-    `held` has the rows of `held_materials`, of which only material_id must be given.
+    `held` has the rows of `held_materials`, of which only material_id must be given. `sources` needs
+    only the other suppliers of a material that has a supplier_id, each with its rows in `prices`.
     """
     master = _frame(materials, MATERIALS, MATERIALS.column_names)
     master["is_demand_risk_stated"] = master["demand_risk"].notna()
@@ -90,6 +123,8 @@ def make_inputs(materials, *, yards=None, as_of=AS_OF, held_groups=None, held=()
     own_prices = master[["item"]].assign(unit_price=master["unit_cost"], rate=1.0).dropna()
     frames["prices"] = _by_item(tables.pop("prices", []), PRICE_COLUMNS, ids, own_prices)
     frames["decisions"] = _by_item(tables.pop("decisions", []), DECISION_COLUMNS, ids)
+    frames["sources"] = _sources(tables.pop("sources", []), master, ids)
+    frames["suppliers"] = _suppliers(tables.pop("suppliers", []))
     assert not tables, f"unknown tables: {list(tables)}"
     yard_rows = [(group, float(capacity), group) for group, capacity in yards.items()]
     return Inputs(

@@ -1,12 +1,17 @@
 """What fitting hands to planning and simulation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
 from yardplan.findings import Finding
 from yardplan.records.demand_model import DemandModel
+from yardplan.records.inputs import SOURCE_COLUMNS, empty_table
 from yardplan.records.lead_times import LeadTimeEstimate
+
+_SOURCE_COLUMNS = SOURCE_COLUMNS | dict.fromkeys(
+    ("mean_lead_time_days", "planned_lead_time_days"), "float64"
+)
 
 
 @dataclass(frozen=True)
@@ -30,3 +35,6 @@ class Estimates:
     fits: pd.DataFrame
     histograms: pd.DataFrame
     findings: list[Finding]
+    # `Inputs.sources`, with mean_lead_time_days and planned_lead_time_days. Those of the main
+    # supplier are as in `items`.
+    sources: pd.DataFrame = field(default_factory=lambda: empty_table(_SOURCE_COLUMNS))

@@ -28,7 +28,7 @@ HELD_MATERIAL_COLUMNS = {
 }
 TABLES_BY_ITEM = (
     *("demand_plan", "past_plans", "lead_times", "stock", "past_stock", "open_orders"),
-    *("prices", "decisions"),
+    *("prices", "sources", "decisions"),
 )
 PRICE_COLUMNS = {
     "item": "int32",
@@ -40,7 +40,22 @@ PRICE_COLUMNS = {
     "currency": "str",
     "rate": "float64",
 }
-SUPPLIER_COLUMNS = {"supplier_id": "str", "name": "str", "min_order_value": "float64"}
+# In delivery_days, bit 0 is Monday.
+ANY_DAY = 0b1111111
+SUPPLIER_COLUMNS = {
+    **dict.fromkeys(("supplier_id", "name"), "str"),
+    **dict.fromkeys(("min_order_value", "delivery_cost", "load_capacity"), "float64"),
+    "delivery_days": "int64",
+}
+# What `Inputs.items` has of an item's main supplier, and `Inputs.sources` of each.
+SOURCE_TERMS = {
+    "supplier_id": "str",
+    **dict.fromkeys(("lead_time_days", "min_order_quantity", "order_multiple"), "float64"),
+    "order_unit": "str",
+    "units_per_order_unit": "float64",
+    "currency": "str",
+}
+SOURCE_COLUMNS = {"item": "int32", **SOURCE_TERMS, "share": "float64"}
 DECISION_COLUMNS = {
     "item": "int32",
     **dict.fromkeys(("proposal_id", "decision", "supplier_id", "order_id", "state"), "str"),
@@ -50,7 +65,7 @@ DECISION_COLUMNS = {
 _COUNT_COLUMNS = {"item": "int32", "counted_on": "datetime64[s]", "quantity": "float64"}
 
 
-def _empty(dtypes: dict[str, str]) -> pd.DataFrame:
+def empty_table(dtypes: dict[str, str]) -> pd.DataFrame:
     return pd.DataFrame(columns=list(dtypes)).astype(dtypes)
 
 
@@ -105,10 +120,10 @@ class Inputs:
     # Materials that a bad row keeps from being planned; they are no items. Each keeps
     # reserved_space of its group's capacity. One that is_idle has no demand, so the plan is whole
     # without it; any other makes the run partial.
-    held_materials: pd.DataFrame = field(default_factory=lambda: _empty(HELD_MATERIAL_COLUMNS))
+    held_materials: pd.DataFrame = field(default_factory=lambda: empty_table(HELD_MATERIAL_COLUMNS))
     # item, counted_on, quantity: the usable total of every count up to as_of. Only replays and
     # backtests get it.
-    past_stock: pd.DataFrame = field(default_factory=lambda: _empty(_COUNT_COLUMNS))
+    past_stock: pd.DataFrame = field(default_factory=lambda: empty_table(_COUNT_COLUMNS))
     # The factor of a what-if on demand. `demand_plan` includes it; a forecast has yet to.
     demand_scale: float = 1.0
     group_ids: GroupIds = field(default_factory=dict)
@@ -118,13 +133,18 @@ class Inputs:
     # order of at least from_quantity that is released within its days, where NaT is open. One unit
     # of the supplier's currency is worth rate. A row without a supplier_id is the item's own price,
     # which holds where no offer does. A `unit_cost` from `[defaults]` is no price.
-    prices: pd.DataFrame = field(default_factory=lambda: _empty(PRICE_COLUMNS))
-    # min_order_value is in the project's currency.
-    suppliers: pd.DataFrame = field(default_factory=lambda: _empty(SUPPLIER_COLUMNS))
+    prices: pd.DataFrame = field(default_factory=lambda: empty_table(PRICE_COLUMNS))
+    # One row for each supplier that may get an item's orders, for the items that have several.
+    # The main supplier, which `items` names, is among them and can always be used; another only
+    # where one of its own prices holds. The limits are the material's and the offer's together, in
+    # the material's unit. lead_time_days is as stated, and share is a fraction.
+    sources: pd.DataFrame = field(default_factory=lambda: empty_table(SOURCE_COLUMNS))
+    # min_order_value and delivery_cost are in the project's currency. delivery_days is a bit mask.
+    suppliers: pd.DataFrame = field(default_factory=lambda: empty_table(SUPPLIER_COLUMNS))
     # The project's, if the settings or the prices name one.
     currency: str | None = None
     # As the published table of that name. Placed orders that count are in `open_orders` too.
-    decisions: pd.DataFrame = field(default_factory=lambda: _empty(DECISION_COLUMNS))
+    decisions: pd.DataFrame = field(default_factory=lambda: empty_table(DECISION_COLUMNS))
 
     def __post_init__(self) -> None:
         """One wrong number would give an item another's stock, and no audit could tell."""

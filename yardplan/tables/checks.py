@@ -9,12 +9,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from yardplan.tables.inputs import MATERIALS, ZERO_MEANS_NONE, InputColumn, InputTable
+from yardplan.tables.weekdays import WEEKDAYS_PATTERN
 
 # An end date such as 9999-12-31 would spread a quantity so thin that it vanishes.
 LONGEST_PERIOD_DAYS = 3700
 # Beyond any real quantity or price, and far enough from overflow for later sums and squares.
 _LARGEST = 1e18
-_WEEKDAYS = "((mon|tue|wed|thu|fri|sat|sun)[a-z]*[,;/ ]*)+"
 _DATES_IN_ORDER = (
     ("period_start", "period_end"),
     ("ordered_on", "received_on"),
@@ -101,8 +101,8 @@ def row_checks(table: InputTable) -> Iterator[Check]:
         yield Check(
             "out_of_range",
             "delivery_days",
-            "delivery_days is `{delivery_days}`, but must be weekdays such as tue,fri.",
-            f"NOT regexp_full_match(lower(delivery_days), '{_WEEKDAYS}')",
+            "delivery_days is `{delivery_days}`, but must be weekdays such as tue,fri or mon-fri.",
+            f"NOT regexp_full_match(lower(delivery_days), '{WEEKDAYS_PATTERN}')",
         )
     for column in table.columns:
         name = column.name

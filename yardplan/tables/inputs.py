@@ -305,9 +305,9 @@ SUPPLIERS = InputTable(
         InputColumn("name", "text", "Shown in reports."),
         InputColumn("currency", "text", "Of its offers and terms. Default: `money.currency`."),
         _amount("delivery_cost", "Fixed cost of one load."),
-        InputColumn("load_capacity", "number", "What a load holds, like `capacity`.", above=0),
+        _amount("load_capacity", "What a load holds, in the measure of `space_per_unit`."),
         _amount("min_order_value", "Smallest value of a purchase order."),
-        InputColumn("delivery_days", "text", "The weekdays on which it delivers: `tue,fri`."),
+        InputColumn("delivery_days", "text", "When it delivers: `tue,fri` or `mon-thu`."),
     ),
 )
 
@@ -328,7 +328,13 @@ OFFERS = InputTable(
         _UNITS_PER_ORDER_UNIT,
         _amount("min_order_quantity", "Smallest order."),
         _amount("order_multiple", "Orders are whole multiples of this."),
-        InputColumn("share", "number", "The least part of the purchases.", at_least=0, at_most=1),
+        InputColumn(
+            "share",
+            "number",
+            "The least part of the purchases: 0.3 or 30%.",
+            at_least=0,
+            at_most=100,
+        ),
         _SITE_OF_ROW,
     ),
 )

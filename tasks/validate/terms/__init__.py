@@ -55,7 +55,7 @@ def read_terms(
         prices = pd.concat([prices, offers.prices()])
         sizes.append(offers.good[_SIZES])
         faults += bad_offers
-    suppliers.report(items, has_shares=bool(offers and offers.rows["share"].notna().any()))
+    suppliers.report(items)
     terms = Terms(
         prices.reindex(columns=list(PRICE_COLUMNS))
         .astype(PRICE_COLUMNS)

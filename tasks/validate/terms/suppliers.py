@@ -8,18 +8,18 @@ import pandas as pd
 
 from yardplan.batches import grouped
 from yardplan.findings import Finding
-from yardplan.records.inputs import SUPPLIER_COLUMNS
+from yardplan.records.inputs import ANY_DAY, SUPPLIER_COLUMNS
 from yardplan.tables.inputs import OFFERS, SUPPLIERS
+from yardplan.tables.weekdays import weekday_mask
 from yardplan.tasks.validate.checks.faults import Faults
 from yardplan.tasks.validate.staging import Staging
 from yardplan.tasks.validate.terms.money import Money
 from yardplan.text import plain_value, some
 
-_NOT_PLANNED_WITH = ["delivery_cost", "load_capacity", "delivery_days"]
 _COLUMNS = {
     **SUPPLIER_COLUMNS,
-    "currency": "str",
-    **dict.fromkeys(("is_currency_in_doubt", "is_blocked", *_NOT_PLANNED_WITH), "bool"),
+    **dict.fromkeys(("currency", "delivery_days"), "str"),
+    **dict.fromkeys(("is_currency_in_doubt", "is_blocked"), "bool"),
 }
 # SAP's lists of orders give the number and the name in one cell.
 _NUMBER_AND_NAME = re.compile(r"^(\d{4,}) .*")
@@ -59,17 +59,16 @@ class Suppliers:
         currencies = money.named_by(self.rows["currency"])
         if money.currency is None and currencies.nunique(dropna=False) == 1:
             currencies = currencies.where(currencies.isna())
-        least = self.rows["min_order_value"] * money.rate_of(currencies)
-        for currency in currencies[least.isna() & self.rows["min_order_value"].notna()].unique():
-            message = f"A min_order_value is not used. {money.missing_rate(currency).explain({})}"
-            self._say(Finding("warning", "rate_missing", message, self._file))
-        return self.rows[list(SUPPLIER_COLUMNS)].assign(min_order_value=least)
+        rows, rates = self.rows[list(SUPPLIER_COLUMNS)], money.rate_of(currencies)
+        for name in ("min_order_value", "delivery_cost"):
+            for currency in currencies[rates.isna() & rows[name].notna()].unique():
+                message = f"A {name} is not used. {money.missing_rate(currency).explain({})}"
+                self._say(Finding("warning", "rate_missing", message, self._file))
+            rows[name] *= rates
+        days = rows["delivery_days"].map(weekday_mask, na_action="ignore")
+        return rows.assign(delivery_days=days.astype(float).fillna(ANY_DAY))
 
-    def report(self, items: pd.DataFrame, *, has_shares: bool) -> None:
-        names = [name for name in _NOT_PLANNED_WITH if self.rows[name].any()]
-        if names := names + ["share"] * has_shares:
-            message = f"The orders do not yet allow for {some(names, 4)}, although given."
-            self._say(Finding("warning", "terms_not_planned", message))
+    def report(self, items: pd.DataFrame) -> None:
         if len(blocked := items[self.having("is_blocked", items["supplier_id"])]):
             message = (
                 f"Orders for {some(list(blocked['label']))} go to a supplier that is blocked or "

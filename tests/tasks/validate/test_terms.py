@@ -172,7 +172,7 @@ def test_offers_price_a_project_without_materials_site_by_site(shop):
     assert cells(totals, "reason", "row_count") == [("material is not planned", 1)]
 
 
-def test_a_blocked_supplier_is_passed_over_and_what_is_not_planned_with_is_said(shop):
+def test_a_blocked_supplier_is_passed_over(shop):
     rows = "X,yes,80,", "Y,,,mon;thu", "Z,,,soon"
     shop.write("suppliers.csv", "supplier_id,blocked,delivery_cost,delivery_days", *rows)
     shop.write("offers.csv", OFFERS, "A,X,1", "A,Y,2", "A,Y,3", "B,X,1")
@@ -180,7 +180,6 @@ def test_a_blocked_supplier_is_passed_over_and_what_is_not_planned_with_is_said(
     assert by_material(inputs, "supplier_id", "unit_cost")["A"] == ("Y", 2)
     assert warnings(inputs) == {
         "supplier_blocked",
-        "terms_not_planned",
         "offer_repeated",
         "out_of_range",
     }
