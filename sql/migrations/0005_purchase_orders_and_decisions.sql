@@ -78,6 +78,10 @@ ALTER TABLE results.orders ADD COLUMN order_unit_quantity DOUBLE;
 ALTER TABLE results.orders ADD COLUMN order_unit_price DOUBLE;
 ALTER TABLE results.orders ADD COLUMN currency VARCHAR;
 ALTER TABLE results.orders ADD COLUMN is_fixed BOOLEAN;
+ALTER TABLE results.orders ADD COLUMN supplier_reason VARCHAR;
+ALTER TABLE results.orders ADD COLUMN day_reason VARCHAR;
+ALTER TABLE results.orders ADD COLUMN other_supplier_id VARCHAR;
+ALTER TABLE results.orders ADD COLUMN other_unit_price DOUBLE;
 ALTER TABLE results.order_changes ADD COLUMN supplier_id VARCHAR;
 ALTER TABLE results.outlook ADD COLUMN stock_value DOUBLE;
 ALTER TABLE results.outlook ADD COLUMN excess_value DOUBLE;
@@ -85,6 +89,10 @@ ALTER TABLE results.outlook ADD COLUMN is_dead BOOLEAN;
 ALTER TABLE results.schedules ADD COLUMN extra_space DOUBLE;
 ALTER TABLE results.schedules ADD COLUMN extra_space_saving DOUBLE;
 ALTER TABLE results.schedules ADD COLUMN policy_cheaper_reason VARCHAR;
+ALTER TABLE results.schedules ADD COLUMN delivery_cost DOUBLE;
+ALTER TABLE results.schedules ADD COLUMN price_premium DOUBLE;
+ALTER TABLE results.schedules ADD COLUMN cost_alone DOUBLE;
+ALTER TABLE results.schedules ADD COLUMN solved_with VARCHAR;
 ALTER TABLE results.outlook ADD COLUMN stockout_cause VARCHAR;
 ALTER TABLE results.outlook ADD COLUMN earliest_due_on DATE;
 ALTER TABLE results.outlook ADD COLUMN stockout_unless_hurried_on DATE;
@@ -92,6 +100,7 @@ ALTER TABLE results.outlook ADD COLUMN shortfall_unless_hurried DOUBLE;
 ALTER TABLE results.outlook ADD COLUMN weekly_demand FLOAT[];
 ALTER TABLE results.outlook ADD COLUMN open_order_days FLOAT[];
 ALTER TABLE results.outlook ADD COLUMN open_order_quantities FLOAT[];
+ALTER TABLE results.outlook ADD COLUMN supplier_terms VARCHAR;
 ALTER TABLE results.runs ADD COLUMN currency VARCHAR;
 
 CREATE TABLE results.deliveries (
@@ -102,7 +111,11 @@ CREATE TABLE results.deliveries (
     release_on DATE,
     lines BIGINT,
     value DOUBLE,
-    unpriced_lines BIGINT
+    unpriced_lines BIGINT,
+    space DOUBLE,
+    loads BIGINT,
+    delivery_cost DOUBLE,
+    missing_value DOUBLE
 );
 
 CREATE TABLE results.spend (

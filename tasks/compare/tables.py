@@ -14,6 +14,7 @@ from yardplan.records.results import Policy, RunResult, Simulation
 from yardplan.records.run import Run
 from yardplan.records.schedule import Schedule
 from yardplan.records.sites import with_group_names
+from yardplan.tables.orders import TERM_COLUMNS
 from yardplan.tables.plan import FINDINGS
 from yardplan.tables.published import RUN_TABLES
 from yardplan.tasks.compare.changes import plan_changes
@@ -114,6 +115,7 @@ def _shaped(inputs: Inputs, **frames: pd.DataFrame) -> Tables:
 
 def _with_declared_columns(name: str, rows: pd.DataFrame) -> pd.DataFrame:
     table = RUN_TABLES[name]
+    rows = rows.assign(**{one: np.nan for one in TERM_COLUMNS.get(name, ()) if one not in rows})
     rows = rows.reindex(columns=table.column_names) if rows.empty else rows[table.column_names]
     return rows.astype({column.name: _DTYPES[column.sql_type] for column in table.columns})
 

@@ -20,6 +20,18 @@ DELIVERIES = OutputTable(
         count("lines", "Number of orders."),
         number("value", "Their value; empty if none has a price."),
         _UNPRICED_LINES,
+        number("space", "Their quantities times `space_per_unit`."),
+        count(
+            "loads",
+            "The loads that they add to those of that day's open orders. Empty if the supplier "
+            "has neither a `delivery_cost` nor a `load_capacity`.",
+        ),
+        number("delivery_cost", "What these loads cost."),
+        number(
+            "missing_value",
+            "What they and that day's open orders lack of the supplier's `min_order_value`. Empty "
+            "if it has none, or if a line has no price.",
+        ),
     ),
 )
 

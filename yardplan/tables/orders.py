@@ -16,6 +16,13 @@ from yardplan.tables.output import (
 
 # The columns of `outlook` that the next run needs to say why an order has changed.
 POSITION_SERIES = ("weekly_demand", "open_order_days", "open_order_quantities")
+# By table: the columns that the stage leaves out where suppliers have no terms.
+TERM_COLUMNS = {
+    "orders": ("supplier_reason", "day_reason", "other_supplier_id", "other_unit_price"),
+    "schedules": ("delivery_cost", "price_premium", "cost_alone", "solved_with"),
+    "outlook": ("supplier_terms",),
+    "deliveries": ("space", "loads", "delivery_cost", "missing_value"),
+}
 
 ORDERS = OutputTable(
     "orders",
@@ -46,6 +53,10 @@ ORDERS = OutputTable(
         number("order_unit_price", "Price of that unit, in the supplier's `currency`."),
         text("currency", "The currency in which it is bought, if one is named."),
         flag("is_fixed", "The buyer has fixed it. `needed_on` and `expected_shortfall` are empty."),
+        text("supplier_reason", "Why it goes to this supplier. Empty without suppliers' terms."),
+        text("day_reason", "Why it is due on this day. Empty without suppliers' terms."),
+        text("other_supplier_id", "The cheapest of the material's other suppliers, if any."),
+        number("other_unit_price", "Its price for this quantity, or for its minimum if larger."),
     ),
 )
 
@@ -103,7 +114,11 @@ SCHEDULES = OutputTable(
         YARD_GROUP,
         STATUS,
         text("method", "How the orders were chosen: `optimised` or `policy`."),
-        number("cost", "Ordering cost of the proposals, plus holding cost of the projected stock."),
+        number(
+            "cost",
+            "Ordering cost of the proposals, plus holding cost of the projected stock, "
+            "`delivery_cost` and `price_premium`.",
+        ),
         number(
             "lower_bound",
             "No orders that keep the same safety stock and headroom cost less. Empty for `policy`.",
@@ -126,6 +141,18 @@ SCHEDULES = OutputTable(
             "policy_cheaper_reason",
             "Why `policy_cost` is below `cost`, if it is by 0.1%: `overflow`, `headroom`, "
             "`published_orders`, `horizon` or `search`.",
+        ),
+        number("delivery_cost", "Its proposals' equal parts of the cost of their deliveries."),
+        number("price_premium", "What its proposals pay above each material's lowest price."),
+        number(
+            "cost_alone",
+            "What `cost` would be if each material were planned by itself, from its main "
+            "supplier. Empty if nothing is coordinated.",
+        ),
+        text(
+            "solved_with",
+            "The first of the yard groups that were solved together with it, if any. The lower "
+            "bound then holds for their sum.",
         ),
     ),
 )
@@ -185,6 +212,7 @@ OUTLOOK = OutputTable(
         series("weekly_demand", "Demand in up to 26 calendar weeks, the first from `starts_on`."),
         series("open_order_days", "The agreed day of each open order: days after `starts_on`."),
         series("open_order_quantities", "What is still to come on each."),
+        text("supplier_terms", "Its suppliers' prices and terms, as JSON. Empty without terms."),
     ),
 )
 
