@@ -7,17 +7,25 @@ that proves how close their cost is to the best.
 
 from yardplan.solver.conflicts import Conflict
 from yardplan.solver.problem import Problem, ProblemError
-from yardplan.solver.schedule import ScheduleProblem, ScheduleSolution, solve_schedule
+from yardplan.solver.schedule import (
+    Offers,
+    ScheduleProblem,
+    ScheduleSolution,
+    Suppliers,
+    solve_schedule,
+)
 from yardplan.solver.solution import Solution
 from yardplan.solver.solving import solve
 
 __all__ = [
     "Conflict",
+    "Offers",
     "Problem",
     "ProblemError",
     "ScheduleProblem",
     "ScheduleSolution",
     "Solution",
+    "Suppliers",
     "solve",
     "solve_schedule",
 ]

@@ -14,8 +14,8 @@ import numpy as np
 
 from yardplan.compiling import ONE, inner, intp, span
 from yardplan.solver.arrays import Floats, Ints
+from yardplan.solver.schedule.arguments import NOISE
 from yardplan.solver.schedule.network import COMPLETE_PERIODS, Network, rounded_up
-from yardplan.solver.schedule.problem import NOISE
 
 # Limits that can give way are counted ahead of any cost. The interval goes before the shelf life.
 _SHELF_LIFE_BREACH = 1e6

@@ -7,8 +7,9 @@ subject to  X ≥ required,   Σ over materials of w X ≤ limit
 import numpy as np
 
 from yardplan.solver.arrays import Floats, Ints, Mask
+from yardplan.solver.schedule.arguments import NOISE
 from yardplan.solver.schedule.network import build_network
-from yardplan.solver.schedule.problem import NOISE, ScheduleProblem
+from yardplan.solver.schedule.problem import ScheduleProblem
 
 
 class Model:

@@ -8,23 +8,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from yardplan.solver.arrays import Floats, Ints, Mask
-from yardplan.solver.problem import LARGEST_VALUE, ProblemError, as_numbers, refuse
+from yardplan.solver.problem import ProblemError, as_numbers, refuse
+from yardplan.solver.schedule.arguments import NOISE, checked, in_range, in_whole_multiples
+from yardplan.solver.schedule.sources import Sources
+from yardplan.solver.schedule.terms import Offers, Suppliers
 
-# Quantities this close, as a share of their size, are the same: 2.1 is seven lots of 0.3.
-NOISE = 1e-9
 # Without `demand_deviation`, a safety stock is taken to leave a risk of 5%.
 _USUAL_SAFETY_FACTOR = 1.645
-
-_BY_PERIOD = ("capacity", "can_receive")
-_MATRICES = ("demand", "scheduled_receipts", "safety_stock", "can_receive", "previous_receipts")
-_MAY_BE_NEGATIVE = ("capacity", "opening_stock", "scheduled_receipts", "safety_stock")
-_MAY_BE_INFINITE = ("capacity", "max_quantity", "shelf_life")
-_WHOLE = ("min_interval", "shelf_life", "firm_periods")
+_OPTIONAL = ("demand_deviation", "previous_receipts", "previous_suppliers", "yard")
+_UNLIMITED = ("capacity", "max_quantity", "shelf_life")
 
 
 @dataclass(frozen=True, eq=False, init=False)
 class ScheduleProblem:
-    """Materials that share one yard, with a demand for each period.
+    """Materials that share a yard or suppliers, with a demand for each period.
 
     With receipts x, demand d and I the stock after a period's receipts, the problem is
 
@@ -55,6 +52,11 @@ class ScheduleProblem:
       change the receipt of one firm period.
     - `demand_after`: the use in each period beyond the horizon. Receipts in the firm periods are
       sized as if the horizon did not end.
+    - `offers`, `suppliers`: who sells each material, and on what terms. The cost then includes the
+      loads, and what is paid above each material's lowest price.
+    - `previous_suppliers`*: who brings the `previous_receipts`.
+    - `yard`: the number of each material's yard, if there are several. `capacity` then has an
+      entry, or a row of periods, for each yard.
     """
 
     demand: Floats
@@ -77,6 +79,12 @@ class ScheduleProblem:
     previous_receipts: Floats | None
     change_cost: Floats
     demand_after: Floats
+    offers: Offers | None
+    suppliers: Suppliers | None
+    previous_suppliers: Ints | None
+    yard: Ints | None
+    # Both of the above, ready for use. It is None for a single yard without them.
+    sources: Sources | None
 
     def __init__(
         self,
@@ -101,6 +109,10 @@ class ScheduleProblem:
         previous_receipts: ArrayLike | None = None,
         change_cost: ArrayLike = 0.0,
         demand_after: ArrayLike = 0.0,
+        offers: Offers | None = None,
+        suppliers: Suppliers | None = None,
+        previous_suppliers: ArrayLike | None = None,
+        yard: ArrayLike | None = None,
     ) -> None:
         given: dict[str, Any] = {name: value for name, value in locals().items() if name != "self"}
         given["demand"] = demand = as_numbers("demand", demand)
@@ -110,11 +122,12 @@ class ScheduleProblem:
                 f"has shape {demand.shape}, but must have a row for each material"
                 " and a column for each period",
             )
+        given |= {name: np.inf for name in _UNLIMITED if given[name] is None}
         for name, value in given.items():
-            if value is None and name in _MAY_BE_INFINITE:
-                value = np.inf
-            is_absent = value is None and name in ("demand_deviation", "previous_receipts")
-            self.__dict__[name] = None if is_absent else checked(name, value, demand.shape)
+            is_kept = name in ("offers", "suppliers") or (value is None and name in _OPTIONAL)
+            if not (is_kept or (name == "capacity" and yard is not None)):
+                value = checked(name, value, demand.shape)
+            self.__dict__[name] = value
         smallest, largest = self.lot_limits
         refuse(
             "max_quantity",
@@ -123,20 +136,53 @@ class ScheduleProblem:
             "which leaves no quantity above 0 that keeps min_quantity and multiple",
         )
         refuse("shelf_life", self.shelf_life, self.shelf_life < 1, "but must be at least 1")
+        self.__dict__["sources"] = None
+        if offers is not None or suppliers is not None or yard is not None:
+            self._take_terms()
+
+    def _take_terms(self) -> None:
+        """Check what only a problem with suppliers or several yards has."""
+        offers, suppliers = self.offers or Offers([], []), self.suppliers or Suppliers()
+        for name, given, kind in (("offers", offers, Offers), ("suppliers", suppliers, Suppliers)):
+            if not isinstance(given, kind):
+                raise ProblemError(name, f"is a {type(given).__name__}, not {kind.__name__}")
+        periods = self.demand.shape[1]
+        if self.yard is not None:
+            capacity = in_range("capacity", self.capacity)
+            count = len(capacity) if capacity.ndim else int(self.yard.max(initial=0)) + 1
+            rule = f"but capacity has only {count} yards"
+            refuse("yard", self.yard.astype(float), self.yard >= count, rule)
+            self.__dict__["capacity"] = checked("capacity", capacity, (count, periods), "yard")
+        if len(self.demand):
+            sources = Sources(self, offers, suppliers.at_full_shape(offers, periods))
+            self.__dict__.update(
+                sources=sources, can_receive=self.can_receive & sources.is_offered()
+            )
+
+    def of_yard(self, yard: int) -> tuple[Ints, "ScheduleProblem"]:
+        """Its materials, and the problem of their requirements alone."""
+        rows = (
+            np.arange(len(self.demand)) if self.yard is None else (self.yard == yard).nonzero()[0]
+        )
+        kept = ("space_per_unit", "opening_stock", "scheduled_receipts", "safety_stock")
+        arguments = {name: getattr(self, name)[rows] for name in (*kept, "can_receive")}
+        return rows, ScheduleProblem(
+            *(self.demand[rows], 0, 0),
+            multiple=self.common_multiple[rows],
+            demand_deviation=self.deviation()[rows],
+            shortage_cost=self.shortage_cost[rows],
+            **arguments,
+        )
+
+    @property
+    def common_multiple(self) -> Floats:
+        """By material: a quantity of which each of its orders is a multiple, or 0."""
+        return self.sources.common_multiple if self.sources else self.multiple
 
     @cached_property
     def lot_limits(self) -> tuple[Floats, Floats]:
         """The least and the most that one order may hold, as multiples where there is one."""
-        has_multiple = self.multiple > 0
-        if not has_multiple.any():
-            return self.min_quantity, self.max_quantity
-        step = np.where(has_multiple, self.multiple, 1.0)
-        smallest = np.ceil(self.min_quantity / step - NOISE) * step
-        largest = np.floor(self.max_quantity / step + NOISE) * step
-        return (
-            np.where(has_multiple, smallest, self.min_quantity),
-            np.where(has_multiple, largest, self.max_quantity),
-        )
+        return in_whole_multiples(self.min_quantity, self.max_quantity, self.multiple)
 
     @cached_property
     def stock_without_orders(self) -> Floats:
@@ -165,20 +211,48 @@ class ScheduleProblem:
         orders = np.ceil(receipts / self.lot_limits[1][:, None] * (1 - NOISE))
         return np.asarray(np.maximum(orders, receipts > 0), dtype=np.intp)
 
-    def cost_of(self, receipts: ArrayLike) -> float:
-        """The ordering and holding cost of any schedule. A backlog costs and earns nothing."""
-        return self.cost_from(self.orders_in(receipts), self.stock_after(receipts))
+    def cost_of(self, receipts: ArrayLike, suppliers: ArrayLike = -1) -> float:
+        """The cost of any schedule. A backlog costs and earns nothing.
+
+        With offers, `suppliers` says who brings each receipt. A line for which no offer holds
+        costs infinity.
+        """
+        if self.sources is None:
+            return self.cost_from(self.orders_in(receipts), self.stock_after(receipts))
+        receipts = checked("receipts", receipts, self.demand.shape)
+        suppliers = checked("suppliers", suppliers, self.demand.shape)
+        bill = self.sources.bill(receipts, suppliers, self.space_per_unit)
+        waste = (receipts.sum(axis=1) - self.usable_total).clip(0) @ self.sources.lowest_price
+        return self.cost_from(bill.orders, self.stock_after(receipts)) + bill.cost + float(waste)
+
+    @cached_property
+    def usable_total(self) -> Floats:
+        """By material: what this horizon and another as long would use. More is waste.
+
+        The smallest line that can be bought is never waste.
+        """
+        usable = self.in_multiples(self.requirements()[:, -1:])[:, 0]
+        usable = usable + self.demand_after * self.demand.shape[1]
+        return np.maximum(usable, self.sources.smallest_line if self.sources else 0.0)
 
     def cost_from(self, orders: Ints, stock: Floats) -> float:
-        """`cost_of` for a schedule whose orders and stock are at hand."""
+        """The ordering and holding cost of a schedule whose orders and stock are at hand."""
         held = (np.maximum(stock, 0) + np.maximum(stock - self.demand, 0)).sum(axis=1) / 2
         return float(
             (self.order_cost * orders.sum(axis=1) + self.holding_cost_per_period * held).sum()
         )
 
     def space_of(self, stock: Floats) -> Floats:
-        """The space that `stock` takes in each period."""
-        return np.asarray((self.space_per_unit[:, None] * np.maximum(stock, 0)).sum(axis=0))
+        """The space that `stock` takes, in the shape of `capacity`."""
+        return self.by_yard(np.maximum(stock, 0))
+
+    def by_yard(self, quantity: Floats) -> Floats:
+        """The same for quantities that may be negative."""
+        space = self.space_per_unit[:, None] * quantity
+        if self.yard is None:
+            return np.asarray(space.sum(axis=0))
+        sums = [np.bincount(self.yard, column, len(self.capacity)) for column in space.T]
+        return np.ascontiguousarray(np.transpose(sums), float)
 
     def least_space(self) -> Floats:
         """The space in use in each period if all goods come at their last chance."""
@@ -204,8 +278,8 @@ class ScheduleProblem:
     def in_multiples(self, quantity: Floats) -> Floats:
         """Each material's row of `quantity`, rounded up to its multiple."""
         quantity = quantity.copy()
-        if (rows := self.multiple.nonzero()[0]).size:
-            step = self.multiple[rows, None]
+        if (rows := self.common_multiple.nonzero()[0]).size:
+            step = self.common_multiple[rows, None]
             slack = np.minimum(self.tolerance[rows, None], step / 2)
             quantity[rows] = np.ceil((quantity[rows] - slack) / step) * step + 0.0
         return quantity
@@ -215,52 +289,3 @@ class ScheduleProblem:
         if self.demand_deviation is not None:
             return self.demand_deviation
         return np.asarray(self.safety_stock.max(axis=1).clip(0) / _USUAL_SAFETY_FACTOR)
-
-
-def checked(field: str, given: Any, shape: tuple[int, ...]) -> Any:
-    """A read-only copy of an argument at its full shape, or a `ProblemError`."""
-    materials, periods = shape
-    is_matrix = field in _MATRICES or field in ("receipts", "start")
-    count, each = (periods, "period") if field in _BY_PERIOD else (materials, "material")
-    values = _flags(given) if field == "can_receive" else _in_range(field, given)
-    if values.shape not in ((), (count,), shape if is_matrix else ()):
-        also = f", or have the shape {shape} of demand" if is_matrix else ""
-        raise ProblemError(
-            field,
-            f"has shape {values.shape}, but must be one value, or one for each {each} ({count})"
-            + also,
-        )
-    full = np.empty(shape if is_matrix else count, bool if field == "can_receive" else float)
-    full[...] = values[:, None] if is_matrix and values.ndim == 1 and each == "material" else values
-    full.flags.writeable = False
-    return full
-
-
-def _flags(given: Any) -> Mask:
-    try:
-        if (flags := np.asarray(given)).dtype == bool:
-            return flags
-    except ValueError:
-        pass
-    values = as_numbers("can_receive", given)
-    refuse("can_receive", values, (values != 0) & (values != 1), "but must be true or false")
-    return np.asarray(values == 1)
-
-
-def _in_range(field: str, given: Any) -> Floats:
-    if given is None:
-        raise ProblemError(field, "is required")
-    values = as_numbers(field, given)
-    lowest = -LARGEST_VALUE if field in _MAY_BE_NEGATIVE else 0
-    highest = np.inf if field in _MAY_BE_INFINITE else LARGEST_VALUE
-    if values.size == 0:
-        return values
-    least, most = (values.min(), values.max()) if values.ndim else (values.item(),) * 2
-    if not lowest <= float(least) <= float(most) <= highest:
-        values = values.astype(float)
-        refuse(field, values, np.isnan(values), "but must be a number")
-        refuse(field, values, values > highest, f"but must be at most {highest:g}")
-        refuse(field, values, values < lowest, f"but must be at least {lowest:g}")
-    if field in _WHOLE and (values.ndim or least != 0):
-        refuse(field, values, values != np.floor(values), "but must be a whole number of periods")
-    return values

@@ -1,6 +1,8 @@
 """The answer of the schedule solver."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+import numpy as np
 
 from yardplan.solver.arrays import Floats, Ints, Mask
 
@@ -9,7 +11,8 @@ from yardplan.solver.arrays import Floats, Ints, Mask
 class ScheduleSolution:
     """A schedule, the proof of its quality, and whatever had to give way.
 
-    Matrices have a row for each material and a column for each period.
+    Matrices have a row for each material and a column for each period. With several yards, what
+    is by period has a row for each yard.
     """
 
     # Matrices: what new orders bring in, how many orders that takes, and the stock after receipts.
@@ -32,6 +35,13 @@ class ScheduleSolution:
     # By material.
     breaks_min_interval: Mask
     breaks_shelf_life: Mask
+    # The rest is empty without suppliers. A matrix: who brings each receipt, or -1.
+    supplier: Ints = field(default_factory=lambda: np.empty((0, 0), np.intp))
+    # By supplier and period: the loads that new orders add, and what they lack of the minimum value.
+    loads: Ints = field(default_factory=lambda: np.empty((0, 0), np.intp))
+    missing_value: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    # By row of `Offers`: the quantity that its supplier lacks of its share.
+    missing_share: Floats = field(default_factory=lambda: np.empty(0))
 
     @property
     def gap(self) -> float:

@@ -5,7 +5,8 @@ from numpy.typing import ArrayLike
 
 from yardplan.solver.arrays import Floats
 from yardplan.solver.problem import ProblemError, as_numbers
-from yardplan.solver.schedule.problem import NOISE, ScheduleProblem, checked
+from yardplan.solver.schedule.arguments import NOISE, checked
+from yardplan.solver.schedule.problem import ScheduleProblem
 from yardplan.solver.schedule.small_yard import reduced_requirements
 from yardplan.solver.schedule.solution import ScheduleSolution
 
