@@ -38,7 +38,7 @@ def instance(name: str) -> Instance:
     materials, periods, _ = map(int, numbers)
     random = np.random.default_rng(zlib.crc32(name.encode()))
     mean = 100 * random.lognormal(0, 0.8, (materials, 1))
-    demand = np.round(mean * _shape(pattern, materials, periods, random))
+    demand = np.round(mean * demand_shape(pattern, materials, periods, random))
     # Up to 52 periods are weeks, and more are days.
     interval = random.uniform(*((2, 8) if periods <= 52 else (5, 30)), materials)
     holding_cost = np.round(random.uniform(0.05, 0.5, materials), 2)
@@ -47,7 +47,9 @@ def instance(name: str) -> Instance:
     return Instance(demand, order_cost, holding_cost, float(round(demand.sum(0).max() + room)))
 
 
-def _shape(pattern: str, materials: int, periods: int, random: np.random.Generator) -> np.ndarray:
+def demand_shape(
+    pattern: str, materials: int, periods: int, random: np.random.Generator
+) -> np.ndarray:
     if pattern == "flat":
         return np.ones((materials, periods))
     noise = random.uniform(0.85, 1.15, (materials, periods))

@@ -30,8 +30,16 @@ class Model(NamedTuple):
     constant: float
     cost: list[float]
     largest: list[float]
-    is_order: list[bool]
+    is_whole: list[bool]
     rows: list[tuple[float, list[int], list[float], float]]
+    # The cost of a solution, from a function that gives a column's value, if it may be less.
+    true_cost: Callable[[Callable[[int], float]], float] | None = None
+
+    def add_column(self, cost: float, largest: float = 1, is_whole: bool = False) -> int:
+        self.cost.append(float(cost))
+        self.largest.append(float(largest))
+        self.is_whole.append(is_whole)
+        return len(self.cost) - 1
 
 
 def facility_location(problem: Instance) -> Model:
@@ -42,18 +50,12 @@ def facility_location(problem: Instance) -> Model:
     demand, order_cost, holding_cost, capacity = problem
     periods = demand.shape[1]
     model = Model(float(holding_cost @ demand.sum(axis=1)) / 2, [], [], [], [])
-
-    def column(cost: float, largest: float = 1, is_order: bool = False) -> int:
-        model.cost.append(float(cost))
-        model.largest.append(largest)
-        model.is_order.append(is_order)
-        return len(model.cost) - 1
-
+    column = model.add_column
     received = [([], []) for _ in range(periods)]
     for use, fixed, holding in zip(demand, order_cost, holding_cost, strict=True):
         shares = [[] for _ in range(periods)]
         for first in np.flatnonzero(use):
-            order = column(fixed, is_order=True)
+            order = column(fixed, is_whole=True)
             for last in first + np.flatnonzero(use[first:]):
                 later = use[first : last + 1][::-1].cumsum()[::-1]
                 if holding * (np.arange(len(later)) * later).max() > fixed:
@@ -73,10 +75,31 @@ def facility_location(problem: Instance) -> Model:
     return model
 
 
-Note = Callable[[float], None]
+class Log:
+    """Prints a peer's progress as it goes, since the peer is stopped without warning."""
+
+    def __init__(self, model: Model) -> None:
+        self.model, self.started, self.best, self.best_bound = model, 0.0, np.inf, -np.inf
+
+    def start(self) -> None:
+        self.started = time.process_time()
+        signal.setitimer(signal.ITIMER_PROF, LIMIT_SECONDS)
+
+    def found(self, cost: float, value_of: Callable[[int], float]) -> None:
+        seconds = round(time.process_time() - self.started, 4)
+        if self.model.true_cost:
+            cost = min(cost, self.model.true_cost(value_of))
+        if cost < self.best:
+            self.best = cost
+            print(json.dumps({"found": [seconds, round(cost, 4)]}), flush=True)
+
+    def bound(self, bound: float) -> None:
+        if bound > max(self.best_bound, 0):
+            self.best_bound = bound
+            print(json.dumps({"bound": round(bound, 4)}), flush=True)
 
 
-def highs(model: Model, start: Callable[[], None], note: Note) -> None:
+def highs(model: Model, log: Log) -> None:
     import highspy
 
     solver = highspy.Highs()
@@ -85,48 +108,62 @@ def highs(model: Model, start: Callable[[], None], note: Note) -> None:
     count = len(model.cost)
     solver.addVars(count, np.zeros(count), np.array(model.largest, float))
     solver.changeColsCost(count, np.arange(count), np.array(model.cost))
-    solver.changeColsIntegrality(count, np.arange(count), np.array(model.is_order, np.uint8))
+    solver.changeColsIntegrality(count, np.arange(count), np.array(model.is_whole, np.uint8))
     solver.changeObjectiveOffset(model.constant)
     lower, columns, weights, upper = zip(*model.rows, strict=True)
     starts = np.cumsum([0, *map(len, columns)])
     entries = np.concatenate(columns), np.concatenate(weights).astype(float)
     solver.addRows(len(lower), np.array(lower), np.array(upper), starts[-1], starts[:-1], *entries)
-    solver.cbMipImprovingSolution.subscribe(lambda e: note(e.data_out.objective_function_value))
-    start()
+    solver.cbMipImprovingSolution.subscribe(
+        lambda e: log.found(e.data_out.objective_function_value, e.data_out.mip_solution.item)
+    )
+    solver.cbMipInterrupt.subscribe(lambda e: log.bound(e.data_out.mip_dual_bound))
+    log.start()
     solver.run()
-    note(solver.getObjectiveValue())
+    log.found(solver.getObjectiveValue(), solver.getSolution().col_value.__getitem__)
+    log.bound(solver.getInfo().mip_dual_bound)
 
 
-def scip(model: Model, start: Callable[[], None], note: Note) -> None:
+def scip(model: Model, log: Log) -> None:
     import pyscipopt
 
     solver = pyscipopt.Model()
     solver.hideOutput()
     solver.setParam("limits/gap", GAP)
     variables = [
-        solver.addVar(vtype="B" if is_order else "C", ub=largest, obj=cost)
-        for cost, largest, is_order in zip(model.cost, model.largest, model.is_order, strict=True)
+        solver.addVar(
+            vtype=("I" if largest > 1 else "B") if is_whole else "C", ub=largest, obj=cost
+        )
+        for cost, largest, is_whole in zip(model.cost, model.largest, model.is_whole, strict=True)
     ]
     solver.addObjoffset(model.constant)
     for lower, columns, weights, upper in model.rows:
         row = pyscipopt.quicksum(w * variables[c] for c, w in zip(columns, weights, strict=True))
         solver.addCons(row == upper if lower == upper else row <= upper)
+
+    def note_best(*_: object) -> None:
+        best = solver.getBestSol()
+        log.found(solver.getSolObjVal(best), lambda c: solver.getSolVal(best, variables[c]))
+
+    events = pyscipopt.SCIP_EVENTTYPE
+    solver.attachEventHandlerCallback(note_best, [events.BESTSOLFOUND])
     solver.attachEventHandlerCallback(
-        lambda solver, _: note(solver.getSolObjVal(solver.getBestSol())),
-        [pyscipopt.SCIP_EVENTTYPE.BESTSOLFOUND],
+        lambda *_: log.bound(solver.getDualbound()), [events.DUALBOUNDIMPROVED], "bound"
     )
-    start()
+    log.start()
     solver.optimize()
-    note(solver.getObjVal())
+    note_best()
+    log.bound(solver.getDualbound())
 
 
-def cp_sat(model: Model, start: Callable[[], None], note: Note) -> None:
-    """Shares are binary here, which loses nothing: some best schedule splits no demand."""
+def cp_sat(model: Model, log: Log) -> None:
+    """All columns are whole. Binary shares lose nothing if a best schedule splits no demand."""
     from ortools.sat.python import cp_model
 
     class Listener(cp_model.CpSolverSolutionCallback):
         def on_solution_callback(self) -> None:
-            note(model.constant + self.objective_value / 100)
+            values = list(self.response_proto.solution)
+            log.found(model.constant + self.objective_value / 1000, values.__getitem__)
 
     program = cp_model.CpModel()
     variables = [program.new_int_var(0, int(largest), "") for largest in model.largest]
@@ -135,52 +172,50 @@ def cp_sat(model: Model, start: Callable[[], None], note: Note) -> None:
             [variables[c] for c in columns], [*map(int, weights)]
         )
         program.add(row == int(upper) if lower == upper else row <= int(upper))
-    cents = [round(100 * cost) for cost in model.cost]
-    program.minimize(cp_model.LinearExpr.weighted_sum(variables, cents))
+    thousandths = [round(1000 * cost) for cost in model.cost]
+    program.minimize(cp_model.LinearExpr.weighted_sum(variables, thousandths))
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1
     solver.parameters.linearization_level = 2
     solver.parameters.relative_gap_limit = GAP
-    start()
+    solver.best_bound_callback = lambda bound: log.bound(model.constant + bound / 1000)
+    log.start()
     solver.solve(program, Listener())
+    log.bound(model.constant + solver.best_objective_bound / 1000)
 
 
 PEERS = {"highs": highs, "scip": scip, "cp_sat": cp_sat}
 
 
-def run(peer: str, name: str) -> dict:
+def run(module: str, peer: str, name: str) -> dict:
     """`found` lists (CPU seconds, cost); `is_proved` says that the peer ended by itself."""
-    command = [sys.executable, "-m", __spec__.name, "--child", peer, name]
+    command = [sys.executable, "-m", module, "--child", peer, name]
     child = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=False)
     if child.returncode not in (0, -signal.SIGPROF):
         raise RuntimeError(f"{peer} failed on {name}")
-    found = [json.loads(line) for line in child.stdout.splitlines() if line.startswith("[")]
-    return {"found": found, "is_proved": child.returncode == 0}
+    notes = [json.loads(line) for line in child.stdout.splitlines() if line.startswith("{")]
+    return {
+        "found": [note["found"] for note in notes if "found" in note],
+        "bound": max((note["bound"] for note in notes if "bound" in note), default=0),
+        "is_proved": child.returncode == 0,
+    }
 
 
-def _child(peer: str, name: str) -> None:
-    started = 0.0
-
-    def start() -> None:
-        nonlocal started
-        started = time.process_time()
-        signal.setitimer(signal.ITIMER_PROF, LIMIT_SECONDS)
-
-    def note(cost: float) -> None:
-        print(json.dumps([round(time.process_time() - started, 4), cost]), flush=True)
-
-    PEERS[peer](facility_location(instance(name)), start, note)
-
-
-def main(results_file: str, peer: str, *chosen: str) -> None:
+def main(module: str, model_of: Callable[[str], Model], usual_names: list[str]) -> None:
+    """The command line of `module`, which calls itself for each run."""
+    results_file, peer, *chosen = sys.argv[1:]
+    if results_file == "--child":
+        model = model_of(*chosen)
+        PEERS[peer](model, Log(model))
+        return
     path = Path(results_file)
     results = json.loads(path.read_text()) if path.exists() else {}
-    for name in chosen or names():
+    for name in chosen or usual_names:
         if peer not in results.setdefault(name, {}):
-            results[name][peer] = outcome = run(peer, name)
+            results[name][peer] = outcome = run(module, peer, name)
             path.write_text(json.dumps(results))
-            print(name, peer, outcome["found"][-1:], outcome["is_proved"], flush=True)
+            print(name, peer, outcome["found"][-1:], outcome["bound"], flush=True)
 
 
 if __name__ == "__main__":
-    _child(*sys.argv[2:]) if sys.argv[1] == "--child" else main(*sys.argv[1:])
+    main(__spec__.name, lambda name: facility_location(instance(name)), names())

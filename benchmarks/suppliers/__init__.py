@@ -1,0 +1,1 @@
+"""Who, when and how much: `solve_schedule` with suppliers, beside general-purpose solvers."""
