@@ -22,7 +22,7 @@ from yardplan.flows.run.preview import plan_what_if
 from yardplan.project import Project
 
 
-def _write(folder, settings="", **tables):
+def write_project(folder, settings="", **tables):
     project = Project(Path(folder))
     project.inbox.mkdir(exist_ok=True)
     project.settings_file.write_text(settings)
@@ -31,7 +31,7 @@ def _write(folder, settings="", **tables):
     return project
 
 
-def _daily_rows(ids, quantity, first_day):
+def daily_rows(ids, quantity, first_day):
     days = pd.date_range(first_day, periods=quantity.shape[1])
     index = pd.MultiIndex.from_product([ids, days], names=["material_id", "period_start"])
     return pd.DataFrame({"quantity": quantity.ravel()}, index).reset_index()
@@ -45,9 +45,9 @@ def _instances_as_project(folder, chosen):
         ids = [f"{name}/{row:03}" for row in range(len(demand))]
         costs = {"order_cost": order_cost, "holding_cost_per_year": 365 * holding_cost}
         materials.append(pd.DataFrame({"material_id": ids, "yard_group": name, **costs}))
-        plans.append(_daily_rows(ids, demand, AS_OF))
+        plans.append(daily_rows(ids, demand, AS_OF))
     master = pd.concat(materials).assign(lead_time_days=0, safety_stock=0)
-    return _write(
+    return write_project(
         folder,
         f"[plan]\nhorizon_days = {demand.shape[1]}\n[orders]\nheadroom = 0\n",
         materials=master,
@@ -113,13 +113,13 @@ def _noisy_project(folder, pattern, room, seed, count=20, days=730):
     start = days - 365
     cover_days = lead_days + random.uniform(0, room, count) * interval_days
     opening = safety_stock[:, start] + plan[:, start] * cover_days
-    return _write(
+    return write_project(
         folder,
         "[safety]\ndemand_risk = 0.05\n",
         materials=master,
         yards=pd.DataFrame({"yard_id": ["Y"], "capacity": [capacity]}),
-        consumption=_daily_rows(ids, use, first_day),
-        demand_plan=_daily_rows(ids, plan, first_day).assign(issued_on=first_day - timedelta(1)),
+        consumption=daily_rows(ids, use, first_day),
+        demand_plan=daily_rows(ids, plan, first_day).assign(issued_on=first_day - timedelta(1)),
         stock=pd.DataFrame(
             {"material_id": ids, "counted_on": first_day + timedelta(start), "quantity": opening}
         ),
