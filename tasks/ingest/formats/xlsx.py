@@ -110,7 +110,7 @@ def _meaningful_formats(archive: zipfile.ZipFile, limits: InputLimits) -> dict[b
 def _read(path: Path, name: str, survey_sheet: Callable[[], _Survey]) -> Sheet:
     survey = survey_sheet()
     with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
-        sheet = book.get_sheet_by_name(name)
+        sheet = book.get_sheet_by_name(name, load_merged_cells=True)
         values = sheet.to_python(skip_empty_area=False)
         merged = sheet.merged_cell_ranges or []
     rows: list[list[str]] = []
