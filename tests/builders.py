@@ -72,8 +72,9 @@ def _sources(rows, master, ids):
     own = master.set_index("material_id")[list(SOURCE_TERMS)]
     mains = {(material, own.at[material, "supplier_id"]): {} for material, _ in given}
     rows = [
-        {**own.loc[material], "material_id": material} | row
-        for (material, _), row in (mains | given).items()
+        {**own.loc[material], "material_id": material, "is_fallback": (material, name) in mains}
+        | row
+        for (material, name), row in (mains | given).items()
     ]
     return _by_item(rows, SOURCE_COLUMNS, ids)
 
@@ -86,7 +87,7 @@ def _suppliers(rows):
 def with_sources(estimates, inputs):
     """Hand-made estimates, with other suppliers taking their stated lead times."""
     rows = inputs.sources
-    is_main = rows["supplier_id"] == inputs.items["supplier_id"].to_numpy()[rows["item"]]
+    is_main = inputs.is_main_source
     days = {
         name: rows["lead_time_days"].mask(is_main, estimates.items[name].to_numpy()[rows["item"]])
         for name in ("mean_lead_time_days", "planned_lead_time_days")
@@ -97,8 +98,8 @@ def with_sources(estimates, inputs):
 def make_inputs(materials, *, yards=None, as_of=AS_OF, held_groups=None, held=(), **tables):
     """Each table is a list of dicts or a frame. `yards` maps group to capacity (default: ample).
 
-    `held` has the rows of `held_materials`, of which only material_id must be given. `sources` needs
-    only the other suppliers of a material that has a supplier_id, each with its rows in `prices`.
+    `held` has the rows of `held_materials`, of which only material_id must be given. `sources`
+    needs only the other suppliers of a material with a supplier_id, each with rows in `prices`.
     """
     master = _frame(materials, MATERIALS, MATERIALS.column_names)
     master["is_demand_risk_stated"] = master["demand_risk"].notna()

@@ -6,26 +6,32 @@ import pandas as pd
 from yardplan.batches import BatchMap, map_here
 from yardplan.records.estimates import Estimates
 from yardplan.records.inputs import Inputs
+from yardplan.records.reviews import review_days_of
 from yardplan.settings import Settings
 from yardplan.tasks.fit.demand import demand_findings, fit_demand, fit_rows, histogram_rows
-from yardplan.tasks.fit.lead_time import fit_lead_times
+from yardplan.tasks.fit.lead_time import fit_sources, source_lines
 from yardplan.tasks.fit.safety_lead_time import is_weighed, planned_lead_times, replacement_days
+from yardplan.tasks.fit.sources import planned_sources, with_other_sources
 
 __all__ = ["fit"]
 
 
 def fit(inputs: Inputs, settings: Settings, map_batches: BatchMap = map_here) -> Estimates:
     """Each item's planned lead time, the demand to plan with, and the model of its errors."""
-    lead_times = fit_lead_times(inputs)
-    master, review_days = inputs.items, settings.plan.review_days
+    master, lines = inputs.items, source_lines(inputs)
+    of_lines = fit_sources(inputs, lines)
+    lead_times = of_lines.only(slice(len(master)))
     # Weighing a lead time needs the demand, so until then its mean stands in.
     rough_days = np.where(
         is_weighed(master, lead_times), lead_times.mean_days, lead_times.risk_quantile_days
     )
     rough_days = np.maximum(rough_days, lead_times.mean_days + replacement_days(master))
-    demand = fit_demand(inputs, settings.plan.horizon_days, rough_days + review_days, map_batches)
-    items = planned_lead_times(master, lead_times, demand, settings)
-    days = items["planned_lead_time_days"].to_numpy(np.float64) + review_days
+    rough_days += review_days_of(inputs, rough_days, settings)
+    demand = fit_demand(inputs, settings.plan.horizon_days, rough_days, map_batches)
+    items = planned_lead_times(master, lead_times, demand.demand_per_day, demand.model, settings)
+    sources = planned_sources(inputs, items, lines, of_lines, demand, settings)
+    days = items["planned_lead_time_days"].to_numpy(np.float64)
+    days = days + review_days_of(inputs, days, settings)
     windows = np.column_stack([np.ones(len(days)), days])
     expected = (demand.demand_per_day * demand.model.uplift)[:, None] * windows
     deviations = np.sqrt(demand.model.variance_over(windows, expected))
@@ -39,12 +45,15 @@ def fit(inputs: Inputs, settings: Settings, map_batches: BatchMap = map_here) ->
         forecast=demand.forecast,
         demand=demand.model,
         lead_times=lead_times,
-        fits=_stacked(fit_rows(demand, inputs.items), lead_times.fits),
+        fits=_stacked(
+            fit_rows(demand, inputs.items), with_other_sources(lead_times.fits, inputs, sources)
+        ),
         histograms=_stacked(histogram_rows(demand), lead_times.histograms),
         findings=[
             *demand_findings(demand, master, days, settings.safety.max_times_peak_use),
             *lead_times.findings,
         ],
+        sources=sources,
     )
 
 

@@ -5,9 +5,9 @@ import pandas as pd
 
 from yardplan.demand import economic_interval_days
 from yardplan.records.arrays import Bools, Floats
+from yardplan.records.demand_model import DemandModel
 from yardplan.records.lead_times import LeadTimeEstimate
 from yardplan.settings import Settings
-from yardplan.tasks.fit.demand.fit import DemandFit
 from yardplan.tasks.fit.lateness import Supply, cheapest_lead_time, lateness
 
 
@@ -24,17 +24,22 @@ def replacement_days(master: pd.DataFrame) -> Floats:
 
 
 def planned_lead_times(
-    master: pd.DataFrame, lead_times: LeadTimeEstimate, demand: DemandFit, settings: Settings
+    master: pd.DataFrame,
+    lead_times: LeadTimeEstimate,
+    demand_per_day: Floats,
+    model: DemandModel,
+    settings: Settings,
 ) -> pd.DataFrame:
-    """The lead-time columns of `Estimates.items`, for the rows of `Inputs.items`."""
-    supply, probabilities = _supply(master, lead_times, demand, settings), lead_times.probabilities
+    """The lead-time columns of `Estimates.items`, for rows like those of `Inputs.items`."""
+    supply = _supply(master, lead_times, demand_per_day, settings)
+    probabilities = lead_times.probabilities
     risk = master["lead_time_risk"].to_numpy(float, copy=True)
     quantile_days = lead_times.risk_quantile_days.copy()
-    weighed = is_weighed(master, lead_times) & (demand.demand_per_day > 0)
+    weighed = is_weighed(master, lead_times) & (demand_per_day > 0)
     risk[weighed], quantile_days[weighed] = cheapest_lead_time(
         supply[weighed],
         probabilities,
-        demand.model[weighed],
+        model[weighed],
         settings.plan.review_days,
         is_stored=settings.safety.early_arrivals == "stored",
     )
@@ -69,10 +74,10 @@ def _is_priced(master: pd.DataFrame, lead_times: LeadTimeEstimate) -> Bools:
 
 
 def _supply(
-    master: pd.DataFrame, lead_times: LeadTimeEstimate, demand: DemandFit, settings: Settings
+    master: pd.DataFrame, lead_times: LeadTimeEstimate, demand_per_day: Floats, settings: Settings
 ) -> Supply:
     holding = master["holding_cost_per_year"].to_numpy(float) / 365 + 1e-100
-    per_day = np.maximum(demand.demand_per_day, 1e-100)
+    per_day = np.maximum(demand_per_day, 1e-100)
     economic_days = economic_interval_days(master["order_cost"].to_numpy(float), holding, per_day)
     cycle_days = np.fmax(economic_days, master["min_order_quantity"].to_numpy(float) / per_day)
     cycle_days = np.fmax(cycle_days, master["min_interval_days"].to_numpy(float))

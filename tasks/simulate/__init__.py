@@ -7,6 +7,7 @@ from yardplan.batches import BatchMap, batch_slices, map_here
 from yardplan.records.estimates import Estimates
 from yardplan.records.inputs import Inputs
 from yardplan.records.results import Policy, Simulation
+from yardplan.records.reviews import review_days_of
 from yardplan.settings import Settings
 from yardplan.tasks.simulate.batch import (
     BatchResult,
@@ -38,11 +39,13 @@ def simulate(
     groups = policy.yard_groups[policy.yard_groups["status"] == "planned"]
     lead_time_days = estimates.lead_times.quantile_days[rows]
     longest_days = np.maximum(lead_time_days[:, -2], plan["planned_lead_time_days"].to_numpy(float))
+    planned_days = estimates.items["planned_lead_time_days"].to_numpy(float)
+    review_days = review_days_of(inputs, planned_days, settings)[rows]
     master = inputs.items.iloc[rows]
     items = SimulatedItems(
         pd.Index(groups["yard_group"]).get_indexer(pd.Index(plan["yard_group"])).astype(np.int64),
         plan["space_per_unit"].to_numpy(float),
-        parameters_of(plan, master, estimates.demand[rows], longest_days, settings),
+        parameters_of(plan, master, estimates.demand[rows], longest_days, review_days, settings),
         lead_time_days,
     )
     cycles = settings.simulation.cycles or _default_cycles(len(plan))

@@ -88,6 +88,7 @@ def parameters_of(
     master: pd.DataFrame,
     model: DemandModel,
     longest_lead_time_days: Floats,
+    review_days: Floats,
     settings: Settings,
 ) -> Floats:
     """(items, PARAMETERS) for rows of `plan`, with their master data and demand."""
@@ -104,10 +105,9 @@ def parameters_of(
     is_reviewed = master["shortage_cost"].notna() | (settings.safety.demand_window == "review")
     smallest = master[["min_order_quantity", "order_multiple"]].max(axis=1).fillna(0) * is_reviewed
     # Orders are due on whole days, and cover whole review periods.
-    review_days = settings.plan.review_days
     lead_days = np.where(is_reviewed, np.ceil(lead_days - 1e-9), lead_days)
     cycle_days = review_days * np.maximum(np.rint(interval_days / review_days), 1)
-    margin = model.order_margin(per_day[:, None], cycle_days[:, None], review_days)
+    margin = model.order_margin(per_day[:, None], cycle_days[:, None], review_days[:, None])
     surplus = per_day * (cycle_days - review_days) + margin[:, 0]
     surplus *= smallest < 0.999 * plan["order_quantity"]
     asked_days = np.where(is_reviewed, review_days, interval_days)

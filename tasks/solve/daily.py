@@ -46,7 +46,8 @@ def daily_safety_stock(batch: SafetyStockBatch) -> Floats:
     standing, settings = batch.standing, batch.settings
     model, horizon_days = standing.model, settings.plan.horizon_days
     daily = spread_over_days(batch.demand_plan, batch.as_of, horizon_days, standing.demand_per_day)
-    days = standing.terms.lead_time_days[:, None] + settings.plan.review_days
+    review_days = standing.terms.review_days[:, None]
+    days = standing.terms.lead_time_days[:, None] + review_days
     window = days.astype(np.int64)
     total = _Total(daily, window)
     day = np.arange(horizon_days)[None, :]
@@ -67,7 +68,6 @@ def daily_safety_stock(batch: SafetyStockBatch) -> Floats:
         model[is_other],
         standing.terms[is_other],
         nearest[is_other],
-        settings.plan.review_days,
         is_lost=settings.safety.unmet_demand == "lost",
     ).quantity
     uplift = model.uplift[:, None]
@@ -75,8 +75,8 @@ def daily_safety_stock(batch: SafetyStockBatch) -> Floats:
     scale = np.sqrt(variance / (model.variance_over(days, per_day * days * uplift) + 1e-300))
     for_noise = for_demand[:, None] - (uplift - 1) * per_day * days
     # The first window says whether to order, and the later days how much.
-    cycle_days = standing.terms.cycle_days(per_day[:, 0], settings.plan.review_days)[:, None]
-    margin = model.order_margin(per_day, cycle_days, settings.plan.review_days)
+    cycle_days = standing.terms.cycle_days(per_day[:, 0])[:, None]
+    margin = model.order_margin(per_day, cycle_days, review_days)
     is_later = day >= window + settings.plan.days_to_review(batch.as_of)
     stock = for_noise * scale + (uplift - 1) * protected
     peak = np.maximum(model.peak_use[:, None], protected * uplift) + 1e-300

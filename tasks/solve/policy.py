@@ -10,6 +10,7 @@ from yardplan.records.arrays import Floats
 from yardplan.records.estimates import Estimates
 from yardplan.records.inputs import NO_YARD, Inputs
 from yardplan.records.results import Policy
+from yardplan.records.reviews import review_days_of
 from yardplan.records.rows import Rows
 from yardplan.records.sites import with_group_names
 from yardplan.records.spool import SpooledMatrix
@@ -25,6 +26,8 @@ def solve(
 ) -> Policy:
     """Sets the safety stocks, and solves the paper's model for the standing order intervals."""
     items = inputs.items.join(estimates.items)
+    lead_days = items["planned_lead_time_days"].to_numpy(float)
+    items["review_days"] = review_days_of(inputs, lead_days, settings)
     capacity = _capacity_by_group(inputs)
     usable = (capacity - inputs.reserved_space.reindex(capacity.index, fill_value=0)).clip(lower=0)
     reserve = reserves(items, estimates.demand, usable, settings, map_batches)
@@ -155,7 +158,7 @@ def _plan_rows(
     # The paper's model knows no safety stock below zero, but the reorder point does.
     above_demand = np.where(is_by_demand, for_demand, floor)
     safety_stock = above_demand.clip(0)
-    protection_days = reserve.terms.lead_time_days[rows] + settings.plan.review_days
+    protection_days = reserve.terms.lead_time_days[rows] + reserve.terms.review_days[rows]
     exposure_days = interval_days + planned["planned_lead_time_days"]
     exposure_days = exposure_days.mask(has_orders & (settings.safety.demand_window == "day"), 1.0)
     reorder_point = above_demand + planned["demand_per_day"] * protection_days
@@ -170,7 +173,6 @@ def _plan_rows(
         reserve.terms[rows[~is_reviewed]],
         standing.demand_per_day[rows[~is_reviewed]],
         exposure_days.fillna(1).to_numpy(float)[~is_reviewed, None],
-        settings.plan.review_days,
     )
     plan = planned.assign(
         status="planned",

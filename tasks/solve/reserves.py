@@ -52,14 +52,14 @@ def reserves(
     settings: Settings,
     map_batches: BatchMap,
 ) -> Reserves:
-    """`items` has the columns of both `Inputs.items` and `Estimates.items`."""
+    """`items` has the columns of both `Inputs.items` and `Estimates.items`, and review_days."""
     demand_per_day, given = filled(items, "demand_per_day"), filled(items, "safety_stock")
     is_given = ~np.isnan(given)
     minimum = filled(items, "min_safety_stock", 0)
     emergency = demand_per_day * filled(items, "emergency_purchase_days", 0)
     floor = np.where(is_given, given, np.maximum(minimum, emergency))
     terms = _parameters(items, floor, capacity, settings)
-    model = _with_late_orders(model, items, terms.lead_time_days + settings.plan.review_days)
+    model = _with_late_orders(model, items, terms.lead_time_days + terms.review_days)
     everyone = _ReserveBatch(model, terms, demand_per_day, filled(items, "planned_lead_time_days"))
     batches = [everyone[part] for part in batch_slices(len(items)) or [slice(0)]]
     counts = _order_counts(settings)
@@ -100,6 +100,7 @@ def _parameters(
     is_overruled = items["shortage_cost"].notna() | items["is_demand_risk_stated"]
     terms = PlanningParameters(
         lead_time_days=np.ceil(values("planned_lead_time_days") - _ROUNDING) + 0.0,
+        review_days=values("review_days"),
         order_cost=values("order_cost"),
         holding_cost_per_day=values("holding_cost_per_year") / 365,
         shortage_cost=values("shortage_cost"),
@@ -137,7 +138,7 @@ def _usable_days(items: pd.DataFrame, settings: Settings) -> Floats:
     """The shelf life that is left when the smallest possible delivery has been used."""
     values, horizon_days = partial(filled, items), settings.plan.horizon_days
     smallest = np.maximum(values("min_order_quantity", 0), values("order_multiple", 0))
-    days = np.maximum(values("min_interval_days"), settings.plan.review_days)
+    days = np.maximum(values("min_interval_days"), values("review_days"))
     days = np.maximum(days, smallest / np.maximum(values("demand_per_day"), 1e-100))
     # The horizon holds a whole number of intervals.
     days = np.maximum(days, horizon_days / np.floor(horizon_days / days + _ROUNDING).clip(1))
@@ -156,7 +157,6 @@ def _for_demand(
         batch.model,
         batch.terms,
         batch.demand_per_day,
-        settings.plan.review_days,
         is_lost=settings.safety.unmet_demand == "lost",
     )
     curve = np.repeat(review.quantity.clip(0)[:, None], len(counts) + 1, axis=1)
@@ -167,7 +167,7 @@ def _for_demand(
 
 
 def quantile_level(
-    model: DemandModel, terms: PlanningParameters, per_day: Floats, days: Floats, review_days: int
+    model: DemandModel, terms: PlanningParameters, per_day: Floats, days: Floats
 ) -> tuple[Floats, NDArray[np.str_], Floats]:
     """By item and window of `days`: demand's quantile within the limits, its rule and risk."""
     planned, risk = per_day[:, None] * days, terms.demand_risk[:, None]
@@ -175,7 +175,7 @@ def quantile_level(
     demand = model.distribution(days, expected, risk)
     wanted = model.in_whole_lots(demand.quantile(risk), demand)
     # A longer window is at most so many protection intervals.
-    intervals = np.ceil(days / (terms.lead_time_days + review_days)[:, None])
+    intervals = np.ceil(days / (terms.lead_time_days + terms.review_days)[:, None])
     peak = np.maximum(model.peak_use[:, None] * intervals, expected)
     level, rule = terms.limited(wanted, peak, planned, per_day[:, None], "demand_quantile")
     return level, rule, np.where(level < wanted, np.maximum(demand.exceeds(level), risk), risk)
@@ -187,9 +187,7 @@ def _quantile_curve(batch: _ReserveBatch, counts: Ints, settings: Settings) -> F
     if settings.safety.demand_window == "exposure":
         days = batch.planned_lead_time_days[:, None] + np.r_[0, settings.plan.horizon_days / counts]
     planned = batch.demand_per_day[:, None] * days
-    level, _, _ = quantile_level(
-        model, batch.terms, batch.demand_per_day, days, settings.plan.review_days
-    )
+    level, _, _ = quantile_level(model, batch.terms, batch.demand_per_day, days)
     if settings.safety.demand_window == "exposure":
         # Between two knots a straight line would cut through a step, and half a lot serves nobody.
         # So where some order count lies between knots, the step is taken at the earlier one.

@@ -36,6 +36,8 @@ class PlanningParameters(Columns):
     """One entry an item. Costs are by the day, and a missing number is NaN."""
 
     lead_time_days: Floats
+    # With the wait for a supplier's delivery day.
+    review_days: Floats
     order_cost: Floats
     holding_cost_per_day: Floats
     shortage_cost: Floats
@@ -60,10 +62,10 @@ class PlanningParameters(Columns):
         longest = np.fmin(self.longest_interval_days, self.largest_order / per_day)
         return np.fmax(np.minimum(economic, longest) * self.room, self.shortest_interval_days)
 
-    def cycle_days(self, demand_per_day: Floats, review_days: int) -> Floats:
+    def cycle_days(self, demand_per_day: Floats) -> Floats:
         """The interval, as the whole number of review periods that costs least."""
-        reviews = np.ceil(np.hypot(0.5, self.interval_days(demand_per_day) / review_days) - 0.5)
-        return np.asarray(np.maximum(reviews, 1) * review_days)
+        periods = self.interval_days(demand_per_day) / self.review_days
+        return np.asarray(np.maximum(np.ceil(np.hypot(0.5, periods) - 0.5), 1) * self.review_days)
 
     def limited(
         self, level: Floats, peak_use: Floats, planned: Floats, per_day: Floats, rule: ArrayLike
@@ -92,16 +94,15 @@ def review_safety_stock(
     model: DemandModel,
     terms: PlanningParameters,
     demand_per_day: Floats,
-    review_days: int,
     *,
     is_lost: bool,
 ) -> SafetyStock:
     """At a steady planned `demand_per_day`. With `is_lost`, unmet demand does not wait."""
     planned = np.maximum(demand_per_day, _TINY)[:, None]
     expected = planned * model.uplift[:, None]
-    lead_days = terms.lead_time_days[:, None]
+    lead_days, review_days = terms.lead_time_days[:, None], terms.review_days[:, None]
     days = lead_days + review_days
-    interval_days = terms.cycle_days(demand_per_day, review_days)[:, None]
+    interval_days = terms.cycle_days(demand_per_day)[:, None]
     holding, price = terms.holding_cost_per_day[:, None], terms.shortage_cost[:, None]
     has_price = ~np.isnan(price)
     by_cost = holding * interval_days / (price + holding * interval_days + _TINY)
@@ -112,7 +113,7 @@ def review_safety_stock(
     points = np.hstack([points[:, :1] * _LOWER_SHARES, points])
     reach = points[:, -3:-2] - points[:, 4:5] + expected * review_days
     surplus = planned * (interval_days - review_days)
-    above, visits, cycle_reviews = _positions(model, terms, expected, surplus, reach, review_days)
+    above, visits, cycle_reviews = _positions(model, terms, expected, surplus, reach)
     positions = points[:, :, None] + above[:, None, :]
     short_after, short_before = (_deeper(d).exceeds(positions) for d in (protected, before))
     begun = np.einsum("lpc,lc->lp", short_after - short_before, visits).clip(0)
@@ -168,19 +169,14 @@ def review_safety_stock(
 
 
 def _positions(
-    model: DemandModel,
-    terms: PlanningParameters,
-    per_day: Floats,
-    surplus: Floats,
-    reach: Floats,
-    review_days: int,
+    model: DemandModel, terms: PlanningParameters, per_day: Floats, surplus: Floats, reach: Floats
 ) -> tuple[Floats, Floats, Floats]:
     """Positions above the reorder point, a cycle's reviews at each, and its reviews in all.
 
     The last position is that after the order. This is the renewal function of a review's demand.
     """
-    step = per_day * review_days
-    variance = model.variance_over(np.full_like(step, review_days), step)
+    step = per_day * terms.review_days[:, None]
+    variance = model.variance_over(terms.review_days[:, None], step)
     at_top = 1 / model.with_moments(step, variance).chance_of_use
     undershoot = (1 + variance / step**2) / 2
     by_lot = terms.smallest_order[:, None] / step - undershoot

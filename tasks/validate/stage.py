@@ -74,12 +74,14 @@ def _read_tables(staging: Staging, needs_plan: bool) -> Inputs:
         open_orders=open_orders,
         group_ids=group_ids,
         prices=master.terms.prices,
+        sources=master.terms.sources,
         suppliers=master.terms.suppliers,
         currency=master.terms.currency,
     )
     if needs_plan:
         inputs = with_decisions(inputs, master)
         inputs = replace(inputs, reconciliation=reconcile(staging))
+    inputs = inputs.with_main_sources(master.terms.likeliest_sources)
     staging.report.add_by_kind(site_findings(staging, inputs), "the sites")
     inputs = without_held_materials(inputs, master, use.per_day)
     staging.report.findings = list(map(master.with_site, staging.report.findings))

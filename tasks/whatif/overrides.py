@@ -151,7 +151,7 @@ def _edited(rows: pd.DataFrame, edit: Edit) -> pd.DataFrame:
 def overridden(inputs: Inputs, overrides: Overrides, holding_rate: float) -> Inputs:
     """Inputs that were validated with the edits in place, with the demand scaled as well."""
     _check_edited_ids(inputs, overrides.edits)
-    plan = inputs.demand_plan
+    inputs, plan = _with_set_suppliers(inputs, overrides.edits), inputs.demand_plan
     return replace(
         inputs,
         demand_plan=plan.assign(quantity=plan["quantity"] * overrides.demand_scale),
@@ -161,12 +161,26 @@ def overridden(inputs: Inputs, overrides: Overrides, holding_rate: float) -> Inp
     )
 
 
+def _with_set_suppliers(inputs: Inputs, edits: Sequence[Edit]) -> Inputs:
+    """A supplier that is set gets all of the material's orders."""
+    for edit in (edit for edit in edits if edit.column == "supplier_id" and edit.value):
+        sources = inputs.sources
+        is_edited = sources["item"].isin(_edited(inputs.items, edit)["item"])
+        inputs = inputs.with_main_sources(sources[is_edited & sources["is_fallback"]])
+        inputs = replace(inputs, sources=sources[~is_edited].reset_index(drop=True))
+    return inputs
+
+
 def _prices(inputs: Inputs, edits: Sequence[Edit]) -> pd.DataFrame:
     """A price that is set takes the place of the offers too."""
     prices = inputs.prices
     for edit in (edit for edit in edits if edit.column == "unit_cost" and edit.value):
         is_edited = prices["item"].isin(_edited(inputs.items, edit)["item"])
-        prices = prices[~is_edited | prices["supplier_id"].isna()]
+        is_offer = is_edited & prices["supplier_id"].notna()
+        own = inputs.items["unit_cost"].to_numpy()[prices["item"]]
+        prices = prices.assign(unit_price=prices["unit_price"].mask(is_offer, own))
+        # One of several suppliers needs its rows to get any order.
+        prices = prices[~is_offer | prices["item"].isin(inputs.sources["item"])]
     return prices.reset_index(drop=True)
 
 

@@ -117,7 +117,7 @@ class DemandModel(Columns):
         distribution = self.distribution(days, mean, risk)
         return self.in_whole_lots(distribution.quantile(risk), distribution)
 
-    def order_margin(self, per_day: Floats, interval_days: Floats, review_days: int) -> Floats:
+    def order_margin(self, per_day: Floats, interval_days: Floats, review_days: Floats) -> Floats:
         """What an order brings in beyond the planned demand of its whole review periods.
 
         Without it, use that is a little above plan brings the next order a whole review early.

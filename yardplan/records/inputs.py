@@ -55,7 +55,7 @@ SOURCE_TERMS = {
     "units_per_order_unit": "float64",
     "currency": "str",
 }
-SOURCE_COLUMNS = {"item": "int32", **SOURCE_TERMS, "share": "float64"}
+SOURCE_COLUMNS = {"item": "int32", **SOURCE_TERMS, "share": "float64", "is_fallback": "bool"}
 DECISION_COLUMNS = {
     "item": "int32",
     **dict.fromkeys(("proposal_id", "decision", "supplier_id", "order_id", "state"), "str"),
@@ -135,7 +135,8 @@ class Inputs:
     # which holds where no offer does. A `unit_cost` from `[defaults]` is no price.
     prices: pd.DataFrame = field(default_factory=lambda: empty_table(PRICE_COLUMNS))
     # One row for each supplier that may get an item's orders, for the items that have several.
-    # The main supplier, which `items` names, is among them and can always be used; another only
+    # The main supplier, which `items` names and the safety stock follows, is among them. The one
+    # that is_fallback can always be used, at the item's own price where it has none; any other only
     # where one of its own prices holds. The limits are the material's and the offer's together, in
     # the material's unit. lead_time_days is as stated, and share is a fraction.
     sources: pd.DataFrame = field(default_factory=lambda: empty_table(SOURCE_COLUMNS))
@@ -209,6 +210,29 @@ class Inputs:
         """Rows that name no supplier_id get that of their `item`."""
         usual = self.items["supplier_id"].take(rows["item"].to_numpy()).set_axis(rows.index)
         return rows.assign(supplier_id=rows.get("supplier_id", usual).astype("str").fillna(usual))
+
+    @property
+    def fallback_suppliers(self) -> pd.Series:
+        """By item: the supplier that can always be used, and that is meant where none is named."""
+        fallbacks = self.sources[self.sources["is_fallback"]].set_index("item")["supplier_id"]
+        return fallbacks.reindex(self.items.index).fillna(self.items["supplier_id"])
+
+    @property
+    def is_main_source(self) -> Bools:
+        """By row of `sources`."""
+        main = self.items["supplier_id"].array.take(self.sources["item"].to_numpy())
+        return np.asarray(self.sources["supplier_id"] == main)
+
+    def with_main_sources(self, chosen: pd.DataFrame) -> Self:
+        """Each of these pairs of item and supplier_id that is a source becomes the main one."""
+        if chosen.empty:
+            return self
+        rows = self.sources[~self.is_main_source].merge(chosen[["item", "supplier_id"]])
+        items = self.items.copy(deep=False)
+        for name, kind in SOURCE_TERMS.items():
+            items[name] = items[name].astype(pd.api.types.pandas_dtype(kind))
+            items.loc[rows["item"].to_numpy(), name] = rows[name].array
+        return replace(self, items=items)
 
     def with_id(self, finding: Finding) -> Finding:
         """Like `with_ids`, for a finding."""

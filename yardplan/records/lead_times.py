@@ -1,6 +1,7 @@
 """Each item's fitted lead time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import pandas as pd
 
@@ -24,3 +25,12 @@ class LeadTimeEstimate:
     fits: pd.DataFrame
     histograms: pd.DataFrame
     findings: list[Finding]
+
+    def only(self, entries: slice) -> Self:
+        """With these entries of the arrays."""
+        return replace(
+            self,
+            mean_days=self.mean_days[entries],
+            risk_quantile_days=self.risk_quantile_days[entries],
+            quantile_days=self.quantile_days[entries],
+        )

@@ -328,13 +328,7 @@ OFFERS = InputTable(
         _UNITS_PER_ORDER_UNIT,
         _amount("min_order_quantity", "Smallest order."),
         _amount("order_multiple", "Orders are whole multiples of this."),
-        InputColumn(
-            "share",
-            "number",
-            "The least part of the purchases: 0.3 or 30%.",
-            at_least=0,
-            at_most=100,
-        ),
+        InputColumn("share", "number", "Its least part of the volume.", at_least=0, at_most=1),
         _SITE_OF_ROW,
     ),
 )
@@ -356,7 +350,7 @@ DECISIONS = InputTable(
         InputColumn("proposal_id", "text", "The proposal, as `orders` names it."),
         InputColumn("quantity", "number", "Default: the proposal's quantity.", above=0),
         InputColumn("due_on", "date", "Default: the proposal's due day."),
-        InputColumn("supplier_id", "text", "Default: the material's supplier."),
+        InputColumn("supplier_id", "text", "Default: the proposal's, or else the material's."),
         InputColumn("order_id", "text", "The number of a placed order in the ERP system."),
         InputColumn("until", "date", "After a refusal, nothing is released before this day."),
         _UNIT,

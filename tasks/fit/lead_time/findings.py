@@ -1,8 +1,10 @@
 """What a planner should know about the lead times that were used."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from yardplan.finding_limit import limited_findings
 from yardplan.findings import Finding
@@ -16,10 +18,15 @@ from yardplan.text import counted, some
 _OVERDUE_FACTOR, _OVERDUE_DAYS = 1.5, 7
 
 
-def fallback_findings(inputs: Inputs, fallback: Fallback, without_history: Bools) -> list[Finding]:
-    remedy = "Enter its lead_time_days in materials, or add its past orders to lead_times."
+def fallback_findings(
+    inputs: Inputs, lines: pd.DataFrame, fallback: Fallback, without_history: Bools
+) -> list[Finding]:
+    warnings = partial(_warnings, inputs, lines)
+    remedy = (
+        "Enter its lead_time_days in materials or offers, or add its past orders to lead_times."
+    )
     source = np.where(without_history, fallback.source, "")
-    findings = _warnings(
+    findings = warnings(
         source == "none",
         "lead_time_missing",
         lambda _: (
@@ -28,7 +35,7 @@ def fallback_findings(inputs: Inputs, fallback: Fallback, without_history: Bools
         ),
         "have no lead time: see `fits.source`.",
     )
-    findings += _warnings(
+    findings += warnings(
         np.isin(source, list(PEERS)) & (source != "other_sites") & ~fallback.has_changed_supplier,
         "lead_time_borrowed",
         lambda row: (
@@ -37,7 +44,7 @@ def fallback_findings(inputs: Inputs, fallback: Fallback, without_history: Bools
         ),
         "borrow their lead time: see `fits.source`.",
     )
-    findings += _warnings(
+    findings += warnings(
         without_history & fallback.has_changed_supplier & (source != "history"),
         "lead_time_supplier_changed",
         lambda row: (
@@ -49,7 +56,7 @@ def fallback_findings(inputs: Inputs, fallback: Fallback, without_history: Bools
         "have changed their supplier: see `fits.explanation`.",
     )
     is_untried = (source == "lead_time_days") & np.isnan(fallback.shown_days)
-    stated = inputs.items["label"][is_untried & ~fallback.has_changed_supplier].tolist()
+    stated = list(lines["label"][is_untried & ~fallback.has_changed_supplier].unique())
     if stated:
         spread = (
             "The spread is borrowed from materials that have received orders."
@@ -65,7 +72,11 @@ def fallback_findings(inputs: Inputs, fallback: Fallback, without_history: Bools
 
 
 def open_order_findings(
-    inputs: Inputs, orders: Orders, without_history: Bools, quantile_days: Floats
+    inputs: Inputs,
+    lines: pd.DataFrame,
+    orders: Orders,
+    without_history: Bools,
+    quantile_days: Floats,
 ) -> list[Finding]:
     """Open orders that are long overdue, and that the fit discounts or leaves out."""
     size = len(without_history)
@@ -87,11 +98,20 @@ def open_order_findings(
         )
 
     rest = "have orders that are taken as forgotten."
-    return _warnings(count > 0, "lead_time_forgotten_order", message, rest)
+    return _warnings(inputs, lines, count > 0, "lead_time_forgotten_order", message, rest)
 
 
-def _warnings(which: Bools, code: str, message: Callable[[int], str], rest: str) -> list[Finding]:
+def _warnings(
+    inputs: Inputs,
+    lines: pd.DataFrame,
+    which: Bools,
+    code: str,
+    message: Callable[[int], str],
+    rest: str,
+) -> list[Finding]:
     def finding(row: int) -> Finding:
-        return Finding("warning", code, message(row), item=row)
+        item, supplier_id = lines["item"].to_numpy()[row], lines["supplier_id"].array[row]
+        whose = f"Supplier {supplier_id}: " if (inputs.sources["item"] == item).any() else ""
+        return Finding("warning", code, whose + message(row), item=int(item))
 
     return limited_findings(which, np.zeros(len(which)), finding, rest)

@@ -18,7 +18,7 @@ from yardplan.tasks.fit.lead_time.forgotten import believed_days
 from yardplan.tasks.fit.lead_time.history import fit_histories
 from yardplan.tasks.fit.lead_time.orders import Orders
 from yardplan.tasks.fit.lead_time.predictive import PROBABILITIES
-from yardplan.tasks.fit.lead_time.suppliers import sort_into_records
+from yardplan.tasks.fit.lead_time.suppliers import sort_into_records, source_lines
 
 # Records learn from those that are fitted with them. More than this would only take more memory.
 _RECORDS_PER_FIT = 25_000
@@ -26,7 +26,12 @@ _RECORDS_PER_FIT = 25_000
 
 def fit_lead_times(inputs: Inputs) -> LeadTimeEstimate:
     """The distribution of each item's next lead time, as it could be known on `as_of`."""
-    items, records = inputs.items, sort_into_records(inputs)
+    return fit_sources(inputs, source_lines(inputs)).only(slice(len(inputs.items)))
+
+
+def fit_sources(inputs: Inputs, items: pd.DataFrame) -> LeadTimeEstimate:
+    """The same, with an entry in the arrays for each of the `source_lines`."""
+    records = sort_into_records(inputs, items)
     peers, size, own = records.peers, len(records.peers.supplier), slice(len(items))
     extra = (0, size - len(items))
     risk = np.pad(filled(items, "lead_time_risk"), extra, constant_values=0.5)
@@ -70,7 +75,7 @@ def fit_lead_times(inputs: Inputs) -> LeadTimeEstimate:
         fits.append(describe.describe_fallbacks(fallback, unfitted, met).set_index(unfitted))
 
     def published(rows: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
-        rows = rows[rows.index < len(items)]
+        rows = rows[rows.index < len(inputs.items)]
         rows = rows.assign(item=rows.index, variable="lead_time")
         return rows.reindex(columns=columns).reset_index(drop=True)
 
@@ -85,8 +90,8 @@ def fit_lead_times(inputs: Inputs) -> LeadTimeEstimate:
         fits=published(all_fits.assign(standard_deviation=deviation_days), FITS.stage_columns),
         histograms=published(all_histograms, FIT_HISTOGRAMS.stage_columns),
         findings=[
-            *fallback_findings(inputs, fallback[own], ~has_history[own]),
-            *open_order_findings(inputs, own_orders, ~has_history[own], days[own, -1]),
+            *fallback_findings(inputs, items, fallback[own], ~has_history[own]),
+            *open_order_findings(inputs, items, own_orders, ~has_history[own], days[own, -1]),
         ],
     )
 

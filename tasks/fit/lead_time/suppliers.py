@@ -1,4 +1,4 @@
-"""Sorts each item's orders into its own record and those of suppliers that it has left."""
+"""Sorts each item's orders into the records of its sources and of suppliers that it has left."""
 
 from dataclasses import dataclass, replace
 
@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from yardplan.batches import batch_slices
-from yardplan.records.arrays import Bools
-from yardplan.records.inputs import Inputs
+from yardplan.records.arrays import Bools, Ints
+from yardplan.records.inputs import SOURCE_TERMS, Inputs
 from yardplan.records.rows import rows_of
 from yardplan.tasks.fit.lead_time.fallback import PeerGroups
 from yardplan.tasks.fit.lead_time.orders import Orders, collect_orders
@@ -23,26 +23,41 @@ _ITEMS_PER_PART = 25_000
 
 @dataclass(frozen=True)
 class Records:
-    """A record is one item's orders from its present suppliers, or from one former supplier.
+    """A record is one item's orders from one of its sources, or from one former supplier.
 
-    The first records are those of the items, in their order. The others only lend to their
+    The first records are those of `source_lines`, in their order. The others only lend to their
     supplier's items. In `orders`, `item` is the record's number.
     """
 
     orders: Orders
     peers: PeerGroups
-    # By item: it has receipts from a former supplier.
+    # By line: it has receipts from a former supplier.
     has_changed: Bools
 
 
-def sort_into_records(inputs: Inputs) -> Records:
-    """An item's supplier is the one in `materials`, or else that of its newest order."""
-    items, size = inputs.items, len(inputs.items)
+def source_lines(inputs: Inputs) -> pd.DataFrame:
+    """`Inputs.items`, and after them the same on the terms of each source but the main one."""
+    others = inputs.sources[~inputs.is_main_source]
+    if others.empty:
+        return inputs.items
+    lines = inputs.items.take(others["item"].to_numpy()).set_axis(others.index)
+    return pd.concat([inputs.items, lines.assign(**others[list(SOURCE_TERMS)])], ignore_index=True)
+
+
+def sort_into_records(inputs: Inputs, items: pd.DataFrame) -> Records:
+    """`items` are the `source_lines`. One that names no supplier has that of its newest order."""
+    size = len(items)
     names = [rows["supplier_id"].dropna().drop_duplicates() for rows in (items, inputs.lead_times)]
     distinct = pd.Index(pd.concat(names).astype("str").unique())
     stated, suppliers = distinct.get_indexer(pd.Index(items["supplier_id"])), len(distinct) + 1
-    parts = (rows_of(inputs.lead_times, part) for part in batch_slices(size or 1, _ITEMS_PER_PART))
+    parts = (
+        rows_of(inputs.lead_times, part)
+        for part in batch_slices(len(inputs.items) or 1, _ITEMS_PER_PART)
+    )
     orders = Orders.joined([collect_orders(rows, distinct, inputs.as_of) for rows in parts])
+    if len(inputs.sources):
+        fallback = distinct.get_indexer(pd.Index(inputs.fallback_suppliers))
+        orders = _by_source(orders, items["item"].to_numpy(np.int64), stated, fallback)
     is_named = orders.supplier >= 0
     named = orders[is_named]
     # The last entry stands for no supplier.
@@ -82,3 +97,14 @@ def sort_into_records(inputs: Inputs) -> Records:
         ),
         has_changed=orders.total(is_former & ~orders.is_open, size) > 0,
     )
+
+
+def _by_source(orders: Orders, item: Ints, supplier: Ints, fallback: Ints) -> Orders:
+    """Numbered by line. An order from none of its item's sources stays with the `fallback`."""
+    lines = pd.MultiIndex.from_arrays([item, supplier])
+    own, usual = (
+        lines.get_indexer(pd.MultiIndex.from_arrays([orders.item, one]))
+        for one in (orders.supplier, fallback[orders.item])
+    )
+    line = np.where(own >= 0, own, usual)
+    return replace(orders, item=line)[np.argsort(line, kind="stable")]

@@ -73,11 +73,24 @@ def in_order_units(rows: Rows, context: Context) -> Rows:
         remark = measures.checked_remark(name, remark, header, context)
         if remark == "%":
             measures.refuse_shares(name, fields[name], header)
+        elif name == "share":
+            fields[name] = _as_fractions(fields[name], context)
         fields[name] = measures.scaled(name, fields[name], remark, unit)
     if "unit_price" in fields:
         fields["unit_price"] = _prices(rows, order_unit, context)
         fields["price_uom"] = fields["price_uom"].only(order_unit.is_null)
     return rows
+
+
+def _as_fractions(shares: Field, context: Context) -> Field:
+    """Plain numbers such as 70 and 30 are per cent, unless others beside them are fractions."""
+    numbers = shares.numbers()
+    is_plain = Field(shares.units).is_null if shares.units is not None else ~shares.is_null
+    plain = numbers[is_plain]
+    if not (plain > 1).any() or ((plain > 0) & (plain < 1)).any():
+        return shares
+    context.detected["share"] = "in per cent"
+    return shares.with_numbers(np.where(is_plain, numbers / 100, numbers))
 
 
 def _units_of_prices(rows: Rows) -> Field:

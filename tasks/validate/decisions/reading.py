@@ -97,11 +97,12 @@ def _completed(rows: pd.DataFrame, master: Master) -> pd.DataFrame:
     staging, lacking = master.staging, ["quantity", "due_on"]
     published = staging.frame("decisions/published")
     before = rows[_SAME_DECISION].merge(published, "left", _SAME_DECISION).set_axis(rows.index)
-    rows = rows.fillna(before[lacking])
+    rows = rows.fillna(before[[*lacking, "supplier_id"]])
     rows = rows.assign(erp_order_id=before["order_id"].where(before["state"] == "in_erp"))
     since = pd.Timestamp(staging.run.as_of - timedelta(REMEMBERED_DAYS))
     is_open = (rows["decision"] != "refused") & (rows["decided_on"] >= since)
-    asked = rows[is_open & rows[lacking].isna().any(axis=1)]
+    lacks_supplier = rows["supplier_id"].isna() & rows["named_id"].notna()
+    asked = rows[is_open & (rows[lacking].isna().any(axis=1) | lacks_supplier)]
     if asked.empty:
         return rows
     staging.put(

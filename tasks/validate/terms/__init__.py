@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from yardplan.records.inputs import PRICE_COLUMNS, SUPPLIER_COLUMNS
+from yardplan.records.inputs import PRICE_COLUMNS, SOURCE_COLUMNS, SUPPLIER_COLUMNS, empty_table
 from yardplan.tables.inputs import LEAD_TIMES, MATERIALS, PURCHASE_ORDERS
 from yardplan.tasks.validate.checks.faults import Fault, Faults
 from yardplan.tasks.validate.mentions import loads_that_count
@@ -12,6 +12,7 @@ from yardplan.tasks.validate.staging import Staging
 from yardplan.tasks.validate.terms.money import own_costs, read_money
 from yardplan.tasks.validate.terms.offers import Offers
 from yardplan.tasks.validate.terms.order_units import with_own_order_units
+from yardplan.tasks.validate.terms.sources import read_sources
 from yardplan.tasks.validate.terms.suppliers import Suppliers, as_supplier_ids
 
 _SIZES = ["item", "supplier_id", "order_unit", "units_per_order_unit"]
@@ -27,6 +28,10 @@ class Terms:
     order_units: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=_SIZES))
     # A supplier's id, by each other way in which a table writes it.
     supplier_spellings: dict[str, str] = field(default_factory=dict)
+    # As `Inputs` has it; and of each item's rows there, that which should get most of its volume.
+    # The items keep the fallback supplier's terms until all tables have been read.
+    sources: pd.DataFrame = field(default_factory=pd.DataFrame)
+    likeliest_sources: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def supplier_ids(self, written: pd.Series) -> pd.Series:
         return as_supplier_ids(written, self.supplier_spellings)
@@ -49,9 +54,11 @@ def read_terms(
     sizes = [items.assign(supplier_id=None)[_SIZES]]
     known = given["supplier_id"] if is_listed else given["supplier_id"].fillna(last)
     items["supplier_id"] = known.fillna(suppliers.ids(items["supplier_id"]))
+    sources, likeliest = empty_table(SOURCE_COLUMNS), empty_table(SOURCE_COLUMNS)
     if offers:
         offers.convert(items, money)
-        items, bad_offers = offers.applied_to(items, given, last)
+        usual, bad_offers = offers.applied_to(items, given, last)
+        items, sources, likeliest = read_sources(offers, items, usual, given)
         prices = pd.concat([prices, offers.prices()])
         sizes.append(offers.good[_SIZES])
         faults += bad_offers
@@ -64,6 +71,8 @@ def read_terms(
         money.currency,
         pd.concat(sizes).dropna(subset=_SIZES[2:]).astype({"supplier_id": "str"}),
         suppliers.spellings,
+        sources,
+        likeliest,
     )
     if offers or not is_listed or suppliers.spellings:
         _store(staging, items)

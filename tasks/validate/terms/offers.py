@@ -1,16 +1,17 @@
-"""The offers in each item's unit and the project's currency, and the one that it is bought on."""
+"""The offers in each item's unit and the project's currency, and the one that it falls back on."""
 
 from dataclasses import dataclass, replace
 from typing import Self
 
-import numpy as np
 import pandas as pd
 
 from yardplan.findings import Finding
 from yardplan.tables.checks import Check
 from yardplan.tasks.validate.checks.faults import Fault, Faults
 from yardplan.tasks.validate.terms.money import Money
+from yardplan.tasks.validate.terms.on_terms import STANDING, leading_rows, of_items, on_terms
 from yardplan.tasks.validate.terms.order_units import factors
+from yardplan.tasks.validate.terms.shares import pinned_suppliers
 from yardplan.tasks.validate.terms.suppliers import Suppliers
 
 _CURRENCY_IN_DOUBT = Check(
@@ -102,30 +103,47 @@ class Offers:
     def applied_to(
         self, items: pd.DataFrame, given: pd.DataFrame, last_supplier: pd.Series
     ) -> tuple[pd.DataFrame, list[Fault]]:
-        """The items on the terms of their offers, and the bad rows that leave those in doubt."""
+        """The items on their fallback suppliers' terms, and the bad rows that spoil those."""
         rows = self.rows
-        is_blocked = self.suppliers.having("is_blocked", rows["supplier_id"])
-        rows["is_last"] = rows["supplier_id"] == _of_items(last_supplier, rows)
-        repeated = rows["item"][rows["is_last"] & ~rows["is_over"] & ~is_blocked]
-        settled = given["supplier_id"].fillna(last_supplier.where(items.index.isin(repeated)))
-        wanted = _of_items(settled, rows)
-        may_count = wanted.isna() | rows["supplier_id"].isna() | (rows["supplier_id"] == wanted)
-        candidates = rows.assign(is_blocked=is_blocked)[may_count]
+        self._mark(given["supplier_id"], last_supplier)
+        has_choice = items.index.isin(rows["item"][rows["is_usable"] & ~rows["is_to_come"]])
+        named = self.suppliers.unless_blocked(given["supplier_id"], has_choice, items["label"])
+        repeated = rows["item"][rows["is_last"] & ~rows["is_over"] & ~rows["is_blocked"]]
+        settled = named.fillna(last_supplier.where(items.index.isin(repeated)))
+        wanted = of_items(pinned_suppliers(rows).reindex(items.index).fillna(settled), rows)
+        is_open = wanted.isna() & ~(rows["is_in_doubt"] & has_choice[rows["item"]])
+        candidates = rows[is_open | rows["supplier_id"].isna() | (rows["supplier_id"] == wanted)]
         good = candidates[~candidates["is_bad"]]
         chosen = _best(good)
-        items = _on_terms(items, given, chosen.reindex(items.index), self._holding_rate)
+        items = on_terms(items, given, chosen.reindex(items.index), self.holding_rate)
         doubts = candidates[candidates["is_bad"] & ~candidates["is_over"]]
         faults = self._report_bad_rows(items, doubts)
         self._report_choice(good, chosen)
         return items, faults
 
+    def _mark(self, named: pd.Series, last_supplier: pd.Series) -> None:
+        rows, supplier = self.rows, self.rows["supplier_id"]
+        rows["is_blocked"] = self.suppliers.having("is_blocked", supplier)
+        rows["is_last"] = supplier == of_items(last_supplier, rows)
+        # A supplier's other prices may be the wrong ones without this row.
+        is_spoilt = rows["is_bad"] & ~rows["is_over"]
+        rows["is_in_doubt"] = is_spoilt.groupby([rows["item"], supplier], dropna=False).transform(
+            "any"
+        )
+        is_out = rows[["is_over", "is_blocked", "is_in_doubt"]].any(axis=1)
+        rows["is_usable"] = rows["unit_price"].notna() & ~is_out
+        count = supplier.where(rows["is_usable"]).groupby(rows["item"]).transform("nunique")
+        named = of_items(named, rows)
+        rows["is_one_of_several"] = (supplier != named) & (named.notna() | (count > 1))
+
     @property
-    def _holding_rate(self) -> float:
+    def holding_rate(self) -> float:
         return self.faults.staging.run.settings.plan.holding_rate
 
     def _report_bad_rows(self, items: pd.DataFrame, doubts: pd.DataFrame) -> list[Fault]:
         by_row = doubts.groupby("row_key")["item"].agg(list).to_dict()
         ours, groups = set(self.rows["row_key"][self.rows["is_bad"]]), items["yard_group"].array
+        current = set(self.rows["row_key"][self.rows["is_bad"] & ~self.rows["is_over"]])
         holding, findings = [], []
         for fault in self.faults.listed():
             row = fault.row
@@ -134,6 +152,9 @@ class Offers:
                     replace(fault, row=row | {"item": item, "yard_group": groups[item]})
                     for item in held
                 ]
+            elif row["row_key"] in current:
+                sequel = " Until then, this supplier gets no orders for the material."
+                findings.append(fault.finding("warning", sequel))
             elif row["row_key"] in ours or row["material_id"] is None:
                 findings.append(fault.finding("warning", " The row is set aside."))
         self.faults.staging.report.add_by_kind(findings, self.faults.table.name)
@@ -141,7 +162,8 @@ class Offers:
 
     def _report_choice(self, candidates: pd.DataFrame, chosen: pd.DataFrame) -> None:
         report = self.faults.staging.report
-        unknown = candidates[candidates["is_size_unknown"] & ~candidates["is_over"]]
+        unknown = self.good.query("is_size_unknown and not is_over")
+        unknown = unknown[~unknown["is_blocked"] | unknown.index.isin(candidates.index)]
         for first in unknown.head(1).to_dict("records"):
             report.add_for_rows(
                 unknown,
@@ -173,51 +195,8 @@ class Offers:
             report.add(Finding("warning", "unknown_material", message, file))
 
 
-def _of_items(by_item: pd.Series, rows: pd.DataFrame) -> pd.Series:
-    return by_item.take(rows["item"].to_numpy()).set_axis(rows.index)
-
-
-def _best(rows: pd.DataFrame) -> pd.DataFrame:
-    """By item: the row whose terms count. Suppliers are compared at their smallest quantities."""
-    rows = rows.assign(
-        has_no_price=rows["unit_price"].isna(),
-        is_other=~rows["is_last"],
-        # The nearest to today: the last to have begun or ended, or the first to come.
-        distance=-rows["valid_to"].where(rows["is_over"], rows["valid_from"]).rank().fillna(0)
-        * np.where(rows["is_to_come"], -1, 1),
-    )
-    standing = ["is_over", "is_to_come"]
-    of_supplier = [*standing, "has_no_price", "from_quantity", "distance", "unit_price", "row_key"]
-    rows = rows.sort_values(of_supplier).drop_duplicates(["item", "supplier_id"])
-    among = ["is_blocked", *standing, "is_other", "is_for_all_sites", "unit_price", "quoted_price"]
+def _best(offers: pd.DataFrame) -> pd.DataFrame:
+    """By item: the row whose terms count."""
+    rows = leading_rows(offers).assign(is_other=~offers["is_last"])
+    among = ["is_blocked", *STANDING, "is_other", "is_for_all_sites", "unit_price", "quoted_price"]
     return rows.sort_values([*among, "supplier_id"]).drop_duplicates("item").set_index("item")
-
-
-def _on_terms(
-    items: pd.DataFrame, given: pd.DataFrame, offer: pd.DataFrame, holding_rate: float
-) -> pd.DataFrame:
-    """Both the material's limits and the supplier's hold. `[defaults]` come last."""
-    takes_price = ~(given["unit_cost"] > 0) & offer["unit_price"].notna()
-    holding = given["holding_cost_per_year"]
-    # A holding rate of the material's own has made 0 of a price of 0.
-    takes_holding = takes_price & (holding.isna() | ((holding == 0) & (given["unit_cost"] == 0)))
-    own_multiple, multiple = given["order_multiple"], offer["order_multiple"]
-    times = own_multiple / multiple
-    multiple = multiple.mask((times - times.round()).abs() < 1e-9 * times, own_multiple)
-    least = np.maximum(offer["min_order_quantity"], given["min_order_quantity"].fillna(0))
-    lead_time = offer["lead_time_days"].mask(given["lead_time_days"] > 0)
-    has_unit = offer["order_unit"].notna()
-    sizes = items["units_per_order_unit"].mask(has_unit, offer["units_per_order_unit"])
-    return items.assign(
-        supplier_id=offer["supplier_id"].fillna(items["supplier_id"]),
-        unit_cost=items["unit_cost"].mask(takes_price, offer["unit_price"]),
-        holding_cost_per_year=items["holding_cost_per_year"].mask(
-            takes_holding, offer["unit_price"] * holding_rate
-        ),
-        currency=items["currency"].mask(offer["unit_price"].notna(), offer["currency"]),
-        lead_time_days=lead_time.fillna(items["lead_time_days"]),
-        min_order_quantity=items["min_order_quantity"].mask(pd.notna(least), least),
-        order_multiple=multiple.fillna(items["order_multiple"]),
-        order_unit=items["order_unit"].mask(has_unit, offer["order_unit"]).where(sizes.notna()),
-        units_per_order_unit=sizes,
-    )

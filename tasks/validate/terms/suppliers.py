@@ -8,6 +8,7 @@ import pandas as pd
 
 from yardplan.batches import grouped
 from yardplan.findings import Finding
+from yardplan.records.arrays import Bools
 from yardplan.records.inputs import ANY_DAY, SUPPLIER_COLUMNS
 from yardplan.tables.inputs import OFFERS, SUPPLIERS
 from yardplan.tables.weekdays import weekday_mask
@@ -50,6 +51,18 @@ class Suppliers:
 
     def having(self, flag: str, supplier_ids: pd.Series) -> pd.Series:
         return supplier_ids.isin(self.rows["supplier_id"][self.rows[flag]])
+
+    def unless_blocked(self, named: pd.Series, has_choice: Bools, labels: pd.Series) -> pd.Series:
+        """By item: the supplier that materials names, if it is not passed over for another."""
+        is_passed = self.having("is_blocked", named) & has_choice
+        if is_passed.any():
+            message = (
+                f"The supplier that materials names for {some(list(labels[is_passed]))} is blocked "
+                f"or not active: {some(list(named[is_passed].unique()))}. The orders go to others "
+                "that have an offer."
+            )
+            self._say(Finding("warning", "supplier_blocked", message, self._file))
+        return named.mask(is_passed)
 
     def currencies(self, supplier_ids: pd.Series) -> pd.Series:
         return supplier_ids.map(self.rows.set_index("supplier_id")["currency"]).astype("str")

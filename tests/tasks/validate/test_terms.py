@@ -96,18 +96,19 @@ def test_a_box_is_that_of_the_orders_supplier_and_stock_needs_one_size(shop):
     assert inputs.demand_plan.groupby("item")["quantity"].sum()[1] == pytest.approx(30 * 365)
 
 
-def test_the_supplier_is_the_materials_own_then_the_last_then_the_cheapest(shop):
+def test_the_fallback_supplier_is_the_materials_own_then_the_last_then_the_cheapest(shop):
     shop.write("materials.csv", "material_id,unit_cost,supplier_id", "A,,Z", "B,0,", "C,7,")
     offers = [f"{part},{one}" for part in "ABC" for one in ("X,5,,", "0042,6,,", "Z,9,,")]
-    offers += ["C,OLD,1,,2024-12-31", "C,NEW,1,2025-02-01,"]
+    offers += ["C,OLD,1,,2024-12-31", "C,NEW,2,2025-02-01,"]
     shop.write("offers.csv", f"{OFFERS},valid_from,valid_to", *offers)
     past = "A,X,2024-11-01,2024-11-09", "B,X,2024-10-01,2024-10-09", "B,42,2024-11-01,2024-11-09"
     shop.write("lead_times.csv", "material_id,supplier_id,ordered_on,received_on", *past)
     inputs = shop.read()
-    assert by_material(inputs, "supplier_id", "unit_cost", "holding_cost_per_year") == {
-        "A": ("Z", 9, 1.8),
-        "B": ("0042", 6, pytest.approx(1.2)),
-        "C": ("X", 7, pytest.approx(1.4)),
+    assert list(inputs.fallback_suppliers) == ["Z", "0042", "X"]
+    assert by_material(inputs, "unit_cost", "holding_cost_per_year") == {
+        "A": (5, 1),
+        "B": (5, 1),
+        "C": (7, pytest.approx(1.4)),
     }
     assert list(inputs.lead_times["supplier_id"]) == ["X", "X", "0042"]
     assert len(inputs.prices) == len(offers) + 1
@@ -137,15 +138,16 @@ def test_an_offers_terms_are_converted_and_come_before_the_defaults(shop):
     assert any("1 material (C), lead_time_days" in f.message for f in found(inputs, "default_used"))
 
 
-def test_a_bad_offer_holds_a_material_only_if_it_could_have_counted(shop):
+def test_a_bad_offer_holds_a_material_only_if_it_is_of_its_own_supplier(shop):
     shop.write("materials.csv", "material_id,unit_cost,supplier_id", "A,3,", "B,3,X", "C,3,Y")
     rows = [f"{part},{one}" for part in "ABC" for one in ("X,5", "Y,ask")]
     shop.write("offers.csv", OFFERS, *rows, "B,X,#N/A")
     inputs = shop.read()
     assert places(inputs, "offer_without_price") == [("offers.csv", 8)]
-    assert set(held(inputs)) == {"A", "C"}
+    assert set(held(inputs)) == {"C"}
+    assert inputs.sources.empty
     severities = {finding.row: finding.severity for finding in found(inputs, "unreadable_value")}
-    assert severities == {3: "error", 5: "warning", 7: "error"}
+    assert severities == {3: "warning", 5: "warning", 7: "error"}
 
 
 def test_a_price_for_a_carton_of_unknown_size_is_not_used(shop):
