@@ -10,7 +10,8 @@ from yardplan.solver.schedule.bound import Bound
 from yardplan.solver.schedule.dynamic_programme import Paths, empty_paths, workspace_for
 from yardplan.solver.schedule.finishing import finish
 from yardplan.solver.schedule.model import Model
-from yardplan.solver.schedule.search import Scales, search_for, search_once
+from yardplan.solver.schedule.scales import scales_of
+from yardplan.solver.schedule.search import search_for, search_once
 
 # A quick search comes first, and is often enough.
 _FIRST_ITERATIONS, _FIRST_SWEEPS = 10, 8
@@ -23,8 +24,6 @@ _BUDGET_STEPS = 600_000
 # They end at a closed gap, or when they keep finding the best cost again. Below a wide gap, the
 # budget shrinks with the gap.
 _CLOSED_GAP, _WIDE_GAP, _REPEATS = 1e-6, 0.005, 3
-# Trial prices for `_scales`, as shares of the highest that is plausible.
-_PRICE_SHARES = np.append(np.full(29, 0.7).cumprod() / 0.7, 0)[:, None]
 
 
 def optimise(model: Model, effort: float, start: Floats | None) -> tuple[Floats, Bound]:
@@ -37,7 +36,10 @@ def optimise(model: Model, effort: float, start: Floats | None) -> tuple[Floats,
         return paths.received, bound
 
     state = search_for(network)
-    scales, price, ordering_cost = _scales(model, state.movable)
+    own, total = network.materials[state.movable], network.required[state.movable, -1]
+    scales, price, ordering_cost = scales_of(
+        own["space"], total, own["holding_cost"], own["order_cost"], model.limit - model.least_space
+    )
     best, least_objective, cost, repeats = paths, np.inf, np.inf, 0
 
     def search(sweeps: int, improving_steps: float) -> int:
@@ -85,33 +87,3 @@ def _take_levels(model: Model, paths: Paths, rows: Ints, receipts: Floats) -> No
     levels, space = receipts[rows].cumsum(axis=1), model.problem.space_per_unit[rows, None]
     paths.room[:] += (space * (paths.received[rows] - levels)).sum(axis=0)
     paths.received[rows] = levels
-
-
-def _scales(model: Model, movable: Ints) -> tuple[Scales, float, float]:
-    """Typical sizes, a first price for space, and the cost of all orders at that price.
-
-    They come from economic lots at mean demand which, evenly staggered, just fill the yard.
-    """
-    problem, periods = model.problem, len(model.limit)
-    space = problem.space_per_unit[movable]
-    flow = space * model.network.required[movable, -1] / periods
-    holding = problem.holding_cost_per_period[movable] / space
-    # Where orders are free, a period's holding gives the scale.
-    order_cost = np.maximum(problem.order_cost[movable], 0.1 * holding * flow)
-    order_cost = order_cost + (1e-6 * order_cost.max() or 1.0)
-    spare = max((model.limit - model.least_space).mean(), 0.1 * flow.sum())
-    root = np.sqrt(order_cost * flow / 2).sum() / spare
-    prices = root * root * _PRICE_SHARES
-    intervals = np.sqrt(2 * order_cost / np.maximum(flow * (holding + prices), 1e-200))
-    intervals = np.minimum(np.maximum(intervals, 1), periods)
-    fitting = max(np.count_nonzero((flow * (intervals - 1)).sum(axis=1) / 2 <= spare) - 1, 0)
-    interval = intervals[fitting]
-    lot, ordering_cost = flow * interval, (order_cost / interval).sum()
-    scales = Scales(
-        order_cost=float(np.sort(order_cost)[len(order_cost) // 2]),
-        interval=float(interval.mean()),
-        price=float(2 * ordering_cost / lot.sum()),
-        stiffness=float(order_cost.sum() / (lot * lot * interval).sum()),
-        penalty=float(1e7 * order_cost.sum() / lot.sum()),
-    )
-    return scales, float(prices[fitting, 0]), float(ordering_cost * periods)

@@ -11,14 +11,14 @@ from yardplan.solver.schedule.arguments import NOISE
 from yardplan.solver.schedule.network import build_network
 from yardplan.solver.schedule.problem import ScheduleProblem
 
+UNLIMITED = 1e100
 
-class Model:
-    """The network of a problem, the space that new receipts may take, and the cost of the rest."""
 
-    def __init__(self, problem: ScheduleProblem, required: Floats) -> None:
-        self.problem = problem
-        self.network = network = build_network(problem, required)
+class Baseline:
+    """The space that new receipts may take, and the cost of the stock that is there without them."""
 
+    def __init__(self, problem: ScheduleProblem, required: Floats, ample: float = 0.0) -> None:
+        """`ample` is more space than any schedule could take, if that is known."""
         # Until a material can receive, its stock is what it is, and a backlog earns nothing.
         base = problem.stock_without_orders
         closing = base - problem.demand
@@ -28,17 +28,25 @@ class Model:
         held = (base + closing).sum(axis=1) / 2
         self.fixed_cost = float((problem.holding_cost_per_period * held).sum())
 
-        space = problem.space_per_unit[:, None]
-        self.least_space = (space * required).sum(axis=0)
-        taken = (space * np.maximum(base, -required)).sum(axis=0)
-        highest = network.level[network.materials["open_end"] - 1]
-        ample = 2 * (problem.space_per_unit * highest).sum()
+        self.least_space = problem.by_yard(required)
+        taken = problem.by_yard(np.maximum(base, -required))
         # What no schedule can avoid is no reason to search.
         self.unavoidable_overflow = np.maximum(self.least_space + taken - problem.capacity, 0)
-        self.limit = np.minimum(np.maximum(problem.capacity - taken, self.least_space), ample)
+        room = np.maximum(problem.capacity - taken, self.least_space)
+        self.limit = np.minimum(room, ample or UNLIMITED)
         self.limit += NOISE / 5 * (self.limit + taken) + 1e-14 * ample
         # `limit` keeps room for the backlog that a negative safety stock allows; a bound may not.
-        self.relaxed_limit = self.limit + taken - (space * base).sum(axis=0)
+        self.relaxed_limit = self.limit + taken - problem.by_yard(base)
+
+
+class Model(Baseline):
+    """With the network of a problem that has one yard and no suppliers."""
+
+    def __init__(self, problem: ScheduleProblem, required: Floats) -> None:
+        self.problem = problem
+        self.network = network = build_network(problem, required)
+        highest = network.level[network.materials["open_end"] - 1]
+        super().__init__(problem, required, 2 * (problem.space_per_unit * highest).sum())
 
     def cost_of(self, received: Floats) -> float:
         stock = self.problem.stock_without_orders + received
@@ -60,18 +68,7 @@ class Model:
         return receipts
 
     def broken_limits(self, received: Floats, orders: Ints) -> tuple[Mask, Mask]:
-        """Which materials break their shortest interval, and which their shelf life."""
-        interval, expired = np.zeros((2, len(orders)), bool)
-        if self.problem.min_interval.any():
-            rows, periods = orders.nonzero()
-            allowed = self.problem.min_interval[rows]
-            is_close = (rows[1:] == rows[:-1]) & (np.diff(periods) < allowed[1:])
-            interval[rows[1:][is_close]] = True
-            interval[rows[(orders[rows, periods] > 1) & (allowed > 0)]] = True
-        if self.network.fresh_limit.size:
-            is_stale = (orders > 0) & (received > self.network.fresh_limit)
-            expired = is_stale.any(axis=1) & (self.problem.shelf_life < np.inf)
-        return interval, expired
+        return broken_limits(self.problem, self.network.fresh_limit, received, orders)
 
     def fits(self, received: Floats) -> bool:
         load = (self.problem.space_per_unit[:, None] * received).sum(axis=0)
@@ -89,3 +86,20 @@ class Model:
             and (np.abs(problem.in_multiples(receipts) - receipts) <= tolerance / 500).all()
             and not np.any(self.broken_limits(received, orders))
         )
+
+
+def broken_limits(
+    problem: ScheduleProblem, fresh_limit: Floats, received: Floats, orders: Ints
+) -> tuple[Mask, Mask]:
+    """Which materials break their shortest interval, and which their shelf life."""
+    interval, expired = np.zeros((2, len(orders)), bool)
+    if problem.min_interval.any():
+        rows, periods = orders.nonzero()
+        allowed = problem.min_interval[rows]
+        is_close = (rows[1:] == rows[:-1]) & (np.diff(periods) < allowed[1:])
+        interval[rows[1:][is_close]] = True
+        interval[rows[(orders[rows, periods] > 1) & (allowed > 0)]] = True
+    if fresh_limit.size:
+        is_stale = (orders > 0) & (received > fresh_limit)
+        expired = is_stale.any(axis=1) & (problem.shelf_life < np.inf)
+    return interval, expired

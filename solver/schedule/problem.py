@@ -142,7 +142,8 @@ class ScheduleProblem:
 
     def _take_terms(self) -> None:
         """Check what only a problem with suppliers or several yards has."""
-        offers, suppliers = self.offers or Offers([], []), self.suppliers or Suppliers()
+        offers = Offers([], []) if self.offers is None else self.offers
+        suppliers = Suppliers() if self.suppliers is None else self.suppliers
         for name, given, kind in (("offers", offers, Offers), ("suppliers", suppliers, Suppliers)):
             if not isinstance(given, kind):
                 raise ProblemError(name, f"is a {type(given).__name__}, not {kind.__name__}")
@@ -155,15 +156,12 @@ class ScheduleProblem:
             self.__dict__["capacity"] = checked("capacity", capacity, (count, periods), "yard")
         if len(self.demand):
             sources = Sources(self, offers, suppliers.at_full_shape(offers, periods))
-            self.__dict__.update(
-                sources=sources, can_receive=self.can_receive & sources.is_offered()
-            )
+            can_receive = self.can_receive & sources.is_offered()
+            self.__dict__.update(sources=sources, can_receive=can_receive)
 
     def of_yard(self, yard: int) -> tuple[Ints, "ScheduleProblem"]:
         """Its materials, and the problem of their requirements alone."""
-        rows = (
-            np.arange(len(self.demand)) if self.yard is None else (self.yard == yard).nonzero()[0]
-        )
+        rows = np.flatnonzero(np.ones(len(self.demand)) if self.yard is None else self.yard == yard)
         kept = ("space_per_unit", "opening_stock", "scheduled_receipts", "safety_stock")
         arguments = {name: getattr(self, name)[rows] for name in (*kept, "can_receive")}
         return rows, ScheduleProblem(
@@ -222,8 +220,13 @@ class ScheduleProblem:
         receipts = checked("receipts", receipts, self.demand.shape)
         suppliers = checked("suppliers", suppliers, self.demand.shape)
         bill = self.sources.bill(receipts, suppliers, self.space_per_unit)
-        waste = (receipts.sum(axis=1) - self.usable_total).clip(0) @ self.sources.lowest_price
-        return self.cost_from(bill.orders, self.stock_after(receipts)) + bill.cost + float(waste)
+        cost = self.cost_from(bill.orders, self.stock_after(receipts))
+        return cost + bill.cost + self.waste_of(receipts)
+
+    def waste_of(self, receipts: Floats) -> float:
+        """The value, at the lowest prices, of what is bought beyond `usable_total`."""
+        price = self.sources.lowest_price if self.sources else 0.0
+        return float(((receipts.sum(axis=1) - self.usable_total).clip(0) * price).sum())
 
     @cached_property
     def usable_total(self) -> Floats:

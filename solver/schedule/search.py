@@ -19,6 +19,7 @@ from yardplan.solver.schedule.dynamic_programme import (
     replan,
 )
 from yardplan.solver.schedule.network import Network
+from yardplan.solver.schedule.scales import Scales
 
 # While materials are planned against each other, changing a firm receipt costs this many order
 # costs more. `finish` then makes the changes that pay by themselves, and chance causes none.
@@ -29,19 +30,6 @@ _FIRMNESS = 2.0
 _FIRST_STIFFNESS, _STIFFNESS_GROWTH, _LAST_PENALTY, _PRICE_STEP = 0.17, 5.0, 8.0, 0.7
 # For `_improve`: the materials and the time taken out, and the loss that is accepted at first.
 _MOST_TAKEN_OUT, _STRETCH_INTERVALS, _FIRST_THRESHOLD = 4, 3.0, 0.15
-
-
-class Scales(NamedTuple):
-    """The problem's typical sizes, which make the search the same in any units."""
-
-    order_cost: float
-    interval: float
-    # What a unit of space costs for a period, holding included, and how fast a change in its
-    # price must follow the load to move a lot.
-    price: float
-    stiffness: float
-    # A cost for a unit of overflow that no saving outweighs.
-    penalty: float
 
 
 class Search(NamedTuple):
@@ -125,7 +113,7 @@ def _stagger(
         else:
             share = (sweeps + 2 - sweep) / 2 if sweeps else 0.0
             charges = Charges(share, 0.0, scales.penalty, 0.0, _FIRMNESS)
-        _draw(search, len(search.movable))
+        draw(search.seed, search.movable, len(search.movable))
         for i in search.movable:
             steps += replan(network, paths, work, i, begin, periods, prices, charges, is_open)
         if sweep < sweeps:
@@ -154,10 +142,10 @@ def _improve(
     """
     periods, steps, seed, movable = len(prices), 0, search.seed, search.movable
     while steps < budget:
-        count = min(2 + int(_random(seed) * (_MOST_TAKEN_OUT - 1)), len(movable))
-        _draw(search, count)
-        length = int(_STRETCH_INTERVALS * scales.interval * (0.5 + _random(seed))) + 2
-        start = int(_random(seed) * (periods + length - 2)) - length + 1
+        count = min(2 + int(random(seed) * (_MOST_TAKEN_OUT - 1)), len(movable))
+        draw(search.seed, search.movable, count)
+        length = int(_STRETCH_INTERVALS * scales.interval * (0.5 + random(seed))) + 2
+        start = int(random(seed) * (periods + length - 2)) - length + 1
         begin, end = max(start, 0), min(start + length, periods)
         low, high = periods, intp(0)
         for k in range(count):
@@ -176,7 +164,7 @@ def _improve(
                 least = network.required[i, t]
                 paths.room[t] += network.materials[i].space * (paths.received[i, t] - least)
                 paths.received[i, t] = least
-        share = 0.5 + _random(seed)
+        share = 0.5 + random(seed)
         for k in range(count):
             i, first, last = movable[k], search.spans[k, 0], search.spans[k, 1]
             charges = Charges(share if k < count - 1 else 0.0, 0.0, scales.penalty, 0.0, _FIRMNESS)
@@ -186,7 +174,7 @@ def _improve(
             change += _path_cost(network, paths, i, first, last)
         change += scales.penalty * (_overflow(paths.room, low, high) - overflow)
 
-        if change > _FIRST_THRESHOLD * scales.order_cost * (1 - steps / budget) * _random(seed):
+        if change > _FIRST_THRESHOLD * scales.order_cost * (1 - steps / budget) * random(seed):
             for k in range(count):
                 i, first, last = movable[k], search.spans[k, 0], search.spans[k, 1]
                 for t in span(first, last + 1):
@@ -225,16 +213,15 @@ def _overflow(room: Floats, begin: int, end: int) -> float:
 
 
 @inner
-def _draw(search: Search, count: int) -> None:
+def draw(seed: Ints, movable: Ints, count: int) -> None:
     """Put `count` materials, chosen at random, at the front of `movable`."""
-    movable = search.movable
     for k in range(count):
-        other = k + int(_random(search.seed) * (len(movable) - k))
+        other = k + int(random(seed) * (len(movable) - k))
         movable[k], movable[other] = movable[other], movable[k]
 
 
 @inner
-def _random(seed: Ints) -> float:
+def random(seed: Ints) -> float:
     """A number from 0 up to 1, from a linear congruential generator: the same on every machine."""
     seed[0] = (seed[0] * 1664525 + 1013904223) & 0xFFFFFFFF
     return float(seed[0] / 2.0**32)

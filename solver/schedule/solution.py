@@ -37,7 +37,7 @@ class ScheduleSolution:
     breaks_shelf_life: Mask
     # The rest is empty without suppliers. A matrix: who brings each receipt, or -1.
     supplier: Ints = field(default_factory=lambda: np.empty((0, 0), np.intp))
-    # By supplier and period: the loads that new orders add, and what they lack of the minimum value.
+    # By supplier and period: the loads that new orders add, and what they lack of its minimum.
     loads: Ints = field(default_factory=lambda: np.empty((0, 0), np.intp))
     missing_value: Floats = field(default_factory=lambda: np.empty((0, 0)))
     # By row of `Offers`: the quantity that its supplier lacks of its share.

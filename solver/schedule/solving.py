@@ -1,32 +1,47 @@
 """`solve_schedule`: the steps from a problem to a schedule and its proof."""
 
+from dataclasses import replace
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from yardplan.solver.arrays import Floats
+from yardplan.solver.arrays import Floats, Ints, Mask
 from yardplan.solver.problem import ProblemError, as_numbers
 from yardplan.solver.schedule.arguments import NOISE, checked
 from yardplan.solver.schedule.problem import ScheduleProblem
 from yardplan.solver.schedule.small_yard import reduced_requirements
 from yardplan.solver.schedule.solution import ScheduleSolution
+from yardplan.solver.schedule.sources import Sources
 
 # Lot rules can overfill a yard that would hold the net requirements. Safety stock is then given up
 # for the overflow, a few times at most, and only if each time removes a share of it.
 _MORE_ATTEMPTS, _LEAST_GAIN, _LONGEST_REACH = 3, 0.1, 30
 
 
+class _Start(NamedTuple):
+    receipts: Floats | None
+    suppliers: Ints | None
+
+
 def solve_schedule(
-    problem: ScheduleProblem, *, effort: float = 1.0, start: ArrayLike | None = None
+    problem: ScheduleProblem,
+    *,
+    effort: float = 1.0,
+    start: ArrayLike | None = None,
+    start_suppliers: ArrayLike | None = None,
 ) -> ScheduleSolution:
     """Receipts that meet the demand within the yard's capacity, and a bound on the best cost.
 
     Each period's capacity is relaxed with a Lagrange multiplier, which leaves a Wagner–Whitin
     problem for each material and gives the bound. The schedule comes from planning each material
     in the room that the others leave. If the yard is too small, safety stock is given up first,
-    and what still does not fit is reported as overflow.
+    and what still does not fit is reported as overflow. With suppliers, each material also bears a
+    part of each delivery's cost, and the search moves whole deliveries.
 
     `effort` scales the work, which is counted in steps, so the same call gives the same result on
-    every machine. `start` is a schedule to search from; by default it is `previous_receipts`.
+    every machine. `start` is a schedule to search from, and `start_suppliers` says who brings it.
+    By default they are `previous_receipts` and `previous_suppliers`.
 
     >>> problem = ScheduleProblem([[10] * 4] * 2, 25, 1, capacity=30)
     >>> solve_schedule(problem).space_used.tolist()
@@ -36,23 +51,28 @@ def solve_schedule(
         raise ProblemError("problem", f"is a {type(problem).__name__}, not a ScheduleProblem")
     if as_numbers("effort", effort).ndim or not 0 <= effort <= 1e6:
         raise ProblemError("effort", f"is {effort!r}, but must be a number from 0 to a million")
-    begun = problem.previous_receipts
+    begun, shape = (
+        _Start(problem.previous_receipts, problem.previous_suppliers),
+        problem.demand.shape,
+    )
     if start is not None:
-        begun = checked("start", start, problem.demand.shape)
+        begun = _Start(checked("start", start, shape), None)
+    if start_suppliers is not None:
+        begun = _Start(begun.receipts, checked("start_suppliers", start_suppliers, shape))
 
     required = problem.in_multiples(problem.requirements())
     if (unavoidable := _least_overflow(problem, required)).any():
-        required = reduced_requirements(problem, required, unavoidable)
+        required = _reduced(problem, required, unavoidable)
         unavoidable = _least_overflow(problem, required)
     solution = _solve(problem, required, effort, begun)
     for _ in range(_MORE_ATTEMPTS):
         excess = _beyond(solution.overflow, unavoidable, solution.space_used)
         if not excess.any():
             break
-        less = reduced_requirements(problem, required, _spread(excess, solution.receipts))
+        less = _reduced(problem, required, _spread(excess, solution.receipts))
         if np.array_equal(less, required):
             break
-        attempt = _solve(problem, less, effort, solution.receipts)
+        attempt = _solve(problem, less, effort, _Start(solution.receipts, solution.supplier))
         if solution.overflow.sum() - attempt.overflow.sum() < _LEAST_GAIN * excess.sum():
             break
         required, solution = less, attempt
@@ -61,7 +81,8 @@ def solve_schedule(
 
 def _beyond(space: Floats, limit: Floats, scale: Floats) -> Floats:
     """What `space` exceeds `limit` by, unless that is rounding error for a load of `scale`."""
-    return np.where(space - limit > NOISE * np.maximum(scale, scale.max() / 100), space - limit, 0)
+    scale = np.maximum(scale, scale.max(axis=-1, keepdims=True) / 100)
+    return np.where(space - limit > NOISE * scale, space - limit, 0)
 
 
 def _least_overflow(problem: ScheduleProblem, required: Floats) -> Floats:
@@ -73,11 +94,37 @@ def _spread(excess: Floats, receipts: Floats) -> Floats:
     """The largest excess within an order interval of each period, as the peaks can move."""
     orders = max(int(np.count_nonzero(receipts)), len(receipts))
     reach = min(receipts.size // orders, _LONGEST_REACH)
-    windows = np.lib.stride_tricks.sliding_window_view(np.pad(excess, reach), 2 * reach + 1)
-    return np.asarray(windows.max(axis=1))
+    padded = np.pad(excess, [(0, 0)] * (excess.ndim - 1) + [(reach, reach)])
+    windows = np.lib.stride_tricks.sliding_window_view(padded, 2 * reach + 1, axis=-1)
+    return np.asarray(windows.max(axis=-1))
+
+
+def _reduced(problem: ScheduleProblem, required: Floats, excess: Floats) -> Floats:
+    if problem.sources is None:
+        return reduced_requirements(problem, required, excess)
+    reduced, excess = required.copy(), np.atleast_2d(excess)
+    for yard in excess.any(axis=1).nonzero()[0]:
+        rows, own = problem.of_yard(yard)
+        if rows.size:
+            reduced[rows] = reduced_requirements(own, required[rows], excess[yard])
+    return reduced
 
 
 def _solve(
+    problem: ScheduleProblem, required: Floats, effort: float, start: _Start
+) -> ScheduleSolution:
+    if problem.sources is None:
+        solution = _solve_alone(problem, required, effort, start.receipts)
+    else:
+        solution = _solve_jointly(problem, problem.sources, required, effort, start)
+    cost, stock = solution.cost, solution.stock
+    rounding = NOISE * (cost + problem.holding_cost_per_period @ np.abs(stock).sum(axis=1))
+    # Beyond rounding, a bound above the cost is a fault, and must stay in sight.
+    is_closed = cost < solution.lower_bound <= cost + rounding
+    return replace(solution, lower_bound=cost) if is_closed else solution
+
+
+def _solve_alone(
     problem: ScheduleProblem, required: Floats, effort: float, start: Floats | None
 ) -> ScheduleSolution:
     # Imported here, as numba takes half a second to load.
@@ -94,31 +141,62 @@ def _solve(
         if is_worse and model.allows(start):
             received = start.cumsum(axis=1)
     receipts = model.receipts_in(received)
-    stock = problem.stock_without_orders + received
     orders = problem.orders_in(receipts)
+    solution = _solution(problem, receipts, received, orders, model.broken_limits(received, orders))
+    return replace(
+        solution, lower_bound=bound.final_value(solution.overflow), multipliers=bound.multipliers
+    )
+
+
+def _solve_jointly(
+    problem: ScheduleProblem, sources: Sources, required: Floats, effort: float, start: _Start
+) -> ScheduleSolution:
+    from yardplan.solver.schedule.joint.method import Method
+    from yardplan.solver.schedule.model import broken_limits
+
+    method = Method(problem, sources, required)
+    receipts, supplier = method.optimise(effort, *start)
+    bill, received = sources.bill(receipts, supplier, problem.space_per_unit), method.plan.level
+    broken = broken_limits(problem, method.tables.fresh_limit, received, bill.orders)
+    solution = _solution(problem, receipts, received, bill.orders, broken)
+    return replace(
+        solution,
+        cost=solution.cost + bill.cost + problem.waste_of(receipts),
+        lower_bound=method.final_bound(solution.overflow, bill, receipts),
+        multipliers=method.prices.reshape(problem.capacity.shape),
+        supplier=supplier,
+        loads=bill.loads,
+        missing_value=bill.missing_value,
+        missing_share=bill.missing_share[sources.source_of_offer],
+    )
+
+
+def _solution(
+    problem: ScheduleProblem,
+    receipts: Floats,
+    received: Floats,
+    orders: Ints,
+    broken: tuple[Mask, Mask],
+) -> ScheduleSolution:
+    """With the cost of ordering and holding, and no proof yet."""
+    stock = problem.stock_without_orders + received
     space_used = problem.space_of(stock)
-    overflow = _beyond(space_used, problem.capacity, space_used)
-    cost = problem.cost_from(orders, stock)
     left = stock - problem.demand
     tolerance = 2 * problem.tolerance[:, None]
     lacking = problem.safety_stock - left
     given_up = np.where(problem.has_begun & (lacking > tolerance), lacking, 0.0)
-    breaks_min_interval, breaks_shelf_life = model.broken_limits(received, orders)
-    lower_bound = bound.final_value(overflow)
-    rounding = NOISE * (cost + problem.holding_cost_per_period @ np.abs(stock).sum(axis=1))
     return ScheduleSolution(
         receipts=receipts,
         orders=orders,
         stock=stock,
-        cost=cost,
-        # Beyond rounding, a bound above the cost is a fault, and must stay in sight.
-        lower_bound=cost if cost < lower_bound <= cost + rounding else lower_bound,
-        multipliers=bound.multipliers,
+        cost=problem.cost_from(orders, stock),
+        lower_bound=0.0,
+        multipliers=np.zeros(space_used.shape),
         space_used=space_used,
-        overflow=overflow,
+        overflow=_beyond(space_used, problem.capacity, space_used),
         shortage=np.where(left < -tolerance, -left, 0.0),
         safety_stock=problem.safety_stock - given_up,
         safety_stock_given_up=given_up,
-        breaks_min_interval=breaks_min_interval,
-        breaks_shelf_life=breaks_shelf_life,
+        breaks_min_interval=broken[0],
+        breaks_shelf_life=broken[1],
     )

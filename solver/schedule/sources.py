@@ -39,9 +39,8 @@ class Sources:
             name: np.append(values, np.full(len(without_offer), blanks.get(name, 0)))
             for name, values in vars(offers).items()
         }
-        order = np.lexsort(
-            [rows[n] for n in ("min_quantity", "unit_price", "supplier", "material")]
-        )
+        ranking = "min_quantity", "unit_price", "supplier", "material"
+        order = np.lexsort([rows[name] for name in ranking])
         rows = {name: values[order] for name, values in rows.items()}
         self._keys, first_row, source = np.unique(
             self._key(rows["material"], rows["supplier"]), return_index=True, return_inverse=True
