@@ -1,7 +1,7 @@
 """Plays each method in the same world, and sets their outcomes side by side."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 import numpy as np
@@ -10,7 +10,8 @@ from scipy import special
 
 from yardplan import progress
 from yardplan.flows.replay import outcomes
-from yardplan.flows.replay.history import History
+from yardplan.flows.replay.fixed_periods import best_fixed_periods, cheapest_sourcing, unmet_value
+from yardplan.flows.replay.history import History, item_rows
 from yardplan.flows.replay.methods import PapersRule, ReorderPoint, Yardplan, textbook_figures
 from yardplan.flows.replay.plant import Plant, World
 from yardplan.flows.replay.real_stock import RealStock
@@ -35,8 +36,9 @@ class Replay:
     demand_risk: float
     lead_time_risk: float
     has_shortage_costs: bool
-    # A row for each of yardplan, reorder_point, best_reorder_point and paper; and for actual, if
-    # every item's real stock is known.
+    # A row for each of yardplan, reorder_point, best_reorder_point and paper; for fixed_period, if
+    # a supplier has a delivery cost or a minimum value; and for actual, if every item's real stock
+    # is known.
     methods: pd.DataFrame
     # The same columns, for the reorder point at each z and for yardplan at each further risk.
     curve: pd.DataFrame
@@ -48,6 +50,8 @@ class Replay:
     # The days and orders of each method, and the counted stock by day and item.
     plants: dict[str, Plant]
     real_stock: Floats
+    # supplier_id, site_id, period_days: those of fixed_period.
+    periods: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 def replay(
@@ -74,13 +78,16 @@ def replay(
         world = World(
             history,
             settings,
-            lead_time_days(history, settings) if needed_days is None else needed_days,
+            lead_time_days(history, settings)
+            if needed_days is None
+            else needed_days[:, item_rows(history.sources)],
             np.where(np.isnan(real.opening), assumed_stock, real.opening),
             *real.opening_orders(),
         )
         needed = world.lead_time_days.mean(axis=0)
-        longest_days = np.maximum(first.lead_time_days, needed.round()).max()
+        longest_days = max(first.lead_time_days.max(), needed.round().max())
         warm_up_days = min(int(np.ceil(longest_days)), history.days // 3)
+        surprises = int((needed[: history.size] > 1.5 * first.lead_time_days + 2).sum())
 
         def measured(plant: Plant, **more: float) -> dict[str, float]:
             totals = outcomes.totals(history, outcomes.by_material(plant, warm_up_days))
@@ -116,6 +123,14 @@ def replay(
     for name, value in (("reorder_point", z), ("best_reorder_point", best_z)):
         plants[name] = Plant(world).follow(ReorderPoint(figures, value))
         rows[name] = measured(plants[name], z=float(np.median(value)))
+    periods = pd.DataFrame()
+    if _has_terms_for_deliveries(history):
+        with progress.stage("periods"), progress.listening(progress.Listener()):
+            sourcing = cheapest_sourcing(history, settings, figures)
+            shortfall = None if has_prices else unmet_value
+            rule = best_fixed_periods(sourcing, plants["yardplan"], warm_up_days, shortfall)
+        plants["fixed_period"], periods = Plant(world).follow(rule), rule.periods()
+        rows["fixed_period"] = measured(plants["fixed_period"], z=rule.z)
     if with_paper:
         with progress.stage("paper"):
             plants["paper"] = Plant(world).follow(PapersRule(history, settings))
@@ -153,12 +168,18 @@ def replay(
         stock_at_equal_fill_rate=(
             own["holding_cost"].sum() / equal_holding_cost if equal_holding_cost > 0 else np.nan
         ),
-        notes=_notes(
-            history, real, ours, own, actual, int((needed > 1.5 * first.lead_time_days + 2).sum())
-        ),
+        notes=_notes(history, real, ours, own, actual, surprises) + _notes_on_terms(history),
         plants=plants,
         real_stock=real.stock[:-1] + real.received,
+        periods=periods,
     )
+
+
+def _has_terms_for_deliveries(history: History) -> bool:
+    suppliers = history.inputs.suppliers
+    has_term = (suppliers["delivery_cost"] > 0) | (suppliers["min_order_value"] > 0)
+    ids = suppliers["supplier_id"][has_term]
+    return history.has_terms and bool(history.sources["supplier_id"].isin(ids).any())
 
 
 def _at_fill_rate(
@@ -216,4 +237,27 @@ def _notes(
             f"it cost {actual['holding_cost'].sum():,.0f}, against "
             f"{own['holding_cost'][actual.index].sum():,.0f} for the same ones with our orders."
         )
+    return notes
+
+
+def _notes_on_terms(history: History) -> list[str]:
+    if not history.has_terms:
+        return []
+    prices, notes = history.possible_prices, []
+    by_offer = prices.groupby(["item", "supplier_id", "quantity"], dropna=False)["unit_price"]
+    if dated := prices["item"][by_offer.transform("nunique", dropna=False) > 1].nunique():
+        notes.append(
+            f"Prices begin, change or end within the replay for {counted(dated, 'material')}. "
+            "Each order pays the price of its release day. We know all of these dates from the "
+            "start, which flatters us if they were announced later."
+        )
+    by_day = prices.groupby(["item", "release_on"])["unit_price"].count()
+    lacking = by_day[by_day == 0].index.unique("item")
+    if lacking_count := int(lacking.isin(history.inputs.prices["item"]).sum()):
+        notes.append(
+            f"No price holds on some replayed days for {counted(lacking_count, 'material')}, "
+            "whose orders then pay no premium. Add the earlier prices, or clear valid_from."
+        )
+    if (history.inputs.sources["share"] > 0).any():
+        notes.append("Only yardplan keeps to contract shares, which favours the simpler rules.")
     return notes

@@ -1,8 +1,10 @@
 """What really happened over the replayed days, and how much of it was known on each."""
 
+from copy import copy
 from dataclasses import replace
 from datetime import date, timedelta
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -15,8 +17,10 @@ from yardplan.records.consumption import Consumption
 from yardplan.records.inputs import Inputs
 from yardplan.records.periods import Periods, day_number, to_date
 from yardplan.records.rows import Rows
+from yardplan.tasks.orders.buying import terms
 
 _USUAL_DAYS = 365
+_SOURCE = ["item", "supplier_id"]
 
 
 class History:
@@ -50,6 +54,46 @@ class History:
     def use(self) -> Floats:
         """Each period's use, spread evenly over its days."""
         return self.use_between(0, self.days)
+
+    @cached_property
+    def has_terms(self) -> bool:
+        """Whether deliveries and prices are charged."""
+        return terms.has_terms(replace(self.inputs, as_of=self.start), self.days + _USUAL_DAYS)
+
+    @cached_property
+    def possible_prices(self) -> pd.DataFrame:
+        """Those of the replayed days."""
+        return terms.possible_prices(replace(self.inputs, as_of=self.start), self.days)
+
+    @cached_property
+    def lowest_prices(self) -> Floats:
+        """By item, over the replayed days; NaN for none."""
+        return terms.lowest_prices(replace(self.inputs, as_of=self.start), self.days)
+
+    @cached_property
+    def sources(self) -> pd.DataFrame:
+        """item and supplier_id: the `source_lines`, items first, and then former suppliers."""
+        inputs = self.inputs
+        others = (inputs.sources, inputs.lead_times) if self.has_terms else ()
+        rows = [self.items[_SOURCE], *(table[_SOURCE].dropna() for table in others)]
+        return pd.concat(rows).drop_duplicates(ignore_index=True)
+
+    def source_of(self, rows: pd.DataFrame) -> Ints:
+        """For each row's item and supplier_id, the row of `sources`, or else the main one's."""
+        if len(self.sources) == self.size:
+            return item_rows(rows)
+        usual = self.inputs.fallback_suppliers.take(item_rows(rows)).set_axis(rows.index)
+        rows = rows.assign(supplier_id=rows["supplier_id"].fillna(usual))
+        known, wanted = (pd.MultiIndex.from_frame(one[_SOURCE]) for one in (self.sources, rows))
+        source = known.get_indexer(wanted)
+        return np.where(source < 0, item_rows(rows), source)
+
+    def buying_from(self, source: Ints) -> Self:
+        """For lead times and lot rules: a copy whose main suppliers are these rows of `sources`."""
+        other = copy(self)
+        other.inputs = self.inputs.with_main_sources(self.sources.take(source))
+        other.items = other.inputs.items
+        return other
 
     def use_between(self, first_day: int, end_day: int) -> Floats:
         first, days = self.start + timedelta(first_day), end_day - first_day

@@ -6,10 +6,14 @@ import numpy as np
 import pandas as pd
 
 from yardplan import progress
+from yardplan.flows.main_suppliers import misjudged, with_main_suppliers
 from yardplan.flows.replay.history import History, item_rows
 from yardplan.flows.replay.plant import Orders, Plant
-from yardplan.records.arrays import Floats
+from yardplan.records.arrays import Floats, Ints
+from yardplan.records.estimates import Estimates
+from yardplan.records.inputs import Inputs
 from yardplan.records.periods import day_number
+from yardplan.records.results import Policy
 from yardplan.settings import Settings
 from yardplan.tasks.fit import fit
 from yardplan.tasks.fit.lead_time import fit_lead_times
@@ -20,7 +24,7 @@ _YEAR_DAYS = 365
 # The simpler rules stand for parameters in an ERP system, which are revised once a quarter.
 _REVISION_DAYS = 91
 # A proposal is near if it is to be released within these days, or by the next review. It has
-# moved if its due day changes, or its quantity by more than this share.
+# moved if its due day or supplier changes, or its quantity by more than this share.
 _NEAR_DAYS, _MOVED_SHARE = 28, 0.1
 
 
@@ -31,17 +35,23 @@ class Yardplan:
         self.history, self.settings = history, settings
         # The table `orders` of the last review.
         self.proposals: pd.DataFrame | None = None
+        self.main_sources = history.inputs.sources[:0]
         self.near_proposals = self.moved_proposals = 0
         # Reviews at which some yard group had no plan.
         self.partial_reviews = 0
 
     def __call__(self, plant: Plant, day: int) -> Orders:
         settings, inputs = self.settings, plant.inputs_on(day)
+        if self.proposals is not None:
+            inputs = inputs.with_main_sources(self.main_sources)
+            inputs = with_main_suppliers(inputs, self.proposals)
         progress.advance(day, self.history.days, f"days, at {inputs.as_of}")
-        with progress.listening(progress.Listener()):
-            estimates = fit(inputs, settings)
-            policy = solve(inputs, estimates, settings)
-            proposals = planned_orders(inputs, estimates, policy, settings, self.proposals)
+        estimates, policy, proposals = self._plan(inputs)
+        # As in a run, once more if the safety stock was made for another supplier.
+        if len(changes := misjudged(inputs, estimates, proposals, settings)):
+            inputs = inputs.with_main_sources(changes)
+            estimates, policy, proposals = self._plan(inputs)
+        self.main_sources = inputs.sources[inputs.is_main_source]
         self.partial_reviews += len(policy.plan) < self.history.size
         orders = self._as_orders(proposals)
         if self.proposals is not None:
@@ -49,19 +59,31 @@ class Yardplan:
         self.proposals = proposals
         return orders[orders.release_day < day + settings.plan.review_days]
 
+    def _plan(self, inputs: Inputs) -> tuple[Estimates, Policy, pd.DataFrame]:
+        with progress.listening(progress.Listener()):
+            estimates = fit(inputs, self.settings)
+            policy = solve(inputs, estimates, self.settings)
+            orders = planned_orders(inputs, estimates, policy, self.settings, self.proposals)
+        return (
+            estimates,
+            policy,
+            inputs.with_suppliers(orders) if self.history.has_terms else orders,
+        )
+
     def _as_orders(self, proposals: pd.DataFrame) -> Orders:
         return Orders(
             item=item_rows(proposals),
             release_day=self.history.day_numbers(proposals["release_on"]),
             due_day=self.history.day_numbers(proposals["due_on"]),
             quantity=proposals["quantity"].to_numpy(float),
+            source=self.history.source_of(proposals),
         )
 
     def _count_moves(self, before: Orders, after: Orders, day: int) -> None:
         near = before[(before.release_day >= day) & (before.release_day < day + _NEAR_DAYS)]
         old, new = (
             pd.Series(orders.quantity)
-            .groupby(orders.due_day * self.history.size + orders.item)
+            .groupby(orders.due_day * len(self.history.sources) + orders.source)
             .sum()
             for orders in (near, after)
         )
@@ -79,6 +101,17 @@ class TextbookFigures:
     mean: Floats
     deviation: Floats
     economic_quantity: Floats
+    lead_time_deviation: Floats
+
+    def per_day(self, review_days: int) -> Floats:
+        return self.mean / (self.lead_time_days + review_days)
+
+    def over(self, days: Ints, review_days: int) -> tuple[Floats, Floats]:
+        """The mean and the deviation for another span that ends with a receipt."""
+        scale = days / (self.lead_time_days + review_days)
+        by_lateness = (self.per_day(review_days) * self.lead_time_deviation) ** 2
+        by_demand = (self.deviation**2 - by_lateness).clip(0)
+        return self.mean * scale, np.sqrt(by_demand * scale + by_lateness)
 
 
 def textbook_figures(history: History, settings: Settings) -> dict[int, TextbookFigures]:
@@ -97,6 +130,7 @@ def textbook_figures(history: History, settings: Settings) -> dict[int, Textbook
     for day in range(0, history.days, review_days):
         if day >= revised_day + _REVISION_DAYS:
             revised_day, lead_times = day, fit_lead_times(history.known_on(day))
+            lead_time_deviation = lead_times.fits["standard_deviation"].to_numpy(float)
         known_until = end_day[end_day <= day].max(initial=day - 2 * _YEAR_DAYS)
         from_day = np.maximum(first_use_day, known_until - _YEAR_DAYS)
         chosen = (end_day <= day) & (first_day >= from_day[rows])
@@ -110,7 +144,6 @@ def textbook_figures(history: History, settings: Settings) -> dict[int, Textbook
         variance_per_day = squares / np.maximum(span_days - period_days, period_days.clip(1))
 
         protection_days = lead_times.mean_days + review_days
-        lead_time_deviation = lead_times.fits["standard_deviation"].to_numpy(float)
         with np.errstate(divide="ignore", invalid="ignore"):
             economic = np.sqrt(2 * order_cost * per_day * _YEAR_DAYS / holding_cost)
         figures[day] = TextbookFigures(
@@ -120,6 +153,7 @@ def textbook_figures(history: History, settings: Settings) -> dict[int, Textbook
                 variance_per_day * protection_days + (per_day * lead_time_deviation) ** 2
             ),
             economic_quantity=np.fmin(economic, per_day * most_days),
+            lead_time_deviation=lead_time_deviation,
         )
     return figures
 
@@ -174,17 +208,21 @@ class PapersRule:
 
 
 def within_lot_rules(plant: Plant, day: int, quantity: Floats, lead_time_days: Floats) -> Orders:
-    """Orders for the quantities above zero, raised to the minimum and to whole multiples."""
-    history, rows = plant.history, np.flatnonzero(quantity > 0)
+    """Orders from the main suppliers, each due as soon as it can be."""
+    rows, quantity = in_lots(plant.history, quantity)
+    release_day = np.full(len(rows), plant.workdays.on_or_after(day))
+    lead_days = np.ceil(lead_time_days[rows] - 1e-9).astype(np.int64)
+    due_day = plant.world.delivery_days.on_or_after(release_day + lead_days, rows)
+    return Orders(rows, release_day, due_day, quantity)
+
+
+def in_lots(history: History, quantity: Floats) -> tuple[Ints, Floats]:
+    """The item and the size of each order for the quantities above zero, within the lot rules."""
+    rows = np.flatnonzero(quantity > 0)
     quantity = np.maximum(quantity[rows], history.column("min_order_quantity", 0)[rows])
     parts = np.ceil(quantity / history.column("max_order_quantity", np.inf)[rows] - 1e-9).clip(1)
     quantity, multiple = quantity / parts, history.column("order_multiple")[rows]
     quantity = np.where(
         np.isnan(multiple), quantity, np.ceil(quantity / multiple - 1e-9) * multiple
     )
-    release_day = np.full(len(rows), plant.workdays.on_or_after(day))
-    lead_days = np.ceil(lead_time_days[rows] - 1e-9).astype(np.int64)
-    orders = Orders(
-        rows, release_day, plant.workdays.on_or_after(release_day + lead_days), quantity
-    )
-    return orders[np.repeat(np.arange(len(rows)), parts.astype(np.int64))]
+    return rows.repeat(parts.astype(np.int64)), quantity.repeat(parts.astype(np.int64))

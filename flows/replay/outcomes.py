@@ -6,10 +6,13 @@ import pandas as pd
 from yardplan.flows.replay.history import History
 from yardplan.flows.replay.plant import Plant
 from yardplan.flows.replay.real_stock import RealStock
-from yardplan.records.arrays import Floats
+from yardplan.records.arrays import Floats, sum_by
+from yardplan.tasks.orders.buying.deliveries import delivery_rows
+from yardplan.tasks.orders.buying.prices import priced
 
 _YEAR_DAYS = 365
-_COSTS = ["ordering_cost", "holding_cost", "shortage_cost"]
+# Only a project with terms has the last two.
+_COSTS = ("ordering_cost", "holding_cost", "shortage_cost", "delivery_cost", "price_premium")
 
 
 def by_material(plant: Plant, first_day: int) -> pd.DataFrame:
@@ -30,7 +33,16 @@ def by_material(plant: Plant, first_day: int) -> pd.DataFrame:
         cycles=(plant.received[first_day:] > 0).sum(axis=0),
         short_cycles=is_short[first_day:].sum(axis=0),
         short_cycles_by_demand=is_short_by_demand[first_day:].sum(axis=0),
+        **{
+            name: sum_by(orders.item[has_arrived], by_order[has_arrived], history.size)
+            for name, by_order in (_charges(plant) if history.has_terms else {}).items()
+        },
     )
+
+
+def total_cost(rows: pd.DataFrame) -> pd.Series:
+    """Of each row of `by_material`."""
+    return rows.filter(_COSTS).sum(axis=1)
 
 
 def really_held(real: RealStock, first_day: int) -> pd.DataFrame:
@@ -45,15 +57,21 @@ def totals(history: History, rows: pd.DataFrame) -> dict[str, float]:
     """The figures of some rows of `by_material` together. An undefined one is NaN."""
     total = rows.sum(skipna=False)
     value = history.column("holding_cost_per_year", 0)[rows.index]
-    return {
-        "total_cost": total[_COSTS].sum(),
-        **total[[*_COSTS, "mean_stock", "orders", "cycles", "demand", "unmet", "expired"]],
+    costs = total.filter(_COSTS)
+    figures = {
+        "total_cost": costs.sum(),
+        **costs,
+        **total[["mean_stock", "orders", "cycles", "demand", "unmet", "expired"]],
         "fill_rate": 1 - _share(total["unmet"], total["demand"]),
         "fill_rate_by_value": 1 - _share(value @ rows["unmet"], value @ rows["demand"]),
         "cycles_short": _share(total["short_cycles"], total["cycles"]),
         "cycles_short_by_demand": _share(total["short_cycles_by_demand"], total["cycles"]),
         "late_orders": _share(total["late_orders"], total["orders"]),
     }
+    if history.has_terms:
+        figures["deliveries"] = total["deliveries"]
+        figures["below_min_order_value"] = _share(total["small_deliveries"], total["deliveries"])
+    return figures
 
 
 def yard_overflow(history: History, stock: Floats) -> float:
@@ -77,6 +95,22 @@ def _stock_and_orders(history: History, stock: Floats, orders: np.ndarray) -> pd
             "orders": orders,
         }
     )
+
+
+def _charges(plant: Plant) -> dict[str, Floats]:
+    """By order. The lines of a delivery share it equally, and a late one makes no second."""
+    history = plant.history
+    lines = plant.order_lines().rename(columns={"ordered_on": "release_on"})
+    lines = priced(lines, history.inputs)
+    deliveries, delivery = delivery_rows(history.inputs, lines, lines[:0])
+    above_lowest = lines["unit_price"].to_numpy(float) - history.lowest_prices[plant.orders.item]
+    part = lines["supplier_id"].notna().to_numpy() / deliveries["lines"].to_numpy(float)[delivery]
+    return {
+        "delivery_cost": part * deliveries["delivery_cost"].fillna(0).to_numpy(float)[delivery],
+        "price_premium": np.fmax(above_lowest, 0) * plant.orders.quantity,
+        "deliveries": part,
+        "small_deliveries": part * (deliveries["missing_value"] > 0).to_numpy()[delivery],
+    }
 
 
 def _short_cycles(plant: Plant) -> tuple[np.ndarray, np.ndarray]:

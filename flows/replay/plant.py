@@ -1,12 +1,14 @@
 """A plant that places one method's orders, receives them, and serves the real use."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 import pandas as pd
 
 from yardplan.flows.replay.history import History
+from yardplan.flows.replay.suppliers import DeliveryDays
 from yardplan.records.arrays import Floats, Ints, sum_by
 from yardplan.records.columns import Columns
 from yardplan.records.inputs import Inputs
@@ -22,6 +24,12 @@ class Orders(Columns):
     release_day: Ints
     due_day: Ints
     quantity: Floats
+    # The row of `History.sources`. Without it, each order goes to its item's main supplier.
+    source: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+
+    def __post_init__(self) -> None:
+        if not len(self.source):
+            object.__setattr__(self, "source", self.item)
 
 
 @dataclass(frozen=True)
@@ -30,12 +38,16 @@ class World:
 
     history: History
     settings: Settings
-    # By day of release and item: the days that the supplier needs.
+    # By day of release and source: the days that the supplier needs.
     lead_time_days: Ints
     opening_stock: Floats
     # The real orders that were on their way at the start, and the days on which they came.
     opening_orders: Orders
     opening_arrival_day: Ints
+
+    @cached_property
+    def delivery_days(self) -> DeliveryDays:
+        return DeliveryDays(self.history, self.settings)
 
 
 class Method(Protocol):
@@ -78,7 +90,7 @@ class Plant:
     def order_lines(self) -> pd.DataFrame:
         """Every order so far, with the day on which it comes."""
         history, orders = self.history, self.orders
-        return pd.DataFrame(
+        lines = pd.DataFrame(
             {
                 "item": orders.item,
                 "order_id": pd.Series([f"replay {n}" for n in range(len(orders))], dtype="str"),
@@ -88,6 +100,9 @@ class Plant:
                 "quantity": orders.quantity,
             }
         )
+        if history.has_terms:
+            lines["supplier_id"] = history.sources["supplier_id"].array.take(orders.source)
+        return lines
 
     def inputs_on(self, day: int) -> Inputs:
         """What a run would read on that morning: the history so far, and this plant's books."""
@@ -107,13 +122,16 @@ class Plant:
 
     def _place(self, orders: Orders) -> None:
         orders = orders[(orders.release_day < self.history.days) & (orders.quantity > 0)]
+        if not len(orders):
+            return
         arrival_day = (
-            orders.release_day + self.world.lead_time_days[orders.release_day, orders.item]
+            orders.release_day + self.world.lead_time_days[orders.release_day, orders.source]
         )
         if self.world.settings.safety.early_arrivals == "wait":
             arrival_day = np.maximum(arrival_day, orders.due_day)
         self.orders = Orders.joined([self.orders, orders])
-        self.arrival_day = np.append(self.arrival_day, self.workdays.on_or_after(arrival_day))
+        arrival_day = self.world.delivery_days.on_or_after(arrival_day, orders.source)
+        self.arrival_day = np.append(self.arrival_day, arrival_day)
 
     def _play(self, day: int) -> None:
         use = self.history.use[day]

@@ -73,6 +73,7 @@ class RealStock:
             history.day_numbers(rows["ordered_on"]),
             history.day_numbers(due_on),
             rows["quantity"].to_numpy(float),
+            history.source_of(rows),
         )
         return orders, history.day_numbers(rows["received_on"])
 

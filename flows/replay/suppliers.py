@@ -1,39 +1,68 @@
-"""How long an order takes in a replay. Every method meets the same lead times."""
+"""When an order comes in a replay. Every method meets the same lead times."""
 
 import numpy as np
 import pandas as pd
 
-from yardplan.flows.replay.history import History, item_rows
+from yardplan.flows.replay.history import History
 from yardplan.records.arrays import Floats, Ints
+from yardplan.records.inputs import ANY_DAY
 from yardplan.settings import Settings
-from yardplan.tasks.fit.lead_time import fit_lead_times
+from yardplan.settings.calendar import WEEKDAYS
+from yardplan.tasks.fit.lead_time import fit_sources, source_lines
+from yardplan.tasks.orders.parameters.workdays import Workdays
 
 # A real order speaks for the orders of this many days after it.
 _REAL_ORDER_DAYS = 30
 
 
+class DeliveryDays:
+    """The working days on which each supplier comes: all of them, if it would never come else."""
+
+    def __init__(self, history: History, settings: Settings) -> None:
+        masks = history.inputs.suppliers.set_index("supplier_id")["delivery_days"]
+        self._mask = history.sources["supplier_id"].map(masks).fillna(ANY_DAY).to_numpy(np.int64)
+        self._calendars, working_days = {}, settings.calendar.working_days
+        for mask in np.unique(self._mask):
+            days = tuple(day for day in working_days if mask >> WEEKDAYS.index(day) & 1)
+            calendar = settings.calendar.model_copy(update={"working_days": days or working_days})
+            self._calendars[mask] = Workdays(history.start, calendar, settings.plan)
+
+    def on_or_after(self, days: Ints, source: Ints) -> Ints:
+        """`source` has each day's row of `History.sources`."""
+        rolled = np.empty_like(days)
+        for mask, calendar in self._calendars.items():
+            is_own = self._mask[source] == mask
+            rolled[is_own] = calendar.on_or_after(days[is_own])
+        return rolled
+
+
 def lead_time_days(history: History, settings: Settings) -> Ints:
-    """By day of release and item: the days that the supplier needs.
+    """By day of release and source that may get orders: the days that the supplier needs.
 
     That is the lead time of the real order placed last before it, if one is recent and went to
-    the present supplier. Otherwise it
-    is drawn from the distribution that all orders up to the end of the replay show.
+    that supplier. Otherwise it is drawn from the distribution that the supplier's orders up to
+    the end of the replay show.
     """
     hindsight = history.known_on(history.days)
-    fitted = fit_lead_times(hindsight)
-    chance = np.random.default_rng(settings.simulation.seed).random((history.days, history.size))
+    lines, random = source_lines(hindsight), np.random.default_rng(settings.simulation.seed)
+    fitted = fit_sources(hindsight, lines)
+    # A second source leaves the draws of the main ones as they are.
+    counts = history.size, len(lines) - history.size
+    chance = np.hstack([random.random((history.days, count)) for count in counts])
     days = np.empty(chance.shape)
     for row, quantiles in enumerate(fitted.quantile_days):
         days[:, row] = np.interp(chance[:, row], fitted.probabilities, quantiles)
 
     real = hindsight.lead_times.dropna(subset="received_on")
-    supplier = history.items["supplier_id"].array[item_rows(real)]
+    source = history.source_of(real)
+    real = real.assign(source=np.where(source < len(lines), source, real["item"]))
+    supplier = lines["supplier_id"].array[real["source"].to_numpy()]
     is_former = real["supplier_id"].notna() & pd.notna(supplier) & (real["supplier_id"] != supplier)
     real = real[~is_former & ~(real["quantity"] < 0)].sort_values(["ordered_on", "received_on"])
     ordered_day = history.day_numbers(real["ordered_on"])
     took: Floats = (real["received_on"] - real["ordered_on"]).dt.days.to_numpy(float)
     was_on_due_day = (real["received_on"] == real["due_on"]).to_numpy()
-    drawn, rows = days.copy(), item_rows(real)
+    drawn, rows = days.copy(), real["source"].to_numpy()
     for order in np.flatnonzero(ordered_day > -_REAL_ORDER_DAYS):
         cells = slice(max(ordered_day[order], 0), ordered_day[order] + _REAL_ORDER_DAYS)
         row = rows[order]

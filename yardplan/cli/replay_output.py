@@ -10,12 +10,14 @@ import pandas as pd
 from yardplan.cli.summary import new_table
 from yardplan.cli.terminal import out, plain
 from yardplan.flows.replay import Replay
-from yardplan.text import amount, counted
+from yardplan.records.sites import at_site
+from yardplan.text import amount, counted, some
 
 METHOD_NAMES = {
     "yardplan": "yardplan",
     "reorder_point": "Reorder point",
     "best_reorder_point": "Best reorder point",
+    "fixed_period": "Best fixed periods",
     "paper": "Paper's rule",
     "actual": "Really held",
 }
@@ -34,8 +36,12 @@ _FIGURES: dict[str, tuple[str, Callable[[float], str]]] = {
     "ordering_cost": ("  ordering", amount),
     "holding_cost": ("  holding", amount),
     "shortage_cost": ("  shortage", amount),
+    "delivery_cost": ("  deliveries", amount),
+    "price_premium": ("  above lowest price", amount),
     "mean_stock": ("Mean stock", amount),
     "orders": ("Orders received", amount),
+    "deliveries": ("Deliveries", amount),
+    "below_min_order_value": ("  below minimum value", percent),
     "fill_rate": ("Fill rate", percent),
     "fill_rate_by_value": ("  by value", percent),
     "cycles_short": ("Cycles short", percent),
@@ -46,15 +52,19 @@ _FIGURES: dict[str, tuple[str, Callable[[float], str]]] = {
     "proposals_moved": ("Proposals moved", percent),
     "z": ("Safety factor", amount),
 }
+_SHOWN_IF_ANY = ("expired", "delivery_cost", "price_premium")
 
 
 def figure_rows(replay: Replay) -> list[list[str]]:
     """A label and each method's figure, as text."""
     methods = replay.methods
+    hidden = [name for name in methods.filter(_SHOWN_IF_ANY) if not methods[name].sum() > 0]
+    if not (replay.plants["yardplan"].history.inputs.suppliers["min_order_value"] > 0).any():
+        hidden.append("below_min_order_value")
     return [
         [label, *map(show, methods[name])]
         for name, (label, show) in _FIGURES.items()
-        if name != "expired" or methods[name].sum() > 0
+        if name in methods and name not in hidden
     ]
 
 
@@ -67,14 +77,14 @@ def span(replay: Replay) -> str:
     )
 
 
-def verdict(replay: Replay) -> str:
-    """Whether our orders beat the best reorder point: by all costs, or by cost at equal service."""
+def verdict(
+    replay: Replay, method: str = "best_reorder_point", rule: str = "the textbook rule"
+) -> str:
+    """Whether our orders beat that method: by all costs, or by cost at equal service."""
     figures = replay.methods.to_dict("index")
-    ours, best = figures["yardplan"], figures["best_reorder_point"]
+    ours, best = figures["yardplan"], figures[method]
     if not best["total_cost"] > 0:
-        return (
-            "The replay cannot tell whether yardplan beats the textbook rule, which cost nothing."
-        )
+        return f"The replay cannot tell whether yardplan beats {rule}, which cost nothing."
     ratio = ours["total_cost"] / best["total_cost"]
     cheaper = 0 if abs(ratio - 1) < _LEVEL_COST else 1 if ratio < 1 else -1
     cost = (
@@ -82,15 +92,16 @@ def verdict(replay: Replay) -> str:
     )
     served = ours["fill_rate_by_value"] - best["fill_rate_by_value"]
     better = 1 if served > _LEVEL_FILL_RATE else -1 if served < -_LEVEL_FILL_RATE else 0
+    buying = "ordering, deliveries, higher prices" if "delivery_cost" in ours else "ordering"
     if replay.has_shortage_costs:
-        better, facts = 0, f"ordering, holding and shortages cost {cost}"
+        better, facts = 0, f"{buying}, holding and shortages cost {cost}"
     else:
         demand = {1: "more of the demand", 0: "as much of the demand", -1: "less of the demand"}
-        facts = f"it served {demand[better]} on time, and ordering and holding cost {cost}"
+        facts = f"it served {demand[better]} on time, and {buying} and holding cost {cost}"
     if cheaper * better < 0:
-        return f"yardplan neither beat the textbook rule nor lost to it: {facts}."
+        return f"yardplan neither beat {rule} nor lost to it: {facts}."
     outcome = {1: "beat", 0: "drew with", -1: "lost to"}[cheaper or better]
-    return f"yardplan {outcome} the textbook rule: {facts}."
+    return f"yardplan {outcome} {rule}: {facts}."
 
 
 def conclusions(replay: Replay) -> list[str]:
@@ -104,6 +115,17 @@ def conclusions(replay: Replay) -> list[str]:
         "stock is the usual swing in demand times a safety factor. The best reorder point, which "
         f"we compare with, has the factor that {chosen}; nobody could have known it beforehand.",
     ]
+    if "fixed_period" in methods.index:
+        periods = [
+            f"{at_site(supplier_id, site_id)} every {counted(days, 'day')}"
+            for supplier_id, site_id, days in replay.periods.itertuples(index=False)
+            if isinstance(supplier_id, str)
+        ]
+        sentences.append(
+            f"{verdict(replay, 'fixed_period', 'ordering at fixed periods')} That is the harder "
+            "test, since such orders share their deliveries. It buys each material where it is "
+            f"cheapest, at the periods that turned out best: {some(periods, 5)}."
+        )
     if math.isfinite(ratio := replay.stock_at_equal_fill_rate):
         sentences.append(
             f"yardplan held {abs(ratio - 1):.0%} {'less' if ratio < 1 else 'more'} stock, "
@@ -153,6 +175,8 @@ def print_json(replay: Replay) -> None:
         "curve": replay.curve.to_dict("records"),
         "notes": replay.notes,
     }
+    if len(replay.periods):
+        summary["periods"] = replay.periods.to_dict("records")
     # pandas writes NaN as null.
     print(json.dumps(json.loads(pd.Series(summary).to_json(double_precision=10)), indent=2))
 
@@ -166,6 +190,8 @@ def write_csv(replay: Replay, folder: Path) -> None:
         "replay_materials": replay.materials,
         "replay_orders": orders.drop(columns="item"),
     }
+    if len(replay.periods):
+        replay.periods.to_csv(folder / "replay_periods.csv", index=False)
     for name, table in tables.items():
         keys = [column for column in ("method", "material_id") if column in table]
         table.set_index(keys).to_csv(folder / f"{name}.csv")

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from yardplan.cli.replay_output import METHOD_NAMES, conclusions, figure_rows, percent, span
-from yardplan.flows.replay import Replay
+from yardplan.flows.replay import Replay, outcomes
 from yardplan.records.arrays import Floats
 from yardplan.text import amount
 
@@ -128,7 +128,7 @@ def _stock_chart(replay: Replay) -> _Chart:
 def _materials(replay: Replay) -> pd.DataFrame:
     """Ours beside the best reorder point, with the largest differences in cost first."""
     rows = replay.materials.assign(
-        cost=lambda rows: rows[["ordering_cost", "holding_cost", "shortage_cost"]].sum(axis=1),
+        cost=outcomes.total_cost,
         fill_rate=lambda rows: 1 - rows["unmet"] / rows["demand"],
     )
     ours, best = (rows[rows["method"] == name] for name in ("yardplan", "best_reorder_point"))
