@@ -10,16 +10,17 @@ import pandas as pd
 
 from yardplan.batches import ITEMS_PER_BATCH, THREADS, OnDemand, Result
 from yardplan.demand import days_after, spread_over_days
-from yardplan.records.arrays import Floats
-from yardplan.records.estimates import Estimates
-from yardplan.records.results import Policy, RunResult
+from yardplan.records.arrays import Floats, Ints
+from yardplan.records.results import RunResult
 from yardplan.records.rows import Rows
 from yardplan.settings import Settings
 from yardplan.tasks.orders.group import Group
 from yardplan.tasks.orders.lot_sizing.optimise import Proof
-from yardplan.tasks.orders.netting.requirements import DAYS_AFTER, Position
+from yardplan.tasks.orders.netting.requirements import DAYS_AFTER
 from yardplan.tasks.orders.parameters.items import Parameters
+from yardplan.tasks.orders.parameters.sources import Lines
 from yardplan.tasks.orders.records import Dated, joined
+from yardplan.tasks.orders.situation import Situation
 
 # Items without a limit on space have nothing to share, so they are planned this many at a time.
 _UNLIMITED_PART = 250
@@ -55,14 +56,15 @@ def group_rows(parameters: Parameters) -> list[slice]:
 
 
 def cut_into_batches(
-    parameters: Parameters,
-    position: Position,
-    estimates: Estimates,
-    policy: Policy,
+    situation: Situation,
+    runs: Sequence[slice],
     published: Dated,
     proofs: dict[str, Proof],
+    adapt: Callable[[slice, Group], Group],
 ) -> Sequence[GroupBatch]:
-    """`position` and `published` are those of all rows, and `proofs` is by yard group."""
+    """`runs` are some of `group_rows`. `published` is for all rows, and `proofs` by yard group."""
+    parameters, position = situation.parameters, situation.position
+    estimates, policy = situation.estimates, situation.policy
     table, group_of_row = parameters.groups, parameters.labels["group"].to_numpy()
     capacity = (table["capacity"] - table["reserved_space"]).clip(lower=0).tolist()
     has_plan, names = table["has_plan"].tolist(), table.index.tolist()
@@ -70,13 +72,15 @@ def cut_into_batches(
     by_row = np.argsort(period_row, kind="stable")
     period_row = period_row[by_row]
 
-    threads = THREADS if len(group_of_row) <= ITEMS_PER_BATCH else 1
+    by_batch = [list(own) for _, own in groupby(runs, lambda rows: rows.start // ITEMS_PER_BATCH)]
+    threads = THREADS if len(by_batch) == 1 else 1
 
     def group_of(rows: slice) -> Group:
         group = group_of_row[rows.start]
         own = replace(
             position,
             items=position.items[rows],
+            sources=position.sources.of_rows(rows),
             stock=position.stock[rows],
             lots=position.lots.of_rows(rows),
             open_orders=position.open_orders.of_rows(rows),
@@ -85,28 +89,38 @@ def cut_into_batches(
         )
         safety_stock = policy.daily_safety_stock[parameters.item_of_row[rows]]
         proof = proofs.get(names[group])
-        return Group(own, safety_stock, has_plan[group], published.of_rows(rows), proof)
+        plain = Group(own, safety_stock, has_plan[group], published.of_rows(rows), proof)
+        return adapt(rows, plain)
 
     def batch_of(runs: list[slice]) -> GroupBatch:
+        rows = np.r_[tuple(runs)]
         own = slice(*period_row.searchsorted([runs[0].start, runs[-1].stop]))
-        periods = Rows.of(estimates.demand_plan.iloc[by_row[own]])
-        periods = replace(periods, item=period_row[own] - runs[0].start)
+        is_own = np.isin(period_row[own], rows)
+        periods = Rows.of(estimates.demand_plan.iloc[by_row[own][is_own]])
+        periods = replace(periods, item=rows.searchsorted(period_row[own][is_own]))
         return GroupBatch([group_of(rows) for rows in runs], periods, threads)
 
-    batches = groupby(group_rows(parameters), lambda rows: rows.start // ITEMS_PER_BATCH)
-    return OnDemand(batch_of, [list(runs) for _, runs in batches])
+    return OnDemand(batch_of, by_batch)
 
 
-def published_deliveries(parameters: Parameters, orders: pd.DataFrame | None) -> Dated:
-    """Those of the published `orders` that can still be released. An `item` of -1 has gone."""
+def published_deliveries(situation: Situation, orders: pd.DataFrame | None) -> Lines:
+    """Those of the published `orders` that can still be released. An `item` of -1 has gone.
+
+    A supplier that is no longer among its item's has the source -1.
+    """
     if orders is None:
-        return joined(Dated, [])
+        return joined(Lines, [])
+    parameters, sourcing = situation.parameters, situation.sourcing
     item, start = orders["item"].to_numpy(), parameters.workdays.start
     row, day = np.append(parameters.row_of_item, -1)[item], days_after(orders["due_on"], start)
     is_open = (row >= 0) & (day < parameters.horizon_days) & (orders["release_on"] >= start)
     chosen = np.flatnonzero(is_open)
     chosen = chosen[np.argsort(row[chosen], kind="stable")]
-    return Dated(row, day, orders["quantity"].to_numpy(float))[chosen]
+    source: Ints = np.zeros(len(chosen), np.int16)
+    if len(sourcing.sources):
+        supplier_id = situation.inputs.with_suppliers(orders.take(chosen))["supplier_id"]
+        source = sourcing.source_of(row[chosen], supplier_id)
+    return Lines(row[chosen], day[chosen], orders["quantity"].to_numpy(float)[chosen], source)
 
 
 def published_proofs(parameters: Parameters, previous: RunResult | None) -> dict[str, Proof]:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import cast
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from yardplan.settings import Settings
 from yardplan.tables.orders import POSITION_SERIES
 from yardplan.tasks.orders.lot_sizing.optimise import LotSizes, Proof, optimise
 from yardplan.tasks.orders.netting.requirements import Position, Requirements, gross_requirements
-from yardplan.tasks.orders.netting.supply import net
+from yardplan.tasks.orders.netting.supply import Supply, net
 from yardplan.tasks.orders.parameters.open_orders import OpenOrders
 from yardplan.tasks.orders.parameters.opening_stock import OpeningStock
 from yardplan.tasks.orders.parameters.terms import rounded
@@ -21,9 +22,9 @@ from yardplan.tasks.orders.projection.stock import Outlook, Projection, project
 from yardplan.tasks.orders.records import NEVER, Dated, joined
 
 # The solver's effort in a night's run, and in a replay, which plans at every review.
-_EFFORT, _REPLAY_EFFORT = 1.0, 0.2
+EFFORT, REPLAY_EFFORT = 1.0, 0.2
 _EXTRA_SPACE_SHARE = 0.1
-_NOTABLY_CHEAPER = 0.999
+NOTABLY_CHEAPER = 0.999
 _WEEKS = 26
 
 Totals = dict[str, float | str | None]
@@ -88,30 +89,34 @@ class GroupResult:
 def plan_group(group: Group, demand: Floats, settings: Settings) -> GroupResult:
     """`demand` is as `gross_requirements` takes it."""
     requirements = gross_requirements(group.position, demand, group.safety_stock)
-    lots = _net_and_size_lots(group, requirements, settings, _EFFORT)
+    lots = net_and_size_lots(group, requirements, settings, EFFORT)
     supply = replace(lots.supply, delivery=rounded(lots.supply.delivery))
     projection = project(requirements, supply)
     lots = replace(lots, supply=supply)
-    totals = _totals(requirements, lots, projection)
+    totals = totals_of(requirements, lots, projection)
     if group.has_plan:
         cost = cost_of(requirements, supply, projection)
         totals |= _by_rule(group, requirements, lots, cost, settings)
         if _is_tight(lots):
             totals |= _with_extra_space(group, requirements, lots, cost, settings)
-    return _result(requirements, lots, projection, totals)
+    return result_of(requirements, lots, projection, totals)
 
 
 def plan_deliveries(group: Group, demand: Floats, settings: Settings) -> Deliveries:
     """The same for a replay, which needs only the deliveries."""
     requirements = gross_requirements(group.position, demand, group.safety_stock)
-    supply = _net_and_size_lots(group, requirements, settings, _REPLAY_EFFORT).supply
+    supply = net_and_size_lots(group, requirements, settings, REPLAY_EFFORT).supply
     return deliveries_of(requirements, supply, project(requirements, supply))
 
 
-def _net_and_size_lots(
+def is_by_rule(group: Group, settings: Settings) -> bool:
+    return group.has_plan and settings.orders.method != "optimised"
+
+
+def net_and_size_lots(
     group: Group, requirements: Requirements, settings: Settings, effort: float
 ) -> LotSizes:
-    by_rule = group.has_plan and settings.orders.method != "optimised"
+    by_rule = is_by_rule(group, settings)
     # The solver knows only one delivery a day.
     netted = net(requirements, follows_rule=(requirements.items.interval_days < 1) | by_rule)
     if by_rule:
@@ -119,7 +124,7 @@ def _net_and_size_lots(
     return optimise(requirements, netted, group.published, group.published_proof, settings, effort)
 
 
-def _result(
+def result_of(
     requirements: Requirements, lots: LotSizes, projection: Projection, totals: Totals
 ) -> GroupResult:
     supply, lines, as_agreed = lots.supply, requirements.open_orders, projection
@@ -170,7 +175,7 @@ def _position_series(requirements: Requirements) -> Curves:
     return dict(zip(POSITION_SERIES, (list(weekly), *by_item), strict=True))
 
 
-def _totals(requirements: Requirements, lots: LotSizes, projection: Projection) -> Totals:
+def totals_of(requirements: Requirements, lots: LotSizes, projection: Projection) -> Totals:
     items, cost = requirements.items, cost_of(requirements, lots.supply, projection)
     bound = lots.proof.lower_bound if lots.proof else np.nan
     rounding = 1e-9 * cost + requirements.horizon_days * items.holding_cost_per_day @ items.noise
@@ -196,15 +201,19 @@ def _cost_again(
 ) -> float:
     """What the orders of a run would cost if `start` had been published."""
     group = replace(group, published=start, published_proof=None)
-    supply = _net_and_size_lots(group, requirements, settings, _EFFORT).supply
+    supply = net_and_size_lots(group, requirements, settings, EFFORT).supply
     return cost_of(requirements, supply, project(requirements, supply))
+
+
+def extra_space_for(capacity: float) -> float:
+    return float(f"{_EXTRA_SPACE_SHARE * capacity:.2g}")
 
 
 def _with_extra_space(
     group: Group, requirements: Requirements, lots: LotSizes, cost: float, settings: Settings
 ) -> Totals:
     """Plans as `whatif` would. The prices of space hold only for very small steps."""
-    extra = float(f"{_EXTRA_SPACE_SHARE * requirements.capacity:.2g}")
+    extra = extra_space_for(requirements.capacity)
     larger = replace(requirements, capacity=requirements.capacity + extra)
     row, day = np.nonzero(lots.supply.delivery)
     tonight = Dated(row, day, lots.supply.delivery[row, day])
@@ -216,18 +225,14 @@ def _by_rule(
     group: Group, requirements: Requirements, lots: LotSizes, cost: float, settings: Settings
 ) -> Totals:
     """What following the standing policy would cost, and why if that is less."""
-    supply = net(requirements, follows_rule=np.ones(len(requirements.items), bool))
-    projection = project(requirements, supply)
-    rule_cost = cost_of(requirements, supply, projection)
-    room = requirements.capacity * (1 + 1e-8) - projection.space
+    _, _, totals = follow_rule(requirements, lots.headroom)
+    rule_cost = cast(float, totals["policy_cost"])
 
     def reason() -> str:
         def is_no_dearer(other: Requirements) -> bool:
             afresh = _cost_again(group, other, joined(Dated, []), settings)
-            return _NOTABLY_CHEAPER * afresh <= rule_cost
+            return NOTABLY_CHEAPER * afresh <= rule_cost
 
-        if (room < lots.headroom).any():
-            return "overflow" if (room < 0).any() else "headroom"
         if len(group.published) and is_no_dearer(requirements):
             return "published_orders"
         # In a roomy yard the solver is exact, so only its regard for later demand is left.
@@ -235,8 +240,20 @@ def _by_rule(
         goes_on = requirements.demand_after.any()
         return "horizon" if goes_on and (not _is_tight(lots) or is_no_dearer(ending)) else "search"
 
-    return {
-        "policy_cost": rule_cost,
+    is_cheaper = rule_cost < NOTABLY_CHEAPER * cost
+    why = (totals["policy_cheaper_reason"] or reason()) if is_cheaper else None
+    return totals | {"policy_cheaper_reason": why}
+
+
+def follow_rule(requirements: Requirements, headroom: Floats) -> tuple[Supply, Projection, Totals]:
+    """The totals have a reason if the rule takes space that the orders may not."""
+    supply = net(requirements, follows_rule=np.ones(len(requirements.items), bool))
+    projection = project(requirements, supply)
+    room = requirements.capacity * (1 + 1e-8) - projection.space
+    reason = "overflow" if (room < 0).any() else "headroom"
+    totals: Totals = {
+        "policy_cost": cost_of(requirements, supply, projection),
         "policy_overflow_days": (room < 0).sum(),
-        "policy_cheaper_reason": reason() if rule_cost < _NOTABLY_CHEAPER * cost else None,
+        "policy_cheaper_reason": reason if (room < headroom).any() else None,
     }
+    return supply, projection, totals

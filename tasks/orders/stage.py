@@ -1,14 +1,14 @@
 """From a policy to dated orders: reads the position, plans each yard group, and reports."""
 
+from dataclasses import replace
 from datetime import date
-from functools import partial
-from itertools import chain
 
 import numpy as np
 import pandas as pd
 
 from yardplan.batches import BatchMap, map_here
 from yardplan.findings import Finding
+from yardplan.records.arrays import Bools
 from yardplan.records.estimates import Estimates
 from yardplan.records.inputs import UNREAD, Inputs
 from yardplan.records.results import Policy, RunResult
@@ -17,20 +17,23 @@ from yardplan.settings import Settings
 from yardplan.settings.planning import PlanSettings
 from yardplan.tasks.orders import batching, tables
 from yardplan.tasks.orders.buying import cash
-from yardplan.tasks.orders.buying.prices import below_min_order_value, priced
+from yardplan.tasks.orders.buying.prices import priced
 from yardplan.tasks.orders.buying.proposal_ids import with_proposal_ids
+from yardplan.tasks.orders.buying.purchases import purchases
 from yardplan.tasks.orders.buying.suppliers import supplier_performance
 from yardplan.tasks.orders.findings import items, yards
 from yardplan.tasks.orders.findings.doubts import doubt_findings, doubts
-from yardplan.tasks.orders.group import plan_deliveries, plan_group
-from yardplan.tasks.orders.netting.requirements import Position
-from yardplan.tasks.orders.parameters.fixed_orders import read_fixed_orders
-from yardplan.tasks.orders.parameters.items import Parameters, read_parameters
-from yardplan.tasks.orders.parameters.open_orders import read_open_orders
-from yardplan.tasks.orders.parameters.opening_stock import roll_counts
+from yardplan.tasks.orders.group import EFFORT, REPLAY_EFFORT
+from yardplan.tasks.orders.parameters.items import Parameters
+from yardplan.tasks.orders.parameters.sources import Lines
 from yardplan.tasks.orders.projection.deliveries import Deliveries
-from yardplan.tasks.orders.records import Dated
-from yardplan.tasks.orders.results import join_results, join_rows
+from yardplan.tasks.orders.results import Results, join_results, join_rows
+from yardplan.tasks.orders.situation import Situation, read_situation
+from yardplan.tasks.orders.sourcing import parts
+from yardplan.tasks.orders.sourcing.coordination import Coordinator, Request
+from yardplan.tasks.orders.sourcing.costs import Costs, alternatives_of
+from yardplan.tasks.orders.sourcing.offers import quickest_terms
+from yardplan.text import some
 
 
 def schedule_orders(
@@ -45,46 +48,54 @@ def schedule_orders(
 
     `previous` is the published run, whose orders are kept unless a change saves enough.
     """
-    parameters = read_parameters(inputs, estimates, policy, settings)
-    position, lines, fixed, findings = _position(inputs, parameters, settings, can_move=True)
-    published, known_ids = _published(inputs, parameters, previous)
-    proofs = batching.published_proofs(parameters, previous)
-    batches = batching.cut_into_batches(parameters, position, estimates, policy, published, proofs)
-    groups = map_batches(partial(batching.plan_batch, plan=plan_group, settings=settings), batches)
-    results = join_results(parameters, list(chain(*groups)))
-    del published, batches, groups
+    situation = read_situation(inputs, estimates, policy, settings, can_move=True)
+    parameters, sourcing = situation.parameters, situation.sourcing
+    coordinator = Coordinator(situation, EFFORT, map_batches)
+    published, known_ids = _published(situation, previous)
+    is_joint = coordinator.sets.first_group >= 0
+    request = Request(is_joint, published, batching.published_proofs(parameters, previous))
+    settlement = coordinator.settle(request)
+    runs, is_compared = coordinator.runs, ~settlement.is_repeated
+    groups = coordinator.plan(parts.plan_group, request, runs, settlement.lots, is_compared)
+    results, alternatives = join_results(parameters, groups), alternatives_of(runs, groups)
+    was_published = np.isin(np.arange(len(is_joint)), coordinator.group[published.row])
+    del published, request, groups
 
-    deliveries, order_ids = results.deliveries, lines["order_id"]
-    orders, doubt = tables.order_rows(parameters, deliveries), doubts(inputs, parameters, results)
+    deliveries, order_ids = results.deliveries, situation.open_rows["order_id"]
+    orders, doubt = tables.order_rows(situation, deliveries), doubts(inputs, parameters, results)
     orders = orders.assign(doubt=doubt.array.repeat(deliveries.orders), is_fixed=False)
-    orders = priced(_with_fixed(with_proposal_ids(orders, known_ids, inputs), fixed), inputs)
-    open_orders = lines.assign(
-        quantity=results.open_orders.quantity,
-        due_on=parameters.workdays.dates(results.open_orders.arrival_day),
-    )
-    spend = cash.spend_rows(inputs, orders, open_orders, parameters.horizon_days)
+    orders = with_proposal_ids(orders, known_ids, inputs)
+    orders = priced(tables.with_fixed_orders(situation, orders), inputs)
+    open_orders = situation.open_orders(results.open_orders.arrival_day)
     schedules = tables.schedule_rows(results.totals)
+    if sourcing.has_terms:
+        costs = Costs(coordinator, settlement, results, orders)
+        schedules = costs.completed(schedules, alternatives, was_published, previous)
+    bought = purchases(inputs, estimates, parameters, orders, open_orders, settings, previous)
+    spend = cash.spend_rows(inputs, bought.orders, open_orders, parameters.horizon_days)
+    quickest = _with_quickest_sources(situation, results, is_joint)
+    outlook = cash.with_stock_values(tables.outlook_rows(quickest, results), inputs, parameters)
     return Schedule(
-        orders=orders,
-        order_changes=tables.change_rows(parameters, results, lines),
+        orders=bought.orders,
+        order_changes=tables.change_rows(parameters, results, situation.open_rows),
         schedules=schedules,
         projection=tables.projection_rows(parameters, results),
-        outlook=cash.with_stock_values(
-            tables.outlook_rows(parameters, results), inputs, parameters
-        ),
-        deliveries=cash.delivery_rows(inputs, orders),
+        outlook=outlook.assign(supplier_terms=outlook["item"].map(bought.supplier_terms)),
+        deliveries=bought.deliveries,
         spend=spend,
         supplier_performance=supplier_performance(inputs, spend),
         decisions=inputs.decisions[inputs.decisions["state"] != UNREAD],
+        open_orders=open_orders,
         movements=tables.movement_rows(parameters, results.movements),
         findings=[
             *_between_reviews(inputs.as_of, settings.plan, previous),
-            *findings,
+            *situation.findings,
+            *_closed_delivery_days(situation),
             *items.assumed_stock(parameters, results, has_counts=not inputs.stock.empty),
-            *items.about_stock(parameters, results, order_ids),
+            *items.about_stock(quickest, results, order_ids),
             *doubt_findings(parameters, deliveries, doubt),
             *items.about_orders(parameters, results),
-            *below_min_order_value(inputs, orders),
+            *bought.findings,
             *yards.about_yards(parameters, results, schedules, settings.orders),
         ],
     )
@@ -101,46 +112,50 @@ def planned_orders(
 
     A replay moves no open order, so here none is pulled in or pushed out.
     """
-    parameters = read_parameters(inputs, estimates, policy, settings)
-    position, *_ = _position(inputs, parameters, settings, can_move=False)
-    published = batching.published_deliveries(parameters, published_orders)
-    batches = batching.cut_into_batches(parameters, position, estimates, policy, published, {})
-    groups = [one for own in batches for one in batching.plan_batch(own, plan_deliveries, settings)]
-    return tables.order_rows(parameters, join_rows(parameters, Deliveries, groups))
-
-
-def _position(
-    inputs: Inputs, parameters: Parameters, settings: Settings, *, can_move: bool
-) -> tuple[Position, pd.DataFrame, pd.DataFrame, list[Finding]]:
-    """That of all rows, its open and its fixed orders as tables, and what was found on the way."""
-    stock, lots, count_findings = roll_counts(inputs, parameters)
-    lines, open_rows, line_findings = read_open_orders(inputs, parameters)
-    fixed, fixed_rows, fixed_findings = read_fixed_orders(inputs, parameters)
-    workdays, is_lost = parameters.workdays, settings.safety.unmet_demand == "lost"
-    position = Position(
-        parameters.items, stock, lots, lines, fixed, np.inf, workdays, is_lost, can_move
-    )
-    return position, open_rows, fixed_rows, count_findings + line_findings + fixed_findings
+    situation = read_situation(inputs, estimates, policy, settings, can_move=False)
+    coordinator = Coordinator(situation, REPLAY_EFFORT, map_here)
+    published = batching.published_deliveries(situation, published_orders)
+    request = Request(coordinator.sets.first_group >= 0, published)
+    lots = coordinator.settle(request).lots
+    groups = coordinator.plan(parts.plan_deliveries, request, coordinator.runs, lots)
+    deliveries = join_rows(situation.parameters, Deliveries, groups)
+    return tables.released(situation, tables.order_rows(situation, deliveries))
 
 
 def _published(
-    inputs: Inputs, parameters: Parameters, previous: RunResult | None
-) -> tuple[Dated, pd.DataFrame | None]:
+    situation: Situation, previous: RunResult | None
+) -> tuple[Lines, pd.DataFrame | None]:
     """The published proposals: those that lot sizing may keep, and the ids of all."""
     if previous is None:
-        return batching.published_deliveries(parameters, None), None
-    orders = previous.tables["orders"]
-    orders = orders[["release_on", "due_on", "quantity", "proposal_id", "is_fixed"]].assign(
-        item=inputs.items_of(orders)
-    )
+        return batching.published_deliveries(situation, None), None
+    orders, names = previous.tables["orders"], ["release_on", "due_on", "quantity", "is_fixed"]
+    names += ["proposal_id", "supplier_id"] if situation.sourcing.has_terms else ["proposal_id"]
+    orders = orders[names].assign(item=situation.inputs.items_of(orders))
     free = orders[orders["is_fixed"].ne(True).fillna(True)]
-    return batching.published_deliveries(parameters, free), orders[
-        ["item", "due_on", "proposal_id"]
+    return batching.published_deliveries(situation, free), orders[["item", "due_on", "proposal_id"]]
+
+
+def _with_quickest_sources(situation: Situation, results: Results, is_joint: Bools) -> Parameters:
+    """What is said about a stock-out goes by the first day on which any source can deliver."""
+    parameters, offers = situation.parameters, situation.sourcing.offers
+    if not is_joint.any():
+        return parameters
+    items = parameters.items
+    terms = quickest_terms(items.terms, parameters.sources, offers, ~results.items.follows_rule)
+    return replace(parameters, items=replace(items, terms=terms))
+
+
+def _closed_delivery_days(situation: Situation) -> list[Finding]:
+    inputs, suppliers = situation.inputs, situation.inputs.suppliers
+    ids = suppliers["supplier_id"][
+        suppliers["delivery_days"] & situation.parameters.workdays.weekdays == 0
     ]
-
-
-def _with_fixed(orders: pd.DataFrame, fixed: pd.DataFrame) -> pd.DataFrame:
-    return pd.concat([orders, fixed], ignore_index=True) if len(fixed) else orders
+    ids = ids[ids.isin(inputs.items["supplier_id"]) | ids.isin(inputs.sources["supplier_id"])]
+    message = (
+        f"None of the `delivery_days` of {some(ids.tolist())} is among `calendar.working_days`, so "
+        "its orders are due on any working day. Correct one of the two."
+    )
+    return [Finding("warning", "delivery_days_closed", message)] if len(ids) else []
 
 
 def _between_reviews(as_of: date, plan: PlanSettings, previous: RunResult | None) -> list[Finding]:

@@ -9,23 +9,54 @@ from yardplan.tasks.orders.parameters.terms import split
 from yardplan.tasks.orders.projection.deliveries import Deliveries
 from yardplan.tasks.orders.records import NEVER, Dated
 from yardplan.tasks.orders.results import Results
+from yardplan.tasks.orders.situation import Situation
+from yardplan.tasks.orders.sourcing.releases import released_together
 from yardplan.tasks.orders.stockouts import needs_hurry_by_row, shortfall, stockout_causes
 
 
-def order_rows(parameters: Parameters, deliveries: Deliveries) -> pd.DataFrame:
-    counts, terms, workdays = deliveries.orders, parameters.items.terms, parameters.workdays
-    release_day = workdays.last_release(deliveries.day - terms.lead_days[deliveries.row])
-    release_day[deliveries.is_late] = workdays.first_release
+def order_rows(situation: Situation, deliveries: Deliveries) -> pd.DataFrame:
+    """With a supplier_id if the project has suppliers' terms."""
+    parameters, sourcing = situation.parameters, situation.sourcing
+    counts, workdays, sources = deliveries.orders, parameters.workdays, parameters.sources
+    lines = parameters.items.terms, deliveries.row, deliveries.source
+    release_day = workdays.last_release(deliveries.day - sources.term("lead_days", *lines))
+    # Whether a sourced item's can go out sooner depends on its price then.
+    is_sourced = np.isin(deliveries.row, sources.row)
+    release_day[deliveries.is_late & ~is_sourced] = workdays.first_release
     of = np.arange(len(counts)).repeat(counts)
     position, row = np.arange(len(of)) - (counts.cumsum() - counts)[of], deliveries.row[of]
-    return parameters.keys(row).assign(
-        quantity=split(deliveries.quantity[of], terms.multiple[row], counts[of], position),
+    orders = parameters.keys(row).assign(
+        quantity=split(
+            deliveries.quantity[of], sources.term("multiple", *lines)[of], counts[of], position
+        ),
         release_on=workdays.dates(release_day[of]),
         due_on=workdays.dates(deliveries.day[of]),
         needed_on=workdays.dates(deliveries.needed_day[of]),
         is_late=deliveries.is_late[of],
         expected_shortfall=deliveries.shortfall[of] * (position == 0),
     )
+    if not sourcing.has_terms:
+        return orders
+    ids = pd.concat([parameters.labels["supplier_id"], sourcing.supplier_id]).astype("str")
+    entry = len(parameters.items) + sources.entry(deliveries.row, deliveries.source)
+    return orders.assign(
+        supplier_id=ids.array.take(np.where(is_sourced, entry, deliveries.row)[of])
+    )
+
+
+def with_fixed_orders(situation: Situation, orders: pd.DataFrame) -> pd.DataFrame:
+    """All rows of `orders`, each with its final release day."""
+    inputs, fixed = situation.inputs, situation.fixed_rows
+    orders = pd.concat([orders, fixed], ignore_index=True) if len(fixed) else orders
+    return released(
+        situation, inputs.with_suppliers(orders) if situation.sourcing.has_terms else orders
+    )
+
+
+def released(situation: Situation, orders: pd.DataFrame) -> pd.DataFrame:
+    if not len(situation.sourcing.sources):
+        return orders
+    return released_together(situation.inputs, situation.parameters.workdays, orders)
 
 
 def change_rows(parameters: Parameters, results: Results, ids: pd.DataFrame) -> pd.DataFrame:
@@ -141,15 +172,20 @@ def schedule_rows(totals: pd.DataFrame) -> pd.DataFrame:
             "safety_stock_given_up",
             "extra_space",
             "extra_space_saving",
+            "cost_alone",
         ]
     ].sum(min_count=1)
     dearest_first = totals.iloc[np.argsort(totals["policy_cost"] - totals["cost"])]
-    excess = rows["cost"] - rows["lower_bound"]
     return rows.assign(
         method=np.where(rows["lower_bound"].isna(), "policy", "optimised"),
-        gap=(excess / rows["lower_bound"].clip(lower=0)).mask(excess == 0, 0.0),
+        gap=proven_gap(rows),
         policy_cheaper_reason=dearest_first.groupby("yard_group")["policy_cheaper_reason"]
         .first()
         .where(rows["policy_cost"] < rows["cost"]),
         fingerprint=by_group["fingerprint"].first().where(by_group.size() == 1),
     ).reset_index()
+
+
+def proven_gap(schedules: pd.DataFrame) -> pd.Series:
+    excess = schedules["cost"] - schedules["lower_bound"]
+    return (excess / schedules["lower_bound"].clip(lower=0)).mask(excess == 0, 0.0)

@@ -20,6 +20,8 @@ class Schedule:
     spend: pd.DataFrame
     supplier_performance: pd.DataFrame
     decisions: pd.DataFrame
+    # For the audit: item, order_id, supplier_id, quantity, and due_on, the day that is counted on.
+    open_orders: pd.DataFrame
     # For the audit, all that moves stock by a morning besides demand and `orders`: open orders,
     # assumed supply and expiry. Columns: item, day, quantity.
     movements: pd.DataFrame

@@ -48,10 +48,12 @@ def doubts(inputs: Inputs, parameters: Parameters, results: Results) -> pd.Serie
         used = _most_within(use.first_day, use.quantity * (use.quantity != outlier), days[item])
         order_day, ordered = day_numbers(bought["ordered_on"]), bought["quantity"].to_numpy()
         usual = max(used, _most_within(order_day, ordered, days[item]), at_hand[item])
-        stated = items.terms.smallest[row] + items.stated_safety_stock[row]
+        lines = items.terms, deliveries.row[own], deliveries.source[own]
+        smallest = parameters.sources.term("smallest", *lines).max()
+        stated, per_day = smallest + items.stated_safety_stock[row], items.demand_per_day[row]
         limit = min(stated + _TIMES_USUAL * usual, _TIMES_USUAL_IF_STATED * usual)
         for delivery in own[(deliveries.quantity[own] > limit) & (usual > 0)]:
-            quantity, smallest = deliveries.quantity[delivery], items.terms.smallest[row]
+            quantity = deliveries.quantity[delivery]
             if quantity <= 2 * smallest and smallest > 1:
                 cause = "Check its minimum order and multiple, and their unit."
             elif quantity <= 2 * items.stated_safety_stock[row]:
@@ -63,6 +65,8 @@ def doubts(inputs: Inputs, parameters: Parameters, results: Results) -> pd.Serie
                 )
             elif results.items.stock.usable[row] < -quantity / 2:
                 cause = "It makes up a negative stock. Check the count."
+            elif row in parameters.sources.row and quantity > 2 * per_day * days[item]:
+                cause = "It may be bought ahead for its supplier's terms. Check prices and costs."
             elif inputs.items["demand_source"].iat[item] == "plan":
                 cause = "Check the figures and the unit of its demand plan."
             else:

@@ -21,8 +21,8 @@ _ADVICE_BY_CAUSE = {
     "lead_time": "A new order cannot be counted on before {day}: hurry a delivery, buy elsewhere "
     "or use less.",
     "planned": "That is planned: its safety stock is below zero, as more would not pay.",
-    "calendar": "Its shelf life does not bridge the days without deliveries in `calendar` or "
-    "`plan.review_days`.",
+    "calendar": "Its shelf life does not bridge the days without deliveries in `calendar`, "
+    "`plan.review_days`, or its supplier's `delivery_days`.",
 }
 
 
@@ -173,19 +173,24 @@ def _late_orders(parameters: Parameters, deliveries: Deliveries) -> list[Finding
     day, late = parameters.workdays.text, deliveries[deliveries.is_late]
     late = late[np.lexsort((late.needed_day, late.shortfall == 0))]
 
-    def message(row: int) -> str:
-        (own,) = np.flatnonzero(late.row == row)
-        outcome = "The safety stock bridges the gap"
+    lead_days = parameters.sources.term("lead_days", parameters.items.terms, late.row, late.source)
+
+    def about(own: int) -> str:
+        row, outcome = late.row[own], "The safety stock bridges the gap"
         if late.shortfall[own]:
             outcome = f"Expected shortfall: {parameters.quantity(row, late.shortfall[own])}"
         return (
             f"Order {parameters.quantity(row, late.quantity[own])} now: it is needed on "
             f"{day(late.needed_day[own])}, and with a lead time of "
-            f"{counted(parameters.items.terms.lead_days[row], 'day')} arrives on "
-            f"{day(late.day[own])}. {outcome}."
+            f"{counted(lead_days[own], 'day')} arrives on {day(late.day[own])}. {outcome}."
         )
 
-    return for_items(parameters, late.row, "order_late", message, "orders")
+    def message(row: int) -> str:
+        """An item can have a late order with each of its suppliers."""
+        own = np.flatnonzero(late.row == row)
+        return " ".join(map(about, own[np.argsort(late.day[own])].tolist()))
+
+    return for_items(parameters, pd.unique(late.row), "order_late", message, "orders")
 
 
 def _broken_limits(parameters: Parameters, deliveries: Deliveries) -> list[Finding]:
@@ -205,7 +210,9 @@ def _broken_limits(parameters: Parameters, deliveries: Deliveries) -> list[Findi
             "`max_order_quantity`."
         )
 
-    conflicting = np.intersect1d(np.flatnonzero(terms.has_conflicting_limits), deliveries.row)
+    conflicting = np.intersect1d(
+        np.flatnonzero(terms.has_conflicting_limits), deliveries.row[deliveries.source == 0]
+    )
     capped = deliveries[deliveries.orders == MOST_ORDERS_A_DAY]
     capped = capped[fewest_orders(capped.quantity, terms.largest[capped.row]) > MOST_ORDERS_A_DAY]
     return [

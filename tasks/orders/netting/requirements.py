@@ -12,6 +12,7 @@ from yardplan.records.arrays import Floats, Ints, sums_before
 from yardplan.tasks.orders.parameters.items import Item, Items
 from yardplan.tasks.orders.parameters.open_orders import OpenOrders
 from yardplan.tasks.orders.parameters.opening_stock import OpeningStock
+from yardplan.tasks.orders.parameters.sources import Sources
 from yardplan.tasks.orders.parameters.terms import whole_below
 from yardplan.tasks.orders.parameters.workdays import Workdays
 from yardplan.tasks.orders.records import Dated, packed, records
@@ -28,6 +29,7 @@ class Position:
     """Where a yard group stands today. Rows count from its first item."""
 
     items: Items
+    sources: Sources
     stock: OpeningStock
     # The usable stock by its last usable day, as far as that is within the horizon.
     lots: Dated
@@ -113,8 +115,8 @@ def gross_requirements(position: Position, demand: Floats, safety_stock: Floats)
     going_on = demand[:, -_LAST_DAYS:].mean(axis=1, keepdims=True)
     demand_after = np.where(np.isnan(after), going_on, after).mean(axis=1)
     before = sums_before(demand)
-    lead_days, kind = np.unique(items.terms.lead_days, return_inverse=True)
-    next_receipt = position.workdays.next_receipts(lead_days, horizon_days)[kind]
+    lead_days, delivery_days = items.terms.lead_days, items.terms.delivery_days
+    next_receipt = position.workdays.next_receipts(lead_days, delivery_days, horizon_days)
     for row in np.flatnonzero(items.terms.is_refused):
         first_day = min(items.terms.earliest_day[row], horizon_days)
         next_receipt[row, :first_day] = first_day

@@ -52,6 +52,8 @@ class Supply:
     # By item: whether the rule sized its lots, and whether it cut one to fit the yard.
     follows_rule: Bools
     was_cut: Bools
+    # Who brings each new order, by item and day. Without it, the usual source brings all.
+    source: Ints | None = None
 
 
 class _Line:

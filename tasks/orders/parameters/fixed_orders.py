@@ -9,17 +9,24 @@ from yardplan.records.inputs import Inputs, in_force
 from yardplan.tasks.orders.findings.listing import for_items
 from yardplan.tasks.orders.parameters.items import Parameters
 from yardplan.tasks.orders.records import Dated
+from yardplan.tasks.orders.sourcing.reading import Sourcing
 
 
 def read_fixed_orders(
-    inputs: Inputs, parameters: Parameters
+    inputs: Inputs, parameters: Parameters, sourcing: Sourcing
 ) -> tuple[Dated, pd.DataFrame, list[Finding]]:
-    """As netting takes them, and as rows of `orders`."""
+    """As netting takes them, and as rows of `orders`. `parameters` has the main terms."""
     fixed = parameters.planned_rows(in_force(inputs.decisions, "fixed"))
     fixed = fixed.sort_values(["row", "due_on"], kind="stable", ignore_index=True)
     workdays, terms = parameters.workdays, parameters.items.terms
     row, day = fixed["row"].to_numpy(np.int64), days_after(fixed["due_on"], workdays.start)
-    release_day = workdays.last_release(day - terms.lead_days[row])
+    lead_days, soonest_day = terms.lead_days[row], terms.unrefused_day[row]
+    if len(sourcing.sources) and len(fixed):
+        source = sourcing.source_of(row, fixed["supplier_id"])
+        is_known = (source >= 0) & np.isin(row, sourcing.sources.row)
+        own = sourcing.sources.terms[sourcing.sources.entry(row, source)[is_known]]
+        lead_days[is_known], soonest_day[is_known] = own.lead_days, own.unrefused_day
+    release_day = workdays.last_release(day - lead_days)
     is_late = release_day < workdays.first_release
     orders = parameters.keys(row).assign(
         **fixed[["quantity", "due_on", "proposal_id", "supplier_id"]],
@@ -33,7 +40,7 @@ def read_fixed_orders(
         return (
             f"The fixed order of {parameters.quantity(own_row, fixed['quantity'].iat[first])} is "
             f"not placed yet. The plan counts on it for {workdays.text(day[first])}, although a "
-            f"new order would arrive on {workdays.text(terms.unrefused_day[own_row])}. Place it "
+            f"new order would arrive on {workdays.text(soonest_day[first])}. Place it "
             "now if the supplier confirms that day, or give it a later one."
         )
 

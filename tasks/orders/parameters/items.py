@@ -1,21 +1,22 @@
 """The planning parameters of the items that get orders."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Generic, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from yardplan.demand import days_after, economic_interval_days
+from yardplan.demand import economic_interval_days
 from yardplan.records.arrays import Ints, filled
 from yardplan.records.columns import Columns
 from yardplan.records.estimates import Estimates
-from yardplan.records.inputs import Inputs, in_force
+from yardplan.records.inputs import Inputs
 from yardplan.records.results import Policy
 from yardplan.settings import Settings
+from yardplan.tasks.orders.parameters.sources import Sources
 from yardplan.tasks.orders.parameters.terms import OrderTerms, order_terms, whole_above
 from yardplan.tasks.orders.parameters.workdays import Workdays
-from yardplan.tasks.orders.records import NEVER, Bool, Float, Int
+from yardplan.tasks.orders.records import NEVER, Bool, Float, Int, joined
 from yardplan.text import amount, some
 
 # Exports round to about ten digits, and an order that comes back from one must still suffice.
@@ -66,6 +67,7 @@ class Parameters:
     row_of_item: Ints
     horizon_days: int
     workdays: Workdays
+    sources: Sources = field(default_factory=lambda: joined(Sources, []))
 
     def planned_rows(self, table: pd.DataFrame) -> pd.DataFrame:
         """An input table's rows for these items, each with its item's `row`."""
@@ -109,9 +111,7 @@ def _items(
     table: pd.DataFrame, inputs: Inputs, policy: Policy, workdays: Workdays, settings: Settings
 ) -> Items:
     item, horizon_days = table["item"].to_numpy(), settings.plan.horizon_days
-    refusals, refused_days = in_force(inputs.decisions, "refused"), np.zeros(len(inputs.items), int)
-    np.maximum.at(refused_days, refusals["item"], days_after(refusals["until"], workdays.start))
-    terms = order_terms(table, refused_days[item], workdays, horizon_days)
+    terms = order_terms(table, inputs, workdays, horizon_days)
     per_day = filled(table, "demand_per_day", 0)
     holding_cost = filled(table, "holding_cost_per_year", 0) / 365
     # The economic interval stands in where there is no plan.

@@ -12,8 +12,10 @@ import pandas as pd
 from numba.extending import register_jitable
 
 from yardplan.compiling import compiled, inner
+from yardplan.demand import days_after
 from yardplan.records.arrays import Floats, Ints, filled
 from yardplan.records.columns import Columns
+from yardplan.records.inputs import ANY_DAY, Inputs, in_force
 from yardplan.tasks.orders.parameters.workdays import Workdays
 from yardplan.tasks.orders.records import Bool, Float, Int
 from yardplan.units import is_indivisible, is_measure_of_bulk
@@ -31,6 +33,8 @@ class OrderTerms(Columns, Generic[Float, Int, Bool]):
 
     order_cost: Float
     lead_days: Int
+    # The supplier's weekdays, as a bit mask.
+    delivery_days: Int
     # The first day on which a new order can arrive. Without the buyer's refusal it would be
     # `unrefused_day`, from which on open orders can be moved.
     earliest_day: Int
@@ -49,13 +53,17 @@ class OrderTerms(Columns, Generic[Float, Int, Bool]):
 Terms: TypeAlias = OrderTerms[float, int, bool]
 
 
-def order_terms(
-    table: pd.DataFrame, refused_days: Ints, workdays: Workdays, horizon_days: int
-) -> OrderTerms:
-    """`table` has the columns of `Inputs.items` and of `Estimates.items`.
+def first_releases(inputs: Inputs, workdays: Workdays) -> Ints:
+    """By item: the first day on which an order can go out. Nothing does during a refusal."""
+    refusals, days = in_force(inputs.decisions, "refused"), np.zeros(len(inputs.items), int)
+    np.maximum.at(days, refusals["item"], days_after(refusals["until"], workdays.start))
+    return workdays.next_release(days.clip(max=_LONGEST_LEAD_TIME_DAYS))
 
-    Nothing is released within an item's `refused_days`.
-    """
+
+def order_terms(
+    table: pd.DataFrame, inputs: Inputs, workdays: Workdays, horizon_days: int
+) -> OrderTerms:
+    """`table` has the columns of `Inputs.items` and of `Estimates.items`."""
     units = table["unit"]
     indivisible = [unit for unit in units.unique() if is_indivisible(unit)]
     multiple = filled(table, "order_multiple", np.where(units.isin(indivisible), 1.0, 0.0))
@@ -68,12 +76,15 @@ def order_terms(
     lead_days = filled(table, "planned_lead_time_days", 0).clip(0, _LONGEST_LEAD_TIME_DAYS)
     lead_days = whole_above(lead_days).astype(np.int64)
     min_interval_days = filled(table, "min_interval_days", 0)
-    first_release = workdays.next_release(refused_days.clip(max=_LONGEST_LEAD_TIME_DAYS))
+    first_release = first_releases(inputs, workdays)[table["item"].to_numpy()]
+    supplier = pd.Index(inputs.suppliers["supplier_id"]).get_indexer(pd.Index(table["supplier_id"]))
+    delivery_days = np.append(inputs.suppliers["delivery_days"], ANY_DAY)[supplier]
     return OrderTerms(
         order_cost=filled(table, "order_cost", 0),
         lead_days=lead_days,
-        earliest_day=workdays.on_or_after(first_release + lead_days),
-        unrefused_day=workdays.on_or_after(workdays.first_release + lead_days),
+        delivery_days=delivery_days,
+        earliest_day=workdays.next_delivery(first_release + lead_days, delivery_days),
+        unrefused_day=workdays.next_delivery(workdays.first_release + lead_days, delivery_days),
         is_refused=first_release > workdays.first_release,
         multiple=multiple,
         smallest=smallest,

@@ -7,7 +7,7 @@ import numpy as np
 from yardplan.records.arrays import Bools, Floats, Ints, sum_by
 from yardplan.tasks.orders.netting.requirements import Requirements
 from yardplan.tasks.orders.netting.supply import Supply
-from yardplan.tasks.orders.parameters.items import Items
+from yardplan.tasks.orders.parameters.sources import Lines
 from yardplan.tasks.orders.parameters.terms import (
     at_least,
     fewest_orders,
@@ -15,7 +15,7 @@ from yardplan.tasks.orders.parameters.terms import (
     whole_below,
 )
 from yardplan.tasks.orders.projection.stock import Projection
-from yardplan.tasks.orders.records import NEVER, Dated, packed
+from yardplan.tasks.orders.records import NEVER, packed
 
 # Bounds the table when a maximum was given in the wrong unit.
 MOST_ORDERS_A_DAY = 1000
@@ -24,7 +24,7 @@ _MOST_ROUTINE_ORDERS_A_DAY = 96
 
 
 @dataclass(frozen=True)
-class Deliveries(Dated):
+class Deliveries(Lines):
     """By row and then by due day."""
 
     needed_day: Ints
@@ -43,32 +43,59 @@ def deliveries_of(requirements: Requirements, supply: Supply, projection: Projec
         lost = lost[row, day - 1] * (day > 0)
         unmet = np.where(np.diff(row, prepend=-1) == 0, np.diff(lost, prepend=0), lost)
     unmet = np.where(day > 0, unmet, -requirements.stock.usable[row])
-    within = row, day, supply.delivery[row, day], projection.needed_day[row, day], unmet
+    source, needed_day = sources_of(supply, row, day), projection.needed_day[row, day]
+    earliest_day = requirements.sources.term("earliest_day", items.terms, row, source)
+    first = np.flatnonzero((source > 0) & (day == earliest_day))
+    needed_day[first] = _short_since(
+        requirements, projection, row[first], day[first], needed_day[first]
+    )
+    within = row, day, supply.delivery[row, day], needed_day, unmet
     beyond = _beyond_horizon(requirements, projection)
     places = row.searchsorted(beyond[0])
     row, day, quantity, needed_day, unmet = (
         np.insert(own, places, more) for own, more in zip(within, beyond, strict=True)
     )
+    source, earliest_day = np.insert(source, places, 0), np.insert(earliest_day, places, beyond[1])
     shortfall = np.where(unmet > 2 * items.noise[row], unmet, 0.0)
-    is_late = (needed_day < day) & (day == items.terms.earliest_day[row])
-    is_late &= ~items.terms.is_refused[row]
-    orders = _order_counts(items, row, quantity)
-    return Deliveries(row, day, quantity, needed_day, shortfall, orders, is_late)
+    is_late = (needed_day < day) & (day == earliest_day) & ~items.terms.is_refused[row]
+    orders = _order_counts(requirements, row, source, quantity)
+    return Deliveries(row, day, quantity, source, needed_day, shortfall, orders, is_late)
+
+
+def sources_of(supply: Supply, row: Ints, day: Ints) -> Ints:
+    # Two bytes are enough, and a large project has millions of deliveries.
+    source = np.zeros(len(row)) if supply.source is None else supply.source[row, day]
+    return np.asarray(source, np.int16)
+
+
+def _short_since(
+    requirements: Requirements, projection: Projection, row: Ints, day: Ints, otherwise: Ints
+) -> Ints:
+    """Since when stock has been below the safety stock on the eve of each day, if it is."""
+    level = requirements.safety_stock[row] - requirements.items.noise[row, None]
+    days = np.arange(requirements.horizon_days)
+    is_kept = (projection.stock[row] - requirements.demand[row] >= level) & (days < day[:, None])
+    since = (is_kept * (days + 1)).max(axis=1)
+    return np.where(since < day, since, otherwise)
 
 
 def cost_of(requirements: Requirements, supply: Supply, projection: Projection) -> float:
     """Ordering plus holding cost."""
     items, (row, day) = requirements.items, np.nonzero(supply.delivery)
-    ordering = items.terms.order_cost[row] * _order_counts(items, row, supply.delivery[row, day])
+    orders = _order_counts(
+        requirements, row, sources_of(supply, row, day), supply.delivery[row, day]
+    )
+    ordering = items.terms.order_cost[row] * orders
     holding = items.holding_cost_per_day * projection.outlook.stock_days
     fixed = requirements.fixed_orders
     of_fixed = items.terms.order_cost[fixed.row[fixed.day < requirements.horizon_days]]
     return float(ordering.sum() + of_fixed.sum() + holding.sum())
 
 
-def _order_counts(items: Items, row: Ints, delivery: Floats) -> Ints:
+def _order_counts(requirements: Requirements, row: Ints, source: Ints, delivery: Floats) -> Ints:
     """How many orders each delivery takes: one, but for a maximum or an interval under a day."""
-    orders = fewest_orders(delivery, items.terms.largest[row])
+    items = requirements.items
+    orders = fewest_orders(delivery, requirements.sources.term("largest", items.terms, row, source))
     if len(daily := np.flatnonzero(items.interval_days[row] < 1)):
         own, quantity = items[row[daily]], delivery[daily]
         most = orders_allowed_a_day(own.terms.min_interval_days).clip(0, _MOST_ROUTINE_ORDERS_A_DAY)

@@ -173,7 +173,10 @@ def _estimates(inputs, given, horizon):
             "protection_deviation": given["deviation"],
         }
     )
-    return SimpleNamespace(items=materials, demand_plan=inputs.demand_plan)
+    main_days = given["lead"].to_numpy(float)[inputs.sources["item"]]
+    days = inputs.sources["lead_time_days"].mask(inputs.is_main_source, main_days)
+    sources = inputs.sources.assign(mean_lead_time_days=days, planned_lead_time_days=days)
+    return SimpleNamespace(items=materials, demand_plan=inputs.demand_plan, sources=sources)
 
 
 def _policy(inputs, estimates, given, horizon, too_small):

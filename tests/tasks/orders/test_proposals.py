@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tests.tasks.orders.cases import WEEKDAYS_ONLY, day, lot, material, numbers, schedule
-from yardplan.tables.orders import ORDER_CHANGES, ORDERS, OUTLOOK, PROJECTION
+from yardplan.tables.orders import ORDER_CHANGES, ORDERS, OUTLOOK, PROJECTION, TERM_COLUMNS
 
 
 @pytest.mark.parametrize("orders", [1, 7, 38, 146, 260, 365, 520, 1500])
@@ -169,7 +169,8 @@ def test_only_planned_groups_get_rows(held):
     )
     for table in (ORDERS, ORDER_CHANGES, PROJECTION, OUTLOOK):
         rows = getattr(case.schedule, table.name)
-        assert set(rows.columns) ^ set(table.column_names) <= {"item", "site_id", "status"}
+        optional = {"item", "site_id", "status", *TERM_COLUMNS.get(table.name, ())}
+        assert set(rows.columns) ^ set(table.column_names) <= optional
         assert set(rows["yard_group"]) <= {"X", "Y"} - set(held)
     assert case.schedule.outlook["opening_stock"].tolist() == ([] if "Y" in held else [25])
 

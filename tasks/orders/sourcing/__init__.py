@@ -1,0 +1,1 @@
+"""Lot sizing across suppliers. `coordination.py` has the steps: read it first."""
