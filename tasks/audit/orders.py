@@ -11,21 +11,22 @@ import pandas as pd
 
 from yardplan.batches import batch_slices
 from yardplan.demand import days_after, spread_over_days
-from yardplan.findings import Finding, Summary
+from yardplan.findings import Finding
 from yardplan.records.arrays import Bools, Floats, Ints
 from yardplan.records.estimates import Estimates
-from yardplan.records.inputs import NO_YARD, Inputs, in_force
+from yardplan.records.inputs import ANY_DAY, NO_YARD, Inputs, in_force
 from yardplan.records.results import Policy
 from yardplan.records.rows import Rows, rows_of
 from yardplan.records.schedule import Schedule
 from yardplan.settings import Settings
 from yardplan.settings.calendar import WEEKDAYS
 from yardplan.tasks.audit.buying import buying_rules
-from yardplan.tasks.audit.rules import Rules, enforce, refuse
+from yardplan.tasks.audit.charges import charged
+from yardplan.tasks.audit.rules import Rules, broken_by, enforce, is_named, refuse
+from yardplan.tasks.audit.sources import share_rules, source_of, sources_of
 
 # As a share of all that an item's stock takes in and gives out.
 _TOLERANCE = 1e-8
-_LONGEST_LEAD_TIME_DAYS = 36_500
 _LOOK_BACK_DAYS = 400
 # Small enough for a batch's daily matrices to stay in the processor's cache.
 _ITEMS_PER_BATCH = 250
@@ -37,6 +38,8 @@ class _Calendar:
 
     is_working: Bools
     is_release: Bools
+    # Monday is 0.
+    weekday: Ints
 
 
 def audit_orders(
@@ -48,48 +51,46 @@ def audit_orders(
     if not np.array_equal(outlook.index.sort_values(), np.flatnonzero(~is_held)):
         refuse("each material outside a held group has one row in outlook")
     master = inputs.items.join(estimates.items)
-    lead_days = master["planned_lead_time_days"].clip(0, _LONGEST_LEAD_TIME_DAYS)
-    master = master.assign(lead_days=np.ceil(lead_days - 1e-9), is_stocked=policy.is_stocked)
+    master = master.assign(is_stocked=policy.is_stocked)
     refused = in_force(inputs.decisions, "refused").groupby("item")["until"].max()
     refused_days = (refused - pd.Timestamp(inputs.as_of)).dt.days
     master["refused_days"] = refused_days.reindex(master.index, fill_value=0)
     master = master.join(outlook.drop(columns=master.columns, errors="ignore"))
 
     start, findings = np.datetime64(inputs.as_of), schedule.findings
+    sources = sources_of(inputs, estimates, settings)
+    source = source_of(sources, schedule.orders)
     orders = schedule.orders[["item", "quantity", "is_fixed"]].assign(
         day=days_after(schedule.orders["due_on"], start),
         release_day=days_after(schedule.orders["release_on"], start),
+        source=source,
     )
     orders = orders.sort_values("item", kind="stable")
     calendar = _calendar(start, settings, int(orders["day"].to_numpy().max(initial=0)))
     # The buyer answers for the terms of a fixed order.
     free = orders[~orders["is_fixed"]].drop(columns="is_fixed")
-    enforce(inputs, _order_rules(free, master, calendar, findings), {})
+    enforce(inputs, _order_rules(free, master, sources, calendar, findings), {})
+    del free
 
     horizon_days = settings.plan.horizon_days
+    term_rules, charges = charged(inputs, schedule, sources, source, horizon_days)
+    enforce(inputs, term_rules | share_rules(inputs, schedule, source, horizon_days), {})
+
     groups = schedule.projection["yard_group"].iloc[::horizon_days].pipe(pd.Index)
     group = groups.get_indexer(pd.Index(master["yard_group"]))
     # The last row collects the held groups, whose position is -1.
     space = np.zeros((2, len(groups) + 1, horizon_days))
     orders = orders[orders["day"] < horizon_days]
     movements = schedule.movements.sort_values("item", kind="stable")
+    master = master.assign(**_supply_days(master, sources, calendar, start))
     played = _play(master, estimates, policy, orders, movements, calendar, settings, group, space)
-    master = master.assign(**played)
+    master = master.assign(**played, **charges)
     enforce(
         inputs,
         _stock_rules(master[~is_held], inputs, findings),
         _group_rules(master[~is_held], inputs, schedule, groups, space[:, :-1]),
     )
-    enforce(inputs, buying_rules(inputs, schedule.orders, outlook), {})
-
-
-def _is_named(
-    names: "pd.Index | pd.Series", field: str, findings: list[Finding], *codes: str
-) -> Bools:
-    """Whether a finding with one of the `codes` is about each of the items or yard groups."""
-    own = [finding for finding in findings if finding.code in codes]
-    counted = [name for finding in own if isinstance(finding, Summary) for name in finding.subjects]
-    return np.asarray(names.isin({*counted, *(getattr(finding, field) for finding in own)}))
+    enforce(inputs, buying_rules(inputs, schedule.orders, outlook, sources, source), {})
 
 
 def _calendar(start: np.datetime64, settings: Settings, last_day: int) -> _Calendar:
@@ -105,31 +106,70 @@ def _calendar(start: np.datetime64, settings: Settings, last_day: int) -> _Calen
     review_on = np.datetime64(settings.plan.review_on) if settings.plan.review_on else start
     reviews = (start + days[is_working] - review_on).astype(int) // settings.plan.review_days
     is_release[is_working] = np.diff(reviews, prepend=-np.inf) > 0
-    return _Calendar(is_working[days >= 0], is_release[days >= 0])
+    weekday = (start.item().weekday() + days) % 7
+    return _Calendar(is_working[days >= 0], is_release[days >= 0], weekday[days >= 0])
+
+
+def _supply_days(
+    master: pd.DataFrame, sources: pd.DataFrame, calendar: _Calendar, start: np.datetime64
+) -> dict[str, "pd.Series | Floats"]:
+    """By item: the first day and the weekdays on which its main supplier can bring an order.
+
+    Where that one's prices have gaps, the orders may have to rest on the fallback supplier.
+    """
+    release_days = np.append(np.flatnonzero(calendar.is_release), np.inf)
+    refused_days = master["refused_days"].to_numpy()[sources["item"]]
+    day = release_days[release_days.searchsorted(refused_days)] + sources["lead_days"].to_numpy()
+    for weekdays, rows in sources.groupby("weekdays").indices.items():
+        is_open = calendar.is_working & (np.right_shift(weekdays, calendar.weekday) & 1 == 1)
+        open_days = np.append(np.flatnonzero(is_open), np.inf)
+        day[rows] = open_days[open_days.searchsorted(day[rows])]
+    main, fallback = (
+        sources.assign(day=day)[sources[flag]].set_index("item").reindex(master.index)
+        for flag in ("is_main", "is_fallback")
+    )
+    stated_day = (master["earliest_due_on"] - start).dt.days
+    return {
+        "first_day": np.fmax(main["day"], np.fmin(fallback["day"], stated_day)),
+        "weekdays": main["weekdays"] & fallback["weekdays"],
+        "has_one_source": np.bincount(sources["item"]) == 1,
+    }
 
 
 def _order_rules(
-    orders: pd.DataFrame, master: pd.DataFrame, calendar: _Calendar, findings: list[Finding]
+    orders: pd.DataFrame,
+    master: pd.DataFrame,
+    sources: pd.DataFrame,
+    calendar: _Calendar,
+    findings: list[Finding],
 ) -> Rules:
-    item, quantity, day, release_day = (orders[name].to_numpy() for name in orders.columns)
+    item, quantity, day, release_day, source = (orders[name].to_numpy() for name in orders.columns)
 
     def of_order(name: str, blank: float) -> Floats:
         return np.asarray(master[name].fillna(blank).to_numpy(float)[item])
 
-    lots = quantity / of_order("order_multiple", np.inf)
+    def of_source(name: str, blank: float) -> Floats:
+        return np.asarray(np.append(sources[name].fillna(blank).to_numpy(float), blank)[source])
+
+    lots = quantity / of_source("order_multiple", np.inf)
+    weekdays = of_source("weekdays", ANY_DAY).astype(np.int64)
     shortest = np.floor(of_order("min_interval_days", 0) + 1e-9)
     is_first = np.diff(item, prepend=-1) != 0
     excuses = "order_limits_conflict", "max_order_quantity_exceeded"
-    may_exceed = _is_named(master.index, "item", findings, *excuses)[item]
-    may_crowd = _is_named(master.index, "item", findings, "min_interval_broken")[item]
+    may_exceed = is_named(master.index, "item", findings, *excuses)[item]
+    may_crowd = is_named(master.index, "item", findings, "min_interval_broken")[item]
     holds = {
         "no order is released in the past": release_day >= 0,
         "nothing is released during a refusal": release_day >= of_order("refused_days", 0),
         "orders are released on review days": calendar.is_release.take(release_day, mode="clip"),
         "orders are due on working days": calendar.is_working.take(day, mode="clip"),
-        "orders are given their lead time": day - release_day >= of_order("lead_days", 0),
+        "orders are due on their supplier's days": (
+            weekdays >> calendar.weekday.take(day, mode="clip") & 1 == 1
+        ),
+        "orders go to one of the material's suppliers": source >= 0,
+        "orders are given their lead time": day - release_day >= of_source("lead_days", 0),
         "orders keep to the minimum": (
-            (quantity > 0) & (quantity >= of_order("min_order_quantity", 0) * (1 - _TOLERANCE))
+            (quantity > 0) & (quantity >= of_source("min_order_quantity", 0) * (1 - _TOLERANCE))
         ),
         "orders keep to the maximum": (
             may_exceed | (quantity <= of_order("max_order_quantity", np.inf) * (1 + _TOLERANCE))
@@ -139,7 +179,7 @@ def _order_rules(
         | is_first
         | (np.diff(day, prepend=0) >= np.minimum(shortest, len(calendar.is_working) - 1)),
     }
-    return {rule: pd.Series(False, master.index[item[~ok]], bool) for rule, ok in holds.items()}
+    return broken_by({rule: item[~ok] for rule, ok in holds.items()})
 
 
 def _play(
@@ -157,8 +197,6 @@ def _play(
     horizon_days, day = settings.plan.horizon_days, np.arange(settings.plan.horizon_days)
     numbers = master.select_dtypes(["number", "bool"]).astype(float)
     column = {str(name): values.to_numpy()[:, None] for name, values in numbers.items()}
-    working_days = np.append(np.flatnonzero(calendar.is_working), np.inf)
-    release_days = np.append(np.flatnonzero(calendar.is_release), np.inf)
     start, is_lost = master["starts_on"].max(), settings.safety.unmet_demand == "lost"
     receipts, expiries = movements[movements["quantity"] > 0], movements[movements["quantity"] < 0]
     has_fixed = orders["is_fixed"].any()
@@ -183,9 +221,11 @@ def _play(
         # Goods that do not keep need their safety stock only on days when they can be supplied.
         keeps = np.isnan(own["shelf_life_days"])
         can_supply = calendar.is_working[:horizon_days] & (settings.plan.review_days == 1)
-        is_due = (demand > 0) & (keeps | can_supply | is_chosen) & (own["is_stocked"] > 0)
-        first_release = release_days[release_days.searchsorted(own["refused_days"])]
-        is_due &= day >= working_days[working_days.searchsorted(first_release + own["lead_days"])]
+        weekday = calendar.weekday[:horizon_days].astype(np.uint8)
+        can_supply = can_supply & (own["weekdays"].astype(np.uint8) >> weekday & 1 == 1)
+        can_supply |= is_chosen & (own["has_one_source"] > 0)
+        is_due = (demand > 0) & (keeps | can_supply) & (own["is_stocked"] > 0)
+        is_due &= day >= own["first_day"]
         used = demand.cumsum(axis=1)
         wanted = np.minimum(policy.daily_safety_stock[rows], used[:, -1:] - used)
 
@@ -234,9 +274,9 @@ def _stock_rules(master: pd.DataFrame, inputs: Inputs, findings: list[Finding]) 
     lines = inputs.open_orders
     remaining = (lines["quantity"] - lines["received_quantity"]).clip(lower=0)
     on_order = remaining.groupby(lines["item"]).sum().reindex(master.index, fill_value=0)
-    may_give_up = _is_named(master["yard_group"], "yard_group", findings, "safety_stock_given_up")
+    may_give_up = is_named(master["yard_group"], "yard_group", findings, "safety_stock_given_up")
     given_up = master["safety_stock_given_up"] * (may_give_up & (master["yard_group"] != NO_YARD))
-    is_reported = master["first_stockout_on"].notna() & _is_named(
+    is_reported = master["first_stockout_on"].notna() & is_named(
         master.index, "item", findings, "projected_stockout", "planned_shortage"
     )
     return {
@@ -264,17 +304,31 @@ def _group_rules(
     holding_cost = master["holding_cost_per_year"]
     cost = by_group(master["order_cost"] * master["orders"])
     cost = cost + by_group(holding_cost / 365 * master["stock_days"])
+    charges = {name: by_group(master[name]) for name in ("delivery_cost", "price_premium")}
+    cost = cost + sum(charges.values())
     cost_slack = _TOLERANCE * (cost + by_group(holding_cost * master["turnover"]) * 10)
     totals = schedule.schedules.set_index("yard_group").reindex(groups)
-    may_overflow = _is_named(groups, "yard_group", schedule.findings, "yard_overfull")
+    totals = totals.reindex(columns=["cost", "lower_bound", "solved_with", *charges])
+    stated = totals[["cost", *charges]].astype(float).fillna(0)
+    # Groups that were solved together have one bound between them.
+    solved_with = totals["solved_with"].astype("str").fillna(groups.to_series())
+    excess = (totals["lower_bound"] - totals["cost"]).groupby(solved_with).transform("sum")
+    may_overflow = is_named(groups, "yard_group", schedule.findings, "yard_overfull")
     holds = {
         "the space in use adds up": (
             (space[0] - slack <= published) & (published <= space[1] + slack)
         ).all(axis=1),
         "stock fits the yards on every day": may_overflow
         | (published <= (capacity * (1 + _TOLERANCE) - reserved).clip(0) + slack).all(axis=1),
-        "the orders' cost adds up": np.abs(totals["cost"].fillna(0).to_numpy() - cost)
-        <= cost_slack,
-        "the lower bound is below the cost": ~(totals["lower_bound"] > totals["cost"]).to_numpy(),
+        "the orders' cost adds up": np.abs(stated["cost"] - cost) <= cost_slack,
+        "the delivery costs add up": (
+            np.abs(stated["delivery_cost"] - charges["delivery_cost"]) <= cost_slack
+        ),
+        "the price premiums add up": (
+            np.abs(stated["price_premium"] - charges["price_premium"]) <= cost_slack
+        ),
+        "the lower bound is below the cost": (
+            excess <= _TOLERANCE * stated["cost"].groupby(solved_with).transform("sum")
+        ),
     }
     return {rule: pd.Series(ok, groups) for rule, ok in holds.items()}

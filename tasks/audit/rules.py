@@ -6,10 +6,13 @@ from dataclasses import replace
 from itertools import chain
 from typing import Any, NoReturn
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from yardplan.errors import PublishError
-from yardplan.findings import Finding
+from yardplan.findings import Finding, Summary
+from yardplan.records.arrays import Bools
 from yardplan.records.inputs import NO_YARD, Inputs
 from yardplan.text import some
 
@@ -80,6 +83,24 @@ def enforce(inputs: Inputs, item_rules: Rules, group_rules: Rules) -> None:
     groups = faults(group_rules, str)
     if items or groups:
         raise AuditError(items, groups)
+
+
+def is_named(
+    names: "pd.Index | pd.Series", field: str, findings: list[Finding], *codes: str
+) -> Bools:
+    """Whether a finding with one of the `codes` is about each of the items or yard groups."""
+    own = [finding for finding in findings if finding.code in codes]
+    counted = [name for finding in own if isinstance(finding, Summary) for name in finding.subjects]
+    return np.asarray(names.isin({*counted, *(getattr(finding, field) for finding in own)}))
+
+
+def broken_by(items_by_rule: dict[str, ArrayLike]) -> Rules:
+    return {rule: pd.Series(False, np.unique(own), bool) for rule, own in items_by_rule.items()}
+
+
+def are_equal(one: ArrayLike, other: ArrayLike) -> Bools:
+    """Within rounding. A missing figure equals only a missing one."""
+    return np.asarray(np.isclose(one, other, rtol=1e-8, atol=0, equal_nan=True))
 
 
 def refuse(rule: str) -> NoReturn:
