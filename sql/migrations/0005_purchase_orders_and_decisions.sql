@@ -172,5 +172,7 @@ CREATE TABLE results.run_changes (
     quantity_before DOUBLE,
     quantity_after DOUBLE,
     cause VARCHAR,
-    explanation VARCHAR
+    explanation VARCHAR,
+    supplier_id_before VARCHAR,
+    supplier_id_after VARCHAR
 );

@@ -10,16 +10,25 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from yardplan.records.inputs import SOURCE_TERMS
 from yardplan.records.sites import keys_of
 from yardplan.tables.orders import POSITION_SERIES
 from yardplan.tasks.compare.causes import Cause, Row, edited, master_data_edits, set_anew
 from yardplan.tasks.compare.shifts import SettingChanges, changed_settings, moved_share
 from yardplan.tasks.compare.stale import Tables
+from yardplan.tasks.compare.term_causes import term_causes
 from yardplan.text import amount
 
 _OF_OUTLOOK = [
     *("starts_on", "unit", "yard_group", "opening_stock", "opening_stock_assumed", "on_order"),
-    *("path_days", "path_stock", "safety_path_stock", *POSITION_SERIES),
+    *(
+        "path_days",
+        "path_stock",
+        "safety_path_stock",
+        "supplier_id",
+        "supplier_terms",
+        *POSITION_SERIES,
+    ),
 ]
 _OF_PLAN = ["planned_lead_time_days", "interval_days", "demand_per_day", "master_data"]
 # A cause is named if it weighs this share of the main one, and of the change that it is to explain.
@@ -40,6 +49,7 @@ def explained(
     )
     rows = sizes.groupby(keys)[["last_day", "size"]].max()
     rows["unplaced_on"] = unplaced_on.reindex(rows.index)
+    rows = rows.assign(**_suppliers(changes, after["deliveries"], rows.index))
     for side, tables in (("_before", before), ("_after", after)):
         rows = rows.join(_facts(tables, rows.index).add_suffix(side))
     settings = changed_settings(before["runs"], after["runs"], "orders", "calendar")
@@ -52,6 +62,25 @@ def explained(
     return changes.assign(
         cause=[causes[key].name for key in keys], explanation=[causes[key].sentence for key in keys]
     )
+
+
+def _suppliers(
+    changes: pd.DataFrame, deliveries: pd.DataFrame, keys: pd.Index
+) -> dict[str, list[set[str]]]:
+    """By material: those of its changed orders, those of them that lost or won an order, and those
+    that bring several lines in deliveries with a cost or a minimum value.
+    """
+    has_terms = deliveries[["delivery_cost", "missing_value"]].notna().any(axis=1)
+    shared = set(deliveries["supplier_id"][has_terms & (deliveries["lines"] > 1)])
+    found = {name: {key: set[str]() for key in keys} for name in ("suppliers", "lost", "won")}
+    sides = changes["supplier_id_before"], changes["supplier_id_after"]
+    for key, change, old, new in zip(keys_of(changes), changes["change"], *sides, strict=True):
+        found["suppliers"][key] |= {one for one in (old, new) if isinstance(one, str)}
+        if change == "switched":
+            found["lost"][key].add(old)
+            found["won"][key].add(new)
+    lists = {name: list(by_key.values()) for name, by_key in found.items()}
+    return lists | {"shared": [own & shared for own in lists["suppliers"]]}
 
 
 def _facts(tables: Tables, keys: pd.Index) -> pd.DataFrame:
@@ -92,9 +121,12 @@ def _explain(row: Row, settings: SettingChanges, decided: str | None) -> Cause:
     if decided:
         return Cause("decision", decided)
     causes = [*_demand(row), *_stock(row), *_open_orders(row), *_lead_time(row), *_yard(row)]
-    causes += [*_unplaced(row), *_rules(row, settings, causes)]
+    causes += [*_unplaced(row), *_rules(row, settings, causes), *term_causes(row)]
     causes.sort(key=lambda cause: -cause.weight)
     if not causes or causes[0].weight < _LEAST_SHARE * row["size"]:
+        if row["shared"]:
+            sentence = f"It shares the deliveries of {min(row['shared'])} with other materials."
+            return Cause("neighbour", sentence)
         if row["is_tight_before"] or row["is_tight_after"]:
             group = row["yard_group_after"]
             return Cause("neighbour", f"It takes turns with others for the space in {group}.")
@@ -197,9 +229,15 @@ def _unplaced(row: Row) -> Iterator[Cause]:
         yield Cause("open_orders", sentence, max(used, 2 * _LEAST_SHARE * row["size"]))
 
 
+def _has_another_main_supplier(row: Row) -> bool:
+    """The plan then shows the other one's terms, though none has changed."""
+    has_terms = all(isinstance(row[f"supplier_terms_{side}"], str) for side in ("before", "after"))
+    return has_terms and row["supplier_id_before"] != row["supplier_id_after"]
+
+
 def _lead_time(row: Row) -> Iterator[Cause]:
     before, after = row["planned_lead_time_days_before"], row["planned_lead_time_days_after"]
-    if abs(after - before) >= 0.5:
+    if abs(after - before) >= 0.5 and not _has_another_main_supplier(row):
         sentence = f"The planned lead time went from {amount(before)} to {amount(after)} days."
         yield Cause("lead_time", sentence, abs(after - before) * row["demand_per_day_after"])
 
@@ -220,6 +258,8 @@ def _rules(row: Row, settings: SettingChanges, measured: list[Cause]) -> list[Ca
         row["master_data_after"], str
     )
     edits = master_data_edits(row, settings) if has_both else {}
+    if _has_another_main_supplier(row):
+        edits = {column: edit for column, edit in edits.items() if column not in SOURCE_TERMS}
     causes = [
         one._replace(weight=min(one.weight, 1) * row["size"])
         for one in edited(edits)

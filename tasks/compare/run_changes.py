@@ -1,8 +1,9 @@
-"""Finds the stock-outs and the near orders that are new, gone, moved or resized."""
+"""Finds the stock-outs and the near orders that are new, gone, switched, moved or resized."""
 
 import numpy as np
 import pandas as pd
 
+from yardplan.records.ids import are_among
 from yardplan.records.results import RunResult
 from yardplan.records.sites import keys_of
 from yardplan.records.stockouts import stockouts_of
@@ -18,15 +19,18 @@ _NOTABLE_DAYS = 3
 _NOTABLE_SHARES = {"order": 0.1, "stockout": 0.5}
 _IDS = ["material_id", "site_id"]
 _SIDES = ("_before", "_after")
-_CHANGES = ("new", "moved", "resized", "gone")
+_CHANGES = ("new", "switched", "moved", "resized", "gone")
 _READ = ("runs", "outlook", "plan", "yard_groups", "projection", "decisions")
 
 
 def run_changes(tables: Tables, previous: RunResult | None) -> pd.DataFrame:
     if previous is None:
         return pd.DataFrame(columns=RUN_CHANGES.column_names)
+    # The earlier orders are cut down before the other tables are read, as all are large.
+    today = tables["runs"]["as_of"].iloc[0]
+    near = _near_orders(previous.tables["orders"], tables["orders"], today)
     before = {name: previous.tables[name] for name in _READ}
-    orders, unplaced = _orders(previous.tables["orders"], before, tables)
+    orders, unplaced = _orders(near, before, tables)
     rows = pd.concat([_stockouts(before, tables), orders], ignore_index=True)
     # A stale row says nothing of today.
     outlook = tables["outlook"]
@@ -53,23 +57,29 @@ def _stockouts(before: Tables, after: Tables) -> pd.DataFrame:
     return _classified(both, "stockout", expected_on)
 
 
-def _orders(earlier: pd.DataFrame, before: Tables, after: Tables) -> tuple[pd.DataFrame, pd.Series]:
-    """The changes; and by material, the day of an order that was due to be placed and was not."""
-    today, decisions = after["runs"]["as_of"].iloc[0], after["decisions"]
-    columns = [*_IDS, "proposal_id", "release_on", "due_on", "quantity", "is_late"]
+def _near_orders(earlier: pd.DataFrame, orders: pd.DataFrame, today: pd.Timestamp) -> pd.DataFrame:
+    """Each proposal of either run beside itself in the other, if it is near in one of them."""
+    texts = [*_IDS, "proposal_id", "supplier_id"]
     old, new = (
-        rows[columns].astype(dict.fromkeys(columns[:3], "str")).rename(columns={"due_on": "day"})
-        for rows in (earlier, after["orders"])
+        rows[[*texts, "release_on", "due_on", "quantity", "is_late"]]
+        .astype(dict.fromkeys(texts, "str"))
+        .rename(columns={"due_on": "day"})
+        for rows in (earlier, orders)
     )
     if old["proposal_id"].isna().any():
         old = _with_nearest_ids(old, new)
     is_near = [rows["release_on"] <= today + _NEAR for rows in (old, new)]
     near_ids = pd.concat([old["proposal_id"][is_near[0]], new["proposal_id"][is_near[1]]]).dropna()
     old, new = (
-        rows[near | rows["proposal_id"].isin(near_ids)]
+        rows[near | are_among(rows["proposal_id"], near_ids)]
         for rows, near in zip((old, new), is_near, strict=True)
     )
-    both = old.merge(new, "outer", columns[:3], suffixes=_SIDES)
+    return old.merge(new, "outer", texts[:3], suffixes=_SIDES)
+
+
+def _orders(both: pd.DataFrame, before: Tables, after: Tables) -> tuple[pd.DataFrame, pd.Series]:
+    """The changes; and by material, the day of an order that was due to be placed and was not."""
+    today, decisions = after["runs"]["as_of"].iloc[0], after["decisions"]
     was_due = both["release_on_before"] <= today
     # One that was not placed on its day slips with the days, or to the next day for ordering.
     slipped_to = both["release_on_after"].where(both["is_late_after"].eq(True).fillna(False), today)
@@ -119,9 +129,11 @@ def _is_on_order(
 def _classified(both: pd.DataFrame, subject: str, expected_on: pd.Series) -> pd.DataFrame:
     quantities = (both[f"quantity{side}"].to_numpy(float) for side in _SIDES)
     shifts = (both["day_after"] - day for day in (both["day_before"], expected_on))
+    suppliers = both.reindex(columns=[f"supplier_id{side}" for side in _SIDES])
     holds = {
         "new": both["day_before"].isna(),
         "gone": both["day_after"].isna(),
+        "switched": suppliers.notna().all(axis=1) & suppliers.iloc[:, 0].ne(suppliers.iloc[:, 1]),
         "moved": np.logical_and(*(shift.dt.days.abs() >= _NOTABLE_DAYS for shift in shifts)),
         "resized": moved_share(*quantities) > _NOTABLE_SHARES[subject],
     }

@@ -5,6 +5,7 @@ from dataclasses import asdict
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from yardplan import __version__
 from yardplan.findings import INPUT_OVERDUE, Finding, worst_first
@@ -115,14 +116,20 @@ def _shaped(inputs: Inputs, **frames: pd.DataFrame) -> Tables:
 
 def _with_declared_columns(name: str, rows: pd.DataFrame) -> pd.DataFrame:
     table = RUN_TABLES[name]
-    rows = rows.assign(**{one: np.nan for one in TERM_COLUMNS.get(name, ()) if one not in rows})
+    if left_out := set(TERM_COLUMNS.get(name, ())) - set(rows):
+        no_text = pd.Series(pa.nulls(len(rows), pa.large_string()), rows.index, dtype="str")
+        texts = {column.name for column in table.columns if column.sql_type == "VARCHAR"}
+        rows = rows.assign(**{one: no_text if one in texts else np.nan for one in left_out})
     rows = rows.reindex(columns=table.column_names) if rows.empty else rows[table.column_names]
     return rows.astype({column.name: _DTYPES[column.sql_type] for column in table.columns})
 
 
 def _sorted(name: str, rows: pd.DataFrame) -> pd.DataFrame:
     key = [column for column in RUN_TABLES[name].key if column != "run_id"]
-    return rows.sort_values(key, kind="stable", ignore_index=True) if key else rows
+    # An empty column is the same in any order, and need not be copied.
+    blank = [column for column in rows if column not in key and not rows[column].count()]
+    filled = rows.drop(columns=blank).sort_values(key, kind="stable", ignore_index=True)
+    return filled.assign(**rows[blank].reset_index(drop=True))[list(rows)] if key else rows
 
 
 def _finding_rows(findings: list[Finding]) -> pd.DataFrame:

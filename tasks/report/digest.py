@@ -69,6 +69,8 @@ class Digest:
     def _value(self) -> str:
         total = self.today.total
         value = f"{formats.cents(total.value)} {self.view.currency}".rstrip() + " to order today"
+        if total.delivery_cost:
+            value += f", plus {formats.cents(total.delivery_cost)} for the deliveries"
         if unpriced := total.lines - total.priced_lines:
             value += f"; {counted(unpriced, 'line')} {'has' if unpriced == 1 else 'have'} no price"
         return value if total.priced_lines else ""
@@ -104,6 +106,8 @@ class Digest:
             if saving < 0 and cost.reason:
                 rule += f", which {words.WHY_THE_RULE_IS_CHEAPER[cost.reason]}"
             parts.append(rule)
+        if cost.coordination:
+            parts.append(cost.coordination.in_words)
         return "; ".join(parts)
 
 

@@ -7,8 +7,10 @@ from typing import Any
 
 import pandas as pd
 
+from yardplan.batches import grouped
 from yardplan.findings import SEVERITIES
 from yardplan.records.results import is_due_today
+from yardplan.tasks.report.coordination import Saving, saving, todays_deliveries, with_reasons
 from yardplan.tasks.report.import_file import todays_lines
 from yardplan.tasks.report.listing import ALL_SITES, Listing, Sites
 from yardplan.tasks.report.run_view import RunView
@@ -34,6 +36,7 @@ class Total:
     priced_lines: int = 0
     lines_with_supplier: int = 0
     value: float = 0.0
+    delivery_cost: float = 0.0
 
     @property
     def orders(self) -> str:
@@ -94,6 +97,7 @@ class OrderCost:
     reason: str | None
     gap: float
     is_optimised: bool
+    coordination: Saving | None
 
 
 @dataclass(frozen=True)
@@ -164,6 +168,7 @@ def today_by_site(view: RunView, sites: Sites) -> dict[str, Today]:
             priced_lines=("value", "count"),
             lines_with_supplier=("supplier_id", "count"),
             value=("value", "sum"),
+            delivery_cost=("delivery_cost", "sum"),
         )
         .to_dict("index")
     )
@@ -176,7 +181,13 @@ def today_by_site(view: RunView, sites: Sites) -> dict[str, Today]:
 
 def _purchase_order_lines(view: RunView) -> pd.DataFrame:
     """The purchase order with the most urgent line comes first."""
-    lines = view.with_supplier_names(todays_lines(view))
+    lines = with_reasons(view, view.with_supplier_names(todays_lines(view)))
+    deliveries = todays_deliveries(view, lines).query("loads >= 0 or missing_value > 0")
+    of_order = grouped(deliveries.to_dict("records"), lambda row: row["purchase_order_id"])
+    costs = deliveries.groupby("purchase_order_id")["delivery_cost"].sum()
+    ids = lines["purchase_order_id"]
+    lines["order_deliveries"] = pd.Series([of_order.get(one, []) for one in ids], dtype=object)
+    lines["delivery_cost"] = ids.map(costs).astype(float).mask(ids.duplicated())
     in_own_currency = lines["order_unit_quantity"] * lines["order_unit_price"]
     lines = lines.assign(
         is_short=lines["expected_shortfall"] > 0,
@@ -208,9 +219,9 @@ def _in_words(changes: pd.DataFrame) -> str:
         zip(changes["subject"], changes["change"], strict=True)
     ).items():
         noun = subject.replace("stockout", "stock-out")
-        is_new = change == "new"
+        how = "from another supplier" if change == "switched" else change
         parts.append(
-            counted(count, f"new {noun}") if is_new else f"{counted(count, noun)} {change}"
+            counted(count, f"new {noun}") if change == "new" else f"{counted(count, noun)} {how}"
         )
     return ", ".join(parts)
 
@@ -252,6 +263,7 @@ def order_cost(view: RunView) -> OrderCost:
         reason=reasons[0] if reasons else None,
         gap=cost / bound - 1 if bound > 0 else math.nan,
         is_optimised=bool((schedules["method"] == "optimised").any()),
+        coordination=saving(view),
     )
 
 

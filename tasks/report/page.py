@@ -14,7 +14,7 @@ from plotly.offline import get_plotlyjs
 from yardplan.records.accounts import accounts_of_files
 from yardplan.records.results import RunResult
 from yardplan.records.stockouts import stockouts_of
-from yardplan.tables.orders import POSITION_SERIES
+from yardplan.tables.orders import POSITION_SERIES, TERM_COLUMNS
 from yardplan.tasks.report import cash, formats, overview, words
 from yardplan.tasks.report.listing import ALL_SITES, Listing, Sites
 from yardplan.tasks.report.packing import pack_table, packed
@@ -48,6 +48,8 @@ def write_report(result: RunResult, file: Path, plant_name: str) -> None:
         has_plan=not view.plan.empty,
         groups=len(view.yard_groups),
         currency=view.currency,
+        has_terms=view.has_terms,
+        supplier_names=_supplier_names(view),
         is_lost=view.loses_unmet_demand,
         today=overview.today(view),
         today_by_site=overview.today_by_site(view, each) if each.ids else {},
@@ -70,6 +72,13 @@ def write_report(result: RunResult, file: Path, plant_name: str) -> None:
         stream.writelines(part.encode(errors="replace") for part in page)
 
 
+def _supplier_names(view: RunView) -> dict[str, str]:
+    """For the reasons that name another supplier."""
+    rows = view.tables["supplier_performance"].dropna(subset="name")
+    rows = rows[rows["supplier_id"].isin(view.orders["other_supplier_id"].dropna().unique())]
+    return dict(zip(rows["supplier_id"], rows["name"], strict=True))
+
+
 def _browser_tables(view: RunView) -> dict[str, pd.DataFrame]:
     """The browser unpacks each of these when it first needs it."""
     tables, materials = view.tables, view.materials
@@ -77,7 +86,7 @@ def _browser_tables(view: RunView) -> dict[str, pd.DataFrame]:
 
     shortages = stockouts_of(materials)[["runs_out_on", "shortfall"]]
     changes = tables["run_changes"].drop_duplicates("key")
-    orders = view.orders[_ORDER_COLUMNS]
+    orders = view.orders[_ORDER_COLUMNS + [*TERM_COLUMNS["orders"]] * view.has_terms]
     # Most orders are their material's supplier's, which the browser knows.
     usual = orders["key"].map(materials["supplier_id"].set_axis(materials["key"]))
     orders = orders.assign(supplier_id=orders["supplier_id"].mask(orders["supplier_id"] == usual))
@@ -93,8 +102,9 @@ def _browser_tables(view: RunView) -> dict[str, pd.DataFrame]:
     days = tables["projection"].sort_values("day", kind="stable")
     days = days.assign(day=(days["day"] - view.as_of).dt.days)
     curves = days.groupby("yard_group")[["day", "stock", "headroom", "space_price"]].agg(list)
+    unused = [*POSITION_SERIES, "supplier_terms"]
     return {
-        "plan": materials.drop(columns=[*details, *POSITION_SERIES]).join(shortages),
+        "plan": materials.drop(columns=[*details, *unused]).join(shortages),
         "details": materials[details],
         "orders": by_row_of_material(orders),
         "forecast": by_row_of_material(tables["forecast"]),

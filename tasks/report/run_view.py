@@ -51,6 +51,10 @@ class RunView:
     def currency(self) -> str:
         return currency if isinstance(currency := self.run["currency"], str) else ""
 
+    @cached_property
+    def has_terms(self) -> bool:
+        return bool(self.orders["day_reason"].notna().any())
+
     @property
     def review_days(self) -> int | None:
         """The review period, if the safety stock was set for it. Earlier releases had none."""
@@ -120,6 +124,7 @@ class RunView:
         """The groups, with the unit of their capacity and what their orders come to."""
         groups = self.tables["yard_groups"].set_index("yard_group")
         schedules = self.tables["schedules"].set_index("yard_group").reindex(groups.index)
+        schedules = _with_gaps_of_sets(schedules)
         days = self.tables["projection"]
         by_group = days.groupby("yard_group")
         # The tolerance keeps a yard that is filled exactly from being called overfull.
@@ -148,6 +153,15 @@ class RunView:
         units = self.materials["unit"].where(self.materials["space_per_unit"] == 1, SPACE_UNIT)
         by_group = units.groupby(self.materials["yard_group"])
         return by_group.first().where(by_group.nunique() == 1)
+
+
+def _with_gaps_of_sets(schedules: pd.DataFrame) -> pd.DataFrame:
+    """Groups that were solved together have one bound. `set_size` is their number."""
+    by_set = schedules.groupby(["solved_with", "status"])
+    cost, bound = (by_set[name].transform("sum") for name in ("cost", "lower_bound"))
+    gap = ((cost - bound).clip(lower=0) / bound.where(bound > 0)).mask(cost == bound, 0.0)
+    size = by_set["cost"].transform("size")
+    return schedules.assign(gap=schedules["gap"].mask(size > 1, gap), set_size=size)
 
 
 def _orderable(quantity: pd.Series, units: pd.Series) -> pd.Series:

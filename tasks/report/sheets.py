@@ -8,6 +8,7 @@ import pandas as pd
 from yardplan.tables import marks
 from yardplan.tables.buying import SUPPLIER_PERFORMANCE
 from yardplan.tasks.report import words
+from yardplan.tasks.report.coordination import saving, todays_deliveries, with_reasons
 from yardplan.tasks.report.import_file import todays_lines
 from yardplan.tasks.report.run_view import RunView
 from yardplan.text import counted
@@ -39,6 +40,14 @@ _HEADERS = {
     "schedule_gap": "Gap of the orders",
     "schedule_policy_cost": "Cost of orders by the rule",
     "schedule_safety_stock_given_up": "Safety stock given up",
+    "schedule_delivery_cost": "Of which for deliveries",
+    "schedule_price_premium": "Of which above the lowest prices",
+    "schedule_solved_with": "Gap is shared with the set of",
+    "why_supplier": "Why this supplier",
+    "why_day": "Why this day",
+    "missing_value": "Under the minimum value by",
+    "supplier_id_before": "Supplier before",
+    "supplier_id_after": "Supplier after",
     "unpriced_lines": "Lines without a price",
     "period_start": "From",
     "period_end": "To",
@@ -59,6 +68,7 @@ def sheets(view: RunView) -> list[Sheet]:
     return [
         orders,
         *_purchase_orders(view),
+        *_deliveries(view),
         *_running_out(view),
         _order_changes(view),
         *_decided(view),
@@ -111,14 +121,14 @@ def _orders(view: RunView) -> Sheet:
     shortfall = orders["expected_shortfall"]
     has_packs = (orders["order_unit"].fillna(orders["unit"]) != orders["unit"]).any()
     rows = _labelled(
-        orders.assign(
+        with_reasons(view, orders).assign(
             action=action,
             expected_shortfall=shortfall.where(shortfall > 0),
             basis=orders["key"].map(_stock_basis(view)),
         ),
         "material_id name site_id action release_on due_on quantity unit supplier_id unit_price "
         f"value {'order_unit_quantity order_unit' if has_packs else ''} yard_group needed_on "
-        "expected_shortfall basis doubt proposal_id",
+        f"expected_shortfall basis doubt {'why_supplier why_day' * view.has_terms} proposal_id",
     )
     return Sheet(marks.ORDERS, _with_marks(rows, "Yard group", view), note)
 
@@ -144,8 +154,28 @@ def _purchase_orders(view: RunView) -> list[Sheet]:
     note = f"Today's total is {total:,.2f} {view.currency}".strip()
     note += f", without {counted(unpriced, 'line')} for want of a price." if unpriced else "."
     columns = "supplier_id supplier_name site_id release_on lines value unpriced_lines"
+    if view.has_terms:
+        deliveries = todays_deliveries(view, lines).groupby("purchase_order_id")
+        sums = deliveries[["loads", "delivery_cost"]].sum(min_count=1)
+        rows = rows.join(sums).assign(deliveries=by_order["due_on"].nunique())
+        columns += " deliveries loads delivery_cost"
+        if cost := sums["delivery_cost"].sum():
+            note += f" The deliveries cost {cost:,.2f} more."
     rows = _labelled(rows.reset_index(), f"purchase_order_id {columns}")
     return [] if rows.empty else [Sheet("Purchase orders today", rows, note)]
+
+
+def _deliveries(view: RunView) -> list[Sheet]:
+    if not view.has_terms:
+        return []
+    deliveries = view.tables["deliveries"].dropna(subset="supplier_id")
+    deliveries, note = _nearest(deliveries, "due_on", "Deliveries", "deliveries")
+    rows = _labelled(
+        deliveries.assign(missing_value=deliveries["missing_value"].replace(0, np.nan)),
+        "due_on supplier_id site_id release_on lines value unpriced_lines space loads "
+        "delivery_cost missing_value",
+    )
+    return [Sheet("Deliveries", rows, note)]
 
 
 def _decided(view: RunView) -> list[Sheet]:
@@ -191,9 +221,10 @@ def _nearest(
     kept = rows[days <= last_day]
     if len(kept) == len(rows):
         return rows, None
+    places = "" if sheet == "Deliveries" else "report.html and in "
     return kept, (
         f"The {sheet} sheet holds the {len(kept):,} {noun} up to {last_day:%Y-%m-%d}. "
-        f"The other {len(rows) - len(kept):,} are in report.html and in the table "
+        f"The other {len(rows) - len(kept):,} are in {places}the table "
         f"{sheet.lower()} of reporting.duckdb."
     )
 
@@ -240,11 +271,15 @@ def _forecast(view: RunView) -> list[Sheet]:
 
 
 def _yards(view: RunView) -> Sheet:
+    terms = "schedule_delivery_cost schedule_price_premium"
+    is_joined = bool((view.yard_groups["schedule_set_size"] > 1).any())
     rows = _labelled(
         view.yard_groups,
         "yard_group site_id status materials unit capacity projected_peak overfull_days "
         "first_overfull_on tight_days schedule_extra_space extra_space_saving_per_year "
-        "schedule_cost schedule_gap schedule_policy_cost schedule_safety_stock_given_up reason",
+        f"schedule_cost {terms * view.has_terms} schedule_gap "
+        f"{'schedule_solved_with' * is_joined} schedule_policy_cost "
+        "schedule_safety_stock_given_up reason",
     )
     return Sheet("Yards", rows)
 
@@ -265,10 +300,12 @@ def _running_out(view: RunView) -> list[Sheet]:
 
 def _changes(view: RunView) -> Sheet:
     changes = view.described(view.tables["run_changes"])
+    has_switches = bool(changes["change"].eq("switched").any())
     rows = _labelled(
         changes.replace({"subject": _SUBJECTS, "change": words.CHANGES, "cause": words.CAUSES}),
         "material_id name site_id subject change release_on day_before day_after quantity_before "
-        "quantity_after unit cause explanation",
+        f"quantity_after unit {'supplier_id_before supplier_id_after' * has_switches} cause "
+        "explanation",
     )
     return Sheet("Changes", rows)
 
@@ -309,4 +346,6 @@ def _about(view: RunView, orders: Sheet) -> Sheet:
         "Assumed stock": "Where the opening stock is assumed, no count was given. "
         "Check the stock before you order.",
     }
+    if together := saving(view):
+        facts["Coordination"] = f"The orders cost {together.in_words}."
     return Sheet("About", pd.DataFrame({"Subject": list(facts), "Note": list(facts.values())}))

@@ -29,13 +29,43 @@ CAUSES = {
     "lead_time": "Lead time",
     "master_data": "Master data",
     "settings": "Settings",
-    "neighbour": "Yard neighbour",
+    "neighbour": "Neighbour",
     "stock": "Stock",
     "open_orders": "Open orders",
     "decision": "Your decision",
     "yard_capacity": "Yard capacity",
+    "supplier_terms": "Supplier's terms",
 }
 CHANGES = {"new": "New", "gone": "Gone", "moved": "Moved", "resized": "Resized"}
+CHANGES |= {"switched": "Other supplier"}
+SUPPLIER_REASONS = {
+    "fixed": "You fixed it.",
+    "only_source": "Its only supplier.",
+    "usual_supplier": "Its usual supplier.",
+    "price_break": "The quantity reaches a price break.",
+    "lowest_price": "No other supplier asks less.",
+    "bridge": "The cheaper supplier cannot deliver in time.",
+    "contract_share": "It counts towards the supplier's contract share.",
+    "smaller_minimum": "The cheaper supplier takes no order this small.",
+    "cheaper_delivery": "With the delivery, the other supplier costs more.",
+    "joins_delivery": "This supplier brings other lines that day.",
+    "delivery_days": "The cheaper supplier does not deliver that day.",
+    "kept": "It keeps its supplier from the last run.",
+    "whole_plan": "No single term decides the supplier.",
+}
+DAY_REASONS = {
+    "fixed": "The day is yours.",
+    "needed": "It is needed that day.",
+    "earliest": "The supplier cannot bring it sooner.",
+    "working_day": "It comes on the last working day before it is needed.",
+    "delivery_day": "It comes on the supplier's last delivery day before it is needed.",
+    "price_rise": "It is ordered early, before a price rise.",
+    "minimum_value": "It comes early, so that the delivery reaches the minimum value.",
+    "shares_delivery": "It comes early, to share a delivery.",
+    "review_day": "The next day for ordering would be too late.",
+    "kept": "It keeps its day from the last run.",
+    "whole_plan": "No single term decides the day.",
+}
 # The cause and the remedy. {day} is the first day on which a new order can arrive.
 STOCKOUT_CAUSES = {
     "lead_time": (
@@ -71,6 +101,8 @@ WHY_THE_RULE_IS_CHEAPER = {
     "headroom": "takes the yard space that the orders keep free as headroom",
     "published_orders": "moves near orders of the last run, which are kept to spare you changes",
     "horizon": "buys only for the horizon, while the near orders also cover the use after it",
+    "suppliers": "does not allow for minimum values, contract shares or a quicker supplier",
+    "other_groups": "does worse for the yard groups that share the suppliers",
     "search": "happens to fit the yard better than any orders that the search found",
 }
 DECISIONS = {"placed": "Placed", "fixed": "Fixed", "refused": "Refused"}

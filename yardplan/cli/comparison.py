@@ -126,7 +126,10 @@ def _print_order_changes(digest: Digest) -> None:
                 for side in ("after", "before")
                 if pd.notna(row[f"day_{side}"])
             ]
-            what = f"{'order' if is_order else 'stock-out'} {row['change']}, {', was '.join(sides)}"
+            change = row["change"]
+            if change == "switched":
+                change += f" from {row['supplier_id_before']} to {row['supplier_id_after']}"
+            what = f"{'order' if is_order else 'stock-out'} {change}, {', was '.join(sides)}"
             print_indented(plain(f"{digest.label(row)}: {what}. {row['explanation']}"))
         _print_rest(listing.count)
 

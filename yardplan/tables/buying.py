@@ -56,7 +56,7 @@ SUPPLIER_PERFORMANCE = OutputTable(
     (
         text("supplier_id", "The supplier."),
         text("name", "Its name in `suppliers`."),
-        count("materials", "Number of materials that are bought from it now."),
+        count("materials", "Number of materials that can be bought from it now."),
         number("spend", "Value of what it delivered, at today's prices."),
         number("planned_spend", "Value of its open orders and proposals over the horizon."),
         _UNPRICED_LINES,

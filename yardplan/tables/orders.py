@@ -135,19 +135,21 @@ SCHEDULES = OutputTable(
         number(
             "extra_space_saving",
             "What that much more space takes off `cost`, found by planning again. It is below "
-            "zero where the space goes to safety stock that is now given up.",
+            "zero where the space goes to safety stock that is now given up. With `solved_with` "
+            "it is that of all those groups.",
         ),
         text(
             "policy_cheaper_reason",
             "Why `policy_cost` is below `cost`, if it is by 0.1%: `overflow`, `headroom`, "
-            "`published_orders`, `horizon` or `search`.",
+            "`published_orders`, `horizon`, `suppliers`, `other_groups` or `search`.",
         ),
         number("delivery_cost", "Its proposals' equal parts of the cost of their deliveries."),
         number("price_premium", "What its proposals pay above each material's lowest price."),
         number(
             "cost_alone",
             "What `cost` would be if each material were planned by itself, from its main "
-            "supplier. Empty if nothing is coordinated.",
+            "supplier. It can be less, as it keeps no minimum value or share. Empty if nothing "
+            "is coordinated.",
         ),
         text(
             "solved_with",
@@ -226,7 +228,7 @@ RUN_CHANGES = OutputTable(
         MATERIAL_ID,
         SITE_ID,
         text("subject", "`stockout` or `order`."),
-        text("change", "`new`, `gone`, `moved` or `resized`."),
+        text("change", "`new`, `gone`, `switched` to another supplier, `moved` or `resized`."),
         text("proposal_id", "The order."),
         day("release_on", "The day to place it; for one that has gone, the day it had."),
         day("day_before", "The order's due day, or the stock-out's first day, in the last run."),
@@ -236,8 +238,10 @@ RUN_CHANGES = OutputTable(
         text(
             "cause",
             "The main cause: `demand`, `stock`, `open_orders`, `lead_time`, `decision`, "
-            "`master_data`, `yard_capacity`, `settings` or `neighbour`.",
+            "`master_data`, `supplier_terms`, `yard_capacity`, `settings` or `neighbour`.",
         ),
         text("explanation", "The causes, in words and figures."),
+        text("supplier_id_before", "The order's supplier in the last run."),
+        text("supplier_id_after", "The same in this run."),
     ),
 )

@@ -1,4 +1,4 @@
-"""What the stock is worth, and what the orders will cost by delivery and by month."""
+"""What the stock is worth, and what the orders will cost by month."""
 
 import numpy as np
 import pandas as pd
@@ -40,15 +40,6 @@ def _is_wanted(inputs: Inputs) -> Bools:
         for use in inputs.consumption.batches():
             is_wanted[use.item[(use.end_day > since) & (use.quantity > 0)]] = True
     return is_wanted
-
-
-def delivery_rows(inputs: Inputs, orders: pd.DataFrame) -> pd.DataFrame:
-    lines = _at_sites(inputs, orders[["item", "supplier_id", "due_on", "release_on", "value"]])
-    by_delivery = lines.groupby(["supplier_id", "site_id", "due_on"], dropna=False)
-    rows = by_delivery.agg(release_on=("release_on", "min"), lines=("value", "size"))
-    values = by_delivery["value"]
-    rows = rows.assign(value=values.sum(min_count=1), unpriced_lines=rows["lines"] - values.count())
-    return rows.reset_index()
 
 
 def spend_rows(

@@ -3,13 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from yardplan.findings import Finding
 from yardplan.records.arrays import Floats, Ints
 from yardplan.records.inputs import Inputs
-from yardplan.records.results import is_due_today
-from yardplan.records.sites import at_site
 from yardplan.tasks.orders.parameters.terms import rounded
-from yardplan.text import amount, counted, some
 
 
 def priced(orders: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
@@ -97,21 +93,3 @@ def price_rows(inputs: Inputs, lines: pd.DataFrame, day: pd.Series) -> tuple[pd.
         found[line[holds]] = row[holds]
         line, row = line[~holds], row[~holds] - 1
     return prices, found
-
-
-def below_min_order_value(inputs: Inputs, orders: pd.DataFrame) -> list[Finding]:
-    """Of today's purchase orders. One that has a line without a price may be large enough."""
-    least = inputs.suppliers.set_index("supplier_id")["min_order_value"].dropna()
-    today = orders[is_due_today(orders, pd.Timestamp(inputs.as_of)) & orders["doubt"].isna()]
-    today = inputs.with_ids(today[today["supplier_id"].isin(least.index)])
-    totals = today.groupby(["supplier_id", "site_id"], dropna=False)["value"].sum(skipna=False)
-    small = [
-        f"{at_site(supplier_id, site_id)} ({amount(value)} of {amount(least[supplier_id])})"
-        for supplier_id, site_id, value in totals.reset_index().itertuples(index=False)
-        if value < least[supplier_id] * (1 - 1e-9)
-    ]
-    message = (
-        f"The supplier's `min_order_value` is missed by {counted(len(small), 'purchase order')} of "
-        f"today: {some(small, 10)}. Add one of its later proposals, or agree on an exception."
-    )
-    return [Finding("warning", "below_min_order_value", message)] if small else []

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from yardplan.records.arrays import Ints
-from yardplan.records.ids import short_ids
+from yardplan.records.ids import are_among, short_ids
 from yardplan.records.inputs import Inputs
 from yardplan.records.periods import day_numbers
 from yardplan.records.sites import keys_of
@@ -36,7 +36,7 @@ def with_proposal_ids(
     while len(new := np.flatnonzero(ids.isna())):
         seeds[new] = pd.util.hash_array(seeds[new])
         made = short_ids("P", seeds[new])
-        is_used = made.duplicated() | made.isin(taken) | made.isin(ids[ids.isin(made)])
+        is_used = made.duplicated() | made.isin(taken) | are_among(made, ids[are_among(ids, made)])
         ids.iloc[new] = made.mask(is_used).array
     return orders.assign(proposal_id=ids)
 

@@ -9,6 +9,9 @@ const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 const numberFormat = (options) => new Intl.NumberFormat("en-US", options).format;
 const whole = numberFormat({ maximumFractionDigits: 0, roundingMode: "halfEven" });
 const threeDigits = numberFormat({ maximumSignificantDigits: 3 });
+const toTheCent = numberFormat({ minimumFractionDigits: 2, maximumFractionDigits: 2 });
+const finerThanCents = numberFormat({ minimumFractionDigits: 2, maximumFractionDigits: 5 });
+const price = (value) => (value >= 100 ? toTheCent : finerThanCents)(value);
 const oneDecimal = numberFormat({ maximumFractionDigits: 1 });
 const threeDecimals = numberFormat({ maximumFractionDigits: 3 });
 

@@ -302,6 +302,7 @@ function orderChangeLine(change, row) {
 function materialOrders(row, orders) {
   if (!orders.length) return emptyNote("None within the horizon.");
   const header = (text, kind) => element("th", { scope: "col", class: kind }, text);
+  const hasTerms = Boolean(context.dayReasons);
   const line = (order) =>
     element(
       "tr",
@@ -309,8 +310,15 @@ function materialOrders(row, orders) {
       element("td", {}, day(order.release_on), " ", orderTag(order)),
       element("td", { class: "number" }, measure(quantity(order.quantity), row.unit)),
       element("td", {}, day(order.due_on)),
+      hasTerms && element("td", {}, order.supplier_id || row.supplier_id),
+      hasTerms && element("td", { class: "why" }, whyOrdered(order, row.unit)),
     );
-  const head = element("tr", {}, header("Place on"), header("Quantity", "number"), header("Due"));
+  const head = element(
+    "tr",
+    {},
+    [header("Place on"), header("Quantity", "number"), header("Due")],
+    hasTerms && [header("Supplier"), header("Why")],
+  );
   const lines = orders.slice(0, MOST_MATERIAL_ORDERS).map(line);
   return [
     element(

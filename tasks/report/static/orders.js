@@ -62,6 +62,19 @@ function orderTag(order) {
   return order.release_on <= 0 && tag("Today", "info");
 }
 
+// As coordination.py says it.
+function whyOrdered(order, unit) {
+  const other = new Map(Object.entries(context.supplierNames)).get(order.other_supplier_id);
+  const [asked, paid] = [order.other_unit_price, order.unit_price];
+  return present([
+    context.supplierReasons[order.supplier_reason],
+    Number.isFinite(asked + paid) &&
+      `${other ?? order.other_supplier_id} asks ${price(asked)} against ${price(paid)}`,
+    Number.isFinite(asked + paid) && `${context.currency} per ${unit}.`.trim(),
+    context.dayReasons[order.day_reason],
+  ]).join(" ");
+}
+
 function orderColumns(plan, orders) {
   const { unit, supplier_id, yard_group } = plan.columns;
   const perOrder = (keys) => Float64Array.from(orders.material, (material) => keys[material]);
@@ -97,6 +110,12 @@ function orderColumns(plan, orders) {
       label: "Supplier",
       keys: () => ranks(suppliers()),
       cell: (row) => supplierOf(row.supplier_id, row.material),
+    },
+    orders.day_reason && {
+      label: "Why this supplier and day",
+      kind: "why",
+      keys: () => ranks(orders.supplier_reason),
+      cell: (row) => whyOrdered(row, unit[row.material]),
     },
     {
       label: "Yard group",

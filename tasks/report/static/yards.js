@@ -144,12 +144,14 @@ function scheduleSummary(group) {
   const saving = 1 - group.schedule_cost / group.schedule_policy_cost;
   // Rounded up, so that the claim stays true.
   const gap = Math.ceil(group.schedule_gap * 1000 - 1e-6) / 1000;
+  const others = group.schedule_set_size - 1;
   return [
     `Its orders cost ${amount(group.schedule_cost)}`,
     saving >= 0.001 && `, ${percent(saving)} less than the rule’s`,
     ". ",
-    gap > 0 && `That is proven within ${percent(gap)} of the best. `,
-    gap <= 0 && "No orders within the same limits cost less. ",
+    others > 0 && `They were planned with those of ${counted(others, "other yard group")}. `,
+    gap > 0 && `${others > 0 ? "Together they are" : "That is"} proven within ${percent(gap)} of the best. `,
+    gap <= 0 && `No orders within the same limits cost less${others > 0 ? " in all" : ""}. `,
     group.schedule_safety_stock_given_up > 0 &&
       bold(
         `To fit, they give up as much as ${amount(group.schedule_safety_stock_given_up)} ${group.unit} of safety stock.`,

@@ -4,7 +4,6 @@ from dataclasses import replace
 from datetime import timedelta
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from tests.builders import AS_OF, flat_plan, make_inputs
@@ -12,7 +11,6 @@ from tests.projects import plan_in_memory
 from tests.tasks.orders.cases import day, lot, material, open_order, period, schedule
 from yardplan.errors import PublishError
 from yardplan.tasks.audit import audit_orders
-from yardplan.tasks.orders import schedule_orders
 
 
 def offer(unit_price, supplier_id="S", **cells):
@@ -98,15 +96,6 @@ def test_the_audit_refuses_a_wrong_value_or_count(two_parts, column, rule):
     wrong = replace(case.schedule, orders=orders.assign(**{column: orders[column] * 1.01}))
     with pytest.raises(PublishError, match=rule):
         audit_orders(case.inputs, case.estimates, case.policy, wrong, case.settings)
-
-
-def test_a_purchase_order_under_its_suppliers_minimum_is_named():
-    case = schedule(material(supplier_id="S", unit_cost=2), stock=[lot(0)])
-    for least, is_named in ((200, False), (201, True)):
-        suppliers = pd.DataFrame({"supplier_id": ["S"], "name": "", "min_order_value": least})
-        inputs = replace(case.inputs, suppliers=suppliers)
-        findings = schedule_orders(inputs, case.estimates, case.policy, case.settings).findings
-        assert any("S (200 of 201)" in one.message for one in findings) == is_named
 
 
 def test_stock_is_dead_without_use_for_a_year_and_excess_beyond_a_year_of_use():
