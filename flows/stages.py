@@ -11,9 +11,10 @@ from typing import Literal, ParamSpec, Protocol, TypeVar
 from yardplan import progress
 from yardplan.batches import BatchMap, map_here
 from yardplan.findings import Finding
+from yardplan.flows import main_suppliers
 from yardplan.records.estimates import Estimates
 from yardplan.records.inputs import Inputs
-from yardplan.records.results import Policy, RunResult
+from yardplan.records.results import Policy, RunResult, Simulation
 from yardplan.records.run import Run
 from yardplan.records.schedule import Schedule
 from yardplan.settings import Settings
@@ -113,13 +114,25 @@ def _audited_plan(
     map_batches: BatchMap,
 ) -> RunResult:
     settings = run.settings
-    estimates = stage("fit", fit, inputs, settings, map_batches)
-    policy = stage("solve", solve, inputs, estimates, settings, map_batches)
-    stage("audit", audit, inputs, estimates, policy, settings)
-    simulation = stage("simulate", simulate, inputs, estimates, policy, settings, map_batches)
-    schedule = stage(
-        "orders", _audited_orders, inputs, estimates, policy, settings, previous, map_batches
-    )
+
+    def plan(inputs: Inputs) -> tuple[Estimates, Policy, Simulation, Schedule]:
+        estimates = stage("fit", fit, inputs, settings, map_batches)
+        policy = stage("solve", solve, inputs, estimates, settings, map_batches)
+        stage("audit", audit, inputs, estimates, policy, settings)
+        simulation = stage("simulate", simulate, inputs, estimates, policy, settings, map_batches)
+        schedule = stage(
+            "orders", _audited_orders, inputs, estimates, policy, settings, previous, map_batches
+        )
+        return estimates, policy, simulation, schedule
+
+    inputs, passed_over = main_suppliers.from_published(inputs, previous)
+    estimates, policy, simulation, schedule = plan(inputs)
+    changes = main_suppliers.misjudged(inputs, estimates, schedule.orders, settings)
+    # Once only: with their own safety stocks, the suppliers may change places again.
+    if len(changes := main_suppliers.without(changes, passed_over)):
+        del estimates, policy, simulation, schedule
+        inputs = inputs.with_main_sources(changes)
+        estimates, policy, simulation, schedule = plan(inputs)
     return stage(
         "compare", compare, run, inputs, estimates, policy, simulation, schedule, previous, baseline
     )
@@ -135,4 +148,6 @@ def _audited_orders(
 ) -> Schedule:
     schedule = schedule_orders(inputs, estimates, policy, settings, previous, map_batches)
     audit_orders(inputs, estimates, policy, schedule, settings)
-    return schedule
+    misjudged = main_suppliers.misjudged(inputs, estimates, schedule.orders, settings)
+    warnings = main_suppliers.thin_safety_stocks(inputs, misjudged)
+    return replace(schedule, findings=[*schedule.findings, *warnings])

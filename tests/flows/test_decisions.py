@@ -298,6 +298,14 @@ def test_a_decision_takes_what_it_leaves_out_from_its_proposal(plant):
         assert inputs.decisions["due_on"].tolist() == [plant.proposal["due_on"]]
 
 
+def test_a_decision_is_with_the_supplier_of_its_proposal(plant):
+    offer = {"material_id": "A", "supplier_id": "OTHER", "unit_price": 9, "share": 1}
+    placed = PLACED | {"proposal_id": plant.proposal["proposal_id"]}
+    inputs = plant.inputs(1, decisions=[placed], offers=[offer])
+    assert inputs.items["supplier_id"][0] == "OTHER"
+    assert inputs.decisions["supplier_id"].tolist() == ["ACME"]
+
+
 def test_a_file_may_be_corrected_and_a_fixed_order_placed_without_any_id(plant):
     fixed = decision(kind="fixed", quantity=300, due_on=day(9))
     plant.night(1, decisions=[fixed, decision("B", quantity=5, due_on=day(9))])

@@ -228,6 +228,8 @@ class Inputs:
         if chosen.empty:
             return self
         rows = self.sources[~self.is_main_source].merge(chosen[["item", "supplier_id"]])
+        if rows.empty:
+            return self
         items = self.items.copy(deep=False)
         for name, kind in SOURCE_TERMS.items():
             items[name] = items[name].astype(pd.api.types.pandas_dtype(kind))

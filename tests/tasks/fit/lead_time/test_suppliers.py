@@ -1,4 +1,4 @@
-"""After a change of supplier, the new one's record counts."""
+"""Each supplier has its own record, and after a change the new one's counts."""
 
 from datetime import timedelta
 
@@ -6,11 +6,13 @@ import numpy as np
 import pytest
 
 from tests.builders import AS_OF, make_inputs
+from yardplan.settings import Settings
+from yardplan.tasks import fit as fitting
 from yardplan.tasks.fit.lead_time import fit_lead_times
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-_DAYS = {"Near": 10, "Far": 60}
+_DAYS = {"Quick": 5, "Near": 10, "Far": 60}
 
 
 def orders(material_id, *suppliers):
@@ -68,3 +70,36 @@ def test_suppliers_named_otherwise_than_in_the_orders_are_no_change():
     rows = [row for name in "ABCD" for row in orders(name, *["Far"] * 9)]
     estimate = fit(rows, **dict.fromkeys("ABCD", ("V-100", 10)))
     assert estimate.mean_days == pytest.approx(60, abs=0.5)
+
+
+@pytest.mark.parametrize("main", ["Quick", "Far"])
+def test_suppliers_that_take_turns_each_get_their_own_lead_time(main):
+    others = {"Far": np.nan, "Untried": 30}
+    inputs = make_inputs(
+        [{"material_id": "A", "supplier_id": "Quick"}],
+        sources=[
+            {"material_id": "A", "supplier_id": name, "lead_time_days": days}
+            for name, days in others.items()
+        ],
+        lead_times=orders("A", *["Quick", "Far"] * 20),
+    )
+    inputs = inputs.with_main_sources(inputs.sources[inputs.sources["supplier_id"] == main])
+    estimates = fitting.fit(inputs, Settings())
+    sources = estimates.sources.set_index("supplier_id")
+    assert list(sources["mean_lead_time_days"]) == pytest.approx([5, 60, 30], abs=0.3)
+    assert list(sources["planned_lead_time_days"][:2]) == pytest.approx([6.5, 62], abs=1)
+    planned_days = estimates.items["planned_lead_time_days"].item()
+    assert planned_days == sources["planned_lead_time_days"][main]
+    assert "days from Untried." in estimates.fits["explanation"].iloc[-1]
+    assert not [one for one in estimates.findings if one.code == "lead_time_supplier_changed"]
+
+
+def test_a_source_without_any_lead_time_is_named():
+    inputs = make_inputs(
+        [{"material_id": "A", "supplier_id": "Far"}],
+        sources=[{"material_id": "A", "supplier_id": "New"}],
+        lead_times=orders("A", *["Far"] * 9),
+    )
+    (finding,) = fit_lead_times(inputs).findings
+    assert (finding.code, finding.item) == ("lead_time_borrowed", 0)
+    assert finding.message.startswith("Supplier New: ")
