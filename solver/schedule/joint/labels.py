@@ -22,6 +22,7 @@ from yardplan.solver.schedule.network import rounded_up
 # Up to this many materials × periods, every label is followed up, and so is every small multiple.
 _COMPLETE_SIZE, _COMPLETE_PARTS, _COMPLETE_MULTIPLES = 60, 16, 32
 _PARTS = 2
+P = np.zeros(20)
 # Of stages further ahead than this, ever fewer are tried as the end of a line.
 _DENSE_STAGES = 32
 
@@ -39,12 +40,13 @@ class Workspace(NamedTuple):
     ceiling: Floats
     bought: Floats
     is_complete: bool
+    knobs: Floats
 
 
 def workspace_for(tables: Tables) -> Workspace:
     count, periods = tables.required.shape
     is_complete = count * periods <= _COMPLETE_SIZE and periods <= 12
-    slots = 1 + (_COMPLETE_PARTS if is_complete else _PARTS)
+    slots = 1 + (_COMPLETE_PARTS if is_complete else int(P[11]))
     label = {"level": 0.0, "cost": 0.0, "before": 0, "source": 0, "period": 0, "free_from": 0}
     rows = (tables.sources["end_row"] - tables.sources["first_row"]).max()
     sources = (tables.materials["end_source"] - tables.materials["first_source"]).max()
@@ -61,15 +63,18 @@ def workspace_for(tables: Tables) -> Workspace:
         unit_cost=0.0,
         line_cost=0.0,
         quantity=0.0,
+        # What fills the loads that the others have begun there.
+        fill=0.0,
     )
     return Workspace(
         stages,
         records((periods + 1, slots), **label),
         records(periods * ((periods + 1) * slots if is_complete else 2 * slots + 1) + 2, **label),
-        np.empty(3 * periods + 3 * rows + _COMPLETE_MULTIPLES + 8),
+        np.empty(6 * periods + 3 * rows + _COMPLETE_MULTIPLES + 8),
         np.empty(periods),
         np.empty(sources),
         bool(is_complete),
+        P,
     )
 
 
@@ -184,7 +189,7 @@ def _is_usable(source: Any, supplier: Any, delivery: Any, t: int, is_own: bool, 
     return bool(is_offered and delivery.gate != CLOSED)
 
 
-@inlined
+@inner
 def _others(tables: Tables, plan: Plan, i: int, o: int, t: int) -> tuple[float, float, float]:
     """The space, the value and the cost of a delivery without material `i`."""
     source, material = tables.sources[o], tables.materials[i]
@@ -227,7 +232,11 @@ def _list_stages(
                 is_better = row.premium - source.subsidy < stage.unit_cost
                 if is_better and row.first_period <= t <= row.last_period:
                     stage.unit_cost, stage.quantity = row.premium - source.subsidy, row.smallest
-                    stage.line_cost = material.order_cost
+                    stage.line_cost, stage.fill = material.order_cost, 0.0
+                    if supplier.loads_per_space * material.space > 0:
+                        space = _others(tables, plan, i, o, t)[0] + delivery.booked_space
+                        loads = space * supplier.loads_per_space
+                        stage.fill = (np.floor(loads + NOISE) + 1 - loads) / (supplier.loads_per_space * material.space)
                     if delivery.lines <= 1 or supplier.loads_per_space > 0:
                         stage.line_cost += supplier.delivery_cost
                     if delivery.lines <= 1 and supplier.min_value > 0:
@@ -236,7 +245,7 @@ def _list_stages(
         found, stage = stages[np.uintp(t - begin)], stages[np.uintp(count)]
         if found.unit_cost < np.inf and tables.can_receive[i, t]:
             stage.unit_cost, stage.line_cost = found.unit_cost, found.line_cost
-            stage.quantity, stage.period = found.quantity, t
+            stage.quantity, stage.fill, stage.period = found.quantity, found.fill, t
             stage.level = max(required[t - 1] if t else 0.0, start)
             count += 1
     closing = stages[count]
@@ -350,6 +359,12 @@ def _list_quantities(
                     size += 1
         if cell == count:
             return size
+        # The next line may be one whose quantity is singled out, so that this one brings the rest.
+        ahead, closing = stages[cell], stages[count].level
+        for rest in (stages[cell + 1].level - ahead.fill, closing - ahead.fill, closing - ahead.quantity):
+            if ahead.level < rest < stages[cell + 1].level and work.knobs[10]:
+                found[size] = max(rounded_up(rest - level, step, tolerance), least)
+                size += 1
         # Stop where a second line, halfway, is cheaper than this one alone.
         half = stages[max((base + cell + 1) >> 1, j + 1)]
         rest = stages[cell].level - half.level

@@ -21,9 +21,9 @@ from yardplan.solver.schedule.problem import ScheduleProblem
 from yardplan.solver.schedule.scales import scales_of
 from yardplan.solver.schedule.sources import Bill, Sources
 
-P[:10] = [0.3, 0.3, 0.5, 0.15, 0.45, 0.8, 0.65, 0.3, 0.3, 1.0]
-Q[:12] = [1e-3, 0.1, 0.3, 0.05, 0.3, 0.3, 0.3, 0.3, 0.3, 0.3, 0.3, 0.02]
-K = dict(it=300, s0=0.5, s1=0.01, budget=3e5, epochs=20, t0=0.3, t1=0.01, starts=4, runs=1,
+P[:15] = [0.3, 0.3, 0.5, 0.15, 0.45, 0.8, 0.65, 0.3, 0.3, 1.0, 1, 2, 0.5, 1, 0.3]
+Q[:15] = [1e-3, 0.7, 1.5, 0.05, 0.05, 0.5, 0.1, 0.3, 0.3, 0.3, 0.7, 0.02, 0.5, 0.5, 0.0]
+K = dict(it=150, s0=1.0, s1=0.02, budget=3e5, epochs=20, t0=0.15, t1=0.01, starts=4, runs=1, jitter=0.0, per=0.0,
     stiff0=0.17, stiff1=25.0, pen=8.0, pstep=0.7, steep0=1.0, steep1=30.0, hard=0.25, yardshare=0.5, miss0=3.0, miss1=300.0, anyevery=3, th=0.05)
 _FIRMNESS = 2.0
 
@@ -127,7 +127,7 @@ class Method:
         self._soften(0.0)
         least = np.inf
         for _ in range(K["starts"]):
-            rounded = np.floor(use + 0.2 + 0.6 * random.random((len(use), 1)))
+            rounded = np.floor(use * (1 + K["jitter"] * random.uniform(-1, 1, (len(use), 1))) + 0.2 + 0.6 * random.random((len(use), 1)))
             plan.deliveries["gate"] = OPEN * (np.diff(rounded, prepend=0) > 0) * self.tables.suppliers["is_joint"][:, None]
             plan.level[:], plan.source[:] = 0.0, -1
             self._count()

@@ -16,6 +16,7 @@ import numpy as np
 
 from yardplan.compiling import compiled, inlined, inner, intp, span
 from yardplan.solver.arrays import Floats
+from yardplan.solver.schedule.joint.envelope import Rays, least_cost, rays_for
 from yardplan.solver.schedule.joint.tables import Plan, Records, Tables, records
 
 # A row's minimum quantity has one multiplier for each of this many parts of the horizon.
@@ -27,15 +28,11 @@ class Dual(NamedTuple):
     # By source and period: its weight in the delivery's cost.
     weight: Floats
     sources: Records
-    # By row and season: the multiplier of its minimum, for a unit.
-    minimum_price: Floats
     # By supplier and period.
     deliveries: Records
     # By yard and period, with one period more.
     yards: Records
-    # Scratch arrays: the lower envelope of the cost lines, and by period the line that covers it.
-    hull: Records
-    chosen: Records
+    work: Rays
     knobs: Floats
 
 
@@ -47,19 +44,14 @@ def dual_for(tables: Tables, plan: Plan, limit: Floats) -> Dual:
     rate = np.maximum(total / periods, 1e-100)
     lot = np.sqrt(2 * materials["lot_cost"] * rate / np.maximum(materials["holding_cost"], 1e-100))
     lot = np.minimum(np.maximum(lot, rate), periods * rate)
-    source = np.arange(len(sources)).repeat(sources["end_row"] - sources["first_row"])
-    smallest = np.maximum(tables.rows["smallest"], 1e-100)
-    # At this price, the minimum is the economic lot.
-    minimum_price = materials["holding_cost"][source] * smallest / (2 * rate[source])
-    minimum_price = (minimum_price - materials["lot_cost"][source] / smallest).clip(0)
     holding = materials["holding_cost"] * rate
     economic_lot = np.sqrt(2 * materials["order_cost"] * rate**2 / np.maximum(holding, 1e-200))
     largest = sources["largest"].clip(1e-100, 1e100)
     period = np.arange(periods)
     is_offered = (sources["first_period"][:, None] <= period) & tables.can_receive[sources["material"]]
+    is_offered &= plan.deliveries["can_deliver"].astype(bool)[sources["supplier"]]
     is_offered &= period <= sources["last_period"][:, None]
     is_offered &= np.pad(tables.required < tables.required[:, -1:], ((0, 0), (1, 0)), constant_values=True)[sources["material"], :-1] & (total > 0)[:, None]
-    line = {"slope": 0.0, "intercept": 0.0, "period": 0, "row": 0, "source": 0}
     return Dual(
         is_offered * (holding + 1e-9 * holding.max() + 1e-100)[:, None],
         records(
@@ -73,7 +65,6 @@ def dual_for(tables: Tables, plan: Plan, limit: Floats) -> Dual:
             # With a maximum, this part of the order cost is spread over its units.
             spread=1 - (largest / np.maximum(economic_lot, largest)).clip(0, 1) ** 2,
         ),
-        minimum_price.repeat(_SEASONS).reshape(-1, _SEASONS),
         records(
             plan.deliveries.shape,
             # The part of a load's cost that its space bears, and the multiplier of the minimum value.
@@ -98,8 +89,7 @@ def dual_for(tables: Tables, plan: Plan, limit: Floats) -> Dual:
             added=0.0,
             excess=0.0,
         ),
-        records(periods * np.add.reduceat(np.ones(len(source), int), sources["first_row"][tables.materials["first_source"]]).max() + 1, **line),
-        records(periods, **line),
+        rays_for(tables),
         Q,
     )
 
@@ -129,8 +119,9 @@ def raise_bound(
         value = _set_prices(tables, plan, dual)
         for i in range(len(tables.materials)):
             if tables.required[i, -1] > 0:
-                value += _wagner_whitin(tables, plan, dual, i)
-                _note_lines(tables, dual, i, step)
+                cost, line, level = _wagner_whitin(tables, plan, dual, i)
+                _note_lines(tables, dual, i, line, level, step)
+                value += cost
         best = max(best, value)
         for s in range(len(tables.suppliers)):
             if tables.suppliers[s].is_joint:
@@ -177,117 +168,42 @@ def _set_prices(tables: Tables, plan: Plan, dual: Dual) -> float:
 
 
 @inlined
-def _wagner_whitin(tables: Tables, plan: Plan, dual: Dual, i: int) -> float:
-    """The material's least cost. `chosen` gets the line that covers each period.
-
-    The cost of covering a level with one last line is linear in that level, so the best is on the
-    lower envelope of those cost lines (Wagelmans, van Hoesel and Kolen 1992).
-    """
-    material, required, hull = tables.materials[i], tables.required[i], dual.hull
-    yard, periods, head, tail = dual.yards[material.yard], len(required), intp(0), intp(0)
-    level, cost, total = 0.0, 0.0, required[-1]
-    waste = material.lowest_price * (material.usable_total <= total)
-    for t in range(periods):
-        if level == total:
-            dual.chosen[t] = dual.chosen[t - 1]
-            continue
-        holding = material.holding_cost * (periods - t) + material.space * yard[t].price_to_end
-        season = t * _SEASONS // periods
-        for o in span(material.first_source, material.end_source):
-            source, own = tables.sources[o], dual.sources[o]
-            if dual.weight[o, t] == 0 or not plan.deliveries[source.supplier, t].can_deliver:
-                continue
-            delivery = dual.deliveries[source.supplier, t]
-            fixed = material.order_cost * (1 - own.spread) + dual.weight[o, t] * delivery.per_weight
-            per_unit = holding + material.space * delivery.space_price
-            if own.spread > 0:
-                per_unit += material.order_cost * own.spread / source.largest
-            for r in span(source.first_row, source.end_row):
-                row = tables.rows[r]
-                if row.first_period <= t <= row.last_period:
-                    slope = per_unit + row.premium - delivery.value_price * row.price
-                    # Stock beyond the need must not pay.
-                    minimum_price = max(min(dual.minimum_price[r, season], slope + waste), 0.0)
-                    slope -= minimum_price + own.share_price
-                    intercept = cost + fixed + minimum_price * row.smallest - slope * level
-                    place, tail = _insert(hull, head, tail, level, slope, intercept)
-                    if place >= 0:
-                        hull[place].period, hull[place].row, hull[place].source = t, r, o
-        if required[t] > level:
-            level = required[t]
-            cost = hull[head].intercept + hull[head].slope * level
-            while head + 1 < tail and hull[head + 1].intercept + hull[head + 1].slope * level <= cost:
-                head += 1
-                cost = hull[head].intercept + hull[head].slope * level
-            dual.chosen[t] = hull[head]
-        elif t:
-            dual.chosen[t] = dual.chosen[t - 1]
-    for own in dual.sources[material.first_source : material.end_source]:
-        cost += own.share_price * own.share
-    return float(cost)
-
-
-@inner
-def _insert(
-    hull: Records, head: int, tail: int, level: float, slope: float, intercept: float
-) -> tuple[int, int]:
-    """Add a line to the envelope from `level` on. Returns its place, or -1, and the new tail."""
-    left = tail
-    while left > head and hull[left - 1].slope <= slope:
-        left -= 1
-    right = left
-    if right < tail:
-        flatter = hull[right]
-        if flatter.intercept + flatter.slope * level <= intercept + slope * level:
-            return -1, tail
-        if left > head:
-            steeper = hull[left - 1]
-            if _is_covered(steeper.slope, steeper.intercept, slope, intercept, flatter.slope, flatter.intercept):
-                return -1, tail
-        right += flatter.slope == slope
-        while right + 1 < tail:
-            one, two = hull[right], hull[right + 1]
-            if not _is_covered(slope, intercept, one.slope, one.intercept, two.slope, two.intercept):
-                break
-            right += 1
-    while left > head:
-        two = hull[left - 1]
-        if intercept + slope * level > two.intercept + two.slope * level:
-            one = hull[left - 2]
-            if left - 1 == head or not _is_covered(
-                one.slope, one.intercept, two.slope, two.intercept, slope, intercept
-            ):
-                break
-        left -= 1
-    shift = left + 1 - right
-    if shift > 0:
-        for k in range(tail - 1, right - 1, -1):
-            hull[k + 1] = hull[k]
-    elif shift < 0:
-        for k in range(right, tail):
-            hull[k + shift] = hull[k]
-    hull[left].slope, hull[left].intercept = slope, intercept
-    return left, tail + shift
-
-
-@inner
-def _is_covered(m1: float, c1: float, m2: float, c2: float, m3: float, c3: float) -> bool:
-    """Whether the second of three lines, by falling slope m, is nowhere the lowest."""
-    return (c3 - c2) * (m1 - m2) <= (c2 - c1) * (m2 - m3)
+def _wagner_whitin(tables: Tables, plan: Plan, dual: Dual, i: int) -> tuple[float, int, float]:
+    """As `least_cost`, for material `i` at the present multipliers."""
+    material, required, work = tables.materials[i], tables.required[i], dual.work
+    yard, periods = dual.yards[material.yard], len(required)
+    first_row, shares = tables.sources[material.first_source].first_row, 0.0
+    for o in span(material.first_source, material.end_source):
+        source, own, weight = tables.sources[o], dual.sources[o], dual.weight[o]
+        deliveries, order_cost = dual.deliveries[source.supplier], material.order_cost * (1 - own.spread)
+        per_unit = material.order_cost * own.spread / source.largest if own.spread else 0.0
+        shares += own.share_price * own.share
+        for r in range(source.first_row, source.end_row):
+            row, fixed, slope = tables.rows[r], work.line_cost[r - first_row], work.unit_cost[r - first_row]
+            work.rows[r - first_row].smallest = row.smallest * (row.smallest > source.multiple)
+            base = per_unit + row.premium - own.share_price
+            for t in span(intp(0), periods):
+                delivery = deliveries[t]
+                is_offered = weight[t] > 0 and row.first_period <= intp(t) <= row.last_period
+                fixed[t] = order_cost + weight[t] * delivery.per_weight if is_offered else np.inf
+                space_price = yard[t].price_to_end + delivery.space_price
+                slope[t] = base + material.holding_cost * (periods - intp(t)) + material.space * space_price - delivery.value_price * row.price
+    rows = tables.sources[material.end_source - 1].end_row - first_row
+    cost, ray, level = least_cost(work, rows, required, material.tolerance, material.usable_total, material.lowest_price)
+    return cost + shares, ray, level
 
 
 @inlined
-def _note_lines(tables: Tables, dual: Dual, i: int, step: float) -> None:
+def _note_lines(tables: Tables, dual: Dual, i: int, last: int, level: float, step: float) -> None:
     """Add the material's lines to the subgradients, and move the multipliers that are its own."""
     material, required = tables.materials[i], tables.required[i]
-    periods, yard, knobs = len(required), dual.yards[material.yard], dual.knobs
+    yard = dual.yards[material.yard]
     for own in dual.sources[material.first_source : material.end_source]:
         own.lines, own.bought = 0.0, 0.0
-    end = periods
-    while end > 0 and required[end - 1] > 0:
-        line = dual.chosen[end - 1]
-        t, o, row = line.period, line.source, tables.rows[line.row]
-        quantity = required[end - 1] - (required[t - 1] if t else 0.0)
+    while last >= 0:
+        line = dual.work.rays[last]
+        row = tables.rows[tables.sources[material.first_source].first_row + line.row]
+        t, o, quantity = line.period, row.source, level - line.level
         delivery = dual.deliveries[tables.sources[o].supplier, t]
         delivery.use += dual.weight[o, t] / delivery.weight
         delivery.space += material.space * quantity
@@ -296,14 +212,7 @@ def _note_lines(tables: Tables, dual: Dual, i: int, step: float) -> None:
         dual.weight[o, t] *= 1 + step
         dual.sources[o].lines += 1
         dual.sources[o].bought += quantity
-        if row.smallest > 0:
-            prices = dual.minimum_price[line.row]
-            lacking = max(1 - quantity / row.smallest, -1.0)
-            scale = material.holding_cost * periods * min(row.smallest / required[-1], 1.0)
-            scale += material.lot_cost / max(row.smallest, quantity)
-            season = t * _SEASONS // periods
-            prices[season] = max(prices[season] * (1 + knobs[2] * step * lacking) + knobs[1] * step * scale * lacking, 0.0)
-        end = t
+        last, level = line.before, line.level
     for own in dual.sources[material.first_source : material.end_source * material.has_shares]:
         lacking = (own.share - own.bought) / required[-1]
         own.share_price = max(own.share_price + step * own.share_step * lacking, 0.0)

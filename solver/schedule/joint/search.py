@@ -11,12 +11,11 @@ import numpy as np
 from yardplan.compiling import bool_, compiled, inlined, inner, intp, span
 from yardplan.solver.arrays import Floats, Ints
 from yardplan.solver.schedule.joint.costs import CLOSED, OPEN, booked_cost, exchange, take_room
-from yardplan.solver.schedule.joint.labels import Workspace, best_lines
+from yardplan.solver.schedule.joint.labels import P, Workspace, best_lines
 from yardplan.solver.schedule.joint.tables import Plan, Records, Tables, records
 from yardplan.solver.schedule.search import draw, random
 
 _MOST_DELIVERIES, _MOST_TAKEN_OUT = 4, 4
-P = np.zeros(20)
 
 
 class Search(NamedTuple):
@@ -116,6 +115,7 @@ def anneal(
             is_shared = is_supplier and (supplier.loads_per_space > 0 or supplier.min_value > 0)
             if is_supplier and not (is_shared and yard_steps and random(seed) < search.knobs[0]):
                 gates, is_adding = _choose_gates(tables, plan, search, turn, t)
+                is_adding |= is_shared and random(seed) < search.knobs[14]
                 tasks = _list_concerned(tables, plan, search, gates, is_adding)
                 weight = supplier.weight
             else:
@@ -259,13 +259,14 @@ def _try(
     tasks, change, steps, at, is_done = search.tasks[:count], 0.0, 100, 0, True
     for gate in search.gates[:gates]:
         change += _set_gate(tables, plan, gate, gate.gate)
+    part = (random(search.seed) < search.knobs[12]) * min(1.0, search.knobs[13] * random(search.seed))
     for task in tasks[: count * lends]:
-        change += _lend_room(tables, plan, task, -1.0)
+        change += _lend_room(tables, plan, task, -1.0, part)
     share = (0.5 + random(search.seed)) * lends * search.knobs[9]
     for k in range(count):
         task = tasks[k]
         i, size, task.at, search.is_listed[task.material] = task.material, task.end - task.begin, -1, 0
-        change += _lend_room(tables, plan, task, 1.0) if lends else 0.0
+        change += _lend_room(tables, plan, task, 1.0, part) if lends else 0.0
         if not is_done:
             continue
         levels, sources = search.levels[at : at + size], search.sources[at : at + size]
@@ -298,7 +299,7 @@ def _set_gate(tables: Tables, plan: Plan, gate: Any, state: int) -> float:
 
 
 @inner
-def _lend_room(tables: Tables, plan: Plan, task: Any, sign: float) -> float:
+def _lend_room(tables: Tables, plan: Plan, task: Any, sign: float, lends_loads: float) -> float:
     """Free the space of the task's lots, or take it again."""
     i, change = task.material, 0.0
     material = tables.materials[i]
@@ -306,4 +307,12 @@ def _lend_room(tables: Tables, plan: Plan, task: Any, sign: float) -> float:
     for t in span(task.begin, task.end if yard.is_limited else 0):
         space = sign * material.space * (plan.level[i, t] - tables.required[i, t])
         change += take_room(yard, room, intp(t), space)
+    for t in span(task.begin, task.end if lends_loads else 0):
+        if plan.source[i, t] >= 0:
+            s = tables.sources[plan.source[i, t]].supplier
+            supplier, delivery = tables.suppliers[s], plan.deliveries[s, t]
+            before = booked_cost(supplier, delivery)
+            quantity = plan.level[i, t] - (plan.level[i, t - 1] if t else 0.0)
+            delivery.space += sign * material.space * quantity * lends_loads
+            change += booked_cost(supplier, delivery) - before
     return change

@@ -99,6 +99,7 @@ def build_tables(problem: ScheduleProblem, sources: Sources, required: Floats) -
         ),
         records(
             len(premium),
+            source=sources.source,
             price=sources.price,
             premium=premium,
             smallest=sources.smallest,
