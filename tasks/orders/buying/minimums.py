@@ -5,7 +5,7 @@ import pandas as pd
 
 from yardplan.finding_limit import MOST_FINDINGS
 from yardplan.findings import Finding, Summary
-from yardplan.records.arrays import Ints
+from yardplan.records.arrays import Floats
 from yardplan.records.inputs import Inputs
 from yardplan.records.results import is_due_today
 from yardplan.records.sites import keys_of
@@ -21,13 +21,12 @@ def below_min_order_value(
     parameters: Parameters,
     orders: pd.DataFrame,
     deliveries: pd.DataFrame,
-    delivery: Ints,
-    *,
-    by_rule: bool,
+    taken_space: Floats,
 ) -> list[Finding]:
     """One for each supplier and site, the soonest first. Its `subjects` name the supplier.
 
-    `delivery` is each order's row in `deliveries`.
+    Each order has its row in `deliveries` as `delivery`, and says whether it follows the rule
+    as by_rule. `taken_space` is by yard group and day.
     """
     least = inputs.suppliers.set_index("supplier_id")["min_order_value"].dropna()
     today = _small_purchase_orders(inputs, orders, least)
@@ -48,7 +47,8 @@ def below_min_order_value(
                 f"{day:%Y-%m-%d} (by {amount(value)})"
                 for day, value in zip(own["due_on"], own["missing_value"], strict=True)
             ]
-            cause = _cause(inputs, parameters, orders[delivery == own.index[0]], by_rule=by_rule)
+            lines = orders[orders["delivery"] == own.index[0]]
+            cause = _cause(inputs, parameters, lines, own["missing_value"].iloc[0], taken_space)
             parts.append(
                 f"The delivery of {days[0]} misses it. The likely cause is {cause}."
                 if len(own) == 1
@@ -78,19 +78,27 @@ def _small_purchase_orders(inputs: Inputs, orders: pd.DataFrame, least: pd.Serie
     return values[values < minimum * (1 - NOISE)]
 
 
-def _cause(inputs: Inputs, parameters: Parameters, lines: pd.DataFrame, *, by_rule: bool) -> str:
+def _cause(
+    inputs: Inputs, parameters: Parameters, lines: pd.DataFrame, missing: float, taken_space: Floats
+) -> str:
     """What most likely keeps the `lines` of one delivery from being larger."""
     if lines["is_fixed"].any():
         return "that you fixed an order for that day"
-    if by_rule:
-        return "that the orders follow the standing policy by rule"
-    if lines["due_on"].iloc[0] >= np.datetime64(inputs.as_of) + parameters.horizon_days:
+    if lines["by_rule"].all():
+        return "that its orders follow the standing policy by rule"
+    day = (lines["due_on"].iloc[0] - pd.Timestamp(inputs.as_of)).days
+    if day >= parameters.horizon_days:
         return "that it comes after the horizon, where orders are not coordinated"
     items = inputs.items.loc[lines["item"]].set_axis(lines.index)
     is_full = lines["quantity"] > items["max_order_quantity"] - items["order_multiple"].fillna(0)
     is_full |= lines["quantity"] >= items["max_order_quantity"] * (1 - NOISE)
     perishes = items["shelf_life_days"] < parameters.horizon_days
-    is_limited = np.isfinite(items["yard_group"].map(parameters.groups["capacity"]).astype(float))
+    group = parameters.groups.index.get_indexer(pd.Index(items["yard_group"]))
+    room = parameters.groups["capacity"].to_numpy(float)[group] - taken_space[group, day:].max(
+        axis=1
+    )
+    more = np.fmax(missing / lines["unit_price"], items["order_multiple"])
+    is_limited = more * items["space_per_unit"] > room
     limits = [
         ("the shelf life of", items["label"], perishes & perishes.all()),
         ("the maximum order of", items["label"], is_full & (is_full | perishes).all()),

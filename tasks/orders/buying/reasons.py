@@ -8,12 +8,11 @@ import numpy as np
 import pandas as pd
 
 from yardplan.demand import days_after
-from yardplan.records.arrays import Bools, Ints
+from yardplan.records.arrays import Bools
 from yardplan.records.inputs import Inputs
 from yardplan.tasks.orders.buying.deliveries import NOISE
 from yardplan.tasks.orders.buying.prices import source_rows
 from yardplan.tasks.orders.buying.terms import quoted
-from yardplan.tasks.orders.parameters.items import Parameters
 from yardplan.tasks.orders.parameters.terms import whole_above
 from yardplan.tasks.orders.parameters.workdays import Workdays
 
@@ -24,21 +23,20 @@ _OF_LAST_RUN = ["proposal_id", "supplier_id", "due_on", "supplier_reason", "day_
 
 def reasons(
     inputs: Inputs,
-    parameters: Parameters,
+    workdays: Workdays,
     sources: pd.DataFrame,
     orders: pd.DataFrame,
     deliveries: pd.DataFrame,
-    delivery: Ints,
+    open_orders: pd.DataFrame,
     published: pd.DataFrame | None,
-    *,
-    by_rule: bool,
 ) -> pd.DataFrame:
-    """The orders' `TERM_COLUMNS`. `sources` is as `with_shares` gives it, `delivery` is each
-    order's row in `deliveries`, and `published` has the last run's orders.
+    """The orders' `TERM_COLUMNS`. Each has its row in `deliveries` as `delivery`.
+
+    `sources` is as `with_shares` gives it, and says which items are ordered by_rule.
     """
-    workdays = parameters.workdays
-    lines = _lines(inputs, workdays, sources, orders, deliveries, delivery)
-    other = _cheapest_others(inputs, workdays, sources, lines, deliveries)
+    lines = _lines(inputs, workdays, sources, orders, deliveries)
+    arrivals = pd.concat([deliveries[_DELIVERY], inputs.with_ids(open_orders)[_DELIVERY]])
+    other = _cheapest_others(inputs, workdays, sources, lines, arrivals.drop_duplicates())
     before = (orders[:0] if published is None else published).reindex(columns=_OF_LAST_RUN)
     before = before.dropna(subset="proposal_id").drop_duplicates("proposal_id")
     before = before.set_index("proposal_id").reindex(orders["proposal_id"])
@@ -47,11 +45,11 @@ def reasons(
         """It had a reason in the last run, which holds no longer."""
         had_reason = before[reason].notna() & ~before[reason].isin([_NO_SINGLE_REASON, "fixed"])
         is_same = before[column].astype(orders[column].dtype).array == orders[column].array
-        return np.asarray(had_reason.to_numpy() & is_same & (not by_rule))
+        return np.asarray(had_reason.to_numpy() & is_same & ~lines["by_rule"])
 
-    of_supplier = _of_supplier(inputs, lines, other, by_rule=by_rule)
+    of_supplier = _of_supplier(inputs, lines, other)
     of_supplier["kept"] = is_kept("supplier_id", "supplier_reason")
-    of_day = _of_day(inputs, workdays, lines, by_rule=by_rule)
+    of_day = _of_day(inputs, workdays, lines)
     of_day["kept"] = is_kept("due_on", "day_reason")
     return pd.DataFrame(
         {
@@ -75,9 +73,9 @@ def _lines(
     sources: pd.DataFrame,
     orders: pd.DataFrame,
     deliveries: pd.DataFrame,
-    delivery: Ints,
 ) -> pd.DataFrame:
     """Each order beside the terms of its source, and the rest of its delivery."""
+    delivery = orders["delivery"].to_numpy()
     own = ["item", "supplier_id", "quantity", "unit_price", "value", "is_fixed", "release_on"]
     lines = orders[[*own, "due_on"]].reset_index(drop=True)
     # Only a fixed order can have a supplier that is no source, and it needs no terms.
@@ -107,7 +105,7 @@ def _cheapest_others(
     workdays: Workdays,
     sources: pd.DataFrame,
     lines: pd.DataFrame,
-    deliveries: pd.DataFrame,
+    arrivals: pd.DataFrame,
 ) -> pd.DataFrame:
     """For each line, the other source that would ask least for it; empty if none has a price."""
     several = sources[: len(inputs.sources)]
@@ -126,7 +124,7 @@ def _cheapest_others(
     pairs = pairs.assign(unit_price=quoted(inputs, pairs)).dropna(subset="unit_price")
     pairs = pairs.sort_values(["line", "unit_price"]).drop_duplicates("line")
     pairs["site_id"] = inputs.items["site_id"].array.take(pairs["item"].to_numpy())
-    comes = pairs[_DELIVERY].merge(deliveries[[*_DELIVERY, "lines"]], "left")["lines"].notna()
+    comes = pairs[_DELIVERY].merge(arrivals, "left", indicator=True)["_merge"] == "both"
     weekday = pairs["due_on"].dt.day_of_week.to_numpy()
     pairs = pairs.assign(
         own_delivery=1.0 - comes.to_numpy(),
@@ -136,7 +134,7 @@ def _cheapest_others(
 
 
 def _of_supplier(
-    inputs: Inputs, lines: pd.DataFrame, other: pd.DataFrame, *, by_rule: bool
+    inputs: Inputs, lines: pd.DataFrame, other: pd.DataFrame
 ) -> "dict[str, pd.Series | Bools]":
     price, other_price = lines["unit_price"], other["unit_price"]
     is_dearer = price > other_price * (1 + NOISE)
@@ -151,8 +149,8 @@ def _of_supplier(
     is_in_vain = other["earliest_day"] > np.maximum(lines["day"], lines["needed_day"])
     return {
         "fixed": lines["is_fixed"],
-        "usual_supplier": ~is_single & (by_rule | (price.isna() & lines["share"].isna())),
-        "price_break": has_break & ~is_dearer & (not by_rule),
+        "usual_supplier": ~is_single & (lines["by_rule"] | (price.isna() & lines["share"].isna())),
+        "price_break": has_break & ~is_dearer & ~lines["by_rule"],
         "only_source": is_single,
         "lowest_price": price.notna() & ~is_dearer,
         "bridge": is_dearer & is_in_vain,
@@ -167,7 +165,7 @@ def _of_supplier(
 
 
 def _of_day(
-    inputs: Inputs, workdays: Workdays, lines: pd.DataFrame, *, by_rule: bool
+    inputs: Inputs, workdays: Workdays, lines: pd.DataFrame
 ) -> "dict[str, pd.Series | Bools]":
     day, needed_day, lead_days = (
         lines[name].to_numpy(np.int64) for name in ("day", "needed_day", "lead_days")
@@ -177,7 +175,7 @@ def _of_day(
     latest_release = np.maximum(workdays.last_release(needed_day - lead_days), release_day)
     later_price = quoted(inputs, lines.assign(release_on=workdays.dates(latest_release)))
     next_day = workdays.next_delivery(day + 1, lines["delivery_days"].to_numpy())
-    is_chosen = is_early & (not by_rule)
+    is_chosen = is_early & ~lines["by_rule"]
     return {
         "fixed": lines["is_fixed"],
         "needed": day == needed_day,

@@ -29,7 +29,7 @@ def with_shares(
 
 
 def share_missed(
-    parameters: Parameters, sources: pd.DataFrame, orders: pd.DataFrame, *, by_rule: bool
+    parameters: Parameters, sources: pd.DataFrame, orders: pd.DataFrame
 ) -> list[Finding]:
     """A share is kept to within the item's largest order."""
     is_missed = sources["beyond_share"] + sources["largest_order"] < -NOISE * sources["total"]
@@ -46,7 +46,9 @@ def share_missed(
         ]
         earliest_day = int(own["earliest_day"].max())
         causes = {
-            "The orders follow the standing policy by rule, which has one supplier.": by_rule,
+            "Its orders follow the standing policy by rule, which has one supplier.": own[
+                "by_rule"
+            ].any(),
             "Check the suppliers of the orders that you fixed.": own["item"].iat[0] in with_fixed,
             f"It cannot deliver before {parameters.workdays.text(earliest_day)}.": (
                 earliest_day > parameters.items.terms.earliest_day[row]

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 from tests.tasks.audit.test_orders import DAY, refused
-from tests.tasks.orders.cases import day, lot, open_order
-from tests.tasks.orders.test_reasons import offer, part, planned
+from tests.tasks.orders.cases import day, lot, open_order, price
+from tests.tasks.orders.test_reasons import part, planned
 from yardplan.findings import Finding, Summary
 from yardplan.tasks.audit import audit_orders
 
@@ -22,7 +22,7 @@ def case():
         stock=[lot(10), lot(50, "B")],
         open_orders=[open_order(30, 5, "B")],
         sources=[source],
-        prices=[offer("T", 9), offer("S", 7.9, "B", from_quantity=100)],
+        prices=[price(9, "T"), price(7.9, "S", "B", from_quantity=100)],
         suppliers=[
             {"supplier_id": "S", "delivery_cost": 30, "load_capacity": 150, "delivery_days": 0b10},
             {"supplier_id": "T", "delivery_cost": 5},
@@ -36,7 +36,7 @@ def case():
         ("orders", "supplier_id", lambda ids: ids.replace("T", "U"), "one of the material's"),
         ("orders", "supplier_id", lambda ids: ids.replace("T", "S"), "given their lead time"),
         ("orders", "due_on", lambda days: days + DAY, "on their supplier's days"),
-        ("orders", "unit_price", lambda price: price.replace(9, 8), "price that holds"),
+        ("orders", "unit_price", lambda paid: paid.replace(9, 8), "price that holds"),
         ("deliveries", "loads", lambda loads: loads + 1, "loads add up"),
         ("deliveries", "delivery_cost", lambda cost: cost * 1.001, "what its loads do"),
         ("deliveries", "missing_value", lambda value: 0.0, "missing value adds up"),
@@ -91,7 +91,7 @@ def test_a_finding_excuses_only_the_supplier_or_material_that_it_names():
         part(interval=2),
         method="policy",
         sources=[source],
-        prices=[offer("T", 9)],
+        prices=[price(9, "T")],
         suppliers=[{"supplier_id": "S", "min_order_value": 900}],
     )
     others = [

@@ -6,7 +6,7 @@ Each material uses 10 a day. Day 1 is a Friday.
 import pytest
 
 from tests.builders import make_inputs
-from tests.tasks.orders.cases import day, fixed, lot, material, numbers, open_order, schedule
+from tests.tasks.orders.cases import day, fixed, lot, material, numbers, open_order, price, schedule
 from yardplan.tasks.orders.buying.terms import has_terms, lowest_prices
 from yardplan.tasks.report import words
 
@@ -18,15 +18,10 @@ def part(material_id="A", **fields):
     return material(material_id, **usual | fields)
 
 
-def offer(supplier_id, unit_price, material_id="A", **cells):
-    row = {"material_id": material_id, "supplier_id": supplier_id, "unit_price": unit_price}
-    return row | {"rate": 1.0} | cells
-
-
 def second(unit_price, **terms):
     """The tables that make T a source of A."""
     source = {"material_id": "A", "supplier_id": "T", "lead_time_days": 0} | terms
-    return {"sources": [source], "prices": [offer("T", unit_price)]}
+    return {"sources": [source], "prices": [price(unit_price, "T")]}
 
 
 def planned(*materials, horizon=20, method="optimised", **tables):
@@ -48,15 +43,15 @@ def test_a_price_that_never_holds_is_no_term_and_not_the_lowest():
         return has_terms(inputs, 30), lowest_prices(inputs, 30)[0]
 
     assert facts() == (False, 8)
-    assert facts(offer("S", 9, from_quantity=1), offer("ANOTHER", 1)) == (False, 9)
-    assert facts(offer("S", 5, valid_from=day(-99)), offer("S", 9, valid_from=day(-9))) == (
+    assert facts(price(9, "S", from_quantity=1), price(1, "ANOTHER")) == (False, 9)
+    assert facts(price(5, "S", valid_from=day(-99)), price(9, "S", valid_from=day(-9))) == (
         False,
         9,
     )
-    assert facts(offer("S", 9, valid_to=day(30)), offer("S", 1, valid_from=day(31))) == (False, 9)
-    assert facts(offer("S", 9, from_quantity=50), min_order_quantity=50) == (False, 9)
-    assert facts(offer("S", 9, from_quantity=50)) == (True, 8)
-    assert facts(offer("S", 9, valid_to=day(29))) == (True, 8)
+    assert facts(price(9, "S", valid_to=day(30)), price(1, "S", valid_from=day(31))) == (False, 9)
+    assert facts(price(9, "S", from_quantity=50), min_order_quantity=50) == (False, 9)
+    assert facts(price(9, "S", from_quantity=50)) == (True, 8)
+    assert facts(price(9, "S", valid_to=day(29))) == (True, 8)
 
 
 def test_without_terms_there_are_no_reasons():
@@ -74,13 +69,13 @@ def test_the_dear_source_bridges_until_the_cheap_one_can_deliver():
 @pytest.mark.parametrize(
     ("tables", "reason"),
     [
-        (second(7, share=0.1) | {}, "lowest_price"),
+        (second(7), "lowest_price"),
         (second(7.9, min_order_quantity=5000), "smaller_minimum"),
         (
             second(7.9) | {"suppliers": [{"supplier_id": "T", "delivery_cost": 500}]},
             "cheaper_delivery",
         ),
-        ({"prices": [offer("S", 6, from_quantity=150)]}, "price_break"),
+        ({"prices": [price(6, "S", from_quantity=150)]}, "price_break"),
         ({"suppliers": [{"supplier_id": "S", "delivery_cost": 5}]}, "only_source"),
         (second(7) | {"method": "policy"}, "usual_supplier"),
         (second(7) | {"decisions": [fixed(200, 1)]}, "fixed"),
@@ -121,7 +116,7 @@ def test_a_delivery_day_is_the_first_possible_or_the_last_before_the_need():
 
 
 def test_a_line_is_ordered_early_before_a_price_rise():
-    case = planned(part(), stock=[lot(100)], prices=[offer("S", 12, valid_from=day(6))])
+    case = planned(part(), stock=[lot(100)], prices=[price(12, "S", valid_from=day(6))])
     assert first(case, "release_on", "day_reason") == [day(5), "price_rise"]
 
 
@@ -141,12 +136,14 @@ def test_a_delivery_pays_for_the_loads_that_open_orders_do_not_take():
     assert case.finding("below_min_order_value").message == (
         "S has a `min_order_value` of 900. Today's purchase order is worth 800. Add one of its "
         "later proposals, or agree on an exception. The delivery of 2027-01-11 (by 100) misses it. "
-        "The likely cause is that the orders follow the standing policy by rule."
+        "The likely cause is that its orders follow the standing policy by rule."
     )
 
 
-def test_a_minimum_value_gives_way_to_the_shelf_life():
+def test_a_minimum_value_gives_way_to_the_shelf_life_or_the_yard():
     least = [{"supplier_id": "S", "min_order_value": 900}]
     case = planned(part(shelf_life_days=5), suppliers=least)
     assert case.finding("below_min_order_value").message.endswith("is the shelf life of A.")
+    case = planned(part(), suppliers=least, capacity=50)
+    assert case.finding("below_min_order_value").message.endswith("is the space in Y.")
     assert "below_min_order_value" not in planned(part(), suppliers=least).codes
