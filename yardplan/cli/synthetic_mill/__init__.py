@@ -12,7 +12,9 @@ from yardplan.cli.synthetic_mill import history
 from yardplan.cli.synthetic_mill.catalogue import (
     CAMPAIGN_MATERIALS,
     MATERIALS,
+    OFFERS,
     OUTPUT_T,
+    VESSELS,
     YARDS,
     Material,
 )
@@ -42,8 +44,7 @@ def write_mill(folder: Path, as_of: date) -> None:
         map(_master_row, MATERIALS),
     )
     _write(project.inbox / "yards.csv", "yard_id yard_group capacity", YARDS)
-    suppliers = sorted({one.supplier[:2] for one in MATERIALS})
-    _write(project.inbox / "suppliers.csv", "supplier_id name", suppliers)
+    _write_terms(project.inbox)
     _write_plans(project.inbox, as_of)
     _write_histories(project.inbox, as_of)
     _write_position(project.inbox, as_of)
@@ -64,6 +65,14 @@ def _master_row(material: Material) -> Row:
         *(supplier.emergency_purchase_days, 1, 2, supplier.median_lead_time_days),
         *(supplier.smallest_lot_t, supplier.largest_lot_t, supplier.lot_multiple_t),
     )
+
+
+def _write_terms(inbox: Path) -> None:
+    suppliers = sorted({one.supplier[:2] for one in MATERIALS})
+    rows = [(*names, *VESSELS.get(names[0], (None, None))) for names in suppliers]
+    _write(inbox / "suppliers.csv", "supplier_id name delivery_cost load_capacity", rows)
+    header = "material_id supplier_id unit_price from_quantity lead_time_days share"
+    _write(inbox / "offers.csv", header, OFFERS)
 
 
 def _write_plans(inbox: Path, as_of: date) -> None:

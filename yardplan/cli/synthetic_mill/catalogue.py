@@ -79,6 +79,20 @@ MATERIALS = (
     Material("ALLOY-10", "Calcium-silicon cored wire", "ALLOY", _SMELTER, 4200, 2100, 180),
 )
 
+# By overseas supplier: what a vessel costs, and the tonnes that it holds. Materials may share one.
+VESSELS = {
+    "SEA-NEAR": (120_000, 300_000),
+    "SEA-FAR": (180_000, 400_000),
+    "SEA-COAL": (140_000, 180_000),
+}
+# Material, supplier, price, the tonnes from which it holds, lead time and share: a second source
+# under contract, and a price break.
+OFFERS = (
+    ("ALLOY-05", "SMELTER", 1690, None, 18, 0.3),
+    ("ALLOY-03", "SMELTER", 1320, None, None, None),
+    ("ALLOY-03", "SMELTER", 1300, 1500, None, None),
+)
+
 # Used for a few steel grades only, so on some days and not on others. They are in no recipe,
 # and have a demand plan of their own.
 CAMPAIGN_MATERIALS = ("ALLOY-08", "ALLOY-09")
