@@ -10,6 +10,7 @@ from benchmarks.scale_data import AS_OF
 from benchmarks.suppliers.instances import Instance
 from yardplan.flows.run.preview import plan_what_if
 from yardplan.project import Project
+from yardplan.tasks.orders.netting.requirements import DAYS_AFTER
 
 
 def planned(plant: Instance) -> tuple[np.ndarray, pd.Series]:
@@ -30,11 +31,11 @@ def as_project(folder: str, plant: Instance) -> Project:
     materials = pd.DataFrame(
         {
             "material_id": ids,
-            "yard_group": _ids("Y", plant.yard),
             "supplier_id": _ids("S", plant.supplier[:, 0]),
             "order_cost": plant.order_cost,
             "holding_cost_per_year": 365 * plant.holding_cost_per_period,
-            "lead_time_days": plant.lead_periods[:, 0],
+            # An offer's lead time of 0 counts as blank, and would give way to any other here.
+            "lead_time_days": 0,
             "safety_stock": 0,
         }
     )
@@ -61,10 +62,12 @@ def as_project(folder: str, plant: Instance) -> Project:
         "materials": materials,
         "offers": pd.concat([listed, breaks[breaks["from_quantity"] < np.inf]]),
         "suppliers": suppliers.replace(np.inf, np.nan),
-        "demand_plan": daily_rows(ids, plant.demand, AS_OF),
+        # The peers' demand ends with the horizon. A plan that just stops would be carried on.
+        "demand_plan": daily_rows(ids, np.pad(plant.demand, ((0, 0), (0, DAYS_AFTER))), AS_OF),
         "stock": materials[["material_id"]].assign(counted_on=AS_OF, quantity=plant.opening_stock),
     }
     if np.isfinite(plant.capacity).all():
+        materials["yard_group"] = _ids("Y", plant.yard)
         yard_ids = _ids("Y", np.arange(len(plant.capacity)))
         tables["yards"] = pd.DataFrame({"yard_id": yard_ids, "capacity": plant.capacity})
     settings = f"[plan]\nhorizon_days = {plant.demand.shape[1]}\n[orders]\nheadroom = 0\n"

@@ -69,7 +69,7 @@ def test_small_problems_equal_enumeration(term):
 
 @pytest.mark.slow
 def test_the_bound_never_exceeds_the_optimum():
-    not_optimal = 0
+    uncapped = 0
     for seed in range(60):
         problem = small_problem(seed)
         best = optimum(problem)
@@ -80,9 +80,9 @@ def test_the_bound_never_exceeds_the_optimum():
             assert solution.lower_bound <= best + 1e-4, (seed, effort)
             if keeps_every_term(solution):
                 assert best <= solution.cost + 1e-3, (seed, effort)
-                not_optimal += best < solution.cost - 1e-3
-    # In these cases, no cap at the cost can have hidden a bound that is too high.
-    assert not_optimal >= 10
+                uncapped += solution.lower_bound < solution.cost - 1e-3
+    # The solver caps its bound at the cost within rounding only, and in these cases not at all.
+    assert uncapped >= 40
 
 
 @pytest.mark.slow
