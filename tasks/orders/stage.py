@@ -71,7 +71,7 @@ def schedule_orders(
     if sourcing.has_terms:
         costs = Costs(coordinator, settlement, results, orders)
         schedules = costs.completed(schedules, alternatives, was_published, previous)
-    bought = purchases(inputs, estimates, parameters, orders, open_orders, settings, previous)
+    bought = purchases(inputs, estimates, parameters, orders, open_orders, results, previous)
     spend = cash.spend_rows(inputs, bought.orders, open_orders, parameters.horizon_days)
     quickest = _with_quickest_sources(situation, results, is_joint)
     outlook = cash.with_stock_values(tables.outlook_rows(quickest, results), inputs, parameters)

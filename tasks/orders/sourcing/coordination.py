@@ -113,10 +113,9 @@ class Coordinator:
             if rows.start not in lots:
                 return group
             compared = is_compared is not None and bool(is_compared[self.group[rows.start]])
-            offers = self.sourcing.offers.of_rows(rows)
-            return SettledPart(
-                **vars(group), offers=offers, lots=lots[rows.start], is_compared=compared
-            )
+            offers, waits = self.sourcing.offers, self.sourcing.longest_waits
+            given = offers.of_rows(rows), waits.of_rows(rows), lots[rows.start], compared
+            return SettledPart(*vars(group).values(), *given)
 
         return self._map(work, request, runs, settled)
 

@@ -15,6 +15,7 @@ from yardplan.tasks.orders.parameters.terms import fewest_orders
 from yardplan.tasks.orders.records import NEVER
 from yardplan.tasks.orders.sourcing.parts import Draft
 from yardplan.tasks.orders.sourcing.reading import Sourcing
+from yardplan.tasks.orders.sourcing.waiting import MOST_DAYS, Waits
 
 # A change to a near order must also save this share of the value of a usual line.
 _CHANGE_VALUE_SHARE = 0.002
@@ -92,6 +93,10 @@ class Bundle:
             arguments["previous_receipts"], arguments["previous_suppliers"] = self._matrices(
                 published
             )
+        suppliers = self._suppliers(bookings)
+        stated = self.parameters.items.stated_safety_stock[self.rows]
+        waits = self._waits(published, suppliers.is_booked)
+        arguments["safety_stock"] = waits.lowered(arguments["safety_stock"], stated)
         offers, entry = self.offers, self._entry(self.offers.row, self.offers.source)
         return ScheduleProblem(
             **arguments,
@@ -108,7 +113,7 @@ class Bundle:
                 share=self.contracts.share[entry],
                 share_owed=self.contracts.share_owed[entry],
             ),
-            suppliers=self._suppliers(bookings),
+            suppliers=suppliers,
         )
 
     def _add_terms(self, arguments: dict[str, Any]) -> None:
@@ -148,6 +153,17 @@ class Bundle:
             booked_space=space,
             booked_value=np.where(np.isnan(value), least[:, None], value),
         )
+
+    def _waits(self, published: Lines, is_booked: Bools) -> Waits:
+        """By material, for the main supplier's next delivery that is booked or was proposed."""
+        comes = np.pad(is_booked, ((0, 0), (0, MOST_DAYS + 1)))
+        own = published[np.isin(published.row, self.rows[self.material])]
+        comes[self.supplier[self._entry(own.row, own.source)], own.day] = True
+        entry = np.flatnonzero(self.sourcing.may_wait[self.entries])
+        first_day = self.sourcing.sources.terms.earliest_day[self.entries[entry]]
+        days = first_day.clip(max=is_booked.shape[1])[:, None] + np.arange(MOST_DAYS + 1)
+        waiting_days = comes[self.supplier[entry, None], days].argmax(axis=1)
+        return Waits(self.material[entry], first_day, first_day + waiting_days)
 
     def _gave_way(self, solution: ScheduleSolution) -> Bools:
         """By yard, of those that the smallest deliveries fit."""

@@ -19,6 +19,7 @@ from yardplan.tasks.orders.projection.deliveries import Deliveries, cost_of, del
 from yardplan.tasks.orders.projection.stock import project
 from yardplan.tasks.orders.records import Dated, joined
 from yardplan.tasks.orders.sourcing.offers import OfferRows, with_offers
+from yardplan.tasks.orders.sourcing.waiting import Waits
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,7 @@ class Part(Group):
 @dataclass(frozen=True)
 class SettledPart(Group):
     offers: OfferRows
+    longest_waits: Waits
     lots: Lots
     # Whether the costs of other ways to order are wanted too.
     is_compared: bool
@@ -156,8 +158,11 @@ def plan_group(group: Group, demand: Floats, settings: Settings) -> GroupResult:
     supply = given.supply_for(gross)
     proof = None if given.space_price is None else Proof(0.0, given.space_price, "")
     lots, projection = LotSizes(supply, given.headroom, proof), project(gross, supply)
-    # A dip that waits for the main supplier is reported, but nothing was given up for it.
+    # A dip that waits for a delivery is reported, but nothing was given up for it.
     requirements = with_offers(gross, group.offers, ~supply.follows_rule)
+    waits = group.longest_waits[~supply.follows_rule[group.longest_waits.row]]
+    floor = waits.lowered(requirements.safety_stock, gross.items.stated_safety_stock)
+    requirements = replace(requirements, safety_stock=floor)
     given_up = project(requirements, supply).outlook.given_up
     projection = replace(projection, outlook=replace(projection.outlook, given_up=given_up))
     result = alone.result_of(

@@ -5,6 +5,7 @@ for whole deliveries. An *account* is a supplier at one site.
 """
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,7 @@ from yardplan.tasks.orders.parameters.sources import Sources
 from yardplan.tasks.orders.parameters.terms import OrderTerms, order_terms
 from yardplan.tasks.orders.records import joined
 from yardplan.tasks.orders.sourcing.offers import OfferRows, offer_rows
+from yardplan.tasks.orders.sourcing.waiting import MOST_DAYS, Waits
 
 _OF_ITEM = ["unit", "order_cost", "max_order_quantity", "min_interval_days"]
 
@@ -83,6 +85,16 @@ class Sourcing:
         ids = pd.Index(self.supplier_id.dropna().unique())
         supplier = np.where(supplier_id.isna(), len(ids), positions(supplier_id, ids))
         return np.asarray(number * (len(ids) + 2) + supplier + 1)
+
+    @cached_property
+    def may_wait(self) -> Bools:
+        """By entry: whether it is a main supplier with deliveries that are worth sharing."""
+        return self.sources.is_main & self.accounts.is_coordinated[self.contracts.account]
+
+    @cached_property
+    def longest_waits(self) -> Waits:
+        own = self.sources[self.may_wait]
+        return Waits(own.row, own.terms.earliest_day, own.terms.earliest_day + MOST_DAYS)
 
     def applied_to(self, parameters: Parameters) -> Parameters:
         """Each sourced item gets the terms of its usual source."""

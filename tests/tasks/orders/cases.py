@@ -72,6 +72,19 @@ def refusal(until, material_id="A"):
     return {"material_id": material_id, **decision, "until": day(until)}
 
 
+def price(unit_price, supplier_id="S", material_id="A", **fields):
+    ids = {"material_id": material_id, "supplier_id": supplier_id}
+    return ids | {"unit_price": unit_price, "rate": 1, **fields}
+
+
+def source(supplier_id, lead, material_id="A", **fields):
+    return {"material_id": material_id, "supplier_id": supplier_id, "lead_time_days": lead} | fields
+
+
+def supplier(supplier_id="S", **terms):
+    return {"supplier_id": supplier_id, **terms}
+
+
 def receipt(quantity, received, material_id="A", *, order_id="PO-1"):
     dates = {"ordered_on": day(received - 5), "received_on": day(received)}
     return {"material_id": material_id, "order_id": order_id, **dates, "quantity": quantity}

@@ -8,7 +8,9 @@ import pytest
 
 from tests.builders import AS_OF, make_inputs
 from tests.projects import material, plan_in_memory
+from tests.tasks.orders.cases import price, source, supplier
 from yardplan.records.inputs import NO_YARD
+from yardplan.tasks.orders import batching
 
 _NEAR = pd.Timedelta(days=21)
 
@@ -34,8 +36,25 @@ class Plant:
             for one in self.ids
         ]
         self.stock = pd.Series(100 + self.use[:, 0] * random.uniform(5, 7, 8), self.ids)
-        self.open_orders = pd.DataFrame(columns=["material_id", "due_on", "quantity"])
-        self.published = None
+        self.open_orders = pd.DataFrame(
+            columns=["material_id", "due_on", "quantity", "supplier_id"]
+        )
+        self.terms, self.published = {}, None
+
+    def with_suppliers(self):
+        """Two suppliers charge for deliveries, and a third also sells A and B. H has no terms."""
+        for one, supplier_id in zip(self.materials, "SSSSTTTU", strict=True):
+            one.update(supplier_id=supplier_id, unit_cost=20, order_cost=one["order_cost"] / 4)
+        self.terms = {
+            "suppliers": [
+                supplier("S", delivery_cost=300),
+                supplier("T", delivery_cost=100, min_order_value=30_000),
+            ],
+            "sources": [source("U", 3, one) for one in "AB"],
+            "prices": [price(20.1, "U", one) for one in "AB"]
+            + [price(19.9, "S", "C", from_quantity=2000)],
+        }
+        return self
 
     def run(self):
         today, starts = AS_OF + timedelta(self.day), pd.date_range(AS_OF, periods=20, freq="30D")
@@ -58,6 +77,7 @@ class Plant:
                 {"material_id": self.ids, "counted_on": today, "quantity": self.stock.round(7)}
             ),
             open_orders=self.open_orders.assign(order_id="PO"),
+            **self.terms,
         )
         self.published = plan_in_memory(inputs, self.settings, self.published)
         return self.published.tables["orders"]
@@ -75,7 +95,8 @@ class Plant:
 def near(orders, first_day):
     first = pd.Timestamp(AS_OF + timedelta(first_day))
     rows = orders[orders["release_on"].between(first, first + _NEAR)]
-    return list(zip(rows["material_id"], rows["due_on"], rows["quantity"].round(4), strict=True))
+    columns = rows["material_id"], rows["supplier_id"].fillna(""), rows["due_on"]
+    return list(zip(*columns, rows["quantity"].round(4), strict=True))
 
 
 @pytest.mark.slow
@@ -115,5 +136,49 @@ def test_a_trifle_leaves_the_near_orders_and_a_real_saving_moves_them():
     plant.materials[0]["order_cost"] *= 9
     after = near(plant.run(), 0)
     assert [row for row in after if row[0] != "A"] == [row for row in before if row[0] != "A"]
-    sizes = [next(size for one, _, size in rows if one == "A") for rows in (before, after)]
+    sizes = [next(size for one, *_, size in rows if one == "A") for rows in (before, after)]
     assert sizes[1] > 2 * sizes[0]
+
+
+@pytest.mark.slow
+def test_with_suppliers_tonights_orders_are_last_nights_even_if_cents_could_be_saved():
+    plant = Plant(4, 1e6).with_suppliers()
+    before = plant.run()
+    for cents in (0.01, -0.02):
+        plant.live_a_day()
+        plant.terms["prices"][0]["unit_price"] += cents
+        after = plant.run()
+        assert near(after, plant.day) == near(before, plant.day) != []
+        before = after
+
+
+@pytest.mark.slow
+def test_a_rerun_with_suppliers_publishes_the_same_tables_until_a_term_changes(monkeypatch):
+    monkeypatch.setattr(batching, "_UNLIMITED_PART", 2)
+    plant = Plant(5, 4000).with_suppliers()
+    plant.yards[NO_YARD] = np.inf
+    for one in plant.materials[3:]:
+        one["yard_group"] = NO_YARD
+    plant.run()
+    first = plant.published.tables
+    plant.run()
+    for name in ("orders", "order_changes", "schedules", "projection", "deliveries"):
+        pd.testing.assert_frame_equal(plant.published.tables[name], first[name])
+    plant.terms["suppliers"][0]["delivery_cost"] = 9000
+    plant.run()
+    before, after = (one["deliveries"]["supplier_id"] for one in (first, plant.published.tables))
+    assert after.eq("S").sum() < before.eq("S").sum()
+
+
+@pytest.mark.slow
+def test_a_run_with_the_extra_space_saves_what_was_promised_for_the_whole_set():
+    plant = Plant(6, 3000).with_suppliers()
+    plant.yards["Z"] = 1e6
+    for one in plant.materials[3:]:
+        one["yard_group"] = "Z"
+    plant.run()
+    before = plant.published.tables["schedules"].set_index("yard_group")
+    plant.yards["Y"] += before.loc["Y", "extra_space"]
+    plant.run()
+    saving = before["cost"].sum() - plant.published.tables["schedules"]["cost"].sum()
+    assert 0 < before.loc["Y", "extra_space_saving"] == pytest.approx(saving, rel=0.05)

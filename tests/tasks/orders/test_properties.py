@@ -11,8 +11,19 @@ import pandas as pd
 import pytest
 
 from tests.builders import table_of
-from tests.tasks.orders.cases import day, lot, material, numbers, open_order, schedule
+from tests.tasks.orders.cases import (
+    day,
+    lot,
+    material,
+    numbers,
+    open_order,
+    price,
+    schedule,
+    source,
+    supplier,
+)
 from tests.tasks.orders.replay import is_working_day, own, replay
+from yardplan.records.inputs import ANY_DAY
 
 TINY = 1e-6
 
@@ -44,7 +55,43 @@ def random_material(rng, material_id, horizon):
     )
 
 
-def random_case(seed, method, decide=lambda rng, ids: []):
+def random_terms(rng, materials):
+    """Gives the materials suppliers, and returns the tables of their terms."""
+    suppliers = [
+        supplier(
+            one,
+            delivery_cost=rng.choice([None, 20, 300]),
+            load_capacity=rng.choice([None, None, 90]),
+            min_order_value=rng.choice([None, None, 800]),
+            delivery_days=rng.choice([ANY_DAY, ANY_DAY, 0b0010010, 0b0000100]),
+        )
+        for one in "RST"
+    ]
+    sources, prices = [], []
+    for one in materials:
+        material_id, (main, other) = one["material_id"], rng.sample("RST", 2)
+        one.update(supplier_id=main, unit_cost=rng.choice([None, 10, 10, 10]))
+        offered_by = [main] * (rng.random() < 0.4)
+        if one["unit_cost"] and rng.random() < 0.6:
+            lots = {
+                "min_order_quantity": rng.choice([None, 4, 70]),
+                "order_multiple": rng.choice([None, 2]),
+            }
+            share = rng.choice([None, None, 0.3])
+            sources.append(source(other, rng.choice([0, 3, 12]), material_id, share=share, **lots))
+            offered_by.append(other)
+        for supplier_id in offered_by:
+            for from_quantity in rng.choice([[0], [0], [0, 100], [40]]):
+                first = rng.randint(-3, 20)
+                dates = {"valid_from": day(first), "valid_to": day(first + rng.randint(0, 25))}
+                terms = {"from_quantity": from_quantity, **rng.choice([{}, {}, dates])}
+                prices.append(
+                    price(rng.choice([8, 9.9, 10, 13]), supplier_id, material_id, **terms)
+                )
+    return {"suppliers": suppliers, "sources": sources, "prices": prices}
+
+
+def random_case(seed, method, decide=lambda rng, ids: [], terms=lambda rng, materials: {}):
     rng = random.Random(seed)
     horizon = rng.choice([1, 9, 30, 45, 45])
     ids = "ABCDEF"[: rng.randint(1, 6)]
@@ -76,8 +123,11 @@ def random_case(seed, method, decide=lambda rng, ids: []):
     weekdays = rng.sample(
         ["mon", "tue", "wed", "thu", "fri", "sat", "sun"], rng.choice([1, 5, 7, 7])
     )
+    materials = [random_material(rng, one, horizon) for one in ids]
+    tables = terms(random.Random(seed), materials)
     return schedule(
-        *(random_material(rng, one, horizon) for one in ids),
+        *materials,
+        **tables,
         horizon=horizon,
         calendar={"working_days": weekdays, "closures": [closure] * rng.randint(0, 1)},
         capacity={group: rng.choice([60, 250, 600, 1e6]) for group in "XY"},
@@ -109,6 +159,13 @@ class Subject:
 
     def working_day_from(self, when):
         return when if self.works(when) else self.working_day_from(when + timedelta(1))
+
+    def delivers(self, supplier_id, when):
+        weekdays = self.case.inputs.suppliers.set_index("supplier_id")["delivery_days"][supplier_id]
+        is_waived = "delivery_days_closed" in self.case.codes and (
+            supplier_id in self.case.finding("delivery_days_closed").message
+        )
+        return self.works(when) and (is_waived or weekdays >> when.weekday() & 1)
 
     def is_release_day(self, when):
         reviews = range(1, (when - day(1)).days + 2, self.case.settings.plan.review_days)
@@ -249,13 +306,56 @@ def check_yards(case, subjects):
         assert (space > rows["capacity"] + TINY).any() == is_reported
 
 
-def check_case(case):
+def check_sources(subject):
+    """Each order keeps the terms of its own supplier."""
+    inputs, master = subject.case.inputs, subject.master
+    others = {one.supplier_id: one for one in own(table_of(inputs, "sources"), master.material_id)}
+    prices = own(table_of(inputs, "prices"), master.material_id)
+    for order in subject.orders:
+        terms, lead = master, subject.lead
+        if order.supplier_id != master.supplier_id:
+            terms = others[order.supplier_id]
+            lead = timedelta(terms.lead_time_days)
+            assert any(
+                one.supplier_id == order.supplier_id
+                and order.quantity >= one.from_quantity - TINY
+                and not (order.release_on < one.valid_from or order.release_on > one.valid_to)
+                for one in prices
+            )
+        assert day(1) <= order.release_on <= order.due_on - lead
+        assert subject.is_release_day(order.release_on)
+        assert subject.delivers(order.supplier_id, order.due_on)
+        assert not order.quantity < terms.min_order_quantity - TINY
+        assert not abs(math.remainder(order.quantity, terms.order_multiple)) > TINY
+        assert (
+            not order.quantity > master.max_order_quantity + TINY
+            or "order_limits_conflict" in subject.codes
+        )
+    assert any(order.is_late for order in subject.orders) == ("order_late" in subject.codes)
+
+
+def check_supply(subject):
+    """Goods that keep last once any supplier can deliver, and do not dip once the main can."""
+    out, outlook = subject.days_below(0), subject.outlook
+    assert numbers([outlook["first_stockout_on"]]) == (out[:1] or [None])
+    assert bool(out) == ("projected_stockout" in subject.codes)
+    assert (sum(subject.track.expired) > TINY) == ("projected_expiry" in subject.codes)
+    days = pd.date_range(subject.first_due, periods=60)
+    main_due = next(one for one in days if subject.delivers(subject.master.supplier_id, one))
+    assert outlook["earliest_due_on"] <= main_due
+    if math.isnan(subject.master.shelf_life_days):
+        assert all(day(number) < outlook["earliest_due_on"] for number in out)
+        level = subject.policy.safety_stock - outlook["safety_stock_given_up"]
+        assert all(day(number) < main_due for number in subject.days_below(level))
+
+
+def check_case(case, checks=(check_lots, check_dates, check_shortages, check_no_excess)):
     plan = case.policy.plan.join(case.estimates.items)
     plan["safety_stock"] = case.policy.daily_safety_stock[0 : len(plan)][:, 0]
     pairs = zip(case.inputs.items.itertuples(), plan.itertuples(), strict=True)
     subjects = [Subject(case, master, policy) for master, policy in pairs]
     for subject in subjects:
-        for check in (check_balance, check_lots, check_dates, check_shortages, check_no_excess):
+        for check in (check_balance, *checks):
             check(subject)
     check_yards(case, subjects)
 
@@ -264,3 +364,9 @@ def check_case(case):
 @pytest.mark.parametrize("seed", range(40))
 def test_stock_balances_and_no_limit_is_broken_without_a_finding(seed, method):
     check_case(random_case(seed, method))
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_the_same_holds_with_suppliers_terms(seed):
+    case = random_case(seed, "optimised" if seed % 4 else "policy", terms=random_terms)
+    check_case(case, (check_sources, check_supply))

@@ -10,8 +10,11 @@ from tests.tasks.orders.cases import (
     material,
     numbers,
     open_order,
+    price,
     refusal,
     schedule,
+    source,
+    supplier,
 )
 
 TUESDAY, SATURDAY = 1 << 1, 1 << 5
@@ -23,19 +26,6 @@ def bought(material_id="A", supplier_id="S", **fields):
 
 def on_days(quantities, horizon=60):
     return [quantities.get(number, 0) for number in range(1, horizon + 1)]
-
-
-def price(unit_price, supplier_id="S", material_id="A", **fields):
-    ids = {"material_id": material_id, "supplier_id": supplier_id}
-    return ids | {"unit_price": unit_price, "rate": 1, **fields}
-
-
-def source(supplier_id, lead, material_id="A", **fields):
-    return {"material_id": material_id, "supplier_id": supplier_id, "lead_time_days": lead} | fields
-
-
-def supplier(supplier_id="S", **terms):
-    return {"supplier_id": supplier_id, **terms}
 
 
 def plan(*materials, stock=None, method="optimised", **more):
@@ -86,7 +76,8 @@ def test_a_line_is_released_by_the_lead_time_of_the_supplier_that_gets_it():
 def bridged(*, stock=70, **more):
     fields = {name: more.pop(name) for name in ("safety", "safety_stock") if name in more}
     return plan(
-        bought(lead=20, unit_cost=10, **fields),
+        bought(use=[10] * 60 + [0] * 30, lead=20, unit_cost=10, **fields),
+        horizon=90,
         sources=[source("Q", 5)],
         prices=[price(15, "Q")],
         stock=[lot(stock)],
@@ -291,3 +282,17 @@ def test_goods_that_do_not_keep_go_to_the_supplier_whose_minimum_they_can_use():
         prices=[price(11, "B")],
     )
     assert lines(case) == [("B", number, number, 50) for number in range(1, 61, 5)]
+
+
+@pytest.mark.parametrize(("stated", "coming", "due"), [(None, 10, 10), (100, 10, 8), (None, 12, 8)])
+def test_a_short_dip_into_an_estimated_safety_stock_waits_for_a_delivery(stated, coming, due):
+    # An order of today arrives on day 7, and stock dips on day 8.
+    case = plan(
+        bought("A", lead=6, safety=100, safety_stock=stated),
+        bought("B", use=on_days({coming: 25})),
+        suppliers=[supplier(delivery_cost=500)],
+        stock=[lot(170), lot(0, "B")],
+        open_orders=[open_order(25, coming, "B")],
+    )
+    assert case.deliveries()[0][0] == due
+    assert ("below_safety_stock" in case.codes) == (due > 8)
