@@ -2,15 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import timedelta
 
 import numpy as np
 import pandas as pd
 
+from yardplan.demand import spread_over_days
 from yardplan.flows.replay import outcomes
 from yardplan.flows.replay.history import History, item_rows
 from yardplan.flows.replay.methods import TextbookFigures, in_lots, textbook_figures
 from yardplan.flows.replay.plant import Orders, Plant, World
-from yardplan.records.arrays import Floats, Ints, sum_by
+from yardplan.records.arrays import Floats, Ints, sum_by, sums_before
+from yardplan.records.rows import Rows
 from yardplan.settings import Settings
 
 _PERIOD_DAYS = (1, 2, 3, 4, 5, 7, 10, 12, 14, 17, 21, 24, 28, 35, 42, 49, 56, 70, 91, 119)
@@ -23,12 +26,14 @@ _Z_VALUES, _Z_HALVINGS = (-1.5, 0.0, 1.0, 2.0, 3.0, 4.0, 6.0, 12.0), 5
 _MISSED_SHARE = 0.1
 # Suppliers and price breaks are compared for an order that lasts at least this long.
 _USUAL_ORDER_DAYS = 28
+# The rule reads the demand plan anew after these days.
+_PLAN_DAYS = 28
 _YEAR_DAYS = 365
 
 
 @dataclass(frozen=True)
 class Sourcing:
-    """Where the rule buys each item."""
+    """Where the rule buys each item, and what demand it expects."""
 
     # With those suppliers as the main ones, and a price break that pays as the minimum.
     history: History
@@ -36,6 +41,14 @@ class Sourcing:
     # By item: its row of `History.sources`, and the number of its supplier and site.
     source: Ints
     route: Ints
+    # By review: the day on which the plan was read, and each item's running total from then on.
+    planned: dict[int, tuple[int, Floats]]
+
+    def expected(self, day: int, end_day: Ints) -> Floats:
+        """Each item's demand from this review until its `end_day`."""
+        read_day, before = self.planned[day]
+        end = (end_day - read_day).clip(max=before.shape[1] - 1)
+        return np.asarray(before[np.arange(len(before)), end] - before[:, day - read_day])
 
 
 def cheapest_sourcing(
@@ -68,7 +81,25 @@ def cheapest_sourcing(
     if (source >= history.size).any():
         figures = textbook_figures(cheapest, settings)
     route = cheapest.items.groupby(["supplier_id", "site_id"], dropna=False).ngroup()
-    return Sourcing(cheapest, figures, source, route.to_numpy(np.int64))
+    planned = _planned(history, figures, settings.plan.review_days)
+    return Sourcing(cheapest, figures, source, route.to_numpy(np.int64), planned)
+
+
+def _planned(
+    history: History, figures: dict[int, TextbookFigures], review_days: int
+) -> dict[int, tuple[int, Floats]]:
+    """A day that no plan covers takes the last year's mean."""
+    planned, read_day = {}, -_PLAN_DAYS
+    for day, today in figures.items():
+        if day >= read_day + _PLAN_DAYS:
+            read_day, plan = day, Rows.of(history.known_on(day).demand_plan)
+            days = (
+                int(today.lead_time_days.max()) + 2 * (_PLAN_DAYS + review_days) + _PERIOD_DAYS[-1]
+            )
+            start, per_day = history.start + timedelta(day), today.per_day(review_days)
+            before = sums_before(spread_over_days(plan, start, days, per_day))
+        planned[day] = read_day, before
+    return planned
 
 
 def _lasting_offers(history: History) -> pd.DataFrame:
@@ -108,10 +139,13 @@ class FixedPeriods:
         next_turn = next_earliest + (self._first_turn - next_earliest) % period_days
         self._due_day = np.where(is_due, delivery_days.on_or_after(next_turn, source), due_day)
 
-        mean, deviation = today.over(self._due_day - day, review_days)
+        usual, deviation = today.over(self._due_day - day, review_days)
+        mean = sourcing.expected(day, self._due_day)
+        # Errors grow with the planned demand.
+        deviation *= np.divide(mean, usual, out=np.ones(len(mean)), where=usual > 0)
         missing = mean + self.z * deviation - plant.position(day)
         # The whole number of turns that is cheapest beside the economic quantity.
-        per_turn = today.per_day(review_days) * period_days
+        per_turn = mean / (self._due_day - day).clip(1) * period_days
         ratio = today.economic_quantity / per_turn.clip(1e-12)
         further_turns = np.ceil(np.sqrt(ratio**2 + 0.25) - 1.5).clip(0)
         is_wanted = is_due & (missing > 1e-9 * mean)

@@ -69,7 +69,7 @@ def totals(history: History, rows: pd.DataFrame) -> dict[str, float]:
         "late_orders": _share(total["late_orders"], total["orders"]),
     }
     if history.has_terms:
-        figures["deliveries"] = total["deliveries"]
+        figures["deliveries"] = round(total["deliveries"], 6)
         figures["below_min_order_value"] = _share(total["small_deliveries"], total["deliveries"])
     return figures
 

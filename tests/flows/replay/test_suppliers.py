@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.builders import AS_OF, make_inputs
+from tests.builders import AS_OF, flat_plan, make_inputs
 from tests.flows.replay.histories import day, past_orders, settings_of
 from tests.projects import daily_use
 from yardplan.cli.replay_output import conclusions, figure_rows
@@ -184,3 +184,11 @@ def test_a_replay_shows_the_new_costs_and_the_rule_only_with_such_terms(tmp_path
     assert "S every 14 days" in conclusions(result)[2]
     write_page(result, tmp_path / "replay.html", "mill")
     assert "Best fixed periods" in (tmp_path / "replay.html").read_text()
+
+
+def test_the_rule_follows_the_plan_that_is_known():
+    plan = flat_plan({"A": 30}, days=100, start=day(7))[0]
+    plans = [plan | {"issued_on": day(-1)}, plan | {"quantity": 0, "issued_on": day(1)}]
+    world = world_of(history_with(14, {"A": {}}, past_plans=plans), review_days=7, stock=20.0)
+    orders = FixedPeriods(sourcing_of(world), np.array([7]), 0)(Plant(world), 0)
+    assert orders.quantity == pytest.approx([7 * 10 + 2 * 30 - 20])
