@@ -1,6 +1,6 @@
 """All that the stage reads before it plans."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -49,6 +49,10 @@ def read_situation(
     open_rows = open_rows.assign(quantity=lines.quantity)
     sourcing = read_sourcing(inputs, estimates, main, open_rows)
     parameters = sourcing.applied_to(main)
+    soonest_day = sourcing.term(
+        "unrefused_day", main.items.terms, lines.row, open_rows["supplier_id"]
+    )
+    lines = replace(lines, movable_from=soonest_day)
     fixed, fixed_rows, fixed_findings = read_fixed_orders(inputs, main, sourcing)
     position = Position(
         *(parameters.items, sourcing.sources, stock, lots, lines, fixed),

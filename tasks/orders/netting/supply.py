@@ -61,6 +61,9 @@ class _Line:
     expected_day: int
     arrival_day: int
     wanted_day: int
+    movable_from: int
+    # A row of the order book's days.
+    calendar: int
 
 
 class _Pending:
@@ -75,7 +78,7 @@ class _Pending:
 class _OrderBook(NamedTuple):
     lines: Sequence[_Line]
     can_move: bool
-    # By day: the working day on or after it, and that on or before it.
+    # By supplier's calendar and day: the delivery day on or after it, and that on or before it.
     next_working: Ints
     last_working: Ints
 
@@ -84,9 +87,13 @@ def net(requirements: Requirements, follows_rule: Bools) -> Supply:
     """The supply that keeps each item's safety stock, as far as its lead time allows."""
     orders, count, workdays = requirements.open_orders, len(follows_rule), requirements.workdays
     expected = dict.fromkeys(("expected_day", "arrival_day", "wanted_day"), orders.expected_day)
-    lines = records(_Line, len(orders), quantity=orders.quantity, **expected)
-    every_day = np.arange(requirements.horizon_days + 1)
-    working_days = workdays.on_or_after(every_day), workdays.on_or_before(every_day)
+    weekdays, calendar = np.unique(orders.delivery_days, return_inverse=True)
+    own = {"quantity": orders.quantity, "movable_from": orders.movable_from, "calendar": calendar}
+    lines = records(_Line, len(orders), **own, **expected)
+    every_day = np.tile(np.arange(requirements.horizon_days + 1), (len(weekdays), 1))
+    working_days = (
+        workdays.next_delivery(every_day, weekdays, way) for way in ("forward", "backward")
+    )
     book = _OrderBook(lines, requirements.can_move_open_orders, *working_days)
     bounds = orders.row.searchsorted(np.arange(count + 1))
     pending = records(_Pending, count, next_line=bounds[:-1], end_line=bounds[1:], last_arrival=-1)
@@ -113,7 +120,7 @@ def _walk(
     for row in range(len(items)):
         open_shelf(shelves[row], all_days[row])
         _look_at_next_line(pending[row], book)
-    for day in range(len(book.next_working) - 1):
+    for day in range(book.next_working.shape[1] - 1):
         room = capacity * (1 + 1e-9)
         for row in range(len(items)):
             item, shelf, days = items[row], shelves[row], all_days[row]
@@ -139,7 +146,7 @@ def _walk(
             end_day(shelf, all_days[row], day, today.demand)
     for row in range(len(items)):
         if pending[row].next_arrival < NEVER:
-            _hurry(items[row], shelves[row], pending[row], book)
+            _hurry(shelves[row], pending[row], book)
 
 
 @inner
@@ -180,12 +187,13 @@ def _take_open_orders(
     item: Item, shelf: Shelf, days: Days, pending: _Pending, book: _OrderBook, day: int, room: float
 ) -> float:
     """Receive the lines that are due or needed today, in their order. Returns the room left."""
-    is_open = item.terms.unrefused_day <= day == book.next_working[day]
-    can_pull = book.can_move and item.is_stocked and is_open
-    next_working = book.next_working[day + 1]
-    until = days[day + 1].next_receipt if days[day].next_receipt == day else next_working
+    next_receipt = days[day + 1].next_receipt if days[day].next_receipt == day else 0
     while pending.next_arrival < NEVER:
         line = book.lines[pending.next_line]
+        is_open = line.movable_from <= day == book.next_working[line.calendar, day]
+        can_pull = book.can_move and item.is_stocked and is_open
+        next_working = book.next_working[line.calendar, day + 1]
+        until = max(next_receipt, next_working)
         if pending.next_arrival == day and line.arrival_day == day:
             if book.can_move and _is_pushed_out(item, shelf, days, line, book, day, room):
                 _hold_back(pending, book, len(days) - 1)
@@ -201,7 +209,7 @@ def _take_open_orders(
             break
         alarming = _ALARMING_SHARE * days[day].safety_stock - 2 * item.noise
         if shelf.on_hand < alarming and shelf.short_since < day:
-            _hurry(item, shelf, pending, book)
+            _hurry(shelf, pending, book)
         if line.expected_day < len(days):
             days[line.expected_day].scheduled -= line.quantity
         line.arrival_day = pending.last_arrival = day
@@ -222,12 +230,12 @@ def _is_pushed_out(
     half_interval = int(item.interval_days / 2) if item.demand_per_day > 0 else 0
     soon = day + max(half_interval, _NOTABLY_EARLY_DAYS)
     short_day = look_ahead(item, shelf, days, day, len(days), bool_(False), bool_(True))[0]
-    lasts_until = NEVER if short_day == NEVER else book.last_working[short_day]
+    lasts_until = NEVER if short_day == NEVER else book.last_working[line.calendar, short_day]
     can_wait = is_in_the_way and lasts_until > day
     # Near the horizon's end, an order may well be needed just after it.
     is_early = can_wait or (soon <= lasts_until and soon < len(days))
     line.wanted_day = lasts_until if is_early else day
-    return bool(can_wait and day > item.terms.unrefused_day)
+    return bool(can_wait and day > line.movable_from)
 
 
 @inner
@@ -247,12 +255,12 @@ def _hold_back(pending: _Pending, book: _OrderBook, horizon_days: int) -> None:
 
 
 @inner
-def _hurry(item: Item, shelf: Shelf, pending: _Pending, book: _OrderBook) -> None:
+def _hurry(shelf: Shelf, pending: _Pending, book: _OrderBook) -> None:
     # A later shortage is one of goods that do not keep, and coming sooner would not help.
-    if shelf.short_since < item.terms.unrefused_day:
-        line = book.lines[pending.next_line]
-        needed_day = max(book.last_working[shelf.short_since], book.next_working[0])
-        line.wanted_day = min(needed_day, line.wanted_day)
+    line = book.lines[pending.next_line]
+    if shelf.short_since < min(line.movable_from, book.last_working.shape[1]):
+        needed_day = book.last_working[line.calendar, shelf.short_since]
+        line.wanted_day = min(max(needed_day, book.next_working[line.calendar, 0]), line.wanted_day)
 
 
 @inner

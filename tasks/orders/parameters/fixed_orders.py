@@ -20,12 +20,10 @@ def read_fixed_orders(
     fixed = fixed.sort_values(["row", "due_on"], kind="stable", ignore_index=True)
     workdays, terms = parameters.workdays, parameters.items.terms
     row, day = fixed["row"].to_numpy(np.int64), days_after(fixed["due_on"], workdays.start)
-    lead_days, soonest_day = terms.lead_days[row], terms.unrefused_day[row]
-    if len(sourcing.sources) and len(fixed):
-        source = sourcing.source_of(row, fixed["supplier_id"])
-        is_known = (source >= 0) & np.isin(row, sourcing.sources.row)
-        own = sourcing.sources.terms[sourcing.sources.entry(row, source)[is_known]]
-        lead_days[is_known], soonest_day[is_known] = own.lead_days, own.unrefused_day
+    lead_days, soonest_day = (
+        sourcing.term(name, terms, row, fixed["supplier_id"])
+        for name in ("lead_days", "unrefused_day")
+    )
     release_day = workdays.last_release(day - lead_days)
     is_late = release_day < workdays.first_release
     orders = parameters.keys(row).assign(

@@ -13,6 +13,7 @@ from yardplan.records.inputs import Inputs
 from yardplan.tasks.orders.findings.listing import for_items
 from yardplan.tasks.orders.parameters.items import Parameters
 from yardplan.tasks.orders.parameters.opening_stock import recorded_receipts
+from yardplan.tasks.orders.parameters.terms import delivery_days_of
 from yardplan.tasks.orders.records import NEVER, ByRow
 from yardplan.text import counted, some
 
@@ -29,6 +30,9 @@ class OpenOrders(ByRow):
     due_day: Ints
     # The due day, unless that has passed. A forgotten line is NEVER expected.
     expected_day: Ints
+    # Its supplier's weekdays, and the first day on which a new order from it could arrive.
+    delivery_days: Ints
+    movable_from: Ints
 
 
 def read_open_orders(
@@ -49,19 +53,28 @@ def read_open_orders(
     findings += _unlisted(inputs, parameters)
 
     lines = lines[lines["remaining"] > 1e-9 * lines["quantity"]]
+    lines = inputs.with_suppliers(lines)
     lines = lines.assign(
-        expected_day=_expected_day(parameters, lines["row"].to_numpy(), lines["due_day"].to_numpy())
-    ).sort_values(["row", "expected_day"], kind="stable", ignore_index=True)
+        delivery_days=delivery_days_of(inputs, lines["supplier_id"]),
+        movable_from=parameters.items.terms.unrefused_day[lines["row"]],
+    )
+    lines = lines.assign(expected_day=_expected_day(parameters, lines))
+    lines = lines.sort_values(["row", "expected_day"], kind="stable", ignore_index=True)
     findings += _overdue(parameters, lines[lines["due_day"] < 0])
-    columns = (lines[name].to_numpy() for name in ("row", "remaining", "due_day", "expected_day"))
-    ids = inputs.with_suppliers(lines[["item", "order_id", "supplier_id"]])
-    return OpenOrders(*columns), ids, findings
+    names = ("row", "remaining", "due_day", "expected_day", "delivery_days", "movable_from")
+    ids = lines[["item", "order_id", "supplier_id"]]
+    return OpenOrders(*(lines[name].to_numpy() for name in names)), ids, findings
 
 
-def _expected_day(parameters: Parameters, rows: Ints, due_day: Ints) -> Ints:
+def _expected_day(parameters: Parameters, lines: pd.DataFrame) -> Ints:
     """An overdue order is given as long again, but no longer than a new one would take."""
+    rows, due_day, weekdays = (
+        lines[name].to_numpy() for name in ("row", "due_day", "delivery_days")
+    )
     terms, overdue_days = parameters.items.terms, np.maximum(-due_day, 0)
-    delayed = np.minimum(parameters.workdays.on_or_after(overdue_days), terms.unrefused_day[rows])
+    delayed = parameters.workdays.next_delivery(
+        np.minimum(overdue_days, terms.unrefused_day[rows]), weekdays
+    )
     is_forgotten = overdue_days > np.maximum(terms.lead_days[rows], _FORGOTTEN_AFTER_DAYS)
     return np.select([is_forgotten, due_day < 0], [NEVER, delayed], due_day)
 

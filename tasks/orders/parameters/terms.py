@@ -60,6 +60,11 @@ def first_releases(inputs: Inputs, workdays: Workdays) -> Ints:
     return workdays.next_release(days.clip(max=_LONGEST_LEAD_TIME_DAYS))
 
 
+def delivery_days_of(inputs: Inputs, supplier_id: pd.Series) -> Ints:
+    supplier = pd.Index(inputs.suppliers["supplier_id"]).get_indexer(pd.Index(supplier_id))
+    return np.asarray(np.append(inputs.suppliers["delivery_days"], ANY_DAY)[supplier])
+
+
 def order_terms(
     table: pd.DataFrame, inputs: Inputs, workdays: Workdays, horizon_days: int
 ) -> OrderTerms:
@@ -77,8 +82,7 @@ def order_terms(
     lead_days = whole_above(lead_days).astype(np.int64)
     min_interval_days = filled(table, "min_interval_days", 0)
     first_release = first_releases(inputs, workdays)[table["item"].to_numpy()]
-    supplier = pd.Index(inputs.suppliers["supplier_id"]).get_indexer(pd.Index(table["supplier_id"]))
-    delivery_days = np.append(inputs.suppliers["delivery_days"], ANY_DAY)[supplier]
+    delivery_days = delivery_days_of(inputs, table["supplier_id"])
     return OrderTerms(
         order_cost=filled(table, "order_cost", 0),
         lead_days=lead_days,

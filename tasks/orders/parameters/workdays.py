@@ -12,6 +12,8 @@ from yardplan.settings.calendar import WEEKDAYS, CalendarSettings
 from yardplan.settings.planning import PlanSettings
 from yardplan.tasks.orders.records import NEVER
 
+_Roll = Literal["forward", "backward"]
+
 
 class Workdays:
     def __init__(self, as_of: date, settings: CalendarSettings, plan: PlanSettings) -> None:
@@ -32,15 +34,15 @@ class Workdays:
     def on_or_before(self, days: ArrayLike) -> Ints:
         return self._rolled(days, "backward")
 
-    def next_delivery(self, days: Ints, delivery_days: Ints) -> Ints:
+    def next_delivery(self, days: Ints, delivery_days: Ints, roll: _Roll = "forward") -> Ints:
         """The first working day from each of `days` on which its supplier delivers.
 
         `delivery_days` has an entry for each row of `days`.
         """
-        rolled = self.on_or_after(days)
+        rolled = self._rolled(days, roll)
         for weekdays in np.unique(delivery_days[delivery_days != ANY_DAY]).tolist():
             own = delivery_days == weekdays
-            rolled[own] = self._rolled(days[own], "forward", weekdays)
+            rolled[own] = self._rolled(days[own], roll, weekdays)
         return rolled
 
     def can_deliver(self, delivery_days: Ints, horizon_days: int) -> Bools:
@@ -84,9 +86,7 @@ class Workdays:
         np.put_along_axis(receipts, due, due, axis=1)
         return np.minimum.accumulate(receipts[:, ::-1], axis=1)[kind, ::-1]
 
-    def _rolled(
-        self, days: ArrayLike, roll: Literal["forward", "backward"], weekdays: int = ANY_DAY
-    ) -> Ints:
+    def _rolled(self, days: ArrayLike, roll: _Roll, weekdays: int = ANY_DAY) -> Ints:
         # Delivery days give way if the plant works on none of them.
         weekdays = weekdays & self.weekdays or self.weekdays
         weekmask = [bool(weekdays >> day & 1) for day in range(len(WEEKDAYS))]

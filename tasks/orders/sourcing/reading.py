@@ -86,6 +86,16 @@ class Sourcing:
         supplier = np.where(supplier_id.isna(), len(ids), positions(supplier_id, ids))
         return np.asarray(number * (len(ids) + 2) + supplier + 1)
 
+    def term(self, name: str, main: OrderTerms, row: Ints, supplier_id: pd.Series) -> Ints:
+        """One of the terms of each line's supplier, or the main one's if that is no source."""
+        values: Ints = getattr(main, name)[row]
+        if len(self.sources) and len(row):
+            source = self.source_of(row, supplier_id)
+            is_known = (source >= 0) & np.isin(row, self.sources.row)
+            entry = self.sources.entry(row, source)[is_known]
+            values[is_known] = getattr(self.sources.terms, name)[entry]
+        return values
+
     @cached_property
     def may_wait(self) -> Bools:
         """By entry: whether it is a main supplier with deliveries that are worth sharing."""
@@ -103,7 +113,7 @@ class Sourcing:
         terms, (rows, usual) = parameters.items.terms, np.unique(sources.row, return_index=True)
         entry = np.arange(len(terms))
         entry[rows] = len(terms) + usual
-        # Open orders and assumed stock still go by the main supplier.
+        # Assumed stock still goes by the main supplier.
         own = OrderTerms.joined([terms, sources.terms])[entry]
         items = replace(parameters.items, terms=replace(own, unrefused_day=terms.unrefused_day))
         return replace(parameters, items=items, sources=sources)

@@ -296,3 +296,16 @@ def test_a_short_dip_into_an_estimated_safety_stock_waits_for_a_delivery(stated,
     )
     assert case.deliveries()[0][0] == due
     assert ("below_safety_stock" in case.codes) == (due > 8)
+
+
+def test_an_open_order_is_moved_only_within_its_own_suppliers_lead_time_and_days():
+    case = plan(
+        bought(lead=2, unit_cost=10),
+        sources=[source("B", 20)],
+        prices=[price(10, "B")],
+        suppliers=[supplier("B", delivery_days=TUESDAY)],
+        stock=[lot(290)],
+        open_orders=[open_order(100, 47) | {"supplier_id": "B"}],
+    )
+    # It is needed on day 30, a Saturday.
+    assert case.changes() == [("pull_in", 26, 26)]
