@@ -32,7 +32,7 @@ def line_cost(
         row = rows[r]
         is_enough = quantity >= orders * row.smallest * (1 - NOISE / 2)
         if is_enough and row.first_period <= t <= row.last_period:
-            return cost + (row.premium - source.subsidy) * quantity, row.price * quantity
+            return cost + row.premium * quantity, row.price * quantity
     return np.inf, 0.0
 
 
@@ -95,17 +95,19 @@ def share_cost(
     As in a quota arrangement, the line must not leave another source behind its share by more than
     half of it, unless its own source would be further behind.
     """
-    own, worst = quantity / 2, 0.0
+    own, worst, subsidy = quantity / 2, 0.0, 0.0
     for other in range(material.first_source, material.end_source):
-        source = sources[other]
+        source, before = sources[other], bought[other - material.first_source]
+        subsidy += source.subsidy * min(before + quantity * (other == o), source.share * level)
+        subsidy -= source.subsidy * min(before, source.share * (level - quantity))
         if source.share > 0 and source.first_period <= t <= source.last_period:
             owed = min(max(source.share_owed, -quantity / 2), quantity / 2)
-            behind = source.share * level - bought[other - material.first_source] + owed
+            behind = source.share * level - before + owed
             if other == o:
                 own = max(own, behind)
             else:
                 worst = max(worst, behind)
-    return float(_SHARE_BREACH * material.whole_cost * max(worst - own, 0.0) / quantity)
+    return float(_SHARE_BREACH * material.whole_cost * max(worst - own, 0.0) / quantity - subsidy)
 
 
 @inner

@@ -88,7 +88,7 @@ def best_lines(
     levels: Floats,
     sources: Ints,
     price_share: float,
-    any_day: bool,
+    stride: int,
     is_open: bool,
 ) -> tuple[bool, int]:
     """Fill `levels` and `sources` from `begin` on. Returns whether it could, and the work done.
@@ -100,14 +100,14 @@ def best_lines(
     material, stages, labels, history = tables.materials[i], work.stages, work.labels, work.history
     end, tolerance, slots = begin + len(levels), material.tolerance, labels.shape[1]
     is_last = end == plan.level.shape[1]
-    count = _list_stages(tables, plan, work, i, begin, end, price_share, any_day)
+    count = _list_stages(tables, plan, work, i, begin, end, price_share, stride)
     start, steps = plan.level[i, begin - 1] if begin else 0.0, 2 * len(levels) + 10 * count + 20
     if stages[0].level > start + tolerance:
         return False, steps
     for cell in span(intp(0), count + 1):
         for slot in span(intp(0), slots):
             labels[cell, slot].cost = np.inf
-    top, kept = stages[0].last, 0
+    top, kept, penalty = stages[0].last, 0, plan.yards[material.yard].penalty * material.space
     first = labels[top, 0]
     first.level, first.cost, first.before, first.free_from = start, 0.0, -1, 0
     for t in range(max(begin - material.min_interval, 0), begin):
@@ -122,7 +122,7 @@ def best_lines(
         for o in range(material.first_source, material.end_source):
             source = tables.sources[o]
             supplier, delivery = tables.suppliers[source.supplier], plan.deliveries[source.supplier, t]
-            if not _is_usable(source, supplier, delivery, t, plan.source[i, t] == o, any_day):
+            if not _is_usable(source, supplier, delivery, t, plan.source[i, t] == o, stride):
                 continue
             space, value, paid = _others(tables, plan, i, o, t)
             for h in range(picked, kept):
@@ -166,12 +166,14 @@ def best_lines(
                     slot, credit = 0, 0.0
                     if cell == count:
                         cost += costs.closing_cost(material, level, stages[cell].level, is_open)
+                        slot = surplus > tolerance
                     elif surplus > tolerance:
                         width = stages[cell + 1].level - stages[cell].level
                         slot = min(1 + int(surplus / width * (slots - 1)), slots - 1)
                         credit = stages[cell].unit_cost
                     rival = labels[cell, slot]
-                    if cost - credit * (level - rival.level) < rival.cost:
+                    excess = max(level, stage.ceiling) - max(rival.level, stage.ceiling) if stage.ceiling < np.inf else 0.0
+                    if cost - credit * (level - rival.level) + penalty * excess < rival.cost:
                         rival.level, rival.cost, rival.before = level, cost, h
                         rival.source, rival.period, rival.free_from = o, t, free_from
                         top = max(top, cell)
@@ -181,9 +183,9 @@ def best_lines(
 
 
 @inner
-def _is_usable(source: Any, supplier: Any, delivery: Any, t: int, is_own: bool, any_day: bool) -> bool:
+def _is_usable(source: Any, supplier: Any, delivery: Any, t: int, is_own: bool, stride: int) -> bool:
     is_paid = delivery.lines > 0 or delivery.gate == OPEN or delivery.booked_loads > 0
-    if not (is_paid or is_own or any_day or not supplier.is_joint):
+    if not (is_paid or is_own or not supplier.is_joint or (stride and (t + source.material) % stride == 0)):
         return False
     is_offered = delivery.can_deliver and source.first_period <= t <= source.last_period
     return bool(is_offered and delivery.gate != CLOSED)
@@ -213,7 +215,7 @@ def _list_stages(
     begin: int,
     end: int,
     price_share: float,
-    any_day: bool,
+    stride: int,
 ) -> int:
     """Fill the stages, and one more for the end. Returns their number."""
     material, stages, required = tables.materials[i], work.stages, tables.required[i]
@@ -226,7 +228,7 @@ def _list_stages(
         supplier, deliveries = tables.suppliers[source.supplier], plan.deliveries[source.supplier]
         for t in range(max(begin, source.first_period), min(end, source.last_period + 1)):
             delivery, stage = deliveries[np.uintp(t)], stages[np.uintp(t - begin)]
-            if not _is_usable(source, supplier, delivery, t, plan.source[i, np.uintp(t)] == o, any_day):
+            if not _is_usable(source, supplier, delivery, t, plan.source[i, np.uintp(t)] == o, stride):
                 continue
             for row in tables.rows[source.first_row : source.end_row]:
                 is_better = row.premium - source.subsidy < stage.unit_cost
@@ -236,8 +238,9 @@ def _list_stages(
                     if supplier.loads_per_space * material.space > 0:
                         space = _others(tables, plan, i, o, t)[0] + delivery.booked_space
                         loads = space * supplier.loads_per_space
+                        stage.line_cost = material.lot_cost
                         stage.fill = (np.floor(loads + NOISE) + 1 - loads) / (supplier.loads_per_space * material.space)
-                    if delivery.lines <= 1 or supplier.loads_per_space > 0:
+                    if delivery.lines <= (plan.source[i, t] == o) and delivery.gate != OPEN:
                         stage.line_cost += supplier.delivery_cost
                     if delivery.lines <= 1 and supplier.min_value > 0:
                         stage.quantity = max(row.smallest, supplier.min_value / (row.price + 1e-100))
@@ -272,17 +275,19 @@ def _pick(work: Workspace, j: int, top: int, kept: int, tolerance: float) -> int
     """Copy to the history the labels that run out first, and one that may pay to order early."""
     stage, labels, history = work.stages[j], work.labels, work.history
     best, best_cell, best_slot, first = np.inf, -1, 0, kept
+    exact = labels[stage.last, 0]
+    least = exact.cost - stage.unit_cost * exact.level + work.knobs[16] * stage.line_cost
     for cell in range(j, top + 1):
         for slot in range(labels.shape[1]):
             label = labels[np.uintp(cell), np.uintp(slot)]
             if label.cost < np.inf:
-                is_due = cell <= stage.last and kept - first < 2 * labels.shape[1]
+                is_due = label.cost - stage.unit_cost * label.level <= least and cell <= stage.last and kept - first < 2 * labels.shape[1]
                 if is_due or work.is_complete:
                     history[kept] = label
                     kept += 1
                 # A level that lasts exactly until a later stage is best followed up there.
                 merit = label.cost - stage.unit_cost * label.level
-                if merit < best and (slot or is_due):
+                if merit < min(best, least) and (slot or is_due):
                     best, best_cell, best_slot = merit, -1 if is_due else cell, slot
     if best_cell >= 0 and not work.is_complete:
         history[kept] = labels[best_cell, best_slot]
@@ -344,6 +349,7 @@ def _list_quantities(
 
     loads_per_unit = supplier.loads_per_space * material.space
     fill, filled, before = (space + delivery.booked_space) * supplier.loads_per_space, 0.0, 0.0
+    middle = j + 1
     cell, base, unit_cost = stages[j + 1].last, stage.last, unit_cost + stage.holding
     while True:
         quantity = max(rounded_up(stages[cell].level - level, step, tolerance), least)
@@ -366,9 +372,13 @@ def _list_quantities(
                 found[size] = max(rounded_up(rest - level, step, tolerance), least)
                 size += 1
         # Stop where a second line, halfway, is cheaper than this one alone.
-        half = stages[max((base + cell + 1) >> 1, j + 1)]
+        while stages[middle].level - level < most or 2 * middle < base + cell + 1:
+            if middle == cell:
+                break
+            middle += 1
+        half = stages[middle]
         rest = stages[cell].level - half.level
-        is_split = rest >= half.quantity and half.level - level >= most
+        is_split = closing - half.level >= half.quantity and rest >= work.knobs[15] * half.quantity
         is_split &= half.period - t >= 2 * material.min_interval and not work.is_complete
         if is_split and rest * (unit_cost - half.unit_cost) > half.line_cost:
             return size
@@ -419,6 +429,7 @@ def _follow(
 ) -> bool:
     """Write the lines of the best closing label, if there is one."""
     label, until = work.labels[count, 0], len(levels)
+    label = work.labels[count, 1] if work.labels[count, 1].cost < label.cost else label
     if label.cost == np.inf:
         return False
     while until > 0:

@@ -21,10 +21,10 @@ from yardplan.solver.schedule.problem import ScheduleProblem
 from yardplan.solver.schedule.scales import scales_of
 from yardplan.solver.schedule.sources import Bill, Sources
 
-P[:15] = [0.3, 0.3, 0.5, 0.15, 0.45, 0.8, 0.65, 0.3, 0.3, 1.0, 1, 2, 0.5, 1, 0.3]
-Q[:15] = [1e-3, 0.7, 1.5, 0.05, 0.05, 0.5, 0.1, 0.3, 0.3, 0.3, 0.7, 0.02, 0.5, 0.5, 0.0]
-K = dict(it=150, s0=1.0, s1=0.02, budget=3e5, epochs=20, t0=0.15, t1=0.01, starts=4, runs=1, jitter=0.0, per=0.0,
-    stiff0=0.17, stiff1=25.0, pen=8.0, pstep=0.7, steep0=1.0, steep1=30.0, hard=0.25, yardshare=0.5, miss0=3.0, miss1=300.0, anyevery=3, th=0.05)
+P[:18] = [0.3, 0.3, 0.5, 0.15, 0.45, 0.8, 0.65, 0.3, 0.3, 1.0, 1, 2, 0.5, 1, 0.3, 1.0, 0.5, 0.0]
+Q[:15] = [1e-3, 0.7, 1.5, 8, 0.08, 0.5, 0.1, 0.3, 0.3, 0.3, 0.7, 0.02, 0.5, 0.5, 0.0]
+K = dict(it=8000, s0=2.0, s1=0.03, budget=2.4e7, cell=300, repeats=3, most=12, epochs=20, t0=0.15, t1=0.01, starts=4, runs=1, jitter=0.0, per=1.2e4,
+    stiff0=0.17, stiff1=25.0, pen=100.0, pen0=1.0, shares=(0.0,), days=52, pstep=0.7, steep0=1.0, steep1=30.0, hard=0.25, yardshare=0.5, miss0=3.0, miss1=300.0, anyevery=3, th=0.05)
 _FIRMNESS = 2.0
 
 
@@ -38,6 +38,8 @@ class Method:
         self.plan.price[:] = self.plan.yards["first_price"][:, None] * (self.limit < 1e99)
         self.work, self.search = workspace_for(tables), search_for(tables)
         self.dual = dual_for(tables, self.plan, np.atleast_2d(baseline.relaxed_limit))
+        tables.materials["is_alone"] &= ~self.plan.yards["is_limited"][tables.materials["yard"]].astype(bool)
+        self.stride = -(-required.shape[1] // K["days"])
         self.bound, self.step = -np.inf, 0.0
         self.best, self.least = (self.plan.level.copy(), self.plan.source.copy()), np.inf
 
@@ -66,29 +68,40 @@ class Method:
     def optimise(self, effort: float, start: Floats | None, start_suppliers: Ints | None) -> tuple[Floats, Ints]:
         tables, plan, materials = self.tables, self.plan, self.tables.materials
         size = plan.level.size
-        iterations = max(int(K["it"] * math.sqrt(effort)), 1)
+        iterations = np.clip(K["it"] / math.sqrt(size), np.clip(1.5e8 / size, 20, 80), 300)
+        iterations = max(int(iterations * min(math.sqrt(effort), 3)), 1)
+        if materials["is_alone"].all() and not materials["has_shares"].any():
+            iterations = 1
+        self.epochs = int(np.clip(K["epochs"] * math.sqrt(effort) * min(1, (1e6 / size) ** 0.6), 2, 100))
         self.step = K["s1"]
         self.bound = raise_bound(tables, plan, self.dual, iterations, K["s0"], (K["s1"] / K["s0"]) ** (1 / iterations))
         self.prices = self.dual.yards["price"][:, :-1].copy()
         materials["breach_cost"] = 1e3 * (plan.yards["hard_penalty"] * plan.yards["lots"])[materials["yard"]] + 1e6 * materials["whole_cost"]
         materials["firmness"] = _FIRMNESS * materials["order_cost"]
-        budget = effort * K["budget"] * math.sqrt(size)
+        budget = effort * max(K["budget"], K["cell"] * size)
+        run_steps = min(budget, K["per"] * size)
         random = np.random.default_rng(0)
         if start is not None:
             plan.level[:], plan.source[:] = start.cumsum(axis=1), sources_of(self.sources, start, start_suppliers)
             self._harden()
             self._count()
-            sweep(tables, plan, self.work, self.search, 0.0, True, False)
+            sweep(tables, plan, self.work, self.search, 0.0, 1, False)
             self._keep()
-        for run in range(K["runs"]):
+        repeats = 0
+        for run in range(min(max(round(budget / run_steps) if run_steps else 1, 1), int(K["most"] * max(effort, 1)))):
+            before = self.least
             self._round(random)
-            self._soft_search(budget * (1 - K["hard"]) / K["runs"])
-            self._hard_search(budget * K["hard"] / K["runs"])
-            self._keep()
+            if not materials["is_alone"].all():
+                self._soft_search(run_steps * (1 - K["hard"]))
+            self._hard_search(run_steps * K["hard"])
+            cost = self._keep()
+            repeats = repeats + (cost <= before + 1e-9 * abs(before)) if cost >= before - 1e-9 * abs(cost) else 0
+            if repeats >= K["repeats"] or self.least <= self.bound + 1e-6 * abs(self.bound + self.baseline.fixed_cost):
+                break
         plan.level[:], plan.source[:] = self.best
         materials["firmness"] = 0.0
         self._count()
-        sweep(tables, plan, self.work, self.search, 0.0, True, True)
+        sweep(tables, plan, self.work, self.search, 0.0, self.stride, True)
         return self._receipts()
 
     def _count(self) -> float:
@@ -104,6 +117,7 @@ class Method:
         cost = self._count()
         if cost < self.least:
             self.best, self.least = (self.plan.level.copy(), self.plan.source.copy()), cost
+        return cost
 
     def _soften(self, progress: float) -> None:
         suppliers, yards = self.tables.suppliers, self.plan.yards
@@ -111,7 +125,7 @@ class Method:
         suppliers["missing_step"] = 0.0
         suppliers["missing_square"] = suppliers["weight"] * K["miss0"] * (K["miss1"] / K["miss0"]) ** progress
         yards["curvature"] = yards["stiffness"] / 2 * K["stiff0"] * (K["stiff1"] / K["stiff0"]) ** progress
-        yards["penalty"] = K["pen"] * yards["price"] * progress**6
+        yards["penalty"] = K["pen"] * yards["price"] * (K["pen0"] / K["pen"]) ** (1 - progress)
 
     def _harden(self) -> None:
         suppliers, yards = self.tables.suppliers, self.plan.yards
@@ -126,15 +140,15 @@ class Method:
         plan.price[:] = self.prices
         self._soften(0.0)
         least = np.inf
-        for _ in range(K["starts"]):
+        for _ in range(K["starts"] if plan.level.size < 1e5 else 1):
             rounded = np.floor(use * (1 + K["jitter"] * random.uniform(-1, 1, (len(use), 1))) + 0.2 + 0.6 * random.random((len(use), 1)))
             plan.deliveries["gate"] = OPEN * (np.diff(rounded, prepend=0) > 0) * self.tables.suppliers["is_joint"][:, None]
             plan.level[:], plan.source[:] = 0.0, -1
             self._count()
             curvature, plan.yards["curvature"] = plan.yards["curvature"].copy(), 0.0
-            sweep(self.tables, plan, self.work, self.search, 1.0, False, False)
+            sweep(self.tables, plan, self.work, self.search, 1.0, 0, False)
             plan.yards["curvature"] = curvature
-            sweep(self.tables, plan, self.work, self.search, 0.0, False, False)
+            sweep(self.tables, plan, self.work, self.search, 0.0, 0, False)
             plan.deliveries["gate"] = 0
             if (cost := self._count()) < least:
                 least, best = cost, (plan.level.copy(), plan.source.copy())
@@ -142,7 +156,7 @@ class Method:
         self._count()
 
     def _soft_search(self, budget: float) -> None:
-        plan, yards, epochs = self.plan, self.plan.yards, K["epochs"]
+        plan, yards, epochs = self.plan, self.plan.yards, self.epochs
         steps = budget / epochs / len(self.tables.sources)
         for epoch in range(epochs):
             progress = epoch / max(epochs - 1, 1)
@@ -155,15 +169,15 @@ class Method:
             plan.room[:] = room - plan.price / (2 * yards["curvature"][:, None])
             temperature = K["t0"] * (K["t1"] / K["t0"]) ** progress
             anneal(self.tables, plan, self.work, self.search, steps, 0.0, temperature)
-            sweep(self.tables, plan, self.work, self.search, 0.0, epoch % K["anyevery"] == K["anyevery"] - 1, False)
+            sweep(self.tables, plan, self.work, self.search, 0.0, self.stride * (epoch % K["anyevery"] == K["anyevery"] - 1), False)
 
     def _hard_search(self, budget: float) -> None:
         tables, plan = self.tables, self.plan
         self._harden()
         self._count()
         plan.yards["is_full"] = plan.price.any(axis=1) | (plan.room < 0).any(axis=1)
-        for share in (1.0, 0.5, 0.0)[0 if plan.yards["is_full"].any() else 2:]:
-            sweep(tables, plan, self.work, self.search, share, share == 0, False)
+        for share in K["shares"][0 if plan.yards["is_full"].any() else -1:]:
+            sweep(tables, plan, self.work, self.search, share, self.stride * (share == 0), False)
         plan.price[:] = self.prices
         share = K["yardshare"] * plan.yards["is_full"].any()
         for temperature in (1.0, 0.5, 0.25, 0.0):

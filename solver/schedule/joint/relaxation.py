@@ -115,7 +115,7 @@ def raise_bound(
 ) -> float:
     """The best bound of so many iterations, each with a step of `decay` times the last."""
     best = -np.inf
-    for _ in range(iterations):
+    for iteration in range(iterations):
         value = _set_prices(tables, plan, dual)
         for i in range(len(tables.materials)):
             if tables.required[i, -1] > 0:
@@ -125,7 +125,7 @@ def raise_bound(
         best = max(best, value)
         for s in range(len(tables.suppliers)):
             if tables.suppliers[s].is_joint:
-                _move_supplier(tables, plan, dual, s, step)
+                _move_supplier(tables, plan, dual, s, step, dual.knobs[3] / (iteration + dual.knobs[3]))
         for y in range(len(plan.yards)):
             if plan.yards[y].is_limited:
                 _move_yard(plan.yards[y], dual.yards[y], step, dual.knobs)
@@ -219,13 +219,13 @@ def _note_lines(tables: Tables, dual: Dual, i: int, last: int, level: float, ste
 
 
 @inlined
-def _move_supplier(tables: Tables, plan: Plan, dual: Dual, s: int, step: float) -> None:
+def _move_supplier(tables: Tables, plan: Plan, dual: Dual, s: int, step: float, newest: float) -> None:
     """Each multiplier follows its own subgradient, and their sum over the horizon."""
     supplier, deliveries, knobs = tables.suppliers[s], dual.deliveries[s], dual.knobs
     use, loads, value = 0.0, 0.0, 0.0
     for own in deliveries:
         use, loads, value = use + own.use, loads + own.space * supplier.loads_per_space, value + own.value
-        own.mean_use += knobs[3] * (own.use - own.mean_use)
+        own.mean_use += newest * (own.use - own.mean_use)
     for o in tables.by_supplier[supplier.first_source : supplier.end_source]:
         source = dual.sources[o]
         source.growth = 1 + knobs[4] * step * (source.lines - use) / max(source.lines, use, 1.0)

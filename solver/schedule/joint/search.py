@@ -43,8 +43,8 @@ def search_for(tables: Tables) -> Search:
         records(4 * _MOST_DELIVERIES, supplier=0, period=0, gate=0),
         records(most, material=0, begin=0, end=0, at=0, must_move=0),
         np.zeros(count, np.intp),
-        np.empty(most * periods),
-        np.empty(most * periods, np.int32),
+        np.empty((most + 1) * periods),
+        np.empty((most + 1) * periods, np.int32),
         P,
     )
 
@@ -56,7 +56,7 @@ def sweep(
     work: Workspace,
     search: Search,
     price_share: float,
-    any_day: bool,
+    stride: int,
     is_final: bool,
 ) -> int:
     """Plan each material in turn over the whole horizon. Returns the work done.
@@ -66,7 +66,9 @@ def sweep(
     steps, periods = 0, plan.level.shape[1]
     draw(search.seed, search.ordered, len(search.ordered))
     for i in search.ordered:
-        material, begin, days = tables.materials[i], intp(0), any_day
+        material, begin, days = tables.materials[i], intp(0), stride
+        if material.is_planned and material.is_alone and not is_final:
+            continue
         firm = min(material.firm_periods, periods)
         is_open = is_final and material.demand_after > 0 and firm > 0
         is_open = is_open and plan.level[i, firm - 1] > 0
@@ -77,8 +79,8 @@ def sweep(
                 tables, plan, work, i, begin, levels, sources, price_share, days, is_open
             )
             steps += work_done
-            if not (is_found or days):
-                days = bool_(True)
+            if not is_found and days != 1:
+                days = intp(1)
                 continue
             for _ in range(2 * is_found):
                 change = exchange(tables, plan, i, begin, levels, sources, work.bought)
@@ -110,7 +112,7 @@ def anneal(
             yard = plan.yards[turn - len(suppliers)]
             left = yard_steps * (yard.end_material - yard.first_material) * yard.is_full
         while left > 0:
-            gates, tasks, any_day = intp(0), intp(0), bool_(False)
+            gates, tasks, stride, passes = intp(0), intp(0), intp(0), intp(1)
             t = int(random(seed) * plan.level.shape[1])
             is_shared = is_supplier and (supplier.loads_per_space > 0 or supplier.min_value > 0)
             if is_supplier and not (is_shared and yard_steps and random(seed) < search.knobs[0]):
@@ -119,7 +121,7 @@ def anneal(
                 tasks = _list_concerned(tables, plan, search, gates, is_adding)
                 weight = supplier.weight
             else:
-                weight, any_day = 0.0, random(seed) < search.knobs[1]
+                weight, stride = 0.0, intp(plan.level.shape[1] // 60 + 1) * (random(seed) < search.knobs[1])
                 for _ in range(2 + int(random(seed) * (_MOST_TAKEN_OUT - 1))):
                     if is_supplier:
                         k = _between(seed, supplier.first_source, supplier.end_source)
@@ -128,9 +130,10 @@ def anneal(
                         i = tables.by_yard[_between(seed, yard.first_material, yard.end_material)]
                     tasks = _list(tables, plan, search, tasks, i, t, t, bool_(True))
                     weight = max(weight, tables.materials[i].lot_cost)
+            passes += is_shared and random(seed) < (0.5 if supplier.min_value > 0 else search.knobs[17])
             threshold = temperature * weight * random(seed)
             lends = yard_steps > 0 and (gates == 0 or random(seed) < search.knobs[2])
-            left -= _try(tables, plan, work, search, gates, tasks, threshold, lends, any_day)
+            left -= _try(tables, plan, work, search, gates, tasks, threshold, lends, stride, passes)
 
 
 @inlined
@@ -250,7 +253,8 @@ def _try(
     count: int,
     threshold: float,
     lends: bool,
-    any_day: bool,
+    stride: int,
+    passes: int,
 ) -> int:
     """Make the move, and undo it if it costs more than `threshold`. Returns the work done.
 
@@ -263,24 +267,28 @@ def _try(
     for task in tasks[: count * lends]:
         change += _lend_room(tables, plan, task, -1.0, part)
     share = (0.5 + random(search.seed)) * lends * search.knobs[9]
-    for k in range(count):
-        task = tasks[k]
-        i, size, task.at, search.is_listed[task.material] = task.material, task.end - task.begin, -1, 0
-        change += _lend_room(tables, plan, task, 1.0, part) if lends else 0.0
+    for k in range(count * passes):
+        task, is_first = tasks[k % count], k < count
+        i, size, search.is_listed[task.material] = task.material, task.end - task.begin, 0
+        if is_first:
+            task.at = -1
+            change += _lend_room(tables, plan, task, 1.0, part) if lends else 0.0
         if not is_done:
             continue
         levels, sources = search.levels[at : at + size], search.sources[at : at + size]
         is_found, work_done = best_lines(
-            tables, plan, work, i, task.begin, levels, sources, share * (k < count - 1), any_day, bool_(False)
+            tables, plan, work, i, task.begin, levels, sources, share * (k < count - 1), stride, bool_(False)
         )
         steps += work_done
-        is_done = is_found or not task.must_move
+        is_done = is_found or not (is_first and task.must_move)
         if is_found:
             own = exchange(tables, plan, i, task.begin, levels, sources, work.bought)
-            if own <= 0 or task.must_move or lends:
-                change, task.at, at = change + own, at, at + size
-            else:
+            if own > 0 and not (is_first and (task.must_move or lends)):
                 exchange(tables, plan, i, task.begin, levels, sources, work.bought)
+                continue
+            change += own
+            if task.at < 0:
+                task.at, at = at, at + size
     for gate in search.gates[:gates]:
         change += _set_gate(tables, plan, gate, intp(0))
     for task in tasks[: count * (not is_done or change > threshold)]:

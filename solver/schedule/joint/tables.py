@@ -231,6 +231,7 @@ def _materials(
         breach_cost=0.0,
         firmness=0.0,
         is_planned=False,
+        is_alone=~np.logical_or.reduceat(suppliers["is_joint"], first_source),
     )
 
 
