@@ -28,6 +28,8 @@ from yardplan.tasks.audit.sources import share_rules, source_of, sources_of
 # As a share of all that an item's stock takes in and gives out.
 _TOLERANCE = 1e-8
 _LOOK_BACK_DAYS = 400
+# A dip may wait so many days for a delivery, while this share of an estimated safety stock is left.
+_WAITING_DAYS, _KEPT_SHARE = 4, 0.5
 # Small enough for a batch's daily matrices to stay in the processor's cache.
 _ITEMS_PER_BATCH = 250
 
@@ -106,22 +108,24 @@ def _calendar(start: np.datetime64, settings: Settings, last_day: int) -> _Calen
     review_on = np.datetime64(settings.plan.review_on) if settings.plan.review_on else start
     reviews = (start + days[is_working] - review_on).astype(int) // settings.plan.review_days
     is_release[is_working] = np.diff(reviews, prepend=-np.inf) > 0
-    weekday = (start.item().weekday() + days) % 7
+    weekday = (pd.Timestamp(start).day_of_week + days) % 7
     return _Calendar(is_working[days >= 0], is_release[days >= 0], weekday[days >= 0])
 
 
 def _supply_days(
     master: pd.DataFrame, sources: pd.DataFrame, calendar: _Calendar, start: np.datetime64
 ) -> dict[str, "pd.Series | Floats"]:
-    """By item: the first day and the weekdays on which its main supplier can bring an order.
+    """By item: the first day and the weekdays on which its main supplier can bring an order,
+    and the day from which the whole safety stock is owed.
 
     Where that one's prices have gaps, the orders may have to rest on the fallback supplier.
     """
     release_days = np.append(np.flatnonzero(calendar.is_release), np.inf)
     refused_days = master["refused_days"].to_numpy()[sources["item"]]
     day = release_days[release_days.searchsorted(refused_days)] + sources["lead_days"].to_numpy()
-    for weekdays, rows in sources.groupby("weekdays").indices.items():
-        is_open = calendar.is_working & (np.right_shift(weekdays, calendar.weekday) & 1 == 1)
+    for weekdays in sources["weekdays"].unique():
+        rows = sources["weekdays"].to_numpy() == weekdays
+        is_open = calendar.is_working & (weekdays >> calendar.weekday & 1 == 1)
         open_days = np.append(np.flatnonzero(is_open), np.inf)
         day[rows] = open_days[open_days.searchsorted(day[rows])]
     main, fallback = (
@@ -131,6 +135,8 @@ def _supply_days(
     stated_day = (master["earliest_due_on"] - start).dt.days
     return {
         "first_day": np.fmax(main["day"], np.fmin(fallback["day"], stated_day)),
+        "whole_day": main["day"] + _WAITING_DAYS * main["has_delivery_terms"],
+        "stated_safety_stock": master["safety_stock"].fillna(master["min_safety_stock"]).fillna(0),
         "weekdays": main["weekdays"] & fallback["weekdays"],
         "has_one_source": np.bincount(sources["item"]) == 1,
     }
@@ -227,7 +233,13 @@ def _play(
         is_due = (demand > 0) & (keeps | can_supply) & (own["is_stocked"] > 0)
         is_due &= day >= own["first_day"]
         used = demand.cumsum(axis=1)
-        wanted = np.minimum(policy.daily_safety_stock[rows], used[:, -1:] - used)
+        wanted = policy.daily_safety_stock[rows]
+        if (own["whole_day"] > own["first_day"]).any():
+            lowered = np.minimum(
+                wanted, np.maximum(_KEPT_SHARE * wanted, own["stated_safety_stock"])
+            )
+            wanted = np.where(day < own["whole_day"], lowered, wanted)
+        wanted = np.minimum(wanted, used[:, -1:] - used)
 
         stored_days = own["safety_lead_time_days"] * (settings.safety.early_arrivals == "stored")
         early = own["demand_per_day"] * np.minimum(day, stored_days)

@@ -43,7 +43,9 @@ def sources_of(inputs: Inputs, estimates: Estimates, settings: Settings) -> pd.D
         rows["order_multiple"].fillna(rows["item"].map(is_piece).astype(float)),
         rows["units_per_order_unit"].where(is_packed),
     ]
+    terms = inputs.suppliers[["delivery_cost", "min_order_value"]].gt(0).any(axis=1)
     return rows.assign(
+        has_delivery_terms=rows["supplier_id"].isin(inputs.suppliers["supplier_id"][terms]),
         lead_days=np.ceil(rows["lead_days"].clip(0, _LONGEST_LEAD_TIME_DAYS) - 1e-9),
         # Delivery days give way if the plant works on none of them.
         weekdays=weekdays.where(weekdays & working > 0, ANY_DAY),

@@ -49,7 +49,7 @@ def explained(
     )
     rows = sizes.groupby(keys)[["last_day", "size"]].max()
     rows["unplaced_on"] = unplaced_on.reindex(rows.index)
-    rows = rows.assign(**_suppliers(changes, after["deliveries"], rows.index))
+    rows = rows.join(_suppliers(changes, after["deliveries"], rows.index))
     for side, tables in (("_before", before), ("_after", after)):
         rows = rows.join(_facts(tables, rows.index).add_suffix(side))
     settings = changed_settings(before["runs"], after["runs"], "orders", "calendar")
@@ -64,9 +64,7 @@ def explained(
     )
 
 
-def _suppliers(
-    changes: pd.DataFrame, deliveries: pd.DataFrame, keys: pd.Index
-) -> dict[str, list[set[str]]]:
+def _suppliers(changes: pd.DataFrame, deliveries: pd.DataFrame, keys: pd.Index) -> pd.DataFrame:
     """By material: those of its changed orders, those of them that lost or won an order, and those
     that bring several lines in deliveries with a cost or a minimum value.
     """
@@ -80,7 +78,7 @@ def _suppliers(
             found["lost"][key].add(old)
             found["won"][key].add(new)
     lists = {name: list(by_key.values()) for name, by_key in found.items()}
-    return lists | {"shared": [own & shared for own in lists["suppliers"]]}
+    return pd.DataFrame(lists | {"shared": [own & shared for own in lists["suppliers"]]}, keys)
 
 
 def _facts(tables: Tables, keys: pd.Index) -> pd.DataFrame:

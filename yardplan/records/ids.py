@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 # Crockford's base 32 has no letter that could be taken for a digit.
 _DIGITS = np.frombuffer(b"0123456789ABCDEFGHJKMNPQRSTVWXYZ", np.uint8)
 _LENGTH = 8
+# Two ids are equal if so many of their hashes' lowest bits are.
+ID_BITS = 5 * _LENGTH
 
 
 def short_ids(letter: str, hashes: NDArray[np.uint64]) -> pd.Series:

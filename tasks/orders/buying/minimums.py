@@ -100,8 +100,8 @@ def _cause(
     more = np.fmax(missing / lines["unit_price"], items["order_multiple"])
     is_limited = more * items["space_per_unit"] > room
     limits = [
-        ("the shelf life of", items["label"], perishes & perishes.all()),
-        ("the maximum order of", items["label"], is_full & (is_full | perishes).all()),
+        ("the shelf life of", items["label"], perishes & bool(perishes.all())),
+        ("the maximum order of", items["label"], is_full & bool((is_full | perishes).all())),
         ("the space in", items["yard_group"], is_limited),
         ("the shelf life of", items["label"], perishes),
         ("the shortest interval of", items["label"], items["min_interval_days"] > 1),

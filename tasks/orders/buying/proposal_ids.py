@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from yardplan.records.arrays import Ints
-from yardplan.records.ids import are_among, short_ids
+from yardplan.records.ids import ID_BITS, are_among, short_ids
 from yardplan.records.inputs import Inputs
 from yardplan.records.periods import day_numbers
 from yardplan.records.sites import keys_of
@@ -36,7 +36,10 @@ def with_proposal_ids(
     while len(new := np.flatnonzero(ids.isna())):
         seeds[new] = pd.util.hash_array(seeds[new])
         made = short_ids("P", seeds[new])
-        is_used = made.duplicated() | made.isin(taken) | are_among(made, ids[are_among(ids, made)])
+        # A hash table of all the texts would take more memory than the orders do.
+        known = ids.dropna() if 2 * len(new) > len(ids) else ids[are_among(ids, made)]
+        is_repeated = pd.Series(seeds[new] & np.uint64(2**ID_BITS - 1)).duplicated()
+        is_used = is_repeated | made.isin(taken) | are_among(made, known)
         ids.iloc[new] = made.mask(is_used).array
     return orders.assign(proposal_id=ids)
 

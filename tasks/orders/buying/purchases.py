@@ -42,12 +42,8 @@ def purchases(
     if not has_terms(inputs, parameters.horizon_days):
         return Purchases(orders, deliveries, pd.Series(dtype="str"), [])
     by_rule = np.zeros(len(inputs.items), bool)
-    if isinstance(results, Results):  # TEMPORARY
-        by_rule[parameters.item_of_row] = results.items.follows_rule
-        taken = results.by_day["stock"] + results.by_day["headroom"]
-    else:
-        by_rule[:] = results.orders.method != "optimised"
-        taken = np.zeros((len(parameters.groups), parameters.horizon_days))
+    by_rule[parameters.item_of_row] = results.items.follows_rule
+    taken = results.by_day["stock"] + results.by_day["headroom"]
     sources = sources_on_terms(inputs, estimates, parameters)
     sources = with_shares(sources, inputs, orders, parameters.horizon_days)
     sources["by_rule"] = by_rule[sources["item"]]

@@ -115,8 +115,9 @@ def _cheapest_others(
     pairs = pairs.merge(several, on="item")
     pairs = pairs[pairs["supplier_id"] != pairs["chosen"]]
     release_day = workdays.last_release((pairs["day"] - pairs["lead_days"]).to_numpy(np.int64))
-    lots = whole_above(pairs["quantity"] / pairs["multiple"].where(pairs["multiple"] > 0))
-    quantity = (lots * pairs["multiple"]).fillna(pairs["quantity"])
+    multiple = pairs["multiple"].where(pairs["multiple"] > 0)
+    lots = whole_above((pairs["quantity"] / multiple).to_numpy(float))
+    quantity = (lots * multiple).fillna(pairs["quantity"])
     pairs = pairs.assign(
         quantity=np.maximum(quantity, pairs["smallest"]),
         release_on=workdays.dates(release_day.clip(workdays.first_release)),

@@ -2,12 +2,14 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from tests.tasks.audit.test_orders import DAY, refused
 from tests.tasks.orders.cases import day, lot, open_order, price
 from tests.tasks.orders.test_reasons import part, planned
 from yardplan.findings import Finding, Summary
+from yardplan.records.spool import SpooledMatrix
 from yardplan.tasks.audit import audit_orders
 
 
@@ -100,3 +102,20 @@ def test_a_finding_excuses_only_the_supplier_or_material_that_it_names():
     ]
     for rule in ("reach the minimum value", "get their shares"):
         refused(rule, case, schedule=replace(case.schedule, findings=others))
+
+
+def test_only_an_estimated_safety_stock_may_dip_and_only_by_half_for_four_days():
+    """The orders keep 20, and never more."""
+    terms = {"safety": 20, "safety_stock": None, "interval": 1, "lead": 2}
+    tables = {"stock": [lot(40)], "suppliers": [{"supplier_id": "S", "delivery_cost": 1}]}
+    case = planned(part(**terms), method="policy", **tables)
+
+    def owing(level, days):
+        levels = np.where(np.arange(20) < 2 + days, level, 20.0)[None]
+        return replace(case.policy, daily_safety_stock=SpooledMatrix([levels], 20))
+
+    audit_orders(case.inputs, case.estimates, owing(40, 4), case.schedule, case.settings)
+    for policy in (owing(41, 4), owing(40, 5)):
+        refused("safety stock is kept", case, policy=policy)
+    stated = replace(case.inputs, items=case.inputs.items.assign(min_safety_stock=21.0))
+    refused("safety stock is kept", case, policy=owing(40, 4), inputs=stated)

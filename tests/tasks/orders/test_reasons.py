@@ -102,7 +102,7 @@ def test_a_line_comes_early_to_share_a_delivery_or_to_fill_it():
         case = planned(
             *(part(one, order_cost=500) for one in "AB"),
             stock=[lot(0), lot(20, "B")],
-            suppliers=[{"supplier_id": "S", terms: 3000}],
+            suppliers=[{"supplier_id": "S", terms: 5000}],
         )
         assert first(case, "due_on", "day_reason") == [day(1), "needed"]
         assert first(case, "due_on", "day_reason", material_id="B") == [day(1), reason]
