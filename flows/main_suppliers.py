@@ -66,7 +66,8 @@ def misjudged(
     shorter, longer = np.minimum(assumed, actual), np.maximum(assumed, actual)
     is_notable = longer > np.maximum(_NOTABLE_RATIO * shorter, shorter + _NOTABLE_DAYS)
     is_estimated = inputs.items["safety_stock"].isna().to_numpy()[item]
-    return rows[_PAIR].assign(assumed_days=assumed, days=actual)[is_notable & is_estimated]
+    rows = rows[_PAIR].assign(assumed_days=assumed, days=actual)
+    return pd.DataFrame(rows[is_notable & is_estimated])
 
 
 def without(pairs: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:

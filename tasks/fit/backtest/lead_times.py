@@ -13,10 +13,11 @@ from yardplan.records.arrays import Bools
 from yardplan.records.inputs import Inputs
 from yardplan.tasks.fit.backtest.origins import Options, spread_origins
 from yardplan.tasks.fit.backtest.scores import Backtest
-from yardplan.tasks.fit.lead_time import fit_lead_times
+from yardplan.tasks.fit.lead_time import fit_sources, source_lines
 from yardplan.tasks.fit.lead_time.due_days import censor_at_due_days
 from yardplan.tasks.fit.lead_time.forgotten import believed_days
-from yardplan.tasks.fit.lead_time.orders import Orders, collect_orders
+from yardplan.tasks.fit.lead_time.orders import Orders
+from yardplan.tasks.fit.lead_time.suppliers import orders_by_line
 from yardplan.text import counted
 
 
@@ -27,7 +28,8 @@ def backtest_lead_times(inputs: Inputs, options: Options) -> Backtest:
     # The history may have been exported long before as_of, and says nothing of the time since.
     last_entry = rows[["ordered_on", "received_on"]].max().max().date()
     end = min(inputs.as_of, last_entry + timedelta(1))
-    orders = censor_at_due_days(collect_orders(rows, pd.Index([]), end), len(inputs.items))
+    lines = source_lines(inputs)
+    orders = censor_at_due_days(orders_by_line(inputs, lines, end)[0], len(lines))
     origins = sorted(set(options.origins)) or _origins(orders, end, options.least_history)
 
     parts = []
@@ -56,19 +58,21 @@ def _origins(orders: Orders, end: date, least_history: int) -> list[date]:
 
 
 def _forecast(known: Inputs, least_history: int) -> pd.DataFrame:
-    """One row an item; `normal` is NaN where its history is too short."""
+    """One row for each of the `source_lines`; `normal` is NaN where its history is too short."""
     # Today's supplier need not be that of the day, so the orders say who it was.
     items, named = known.items, known.lead_times.dropna(subset="supplier_id")
-    supplier = items["supplier_id"].mask(items["item"].isin(named["item"]))
-    estimate = fit_lead_times(replace(known, items=items.assign(supplier_id=supplier)))
-    orders = collect_orders(known.lead_times, pd.Index([]), known.as_of)
+    is_open = items["item"].isin(named["item"]) & ~items["item"].isin(known.sources["item"])
+    known = replace(known, items=items.assign(supplier_id=items["supplier_id"].mask(is_open)))
+    lines = source_lines(known)
+    estimate = fit_sources(known, lines)
+    orders, _ = orders_by_line(known, lines, known.as_of)
     received = orders[~orders.is_open]
     past = pd.Series(received.days).groupby(received.item).agg(["count", "mean", "std"])
-    past = past[past["count"] >= least_history].reindex(range(len(known.items)))
-    risk = known.items["lead_time_risk"].to_numpy()
+    past = past[past["count"] >= least_history].reindex(range(len(lines)))
+    risk = lines["lead_time_risk"].to_numpy()
     return pd.DataFrame(
         {
-            "material_id": known.items["label"].to_numpy(),
+            "material_id": lines["label"].to_numpy(),
             "risk": risk,
             "planned": np.maximum(estimate.risk_quantile_days, estimate.mean_days),
             "normal": (past["mean"] - special.ndtri(risk) * past["std"]).to_numpy(np.float64),

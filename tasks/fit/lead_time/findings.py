@@ -1,7 +1,6 @@
 """What a planner should know about the lead times that were used."""
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -21,12 +20,13 @@ _OVERDUE_FACTOR, _OVERDUE_DAYS = 1.5, 7
 def fallback_findings(
     inputs: Inputs, lines: pd.DataFrame, fallback: Fallback, without_history: Bools
 ) -> list[Finding]:
-    warnings = partial(_warnings, inputs, lines)
     remedy = (
         "Enter its lead_time_days in materials or offers, or add its past orders to lead_times."
     )
     source = np.where(without_history, fallback.source, "")
-    findings = warnings(
+    findings = _warnings(
+        inputs,
+        lines,
         source == "none",
         "lead_time_missing",
         lambda _: (
@@ -35,7 +35,9 @@ def fallback_findings(
         ),
         "have no lead time: see `fits.source`.",
     )
-    findings += warnings(
+    findings += _warnings(
+        inputs,
+        lines,
         np.isin(source, list(PEERS)) & (source != "other_sites") & ~fallback.has_changed_supplier,
         "lead_time_borrowed",
         lambda row: (
@@ -44,7 +46,9 @@ def fallback_findings(
         ),
         "borrow their lead time: see `fits.source`.",
     )
-    findings += warnings(
+    findings += _warnings(
+        inputs,
+        lines,
         without_history & fallback.has_changed_supplier & (source != "history"),
         "lead_time_supplier_changed",
         lambda row: (

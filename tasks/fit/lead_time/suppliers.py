@@ -1,12 +1,13 @@
 """Sorts each item's orders into the records of its sources and of suppliers that it has left."""
 
 from dataclasses import dataclass, replace
+from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from yardplan.batches import batch_slices
-from yardplan.records.arrays import Bools, Ints
+from yardplan.records.arrays import Bools
 from yardplan.records.inputs import SOURCE_TERMS, Inputs
 from yardplan.records.rows import rows_of
 from yardplan.tasks.fit.lead_time.fallback import PeerGroups
@@ -47,17 +48,8 @@ def source_lines(inputs: Inputs) -> pd.DataFrame:
 def sort_into_records(inputs: Inputs, items: pd.DataFrame) -> Records:
     """`items` are the `source_lines`. One that names no supplier has that of its newest order."""
     size = len(items)
-    names = [rows["supplier_id"].dropna().drop_duplicates() for rows in (items, inputs.lead_times)]
-    distinct = pd.Index(pd.concat(names).astype("str").unique())
+    orders, distinct = orders_by_line(inputs, items, inputs.as_of)
     stated, suppliers = distinct.get_indexer(pd.Index(items["supplier_id"])), len(distinct) + 1
-    parts = (
-        rows_of(inputs.lead_times, part)
-        for part in batch_slices(len(inputs.items) or 1, _ITEMS_PER_PART)
-    )
-    orders = Orders.joined([collect_orders(rows, distinct, inputs.as_of) for rows in parts])
-    if len(inputs.sources):
-        fallback = distinct.get_indexer(pd.Index(inputs.fallback_suppliers))
-        orders = _by_source(orders, items["item"].to_numpy(np.int64), stated, fallback)
     is_named = orders.supplier >= 0
     named = orders[is_named]
     # The last entry stands for no supplier.
@@ -99,12 +91,26 @@ def sort_into_records(inputs: Inputs, items: pd.DataFrame) -> Records:
     )
 
 
-def _by_source(orders: Orders, item: Ints, supplier: Ints, fallback: Ints) -> Orders:
-    """Numbered by line. An order from none of its item's sources stays with the `fallback`."""
-    lines = pd.MultiIndex.from_arrays([item, supplier])
+def orders_by_line(inputs: Inputs, lines: pd.DataFrame, day: date) -> tuple[Orders, pd.Index]:
+    """The orders, with a row of `lines` as their `item`, and the names of their suppliers.
+
+    An order from none of its item's sources counts for the fallback supplier.
+    """
+    names = [rows["supplier_id"].dropna().drop_duplicates() for rows in (lines, inputs.lead_times)]
+    distinct = pd.Index(pd.concat(names).astype("str").unique())
+    slices = batch_slices(len(inputs.items) or 1, _ITEMS_PER_PART)
+    parts = (rows_of(inputs.lead_times, part) for part in slices)
+    orders = Orders.joined([collect_orders(rows, distinct, day) for rows in parts])
+    if inputs.sources.empty:
+        return orders, distinct
+    stated, fallback = (
+        distinct.get_indexer(pd.Index(ids))
+        for ids in (lines["supplier_id"], inputs.fallback_suppliers)
+    )
+    pairs = pd.MultiIndex.from_arrays([lines["item"], stated])
     own, usual = (
-        lines.get_indexer(pd.MultiIndex.from_arrays([orders.item, one]))
-        for one in (orders.supplier, fallback[orders.item])
+        pairs.get_indexer(pd.MultiIndex.from_arrays([orders.item, supplier]))
+        for supplier in (orders.supplier, fallback[orders.item])
     )
     line = np.where(own >= 0, own, usual)
-    return replace(orders, item=line)[np.argsort(line, kind="stable")]
+    return replace(orders, item=line)[np.argsort(line, kind="stable")], distinct

@@ -1,7 +1,9 @@
 """The suppliers among which each item's orders may be divided."""
 
+import numpy as np
 import pandas as pd
 
+from yardplan.records.arrays import Ints
 from yardplan.records.inputs import SOURCE_COLUMNS
 from yardplan.tasks.validate.report import Report
 from yardplan.tasks.validate.terms.offers import Offers
@@ -96,7 +98,7 @@ def _is_comparable(rows: pd.DataFrame, report: Report) -> pd.Series:
     return ~is_blind & ~is_too_cheap
 
 
-def _likeliest(rows: pd.DataFrame) -> pd.Index:
+def _likeliest(rows: pd.DataFrame) -> Ints:
     """By item: the row with most volume, if the cheapest of today gets what the shares leave."""
     rows = rows.assign(
         is_to_come=rows["is_to_come"].eq(True) & ~rows["is_fallback"],
@@ -105,4 +107,4 @@ def _likeliest(rows: pd.DataFrame) -> pd.Index:
     share = rows["share"].fillna(0)
     rest = 1 - share.groupby(rows["item"]).transform("sum")
     volume = (share + rest * ~rows.duplicated("item")).round(9)
-    return pd.Index(volume.groupby(rows["item"]).idxmax())
+    return volume.groupby(rows["item"]).idxmax().to_numpy(np.int64)

@@ -8,6 +8,8 @@ import pytest
 from tests.builders import AS_OF, make_inputs
 from yardplan.settings import Settings
 from yardplan.tasks import fit as fitting
+from yardplan.tasks.fit.backtest import Options
+from yardplan.tasks.fit.backtest.lead_times import backtest_lead_times
 from yardplan.tasks.fit.lead_time import fit_lead_times
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -92,6 +94,9 @@ def test_suppliers_that_take_turns_each_get_their_own_lead_time(main):
     assert planned_days == sources["planned_lead_time_days"][main]
     assert "days from Untried." in estimates.fits["explanation"].iloc[-1]
     assert not [one for one in estimates.findings if one.code == "lead_time_supplier_changed"]
+    cases = backtest_lead_times(inputs, Options()).cases
+    assert len(cases) > 10
+    assert (cases["planned"] - cases["actual"]).between(-1, 10).all()
 
 
 def test_a_source_without_any_lead_time_is_named():
