@@ -150,6 +150,8 @@ class _Material:
         self.has_begun = problem.can_receive[i].cumsum() > 0
         need = problem.safety_stock[i] + demand - self.stock_without_orders
         self.need = need.clip(0) * self.has_begun
+        # A material without a need is not bought, not even to reach a minimum value.
+        self.can_receive = problem.can_receive[i] & self.need.any()
         rows = [row for s in _suppliers(problem, i) for row in _all_rows(problem, i, s)]
         self.lowest_price = min(row[0] for row in rows)
         usable, step = self.need.max(), min(row[3] for row in rows)
@@ -178,7 +180,7 @@ def enumerated(problem, surplus=7):
         choices = []
         for i, material in enumerate(materials):
             own = [(0, -1, 0, 0)]
-            for supplier in _suppliers(problem, i) * int(problem.can_receive[i, t]):
+            for supplier in _suppliers(problem, i) * int(material.can_receive[t]):
                 rows = _rows(problem, i, supplier, t)
                 for quantity in range(1, shape[i]):
                     if line := _line(rows, quantity):
@@ -230,7 +232,7 @@ def optimum(problem, largest=60):
         material, bought, placed = _Material(problem, i), {}, []
         for t in range(periods):
             today, orders_today = {}, {}
-            for supplier in _suppliers(problem, i) * int(problem.can_receive[i, t]):
+            for supplier in _suppliers(problem, i) * int(material.can_receive[t]):
                 offered = _rows(problem, i, supplier, t)
                 for price, least, most, step in offered:
                     line, orders = column(0, 1, True), column(problem.order_cost[i], 9, True)
