@@ -129,7 +129,12 @@ def published_proofs(parameters: Parameters, previous: RunResult | None) -> dict
         return {}
     by_group = previous.tables["projection"].sort_values("day").groupby("yard_group")
     prices, schedules = dict(iter(by_group["space_price"])), previous.tables["schedules"]
-    rows = schedules.query("status == 'planned'")[["yard_group", "lower_bound", "fingerprint"]]
+    rows = schedules.query("status == 'planned'")
+    # What suppliers charge is added to the bound later.
+    charges = rows.reindex(columns=["delivery_cost", "price_premium"]).astype(float).sum(axis=1)
+    rows = rows[["yard_group", "lower_bound", "fingerprint"]].assign(
+        lower_bound=rows["lower_bound"] - charges
+    )
     return {
         name: Proof(lower_bound, prices[name].to_numpy(float), fingerprint)
         for name, lower_bound, fingerprint in rows.itertuples(index=False)

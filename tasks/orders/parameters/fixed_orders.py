@@ -9,7 +9,7 @@ from yardplan.records.inputs import Inputs, in_force
 from yardplan.tasks.orders.findings.listing import for_items
 from yardplan.tasks.orders.parameters.items import Parameters
 from yardplan.tasks.orders.records import Dated
-from yardplan.tasks.orders.sourcing.reading import Sourcing
+from yardplan.tasks.orders.sourcing.reading import Sourcing, with_own_suppliers
 
 
 def read_fixed_orders(
@@ -18,6 +18,7 @@ def read_fixed_orders(
     """As netting takes them, and as rows of `orders`. `parameters` has the main terms."""
     fixed = parameters.planned_rows(in_force(inputs.decisions, "fixed"))
     fixed = fixed.sort_values(["row", "due_on"], kind="stable", ignore_index=True)
+    fixed = with_own_suppliers(inputs, fixed) if len(inputs.sources) else fixed
     workdays, terms = parameters.workdays, parameters.items.terms
     row, day = fixed["row"].to_numpy(np.int64), days_after(fixed["due_on"], workdays.start)
     lead_days, soonest_day = (

@@ -19,7 +19,6 @@ import pandas as pd
 
 from yardplan.batches import THREADS, BatchMap, Result, grouped
 from yardplan.records.arrays import Bools, Floats, Ints
-from yardplan.settings import Settings
 from yardplan.tasks.orders import batching
 from yardplan.tasks.orders.buying.prices import priced
 from yardplan.tasks.orders.group import Group
@@ -101,7 +100,7 @@ class Coordinator:
 
     def plan(
         self,
-        work: Callable[[Group, Floats, Settings], Result],
+        work: Callable[..., Result],
         request: Request,
         runs: Sequence[slice],
         lots: dict[int, Lots],
@@ -113,9 +112,13 @@ class Coordinator:
             if rows.start not in lots:
                 return group
             compared = is_compared is not None and bool(is_compared[self.group[rows.start]])
-            offers, waits = self.sourcing.offers, self.sourcing.longest_waits
-            given = offers.of_rows(rows), waits.of_rows(rows), lots[rows.start], compared
-            return SettledPart(*vars(group).values(), *given)
+            return SettledPart(
+                **vars(group),
+                offers=self.sourcing.offers.of_rows(rows),
+                longest_waits=self.sourcing.longest_waits.of_rows(rows),
+                lots=lots[rows.start],
+                is_compared=compared,
+            )
 
         return self._map(work, request, runs, settled)
 
@@ -186,8 +189,8 @@ class Coordinator:
             solved = list(threads.map(solve, bundles))
         set_of_row = self.sets.first_group[self.group]
         np.add.at(gap, set_of_row[firsts], [drafts[first].gap for first in lots])
-        for rows, one in zip(bundles, solved, strict=True):
-            gap[set_of_row[rows[0]]] += one.gap
+        for bundle, one in zip(bundles, solved, strict=True):
+            gap[set_of_row[bundle[0]]] += one.gap
 
         lines = Lines.joined([one.lots.lines.shifted(first) for first, one in drafts.items()])
         lines = Lines.joined([lines[~np.isin(lines.row, free)], *(one.lines for one in solved)])
@@ -307,7 +310,7 @@ class Coordinator:
                 marks[group] = self.group.searchsorted(group) + np.array(ranks, np.int64)
         changed = first_group[[group for group in digests if group not in marks]]
         is_repeated = request.is_chosen & ~np.isin(first_group, changed)
-        for group in np.flatnonzero(is_repeated):
+        for group in np.flatnonzero(is_repeated).tolist():
             is_wasteful[marks[group]] = True
         return np.asarray(is_repeated)
 

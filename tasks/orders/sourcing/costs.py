@@ -63,7 +63,7 @@ class Costs:
     ) -> pd.DataFrame:
         rows = schedules.set_index("yard_group")
         order, rows = rows.index, rows.reindex(self.names)
-        rows[list(self.charges)], charged = self.charges, self.charges.sum(axis=1).to_numpy()
+        rows, charged = rows.join(self.charges), self.charges.sum(axis=1).to_numpy()
         is_joint, is_repeated = self.first_group >= 0, self.settlement.is_repeated
         rows["cost"] += charged
         rows["lower_bound"] += charged
@@ -78,7 +78,9 @@ class Costs:
         if previous is not None and is_repeated.any():
             before = previous.tables["schedules"].set_index("yard_group").reindex(self.names)
             for name in _RECALLED:
-                rows[name] = rows[name].mask(is_repeated, before[name].astype(rows[name].dtype))
+                kind = "str" if name == "policy_cheaper_reason" else "float64"
+                both = pd.DataFrame({"now": rows[name], "before": before[name]}).astype(kind)
+                rows[name] = both["now"].mask(is_repeated, both["before"])
         return rows.assign(gap=tables.proven_gap(rows)).loc[order].reset_index()
 
     def _complete(

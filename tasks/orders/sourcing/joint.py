@@ -167,9 +167,9 @@ class Bundle:
 
     def _gave_way(self, solution: ScheduleSolution) -> Bools:
         """By yard, of those that the smallest deliveries fit."""
-        gave_way: Bools = solution.overflow.any(axis=1)
+        gave_way = np.asarray(solution.overflow.any(axis=1))
         gave_way[self.yard[solution.safety_stock_given_up.any(axis=1)]] = True
-        return gave_way & [one.fits for one in self.yard_drafts]
+        return np.asarray(gave_way & [one.fits for one in self.yard_drafts])
 
     def _own(self, lines: Lines) -> Lines:
         return lines[_entries_of(lines.row, self.rows)]

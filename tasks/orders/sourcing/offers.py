@@ -60,8 +60,8 @@ def offer_rows(
     prices = prices.sort_values(["entry", "release_day", "quantity"], ignore_index=True)
     spans = prices.groupby(["entry", "release_day"], sort=False)
     prices["span"], starts = spans.ngroup(), spans.head(1)
-    end_day = starts.groupby("entry")["release_day"].shift(-1, fill_value=horizon_days)
-    prices["end_day"] = end_day.to_numpy()[prices["span"]]
+    ends = starts.groupby("entry")["release_day"].shift(-1, fill_value=horizon_days)
+    prices["end_day"] = ends.to_numpy()[prices["span"]]
     # The supplier that can always be used is planned at its nearest price where it names none.
     nearest = prices.groupby("span")["unit_price"].bfill()
     usual = nearest.groupby(prices["span"]).transform("first").groupby(prices["entry"])

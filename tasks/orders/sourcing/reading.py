@@ -166,6 +166,12 @@ def coordinated_suppliers(inputs: Inputs) -> pd.Series:
     return rows["supplier_id"][(rows["delivery_cost"] > 0) | (rows["min_order_value"] > 0)]
 
 
+def with_own_suppliers(inputs: Inputs, lines: pd.DataFrame) -> pd.DataFrame:
+    """A line that names no supplier is with the item's own, as the main one can change."""
+    own = inputs.fallback_suppliers.take(lines["item"].to_numpy()).set_axis(lines.index)
+    return lines.assign(supplier_id=lines["supplier_id"].fillna(own))
+
+
 def _sourced(
     inputs: Inputs, estimates: Estimates, parameters: Parameters
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -209,12 +215,10 @@ def _share_owed(
         return share
     since = parameters.workdays.start - YEAR_DAYS
     past = past[past["received_on"].notna() & (past["ordered_on"] >= since)]
-    usual = inputs.fallback_suppliers.take(past["item"].to_numpy()).set_axis(past.index)
-    past = past.assign(supplier_id=past["supplier_id"].fillna(usual))
-    fixed = inputs.with_suppliers(in_force(inputs.decisions, "fixed"))
+    fixed = in_force(inputs.decisions, "fixed")
     parts = [one[["item", "supplier_id", "quantity"]] for one in (past, open_lines, fixed)]
     lines = parameters.planned_rows(pd.concat(parts, ignore_index=True).dropna(subset="quantity"))
-    lines = lines[lines["row"].isin(sources.row[share > 0])]
+    lines = with_own_suppliers(inputs, lines[lines["row"].isin(sources.row[share > 0])])
     row, quantity = lines["row"].to_numpy(), lines["quantity"].to_numpy(float)
     source = sourcing.source_of(row, lines["supplier_id"])
     own = sum_by(sources.entry(row, source)[source >= 0], quantity[source >= 0], len(sources))
