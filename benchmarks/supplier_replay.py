@@ -23,7 +23,8 @@ from yardplan.flows.replay.suppliers import lead_time_days
 from yardplan.project import Project
 
 # Every plant has delivery costs. "second" adds a quick, dear source to half of the materials, a
-# price break to a third, and loads, a minimum value and delivery days to the suppliers.
+# price break to a third, and loads, a minimum value and delivery days to the suppliers. "share"
+# gives that quick source a contract share.
 PLANTS = ("single-flat", "single-seasonal", "second-flat", "second-seasonal", "share-flat")
 DAYS, MATERIALS, SHARE = 365, 15, 0.3
 SUPPLIERS = np.array(["NEAR", "MID", "FAR"])
@@ -155,7 +156,7 @@ COLUMNS = [
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--plants", nargs="+", choices=PLANTS, default=PLANTS)
-    parser.add_argument("--seeds", type=int, nargs="+", default=[1])
+    parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2])
     parser.add_argument("--review-days", type=int, default=7)
     parser.add_argument("--set", action="append", default=[])
     arguments = parser.parse_args()

@@ -205,9 +205,8 @@ def best_fixed_periods(
         found |= {z: _best_choice(*tried(periods, z), allowed) for z in untried}
         best, values = min(found, key=found.__getitem__), sorted(found)
         place = values.index(best)
-        # Where shortages have no price, a higher z only costs more.
-        beside = values[max(place - 1, 0) : place + (1 if shortfall else 2)]
-        untried = [(best + z) / 2 for z in beside if z != best]
+        # A higher z can be cheaper too, if it lets a cheaper period serve well enough.
+        untried = [(best + z) / 2 for z in values[max(place - 1, 0) : place + 2] if z != best]
     return FixedPeriods(sourcing, periods[found[best][2], np.arange(routes)], best)
 
 
@@ -224,7 +223,7 @@ def _best_choice(
     scale = cost.min(axis=0).sum() / max(short.max(axis=0).sum(), 1e-12)
     cost = np.where(misses <= misses.min(axis=0), cost, np.inf)
     choices, route = [], np.arange(cost.shape[1])
-    for price in (0, *scale * np.geomspace(1e-3, 10, 30)):
+    for price in (0, *scale * np.geomspace(1e-3, 1e9, 100)):
         row = (cost + price * short).argmin(axis=0)
         excess = max(short[row, route].sum() - allowed, 0.0)
         choices.append((round(excess, 6), cost[row, route].sum(), row.tolist()))
