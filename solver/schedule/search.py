@@ -23,7 +23,7 @@ from yardplan.solver.schedule.scales import Scales
 
 # While materials are planned against each other, changing a firm receipt costs this many order
 # costs more. `finish` then makes the changes that pay by themselves, and chance causes none.
-_FIRMNESS = 2.0
+FIRMNESS = 2.0
 
 # These are relative to `Scales`, and were chosen on synthetic groups. For `_stagger`: the stiffness
 # at first, the logarithm of its growth, the penalty at last, and the share of a full price step.
@@ -109,10 +109,10 @@ def _stagger(
         if sweep < sweeps:
             ramp = (1 - left) * (1 - left) * (1 - left)
             penalty = _LAST_PENALTY * scales.price * ramp * ramp
-            charges = Charges(0.0, 1 / stiffness, penalty, stiffness / 2, _FIRMNESS)
+            charges = Charges(0.0, 1 / stiffness, penalty, stiffness / 2, FIRMNESS)
         else:
             share = (sweeps + 2 - sweep) / 2 if sweeps else 0.0
-            charges = Charges(share, 0.0, scales.penalty, 0.0, _FIRMNESS)
+            charges = Charges(share, 0.0, scales.penalty, 0.0, FIRMNESS)
         draw(search.seed, search.movable, len(search.movable))
         for i in search.movable:
             steps += replan(network, paths, work, i, begin, periods, prices, charges, is_open)
@@ -167,7 +167,7 @@ def _improve(
         share = 0.5 + random(seed)
         for k in range(count):
             i, first, last = movable[k], search.spans[k, 0], search.spans[k, 1]
-            charges = Charges(share if k < count - 1 else 0.0, 0.0, scales.penalty, 0.0, _FIRMNESS)
+            charges = Charges(share if k < count - 1 else 0.0, 0.0, scales.penalty, 0.0, FIRMNESS)
             steps += replan(network, paths, work, i, begin, end, prices, charges, bool_(False))
             steps += 100 + 5 * (last - first)
             _book(network, paths, i, first, last)
@@ -200,7 +200,7 @@ def _path_cost(network: Network, paths: Paths, i: int, begin: int, end: int) -> 
         held += network.level[node]
         if node != before:
             quantity = network.level[node] - network.level[before]
-            cost += receipt_cost(network, i, t, quantity, _FIRMNESS)
+            cost += receipt_cost(network, i, t, quantity, FIRMNESS)
     return float(cost + network.materials[i].holding_cost * held)
 
 

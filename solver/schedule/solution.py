@@ -35,8 +35,9 @@ class ScheduleSolution:
     # By material.
     breaks_min_interval: Mask
     breaks_shelf_life: Mask
-    # The rest is empty without suppliers. A matrix: who brings each receipt, or -1.
+    # A matrix: who brings each receipt, or -1.
     supplier: Ints = field(default_factory=lambda: np.empty((0, 0), np.intp))
+    # The rest is empty without suppliers.
     # By supplier and period: the loads that new orders add, and what they lack of its minimum.
     loads: Ints = field(default_factory=lambda: np.empty((0, 0), np.intp))
     missing_value: Floats = field(default_factory=lambda: np.empty((0, 0)))

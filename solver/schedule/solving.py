@@ -113,6 +113,9 @@ def _reduced(problem: ScheduleProblem, required: Floats, excess: Floats) -> Floa
 def _solve(
     problem: ScheduleProblem, required: Floats, effort: float, start: _Start
 ) -> ScheduleSolution:
+    if not required.size:
+        nothing = np.zeros(0, bool)
+        return _solution(problem, required, required, required.astype(np.intp), (nothing, nothing))
     if problem.sources is None:
         solution = _solve_alone(problem, required, effort, start.receipts)
     else:
@@ -154,15 +157,15 @@ def _solve_jointly(
     from yardplan.solver.schedule.joint.method import Method
     from yardplan.solver.schedule.model import broken_limits
 
-    method = Method(problem, sources, required)
-    receipts, supplier = method.optimise(effort, *start)
+    method = Method(problem, sources, required, effort)
+    receipts, supplier = method.optimise(*start)
     bill, received = sources.bill(receipts, supplier, problem.space_per_unit), method.plan.level
     broken = broken_limits(problem, method.tables.fresh_limit, received, bill.orders)
     solution = _solution(problem, receipts, received, bill.orders, broken)
     return replace(
         solution,
         cost=solution.cost + bill.cost + problem.waste_of(receipts),
-        lower_bound=method.final_bound(solution.overflow, bill, receipts),
+        lower_bound=method.bound_for(solution.overflow, bill, receipts),
         multipliers=method.prices.reshape(problem.capacity.shape),
         supplier=supplier,
         loads=bill.loads,
@@ -199,4 +202,5 @@ def _solution(
         safety_stock_given_up=given_up,
         breaks_min_interval=broken[0],
         breaks_shelf_life=broken[1],
+        supplier=np.broadcast_to(np.intp(-1), receipts.shape),
     )

@@ -64,22 +64,33 @@ def booked_cost(supplier: Any, delivery: Any) -> float:
 
 
 @inner
-def change_cost(material: Any, previous: float, is_other_source: bool, quantity: float) -> float:
-    """Of a firm line. As a line that is dropped cannot pay, one that is kept earns instead."""
-    changes = 1.0 if previous == 0 else -1.0 * (abs(quantity - previous) <= material.tolerance / 500)
-    return float((changes + 2.0 * is_other_source) * (material.change_cost + material.firmness))
+def rule_cost(tables: Tables, o: int, t: int, level: float, quantity: float) -> float:
+    """Of a line that changes a firm one, or that cannot all be used within its shelf life.
 
-
-@inner
-def stale_cost(material: Any, excess: float, quantity: float) -> float:
-    """Of a line of which `excess` cannot be used within its shelf life."""
-    return float(_SHELF_LIFE_BREACHES * material.breach_cost * (1 + min(excess / quantity, 1.0)))
+    As a line that is dropped cannot pay, one that is kept earns instead.
+    """
+    i, cost = tables.sources[o].material, 0.0
+    material = tables.materials[i]
+    if t < material.firm_periods and material.change_cost > 0:
+        previous = tables.previous[i, t]
+        changes = (
+            1.0 * (previous == 0) - (abs(quantity - previous) <= material.tolerance / 500) * 1.0
+        )
+        changes += 2 * (0 <= tables.previous_source[i, t] != o)
+        cost += changes * (material.change_cost + material.firmness)
+    if material.expires and level > tables.fresh_limit[i, t]:
+        stale = min((level - tables.fresh_limit[i, t]) / quantity, 1.0)
+        cost += _SHELF_LIFE_BREACHES * material.breach_cost * (1 + stale)
+    return float(cost)
 
 
 @inner
 def closing_cost(material: Any, level: float, required: float, is_open: bool) -> float:
     """Waste, and with `is_open` the value of the closing stock as in `dynamic_programme.py`."""
-    cost, surplus = material.lowest_price * max(level - material.usable_total, 0.0), level - required
+    cost, surplus = (
+        material.lowest_price * max(level - material.usable_total, 0.0),
+        level - required,
+    )
     if is_open:
         covered = surplus / material.demand_after
         cost += covered * (material.holding_cost * surplus / 2 - material.cost_after)
@@ -155,11 +166,7 @@ def _book(tables: Tables, plan: Plan, o: int, t: int, before: float, after: floa
     i, supplier = source.material, tables.suppliers[source.supplier]
     material, delivery = tables.materials[i], plan.deliveries[source.supplier, t]
     cost, value = line_cost(material, source, tables.rows, t, quantity)
-    if t < material.firm_periods and material.change_cost > 0:
-        is_other = 0 <= tables.previous_source[i, t] != o
-        cost += change_cost(material, tables.previous[i, t], is_other, quantity)
-    if material.expires and after > tables.fresh_limit[i, t]:
-        cost += stale_cost(material, after - tables.fresh_limit[i, t], quantity)
+    cost += rule_cost(tables, o, t, after, quantity)
     if not supplier.is_joint:
         return n * cost
     old_cost = booked_cost(supplier, delivery)

@@ -72,13 +72,23 @@ def least_cost(
         while k >= 0:
             oldest, k = min(oldest, rays[k].period), rays[k].next
         for r in span(intp(0), rows):
-            row, stack, fixed, slope = work.rows[r], work.stacks[r], work.line_cost[r], work.unit_cost[r]
+            row, stack, fixed, slope = (
+                work.rows[r],
+                work.stacks[r],
+                work.line_cost[r],
+                work.unit_cost[r],
+            )
             if fixed[t] < np.inf:
                 intercept = cost + fixed[t] - slope[t] * level
                 start = level + row.smallest
                 if cost < np.inf and (best < 0 or slope[t] < envelope[head].slope):
                     ray = rays[np.uintp(made)]
-                    ray.slope, ray.intercept, ray.start, ray.level = slope[t], intercept, start, level
+                    ray.slope, ray.intercept, ray.start, ray.level = (
+                        slope[t],
+                        intercept,
+                        start,
+                        level,
+                    )
                     ray.before, ray.period, ray.row = best, t, r
                     made += 1
                 if has_waited:
@@ -94,13 +104,23 @@ def least_cost(
             # Of the rays that start now, the line follows the cheapest, as if it began the lowest.
             for place in range(row.height - 1 if oldest < periods else -1, -1, -1):
                 entry = stack[np.uintp(place)]
-                u, k, lowest, start, chosen = np.uintp(entry.period), waiting[t], entry.intercept, np.inf, -1
+                u, k, lowest, start, chosen = (
+                    np.uintp(entry.period),
+                    waiting[t],
+                    entry.intercept,
+                    np.inf,
+                    -1,
+                )
                 if entry.period <= oldest:
                     break
                 while k >= 0:
                     ray = rays[np.uintp(k)]
                     intercept = ray.intercept + (ray.slope - slope[u]) * ray.start + fixed[u]
-                    if intercept < entry.intercept and ray.slope > slope[u] and ray.period < entry.period:
+                    if (
+                        intercept < entry.intercept
+                        and ray.slope > slope[u]
+                        and ray.period < entry.period
+                    ):
                         start = min(start, ray.start)
                         lowest, chosen = (intercept, k) if intercept < lowest else (lowest, chosen)
                     k = ray.next
@@ -112,7 +132,10 @@ def least_cost(
 
         k = waiting[t]
         while k >= 0:
-            tail, k = _insert(envelope, head, tail, reached, rays[k].slope, rays[k].intercept, k), rays[k].next
+            tail, k = (
+                _insert(envelope, head, tail, reached, rays[k].slope, rays[k].intercept, k),
+                rays[k].next,
+            )
         for new in span(first_new, made):
             ray = rays[new]
             if ray.start <= reached + tolerance:
@@ -159,7 +182,9 @@ def _insert(
             return tail
         if left > head:
             steeper = envelope[np.uintp(left - 1)]
-            if _is_hidden(steeper.slope, steeper.intercept, slope, intercept, flatter.slope, flatter.intercept):
+            if _is_hidden(
+                steeper.slope, steeper.intercept, slope, intercept, flatter.slope, flatter.intercept
+            ):
                 return tail
         right += flatter.slope == slope
         while right + 1 < tail:

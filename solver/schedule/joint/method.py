@@ -5,208 +5,207 @@ import math
 import numpy as np
 
 from yardplan.solver.arrays import Floats, Ints
-from yardplan.solver.schedule.joint.costs import OPEN, recount
+from yardplan.solver.schedule.joint.costs import OPEN
 from yardplan.solver.schedule.joint.labels import workspace_for
-from yardplan.solver.schedule.joint.relaxation import Q, dual_for, raise_bound
-from yardplan.solver.schedule.joint.search import P, anneal, search_for, sweep
-from yardplan.solver.schedule.joint.tables import (
-    Records,
-    build_tables,
-    empty_plan,
-    records,
-    sources_of,
-)
-from yardplan.solver.schedule.model import Baseline
+from yardplan.solver.schedule.joint.moves import move_for
+from yardplan.solver.schedule.joint.penalties import K, Penalties, between, yard_records
+from yardplan.solver.schedule.joint.relaxation import dual_for, raise_bound
+from yardplan.solver.schedule.joint.search import improve
+from yardplan.solver.schedule.joint.stages import Window
+from yardplan.solver.schedule.joint.tables import build_tables, empty_plan, sources_of
+from yardplan.solver.schedule.model import UNLIMITED, Baseline
 from yardplan.solver.schedule.problem import ScheduleProblem
-from yardplan.solver.schedule.scales import scales_of
+from yardplan.solver.schedule.search import FIRMNESS
 from yardplan.solver.schedule.sources import Bill, Sources
 
-P[:18] = [0.3, 0.3, 0.5, 0.15, 0.45, 0.8, 0.65, 0.3, 0.3, 1.0, 1, 2, 0.5, 1, 0.3, 1.0, 0.5, 0.0]
-Q[:15] = [1e-3, 0.7, 1.5, 8, 0.08, 0.5, 0.1, 0.3, 0.3, 0.3, 0.7, 0.02, 0.5, 0.5, 0.0]
-K = dict(it=8000, s0=2.0, s1=0.03, budget=2.4e7, cell=300, repeats=3, most=12, epochs=20, t0=0.15, t1=0.01, starts=4, runs=1, jitter=0.0, per=1.2e4,
-    stiff0=0.17, stiff1=25.0, pen=100.0, pen0=1.0, shares=(0.0,), days=52, pstep=0.7, steep0=1.0, steep1=30.0, hard=0.25, yardshare=0.5, miss0=3.0, miss1=300.0, anyevery=3, th=0.05)
-_FIRMNESS = 2.0
+K.update(
+    it=8000,
+    step=(2.0, 0.03),
+    budget=2.4e7,
+    cell=300,
+    per=1.2e4,
+    repeats=3,
+    most=12,
+    epochs=20,
+    temp=(0.15, 0.01),
+    starts=4,
+    hard=0.25,
+    yardshare=0.5,
+    anyevery=3,
+    th=0.05,
+    days=52,
+    jitter=0.1,
+    seed=0,
+)
+# With more lines than this, the horizon's end hardly changes the cost of the first ones.
+_FEW_LINES = 5
 
 
 class Method:
-    def __init__(self, problem: ScheduleProblem, sources: Sources, required: Floats) -> None:
-        self.problem, self.sources = problem, sources
-        self.baseline = baseline = Baseline(problem, required)
+    """The bound is worked out on creation."""
+
+    def __init__(
+        self, problem: ScheduleProblem, sources: Sources, required: Floats, effort: float
+    ) -> None:
+        self._problem, self._sources, self._effort = problem, sources, effort
+        self._baseline = baseline = Baseline(problem, required)
         self.tables = tables = build_tables(problem, sources, required)
-        self.limit = np.atleast_2d(baseline.limit)
-        self.plan = empty_plan(tables, sources, self._yards(), self.limit)
-        self.plan.price[:] = self.plan.yards["first_price"][:, None] * (self.limit < 1e99)
-        self.work, self.search = workspace_for(tables), search_for(tables)
-        self.dual = dual_for(tables, self.plan, np.atleast_2d(baseline.relaxed_limit))
-        tables.materials["is_alone"] &= ~self.plan.yards["is_limited"][tables.materials["yard"]].astype(bool)
-        self.stride = -(-required.shape[1] // K["days"])
-        self.bound, self.step = -np.inf, 0.0
-        self.best, self.least = (self.plan.level.copy(), self.plan.source.copy()), np.inf
+        limit, materials = np.atleast_2d(baseline.limit), tables.materials
+        yards = yard_records(tables, limit, np.atleast_2d(baseline.least_space))
+        self.plan = plan = empty_plan(tables, sources, yards, limit)
+        plan.price[:] = yards["first_price"][:, None] * (limit < UNLIMITED)
+        self._penalties = Penalties(tables, plan, limit)
+        self._work, self._move = workspace_for(tables), move_for(tables)
+        self._move.seed[0] += K["seed"]
+        self._stride = math.ceil(required.shape[1] / K["days"])
+        is_joint = tables.suppliers["is_joint"][tables.sources["supplier"]]
+        is_tied = np.bincount(sources.material, is_joint) + yards["is_limited"][materials["yard"]]
+        # The materials that have orders, and those of them that depend on others.
+        self._ordered = required[:, -1].nonzero()[0].copy()
+        self._tied = self._ordered[is_tied[self._ordered] > 0]
 
-    def _yards(self) -> Records:
-        materials, total = self.tables.materials, self.tables.required[:, -1]
-        count = np.bincount(materials["yard"], minlength=len(self.limit))
-        yards = records(
-            len(count), first_material=count.cumsum() - count, end_material=count.cumsum(),
-            is_limited=False, is_full=False, price=1.0, first_price=0.0, stiffness=1.0, hard_penalty=0.0, lots=1.0, penalty=0.0, curvature=0.0,
-        )
-        spare = self.limit - np.atleast_2d(self.baseline.least_space)
-        for y in (self.limit.min(axis=1) < 1e99).nonzero()[0]:
-            yard = yards[y]
-            rows = self.tables.by_yard[yard["first_material"] : yard["end_material"]]
-            rows = rows[materials["space"][rows] * total[rows] > 0]
-            if rows.size:
-                own = materials[rows]
-                room = spare[y].clip(max=own["space"] @ total[rows])
-                scales, price, _ = scales_of(own["space"], total[rows], own["holding_cost"], own["lot_cost"], room)
-                yard["is_limited"], yard["first_price"] = True, price
-                yard["price"], yard["stiffness"] = scales.price, scales.stiffness
-                yard["lots"] = own["space"] @ total[rows] / len(room) * scales.interval
-                yard["hard_penalty"] = 1e5 * own["whole_cost"].sum() / yard["lots"]
-        return yards
-
-    def optimise(self, effort: float, start: Floats | None, start_suppliers: Ints | None) -> tuple[Floats, Ints]:
-        tables, plan, materials = self.tables, self.plan, self.tables.materials
-        size = plan.level.size
+        self._dual = dual_for(tables, plan, np.atleast_2d(baseline.relaxed_limit))
+        size = required.size
         iterations = np.clip(K["it"] / math.sqrt(size), np.clip(1.5e8 / size, 20, 80), 300)
-        iterations = max(int(iterations * min(math.sqrt(effort), 3)), 1)
-        if materials["is_alone"].all() and not materials["has_shares"].any():
-            iterations = 1
-        self.epochs = int(np.clip(K["epochs"] * math.sqrt(effort) * min(1, (1e6 / size) ** 0.6), 2, 100))
-        self.step = K["s1"]
-        self.bound = raise_bound(tables, plan, self.dual, iterations, K["s0"], (K["s1"] / K["s0"]) ** (1 / iterations))
-        self.prices = self.dual.yards["price"][:, :-1].copy()
-        materials["breach_cost"] = 1e3 * (plan.yards["hard_penalty"] * plan.yards["lots"])[materials["yard"]] + 1e6 * materials["whole_cost"]
-        materials["firmness"] = _FIRMNESS * materials["order_cost"]
-        budget = effort * max(K["budget"], K["cell"] * size)
-        run_steps = min(budget, K["per"] * size)
-        random = np.random.default_rng(0)
+        iterations *= min(math.sqrt(effort), 3) * bool(self._tied.size or sources.share.any())
+        self._bound = self._raise_bound(max(int(iterations), 1), K["step"])
+        self.prices = self._dual.yards["price"][:, :-1].copy()
+
+    def _raise_bound(self, iterations: int, steps: tuple[float, float]) -> float:
+        decay = between(steps, 1 / iterations) / steps[0]
+        return raise_bound(self.tables, self.plan, self._dual, iterations, steps[0], decay)
+
+    def optimise(self, start: Floats | None, start_suppliers: Ints | None) -> tuple[Floats, Ints]:
+        """The receipts of the best schedule found, and their suppliers."""
+        plan, materials, penalties = self.plan, self.tables.materials, self._penalties
+        materials["firmness"] = FIRMNESS * materials["order_cost"]
+        budget = self._effort * max(K["budget"], K["cell"] * plan.level.size)
+        steps = min(budget, K["per"] * plan.level.size)
+        best, least, repeats, random = None, np.inf, 0, np.random.default_rng(K["seed"])
         if start is not None:
-            plan.level[:], plan.source[:] = start.cumsum(axis=1), sources_of(self.sources, start, start_suppliers)
-            self._harden()
-            self._count()
-            sweep(tables, plan, self.work, self.search, 0.0, 1, False)
-            self._keep()
-        repeats = 0
-        for run in range(min(max(round(budget / run_steps) if run_steps else 1, 1), int(K["most"] * max(effort, 1)))):
-            before = self.least
-            self._round(random)
-            if not materials["is_alone"].all():
-                self._soft_search(run_steps * (1 - K["hard"]))
-            self._hard_search(run_steps * K["hard"])
-            cost = self._keep()
-            repeats = repeats + (cost <= before + 1e-9 * abs(before)) if cost >= before - 1e-9 * abs(cost) else 0
-            if repeats >= K["repeats"] or self.least <= self.bound + 1e-6 * abs(self.bound + self.baseline.fixed_cost):
+            plan.level[:] = start.cumsum(axis=1)
+            plan.source[:] = sources_of(self._sources, start, start_suppliers)
+            least, best = self._settle(steps * K["hard"]), self._copy()
+        runs = min(budget / steps if steps else 1, K["most"] * max(self._effort, 1))
+        for run in range(max(round(runs), 1) if self._tied.size else best is None):
+            if least <= self._bound + 1e-6 * abs(self._bound + self._baseline.fixed_cost):
                 break
-        plan.level[:], plan.source[:] = self.best
+            self._round(random, K["jitter"] * (run > 0), None if run else best)
+            self._anneal(steps * (1 - K["hard"]))
+            cost = self._settle(steps * K["hard"])
+            if cost < least - 1e-9 * abs(cost):
+                best, least, repeats = self._copy(), cost, 0
+            elif (repeats := repeats + (cost <= least + 1e-9 * abs(cost))) >= K["repeats"] * (
+                1 + self._work.choices.is_complete
+            ):
+                break
         materials["firmness"] = 0.0
-        self._count()
-        sweep(tables, plan, self.work, self.search, 0.0, self.stride, True)
+        self._take(best)
+        is_firm = materials["firm_periods"][self._ordered] > 0
+        self._improve(self._ordered[is_firm], self._stride)
+        is_rare = np.count_nonzero(plan.source >= 0, axis=1)[self._ordered] <= _FEW_LINES
+        self._improve(self._ordered[is_firm & is_rare], self._stride, is_open=True)
         return self._receipts()
 
-    def _count(self) -> float:
-        plan, yards = self.plan, self.plan.yards
-        plan.deliveries[["lines", "space", "value"]] = 0, 0.0, 0.0
-        margin = np.where(yards["curvature"] > 0, 0.5 / np.maximum(yards["curvature"], 1e-300), 0)
-        plan.room[:] = self.limit - margin[:, None] * plan.price
-        cost = recount(self.tables, plan, self.work.bought)
-        over = (-plan.room).clip(0)
-        return cost + float(yards["penalty"] @ over.sum(axis=1) + yards["curvature"] @ (over * over).sum(axis=1))
+    def _improve(
+        self,
+        rows: Ints,
+        stride: int,
+        steps: tuple[float, float] = (0.0, 0.0),
+        temperature: float = 0.0,
+        price_share: float = 0.0,
+        is_open: bool = False,
+    ) -> None:
+        asked = Window(0, 0, 0, price_share, stride, is_open)
+        improve(self.tables, self.plan, self._work, self._move, steps, temperature, rows, asked)
 
-    def _keep(self) -> None:
-        cost = self._count()
-        if cost < self.least:
-            self.best, self.least = (self.plan.level.copy(), self.plan.source.copy()), cost
-        return cost
+    def _copy(self) -> tuple[Floats, Ints]:
+        return self.plan.level.copy(), self.plan.source.copy()
 
-    def _soften(self, progress: float) -> None:
-        suppliers, yards = self.tables.suppliers, self.plan.yards
-        suppliers["steepness"] = K["steep0"] * (K["steep1"] / K["steep0"]) ** progress
-        suppliers["missing_step"] = 0.0
-        suppliers["missing_square"] = suppliers["weight"] * K["miss0"] * (K["miss1"] / K["miss0"]) ** progress
-        yards["curvature"] = yards["stiffness"] / 2 * K["stiff0"] * (K["stiff1"] / K["stiff0"]) ** progress
-        yards["penalty"] = K["pen"] * yards["price"] * (K["pen0"] / K["pen"]) ** (1 - progress)
+    def _take(self, schedule: tuple[Floats, Ints] | None) -> float:
+        self.plan.level[:], self.plan.source[:] = schedule or (0.0, -1)
+        return self._penalties.cost()
 
-    def _harden(self) -> None:
-        suppliers, yards = self.tables.suppliers, self.plan.yards
-        suppliers["steepness"] = 1e15
-        whole = self.tables.materials["whole_cost"][self.tables.sources["material"]]
-        whole = np.bincount(self.tables.sources["supplier"], whole, len(suppliers)) + suppliers["min_value"]
-        suppliers["missing_step"] = suppliers["missing_square"] = 5 * whole
-        yards["curvature"], yards["penalty"] = 0.0, yards["hard_penalty"]
+    def _round(
+        self, random: np.random.Generator, jitter: float, rival: tuple[Floats, Ints] | None
+    ) -> None:
+        """Take the best of a few schedules with a delivery wherever the relaxation's add up to one.
 
-    def _round(self, random: np.random.Generator) -> None:
-        plan, use = self.plan, self.dual.deliveries["mean_use"].cumsum(axis=1)
+        This is the rounding of Levi, Roundy, Shmoys and Sviridenko (2008).
+        """
+        plan, use = self.plan, self._dual.deliveries["mean_use"].cumsum(axis=1)
         plan.price[:] = self.prices
-        self._soften(0.0)
-        least = np.inf
-        for _ in range(K["starts"] if plan.level.size < 1e5 else 1):
-            rounded = np.floor(use * (1 + K["jitter"] * random.uniform(-1, 1, (len(use), 1))) + 0.2 + 0.6 * random.random((len(use), 1)))
-            plan.deliveries["gate"] = OPEN * (np.diff(rounded, prepend=0) > 0) * self.tables.suppliers["is_joint"][:, None]
-            plan.level[:], plan.source[:] = 0.0, -1
-            self._count()
+        self._penalties.soften(0.0)
+        best, least = rival, self._take(rival) if rival else np.inf
+        for _ in range(K["starts"] if 0 < self._tied.size and plan.level.size < 1e5 else 1):
+            scale, offset = random.uniform(-1, 1, (2, len(use), 1))
+            count = np.floor(use * (1 + jitter * scale) + 0.5 + 0.3 * offset)
+            plan.deliveries["gate"] = OPEN * (np.diff(count, prepend=0) > 0)
             curvature, plan.yards["curvature"] = plan.yards["curvature"].copy(), 0.0
-            sweep(self.tables, plan, self.work, self.search, 1.0, 0, False)
-            plan.yards["curvature"] = curvature
-            sweep(self.tables, plan, self.work, self.search, 0.0, 0, False)
-            plan.deliveries["gate"] = 0
-            if (cost := self._count()) < least:
-                least, best = cost, (plan.level.copy(), plan.source.copy())
-        plan.level[:], plan.source[:] = best
-        self._count()
+            self._take(None)
+            self._improve(self._ordered, 0, price_share=1.0)
+            plan.yards["curvature"], plan.deliveries["gate"] = curvature, 0
+            if (cost := self._penalties.cost()) < least:
+                best, least = self._copy(), cost
+        self._take(best)
 
-    def _soft_search(self, budget: float) -> None:
-        plan, yards, epochs = self.plan, self.plan.yards, self.epochs
-        steps = budget / epochs / len(self.tables.sources)
-        for epoch in range(epochs):
-            progress = epoch / max(epochs - 1, 1)
-            stiffness = 2 * yards["curvature"][:, None]
-            room = plan.room + plan.price / stiffness
+    def _anneal(self, steps: float) -> None:
+        epochs = K["epochs"] * math.sqrt(self._effort) * min((5e5 / self.plan.level.size) ** 0.5, 1)
+        epochs = int(np.clip(epochs, 2, 100))
+        for epoch in range(epochs if self._tied.size else 0):
+            progress = epoch / (epochs - 1)
             if epoch:
-                change = K["pstep"] * stiffness * room * np.where(room > 0, 1 - progress, 1.0)
-                plan.price[:] = (plan.price - change).clip(0) * yards["is_limited"][:, None]
-            self._soften(progress)
-            plan.room[:] = room - plan.price / (2 * yards["curvature"][:, None])
-            temperature = K["t0"] * (K["t1"] / K["t0"]) ** progress
-            anneal(self.tables, plan, self.work, self.search, steps, 0.0, temperature)
-            sweep(self.tables, plan, self.work, self.search, 0.0, self.stride * (epoch % K["anyevery"] == K["anyevery"] - 1), False)
+                self._penalties.tighten(progress)
+            stride = self._stride * (epoch % K["anyevery"] == K["anyevery"] - 1)
+            each = steps / epochs / len(self.tables.sources)
+            self._improve(self._tied, stride, (each, 0.0), between(K["temp"], progress))
 
-    def _hard_search(self, budget: float) -> None:
-        tables, plan = self.tables, self.plan
-        self._harden()
-        self._count()
+    def _settle(self, steps: float) -> float:
+        """Make the plan keep its limits, improve it within them, and return its cost."""
+        plan, materials, stride = self.plan, self.tables.materials, self._stride
+        self._penalties.harden()
+        self._penalties.cost()
         plan.yards["is_full"] = plan.price.any(axis=1) | (plan.room < 0).any(axis=1)
-        for share in K["shares"][0 if plan.yards["is_full"].any() else -1:]:
-            sweep(tables, plan, self.work, self.search, share, self.stride * (share == 0), False)
+        unplanned = self._ordered[materials["is_planned"][self._ordered] == 0]
+        self._improve(
+            np.union1d(self._tied, unplanned) if self._tied.size else self._ordered, stride
+        )
+        is_over = plan.room.min(axis=1) < -1e-12 * plan.yards["lots"]
+        self._improve(self._tied[is_over[materials["yard"][self._tied]]], 1)
         plan.price[:] = self.prices
         share = K["yardshare"] * plan.yards["is_full"].any()
-        for temperature in (1.0, 0.5, 0.25, 0.0):
-            anneal(tables, plan, self.work, self.search, budget * (1 - share) / 4 / len(tables.sources), 1e-9 + budget * share / 4 / len(tables.materials), temperature * K["th"])
+        each = steps * (1 - share) / len(self.tables.sources) / 4
+        for warmth in (1.0, 0.5, 0.25, 0.0):
+            in_yards = steps * share / len(materials) / 4 + 1e-9
+            self._improve(self._tied[:0], stride, (each, in_yards), warmth * K["th"])
+        return self._penalties.cost()
 
     def _receipts(self) -> tuple[Floats, Ints]:
-        source, problem = self.plan.source, self.problem
+        """The steps of the levels, without the rounding error of the subtraction."""
+        source, problem = self.plan.source, self._problem
         receipts = np.diff(self.plan.level, prepend=0.0) * (source >= 0)
-        material, period = receipts.nonzero()
-        quantity, step = receipts[material, period], self.sources.multiple[source[material, period]]
-        quantity = np.where(step > 0, np.round(quantity / np.maximum(step, 1e-100)) * step, quantity)
+        lines = receipts.nonzero()
+        quantity, step = receipts[lines], self._sources.multiple[source[lines]]
+        quantity = np.where(step > 0, np.round(quantity / step.clip(1e-100)) * step, quantity)
         if problem.previous_receipts is not None:
-            previous = problem.previous_receipts[material, period]
-            is_kept = np.abs(quantity - previous) <= np.minimum(problem.tolerance[material] / 500, 1e-10 * quantity)
-            quantity = np.where(is_kept, previous, quantity)
-        receipts[material, period] = quantity
-        return receipts, np.append(self.sources.supplier, -1)[source]
+            previous = problem.previous_receipts[lines]
+            quantity = np.where(abs(quantity - previous) <= 1e-10 * quantity, previous, quantity)
+        receipts[lines] = quantity
+        return receipts, np.append(self._sources.supplier, -1)[source]
 
-    def final_bound(self, overflow: Floats, bill: Bill, receipts: Floats) -> float:
-        """For the problem in which the limits give way as far as in this schedule."""
-        tables, dual = self.tables, self.dual
-        extra = np.atleast_2d(np.maximum(overflow - self.baseline.unavoidable_overflow, 0))
-        surplus = (receipts.sum(axis=1) - tables.required[:, -1]).clip(0)[self.sources.material]
-        share = dual.sources["share"]
-        given = self.sources.share * receipts.sum(axis=1)[self.sources.material] - bill.missing_share - surplus
-        if extra.any() or bill.missing_value.any() or share.any():
+    def bound_for(self, overflow: Floats, bill: Bill, receipts: Floats) -> float:
+        """The bound if the limits may give way as far as they do in this schedule."""
+        dual, sources, total = self._dual, self._sources, receipts.sum(axis=1)
+        extra = np.atleast_2d(np.maximum(overflow - self._baseline.unavoidable_overflow, 0))
+        # What the horizon does not need counts for no share.
+        surplus = (total - self.tables.required[:, -1]).clip(0)[sources.material]
+        given = sources.share * total[sources.material] - bill.missing_share - surplus
+        bound = self._bound
+        if extra.any() or bill.missing_value.any() or sources.share.any():
             dual.yards["limit"][:, :-1] += extra
-            dual.sources["share"] = np.minimum(share, given.clip(0))
+            dual.sources["share"] = np.minimum(dual.sources["share"], given.clip(0))
             for name in ("value_price", "most_value_price"):
                 dual.deliveries[name][:-1][bill.missing_value > 0] = 0.0
-            self.bound = raise_bound(tables, self.plan, dual, 20, 3 * self.step, 0.9)
-        return max(self.bound + self.baseline.fixed_cost, 0.0)
+            iterations = int(np.clip(2e7 / receipts.size, 3, 20))
+            bound = self._raise_bound(iterations, (3 * K["step"][1], K["step"][1] / 3))
+        return max(bound + self._baseline.fixed_cost, 0.0)

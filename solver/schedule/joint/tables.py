@@ -91,6 +91,8 @@ def build_tables(problem: ScheduleProblem, sources: Sources, required: Floats) -
                 np.where(is_usable, sources.first_period, periods), first_row
             ),
             last_period=np.maximum.reduceat(sources.last_period, first_row),
+            # It is always tried, so that there is some schedule.
+            first_need=(required > 0).argmax(axis=1)[sources.material],
             multiple=sources.multiple,
             largest=sources.largest,
             share=sources.share,
@@ -215,6 +217,7 @@ def _materials(
         first_source=first_source,
         end_source=sources.first_source[1:],
         lowest_price=sources.lowest_price,
+        multiple=sources.common_multiple,
         has_prices=highest_premium > 0,
         usable_total=problem.usable_total,
         lot_cost=lot_cost,
@@ -231,7 +234,6 @@ def _materials(
         breach_cost=0.0,
         firmness=0.0,
         is_planned=False,
-        is_alone=~np.logical_or.reduceat(suppliers["is_joint"], first_source),
     )
 
 
