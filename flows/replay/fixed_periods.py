@@ -82,7 +82,7 @@ def cheapest_sourcing(
         figures = textbook_figures(cheapest, settings)
     route = cheapest.items.groupby(["supplier_id", "site_id"], dropna=False).ngroup()
     planned = _planned(history, figures, settings.plan.review_days)
-    return Sourcing(cheapest, figures, source, route.to_numpy(np.int64), planned)
+    return Sourcing(cheapest, figures, source, np.asarray(route, np.int64), planned)
 
 
 def _planned(
@@ -213,7 +213,8 @@ def best_fixed_periods(
 def _possible_periods(world: World) -> Ints:
     review_days = world.settings.plan.review_days
     days = np.unique(np.rint(np.array(_PERIOD_DAYS) / review_days).clip(1)) * review_days
-    return days[days <= max(world.history.days / _FEWEST_TURNS, review_days)].astype(np.int64)
+    longest = max(world.history.days / _FEWEST_TURNS, review_days)
+    return np.asarray(days[days <= longest], np.int64)
 
 
 def _best_choice(
