@@ -39,12 +39,11 @@ def saving(view: RunView) -> Saving | None:
         return None
     amount = (schedules["cost_alone"] - schedules["cost"]).sum()
     alone = view.current("schedules")["cost"].sum() + amount
-    has_shares = view.current("outlook")["supplier_terms"].str.contains('"share":', regex=False)
-    ignored = {
-        "minimum values": view.tables["deliveries"]["missing_value"].notna().any(),
-        "contract shares": has_shares.any(),
-    }
-    names = " and ".join(name for name, holds in ignored.items() if holds)
+    terms = view.current("outlook")["supplier_terms"]
+    ignored = {"minimum values": '"min_order_value":', "contract shares": '"share":'}
+    names = " and ".join(
+        name for name, key in ignored.items() if terms.str.contains(key, regex=False).any()
+    )
     drawbacks = [f"ignores {names}"] * bool(names)
     if view.current("orders")["supplier_reason"].eq("bridge").any():
         drawbacks.append("waits for the slower supplier")

@@ -56,7 +56,7 @@ SUPPLIER_REASONS = {
 DAY_REASONS = {
     "fixed": "The day is yours.",
     "needed": "It is needed that day.",
-    "earliest": "From this supplier it cannot come sooner.",
+    "earliest": "It comes on the supplier's first possible day.",
     "working_day": "It comes on the last working day before it is needed.",
     "delivery_day": "It comes on the supplier's last delivery day before it is needed.",
     "price_rise": "It is ordered early, before a price rise.",

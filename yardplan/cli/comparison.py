@@ -16,7 +16,7 @@ from yardplan.text import amount, counted
 
 _MOST_CHANGES = 8
 _ORDER_TOTALS = {
-    "order_cost_per_year": "Cost a year, to order and hold",
+    "order_cost_per_year": "Cost of the orders a year",
     "proposals_per_year": "Orders a year",
     "order_value_per_year": "Value of the priced ones",
     "materials_running_out": "Materials that run out",
