@@ -78,8 +78,8 @@ class Costs:
         if previous is not None and is_repeated.any():
             before = previous.tables["schedules"].set_index("yard_group").reindex(self.names)
             for name in _RECALLED:
-                kind = "str" if name == "policy_cheaper_reason" else "float64"
-                both = pd.DataFrame({"now": rows[name], "before": before[name]}).astype(kind)
+                both = pd.DataFrame({"now": rows[name], "before": before[name]})
+                both = both.astype("str") if name.endswith("reason") else both.astype(float)
                 rows[name] = both["now"].mask(is_repeated, both["before"])
         return rows.assign(gap=tables.proven_gap(rows)).loc[order].reset_index()
 

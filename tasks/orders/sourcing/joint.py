@@ -66,13 +66,10 @@ class Bundle:
             # The smallest deliveries fit these yards, so nothing need give way.
             receipts, supplier = self._matrices(self._with_any_source(self.netted))
             is_kept = ~gave_way[self.yard]
-            receipts[is_kept], supplier[is_kept] = (
-                solution.receipts[is_kept],
-                solution.supplier[is_kept],
-            )
-            solution = solve_schedule(
-                problem, effort=effort, start=receipts, start_suppliers=supplier
-            )
+            receipts[is_kept] = solution.receipts[is_kept]
+            supplier[is_kept] = solution.supplier[is_kept]
+            again = solve_schedule(problem, effort=effort, start=receipts, start_suppliers=supplier)
+            solution = min(solution, again, key=_harm)
         lines = self._lines(solution)
         gap = solution.cost - solution.lower_bound + self._unforeseen_cost(lines)
         return Solved(
@@ -213,6 +210,10 @@ class Bundle:
         each = replace(lines, quantity=lines.quantity / fewest_orders(lines.quantity, largest))
         excess = np.append(self.offers.unit_price - self.offers.planned_price, 0)
         return float(np.nansum(excess[self.offers.find(each)] * lines.quantity))
+
+
+def _harm(solution: ScheduleSolution) -> tuple[float, float]:
+    return float(solution.overflow.sum()), float(solution.safety_stock_given_up.sum())
 
 
 def _entries_of(row: Ints, chosen: Ints) -> Ints:

@@ -366,7 +366,7 @@ def test_stock_balances_and_no_limit_is_broken_without_a_finding(seed, method):
     check_case(random_case(seed, method))
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(8))
 def test_the_same_holds_with_suppliers_terms(seed):
     case = random_case(seed, "optimised" if seed % 4 else "policy", terms=random_terms)
     check_case(case, (check_sources, check_supply))

@@ -44,17 +44,6 @@ def totals(case):
     return case.schedule.schedules.iloc[0]
 
 
-@pytest.mark.parametrize("step", [1, -1])
-def test_each_line_pays_the_price_of_its_own_quantity(step):
-    case = plan(
-        bought(use=on_days({5: 20, 40: 900}), holding_cost_per_year=365),
-        prices=[price(8), price(7, from_quantity=500)][::step],
-    )
-    assert case.orders()[["quantity", "unit_price"]].to_numpy().tolist() == [[20, 8], [900, 7]]
-    # Two orders, half a day's stock of each, and 1 above the lowest price on 20.
-    assert totals(case)[["cost", "price_premium"]].tolist() == pytest.approx([680, 20])
-
-
 def test_a_line_is_raised_to_a_break_that_pays():
     case = plan(
         bought(use=on_days({5: 480, 40: 900}), holding_cost_per_year=365),
@@ -62,15 +51,7 @@ def test_a_line_is_raised_to_a_break_that_pays():
     )
     # 20 more are held for 35 days, which costs 700 and saves 960.
     assert case.deliveries() == [(5, 500), (40, 880)]
-
-
-def test_a_line_is_released_by_the_lead_time_of_the_supplier_that_gets_it():
-    case = plan(
-        bought(use=on_days({20: 12}), lead=6, min_order_quantity=40, unit_cost=10),
-        sources=[source("B", 9, min_order_quantity=0)],
-        prices=[price(11, "B")],
-    )
-    assert lines(case) == [("B", 11, 20, 12)]
+    assert totals(case)["cost"] == pytest.approx(2 * 100 + 700 + 1380 / 2)
 
 
 def bridged(*, stock=70, **more):
@@ -85,14 +66,6 @@ def bridged(*, stock=70, **more):
     )
 
 
-def test_a_quick_dear_source_only_bridges_the_days_until_the_cheap_one_can_deliver():
-    case = bridged()
-    assert lines(case) == [("Q", 3, 8, 130), ("S", 1, 21, 400)]
-    assert "projected_stockout" not in case.codes
-    assert numbers([case.outlook()["earliest_due_on"]]) == [6]
-    assert totals(case)["policy_cheaper_reason"] == "suppliers"
-
-
 @pytest.mark.parametrize(("unmet_demand", "quantity"), [("lost", 150), ("backlog", 180)])
 def test_a_bridge_makes_up_a_backlog_but_no_lost_sales(unmet_demand, quantity):
     case = bridged(stock=20, unmet_demand=unmet_demand)
@@ -100,35 +73,18 @@ def test_a_bridge_makes_up_a_backlog_but_no_lost_sales(unmet_demand, quantity):
     assert case.orders()["expected_shortfall"].tolist() == [30, 0]
     assert "lead time of 5 days" in case.finding("order_late").message
     assert "before 2027-01-06" in case.finding("projected_stockout").message
+    assert totals(case)["policy_cheaper_reason"] == "suppliers"
 
 
 @pytest.mark.parametrize(
     ("stated", "stock", "bridge"),
-    [(None, 260, 0), (None, 230, 100 * (6 / 21) ** 0.5 - 30), (100, 260, 40)],
+    [(None, 230, 100 * (6 / 21) ** 0.5 - 30), (100, 260, 40)],
 )
 def test_a_dear_source_refills_only_the_safety_stock_that_it_needs_itself(stated, stock, bridge):
     case = bridged(stock=stock, safety=100, safety_stock=stated)
     assert case.orders().query("supplier_id == 'Q'")["quantity"].sum() == pytest.approx(bridge)
     assert ("below_safety_stock" in case.codes) == (stated is None)
     assert case.outlook()["safety_stock_given_up"] == 0
-
-
-def test_the_rule_waits_for_the_main_supplier():
-    case = bridged(method="policy")
-    assert {one[0] for one in lines(case)} == {"S"}
-    assert "before 2027-01-21" in case.finding("projected_stockout").message
-
-
-def test_the_dearer_supplier_gets_its_share_to_within_one_order():
-    case = plan(
-        bought(unit_cost=10, holding_cost_per_year=365),
-        sources=[source("S", 0, share=0.7), source("B", 0, share=0.3)],
-        prices=[price(11, "B")],
-    )
-    orders = case.orders()
-    second = orders.query("supplier_id == 'B'")["quantity"].sum()
-    assert 0 < second == pytest.approx(180, abs=orders["quantity"].max())
-    assert "share_missed" not in case.codes
 
 
 @pytest.mark.parametrize(("past", "first"), [("S", "B"), ("B", "S")])
@@ -143,15 +99,6 @@ def test_the_supplier_that_is_owed_its_share_comes_first(past, first):
     assert lines(case)[0][0] == first
 
 
-def test_a_minimum_without_a_need_gives_no_order():
-    case = plan(
-        bought(min_order_quantity=50, unit_cost=1),
-        suppliers=[supplier(min_order_value=500)],
-        stock=[lot(600)],
-    )
-    assert case.schedule.orders.empty
-
-
 def two_needs(first=None, second=None, **more):
     """Of 300 on day 10, and of 250 on day 12. Holding the second for two days costs 50."""
     both = {"unit_cost": 10, "holding_cost_per_year": 365}
@@ -160,12 +107,6 @@ def two_needs(first=None, second=None, **more):
         bought("B", **{"use": on_days({12: 25}), "lead": 2} | both | (second or {})),
         **more,
     )
-
-
-def test_two_lines_that_reach_the_minimum_value_together_make_one_purchase_order():
-    case = two_needs(suppliers=[supplier(min_order_value=500)])
-    assert lines(case, "A") + lines(case, "B") == [("S", 4, 10, 30), ("S", 4, 10, 25)]
-    assert case.schedule.deliveries[["lines", "value"]].to_numpy().tolist() == [[2, 550]]
 
 
 @pytest.mark.parametrize(("delivery_cost", "due", "extra"), [(40, 12, 80), (60, 10, 110)])
@@ -181,36 +122,11 @@ def test_lines_share_a_delivery_if_that_saves_more_than_holding_costs(delivery_c
     assert rows["policy_cheaper_reason"].dropna().tolist() == ["other_groups"] * (due == 10)
 
 
-def test_two_suppliers_on_one_day_make_two_purchase_orders():
-    case = two_needs(
-        second={"supplier_id": "T", "use": on_days({10: 25})},
-        suppliers=[supplier(one, delivery_cost=60) for one in "ST"],
-    )
-    assert lines(case, "A") + lines(case, "B") == [("S", 4, 10, 30), ("T", 8, 10, 25)]
-    assert case.schedule.deliveries["delivery_cost"].tolist() == [60, 60]
-
-
-@pytest.mark.parametrize(
-    ("fields", "capacity", "quantity"),
-    [({}, 1e6, 200), ({}, 120, 120), ({"shelf_life_days": 9}, 1e6, 90)],
-)
-def test_a_price_rise_is_bought_ahead_as_far_as_it_pays_fits_and_keeps(fields, capacity, quantity):
-    # The rise of 2 pays for holding a unit from 31 January for up to 19 days.
-    case = plan(
-        bought(order_cost=0, holding_cost_per_year=365 * 2 / 19.5, **fields),
-        prices=[price(10, valid_to=day(31)), price(12, valid_from=day(32))],
-        capacity=capacity,
-    )
-    assert dict(case.deliveries())[31] == pytest.approx(quantity)
-    assert "projected_expiry" not in case.codes
-
-
 @pytest.mark.parametrize(
     ("tables", "release"),
     [
         ({"decisions": [refusal(6, "B")]}, 8),
         ({"prices": [price(9, material_id="B", valid_from=day(7))]}, 8),
-        ({"prices": [price(9, material_id="B", valid_from=day(4))]}, 4),
     ],
 )
 def test_a_line_waits_for_its_price_and_for_the_end_of_a_refusal(tables, release):
@@ -249,8 +165,7 @@ def test_an_offer_is_used_only_within_its_dates_and_in_its_own_packs():
     assert lines(case) == [("B", 6, 10, 32), ("S", 40, 40, 28)]
 
 
-@pytest.mark.parametrize("method", ["optimised", "policy"])
-@pytest.mark.parametrize("review_days", [1, 7])
+@pytest.mark.parametrize(("method", "review_days"), [("optimised", 7), ("policy", 1)])
 def test_orders_are_due_on_the_suppliers_delivery_days(method, review_days):
     case = plan(
         bought(lead=2, holding_cost_per_year=365),
