@@ -15,7 +15,7 @@ UNLIMITED = 1e100
 
 
 class Baseline:
-    """The space that new receipts may take, and the cost of the stock that is there without them."""
+    """The space that new receipts may take, and the cost of the stock without them."""
 
     def __init__(self, problem: ScheduleProblem, required: Floats, ample: float = 0.0) -> None:
         """`ample` is more space than any schedule could take, if that is known."""

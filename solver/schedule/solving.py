@@ -39,8 +39,8 @@ def solve_schedule(
     and what still does not fit is reported as overflow. With suppliers, each material also bears a
     part of each delivery's cost, and the search moves whole deliveries.
 
-    `effort` scales the work, which is counted in steps, so the same call gives the same result on
-    every machine. `start` is a schedule to search from, and `start_suppliers` says who brings it.
+    `effort` scales the work, which is counted in steps, so the same call always gives the same
+    result. `start` is a schedule to search from, and `start_suppliers` says who brings it.
     By default they are `previous_receipts` and `previous_suppliers`.
 
     >>> problem = ScheduleProblem([[10] * 4] * 2, 25, 1, capacity=30)
@@ -165,8 +165,8 @@ def _solve_jointly(
     return replace(
         solution,
         cost=solution.cost + bill.cost + problem.waste_of(receipts),
-        lower_bound=method.bound_for(solution.overflow, bill, receipts),
-        multipliers=method.prices.reshape(problem.capacity.shape),
+        lower_bound=method.bound.final_value(sources, solution.overflow, bill, receipts.sum(1)),
+        multipliers=method.bound.prices.reshape(problem.capacity.shape),
         supplier=supplier,
         loads=bill.loads,
         missing_value=bill.missing_value,

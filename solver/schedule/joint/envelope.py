@@ -1,4 +1,4 @@
-"""One material's exact optimum in the relaxation: Wagner–Whitin with sources and minimums.
+"""One material's optimum in the relaxation: Wagner–Whitin with sources and minimums.
 
 A schedule whose last line can still grow is a *ray*. It starts at the level that this line's
 minimum brings, and its cost rises from there with the line's unit cost. The cost of a level is on
@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yardplan.compiling import ONE, inlined, inner, intp, span
+from yardplan.compiling import inlined, inner, intp, span
 from yardplan.solver.arrays import Floats, Ints
 from yardplan.solver.schedule.joint.tables import Records, Tables, records
 
@@ -57,106 +57,59 @@ def least_cost(
     work: Rays, rows: int, required: Floats, tolerance: float, usable: float, waste_cost: float
 ) -> tuple[float, int, float]:
     """The least cost of meeting `required`, the last ray of that schedule, and its last level."""
-    rays, envelope, waiting, total = work.rays, work.envelope, work.waiting, required[-1]
-    periods, head, tail, made = len(required), intp(0), intp(0), intp(0)
+    rays, envelope, waiting, periods = work.rays, work.envelope, work.waiting, len(required)
     for t in range(periods + 1):
         waiting[t] = -1
     for r in range(rows):
         work.rows[r].reach, work.rows[r].height = 0, 0
     level, cost, best, has_waited = 0.0, 0.0, -1, False
-    for t in span(intp(0), periods):
-        if made + rows * (periods + 1) > len(rays) - rows:
+    head, tail, made = intp(0), intp(0), intp(0)
+    for t in range(periods):
+        if made + rows * (periods + 2) > len(rays):
             return -np.inf, -1, 0.0
-        first_new, reached, oldest = made, required[t], periods
-        k = waiting[t]
-        while k >= 0:
-            oldest, k = min(oldest, rays[k].period), rays[k].next
+        first_new, reached, now = made, required[t], np.uintp(t)
         for r in span(intp(0), rows):
-            row, stack, fixed, slope = (
-                work.rows[r],
-                work.stacks[r],
-                work.line_cost[r],
-                work.unit_cost[r],
-            )
-            if fixed[t] < np.inf:
-                intercept = cost + fixed[t] - slope[t] * level
-                start = level + row.smallest
-                if cost < np.inf and (best < 0 or slope[t] < envelope[head].slope):
-                    ray = rays[np.uintp(made)]
-                    ray.slope, ray.intercept, ray.start, ray.level = (
-                        slope[t],
-                        intercept,
-                        start,
-                        level,
-                    )
-                    ray.before, ray.period, ray.row = best, t, r
-                    made += 1
-                if has_waited:
-                    least = fixed[t] + slope[t] * row.smallest
-                    while row.height:
-                        u = np.uintp(stack[np.uintp(row.height - 1)].period)
-                        if slope[u] < slope[t] or fixed[u] + slope[u] * row.smallest < least:
-                            break
-                        row.height -= 1
-                    entry = stack[np.uintp(row.height)]
-                    entry.period, entry.intercept = t, intercept
-                    row.height += 1
-            # Of the rays that start now, the line follows the cheapest, as if it began the lowest.
-            for place in range(row.height - 1 if oldest < periods else -1, -1, -1):
-                entry = stack[np.uintp(place)]
-                u, k, lowest, start, chosen = (
-                    np.uintp(entry.period),
-                    waiting[t],
-                    entry.intercept,
-                    np.inf,
-                    -1,
+            fixed, slope = work.line_cost[r, now], work.unit_cost[r, now]
+            intercept = cost + fixed - slope * level
+            if intercept < np.inf and (best < 0 or slope < envelope[head].slope):
+                ray, made = rays[np.uintp(made)], made + 1
+                ray.slope, ray.intercept, ray.level = slope, intercept, level
+                ray.start, ray.before, ray.period, ray.row = (
+                    level + work.rows[r].smallest,
+                    best,
+                    t,
+                    r,
                 )
-                if entry.period <= oldest:
-                    break
-                while k >= 0:
-                    ray = rays[np.uintp(k)]
-                    intercept = ray.intercept + (ray.slope - slope[u]) * ray.start + fixed[u]
-                    if (
-                        intercept < entry.intercept
-                        and ray.slope > slope[u]
-                        and ray.period < entry.period
-                    ):
-                        start = min(start, ray.start)
-                        lowest, chosen = (intercept, k) if intercept < lowest else (lowest, chosen)
-                    k = ray.next
-                if chosen >= 0:
-                    ray, entry.intercept = rays[np.uintp(made)], lowest
-                    ray.slope, ray.intercept, ray.start = slope[u], lowest, start + row.smallest
-                    ray.level, ray.before, ray.period, ray.row = rays[chosen].start, chosen, u, r
-                    made += 1
+            if has_waited:
+                _push(work, intp(r), t, intercept)
+                made = _follow_starts(work, intp(r), t, made)
 
         k = waiting[t]
         while k >= 0:
-            tail, k = (
-                _insert(envelope, head, tail, reached, rays[k].slope, rays[k].intercept, k),
-                rays[k].next,
-            )
-        for new in span(first_new, made):
-            ray = rays[new]
+            ray = rays[k]
+            tail, k = _insert(envelope, head, tail, reached, ray.slope, ray.intercept, k), ray.next
+        for new in range(first_new, made):
+            ray = rays[np.uintp(new)]
             if ray.start <= reached + tolerance:
-                tail = _insert(envelope, head, tail, reached, ray.slope, ray.intercept, intp(new))
+                tail = _insert(envelope, head, tail, reached, ray.slope, ray.intercept, new)
                 continue
             row = work.rows[np.uintp(ray.row)]
-            u = max(row.reach, intp(t))
-            while u < periods and ray.start > required[np.uintp(u)] + tolerance:
-                u += 1
-            while ray.start <= required[np.uintp(u - 1)] + tolerance:
-                u -= 1
-            row.reach, ray.next, waiting[u], has_waited = u, waiting[u], new, True
+            later = max(row.reach, t)
+            while later < periods and ray.start > required[np.uintp(later)] + tolerance:
+                later += 1
+            while ray.start <= required[np.uintp(later - 1)] + tolerance:
+                later -= 1
+            row.reach, ray.next, waiting[later], has_waited = later, waiting[later], new, True
         if reached > level:
             level, cost = reached, np.inf
-            for k in span(head, tail):
-                value = envelope[k].intercept + envelope[k].slope * level
+            for place in span(head, tail):
+                value = envelope[place].intercept + envelope[place].slope * level
                 if value > cost:
                     break
-                cost, best, head = value, envelope[k].ray, intp(k)
-        if level == total:
+                cost, best, head = value, envelope[place].ray, intp(place)
+        if level == required[-1]:
             break
+    # The rays that start beyond the horizon's need.
     k = waiting[periods]
     while k >= 0:
         ray = rays[k]
@@ -165,6 +118,51 @@ def least_cost(
             cost, best, level = closing, k, ray.start
         k = ray.next
     return cost, best, level
+
+
+@inlined
+def _push(work: Rays, r: int, t: int, intercept: float) -> None:
+    """Put the row's line of period `t` on its stack, in place of those that it beats."""
+    row, stack, fixed, slope = work.rows[r], work.stacks[r], work.line_cost[r], work.unit_cost[r]
+    least = fixed[t] + slope[t] * row.smallest
+    if least < np.inf:
+        while row.height:
+            earlier = np.uintp(stack[np.uintp(row.height - 1)].period)
+            if slope[earlier] < slope[t] or fixed[earlier] + slope[earlier] * row.smallest < least:
+                break
+            row.height -= 1
+        entry = stack[np.uintp(row.height)]
+        entry.period, entry.intercept, row.height = t, intercept, row.height + 1
+
+
+@inlined
+def _follow_starts(work: Rays, r: int, t: int, made: int) -> int:
+    """Add each line of the row's stack to the rays that start in period `t`. Returns their number.
+
+    A line follows only the cheapest of them, but as if from the lowest start. That keeps the rays
+    few, and can only lower the bound.
+    """
+    rays, row, oldest, k = work.rays, work.rows[r], t, work.waiting[t]
+    while k >= 0:
+        oldest, k = min(oldest, rays[np.uintp(k)].period), rays[np.uintp(k)].next
+    for place in range(row.height - 1, -1, -1):
+        line = work.stacks[r, np.uintp(place)]
+        if line.period <= oldest:
+            break
+        fixed, slope = work.line_cost[r, line.period], work.unit_cost[r, line.period]
+        k, lowest, start, chosen = work.waiting[t], line.intercept, np.inf, -1
+        while k >= 0:
+            ray = rays[np.uintp(k)]
+            intercept = ray.intercept + (ray.slope - slope) * ray.start + fixed
+            if intercept < line.intercept and ray.slope > slope and ray.period < line.period:
+                start = min(start, ray.start)
+                lowest, chosen = (intercept, k) if intercept < lowest else (lowest, chosen)
+            k = ray.next
+        if chosen >= 0:
+            ray, line.intercept, made = rays[np.uintp(made)], lowest, made + 1
+            ray.slope, ray.intercept, ray.start = slope, lowest, start + row.smallest
+            ray.level, ray.before, ray.period, ray.row = rays[chosen].start, chosen, line.period, r
+    return made
 
 
 @inner

@@ -1,7 +1,7 @@
 """The best lines of one material, given the deliveries and the room that the others leave.
 
 It is a dynamic programme over the material's stages. A *label* is a way to reach a level, and lies
-in the *cell* of the stage at which that level runs out. A cell keeps the label that runs out exactly
+in the *cell* of the stage at which that level runs out. A cell keeps the label that runs out just
 then, and the best one for each of a few parts of its width.
 """
 

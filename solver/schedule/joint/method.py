@@ -1,145 +1,119 @@
 """Runs the relaxation and the search on one problem, and shares the work among them."""
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
 from yardplan.solver.arrays import Floats, Ints
+from yardplan.solver.schedule.joint.bound import Bound
 from yardplan.solver.schedule.joint.costs import OPEN
 from yardplan.solver.schedule.joint.labels import workspace_for
 from yardplan.solver.schedule.joint.moves import move_for
-from yardplan.solver.schedule.joint.penalties import K, Penalties, between, yard_records
-from yardplan.solver.schedule.joint.relaxation import dual_for, raise_bound
+from yardplan.solver.schedule.joint.penalties import Penalties, geometric, yard_records
 from yardplan.solver.schedule.joint.search import improve
 from yardplan.solver.schedule.joint.stages import Window
 from yardplan.solver.schedule.joint.tables import build_tables, empty_plan, sources_of
 from yardplan.solver.schedule.model import UNLIMITED, Baseline
 from yardplan.solver.schedule.problem import ScheduleProblem
 from yardplan.solver.schedule.search import FIRMNESS
-from yardplan.solver.schedule.sources import Bill, Sources
+from yardplan.solver.schedule.sources import Sources
 
-K.update(
-    it=8000,
-    step=(2.0, 0.03),
-    budget=2.4e7,
-    cell=300,
-    per=1.2e4,
-    repeats=3,
-    most=12,
-    epochs=20,
-    temp=(0.15, 0.01),
-    starts=4,
-    hard=0.25,
-    yardshare=0.5,
-    anyevery=3,
-    th=0.05,
-    days=52,
-    jitter=0.1,
-    seed=0,
-)
+# The steps of all moves at effort 1: this many, or so many for each material and period. These and
+# the other constants were chosen on synthetic plants.
+_BUDGET_STEPS, _LEAST_CELL_STEPS = 2.4e7, 150
+# More steps a cell gain less than a new search does. Searches end when they repeat the best cost.
+_MOST_CELL_STEPS, _MOST_SEARCHES, _REPEATS, _CLOSED_GAP = 2e4, 16, 5, 1e-6
+# The roundings that a search chooses from, and how much later ones vary the number of deliveries.
+_ROUNDINGS, _VARIATION = 4, 0.3
+# Limits harden over this many epochs. Beyond so many cells there are fewer, and one rounding.
+_EPOCHS, _MANY_CELLS = 20, 5e5
+# The share of the steps within hard limits. Temperatures are shares of a delivery's cost.
+_HARD_SHARE, _SOFT_TEMPERATURES, _HARD_TEMPERATURES = 0.2, (0.07, 0.01), (0.15, 0.07, 0.03, 0.0)
+# On how many of the horizon's days a material tries a delivery of its own.
+_OWN_DAYS = 52
 # With more lines than this, the horizon's end hardly changes the cost of the first ones.
 _FEW_LINES = 5
 
+# The levels and the sources.
+Schedule = tuple[Floats, Ints]
+
 
 class Method:
-    """The bound is worked out on creation."""
-
     def __init__(
         self, problem: ScheduleProblem, sources: Sources, required: Floats, effort: float
     ) -> None:
         self._problem, self._sources, self._effort = problem, sources, effort
-        self._baseline = baseline = Baseline(problem, required)
-        self.tables = tables = build_tables(problem, sources, required)
-        limit, materials = np.atleast_2d(baseline.limit), tables.materials
+        baseline, tables = Baseline(problem, required), build_tables(problem, sources, required)
+        limit, yard = np.atleast_2d(baseline.limit), tables.materials["yard"]
         yards = yard_records(tables, limit, np.atleast_2d(baseline.least_space))
-        self.plan = plan = empty_plan(tables, sources, yards, limit)
-        plan.price[:] = yards["first_price"][:, None] * (limit < UNLIMITED)
-        self._penalties = Penalties(tables, plan, limit)
+        self.tables, self.plan = tables, empty_plan(tables, sources, yards, limit)
+        self.plan.price[:] = yards["first_price"][:, None] * (limit < UNLIMITED)
+        self._penalties = Penalties(tables, self.plan, limit)
         self._work, self._move = workspace_for(tables), move_for(tables)
-        self._move.seed[0] += K["seed"]
-        self._stride = math.ceil(required.shape[1] / K["days"])
+        self._random, self._fixed_cost = np.random.default_rng(0), baseline.fixed_cost
+        self._stride = math.ceil(required.shape[1] / _OWN_DAYS)
         is_joint = tables.suppliers["is_joint"][tables.sources["supplier"]]
-        is_tied = np.bincount(sources.material, is_joint) + yards["is_limited"][materials["yard"]]
+        is_tied = np.bincount(sources.material, is_joint) + yards["is_limited"][yard] > 0
         # The materials that have orders, and those of them that depend on others.
         self._ordered = required[:, -1].nonzero()[0].copy()
-        self._tied = self._ordered[is_tied[self._ordered] > 0]
-
-        self._dual = dual_for(tables, plan, np.atleast_2d(baseline.relaxed_limit))
-        size = required.size
-        iterations = np.clip(K["it"] / math.sqrt(size), np.clip(1.5e8 / size, 20, 80), 300)
-        iterations *= min(math.sqrt(effort), 3) * bool(self._tied.size or sources.share.any())
-        self._bound = self._raise_bound(max(int(iterations), 1), K["step"])
-        self.prices = self._dual.yards["price"][:, :-1].copy()
-
-    def _raise_bound(self, iterations: int, steps: tuple[float, float]) -> float:
-        decay = between(steps, 1 / iterations) / steps[0]
-        return raise_bound(self.tables, self.plan, self._dual, iterations, steps[0], decay)
+        self._tied = self._ordered[is_tied[self._ordered]]
+        has_multipliers = bool(self._tied.size or sources.share.any())
+        self.bound = Bound(tables, self.plan, baseline, effort * has_multipliers)
 
     def optimise(self, start: Floats | None, start_suppliers: Ints | None) -> tuple[Floats, Ints]:
         """The receipts of the best schedule found, and their suppliers."""
-        plan, materials, penalties = self.plan, self.tables.materials, self._penalties
-        materials["firmness"] = FIRMNESS * materials["order_cost"]
-        budget = self._effort * max(K["budget"], K["cell"] * plan.level.size)
-        steps = min(budget, K["per"] * plan.level.size)
-        best, least, repeats, random = None, np.inf, 0, np.random.default_rng(K["seed"])
+        materials, rows, schedule = self.tables.materials, self._ordered, None
         if start is not None:
-            plan.level[:] = start.cumsum(axis=1)
-            plan.source[:] = sources_of(self._sources, start, start_suppliers)
-            least, best = self._settle(steps * K["hard"]), self._copy()
-        runs = min(budget / steps if steps else 1, K["most"] * max(self._effort, 1))
-        for run in range(max(round(runs), 1) if self._tied.size else best is None):
-            if least <= self._bound + 1e-6 * abs(self._bound + self._baseline.fixed_cost):
-                break
-            self._round(random, K["jitter"] * (run > 0), None if run else best)
-            self._anneal(steps * (1 - K["hard"]))
-            cost = self._settle(steps * K["hard"])
-            if cost < least - 1e-9 * abs(cost):
-                best, least, repeats = self._copy(), cost, 0
-            elif (repeats := repeats + (cost <= least + 1e-9 * abs(cost))) >= K["repeats"] * (
-                1 + self._work.choices.is_complete
-            ):
-                break
+            schedule = start.cumsum(axis=1), sources_of(self._sources, start, start_suppliers)
+        materials["firmness"] = FIRMNESS * materials["order_cost"]
+        with ThreadPoolExecutor(1) as beside:
+            raised = beside.submit(self.bound.raise_further) if self.bound.iterations_left else None
+            best = self._search(schedule)
+        self.bound.value = raised.result() if raised else self.bound.value
+
         materials["firmness"] = 0.0
         self._take(best)
-        is_firm = materials["firm_periods"][self._ordered] > 0
-        self._improve(self._ordered[is_firm], self._stride)
-        is_rare = np.count_nonzero(plan.source >= 0, axis=1)[self._ordered] <= _FEW_LINES
-        self._improve(self._ordered[is_firm & is_rare], self._stride, is_open=True)
+        rows = rows[materials["firm_periods"][rows] > 0]
+        self._improve(rows, self._stride)
+        is_rare = np.count_nonzero(self.plan.source >= 0, axis=1)[rows] <= _FEW_LINES
+        self._improve(rows[is_rare], self._stride, is_open=True)
         return self._receipts()
 
-    def _improve(
-        self,
-        rows: Ints,
-        stride: int,
-        steps: tuple[float, float] = (0.0, 0.0),
-        temperature: float = 0.0,
-        price_share: float = 0.0,
-        is_open: bool = False,
-    ) -> None:
-        asked = Window(0, 0, 0, price_share, stride, is_open)
-        improve(self.tables, self.plan, self._work, self._move, steps, temperature, rows, asked)
+    def _search(self, start: Schedule | None) -> Schedule:
+        """Each search rounds the relaxation, anneals in soft limits, and settles in hard ones."""
+        cells, bound = self.plan.level.size, self.bound.value
+        budget = self._effort * max(_BUDGET_STEPS, _LEAST_CELL_STEPS * cells)
+        steps = max(min(budget, _MOST_CELL_STEPS * cells), 1e-9)
+        searches = max(round(min(budget / steps, _MOST_SEARCHES * max(self._effort, 1))), 1)
+        least, repeats = np.inf, 0
+        if start or not self._tied.size:
+            self._take(start)
+            least, start = self._settle(_HARD_SHARE * steps), self._copy()
+        best = start or self._copy()
+        for search in range(searches if self._tied.size else 0):
+            if least <= bound + _CLOSED_GAP * abs(bound + self._fixed_cost) or repeats >= _REPEATS:
+                break
+            self._round(_VARIATION * (search > 0), None if search else start)
+            self._anneal((1 - _HARD_SHARE) * steps)
+            cost = self._settle(_HARD_SHARE * steps)
+            repeats += cost <= least + 1e-9 * abs(cost)
+            if cost < least - 1e-9 * abs(cost):
+                best, least, repeats = self._copy(), cost, 0
+        return best
 
-    def _copy(self) -> tuple[Floats, Ints]:
-        return self.plan.level.copy(), self.plan.source.copy()
-
-    def _take(self, schedule: tuple[Floats, Ints] | None) -> float:
-        self.plan.level[:], self.plan.source[:] = schedule or (0.0, -1)
-        return self._penalties.cost()
-
-    def _round(
-        self, random: np.random.Generator, jitter: float, rival: tuple[Floats, Ints] | None
-    ) -> None:
+    def _round(self, variation: float, rival: Schedule | None) -> None:
         """Take the best of a few schedules with a delivery wherever the relaxation's add up to one.
 
         This is the rounding of Levi, Roundy, Shmoys and Sviridenko (2008).
         """
-        plan, use = self.plan, self._dual.deliveries["mean_use"].cumsum(axis=1)
-        plan.price[:] = self.prices
+        plan, so_far = self.plan, self.bound.deliveries_so_far
+        plan.price[:] = self.bound.prices
         self._penalties.soften(0.0)
         best, least = rival, self._take(rival) if rival else np.inf
-        for _ in range(K["starts"] if 0 < self._tied.size and plan.level.size < 1e5 else 1):
-            scale, offset = random.uniform(-1, 1, (2, len(use), 1))
-            count = np.floor(use * (1 + jitter * scale) + 0.5 + 0.3 * offset)
+        for _ in range(_ROUNDINGS if plan.level.size < _MANY_CELLS else 1):
+            scale, offset = self._random.uniform(-1, 1, (2, len(so_far), 1))
+            count = np.floor(so_far * (1 + variation * scale) + 0.5 + 0.3 * offset)
             plan.deliveries["gate"] = OPEN * (np.diff(count, prepend=0) > 0)
             curvature, plan.yards["curvature"] = plan.yards["curvature"].copy(), 0.0
             self._take(None)
@@ -150,34 +124,51 @@ class Method:
         self._take(best)
 
     def _anneal(self, steps: float) -> None:
-        epochs = K["epochs"] * math.sqrt(self._effort) * min((5e5 / self.plan.level.size) ** 0.5, 1)
-        epochs = int(np.clip(epochs, 2, 100))
-        for epoch in range(epochs if self._tied.size else 0):
-            progress = epoch / (epochs - 1)
+        scale = math.sqrt(self._effort * min(_MANY_CELLS / self.plan.level.size, 1))
+        epochs = int(np.clip(_EPOCHS * scale, 2, 5 * _EPOCHS))
+        for epoch in range(epochs):
+            progress, each = epoch / (epochs - 1), steps / epochs / len(self.tables.sources)
             if epoch:
                 self._penalties.tighten(progress)
-            stride = self._stride * (epoch % K["anyevery"] == K["anyevery"] - 1)
-            each = steps / epochs / len(self.tables.sources)
-            self._improve(self._tied, stride, (each, 0.0), between(K["temp"], progress))
+            temperature = geometric(_SOFT_TEMPERATURES, progress)
+            self._improve(self._tied, self._stride, (each, 0.0), temperature)
 
     def _settle(self, steps: float) -> float:
         """Make the plan keep its limits, improve it within them, and return its cost."""
-        plan, materials, stride = self.plan, self.tables.materials, self._stride
+        plan, materials = self.plan, self.tables.materials
         self._penalties.harden()
         self._penalties.cost()
         plan.yards["is_full"] = plan.price.any(axis=1) | (plan.room < 0).any(axis=1)
-        unplanned = self._ordered[materials["is_planned"][self._ordered] == 0]
-        self._improve(
-            np.union1d(self._tied, unplanned) if self._tied.size else self._ordered, stride
-        )
+        self._improve(self._ordered, self._stride)
         is_over = plan.room.min(axis=1) < -1e-12 * plan.yards["lots"]
         self._improve(self._tied[is_over[materials["yard"][self._tied]]], 1)
-        plan.price[:] = self.prices
-        share = K["yardshare"] * plan.yards["is_full"].any()
-        each = steps * (1 - share) / len(self.tables.sources) / 4
-        for warmth in (1.0, 0.5, 0.25, 0.0):
-            in_yards = steps * share / len(materials) / 4 + 1e-9
-            self._improve(self._tied[:0], stride, (each, in_yards), warmth * K["th"])
+        plan.price[:] = self.bound.prices
+        steps /= len(_HARD_TEMPERATURES) * (1 + plan.yards["is_full"].any())
+        each = steps / len(self.tables.sources), steps / len(materials)
+        for temperature in _HARD_TEMPERATURES:
+            self._improve(self._tied[:0], self._stride, each, temperature)
+        return self._penalties.cost()
+
+    def _improve(
+        self,
+        rows: Ints,
+        stride: int,
+        steps: tuple[float, float] = (0.0, 0.0),
+        temperature: float = 0.0,
+        price_share: float = 0.0,
+        is_open: bool = False,
+    ) -> None:
+        asked, steps = (
+            Window(0, 0, 0, price_share, stride, is_open),
+            (float(steps[0]), float(steps[1])),
+        )
+        improve(self.tables, self.plan, self._work, self._move, steps, temperature, rows, asked)
+
+    def _copy(self) -> Schedule:
+        return self.plan.level.copy(), self.plan.source.copy()
+
+    def _take(self, schedule: Schedule | None) -> float:
+        self.plan.level[:], self.plan.source[:] = schedule or (0.0, -1)
         return self._penalties.cost()
 
     def _receipts(self) -> tuple[Floats, Ints]:
@@ -192,20 +183,3 @@ class Method:
             quantity = np.where(abs(quantity - previous) <= 1e-10 * quantity, previous, quantity)
         receipts[lines] = quantity
         return receipts, np.append(self._sources.supplier, -1)[source]
-
-    def bound_for(self, overflow: Floats, bill: Bill, receipts: Floats) -> float:
-        """The bound if the limits may give way as far as they do in this schedule."""
-        dual, sources, total = self._dual, self._sources, receipts.sum(axis=1)
-        extra = np.atleast_2d(np.maximum(overflow - self._baseline.unavoidable_overflow, 0))
-        # What the horizon does not need counts for no share.
-        surplus = (total - self.tables.required[:, -1]).clip(0)[sources.material]
-        given = sources.share * total[sources.material] - bill.missing_share - surplus
-        bound = self._bound
-        if extra.any() or bill.missing_value.any() or sources.share.any():
-            dual.yards["limit"][:, :-1] += extra
-            dual.sources["share"] = np.minimum(dual.sources["share"], given.clip(0))
-            for name in ("value_price", "most_value_price"):
-                dual.deliveries[name][:-1][bill.missing_value > 0] = 0.0
-            iterations = int(np.clip(2e7 / receipts.size, 3, 20))
-            bound = self._raise_bound(iterations, (3 * K["step"][1], K["step"][1] / 3))
-        return max(bound + self._baseline.fixed_cost, 0.0)

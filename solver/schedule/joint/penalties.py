@@ -12,7 +12,11 @@ from yardplan.solver.schedule.joint.tables import Plan, Records, Tables, records
 from yardplan.solver.schedule.model import UNLIMITED
 from yardplan.solver.schedule.scales import scales_of
 
-K = dict(steep=(1.0, 30.0), miss=(3.0, 300.0), stiff=(1.0, 300.0), pen=(0.01, 30.0), pstep=0.7)
+# At the search's start and at its end: the steepness of a load's cost; the cost of missing a whole
+# minimum value, in deliveries; and the yards' stiffness and penalty, relative to their `Scales`.
+_STEEPNESS, _MISSING, _STIFFNESS, _PENALTY = (1, 30), (3, 300), (0.5, 1000), (0.01, 30)
+# The share of a full step that the prices of space take.
+_PRICE_STEP = 0.7
 
 
 def yard_records(tables: Tables, limit: Floats, least_space: Floats) -> Records:
@@ -62,16 +66,16 @@ class Penalties:
     def soften(self, progress: float) -> None:
         """From 0 at the search's start to 1 at its end."""
         suppliers, yards = self._tables.suppliers, self._plan.yards
-        suppliers["steepness"], suppliers["missing_step"] = between(K["steep"], progress), 0.0
-        suppliers["missing_square"] = suppliers["weight"] * between(K["miss"], progress)
-        yards["curvature"] = yards["stiffness"] / 2 * between(K["stiff"], progress)
-        yards["penalty"] = yards["price"] * between(K["pen"], progress)
+        suppliers["steepness"], suppliers["missing_step"] = geometric(_STEEPNESS, progress), 0.0
+        suppliers["missing_square"] = suppliers["weight"] * geometric(_MISSING, progress)
+        yards["curvature"] = yards["stiffness"] / 2 * geometric(_STIFFNESS, progress)
+        yards["penalty"] = yards["price"] * geometric(_PENALTY, progress)
 
     def tighten(self, progress: float) -> None:
         """Move the prices of space by the method of multipliers, and `soften` less."""
         plan = self._plan
         room, stiffness = plan.room + self._margin(), 2 * plan.yards["curvature"][:, None]
-        change = K["pstep"] * stiffness * room * np.where(room > 0, 1 - progress, 1.0)
+        change = _PRICE_STEP * stiffness * room * np.where(room > 0, 1 - progress, 1.0)
         plan.price[:] = (plan.price - change).clip(0) * plan.yards["is_limited"][:, None]
         self.soften(progress)
         plan.room[:] = room - self._margin()
@@ -98,6 +102,6 @@ class Penalties:
         return np.asarray(self._plan.price / np.where(stiffness > 0, stiffness, np.inf))
 
 
-def between(ends: tuple[float, float], progress: float) -> float:
-    """Geometrically."""
+def geometric(ends: tuple[float, float], progress: float) -> float:
+    """The value between the two ends, as `progress` goes from 0 to 1."""
     return float(ends[0] * (ends[1] / ends[0]) ** progress)

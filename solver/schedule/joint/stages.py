@@ -1,6 +1,6 @@
 """The days on which a material could receive, and the quantities that are worth a try on each.
 
-A line either lasts exactly until a later such day, as in Wagner and Whitin (1958), or has a quantity
+A line either lasts exactly until a later such day, as in Wagner and Whitin (1958), or has a size
 that a term singles out: a minimum, a price break, a full load, or what a minimum value lacks.
 """
 
@@ -29,7 +29,7 @@ class Window(NamedTuple):
     end: int
     # Space costs this share of its price.
     price_share: float
-    # Besides the deliveries that come anyway, a line may begin a new one on every so-manieth day.
+    # Besides the deliveries that come anyway, a line may begin one on days this far apart.
     stride: int
     # Whether closing stock is valued.
     is_open: bool
