@@ -11,7 +11,7 @@ from yardplan.tasks.orders.buying.prices import priced
 from yardplan.tasks.orders.group import NOTABLY_CHEAPER, GroupResult, extra_space_for
 from yardplan.tasks.orders.parameters.sources import Lines
 from yardplan.tasks.orders.projection.deliveries import Deliveries
-from yardplan.tasks.orders.records import joined
+from yardplan.tasks.orders.records import NEVER, joined
 from yardplan.tasks.orders.results import Results
 from yardplan.tasks.orders.sourcing import parts
 from yardplan.tasks.orders.sourcing.coordination import Coordinator, Request, Settlement
@@ -149,6 +149,11 @@ class Costs:
         )
         is_owed = sourcing.contracts.share[sourcing.sources.entry(other.row, other.source)] > 0
         is_sooner = other.day < items.terms.earliest_day[other.row]
+        # Goods that do not keep also run short between the usual source's delivery days.
+        usual_day = self.parameters.workdays.next_delivery(
+            other.day, items.terms.delivery_days[other.row]
+        )
+        is_sooner |= (items.life_days[other.row] < NEVER) & (other.day < usual_day)
         is_less = (bought < by_rule_bought - 2 * items.noise)[other.row]
         rows = np.r_[short, other.row[is_owed | is_sooner | is_less]]
         return np.isin(np.arange(len(self.names)), self.coordinator.group[rows])
