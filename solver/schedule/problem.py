@@ -236,7 +236,7 @@ class ScheduleProblem:
         """
         usable = self.in_multiples(self.requirements()[:, -1:])[:, 0]
         usable = usable + self.demand_after * self.demand.shape[1]
-        return np.maximum(usable, self.sources.smallest_line if self.sources else 0.0)
+        return np.asarray(np.maximum(usable, self.sources.smallest_line if self.sources else 0.0))
 
     def cost_from(self, orders: Ints, stock: Floats) -> float:
         """The ordering and holding cost of a schedule whose orders and stock are at hand."""

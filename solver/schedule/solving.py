@@ -103,7 +103,7 @@ def _reduced(problem: ScheduleProblem, required: Floats, excess: Floats) -> Floa
     if problem.sources is None:
         return reduced_requirements(problem, required, excess)
     reduced, excess = required.copy(), np.atleast_2d(excess)
-    for yard in excess.any(axis=1).nonzero()[0]:
+    for yard in np.flatnonzero(excess.any(axis=1)).tolist():
         rows, own = problem.of_yard(yard)
         if rows.size:
             reduced[rows] = reduced_requirements(own, required[rows], excess[yard])

@@ -41,7 +41,7 @@ def move_for(tables: Tables) -> Move:
         records(2 * _MOST_DELIVERIES + 1, supplier=0, period=0, gate=0),
         records(most, material=0, begin=0, end=0, at=0, must_move=False),
         np.empty((most + 1) * periods),
-        np.empty((most + 1) * periods, np.int32),
+        np.empty((most + 1) * periods, np.intp),
         np.zeros(count, np.intp),
     )
 

@@ -75,7 +75,7 @@ def build_tables(problem: ScheduleProblem, sources: Sources, required: Floats) -
     suppliers = _suppliers(problem, sources, supplier, required[:, -1] / periods)
     materials = _materials(problem, sources, suppliers[supplier], premium, required[:, -1])
     nothing = np.empty((count, 0))
-    previous, previous_source = nothing, nothing.astype(np.int32)
+    previous, previous_source = nothing, nothing.astype(np.intp)
     if problem.previous_receipts is not None:
         previous = problem.previous_receipts[:, : materials["firm_periods"].max()].copy()
         previous_source = _next_sources(problem, sources)[:, : previous.shape[1]].copy()
@@ -123,7 +123,7 @@ def empty_plan(tables: Tables, sources: Sources, yards: Records, limit: Floats) 
     """`recount` makes it agree with whatever levels and sources are written into it."""
     terms = sources.suppliers
 
-    def with_none(matrix: NDArray[Any], value: float) -> NDArray[Any]:
+    def with_none(matrix: Records, value: float) -> Records:
         return np.vstack([matrix, np.full(limit.shape[1], value, matrix.dtype)])
 
     deliveries = records(
@@ -142,7 +142,7 @@ def empty_plan(tables: Tables, sources: Sources, yards: Records, limit: Floats) 
         ),
     )
     level = np.zeros(tables.required.shape)
-    source = np.full(level.shape, -1, np.int32)
+    source = np.full(level.shape, -1, np.intp)
     return Plan(level, source, deliveries, yards, limit.copy(), np.zeros(limit.shape))
 
 
@@ -240,7 +240,7 @@ def _materials(
 def sources_of(sources: Sources, receipts: Floats, suppliers: Ints | None) -> Ints:
     """Each line's source, or -1. Without `suppliers`, that is the material's first."""
     material, period = receipts.nonzero()
-    source = np.full(receipts.shape, -1, np.int32)
+    source = np.full(receipts.shape, -1, np.intp)
     source[material, period] = (
         sources.first_source[material]
         if suppliers is None
@@ -251,8 +251,8 @@ def sources_of(sources: Sources, receipts: Floats, suppliers: Ints | None) -> In
 
 def _next_sources(problem: ScheduleProblem, sources: Sources) -> Ints:
     if problem.previous_receipts is None or problem.previous_suppliers is None:
-        return np.full(problem.demand.shape, -1, np.int32)
+        return np.full(problem.demand.shape, -1, np.intp)
     source = sources_of(sources, problem.previous_receipts, problem.previous_suppliers)
     periods = source.shape[1]
-    line = np.where(source >= 0, np.arange(periods, dtype=np.int32), periods - 1)
+    line = np.where(source >= 0, np.arange(periods, dtype=np.intp), periods - 1)
     return np.take_along_axis(source, np.minimum.accumulate(line[:, ::-1], axis=1)[:, ::-1], 1)
