@@ -3,8 +3,6 @@
 The safety stock is set before the orders choose their suppliers, so the main one is a guess.
 """
 
-import json
-
 import numpy as np
 import pandas as pd
 
@@ -37,13 +35,13 @@ def from_published(inputs: Inputs, previous: RunResult | None) -> tuple[Inputs, 
     """
     if previous is None or inputs.sources.empty:
         return inputs, inputs.sources[_PAIR][:0]
-    plan, orders = (
+    outlook, orders = (
         rows.assign(item=inputs.items_of(rows))
-        for rows in (previous.tables["plan"], previous.tables["orders"])
+        for rows in (previous.tables["outlook"], previous.tables["orders"])
     )
-    plan = plan[plan["item"].isin(inputs.sources["item"])].dropna(subset="master_data")
-    mains = [json.loads(terms).get("supplier_id") for terms in plan["master_data"]]
-    inputs = inputs.with_main_sources(plan[["item"]].assign(supplier_id=pd.array(mains, "str")))
+    inputs = inputs.with_main_sources(
+        outlook.loc[outlook["item"].isin(inputs.sources["item"]), _PAIR]
+    )
     challengers = _challengers(inputs, orders)
     if previous.tables["runs"]["as_of"].iloc[0] == pd.Timestamp(inputs.as_of):
         return inputs, challengers

@@ -78,7 +78,7 @@ def test_published_orders_change_the_main_supplier_only_on_a_later_day():
     terms = {"material_id": "A", "site_id": None}
     tables = {
         "runs": pd.DataFrame({"as_of": [pd.Timestamp(AS_OF)]}),
-        "plan": pd.DataFrame([terms | {"master_data": '{"supplier_id": "FAR"}'}]),
+        "outlook": pd.DataFrame([terms | {"supplier_id": "FAR"}]),
         "orders": bought(NEAR=9, FAR=1).assign(**terms),
     }
     previous = RunResult("1", tables)
