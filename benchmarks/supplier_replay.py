@@ -12,10 +12,11 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from benchmarks.scale_data import AS_OF
 from yardplan.flows.replay import outcomes
-from yardplan.flows.replay.fixed_periods import best_fixed_periods, cheapest_sourcing, unmet_value
+from yardplan.flows.replay.fixed_periods import best_fixed_periods, cheapest_sourcing
 from yardplan.flows.replay.methods import Yardplan, textbook_figures
 from yardplan.flows.replay.plant import Orders, Plant, World
 from yardplan.flows.replay.reading import read_history
@@ -117,7 +118,7 @@ def stockouts(plant, first_day):
 
 
 def compare(ours):
-    """Ours, the rule with no more stock-outs, and the rule with no more unmet demand."""
+    """Ours beside the best periods: at the z of our risk, and at the best for our stock-outs."""
     world = ours.world
     first_day = int(np.ceil(world.lead_time_days.mean(axis=0).max()))
     figures = textbook_figures(world.history, world.settings)
@@ -127,9 +128,9 @@ def compare(ours):
         totals = outcomes.totals(world.history, outcomes.by_material(plant, first_day))
         return totals | {"stockouts": stockouts(plant, first_day).sum()}
 
-    rows = {"yardplan": measured(ours)}
-    for label, shortfall in (("equal stock-outs", stockouts), ("equal fill rate", unmet_value)):
-        rule = best_fixed_periods(sourcing, ours, first_day, shortfall)
+    rows, own_z = {"yardplan": measured(ours)}, -special.ndtri(world.settings.safety.demand_risk)
+    for label, z in (("best periods", own_z), ("best periods and z", None)):
+        rule = best_fixed_periods(sourcing, ours, first_day, stockouts, z)
         periods = " ".join(map(str, rule.periods()["period_days"]))
         rows[label] = measured(Plant(world).follow(rule)) | {"z": rule.z, "periods": periods}
     table = pd.DataFrame.from_dict(rows, orient="index")
@@ -149,7 +150,15 @@ def bought_shares(ours):
 
 COLUMNS = [
     *("ours_over", "total_cost", "ordering_cost", "holding_cost", "delivery_cost", "price_premium"),
-    *("deliveries", "below_min_order_value", "stockouts", "fill_rate_by_value", "z", "periods"),
+    *(
+        "deliveries",
+        "below_min_order_value",
+        "cycles",
+        "stockouts",
+        "fill_rate_by_value",
+        "z",
+        "periods",
+    ),
 ]
 
 

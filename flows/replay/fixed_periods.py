@@ -171,8 +171,11 @@ def best_fixed_periods(
     ours: Plant,
     first_day: int,
     shortfall: Callable[[Plant, int], Floats] | None,
+    given_z: float | None = None,
 ) -> FixedPeriods:
     """The periods and the z that cost least, with no more `shortfall` than ours, if one is given.
+
+    With `given_z`, only the periods are chosen, and by their cost alone.
 
     The rule ignores yards, so routes are independent, and one replay tries a period for each.
     """
@@ -195,8 +198,10 @@ def best_fixed_periods(
         return cost, short, misses.clip(0).round(6)
 
     periods = np.tile(_possible_periods(world)[:, None], routes)
-    cost, _, misses = tried(periods, _USUAL_Z)
+    cost, _, misses = tried(periods, _USUAL_Z if given_z is None else given_z)
     periods = np.take_along_axis(periods, np.lexsort((cost, misses), axis=0)[:_SHORTLIST], axis=0)
+    if given_z is not None:
+        return FixedPeriods(sourcing, periods[0], given_z)
 
     # By z: the shortfall beyond what is allowed, the cost, and each route's row of `periods`.
     found: dict[float, tuple[float, float, list[int]]] = {}

@@ -164,6 +164,8 @@ def test_each_supplier_gets_its_economic_period_or_the_first_that_reaches_its_mi
     ours = Plant(world).follow(FixedPeriods(sourcing, np.array([28, 28, 28]), 0))
     rule = best_fixed_periods(sourcing, ours, 2, unmet_value)
     assert rule.periods()["period_days"].tolist() == [7, 14, 21]
+    rule = best_fixed_periods(sourcing, ours, 2, None, given_z=2.33)
+    assert (rule.period_days.tolist(), rule.z) == ([7, 14, 21], 2.33)
 
 
 @pytest.mark.slow
