@@ -52,6 +52,12 @@ def inner(function: Function) -> Function:
     return cast(Function, numba.njit(function, **options))
 
 
+def small(function: Function) -> Function:
+    """Like `inner`, but copied into each caller as machine code, where a call would cost more."""
+    options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": True}
+    return cast(Function, numba.njit(function, **options))
+
+
 def inlined(function: Function) -> Function:
     """For a function with one compiled caller. Compiling it as part of that one saves time."""
     return cast(Function, numba.njit(function, inline="always", **_OPTIONS))
