@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from yardplan.compiling import compiled, inner, intp, span
+from yardplan.compiling import compiled, inner, intp, small, span
 from yardplan.solver.arrays import Floats, Ints
 from yardplan.solver.schedule.arguments import NOISE
 from yardplan.solver.schedule.joint.tables import Plan, Records, Tables
@@ -19,7 +19,7 @@ _SHELF_LIFE_BREACHES = 100.0
 _SHARE_BREACH = 3.0
 
 
-@inner
+@small
 def line_cost(
     material: Any, source: Any, rows: Records, t: int, quantity: float
 ) -> tuple[float, float]:
@@ -36,7 +36,7 @@ def line_cost(
     return np.inf, 0.0
 
 
-@inner
+@small
 def delivery_cost(supplier: Any, delivery: Any, space: float, value: float) -> float:
     """Of a delivery whose new lines have this space and value.
 
@@ -55,7 +55,7 @@ def delivery_cost(supplier: Any, delivery: Any, space: float, value: float) -> f
     return float(cost)
 
 
-@inner
+@small
 def booked_cost(supplier: Any, delivery: Any) -> float:
     """What a delivery costs as it stands. An open one is paid for even while it is empty."""
     if delivery.lines == 0 and delivery.gate != OPEN:
@@ -63,7 +63,7 @@ def booked_cost(supplier: Any, delivery: Any) -> float:
     return delivery_cost(supplier, delivery, delivery.space, delivery.value)
 
 
-@inner
+@small
 def rule_cost(tables: Tables, o: int, t: int, level: float, quantity: float) -> float:
     """Of a line that changes a firm one, or that cannot all be used within its shelf life.
 
@@ -84,7 +84,7 @@ def rule_cost(tables: Tables, o: int, t: int, level: float, quantity: float) -> 
     return float(cost)
 
 
-@inner
+@small
 def closing_cost(material: Any, level: float, required: float, is_open: bool) -> float:
     """Waste, and with `is_open` the value of the closing stock as in `dynamic_programme.py`."""
     cost, surplus = (
@@ -97,7 +97,7 @@ def closing_cost(material: Any, level: float, required: float, is_open: bool) ->
     return float(cost)
 
 
-@inner
+@small
 def share_cost(
     material: Any, sources: Records, bought: Floats, o: int, t: int, level: float, quantity: float
 ) -> float:
@@ -121,7 +121,7 @@ def share_cost(
     return float(_SHARE_BREACH * material.whole_cost * max(worst - own, 0.0) / quantity - subsidy)
 
 
-@inner
+@small
 def take_room(yard: Any, room: Floats, t: int, space: float) -> float:
     """Take `space` in period `t`, and return what that adds to the penalty on overflow."""
     before = max(-room[t], 0.0)
@@ -159,7 +159,7 @@ def exchange(
     return change + (_sequence_cost(tables, plan, i, bought) if has_sequence else 0.0)
 
 
-@inner
+@small
 def _book(tables: Tables, plan: Plan, o: int, t: int, before: float, after: float, n: int) -> float:
     """Add a line to its delivery, or with `n` = -1 take it out. Returns the added cost."""
     source, quantity = tables.sources[o], after - before

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yardplan.compiling import inlined, inner, intp, span
+from yardplan.compiling import inlined, inner, intp, small, span
 from yardplan.solver.arrays import Floats, Ints
 from yardplan.solver.schedule.joint.tables import Records, Tables, records
 
@@ -165,7 +165,7 @@ def _follow_starts(work: Rays, r: int, t: int, made: int) -> int:
     return made
 
 
-@inner
+@small
 def _insert(
     envelope: Records, head: int, tail: int, level: float, slope: float, intercept: float, ray: int
 ) -> int:

@@ -21,7 +21,7 @@ from yardplan.solver.schedule.sources import Sources
 
 # The steps of all moves at effort 1: this many, or so many for each material and period. These and
 # the other constants were chosen on synthetic plants.
-_BUDGET_STEPS, _LEAST_CELL_STEPS = 2.4e7, 150
+_BUDGET_STEPS, _LEAST_CELL_STEPS = 2e7, 150
 # More steps a cell gain less than a new search does. Searches end when they repeat the best cost.
 _MOST_CELL_STEPS, _MOST_SEARCHES, _REPEATS, _CLOSED_GAP = 2e4, 16, 5, 1e-6
 # The roundings that a search chooses from, and how much later ones vary the number of deliveries.

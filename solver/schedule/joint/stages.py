@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from yardplan.compiling import inlined, inner, intp, span
+from yardplan.compiling import inlined, intp, small, span
 from yardplan.solver.arrays import Floats
 from yardplan.solver.schedule.arguments import NOISE
 from yardplan.solver.schedule.joint.costs import CLOSED, OPEN, delivery_cost, line_cost
@@ -71,7 +71,7 @@ def choices_for(tables: Tables) -> Choices:
     return Choices(stages, quantities, np.empty(periods), is_complete)
 
 
-@inner
+@small
 def is_usable(source: Any, supplier: Any, delivery: Any, t: int, is_own: bool, stride: int) -> bool:
     """`is_own` says that the material has a line from this source in period `t`."""
     is_paid = delivery.lines > 0 or delivery.gate == OPEN or delivery.booked_loads > 0
@@ -82,7 +82,7 @@ def is_usable(source: Any, supplier: Any, delivery: Any, t: int, is_own: bool, s
     return bool(is_offered and delivery.gate != CLOSED)
 
 
-@inner
+@small
 def without_own(tables: Tables, plan: Plan, o: int, t: int) -> tuple[float, float, float]:
     """The space, the value and the cost of a delivery without the line of source `o`."""
     source = tables.sources[o]
@@ -297,6 +297,6 @@ def _list_ends(
         cell = stages[np.uintp(min(cell + 1 + (cell - stage.last) // _DENSE_STAGES, count))].last
 
 
-@inner
+@small
 def _rounded_down(quantity: float, step: float) -> float:
     return float(np.floor(quantity / step + NOISE / 4) * step) if step > 0 else quantity
