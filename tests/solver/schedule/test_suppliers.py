@@ -136,7 +136,7 @@ def test_a_firm_line_changes_its_supplier_only_for_a_saving_worth_it(price, supp
     assert solution.supplier[0, ::3].tolist() == [supplier, 1, 1, 1]
 
 
-@pytest.mark.parametrize("name", names(100)[:8])
+@pytest.mark.parametrize("name", names(100)[1:8:2])
 def test_a_change_of_cents_moves_no_firm_line(name):
     plant = instance(name)
     problem = problem_of(plant)

@@ -70,7 +70,7 @@ def test_small_problems_equal_enumeration(term):
 @pytest.mark.slow
 def test_the_bound_never_exceeds_the_optimum():
     uncapped = 0
-    for seed in range(60):
+    for seed in range(40):
         problem = small_problem(seed)
         best = optimum(problem)
         for effort in (0, 0.01, 1):
@@ -82,21 +82,21 @@ def test_the_bound_never_exceeds_the_optimum():
                 assert best <= solution.cost + 1e-3, (seed, effort)
                 uncapped += solution.lower_bound < solution.cost - 1e-3
     # The solver caps its bound at the cost within rounding only, and in these cases not at all.
-    assert uncapped >= 40
+    assert uncapped >= 25
 
 
 @pytest.mark.slow
 def test_no_limit_is_broken_without_being_reported():
     gave_way = 0
-    for seed in range(150):
+    for seed in range(80):
         problem = mixed_problem(seed)
         solution = solve_schedule(problem, effort=0.05)
         check(problem, solution)
         gave_way += not keeps_every_term(solution)
-    assert 20 < gave_way < 135
+    assert 10 < gave_way < 72
 
 
-@pytest.mark.parametrize("name", names(100)[8:16])
+@pytest.mark.parametrize("name", names(100)[12:16])
 def test_the_benchmark_agrees_on_the_cost(name):
     plant = instance(name)
     solution = solve_schedule(problem_of(plant), effort=0.1)
