@@ -155,7 +155,7 @@ def _suppliers(
 
     def total(by_material: Floats) -> Floats:
         shared = by_material / np.diff(sources.first_source)
-        return np.bincount(supplier, shared[material], len(least))
+        return np.bincount(supplier, shared[material], len(least)).astype(float)
 
     # A minimum value costs about the holding of the stock that it brings.
     holding = total(problem.holding_cost_per_period * per_period)
