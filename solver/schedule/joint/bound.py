@@ -13,7 +13,7 @@ from yardplan.solver.schedule.sources import Bill, Sources
 
 # The iterations are this over the root of materials × periods, within these limits.
 _ITERATIONS, _FEWEST, _MOST = 8000, 70, 300
-# Of a large problem's, only a part comes before the search: this many cells, within these limits.
+# Of a large problem's, this many cells' worth come before the search, and as many beside it.
 _FIRST_CELLS, _FEWEST_FIRST = 1e8, 20
 # The first and the last step: from the start, when going on, and for a problem that has changed.
 _STEPS, _LATER_STEPS, _LAST_STEPS = (2.0, 0.03), (0.7, 0.03), (0.1, 0.01)
@@ -31,7 +31,7 @@ class Bound:
         scale = min(math.sqrt(effort), 3)
         iterations = np.clip(_ITERATIONS / math.sqrt(size), _FEWEST, _MOST)
         first = np.clip(_FIRST_CELLS / size, _FEWEST_FIRST, iterations)
-        self.iterations_left = int(scale * (iterations - first))
+        self.iterations_left = int(scale * min(iterations - first, first))
         # Less the baseline's cost, as the search counts it.
         self.value = self._raised(max(int(scale * first), 1), _STEPS)
         self.prices = self._dual.yards["price"][:, :-1].copy()

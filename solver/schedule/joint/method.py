@@ -19,15 +19,16 @@ from yardplan.solver.schedule.problem import ScheduleProblem
 from yardplan.solver.schedule.search import FIRMNESS
 from yardplan.solver.schedule.sources import Sources
 
-# The steps of all moves at effort 1: this many, or so many for each material and period. These and
-# the other constants were chosen on synthetic plants.
-_BUDGET_STEPS, _LEAST_CELL_STEPS = 2e7, 150
+# The steps at effort 1. What planning every material anew takes for each material and period (a
+# cell) comes off them, up to half. A large problem gets steps for each cell. These and the other
+# constants were chosen on synthetic plants.
+_BUDGET_STEPS, _REPLANNING_CELL_STEPS, _LEAST_CELL_STEPS = 2e7, 2000, 100
 # More steps a cell gain less than a new search does. Searches end when they repeat the best cost.
 _MOST_CELL_STEPS, _MOST_SEARCHES, _REPEATS, _CLOSED_GAP = 2e4, 16, 5, 1e-6
 # The roundings that a search chooses from, and how much later ones vary the number of deliveries.
 _ROUNDINGS, _VARIATION = 4, 0.3
 # Limits harden over this many epochs. Beyond so many cells there are fewer, and one rounding.
-_EPOCHS, _MANY_CELLS = 20, 5e5
+_EPOCHS, _MANY_CELLS = 20, 2.5e5
 # The share of the steps within hard limits. Temperatures are shares of a delivery's cost.
 _HARD_SHARE, _SOFT_TEMPERATURES, _HARD_TEMPERATURES = 0.2, (0.07, 0.01), (0.15, 0.07, 0.03, 0.0)
 # On how many of the horizon's days a material tries a delivery of its own.
@@ -83,7 +84,8 @@ class Method:
     def _search(self, start: Schedule | None) -> Schedule:
         """Each search rounds the relaxation, anneals in soft limits, and settles in hard ones."""
         cells, bound = self.plan.level.size, self.bound.value
-        budget = self._effort * max(_BUDGET_STEPS, _LEAST_CELL_STEPS * cells)
+        budget = _BUDGET_STEPS - min(_REPLANNING_CELL_STEPS * cells, _BUDGET_STEPS / 2)
+        budget = self._effort * max(budget, _LEAST_CELL_STEPS * cells)
         steps = max(min(budget, _MOST_CELL_STEPS * cells), 1e-9)
         searches = max(round(min(budget / steps, _MOST_SEARCHES * max(self._effort, 1))), 1)
         least, repeats = np.inf, 0
