@@ -43,8 +43,10 @@ def test_they_reach_priced_orders_and_a_change_in_the_joined_file_is_read(maker)
     assert cells(inputs.open_orders, "supplier_id", "quantity") == [("60", 240)]
     orders = plan_in_memory(inputs).tables["orders"]
     terms = "material_id", "supplier_id", "order_unit", "order_unit_price"
-    assert set(cells(orders, *terms)) == {("1", "60", "DZ", 6)}
-    assert list(orders["value"]) == list(orders["quantity"] / 2)
+    # The last order's supplier gives the unit cost, but the other one asks half as much.
+    assert cells(inputs.items, "unit_cost") == [(0.5,)]
+    assert set(cells(orders, *terms)) == {("1", "50", "DZ", 3)}
+    assert list(orders["value"]) == list(orders["quantity"] / 4)
 
     maker.write("PurchaseOrderHeader.csv", FILES["PurchaseOrderHeader"].replace(",60,", ",50,"))
     assert cells(maker.read().items, "supplier_id", "unit_cost") == [("50", 0.25)]
