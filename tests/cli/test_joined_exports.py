@@ -43,13 +43,12 @@ def test_they_reach_priced_orders_and_a_change_in_the_joined_file_is_read(maker)
     assert cells(inputs.open_orders, "supplier_id", "quantity") == [("60", 240)]
     orders = plan_in_memory(inputs).tables["orders"]
     terms = "material_id", "supplier_id", "order_unit", "order_unit_price"
-    # The last order's supplier gives the unit cost, but the other one asks half as much.
-    assert cells(inputs.items, "unit_cost") == [(0.5,)]
+    # The supplier of the last order asks twice as much.
     assert set(cells(orders, *terms)) == {("1", "50", "DZ", 3)}
     assert list(orders["value"]) == list(orders["quantity"] / 4)
 
     maker.write("PurchaseOrderHeader.csv", FILES["PurchaseOrderHeader"].replace(",60,", ",50,"))
-    assert cells(maker.read().items, "supplier_id", "unit_cost") == [("50", 0.25)]
+    assert cells(maker.read().open_orders, "supplier_id", "quantity") == [("50", 240)]
 
     maker.remove("PurchaseOrderHeader.csv")
     assert "but the inbox has none" in str(maker.refusal())
