@@ -28,7 +28,7 @@ HELD_MATERIAL_COLUMNS = {
 }
 TABLES_BY_ITEM = (
     *("demand_plan", "past_plans", "lead_times", "stock", "past_stock", "open_orders"),
-    *("prices", "sources", "decisions"),
+    *("prices", "sources", "decisions", "arcs"),
 )
 PRICE_COLUMNS = {
     "item": "int32",
@@ -62,6 +62,13 @@ DECISION_COLUMNS = {
     **dict.fromkeys(("decided_on", "due_on", "until"), "datetime64[s]"),
     "quantity": "float64",
 }
+ARC_COLUMNS = {
+    **dict.fromkeys(("item", "from_item"), "int32"),
+    "kind": "str",
+    "quantity_per_unit": "float64",
+    **dict.fromkeys(("valid_from", "valid_to"), "datetime64[s]"),
+    **dict.fromkeys(("lead_time_days", "order_cost", "cost_per_unit"), "float64"),
+}
 _COUNT_COLUMNS = {"item": "int32", "counted_on": "datetime64[s]", "quantity": "float64"}
 
 
@@ -87,13 +94,15 @@ class Inputs:
     # from the settings' section `safety`. The terms of the item's offer are filled in: its
     # supplier_id, lead time and order unit, and its limits, in the material's unit. All costs are
     # in the project's currency. units_per_order_unit is missing only where order_unit is.
+    # kind is `buy`, `transfer` or `make`. Only what is bought has a supplier's terms. What is
+    # transferred has the from_site_id, lead time and order cost of its supply lane.
     items: pd.DataFrame
     # yard_id, capacity, yard_group, site_id. Here and in every stage, yard_group is a label that
     # tells the groups of several sites apart: see `group_ids`.
     yards: pd.DataFrame
     # item, period_start, period_end, quantity: the newest plan for each day from as_of on, plus
     # what the production plan uses. An item's periods do not overlap, and a day in none of them is
-    # not covered by any plan.
+    # not covered by any plan. What other items draw along `arcs` is not in it.
     demand_plan: pd.DataFrame
     # The same columns and issued_on: each plan version's rows for periods that began before as_of.
     # issued_on is the day from which the version was known. Periods that had ended by then are left
@@ -146,6 +155,10 @@ class Inputs:
     currency: str | None = None
     # As the published table of that name. Placed orders that count are in `open_orders` too.
     decisions: pd.DataFrame = field(default_factory=lambda: empty_table(DECISION_COLUMNS))
+    # How each item draws on another, from_item: kind is a lane's, or `recipe`. quantity_per_unit is
+    # in that one's unit, and holds for the orders that are released within its days, where NaT is
+    # open. Only lanes have a lead time and costs. Only `surplus` lanes can form a cycle.
+    arcs: pd.DataFrame = field(default_factory=lambda: empty_table(ARC_COLUMNS))
 
     def __post_init__(self) -> None:
         """One wrong number would give an item another's stock, and no audit could tell."""
@@ -172,6 +185,8 @@ class Inputs:
             table = getattr(self, name)
             table = table[is_kept[table["item"]]].reset_index(drop=True)
             tables[name] = table.assign(item=number[table["item"]])
+        arcs = tables["arcs"][is_kept[tables["arcs"]["from_item"]]].reset_index(drop=True)
+        tables["arcs"] = arcs.assign(from_item=number[arcs["from_item"]])
         return replace(self, **tables)
 
     def known_on(self, day: date) -> Self:

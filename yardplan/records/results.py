@@ -31,6 +31,8 @@ class Policy:
     # Items without a yard whose own limits contradict each other. They have no row in `plan`,
     # although their group is planned.
     refused_items: list[int] = field(default_factory=list)
+    # How far the placement of safety stocks in a network may be from the best.
+    placement_gap: float | None = None
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,17 @@
 """What the `orders` stage hands to the audit and to `compare`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
 from yardplan.findings import Finding
+from yardplan.records.inputs import empty_table
+
+DRAW_COLUMNS = {
+    **dict.fromkeys(("item", "day"), "int64"),
+    "quantity": "float64",
+    **dict.fromkeys(("to_item", "order"), "int64"),
+}
 
 
 @dataclass(frozen=True)
@@ -26,3 +33,10 @@ class Schedule:
     # assumed supply and expiry. Columns: item, day, quantity.
     movements: pd.DataFrame
     findings: list[Finding]
+    # What transfers and make orders take from each item, by item and day. order is the row of
+    # `orders`, or -1 for what an item of a held yard group is expected to take.
+    draws: pd.DataFrame = field(default_factory=lambda: empty_table(DRAW_COLUMNS))
+    network: pd.DataFrame = field(default_factory=pd.DataFrame)
+    pegging: pd.DataFrame = field(default_factory=pd.DataFrame)
+    supplier_schedules: pd.DataFrame = field(default_factory=pd.DataFrame)
+    network_fingerprint: str | None = None

@@ -1,0 +1,1 @@
+"""Plans transfers and make orders, level by level, before anything is bought."""
