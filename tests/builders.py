@@ -33,16 +33,18 @@ _MATERIAL_DEFAULTS = {
     "lead_time_risk": 0.05,
     "demand_source": "plan",
 }
+_SENDERS = ("supplier_id", "from_site_id")
 _PERIODS = ["material_id", "period_start", "period_end", "quantity"]
+_STOCK_FLAGS = ("is_usable", "is_consigned")
 _LAYOUTS = {
     "demand_plan": ("demand_plan", _PERIODS),
     "past_plans": ("demand_plan", [*_PERIODS, "issued_on"]),
     "consumption": ("consumption", [*_PERIODS, "in_stock"]),
     "lead_times": ("lead_times", INPUT_TABLES["lead_times"].column_names[:-1]),
-    "stock": ("stock", ["material_id", "counted_on", "quantity", "expires_on", "is_usable"]),
+    "stock": ("stock", ["material_id", "counted_on", "quantity", "expires_on", *_STOCK_FLAGS]),
     "open_orders": (
         "open_orders",
-        ["material_id", "due_on", "order_id", "quantity", "received_quantity", "supplier_id"],
+        ["material_id", "due_on", "order_id", "quantity", "received_quantity", *_SENDERS],
     ),
 }
 
@@ -50,8 +52,8 @@ _LAYOUTS = {
 def _frame(rows, table, names):
     frame = pd.DataFrame(rows).reindex(columns=names)
     for name in names:
-        if name in ("in_stock", "is_usable"):
-            frame[name] = frame[name].astype("boolean").fillna(True).astype(bool)
+        if name in ("in_stock", *_STOCK_FLAGS):
+            frame[name] = frame[name].astype("boolean").fillna(name != "is_consigned").astype(bool)
             continue
         column = table.column(name)
         frame[name] = frame[name].astype(_DTYPES[column.kind])
@@ -102,6 +104,8 @@ def make_inputs(materials, *, yards=None, as_of=AS_OF, held_groups=None, held=()
     needs only the other suppliers of a material with a supplier_id, each with rows in `prices`.
     """
     master = _frame(materials, MATERIALS, MATERIALS.column_names)
+    supply = pd.DataFrame(materials).reindex(columns=["kind", "from_site_id"]).astype("str")
+    master[list(supply)] = supply.fillna({"kind": "buy"})
     master["is_demand_risk_stated"] = master["demand_risk"].notna()
     master["is_lead_time_risk_stated"] = master["lead_time_risk"].notna()
     master = master.fillna(_MATERIAL_DEFAULTS).sort_values("material_id", ignore_index=True)

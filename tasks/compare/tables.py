@@ -72,6 +72,9 @@ def compare(
         deliveries=schedule.deliveries,
         spend=schedule.spend,
         supplier_performance=schedule.supplier_performance,
+        supplier_schedules=schedule.supplier_schedules,
+        network=schedule.network,
+        pegging=schedule.pegging,
         decisions=schedule.decisions,
         service=simulation.service.assign(status="planned"),
         forecast=estimates.forecast,
@@ -88,7 +91,7 @@ def compare(
     tables |= _shaped(
         inputs,
         findings=_finding_rows(findings + unplanned_findings(tables, inputs)),
-        runs=_run_row(run, inputs, policy, tables["yard_groups"], previous),
+        runs=_run_row(run, inputs, policy, schedule, tables["yard_groups"], previous),
     )
     changes = _shaped(inputs, plan_changes=plan_changes(tables, previous))["plan_changes"]
     tables["plan_changes"] = _sorted("plan_changes", changes)
@@ -116,7 +119,7 @@ def _shaped(inputs: Inputs, **frames: pd.DataFrame) -> Tables:
 
 def _with_declared_columns(name: str, rows: pd.DataFrame) -> pd.DataFrame:
     table = RUN_TABLES[name]
-    if left_out := set(TERM_COLUMNS.get(name, ())) - set(rows):
+    if left_out := {*TERM_COLUMNS.get(name, ()), *table.network_columns} - set(rows):
         no_text = pd.Series(pa.nulls(len(rows), pa.large_string()), rows.index, dtype="str")
         texts = {column.name for column in table.columns if column.sql_type == "VARCHAR"}
         rows = rows.assign(**{one: no_text if one in texts else np.nan for one in left_out})
@@ -139,7 +142,12 @@ def _finding_rows(findings: list[Finding]) -> pd.DataFrame:
 
 
 def _run_row(
-    run: Run, inputs: Inputs, policy: Policy, groups: pd.DataFrame, previous: RunResult | None
+    run: Run,
+    inputs: Inputs,
+    policy: Policy,
+    schedule: Schedule,
+    groups: pd.DataFrame,
+    previous: RunResult | None,
 ) -> pd.DataFrame:
     planned = groups[groups["status"] == "planned"]
     cost, lower_bound = planned["cost"].sum(), planned["lower_bound"].sum()
@@ -161,5 +169,7 @@ def _run_row(
         "input_hashes": json.dumps(inputs.input_hashes, sort_keys=True, ensure_ascii=False),
         "yardplan_version": __version__,
         "currency": inputs.currency,
+        "placement_gap": policy.placement_gap,
+        "network_fingerprint": schedule.network_fingerprint,
     }
     return pd.DataFrame([row])

@@ -115,10 +115,12 @@ def read_master(staging: Staging) -> Master:
             "demand_risk": settings.safety.demand_risk,
             "lead_time_risk": settings.safety.lead_time_risk,
             "unit": MATERIALS.column("unit").default,
+            "managed_by": MATERIALS.column("managed_by").default,
             "space_per_unit": MATERIALS.column("space_per_unit").default,
         },
     )
     items = staging.frame("materials/items", cells=", ".join(MATERIALS.column_names))
+    items = items.assign(kind="buy", from_site_id=pd.Series(dtype="str"))
     row_keys = items.pop("row_key").to_numpy()
     file = next((load.file for load in staging.staged[MATERIALS.name]), None)
     of_suppliers, of_offers = (

@@ -134,7 +134,7 @@ def _read_open_orders(staging: Staging, master: Master) -> pd.DataFrame:
         "order_repeated",
         "the same as an earlier row. Each counts as supply; remove any that is a copy.",
     )
-    return orders[[*columns, "supplier_id"]].reset_index(drop=True)
+    return orders[[*columns, "supplier_id", "from_site_id"]].reset_index(drop=True)
 
 
 def _join_receipts(staging: Staging, master: Master) -> bool:

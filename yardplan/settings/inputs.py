@@ -62,6 +62,7 @@ HELPER_COLUMNS: dict[str, dict[str, Kind]] = {
         "price_unit numerator denominator price_numerator price_denominator discount_percent",
     ),
     "decisions": {},
+    "lanes": {},
 }
 # Settings that mean something only for a table with this column.
 _NEEDED_COLUMN = {
@@ -227,6 +228,7 @@ class InputSettings(Section):
     suppliers: SourceSettings = SourceSettings()
     offers: SourceSettings = SourceSettings()
     decisions: SourceSettings = SourceSettings()
+    lanes: SourceSettings = SourceSettings()
     limits: InputLimits = InputLimits()
 
     def of(self, table_name: str) -> SourceSettings:

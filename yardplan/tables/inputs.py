@@ -54,9 +54,9 @@ def _amount(name: str, description: str, *, required: bool = False) -> InputColu
     return InputColumn(name, "number", description, required=required, at_least=0)
 
 
-def _lead_time(name: str, description: str) -> InputColumn:
+def _lead_time(name: str, description: str, *, required: bool = False) -> InputColumn:
     """One of over ten years is in another unit, such as seconds, or is a date."""
-    return InputColumn(name, "number", description, at_least=0, at_most=3660)
+    return InputColumn(name, "number", description, required=required, at_least=0, at_most=3660)
 
 
 def _risk(name: str) -> InputColumn:
@@ -78,6 +78,7 @@ _ASKED_FOR = InputColumn("due_on", "date", "The day that was asked for.")
 _PRODUCT_ID = InputColumn("product_id", "text", "The product's id.", required=True)
 _SITE_ID = InputColumn("site_id", "text", "The site. Default: the material's only one.")
 _SITE_OF_ROW = InputColumn("site_id", "text", "Blank: every site that has no row of its own.")
+_FROM_SITE_ID = InputColumn("from_site_id", "text", "For a transfer: the site that has sent it.")
 _CURRENCY = InputColumn(
     "currency", "text", "Of its price and holding cost. Default: `money.currency`."
 )
@@ -127,6 +128,19 @@ MATERIALS = InputTable(
         _ORDER_UNIT,
         _UNITS_PER_ORDER_UNIT,
         _CURRENCY,
+        InputColumn(
+            "procurement",
+            "text",
+            "`buy` or `make`. Default: `make` if it has a recipe, in `lead_time_days`.",
+            choices=("buy", "make"),
+        ),
+        InputColumn(
+            "managed_by",
+            "text",
+            "`us`, or `supplier` if the supplier decides on its deliveries.",
+            default="us",
+            choices=("us", "supplier"),
+        ),
     ),
 )
 
@@ -209,6 +223,7 @@ STOCK = InputTable(
         _UNIT,
         InputColumn("status", "text", "A blocked or quarantined lot takes space, but is not used."),
         _SITE_ID,
+        InputColumn("is_consigned", "flag", "Usable, but the supplier's until it is used."),
     ),
 )
 
@@ -227,6 +242,7 @@ OPEN_ORDERS = InputTable(
         _UNIT,
         _SITE_ID,
         InputColumn("supplier_id", "text", "Who has the order. Default: the material's supplier."),
+        _FROM_SITE_ID,
     ),
 )
 
@@ -358,10 +374,32 @@ DECISIONS = InputTable(
     ),
 )
 
+LANES = InputTable(
+    "lanes",
+    "Which site gets materials from which other.",
+    "snapshot",
+    columns=(
+        InputColumn("from_site_id", "text", "The site that sends.", required=True),
+        InputColumn("site_id", "text", "The site that receives.", required=True),
+        InputColumn("material_id", "text", "Blank: every material without a lane of its own."),
+        _lead_time("lead_time_days", "Days from release to receipt.", required=True),
+        _amount("order_cost", "Fixed cost of one transfer. Default: the material's."),
+        _amount("cost_per_unit", "Cost of moving a unit."),
+        InputColumn(
+            "kind",
+            "text",
+            "`supply`: the site buys none. `surplus`: it first takes what the other will not need.",
+            default="supply",
+            choices=("supply", "surplus"),
+        ),
+    ),
+)
+
 INPUT_TABLES = {
     table.name: table
     for table in (
         *(MATERIALS, YARDS, DEMAND_PLAN, LEAD_TIMES, CONSUMPTION, STOCK, OPEN_ORDERS),
         *(PURCHASE_ORDERS, RECEIPTS, PRODUCTION_PLAN, RECIPES, SUPPLIERS, OFFERS, DECISIONS),
+        LANES,
     )
 }

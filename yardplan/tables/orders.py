@@ -45,7 +45,9 @@ ORDERS = OutputTable(
         text("doubt", "Why someone should look before placing it; else empty."),
         SITE_ID,
         text("proposal_id", "Names the proposal from night to night, and in `decisions`."),
-        text("kind", "`buy`."),
+        text(
+            "kind", "`buy`, `transfer` or `make`. Only what is bought has a supplier and a price."
+        ),
         text("supplier_id", "The supplier."),
         number("unit_price", "Price of the material's unit, in the project's currency."),
         text("order_unit", "The unit in which it is bought: the material's own, or such as a box."),
@@ -57,7 +59,9 @@ ORDERS = OutputTable(
         text("day_reason", "Why it is due on this day. Empty without suppliers' terms."),
         text("other_supplier_id", "The cheapest of the material's other suppliers, if any."),
         number("other_unit_price", "Its price for this quantity, or for its minimum if larger."),
+        text("from_site_id", "For a transfer: the site that it leaves on `release_on`."),
     ),
+    network_columns=("from_site_id",),
 )
 
 ORDER_CHANGES = OutputTable(
@@ -80,7 +84,9 @@ ORDER_CHANGES = OutputTable(
         text("reason", "Why, in plain words."),
         SITE_ID,
         text("supplier_id", "Who has the order."),
+        text("from_site_id", "For a transfer: the site that has sent it."),
     ),
+    network_columns=("from_site_id",),
 )
 
 PROJECTION = OutputTable(
@@ -141,7 +147,7 @@ SCHEDULES = OutputTable(
         text(
             "policy_cheaper_reason",
             "Why `policy_cost` is below `cost`, if it is by 0.1%: `overflow`, `headroom`, "
-            "`published_orders`, `horizon`, `suppliers`, `other_groups` or `search`.",
+            "`published_orders`, `horizon`, `suppliers`, `other_groups`, `network` or `search`.",
         ),
         number("delivery_cost", "Its proposals' equal parts of the cost of their deliveries."),
         number("price_premium", "What its proposals pay above each material's lowest price."),
@@ -156,7 +162,13 @@ SCHEDULES = OutputTable(
             "The first of the yard groups that were solved together with it, if any. The lower "
             "bound then holds for their sum.",
         ),
+        number(
+            "network_gap",
+            "The part of `cost` less `lower_bound` that belongs to transfers and make orders, "
+            "whose lots are sized for the whole network.",
+        ),
     ),
+    network_columns=("network_gap",),
 )
 
 OUTLOOK = OutputTable(
@@ -200,8 +212,8 @@ OUTLOOK = OutputTable(
         flag("is_dead", "It has stock, no use in the last year, and no demand ahead."),
         text(
             "stockout_cause",
-            "Why it runs out: `lead_time`, `refusal`, `calendar`, `planned` or `not_stocked`; or "
-            "`open_order` if it does so only unless one is hurried.",
+            "Why it runs out: `lead_time`, `refusal`, `calendar`, `planned`, `sender` or "
+            "`not_stocked`; or `open_order` if it does so only unless one is hurried.",
         ),
         day("earliest_due_on", "The first day on which a new order can arrive."),
         day(
@@ -215,6 +227,16 @@ OUTLOOK = OutputTable(
         series("open_order_days", "The agreed day of each open order: days after `starts_on`."),
         series("open_order_quantities", "What is still to come on each."),
         text("supplier_terms", "Its suppliers' prices and terms, as JSON. Empty without terms."),
+        text("kind", "How it is replenished: `buy`, `transfer` or `make`."),
+        text("from_site_id", "The site that supplies it, if it is transferred."),
+        text("managed_by", "`us` or `supplier`."),
+        number("dependent_demand", "The part of `demand` that transfers and make orders draw."),
+        number("consigned_stock", "The part of the counted stock that is the supplier's."),
+        day("held_up_until", "The due day of its last order that waits for a sender or a part."),
+    ),
+    network_columns=(
+        *("kind", "from_site_id", "managed_by"),
+        *("dependent_demand", "consigned_stock", "held_up_until"),
     ),
 )
 

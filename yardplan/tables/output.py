@@ -18,6 +18,8 @@ class OutputTable:
     description: str
     key: tuple[str, ...]
     columns: tuple[OutputColumn, ...]
+    # Those that a stage may leave out where nothing is transferred, made or consigned.
+    network_columns: tuple[str, ...] = ()
 
     @property
     def column_names(self) -> list[str]:
@@ -25,11 +27,11 @@ class OutputTable:
 
     @property
     def stage_columns(self) -> list[str]:
-        """As a stage hands the table on: with the item, which `compare` turns into its ids."""
+        """What a stage must hand on: with the item, which `compare` turns into its ids."""
         return [
             "item" if name == "material_id" else name
             for name in self.column_names
-            if name != "site_id"
+            if name not in ("site_id", *self.network_columns)
         ]
 
 

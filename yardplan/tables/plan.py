@@ -77,7 +77,10 @@ PLAN = OutputTable(
         ),
         text("master_data", "Its row of `materials` as planned with, in JSON."),
         SITE_ID,
+        number("service_time_days", "In a network: the days that what draws on it has to wait."),
+        number("net_lead_time_days", "In a network: the days of lead time that its stock covers."),
     ),
+    network_columns=("service_time_days", "net_lead_time_days"),
 )
 
 PLAN_HISTORY = OutputTable(
@@ -208,5 +211,7 @@ RUNS = OutputTable(
         text("input_hashes", "The content hash of each file used, in JSON."),
         text("yardplan_version", "The release that made the run."),
         text("currency", "The currency of its costs and values, if any is named."),
+        number("placement_gap", "Proven distance from the best placement of safety stocks."),
+        text("network_fingerprint", "Equal in two runs of one day if the network was the same."),
     ),
 )

@@ -1,6 +1,7 @@
 """The list of published tables."""
 
 from yardplan.tables.buying import DECISIONS, DELIVERIES, SPEND, SUPPLIER_PERFORMANCE
+from yardplan.tables.network import NETWORK, PEGGING, SUPPLIER_SCHEDULES
 from yardplan.tables.orders import (
     ORDER_CHANGES,
     ORDERS,
@@ -34,6 +35,9 @@ RUN_TABLES = {
         DELIVERIES,
         SPEND,
         SUPPLIER_PERFORMANCE,
+        SUPPLIER_SCHEDULES,
+        NETWORK,
+        PEGGING,
         DECISIONS,
         RUN_CHANGES,
         PLAN_CHANGES,

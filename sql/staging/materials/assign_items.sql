@@ -35,6 +35,7 @@ SELECT
         coalesce(yard_group, $no_yard) AS yard_group,
         coalesce(holding_cost_per_year, unit_cost * $holding_rate) AS holding_cost_per_year,
         coalesce(unit, $unit) AS unit,
+        coalesce(managed_by, $managed_by) AS managed_by,
         if(space_per_unit BETWEEN 0 AND 1e18, space_per_unit, $space_per_unit) AS space_per_unit,
         coalesce(min_interval_days, $min_interval_days) AS min_interval_days,
         coalesce(demand_risk, $demand_risk) AS demand_risk,

@@ -19,6 +19,7 @@ SELECT
     quantity,
     received_quantity,
     supplier_id,
+    from_site_id,
     coalesce(is_placed_later, false) AS is_placed_later,
     file,
     row_number

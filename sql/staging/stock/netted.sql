@@ -23,6 +23,7 @@ lots AS (
         if(lacking = 0, quantity, least(quantity, so_far + lacking)) AS quantity,
         expires_on,
         is_usable,
+        is_consigned,
         row_key
     FROM running
     WHERE quantity >= 0 AND so_far + lacking >= 0
@@ -33,12 +34,13 @@ backlogs AS (
         item,
         max(counted_on) AS counted_on,
         coalesce(fsum(quantity) FILTER (is_usable), 0) AS quantity,
-        true AS is_usable
+        true AS is_usable,
+        false AS is_consigned
     FROM counted
     WHERE item NOT IN (SELECT item FROM lots WHERE is_usable)
     GROUP BY item
 )
 
-SELECT item, counted_on, quantity, expires_on, is_usable
+SELECT item, counted_on, quantity, expires_on, is_usable, is_consigned
 FROM (FROM lots UNION ALL BY NAME FROM backlogs)
 ORDER BY item, counted_on, row_key

@@ -42,7 +42,9 @@ def with_decisions(inputs: Inputs, master: Master) -> Inputs:
     staging.report.add_by_kind(_missing(orders[orders["state"] == "missing"], master), "decisions")
 
     awaited = orders.assign(
-        order_id=orders["order_id"].fillna(orders["proposal_id"]), received_quantity=0.0
+        order_id=orders["order_id"].fillna(orders["proposal_id"]),
+        received_quantity=0.0,
+        from_site_id=inputs.items["from_site_id"].array.take(orders["item"].to_numpy()),
     )[is_awaited]
     open_orders = pd.concat([inputs.open_orders, awaited[inputs.open_orders.columns]])
     decisions = pd.concat([orders, refusals, pd.DataFrame({"item": unread, "state": UNREAD})])

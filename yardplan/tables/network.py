@@ -1,0 +1,55 @@
+"""Published tables: what draws on what, and the materials that their suppliers manage."""
+
+from yardplan.tables.output import MATERIAL_ID, SITE_ID, OutputTable, day, number, text
+
+NETWORK = OutputTable(
+    "network",
+    "What each material draws on: one row per lane and material, and per part of a recipe.",
+    ("material_id", "site_id", "from_material_id", "from_site_id", "kind"),
+    (
+        MATERIAL_ID,
+        SITE_ID,
+        text("from_material_id", "The component, or along a lane the material itself."),
+        text("from_site_id", "The site at which that is."),
+        text("kind", "`supply` or `surplus` for a lane, or `recipe`."),
+        number("quantity_per_unit", "What one unit takes, in the other's unit and with scrap."),
+        number("lead_time_days", "Days under way, or days to make it."),
+        number("quantity", "What the proposals draw over the horizon."),
+    ),
+)
+
+PEGGING = OutputTable(
+    "pegging",
+    "What the proposals in a network are for: one row per proposal and need that it covers.",
+    ("material_id", "site_id", "proposal_id", "needed_on"),
+    (
+        MATERIAL_ID,
+        SITE_ID,
+        text("proposal_id", "The proposal, as `orders` names it."),
+        text("purpose", "The kind of need that this part of it covers."),
+        text("for_material_id", "The material that needs it."),
+        text("for_site_id", "That material's site."),
+        text("for_proposal_id", "The transfer or make order that draws it, if any."),
+        day("needed_on", "The first day on which it is needed."),
+        number("quantity", "This part, in the unit of the proposal's material."),
+    ),
+)
+
+SUPPLIER_SCHEDULES = OutputTable(
+    "supplier_schedules",
+    "For the materials that their suppliers manage: one row per material and period.",
+    ("supplier_id", "material_id", "site_id", "period_start"),
+    (
+        MATERIAL_ID,
+        SITE_ID,
+        text("supplier_id", "The supplier that manages it."),
+        text("name", "The material's name."),
+        text("unit", "The unit of its quantities."),
+        day("period_start", "First day of the period."),
+        day("period_end", "Last day of the period."),
+        number("stock", "Usable stock at the start of the period."),
+        number("expected_use", "Demand in the period."),
+        number("minimum", "The least stock that the supplier is to keep."),
+        number("maximum", "The most stock that the supplier is to keep."),
+    ),
+)
