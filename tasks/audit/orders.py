@@ -2,9 +2,10 @@
 
 Taken on trust are the opening stock, and `Schedule.movements`: what open orders bring and when,
 what is assumed without a count, and what expires. These are only held to the inputs' limits.
+Also on trust is what an item of a held yard group is expected to draw on others.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,7 @@ from yardplan.settings import Settings
 from yardplan.settings.calendar import WEEKDAYS
 from yardplan.tasks.audit.buying import buying_rules
 from yardplan.tasks.audit.charges import charged
+from yardplan.tasks.audit.network import balanced, is_surplus_transfer, surplus_lanes
 from yardplan.tasks.audit.rules import Rules, broken_by, enforce, is_named, refuse
 from yardplan.tasks.audit.sources import share_rules, source_of, sources_of
 
@@ -44,6 +46,16 @@ class _Calendar:
     weekday: Ints
 
 
+@dataclass(frozen=True)
+class _Flows:
+    """All that moves stock, each sorted by item."""
+
+    own_demand: pd.DataFrame
+    orders: pd.DataFrame
+    movements: pd.DataFrame
+    draws: pd.DataFrame
+
+
 def audit_orders(
     inputs: Inputs, estimates: Estimates, policy: Policy, schedule: Schedule, settings: Settings
 ) -> None:
@@ -60,23 +72,39 @@ def audit_orders(
     master = master.join(outlook.drop(columns=master.columns, errors="ignore"))
 
     start, findings = np.datetime64(inputs.as_of), schedule.findings
-    sources = sources_of(inputs, estimates, settings)
+    horizon_days = settings.plan.horizon_days
+    network_rules, draws = balanced(inputs, schedule, horizon_days)
+    enforce(inputs, network_rules, {})
+    held_up_on = outlook.reindex(master.index, columns=["held_up_until"])["held_up_until"]
+    is_held_up = is_named(master.index, "item", findings, "sender_short")
+    held_up_day = (held_up_on.astype("datetime64[s]") - start).dt.days
+    master["held_up_day"] = held_up_day.where(is_held_up & (master["kind"] != "buy"))
+
+    sources, lanes = sources_of(inputs, estimates, settings), surplus_lanes(inputs)
     source = source_of(sources, schedule.orders)
+    is_surplus = is_surplus_transfer(inputs, schedule.orders)
+    lane = source_of(lanes, schedule.orders[is_surplus], "from_site_id")
+    source[is_surplus] = len(sources) + lane
+    # To an order, a surplus lane is one more source.
+    ways = pd.concat([sources, lanes], ignore_index=True) if len(lanes) else sources
     orders = schedule.orders[["item", "quantity", "is_fixed"]].assign(
         day=days_after(schedule.orders["due_on"], start),
         release_day=days_after(schedule.orders["release_on"], start),
         source=source,
+        is_surplus=is_surplus,
     )
     orders = orders.sort_values("item", kind="stable")
     calendar = _calendar(start, settings, int(orders["day"].to_numpy().max(initial=0)))
     # The buyer answers for the terms of a fixed order.
     free = orders[~orders["is_fixed"]].drop(columns="is_fixed")
-    enforce(inputs, _order_rules(free, master, sources, calendar, findings), {})
+    enforce(inputs, _order_rules(free, master, ways, calendar, findings), {})
     del free
 
-    horizon_days = settings.plan.horizon_days
-    term_rules, charges = charged(inputs, schedule, sources, source, horizon_days)
-    enforce(inputs, term_rules | share_rules(inputs, schedule, source, horizon_days), {})
+    term_rules, charges = _purchases(inputs, schedule, sources, source, horizon_days)
+    enforce(inputs, term_rules, {})
+    moved = orders[orders["is_surplus"] & (orders["day"] < horizon_days)]
+    lane_cost = moved["source"].map(ways.get("order_cost", {})).groupby(moved["item"]).sum()
+    master["lane_cost"] = lane_cost.reindex(master.index, fill_value=0.0)
 
     groups = schedule.projection["yard_group"].iloc[::horizon_days].pipe(pd.Index)
     group = groups.get_indexer(pd.Index(master["yard_group"]))
@@ -85,14 +113,31 @@ def audit_orders(
     orders = orders[orders["day"] < horizon_days]
     movements = schedule.movements.sort_values("item", kind="stable")
     master = master.assign(**_supply_days(master, sources, calendar, start))
-    played = _play(master, estimates, policy, orders, movements, calendar, settings, group, space)
+    plan = estimates.demand_plan
+    master["uncovered_per_day"] = master["demand_per_day"]
+    if len(inputs.arcs):
+        plan, master["uncovered_per_day"] = estimates.own_demand_plan, master["own_demand_per_day"]
+    flows = _Flows(plan, orders, movements, draws)
+    played = _play(master, policy, flows, calendar, settings, group, space)
     master = master.assign(**played, **charges)
     enforce(
         inputs,
         _stock_rules(master[~is_held], inputs, findings),
         _group_rules(master[~is_held], inputs, schedule, groups, space[:, :-1]),
     )
-    enforce(inputs, buying_rules(inputs, schedule.orders, outlook, sources, source), {})
+    enforce(inputs, buying_rules(inputs, schedule.orders, outlook, ways, source), {})
+
+
+def _purchases(
+    inputs: Inputs, schedule: Schedule, sources: pd.DataFrame, source: Ints, horizon_days: int
+) -> tuple[Rules, dict[str, Floats]]:
+    """As `charged`, for the orders that our buyers send to suppliers."""
+    is_ours = (inputs.items["managed_by"] != "supplier").to_numpy()[schedule.orders["item"]]
+    is_sent = is_ours & (schedule.orders["kind"] == "buy").to_numpy()
+    if not is_sent.all():
+        schedule, source = replace(schedule, orders=schedule.orders[is_sent]), source[is_sent]
+    rules, charges = charged(inputs, schedule, sources, source, horizon_days)
+    return rules | share_rules(inputs, schedule, source, horizon_days), charges
 
 
 def _calendar(start: np.datetime64, settings: Settings, last_day: int) -> _Calendar:
@@ -133,8 +178,9 @@ def _supply_days(
         for flag in ("is_main", "is_fallback")
     )
     stated_day = (master["earliest_due_on"] - start).dt.days
+    first_day = np.fmax(main["day"], np.fmin(fallback["day"], stated_day))
     return {
-        "first_day": np.fmax(main["day"], np.fmin(fallback["day"], stated_day)),
+        "first_day": np.fmax(first_day, master["held_up_day"]),
         "whole_day": main["day"] + _WAITING_DAYS * main["has_delivery_terms"],
         "stated_safety_stock": master["safety_stock"].fillna(master["min_safety_stock"]).fillna(0),
         "weekdays": main["weekdays"] & fallback["weekdays"],
@@ -149,7 +195,9 @@ def _order_rules(
     calendar: _Calendar,
     findings: list[Finding],
 ) -> Rules:
-    item, quantity, day, release_day, source = (orders[name].to_numpy() for name in orders.columns)
+    item, quantity, day, release_day, source, is_surplus = (
+        orders[name].to_numpy() for name in orders.columns
+    )
 
     def of_order(name: str, blank: float) -> Floats:
         return np.asarray(master[name].fillna(blank).to_numpy(float)[item])
@@ -160,7 +208,12 @@ def _order_rules(
     lots = quantity / of_source("order_multiple", np.inf)
     weekdays = of_source("weekdays", ANY_DAY).astype(np.int64)
     shortest = np.floor(of_order("min_interval_days", 0) + 1e-9)
-    is_first = np.diff(item, prepend=-1) != 0
+    # An order that had to wait for its sender keeps neither the minimum nor the interval.
+    is_cut = day <= of_order("held_up_day", -np.inf)
+    spaced = np.flatnonzero(~is_surplus & ~is_cut)
+    gap_days = np.full(len(day), np.inf)
+    gap_days[spaced[1:]] = np.where(np.diff(item[spaced]), np.inf, np.diff(day[spaced]))
+    minimum = of_source("min_order_quantity", 0) * ~is_cut
     excuses = "order_limits_conflict", "max_order_quantity_exceeded"
     may_exceed = is_named(master.index, "item", findings, *excuses)[item]
     may_crowd = is_named(master.index, "item", findings, "min_interval_broken")[item]
@@ -174,26 +227,23 @@ def _order_rules(
         ),
         "orders go to one of the material's suppliers": source >= 0,
         "orders are given their lead time": day - release_day >= of_source("lead_days", 0),
-        "orders keep to the minimum": (
-            (quantity > 0) & (quantity >= of_source("min_order_quantity", 0) * (1 - _TOLERANCE))
-        ),
+        "orders keep to the minimum": (quantity > 0) & (quantity >= minimum * (1 - _TOLERANCE)),
         "orders keep to the maximum": (
-            may_exceed | (quantity <= of_order("max_order_quantity", np.inf) * (1 + _TOLERANCE))
+            may_exceed
+            | is_surplus
+            | (quantity <= of_order("max_order_quantity", np.inf) * (1 + _TOLERANCE))
         ),
         "orders are whole multiples": np.abs(lots - lots.round()) <= _TOLERANCE * lots,
         "orders keep the shortest interval": may_crowd
-        | is_first
-        | (np.diff(day, prepend=0) >= np.minimum(shortest, len(calendar.is_working) - 1)),
+        | (gap_days >= np.minimum(shortest, len(calendar.is_working) - 1)),
     }
     return broken_by({rule: item[~ok] for rule, ok in holds.items()})
 
 
 def _play(
     master: pd.DataFrame,
-    estimates: Estimates,
     policy: Policy,
-    orders: pd.DataFrame,
-    movements: pd.DataFrame,
+    flows: _Flows,
     calendar: _Calendar,
     settings: Settings,
     group: Ints,
@@ -204,17 +254,24 @@ def _play(
     numbers = master.select_dtypes(["number", "bool"]).astype(float)
     column = {str(name): values.to_numpy()[:, None] for name, values in numbers.items()}
     start, is_lost = master["starts_on"].max(), settings.safety.unmet_demand == "lost"
+    orders, movements, draws = flows.orders, flows.movements, flows.draws
     receipts, expiries = movements[movements["quantity"] > 0], movements[movements["quantity"] < 0]
-    has_fixed = orders["is_fixed"].any()
-    free = orders[~orders["is_fixed"]] if has_fixed else orders
+    # Those that netting takes as given.
+    is_given = orders["is_fixed"] | orders["is_surplus"]
+    has_given, moved = is_given.any(), orders[orders["is_surplus"]]
+    free, free_draws = orders[~is_given] if has_given else orders, draws[draws["is_free"]]
     names = ("used", "closing", "lowest", "lacking", "too_old", "stock_days", "orders", "turnover")
+    names += ("overdrawn", "spare")
     figures = dict(zip(names, np.zeros((len(names), len(master))), strict=True))
     for rows in batch_slices(len(master) * pd.notna(start), _ITEMS_PER_BATCH):
         own = {name: values[rows] for name, values in column.items()}
-        plan = Rows.of_batch(estimates.demand_plan, rows)
-        demand = spread_over_days(plan, start.date(), horizon_days, own["demand_per_day"][:, 0])
+        plan = Rows.of_batch(flows.own_demand, rows)
+        demand = spread_over_days(plan, start.date(), horizon_days, own["uncovered_per_day"][:, 0])
+        if len(draws):
+            demand += _by_day(draws, rows, horizon_days)[0]
         proposed, order_count = _by_day(orders, rows, horizon_days)
-        is_chosen = _by_day(free, rows, horizon_days)[0] > 0 if has_fixed else proposed > 0
+        chosen = _by_day(free, rows, horizon_days)[0] if has_given else proposed
+        is_chosen = chosen > 0
         received = proposed + _by_day(receipts, rows, horizon_days)[0]
         expired = -_by_day(expiries, rows, horizon_days + 1)[0]
 
@@ -257,7 +314,13 @@ def _play(
         figures["too_old"][rows] = _past_date(morning, received, own)
         figures["stock_days"][rows] = (morning + left.clip(0)).sum(axis=1) / 2
         figures["orders"][rows] = order_count
+        if len(draws):
+            is_drawn = _by_day(free_draws, rows, horizon_days)[0] > 0
+            figures["overdrawn"][rows] = -left.min(axis=1, where=is_drawn, initial=0)
+            figures["spare"][rows] = closing + expired.sum(axis=1) - chosen.sum(axis=1)
         figures["turnover"][rows] = used[:, -1] + received.sum(axis=1) + morning.max(axis=1)
+    figures["orders"] -= np.bincount(moved["item"], minlength=len(master))
+    figures["gives_surplus"] = master.index.isin(draws["item"][draws["is_surplus"]])
     return figures
 
 
@@ -297,6 +360,9 @@ def _stock_rules(master: pd.DataFrame, inputs: Inputs, findings: list[Finding]) 
         "stock adds up": (master["closing_stock"] - master["closing"]).abs() <= tolerance,
         "a stock-out is reported": is_reported | (master["lowest"] >= -tolerance),
         "the safety stock is kept": master["lacking"] <= given_up + tolerance,
+        "nothing is drawn that is not there": master["overdrawn"] <= tolerance,
+        "a surplus is what its site will not need": ~master["gives_surplus"]
+        | (master["spare"] >= master["stated_safety_stock"] - tolerance),
         "no stock outlives its shelf life": master["too_old"] <= tolerance,
     }
 
@@ -314,7 +380,7 @@ def _group_rules(
     turnover = by_group(master["turnover"] * master["space_per_unit"])[:, None]
     slack = _TOLERANCE * (turnover + space[1] + reserved)
     holding_cost = master["holding_cost_per_year"]
-    cost = by_group(master["order_cost"] * master["orders"])
+    cost = by_group(master["order_cost"] * master["orders"] + master["lane_cost"])
     cost = cost + by_group(holding_cost / 365 * master["stock_days"])
     charges = {name: by_group(master[name]) for name in ("delivery_cost", "price_premium")}
     cost = cost + sum(charges.values())

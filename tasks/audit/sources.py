@@ -54,9 +54,9 @@ def sources_of(inputs: Inputs, estimates: Estimates, settings: Settings) -> pd.D
     )
 
 
-def source_of(sources: pd.DataFrame, lines: pd.DataFrame) -> Ints:
-    """For each line's item and supplier_id, the row of `sources`, or -1."""
-    both = pd.concat([sources["supplier_id"], lines["supplier_id"]], ignore_index=True)
+def source_of(sources: pd.DataFrame, lines: pd.DataFrame, key: str = "supplier_id") -> Ints:
+    """For each line's item and `key`, the row of `sources`, or -1."""
+    both = pd.concat([sources[key], lines.reindex(columns=[key])[key]], ignore_index=True)
     supplier, ids = pd.factorize(both)
     keys = np.concatenate([sources["item"], lines["item"]], dtype=np.int64) * (len(ids) + 1)
     keys += supplier + 1
