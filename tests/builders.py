@@ -10,6 +10,7 @@ from yardplan.demand import mean_demand_per_day, spread_over_days
 from yardplan.records.consumption import Consumption
 from yardplan.records.inputs import (
     ANY_DAY,
+    ARC_COLUMNS,
     DECISION_COLUMNS,
     HELD_MATERIAL_COLUMNS,
     NO_YARD,
@@ -33,8 +34,9 @@ _MATERIAL_DEFAULTS = {
     "lead_time_risk": 0.05,
     "demand_source": "plan",
 }
-_SENDERS = ("supplier_id", "from_site_id")
+_SENDERS = ("supplier_id", "from_site_id", "is_awaited")
 _PERIODS = ["material_id", "period_start", "period_end", "quantity"]
+_FLAGS = {"in_stock": True, "is_usable": True, "is_consigned": False, "is_awaited": False}
 _STOCK_FLAGS = ("is_usable", "is_consigned")
 _LAYOUTS = {
     "demand_plan": ("demand_plan", _PERIODS),
@@ -52,8 +54,8 @@ _LAYOUTS = {
 def _frame(rows, table, names):
     frame = pd.DataFrame(rows).reindex(columns=names)
     for name in names:
-        if name in ("in_stock", *_STOCK_FLAGS):
-            frame[name] = frame[name].astype("boolean").fillna(name != "is_consigned").astype(bool)
+        if name in _FLAGS:
+            frame[name] = frame[name].astype("boolean").fillna(_FLAGS[name]).astype(bool)
             continue
         column = table.column(name)
         frame[name] = frame[name].astype(_DTYPES[column.kind])
@@ -102,6 +104,7 @@ def make_inputs(materials, *, yards=None, as_of=AS_OF, held_groups=None, held=()
 
     `held` has the rows of `held_materials`, of which only material_id must be given. `sources`
     needs only the other suppliers of a material with a supplier_id, each with rows in `prices`.
+    A row of `arcs` names its giver as from_material_id.
     """
     master = _frame(materials, MATERIALS, MATERIALS.column_names)
     supply = pd.DataFrame(materials).reindex(columns=["kind", "from_site_id"]).astype("str")
@@ -128,6 +131,11 @@ def make_inputs(materials, *, yards=None, as_of=AS_OF, held_groups=None, held=()
     own_prices = master[["item"]].assign(unit_price=master["unit_cost"], rate=1.0).dropna()
     frames["prices"] = _by_item(tables.pop("prices", []), PRICE_COLUMNS, ids, own_prices)
     frames["decisions"] = _by_item(tables.pop("decisions", []), DECISION_COLUMNS, ids)
+    arcs = [
+        {"quantity_per_unit": 1, "from_item": ids.get_loc(row["from_material_id"])} | row
+        for row in tables.pop("arcs", [])
+    ]
+    frames["arcs"] = _by_item(arcs, ARC_COLUMNS, ids)
     frames["sources"] = _sources(tables.pop("sources", []), master, ids)
     frames["suppliers"] = _suppliers(tables.pop("suppliers", []))
     assert not tables, f"unknown tables: {list(tables)}"

@@ -61,7 +61,8 @@ def read_orders(staging: Staging, master: Master) -> tuple[pd.DataFrame, pd.Data
         staging.report.add(Finding("warning", "receipts_unmatched", message, file))
     _report_vanished_orders(staging, lead_times, open_orders)
     lead_times = lead_times.assign(supplier_id=master.terms.supplier_ids(lead_times["supplier_id"]))
-    return lead_times, open_orders.assign(supplier_id=_suppliers(open_orders, placed, master))
+    suppliers = _suppliers(open_orders, placed, master)
+    return lead_times, open_orders.assign(supplier_id=suppliers, is_awaited=False)
 
 
 def _suppliers(orders: pd.DataFrame, placed: pd.DataFrame, master: Master) -> pd.Series:

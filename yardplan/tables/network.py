@@ -37,7 +37,8 @@ PEGGING = OutputTable(
 
 SUPPLIER_SCHEDULES = OutputTable(
     "supplier_schedules",
-    "For the materials that their suppliers manage: one row per material and period.",
+    "For the materials that their suppliers manage: one row per material and week, for up to "
+    "26 weeks.",
     ("supplier_id", "material_id", "site_id", "period_start"),
     (
         MATERIAL_ID,
@@ -45,11 +46,11 @@ SUPPLIER_SCHEDULES = OutputTable(
         text("supplier_id", "The supplier that manages it."),
         text("name", "The material's name."),
         text("unit", "The unit of its quantities."),
-        day("period_start", "First day of the period."),
-        day("period_end", "Last day of the period."),
-        number("stock", "Usable stock at the start of the period."),
-        number("expected_use", "Demand in the period."),
-        number("minimum", "The least stock that the supplier is to keep."),
-        number("maximum", "The most stock that the supplier is to keep."),
+        day("period_start", "First day of the week: a Monday, or the day of the run."),
+        day("period_end", "Its last day."),
+        number("stock", "Usable stock on the day of the run; empty without a count."),
+        number("expected_use", "Demand in the week, with what other sites and products draw."),
+        number("minimum", "The least stock that the supplier is to keep: `plan.safety_stock`."),
+        number("maximum", "The most that it is to keep: `plan.max_stock`."),
     ),
 )

@@ -184,7 +184,8 @@ OUTLOOK = OutputTable(
         flag("opening_stock_assumed", "No count was given, so the opening stock is assumed."),
         number(
             "assumed_receipts",
-            "Without a count: supply taken to be on its way until a new order can arrive.",
+            "Without a count: supply taken to be on its way until a new order can arrive. "
+            "If the supplier manages the stock, also all that it is expected to bring.",
         ),
         number("on_order", "Quantity still to come on open orders, forgotten ones aside."),
         number("open_order_receipts", "The part of it that arrives within the horizon."),
@@ -207,8 +208,8 @@ OUTLOOK = OutputTable(
         text("supplier_id", "Its supplier."),
         number("space_per_unit", "Yard capacity that a unit takes."),
         SITE_ID,
-        number("stock_value", "Value of the counted stock, blocked lots included."),
-        number("excess_value", "Value of the usable stock beyond a year of use; 0 if it is dead."),
+        number("stock_value", "Value of our own counted stock, blocked lots included."),
+        number("excess_value", "Value of our usable stock beyond a year of use; 0 if it is dead."),
         flag("is_dead", "It has stock, no use in the last year, and no demand ahead."),
         text(
             "stockout_cause",
