@@ -158,6 +158,11 @@ def refuse(field: str, values: Floats, bad: Mask, rule: str) -> None:
         raise ProblemError(field, f"is {values[index]:g}, {rule}", index)
 
 
+def check_effort(effort: float) -> None:
+    if as_numbers("effort", effort).ndim or not 0 <= effort <= 1e6:
+        raise ProblemError("effort", f"is {effort!r}, but must be a number from 0 to a million")
+
+
 def _check_range(field: str, values: Floats) -> None:
     if values.size == 0 or (values.min() >= 0 and values.max() <= LARGEST_VALUE):
         return

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from yardplan.solver.arrays import Floats, Ints, Mask
-from yardplan.solver.problem import ProblemError, as_numbers
+from yardplan.solver.problem import ProblemError, check_effort
 from yardplan.solver.schedule.arguments import NOISE, checked
 from yardplan.solver.schedule.problem import ScheduleProblem
 from yardplan.solver.schedule.small_yard import reduced_requirements
@@ -49,8 +49,7 @@ def solve_schedule(
     """
     if not isinstance(problem, ScheduleProblem):
         raise ProblemError("problem", f"is a {type(problem).__name__}, not a ScheduleProblem")
-    if as_numbers("effort", effort).ndim or not 0 <= effort <= 1e6:
-        raise ProblemError("effort", f"is {effort!r}, but must be a number from 0 to a million")
+    check_effort(effort)
     begun, shape = (
         _Start(problem.previous_receipts, problem.previous_suppliers),
         problem.demand.shape,
