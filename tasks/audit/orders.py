@@ -66,6 +66,9 @@ def audit_orders(
         refuse("each material outside a held group has one row in outlook")
     master = inputs.items.join(estimates.items)
     master = master.assign(is_stocked=policy.is_stocked)
+    is_managed = master["managed_by"] == "supplier"
+    peaks = policy.plan.set_index("item").reindex(master.index, columns=["max_stock"])
+    master["kept_stock"] = peaks["max_stock"].where(is_managed).fillna(0)
     refused = in_force(inputs.decisions, "refused").groupby("item")["until"].max()
     refused_days = (refused - pd.Timestamp(inputs.as_of)).dt.days
     master["refused_days"] = refused_days.reindex(master.index, fill_value=0)
@@ -300,10 +303,12 @@ def _play(
 
         stored_days = own["safety_lead_time_days"] * (settings.safety.early_arrivals == "stored")
         early = own["demand_per_day"] * np.minimum(day, stored_days)
-        taken = (morning + own["blocked_stock"] + early) * own["space_per_unit"]
+        # What a supplier manages keeps the room for its maximum.
+        usable = np.maximum(morning + early, own["kept_stock"])
+        taken = (usable + own["blocked_stock"]) * own["space_per_unit"]
         # Several deliveries a day are partly used before the next one comes.
-        spread = np.minimum(demand, morning) * own["space_per_unit"]
-        spread *= own["min_interval_days"] < 1
+        spread = np.minimum(demand, morning).clip(max=usable - own["kept_stock"])
+        spread *= own["space_per_unit"] * (own["min_interval_days"] < 1)
         for position in np.unique(group[rows]):
             members = group[rows] == position
             space[:, position] += taken[members].sum(axis=0)

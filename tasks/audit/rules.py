@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from yardplan.errors import PublishError
 from yardplan.findings import Finding, Summary
 from yardplan.records.arrays import Bools
+from yardplan.records.holding import held_givers
 from yardplan.records.inputs import NO_YARD, Inputs
 from yardplan.text import some
 
@@ -35,8 +36,11 @@ class AuditError(PublishError):
         return f"The plan failed its audit. {_PLEA} {_in_words(self.items | self.groups)}"
 
     def held(self, inputs: Inputs) -> Inputs:
-        """`inputs` with the groups at fault held. An item without a yard is held alone."""
-        group_of = inputs.items["yard_group"]
+        """`inputs` with the groups at fault held. An item without a yard is held alone.
+
+        That one is then no item, so what it draws on would lack its demand, and is held too.
+        """
+        group_of, label_of = inputs.items["yard_group"], inputs.items["label"]
         by_group: dict[str, Faults] = defaultdict(lambda: defaultdict(dict))
         for rule, labels in self.items.items():
             for item, label in labels.items():
@@ -45,9 +49,12 @@ class AuditError(PublishError):
         for rule, groups in self.groups.items():
             for group in groups:
                 by_group[group][rule][group] = group
+        givers = held_givers(inputs, dict.fromkeys(label_of[is_alone], "It failed the audit."))
+        is_giver = label_of.isin(list(givers)).to_numpy()
+        is_left_out = is_alone | (is_giver & (group_of == NO_YARD).to_numpy())
         is_shared = any(NO_YARD in groups for groups in self.groups.values())
-        if is_shared or is_alone.sum() == (group_of == NO_YARD).sum():
-            is_alone[:] = False
+        if is_shared or is_left_out.sum() == (group_of == NO_YARD).sum():
+            is_alone = is_giver = is_left_out = np.zeros(len(group_of), bool)
 
         if held_before := sorted(by_group.keys() & inputs.held_groups.keys()):
             refuse(f"a held group is not planned ({some(held_before)})")
@@ -63,8 +70,17 @@ class AuditError(PublishError):
             else:
                 reasons[group] = f"Its plan {failed}"
                 findings.append(Finding("error", "audit_failed", reasons[group], yard_group=group))
+        for item in np.flatnonzero(is_giver).tolist():
+            group, reason = group_of[item], givers[label_of[item]]
+            if group == NO_YARD:
+                more = inputs.items.loc[[item]].assign(reserved_space=0.0, is_idle=False)
+                held = pd.concat(
+                    [held, more.assign(reason=reason)[held.columns]], ignore_index=True
+                )
+            elif group not in inputs.held_groups:
+                reasons.setdefault(group, f"{label_of[item]} is held. {reason}")
         return replace(
-            inputs.only(~is_alone),
+            inputs.only(~is_left_out),
             held_groups=inputs.held_groups | reasons,
             held_materials=held,
             findings=[*inputs.findings, *findings],
