@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from yardplan.records.arrays import Bools
+from yardplan.records.arrays import Bools, Floats, sum_by
 from yardplan.records.inputs import Inputs
+from yardplan.records.network import Arcs
 from yardplan.records.periods import day_number
 from yardplan.tasks.orders.buying.prices import values_today
 from yardplan.tasks.orders.parameters.items import Parameters
@@ -16,29 +17,47 @@ _MONTH_KEY = ["month", "supplier_id", "site_id"]
 def with_stock_values(
     outlook: pd.DataFrame, inputs: Inputs, parameters: Parameters
 ) -> pd.DataFrame:
-    """An assumed stock has no value, and a safety stock is no excess."""
+    """An assumed or consigned stock has no value, and a safety stock is no excess."""
     item, is_counted = parameters.item_of_row, ~outlook["opening_stock_assumed"]
-    has_price = inputs.items["item"].isin(inputs.prices["item"])
+    has_price = inputs.items["item"].isin(inputs.prices["item"]) | (inputs.items["kind"] != "buy")
     unit_cost = inputs.items["unit_cost"].where(has_price).to_numpy(float)[item]
     usable = outlook["opening_stock"].clip(lower=0).where(is_counted)
     stock = usable + outlook["blocked_stock"]
     is_dead = (stock > parameters.items.noise) & ~_is_wanted(inputs)[item]
     use = outlook["demand"] * YEAR_DAYS / parameters.horizon_days
     safety_stock = [levels[0] for levels in outlook["safety_path_stock"]]
-    excess = (usable - np.maximum(use, safety_stock)).clip(lower=0).mask(is_dead, 0.0)
+    consigned = usable * _consigned_share(inputs, is_usable=True)[item]
+    excess = (usable - consigned - np.maximum(use, safety_stock)).clip(lower=0).mask(is_dead, 0.0)
+    consigned += outlook["blocked_stock"] * _consigned_share(inputs, is_usable=False)[item]
     return outlook.assign(
-        stock_value=stock * unit_cost, excess_value=excess * unit_cost, is_dead=is_dead
+        stock_value=(stock - consigned) * unit_cost,
+        excess_value=excess * unit_cost,
+        is_dead=is_dead,
+        consigned_stock=consigned,
     )
 
 
+def _consigned_share(inputs: Inputs, *, is_usable: bool) -> Floats:
+    """By item. What has moved since the count is taken to have left this share as it was."""
+    lots, count = inputs.stock, len(inputs.items)
+    has_expired = is_usable & (lots["expires_on"] < np.datetime64(inputs.as_of))
+    quantity = lots["quantity"].clip(lower=0) * ((lots["is_usable"] == is_usable) & ~has_expired)
+    consigned = sum_by(lots["item"], quantity * lots["is_consigned"], count)
+    return consigned / np.maximum(sum_by(lots["item"], quantity, count), 1e-100)
+
+
 def _is_wanted(inputs: Inputs) -> Bools:
-    """By item: whether it was used within a year, or a plan calls for it."""
+    """By item: whether it was used within a year, or a plan or such an item calls for it."""
     is_wanted, plan = np.zeros(len(inputs.items), bool), inputs.demand_plan
     is_wanted[plan["item"][plan["quantity"] > 0]] = True
     if not is_wanted[inputs.stock["item"]].all():
         since = day_number(inputs.as_of) - YEAR_DAYS
         for use in inputs.consumption.batches():
             is_wanted[use.item[(use.end_day > since) & (use.quantity > 0)]] = True
+    arcs = Arcs.of(inputs)
+    arcs = arcs[arcs.end_day > 0]
+    while (is_missed := is_wanted[arcs.item] & ~is_wanted[arcs.giver]).any():
+        is_wanted[arcs.giver[is_missed]] = True
     return is_wanted
 
 
