@@ -23,7 +23,7 @@ from yardplan.tasks.compare import compare
 from yardplan.tasks.fit import fit
 from yardplan.tasks.freshness import input_ages
 from yardplan.tasks.ingest import ingest
-from yardplan.tasks.orders import schedule_orders
+from yardplan.tasks.orders import schedule_orders, vendor_managed
 from yardplan.tasks.simulate import simulate
 from yardplan.tasks.solve import solve
 from yardplan.tasks.validate import validate
@@ -97,6 +97,7 @@ def make_plan(
     What fails an audit is held, and the rest is planned again without it.
     """
     baseline = previous if isinstance(baseline, str) else baseline
+    inputs = vendor_managed.with_one_supplier(inputs)
     previous, baseline = (one and one.changed(inputs.as_labelled) for one in (previous, baseline))
     while True:
         try:
@@ -146,8 +147,12 @@ def _audited_orders(
     previous: RunResult | None,
     map_batches: BatchMap,
 ) -> Schedule:
-    schedule = schedule_orders(inputs, estimates, policy, settings, previous, map_batches)
-    audit_orders(inputs, estimates, policy, schedule, settings)
+    planned = vendor_managed.without_buying_terms(inputs)
+    schedule = schedule_orders(planned, estimates, policy, settings, previous, map_batches)
+    audit_orders(planned, estimates, policy, schedule, settings)
+    schedule = vendor_managed.left_to_suppliers(
+        schedule, inputs, policy, settings.plan.horizon_days
+    )
     misjudged = main_suppliers.misjudged(inputs, estimates, schedule.orders, settings)
     warnings = main_suppliers.thin_safety_stocks(inputs, misjudged)
     return replace(schedule, findings=[*schedule.findings, *warnings])

@@ -1,9 +1,29 @@
 """Where things stand in a project's folder."""
 
+import hashlib
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
 from yardplan.errors import SettingsError
+
+SUPPLIER_SHEETS = "supplier_sheets"
+
+
+def supplier_sheet_name(supplier_id: str) -> str:
+    """Its code tells apart the ids that differ only in case, or in what a name cannot hold."""
+    stem = re.sub(r"\W+", "-", supplier_id)[:40].strip("-") or "supplier"
+    code = hashlib.sha256(supplier_id.encode(errors="replace")).hexdigest()[:10]
+    return f"{stem}-{code}.xlsx"
+
+
+def is_supplier_sheet(name: str) -> bool:
+    """Any other file in their folder is the user's own, and is left alone."""
+    return bool(re.fullmatch(r"[\w-]+-[0-9a-f]{10}\.xlsx", name))
+
+
+def supplier_sheets_in(folder: Path) -> list[Path]:
+    return sorted(file for file in folder.glob("*.xlsx") if is_supplier_sheet(file.name))
 
 
 @dataclass(frozen=True)
@@ -68,6 +88,11 @@ class Project:
     def import_file(self) -> Path:
         """Not named after an input table, as which it would be read in the inbox."""
         return self.published / "erp_import.csv"
+
+    @property
+    def supplier_sheets(self) -> Path:
+        """A folder, which is there once a supplier has managed stock."""
+        return self.published / SUPPLIER_SHEETS
 
     @property
     def published_files(self) -> list[Path]:

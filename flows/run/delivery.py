@@ -8,11 +8,16 @@ from typing import TYPE_CHECKING
 
 from yardplan.errors import PublishError, SettingsError
 from yardplan.object_stores import StoreError, is_url
-from yardplan.project import Project
+from yardplan.project import Project, is_supplier_sheet, supplier_sheets_in
 from yardplan.settings import Settings
 from yardplan.settings.storage import PublishSettings
 from yardplan.tasks.publish import Documents, publish_to_parquet, publish_to_postgres, upload
-from yardplan.tasks.report import write_import_file, write_report, write_workbook
+from yardplan.tasks.report import (
+    write_import_file,
+    write_report,
+    write_supplier_sheets,
+    write_workbook,
+)
 from yardplan.warehouse import Connection
 
 if TYPE_CHECKING:
@@ -27,6 +32,7 @@ def documents(project: Project, settings: Settings, *, is_new: bool) -> Document
         ),
         project.report_file.name: partial(write_report, plant_name=project.root.name),
         project.workbook_file.name: write_workbook,
+        project.supplier_sheets.name: write_supplier_sheets,
     }
 
 
@@ -68,7 +74,7 @@ def deliver(
         target = folder if is_url(folder) else _local_folder(project, folder)
         deliveries["parquet"] = partial(publish_to_parquet, warehouse, target)
     if url := settings.storage.published_url:
-        deliveries["upload"] = partial(upload, project.published_files, url)
+        deliveries["upload"] = partial(_upload, project, url)
     warnings = []
     for name, delivery in deliveries.items():
         try:
@@ -76,6 +82,12 @@ def deliver(
         except (PublishError, StoreError) as error:
             warnings.append(f"{error} The plan in published/ stands, and the next run catches up.")
     return warnings
+
+
+def _upload(project: Project, url: str) -> None:
+    upload(project.published_files, url)
+    if (folder := project.supplier_sheets).is_dir():
+        upload(supplier_sheets_in(folder), f"{url.rstrip('/')}/{folder.name}", is_supplier_sheet)
 
 
 def _connection_string(settings: PublishSettings) -> str:

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from datetime import date
+from pathlib import Path
 
 from yardplan.findings import Finding
 from yardplan.flows.stages import make_plan, read_inputs
-from yardplan.project import Project
+from yardplan.project import SUPPLIER_SHEETS, Project, supplier_sheets_in
 from yardplan.records.inputs import Inputs
 from yardplan.records.results import RunResult
 from yardplan.records.run import Run
@@ -39,3 +40,13 @@ def plan_what_if(
         published = (stored := load_published_run(warehouse)) and stored.loaded()
     inputs = whatif.overridden(inputs, overrides, run.settings.plan.holding_rate)
     return make_plan(run, inputs, published), published
+
+
+def write_what_if(result: RunResult, folder: Path) -> None:
+    # Slow to import, and a check does not need it.
+    from yardplan.tasks.report import write_supplier_sheets
+
+    whatif.write_csv_tables(result, folder)
+    sheets = folder / SUPPLIER_SHEETS
+    for file in set(supplier_sheets_in(sheets)) - set(write_supplier_sheets(result, sheets)):
+        file.unlink()

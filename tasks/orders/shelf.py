@@ -121,8 +121,8 @@ def space_taken(item: Item, shelf: Shelf, today: Day, day: int) -> float:
         # Deliveries less than a day apart are used as they come, and never lie there all at once.
         used_on_arrival = min(today.demand, today.delivery + today.assumed + today.fixed)
         peak = max(peak - used_on_arrival, min(peak, today.safety_stock + item.order_quantity))
-    peak = max(peak, 0.0) + shelf.blocked
+    peak = max(peak, 0.0)
     if item.early_stock > 0:
         # What has come early so far is in the count, so the early stock on top of it builds up.
         peak += item.early_stock * min(day / item.stored_days, 1.0)
-    return peak * item.space_per_unit
+    return (max(peak, item.kept_stock) + shelf.blocked) * item.space_per_unit

@@ -12,17 +12,17 @@ from pathlib import Path
 
 from yardplan import progress
 from yardplan.errors import PublishError, SettingsError
-from yardplan.project import Project
+from yardplan.project import Project, supplier_sheets_in
 from yardplan.records.results import RunResult
 from yardplan.settings.storage import HistorySettings
 from yardplan.tasks.publish import history
 from yardplan.tasks.publish.hold import place_hold
 from yardplan.tasks.publish.repeats import last_different_run_id
 from yardplan.tasks.publish.reporting import write_reporting_database
-from yardplan.tasks.publish.swapping import flush_file, flush_folder, swap_in
+from yardplan.tasks.publish.swapping import flush_file, flush_folder, remove, swap_in
 from yardplan.warehouse import Connection, transaction
 
-# What writes each further file in published/, by its name.
+# What writes each further file or folder in published/, by its name.
 Documents = Mapping[str, Callable[[RunResult, Path], object]]
 
 _STAGING_PREFIX = ".staging-"
@@ -75,12 +75,20 @@ def finish_interrupted(warehouse: Connection, project: Project) -> list[str]:
     warnings = []
     if committed.is_dir():
         # The database first, as it is the plan.
-        files = sorted(committed.iterdir(), key=lambda f: f.name != project.reporting_file.name)
-        warnings = [swap_in(file, project.published / file.name) for file in files]
+        files = sorted(_files_in(committed), key=lambda f: f.name != project.reporting_file.name)
+        for file in files:
+            target = project.published / file.relative_to(committed)
+            is_gone = target.parent == project.supplier_sheets and not file.stat().st_size
+            warnings.append(remove(target) if is_gone else swap_in(file, target))
+        flush_folder(project.supplier_sheets)
         flush_folder(project.published)
     for folder in project.published.glob(f"{_STAGING_PREFIX}*"):
         shutil.rmtree(folder, ignore_errors=True)
     return [warning for warning in warnings if warning]
+
+
+def _files_in(folder: Path) -> list[Path]:
+    return [path for path in folder.rglob("*") if path.is_file()]
 
 
 def _staging_folder(warehouse: Connection, project: Project) -> Path:
@@ -112,8 +120,14 @@ def _stage_files(
                 progress.advance(done, len(documents) + 1, name)
             tables.result()
         progress.advance(len(documents) + 1, len(documents) + 1, reporting_file.name)
-        for file in folder.iterdir():
+        sheets = folder / project.supplier_sheets.name
+        # An empty file stands for the sheet of a supplier that has gone.
+        for old in supplier_sheets_in(project.supplier_sheets):
+            sheets.mkdir(exist_ok=True)
+            (sheets / old.name).touch()
+        for file in _files_in(folder):
             flush_file(file)
+        flush_folder(sheets)
         flush_folder(folder)
         flush_folder(project.published)
     except BaseException:

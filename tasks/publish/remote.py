@@ -1,6 +1,6 @@
 """Copies published files to a folder at a URL."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,10 +10,17 @@ if TYPE_CHECKING:
     from fsspec import AbstractFileSystem
 
 
-def upload(files: Sequence[Path], url: str) -> None:
-    """Write the files in this order. A reader sees the old or the new one of each, never a part."""
+def upload(files: Sequence[Path], url: str, is_ours: Callable[[str], bool] | None = None) -> None:
+    """Write the files in this order. A reader sees the old or the new one of each, never a part.
+
+    Any other file there whose name `is_ours` is deleted.
+    """
 
     def put(store: "AbstractFileSystem", folder: str) -> None:
+        if is_ours and store.exists(folder):
+            there = {path.rpartition("/")[2] for path in store.ls(folder, detail=False)}
+            for name in filter(is_ours, there - {file.name for file in files}):
+                store.rm_file(f"{folder}/{name}")
         # An object appears when its upload is complete. Elsewhere that takes a rename.
         if hasattr(store, "split_path"):
             for file in files:

@@ -26,8 +26,9 @@ def flush_folder(folder: Path) -> None:
 
 def swap_in(staged: Path, target: Path) -> str | None:
     """Replace `target`. If that cannot be, leave the new file beside it, and say so."""
-    beside = target.with_stem(f"{target.stem}.new")
+    beside = _beside(target)
     try:
+        target.parent.mkdir(exist_ok=True)
         _replace_patiently(staged, target)
     except OSError as error:
         problem = f"{target} still shows an older plan: it cannot be replaced ({error.strerror})."
@@ -41,6 +42,20 @@ def swap_in(staged: Path, target: Path) -> str | None:
     with suppress(OSError):
         beside.unlink(missing_ok=True)
     return None
+
+
+def remove(target: Path) -> str | None:
+    """Delete `target`, or say that it cannot be."""
+    try:
+        _beside(target).unlink(missing_ok=True)
+        target.unlink(missing_ok=True)
+    except OSError as error:
+        return f"{target} is of an older plan, and cannot be deleted ({error.strerror})."
+    return None
+
+
+def _beside(target: Path) -> Path:
+    return target.with_stem(f"{target.stem}.new")
 
 
 def _replace_patiently(staged: Path, target: Path) -> None:

@@ -67,10 +67,14 @@ _HIGHLIGHTS: dict[str, dict[str, Any]] = {
 
 def write_workbook(result: RunResult, file: Path) -> None:
     """Write the run's orders, plan, yards and findings. A failed write raises `OSError`."""
+    write_sheets(sheets(RunView(result)), file)
+
+
+def write_sheets(contents: list[Sheet], file: Path) -> None:
     # Zipped in memory, so that a full disk cannot leave an archive half closed.
     layout = BytesIO()
     with Workbook(layout, {"in_memory": True}) as book:
-        parts = [part for sheet in sheets(RunView(result)) for part in _parts(sheet)]
+        parts = [part for sheet in contents for part in _parts(sheet)]
         cells = [_add_sheet(book, part) for part in parts]
     file.write_bytes(with_cells(layout, cells).getbuffer())
 

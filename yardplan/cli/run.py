@@ -10,7 +10,7 @@ from yardplan.cli.failures import print_error
 from yardplan.cli.json_output import AsJson, print_json, run_summary
 from yardplan.cli.options import AsOf, ProjectFolder
 from yardplan.cli.terminal import EXIT_PARTIAL, out, plain, say, show_progress
-from yardplan.project import Project
+from yardplan.project import Project, supplier_sheets_in
 
 if TYPE_CHECKING:
     from yardplan.flows.run.outcome import Published
@@ -55,5 +55,6 @@ def _print(published: "Published", project: Project, folder: Path) -> None:
     for warning in published.warnings:
         out.print(plain(f"\nWarning: {warning}"), style="yellow")
     out.print(f"\nPublished run {published.result.run_id}:", style="bold")
-    for file in project.published_files:
+    sheets = [project.supplier_sheets] if supplier_sheets_in(project.supplier_sheets) else []
+    for file in [*project.published_files, *sheets]:
         say(f"  {folder / file.relative_to(project.root)}")

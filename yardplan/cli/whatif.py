@@ -23,7 +23,10 @@ Assignments = Annotated[
 OutFolder = Annotated[
     Path | None,
     typer.Option(
-        "--out", callback=local_folder, metavar="DIR", help="Write each table here as TABLE.csv."
+        "--out",
+        callback=local_folder,
+        metavar="DIR",
+        help="Write each table here as TABLE.csv, and the suppliers' sheets.",
     ),
 ]
 
@@ -40,13 +43,12 @@ def command(
     check_out_folder(out_folder, project)
     from yardplan.cli import summary
     from yardplan.cli.comparison import comparison, print_comparison
-    from yardplan.flows.run.preview import plan_what_if
-    from yardplan.tasks.whatif import write_csv_tables
+    from yardplan.flows.run.preview import plan_what_if, write_what_if
 
     with show_progress(may_compile=True):
         result, published = plan_what_if(project, as_of, assignments or [])
     if out_folder:
-        write_csv_tables(result, out_folder)
+        write_what_if(result, out_folder)
     if as_json:
         print_json({**run_summary(result), **comparison(published, result), "out": out_folder})
     else:

@@ -20,6 +20,7 @@ _ADVICE_BY_CAUSE = {
     "refusal": "Its orders have been refused.",
     "lead_time": "A new order cannot be counted on before {day}: hurry a delivery, buy elsewhere "
     "or use less.",
+    "sender": "What it is supplied or made from is short: hurry that, or use less.",
     "planned": "That is planned: its safety stock is below zero, as more would not pay.",
     "calendar": "Its shelf life does not bridge the days without deliveries in `calendar`, "
     "`plan.review_days`, or its supplier's `delivery_days`.",
@@ -88,6 +89,8 @@ def _stockouts(parameters: Parameters, results: Results) -> list[Finding]:
 
     def message(row: int) -> str:
         advice = _ADVICE_BY_CAUSE[causes[row]].format(day=day(terms.earliest_day[row]))
+        if parameters.items.is_managed[row] and causes[row] in ("lead_time", "calendar"):
+            advice = "Its supplier manages it, and should be told now."
         extent = f"by as much as {parameters.quantity(row, -outlook.lowest[row])}"
         if outlook.lost[row]:
             extent = f"which loses {parameters.quantity(row, outlook.lost[row])}"
@@ -116,6 +119,8 @@ def _dips(parameters: Parameters, results: Results) -> list[Finding]:
         cause = "before a delivery can restore it" if has_room else "as the yard has no room for it"
         if terms.unrefused_day[row] <= outlook.dip_day[row] < terms.earliest_day[row]:
             cause = "as its orders have been refused"
+        elif terms.earliest_day[row] <= outlook.dip_day[row] < parameters.items.held_up_day[row]:
+            cause = "as what it is supplied or made from is short"
         return (
             f"Stock falls below the safety stock of {quantity(row, results.items.dip_level[row])} "
             f"on {parameters.workdays.text(outlook.dip_day[row])}, and as low as "
@@ -225,6 +230,9 @@ def _crowded(parameters: Parameters, deliveries: Deliveries) -> list[Finding]:
     terms, row, due_day = parameters.items.terms, deliveries.row, deliveries.day
     is_crowded = deliveries.orders > orders_allowed_a_day(terms.min_interval_days)[row]
     is_crowded[1:] |= (row[1:] == row[:-1]) & (np.diff(due_day) < terms.min_gap_days[row[1:]])
+    is_crowded &= (due_day > parameters.items.held_up_day[row]) | (
+        parameters.items.held_up_day[row] == 0
+    )
     row, due_day = row[is_crowded], due_day[is_crowded]
 
     def message(own_row: int) -> str:
@@ -242,7 +250,7 @@ def _crowded(parameters: Parameters, deliveries: Deliveries) -> list[Finding]:
 def _short_horizon(parameters: Parameters, results: Results) -> list[Finding]:
     earliest_day = parameters.items.terms.unrefused_day
     has_demand = results.items.demand + results.items.demand_after > 0
-    is_ordered = parameters.items.is_stocked & has_demand
+    is_ordered = parameters.items.is_stocked & has_demand & ~parameters.items.is_managed
     if not len(rows := np.flatnonzero(is_ordered & (earliest_day >= parameters.horizon_days))):
         return []
     message = (
@@ -259,8 +267,8 @@ def _cut_by_horizon(parameters: Parameters, results: Results) -> list[Finding]:
     first = deliveries[deliveries.day == items.terms.earliest_day[deliveries.row]]
     own, days_left = items[first.row], parameters.horizon_days - first.day
     is_cut = (days_left > 0) & (days_left < _WELL_UNDER * own.interval_days)
-    is_cut &= first.quantity < _WELL_UNDER * own.order_quantity
-    if not len(rows := first.row[is_cut & results.items.follows_rule[first.row]]):
+    is_cut &= (first.quantity < _WELL_UNDER * own.order_quantity) & ~own.is_managed
+    if not len(rows := first.row[is_cut & results.items.follows_rule[first.row] & own.is_bought]):
         return []
     message = (
         f"For {counted(len(rows), 'material')} ({parameters.names(rows)}), the order to place now "

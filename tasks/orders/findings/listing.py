@@ -11,6 +11,9 @@ from yardplan.tasks.orders.parameters.items import Parameters
 from yardplan.tasks.orders.records import NEVER
 from yardplan.text import counted, some
 
+# These ask the buyer to order or to chase, which is not hers to do where a supplier manages stock.
+_FOR_BUYERS = ("order_late", "order_in_doubt", "open_order_overdue", "open_order_forgotten")
+
 
 def for_items(
     parameters: Parameters,
@@ -21,6 +24,8 @@ def for_items(
     severity: Severity = "warning",
 ) -> list[Finding]:
     """A finding for each of the first `rows`, and one that counts the rest."""
+    if code in _FOR_BUYERS:
+        rows = rows[~parameters.items.is_managed[rows]]
     findings = [
         _about(parameters, row, severity, code, message(row))
         for row in rows[:MOST_FINDINGS].tolist()

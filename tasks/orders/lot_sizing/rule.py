@@ -143,7 +143,7 @@ def cut_deliveries(
 def _spare(item: Item, shelf: Shelf, days: Days, lot: LatestLot, day: int) -> float:
     """What the lot can lose within its terms and the safety stock."""
     last_day = lot.day + item.life_days - 1
-    if lot.day < 0 or last_day < day or item.space_per_unit <= 0:
+    if lot.day < 0 or last_day < day or item.space_per_unit <= 0 or item.kept_stock > 0:
         return 0.0
     until, no = next_chance(item, days, day, lot.day), bool_(False)
     spare = min(lot.slack, -look_ahead(item, shelf, days, day, until, no, no)[1])
