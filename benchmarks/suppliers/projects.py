@@ -8,9 +8,9 @@ import pandas as pd
 from benchmarks.orders import daily_rows, write_project
 from benchmarks.scale_data import AS_OF
 from benchmarks.suppliers.instances import Instance
+from yardplan.demand import DAYS_AFTER
 from yardplan.flows.run.preview import plan_what_if
 from yardplan.project import Project
-from yardplan.tasks.orders.netting.requirements import DAYS_AFTER
 
 
 def planned(plant: Instance) -> tuple[np.ndarray, pd.Series]:

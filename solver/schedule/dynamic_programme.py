@@ -139,6 +139,8 @@ def replan(
     received, room = paths.received[i], paths.room
     for t in span(period[first], period[last]):
         price[t] = holding_cost + space * charges.price_share * prices[t]
+        if network.extra_holding_cost.shape[1]:
+            price[t] += network.extra_holding_cost[i, t]
         ceiling[t] = received[t] + (room[t] - charges.margin * prices[t]) * per_space
         entry[t] = np.inf
     penalty, curvature = charges.penalty * space, charges.curvature * space * space

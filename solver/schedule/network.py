@@ -46,10 +46,11 @@ class Network(NamedTuple):
     # By node, sorted by material, period and level.
     period: Ints
     level: Floats
-    # By material and period. The last two have no columns where they do not apply.
+    # By material and period. The last three have no columns where they do not apply.
     required: Floats
     fresh_limit: Floats
     previous: Floats
+    extra_holding_cost: Floats
 
 
 def build_network(problem: ScheduleProblem, required: Floats) -> Network:
@@ -59,12 +60,19 @@ def build_network(problem: ScheduleProblem, required: Floats) -> Network:
     nothing = np.empty((count, 0))
     fresh_limit = fresh_limits(problem) if materials["expires"].any() else nothing
     previous = nothing if problem.previous_receipts is None else problem.previous_receipts.copy()
+    extra = nothing if problem.extra_holding_cost is None else problem.extra_holding_cost.copy()
     levels = np.empty((3, _MOST_LEVELS_IF_COMPLETE + 8 * periods + 16))
     size, needed = 0, count * (periods + 1) + 1
     while size < needed:
         size = needed
         network = Network(
-            materials, np.empty(size, np.intp), np.empty(size), required, fresh_limit, previous
+            materials,
+            np.empty(size, np.intp),
+            np.empty(size),
+            required,
+            fresh_limit,
+            previous,
+            extra,
         )
         needed = _add_nodes(network, problem.can_receive, *levels)
     return network

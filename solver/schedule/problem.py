@@ -15,7 +15,13 @@ from yardplan.solver.schedule.terms import Offers, Suppliers
 
 # Without `demand_deviation`, a safety stock is taken to leave a risk of 5%.
 _USUAL_SAFETY_FACTOR = 1.645
-_OPTIONAL = ("demand_deviation", "previous_receipts", "previous_suppliers", "yard")
+_OPTIONAL = (
+    "demand_deviation",
+    "previous_receipts",
+    "previous_suppliers",
+    "yard",
+    "extra_holding_cost",
+)
 _UNLIMITED = ("capacity", "max_quantity", "shelf_life")
 
 
@@ -57,6 +63,9 @@ class ScheduleProblem:
     - `previous_suppliers`*: who brings the `previous_receipts`.
     - `yard`: the number of each material's yard, if there are several. `capacity` then has an
       entry, or a row of periods, for each yard.
+    - `extra_holding_cost`*: what a unit in stock costs or saves elsewhere, such as at the site that
+      sends it. Like `change_cost` it steers the choice, but is no part of the cost or the bound. It
+      may not save more than holding costs, and cannot go with offers or several yards.
     """
 
     demand: Floats
@@ -83,7 +92,8 @@ class ScheduleProblem:
     suppliers: Suppliers | None
     previous_suppliers: Ints | None
     yard: Ints | None
-    # Both of the above, ready for use. It is None for a single yard without them.
+    extra_holding_cost: Floats | None
+    # The offers and suppliers, ready for use. It is None for a single yard without them.
     sources: Sources | None
 
     def __init__(
@@ -113,6 +123,7 @@ class ScheduleProblem:
         suppliers: Suppliers | None = None,
         previous_suppliers: ArrayLike | None = None,
         yard: ArrayLike | None = None,
+        extra_holding_cost: ArrayLike | None = None,
     ) -> None:
         given: dict[str, Any] = {name: value for name, value in locals().items() if name != "self"}
         given["demand"] = demand = as_numbers("demand", demand)
@@ -139,6 +150,11 @@ class ScheduleProblem:
         self.__dict__["sources"] = None
         if offers is not None or suppliers is not None or yard is not None:
             self._take_terms()
+        if (extra := self.extra_holding_cost) is not None:
+            if self.sources:
+                raise ProblemError("extra_holding_cost", "cannot go with offers or several yards")
+            is_negative = extra + self.holding_cost_per_period[:, None] < 0
+            refuse("extra_holding_cost", extra, is_negative, "which saves more than holding costs")
 
     def _take_terms(self) -> None:
         """Check what only a problem with suppliers or several yards has."""

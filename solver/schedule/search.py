@@ -198,6 +198,8 @@ def _path_cost(network: Network, paths: Paths, i: int, begin: int, end: int) -> 
     for t in range(begin, end):
         node, before = paths.heading[i, t + 1], paths.heading[i, t]
         held += network.level[node]
+        if network.extra_holding_cost.shape[1]:
+            cost += network.extra_holding_cost[i, t] * network.level[node]
         if node != before:
             quantity = network.level[node] - network.level[before]
             cost += receipt_cost(network, i, t, quantity, FIRMNESS)

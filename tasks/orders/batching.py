@@ -3,20 +3,20 @@
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from itertools import groupby, pairwise, repeat
+from functools import partial
+from itertools import chain, groupby, pairwise, repeat
 
 import numpy as np
 import pandas as pd
 
-from yardplan.batches import ITEMS_PER_BATCH, THREADS, OnDemand, Result
-from yardplan.demand import days_after, spread_over_days
+from yardplan.batches import ITEMS_PER_BATCH, THREADS, BatchMap, OnDemand, Result
+from yardplan.demand import DAYS_AFTER, days_after, spread_over_days
 from yardplan.records.arrays import Floats, Ints
 from yardplan.records.results import RunResult
 from yardplan.records.rows import Rows
 from yardplan.settings import Settings
 from yardplan.tasks.orders.group import Group
 from yardplan.tasks.orders.lot_sizing.optimise import Proof
-from yardplan.tasks.orders.netting.requirements import DAYS_AFTER
 from yardplan.tasks.orders.parameters.items import Parameters
 from yardplan.tasks.orders.parameters.sources import Lines
 from yardplan.tasks.orders.records import Dated, joined
@@ -49,26 +49,44 @@ def plan_batch(
 def group_rows(parameters: Parameters) -> list[slice]:
     """The runs of rows that are planned together."""
     group_of_row = parameters.labels["group"].to_numpy()
-    rank = np.arange(len(group_of_row)) - np.searchsorted(group_of_row, group_of_row)
     is_unlimited = np.isinf(parameters.groups["capacity"].to_numpy(float))[group_of_row]
+    key = (group_of_row << 32) + parameters.labels["level"].to_numpy() * is_unlimited
+    rank = np.arange(len(key)) - np.searchsorted(key, key)
     firsts = np.flatnonzero(np.where(is_unlimited, rank % _UNLIMITED_PART, rank) == 0)
     return [slice(*bounds) for bounds in pairwise([*firsts.tolist(), len(group_of_row)])]
 
 
-def cut_into_batches(
+def plan_runs(
+    work: Callable[[Group, Floats, Settings], Result],
+    situation: Situation,
+    runs: Sequence[slice],
+    published: Dated,
+    proofs: dict[str, Proof],
+    adapt: Callable[[slice, Group], Group],
+    map_batches: BatchMap,
+) -> list[Result]:
+    """`runs` are some of `group_rows`. `published` is for all rows, and `proofs` by yard group."""
+    if not runs:
+        return []
+    batches = _cut_into_batches(situation, runs, published, proofs, adapt)
+    return list(
+        chain(*map_batches(partial(plan_batch, plan=work, settings=situation.settings), batches))
+    )
+
+
+def _cut_into_batches(
     situation: Situation,
     runs: Sequence[slice],
     published: Dated,
     proofs: dict[str, Proof],
     adapt: Callable[[slice, Group], Group],
 ) -> Sequence[GroupBatch]:
-    """`runs` are some of `group_rows`. `published` is for all rows, and `proofs` by yard group."""
     parameters, position = situation.parameters, situation.position
-    estimates, policy = situation.estimates, situation.policy
+    plan, policy = situation.estimates.own_demand_plan, situation.policy
     table, group_of_row = parameters.groups, parameters.labels["group"].to_numpy()
     capacity = (table["capacity"] - table["reserved_space"]).clip(lower=0).tolist()
     has_plan, names = table["has_plan"].tolist(), table.index.tolist()
-    period_row = parameters.row_of_item[estimates.demand_plan["item"].to_numpy()]
+    period_row = parameters.row_of_item[plan["item"].to_numpy()]
     by_row = np.argsort(period_row, kind="stable")
     period_row = period_row[by_row]
 
@@ -77,16 +95,7 @@ def cut_into_batches(
 
     def group_of(rows: slice) -> Group:
         group = group_of_row[rows.start]
-        own = replace(
-            position,
-            items=position.items[rows],
-            sources=position.sources.of_rows(rows),
-            stock=position.stock[rows],
-            lots=position.lots.of_rows(rows),
-            open_orders=position.open_orders.of_rows(rows),
-            fixed_orders=position.fixed_orders.of_rows(rows),
-            capacity=capacity[group],
-        )
+        own = replace(position.of_rows(rows), capacity=capacity[group])
         safety_stock = policy.daily_safety_stock[parameters.item_of_row[rows]]
         proof = proofs.get(names[group])
         plain = Group(own, safety_stock, has_plan[group], published.of_rows(rows), proof)
@@ -96,7 +105,7 @@ def cut_into_batches(
         rows = np.r_[tuple(runs)]
         own = slice(*period_row.searchsorted([runs[0].start, runs[-1].stop]))
         is_own = np.isin(period_row[own], rows)
-        periods = Rows.of(estimates.demand_plan.iloc[by_row[own][is_own]])
+        periods = Rows.of(plan.iloc[by_row[own][is_own]])
         periods = replace(periods, item=rows.searchsorted(period_row[own][is_own]))
         return GroupBatch([group_of(rows) for rows in runs], periods, threads)
 
@@ -114,6 +123,10 @@ def published_deliveries(situation: Situation, orders: pd.DataFrame | None) -> L
     item, start = orders["item"].to_numpy(), parameters.workdays.start
     row, day = np.append(parameters.row_of_item, -1)[item], days_after(orders["due_on"], start)
     is_open = (row >= 0) & (day < parameters.horizon_days) & (orders["release_on"] >= start)
+    if "kind" in orders:
+        # A transfer of surplus is no lot of the site that buys.
+        kind = situation.inputs.items["kind"].array.take(item, allow_fill=True)
+        is_open &= orders["kind"].astype("str").fillna("buy") == kind
     chosen = np.flatnonzero(is_open)
     chosen = chosen[np.argsort(row[chosen], kind="stable")]
     source: Ints = np.zeros(len(chosen), np.int16)
@@ -128,7 +141,7 @@ def published_proofs(parameters: Parameters, previous: RunResult | None) -> dict
     if previous is None or previous.tables["runs"]["as_of"].iloc[0] != parameters.workdays.start:
         return {}
     by_group = previous.tables["projection"].sort_values("day").groupby("yard_group")
-    prices, schedules = dict(iter(by_group["space_price"])), previous.tables["schedules"]
+    prices, schedules = dict(iter(by_group["space_price"])), published_schedules(previous)
     rows = schedules.query("status == 'planned'")
     # What suppliers charge is added to the bound later.
     charges = rows.reindex(columns=["delivery_cost", "price_premium"]).astype(float).sum(axis=1)
@@ -139,3 +152,11 @@ def published_proofs(parameters: Parameters, previous: RunResult | None) -> dict
         name: Proof(lower_bound, prices[name].to_numpy(float), fingerprint)
         for name, lower_bound, fingerprint in rows.itertuples(index=False)
     }
+
+
+def published_schedules(previous: RunResult) -> pd.DataFrame:
+    """With the bounds of the purchases alone, as the solver gave them."""
+    rows = previous.tables["schedules"]
+    return rows.assign(
+        lower_bound=rows["lower_bound"] + rows["network_gap"].astype(float).fillna(0)
+    )

@@ -11,7 +11,12 @@ from yardplan.records.columns import Columns
 from yardplan.settings import Settings
 from yardplan.tables.orders import POSITION_SERIES
 from yardplan.tasks.orders.lot_sizing.optimise import LotSizes, Proof, optimise
-from yardplan.tasks.orders.netting.requirements import Position, Requirements, gross_requirements
+from yardplan.tasks.orders.netting.requirements import (
+    Position,
+    Requirements,
+    gross_requirements,
+    next_receipts,
+)
 from yardplan.tasks.orders.netting.supply import Supply, net
 from yardplan.tasks.orders.parameters.open_orders import OpenOrders
 from yardplan.tasks.orders.parameters.opening_stock import OpeningStock
@@ -93,7 +98,7 @@ def plan_group(group: Group, demand: Floats, settings: Settings) -> GroupResult:
     supply = replace(lots.supply, delivery=rounded(lots.supply.delivery))
     projection = project(requirements, supply)
     lots = replace(lots, supply=supply)
-    totals = totals_of(requirements, lots, projection)
+    totals = totals_of(requirements, lots, projection) | network_gap(requirements, lots, settings)
     if group.has_plan:
         cost = cost_of(requirements, supply, projection)
         totals |= _by_rule(group, requirements, lots, cost, settings)
@@ -190,6 +195,31 @@ def totals_of(requirements: Requirements, lots: LotSizes, projection: Projection
         "safety_stock_given_up": (missing * items.space_per_unit[rows, None]).sum(axis=0).max(),
         "fingerprint": lots.proof.fingerprint if lots.proof else None,
     }
+
+
+def network_gap(requirements: Requirements, lots: LotSizes, settings: Settings) -> Totals:
+    """The most that the settled items could save by themselves, beside the others' orders."""
+    items, supply = requirements.items, lots.supply
+    if not (lots.proof and items.is_settled.any()):
+        return {}
+    row, day = np.nonzero(supply.delivery * ~items.is_settled[:, None])
+    alone = replace(
+        requirements,
+        items=replace(items, is_settled=~items.is_settled),
+        settled=Dated(row, day, supply.delivery[row, day]),
+        open_orders=replace(requirements.open_orders, expected_day=supply.arrival_day),
+        next_receipt=next_receipts(
+            replace(items, held_up_day=0 * items.held_up_day),
+            requirements.workdays,
+            requirements.horizon_days,
+        ),
+        can_move_open_orders=False,
+    )
+    netted = net(alone, follows_rule=items.interval_days < 1)
+    proof = optimise(alone, netted, joined(Dated, []), None, settings, REPLAY_EFFORT).proof
+    cost = cost_of(requirements, supply, project(requirements, supply, as_planned=True))
+    gap = cost - proof.lower_bound if proof else 0.0
+    return {"network_gap": gap * (gap > 1e-9 * cost)}
 
 
 def _is_tight(lots: LotSizes) -> bool:

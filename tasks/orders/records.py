@@ -36,6 +36,9 @@ class ByRow(Columns):
         """The entries of a run of rows, which are numbered from 0."""
         return self[slice(*self.row.searchsorted([rows.start, rows.stop]))].shifted(-rows.start)
 
+    def by_row(self) -> Self:
+        return self[np.argsort(self.row, kind="stable")]
+
     def shifted(self, rows: int) -> Self:
         return replace(self, row=self.row + rows)
 
@@ -46,6 +49,15 @@ class Dated(ByRow):
 
     day: Ints
     quantity: Floats
+
+
+def summed_by_day(shape: tuple[int, ...], *lines: Dated) -> Floats:
+    """A matrix by row and day. Later days are left out."""
+    by_day = np.zeros(shape)
+    for own in lines:
+        own = own[own.day < shape[1]]
+        np.add.at(by_day, (own.row, own.day), own.quantity)
+    return by_day
 
 
 def records(kind: type, shape: int | tuple[int, int], **fields: Any) -> Any:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from yardplan.batches import BatchMap, map_here
 from yardplan.findings import Finding
-from yardplan.records.arrays import Bools
+from yardplan.records.arrays import Bools, sum_by
 from yardplan.records.estimates import Estimates
 from yardplan.records.inputs import UNREAD, Inputs
 from yardplan.records.results import Policy, RunResult
@@ -17,13 +17,17 @@ from yardplan.settings import Settings
 from yardplan.settings.planning import PlanSettings
 from yardplan.tasks.orders import batching, tables
 from yardplan.tasks.orders.buying import cash
-from yardplan.tasks.orders.buying.prices import priced
+from yardplan.tasks.orders.buying.prices import priced, purchases_in
 from yardplan.tasks.orders.buying.proposal_ids import with_proposal_ids
 from yardplan.tasks.orders.buying.purchases import purchases
 from yardplan.tasks.orders.buying.suppliers import supplier_performance
 from yardplan.tasks.orders.findings import items, yards
 from yardplan.tasks.orders.findings.doubts import doubt_findings, doubts
 from yardplan.tasks.orders.group import EFFORT, REPLAY_EFFORT
+from yardplan.tasks.orders.network.findings import held_up_orders
+from yardplan.tasks.orders.network.levels import with_network
+from yardplan.tasks.orders.network.links import draw_rows
+from yardplan.tasks.orders.network.pegging import network_rows, pegging_rows
 from yardplan.tasks.orders.parameters.items import Parameters
 from yardplan.tasks.orders.parameters.sources import Lines
 from yardplan.tasks.orders.projection.deliveries import Deliveries
@@ -49,9 +53,10 @@ def schedule_orders(
     `previous` is the published run, whose orders are kept unless a change saves enough.
     """
     situation = read_situation(inputs, estimates, policy, settings, can_move=True)
+    published, known_ids = _published(situation, previous)
+    situation = with_network(situation, published, previous, EFFORT, map_batches)
     parameters, sourcing = situation.parameters, situation.sourcing
     coordinator = Coordinator(situation, EFFORT, map_batches)
-    published, known_ids = _published(situation, previous)
     is_joint = coordinator.sets.first_group >= 0
     request = Request(is_joint, published, batching.published_proofs(parameters, previous))
     settlement = coordinator.settle(request)
@@ -63,19 +68,21 @@ def schedule_orders(
 
     deliveries, order_ids = results.deliveries, situation.open_rows["order_id"]
     orders, doubt = tables.order_rows(situation, deliveries), doubts(inputs, parameters, results)
-    orders = orders.assign(doubt=doubt.array.repeat(deliveries.orders), is_fixed=False)
+    orders = orders.assign(doubt=doubt.array.repeat(deliveries.orders))
+    orders = tables.with_surplus(situation, orders).assign(is_fixed=False)
     orders = with_proposal_ids(orders, known_ids, inputs)
     orders = priced(tables.with_fixed_orders(situation, orders), inputs)
     open_orders = situation.open_orders(results.open_orders.arrival_day)
     schedules = tables.schedule_rows(results.totals)
     if sourcing.has_terms:
-        costs = Costs(coordinator, settlement, results, orders)
+        costs = Costs(coordinator, settlement, results, purchases_in(orders))
         schedules = costs.completed(schedules, alternatives, was_published, previous)
+    schedules = tables.with_proven_gap(schedules)
     bought = purchases(inputs, estimates, parameters, orders, open_orders, results, previous)
-    spend = cash.spend_rows(inputs, bought.orders, open_orders, parameters.horizon_days)
+    spend = cash.spend_rows(inputs, purchases_in(orders), open_orders, parameters.horizon_days)
     quickest = _with_quickest_sources(situation, results, is_joint)
     outlook = cash.with_stock_values(tables.outlook_rows(quickest, results), inputs, parameters)
-    return Schedule(
+    schedule = Schedule(
         orders=bought.orders,
         order_changes=tables.change_rows(parameters, results, situation.open_rows),
         schedules=schedules,
@@ -95,9 +102,29 @@ def schedule_orders(
             *items.about_stock(quickest, results, order_ids),
             *doubt_findings(parameters, deliveries, doubt),
             *items.about_orders(parameters, results),
+            *held_up_orders(situation, results),
             *bought.findings,
             *yards.about_yards(parameters, results, schedules, settings.orders),
         ],
+    )
+    return schedule if situation.surplus is None else _traced(situation, schedule)
+
+
+def _traced(situation: Situation, schedule: Schedule) -> Schedule:
+    """With what each order draws, and whom it serves."""
+    inputs, orders, outlook = situation.inputs, schedule.orders, schedule.outlook
+    draws, item = draw_rows(situation, orders), outlook["item"].to_numpy()
+    given = orders, draws, outlook, schedule.movements, situation.parameters.horizon_days
+    return replace(
+        schedule,
+        outlook=outlook.assign(
+            **{name: inputs.items[name].array.take(item) for name in ("kind", "from_site_id")},
+            dependent_demand=sum_by(draws["item"], draws["quantity"], len(inputs.items))[item],
+        ),
+        draws=draws,
+        network=network_rows(inputs, draws),
+        pegging=pegging_rows(inputs, situation.estimates, *given),
+        network_fingerprint=situation.network_fingerprint,
     )
 
 
@@ -113,13 +140,15 @@ def planned_orders(
     A replay moves no open order, so here none is pulled in or pushed out.
     """
     situation = read_situation(inputs, estimates, policy, settings, can_move=False)
-    coordinator = Coordinator(situation, REPLAY_EFFORT, map_here)
     published = batching.published_deliveries(situation, published_orders)
+    situation = with_network(situation, published, None, REPLAY_EFFORT, map_here)
+    coordinator = Coordinator(situation, REPLAY_EFFORT, map_here)
     request = Request(coordinator.sets.first_group >= 0, published)
     lots = coordinator.settle(request).lots
     groups = coordinator.plan(parts.plan_deliveries, request, coordinator.runs, lots)
     deliveries = join_rows(situation.parameters, Deliveries, groups)
-    return tables.released(situation, tables.order_rows(situation, deliveries))
+    orders = tables.with_surplus(situation, tables.order_rows(situation, deliveries))
+    return tables.released(situation, orders)
 
 
 def _published(
@@ -128,7 +157,10 @@ def _published(
     """The published proposals: those that lot sizing may keep, and the ids of all."""
     if previous is None:
         return batching.published_deliveries(situation, None), None
-    orders, names = previous.tables["orders"], ["release_on", "due_on", "quantity", "is_fixed"]
+    orders, names = (
+        previous.tables["orders"],
+        ["release_on", "due_on", "quantity", "is_fixed", "kind"],
+    )
     names += ["proposal_id", "supplier_id"] if situation.sourcing.has_terms else ["proposal_id"]
     orders = orders[names].assign(item=situation.inputs.items_of(orders))
     free = orders[orders["is_fixed"].ne(True).fillna(True)]

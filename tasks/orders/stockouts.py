@@ -39,6 +39,7 @@ def stockout_causes(parameters: Parameters, results: Results) -> pd.Series:
         "not_stocked": ~parameters.items.is_stocked,
         "refusal": is_refused & is_too_soon & (outlook.last_stockout_day >= terms.unrefused_day),
         "lead_time": is_too_soon,
+        "sender": outlook.stockout_day < parameters.items.held_up_day,
         "planned": outlook.dip_day == NEVER,
         "calendar": ~lasts,
     }

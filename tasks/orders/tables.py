@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from yardplan.records.arrays import sum_by
+from yardplan.tasks.orders.buying.prices import purchases_in
 from yardplan.tasks.orders.parameters.items import Parameters
 from yardplan.tasks.orders.parameters.terms import split
 from yardplan.tasks.orders.projection.deliveries import Deliveries
@@ -22,7 +23,9 @@ def order_rows(situation: Situation, deliveries: Deliveries) -> pd.DataFrame:
     release_day = workdays.last_release(deliveries.day - sources.term("lead_days", *lines))
     # Whether a sourced item's can go out sooner depends on its price then.
     is_sourced = np.isin(deliveries.row, sources.row)
-    release_day[deliveries.is_late & ~is_sourced] = workdays.first_release
+    is_bought = parameters.items.is_bought[deliveries.row]
+    release_day[deliveries.is_late & ~is_sourced & is_bought] = workdays.first_release
+    is_late = deliveries.is_late & (is_bought | (release_day == workdays.first_release))
     of = np.arange(len(counts)).repeat(counts)
     position, row = np.arange(len(of)) - (counts.cumsum() - counts)[of], deliveries.row[of]
     orders = parameters.keys(row).assign(
@@ -32,7 +35,7 @@ def order_rows(situation: Situation, deliveries: Deliveries) -> pd.DataFrame:
         release_on=workdays.dates(release_day[of]),
         due_on=workdays.dates(deliveries.day[of]),
         needed_on=workdays.dates(deliveries.needed_day[of]),
-        is_late=deliveries.is_late[of],
+        is_late=is_late[of],
         expected_shortfall=deliveries.shortfall[of] * (position == 0),
     )
     if not sourcing.has_terms:
@@ -54,15 +57,54 @@ def with_fixed_orders(situation: Situation, orders: pd.DataFrame) -> pd.DataFram
 
 
 def released(situation: Situation, orders: pd.DataFrame) -> pd.DataFrame:
+    if situation.surplus is not None:
+        orders = with_kinds(situation, orders)
     if not len(situation.sourcing.sources):
         return orders
-    return released_together(situation.inputs, situation.parameters.workdays, orders)
+    bought = released_together(
+        situation.inputs, situation.parameters.workdays, purchases_in(orders)
+    )
+    return orders.assign(release_on=bought["release_on"].combine_first(orders["release_on"]))
+
+
+def with_kinds(situation: Situation, orders: pd.DataFrame) -> pd.DataFrame:
+    """With kind, from_site_id and from_item. The latter is given for a transfer of surplus."""
+    items, lanes = situation.inputs.items, situation.inputs.arcs.query("kind == 'supply'")
+    item, sender = orders["item"].to_numpy(np.int64), np.full(len(items), -1)
+    sender[lanes["item"]] = lanes["from_item"]
+    given = orders.reindex(columns=["from_item"])["from_item"].fillna(-1).to_numpy(np.int64)
+    from_site_id = items["from_site_id"].take(item).set_axis(orders.index)
+    return orders.assign(
+        kind=items["kind"].take(item).set_axis(orders.index).mask(given >= 0, "transfer"),
+        from_item=np.where(given >= 0, given, sender[item]),
+        from_site_id=from_site_id.mask(
+            given >= 0, items["site_id"].array.take(given, allow_fill=True)
+        ),
+    )
+
+
+def with_surplus(situation: Situation, orders: pd.DataFrame) -> pd.DataFrame:
+    rows, dates = situation.surplus, situation.parameters.workdays.dates
+    if rows is None or rows.empty:
+        return orders
+    transfers = situation.parameters.keys(rows["row"].to_numpy()).assign(
+        **rows[["quantity", "is_late", "from_item"]],
+        release_on=dates(rows["release_day"].to_numpy()),
+        due_on=dates(rows["day"].to_numpy()),
+        needed_on=dates(rows["needed_day"].to_numpy()),
+        expected_shortfall=rows["shortfall"],
+    )
+    return pd.concat([orders, transfers], ignore_index=True)
 
 
 def change_rows(parameters: Parameters, results: Results, ids: pd.DataFrame) -> pd.DataFrame:
     """`ids` has the order and the supplier of each open line."""
     lines = results.open_orders
-    lines = lines[is_changed := (lines.wanted_day != lines.due_day) | (lines.due_day < 0)]
+    # Goods that another site has sent cannot be put off.
+    is_sent = ids["from_site_id"].notna().to_numpy() & (lines.wanted_day > lines.due_day)
+    lines = lines[
+        is_changed := (lines.wanted_day != lines.due_day) & ~is_sent | (lines.due_day < 0)
+    ]
     due, wanted, arrival = lines.due_day, lines.wanted_day, lines.arrival_day
     is_overdue, is_forgotten = due < 0, lines.expected_day == NEVER
     is_pulled, is_held, is_needed = wanted < due, arrival > due, wanted < NEVER
@@ -100,6 +142,7 @@ def change_rows(parameters: Parameters, results: Results, ids: pd.DataFrame) -> 
     return parameters.keys(lines.row).assign(
         order_id=ids["order_id"][is_changed].array,
         supplier_id=ids["supplier_id"][is_changed].array,
+        from_site_id=ids["from_site_id"][is_changed].array,
         action=pd.array(actions, dtype="str").take(case),
         due_on=parameters.workdays.dates(due),
         suggested_due_on=parameters.workdays.dates(wanted),
@@ -115,13 +158,14 @@ def movement_rows(parameters: Parameters, movements: Dated) -> pd.DataFrame:
 
 
 def outlook_rows(parameters: Parameters, results: Results) -> pd.DataFrame:
+    held_up_day = parameters.items.held_up_day
     items, lines, dates = results.items, results.open_orders, parameters.workdays.dates
     outlook, noise = items.outlook, parameters.items.noise
 
     arrives = lines.arrival_day < parameters.horizon_days
     has_backlog = (outlook.stockout_day < NEVER) & (outlook.lost == 0)
     agreed, needs_hurry = items.as_agreed, needs_hurry_by_row(parameters, results)
-    return parameters.labels.drop(columns=["group", "label"]).assign(
+    return parameters.labels.drop(columns=["group", "level", "label"]).assign(
         space_per_unit=parameters.items.space_per_unit,
         starts_on=dates(np.zeros(len(items), dtype=np.int64)),
         opening_stock=items.stock.usable,
@@ -143,6 +187,7 @@ def outlook_rows(parameters: Parameters, results: Results) -> pd.DataFrame:
         earliest_due_on=dates(parameters.items.terms.earliest_day),
         stockout_unless_hurried_on=dates(np.where(needs_hurry, agreed.stockout_day, NEVER)),
         shortfall_unless_hurried=np.where(needs_hurry, shortfall(agreed), np.nan),
+        held_up_until=dates(np.where(held_up_day > 0, held_up_day, NEVER)),
         **{name: pd.Series(arrays, dtype=object) for name, arrays in results.curves.items()},
     )
 
@@ -173,12 +218,12 @@ def schedule_rows(totals: pd.DataFrame) -> pd.DataFrame:
             "extra_space",
             "extra_space_saving",
             "cost_alone",
+            "network_gap",
         ]
     ].sum(min_count=1)
     dearest_first = totals.iloc[np.argsort(totals["policy_cost"] - totals["cost"])]
     return rows.assign(
         method=np.where(rows["lower_bound"].isna(), "policy", "optimised"),
-        gap=proven_gap(rows),
         policy_cheaper_reason=dearest_first.groupby("yard_group")["policy_cheaper_reason"]
         .first()
         .where(rows["policy_cost"] < rows["cost"]),
@@ -186,6 +231,10 @@ def schedule_rows(totals: pd.DataFrame) -> pd.DataFrame:
     ).reset_index()
 
 
-def proven_gap(schedules: pd.DataFrame) -> pd.Series:
-    excess = schedules["cost"] - schedules["lower_bound"]
-    return (excess / schedules["lower_bound"].clip(lower=0)).mask(excess == 0, 0.0)
+def with_proven_gap(schedules: pd.DataFrame) -> pd.DataFrame:
+    """Until here, the bound takes the transfers and make orders as given."""
+    bound = schedules["lower_bound"] - schedules["network_gap"].astype(float).fillna(0)
+    excess = schedules["cost"] - bound
+    return schedules.assign(
+        lower_bound=bound, gap=(excess / bound.clip(lower=0)).mask(excess == 0, 0.0)
+    )

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from yardplan.batches import BatchMap, OnDemand, batch_slices, map_here
-from yardplan.records.arrays import Floats
+from yardplan.records.arrays import Bools, Floats
 from yardplan.records.estimates import Estimates
 from yardplan.records.inputs import NO_YARD, Inputs
+from yardplan.records.network import Arcs
 from yardplan.records.results import Policy
 from yardplan.records.reviews import review_days_of
 from yardplan.records.rows import Rows
@@ -75,8 +76,9 @@ def solve(
     interval_days = reserve.terms.interval_days(items["demand_per_day"].to_numpy(float))
     interval_days[planned.index] = planned["interval_days"].where(planned["orders"] > 0, 0)
     for_demand = along_curves(reserve.curve_interval_days, reserve.curve, interval_days)
-    standing = _standing(items, reserve, for_demand)
-    is_stocked = reserve.review.is_stocked | (reserve.floor > 0) | standing.is_given
+    is_giver = items.index.isin(Arcs.of(inputs).giver)
+    standing = _standing(items, reserve, for_demand, is_giver)
+    is_stocked = reserve.review.is_stocked | (reserve.floor > 0) | standing.is_given | is_giver
     plan = _plan_rows(planned, reserve, standing, inputs, settings)
     return Policy(
         plan=plan,
@@ -93,6 +95,7 @@ def solve(
         daily_safety_stock=_by_day(standing, inputs, estimates, settings, map_batches),
         is_stocked=is_stocked,
         refused_items=solved.index[is_planned & is_refused].tolist(),
+        placement_gap=estimates.placement_gap,
     )
 
 
@@ -111,7 +114,10 @@ def _with_status(groups: pd.DataFrame, reasons: dict[str, str]) -> pd.DataFrame:
     )
 
 
-def _standing(items: pd.DataFrame, reserve: Reserves, for_demand: Floats) -> daily.Standing:
+def _standing(
+    items: pd.DataFrame, reserve: Reserves, for_demand: Floats, is_giver: Bools
+) -> daily.Standing:
+    """What others draw on cannot plan a backlog."""
     given, minimum = (items[n].to_numpy(float) for n in ("safety_stock", "min_safety_stock"))
     return daily.Standing(
         model=reserve.model,
@@ -120,7 +126,11 @@ def _standing(items: pd.DataFrame, reserve: Reserves, for_demand: Floats) -> dai
         for_demand=np.where(reserve.is_reviewed, reserve.review.quantity, for_demand),
         is_reviewed=reserve.is_reviewed,
         emergency_days=items["emergency_purchase_days"].fillna(0).to_numpy(float),
-        stated=np.where(np.isnan(given), np.where(minimum > 0, minimum, -np.inf), given),
+        stated=np.where(
+            np.isnan(given),
+            np.where(is_giver | (minimum > 0), np.nan_to_num(minimum), -np.inf),
+            given,
+        ),
         is_given=~np.isnan(given),
     )
 
@@ -190,4 +200,4 @@ def _plan_rows(
         total_cost=planned["ordering_cost"] + planned["holding_cost"],
         master_data=master_data.split("\n")[: len(rows)],
     )
-    return plan[PLAN.stage_columns]
+    return plan[[*PLAN.stage_columns, *plan.columns.intersection(PLAN.network_columns)]]

@@ -59,6 +59,7 @@ SOURCE_COLUMNS = {"item": "int32", **SOURCE_TERMS, "share": "float64", "is_fallb
 DECISION_COLUMNS = {
     "item": "int32",
     **dict.fromkeys(("proposal_id", "decision", "supplier_id", "order_id", "state"), "str"),
+    "from_site_id": "str",
     **dict.fromkeys(("decided_on", "due_on", "until"), "datetime64[s]"),
     "quantity": "float64",
 }

@@ -1,6 +1,6 @@
 """The network of supply lanes and recipes, as arrays. Surplus lanes are no part of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -48,6 +48,21 @@ class Arcs(Columns):
         while (level[self.giver] <= level[self.item]).any():
             np.maximum.at(level, self.giver, level[self.item] + 1)
         return level
+
+    @property
+    def members(self) -> Ints:
+        """The items at either end of an arc, in order."""
+        return np.union1d(self.item, self.giver)
+
+    def among(self, members: Ints) -> Self:
+        """With the items numbered by their position in the sorted `members`."""
+        item, giver = members.searchsorted(self.item), members.searchsorted(self.giver)
+        return replace(self, item=item, giver=giver)
+
+    def rates_by_day(self, days: int) -> Floats:
+        day = np.arange(days)
+        holds = (self.first_day[:, None] <= day) & (day < self.end_day[:, None])
+        return self.quantity_per_unit[:, None] * holds
 
     def of_items(self, item: Ints) -> tuple[Ints, Self]:
         """The arcs of each of these items, and for each arc the position of its item."""

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from yardplan.records.arrays import Floats, Ints
+from yardplan.records.arrays import Bools, Floats, Ints
 from yardplan.records.inputs import Inputs
 from yardplan.tasks.orders.parameters.terms import rounded
 
@@ -12,19 +12,36 @@ def priced(orders: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     """With the published columns on supplier, money and unit. A fixed order may name its own."""
     orders = inputs.with_suppliers(orders)
     prices, row = price_rows(inputs, orders, orders["release_on"])
+    is_bought = _is_bought(orders)
+    row = np.where(is_bought, row, -1)
     unit_price, rate = (at(prices[name], row) for name in ("unit_price", "rate"))
     units, source = _order_units(inputs), source_rows(inputs, orders)
     source = np.where(source < 0, orders["item"], len(inputs.items) + source)
-    size = units["units_per_order_unit"].fillna(1).to_numpy(float)[source]
+    size = np.where(is_bought, units["units_per_order_unit"].fillna(1).to_numpy(float)[source], 1)
+    order_unit = pd.Series(units["order_unit"].array.take(source), orders.index)
+    if not is_bought.all():
+        orders = orders.assign(supplier_id=orders["supplier_id"].where(is_bought))
+        order_unit = order_unit.where(is_bought, orders["item"].map(inputs.items["unit"]))
     quantity = orders["quantity"].to_numpy(float)
     return orders.assign(
-        kind="buy",
+        kind=orders.get("kind", "buy"),
         unit_price=unit_price,
         value=quantity * unit_price,
-        order_unit=units["order_unit"].array.take(source),
+        order_unit=order_unit,
         order_unit_quantity=rounded(quantity / size),
         order_unit_price=rounded(unit_price * size / rate),
         currency=prices["currency"].array.take(row, allow_fill=True),
+    )
+
+
+def purchases_in(orders: pd.DataFrame) -> pd.DataFrame:
+    return orders if (is_bought := _is_bought(orders)).all() else orders[is_bought]
+
+
+def _is_bought(orders: pd.DataFrame) -> Bools:
+    """Outside a network, orders have no kind until they are priced."""
+    return (
+        orders["kind"].eq("buy").to_numpy(bool) if "kind" in orders else np.ones(len(orders), bool)
     )
 
 

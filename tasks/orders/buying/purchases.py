@@ -11,6 +11,7 @@ from yardplan.records.inputs import Inputs
 from yardplan.records.results import RunResult
 from yardplan.tasks.orders.buying.deliveries import delivery_rows
 from yardplan.tasks.orders.buying.minimums import below_min_order_value
+from yardplan.tasks.orders.buying.prices import purchases_in
 from yardplan.tasks.orders.buying.reasons import reasons
 from yardplan.tasks.orders.buying.recorded_terms import recorded_terms
 from yardplan.tasks.orders.buying.shares import share_missed, with_shares
@@ -38,9 +39,10 @@ def purchases(
     previous: RunResult | None,
 ) -> Purchases:
     """`open_orders` are as `delivery_rows` takes them, and `previous` is the published run."""
+    all_orders, orders = orders, purchases_in(orders)
     deliveries, delivery = delivery_rows(inputs, orders, open_orders)
     if not has_terms(inputs, parameters.horizon_days):
-        return Purchases(orders, deliveries, pd.Series(dtype="str"), [])
+        return Purchases(all_orders, deliveries, pd.Series(dtype="str"), [])
     by_rule = np.zeros(len(inputs.items), bool)
     by_rule[parameters.item_of_row] = results.items.follows_rule
     taken = results.by_day["stock"] + results.by_day["headroom"]
@@ -54,4 +56,4 @@ def purchases(
         *below_min_order_value(inputs, parameters, lines, deliveries, taken),
         *share_missed(parameters, sources, orders),
     ]
-    return Purchases(orders.join(why), deliveries, recorded_terms(inputs, sources), findings)
+    return Purchases(all_orders.join(why), deliveries, recorded_terms(inputs, sources), findings)

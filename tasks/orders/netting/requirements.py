@@ -8,20 +8,36 @@ from typing import Any
 import numpy as np
 
 from yardplan.compiling import compiled
+from yardplan.demand import without_gaps
 from yardplan.records.arrays import Floats, Ints, sums_before
+from yardplan.records.columns import Columns
 from yardplan.tasks.orders.parameters.items import Item, Items
 from yardplan.tasks.orders.parameters.open_orders import OpenOrders
 from yardplan.tasks.orders.parameters.opening_stock import OpeningStock
 from yardplan.tasks.orders.parameters.sources import Sources
 from yardplan.tasks.orders.parameters.terms import whole_below
 from yardplan.tasks.orders.parameters.workdays import Workdays
-from yardplan.tasks.orders.records import Dated, packed, records
+from yardplan.tasks.orders.records import NEVER, ByRow, Dated, packed, records, summed_by_day
 from yardplan.tasks.orders.shelf import Day, Shelf
 
-# Use beyond the horizon is the mean of this many days of the plan. Days that the plan does not
-# cover go on like the horizon's last weeks.
-DAYS_AFTER = 91
-_LAST_DAYS = 28
+
+@dataclass(frozen=True)
+class Transfers(Dated):
+    order_cost: Floats
+
+
+@dataclass(frozen=True)
+class Steering(Columns):
+    """What an item's lots have to heed for the sake of its givers."""
+
+    # By item and day, as `ScheduleProblem` takes it.
+    extra_holding_cost: Floats
+    # The most days of demand that it may hold, so that a lot fits its givers' yards.
+    longest_days: Floats
+
+    @classmethod
+    def none(cls, count: int, horizon_days: int) -> "Steering":
+        return cls(np.zeros((count, horizon_days)), np.full(count, float(NEVER)))
 
 
 @dataclass(frozen=True)
@@ -37,11 +53,25 @@ class Position:
     open_orders: OpenOrders
     # Proposals that the buyer wants kept as they are.
     fixed_orders: Dated
+    # In a network: the deliveries of the items that are settled, what other sites send of their
+    # surplus, and what the orders of other items take.
+    settled: Dated
+    transfers: Transfers
+    draws: Dated
+    steering: Steering | None
     # Less what held materials keep.
     capacity: float
     workdays: Workdays
     loses_unmet_demand: bool
     can_move_open_orders: bool
+
+    def of_rows(self, rows: slice) -> "Position":
+        by_row = {
+            name: lines.of_rows(rows)
+            for name, lines in vars(self).items()
+            if isinstance(lines, ByRow)
+        }
+        return replace(self, items=self.items[rows], stock=self.stock[rows], **by_row)
 
 
 @dataclass(frozen=True)
@@ -81,11 +111,11 @@ class Requirements(Position):
 
     @cached_property
     def fixed(self) -> Floats:
-        """What the fixed orders bring on each day of the horizon."""
-        fixed, orders = np.zeros(self.demand.shape), self.fixed_orders
-        orders = orders[orders.day < self.horizon_days]
-        np.add.at(fixed, (orders.row, orders.day), orders.quantity)
-        return fixed
+        """What fixed orders and transfers of surplus bring on each day of the horizon."""
+        return self.by_day(self.fixed_orders, self.transfers)
+
+    def by_day(self, *lines: Dated) -> Floats:
+        return summed_by_day(self.demand.shape, *lines)
 
     def start_walk(self, scheduled: Floats, floor: Floats) -> tuple[Any, Any]:
         """A `Shelf` for each item and its `Day` records, for one walk to change."""
@@ -110,17 +140,10 @@ def gross_requirements(position: Position, demand: Floats, safety_stock: Floats)
     `demand` runs `DAYS_AFTER` beyond the horizon, and is NaN where no plan covers it.
     """
     items, horizon_days = position.items, safety_stock.shape[1]
-    demand, after = demand[:, :horizon_days], demand[:, horizon_days:]
-    demand = np.where(np.isnan(demand), items.demand_per_day[:, None], demand)
-    going_on = demand[:, -_LAST_DAYS:].mean(axis=1, keepdims=True)
-    demand_after = np.where(np.isnan(after), going_on, after).mean(axis=1)
+    demand = without_gaps(demand, items.demand_per_day)
+    demand_after = demand[:, horizon_days:].mean(axis=1)
+    demand = demand[:, :horizon_days] + summed_by_day(safety_stock.shape, position.draws)
     before = sums_before(demand)
-    lead_days, delivery_days = items.terms.lead_days, items.terms.delivery_days
-    next_receipt = position.workdays.next_receipts(lead_days, delivery_days, horizon_days)
-    for row in np.flatnonzero(items.terms.is_refused):
-        first_day = min(items.terms.earliest_day[row], horizon_days)
-        next_receipt[row, :first_day] = first_day
-    next_receipt[~items.is_stocked] = horizon_days
     safety_stock = safety_stock * items.is_stocked[:, None].astype(float)
     is_lost = position.loses_unmet_demand
     _keep_usable(packed(items), demand, before, demand_after, safety_stock, is_lost)
@@ -130,10 +153,20 @@ def gross_requirements(position: Position, demand: Floats, safety_stock: Floats)
         safety_stock=safety_stock,
         assumed=np.zeros(demand.shape),
         demand_before=before,
-        next_receipt=next_receipt,
+        next_receipt=next_receipts(items, position.workdays, horizon_days),
         demand_after=demand_after,
     )
     return _with_assumed_stock(gross)
+
+
+def next_receipts(items: Items, workdays: Workdays, horizon_days: int) -> Ints:
+    lead_days, delivery_days = items.terms.lead_days, items.terms.delivery_days
+    next_receipt = workdays.next_receipts(lead_days, delivery_days, horizon_days)
+    for row in np.flatnonzero(items.terms.is_refused | (items.held_up_day > 0)):
+        first_day = min(max(items.terms.earliest_day[row], items.held_up_day[row]), horizon_days)
+        next_receipt[row, :first_day] = first_day
+    next_receipt[~items.is_stocked] = horizon_days
+    return next_receipt
 
 
 @compiled

@@ -49,7 +49,7 @@ class Supply:
     # By open order: the day for which it is counted on, and the day to ask for.
     arrival_day: Ints
     wanted_day: Ints
-    # By item: whether the rule sized its lots, and whether it cut one to fit the yard.
+    # By item: whether its lots are the rule's or settled, and whether one was cut to fit the yard.
     follows_rule: Bools
     was_cut: Bools
     # Who brings each new order, by item and day. Without it, the usual source brings all.
@@ -88,7 +88,11 @@ def net(requirements: Requirements, follows_rule: Bools) -> Supply:
     orders, count, workdays = requirements.open_orders, len(follows_rule), requirements.workdays
     expected = dict.fromkeys(("expected_day", "arrival_day", "wanted_day"), orders.expected_day)
     weekdays, calendar = np.unique(orders.delivery_days, return_inverse=True)
-    own = {"quantity": orders.quantity, "movable_from": orders.movable_from, "calendar": calendar}
+    # What a supplier manages is not ours to optimise or to move. Nor can goods under way be moved.
+    is_managed, is_bought = requirements.items.is_managed, requirements.items.is_bought
+    follows_rule = follows_rule | is_managed | requirements.items.is_settled
+    movable_from = np.where((is_managed | ~is_bought)[orders.row], NEVER, orders.movable_from)
+    own = {"quantity": orders.quantity, "movable_from": movable_from, "calendar": calendar}
     lines = records(_Line, len(orders), **own, **expected)
     every_day = np.tile(np.arange(requirements.horizon_days + 1), (len(weekdays), 1))
     working_days = (
@@ -100,6 +104,9 @@ def net(requirements: Requirements, follows_rule: Bools) -> Supply:
     lots = records(LatestLot, count, day=-1)
     scheduled = requirements.scheduled(orders.expected_day)
     shelves, days = requirements.start_walk(scheduled, requirements.planning_floor)
+    days["delivery"][requirements.settled.row, requirements.settled.day] = (
+        requirements.settled.quantity
+    )
     items, capacity = requirements.item_records, float(requirements.capacity)
     _walk(items, shelves, days, book, pending, lots, follows_rule, capacity)
     delivery, was_cut = days["delivery"][:, :-1].copy(), lots["was_cut"]
@@ -134,7 +141,9 @@ def _walk(
             if own.next_arrival < NEVER:
                 room = _take_open_orders(item, shelf, days, own, book, day, room)
                 lots[row].day = -1 if own.last_arrival == day else lots[row].day
-            if days[day].next_receipt == day:
+            if item.is_settled:
+                receive(shelf, days, days[day].delivery, day + item.life_days - 1)
+            elif days[day].next_receipt == day:
                 _plan_order(item, shelf, days, own, lots[row], day, follows_rule[row])
             excess += space_taken(item, shelf, days[day], day)
         if excess > 1e-9 * capacity + 1e-12:

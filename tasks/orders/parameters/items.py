@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from yardplan.demand import economic_interval_days
-from yardplan.records.arrays import Ints, filled
+from yardplan.records.arrays import Ints, filled, sum_by
 from yardplan.records.columns import Columns
 from yardplan.records.estimates import Estimates
 from yardplan.records.inputs import Inputs
+from yardplan.records.network import Arcs, total_rates
 from yardplan.records.results import Policy
 from yardplan.settings import Settings
 from yardplan.tasks.orders.parameters.sources import Sources
@@ -28,6 +29,11 @@ _SUM_NOISE = 1e-13
 @dataclass(frozen=True)
 class Items(Columns, Generic[Float, Int, Bool]):
     terms: OrderTerms[Float, Int, Bool]
+    # What is transferred or made has its deliveries settled before anything is bought. Until
+    # `held_up_day` they wait for a giver that has too little.
+    is_bought: Bool
+    is_settled: Bool
+    held_up_day: Int
     holding_cost_per_day: Float
     shortage_cost: Float
     space_per_unit: Float
@@ -42,6 +48,9 @@ class Items(Columns, Generic[Float, Int, Bool]):
     interval_days: Float
     order_quantity: Float
     stated_safety_stock: Float
+    # Its supplier restocks it, by that policy, and may at any time bring it up to `kept_stock`.
+    is_managed: Bool
+    kept_stock: Float
     # How long goods that come early are stored before their due day, and the stock that this is.
     stored_days: Float
     early_stock: Float
@@ -58,7 +67,8 @@ class Parameters:
     """The items that get orders, by yard group. A *row* is a position among them."""
 
     items: Items
-    # item, label, yard_group, name, unit, supplier_id, and group: the position in `groups`.
+    # item, label, yard_group, name, unit, supplier_id; group, the position in `groups`; and
+    # level, which is -1 for what is bought. The rows are sorted by these two.
     labels: pd.DataFrame
     # Indexed by name: capacity, reserved_space, and has_plan, which is false if it is too small.
     groups: pd.DataFrame
@@ -94,13 +104,16 @@ def read_parameters(
         has_plan=groups["status"] == "planned",
     )
     group = groups.index.get_indexer(pd.Index(inputs.items["yard_group"]))
-    item_of_row = np.argsort(group, kind="stable")[np.count_nonzero(group < 0) :]
+    level = np.where(inputs.items["kind"] == "buy", -1, Arcs.of(inputs).levels(len(group)))
+    item_of_row = np.lexsort((level, group))[np.count_nonzero(group < 0) :]
     row_of_item = np.full(len(group), -1)
     row_of_item[item_of_row] = np.arange(len(item_of_row))
-    plan = policy.plan[["interval_days", "order_quantity"]]
+    plan = policy.plan.reindex(columns=["interval_days", "order_quantity", "max_stock"])
     table = inputs.items.join(estimates.items).iloc[item_of_row].join(plan)
     labels = table[["item", "label", "yard_group", "name", "unit", "supplier_id"]]
-    labels = labels.assign(group=group[item_of_row]).reset_index(drop=True)
+    labels = labels.assign(group=group[item_of_row], level=level[item_of_row]).reset_index(
+        drop=True
+    )
     workdays = Workdays(inputs.as_of, settings.calendar, settings.plan)
     items = _items(table, inputs, policy, workdays, settings)
     horizon_days = settings.plan.horizon_days
@@ -124,11 +137,18 @@ def _items(
     stored_days = filled(table, "safety_lead_time_days", 0) * are_stored
     shelf_life_days = filled(table, "shelf_life_days", 2.0 * NEVER)
     noise = _NOISE * (per_day * horizon_days + policy.daily_safety_stock.highest[item])
+    if len(arcs := Arcs.of(inputs)):
+        rates = total_rates(arcs.mean_rates(len(inputs.items), 0, horizon_days))
+        noise = (rates @ sum_by(item, noise, len(inputs.items)))[item]
     for rows in (inputs.stock, inputs.open_orders):
         supplied = np.bincount(rows["item"], rows["quantity"].abs(), len(inputs.items))
         noise += _SUM_NOISE * supplied[item]
+    is_managed = table["managed_by"].eq("supplier").to_numpy(bool)
     return Items(
         terms=terms,
+        is_bought=table["kind"].eq("buy").to_numpy(bool),
+        is_settled=np.zeros(len(table), bool),
+        held_up_day=np.zeros(len(table), np.int64),
         holding_cost_per_day=holding_cost,
         shortage_cost=filled(table, "shortage_cost", implied_cost),
         space_per_unit=filled(table, "space_per_unit", 0),
@@ -140,6 +160,8 @@ def _items(
         interval_days=interval_days,
         order_quantity=filled(table, "order_quantity", per_day * interval_days),
         stated_safety_stock=filled(table, "safety_stock", filled(table, "min_safety_stock", 0)),
+        is_managed=is_managed,
+        kept_stock=filled(table, "max_stock", 0) * is_managed,
         stored_days=stored_days,
         early_stock=per_day * stored_days,
         shelf_life_days=whole_above(shelf_life_days).clip(1, NEVER).astype(np.int64),

@@ -62,7 +62,7 @@ def read_open_orders(
     lines = lines.sort_values(["row", "expected_day"], kind="stable", ignore_index=True)
     findings += _overdue(parameters, lines[lines["due_day"] < 0])
     names = ("row", "remaining", "due_day", "expected_day", "delivery_days", "movable_from")
-    ids = lines[["item", "order_id", "supplier_id"]]
+    ids = lines[["item", "order_id", "supplier_id", "from_site_id"]]
     return OpenOrders(*(lines[name].to_numpy() for name in names)), ids, findings
 
 

@@ -89,7 +89,9 @@ def cost_of(requirements: Requirements, supply: Supply, projection: Projection) 
     holding = items.holding_cost_per_day * projection.outlook.stock_days
     fixed = requirements.fixed_orders
     of_fixed = items.terms.order_cost[fixed.row[fixed.day < requirements.horizon_days]]
-    return float(ordering.sum() + of_fixed.sum() + holding.sum())
+    return float(
+        ordering.sum() + of_fixed.sum() + requirements.transfers.order_cost.sum() + holding.sum()
+    )
 
 
 def _order_counts(requirements: Requirements, row: Ints, source: Ints, delivery: Floats) -> Ints:
@@ -123,7 +125,7 @@ def _beyond_horizon(
     # Assumed stock lasts just until an order placed today arrives.
     runs_out = ~requirements.stock.is_counted & (missing >= -2 * items.noise) & (after > 0)
     is_short = (outlook.short_since < NEVER) & (missing > 2 * items.noise)
-    can_order = items.is_stocked & ~items.terms.is_refused
+    can_order = items.is_stocked & items.is_bought & ~items.terms.is_refused
     rows = np.flatnonzero(can_order & (earliest_day >= horizon_days) & (runs_out | is_short))
     # Where demand only begins after the horizon, the policy has no order quantity.
     later_lot = after * np.minimum(items.interval_days, items.life_days)

@@ -11,8 +11,7 @@ import hashlib
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
-from itertools import chain
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -90,9 +89,10 @@ class Coordinator:
         for rows in self.runs_of(is_repeated):
             own, proof = drafts[rows.start].lots, request.proofs[self._name(rows.start)]
             price = None if own.space_price is None else proof.space_price
-            lots[rows.start] = replace(
-                own, lines=request.published.of_rows(rows), space_price=price
-            )
+            # What a supplier brings of its own accord is not published.
+            managed = own.lines[self.parameters.items.is_managed[rows][own.lines.row]]
+            lines = Lines.joined([request.published.of_rows(rows), managed])
+            lots[rows.start] = replace(own, lines=lines, space_price=price)
         # A rerun has to know who went back to the rule, and only solving can tell.
         for row in np.flatnonzero(is_wasteful):
             digests[self.group[row]] += f"+{row - self.group.searchsorted(self.group[row])}"
@@ -144,13 +144,8 @@ class Coordinator:
                 group = replace(group, position=replace(group.position, capacity=capacity))
             return adapt(rows, group)
 
-        if not runs:
-            return []
-        batches = batching.cut_into_batches(
-            self.situation, runs, request.published, request.proofs, adapted
-        )
-        plan = partial(batching.plan_batch, plan=work, settings=self.situation.settings)
-        return list(chain(*self.map_batches(plan, batches)))
+        given = request.published, request.proofs
+        return batching.plan_runs(work, self.situation, runs, *given, adapted, self.map_batches)
 
     def _drafts(self, request: Request, runs: list[slice], is_wasteful: Bools) -> dict[int, Draft]:
         def part(rows: slice, group: Group) -> Part:

@@ -6,8 +6,9 @@ import pandas as pd
 from yardplan.records.arrays import Bools, Floats, sum_by
 from yardplan.records.results import RunResult
 from yardplan.tasks.orders import tables
+from yardplan.tasks.orders.batching import published_schedules
 from yardplan.tasks.orders.buying.deliveries import charges, delivery_rows
-from yardplan.tasks.orders.buying.prices import priced
+from yardplan.tasks.orders.buying.prices import priced, purchases_in
 from yardplan.tasks.orders.group import NOTABLY_CHEAPER, GroupResult, extra_space_for
 from yardplan.tasks.orders.parameters.sources import Lines
 from yardplan.tasks.orders.projection.deliveries import Deliveries
@@ -76,12 +77,12 @@ class Costs:
         if (is_new := is_joint & ~is_repeated).any():
             self._complete(rows, is_new, alternatives, was_published)
         if previous is not None and is_repeated.any():
-            before = previous.tables["schedules"].set_index("yard_group").reindex(self.names)
+            before = published_schedules(previous).set_index("yard_group").reindex(self.names)
             for name in _RECALLED:
                 both = pd.DataFrame({"now": rows[name], "before": before[name]})
                 both = both.astype("str") if name.endswith("reason") else both.astype(float)
                 rows[name] = both["now"].mask(is_repeated, both["before"])
-        return rows.assign(gap=tables.proven_gap(rows)).loc[order].reset_index()
+        return rows.loc[order].reset_index()
 
     def _complete(
         self, rows: pd.DataFrame, is_new: Bools, alternatives: Alternatives, was_published: Bools
@@ -195,7 +196,9 @@ class Costs:
 
     def _priced(self, deliveries: Deliveries) -> pd.DataFrame:
         orders = tables.order_rows(self.situation, deliveries).assign(is_fixed=False)
-        return priced(tables.with_fixed_orders(self.situation, orders), self.situation.inputs)
+        return priced(
+            purchases_in(tables.with_fixed_orders(self.situation, orders)), self.situation.inputs
+        )
 
     def _charges(self, orders: pd.DataFrame, open_orders: pd.DataFrame) -> pd.DataFrame:
         each = charges(self.situation.inputs, orders, open_orders, self.parameters.horizon_days)

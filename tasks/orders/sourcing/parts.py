@@ -95,6 +95,7 @@ def draft(part: Part, demand: Floats, settings: Settings) -> Draft:
         gross = replace(gross, demand_after=0 * gross.demand_after)
     by_rule = alone.is_by_rule(part, settings)
     follows_rule = (gross.items.interval_days < 1) | part.is_wasteful | by_rule
+    follows_rule |= gross.items.is_managed | gross.items.is_settled
     while True:
         requirements = with_offers(gross, part.offers, ~follows_rule)
         netted = net(requirements, follows_rule)
@@ -166,7 +167,10 @@ def plan_group(group: Group, demand: Floats, settings: Settings) -> GroupResult:
     given_up = project(requirements, supply).outlook.given_up
     projection = replace(projection, outlook=replace(projection.outlook, given_up=given_up))
     result = alone.result_of(
-        gross, lots, projection, alone.totals_of(requirements, lots, projection)
+        gross,
+        lots,
+        projection,
+        alone.totals_of(requirements, lots, projection) | alone.network_gap(gross, lots, settings),
     )
     if not group.is_compared:
         return result

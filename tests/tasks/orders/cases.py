@@ -189,7 +189,8 @@ def _estimates(inputs, given, horizon):
     main_days = given["lead"].to_numpy(float)[inputs.sources["item"]]
     days = inputs.sources["lead_time_days"].mask(inputs.is_main_source, main_days)
     sources = inputs.sources.assign(mean_lead_time_days=days, planned_lead_time_days=days)
-    return SimpleNamespace(items=materials, demand_plan=inputs.demand_plan, sources=sources)
+    plans = dict.fromkeys(("demand_plan", "own_demand_plan"), inputs.demand_plan)
+    return SimpleNamespace(items=materials, sources=sources, **plans)
 
 
 def _policy(inputs, estimates, given, horizon, too_small):

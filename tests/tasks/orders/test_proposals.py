@@ -169,7 +169,8 @@ def test_only_planned_groups_get_rows(held):
     )
     for table in (ORDERS, ORDER_CHANGES, PROJECTION, OUTLOOK):
         rows = getattr(case.schedule, table.name)
-        optional = {"item", "site_id", "status", *TERM_COLUMNS.get(table.name, ())}
+        optional = {"item", "site_id", "status", *table.network_columns}
+        optional |= set(TERM_COLUMNS.get(table.name, ()))
         assert set(rows.columns) ^ set(table.column_names) <= optional
         assert set(rows["yard_group"]) <= {"X", "Y"} - set(held)
     assert case.schedule.outlook["opening_stock"].tolist() == ([] if "Y" in held else [25])

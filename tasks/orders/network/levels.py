@@ -1,0 +1,217 @@
+"""Settles every transfer and make order, so that only purchases are left to plan.
+
+The levels are planned from the use towards the suppliers, each with the lot sizing and the yards of
+any other orders. Shortages are then shared out from the suppliers towards the use, and the givers
+whose draws have changed are planned again.
+"""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from yardplan.batches import BatchMap, Result
+from yardplan.demand import days_after
+from yardplan.records.arrays import Bools, Floats, Ints
+from yardplan.records.results import RunResult
+from yardplan.settings import Settings
+from yardplan.tasks.orders import batching
+from yardplan.tasks.orders.group import Group, net_and_size_lots
+from yardplan.tasks.orders.netting.requirements import Steering, Transfers, gross_requirements
+from yardplan.tasks.orders.network.balances import Balances, balances_of
+from yardplan.tasks.orders.network.links import Links, draw_rows
+from yardplan.tasks.orders.network.shortages import Shipping
+from yardplan.tasks.orders.network.steering import steer
+from yardplan.tasks.orders.network.surplus import surplus_transfers
+from yardplan.tasks.orders.parameters.terms import rounded
+from yardplan.tasks.orders.records import NEVER, Dated
+from yardplan.tasks.orders.situation import Situation
+from yardplan.tasks.orders.sourcing.offers import quickest_terms
+from yardplan.tasks.orders.tables import with_kinds
+
+_MOST_ROUNDS = 8
+
+
+def with_network(
+    situation: Situation,
+    published: Dated,
+    previous: RunResult | None,
+    effort: float,
+    map_batches: BatchMap,
+) -> Situation:
+    """With its position's settled deliveries, transfers of surplus and draws."""
+    links = Links.of(situation)
+    if not len(links.rows):
+        return situation
+    network = _Network(links, published, effort, map_batches)
+    balances = network.balances()
+    digest = hashlib.sha256(balances.digest.tobytes())
+    digest.update(pd.util.hash_pandas_object(situation.inputs.arcs).to_numpy().tobytes())
+    fingerprint = digest.hexdigest()[:16]
+    if previous and previous.tables["runs"]["network_fingerprint"].eq(fingerprint).any():
+        network.repeat(previous.tables["outlook"])
+        balances = network.balances()
+    else:
+        balances = network.settle(balances)
+    stock = balances.stock - links.drawn(network.delivery)
+    surplus = surplus_transfers(links, stock, balances.safety_stock, network.delivery)
+    settled = network.situation()
+    sender = situation.parameters.row_of_item[surplus["from_item"]]
+    sent = Dated(sender, surplus["release_day"].to_numpy(), surplus["quantity"].to_numpy())
+    position = replace(
+        settled.position,
+        draws=Dated.joined([settled.position.draws, sent]).by_row(),
+        transfers=Transfers(*(surplus[name].to_numpy() for name in Transfers.__dataclass_fields__)),
+    )
+    return replace(settled, position=position, surplus=surplus, network_fingerprint=fingerprint)
+
+
+class _Network:
+    """Matrices are by member and day."""
+
+    def __init__(
+        self, links: Links, published: Dated, effort: float, map_batches: BatchMap
+    ) -> None:
+        self.links, self.published, self.effort, self.map_batches = (
+            links,
+            published,
+            effort,
+            map_batches,
+        )
+        self.given = situation = links.situation
+        self.runs = batching.group_rows(situation.parameters)
+        self.is_bought = situation.parameters.items.is_bought[links.rows]
+        self.delivery = np.zeros((len(links.rows), situation.parameters.horizon_days))
+        self.held_up_day = np.zeros(len(links.rows), np.int64)
+        # What is drawn whatever is planned counts like the giver's own use.
+        fixed = draw_rows(situation, with_kinds(situation, situation.fixed_rows))
+        self.fixed_draws = Dated(
+            situation.parameters.row_of_item[fixed["item"]],
+            fixed["day"].to_numpy(),
+            fixed["quantity"].to_numpy(),
+        )
+
+    def situation(self, is_open: Bools | bool = False) -> Situation:
+        """With the deliveries so far, but for those of the members that are open."""
+        links, given = self.links, self.given
+        is_settled, held_up_day = (
+            ~given.parameters.items.is_bought,
+            np.zeros(len(given.parameters.items), np.int64),
+        )
+        is_settled[links.rows] &= ~np.asarray(is_open)
+        held_up_day[links.rows] = self.held_up_day * is_settled[links.rows]
+        items = replace(given.parameters.items, is_settled=is_settled, held_up_day=held_up_day)
+        position = replace(
+            given.position,
+            items=items,
+            settled=links.as_lines(self.delivery * is_settled[links.rows, None]),
+            draws=Dated.joined(
+                [self.fixed_draws, links.as_lines(links.drawn(self.delivery))]
+            ).by_row(),
+        )
+        return replace(given, parameters=replace(given.parameters, items=items), position=position)
+
+    def balances(self) -> Balances:
+        everyone = np.ones(len(self.links.rows), bool)
+        parts = self._map(balances_of, self.situation(), everyone)
+        balances = Balances.joined([part[rows] for rows, part in parts])
+        fixed, drawn = self.fixed_draws, np.zeros(self.delivery.shape)
+        if len(fixed):
+            np.add.at(drawn, (self.links.rows.searchsorted(fixed.row), fixed.day), fixed.quantity)
+            balances.stock[:] -= drawn.cumsum(axis=1)
+        return balances
+
+    def repeat(self, outlook: pd.DataFrame) -> None:
+        """Takes the published orders, as nothing has changed."""
+        parameters = self.given.parameters
+        self.delivery = self._published() * ~self.is_bought[:, None]
+        waited = outlook.dropna(subset="held_up_until")
+        waited = waited[waited["status"] == "planned"]
+        member = self.links.rows.searchsorted(
+            parameters.row_of_item[self.given.inputs.items_of(waited)]
+        )
+        self.held_up_day[member] = days_after(waited["held_up_until"], parameters.workdays.start)
+
+    def settle(self, balances: Balances) -> Balances:
+        """Returns the balances that go with the settled deliveries."""
+        links, is_open = self.links, ~self.is_bought
+        guess, steering = steer(links, balances, self._published())
+        self.delivery = guess * is_open[:, None]
+        supplied_from, planned_for = self._supplied_from(), np.full(self.delivery.shape, np.nan)
+        for turn in range(NEVER):
+            is_open = ~self.is_bought & (turn < _MOST_ROUNDS)
+            for level in np.unique(links.level[is_open]).tolist():
+                drawn = links.drawn(self.delivery)
+                is_chosen = is_open & (links.level == level) & (drawn != planned_for).any(axis=1)
+                if is_chosen.any():
+                    self._plan(is_chosen, is_open & (links.level > level) & (turn == 0), steering)
+                    planned_for[is_chosen] = drawn[is_chosen]
+            balances = self.balances()
+            shipping = Shipping(links, balances, supplied_from, self.delivery, self.held_up_day)
+            if not shipping.share_out():
+                break
+        return balances
+
+    def _plan(self, is_chosen: Bools, is_to_come: Bools, steering: Steering) -> None:
+        """What is to come shares their yards, with the draws that were guessed."""
+        links, situation = self.links, self.situation(is_chosen | is_to_come)
+        # A draw that has to wait is never lost.
+        is_lost = situation.position.loses_unmet_demand and not links.level[is_chosen].any()
+
+        def steered(rows: slice, group: Group) -> Group:
+            members = slice(*links.rows.searchsorted([rows.start, rows.stop]))
+            own = Steering.none(rows.stop - rows.start, self.delivery.shape[1])
+            for name, values in vars(steering[members]).items():
+                getattr(own, name)[links.rows[members] - rows.start] = values
+            position = replace(group.position, steering=own, loses_unmet_demand=is_lost)
+            return replace(group, position=position)
+
+        parts = self._map(partial(_deliveries, effort=self.effort), situation, is_chosen, steered)
+        self.delivery[is_chosen] = np.concatenate([part[rows] for rows, part in parts])
+        self.held_up_day[is_chosen] = 0
+
+    def _map(
+        self,
+        work: Callable[[Group, Floats, Settings], Result],
+        situation: Situation,
+        is_chosen: Bools,
+        adapt: Callable[[slice, Group], Group] = lambda _, group: group,
+    ) -> list[tuple[Ints, Result]]:
+        """For each run of rows that has chosen members: their positions in it, and its result."""
+        rows = self.links.rows[is_chosen]
+        own = [
+            rows[slice(*rows.searchsorted([run.start, run.stop]))] - run.start for run in self.runs
+        ]
+        runs = [run for run, members in zip(self.runs, own, strict=True) if len(members)]
+        results = batching.plan_runs(
+            work, situation, runs, self.published, {}, adapt, self.map_batches
+        )
+        return list(zip(filter(len, own), results, strict=True))
+
+    def _published(self) -> Floats:
+        lines, by_day = (
+            self.published[np.isin(self.published.row, self.links.rows)],
+            np.zeros(self.delivery.shape),
+        )
+        np.add.at(by_day, (self.links.rows.searchsorted(lines.row), lines.day), lines.quantity)
+        return rounded(by_day)
+
+    def _supplied_from(self) -> Ints:
+        """By member: the day from which any draw can be met. Stock that is assumed always can."""
+        situation, rows = self.given, self.links.rows
+        items, sourcing = situation.parameters.items, situation.sourcing
+        is_free = (items.interval_days >= 1) & (items.life_days == NEVER) & ~items.is_managed
+        is_free &= situation.settings.orders.method == "optimised"
+        first_day = quickest_terms(
+            items.terms, sourcing.sources, sourcing.offers, is_free
+        ).earliest_day
+        is_assumed = ~situation.position.stock.is_counted & ~items.terms.is_refused
+        return np.where(items.is_bought, first_day * ~is_assumed, NEVER)[rows]
+
+
+def _deliveries(group: Group, demand: Floats, settings: Settings, effort: float) -> Floats:
+    requirements = gross_requirements(group.position, demand, group.safety_stock)
+    return rounded(net_and_size_lots(group, requirements, settings, effort).supply.delivery)
