@@ -87,6 +87,9 @@ class Reading:
         if "site_id" not in context.headers:
             return None, None, False
         ids = sorted({site or "" for site in self.rows["site_id"].unique().to_pylist()})
+        if context.table.name == "lanes":
+            senders = self.rows["from_site_id"].unique().to_pylist()
+            return sorted({*ids, *filter(None, senders)}), None, False
         is_name = is_listed(context.headers["site_id"], "site_name")
         return ids, picked("site_id", context), is_name and "site_id" not in context.source.columns
 

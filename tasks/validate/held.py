@@ -7,11 +7,13 @@ import pandas as pd
 
 from yardplan.demand import mean_demand_per_day
 from yardplan.findings import Finding, Severity
-from yardplan.records.arrays import Floats, sum_by
+from yardplan.records.arrays import Bools, Floats, sum_by
+from yardplan.records.holding import held_givers
 from yardplan.records.inputs import HELD_MATERIAL_COLUMNS, NO_YARD, Inputs
 from yardplan.records.sites import keys_of
 from yardplan.tables.inputs import MATERIALS
 from yardplan.tasks.validate.master import Master
+from yardplan.tasks.validate.network.arcs import drawn_by
 from yardplan.tasks.validate.report import until_then
 from yardplan.text import amount
 
@@ -27,13 +29,11 @@ def without_held_materials(inputs: Inputs, master: Master, use_per_day: Floats) 
         return replace(inputs, held_groups=dict(sorted(report.held_groups.items())))
     plan_per_day = mean_demand_per_day(inputs, staging.run.settings.plan.horizon_days)
     per_day = np.where(plan_per_day > 0, plan_per_day, use_per_day)
-    is_wanted = (
-        (per_day > 0)
-        | (inputs.items[["safety_stock", "min_safety_stock"]] > 0).any(axis=1).to_numpy()
-        | inputs.items.index.isin(inputs.stock["item"][inputs.stock["quantity"] < 0])
-        | master.index.isin(list(report.held_materials))
-    )
+    is_wanted = (per_day > 0) | keeps_stock(inputs.items, inputs.stock)
+    is_wanted |= master.index.isin(list(report.held_materials))
+    is_wanted |= drawn_by(inputs.arcs, is_wanted)
     idle, lost = _report_bad_rows(master, set(master.index[is_wanted]))
+    _hold_givers(inputs, master)
     every = pd.concat([_space_needs(inputs, per_day), lost], ignore_index=True)
     every["reason"] = every["label"].map(idle | report.held_materials).astype("str")
     every["is_idle"] = every["label"].isin(list(idle))
@@ -47,6 +47,20 @@ def without_held_materials(inputs: Inputs, master: Master, use_per_day: Floats) 
     is_kept = ~(master.has_bad_row | master.index.isin(held["label"]))
     held_groups = dict(sorted(report.held_groups.items()))
     return replace(inputs.only(is_kept), held_materials=held, held_groups=held_groups)
+
+
+def keeps_stock(items: pd.DataFrame, stock: pd.DataFrame) -> Bools:
+    """By item: whether a stated safety stock or a backlog calls for orders."""
+    is_stated = (items[["safety_stock", "min_safety_stock"]] > 0).any(axis=1).to_numpy()
+    return np.asarray(is_stated | items.index.isin(stock["item"][stock["quantity"] < 0]))
+
+
+def _hold_givers(inputs: Inputs, master: Master) -> None:
+    report = master.staging.report
+    givers = held_givers(inputs, report.held_materials)
+    report.held_materials |= givers
+    findings = (Finding("error", "giver_held", givers[one], material_id=one) for one in givers)
+    report.add_by_kind(findings, MATERIALS.name)
 
 
 def _report_bad_rows(master: Master, wanted: set[str]) -> tuple[dict[str, str], pd.DataFrame]:

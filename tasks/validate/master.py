@@ -11,13 +11,22 @@ import pandas as pd
 from yardplan.findings import Finding, Severity
 from yardplan.records.arrays import Bools, Ints
 from yardplan.records.inputs import NO_YARD
-from yardplan.tables.checks import NO_HOLDING_COST, filled_cells, lacking_costs, shown
-from yardplan.tables.inputs import MATERIALS, OFFERS, SUPPLIERS, ZERO_MEANS_NONE, InputTable
+from yardplan.tables.checks import (
+    NO_HOLDING_COST,
+    NO_ORDER_COST,
+    filled_cells,
+    lacking_costs,
+    shown,
+)
+from yardplan.tables.inputs import LANES, MATERIALS, OFFERS, SUPPLIERS, ZERO_MEANS_NONE, InputTable
 from yardplan.tasks.validate import snapshots
 from yardplan.tasks.validate.checks.checking import check_rows
 from yardplan.tasks.validate.checks.faults import Fault, Faults
 from yardplan.tasks.validate.mentions import stage_listed_materials, stage_unlisted_materials
 from yardplan.tasks.validate.nearest import NearIds
+from yardplan.tasks.validate.network.lanes import Lanes
+from yardplan.tasks.validate.network.routes import Routes
+from yardplan.tasks.validate.network.supply import supply_of, with_supply_terms
 from yardplan.tasks.validate.staging import Staging
 from yardplan.tasks.validate.terms import Terms, read_terms
 from yardplan.text import counted, some
@@ -40,6 +49,7 @@ class Master:
     # By item: the row_key of the row of materials that holds for it.
     row_keys: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
     terms: Terms = field(default_factory=Terms)
+    routes: Routes = field(default_factory=Routes)
 
     @cached_property
     def index(self) -> pd.Index:
@@ -103,8 +113,10 @@ class Master:
 
 def read_master(staging: Staging) -> Master:
     """Assigns the items, also in the temporary table `items`."""
-    faults = stage_newest(staging, MATERIALS)
     settings = staging.run.settings
+    lanes = Lanes.read(stage_newest(staging, LANES)) if staging.has_rows(LANES) else Lanes()
+    routes = Routes(lanes, usual_procurement=settings.defaults.model_dump()["procurement"])
+    faults = stage_newest(staging, MATERIALS, routes)
     staging.execute(
         "materials/assign_items",
         {
@@ -120,7 +132,8 @@ def read_master(staging: Staging) -> Master:
         },
     )
     items = staging.frame("materials/items", cells=", ".join(MATERIALS.column_names))
-    items = items.assign(kind="buy", from_site_id=pd.Series(dtype="str"))
+    supply = supply_of(items, routes)
+    items = items.assign(**supply[["kind", "from_site_id"]])
     row_keys = items.pop("row_key").to_numpy()
     file = next((load.file for load in staging.staged[MATERIALS.name]), None)
     of_suppliers, of_offers = (
@@ -128,16 +141,26 @@ def read_master(staging: Staging) -> Master:
         for table in (SUPPLIERS, OFFERS)
     )
     items, terms, of_terms = read_terms(staging, items, of_suppliers, of_offers)
+    items, terms = with_supply_terms(staging, items, terms, supply)
     is_costed = items["holding_cost_per_year"].notna()
     is_costed |= items.index.isin([fault.row["item"] for fault in of_terms])
-    if of_offers:
-        faults.withdraw(NO_HOLDING_COST, np.setdiff1d(row_keys, row_keys[~is_costed]))
-    filled = [*items.columns[items.notna().any()], *["unit_cost"] * bool(is_costed.any())]
+    # These take the cost of what they draw on.
+    draws = (items["kind"] == "transfer") | (
+        (items["kind"] == "make") & items["material_id"].isin(routes.parts)
+    )
+    if of_offers or draws.any():
+        faults.withdraw(NO_HOLDING_COST, np.setdiff1d(row_keys, row_keys[~(is_costed | draws)]))
+    if (items["kind"] != "buy").any():
+        faults.withdraw(NO_ORDER_COST, np.setdiff1d(row_keys, row_keys[items["order_cost"].isna()]))
+    costed = items if draws.all() else items[~draws]
+    filled = [*items.columns[costed.notna().any()], *["unit_cost"] * bool(is_costed.any())]
     lacking = dict(lacking_costs(filled))
     # Said once for all materials, in place of a finding for each.
     listed = [fault for fault in faults.listed() if fault.check.column not in lacking] + of_terms
     listed_in = MATERIALS.name if file else None
-    master = Master(staging, items, listed, listed_in, row_keys=row_keys, terms=terms)
+    master = Master(
+        staging, items, listed, listed_in, row_keys=row_keys, terms=terms, routes=routes
+    )
     if snapshots.is_unreadable(staging, MATERIALS):
         return master
     if lacking and len(items):
@@ -150,14 +173,17 @@ def read_master(staging: Staging) -> Master:
     return master
 
 
-def stage_newest(staging: Staging, table: InputTable) -> Faults:
-    """Stage and check the snapshot of master data that counts, if there is one."""
+def stage_newest(staging: Staging, table: InputTable, routes: Routes | None = None) -> Faults:
+    """Stage and check the snapshot of master data that counts, if there is one.
+
+    Materials need `routes`, which tell at which further sites they are planned.
+    """
     loads = snapshots.candidates(staging, table)
     while True:
         chosen = snapshots.newest_of_each_site(staging, loads)
         staging.stage(table, chosen, view="materials_listed" if table is MATERIALS else "")
-        if table is MATERIALS:
-            _fill_blanks(staging, is_listed=bool(loads))
+        if routes:
+            _fill_blanks(staging, routes, is_listed=bool(loads))
         faults = check_rows(staging, table)
         if len(loads) < 2 or loads[-1].in_inbox or loads[-1].replaced or not faults.exist():
             break
@@ -170,12 +196,12 @@ def stage_newest(staging: Staging, table: InputTable) -> Faults:
     return faults
 
 
-def _fill_blanks(staging: Staging, *, is_listed: bool) -> None:
+def _fill_blanks(staging: Staging, routes: Routes, *, is_listed: bool) -> None:
     """Make materials_given, and materials_rows: the same with `[defaults]` applied."""
     if is_listed:
-        stage_listed_materials(staging)
+        stage_listed_materials(staging, routes)
     else:
-        stage_unlisted_materials(staging)
+        stage_unlisted_materials(staging, routes)
     cells = filled_cells(staging.run.settings.defaults.given)
     replaced = ", ".join(f"{cell} AS {name}" for name, cell in cells.items())
     staging.db.execute(
@@ -220,14 +246,21 @@ def _assumptions(master: Master, file: str | None) -> Iterator[Finding]:
         if ids := where(f"given.{column} = 0"):
             text = "It is 0 for {}, which is taken as not set."
             yield about(ids, "info", "zero_means_none", column, text)
-    good = master.items[~master.has_bad_row].set_index("label")
+    is_added = master.row_keys < 0
+    if ids := list(master.index[is_added]):
+        text = (
+            "The list lacks {} that recipes make and use, and that have stock or orders. They are "
+            "planned as made, without a safety stock. To change that, add them to it."
+        )
+        yield about(ids, "info", "product_not_listed", "material_id", text)
+    good = master.items[~master.has_bad_row & ~is_added].set_index("label")
     if ids := list(good.index[good["safety_stock"] == 0]):
         text = (
             "It is 0 for {}, which overrides the estimate: they get none. Leave it blank to have "
             "it estimated."
         )
         yield about(ids, "warning", "zero_safety_stock", "safety_stock", text)
-    if ids := list(good.index[good["holding_cost_per_year"] == 0]):
+    if ids := list(good.index[(good["holding_cost_per_year"] == 0) & (good["kind"] == "buy")]):
         text = (
             "It is 0 for {}, so only space and limits keep their orders small. Check it, and "
             "unit_cost."

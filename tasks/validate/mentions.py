@@ -10,6 +10,8 @@ from yardplan.tasks.validate import snapshots
 from yardplan.tasks.validate.exports import choose_exports
 from yardplan.tasks.validate.loads import Load
 from yardplan.tasks.validate.nearest import NearIds
+from yardplan.tasks.validate.network.calls import stage_calls
+from yardplan.tasks.validate.network.routes import Place, Routes
 from yardplan.tasks.validate.staging import Staging
 from yardplan.text import counted, matches, some
 from yardplan.units import conversion_factor, is_known_unit
@@ -19,13 +21,16 @@ _ORDERS = (tables.PURCHASE_ORDERS, tables.OPEN_ORDERS, tables.LEAD_TIMES)
 _SOURCES = (tables.STOCK, tables.CONSUMPTION, tables.DEMAND_PLAN, *_ORDERS, tables.RECIPES)
 
 
-def stage_listed_materials(staging: Staging) -> None:
+def stage_listed_materials(staging: Staging, routes: Routes) -> None:
     """Make the tables materials_given and material_sites."""
     staging.execute("materials/listed")
     has_no_unit = "unit" not in staging.run.settings.defaults.given and staging.select(
         "FROM materials_given WHERE unit IS NULL LIMIT 1"
     )
-    _stage_mentions(staging, _SOURCES if has_no_unit or staging.sites.ids else ())
+    is_needed = has_no_unit or staging.sites.ids or staging.has_rows(tables.RECIPES)
+    _stage_mentions(staging, _SOURCES if is_needed else ())
+    _follow_routes(staging, routes, is_listed=True)
+    staging.execute("materials/add_products")
     if not has_no_unit:
         return
     # Masses stay in tonnes, the unit of a material that names none.
@@ -60,7 +65,7 @@ def _stage_mentions(staging: Staging, sources: Sequence[tables.InputTable]) -> l
     """Make the tables material_mentions, product_sites and material_sites. Returns the loads."""
     staging.db.execute(
         "CREATE OR REPLACE TEMP TABLE material_mentions (material_id VARCHAR, site_id VARCHAR, "
-        "unit VARCHAR, precedence INT, row_count BIGINT, is_order BOOLEAN)"
+        "unit VARCHAR, precedence INT, row_count BIGINT)"
     )
     load_ids = {
         table: [one.load_id for one in loads_that_count(staging, table)] for table in sources
@@ -74,17 +79,50 @@ def _stage_mentions(staging: Staging, sources: Sequence[tables.InputTable]) -> l
         "recipe_load_ids": load_ids.get(tables.RECIPES, []),
     }
     staging.execute("materials/product_sites", given)
-    staging.execute("materials/material_sites", {"recipe_load_ids": given["recipe_load_ids"]})
+    staging.execute("materials/material_sites")
     return [load_id for of_table in load_ids.values() for load_id in of_table]
 
 
-def stage_unlisted_materials(staging: Staging) -> None:
+def _follow_routes(staging: Staging, routes: Routes, *, is_listed: bool) -> None:
+    """Give `routes` the recipes and the rows of materials, and stage what they call for."""
+    if not routes.lanes.by_receiver and not staging.has_rows(tables.RECIPES):
+        return
+    load_ids = [load.load_id for load in loads_that_count(staging, tables.RECIPES)]
+    routes.add_recipes(staging.execute("recipes/parts", {"load_ids": load_ids}).fetchall())
+    # Without a list, a what-if puts its edits under load 0.
+    rows = "materials_given WHERE true" if is_listed else "raw.materials WHERE load_id = 0"
+    found = staging.db.execute(
+        f"SELECT material_id, site_id, procurement FROM {rows} AND material_id IS NOT NULL"
+    )
+    routes.procurement = {(one, site_id): stated for one, site_id, stated in found.fetchall()}
+    mentions = {table.name: set[Place]() for table in _SOURCES}
+    for precedence, *place in staging.db.execute(
+        "SELECT precedence, material_id, site_id FROM material_mentions WHERE row_count > 0"
+    ).fetchall():
+        mentions[_SOURCES[precedence].name].add(tuple(place))
+    mentions[tables.MATERIALS.name] = set(routes.procurement) if is_listed else set()
+    mentions[tables.PRODUCTION_PLAN.name] = _planned_products(staging)
+    stage_calls(staging, routes, mentions, is_listed=is_listed)
+
+
+def _planned_products(staging: Staging) -> set[Place]:
+    load_ids = [load.load_id for load in loads_that_count(staging, tables.PRODUCTION_PLAN)]
+    found = staging.db.execute(
+        "SELECT DISTINCT product_id, coalesce(product_sites.site_id, ?) FROM raw.production_plan "
+        "LEFT JOIN product_sites USING (product_id) WHERE list_contains(?::INTEGER[], load_id)",
+        [staging.sites.only_id, load_ids],
+    )
+    return set(found.fetchall())
+
+
+def stage_unlisted_materials(staging: Staging, routes: Routes) -> None:
     """Make the tables materials_given and material_sites."""
     all_load_ids = [load.load_id for load in staging.loads_of(tables.RECEIPTS)]
     all_load_ids += _stage_mentions(staging, _SOURCES)
     # A material that has run out keeps its unit.
     stock_load_ids = [load.load_id for load in staging.loads_of(tables.STOCK) if load.known]
     _add_mentions(staging, tables.STOCK, stock_load_ids, row_count="0")
+    _follow_routes(staging, routes, is_listed=False)
 
     found = staging.db.execute(
         "SELECT DISTINCT material_id FROM material_mentions WHERE row_count > 0 ORDER BY 1"
@@ -118,7 +156,6 @@ def _add_mentions(
             unit="unit" if "unit" in table.column_names else "NULL::VARCHAR",
             precedence=_SOURCES.index(table),
             row_count=row_count,
-            is_order=table in _ORDERS,
             # Lead times are pooled, and a recipe calls for nothing until its product is planned.
             site_id="NULL" if table in (tables.LEAD_TIMES, tables.RECIPES) else "planned_site",
         )

@@ -40,7 +40,8 @@ def site_findings(staging: Staging, inputs: Inputs) -> Iterator[Finding]:
             f"not count here. Its stock is assumed: export it too. {same}"
         )
         yield Finding("warning", "site_without_stock", message, file, site_id=site_id)
-    for site_id in sorted(with_stock - with_demand) if with_demand else ():
+    givers = set(site_of.take(inputs.arcs["from_item"].unique()))
+    for site_id in sorted(with_stock - with_demand - givers) if with_demand else ():
         message = (
             f"It has stock, but use or a plan is given only for {some(sorted(with_demand))}. "
             f"Nothing is ordered for its demand: export that too. {same}"

@@ -9,9 +9,9 @@ from yardplan.tables import inputs as tables
 from yardplan.tasks.validate.loads import Load
 from yardplan.text import plain_value
 
-MASTER_DATA = tuple(
-    table.name
-    for table in (tables.MATERIALS, tables.YARDS, tables.RECIPES, tables.SUPPLIERS, tables.OFFERS)
+MASTER_DATA = (
+    *(tables.MATERIALS.name, tables.YARDS.name, tables.RECIPES.name),
+    *(tables.SUPPLIERS.name, tables.OFFERS.name, tables.LANES.name),
 )
 # A site that only these name is not planned.
 _NOT_CALLING = (tables.YARDS.name, tables.LEAD_TIMES.name, tables.RECEIPTS.name, tables.OFFERS.name)
@@ -90,6 +90,7 @@ def _not_sites(loads: Sequence[Load]) -> set[str]:
     codes = _named(load for load in loads if not load.has_site_names)
     found = names - codes if len(names) == 1 else set()
     known = _named(load for load in loads if load.table_name not in MASTER_DATA) - found
+    known |= _named(by_table.get(tables.LANES.name, []))
     known |= {value for load in loads for value in _values(load.picked_site_ids)} - found
     for name in MASTER_DATA:
         own = _named(by_table.get(name, [])) - found

@@ -8,10 +8,11 @@ from yardplan.findings import Finding, worst_first
 from yardplan.records.inputs import Inputs
 from yardplan.records.run import Run
 from yardplan.tasks.validate.decisions import with_decisions
-from yardplan.tasks.validate.held import without_held_materials
+from yardplan.tasks.validate.held import keeps_stock, without_held_materials
 from yardplan.tasks.validate.histories import read_consumption
 from yardplan.tasks.validate.linking import report_unknown_offers
 from yardplan.tasks.validate.master import read_master
+from yardplan.tasks.validate.network.costs import with_drawn_costs
 from yardplan.tasks.validate.plans import read_demand
 from yardplan.tasks.validate.plans.recent_use import recent_use
 from yardplan.tasks.validate.purchasing import read_orders
@@ -59,7 +60,8 @@ def _read_tables(staging: Staging, needs_plan: bool) -> Inputs:
     use = recent_use(consumption, staging.horizon[0])
     counts = None if needs_plan else read_past_stock(staging, master)
     stock = read_stock(begin("stock"), master)
-    demand = read_demand(begin("demand"), master, use, needs_plan)
+    begin("demand")
+    demand = read_demand(master, use, keeps_stock(master.items, stock), needs_plan)
     lead_times, open_orders = read_orders(begin("orders"), master)
     inputs = Inputs(
         as_of=staging.run.as_of,
@@ -77,7 +79,9 @@ def _read_tables(staging: Staging, needs_plan: bool) -> Inputs:
         sources=master.terms.sources,
         suppliers=master.terms.suppliers,
         currency=master.terms.currency,
+        arcs=demand.arcs,
     )
+    inputs = with_drawn_costs(inputs, staging)
     if needs_plan:
         inputs = with_decisions(inputs, master)
         inputs = replace(inputs, reconciliation=reconcile(staging))

@@ -1,8 +1,10 @@
 """Goods that move between sites. What leaves for a site that is not planned is demand."""
 
+import numpy as np
 import pandas as pd
 
 from yardplan.findings import Finding
+from yardplan.records.arrays import Bools
 from yardplan.tasks.validate.master import Master
 from yardplan.tasks.validate.staging import Staging
 from yardplan.text import counted, some
@@ -31,7 +33,8 @@ def stage_transfers(master: Master) -> None:
         partners = _planned_partners(master, moves)
         is_inside = moves.index.isin(partners.index)
         outward = moves[~is_inside & (moves["transfer"] == "sent")]
-        _report(master, outward, moves.join(partners, how="inner"))
+        inside = moves.join(partners, how="inner")
+        _report(master, outward, inside[~_along_lanes(master, inside)])
     names = ("material_id", "given_site", "other_site")
     staging.put("outward_transfers", **{name: ("VARCHAR", list(outward[name])) for name in names})
 
@@ -43,7 +46,26 @@ def _planned_partners(master: Master, moves: pd.DataFrame) -> pd.Series:
     pairs = moves.reset_index().merge(places, on="material_id").set_index("index")
     is_other = (pairs["partner"] != pairs["site_id"]) | pairs["site_id"].isin(sites.merged_ids)
     is_named = pairs["other_site"].map(sites.planned_as) == pairs["partner"]
+    # Goods do not go back to the site that supplies them, unless the list says so.
+    supplier = master.items["from_site_id"].array.take(pairs["item"].to_numpy(int))
+    is_other &= (pairs["transfer"] != "sent") | (pairs["partner"] != supplier)
     return pairs["partner"][is_named | ((pairs["other_site"] == "") & is_other)]
+
+
+def _along_lanes(master: Master, moves: pd.DataFrame) -> Bools:
+    """By move and partner. One that names no partner is explained by a lane to any."""
+    lanes = master.routes.lanes
+
+    def has_lane(material_id: str, site_id: str, partner: str) -> bool:
+        ends = (site_id, partner), (partner, site_id)
+        return any(
+            lane.from_site_id == sender
+            for sender, receiver in ends
+            for lane in lanes.into(material_id, receiver)
+        )
+
+    found = map(has_lane, moves["material_id"], moves["site_id"], moves["partner"])
+    return moves.index.isin(moves.index[np.array(list(found), bool)])
 
 
 def _report(master: Master, outward: pd.DataFrame, inside: pd.DataFrame) -> None:
@@ -83,7 +105,7 @@ def _report(master: Master, outward: pd.DataFrame, inside: pd.DataFrame) -> None
             else f"It regularly gets {materials(moves)} from {partners}. That is not planned for: "
             "this site's orders cover all of its use, and may have to be placed as transfers."
         )
-        message += " To plan the sites as one, list them together in `where`."
+        message += " To plan the transfers, add a row for the two sites to lanes."
         code, file = "transfers_not_planned", moves["file"].iloc[0]
         findings.append(Finding("warning", code, message, file, site_id=str(told_site)))
     master.staging.report.add_by_kind(findings, "consumption")

@@ -62,6 +62,12 @@ INCONVERTIBLE = Check(
     "There is no known factor from `{unit}` to the material's unit `{own_unit}`; give the "
     "quantity in `{own_unit}`.",
 )
+NO_ORDER_COST = Check(
+    "missing_value",
+    "order_cost",
+    "order_cost is blank; fill it in, or set `defaults.order_cost`.",
+    "order_cost IS NULL AND problem IS NULL",
+)
 NO_HOLDING_COST = Check(
     "no_holding_cost",
     "holding_cost_per_year",
@@ -90,12 +96,7 @@ def row_checks(table: InputTable) -> Iterator[Check]:
             f"period_end - period_start > {LONGEST_PERIOD_DAYS}",
         )
     if table is MATERIALS:
-        yield Check(
-            "missing_value",
-            "order_cost",
-            "order_cost is blank; fill it in, or set `defaults.order_cost`.",
-            "order_cost IS NULL AND problem IS NULL",
-        )
+        yield NO_ORDER_COST
         yield NO_HOLDING_COST
     if "delivery_days" in table.column_names:
         yield Check(

@@ -5,7 +5,7 @@ WITH counted AS (
     SELECT unnest($load_ids::INTEGER[]) AS load_id
 ),
 
--- What has a recipe is made here, unless it has been ordered too.
+-- Most of what has a recipe is only passed through.
 named AS (
     SELECT
         material_id,
@@ -13,14 +13,17 @@ named AS (
     FROM material_mentions
     WHERE material_id NOT IN (SELECT unnest($ignored_ids::VARCHAR[]))
     GROUP BY material_id
-    HAVING sum(row_count) > 0 AND (bool_or(is_order) OR material_id NOT IN (
+    HAVING sum(row_count) > 0 AND (material_id IN (SELECT material_id FROM unlisted_products) OR material_id NOT IN (
         SELECT product_id FROM raw.recipes SEMI JOIN counted USING (load_id)
         WHERE product_id IS NOT NULL
     ))
 ),
 
 placed AS (
-    FROM named LEFT JOIN material_sites USING (material_id)
+    SELECT material_id, site_id, coalesce(products.unit, named.unit) AS unit, procurement
+    FROM named
+    LEFT JOIN material_sites USING (material_id)
+    LEFT JOIN unlisted_products AS products USING (material_id)
 ),
 
 names AS (
@@ -59,6 +62,7 @@ SELECT
         NULL::INTEGER AS row_number,
         coalesce(edits.unit, placed.unit) AS unit,
         coalesce(edits.unit_cost, prices.unit_cost) AS unit_cost,
+        coalesce(edits.procurement, placed.procurement) AS procurement,
         coalesce(edits.name, names.name) AS name
     ),
     0 AS load_rank,

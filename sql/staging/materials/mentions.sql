@@ -8,6 +8,6 @@ WITH counts AS (
     GROUP BY 1, 2, 3
 )
 
-SELECT material_id, {site_id}, unit, {precedence}, row_count, {is_order}
+SELECT material_id, {site_id}, unit, {precedence}, row_count
 FROM counts
 JOIN site_map USING (given_site)

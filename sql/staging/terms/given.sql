@@ -11,6 +11,8 @@ SELECT
     given.lead_time_days,
     given.min_order_quantity,
     nullif(given.order_multiple, 0) AS order_multiple,
+    nullif(given.max_order_quantity, 0) AS max_order_quantity,
+    given.site_id IS NOT NULL AS is_of_site,
     given.row_key,
     given.file,
     given.sheet,

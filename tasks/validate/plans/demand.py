@@ -12,34 +12,36 @@ from yardplan.records.rows import Rows
 from yardplan.tables.inputs import CONSUMPTION, DEMAND_PLAN, PRODUCTION_PLAN
 from yardplan.tasks.validate import snapshots
 from yardplan.tasks.validate.master import Master
-from yardplan.tasks.validate.plans.production import read_production
+from yardplan.tasks.validate.network.arcs import checked_arcs, drawn_by, lane_arcs
+from yardplan.tasks.validate.plans.explosion import explode
 from yardplan.tasks.validate.plans.reading import read_plan
 from yardplan.tasks.validate.plans.recent_use import RecentUse
 from yardplan.tasks.validate.plans.review import Review
 from yardplan.tasks.validate.plans.versions import Version
 from yardplan.tasks.validate.report import until_then
-from yardplan.tasks.validate.staging import Staging
 
 
 @dataclass(frozen=True)
 class Demand:
-    """`Inputs.demand_plan`, `Inputs.past_plans`, and each material's demand_source."""
+    """`Inputs.demand_plan`, `Inputs.past_plans`, each material's demand_source, and the arcs."""
 
     plan: pd.DataFrame
     past_plans: pd.DataFrame
     source: pd.Series
+    arcs: pd.DataFrame
 
 
-def read_demand(staging: Staging, master: Master, use: RecentUse, needs_plan: bool) -> Demand:
-    """Read the stock first."""
-    direct = read_plan(master, DEMAND_PLAN)
+def read_demand(master: Master, use: RecentUse, keeps_stock: Bools, needs_plan: bool) -> Demand:
+    """Read the stock first. `keeps_stock` marks the items that need orders even without demand."""
+    staging, direct, lanes = master.staging, read_plan(master, DEMAND_PLAN), lane_arcs(master)
     plan, past, has_plan = direct.laid.plan, direct.past, direct.is_mentioned
     versions = direct.versions
-    for production in read_production(master) if staging.has_rows(PRODUCTION_PLAN) else ():
+    explosion = explode(master, lanes, has_plan | use.was_ever_used | keeps_stock)
+    for production in explosion.productions:
         plan, past = production.added_to(plan), production.added_to_past(past)
         has_plan, versions = has_plan | production.is_used, direct.versions + production.versions
-    usual = pd.Series(np.where(has_plan, "plan", "forecast"), dtype="str")
-    source = master.items["demand_source"].fillna(usual)
+    arcs = checked_arcs(master, lanes, *explosion.arcs)
+    source = _sources(master, arcs, has_plan, use)
     is_planned = (source == "plan").to_numpy()
 
     review = Review(master, direct)
@@ -47,11 +49,18 @@ def read_demand(staging: Staging, master: Master, use: RecentUse, needs_plan: bo
     within_horizon = plan.between(*staging.horizon)
     is_covered = np.bincount(within_horizon.item, minlength=len(source)) > 0
     is_forecast = ~is_planned & use.was_ever_used
+    is_drawn = drawn_by(arcs, is_covered | is_forecast)
     if needs_plan and not is_covered.any() and not _is_explained(master, is_planned):
-        _report_no_plan(master, versions, is_planned & (use.per_day > 0), bool(is_forecast.any()))
+        is_in_use = is_planned & (use.per_day > 0) & ~is_drawn
+        _report_no_plan(master, versions, is_in_use, bool(is_forecast.any()))
     if is_covered.any() or is_forecast.any():
-        review.report_missing(~is_covered & ~is_forecast, use.per_day)
-        review.report_far_from_use(within_horizon, use)
+        is_part = master.items.index.isin(arcs["from_item"][arcs["kind"] == "recipe"])
+        # What is drawn still lacks its own demand, if a plan of its own has run out.
+        lacks_own = has_plan & ~is_part & (use.per_day > 0)
+        is_spare = master.items.index.isin(arcs["from_item"]) & ~has_plan & (use.per_day == 0)
+        is_missing = ~is_covered & ~is_forecast & ~is_spare & (lacks_own | ~is_drawn)
+        review.report_missing(is_missing, use.per_day)
+        review.report_far_from_use(within_horizon[~is_part[within_horizon.item]], use)
     is_stale = needs_plan & (staging.horizon[0] - use.last_day > staging.policy.stale_plan_days)
     for last_day in np.unique(use.last_day[is_stale & is_forecast]):
         review.for_all(
@@ -67,7 +76,19 @@ def read_demand(staging: Staging, master: Master, use: RecentUse, needs_plan: bo
         "demand_forecast",
         "no plan has ever covered them, so their demand is forecast from their consumption.",
     )
-    return Demand(Rows.of_periods(plan).table(), past, source)
+    return Demand(Rows.of_periods(plan).table(), past, source, arcs)
+
+
+def _sources(master: Master, arcs: pd.DataFrame, has_plan: Bools, use: RecentUse) -> pd.Series:
+    """A plan above a part explains its recorded use. One beyond a lane does not explain the
+    sender's, which leaves the transfers out.
+    """
+    stated = master.items["demand_source"]
+    has_plan = has_plan & (stated != "forecast").to_numpy()
+    is_below = drawn_by(arcs, has_plan)
+    parts = arcs["from_item"][(arcs["kind"] == "recipe") & (has_plan | is_below)[arcs["item"]]]
+    is_planned = has_plan | stated.index.isin(parts) | (is_below & ~use.was_ever_used)
+    return stated.fillna(pd.Series(np.where(is_planned, "plan", "forecast"), dtype="str"))
 
 
 def _is_explained(master: Master, is_planned: Bools) -> bool:

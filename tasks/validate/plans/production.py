@@ -1,26 +1,24 @@
 """The production plan, and the demand for materials that follows from it through the recipes."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
-from yardplan.findings import Finding
 from yardplan.records.arrays import Bools, sum_by
 from yardplan.records.inputs import NO_YARD
 from yardplan.records.periods import Periods, as_dates, day_numbers
 from yardplan.records.rows import Rows
 from yardplan.records.sites import at_site
 from yardplan.tables.inputs import PRODUCTION_PLAN, RECIPES
-from yardplan.tasks.validate import snapshots
 from yardplan.tasks.validate.master import Master
 from yardplan.tasks.validate.plans.reading import Plan, read_plan
-from yardplan.tasks.validate.plans.recipes import Recipes, recipes_at, stage_recipes
+from yardplan.tasks.validate.plans.recipes import Recipes
 from yardplan.tasks.validate.plans.review import Review
 from yardplan.tasks.validate.plans.versions import Version
 from yardplan.tasks.validate.reconciliation import totals_of
 from yardplan.tasks.validate.staging import Staging, open_staging
-from yardplan.text import some
 
 
 @dataclass(frozen=True)
@@ -32,6 +30,8 @@ class Production:
     past: pd.DataFrame
     versions: list[Version]
     recipes: Recipes
+    # As `Recipes.rates` gives them, for the products that have had a plan.
+    rates: pd.DataFrame
     # By material: whether it takes its demand from a plan, and a product that has had one uses it.
     is_used: Bools
     horizon: tuple[int, int]
@@ -64,7 +64,7 @@ class Production:
             since = min(day, int(Periods.joined(new_output, new_own).last_day.min()))
             output, own = _revised(output, new_output, since), _revised(own, new_own, since)
             products = self.recipes.products[np.unique(new_output.item)]
-            is_changed = self.recipes.materials_below(products)
+            is_changed = self.recipes.first_items_below(products)
             is_changed[new_own.item] = True
             total = Periods.joined(self._needs(output), own)
             total = total[is_changed[total.item]].added_up()
@@ -75,8 +75,14 @@ class Production:
         return pd.concat(parts).sort_values(order, ignore_index=True)
 
     def _needs(self, output: Periods) -> Periods:
-        used = self.recipes.explode(output)
-        return used[self.is_used[used.item]]
+        rates, output = self.rates[self.is_used[self.rates["item"]]], output.added_up()
+        product = self.recipes.products.get_indexer(pd.Index(rates["product_id"]))
+        first_day, end_day, item = rates[["first_day", "end_day", "item"]].to_numpy(np.int64).T
+        lines = Periods.of(product, first_day, end_day - 1, rates["quantity_per_unit"].to_numpy())
+        (line, period), shared = lines.meetings(output), lines.within(output)
+        quantity = lines.quantity[line] * output.quantity[period]
+        quantity *= shared.days / output.days[period]
+        return Periods.of(item[line], shared.first_day, shared.last_day, quantity).added_up()
 
     def _with_mean(self, plan: Periods, covered: Periods) -> Periods:
         """One part of a sum, with its own mean on the days that only the other parts cover."""
@@ -89,25 +95,52 @@ class Production:
         return Periods.joined(plan, Periods(lacking.start, lacking.stop, quantity, lacking.label))
 
 
-def read_production(master: Master) -> list[Production]:
-    """One for each site that makes something; none where the run has to stop.
+@dataclass(frozen=True)
+class Output:
+    """The production plan of all sites."""
 
-    Read the stock first.
-    """
-    staging = master.staging
-    faults, rows = stage_recipes(staging)
-    if rows.empty:
-        why = "They turn the production plan into demand for materials."
-        snapshots.stop_for_missing(staging, RECIPES, why)
-        return []
-    products = _products(staging, rows)
-    plan, held = _read_plan_of_products(staging, products)
-    products = products.assign(is_mentioned=plan.is_mentioned, reason=products["label"].map(held))
-    by_site = [
-        _of_site(recipes_at(master, faults, rows, str(site_id)), own, plan)
-        for site_id, own in products.groupby(products["site_id"].fillna(""))
-    ]
-    return [one for one in by_site if one] if all(by_site) else []
+    plan: Plan
+    # Like the items, for those that have had a plan. One that is_coming has output ahead, and one
+    # with a reason is held by a bad row. site_id is empty for none.
+    products: pd.DataFrame
+
+    @classmethod
+    def read(cls, staging: Staging, recipes: pd.DataFrame) -> Self:
+        """Read the stock first."""
+        products = _products(staging, recipes)
+        plan, held = _read_plan_of_products(staging, products)
+        products = products.assign(
+            site_id=products["site_id"].fillna(""),
+            is_mentioned=plan.is_mentioned,
+            is_coming=products.index.isin(plan.laid.plan.item[plan.laid.plan.quantity > 0]),
+            reason=products["label"].map(held),
+        )
+        return cls(plan, products[products["is_mentioned"] | products["reason"].notna()])
+
+    def at(self, site_id: str) -> pd.DataFrame:
+        return self.products[self.products["site_id"] == site_id]
+
+    def production(self, recipes: Recipes) -> Production:
+        """That of the recipes' site. `Recipes.report` must have passed for its products."""
+        master, plan, products = recipes.master, self.plan, self.at(recipes.site_id)
+        is_forecast = (master.items["demand_source"] == "forecast").to_numpy()
+        for reason, ids in products.groupby("reason")["material_id"]:
+            labels = master.index[recipes.materials_below(ids) & ~is_forecast]
+            master.staging.report.hold_materials(labels, str(reason))
+
+        ids, position = products["material_id"], np.full(len(plan.is_mentioned), -1)
+        position[products.index] = recipes.products.get_indexer(pd.Index(ids))
+        own = plan.laid.plan[position[plan.laid.plan.item] >= 0]
+        past = plan.past.assign(item=position[plan.past["item"]])
+        return Production(
+            Periods.of(position[own.item], own.first_day, own.last_day, own.quantity, own.label),
+            past[past["item"] >= 0],
+            plan.versions,
+            recipes,
+            recipes.rates(ids[products["is_mentioned"]]),
+            recipes.first_items_below(ids) & ~is_forecast,
+            master.staging.horizon,
+        )
 
 
 def _products(staging: Staging, recipes: pd.DataFrame) -> pd.DataFrame:
@@ -127,37 +160,6 @@ def _products(staging: Staging, recipes: pd.DataFrame) -> pd.DataFrame:
         labels = labels.combine(rows["site_id"], at_site)
     rows = rows.rename(columns={"product_id": "material_id"})
     return rows.assign(label=labels, unit="units", yard_group=NO_YARD)
-
-
-def _of_site(recipes: Recipes, products: pd.DataFrame, plan: Plan) -> Production | None:
-    master, staging = recipes.master, recipes.master.staging
-    planned = products["material_id"][products["is_mentioned"]]
-    held = products.dropna(subset="reason")
-    if not recipes.report(planned):
-        return None
-    is_forecast = (master.items["demand_source"] == "forecast").to_numpy()
-    for reason, ids in held.groupby("reason")["material_id"]:
-        labels = master.index[recipes.materials_below(ids) & ~is_forecast]
-        staging.report.hold_materials(labels, str(reason))
-
-    position = np.full(len(plan.is_mentioned), -1)
-    position[products.index] = recipes.products.get_indexer(pd.Index(products["material_id"]))
-    own = plan.laid.plan[position[plan.laid.plan.item] >= 0]
-    output = Periods.of(position[own.item], own.first_day, own.last_day, own.quantity, own.label)
-    past = plan.past.assign(item=position[plan.past["item"]])
-    coming = recipes.products[np.unique(output[output.quantity > 0].item)]
-    if twice := sorted(set(coming) & recipes.parts_of(coming)):
-        message = (
-            f"The plan has output of {some(twice)}, which other planned products use. Both count: "
-            "the planned output, and what those products need. If the plan already includes that, "
-            "keep only the final products in it."
-        )
-        file = plan.versions[-1].load.file
-        staging.report.add(Finding("warning", "product_planned_twice", message, file))
-    is_used = recipes.materials_below([*planned, *held["material_id"]]) & ~is_forecast
-    return Production(
-        output, past[past["item"] >= 0], plan.versions, recipes, is_used, staging.horizon
-    )
 
 
 def _read_plan_of_products(outer: Staging, rows: pd.DataFrame) -> tuple[Plan, dict[str, str]]:

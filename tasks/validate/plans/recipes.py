@@ -1,4 +1,4 @@
-"""Recipes (bills of materials): their checks, and the explosion of output into use."""
+"""Recipes (bills of materials): their checks, and what a product takes of each item."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ import pandas as pd
 
 from yardplan.findings import Finding
 from yardplan.records.arrays import Bools
-from yardplan.records.periods import Periods, day_number
+from yardplan.records.periods import day_number
 from yardplan.tables.checks import INCONVERTIBLE
 from yardplan.tables.inputs import MATERIALS, RECIPES
 from yardplan.tasks.validate.checks.faults import Faults
@@ -51,19 +51,40 @@ class Recipes:
         self._parts: dict[str, set[str]] = {}
         for product, material in zip(used["product_id"], used["material_id"], strict=True):
             self._parts.setdefault(product, set()).add(material)
-        self._levels: list[list[str]] = []
+        own = self.master.items.loc[self.items]
+        self._item_ids = set(self.items.index)
+        # What a product needs of these is not passed on to their parts.
+        self._ends = set(
+            own["material_id"][(own["kind"] != "make") | (own["demand_source"] == "forecast")]
+        )
 
-    def parts_of(self, products: Iterable[str]) -> set[str]:
-        """All that goes into these products, on any level."""
+    def parts_of(self, products: Iterable[str], ends: set[str] | None = None) -> set[str]:
+        """All that goes into these products, on any level down to the `ends`."""
+        ends = self._ends if ends is None else ends
         found: set[str] = set()
         level = set(products)
         while level := {part for one in level for part in self._parts.get(one, ())} - found:
             found |= level
+            level -= ends
         return found
 
     def materials_below(self, products: Iterable[str]) -> Bools:
         """By item: whether it goes into any of these products."""
         return self._marked(self.parts_of(products))
+
+    def first_items_below(self, products: Iterable[str]) -> Bools:
+        """The same, without those that go only into other items."""
+        return self._marked(self.parts_of(products, self._item_ids))
+
+    def links(self) -> list[tuple[int, int]]:
+        """Each made item with the first items below it, whether or not they form a cycle."""
+        item, kinds = self.items.to_dict(), self.master.items["kind"].to_numpy()
+        return [
+            (item[product], item[part])
+            for product in self._item_ids & self._parts.keys()
+            if kinds[item[product]] == "make"
+            for part in self.parts_of([product], self._item_ids) & self._item_ids
+        ]
 
     def _marked(self, material_ids: Iterable[str]) -> Bools:
         return self.master.items.index.isin(self.items[self.items.index.isin(list(material_ids))])
@@ -71,10 +92,11 @@ class Recipes:
     def report(self, planned: Iterable[str]) -> bool:
         """Check the recipes that the `planned` products need. False if they have a cycle."""
         needed = {*planned, *self.parts_of(planned)}
-        self._hold_bad_rows(needed)
+        made = {*planned, *(needed - self._ends)}
+        self._hold_bad_rows(made)
         self._report_mistyped_products(needed)
         self._hold_materials_of_several_sites(planned)
-        rows = self.rows[self.rows["product_id"].isin(needed) & ~self.rows["is_bad"]]
+        rows = self.rows[self.rows["product_id"].isin(made) & ~self.rows["is_bad"]]
         self._report_unknown_ids(rows[rows["own_unit"].isna() & (rows["quantity_per_unit"] > 0)])
         say = self.master.staging.report.add_for_rows
         known = rows[rows["own_unit"].notna() & (rows["quantity_per_unit"] > 0)]
@@ -84,54 +106,54 @@ class Recipes:
             "recipe_repeated",
             "the same as an earlier row. Both count; remove any that is a copy.",
         )
+        listed = self.items.index[self.master.row_keys[self.items] >= 0]
         say(
-            known[~known["material_id"].isin(self.items.index) & (known["factor"] != 1)],
+            known[~known["material_id"].isin(listed) & (known["factor"] != 1)],
             "warning",
             "recipe_unit_assumed",
             f"made here and not in materials, so its own recipe is taken to be for one "
             f"{_DEFAULT_UNIT}. If it is for another unit, give these rows without a unit.",
         )
-        return self._sort_levels(needed)
+        return self._is_without_cycle(made)
 
-    def explode(self, output: Periods) -> Periods:
-        """The use of materials, by item, for the output of products, by their positions."""
-        codes = self._ids.get_indexer(self.products)[output.item]
-        found = [Periods.of(codes, output.first_day, output.last_day, output.quantity)]
-        for is_on_level, lines, part in self._lines_by_level:
-            demand = Periods.joined(*(one[is_on_level[one.item]] for one in found)).added_up()
-            line, period = lines.meetings(demand)
-            shared = lines.within(demand)
-            quantity = lines.quantity[line] * demand.quantity[period]
-            quantity *= shared.days / demand.days[period]
-            found.append(Periods.of(part[line], shared.first_day, shared.last_day, quantity))
-        used = Periods.joined(*found[1:])
-        used = used[used.item < len(self.items)]
-        item = self.items.to_numpy()[used.item]
-        return Periods.of(item, used.first_day, used.last_day, used.quantity).added_up()
+    def rates(self, products: Iterable[str]) -> pd.DataFrame:
+        """product_id, item, first_day, end_day, quantity_per_unit: what these products take of the
+        first items below them. Each pair's rows cover all days once. `report` must have passed.
+        """
+        lines, found = self._lines, []
+        level = lines[lines["product_id"].isin(list(products))]
+        below = lines.rename(columns={"product_id": "between"})
+        while True:
+            is_item = level["material_id"].isin(self.items.index)
+            found.append(level[is_item])
+            if is_item.all():
+                break
+            above = level[~is_item].rename(columns={"material_id": "between"})
+            pairs = above.merge(below, on="between", suffixes=("_above", ""))
+            pairs = pairs.assign(
+                first_day=np.maximum(pairs["first_day"], pairs["first_day_above"]),
+                end_day=np.minimum(pairs["end_day"], pairs["end_day_above"]),
+                quantity_per_unit=pairs["quantity_per_unit"] * pairs["quantity_per_unit_above"],
+            )
+            level = _added_up(pairs[pairs["first_day"] < pairs["end_day"]])
+        rates = _added_up(pd.concat(found))
+        return rates.assign(item=self.items.reindex(rates.pop("material_id")).to_numpy(np.int64))
+
+    @cached_property
+    def _lines(self) -> pd.DataFrame:
+        """Each product's rate of each part, on all days."""
+        rates = _rates_from_each_day(self._good)
+        return _with_ends(rates[rates.groupby(_PAIR)["quantity_per_unit"].transform("max") > 0])
 
     @cached_property
     def _ids(self) -> pd.Index:
         """The materials in the order of their items, and then the other products."""
         return self.items.index.append(self.products.difference(self.items.index))
 
-    @cached_property
-    def _lines_by_level(self) -> list[tuple[Bools, Periods, np.ndarray]]:
-        """Each level's products; the days on which each row holds, with its rate; and its part."""
-        rates = _rates_from_each_day(self._good)
-        rates = rates[rates.groupby(_PAIR)["quantity_per_unit"].transform("max") > 0]
-
-        next_day = rates.groupby(_PAIR)["first_day"].shift(-1, fill_value=day_number(date.max))
-        product, part = (self._ids.get_indexer(pd.Index(rates[name])) for name in _PAIR)
-        first_day, rate = rates["first_day"].to_numpy(), rates["quantity_per_unit"].to_numpy()
-        lines = Periods.of(product, first_day, next_day.to_numpy() - 1, rate)
-        levels = (self._ids.isin(level) for level in self._levels)
-        return [(is_on, lines[is_on[product]], part[is_on[product]]) for is_on in levels]
-
-    def _sort_levels(self, needed: set[str]) -> bool:
-        """Each product comes after all that use it, as by the low-level codes of MRP."""
+    def _is_without_cycle(self, made: set[str]) -> bool:
         sorter: TopologicalSorter[str] = TopologicalSorter()
-        for product in sorted(needed & self._parts.keys()):
-            for part in sorted(self._parts[product]):
+        for product in sorted(made & self._parts.keys()):
+            for part in sorted(self._parts[product] - self._ends):
                 sorter.add(part, product)
         try:
             sorter.prepare()
@@ -145,15 +167,12 @@ class Recipes:
             place = row["file"], int(row["row_number"])
             self.master.staging.report.stop(Finding("error", "recipe_cycle", message, *place))
             return False
-        while level := list(sorter.get_ready()):
-            self._levels.append(level)
-            sorter.done(*level)
         return True
 
     def _affected_by(self, material_ids: Iterable[str]) -> list[str]:
         """The materials whose demand is not known if that of these is not."""
         ids, master = list(material_ids), self.master
-        is_affected = self._marked(ids) | self.materials_below(ids)
+        is_affected = self._marked(ids) | self.materials_below(set(ids) - self._ends)
         return list(master.index[is_affected & (master.items["demand_source"] != "forecast")])
 
     def _hold_bad_rows(self, needed: set[str]) -> None:
@@ -163,7 +182,7 @@ class Recipes:
             product, material = fault.row["product_id"], fault.row["material_id"]
             # A row without a material but with a quantity may be any material's.
             meant = [material] if material else self.items.index
-            matters = product in needed or product is None
+            matters = product in needed or (product is None and bool(needed))
             matters = matters and bool(material or fault.row["quantity_per_unit"])
             ids = self._affected_by(meant) if matters else []
             sequel = (
@@ -192,7 +211,9 @@ class Recipes:
         staging, near_ids, findings = self.master.staging, NearIds(needed), []
         for text, own in self._good[~self._good["product_id"].isin(needed)].groupby("product_id"):
             text, parts = str(text), set(own["material_id"])
-            if not near_ids.is_slip(text) or matches(text, staging.policy.ignore_materials):
+            if text in self._item_ids or not near_ids.is_slip(text):
+                continue
+            if matches(text, staging.policy.ignore_materials):
                 continue
             # Products with like names share their parts; a stray row has one that is missing.
             is_respelled = bool(near_ids.respelled(text))
@@ -253,6 +274,21 @@ def _rates_from_each_day(rows: pd.DataFrame) -> pd.DataFrame:
     held = held[held["first_day"] == held.groupby(key)["first_day"].transform("max")]
     rates = days.merge(held.groupby(key, as_index=False)["quantity_per_unit"].sum(), "left", key)
     return rates.fillna(0).sort_values(key).rename(columns={"day": "first_day"})
+
+
+def _with_ends(rates: pd.DataFrame) -> pd.DataFrame:
+    """Each rate holds until the next of its pair."""
+    last_day = day_number(date.max)
+    return rates.assign(end_day=rates.groupby(_PAIR)["first_day"].shift(-1, fill_value=last_day))
+
+
+def _added_up(rates: pd.DataFrame) -> pd.DataFrame:
+    """One rate for each pair and day, where several paths lead to a part."""
+    days = rates[[*_PAIR, "first_day"]].drop_duplicates()
+    held = days.merge(rates, on=_PAIR, suffixes=("", "_of_path"))
+    held = held[held["first_day"].between(held["first_day_of_path"], held["end_day"], "left")]
+    sums = held.groupby([*_PAIR, "first_day"], as_index=False)["quantity_per_unit"].sum()
+    return _with_ends(sums)
 
 
 def stage_recipes(staging: Staging) -> tuple[Faults, pd.DataFrame]:

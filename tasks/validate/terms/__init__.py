@@ -61,7 +61,7 @@ def read_terms(
         items, sources, likeliest = read_sources(offers, items, usual, given)
         prices = pd.concat([prices, offers.prices()])
         sizes.append(offers.good[_SIZES])
-        faults += bad_offers
+        faults += [one for one in bad_offers if items["kind"].iat[one.row["item"]] == "buy"]
     suppliers.report(items)
     terms = Terms(
         prices.reindex(columns=list(PRICE_COLUMNS))

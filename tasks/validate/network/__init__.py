@@ -1,0 +1,1 @@
+"""Lanes and recipes: how each item is supplied, and what it draws on."""
