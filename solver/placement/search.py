@@ -18,7 +18,7 @@ TOLERANCE = 1e-7
 # A step is one entry of a graph in one sweep. A sweep's overhead is worth so many steps.
 _STEPS_PER_SWEEP = 5_000
 # At an effort of 1, a part gets so many sweeps of its first size, within these limits.
-_SWEEPS, _FEWEST_STEPS, _MOST_STEPS = 2_000, 5e7, 2e9
+_SWEEPS, _FEWEST_STEPS, _MOST_STEPS = 20_000, 2e8, 2e9
 _SWEEPS_PER_ROUND = 3
 # A round must close this share of the gap, or it is time to branch.
 _LEAST_PROGRESS = 0.05

@@ -103,7 +103,7 @@ def test_the_worked_example_shows_the_enumerated_optimum_and_the_published_figur
             assert " | ".join(cells) in page
 
 
-@pytest.mark.parametrize("page", ["solver.md", "schedule-solver.md"])
+@pytest.mark.parametrize("page", ["solver.md", "schedule-solver.md", "placement-solver.md"])
 def test_the_solvers_examples_hold(page):
     exec(re.search(r"```python\n(.*?)```", (DOCS / page).read_text("utf-8"), re.S)[1], {})
 
