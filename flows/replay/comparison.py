@@ -12,7 +12,14 @@ from yardplan import progress
 from yardplan.flows.replay import outcomes
 from yardplan.flows.replay.fixed_periods import best_fixed_periods, cheapest_sourcing, unmet_value
 from yardplan.flows.replay.history import History, item_rows
-from yardplan.flows.replay.methods import PapersRule, ReorderPoint, Yardplan, textbook_figures
+from yardplan.flows.replay.levels import LevelSearch
+from yardplan.flows.replay.methods import (
+    PapersRule,
+    ReorderPoint,
+    TextbookFigures,
+    Yardplan,
+    textbook_figures,
+)
 from yardplan.flows.replay.plant import Plant, World
 from yardplan.flows.replay.real_stock import RealStock
 from yardplan.flows.replay.suppliers import lead_time_days
@@ -52,6 +59,8 @@ class Replay:
     real_stock: Floats
     # supplier_id, site_id, period_days: those of fixed_period.
     periods: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # In a network: the z of best_reorder_point at each level, from the use upwards.
+    z_by_level: list[float] = field(default_factory=list)
 
 
 def replay(
@@ -85,25 +94,39 @@ def replay(
             *real.opening_orders(),
         )
         needed = world.lead_time_days.mean(axis=0)
-        longest_days = max(first.lead_time_days.max(), needed.round().max())
+        routes, lead_days = history.routes, first.lead_time_days
+        path_days = routes.path_days(lead_days) if routes else lead_days
+        longest_days = max(path_days.max(), needed.round().max())
         warm_up_days = min(int(np.ceil(longest_days)), history.days // 3)
         surprises = int((needed[: history.size] > 1.5 * first.lead_time_days + 2).sum())
 
-        def measured(plant: Plant, **more: float) -> dict[str, float]:
-            totals = outcomes.totals(history, outcomes.by_material(plant, warm_up_days))
-            overflow = outcomes.yard_overflow(history, plant.morning_stock[warm_up_days:])
-            return {**totals, "yard_overflow": overflow, **more}
-
-        textbook = pd.DataFrame(
-            measured(Plant(world).follow(ReorderPoint(figures, value)), z=value)
-            for value in _Z_VALUES
-        )
+    def measured(plant: Plant, **more: float) -> dict[str, float]:
+        totals = outcomes.totals(history, outcomes.by_material(plant, warm_up_days))
+        overflow = outcomes.yard_overflow(history, plant.morning_stock[warm_up_days:])
+        return {**totals, "yard_overflow": overflow, **more}
 
     with progress.stage("replay"):
         ours = Yardplan(history, settings)
         plants = {"yardplan": Plant(world).follow(ours)}
     moved = ours.moved_proposals / ours.near_proposals if ours.near_proposals else np.nan
     rows = {"yardplan": measured(plants["yardplan"], proposals_moved=moved)}
+    has_prices = bool((history.column("shortage_cost", 0) > 0).any())
+    level = routes.level if routes else np.zeros(history.size, np.int64)
+    z_by_level = []
+
+    def at_end(value: float) -> Floats:
+        """By item: this z at level 0, and the best above it."""
+        return np.array([value, *z_by_level[1:]])[level]
+
+    with progress.stage("best z"):
+        if level.any():
+            z_by_level = _best_by_level(
+                plants["yardplan"], figures, level, warm_up_days, has_prices
+            )
+        textbook = pd.DataFrame(
+            measured(Plant(world).follow(ReorderPoint(figures, at_end(value))), z=value)
+            for value in sorted({*_Z_VALUES, *z_by_level[:1]})
+        )
     curve = [textbook.assign(method="reorder_point")]
     for risk in further_risks:
         with progress.stage(f"at {risk:.3g}"):
@@ -113,18 +136,18 @@ def replay(
             plant.history = history
         curve.append(pd.DataFrame([measured(plant, demand_risk=risk)]).assign(method="yardplan"))
 
-    has_prices = bool((history.column("shortage_cost", 0) > 0).any())
     our_fill_rate = rows["yardplan"]["fill_rate_by_value"]
     best_z = (
         float(textbook["z"].to_numpy()[textbook["total_cost"].argmin()])
         if has_prices
         else _at_fill_rate(textbook, "z", our_fill_rate, beyond=True)
     )
-    for name, value in (("reorder_point", z), ("best_reorder_point", best_z)):
+    for name, value in (("reorder_point", z), ("best_reorder_point", at_end(best_z))):
         plants[name] = Plant(world).follow(ReorderPoint(figures, value))
-        rows[name] = measured(plants[name], z=float(np.median(value)))
+        rows[name] = measured(plants[name], z=float(np.median(value[level == 0])))
     periods = pd.DataFrame()
-    if _has_terms_for_deliveries(history):
+    # The search for periods takes each supplier by itself, which a network does not allow.
+    if _has_terms_for_deliveries(history) and not level.any():
         with progress.stage("periods"), progress.listening(progress.Listener()):
             sourcing = cheapest_sourcing(history, settings, figures)
             shortfall = None if has_prices else unmet_value
@@ -172,7 +195,26 @@ def replay(
         plants=plants,
         real_stock=real.stock[:-1] + real.received,
         periods=periods,
+        z_by_level=[best_z, *z_by_level[1:]] if z_by_level else [],
     )
+
+
+def _best_by_level(
+    ours: Plant, figures: dict[int, TextbookFigures], level: Ints, first_day: int, has_prices: bool
+) -> list[float]:
+    """The cheapest z for each level. If shortages have no price, they must reach our fill rate."""
+    value = ours.history.column("holding_cost_per_year", 0)
+    allowed = np.array([np.inf if has_prices else unmet_value(ours, first_day).sum()])
+    search = LevelSearch(
+        ours.world,
+        figures,
+        first_day,
+        level,
+        0 * level,
+        lambda unmet: unmet.sum(0) * value,
+        allowed,
+    )
+    return [round(float(z), 2) for z in search.best()[0]]
 
 
 def _has_terms_for_deliveries(history: History) -> bool:
@@ -201,7 +243,7 @@ def _notes(
     surprises: int,
 ) -> list[str]:
     """What a reader must know to weigh the figures."""
-    unpriced = int(np.isnan(history.column("shortage_cost")).sum())
+    unpriced = int((np.isnan(history.column("shortage_cost")) & (history.own_share > 0)).sum())
     notes = [one.message for one in history.inputs.findings if one.code == "replay_plan_undated"]
     assumed = int(np.isnan(real.opening).sum())
 
@@ -231,6 +273,8 @@ def _notes(
             f"At {counted(ours.partial_reviews, 'review')} some materials had no plan, so nothing "
             "was ordered for them. `yardplan whatif --as-of DATE` tells why."
         )
+    if history.routes and history.routes.has_surplus_lanes:
+        notes.append("Only yardplan takes stock along the surplus lanes.")
     if 0 < len(actual) < history.size:
         notes.append(
             f"The real stock is known for {len(actual):,} of {history.size:,} materials. Holding "

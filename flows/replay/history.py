@@ -12,9 +12,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from yardplan.demand import days_after, spread_over_days
 from yardplan.errors import InputError, SettingsError
-from yardplan.records.arrays import Floats, Ints, filled
+from yardplan.flows.replay.routes import Routes
+from yardplan.records.arrays import Bools, Floats, Ints, filled
 from yardplan.records.consumption import Consumption
 from yardplan.records.inputs import Inputs
+from yardplan.records.network import own_use_share
 from yardplan.records.periods import Periods, day_number, to_date
 from yardplan.records.rows import Rows
 from yardplan.tasks.orders.buying import terms
@@ -28,7 +30,8 @@ class History:
 
     Days are counted from `start`, and matrices have a row a day and a column an item. The
     default is the last year of recorded use, or its second half if there are under two years.
-    Items without any recorded use, or whose inputs are refused, are left out.
+    Items whose inputs are refused are left out, and so are those without any recorded use that
+    nothing draws on.
     """
 
     def __init__(self, inputs: Inputs, start: date | None = None, end: date | None = None) -> None:
@@ -39,8 +42,11 @@ class History:
                 "A replay needs past use of a material that can be planned. Add a `consumption` "
                 "file, or see what `yardplan check` says."
             )
+        is_replayed = _with_givers(inputs.arcs, is_replayed, ~is_held)
         self.left_out: list[str] = [*inputs.items["label"][~is_replayed], *inputs.held_material_ids]
         inputs = inputs.only(is_replayed)
+        # Every method must order for itself, also what a supplier manages today.
+        inputs = replace(inputs, items=inputs.items.assign(managed_by="us"))
         is_planned = (inputs.items["demand_source"] == "plan").to_numpy()
         plans = inputs.past_plans[is_planned[inputs.past_plans["item"]]]
         self.inputs, self.consumption = replace(inputs, past_plans=plans), inputs.consumption.read()
@@ -49,11 +55,27 @@ class History:
         self.items = self.inputs.items
         self.size = len(self.items)
         self._issue_days, self._plans = _plans_in_force(plans, self.start)
+        # By item: the part of its recorded use that is not drawn by the replay's own make orders.
+        self.own_share = own_use_share(inputs) * (inputs.consumption.row_count > 0)
+
+    @cached_property
+    def routes(self) -> Routes | None:
+        """None without a network."""
+        is_inside = len(self.inputs.arcs) or self.items["kind"].isin(["transfer", "make"]).any()
+        return Routes(self.inputs, self.start, self.days) if is_inside else None
 
     @cached_property
     def use(self) -> Floats:
-        """Each period's use, spread evenly over its days."""
-        return self.use_between(0, self.days)
+        """Each period's own use, spread evenly over its days."""
+        return self.use_between(0, self.days) * self.own_share
+
+    @property
+    def gross_use(self) -> Rows:
+        """Own use, and what the use further down the network takes of each item."""
+        use = self.consumption
+        if self.routes is None:
+            return use
+        return self.routes.pooled(replace(use, quantity=use.quantity * self.own_share[use.item]))
 
     @cached_property
     def has_terms(self) -> bool:
@@ -96,6 +118,7 @@ class History:
         return other
 
     def use_between(self, first_day: int, end_day: int) -> Floats:
+        """As recorded, with the issues to production."""
         first, days = self.start + timedelta(first_day), end_day - first_day
         return spread_over_days(self.consumption, first, days, np.zeros(self.size)).T.copy()
 
@@ -124,6 +147,14 @@ class History:
         )
 
 
+def _with_givers(arcs: pd.DataFrame, is_chosen: Bools, is_allowed: Bools) -> Bools:
+    """The chosen items, and all that they draw on."""
+    item, giver, is_chosen = item_rows(arcs), arcs["from_item"].to_numpy(), is_chosen.copy()
+    while (is_new := is_chosen[item] & ~is_chosen[giver] & is_allowed[giver]).any():
+        is_chosen[giver[is_new]] = True
+    return is_chosen
+
+
 def _plans_in_force(versions: pd.DataFrame, start: date) -> tuple[list[int], list[Periods]]:
     """The days of issue, and the newest demand for each day: before the first, and after each."""
     issue_days = days_after(versions["issued_on"], np.datetime64(0, "D"))
@@ -150,7 +181,7 @@ def _window(
         if day and (day < first or (flag == "--start" and day > last)):
             raise SettingsError(f"{flag} {day} lies outside the history. {recorded}")
     # By default, as far as the records of every site reach.
-    common_last = to_date(records.recorded_days()[1].min() - 1)
+    common_last = to_date(records.recorded_days()[1][records.row_count > 0].min() - 1)
     end = min(end or (last if start and start > common_last else common_last), last)
     if start is None:
         start = end - timedelta(min(_USUAL_DAYS, ((end - first).days + 2) // 2) - 1)

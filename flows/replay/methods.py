@@ -9,7 +9,8 @@ from yardplan import progress
 from yardplan.flows.main_suppliers import misjudged, with_main_suppliers
 from yardplan.flows.replay.history import History, item_rows
 from yardplan.flows.replay.plant import Orders, Plant
-from yardplan.records.arrays import Floats, Ints
+from yardplan.flows.replay.routes import Routes
+from yardplan.records.arrays import Floats, Ints, sum_by
 from yardplan.records.estimates import Estimates
 from yardplan.records.inputs import Inputs
 from yardplan.records.periods import day_number
@@ -26,6 +27,7 @@ _REVISION_DAYS = 91
 # A proposal is near if it is to be released within these days, or by the next review. It has
 # moved if its due day or supplier changes, or its quantity by more than this share.
 _NEAR_DAYS, _MOVED_SHARE = 28, 0.1
+_LUMP_TERMS = 30
 
 
 class Yardplan:
@@ -41,6 +43,8 @@ class Yardplan:
         self.partial_reviews = 0
 
     def __call__(self, plant: Plant, day: int) -> Orders:
+        # What could not be shipped is planned anew.
+        plant.cancel_waiting()
         settings, inputs = self.settings, plant.inputs_on(day)
         if self.proposals is not None:
             inputs = inputs.with_main_sources(self.main_sources)
@@ -71,12 +75,14 @@ class Yardplan:
         )
 
     def _as_orders(self, proposals: pd.DataFrame) -> Orders:
+        item, routes = item_rows(proposals), self.history.routes
         return Orders(
-            item=item_rows(proposals),
+            item=item,
             release_day=self.history.day_numbers(proposals["release_on"]),
             due_day=self.history.day_numbers(proposals["due_on"]),
             quantity=proposals["quantity"].to_numpy(float),
             source=self.history.source_of(proposals),
+            route=routes.of(item, proposals["from_item"].to_numpy(np.int64)) if routes else item,
         )
 
     def _count_moves(self, before: Orders, after: Orders, day: int) -> None:
@@ -106,7 +112,7 @@ class TextbookFigures:
     def per_day(self, review_days: int) -> Floats:
         return self.mean / (self.lead_time_days + review_days)
 
-    def over(self, days: Ints, review_days: int) -> tuple[Floats, Floats]:
+    def over(self, days: Ints | Floats, review_days: int) -> tuple[Floats, Floats]:
         """The mean and the deviation for another span that ends with a receipt."""
         scale = days / (self.lead_time_days + review_days)
         by_lateness = (self.per_day(review_days) * self.lead_time_deviation) ** 2
@@ -117,7 +123,7 @@ class TextbookFigures:
 def textbook_figures(history: History, settings: Settings) -> dict[int, TextbookFigures]:
     """By review day: from the last year's use, and the lead times that were known by then."""
     review_days, size = settings.plan.review_days, history.size
-    use, start = history.consumption, day_number(history.start)
+    use, start = history.gross_use, day_number(history.start)
     rows, quantity = use.item, use.quantity
     first_day, end_day = use.first_day - start, use.end_day - start
     first_use_day = np.full(size, history.days)
@@ -155,7 +161,38 @@ def textbook_figures(history: History, settings: Settings) -> dict[int, Textbook
             economic_quantity=np.fmin(economic, per_day * most_days),
             lead_time_deviation=lead_time_deviation,
         )
+        if history.routes:
+            figures[day] = _as_givers(figures[day], history, history.routes, review_days)
     return figures
+
+
+def _as_givers(
+    gross: TextbookFigures, history: History, routes: Routes, review_days: int
+) -> TextbookFigures:
+    """A giver sees its receivers' orders before it orders itself, and they come in lumps."""
+    per_day, arcs, size = gross.per_day(review_days), routes.rates.tocoo(), history.size
+    giver, item, rate = arcs.row, arcs.col, arcs.data
+    part = rate * per_day[item] / per_day[giver].clip(1e-100)
+    drawn_share = sum_by(giver, part, size).clip(0, 1)
+    # Draws come at reviews: those after this one, and before the next one's order arrives.
+    draw_days = np.ceil(gross.lead_time_days / review_days - 1e-9) * review_days
+    days = drawn_share * draw_days + (1 - drawn_share) * (gross.lead_time_days + review_days)
+    mean, deviation = gross.over(days, review_days)
+
+    lot = np.fmax(gross.economic_quantity, history.column("min_order_quantity"))
+    lot = np.fmax(lot, history.column("order_multiple", 1e-100))
+    for _ in range(routes.level.max()):
+        # A stage with small lots hands on the lumps that it gets.
+        lot = np.maximum(lot, sum_by(giver, part * rate * lot[item], size))
+    # Rounding use to lots of Q adds a variance of Q² E[f (1 - f)], where f is the fraction of a
+    # lot in the window's use. This is its Fourier series for normal use.
+    spread = gross.deviation**2 / (gross.lead_time_days + review_days)
+    lots = per_day[item] * draw_days[giver] / lot[item]
+    blur = spread[item] * draw_days[giver] / lot[item] ** 2
+    wave = np.pi * np.arange(1, _LUMP_TERMS + 1)[:, None]
+    rounding = 1 / 6 - (np.cos(2 * wave * lots) * np.exp(-2 * wave**2 * blur) / wave**2).sum(axis=0)
+    lumps = sum_by(giver, (rate * lot[item]) ** 2 * rounding, size)
+    return replace(gross, mean=mean, deviation=np.sqrt(deviation**2 + lumps))
 
 
 @dataclass(frozen=True)
@@ -166,9 +203,18 @@ class ReorderPoint:
     z: float | Floats
 
     def __call__(self, plant: Plant, day: int) -> Orders:
-        today = self.figures[day]
+        today, routes = self.figures[day], plant.history.routes
         missing = today.mean + self.z * today.deviation - plant.position(day)
-        quantity = np.maximum(missing, today.economic_quantity) * (missing > 1e-9 * today.mean)
+
+        def wanted() -> Floats:
+            return np.maximum(missing, today.economic_quantity) * (missing > 1e-9 * today.mean)
+
+        if routes:
+            # Each level's orders lower the position of its givers.
+            for level in range(routes.level.max()):
+                lots = in_lots(plant.history, wanted() * (routes.level == level))
+                missing += routes.draws(*lots, day)
+        quantity = wanted()
         return within_lot_rules(plant, day, quantity, today.lead_time_days)
 
 

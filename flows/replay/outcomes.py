@@ -6,13 +6,18 @@ import pandas as pd
 from yardplan.flows.replay.history import History
 from yardplan.flows.replay.plant import Plant
 from yardplan.flows.replay.real_stock import RealStock
-from yardplan.records.arrays import Floats, sum_by
+from yardplan.flows.replay.routes import Routes
+from yardplan.records.arrays import Bools, Floats, sum_by
 from yardplan.tasks.orders.buying.deliveries import delivery_rows
 from yardplan.tasks.orders.buying.prices import priced
 
 _YEAR_DAYS = 365
-# Only a project with terms has the last two.
-_COSTS = ("ordering_cost", "holding_cost", "shortage_cost", "delivery_cost", "price_premium")
+_COSTS = (
+    *("ordering_cost", "holding_cost", "shortage_cost"),
+    # Only a project with terms has these, and only a network the next.
+    *("delivery_cost", "price_premium"),
+    *("transit_cost", "freight_cost"),
+)
 
 
 def by_material(plant: Plant, first_day: int) -> pd.DataFrame:
@@ -24,13 +29,13 @@ def by_material(plant: Plant, first_day: int) -> pd.DataFrame:
     count = np.bincount(orders.item[has_arrived], minlength=history.size)
     unmet = plant.unmet[first_day:].sum(axis=0)
     is_short, is_short_by_demand = _short_cycles(plant)
-    return _stock_and_orders(history, stock, count).assign(
+    rows = _stock_and_orders(history, stock, count).assign(
         shortage_cost=unmet * history.column("shortage_cost", 0),
         demand=history.use[first_day:].clip(0).sum(axis=0),
         unmet=unmet,
         expired=plant.expired[first_day:].sum(axis=0),
         late_orders=np.bincount(orders.item[is_late], minlength=history.size),
-        cycles=(plant.received[first_day:] > 0).sum(axis=0),
+        cycles=(plant.received[first_day:] > 0).sum(axis=0) * (history.own_share > 0),
         short_cycles=is_short[first_day:].sum(axis=0),
         short_cycles_by_demand=is_short_by_demand[first_day:].sum(axis=0),
         **{
@@ -38,6 +43,9 @@ def by_material(plant: Plant, first_day: int) -> pd.DataFrame:
             for name, by_order in (_charges(plant) if history.has_terms else {}).items()
         },
     )
+    if history.routes is None:
+        return rows
+    return rows.assign(**_route_costs(plant, history.routes, first_day, has_arrived))
 
 
 def total_cost(rows: pd.DataFrame) -> pd.Series:
@@ -97,20 +105,39 @@ def _stock_and_orders(history: History, stock: Floats, orders: np.ndarray) -> pd
     )
 
 
+def _route_costs(
+    plant: Plant, routes: Routes, first_day: int, has_arrived: Bools
+) -> dict[str, Floats]:
+    """By item that receives."""
+    orders, days = plant.orders, plant.history.days
+    # Goods leave during the day, and so are half of it in their giver's stock.
+    start = np.maximum(orders.release_day + 0.5, first_day)
+    years = (plant.arrival_day.clip(max=days) - start).clip(0) / _YEAR_DAYS
+    by_order = {
+        "ordering_cost": routes.order_cost[orders.route] * has_arrived,
+        "transit_cost": routes.holding_cost_per_year[orders.route] * orders.quantity * years,
+        "freight_cost": routes.cost_per_unit[orders.route] * orders.quantity * has_arrived,
+    }
+    return {name: sum_by(orders.item, cost, routes.size) for name, cost in by_order.items()}
+
+
 def _charges(plant: Plant) -> dict[str, Floats]:
     """By order. The lines of a delivery share it equally, and a late one makes no second."""
-    history = plant.history
+    history, is_bought = plant.history, plant.is_bought
     lines = plant.order_lines().rename(columns={"ordered_on": "release_on"})
-    lines = priced(lines, history.inputs)
+    orders = plant.orders[is_bought]
+    lines = priced(lines[is_bought].reset_index(drop=True), history.inputs)
     deliveries, delivery = delivery_rows(history.inputs, lines, lines[:0])
-    above_lowest = lines["unit_price"].to_numpy(float) - history.lowest_prices[plant.orders.item]
+    above_lowest = lines["unit_price"].to_numpy(float) - history.lowest_prices[orders.item]
     part = lines["supplier_id"].notna().to_numpy() / deliveries["lines"].to_numpy(float)[delivery]
-    return {
+    charges = {
         "delivery_cost": part * deliveries["delivery_cost"].fillna(0).to_numpy(float)[delivery],
-        "price_premium": np.fmax(above_lowest, 0) * plant.orders.quantity,
+        "price_premium": np.fmax(above_lowest, 0) * orders.quantity,
         "deliveries": part,
         "small_deliveries": part * (deliveries["missing_value"] > 0).to_numpy()[delivery],
     }
+    place = np.flatnonzero(is_bought)
+    return {name: sum_by(place, one, len(is_bought)) for name, one in charges.items()}
 
 
 def _short_cycles(plant: Plant) -> tuple[np.ndarray, np.ndarray]:
@@ -121,12 +148,13 @@ def _short_cycles(plant: Plant) -> tuple[np.ndarray, np.ndarray]:
         np.add.at(overdue, (days.clip(0, history.days), orders.item), sign * orders.quantity)
     overdue = overdue.cumsum(axis=0)
     noise = 1e-7 * history.use.clip(0).mean(axis=0) + 1e-12
+    is_used = history.own_share > 0
     is_lost = plant.world.settings.safety.unmet_demand == "lost"
 
     missing, beyond_overdue = np.zeros((2, history.size))
     is_short, is_short_by_demand = np.zeros((2, history.days, history.size), dtype=bool)
     for day in range(history.days):
-        is_receipt = plant.received[day] > 0
+        is_receipt = (plant.received[day] > 0) & is_used
         is_short[day] = is_receipt & (missing > noise)
         is_short_by_demand[day] = is_short[day] & (beyond_overdue > noise)
         missing = missing * ~is_receipt + plant.unmet[day] if is_lost else -plant.evening_stock[day]

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from yardplan.flows.replay.history import History
+from yardplan.flows.replay.routes import CRUMB, Routes
 from yardplan.flows.replay.suppliers import DeliveryDays
-from yardplan.records.arrays import Floats, Ints, sum_by
+from yardplan.records.arrays import Bools, Floats, Ints, sum_by
 from yardplan.records.columns import Columns
 from yardplan.records.inputs import Inputs
 from yardplan.settings import Settings
@@ -26,10 +27,13 @@ class Orders(Columns):
     quantity: Floats
     # The row of `History.sources`. Without it, each order goes to its item's main supplier.
     source: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    # The entry of `History.routes`. Without it, no order takes a surplus lane.
+    route: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
 
     def __post_init__(self) -> None:
-        if not len(self.source):
-            object.__setattr__(self, "source", self.item)
+        for name in ("source", "route"):
+            if not len(getattr(self, name)):
+                object.__setattr__(self, name, self.item)
 
 
 @dataclass(frozen=True)
@@ -58,7 +62,7 @@ class Method(Protocol):
 
 
 class Plant:
-    """Each day begins with the review, if one is due. Then come receipts, use and expiry."""
+    """Each day begins with the review, if one is due. Then come receipts, use, draws and expiry."""
 
     def __init__(self, world: World) -> None:
         history = self.history = world.history
@@ -67,6 +71,8 @@ class Plant:
         # Below zero it is a backlog.
         self.stock = world.opening_stock.copy()
         self.orders, self.arrival_day = world.opening_orders, world.opening_arrival_day
+        # Transfers and make orders that wait for their goods. A part that starts joins `orders`.
+        self.waiting = self.orders[:0]
         # By day and item. Stock is that after the day's receipts, and that at its end.
         by_day = np.zeros((5, history.days, history.size))
         self.morning_stock, self.evening_stock, self.unmet, self.expired, self.received = by_day
@@ -83,9 +89,21 @@ class Plant:
         return self
 
     def position(self, day: int) -> Floats:
-        """Stock plus open orders, on the morning of `day`."""
-        is_open = self.arrival_day >= day
-        return self.stock + self._by_material(is_open)
+        """Stock plus open orders, less what is owed to others, on the morning of `day`."""
+        position, waiting = self.stock + self._by_material(self.arrival_day >= day), self.waiting
+        if routes := self.history.routes:
+            position += sum_by(waiting.item, waiting.quantity, len(position))
+            position -= routes.draws(waiting.route, waiting.quantity, day)
+        return position
+
+    def cancel_waiting(self) -> None:
+        self.waiting = self.waiting[:0]
+
+    @property
+    def is_bought(self) -> Bools:
+        """By order."""
+        routes = self.history.routes
+        return routes.is_bought[self.orders.route] if routes else np.ones(len(self.orders), bool)
 
     def order_lines(self) -> pd.DataFrame:
         """Every order so far, with the day on which it comes."""
@@ -102,6 +120,10 @@ class Plant:
         )
         if history.has_terms:
             lines["supplier_id"] = history.sources["supplier_id"].array.take(orders.source)
+            lines["supplier_id"] = lines["supplier_id"].where(self.is_bought)
+        if routes := history.routes:
+            for name, by_route in (("kind", routes.kind), ("from_site_id", routes.from_site_id)):
+                lines[name] = pd.Series(by_route, dtype="str").array.take(orders.route)
         return lines
 
     def inputs_on(self, day: int) -> Inputs:
@@ -110,9 +132,12 @@ class Plant:
         real = known.lead_times[known.lead_times["ordered_on"] < self.history.dates(0)]
         is_open, lines = self.arrival_day >= day, self.order_lines()
         lines = lines.assign(received_on=lines["received_on"].mask(is_open), received_quantity=0.0)
-        own = lines[len(self.world.opening_orders) :].reindex(columns=real.columns)
+        is_own = np.arange(len(lines)) >= len(self.world.opening_orders)
+        own = lines[is_own & self.is_bought].reindex(columns=real.columns)
         past_orders = pd.concat([rows for rows in (real, own) if len(rows)] or [real])
-        open_orders = lines[is_open].reindex(columns=known.open_orders.columns)
+        open_orders = (
+            lines[is_open].assign(is_awaited=False).reindex(columns=known.open_orders.columns)
+        )
         return replace(
             known,
             lead_times=past_orders.sort_values(["item", "ordered_on"], ignore_index=True),
@@ -122,6 +147,10 @@ class Plant:
 
     def _place(self, orders: Orders) -> None:
         orders = orders[(orders.release_day < self.history.days) & (orders.quantity > 0)]
+        if routes := self.history.routes:
+            is_bought = routes.is_bought[orders.route]
+            self.waiting = Orders.joined([self.waiting, orders[~is_bought]])
+            orders = orders[is_bought]
         if not len(orders):
             return
         arrival_day = (
@@ -129,20 +158,62 @@ class Plant:
         )
         if self.world.settings.safety.early_arrivals == "wait":
             arrival_day = np.maximum(arrival_day, orders.due_day)
+        self._send(orders, self.world.delivery_days.on_or_after(arrival_day, orders.source))
+
+    def _send(self, orders: Orders, arrival_day: Ints) -> None:
         self.orders = Orders.joined([self.orders, orders])
-        arrival_day = self.world.delivery_days.on_or_after(arrival_day, orders.source)
         self.arrival_day = np.append(self.arrival_day, arrival_day)
+
+    def _draw(self, routes: Routes, day: int) -> Floats:
+        """Starts as much of the waiting orders as there are goods for. By item, what that takes."""
+        waiting, size = self.waiting, len(self.stock)
+        wanted = waiting.quantity * (waiting.release_day <= day)
+        if not wanted.any() or self.workdays.on_or_after(day) > day:
+            return np.zeros(size)
+        arrival_day = day + routes.lead_time_days[waiting.route]
+        if self.world.settings.safety.early_arrivals == "wait":
+            arrival_day = np.maximum(arrival_day, waiting.due_day)
+        arrival_day = self.workdays.on_or_after(arrival_day)
+        free = self.stock + self.received[day] - self.history.use[day]
+        drawn, sent = np.zeros(size), np.zeros(len(waiting))
+        # A further round hands on what came without a lead time, or what others could not use.
+        while (is_open := wanted - sent > CRUMB * wanted).any():
+            rest = (wanted - sent) * is_open
+            at_once = sum_by(waiting.item, sent * (arrival_day == day), size)
+            stock = (free + at_once - drawn).clip(0)
+            part = rest * routes.possible_share(waiting.route, rest, stock, day)
+            if not (part > CRUMB * wanted).any():
+                break
+            sent += part
+            drawn = routes.draws(waiting.route, sent, day)
+        left = waiting.quantity - sent
+        self.waiting = replace(waiting, quantity=left)[left > CRUMB * waiting.quantity]
+        self.received[day] += sum_by(waiting.item, sent * (arrival_day == day), size)
+        self._ship(routes, day, replace(waiting, quantity=sent, due_day=arrival_day)[sent > 0])
+        return drawn
+
+    def _ship(self, routes: Routes, day: int, parts: Orders) -> None:
+        """Parts that leave and arrive together are one order, up to the largest allowed."""
+        keys, shipment = np.unique(parts.due_day * len(routes.item) + parts.route, False, True)
+        due_day, route = np.divmod(keys, len(routes.item))
+        quantity = sum_by(shipment, parts.quantity, len(keys))
+        largest = self.history.column("max_order_quantity", np.inf)[routes.item[route]]
+        count = np.ceil(quantity / largest - 1e-9).clip(1).astype(np.int64)
+        orders = Orders(routes.item[route], 0 * keys + day, due_day, quantity / count, route=route)
+        orders = orders[np.arange(len(keys)).repeat(count)]
+        self._send(orders, orders.due_day)
 
     def _play(self, day: int) -> None:
         use = self.history.use[day]
         self.received[day] = self._by_material(self.arrival_day == day)
+        drawn = self._draw(self.history.routes, day) if self.history.routes else 0.0
         # Use below zero is a return to stock.
         arriving = self.received[day] - use.clip(max=0)
         before = self._taken_in[day] if day else self.stock.clip(0)
         self._taken_in[day + 1] = before + arriving
         stock = self.morning_stock[day] = self.stock + arriving
         self.unmet[day] = (use - stock.clip(0)).clip(0)
-        stock = stock - use.clip(0)
+        stock = stock - use.clip(0) - drawn
         if self.world.settings.safety.unmet_demand == "lost":
             stock = stock.clip(0)
         # The oldest is used first, so what exceeds the receipts that still keep has expired.
@@ -170,5 +241,6 @@ class Plant:
             "quantity": np.append(self.stock[others], left[received_day, column]),
             "expires_on": np.append(np.full(len(others), "NaT", "datetime64[s]"), last_days),
             "is_usable": True,
+            "is_consigned": False,
         }
         return pd.DataFrame(lots).sort_values("item", kind="stable", ignore_index=True)

@@ -36,6 +36,8 @@ class RealStock:
         # Rolling back to before the export of receipts begins would show stock that never was.
         is_covered = received[: -first_day + _FIRST_RECEIPT_DAYS].any()
         self.has_receipts = np.asarray((self.received > 0).any(axis=0) & is_covered)
+        # What a site sent to others is in no record, so its count cannot be rolled.
+        self.has_receipts[inputs.arcs["from_item"][inputs.arcs["kind"] == "supply"]] = False
 
         # By day and item: stock at the start of the day, and of the day after the last.
         self.stock = np.full((history.days + 1, history.size), np.nan)
@@ -54,7 +56,9 @@ class RealStock:
             elif ((count_day >= 0) & (count_day <= history.days)).sum() > 1:
                 self.stock[:, row] = np.interp(days, count_day, quantity)
         # Stock far below zero means that the records do not add up.
-        self.stock[:, self.stock.min(axis=0) < -history.use.sum(axis=0) / 10] = np.nan
+        self.stock[
+            :, self.stock.min(axis=0) < -history.use_between(0, history.days).sum(axis=0) / 10
+        ] = np.nan
         self.is_known = ~np.isnan(self.stock[0])
         # A count on the first day needs no rolling.
         first = counts[history.day_numbers(counts["counted_on"]) == 0]

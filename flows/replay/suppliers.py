@@ -7,7 +7,6 @@ from yardplan.flows.replay.history import History
 from yardplan.records.arrays import Floats, Ints
 from yardplan.records.inputs import ANY_DAY
 from yardplan.settings import Settings
-from yardplan.settings.calendar import WEEKDAYS
 from yardplan.tasks.fit.lead_time import fit_sources, source_lines
 from yardplan.tasks.orders.parameters.workdays import Workdays
 
@@ -21,19 +20,11 @@ class DeliveryDays:
     def __init__(self, history: History, settings: Settings) -> None:
         masks = history.inputs.suppliers.set_index("supplier_id")["delivery_days"]
         self._mask = history.sources["supplier_id"].map(masks).fillna(ANY_DAY).to_numpy(np.int64)
-        self._calendars, working_days = {}, settings.calendar.working_days
-        for mask in np.unique(self._mask):
-            days = tuple(day for day in working_days if mask >> WEEKDAYS.index(day) & 1)
-            calendar = settings.calendar.model_copy(update={"working_days": days or working_days})
-            self._calendars[mask] = Workdays(history.start, calendar, settings.plan)
+        self._workdays = Workdays(history.start, settings.calendar, settings.plan)
 
     def on_or_after(self, days: Ints, source: Ints) -> Ints:
         """`source` has each day's row of `History.sources`."""
-        rolled = np.empty_like(days)
-        for mask, calendar in self._calendars.items():
-            is_own = self._mask[source] == mask
-            rolled[is_own] = calendar.on_or_after(days[is_own])
-        return rolled
+        return self._workdays.next_delivery(days, self._mask[source])
 
 
 def lead_time_days(history: History, settings: Settings) -> Ints:
@@ -41,7 +32,7 @@ def lead_time_days(history: History, settings: Settings) -> Ints:
 
     That is the lead time of the real order placed last before it, if one is recent and went to
     that supplier. Otherwise it is drawn from the distribution that the supplier's orders up to
-    the end of the replay show.
+    the end of the replay show. What is transferred or made takes its stated time.
     """
     hindsight = history.known_on(history.days)
     lines, random = source_lines(hindsight), np.random.default_rng(settings.simulation.seed)
@@ -71,4 +62,7 @@ def lead_time_days(history: History, settings: Settings) -> Ints:
             np.minimum(drawn[cells, row], took[order]) if was_on_due_day[order] else took[order]
         )
         days[cells, row] = needed
+    if routes := history.routes:
+        inside = np.flatnonzero(~routes.is_bought[: history.size])
+        days[:, inside] = routes.lead_time_days[inside]
     return np.asarray(np.rint(days), dtype=np.int64)
