@@ -17,6 +17,7 @@ from yardplan.records.results import Policy
 from yardplan.records.schedule import Schedule
 from yardplan.tasks.orders.buying.cash import spend_rows
 from yardplan.tasks.orders.buying.deliveries import delivery_rows
+from yardplan.tasks.orders.buying.prices import purchases_in
 from yardplan.tasks.orders.buying.suppliers import supplier_performance
 from yardplan.text import amount, counted, some
 
@@ -67,8 +68,8 @@ def left_to_suppliers(
     position = np.append(is_ours.cumsum() - 1, -1)
     expected = outlook["proposed_receipts"] * is_managed[outlook["item"]]
     open_orders = inputs.with_suppliers(schedule.open_orders)
-    spend = spend_rows(inputs, orders, open_orders, horizon_days)
-    bought, booked = orders[orders["kind"] == "buy"], _of(open_orders, ~is_managed)
+    bought, booked = purchases_in(orders), _of(schedule.open_orders, ~is_managed)
+    spend = spend_rows(inputs, bought, open_orders, horizon_days)
     bands = _bands(inputs, policy, outlook, is_managed)
     return replace(
         schedule,
@@ -79,7 +80,7 @@ def left_to_suppliers(
             assumed_receipts=outlook["assumed_receipts"] + expected,
             proposed_receipts=outlook["proposed_receipts"] - expected,
         ),
-        deliveries=delivery_rows(inputs, bought.reset_index(drop=True), booked)[0],
+        deliveries=delivery_rows(inputs, bought, booked)[0],
         spend=spend,
         supplier_performance=supplier_performance(inputs, spend),
         decisions=inputs.decisions[inputs.decisions["state"] != UNREAD],

@@ -66,6 +66,10 @@ def spend_rows(
 ) -> pd.DataFrame:
     """An open order is `due_on` the day that the projection counts on."""
     end = np.datetime64(inputs.as_of) + horizon_days
+    # A material that is now transferred or made may still have an order with a supplier.
+    is_bought = inputs.items["kind"].eq("buy").to_numpy(bool)[open_orders["item"]]
+    is_bought |= open_orders["supplier_id"].notna().to_numpy()
+    open_orders = open_orders[is_bought & open_orders["from_site_id"].isna()]
     lines_by_column = {
         "on_order_value": open_orders.assign(value=values_today(inputs, open_orders)),
         "proposed_value": orders,

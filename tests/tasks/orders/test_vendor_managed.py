@@ -139,3 +139,29 @@ def test_consigned_stock_covers_demand_but_has_no_value():
     assert tables["outlook"][figures].to_numpy(float) == pytest.approx(
         np.array([[5000, 1007, 40_000, 3500, 0], [5000, 5000, 0, 0, 0], [100, 70, 300, 0, 1]])
     )
+
+
+def test_a_managed_component_is_expected_to_give_what_the_make_orders_draw():
+    made = COSTS | {"material_id": "P", "kind": "make", "lead_time_days": 1, "safety_stock": 0}
+    given = {
+        "arcs": [
+            {"material_id": "P", "from_material_id": "M", "kind": "recipe", "quantity_per_unit": 2}
+        ],
+        "demand_plan": flat_plan({"P": 10}),
+        "stock": [lot(700, "M"), lot(100, "P")],
+        "open_orders": [open_order(30, 2, "P")],
+    }
+    first = planned(MANAGED, made, **given)
+    orders, weeks = first.tables["orders"], first.tables["supplier_schedules"]
+    assert set(orders["kind"]) == {"make"}
+    drawn = [
+        2 * orders["quantity"][orders["release_on"].between(week.period_start, week.period_end)]
+        for week in weeks.itertuples()
+    ]
+    assert weeks["expected_use"].tolist() == pytest.approx([one.sum() for one in drawn])
+    assert set(first.tables["pegging"]["material_id"]) == {"P"}
+    assert first.tables["spend"].empty
+    assert not first.tables["outlook"]["is_dead"].any()
+    again = planned(MANAGED, made, previous=first, **given).tables
+    pd.testing.assert_frame_equal(again["orders"], orders)
+    pd.testing.assert_frame_equal(again["projection"], first.tables["projection"])
