@@ -4,6 +4,7 @@ ALTER TABLE raw.materials ADD COLUMN procurement VARCHAR;
 ALTER TABLE raw.materials ADD COLUMN managed_by VARCHAR;
 ALTER TABLE raw.stock ADD COLUMN is_consigned BOOLEAN;
 ALTER TABLE raw.open_orders ADD COLUMN from_site_id VARCHAR;
+ALTER TABLE raw.purchase_orders ADD COLUMN from_site_id VARCHAR;
 
 CREATE TABLE raw.lanes (
     load_id INTEGER NOT NULL,
@@ -21,6 +22,8 @@ CREATE TABLE raw.lanes (
 
 ALTER TABLE results.orders ADD COLUMN from_site_id VARCHAR;
 ALTER TABLE results.order_changes ADD COLUMN from_site_id VARCHAR;
+ALTER TABLE results.run_changes ADD COLUMN kind VARCHAR;
+ALTER TABLE results.decisions ADD COLUMN from_site_id VARCHAR;
 ALTER TABLE results.plan ADD COLUMN service_time_days DOUBLE;
 ALTER TABLE results.plan ADD COLUMN net_lead_time_days DOUBLE;
 ALTER TABLE results.outlook ADD COLUMN kind VARCHAR;
@@ -55,6 +58,7 @@ CREATE TABLE results.pegging (
     for_site_id VARCHAR,
     for_proposal_id VARCHAR,
     needed_on DATE,
+    needed_until DATE,
     quantity DOUBLE
 );
 

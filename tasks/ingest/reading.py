@@ -110,7 +110,7 @@ def _read_table(sheet: Sheet, header: Header, context: Context) -> Reading:
     rows = _ROWS_THAT_COUNT[name](rows, context) if name in _ROWS_THAT_COUNT else rows
     check_rows(rows, context)
     period = with_periods(rows.fields, context) if "period_start" in rows.fields else None
-    if name in ("materials", "yards"):
+    if name in ("materials", "yards", "lanes"):
         _with_default_unit(rows, context.source.unit)
         resolve_master_data(rows, context)
     elif name == "recipes":

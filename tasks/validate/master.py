@@ -141,6 +141,7 @@ def read_master(staging: Staging) -> Master:
         for table in (SUPPLIERS, OFFERS)
     )
     items, terms, of_terms = read_terms(staging, items, of_suppliers, of_offers)
+    filled = list(items.columns[items.notna().any()])
     items, terms = with_supply_terms(staging, items, terms, supply)
     is_costed = items["holding_cost_per_year"].notna()
     is_costed |= items.index.isin([fault.row["item"] for fault in of_terms])
@@ -152,8 +153,7 @@ def read_master(staging: Staging) -> Master:
         faults.withdraw(NO_HOLDING_COST, np.setdiff1d(row_keys, row_keys[~(is_costed | draws)]))
     if (items["kind"] != "buy").any():
         faults.withdraw(NO_ORDER_COST, np.setdiff1d(row_keys, row_keys[items["order_cost"].isna()]))
-    costed = items if draws.all() else items[~draws]
-    filled = [*items.columns[costed.notna().any()], *["unit_cost"] * bool(is_costed.any())]
+    filled += ["unit_cost"] * bool(is_costed.any())
     lacking = dict(lacking_costs(filled))
     # Said once for all materials, in place of a finding for each.
     listed = [fault for fault in faults.listed() if fault.check.column not in lacking] + of_terms

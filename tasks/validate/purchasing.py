@@ -8,6 +8,7 @@ from yardplan.tasks.validate.histories import stage_history
 from yardplan.tasks.validate.linking import stage_snapshot
 from yardplan.tasks.validate.loads import in_one_series
 from yardplan.tasks.validate.master import Master
+from yardplan.tasks.validate.network.orders import senders
 from yardplan.tasks.validate.snapshots import earlier_snapshots
 from yardplan.tasks.validate.staging import Staging
 from yardplan.text import counted, some
@@ -60,19 +61,32 @@ def read_orders(staging: Staging, master: Master) -> tuple[pd.DataFrame, pd.Data
         file = staging.loads_of(RECEIPTS)[-1].file
         staging.report.add(Finding("warning", "receipts_unmatched", message, file))
     _report_vanished_orders(staging, lead_times, open_orders)
-    lead_times = lead_times.assign(supplier_id=master.terms.supplier_ids(lead_times["supplier_id"]))
-    suppliers = _suppliers(open_orders, placed, master)
-    return lead_times, open_orders.assign(supplier_id=suppliers, is_awaited=False)
+    return _of_suppliers(lead_times, placed, master), _with_origins(open_orders, placed, master)
 
 
-def _suppliers(orders: pd.DataFrame, placed: pd.DataFrame, master: Master) -> pd.Series:
+def _of_suppliers(lead_times: pd.DataFrame, placed: pd.DataFrame, master: Master) -> pd.DataFrame:
+    """How long a transfer took says nothing of a supplier."""
+    is_bought = (master.items["kind"] == "buy").to_numpy()[lead_times["item"]]
+    rows = lead_times[is_bought & senders(lead_times, master).isna()]
+    if "from_site_id" in placed:
+        named = placed.dropna(subset="from_site_id")
+        rows = _without_orders(rows, named[senders(named, master).notna()])
+    rows = rows.reset_index(drop=True)
+    return rows.assign(supplier_id=master.terms.supplier_ids(rows["supplier_id"]))
+
+
+def _with_origins(orders: pd.DataFrame, placed: pd.DataFrame, master: Master) -> pd.DataFrame:
     """As an order's own row says, or another table's row for that order, or else its material."""
     written = orders["supplier_id"]
     if written.hasnans:
         known = placed[[*_ORDER, "supplier_id"]].dropna().drop_duplicates(_ORDER)
         written = written.fillna(orders[_ORDER].merge(known, "left")["supplier_id"])
-    usual = master.items["supplier_id"].take(orders["item"].to_numpy()).set_axis(orders.index)
-    return master.terms.supplier_ids(written).fillna(usual)
+    usual = master.items[["supplier_id", "from_site_id"]].take(orders["item"].to_numpy())
+    usual = usual.set_axis(orders.index)
+    sender = senders(orders.assign(supplier_id=written), master)
+    sender = sender.fillna(usual["from_site_id"].where(written.isna()))
+    supplier = master.terms.supplier_ids(written).fillna(usual["supplier_id"]).where(sender.isna())
+    return orders.assign(supplier_id=supplier, from_site_id=sender, is_awaited=False)
 
 
 def _report_vanished_orders(

@@ -12,11 +12,11 @@ from yardplan.errors import SettingsError
 from yardplan.findings import Finding
 from yardplan.records.inputs import Inputs
 from yardplan.sql import query
-from yardplan.tables.inputs import MATERIALS, YARDS, InputColumn, InputTable
+from yardplan.tables.inputs import LANES, MATERIALS, YARDS, InputColumn, InputTable
 from yardplan.text import did_you_mean, plain_value, some
 from yardplan.warehouse import Connection
 
-_EDITABLE_TABLES = {table.name: table for table in (MATERIALS, YARDS)}
+_EDITABLE_TABLES = {table.name: table for table in (MATERIALS, YARDS, LANES)}
 _OFFERED = ("min_order_quantity", "order_multiple", "lead_time_days")
 _SCALE = InputColumn("scale", "number", "Factor on all coming demand.", required=True, at_least=0)
 
@@ -24,7 +24,7 @@ _SCALE = InputColumn("scale", "number", "Factor on all coming demand.", required
 @dataclass(frozen=True)
 class Edit:
     table: InputTable
-    # An id for all its sites, or ID@SITE for one.
+    # An id for all its sites, or ID@SITE for one. Lanes go by the site that receives.
     row_id: str
     column: str
     value: str | float | None
@@ -72,7 +72,8 @@ def _edit(table: InputTable, key: str, text: str) -> Edit:
     row_id, _, name = key.partition(".")[2].rpartition(".")
     if not row_id:
         raise SettingsError(f"--set: write `{table.name}.ID.COLUMN=VALUE`, not `{key}`.")
-    editable = [column for column in table.column_names if column not in table.key]
+    key_columns = table.key or ("from_site_id", "site_id", "material_id")
+    editable = [column for column in table.column_names if column not in key_columns]
     if name not in editable:
         raise SettingsError(
             f"--set: {table.name} has no column `{name}` to set.{did_you_mean(name, editable)}"
@@ -106,6 +107,9 @@ def _number(key: str, text: str, column: InputColumn) -> float:
 def apply_edits(warehouse: Connection, edits: Sequence[Edit]) -> None:
     """Edit the raw rows, so that validation and defaults treat them as if the file said so."""
     for edit in edits:
+        if edit.table is LANES:
+            _edit_lanes(warehouse, edit)
+            continue
         table, key = edit.table.name, edit.table.key[0]
         row_id, site_id, spellings = _id_and_site(warehouse, edit)
         own = {"row_id": row_id, "spellings": spellings}
@@ -129,6 +133,16 @@ def apply_edits(warehouse: Connection, edits: Sequence[Edit]) -> None:
             """,
             own | {"value": edit.value, "column": edit.column},
         )
+
+
+def _edit_lanes(warehouse: Connection, edit: Edit) -> None:
+    found = warehouse.execute("SELECT DISTINCT site_id FROM raw.lanes WHERE site_id IS NOT NULL")
+    sites = sorted(one for (one,) in found.fetchall())
+    if not (spellings := [one for one in sites if plain_value(one) == plain_value(edit.row_id)]):
+        hint = did_you_mean(edit.row_id, sites)
+        raise SettingsError(f"--set: no lane leads to the site `{edit.row_id}`.{hint}")
+    update = f"UPDATE raw.lanes SET {edit.column} = ? WHERE site_id IN ?"
+    warehouse.execute(update, [edit.value, spellings])
 
 
 def _id_and_site(warehouse: Connection, edit: Edit) -> tuple[str, str | None, list[str]]:
@@ -186,7 +200,7 @@ def _prices(inputs: Inputs, edits: Sequence[Edit]) -> pd.DataFrame:
 
 def _check_edited_ids(inputs: Inputs, edits: Sequence[Edit]) -> None:
     """An edit that matched no current row would silently change nothing."""
-    for edit in edits:
+    for edit in (edit for edit in edits if edit.table is not LANES):
         rows = (
             inputs.yards
             if edit.table is YARDS

@@ -11,10 +11,12 @@ from yardplan.project import Project
 from yardplan.settings.inputs import InputSettings
 from yardplan.tables.inputs import INPUT_TABLES
 from yardplan.tasks.ingest.context import UnreadableError, listed, quoted, quoted_list, toml_text
+from yardplan.tasks.ingest.discovery.lanes import proposed_lanes
 from yardplan.tasks.ingest.discovery.survey import Export, Survey, survey_files
 from yardplan.tasks.ingest.sources.inbox import list_inbox
 from yardplan.text import counted
 
+_ASSUMED_TRANSIT_DAYS = 2
 # By column of materials: an example, and what it is.
 _DEFAULTS = {
     "order_cost": (100, "Fixed cost of placing and receiving one order."),
@@ -45,6 +47,8 @@ def init_from(project: Project, exports: Path) -> None:
     say("")
     for export in survey.exports:
         _copy(export, project)
+    if "lanes" not in survey.sections:
+        _propose_lanes(survey, project)
     settings_file = project.settings_file
     if settings_file.exists():
         settings_file = settings_file.with_suffix(".proposed.toml")
@@ -69,6 +73,30 @@ def _copy(export: Export, project: Project) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
     shutil.copyfile(export.file.path, target)
     say(f"copied {target}")
+
+
+def _propose_lanes(survey: Survey, project: Project) -> None:
+    outcomes = (export.outcome for export in survey.exports if isinstance(export.outcome, list))
+    lanes = proposed_lanes([reading for outcome in outcomes for reading in outcome])
+    if lanes.empty:
+        return
+    # A project that is in use keeps its way of supply until someone has looked.
+    is_new = not project.settings_file.exists() and not any(project.inbox.glob("lanes*"))
+    file = project.inbox / "lanes.csv" if is_new else project.root / "lanes.proposed.csv"
+    rows = lanes.fillna({"lead_time_days": _ASSUMED_TRANSIT_DAYS})
+    for name in ("from_site_id", "site_id", "material_id"):
+        # A spreadsheet would take such an id for a formula. Our reader drops the space.
+        rows[name] = rows[name].astype("str").str.replace(r"^([=+@-])", r" \1", regex=True)
+    rows.to_csv(file, index=False, float_format="%g")
+    say(
+        f"wrote  {file}: {counted(len(lanes), 'lane')}, from the transfers among the movements.",
+        "    Check them: a site buys nothing that it gets along a `supply` lane.",
+    )
+    if count := int(lanes["lead_time_days"].isna().sum()):
+        say(
+            f"    For {count:,}, no receipt tells the days under way, so lead_time_days is "
+            f"{_ASSUMED_TRANSIT_DAYS}. Enter your own."
+        )
 
 
 def _described(export: Export) -> Iterator[str]:

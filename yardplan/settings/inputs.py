@@ -28,11 +28,11 @@ _IN_STOCK_UNITS = "sku_quantity unit_factor"
 HELPER_COLUMNS: dict[str, dict[str, Kind]] = {
     "materials": _helpers(
         "price_uom price_control shelf_life_unit",
-        "price_unit holding_rate moving_price numerator denominator",
+        "price_unit holding_rate moving_price numerator denominator production_days",
     ),
     "yards": _helpers("unit"),
     "demand_plan": _helpers(f"year version {_PLACE}"),
-    "lead_times": _helpers(f"movement_type debit_credit {_ORDER_STATES}"),
+    "lead_times": _helpers(f"movement_type debit_credit from_site_id {_ORDER_STATES}"),
     "consumption": _helpers(
         f"year version {_MOVEMENT} other_site_id {_PLACE}",
         "quantity_in returned_quantity posting_unit_factor",
@@ -41,7 +41,7 @@ HELPER_COLUMNS: dict[str, dict[str, Kind]] = {
     "stock": _helpers(
         f"special_stock {_PLACE}",
         "quarantined_quantity blocked_quantity restricted_quantity returns_quantity "
-        "transit_quantity stock_value",
+        "consigned_quantity transit_quantity stock_value",
     ),
     "open_orders": _helpers(
         _ORDER_TEXTS, f"open_quantity cancelled_quantity {_IN_STOCK_UNITS}", received_on="date"

@@ -91,5 +91,7 @@ DECISIONS = OutputTable(
             "`in_force`; `in_erp` once the exports show the order; `missing` if they should have "
             "by now; or `ended`.",
         ),
+        text("from_site_id", "For a transfer: the site that sends it."),
     ),
+    network_columns=("from_site_id",),
 )

@@ -261,6 +261,7 @@ PURCHASE_ORDERS = InputTable(
         _UNIT,
         _amount("open_quantity", "What is still to come. Default: the quantity less its receipts."),
         _SITE_ID,
+        _FROM_SITE_ID,
     ),
 )
 

@@ -26,11 +26,15 @@ PEGGING = OutputTable(
         MATERIAL_ID,
         SITE_ID,
         text("proposal_id", "The proposal, as `orders` names it."),
-        text("purpose", "The kind of need that this part of it covers."),
-        text("for_material_id", "The material that needs it."),
+        text(
+            "purpose",
+            "Its own `use`, an `order` that draws it, `expiry`, or `stock` at the horizon's end.",
+        ),
+        text("for_material_id", "For an `order`: the material that it brings or makes."),
         text("for_site_id", "That material's site."),
-        text("for_proposal_id", "The transfer or make order that draws it, if any."),
+        text("for_proposal_id", "That transfer or make order."),
         day("needed_on", "The first day on which it is needed."),
+        day("needed_until", "The last such day."),
         number("quantity", "This part, in the unit of the proposal's material."),
     ),
 )

@@ -261,10 +261,13 @@ RUN_CHANGES = OutputTable(
         text(
             "cause",
             "The main cause: `demand`, `stock`, `open_orders`, `lead_time`, `decision`, "
-            "`master_data`, `supplier_terms`, `yard_capacity`, `settings` or `neighbour`.",
+            "`master_data`, `supplier_terms`, `yard_capacity`, `settings`, `network` or "
+            "`neighbour`.",
         ),
         text("explanation", "The causes, in words and figures."),
         text("supplier_id_before", "The order's supplier in the last run."),
         text("supplier_id_after", "The same in this run."),
+        text("kind", "The order's kind, as in `orders`."),
     ),
+    network_columns=("kind",),
 )

@@ -134,7 +134,8 @@ PLAN_CHANGES = OutputTable(
         text("previous_run_id", "The run compared with."),
         text(
             "cause",
-            "The main cause: `demand`, `lead_time`, `master_data`, `settings` or `neighbour`.",
+            "The main cause: `demand`, `lead_time`, `master_data`, `settings`, `network` or "
+            "`neighbour`.",
         ),
         text("explanation", "Every cause, in words and figures."),
         *(

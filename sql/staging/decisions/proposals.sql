@@ -4,7 +4,7 @@ WITH seen AS (
     SELECT run_id, as_of, started_at FROM results.runs WHERE as_of >= $since
 )
 
-SELECT position, quantity, due_on, proposed.supplier_id
+SELECT position, quantity, due_on, proposed.supplier_id, proposed.from_site_id
 FROM incomplete_decisions AS decided
 JOIN items USING (item)
 JOIN results.orders AS proposed

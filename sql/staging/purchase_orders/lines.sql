@@ -59,6 +59,7 @@ SELECT
     open_quantity,
     factor,
     supplier_id,
+    from_site_id,
     scan_id,
     loaded_as_of,
     -- The next export of the list lacks it. One from before that export's window may just have

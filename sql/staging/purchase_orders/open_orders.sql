@@ -21,7 +21,7 @@ SELECT
     quantity + if(is_first, on_closed_lines, 0) AS quantity,
     marked.quantity - remaining + if(is_first, on_closed_lines, 0) AS received_quantity,
     supplier_id,
-    NULL::VARCHAR AS from_site_id
+    from_site_id
 FROM marked
 WHERE state = 'open'
 ORDER BY item, expected_on, row_key

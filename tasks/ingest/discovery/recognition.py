@@ -144,6 +144,11 @@ class _Candidates:
             return self._is_named_for(table) or any(tables_that_know(c) == 1 for c in cells)
         if table in ("suppliers", "offers", "decisions"):
             return self._is_plausible_for_buying(table, header)
+        if table == "lanes":
+            # Orders and movements may name both ends and a lead time too.
+            return "quantity" not in self.headers["consumption"].matches and (
+                self._is_named_for(table) or not self._is_named_for("materials")
+            )
         if table == "yards":
             return "material_id" not in self.headers["materials"].matches
         if table in ("stock", "materials"):
@@ -229,7 +234,7 @@ class _Candidates:
         refuse_hierarchy(self.sheet, self.headers["consumption"], self.new_context("consumption"))
         refuse_hierarchy(self.sheet, self.headers["stock"], self.new_context("stock"))
         lists = [table for table in self.fitting if table != "materials"]
-        buying = [name for name in ("offers", "suppliers") if name in self.fitting]
+        buying = [name for name in ("lanes", "offers", "suppliers") if name in self.fitting]
         if buying and (self.own_name in buying or self.own_name not in self.fitting):
             return [self._find(buying[0])]
         if orders := self._tables_of_orders():

@@ -9,6 +9,7 @@ from yardplan.tasks.ingest.values.words import means
 _FIRST_TWIN_SERVES = (
     *("name", "description", "currency", "status", "receipt_status", "site_id", "location", "line"),
     *("source", "destination", "sku_unit", "stock_value", "document_type", "other_site_id"),
+    "procurement",
 )
 
 

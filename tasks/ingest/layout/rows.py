@@ -57,6 +57,7 @@ from yardplan.tasks.ingest.values.flags import are_flags, read_flags
 from yardplan.tasks.ingest.values.texts import read_texts
 from yardplan.tasks.ingest.values.words import rows_meaning
 
+_MAY_BE_FLAGS = {"blocked_quantity", "quarantined_quantity", "consigned_quantity"}
 _Columns = dict[str, pa.ChunkedArray]
 # Doubt about these costs the column, which is then reported, and not the file.
 _DISPENSABLE = {
@@ -89,7 +90,7 @@ class SheetReader:
         self.body = with_documents_filled_down(self.body, header, self.chosen, self.id_name)
         self.body = with_ids_from_headings(self.body, self.chosen, context)
         # Under a header such as Blocked, a column may also say yes or no of the whole row.
-        for name in self.chosen.keys() & {"blocked_quantity", "quarantined_quantity"}:
+        for name in self.chosen.keys() & _MAY_BE_FLAGS:
             if are_flags(self.body.columns[self.chosen[name].position]):
                 self.kinds[name] = "flag"
         self.chosen |= columns_by_content(header, self.chosen, self.body, context)
@@ -337,9 +338,11 @@ class SheetReader:
             if column.name in fields and not column.may_be_blank
             if (column.required and column.kind == "date")
             or (column.name == "yard_group" and self.id_name == "material_id")
+            or (column.name == "site_id" and column.required)
         ]
-        # Most goods movements have no order, but all have a material.
-        id_name = "material_id" if "material_id" in fields else self.id_name
+        # Most goods movements have no order, but all have a material. Few lanes have one.
+        has_materials = "material_id" in fields and self.context.table.name != "lanes"
+        id_name = "material_id" if has_materials else self.id_name
         listing = Listing(
             self.body,
             self.header.cells,

@@ -11,6 +11,7 @@ from yardplan.tasks.ingest.context import (
     quoted_list,
     toml_list,
 )
+from yardplan.tasks.ingest.formats.sheet import Mask
 from yardplan.tasks.ingest.layout.aliases import is_listed
 from yardplan.tasks.ingest.layout.data_rows import Rows
 from yardplan.tasks.ingest.layout.where import picked, rows_among
@@ -22,6 +23,7 @@ from yardplan.tasks.ingest.values.words import rows_by_meaning, rows_meaning
 STATUS_OF_COLUMN = {
     "quarantined_quantity": "quarantined",
     **dict.fromkeys(("blocked_quantity", "restricted_quantity", "returns_quantity"), "blocked"),
+    "consigned_quantity": None,
 }
 # By column: what it says of stock that lies somewhere else.
 _ELSEWHERE = {
@@ -73,17 +75,32 @@ def with_statuses(rows: Rows, context: Context) -> Rows:
         is_held = rows_meaning(fields["location"], "quarantine_location")
         statuses.append(text_where(is_held, "quarantined"))
     parts = {}
+    marks = [
+        rows_meaning(fields[name], "consigned")
+        for name in ("special_stock", "status")
+        if name in fields
+    ]
     # Only in SAP's list are returns a kind of stock.
     if not is_listed(context.headers["quantity"], "unrestricted"):
         fields.pop("returns_quantity", None)
     for name in (name for name in STATUS_OF_COLUMN if name in fields):
-        if pa.types.is_boolean(fields[name].values.type):
-            statuses.append(text_where(mask_of(fields[name].values), STATUS_OF_COLUMN[name]))
-        else:
+        if not pa.types.is_boolean(fields[name].values.type):
             parts[name] = fields[name]
+        elif status := STATUS_OF_COLUMN[name]:
+            statuses.append(text_where(mask_of(fields[name].values), status))
+        else:
+            marks.append(mask_of(fields[name].values))
+    _mark_consigned(rows, np.any([rows.none(), *marks], axis=0))
     if statuses:
         fields["status"] = Field(first_text(statuses))
     return _with_lots_of(parts, rows, context) if parts else rows
+
+
+def _mark_consigned(rows: Rows, marked: Mask) -> None:
+    if marked.any():
+        stated = rows.fields.get("is_consigned")
+        marked = marked | mask_of(stated.values) if stated else marked
+        rows.fields["is_consigned"] = Field(pa.array(marked), stated and stated.problems)
 
 
 def _value_of_a_unit(rows: Rows) -> Field:
@@ -95,7 +112,9 @@ def _value_of_a_unit(rows: Rows) -> Field:
 
 
 def _stated(status: Field, context: Context) -> pa.DictionaryArray | None:
-    rows = rows_by_meaning(status, "usable", "quarantined", "blocked", "other_stock_status")
+    rows = rows_by_meaning(
+        status, "usable", "quarantined", "blocked", "other_stock_status", "consigned"
+    )
     unknown = ~status.is_null & ~np.logical_or.reduce(list(rows.values()))
     if (setting := context.source.usable_statuses) is not None:
         is_held = ~status.is_null & ~rows_among(status, setting)
@@ -140,9 +159,13 @@ def _with_lots_of(parts: dict[str, Field], rows: Rows, context: Context) -> Rows
     numbers = np.where(quantity.has_problem[sources], np.nan, figures[is_lot])
     lots.fields["quantity"] = quantity.take(sources).with_numbers(numbers)
     statuses = [
-        text_where(columns == index, STATUS_OF_COLUMN[name]) for index, name in enumerate(parts, 1)
+        text_where(columns == index, status)
+        for index, name in enumerate(parts, 1)
+        if (status := STATUS_OF_COLUMN[name])
     ]
+    _mark_consigned(lots, np.array(["", *parts])[columns] == "consigned_quantity")
     stated = lots.fields.get("status")
-    lots.fields["status"] = Field(first_text([*statuses, stated and stated.values]))
+    if statuses:
+        lots.fields["status"] = Field(first_text([*statuses, stated and stated.values]))
     context.detected["lots from status columns"] = f"{len(sources) - height:,}"
     return lots

@@ -1,4 +1,4 @@
-"""The figures of `materials` and `yards`, each in its own measure."""
+"""The figures of `materials`, `yards` and `lanes`, each in its own measure."""
 
 from dataclasses import replace
 
@@ -50,6 +50,20 @@ def resolve_master_data(rows: Rows, context: Context) -> None:
         context.detected["unit_cost"] = "the price divided by the quantity that it is for"
     if rate:
         with_holding_costs(fields, rate, context)
+    if "production_days" in fields:
+        _with_production_days(rows)
+
+
+def _with_production_days(rows: Rows) -> None:
+    """ERP systems keep the time to make a material apart from the time to buy it."""
+    fields, days = rows.fields, rows.fields["production_days"]
+    stated, bought = fields.get("procurement"), fields.get("lead_time_days")
+    is_made = stated.matches("^make$") & ~days.is_null if stated else rows.none()
+    other_days = bought.numbers() if bought else np.full(len(is_made), np.nan)
+    # Without a word on its procurement, it may be bought all the same.
+    is_made |= (stated.is_null if stated else True) & (days.numbers() > 0) & ~(other_days > 0)
+    numbers = np.where(is_made, days.numbers(), other_days)
+    fields["lead_time_days"] = (bought or days).with_numbers(numbers).refusing(days.problems)
 
 
 def _with_currencies(rows: Rows, context: Context) -> None:

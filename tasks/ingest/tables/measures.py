@@ -26,7 +26,10 @@ HARMLESS_REMARKS = (
 )
 DEFAULT_UNIT = str(MATERIALS.column("unit").default)
 _PRICES = ("unit_cost", "holding_cost_per_year", "unit_price")
-MONEY_COLUMNS = (*_PRICES, "order_cost", "shortage_cost", "delivery_cost", "min_order_value")
+MONEY_COLUMNS = (
+    *_PRICES,
+    *("order_cost", "shortage_cost", "delivery_cost", "min_order_value", "cost_per_unit"),
+)
 
 
 def _words(remark: str) -> list[str]:

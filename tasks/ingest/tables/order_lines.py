@@ -79,6 +79,10 @@ def _without_services(rows: Rows, context: Context) -> Rows:
 def without_closed(rows: Rows, context: Context) -> Rows:
     """Of `open_orders` and `lead_times`. A closed order's past receipt still gives a lead time."""
     if context.table.name == "lead_times":
+        if senders := rows.fields.get("from_site_id"):
+            suppliers = rows.fields.get("supplier_id")
+            is_transfer = ~senders.is_null & (suppliers.is_null if suppliers else True)
+            rows = rows.without(is_transfer, "transfer between sites")
         among = rows.fields["received_on"].is_blank
         return rows.without(
             _closed(rows, among, "were left out as no longer open", context), "no longer open"

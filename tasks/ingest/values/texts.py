@@ -15,11 +15,24 @@ from yardplan.tasks.ingest.values.cells import (
     matches,
     unmarked,
 )
+from yardplan.tasks.ingest.values.words import meaning_of
 from yardplan.units import canonical_unit
 
 # NA may be sodium or North America, and "unknown" a yard group.
-_KEYS = ("material_id", "product_id", "yard_id", "yard_group", "site_id")
+_KEYS = ("material_id", "product_id", "yard_id", "yard_group", "site_id", "from_site_id")
+_CHOICES = {
+    "procurement": ("make", "buy", "blank"),
+    "managed_by": ("supplier", "us"),
+    "kind": ("supply", "surplus"),
+}
 _ROUNDED_BY_EXCEL = r"^\d([.,]\d+)?[Ee]\+\d\d$"
+
+
+def _choice(name: str, text: str) -> str | None:
+    """Our word for another system's. One that is not known stays, and makes its row bad."""
+    meaning = meaning_of(text, *(f"{name}.{choice}" for choice in _CHOICES[name]))
+    choice = meaning.partition(".")[2] if meaning else text
+    return None if choice == "blank" else choice
 
 
 def read_texts(column: pa.ChunkedArray, name: str) -> Field:
@@ -38,6 +51,8 @@ def read_texts(column: pa.ChunkedArray, name: str) -> Field:
         texts = pc.replace_substring_regex(texts, r"^0*(\d+)(\.0+)?$", r"\1")
     elif name in ("demand_source", "decision"):
         texts = pc.utf8_lower(texts)
+    elif name in _CHOICES:
+        texts = pa.array([_choice(name, text) for text in texts.to_pylist()], pa.string())
     elif name == "order_id":
         texts = pc.replace_substring_regex(texts, "^Purchase Order #", "")
     elif name == "currency":

@@ -97,11 +97,15 @@ def _completed(rows: pd.DataFrame, master: Master) -> pd.DataFrame:
     staging, lacking = master.staging, ["quantity", "due_on"]
     published = staging.frame("decisions/published")
     before = rows[_SAME_DECISION].merge(published, "left", _SAME_DECISION).set_axis(rows.index)
+    is_bought = rows["supplier_id"].notna()
     rows = rows.fillna(before[[*lacking, "supplier_id"]])
+    rows["from_site_id"] = before["from_site_id"].mask(is_bought)
     rows = rows.assign(erp_order_id=before["order_id"].where(before["state"] == "in_erp"))
     since = pd.Timestamp(staging.run.as_of - timedelta(REMEMBERED_DAYS))
     is_open = (rows["decision"] != "refused") & (rows["decided_on"] >= since)
-    lacks_supplier = rows["supplier_id"].isna() & rows["named_id"].notna()
+    lacks_supplier = (
+        rows[["supplier_id", "from_site_id"]].isna().all(axis=1) & rows["named_id"].notna()
+    )
     asked = rows[is_open & (rows[lacking].isna().any(axis=1) | lacks_supplier)]
     if asked.empty:
         return rows
@@ -114,7 +118,8 @@ def _completed(rows: pd.DataFrame, master: Master) -> pd.DataFrame:
     )
     oldest = asked["decided_on"].min().date() - timedelta(REMEMBERED_DAYS)
     proposals = staging.frame("decisions/proposals", {"since": oldest}).set_index("position")
-    return rows.fillna(proposals.reindex(rows.index))
+    rows = rows.fillna(proposals.reindex(rows.index))
+    return rows.assign(from_site_id=rows["from_site_id"].mask(is_bought))
 
 
 def _without_repeats(rows: pd.DataFrame) -> pd.DataFrame:

@@ -34,7 +34,12 @@ def with_decisions(inputs: Inputs, master: Master) -> Inputs:
     is_awaited = is_placed & shown_as.isna() & ~(is_past & ~(counted_on <= orders["due_on"]))
     is_slow = (today - orders["decided_on"]).dt.days > settings.orders.erp_lag_days
     is_missing = (is_placed & is_slow) | (is_past & ~is_awaited)
-    orders = inputs.with_suppliers(orders).assign(
+    usual = inputs.items["from_site_id"].take(orders["item"].to_numpy()).set_axis(orders.index)
+    sender = orders["from_site_id"].fillna(usual.where(orders["supplier_id"].isna()))
+    orders = inputs.with_suppliers(orders)
+    orders = orders.assign(
+        supplier_id=orders["supplier_id"].where(sender.isna()),
+        from_site_id=sender,
         order_id=shown_as.fillna(orders["order_id"]),
         state=np.select([shown_as.notna(), is_missing], ["in_erp", "missing"], "in_force"),
         is_awaited=is_awaited,
@@ -44,7 +49,6 @@ def with_decisions(inputs: Inputs, master: Master) -> Inputs:
     awaited = orders.assign(
         order_id=orders["order_id"].fillna(orders["proposal_id"]),
         received_quantity=0.0,
-        from_site_id=inputs.items["from_site_id"].array.take(orders["item"].to_numpy()),
     )[is_awaited]
     open_orders = pd.concat([inputs.open_orders, awaited[inputs.open_orders.columns]])
     decisions = pd.concat([orders, refusals, pd.DataFrame({"item": unread, "state": UNREAD})])

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from yardplan.findings import Finding
 from yardplan.records.arrays import Bools, Floats, sum_by
@@ -24,18 +25,19 @@ def with_drawn_costs(inputs: Inputs, staging: Staging) -> Inputs:
     freight = sum_by(lanes["item"], lanes["cost_per_unit"].fillna(0), count)
     depth = arcs.levels(count).max()
 
-    def rolled_up(name: str, is_open: Bools, added: Floats) -> Floats:
-        costs = own = items[name].to_numpy(np.float64)
-        is_open = is_open & (is_sent | (is_made & ~(own > 0)))
+    def rolled_up(stated: pd.Series, is_open: Bools, added: Floats) -> Floats:
+        costs = own = stated.to_numpy(np.float64)
         for _ in range(depth):
             drawn = rates @ np.nan_to_num(costs)
             costs = np.where(is_open & (drawn > 0), drawn + added, own)
         return costs
 
-    lacks_price = ~(given["unit_cost"] > 0).to_numpy()
+    is_bought = ~(is_sent | is_made)
+    prices = items["unit_cost"].mask(is_bought & ~items.index.isin(inputs.prices["item"]))
+    lacks_price = ((is_sent & ~(given["unit_cost"] > 0)) | (is_made & ~(prices > 0))).to_numpy()
     lacks_holding = lacks_price & ~(given["holding_cost_per_year"] > 0).to_numpy()
-    holding = rolled_up("holding_cost_per_year", lacks_holding, freight * plan.holding_rate)
-    is_unknown = (is_sent | is_made) & np.isnan(holding)
+    holding = rolled_up(items["holding_cost_per_year"], lacks_holding, freight * plan.holding_rate)
+    is_unknown = ~is_bought & np.isnan(holding)
     if ids := list(items["label"][is_unknown & items.index.isin(arcs.item)]):
         message = (
             f"No cost is known for {counted(len(ids), 'material')} ({some(ids)}) or what they draw "
@@ -45,7 +47,7 @@ def with_drawn_costs(inputs: Inputs, staging: Staging) -> Inputs:
     # Without an order cost, any holding cost gives the same lots.
     least = min(holding[holding > 0], default=1.0)
     items = items.assign(
-        unit_cost=rolled_up("unit_cost", lacks_price, freight),
+        unit_cost=items["unit_cost"].where(is_bought, rolled_up(prices, lacks_price, freight)),
         holding_cost_per_year=np.where(is_unknown, least, holding),
         order_cost=items["order_cost"].mask(is_unknown, 0.0),
     )

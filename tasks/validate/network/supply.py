@@ -48,6 +48,8 @@ def with_supply_terms(
         **items[_LIMITS].where(is_bought, limits, axis=0),
         lead_time_days=items["lead_time_days"].where(is_bought, days.fillna(0)),
         order_cost=order_cost.where(is_bought, order_cost.fillna(0)),
+        # Stock is not valued at a cost from `[defaults]`.
+        unit_cost=items["unit_cost"].where(is_bought | items.index.isin(terms.prices["item"])),
         managed_by=items["managed_by"].where(is_bought, "us"),
     )
     bought = items.index[is_bought]

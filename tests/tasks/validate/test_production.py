@@ -3,6 +3,7 @@
 from datetime import date, timedelta
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from tests.builders import daily_demand, table_of
@@ -80,11 +81,18 @@ def test_any_recipes_give_what_the_leontief_inverse_does_day_by_day(plant, seed)
         days = (first + timedelta(6 * start), first + timedelta(6 * start + 5))
         output.append(f"{ids[product]},{days[0]},{days[1]},{6 * rate}")
     plant.remove("demand_plan.csv")
-    plant.write("materials.csv", MATERIALS, *(f"{one},ORE,1,1" for one in ids[4:]))
+    items = [2, 4, 6, 7]
+    plant.write("materials.csv", MATERIALS, *(f"P{one},ORE,1,1" for one in items))
     plant.write("recipes.csv", RECIPES, *recipes)
     plant.write("production_plan.csv", OUTPUT, *output)
     needed = np.linalg.solve(np.eye(8) - use, made[..., None])[..., 0]
-    assert daily_demand(plant.read(), 30) == pytest.approx(needed.T[4:])
+    inputs, drawn = plant.read(), np.zeros((30, 4, 4))
+    for arc in inputs.arcs.itertuples():
+        days = pd.date_range(first, periods=30)
+        holds = ~(days < arc.valid_from) & ~(days > arc.valid_to)
+        drawn[holds, arc.from_item, arc.item] += arc.quantity_per_unit
+    gross = np.linalg.solve(np.eye(4) - drawn, daily_demand(inputs, 30).T[..., None])[..., 0]
+    assert gross == pytest.approx((needed - made)[:, items])
 
 
 def test_a_product_without_a_row_is_not_made_then_and_a_shorter_plan_goes_on_at_its_mean(mill):

@@ -79,3 +79,14 @@ def test_defaults_edits_and_the_scale_reach_a_project_of_consumption_alone(tmp_p
     plan = result.tables["plan"]
     assert list(plan["demand_per_day"]) == pytest.approx([20, 8])
     assert list(plan["ordering_cost"] / plan["orders"]) == pytest.approx([100, 7])
+
+
+def test_the_lanes_into_a_site_can_be_set(project):
+    plan = [row | {"site_id": "Mill"} for row in flat_plan({AWKWARD_ID: 10})]
+    write_table(project.inbox / "demand_plan.csv", plan)
+    lane = {"from_site_id": "Port", "site_id": "Mill", "lead_time_days": 2}
+    write_table(project.inbox / "lanes.csv", [lane])
+    result, _ = plan_what_if(project, AS_OF, ["lanes.mill.lead_time_days=9"])
+    assert result.tables["plan"].set_index("site_id")["mean_lead_time_days"]["Mill"] == 9
+    with pytest.raises(SettingsError, match="no lane leads to the site `Port`"):
+        plan_what_if(project, AS_OF, ["lanes.Port.lead_time_days=9"])
