@@ -21,18 +21,29 @@ def two_nights(folder):
         {"material_id": "007", "ordered_on": f"2026-{month}-01", "received_on": f"2026-{month}-05"}
         for month in ("10", "11", "12")
     ]
+    count = {"counted_on": AS_OF, "quantity": 90}
     project = write_project(
         folder,
         SETTINGS,
         materials=[
             material("007", name="Erz 'Güte' 铁", safety_stock=40, holding_cost_per_year=73),
             material("B", "Z", safety_stock=30, holding_cost_per_year=73),
+            material("SENT", None, lead_time_days=2, procurement="buy"),
+            material("MANAGED", None, supplier_id="S", managed_by="supplier"),
         ],
         yards=yard_rows(Y=1000, Z=1000),
-        demand_plan=flat_plan({"007": 10, "B": 10}, days=30),
+        demand_plan=[
+            *flat_plan({"007": 10, "B": 10, "MANAGED": 1}, days=30),
+            *(row | {"site_id": "Mill"} for row in flat_plan({"SENT": 5}, days=30)),
+        ],
+        lanes=[{"from_site_id": "Port", "site_id": "Mill", "lead_time_days": 1}],
         consumption=daily_use("007", [9, 11, 10, 12, "broken", 8, 10, 9, 11, 10]),
         lead_times=receipts,
-        stock=[{"material_id": name, "counted_on": AS_OF, "quantity": 90} for name in ("007", "B")],
+        stock=[
+            *(count | {"material_id": name} for name in ("007", "B")),
+            count | {"material_id": "MANAGED", "is_consigned": True},
+            count | {"material_id": "SENT", "site_id": "Port", "quantity": 20},
+        ],
         open_orders=[{"order_id": "1", "material_id": "B", "due_on": "2027-01-14", "quantity": 50}],
         purchase_orders=[
             {"order_id": "2", "material_id": "B", "ordered_on": "2026-11-02", "quantity": 80}

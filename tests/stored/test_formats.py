@@ -52,7 +52,7 @@ def test_every_stored_value_survives_and_the_schema_is_todays(project, tmp_path)
 def test_the_stored_loads_give_a_plan(project):
     result, published = plan_what_if(project, date(2027, 1, 2))
     plan = result.tables["plan"].set_index("material_id")
-    assert plan["status"].to_dict() == {"007": "planned", "B": "stale"}
+    assert plan["status"][["007", "B"]].to_dict() == {"007": "planned", "B": "stale"}
     assert plan["name"]["007"] == "Erz 'Güte' 铁"
     # K = 100, h = 4 over the 20 days, s = 40, and 800 to use.
     best = min(100 * orders + 4 * (40 + 400 / orders) for orders in range(1, 21))
@@ -63,7 +63,8 @@ def test_the_stored_loads_give_a_plan(project):
 def test_a_stored_run_can_be_published_again(project):
     assert yardplan_here("rollback", project.root).returncode == 0
     with connect(project.reporting_file, read_only=True) as tables:
-        plan = tables.sql("SELECT material_id, status, demand_per_day FROM plan ORDER BY 1")
+        ours = "WHERE material_id IN ('007', 'B')"
+        plan = tables.sql(f"SELECT material_id, status, demand_per_day FROM plan {ours} ORDER BY 1")
         assert plan.fetchall() == [("007", "planned", 10), ("B", "planned", 10)]
-        assert tables.sql("SELECT count(*) FROM plan_history").fetchall() == [(4,)]
+        assert tables.sql(f"SELECT count(*) FROM plan_history {ours}").fetchall() == [(4,)]
     assert project.report_file.exists()

@@ -77,20 +77,21 @@ def lane_arcs(master: Master) -> pd.DataFrame:
                 rows.append((item, giver, kind, factor or 1.0, None, None, *figures))
     _report_lanes(master, obstacles)
     arcs = pd.DataFrame(rows, columns=list(ARC_COLUMNS)).astype(ARC_COLUMNS)
+    arcs = arcs[(arcs["kind"] == "surplus") | ~arcs.duplicated("item")]
     usual = items["order_cost"].take(arcs["item"].to_numpy()).set_axis(arcs.index)
     return arcs.fillna({"order_cost": usual, "cost_per_unit": 0.0})
 
 
 def _report_lanes(master: Master, obstacles: dict[tuple[Lane, str], list[int]]) -> None:
     lanes, report, findings = master.routes.lanes, master.staging.report, []
-    ignored = master.staging.policy.ignore_materials
+    known, ignored = set(master.items["material_id"]), master.staging.policy.ignore_materials
     for lane in lanes:
         if fault := lanes.faults.get(lane.row_key):
             held = list(master.index[obstacles.pop((lane, "bad"), [])]) * lane.is_supply
             sequel = until_then(held, "material") or " The row is set aside."
             findings.append(fault.finding("error" if held else "warning", sequel))
             report.hold_materials(held, findings[-1])
-        elif (one := lane.material_id) and master.items_of(one).empty and not matches(one, ignored):
+        elif (one := lane.material_id) and one not in known and not matches(one, ignored):
             message = f"`{one}` is not planned, so its lane is not used."
             message += master.ids.suggestion(one)
             place = *lane.place, "material_id", one

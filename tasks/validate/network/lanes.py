@@ -39,9 +39,9 @@ class Lane:
     lead_time_days: float | None
     order_cost: float | None
     cost_per_unit: float | None
-    # Rows that differ only in these are one lane.
-    row_key: int = field(compare=False)
-    place: tuple[str, int] = field(compare=False)
+    row_key: int
+    # Its file and row.
+    place: tuple[str, int]
 
 
 @dataclass(frozen=True)
@@ -54,8 +54,7 @@ class Lanes:
     @classmethod
     def read(cls, faults: Faults) -> Self:
         staging = faults.staging
-        rows = staging.select("FROM lanes_rows ORDER BY row_key")
-        lanes = list(dict.fromkeys(_between_sites(staging, rows)))
+        lanes = list(_between_sites(staging, staging.rows("lanes/rows")))
         counts = Counter(map(_key, lanes))
         for check, is_supply in ((_SECOND_SUPPLY, True), (_SECOND_SURPLUS, False)):
             repeated = [
