@@ -115,7 +115,12 @@ def test_the_readme_runs_a_demo_with_something_to_act_on(tmp_path):
         def values(query):
             return {value for (value,) in tables.sql(query).fetchall()}
 
-        assert values("SELECT count(*) FROM plan WHERE status = 'planned'") == {40}
+        assert values("SELECT count(*) FROM plan WHERE status = 'planned'") == {46}
+        assert values("SELECT kind FROM orders") == {"buy", "transfer", "make"}
+        assert values("SELECT material_id FROM outlook WHERE first_stockout_on IS NOT NULL") == {
+            "COAL-01",
+            "ALLOY-06",
+        }
         assert values("SELECT shadow_price > 0 FROM yard_groups") == {True, False}
         assert "ALLOY-06" in values("SELECT material_id FROM orders WHERE is_late")
         assert "COAL-01" in values("SELECT material_id FROM order_changes WHERE action = 'pull_in'")

@@ -14,7 +14,16 @@ from yardplan.cli.synthetic_mill.catalogue import (
     MATERIALS,
     OFFERS,
     OUTPUT_T,
+    PORT,
+    RAIL_DAYS,
+    RAIL_ORDER_COST,
+    SINTER_COST_PER_T,
+    SINTER_DAYS,
+    SINTER_ID,
+    SINTER_ORDER_COST,
+    TRAINLOAD_T,
     VESSELS,
+    WORKS,
     YARDS,
     Material,
 )
@@ -26,6 +35,7 @@ __all__ = ["is_mill", "write_mill"]
 
 _HEADING = "# A synthetic steel mill, written by `yardplan demo`.\n"
 _SEED = 2008
+_RAILED = [one for one in MATERIALS if one.bought_at == PORT]
 
 
 def is_mill(folder: Path) -> bool:
@@ -36,14 +46,7 @@ def is_mill(folder: Path) -> bool:
 def write_mill(folder: Path, as_of: date) -> None:
     project = Project(Path(folder))
     project.inbox.mkdir(parents=True, exist_ok=True)
-    _write(
-        project.inbox / "materials.csv",
-        "material_id name yard_group supplier_id order_cost unit_cost shelf_life_days "
-        "emergency_purchase_days preparation_days alternative_purchase_days lead_time_days "
-        "min_order_quantity max_order_quantity order_multiple",
-        map(_master_row, MATERIALS),
-    )
-    _write(project.inbox / "yards.csv", "yard_id yard_group capacity", YARDS)
+    _write_master_data(project.inbox)
     _write_terms(project.inbox)
     _write_plans(project.inbox, as_of)
     _write_histories(project.inbox, as_of)
@@ -57,13 +60,32 @@ def _write(file: Path, header: str, rows: Iterable[Row]) -> None:
         csv.writer(stream).writerows([header.split(), *rows])
 
 
-def _master_row(material: Material) -> Row:
-    supplier = material.supplier
+def _write_master_data(inbox: Path) -> None:
+    header = (
+        "material_id site_id name yard_group unit_cost order_multiple order_cost lead_time_days "
+        "supplier_id shelf_life_days emergency_purchase_days preparation_days "
+        "alternative_purchase_days min_order_quantity max_order_quantity"
+    )
+    railed = [
+        (one.material_id, WORKS, one.name, "RAIL", one.price_per_t, TRAINLOAD_T) for one in _RAILED
+    ]
+    made = (SINTER_ID, WORKS, "Sinter", "SINTER", SINTER_COST_PER_T, 100)
+    rows = [*map(_bought_row, MATERIALS), *railed, (*made, SINTER_ORDER_COST, SINTER_DAYS)]
+    width = len(header.split())
+    _write(inbox / "materials.csv", header, ((*row, *[None] * (width - len(row))) for row in rows))
+    _write(inbox / "yards.csv", "yard_id yard_group site_id capacity", YARDS)
+    lanes = [(PORT, WORKS, one.material_id, RAIL_DAYS, RAIL_ORDER_COST) for one in _RAILED]
+    _write(inbox / "lanes.csv", "from_site_id site_id material_id lead_time_days order_cost", lanes)
+
+
+def _bought_row(material: Material) -> Row:
+    supplier, site = material.supplier, material.bought_at
     return (
-        *(material.material_id, material.name, material.yard_group, supplier.supplier_id),
-        *(supplier.order_cost, material.price_per_t, material.shelf_life_days),
-        *(supplier.emergency_purchase_days, 1, 2, supplier.median_lead_time_days),
-        *(supplier.smallest_lot_t, supplier.largest_lot_t, supplier.lot_multiple_t),
+        *(material.material_id, site, material.name),
+        *("QUAY" if site == PORT else material.yard_group, material.price_per_t),
+        *(supplier.lot_multiple_t, supplier.order_cost, supplier.median_lead_time_days),
+        *(supplier.supplier_id, material.shelf_life_days, supplier.emergency_purchase_days, 1, 2),
+        *(supplier.smallest_lot_t, supplier.largest_lot_t),
     )
 
 
@@ -94,24 +116,30 @@ def _write_plans(inbox: Path, as_of: date) -> None:
                 for name, tonnes in tonnes_per_year.items()
             ]
             file = inbox / f"{table}_{first_month:%Y-%m}.csv"
-            _write(file, f"{key} period_start quantity issued_on", chain(*plans))
+            _write(file, f"{key} site_id period_start quantity issued_on", chain(*plans))
     recipes = history.recipe_rows()
     _write(inbox / "recipes.csv", "product_id material_id quantity_per_unit unit", recipes)
 
 
 def _write_histories(inbox: Path, as_of: date) -> None:
     rng = np.random.default_rng(_SEED)
-    use = [row for one in MATERIALS for row in history.consumption_rows(one, as_of, rng)]
+    use = [
+        row
+        for one in MATERIALS
+        for row in history.consumption_rows(one.material_id, one.tonnes_per_year, as_of, rng)
+    ]
     receipts = [row for one in MATERIALS for row in history.receipt_rows(one, as_of, rng)]
+    use += history.consumption_rows(SINTER_ID, OUTPUT_T[SINTER_ID], as_of, rng)
     # The slips that every export has: a note for a number, swapped dates, a mistyped id.
-    use.insert(700, ("ORE-01", as_of - timedelta(30), "scale fault"))
+    use.insert(700, ("ORE-01", WORKS, as_of - timedelta(30), "scale fault"))
     last_month = as_of - timedelta(30)
-    receipts.insert(40, ("ORE-01", "ORE-01/900", "SEA-NEAR", as_of - timedelta(9), last_month, 1e5))
-    receipts.append(("COAL-1", "COAL-01/901", "SEA-COAL", as_of - timedelta(61), last_month, 8e4))
-    _write(inbox / "consumption.csv", "material_id period_start quantity", use)
+    late, early = as_of - timedelta(9), as_of - timedelta(61)
+    receipts.insert(40, ("ORE-01", WORKS, "ORE-01/900", "SEA-NEAR", late, last_month, 1e5))
+    receipts.append(("COAL-1", WORKS, "COAL-01/901", "SEA-COAL", early, last_month, 8e4))
+    _write(inbox / "consumption.csv", "material_id site_id period_start quantity", use)
     _write(
         inbox / "lead_times.csv",
-        "material_id order_id supplier_id ordered_on received_on quantity",
+        "material_id site_id order_id supplier_id ordered_on received_on quantity",
         receipts,
     )
 
@@ -122,7 +150,7 @@ def _write_position(inbox: Path, as_of: date) -> None:
     open_orders: list[Row] = []
     for material in MATERIALS:
         stock_t, due_in_days = history.position(material, rng)
-        rate_t = material.tonnes_per_year / 365
+        rate_t, ids = material.tonnes_per_year / 365, (material.material_id, material.bought_at)
         # Three things for the planner to act on: a vessel that comes after the pile is gone,
         # an order that nobody placed, and a lot that will not be used in time.
         if material.material_id == "COAL-01":
@@ -130,12 +158,16 @@ def _write_position(inbox: Path, as_of: date) -> None:
         elif material.material_id == "ALLOY-06":
             stock_t, due_in_days = round(36 * rate_t), []
         elif material.material_id == "FLUX-05":
-            lots.append((material.material_id, as_of, round(5 * rate_t), as_of + timedelta(2)))
+            lots.append((*ids, as_of, round(5 * rate_t), as_of + timedelta(2)))
             stock_t = round(3 * rate_t)
-        lots.append((material.material_id, as_of, stock_t, None))
+        lots.append((*ids, as_of, stock_t, None))
         lot_t = history.usual_lot_t(material)
         for days in due_in_days:
             order_id = f"PO-{45001 + len(open_orders)}"
-            open_orders.append((order_id, material.material_id, as_of + timedelta(days), lot_t))
-    _write(inbox / "stock.csv", "material_id counted_on quantity expires_on", lots)
-    _write(inbox / "open_orders.csv", "order_id material_id due_on quantity", open_orders)
+            open_orders.append((order_id, *ids, as_of + timedelta(days), lot_t))
+    for material in _RAILED:
+        stock_t = round(rng.uniform(7, 11) * material.tonnes_per_year / 365)
+        lots.append((material.material_id, WORKS, as_of, stock_t, None))
+    lots.append((SINTER_ID, WORKS, as_of, round(5.5 * OUTPUT_T[SINTER_ID] / 365), None))
+    _write(inbox / "stock.csv", "material_id site_id counted_on quantity expires_on", lots)
+    _write(inbox / "open_orders.csv", "order_id material_id site_id due_on quantity", open_orders)

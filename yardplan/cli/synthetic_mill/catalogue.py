@@ -1,6 +1,8 @@
-"""The materials, suppliers and yards of a made-up integrated steel mill."""
+"""The materials, suppliers and yards of a made-up integrated steel mill, and of its port."""
 
 from typing import NamedTuple
+
+WORKS, PORT = "Works", "Port"
 
 
 class Supplier(NamedTuple):
@@ -25,6 +27,11 @@ class Material(NamedTuple):
     tonnes_per_year: float
     price_per_t: float
     shelf_life_days: float | None = None
+
+    @property
+    def bought_at(self) -> str:
+        """The largest vessels cannot reach the works."""
+        return PORT if self.supplier is _FAR_SEA else WORKS
 
 
 _NEAR_SEA = Supplier("SEA-NEAR", "Near Sea Ores", 22, 0.16, 190_000, 4, 20_000, 210_000, 1000)
@@ -79,6 +86,11 @@ MATERIALS = (
     Material("ALLOY-10", "Calcium-silicon cored wire", "ALLOY", _SMELTER, 4200, 2100, 180),
 )
 
+# Trains from the port to the works: their days under way, the cost of a booking, and a trainload.
+RAIL_DAYS, RAIL_ORDER_COST, TRAINLOAD_T = 2, 4000, 5000
+# The one intermediate that is stocked, and so has orders to make it.
+SINTER_ID, SINTER_DAYS, SINTER_ORDER_COST, SINTER_COST_PER_T = "SINTER", 1, 100, 125
+
 # By overseas supplier: what a vessel costs, and the tonnes that it holds. Materials may share one.
 VESSELS = {
     "SEA-NEAR": (120_000, 300_000),
@@ -97,19 +109,21 @@ OFFERS = (
 # and have a demand plan of their own.
 CAMPAIGN_MATERIALS = ("ALLOY-08", "ALLOY-09")
 
-# Yard, group and capacity in tonnes. The fines and coal yards are too small for the cheapest plan.
+# Yard, group, site and tonnes. The fines and coal yards are too small for the cheapest plan.
 YARDS = (
-    ("Ore bed A", "ORE", 420_000),
-    ("Ore bed B", "ORE", 380_000),
-    ("Ore bed C", "ORE", 250_000),
-    ("Lump yard north", "LUMP", 420_000),
-    ("Lump yard south", "LUMP", 330_000),
-    ("Coal yard 1", "COAL", 270_000),
-    ("Coal yard 2", "COAL", 230_000),
-    ("Coal shed", "COAL", 100_000),
-    ("Flux yard", "FLUX", 260_000),
-    ("Flux bunkers", "FLUX", 60_000),
-    ("Alloy store", "ALLOY", 16_000),
+    ("Port yard", "QUAY", PORT, 1_100_000),
+    ("Rail bunkers", "RAIL", WORKS, 250_000),
+    ("Ore bed A", "ORE", WORKS, 340_000),
+    ("Ore bed B", "ORE", WORKS, 310_000),
+    ("Sinter bins", "SINTER", WORKS, 320_000),
+    ("Lump yard north", "LUMP", WORKS, 280_000),
+    ("Lump yard south", "LUMP", WORKS, 220_000),
+    ("Coal yard 1", "COAL", WORKS, 270_000),
+    ("Coal yard 2", "COAL", WORKS, 230_000),
+    ("Coal shed", "COAL", WORKS, 100_000),
+    ("Flux yard", "FLUX", WORKS, 260_000),
+    ("Flux bunkers", "FLUX", WORKS, 60_000),
+    ("Alloy store", "ALLOY", WORKS, 16_000),
 )
 
 # Tonnes a year. Only the steel is in the production plan; the rest follows through the recipes.

@@ -12,6 +12,7 @@ from yardplan.cli.synthetic_mill.catalogue import (
     MATERIALS,
     OUTPUT_T,
     STAGES,
+    WORKS,
     Material,
     product_of,
 )
@@ -20,6 +21,7 @@ Row = tuple[object, ...]
 
 HISTORY_DAYS = 730
 _CAMPAIGN_DAY_SHARE = 0.15
+_TRAIN_LOT_DAYS = 14
 # The share of the cheapest lot that the mill has been buying, for want of space.
 _LOT_SHARE_BY_GROUP = {"ORE": 0.7, "COAL": 0.7}
 
@@ -36,7 +38,7 @@ def plan_rows(
 ) -> Iterator[Row]:
     for month in pd.period_range(first_month, periods=15, freq="M"):
         quantity_t = planned_rate_t(tonnes_per_year, month.month) * month.days_in_month
-        yield name, month.start_time.date(), round(quantity_t, 1), issued_on
+        yield name, WORKS, month.start_time.date(), round(quantity_t, 1), issued_on
 
 
 def recipe_rows() -> Iterator[Row]:
@@ -49,19 +51,21 @@ def recipe_rows() -> Iterator[Row]:
             yield product, material.material_id, float(f"{kg_per_t:.4g}"), "kg"
 
 
-def consumption_rows(material: Material, as_of: date, rng: np.random.Generator) -> Iterator[Row]:
+def consumption_rows(
+    material_id: str, tonnes_per_year: float, as_of: date, rng: np.random.Generator
+) -> Iterator[Row]:
     deviation = 0.0
     for days_ago in range(HISTORY_DAYS, 0, -1):
         day = as_of - timedelta(days_ago)
-        rate_t = planned_rate_t(material.tonnes_per_year, day.month)
-        if material.material_id in CAMPAIGN_MATERIALS:
+        rate_t = planned_rate_t(tonnes_per_year, day.month)
+        if material_id in CAMPAIGN_MATERIALS:
             if rng.random() < _CAMPAIGN_DAY_SHARE:
                 used_t = rate_t / _CAMPAIGN_DAY_SHARE * rng.gamma(6, 1 / 6)
-                yield material.material_id, day, round(used_t, 2)
+                yield material_id, WORKS, day, round(used_t, 2)
             continue
         # A furnace that runs hot today tends to do so tomorrow.
         deviation = 0.6 * deviation + rng.normal(0, 0.11)
-        yield material.material_id, day, round(max(rate_t * (1 + deviation), 0), 1)
+        yield material_id, WORKS, day, round(max(rate_t * (1 + deviation), 0), 1)
 
 
 def usual_lot_t(material: Material) -> float:
@@ -89,6 +93,7 @@ def receipt_rows(material: Material, as_of: date, rng: np.random.Generator) -> I
             order_id = f"{material.material_id}/{number:03}"
             yield (
                 material.material_id,
+                material.bought_at,
                 order_id,
                 supplier.supplier_id,
                 ordered_on,
@@ -107,6 +112,9 @@ def position(material: Material, rng: np.random.Generator) -> tuple[float, list[
         reserve_days = min(reserve_days, material.shelf_life_days / 3)
     if material.material_id in CAMPAIGN_MATERIALS:
         reserve_days = 80
+    if material.bought_at != WORKS:
+        # The trains take it away in lots of their own.
+        reserve_days += _TRAIN_LOT_DAYS
     days_to_next = interval_days * rng.uniform(0.15, 0.85)
     covered_days = supplier.median_lead_time_days * math.exp(2 * supplier.lead_time_spread) + 2
     due_in_days = np.arange(days_to_next, covered_days, interval_days)
