@@ -11,14 +11,15 @@ from scipy.sparse import csr_array, hstack
 
 from benchmarks.network.instances import Network, cost_of
 
-GAP, LIMIT_SECONDS = 1e-3, 30
+# A limit on work, so that a busy machine finds the same.
+GAP, NODE_LIMIT = 1e-3, 1000
 _CACHE = Path(tempfile.gettempdir()) / "yardplan-network-optima"
 
 
 def optimum(network: Network) -> tuple[float, float]:
     """The cost of the best schedule found, and a bound. Both are kept for the next call."""
     fields = b"".join(np.asarray(value, float).tobytes() for value in vars(network).values())
-    file = _CACHE / hashlib.sha256(fields + Path(__file__).read_bytes()).hexdigest()
+    file = _CACHE / hashlib.sha256(fields + f"{GAP} {NODE_LIMIT}".encode()).hexdigest()
     if not file.exists():
         _CACHE.mkdir(exist_ok=True)
         file.write_text(json.dumps(_solve(network)))
@@ -82,7 +83,7 @@ def _solve(network: Network) -> tuple[float, float]:
         constraints=constraints,
         integrality=np.r_[np.zeros(len(shares)), np.ones(needs.size)],
         bounds=Bounds(0, 1),
-        options={"mip_rel_gap": GAP, "time_limit": LIMIT_SECONDS},
+        options={"mip_rel_gap": GAP, "node_limit": NODE_LIMIT},
     )
     cost = cost_of(network, (receives @ result.x[: len(shares)]).reshape(needs.shape))
     bound = float(result.mip_dual_bound)

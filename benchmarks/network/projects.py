@@ -9,9 +9,9 @@ import pandas as pd
 from benchmarks.network.instances import Network
 from benchmarks.orders import daily_rows, write_project
 from benchmarks.scale_data import AS_OF
+from yardplan.demand import DAYS_AFTER
 from yardplan.flows.run.preview import plan_what_if
 from yardplan.project import Project
-from yardplan.tasks.orders.netting.requirements import DAYS_AFTER
 
 _KEY = ["material_id", "site_id"]
 
