@@ -54,10 +54,12 @@ def explain(row: Row, settings: SettingChanges, yards: dict[str, YardShift]) -> 
         edits.keys() & {"demand_risk", "shortage_cost", "lead_time_risk", "preparation_days"}
         or "alternative_purchase_days" in edits
     )
+    placement = list(_placement(row))
     causes = [
         *edited(edits),
-        *_demand(row, same_rules=same_rules),
+        *_demand(row, same_rules=same_rules and not placement),
         *_lead_time(row, same_rules=same_rules),
+        *placement,
         *_settings(row, settings),
         *_yard(row, yards.get(row["yard_group"])),
     ]
@@ -154,6 +156,15 @@ def _lead_time(row: Row, *, same_rules: bool) -> Iterator[Cause]:
     if share >= _MENTIONED_SHARE:
         change = f"from {amount(before)} to {amount(after)} days"
         yield Cause("lead_time", f"The {kind} lead time went {change}.", share)
+
+
+def _placement(row: Row) -> Iterator[Cause]:
+    before, after = row["net_lead_time_days_before"], row["net_lead_time_days_after"]
+    own_shift = row["planned_lead_time_days_after"] - row["planned_lead_time_days_before"]
+    if abs(after - before - own_shift) >= 1:
+        change = f"from {amount(before)} to {amount(after)} days"
+        sentence = f"The part of the network's lead time that its stock covers went {change}."
+        yield Cause("network", sentence, min(float(moved_share(before, after)), 1))
 
 
 def _yard(row: Row, yard: YardShift | None) -> Iterator[Cause]:

@@ -14,6 +14,7 @@ from yardplan.records.inputs import SOURCE_TERMS
 from yardplan.records.sites import keys_of
 from yardplan.tables.orders import POSITION_SERIES
 from yardplan.tasks.compare.causes import Cause, Row, edited, master_data_edits, set_anew
+from yardplan.tasks.compare.network_causes import drawn_shift, flows, supply_causes
 from yardplan.tasks.compare.shifts import SettingChanges, changed_settings, moved_share
 from yardplan.tasks.compare.stale import Tables
 from yardplan.tasks.compare.term_causes import term_causes
@@ -21,6 +22,7 @@ from yardplan.text import amount
 
 _OF_OUTLOOK = [
     *("starts_on", "unit", "yard_group", "opening_stock", "opening_stock_assumed", "on_order"),
+    *("kind", "from_site_id", "held_up_until"),
     *(
         "path_days",
         "path_stock",
@@ -88,7 +90,7 @@ def _facts(tables: Tables, keys: pd.Index) -> pd.DataFrame:
     )
     groups, days = tables["yard_groups"].set_index("yard_group"), tables["projection"]
     is_full = (days["space_price"] > 0) | (days["stock"] > 0.99 * days["capacity"])
-    return outlook.join(plan).assign(
+    return outlook.join([plan, flows(tables, keys)]).assign(
         capacity=outlook["yard_group"].map(groups["capacity"]),
         is_tight=outlook["yard_group"].isin(days.loc[is_full, "yard_group"].unique()),
     )
@@ -120,6 +122,7 @@ def _explain(row: Row, settings: SettingChanges, decided: str | None) -> Cause:
         return Cause("decision", decided)
     causes = [*_demand(row), *_stock(row), *_open_orders(row), *_lead_time(row), *_yard(row)]
     causes += [*_unplaced(row), *_rules(row, settings, causes), *term_causes(row)]
+    causes += supply_causes(row)
     causes.sort(key=lambda cause: -cause.weight)
     if not causes or causes[0].weight < _LEAST_SHARE * row["size"]:
         if row["shared"]:
@@ -161,7 +164,8 @@ def _demand(row: Row) -> Iterator[Cause]:
     shift = np.abs(new - old) * (days <= min(reach, old_days[-1]))
     if shift[week := shift.argmax()] > 1e-3 * new[week]:
         change = _from_to(row, old[week], new[week])
-        yield Cause(
+        end = row["starts_on_after"] + pd.Timedelta(days=days[week])
+        yield drawn_shift(row, end, new[week] - old[week]) or Cause(
             "demand", f"Demand up to {_day(row, days[week] - 1)} went {change}.", shift[week]
         )
 

@@ -20,7 +20,7 @@ _NOTABLE_SHARES = {"order": 0.1, "stockout": 0.5}
 _IDS = ["material_id", "site_id"]
 _SIDES = ("_before", "_after")
 _CHANGES = ("new", "switched", "moved", "resized", "gone")
-_READ = ("runs", "outlook", "plan", "yard_groups", "projection", "decisions")
+_READ = ("runs", "outlook", "plan", "yard_groups", "projection", "decisions", "network")
 
 
 def run_changes(tables: Tables, previous: RunResult | None) -> pd.DataFrame:
@@ -30,6 +30,8 @@ def run_changes(tables: Tables, previous: RunResult | None) -> pd.DataFrame:
     today = tables["runs"]["as_of"].iloc[0]
     near = _near_orders(previous.tables["orders"], tables["orders"], today)
     before = {name: previous.tables[name] for name in _READ}
+    # Only in a network are they needed whole, to tell what they drew.
+    before["orders"] = previous.tables["orders"] if len(before["network"]) else pd.DataFrame()
     orders, unplaced = _orders(near, before, tables)
     rows = pd.concat([_stockouts(before, tables), orders], ignore_index=True)
     # A stale row says nothing of today.
@@ -59,7 +61,9 @@ def _stockouts(before: Tables, after: Tables) -> pd.DataFrame:
 
 def _near_orders(earlier: pd.DataFrame, orders: pd.DataFrame, today: pd.Timestamp) -> pd.DataFrame:
     """Each proposal of either run beside itself in the other, if it is near in one of them."""
-    texts = [*_IDS, "proposal_id", "supplier_id"]
+    # A purchase that becomes a transfer has gone for the buyer, and is new to the dispatcher.
+    same = [*_IDS, "proposal_id", "kind", "from_site_id"]
+    texts = [*same, "supplier_id"]
     old, new = (
         rows[[*texts, "release_on", "due_on", "quantity", "is_late"]]
         .astype(dict.fromkeys(texts, "str"))
@@ -74,7 +78,10 @@ def _near_orders(earlier: pd.DataFrame, orders: pd.DataFrame, today: pd.Timestam
         rows[near | are_among(rows["proposal_id"], near_ids)]
         for rows, near in zip((old, new), is_near, strict=True)
     )
-    return old.merge(new, "outer", texts[:3], suffixes=_SIDES)
+    # An earlier release gave its orders no kind.
+    return old.fillna({"kind": "buy"}).merge(
+        new.fillna({"kind": "buy"}), "outer", same, suffixes=_SIDES
+    )
 
 
 def _orders(both: pd.DataFrame, before: Tables, after: Tables) -> tuple[pd.DataFrame, pd.Series]:

@@ -49,11 +49,39 @@ def carry_over(
             rows = rows.assign(yard_group=group)[is_kept]
         if name in _DAY_COLUMNS:
             rows = rows[rows[_DAY_COLUMNS[name]] >= pd.Timestamp(inputs.as_of)]
-        parts = [part for part in (tables[name], rows.assign(status="stale")) if len(part)]
-        joined[name] = pd.concat(parts, ignore_index=True) if parts else tables[name]
+        joined[name] = _appended(tables[name], rows.assign(status="stale"))
+    joined |= _with_stale_network(joined, previous, held_ids)
     plan = joined["plan"]
     joined["yard_groups"] = _mark_stale(groups, plan[plan["yard_group"].isin(unplanned)])
     return joined
+
+
+def _appended(rows: pd.DataFrame, stale: pd.DataFrame) -> pd.DataFrame:
+    parts = [part for part in (rows, stale) if len(part)]
+    return pd.concat(parts, ignore_index=True) if parts else rows
+
+
+def _with_stale_network(tables: Tables, previous: RunResult, held_ids: list[str]) -> Tables:
+    """A held material keeps its arcs, and a stale order what it was for.
+
+    `supplier_schedules` keeps nothing, as a supplier would take an old sheet for today's.
+    """
+    arcs, orders = previous.tables["network"], tables["orders"]
+    if arcs.empty:
+        return {}
+    givers = pd.DataFrame({name: arcs[f"from_{name}"] for name in ("material_id", "site_id")})
+    arcs = arcs[keys_of(arcs).isin(held_ids) | keys_of(givers).isin(held_ids)]
+    stale_ids, pegging = (
+        orders["proposal_id"][orders["status"] == "stale"],
+        previous.tables["pegging"],
+    )
+    pegging = pegging[pegging["proposal_id"].isin(stale_ids)]
+    # Today's proposal of that name is another one.
+    served = pegging["for_proposal_id"].where(pegging["for_proposal_id"].isin(stale_ids))
+    return {
+        "network": _appended(tables["network"], arcs),
+        "pegging": _appended(tables["pegging"], pegging.assign(for_proposal_id=served)),
+    }
 
 
 def _group_by_material(rows: pd.DataFrame) -> pd.Series:
