@@ -8,7 +8,7 @@ import pandas as pd
 from yardplan.tasks.report.listing import Listing, Sites
 from yardplan.tasks.report.run_view import RunView
 
-_STOCK_SUMS = ["stock_value", "excess_value", "dead_value", "unvalued_materials"]
+_STOCK_SUMS = ["stock_value", "excess_value", "dead_value", "unvalued_materials", "consigned"]
 _SPEND_SUMS = ["on_order_value", "proposed_value", "unpriced_lines"]
 
 
@@ -19,6 +19,8 @@ class Cash:
     dead_value: float
     # They have a counted stock, and no price.
     unvalued_materials: float
+    # The number of materials with consigned stock.
+    consigned: float
     on_order_value: float
     proposed_value: float
     unpriced_lines: float
@@ -37,6 +39,7 @@ def cash(view: RunView, sites: Sites) -> dict[str, Cash]:
     stock = stock.assign(
         dead_value=stock["stock_value"].where(stock["is_dead"]),
         unvalued_materials=has_stock & stock["stock_value"].isna(),
+        consigned=stock["consigned_stock"] > 0,
     )
     idle = stock[stock["is_dead"] | (stock["excess_value"] > 0)]
     idle = idle.assign(idle_value=idle["dead_value"].fillna(idle["excess_value"]))

@@ -9,7 +9,10 @@ from yardplan.tasks.report.listing import Listing, Row
 from yardplan.tasks.report.run_view import RunView
 from yardplan.text import amount, counted
 
-_LEFT_OUT = ("orders", "forecast", "fits", "fit_histograms", "findings", "reconciliation")
+_LEFT_OUT = (
+    *("orders", "forecast", "fits", "fit_histograms", "findings", "reconciliation"),
+    *("pegging", "supplier_schedules"),
+)
 _MOST_NAMES = 3
 
 
@@ -56,10 +59,15 @@ class Digest:
         details = [counted(total.lines, "line")] * bool(total.lines_with_supplier)
         if today.late_orders:
             details.append(f"{today.late_orders:,} late")
-        orders = f"{total.orders} to place" + (f" ({', '.join(details)})" if details else "")
-        parts = [orders, f"{counted(today.order_changes.count, 'open order')} to move or chase"]
+        orders = f"{today.purchases} to place" + (f" ({', '.join(details)})" if details else "")
+        parts = [orders] + [
+            f"{what} to {words.KINDS[kind]['verb'].lower()}"
+            for kind, what in today.work.items()
+            if kind != "buy"
+        ]
         if today.doubtful:
-            parts.insert(1, f"{counted(today.doubtful.count, 'order')} in doubt to check first")
+            parts.append(f"{counted(today.doubtful.count, 'order')} in doubt to check first")
+        parts.append(f"{counted(today.order_changes.count, 'open order')} to move or chase")
         if today.missing_orders:
             parts.append(
                 f"{counted(today.missing_orders, 'placed order')} missing from the exports"
@@ -82,6 +90,9 @@ class Digest:
             facts += {
                 "open_order": ", unless an open order is hurried",
                 "refusal": ", as refused",
+                "sender": ", as its sender is short",
+                "part": ", as a part is short",
+                "managed": ", managed by its supplier",
             }.get(row["stockout_cause"], "")
             return f"{self.label(row)} on {row['runs_out_on']:%Y-%m-%d} ({facts})"
 
@@ -97,7 +108,8 @@ class Digest:
         parts = [f"{amount(cost.cost)} for the dated orders, from today's stock"]
         # Orders that follow the rule have no bound, and nothing to be compared with.
         if pd.notna(cost.gap):
-            parts.append(f"at most {formats.gap(cost.gap)} above the best")
+            scope = ", level by level" * self.view.has_network
+            parts.append(f"at most {formats.gap(cost.gap)} above the best{scope}")
         if cost.policy_cost > 0 and cost.is_optimised:
             saving = 1 - cost.cost / cost.policy_cost
             rule = (

@@ -8,7 +8,7 @@ from string import Formatter
 import numpy as np
 import pandas as pd
 
-from yardplan.records.results import RunResult, is_due_today
+from yardplan.records.results import RunResult
 from yardplan.settings.import_file import FIELDS, ImportFileSettings
 from yardplan.tasks.report.run_view import RunView
 
@@ -62,9 +62,8 @@ _LAYOUTS = {
 
 
 def todays_lines(view: RunView) -> pd.DataFrame:
-    """The orders to place today that are neither stale nor in doubt, by purchase order."""
-    orders = view.current("orders")
-    lines = view.described(orders[is_due_today(orders, view.as_of) & orders["doubt"].isna()])
+    """Today's purchases that are neither stale nor in doubt, by purchase order."""
+    lines = view.sound_orders_today("buy")
     # A line without a price goes with its supplier's others.
     usual = lines.groupby("supplier_id", dropna=False)["currency"].transform("first")
     lines["currency"] = lines["currency"].fillna(usual).fillna(view.run["currency"])

@@ -10,6 +10,7 @@ import pandas as pd
 from yardplan.batches import grouped
 from yardplan.findings import SEVERITIES
 from yardplan.records.results import is_due_today
+from yardplan.tasks.report import network, words
 from yardplan.tasks.report.coordination import Saving, saving, todays_deliveries, with_reasons
 from yardplan.tasks.report.import_file import todays_lines
 from yardplan.tasks.report.listing import ALL_SITES, Listing, Sites
@@ -29,7 +30,7 @@ _STATES = ("missing", "in_force", "in_erp", "ended")
 
 @dataclass(frozen=True)
 class Total:
-    """Of today's sound orders, in the project's currency."""
+    """Of today's sound purchases, in the project's currency."""
 
     purchase_orders: int = 0
     lines: int = 0
@@ -53,7 +54,9 @@ class Today:
     # By purchase order, whose figures each line has under names that begin with `order_`.
     orders: Listing
     total: Total
-    # Due today too, but not among `orders`.
+    transfers: Listing
+    make_orders: Listing
+    # Due today too, but in none of those.
     doubtful: Listing
     release_on: pd.Timestamp
     late_orders: int
@@ -74,6 +77,22 @@ class Today:
     changed_orders: Listing
     # Such as `2 new stock-outs, 1 order gone`.
     changes: str
+
+    @property
+    def purchases(self) -> str:
+        """Beside other kinds, lines without a supplier are more than just orders."""
+        is_mixed = (self.transfers or self.make_orders) and not self.total.lines_with_supplier
+        return counted(self.total.lines, "purchase order") if is_mixed else self.total.orders
+
+    @property
+    def work(self) -> dict[str, str]:
+        """Such as `2 transfers`, by each kind of order that is due."""
+        due = {
+            "buy": self.orders and self.purchases,
+            "transfer": self.transfers and counted(self.transfers.count, "transfer"),
+            "make": self.make_orders and counted(self.make_orders.count, "make order"),
+        }
+        return {kind: str(text) for kind, text in due.items() if text}
 
 
 @dataclass(frozen=True)
@@ -125,7 +144,10 @@ def today_by_site(view: RunView, sites: Sites) -> dict[str, Today]:
     orders, outlook = view.current("orders"), view.current("outlook")
     groups = view.yard_groups if sites.is_whole else view.yard_groups_of_sites()
     is_due = is_due_today(orders, view.as_of)
-    doubtful, later = view.described(orders[is_due & orders["doubt"].notna()]), orders[~is_due]
+    doubtful = view.described(orders[is_due & orders["doubt"].notna()])
+    later = orders[~is_due & (orders["kind"] == "buy")]
+    transfers, make_orders = (network.todays_work(view, kind) for kind in ("transfer", "make"))
+    transfers = transfers if sites.is_whole else network.at_both_ends(transfers)
     assumed = outlook[outlook["opening_stock_assumed"]]
     due = _purchase_order_lines(view)
     due["is_assumed"] = due["key"].isin(assumed["key"])
@@ -136,6 +158,8 @@ def today_by_site(view: RunView, sites: Sites) -> dict[str, Today]:
     changed = changed.sort_values("position")
     listed = {
         "orders": due,
+        "transfers": transfers,
+        "make_orders": make_orders,
         "doubtful": doubtful.sort_values(["value", "quantity"], ascending=False),
         "order_changes": _order_changes(view, view.stockouts),
         "stockouts": view.described(view.stockouts),
@@ -158,7 +182,8 @@ def today_by_site(view: RunView, sites: Sites) -> dict[str, Today]:
     fields: dict[str, Any] = {name: sites.listings(rows) for name, rows in listed.items()}
     for name, rows in counts.items():
         fields[name] = sites.grouped(rows).size().reindex(sites.ids, fill_value=0).to_dict()
-    for name, rows in (("release_on", due), ("next_release_on", later)):
+    work = pd.concat([rows[["site_id", "release_on"]] for rows in (due, transfers, make_orders)])
+    for name, rows in (("release_on", work), ("next_release_on", later)):
         fields[name] = sites.grouped(rows)["release_on"].min().reindex(sites.ids)
     totals: dict[Any, Any] = (
         sites.grouped(due)
@@ -213,12 +238,17 @@ def _decisions(view: RunView) -> pd.DataFrame:
     return rows.assign(rank=rank).sort_values(["rank", "decided_on"], ascending=[True, False])
 
 
+def changed_thing(subject: str, kind: str) -> str:
+    """What a row of `run_changes` is about."""
+    if subject == "stockout":
+        return "stock-out"
+    return "order" if kind == "buy" else words.KINDS[kind]["order"]
+
+
 def _in_words(changes: pd.DataFrame) -> str:
     parts = []
-    for (subject, change), count in Counter(
-        zip(changes["subject"], changes["change"], strict=True)
-    ).items():
-        noun = subject.replace("stockout", "stock-out")
+    nouns = map(changed_thing, changes["subject"], changes["kind"])
+    for (noun, change), count in Counter(zip(nouns, changes["change"], strict=True)).items():
         how = "from another supplier" if change == "switched" else change
         parts.append(
             counted(count, f"new {noun}") if change == "new" else f"{counted(count, noun)} {how}"

@@ -15,17 +15,17 @@ from yardplan.records.accounts import accounts_of_files
 from yardplan.records.results import RunResult
 from yardplan.records.stockouts import stockouts_of
 from yardplan.tables.orders import POSITION_SERIES, TERM_COLUMNS
-from yardplan.tasks.report import cash, formats, overview, words
+from yardplan.tasks.report import cash, formats, network, overview, words
 from yardplan.tasks.report.listing import ALL_SITES, Listing, Sites
 from yardplan.tasks.report.packing import pack_table, packed
 from yardplan.tasks.report.run_view import RunView
 from yardplan.text import amount, counted
 
-_STYLES = ("base", "tables", "sections", "narrow", "print")
+_STYLES = ("base", "tables", "sections", "network", "narrow", "print")
 # In the order in which they depend on each other.
 _SCRIPTS = (
     *("data", "format", "dom", "charts", "table"),
-    *("yards", "plan", "orders", "reasons", "material", "main"),
+    *("yards", "plan", "orders", "reasons", "network", "trace", "material", "main"),
 )
 _ORDER_COLUMNS = [
     *("key", "material_id", "site_id", "status", "release_on", "due_on", "quantity", "is_late"),
@@ -49,6 +49,8 @@ def write_report(result: RunResult, file: Path, plant_name: str) -> None:
         groups=len(view.yard_groups),
         currency=view.currency,
         has_terms=view.has_terms,
+        has_network=view.has_network,
+        makes_materials=view.makes_materials,
         supplier_names=_supplier_names(view),
         is_lost=view.loses_unmet_demand,
         today=overview.today(view),
@@ -86,7 +88,8 @@ def _browser_tables(view: RunView) -> dict[str, pd.DataFrame]:
 
     shortages = stockouts_of(materials)[["runs_out_on", "shortfall"]]
     changes = tables["run_changes"].drop_duplicates("key")
-    orders = view.orders[_ORDER_COLUMNS + [*TERM_COLUMNS["orders"]] * view.has_terms]
+    optional = [*TERM_COLUMNS["orders"]] * view.has_terms
+    orders = view.orders[_ORDER_COLUMNS + optional + ["kind", "from_site_id"] * view.has_network]
     # Most orders are their material's supplier's, which the browser knows.
     usual = orders["key"].map(materials["supplier_id"].set_axis(materials["key"]))
     orders = orders.assign(supplier_id=orders["supplier_id"].mask(orders["supplier_id"] == usual))
@@ -115,6 +118,7 @@ def _browser_tables(view: RunView) -> dict[str, pd.DataFrame]:
         "fits": tables["fits"].drop(columns=["parameters", "material_id"]),
         "fit_histograms": tables["fit_histograms"].drop(columns="material_id"),
         "findings": tables["findings"][["severity", "message", "key", "file", "row"]],
+        **network.browser_tables(view),
     }
 
 

@@ -1,13 +1,13 @@
 """A run's tables in one set of types, whether they come from the stages or the warehouse."""
 
 import json
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from yardplan.records.results import RunResult
+from yardplan.records.results import RunResult, is_due_today
 from yardplan.records.sites import keys_of
 from yardplan.records.stockouts import stockouts_of
 from yardplan.tables.published import RUN_TABLES
@@ -37,7 +37,26 @@ class RunView:
         units = changes["key"].map(self.plan["unit"].set_axis(self.plan["key"]))
         for name in ("order_quantity_before", "order_quantity_after"):
             changes[name] = _orderable(changes[name], units)
-        self.orders = self.tables["orders"]
+        self.orders, outlook = self.tables["orders"], self.tables["outlook"]
+        # Earlier releases knew only purchases.
+        for rows in (self.orders, outlook, self.tables["run_changes"]):
+            rows["kind"] = rows["kind"].fillna("buy")
+        outlook["stockout_cause"] = _for_advice(outlook)
+
+    @cached_property
+    def has_network(self) -> bool:
+        kinds = (rows["kind"] for rows in (self.orders, self.tables["outlook"]))
+        return not self.tables["network"].empty or any(kind.ne("buy").any() for kind in kinds)
+
+    @property
+    def makes_materials(self) -> bool:
+        return bool(self.tables["outlook"]["kind"].eq("make").any())
+
+    def sound_orders_today(self, kind: str) -> pd.DataFrame:
+        """Those of one kind that are due to be placed, and neither stale nor in doubt."""
+        orders = self.current("orders")
+        is_sound = orders["doubt"].isna() & (orders["kind"] == kind)
+        return self.described(orders[is_due_today(orders, self.as_of) & is_sound])
 
     @cached_property
     def _settings(self) -> Any:
@@ -69,6 +88,9 @@ class RunView:
         rows = rows.merge(labels, "left", "key", suffixes=("_own", ""))
         if "supplier_id_own" in rows:
             rows["supplier_id"] = rows.pop("supplier_id_own").fillna(rows["supplier_id"])
+        if "from_site_id" in rows:
+            # A site that buys the material may also be sent another's surplus.
+            rows["supplier_id"] = rows["supplier_id"].mask(rows["from_site_id"].notna())
         return rows
 
     def with_supplier_names(self, rows: pd.DataFrame) -> pd.DataFrame:
@@ -155,6 +177,13 @@ class RunView:
         return by_group.first().where(by_group.nunique() == 1)
 
 
+def _for_advice(outlook: pd.DataFrame) -> pd.Series:
+    """`stockout_cause`, told apart further where the remedy depends on who supplies."""
+    cause = outlook["stockout_cause"]
+    cause = cause.mask((cause == "sender") & (outlook["kind"] == "make"), "part")
+    return cause.mask(cause.notna() & (outlook["managed_by"] == "supplier"), "managed")
+
+
 def _with_gaps_of_sets(schedules: pd.DataFrame) -> pd.DataFrame:
     """Groups that were solved together have one bound. `set_size` is their number."""
     by_set = schedules.groupby(["solved_with", "status"])
@@ -172,18 +201,31 @@ def _orderable(quantity: pd.Series, units: pd.Series) -> pd.Series:
 
 def _typed(name: str, rows: pd.DataFrame | None) -> pd.DataFrame:
     # A run of an earlier release may lack a column, or a whole table.
+    return _no_rows(name).copy() if rows is None or not len(rows) else _cast_all(name, rows)
+
+
+@cache
+def _no_rows(name: str) -> pd.DataFrame:
+    return _cast_all(name, pd.DataFrame())
+
+
+def _cast_all(name: str, rows: pd.DataFrame) -> pd.DataFrame:
     table = RUN_TABLES[name]
-    rows = (pd.DataFrame() if rows is None else rows).reindex(columns=table.column_names)
-    columns = {column.name: _cast(rows[column.name], column.sql_type) for column in table.columns}
-    return pd.DataFrame(columns).reset_index(drop=True)
+    rows = rows.reindex(columns=table.column_names).reset_index(drop=True)
+    return pd.DataFrame({one.name: _cast(rows[one.name], one.sql_type) for one in table.columns})
 
 
-def _cast(values: pd.Series, sql_type: str) -> pd.Series:
+def _cast(values: pd.Series, sql_type: str) -> Any:
+    """Most columns have their type already, and pandas takes long to find that out."""
     if sql_type in ("DOUBLE", "BIGINT"):
-        numbers = pd.to_numeric(values).astype("float64")
-        return numbers.where(np.isfinite(numbers))
+        values = values if values.dtype.kind in "fi" else pd.to_numeric(values)
+        numbers = values.to_numpy(float, na_value=np.nan)
+        return np.where(np.isfinite(numbers), numbers, np.nan)
     if sql_type in ("DATE", "TIMESTAMP"):
-        return pd.to_datetime(values).astype("datetime64[s]")
+        is_day = values.dtype == "datetime64[s]"
+        return values.array if is_day else pd.to_datetime(values).astype("datetime64[s]")
     if sql_type == "BOOLEAN":
-        return values.astype("boolean").fillna(False).astype(bool)
-    return values.astype("str" if sql_type == "VARCHAR" else "object")
+        return values.astype("boolean").to_numpy(bool, na_value=False)
+    if sql_type == "VARCHAR":
+        return values.array if values.dtype == "str" else values.astype("str")
+    return values.astype("object")

@@ -7,9 +7,10 @@ import pandas as pd
 
 from yardplan.tables import marks
 from yardplan.tables.buying import SUPPLIER_PERFORMANCE
-from yardplan.tasks.report import words
+from yardplan.tasks.report import network, words
 from yardplan.tasks.report.coordination import saving, todays_deliveries, with_reasons
 from yardplan.tasks.report.import_file import todays_lines
+from yardplan.tasks.report.overview import changed_thing
 from yardplan.tasks.report.run_view import RunView
 from yardplan.text import counted
 
@@ -23,11 +24,14 @@ LATE_TODAY = "Order today (late)"
 FIXED = "Later (fixed)"
 LATE = "Late: order on the next working day"
 
-_SUBJECTS = {"stockout": "Stock-out", "order": "Order"}
+_KINDS = {kind: names["label"] for kind, names in words.KINDS.items()}
 _OF_FILES = "file sheet table_name outcome reason row_count quantity unit"
+_IF_FILLED = ("site_id", "from_site_id", "consigned_stock", "managed_by")
 # The columns whose header does not follow from their name.
 _HEADERS = {
     "site_id": "Site",
+    "from_site_id": "From site",
+    "to_site_id": "To site",
     "table_name": "Table",
     "row_count": "Rows",
     "plan_status": "Status",
@@ -68,6 +72,7 @@ def sheets(view: RunView) -> list[Sheet]:
     return [
         orders,
         *_purchase_orders(view),
+        *_todays_work(view),
         *_deliveries(view),
         *_running_out(view),
         _order_changes(view),
@@ -85,8 +90,8 @@ def sheets(view: RunView) -> list[Sheet]:
 
 
 def _labelled(rows: pd.DataFrame, columns: str) -> pd.DataFrame:
-    """The columns named, in that order and under their headers. A site only if there is one."""
-    names = [name for name in columns.split() if name != "site_id" or rows[name].notna().any()]
+    """The columns named, in that order and under their headers. Some only if they are filled."""
+    names = [name for name in columns.split() if name not in _IF_FILLED or rows[name].notna().any()]
     return rows[names].rename(columns=_header)
 
 
@@ -106,7 +111,17 @@ def _orders(view: RunView) -> Sheet:
     orders, note = _nearest(view.orders, "release_on", "Orders", "orders to release")
     orders = view.described(orders).assign(is_stale=lambda rows: rows["status"] == "stale")
     orders = orders.sort_values(
-        ["is_stale", "release_on", "supplier_id", "site_id", "key", "due_on"], kind="stable"
+        [
+            "is_stale",
+            "release_on",
+            "kind",
+            "supplier_id",
+            "from_site_id",
+            "site_id",
+            "key",
+            "due_on",
+        ],
+        kind="stable",
     )
     is_today = orders["release_on"] <= view.as_of
     actions = {
@@ -123,10 +138,12 @@ def _orders(view: RunView) -> Sheet:
     rows = _labelled(
         with_reasons(view, orders).assign(
             action=action,
+            kind=orders["kind"].replace(_KINDS),
             expected_shortfall=shortfall.where(shortfall > 0),
             basis=orders["key"].map(_stock_basis(view)),
         ),
-        "material_id name site_id action release_on due_on quantity unit supplier_id unit_price "
+        f"material_id name site_id action {'kind' * view.has_network} from_site_id release_on "
+        "due_on quantity unit supplier_id unit_price "
         f"value {'order_unit_quantity order_unit' if has_packs else ''} yard_group needed_on "
         f"expected_shortfall basis doubt {'why_supplier why_day' * view.has_terms} proposal_id",
     )
@@ -165,6 +182,20 @@ def _purchase_orders(view: RunView) -> list[Sheet]:
     return [] if rows.empty else [Sheet("Purchase orders today", rows, note)]
 
 
+def _todays_work(view: RunView) -> list[Sheet]:
+    """To hand to the dispatcher and the production planner. They are marked on the sheet Orders."""
+    transfers, made = (network.todays_work(view, kind) for kind in ("transfer", "make"))
+    rest = "release_on due_on quantity unit proposal_id"
+    both = (
+        Sheet(
+            "Transfers today",
+            _labelled(transfers, f"material_id name from_site_id to_site_id {rest}"),
+        ),
+        Sheet("Make orders today", _labelled(made, f"material_id name site_id {rest}")),
+    )
+    return [sheet for sheet in both if len(sheet.rows)]
+
+
 def _deliveries(view: RunView) -> list[Sheet]:
     if not view.has_terms:
         return []
@@ -183,7 +214,7 @@ def _decided(view: RunView) -> list[Sheet]:
     rows = _labelled(
         view.described(decisions).assign(state=decisions["state"].replace(words.STATES)),
         "material_id name site_id decided decided_on state due_on quantity unit supplier_id "
-        "order_id until proposal_id",
+        "from_site_id order_id until proposal_id",
     )
     return [] if rows.empty else [Sheet(marks.DECIDED, _with_marks(rows, "Proposal ID", view))]
 
@@ -237,7 +268,7 @@ def _order_changes(view: RunView) -> Sheet:
     rows = _labelled(
         changes.sort_values(["is_stale", "suggested_due_on"], kind="stable"),
         "material_id name site_id action order_id due_on suggested_due_on projected_due_on "
-        "quantity unit supplier_id yard_group reason",
+        "quantity unit supplier_id from_site_id yard_group reason",
     )
     return Sheet("Order changes", rows)
 
@@ -249,12 +280,16 @@ def _plan(view: RunView) -> Sheet:
             safety_stock_rule=plan["safety_stock_rule"].replace(words.SAFETY_RULES),
             limited_by=plan["limited_by"].replace(words.LIMITS),
             basis=plan["key"].map(_stock_basis(view)),
+            kind=plan["kind"].replace(_KINDS),
+            consigned_stock=plan["consigned_stock"].replace(0, np.nan),
+            managed_by=plan["managed_by"].where(plan["managed_by"] == "supplier"),
         ),
         "material_id name site_id yard_group plan_status unit demand_per_day orders interval_days "
         "order_quantity safety_stock safety_stock_rule reorder_point max_stock "
         "mean_lead_time_days safety_lead_time_days planned_lead_time_days ordering_cost "
         "holding_cost total_cost limited_by stockout_risk opening_stock basis first_stockout_on "
-        "supplier_id planned_as_of",
+        f"consigned_stock supplier_id managed_by {'kind' * view.has_network} from_site_id "
+        "planned_as_of",
     )
     return Sheet("Plan", rows)
 
@@ -300,9 +335,12 @@ def _running_out(view: RunView) -> list[Sheet]:
 
 def _changes(view: RunView) -> Sheet:
     changes = view.described(view.tables["run_changes"])
+    things = pd.Series(map(changed_thing, changes["subject"], changes["kind"]), dtype="str")
     has_switches = bool(changes["change"].eq("switched").any())
     rows = _labelled(
-        changes.replace({"subject": _SUBJECTS, "change": words.CHANGES, "cause": words.CAUSES}),
+        changes.assign(subject=things.str.capitalize()).replace(
+            {"change": words.CHANGES, "cause": words.CAUSES}
+        ),
         "material_id name site_id subject change release_on day_before day_after quantity_before "
         f"quantity_after unit {'supplier_id_before supplier_id_after' * has_switches} cause "
         "explanation",
@@ -346,6 +384,11 @@ def _about(view: RunView, orders: Sheet) -> Sheet:
         "Assumed stock": "Where the opening stock is assumed, no count was given. "
         "Check the stock before you order.",
     }
+    if view.has_network:
+        facts["Kinds of order"] = (
+            "A transfer is listed at the site that receives it. Only purchases have a value, and "
+            f"only they are in erp_import.csv. {words.NO_CAPACITY * view.makes_materials}"
+        ).strip()
     if together := saving(view):
         facts["Coordination"] = f"The orders cost {together.in_words}."
     return Sheet("About", pd.DataFrame({"Subject": list(facts), "Note": list(facts.values())}))

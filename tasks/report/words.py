@@ -35,7 +35,15 @@ CAUSES = {
     "decision": "Your decision",
     "yard_capacity": "Yard capacity",
     "supplier_terms": "Supplier's terms",
+    "network": "Network",
 }
+# By kind of order: its name in a list, in a sentence, and what is done with it.
+KINDS = {
+    "buy": {"label": "Buy", "order": "purchase", "verb": "Place"},
+    "transfer": {"label": "Transfer", "order": "transfer", "verb": "Send"},
+    "make": {"label": "Make", "order": "make order", "verb": "Start"},
+}
+NO_CAPACITY = "Production capacity is not planned: check that the make orders fit."
 CHANGES = {"new": "New", "gone": "Gone", "moved": "Moved", "resized": "Resized"}
 CHANGES |= {"switched": "Other supplier"}
 SUPPLIER_REASONS = {
@@ -92,6 +100,19 @@ STOCKOUT_CAUSES = {
         "It is not ordered, as losing its demand costs less than stocking it.",
         "If that is wrong, raise its shortage cost.",
     ),
+    "sender": (
+        "The site that supplies it has too little to send.",
+        "Hurry that site's own deliveries, buy elsewhere or use less.",
+    ),
+    # These two are the report's own: see `RunView`.
+    "part": (
+        "A part is short, so not enough can be made in time.",
+        "Hurry that part's deliveries, or use less.",
+    ),
+    "managed": (
+        "The supplier that manages it cannot be expected to deliver in time.",
+        "Tell the supplier today.",
+    ),
     # A run of an earlier release gives no cause.
     "": ("The proposed orders cannot prevent it.", "Hurry a delivery, buy elsewhere or use less."),
 }
@@ -103,6 +124,7 @@ WHY_THE_RULE_IS_CHEAPER = {
     "horizon": "buys only for the horizon, while the near orders also cover the use after it",
     "suppliers": "does not allow for minimum values, contract shares or a quicker supplier",
     "other_groups": "does worse for the yard groups that share the suppliers",
+    "network": "leaves out what its lots cost at the sites and parts that supply them",
     "search": "happens to fit the yard better than any orders that the search found",
 }
 DECISIONS = {"placed": "Placed", "fixed": "Fixed", "refused": "Refused"}

@@ -45,6 +45,10 @@ def _of_orders(result: RunResult, groups: pd.Index, years: float) -> pd.DataFram
     figures = {
         "order_cost_per_year": schedules.set_index("yard_group")["cost"] / years,
         "proposals_per_year": orders.groupby("yard_group").size() / years,
+        "transfers_per_year": orders["kind"].eq("transfer").groupby(orders["yard_group"]).sum()
+        / years,
+        "make_orders_per_year": orders["kind"].eq("make").groupby(orders["yard_group"]).sum()
+        / years,
         "order_value_per_year": orders.groupby("yard_group")["value"].sum() / years,
         "materials_running_out": stockouts_of(outlook).groupby("yard_group").size(),
         "overfull_days": is_over.groupby(days["yard_group"]).sum(),

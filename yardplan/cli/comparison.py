@@ -11,6 +11,7 @@ from yardplan.cli.summary import MOST_GROUPS, new_table
 from yardplan.cli.terminal import out, plain, print_indented
 from yardplan.records.results import RunResult
 from yardplan.tasks.report.digest import Digest
+from yardplan.tasks.report.overview import changed_thing
 from yardplan.tasks.whatif import key_figures
 from yardplan.text import amount, counted
 
@@ -18,10 +19,13 @@ _MOST_CHANGES = 8
 _ORDER_TOTALS = {
     "order_cost_per_year": "Cost of the orders a year",
     "proposals_per_year": "Orders a year",
+    "transfers_per_year": "Of which transfers",
+    "make_orders_per_year": "Of which make orders",
     "order_value_per_year": "Value of the priced ones",
     "materials_running_out": "Materials that run out",
     "overfull_days": "Days that a yard overflows",
 }
+_ONLY_IF_ANY = ("transfers_per_year", "make_orders_per_year", "order_value_per_year")
 _POLICY_TOTALS = {
     "cost_per_year": "Cost a year",
     "orders_per_year": "Orders a year",
@@ -73,7 +77,7 @@ def _totals(title: str, labels: dict[str, str], before: pd.DataFrame, after: pd.
     table = new_table(title, "Published", "What-if", "Change")
     for column, label in labels.items():
         old, new = float(before[column].sum()), float(after[column].sum())
-        if old or new or column != "order_value_per_year":
+        if old or new or column not in _ONLY_IF_ANY:
             table.add_row(label, amount(old), amount(new), _change(old, new))
     return table
 
@@ -129,7 +133,7 @@ def _print_order_changes(digest: Digest) -> None:
             change = row["change"]
             if change == "switched":
                 change += f" from {row['supplier_id_before']} to {row['supplier_id_after']}"
-            what = f"{'order' if is_order else 'stock-out'} {change}, {', was '.join(sides)}"
+            what = f"{changed_thing(row['subject'], row['kind'])} {change}, {', was '.join(sides)}"
             print_indented(plain(f"{digest.label(row)}: {what}. {row['explanation']}"))
         _print_rest(listing.count)
 

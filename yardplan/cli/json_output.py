@@ -61,14 +61,17 @@ def run_summary(result: "RunResult") -> dict[str, object]:
 
     tables, today = result.tables, result.todays_orders
     sound, outlook = today[today["doubt"].isna()], tables["outlook"]
+    bought = sound[~sound["kind"].isin(["transfer", "make"])]
     (run,) = table_rows(tables["runs"])
     return {
         **{name: run[name] for name in ("status", "as_of", "cost", "lower_bound", "gap")},
         "materials": len(tables["plan"]),
         "orders_in_doubt": len(today) - len(sound),
-        "orders_today": len(sound),
-        "value_today": sound["value"].sum(min_count=1),
-        "unpriced_orders_today": sound["value"].isna().sum(),
+        "orders_today": len(bought),
+        "transfers_today": sound["kind"].eq("transfer").sum(),
+        "make_orders_today": sound["kind"].eq("make").sum(),
+        "value_today": bought["value"].sum(min_count=1),
+        "unpriced_orders_today": bought["value"].isna().sum(),
         "currency": run["currency"],
         "materials_running_out": len(stockouts_of(outlook[outlook["status"] == "planned"])),
         "yard_groups": table_rows(tables["yard_groups"]),

@@ -38,8 +38,10 @@ function measure(figure, unit) {
 const daysMeasure = (days) => (Number.isNaN(days) ? "-" : measure(...duration(days).split(" ")));
 
 // `key` tells the material from the same at other sites.
+const materialAddress = (key) => `#material=${encodeURIComponent(key)}`;
+
 function materialLink({ key, material_id: id, name, site_id }) {
-  const link = element("a", { href: `#material=${encodeURIComponent(key)}` }, name || id);
+  const link = element("a", { href: materialAddress(key) }, name || id);
   return [link, [name && name !== id && [" ", small(id)], key !== id && [" ", tag(site_id, "site")]]];
 }
 

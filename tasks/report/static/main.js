@@ -32,6 +32,14 @@ function leaveMaterial() {
   else history.replaceState(null, "", "#");
 }
 
+// One material takes another's place in the history, so that closing it leads back to the page.
+function goToStage(event) {
+  const link = event.target.closest("a[href]");
+  if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
+  event.preventDefault();
+  location.replace(link.href);
+}
+
 // A page left open, or a night without a run, must not pass for today's plan.
 function warnIfOld() {
   const now = new Date();
@@ -80,10 +88,11 @@ async function start() {
   document.addEventListener("visibilitychange", warnIfOld);
   addEventListener("scroll", markCurrentSection, { passive: true });
   addEventListener("hashchange", () => {
-    cameFromPage = true;
+    if (!dialog.open) cameFromPage = true;
     followAddress();
   });
   dialog.addEventListener("close", leaveMaterial);
+  dialog.addEventListener("click", goToStage);
   dialog.addEventListener("click", (event) => event.target === dialog && dialog.close());
   const place = (section) => document.querySelector(`#${section} .content`);
   await Promise.all([showPlan(place("plan")), showOrders(place("orders"))]);

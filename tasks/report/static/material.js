@@ -10,17 +10,20 @@ const DETAIL_TABLES = [
   "fits",
   "fit_histograms",
   "findings",
+  "bands",
 ];
 const MOST_MATERIAL_ORDERS = 400;
 const TONES = { error: "bad", warning: "warn" };
 
 // The view's nodes, or nothing if the plan has no such material.
 async function materialView(id) {
-  const [row] = (await loadTable("plan")).rowsWhere("key", id);
+  const [plan, network] = await Promise.all(["plan", "network"].map(loadTable));
+  // An address without a site leads to the material's first.
+  const [row] = [...plan.rowsWhere("key", id), ...plan.rowsWhere("material_id", id)];
   if (!row) return undefined;
   const [details, orders, forecast, ...others] = await Promise.all(DETAIL_TABLES.map(loadTable));
-  const [orderChanges, runChanges, planChanges, fits, histograms, findings] = others.map((table) =>
-    table.rowsWhere("key", id),
+  const [orderChanges, runChanges, planChanges, fits, histograms, findings, [band]] = others.map(
+    (table) => table.rowsWhere("key", row.key),
   );
   const detail = details.row(row.index);
   const master = JSON.parse(detail.master_data || "{}");
@@ -34,15 +37,21 @@ async function materialView(id) {
   const ownOrders = orders.rowsWhere("material", row.index);
   const followUps = orderChanges.map((change) => orderChangeLine(change, row));
   const runsOut = row.status !== "stale" && !Number.isNaN(row.runs_out_on);
+  const drawnNetwork = networkPart(row, plan, network);
+  const pegging = drawnNetwork && (await loadTable("pegging"));
+  const isManaged = row.managed_by === "supplier";
   const body = [
     runsOut && stockoutNotice(row, followUps, ownOrders),
     materialNotices(row),
+    isManaged && managedNotice(row, band),
     factList(stockFacts(row)),
     runChanges.length > 0 &&
       part("Why it changed since the last run", paragraph(prose(runChanges[0].explanation))),
     !runsOut && followUps.length > 0 && part("Open orders to follow up", plainList(followUps)),
-    detail.path_days.length > 0 && sawtooth(row, detail),
-    part("Proposed orders", materialOrders(row, ownOrders)),
+    drawnNetwork,
+    detail.path_days.length > 0 && sawtooth(row, detail, band),
+    !isManaged && part("Proposed orders", materialOrders(row, ownOrders)),
+    pegging && tracePart(row, ownOrders, { plan, orders, network, pegging }),
     findings.length > 0 && part("Findings", plainList(findings.map(findingLine))),
     forecastPart(row, forecast.rowsWhere("material", row.index)),
     row.plan_status !== "unplanned" && part("Standing policy", factList(policyFacts(row))),
@@ -68,6 +77,8 @@ function materialHeader(row) {
     row.site_id && `Site ${row.site_id}`,
     row.yard_group !== context.noYard && `Yard group ${row.yard_group}`,
     row.supplier_id && `Supplier ${row.supplier_id}`,
+    row.from_site_id && `Supplied by ${row.from_site_id}`,
+    row.kind === "make" && "Made here",
   ];
   const title = element("h2", { id: "material-name" }, row.name || row.material_id);
   const close = button("Close", () => close.closest("dialog").close());
@@ -84,7 +95,7 @@ function stockoutNotice(row, followUps, orders) {
   const size = `${amount(row.shortfall)} ${row.unit}`;
   const toPlace = (order) => [
     orderTag(order),
-    ` Order ${quantity(order.quantity)} ${row.unit}, due ${day(order.due_on)}.`,
+    ` ${isPurchase(order) ? "Order" : `${wayOf(order)}:`} ${quantity(order.quantity)} ${row.unit}, due ${day(order.due_on)}.`,
   ];
   const actions = [
     ...followUps,
@@ -133,8 +144,27 @@ function materialNotices(row) {
         "",
         `Another ${amount(row.blocked_stock)} ${row.unit} is blocked. It takes space, and is not counted on.`,
       ),
+    row.held_up_until >= 0 &&
+      Number.isNaN(row.runs_out_on) &&
+      notice(
+        "warn",
+        bold(`${row.kind === "make" ? "A part" : row.from_site_id} is short. `),
+        `Its orders up to ${day(row.held_up_until)} are cut or come later.`,
+      ),
     row.demand_per_day === 0 && notice("", "No demand is expected for it."),
   ];
+}
+
+function managedNotice(row, band) {
+  const side = row.opening_stock < band?.minimum ? "below" : row.opening_stock > band?.maximum && "above";
+  const isOutside = side && !row.opening_stock_assumed && row.status !== "stale";
+  return notice(
+    isOutside ? "warn" : "",
+    bold(`${row.supplier_id || "Its supplier"} manages this stock, so you place no orders. `),
+    band?.maximum >= 0 &&
+      `It is to keep between ${amount(band.minimum)} and ${amount(band.maximum)} ${row.unit}. `,
+    isOutside && `The stock is ${side} that band.`,
+  );
 }
 
 function stockFacts(row) {
@@ -143,6 +173,7 @@ function stockFacts(row) {
   const money = (label, value) => value > 0 && [label, measure(amount(value), context.currency)];
   return [
     [row.opening_stock_assumed ? "Assumed stock" : stockLabel, inUnit(row.opening_stock)],
+    row.consigned_stock > 0 && ["Consigned", inUnit(row.consigned_stock)],
     ["On order", inUnit(row.on_order)],
     ["Demand a day", inUnit(row.demand_per_day)],
     money(row.is_dead ? "Dead stock" : "Stock value", row.stock_value),
@@ -189,13 +220,19 @@ async function showSparks() {
   }
 }
 
-function sawtooth(row, detail) {
+function sawtooth(row, detail, band) {
   const isStale = row.status === "stale";
   const draw = (span) => {
     const figure = materialFigure(row, detail, span);
+    const hasBand = band?.maximum >= 0;
+    if (hasBand) {
+      figure.shapes.push(level(band.maximum, COLOURS.limit));
+      figure.yaxis.range[1] = Math.max(figure.yaxis.range[1], band.maximum * 1.08);
+    }
     const legend = [
       [isStale ? "stale" : "stock", `Stock (${row.unit})`],
-      ["reserve", "Safety stock"],
+      ["reserve", hasBand ? "Minimum" : "Safety stock"],
+      hasBand && ["limit", "Maximum"],
       figure.yaxis.range[0] < 0 && ["backlog", "Unmet demand"],
     ];
     holder.replaceChildren(chart("Projected stock by day", figure, legend));
@@ -235,13 +272,15 @@ function forecastPart(row, periods) {
 }
 
 function stockBalance(row) {
+  const drawn = row.dependent_demand || 0;
   const terms = [
-    ["+", row.assumed_receipts, "assumed to be on its way"],
+    ["+", row.assumed_receipts, row.managed_by === "supplier" ? "from its supplier" : "assumed to be on its way"],
     ["+", row.open_order_receipts, "on order"],
     ["+", row.proposed_receipts, "proposed"],
-    ["−", row.demand - (row.lost_demand || 0), "used"],
+    ["−", row.demand - (row.lost_demand || 0) - drawn, "used"],
+    ["−", drawn, "sent on or made into others"],
     ["−", row.expiring, "expiring"],
-  ].filter(([, value]) => value > 0);
+  ].filter(([, value]) => value > 1e-9 * drawn);
   const sum = terms.map(([sign, value, words]) => ` ${sign} ${amount(value)} ${words}`).join("");
   const text = `${amount(row.opening_stock)} at the start${sum} = ${amount(row.closing_stock)} ${row.unit} at the end of the horizon.`;
   return terms.length > 0 && element("p", { class: "hint" }, text);
@@ -302,7 +341,9 @@ function orderChangeLine(change, row) {
 function materialOrders(row, orders) {
   if (!orders.length) return emptyNote("None within the horizon.");
   const header = (text, kind) => element("th", { scope: "col", class: kind }, text);
-  const hasTerms = Boolean(context.dayReasons);
+  const hasTerms = Boolean(context.dayReasons) && orders.some(isPurchase);
+  const hasWays = orders.some((order) => order.kind !== row.kind && !isPurchase(order));
+  const { verb } = context.kinds[row.kind || "buy"];
   const line = (order) =>
     element(
       "tr",
@@ -310,13 +351,15 @@ function materialOrders(row, orders) {
       element("td", {}, day(order.release_on), " ", orderTag(order)),
       element("td", { class: "number" }, measure(quantity(order.quantity), row.unit)),
       element("td", {}, day(order.due_on)),
-      hasTerms && element("td", {}, order.supplier_id || row.supplier_id),
+      hasWays && element("td", {}, wayOf(order)),
+      hasTerms && element("td", {}, isPurchase(order) && (order.supplier_id || row.supplier_id)),
       hasTerms && element("td", { class: "why" }, whyOrdered(order, row.unit)),
     );
   const head = element(
     "tr",
     {},
-    [header("Place on"), header("Quantity", "number"), header("Due")],
+    [header(`${verb} on`), header("Quantity", "number"), header("Due")],
+    hasWays && header("Kind"),
     hasTerms && [header("Supplier"), header("Why")],
   );
   const lines = orders.slice(0, MOST_MATERIAL_ORDERS).map(line);

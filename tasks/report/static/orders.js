@@ -12,10 +12,13 @@ async function showOrders(place) {
   });
   const periods = orderPeriods(orders.columns);
   const apply = () => {
-    const isWanted = plan.indices().map(materialMatcher(plan, search.value));
     const { holds } = periods[period.selectedIndex];
-    const { material } = orders.columns;
-    table.filter((row) => isWanted[material[row]] && holds(row));
+    const { material, kind, from_site_id } = orders.columns;
+    const isFound = plan.indices().map(textMatcher(plan, search.value));
+    const isAtSite = (row) =>
+      isAtChosenSite(plan.columns.site_id[material[row]]) || isAtChosenSite(from_site_id?.[row]);
+    const isOfKind = (row) => !kinds?.value || kind[row] === kinds.value;
+    table.filter((row) => isFound[material[row]] && isAtSite(row) && isOfKind(row) && holds(row));
   };
   const search = searchBox("Find a material or supplier", apply);
   const period = choice(
@@ -23,6 +26,7 @@ async function showOrders(place) {
     periods.map(({ key, text }) => [key, text]),
     apply,
   );
+  const kinds = orders.columns.kind && choice("Kind of order", kindOptions(orders.columns.kind), apply);
   const rows = orders.indices();
   period.value = periods.slice(1).find(({ holds }) => rows.some(holds)).key;
   document.addEventListener("click", ({ target }) => {
@@ -30,10 +34,11 @@ async function showOrders(place) {
     if (!wanted) return;
     if (periods.some(({ key }) => key === wanted)) period.value = wanted;
     search.value = "";
+    if (kinds) kinds.value = "";
     apply();
   });
   onSiteChange(apply);
-  place.append(div("card", toolbar(search, period), table.nodes));
+  place.append(div("card", toolbar(search, period, kinds), table.nodes));
   apply();
 }
 
@@ -53,6 +58,16 @@ function orderPeriods({ status, release_on, is_late, doubt }) {
     },
   ]);
 }
+
+function kindOptions(kinds) {
+  const own = Object.entries(context.kinds).filter(([kind]) => kinds.includes(kind));
+  return [["", "All kinds"], ...own.map(([kind, { label }]) => [kind, label])];
+}
+
+// Only a network's orders have a kind.
+const isPurchase = (order) => (order.kind ?? "buy") === "buy";
+const wayOf = (order) =>
+  context.kinds[order.kind].label + (order.from_site_id && ` from ${order.from_site_id}`);
 
 function orderTag(order) {
   if (order.status === "stale") return tag("Stale: check first", "warn");
@@ -78,8 +93,9 @@ function whyOrdered(order, unit) {
 function orderColumns(plan, orders) {
   const { unit, supplier_id, yard_group } = plan.columns;
   const perOrder = (keys) => Float64Array.from(orders.material, (material) => keys[material]);
-  const supplierOf = (own, material) => own || supplier_id[material];
-  const suppliers = () => orders.supplier_id.map((own, row) => supplierOf(own, orders.material[row]));
+  const supplierOf = (row) =>
+    orders.from_site_id?.[row] ? "" : orders.supplier_id[row] || supplier_id[orders.material[row]];
+  const suppliers = () => orders.supplier_id.map((_, row) => supplierOf(row));
   return present([
     {
       label: "Material",
@@ -92,6 +108,11 @@ function orderColumns(plan, orders) {
       kind: "unbroken",
       keys: () => orders.release_on,
       cell: (row) => [day(row.release_on), " ", orderTag(row)],
+    },
+    orders.kind && {
+      label: "Kind",
+      keys: () => ranks(orders.kind.map((kind, row) => kind + orders.from_site_id[row])),
+      cell: wayOf,
     },
     {
       label: "Quantity",
@@ -109,7 +130,7 @@ function orderColumns(plan, orders) {
     (supplier_id.some(Boolean) || orders.supplier_id.some(Boolean)) && {
       label: "Supplier",
       keys: () => ranks(suppliers()),
-      cell: (row) => supplierOf(row.supplier_id, row.material),
+      cell: (row) => supplierOf(row.index),
     },
     orders.day_reason && {
       label: "Why this supplier and day",

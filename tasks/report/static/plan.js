@@ -13,12 +13,13 @@ async function showPlan(place) {
   });
   const subsets = planSubsets(plan);
   const apply = () => {
-    const matches = materialMatcher(plan, search.value);
+    const matches = textMatcher(plan, search.value);
     const [, isInSubset] = subsets[subset.selectedIndex];
     table.filter(
       (row) =>
         (!group.value || columns.yard_group[row] === group.value) &&
         isInSubset(row) &&
+        isAtChosenSite(columns.site_id[row]) &&
         matches(row),
     );
   };
@@ -39,10 +40,8 @@ async function showPlan(place) {
   apply();
 }
 
-function materialMatcher({ columns }, query) {
-  const matches = matcher(query, columns.key, columns.name, columns.supplier_id, columns.yard_group);
-  return (row) => isAtChosenSite(columns.site_id[row]) && matches(row);
-}
+const textMatcher = ({ columns }, query) =>
+  matcher(query, columns.key, columns.name, columns.supplier_id, columns.yard_group);
 
 const materialRanks = (columns) =>
   ranks(columns.name.map((name, row) => name || columns.material_id[row]));
@@ -50,12 +49,17 @@ const materialRanks = (columns) =>
 // Only those that hold some material are offered.
 function planSubsets(plan) {
   const { status, runs_out_on, expiring, opening_stock_assumed, limited_by } = plan.columns;
+  const { kind, managed_by, consigned_stock } = plan.columns;
   const subsets = [
     ["All materials", () => true],
     ["Running out", (row) => !Number.isNaN(runs_out_on[row])],
     ["With expiring stock", (row) => expiring[row] > 0],
     ["Limited by its share of the yard", (row) => limited_by[row] === "yard"],
     ["With assumed stock", (row) => opening_stock_assumed[row] === 1],
+    ["Supplied by another site", (row) => kind[row] === "transfer"],
+    ["Made", (row) => kind[row] === "make"],
+    ["Managed by its supplier", (row) => managed_by[row] === "supplier"],
+    ["With consigned stock", (row) => consigned_stock[row] > 0],
     ["Stale", (row) => status[row] === "stale"],
   ];
   return subsets.filter(([, holds]) => plan.indices().some(holds));

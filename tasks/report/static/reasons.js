@@ -1,5 +1,7 @@
 // A material's plan in plain words. `row` is its row of the plan, and `master` its master data.
 
+const TAKES = { transfer: "The transfer", make: "Making it" };
+
 function safetyStockReason(row, master, demandFit) {
   const inUnit = (value) => `${amount(value)} ${row.unit}`;
   const cover = row.demand_per_day > 0 && row.safety_stock >= 0.05 * row.demand_per_day;
@@ -56,11 +58,23 @@ function variationReason(row) {
   return `${window}, use can run above the plan. The chance that it does so by more than this reserve is ${percent(row.demand_risk)}, the risk that you accept.`;
 }
 
+function placementReason({ net_lead_time_days: covered, service_time_days: wait, dependent_demand }) {
+  return [
+    "Safety stock is placed where it costs the network least. This stage covers ",
+    bold(covered > 0 ? duration(covered) : "none"),
+    " of the lead time.",
+    dependent_demand > 0 &&
+      (wait > 0
+        ? ` The stages that draw on it cover ${duration(wait)} of waiting for it.`
+        : " The stages that draw on it count on being served at once."),
+  ];
+}
+
 function leadTimeReason(row) {
   const opening = [
     "Orders go out ",
     bold(duration(row.planned_lead_time_days)),
-    ` before they are due. Delivery takes ${duration(row.mean_lead_time_days)} on average`,
+    ` before they are due. ${TAKES[row.kind] ?? "Delivery"} takes ${duration(row.mean_lead_time_days)} on average`,
   ];
   const margin = `, and a margin of ${duration(row.safety_lead_time_days)}`;
   if (row.safety_lead_time_rule === "shortage_cost") {
@@ -113,6 +127,7 @@ function reasons(row, master, demandFit) {
   const hasOrders = row.orders > 0;
   return [
     row.safety_stock >= 0 && ["Why this safety stock", safetyStockReason(row, master, demandFit)],
+    row.net_lead_time_days >= 0 && ["Its part in the network", placementReason(row)],
     hasOrders && ["Why this often", intervalReason(row, master)],
     hasOrders && ["Why this early", leadTimeReason(row)],
     row.cycles > 0 && ["How well it holds", serviceReason(row)],
