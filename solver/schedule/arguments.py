@@ -14,14 +14,17 @@ _BY_PERIOD = ("capacity", "can_receive")
 _MATRICES = (
     *("demand", "scheduled_receipts", "safety_stock", "can_receive", "previous_receipts"),
     *("receipts", "start", "previous_suppliers", "start_suppliers", "suppliers"),
-    *("can_deliver", "is_booked", "booked_space", "booked_value", "extra_holding_cost"),
+    *("can_deliver", "is_booked", "booked_space", "booked_value"),
+    *("extra_holding_cost", "most_received"),
 )
 _FLAGS = ("can_receive", "can_deliver", "is_booked")
 _MAY_BE_NEGATIVE = (
     *("capacity", "opening_stock", "scheduled_receipts", "safety_stock", "share_owed"),
     *("previous_suppliers", "start_suppliers", "suppliers", "last_period", "extra_holding_cost"),
 )
-_MAY_BE_INFINITE = ("capacity", "max_quantity", "shelf_life", "load_capacity", "last_period")
+_MAY_BE_INFINITE = (
+    *("capacity", "max_quantity", "shelf_life", "load_capacity", "last_period", "most_received"),
+)
 _PERIODS = ("min_interval", "shelf_life", "firm_periods", "first_period", "last_period")
 _POSITIONS = ("material", "supplier", "yard", "previous_suppliers", "start_suppliers", "suppliers")
 

@@ -74,7 +74,7 @@ def _relaxed_rules(model: Model, received: Floats) -> tuple[Floats, tuple[Floats
         return highest, (np.zeros(count), np.full(count, float(periods)), problem.order_cost)
     total, (smallest, largest) = network.required[:, -1], problem.lot_limits
     breaks_interval, breaks_shelf_life = model.broken_limits(received, model.orders_in(received))
-    if (rows := ((problem.shelf_life < np.inf) & ~breaks_shelf_life).nonzero()[0]).size:
+    if (rows := (problem.expires & ~breaks_shelf_life).nonzero()[0]).size:
         highest[rows] = np.maximum.accumulate(network.fresh_limit[rows], axis=1)
     fewest = np.ceil(total / largest * (1 - 1e-6))
     interval = np.maximum(problem.min_interval * ~breaks_interval, 1)

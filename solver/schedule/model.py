@@ -101,5 +101,5 @@ def broken_limits(
         interval[rows[(orders[rows, periods] > 1) & (allowed > 0)]] = True
     if fresh_limit.size:
         is_stale = (orders > 0) & (received > fresh_limit)
-        expired = is_stale.any(axis=1) & (problem.shelf_life < np.inf)
+        expired = is_stale.any(axis=1) & problem.expires
     return interval, expired

@@ -87,7 +87,10 @@ def fresh_limits(problem: ScheduleProblem) -> Floats:
     after = problem.demand_after[:, None]
     usable += np.where(end > periods, np.where(after > 0, after * (end - periods), np.inf), 0)
     supplied = problem.opening_stock[:, None] + problem.scheduled_receipts.clip(0).cumsum(axis=1)
-    return np.ascontiguousarray(usable - supplied + problem.tolerance[:, None])
+    most = np.where(problem.shelf_life[:, None] < np.inf, usable - supplied, np.inf)
+    if problem.most_received is not None:
+        most = np.minimum(most, problem.most_received)
+    return np.ascontiguousarray(most + problem.tolerance[:, None])
 
 
 def _material_records(problem: ScheduleProblem) -> NDArray[Any]:
@@ -101,7 +104,7 @@ def _material_records(problem: ScheduleProblem) -> NDArray[Any]:
     materials["multiple"], materials["tolerance"] = problem.multiple, problem.tolerance
     materials["min_interval"] = np.minimum(problem.min_interval, periods)
     materials["firm_periods"] = np.minimum(problem.firm_periods, periods)
-    materials["expires"] = expires = problem.shelf_life < np.inf
+    materials["expires"] = expires = problem.expires
     materials["has_rules"] = (
         expires | (smallest > 0) | (largest < np.inf) | (problem.min_interval > 1)
     )

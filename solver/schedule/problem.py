@@ -15,13 +15,8 @@ from yardplan.solver.schedule.terms import Offers, Suppliers
 
 # Without `demand_deviation`, a safety stock is taken to leave a risk of 5%.
 _USUAL_SAFETY_FACTOR = 1.645
-_OPTIONAL = (
-    "demand_deviation",
-    "previous_receipts",
-    "previous_suppliers",
-    "yard",
-    "extra_holding_cost",
-)
+_STEERING = ("extra_holding_cost", "most_received")
+_OPTIONAL = ("demand_deviation", "previous_receipts", "previous_suppliers", "yard", *_STEERING)
 _UNLIMITED = ("capacity", "max_quantity", "shelf_life")
 
 
@@ -65,7 +60,10 @@ class ScheduleProblem:
       entry, or a row of periods, for each yard.
     - `extra_holding_cost`*: what a unit in stock costs or saves elsewhere, such as at the site that
       sends it. Like `change_cost` it steers the choice, but is no part of the cost or the bound. It
-      may not save more than holding costs, and cannot go with offers or several yards.
+      may not save more than holding costs.
+    - `most_received`*: the most that new orders should have brought in, if one arrives in the
+      period. It is kept, and gives way, as part of the shelf life. These two arguments cannot go
+      with offers or several yards.
     """
 
     demand: Floats
@@ -93,6 +91,7 @@ class ScheduleProblem:
     previous_suppliers: Ints | None
     yard: Ints | None
     extra_holding_cost: Floats | None
+    most_received: Floats | None
     # The offers and suppliers, ready for use. It is None for a single yard without them.
     sources: Sources | None
 
@@ -124,6 +123,7 @@ class ScheduleProblem:
         previous_suppliers: ArrayLike | None = None,
         yard: ArrayLike | None = None,
         extra_holding_cost: ArrayLike | None = None,
+        most_received: ArrayLike | None = None,
     ) -> None:
         given: dict[str, Any] = {name: value for name, value in locals().items() if name != "self"}
         given["demand"] = demand = as_numbers("demand", demand)
@@ -150,9 +150,10 @@ class ScheduleProblem:
         self.__dict__["sources"] = None
         if offers is not None or suppliers is not None or yard is not None:
             self._take_terms()
+        for name in _STEERING:
+            if self.sources and given[name] is not None:
+                raise ProblemError(name, "cannot go with offers or several yards")
         if (extra := self.extra_holding_cost) is not None:
-            if self.sources:
-                raise ProblemError("extra_holding_cost", "cannot go with offers or several yards")
             is_negative = extra + self.holding_cost_per_period[:, None] < 0
             refuse("extra_holding_cost", extra, is_negative, "which saves more than holding costs")
 
@@ -203,6 +204,12 @@ class ScheduleProblem:
         """The stock after each period's scheduled receipts, if nothing more is ordered."""
         closing = (self.scheduled_receipts - self.demand).cumsum(axis=1)
         return np.asarray(closing + self.demand + self.opening_stock[:, None])
+
+    @cached_property
+    def expires(self) -> Mask:
+        """By material: whether a shelf life or `most_received` limits its receipts."""
+        is_limited = self.most_received is not None and (self.most_received < np.inf).any(axis=1)
+        return np.asarray((self.shelf_life < np.inf) | is_limited)
 
     @cached_property
     def has_begun(self) -> Mask:

@@ -39,7 +39,7 @@ def fit(inputs: Inputs, settings: Settings, map_batches: BatchMap = map_here) ->
         *(horizon_days, rough_days, map_batches),
     )
     plan_without_draws, own_per_day = None, demand.demand_per_day
-    if is_network := len(Arcs.of(inputs)) > 0:
+    if len(arcs := Arcs.of(inputs)):
         demand, plan_without_draws = with_draws(
             inputs, own, lead_times.mean_days, rough_days, horizon_days
         )
@@ -53,6 +53,7 @@ def fit(inputs: Inputs, settings: Settings, map_batches: BatchMap = map_here) ->
     windows = np.column_stack([np.ones(len(days)), days])
     expected = (demand.demand_per_day * demand.model.uplift)[:, None] * windows
     deviations = np.sqrt(demand.model.variance_over(windows, expected))
+    with_givers = master.assign(is_giver=master["item"].isin(arcs.giver))
     estimates = Estimates(
         items=items.assign(
             demand_per_day=demand.demand_per_day,
@@ -69,13 +70,13 @@ def fit(inputs: Inputs, settings: Settings, map_batches: BatchMap = map_here) ->
         ),
         histograms=_stacked(histogram_rows(demand), lead_times.histograms),
         findings=[
-            *demand_findings(demand, master, days, settings.safety.max_times_peak_use),
+            *demand_findings(demand, with_givers, days, settings.safety.max_times_peak_use),
             *lead_times.findings,
         ],
         sources=sources,
         plan_without_draws=plan_without_draws,
     )
-    return placed(inputs, estimates, days, settings) if is_network else estimates
+    return placed(inputs, estimates, days, settings) if len(arcs) else estimates
 
 
 def _stacked(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:

@@ -51,6 +51,11 @@ class Dated(ByRow):
     quantity: Floats
 
 
+@dataclass(frozen=True)
+class FixedOrders(Dated):
+    order_cost: Floats
+
+
 def summed_by_day(shape: tuple[int, ...], *lines: Dated) -> Floats:
     """A matrix by row and day. Later days are left out."""
     by_day = np.zeros(shape)

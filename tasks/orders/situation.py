@@ -11,12 +11,12 @@ from yardplan.records.estimates import Estimates
 from yardplan.records.inputs import Inputs
 from yardplan.records.results import Policy
 from yardplan.settings import Settings
-from yardplan.tasks.orders.netting.requirements import Position, Transfers
+from yardplan.tasks.orders.netting.requirements import Position
 from yardplan.tasks.orders.parameters.fixed_orders import read_fixed_orders
 from yardplan.tasks.orders.parameters.items import Parameters, read_parameters
 from yardplan.tasks.orders.parameters.open_orders import read_open_orders
 from yardplan.tasks.orders.parameters.opening_stock import roll_counts
-from yardplan.tasks.orders.records import Dated, joined
+from yardplan.tasks.orders.records import NEVER, Dated, joined
 from yardplan.tasks.orders.sourcing.reading import Sourcing, read_sourcing
 
 
@@ -35,8 +35,7 @@ class Situation:
     fixed_rows: pd.DataFrame
     # What was found on the way.
     findings: list[Finding]
-    # In a network: the rows of `surplus_transfers`, and what is equal in runs with equal inputs.
-    surplus: pd.DataFrame | None = None
+    # Equal in two runs only if the network had the same problem. None where there is no network.
     network_fingerprint: str | None = None
 
     def open_orders(self, arrival_day: Ints) -> pd.DataFrame:
@@ -56,11 +55,14 @@ def read_situation(
     soonest_day = sourcing.term(
         "unrefused_day", main.items.terms, lines.row, open_rows["supplier_id"]
     )
-    lines = replace(lines, movable_from=soonest_day)
+    lines = replace(
+        lines, movable_from=np.where(open_rows["from_site_id"].isna(), soonest_day, NEVER)
+    )
     fixed, fixed_rows, fixed_findings = read_fixed_orders(inputs, main, sourcing)
     position = Position(
         *(parameters.items, sourcing.sources, stock, lots, lines, fixed),
-        *(joined(Dated, []), joined(Transfers, []), joined(Dated, [])),
+        settled=joined(Dated, []),
+        draws=joined(Dated, []),
         steering=None,
         capacity=np.inf,
         workdays=parameters.workdays,

@@ -69,7 +69,7 @@ def schedule_orders(
     deliveries, order_ids = results.deliveries, situation.open_rows["order_id"]
     orders, doubt = tables.order_rows(situation, deliveries), doubts(inputs, parameters, results)
     orders = orders.assign(doubt=doubt.array.repeat(deliveries.orders))
-    orders = tables.with_surplus(situation, orders).assign(is_fixed=False)
+    orders = tables.with_surplus(situation, orders)
     orders = with_proposal_ids(orders, known_ids, inputs)
     orders = priced(tables.with_fixed_orders(situation, orders), inputs)
     open_orders = situation.open_orders(results.open_orders.arrival_day)
@@ -107,7 +107,7 @@ def schedule_orders(
             *yards.about_yards(parameters, results, schedules, settings.orders),
         ],
     )
-    return schedule if situation.surplus is None else _traced(situation, schedule)
+    return _traced(situation, schedule) if situation.network_fingerprint else schedule
 
 
 def _traced(situation: Situation, schedule: Schedule) -> Schedule:
@@ -118,7 +118,7 @@ def _traced(situation: Situation, schedule: Schedule) -> Schedule:
     return replace(
         schedule,
         outlook=outlook.assign(
-            **{name: inputs.items[name].array.take(item) for name in ("kind", "from_site_id")},
+            from_site_id=inputs.items["from_site_id"].array.take(item),
             dependent_demand=sum_by(draws["item"], draws["quantity"], len(inputs.items))[item],
         ),
         draws=draws,

@@ -49,7 +49,7 @@ def order_rows(situation: Situation, deliveries: Deliveries) -> pd.DataFrame:
 
 def with_fixed_orders(situation: Situation, orders: pd.DataFrame) -> pd.DataFrame:
     """All rows of `orders`, each with its final release day."""
-    inputs, fixed = situation.inputs, situation.fixed_rows
+    inputs, fixed = situation.inputs, situation.fixed_rows[situation.fixed_rows["is_fixed"]]
     orders = pd.concat([orders, fixed], ignore_index=True) if len(fixed) else orders
     return released(
         situation, inputs.with_suppliers(orders) if situation.sourcing.has_terms else orders
@@ -57,7 +57,7 @@ def with_fixed_orders(situation: Situation, orders: pd.DataFrame) -> pd.DataFram
 
 
 def released(situation: Situation, orders: pd.DataFrame) -> pd.DataFrame:
-    if situation.surplus is not None:
+    if situation.network_fingerprint:
         orders = with_kinds(situation, orders)
     if not len(situation.sourcing.sources):
         return orders
@@ -84,17 +84,10 @@ def with_kinds(situation: Situation, orders: pd.DataFrame) -> pd.DataFrame:
 
 
 def with_surplus(situation: Situation, orders: pd.DataFrame) -> pd.DataFrame:
-    rows, dates = situation.surplus, situation.parameters.workdays.dates
-    if rows is None or rows.empty:
-        return orders
-    transfers = situation.parameters.keys(rows["row"].to_numpy()).assign(
-        **rows[["quantity", "is_late", "from_item"]],
-        release_on=dates(rows["release_day"].to_numpy()),
-        due_on=dates(rows["day"].to_numpy()),
-        needed_on=dates(rows["needed_day"].to_numpy()),
-        expected_shortfall=rows["shortfall"],
-    )
-    return pd.concat([orders, transfers], ignore_index=True)
+    """All proposals that the buyer has not fixed."""
+    surplus = situation.fixed_rows[~situation.fixed_rows["is_fixed"]]
+    orders = orders.assign(is_fixed=False)
+    return pd.concat([orders, surplus], ignore_index=True) if len(surplus) else orders
 
 
 def change_rows(parameters: Parameters, results: Results, ids: pd.DataFrame) -> pd.DataFrame:
@@ -165,7 +158,9 @@ def outlook_rows(parameters: Parameters, results: Results) -> pd.DataFrame:
     arrives = lines.arrival_day < parameters.horizon_days
     has_backlog = (outlook.stockout_day < NEVER) & (outlook.lost == 0)
     agreed, needs_hurry = items.as_agreed, needs_hurry_by_row(parameters, results)
-    return parameters.labels.drop(columns=["group", "level", "label"]).assign(
+    return parameters.labels.drop(
+        columns=["group", "level", "is_giver", "later_days", "label"]
+    ).assign(
         space_per_unit=parameters.items.space_per_unit,
         starts_on=dates(np.zeros(len(items), dtype=np.int64)),
         opening_stock=items.stock.usable,

@@ -24,7 +24,8 @@ class Estimates:
     # a review period. late_risk is the lead_time_risk in force. Where a shortage has a price,
     # late_days and late_variance describe the days of demand that are overdue; else they are 0.
     # own_demand_per_day is the mean of `own_demand_plan`.
-    # In a network: service_time_days and net_lead_time_days.
+    # In a network: service_time_days, net_lead_time_days, and wait_days, by which the safety stock
+    # takes the lead time to be longer.
     items: pd.DataFrame
     # The demand that all later stages use, shaped like `Inputs.demand_plan`: the plan, or the
     # forecast where demand_source is `forecast`; and what other items are expected to draw.

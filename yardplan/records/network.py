@@ -1,9 +1,10 @@
-"""The network of supply lanes and recipes, as arrays. Surplus lanes are no part of it."""
+"""The network of supply lanes and recipes, as arrays. Surplus lanes stand apart from it."""
 
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
+import pandas as pd
 from scipy.sparse import csr_array, eye_array
 
 from yardplan.records.arrays import Bools, Floats, Ints, sum_by
@@ -44,10 +45,14 @@ class Arcs(Columns):
 
     def levels(self, count: int) -> Ints:
         """By item, the low-level code of MRP: 0 if nothing draws on it, else above all that do."""
-        level = np.zeros(count, np.int64)
-        while (level[self.giver] <= level[self.item]).any():
-            np.maximum.at(level, self.giver, level[self.item] + 1)
-        return level
+        return self.days_after(np.ones(count, np.int64))
+
+    def days_after(self, days: Ints) -> Ints:
+        """By item: the longest sum of `days` along the items that its goods go through."""
+        after = np.zeros(len(days), np.int64)
+        while (after[self.giver] < (after + days)[self.item]).any():
+            np.maximum.at(after, self.giver, (after + days)[self.item])
+        return after
 
     @property
     def members(self) -> Ints:
@@ -80,6 +85,17 @@ class Arcs(Columns):
         rates = csr_array((rate, (self.giver, self.item)), (count, count))
         rates.eliminate_zeros()
         return rates
+
+
+def surplus_lanes(inputs: Inputs) -> pd.DataFrame:
+    """item, from_item, from_site_id, lead_time_days, order_cost and cost_per_unit."""
+    lanes, items = inputs.arcs[inputs.arcs["kind"] == "surplus"], inputs.items
+    own_cost = items["order_cost"].to_numpy(float)[lanes["item"]]
+    return lanes[["item", "from_item", "lead_time_days"]].assign(
+        from_site_id=items["site_id"].array.take(lanes["from_item"].to_numpy()),
+        order_cost=np.where(lanes["order_cost"].isna(), own_cost, lanes["order_cost"]),
+        cost_per_unit=lanes["cost_per_unit"].fillna(0),
+    )
 
 
 def total_rates(rates: csr_array) -> csr_array:

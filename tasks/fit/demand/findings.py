@@ -34,11 +34,12 @@ def demand_findings(
     items = items[["label", "yard_group"]].assign(
         demand_per_day=fit.demand_per_day,
         is_forecast=is_forecast,
+        is_giver=items["is_giver"],
         is_erratic=(level > (365 + days) * per_day)[:, 0] & is_free,
     )[(fit.demand_per_day > 0) & (items["safety_stock"].isna() | is_forecast)]
     facts = pd.concat([part.facts for part in fit.parts] or [pd.DataFrame()])
     findings = _one_for_all(
-        items[~items.index.isin(facts.index)],
+        items[~items.index.isin(facts.index) & ~items["is_giver"]],
         "info",
         "no_consumption_history",
         "no consumption history to go by, so the demand plan is taken as certain and gives no "

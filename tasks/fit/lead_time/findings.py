@@ -60,6 +60,7 @@ def fallback_findings(
         "have changed their supplier: see `fits.explanation`.",
     )
     is_untried = (source == "lead_time_days") & np.isnan(fallback.shown_days)
+    is_untried &= (inputs.items["kind"] == "buy").to_numpy()[lines["item"]]
     stated = list(lines["label"][is_untried & ~fallback.has_changed_supplier].unique())
     if stated:
         spread = (

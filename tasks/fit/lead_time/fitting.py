@@ -67,6 +67,10 @@ def fit_sources(inputs: Inputs, items: pd.DataFrame) -> LeadTimeEstimate:
 
     deviation_days = _deviation(days[:, :-1])
     fallback = borrow(peers, stated_days, shown, has_changed, mean_days, deviation_days)
+    # How suppliers vary says nothing about a lane, or about the time to make something.
+    is_bought = (inputs.items["kind"] == "buy").to_numpy()[items["item"]]
+    fallback.deviation_days[own] *= is_bought
+    fallback.spread_source[own][~is_bought] = ""
     if len(unfitted):
         days[unfitted] = fallback.quantiles(risk, ~has_history)
         mean_days[unfitted] = fallback.mean_days[unfitted]

@@ -6,6 +6,7 @@ import pandas as pd
 from yardplan.findings import Finding
 from yardplan.records.arrays import Floats, Ints
 from yardplan.records.inputs import UNREAD, Inputs
+from yardplan.records.network import Arcs, total_rates
 from yardplan.records.periods import day_number, day_numbers, to_date
 from yardplan.records.rows import rows_of
 from yardplan.tasks.orders.findings.listing import for_items
@@ -30,13 +31,19 @@ def doubts(inputs: Inputs, parameters: Parameters, results: Results) -> pd.Serie
     items, deliveries, count = parameters.items, results.deliveries, len(inputs.items)
     days = np.ones(count, np.int64)
     protection_days = items.terms.lead_days + parameters.workdays.review_days
-    days[parameters.item_of_row] = protection_days + np.ceil(items.interval_days)
+    # In a network a lot may follow the rhythm of other stages, and not its own interval.
+    in_network = parameters.labels["is_giver"].to_numpy() | ~items.is_bought
+    shared_days = parameters.horizon_days / np.bincount(deliveries.row, None, len(items)).clip(1)
+    interval_days = np.maximum(items.interval_days, shared_days * in_network)
+    days[parameters.item_of_row] = protection_days + np.ceil(interval_days)
     purchases = inputs.lead_times[["item", "ordered_on", "quantity"]].dropna(subset="quantity")
     at_hand = np.zeros(count)
     for table in (inputs.stock, inputs.open_orders):
         np.maximum.at(at_hand, table["item"], table["quantity"].to_numpy(float))
     has_records = inputs.consumption.row_count + np.bincount(purchases["item"], None, count) > 0
-    least = np.where(has_records, np.maximum(_mean_without_largest(inputs, days), at_hand), np.inf)
+    mean, largest = _mean_and_largest(inputs, days)
+    passed_on = _passed_on(inputs, mean / days, largest, days, parameters.horizon_days)
+    least = np.where(has_records | (passed_on > 0), np.maximum(mean + passed_on, at_hand), np.inf)
     least = least[parameters.item_of_row]
 
     texts, suspects = {}, np.flatnonzero(deliveries.quantity > _TIMES_USUAL * least[deliveries.row])
@@ -47,7 +54,9 @@ def doubts(inputs: Inputs, parameters: Parameters, results: Results) -> pd.Serie
         bought, outlier = rows_of(purchases, slice(item, item + 1)), _outlier(use.quantity)
         used = _most_within(use.first_day, use.quantity * (use.quantity != outlier), days[item])
         order_day, ordered = day_numbers(bought["ordered_on"]), bought["quantity"].to_numpy()
-        usual = max(used, _most_within(order_day, ordered, days[item]), at_hand[item])
+        usual = max(
+            used + passed_on[item], _most_within(order_day, ordered, days[item]), at_hand[item]
+        )
         lines = items.terms, deliveries.row[own], deliveries.source[own]
         smallest = parameters.sources.term("smallest", *lines).max()
         stated, per_day = smallest + items.stated_safety_stock[row], items.demand_per_day[row]
@@ -84,15 +93,33 @@ def doubts(inputs: Inputs, parameters: Parameters, results: Results) -> pd.Serie
     return doubt.mask(np.isin(deliveries.row, unread["row"]), _MAY_BE_PLACED)
 
 
-def _mean_without_largest(inputs: Inputs, days: Ints) -> Floats:
-    """Each item's use over so many days: a quick figure that is never above `_most_within`."""
-    mean = np.zeros(len(days))
+def _mean_and_largest(inputs: Inputs, days: Ints) -> tuple[Floats, Floats]:
+    """Each item's use over so many days, without its largest period; and that period's.
+
+    The first is a quick figure that is never above `_most_within`.
+    """
+    mean, largest = np.zeros((2, len(days)))
     for use in inputs.consumption.batches():
         first, _ = use.by_item()
-        total = np.add.reduceat(use.quantity, first) - np.maximum.reduceat(use.quantity, first)
         span_days, item = day_number(inputs.as_of) + 1 - use.first_day[first], use.item[first]
+        largest[item] = np.maximum.reduceat(use.quantity, first)
+        total = np.add.reduceat(use.quantity, first) - largest[item]
         mean[item] = total / np.ceil(span_days / days[item])
-    return mean
+    return mean, largest
+
+
+def _passed_on(
+    inputs: Inputs, per_day: Floats, largest: Floats, days: Ints, horizon_days: int
+) -> Floats:
+    """By item: the recorded use that it serves further on; infinite if a plan has no records."""
+    if not len(arcs := Arcs.of(inputs)):
+        return np.zeros(len(days))
+    is_unknown = (inputs.consumption.row_count == 0) & inputs.items["item"].isin(
+        inputs.demand_plan["item"]
+    )
+    rates = arcs.mean_rates(len(days), 0, horizon_days)
+    rates = rates @ total_rates(rates)
+    return np.asarray(rates @ np.where(is_unknown, np.inf, largest) + rates @ per_day * days)
 
 
 def _outlier(use: Floats) -> float:

@@ -15,6 +15,7 @@ from yardplan.tasks.orders.stockouts import shortfall, stockout_causes
 from yardplan.text import amount, counted, some
 
 _WELL_UNDER = 0.75
+_VERBS = {"buy": "Order", "transfer": "Send", "make": "Start"}
 _ADVICE_BY_CAUSE = {
     "not_stocked": "It is not ordered, as losing its demand costs less than stocking it.",
     "refusal": "Its orders have been refused.",
@@ -182,10 +183,13 @@ def _late_orders(parameters: Parameters, deliveries: Deliveries) -> list[Finding
 
     def about(own: int) -> str:
         row, outcome = late.row[own], "The safety stock bridges the gap"
+        if parameters.labels["is_giver"].iat[row]:
+            outcome = "What draws on it may have to wait"
         if late.shortfall[own]:
             outcome = f"Expected shortfall: {parameters.quantity(row, late.shortfall[own])}"
         return (
-            f"Order {parameters.quantity(row, late.quantity[own])} now: it is needed on "
+            f"{_VERBS[parameters.labels['kind'].iat[row]]} "
+            f"{parameters.quantity(row, late.quantity[own])} now: it is needed on "
             f"{day(late.needed_day[own])}, and with a lead time of "
             f"{counted(lead_days[own], 'day')} arrives on {day(late.day[own])}. {outcome}."
         )
@@ -237,18 +241,22 @@ def _crowded(parameters: Parameters, deliveries: Deliveries) -> list[Finding]:
 
     def message(own_row: int) -> str:
         days = due_day[row == own_row]
+        cause = (
+            "Within its maximum order and its shelf life, fewer would not keep the safety stock."
+        )
+        if parameters.items.held_up_day[own_row]:
+            cause = "An earlier order has had to wait for what it is supplied or made from."
         return (
             f"On {counted(len(days), 'day')}, first on {parameters.workdays.text(days[0])}, its "
             "orders are due closer together than `min_interval_days` = "
-            f"{amount(terms.min_interval_days[own_row])}. Within its maximum order and its "
-            "shelf life, fewer would not keep the safety stock."
+            f"{amount(terms.min_interval_days[own_row])}. {cause}"
         )
 
     return for_items(parameters, np.unique(row), "min_interval_broken", message)
 
 
 def _short_horizon(parameters: Parameters, results: Results) -> list[Finding]:
-    earliest_day = parameters.items.terms.unrefused_day
+    earliest_day = parameters.items.terms.unrefused_day + parameters.labels["later_days"].to_numpy()
     has_demand = results.items.demand + results.items.demand_after > 0
     is_ordered = parameters.items.is_stocked & has_demand & ~parameters.items.is_managed
     if not len(rows := np.flatnonzero(is_ordered & (earliest_day >= parameters.horizon_days))):

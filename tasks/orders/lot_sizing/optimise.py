@@ -83,7 +83,7 @@ def optimise(
             **problem_arguments(requirements, is_free, least, netted),
             capacity=room_for(requirements, is_free, least, headroom),
             previous_receipts=previous[is_free] if previous.any() else None,
-            extra_holding_cost=steering.extra_holding_cost[is_free] if steering else None,
+            **(vars(steering[is_free]) if steering else {}),
         )
         solution = solve_schedule(problem, effort=effort)
         gave_way = not solution.fits or solution.safety_stock_given_up.any()
@@ -166,9 +166,6 @@ def problem_arguments(
         placed_day = np.maximum.accumulate(np.where(is_placed, day, -NEVER), axis=1)
         can_receive &= is_needed | (day >= placed_day + terms.min_gap_days[:, None])
     guessed_deviation = safety_stock.max(axis=1).clip(0) / _USUAL_SAFETY_FACTOR
-    life_days = free.life_days
-    if requirements.steering:
-        life_days = np.minimum(life_days, requirements.steering.longest_days[is_free])
     return {
         "demand": demand,
         "order_cost": terms.order_cost,
@@ -182,7 +179,7 @@ def problem_arguments(
         "max_quantity": terms.largest,
         "multiple": terms.multiple,
         "min_interval": terms.min_gap_days,
-        "shelf_life": np.where(life_days < NEVER, life_days, np.inf),
+        "shelf_life": np.where(free.life_days < NEVER, free.life_days, np.inf),
         "demand_deviation": np.where(free.has_history, free.deviation, guessed_deviation),
         "shortage_cost": free.shortage_cost,
         "firm_periods": firm_periods(terms.earliest_day, horizon_days),
@@ -221,7 +218,7 @@ def headroom_for(requirements: Requirements, least_space: Floats, settings: Sett
 def fingerprint_of(requirements: Requirements, settings: Settings) -> str:
     sections = settings.model_dump_json(include={"plan", "safety", "orders", "calendar"})
     digest = hashlib.sha256(f"{__version__} {requirements.capacity} {sections}".encode())
-    for name in ("items", "stock", "lots", "open_orders", "fixed_orders", "settled", "transfers"):
+    for name in ("items", "stock", "lots", "open_orders", "fixed_orders", "settled"):
         digest.update(packed(getattr(requirements, name)).tobytes())
     for name in ("demand", "demand_after", "safety_stock"):
         digest.update(getattr(requirements, name).tobytes())

@@ -17,27 +17,22 @@ from yardplan.tasks.orders.parameters.opening_stock import OpeningStock
 from yardplan.tasks.orders.parameters.sources import Sources
 from yardplan.tasks.orders.parameters.terms import whole_below
 from yardplan.tasks.orders.parameters.workdays import Workdays
-from yardplan.tasks.orders.records import NEVER, ByRow, Dated, packed, records, summed_by_day
+from yardplan.tasks.orders.records import ByRow, Dated, FixedOrders, packed, records, summed_by_day
 from yardplan.tasks.orders.shelf import Day, Shelf
-
-
-@dataclass(frozen=True)
-class Transfers(Dated):
-    order_cost: Floats
 
 
 @dataclass(frozen=True)
 class Steering(Columns):
     """What an item's lots have to heed for the sake of its givers."""
 
-    # By item and day, as `ScheduleProblem` takes it.
+    # By item and day, as `ScheduleProblem` takes them.
     extra_holding_cost: Floats
-    # The most days of demand that it may hold, so that a lot fits its givers' yards.
-    longest_days: Floats
+    most_received: Floats
 
     @classmethod
     def none(cls, count: int, horizon_days: int) -> "Steering":
-        return cls(np.zeros((count, horizon_days)), np.full(count, float(NEVER)))
+        shape = count, horizon_days
+        return cls(np.zeros(shape), np.full(shape, np.inf))
 
 
 @dataclass(frozen=True)
@@ -51,12 +46,10 @@ class Position:
     lots: Dated
     # Netting may move a line's day, but never its quantity.
     open_orders: OpenOrders
-    # Proposals that the buyer wants kept as they are.
-    fixed_orders: Dated
-    # In a network: the deliveries of the items that are settled, what other sites send of their
-    # surplus, and what the orders of other items take.
+    # Proposals that the buyer wants kept as they are, and transfers of other sites' surplus.
+    fixed_orders: FixedOrders
+    # In a network: the deliveries of the items that are settled, and what other items' orders take.
     settled: Dated
-    transfers: Transfers
     draws: Dated
     steering: Steering | None
     # Less what held materials keep.
@@ -111,8 +104,8 @@ class Requirements(Position):
 
     @cached_property
     def fixed(self) -> Floats:
-        """What fixed orders and transfers of surplus bring on each day of the horizon."""
-        return self.by_day(self.fixed_orders, self.transfers)
+        """What the fixed orders bring on each day of the horizon."""
+        return self.by_day(self.fixed_orders)
 
     def by_day(self, *lines: Dated) -> Floats:
         return summed_by_day(self.demand.shape, *lines)

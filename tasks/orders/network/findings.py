@@ -41,7 +41,7 @@ def held_up_orders(situation: Situation, results: Results) -> list[Finding]:
             outcome = f"It runs out on {day(outlook.stockout_day[row])}: hurry that, or use less."
         return (
             f"{parameters.names(givers[order[:1]])} has too little for all that is asked of it, so "
-            f"this order is cut or waits, and the rest {rest}. {outcome}"
+            f"what it is to get from there is cut or waits, and the rest {rest}. {outcome}"
         )
 
     rows = np.flatnonzero(items.held_up_day > 0)

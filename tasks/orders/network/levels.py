@@ -9,6 +9,7 @@ import hashlib
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from itertools import count
 
 import numpy as np
 import pandas as pd
@@ -20,19 +21,19 @@ from yardplan.records.results import RunResult
 from yardplan.settings import Settings
 from yardplan.tasks.orders import batching
 from yardplan.tasks.orders.group import Group, net_and_size_lots
-from yardplan.tasks.orders.netting.requirements import Steering, Transfers, gross_requirements
+from yardplan.tasks.orders.netting.requirements import Steering, gross_requirements
 from yardplan.tasks.orders.network.balances import Balances, balances_of
 from yardplan.tasks.orders.network.links import Links, draw_rows
 from yardplan.tasks.orders.network.shortages import Shipping
 from yardplan.tasks.orders.network.steering import steer
-from yardplan.tasks.orders.network.surplus import surplus_transfers
+from yardplan.tasks.orders.network.surplus import surplus_transfers, with_transfers
 from yardplan.tasks.orders.parameters.terms import rounded
 from yardplan.tasks.orders.records import NEVER, Dated
 from yardplan.tasks.orders.situation import Situation
 from yardplan.tasks.orders.sourcing.offers import quickest_terms
 from yardplan.tasks.orders.tables import with_kinds
 
-_MOST_ROUNDS = 8
+_MOST_ROUNDS = 10
 
 
 def with_network(
@@ -57,16 +58,8 @@ def with_network(
     else:
         balances = network.settle(balances)
     stock = balances.stock - links.drawn(network.delivery)
-    surplus = surplus_transfers(links, stock, balances.safety_stock, network.delivery)
-    settled = network.situation()
-    sender = situation.parameters.row_of_item[surplus["from_item"]]
-    sent = Dated(sender, surplus["release_day"].to_numpy(), surplus["quantity"].to_numpy())
-    position = replace(
-        settled.position,
-        draws=Dated.joined([settled.position.draws, sent]).by_row(),
-        transfers=Transfers(*(surplus[name].to_numpy() for name in Transfers.__dataclass_fields__)),
-    )
-    return replace(settled, position=position, surplus=surplus, network_fingerprint=fingerprint)
+    surplus = surplus_transfers(links, stock, balances.safety_stock, network.delivery.any(axis=1))
+    return replace(with_transfers(network.situation(), surplus), network_fingerprint=fingerprint)
 
 
 class _Network:
@@ -141,7 +134,7 @@ class _Network:
         guess, steering = steer(links, balances, self._published())
         self.delivery = guess * is_open[:, None]
         supplied_from, planned_for = self._supplied_from(), np.full(self.delivery.shape, np.nan)
-        for turn in range(NEVER):
+        for turn in count():
             is_open = ~self.is_bought & (turn < _MOST_ROUNDS)
             for level in np.unique(links.level[is_open]).tolist():
                 drawn = links.drawn(self.delivery)

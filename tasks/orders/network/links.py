@@ -8,7 +8,7 @@ import pandas as pd
 
 from yardplan.demand import daily_demand, days_after
 from yardplan.records.arrays import Floats, Ints
-from yardplan.records.network import Arcs
+from yardplan.records.network import Arcs, surplus_lanes
 from yardplan.records.schedule import DRAW_COLUMNS
 from yardplan.tasks.orders.records import Dated
 from yardplan.tasks.orders.situation import Situation
@@ -103,19 +103,8 @@ def _unplanned_draws(situation: Situation) -> tuple[Ints, Dated]:
     item = np.r_[held[line], awaited["item"].to_numpy(np.int64)]
     quantity = np.r_[demand[line, day], awaited["quantity"].to_numpy(float)]
     order, draws = draws_along(arcs, item, np.r_[day, np.zeros(len(awaited), np.int64)], quantity)
-    lanes = surplus_lanes(situation)
+    lanes = surplus_lanes(inputs)
     moved = awaited.merge(lanes, on=["item", "from_site_id"])
     sender = moved["from_item"].to_numpy(np.int64)
     surplus = Dated(sender, 0 * sender, moved["quantity"].to_numpy(float))
     return np.r_[item[order], moved["item"].to_numpy(np.int64)], Dated.joined([draws, surplus])
-
-
-def surplus_lanes(situation: Situation) -> pd.DataFrame:
-    """item, from_item, from_site_id, lead_time_days, order_cost and cost_per_unit."""
-    lanes, items = situation.inputs.arcs.query("kind == 'surplus'"), situation.inputs.items
-    own_cost = items["order_cost"].to_numpy(float)[lanes["item"]]
-    return lanes[["item", "from_item", "lead_time_days"]].assign(
-        from_site_id=items["site_id"].array.take(lanes["from_item"].to_numpy()),
-        order_cost=np.where(lanes["order_cost"].isna(), own_cost, lanes["order_cost"]),
-        cost_per_unit=lanes["cost_per_unit"].fillna(0),
-    )

@@ -13,6 +13,9 @@ from yardplan.tasks.orders.network.balances import Balances
 from yardplan.tasks.orders.network.links import Links
 from yardplan.tasks.orders.parameters.terms import rounded, whole_above, whole_below
 
+# Of a day's use: the smallest part of an order that is ever sent.
+_LEAST_SHARE = 0.05
+
 
 @dataclass(frozen=True)
 class Shipping:
@@ -38,7 +41,8 @@ class Shipping:
             for giver, own in zip(givers[is_short], available[is_short], strict=True):
                 self._share(giver, own, drawn, noise[giver])
             if is_short.any():
-                drawn, was_cut = links.drawn(self.delivery), True
+                before, drawn = drawn, links.drawn(self.delivery)
+                was_cut |= not np.allclose(before, drawn, 1e-10, 0)
         return was_cut
 
     def _stock(self, members: Ints, delivery: Floats) -> Floats:
@@ -65,8 +69,17 @@ class Shipping:
         rate, delivery = np.take_along_axis(by_release, release, axis=1), self.delivery[members]
         passed_on, day = drawn[members].cumsum(axis=1), np.arange(days)
         safety_stock = self.balances.safety_stock[members]
+        # Without a count, what it takes until its first receipt is assumed to be there.
+        own = links.situation.position
+        assumed_days = (
+            own.items.terms.unrefused_day[links.rows[giver]]
+            * ~own.stock.is_counted[links.rows[giver]]
+        )
+        low = np.maximum(safety_stock - items.demand_per_day[:, None], safety_stock.clip(max=0))
         while True:
             taken = np.bincount(release.ravel(), (rate * delivery).ravel(), days).cumsum()
+            if assumed_days:
+                available = np.maximum(available, taken[min(assumed_days, days) - 1])
             if not (is_over := taken > available + noise).any():
                 break
             # The days on which just this much is there.
@@ -75,6 +88,7 @@ class Shipping:
                 available.searchsorted(there),
                 available.searchsorted(there + noise / 2, "right"),
             )
+            first = max(first, assumed_days)
             is_asked = (release >= first) & (release < end) & (rate > 0)
             asked, can_follow = delivery * is_asked, can_receive & (release >= end)
             delivery -= asked
@@ -95,13 +109,13 @@ class Shipping:
                 items.terms.multiple,
             )
             kept = (granted[:, None] - (asked.cumsum(axis=1) - asked)).clip(0, asked)
-            kept *= kept > items.noise[:, None]
+            # Less than a day's use is worth an order only against a stock-out.
+            least = items.demand_per_day * np.where(steps[0] > 0, _LEAST_SHARE, 1) + items.noise
+            kept *= kept >= np.minimum(least[:, None], asked - items.noise[:, None])
             delivery += kept
             # The rest comes when it is needed, or with the next order.
             rest = (asked - kept).sum(axis=1)
-            is_low = (
-                self._stock(members, delivery) - passed_on < safety_stock - items.noise[:, None]
-            )
+            is_low = self._stock(members, delivery) - passed_on < low - items.noise[:, None]
             is_due = _from_first(is_low & _from_first(can_follow))
             last_chance = (day * (can_follow & ~np.pad(is_due, ((0, 0), (1, 0)))[:, :-1])).max(
                 axis=1

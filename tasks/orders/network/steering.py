@@ -1,8 +1,7 @@
 """Puts the network to `echelons`, and returns what steers the lot sizing of each member."""
 
-
 import numpy as np
-from scipy.sparse import coo_array
+from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from yardplan.batches import ITEMS_PER_BATCH, map_here
@@ -16,76 +15,133 @@ from yardplan.tasks.orders.records import NEVER, records
 # Stock at a giver can still go to whichever receiver turns out to need it. So where several have
 # uncertain demand, taking it early is credited with only this share of the holding that it saves.
 _CREDIT_IF_POOLED = 0.5
+# Up to so many usual lots at once may be taken from a safety stock.
+_USUAL_LOTS = 1.5
+_MOST_TIGHTENINGS = 4
+_TINY = 1e-100
 
 
 def steer(links: Links, balances: Balances, published: Floats) -> tuple[Floats, Steering]:
-    """By member: receipts that disregard yards and lot rules, and the steering that follows."""
-    items, count = links.situation.parameters.items[links.rows], len(links.rows)
-    days, terms = published.shape[1], items.terms
+    """By member: receipts that disregard the lot rules, and the steering that follows from them."""
+    parameters, (count, days) = links.situation.parameters, published.shape
     rates = links.arcs.mean_rates(count, 0, days)
-    is_pooled = (rates > 0) @ (items.deviation > 0).astype(float) > 1
-    own_days = _days_that_fit(links)
-    longest_days, pairs = np.full(count, np.inf), coo_array(rates)
-    np.minimum.at(longest_days, pairs.col, own_days[pairs.row])
-    # A minimum order or interval is like the order cost at which it would be the cheapest.
-    per_day = np.maximum(items.demand_per_day, 1e-100)
-    least_days = np.maximum(terms.smallest / per_day, terms.min_gap_days).clip(0, days)
-    columns = {
-        "order_cost": np.maximum(
-            terms.order_cost, items.holding_cost_per_day * per_day * (least_days**2 - 1) / 2
-        ),
-        "holding_cost": items.holding_cost_per_day,
-        "credit": items.holding_cost_per_day * np.where(is_pooled, _CREDIT_IF_POOLED, 1),
-        "noise": items.noise,
-        "first_day": np.where(
-            balances.can_receive.any(axis=1), balances.can_receive.argmax(axis=1), days
-        ),
-        "longest_days": np.minimum(np.minimum(own_days, longest_days), items.life_days).clip(1),
-        "is_counted": links.situation.position.stock.is_counted[links.rows],
-        "receivers": np.diff(rates.indptr),
-    }
+    room, usual_lots = _room_for_lots(links)
+    columns = _stages(links, balances, rates, usual_lots)
+    most_drawn = np.full((count, days), np.inf)
     part = connected_components(rates, directed=False)[1]
-    order = np.lexsort((links.level, part))
-    ends = np.bincount(part).cumsum()
-    batch_ends = ends[np.diff(ends // ITEMS_PER_BATCH, append=NEVER) > 0]
-    receipts, extra_holding = np.zeros((2, count, days))
+    receipts, extra_holding, most_received = np.zeros((3, count, days))
 
     def find(members: Ints) -> None:
-        own, scratch = rates[members][:, members].tocsc(), np.zeros((5, len(members), days))
-        arcs = {"first_arc": own.indptr[:-1], "end_arc": own.indptr[1:]}
+        own, given = rates[members][:, members].tocsc(), balances[members]
+        fields = {name: values[members] for name, values in columns.items()}
         stages = records(
-            Stage,
-            len(members),
-            **arcs,
-            **{name: values[members] for name, values in columns.items()},
+            Stage, len(members), first_arc=own.indptr[:-1], end_arc=own.indptr[1:], **fields
         )
-        given = balances[members]
         net = Echelons(
             *(stages, own.indices.astype(np.int64), own.data, given.stock, given.safety_stock),
-            *(given.can_receive, links.release_day[members], published[members], *scratch),
-            *(np.zeros((4, days + 1)), np.zeros((2, days + 1), np.int64)),
+            *(
+                given.can_receive,
+                links.release_day[members],
+                most_drawn[members],
+                published[members],
+            ),
+            *np.zeros((8, len(members), days)),
+            *(np.zeros((9, days + 1)), np.zeros((2, days + 1), np.int64)),
         )
         find_days(net, np.unique(part[members], return_counts=True)[1].cumsum())
         receipts[members], extra_holding[members] = net.best, net.extra_holding
+        most_received[members] = net.most_received
 
-    map_here(find, np.split(order, batch_ends[:-1]))
-    kept_days = balances.safety_stock.max(axis=1).clip(0) / per_day
-    return receipts, Steering(extra_holding, np.ceil(longest_days + kept_days).clip(1, NEVER))
+    order = np.lexsort((-columns["order_cost"], links.level, part))
+    for turn in range(_MOST_TIGHTENINGS + 1):
+        ends = np.unique(part[order], return_counts=True)[1].cumsum()
+        map_here(find, np.split(order, ends[:-1][np.diff(ends // ITEMS_PER_BATCH) > 0]))
+        tight, limit = _draws_that_fit(links, balances, room, receipts)
+        if turn == _MOST_TIGHTENINGS or not len(tight):
+            break
+        most_drawn[tight] = np.minimum(most_drawn[tight], limit)
+        order = order[np.isin(part[order], part[tight])]
+    terms = parameters.items.terms[links.rows]
+    rounding = np.maximum(terms.multiple, terms.smallest) + parameters.items.noise[links.rows]
+    return receipts, Steering(extra_holding, most_received + rounding[:, None])
 
 
-def _days_that_fit(links: Links) -> Floats:
-    """By member: the days in a lot, if all lots in its yard grew alike until it is full."""
+def _stages(
+    links: Links, balances: Balances, rates: csr_array, lots: Floats
+) -> dict[str, np.ndarray]:
+    items, can_receive = links.situation.parameters.items[links.rows], balances.can_receive
+    per_day, holding = np.maximum(items.demand_per_day, _TINY), items.holding_cost_per_day
+    is_pooled = (rates > 0) @ (items.deviation > 0).astype(float) > 1
+    # A minimum order or interval is like the order cost at which it would be the cheapest.
+    days = np.maximum(items.terms.smallest / per_day, items.terms.min_gap_days).clip(
+        0, can_receive.shape[1]
+    )
+    return {
+        "order_cost": np.maximum(items.terms.order_cost, holding * per_day * (days**2 - 1) / 2),
+        "holding_cost": holding,
+        "credit": holding * np.where(is_pooled, _CREDIT_IF_POOLED, 1),
+        "noise": items.noise,
+        "first_day": np.where(can_receive.any(axis=1), can_receive.argmax(axis=1), NEVER),
+        "largest": np.where(
+            items.life_days < NEVER, np.minimum(lots, per_day * items.life_days), lots
+        ),
+        "usual_lot": _USUAL_LOTS * items.order_quantity,
+        "is_counted": links.situation.position.stock.is_counted[links.rows],
+        "receivers": np.diff(rates.indptr),
+    }
+
+
+def _room_for_lots(links: Links) -> tuple[Floats, Floats]:
+    """By yard group; and by member its part, by the usual lots or by demand, whichever is more."""
     parameters, policy = links.situation.parameters, links.situation.policy
     items, group, groups = (
         parameters.items,
         parameters.labels["group"].to_numpy(),
         parameters.groups,
     )
+
+    def space_of(stock: Floats) -> Floats:
+        return sum_by(group, items.space_per_unit * stock, len(groups))
+
     kept = policy.daily_safety_stock.highest[parameters.item_of_row] + items.early_stock
-    lots, reserves = (
-        sum_by(group, items.space_per_unit * stock, len(groups))
-        for stock in (items.order_quantity, kept)
+    kept = np.maximum(kept, items.kept_stock) + links.situation.position.stock.blocked
+    room = (groups["capacity"] - groups["reserved_space"]).to_numpy(float) - space_of(kept)
+    shares = (
+        lot / (space_of(lot)[group] + _TINY) for lot in (items.order_quantity, items.demand_per_day)
     )
-    room = (groups["capacity"] - groups["reserved_space"]).to_numpy(float) - reserves
-    growth = (room / np.maximum(lots, 1e-100)).clip(1)[group]
-    return np.where(items.space_per_unit > 0, items.interval_days * growth, np.inf)[links.rows]
+    lot = np.maximum(room[group] * (np.maximum(*shares) + _TINY), items.demand_per_day + _TINY)
+    own_use = links.situation.estimates.items["own_demand_per_day"].to_numpy(float)[
+        parameters.item_of_row
+    ]
+    return room - space_of(own_use), np.where(items.space_per_unit > 0, lot, np.inf)[links.rows]
+
+
+def _draws_that_fit(
+    links: Links, balances: Balances, room: Floats, receipts: Floats
+) -> tuple[Ints, Floats]:
+    """The givers whose yard is too small for what is drawn, and by day the most that would fit.
+
+    Goods lie in the yard on the morning on which they leave. Its givers all get the same share of
+    their busiest day, beside the stock that is there anyway.
+    """
+    parameters, givers = links.situation.parameters, np.unique(links.arcs.giver)
+    space, group = (
+        parameters.items.space_per_unit[links.rows],
+        parameters.labels["group"].to_numpy()[links.rows],
+    )
+    givers = givers[(space[givers] > 0) & (room[group[givers]] < np.inf)]
+    groups, of = np.unique(group[givers], return_inverse=True)
+    by_group = csr_array((space[givers], (of, np.arange(len(givers)))), (len(groups), len(givers)))
+    drawn, room = links.drawn(receipts)[givers], room[groups, None]
+    there = (balances.stock - balances.safety_stock)[givers] - drawn.cumsum(axis=1) + drawn
+    there, peak = there.clip(0), drawn.max(axis=1, keepdims=True)
+    is_over = by_group @ np.maximum(drawn, there) > np.maximum(room, by_group @ there) * (1 + 1e-9)
+    at_once = (by_group @ drawn).max(axis=1, keepdims=True) / (by_group @ peak + _TINY)
+    share = np.ones(is_over.shape)
+    for _ in range(3):
+        is_there = there > share[of] * peak
+        left = room - by_group @ (there * is_there)
+        share = np.minimum(share, left / (at_once * (by_group @ (peak * ~is_there)) + _TINY))
+    limit = np.maximum(np.maximum(share[of] * peak, there), drawn.mean(axis=1, keepdims=True))
+    is_tight = is_over.any(axis=1)[of] & (peak[:, 0] > 0)
+    return givers[is_tight], limit[is_tight]

@@ -6,15 +6,17 @@ import pandas as pd
 from yardplan.demand import days_after
 from yardplan.findings import Finding
 from yardplan.records.inputs import Inputs, in_force
+from yardplan.records.network import surplus_lanes
 from yardplan.tasks.orders.findings.listing import for_items
 from yardplan.tasks.orders.parameters.items import Parameters
-from yardplan.tasks.orders.records import Dated
+from yardplan.tasks.orders.parameters.terms import whole_above
+from yardplan.tasks.orders.records import FixedOrders
 from yardplan.tasks.orders.sourcing.reading import Sourcing, with_own_suppliers
 
 
 def read_fixed_orders(
     inputs: Inputs, parameters: Parameters, sourcing: Sourcing
-) -> tuple[Dated, pd.DataFrame, list[Finding]]:
+) -> tuple[FixedOrders, pd.DataFrame, list[Finding]]:
     """As netting takes them, and as rows of `orders`. `parameters` has the main terms."""
     fixed = parameters.planned_rows(in_force(inputs.decisions, "fixed"))
     fixed = fixed.sort_values(["row", "due_on"], kind="stable", ignore_index=True)
@@ -25,6 +27,11 @@ def read_fixed_orders(
         sourcing.term(name, terms, row, fixed["supplier_id"])
         for name in ("lead_days", "unrefused_day")
     )
+    lanes = surplus_lanes(inputs)
+    lane = fixed[["item", "from_site_id"]].merge(lanes, "left") if len(fixed) else lanes[:0]
+    is_moved = lane["from_item"].notna().to_numpy()
+    lead_days[is_moved] = whole_above(lane["lead_time_days"].to_numpy(float)[is_moved])
+    soonest_day[is_moved] = workdays.on_or_after(workdays.first_release + lead_days[is_moved])
     release_day = workdays.last_release(day - lead_days)
     is_late = release_day < workdays.first_release
     orders = parameters.keys(row).assign(
@@ -32,7 +39,9 @@ def read_fixed_orders(
         release_on=workdays.dates(release_day.clip(workdays.first_release, None).clip(None, day)),
         is_late=is_late,
         is_fixed=True,
+        **({"from_item": lane["from_item"]} if len(lanes) else {}),
     )
+    order_cost = np.where(is_moved, lane["order_cost"], terms.order_cost[row])
 
     def message(own_row: int) -> str:
         first = int(row.searchsorted(own_row))
@@ -44,4 +53,8 @@ def read_fixed_orders(
         )
 
     findings = for_items(parameters, np.unique(row[is_late]), "fixed_order_late", message, "orders")
-    return Dated(row, day, fixed["quantity"].to_numpy(float)), orders, findings
+    return (
+        FixedOrders(row, day, fixed["quantity"].to_numpy(float), order_cost.astype(float)),
+        orders,
+        findings,
+    )

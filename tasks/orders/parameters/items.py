@@ -67,8 +67,9 @@ class Parameters:
     """The items that get orders, by yard group. A *row* is a position among them."""
 
     items: Items
-    # item, label, yard_group, name, unit, supplier_id; group, the position in `groups`; and
-    # level, which is -1 for what is bought. The rows are sorted by these two.
+    # item, label, yard_group, name, unit, supplier_id and kind. The rows are sorted by group, the
+    # position in `groups`, and by level, which is -1 for what is bought. If it is_giver, its goods
+    # take up to later_days to reach their use.
     labels: pd.DataFrame
     # Indexed by name: capacity, reserved_space, and has_plan, which is false if it is too small.
     groups: pd.DataFrame
@@ -104,16 +105,20 @@ def read_parameters(
         has_plan=groups["status"] == "planned",
     )
     group = groups.index.get_indexer(pd.Index(inputs.items["yard_group"]))
-    level = np.where(inputs.items["kind"] == "buy", -1, Arcs.of(inputs).levels(len(group)))
+    arcs = Arcs.of(inputs)
+    level = np.where(inputs.items["kind"] == "buy", -1, arcs.levels(len(group)))
     item_of_row = np.lexsort((level, group))[np.count_nonzero(group < 0) :]
     row_of_item = np.full(len(group), -1)
     row_of_item[item_of_row] = np.arange(len(item_of_row))
     plan = policy.plan.reindex(columns=["interval_days", "order_quantity", "max_stock"])
     table = inputs.items.join(estimates.items).iloc[item_of_row].join(plan)
-    labels = table[["item", "label", "yard_group", "name", "unit", "supplier_id"]]
+    labels = table[["item", "label", "yard_group", "name", "unit", "supplier_id", "kind"]]
     labels = labels.assign(group=group[item_of_row], level=level[item_of_row]).reset_index(
         drop=True
     )
+    lead_days = whole_above(filled(estimates.items, "planned_lead_time_days", 0)).astype(np.int64)
+    labels["is_giver"] = np.isin(item_of_row, arcs.giver)
+    labels["later_days"] = arcs.days_after(lead_days)[item_of_row]
     workdays = Workdays(inputs.as_of, settings.calendar, settings.plan)
     items = _items(table, inputs, policy, workdays, settings)
     horizon_days = settings.plan.horizon_days

@@ -54,6 +54,7 @@ def read_open_orders(
 
     lines = lines[lines["remaining"] > 1e-9 * lines["quantity"]]
     lines = inputs.with_suppliers(lines)
+    lines["supplier_id"] = lines["supplier_id"].where(lines["from_site_id"].isna())
     lines = lines.assign(
         delivery_days=delivery_days_of(inputs, lines["supplier_id"]),
         movable_from=parameters.items.terms.unrefused_day[lines["row"]],

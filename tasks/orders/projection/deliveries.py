@@ -88,10 +88,8 @@ def cost_of(requirements: Requirements, supply: Supply, projection: Projection) 
     ordering = items.terms.order_cost[row] * orders
     holding = items.holding_cost_per_day * projection.outlook.stock_days
     fixed = requirements.fixed_orders
-    of_fixed = items.terms.order_cost[fixed.row[fixed.day < requirements.horizon_days]]
-    return float(
-        ordering.sum() + of_fixed.sum() + requirements.transfers.order_cost.sum() + holding.sum()
-    )
+    of_fixed = fixed.order_cost[fixed.day < requirements.horizon_days]
+    return float(ordering.sum() + of_fixed.sum() + holding.sum())
 
 
 def _order_counts(requirements: Requirements, row: Ints, source: Ints, delivery: Floats) -> Ints:

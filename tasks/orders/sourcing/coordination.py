@@ -29,6 +29,7 @@ from yardplan.tasks.orders.sourcing import parts
 from yardplan.tasks.orders.sourcing.joint import Bookings, Bundle, Solved
 from yardplan.tasks.orders.sourcing.parts import Draft, Lots, Part, SettledPart
 from yardplan.tasks.orders.sourcing.sets import Sets, connected_sets
+from yardplan.tasks.orders.tables import with_kinds
 
 
 @dataclass(frozen=True)
@@ -239,8 +240,9 @@ class Coordinator:
         placed_with = self.sourcing.account_of(placed.row, situation.open_rows["supplier_id"])
         fixed_with, value = np.empty(0, np.int64), np.empty(0)
         if len(fixed):
-            rows = priced(situation.fixed_rows, situation.inputs)
+            rows = priced(with_kinds(situation, situation.fixed_rows), situation.inputs)
             fixed_with = self.sourcing.account_of(fixed.row, rows["supplier_id"])
+            fixed_with = np.where(rows["kind"] == "buy", fixed_with, -1)
             value = rows["value"].to_numpy(float)
         return (
             Bookings(
