@@ -47,9 +47,9 @@ def _planned_partners(master: Master, moves: pd.DataFrame) -> pd.Series:
     is_other = (pairs["partner"] != pairs["site_id"]) | pairs["site_id"].isin(sites.merged_ids)
     is_named = pairs["other_site"].map(sites.planned_as) == pairs["partner"]
     # Goods do not go back to the site that supplies them, unless the list says so.
-    supplier = master.items["from_site_id"].array.take(pairs["item"].to_numpy(int))
+    supplier = master.items["from_site_id"].take(pairs["item"].to_numpy(int)).set_axis(pairs.index)
     is_other &= (pairs["transfer"] != "sent") | (pairs["partner"] != supplier)
-    return pairs["partner"][is_named | ((pairs["other_site"] == "") & is_other)]
+    return pairs.loc[is_named | ((pairs["other_site"] == "") & is_other)]["partner"]
 
 
 def _along_lanes(master: Master, moves: pd.DataFrame) -> Bools:

@@ -34,7 +34,7 @@ def with_drawn_costs(inputs: Inputs, staging: Staging) -> Inputs:
 
     is_bought = ~(is_sent | is_made)
     prices = items["unit_cost"].mask(is_bought & ~items.index.isin(inputs.prices["item"]))
-    lacks_price = ((is_sent & ~(given["unit_cost"] > 0)) | (is_made & ~(prices > 0))).to_numpy()
+    lacks_price = np.asarray((is_sent & ~(given["unit_cost"] > 0)) | (is_made & ~(prices > 0)))
     lacks_holding = lacks_price & ~(given["holding_cost_per_year"] > 0).to_numpy()
     holding = rolled_up(items["holding_cost_per_year"], lacks_holding, freight * plan.holding_rate)
     is_unknown = ~is_bought & np.isnan(holding)

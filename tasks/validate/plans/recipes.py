@@ -287,8 +287,8 @@ def _added_up(rates: pd.DataFrame) -> pd.DataFrame:
     days = rates[[*_PAIR, "first_day"]].drop_duplicates()
     held = days.merge(rates, on=_PAIR, suffixes=("", "_of_path"))
     held = held[held["first_day"].between(held["first_day_of_path"], held["end_day"], "left")]
-    sums = held.groupby([*_PAIR, "first_day"], as_index=False)["quantity_per_unit"].sum()
-    return _with_ends(sums)
+    sums = held.groupby([*_PAIR, "first_day"])["quantity_per_unit"].sum()
+    return _with_ends(sums.reset_index())
 
 
 def stage_recipes(staging: Staging) -> tuple[Faults, pd.DataFrame]:

@@ -239,3 +239,19 @@ def test_transfers_are_neither_use_nor_purchases(works):
     assert list(inputs.lead_times["order_id"]) == ["5"]
     of_lanes = inputs.reconciliation[inputs.reconciliation["table_name"] == "lanes"]
     assert cells(of_lanes, "outcome", "row_count") == [("read", 1), ("used", 1)]
+
+
+def test_a_placed_surplus_transfer_keeps_the_sender_of_its_proposal(works):
+    works.write("lanes.csv", LANES, "Port,Mill,,3,,,surplus")
+    works.warehouse.execute("""
+        INSERT INTO results.runs (run_id, as_of, started_at)
+        VALUES ('r', '2025-01-01', '2025-01-01');
+        INSERT INTO results.orders
+            (run_id, material_id, site_id, proposal_id, quantity, due_on, from_site_id)
+        VALUES ('r', 'ORE', 'Mill', 'P1', 5, '2025-01-04', 'Port')
+    """)
+    works.configure('[defaults]\nsupplier_id = "Mine"')
+    header = "material_id,site_id,decision,decided_on,proposal_id"
+    works.write("decisions.csv", header, "ORE,Mill,placed,2025-01-01,P1")
+    orders = works.read().open_orders
+    assert cells(orders, "quantity", "from_site_id", "supplier_id") == [(5, "Port", None)]
