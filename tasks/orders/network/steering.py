@@ -8,8 +8,9 @@ from yardplan.batches import ITEMS_PER_BATCH, map_here
 from yardplan.records.arrays import Floats, Ints, sum_by
 from yardplan.tasks.orders.netting.requirements import Steering
 from yardplan.tasks.orders.network.balances import Balances
-from yardplan.tasks.orders.network.echelons import Echelons, Stage, find_days
+from yardplan.tasks.orders.network.echelons import find_days
 from yardplan.tasks.orders.network.links import Links
+from yardplan.tasks.orders.network.stage_lots import Echelons, Stage, Workspace
 from yardplan.tasks.orders.records import NEVER, records
 
 # Stock at a giver can still go to whichever receiver turns out to need it. So where several have
@@ -46,7 +47,7 @@ def steer(links: Links, balances: Balances, published: Floats) -> tuple[Floats, 
                 published[members],
             ),
             *np.zeros((8, len(members), days)),
-            *(np.zeros((9, days + 1)), np.zeros((2, days + 1), np.int64)),
+            Workspace.of(days),
         )
         find_days(net, np.unique(part[members], return_counts=True)[1].cumsum())
         receipts[members], extra_holding[members] = net.best, net.extra_holding
