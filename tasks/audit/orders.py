@@ -323,7 +323,9 @@ def _play(
             is_drawn = _by_day(free_draws, rows, horizon_days)[0] > 0
             figures["overdrawn"][rows] = -left.min(axis=1, where=is_drawn, initial=0)
             figures["spare"][rows] = closing + expired.sum(axis=1) - chosen.sum(axis=1)
-        figures["turnover"][rows] = used[:, -1] + received.sum(axis=1) + morning.max(axis=1)
+        # Rounding goes by the gross demand, of which a giver may be asked for little.
+        gross = np.maximum(used[:, -1], own["demand_per_day"][:, 0] * horizon_days)
+        figures["turnover"][rows] = gross + received.sum(axis=1) + morning.max(axis=1)
     figures["orders"] -= np.bincount(moved["item"], minlength=len(master))
     figures["gives_surplus"] = master.index.isin(draws["item"][draws["is_surplus"]])
     return figures
