@@ -11,6 +11,7 @@ import numpy as np
 from yardplan.cli.synthetic_mill import history
 from yardplan.cli.synthetic_mill.catalogue import (
     CAMPAIGN_MATERIALS,
+    LARGEST_BOOKING_T,
     MATERIALS,
     OFFERS,
     OUTPUT_T,
@@ -62,14 +63,15 @@ def _write(file: Path, header: str, rows: Iterable[Row]) -> None:
 
 def _write_master_data(inbox: Path) -> None:
     header = (
-        "material_id site_id name yard_group unit_cost order_multiple order_cost lead_time_days "
-        "supplier_id shelf_life_days emergency_purchase_days preparation_days "
-        "alternative_purchase_days min_order_quantity max_order_quantity"
+        "material_id site_id name yard_group unit_cost order_multiple max_order_quantity "
+        "order_cost lead_time_days supplier_id shelf_life_days emergency_purchase_days "
+        "preparation_days alternative_purchase_days min_order_quantity"
     )
+    trains = TRAINLOAD_T, LARGEST_BOOKING_T
     railed = [
-        (one.material_id, WORKS, one.name, "RAIL", one.price_per_t, TRAINLOAD_T) for one in _RAILED
+        (one.material_id, WORKS, one.name, "RAIL", one.price_per_t, *trains) for one in _RAILED
     ]
-    made = (SINTER_ID, WORKS, "Sinter", "SINTER", SINTER_COST_PER_T, 100)
+    made = (SINTER_ID, WORKS, "Sinter", "SINTER", SINTER_COST_PER_T, 100, None)
     rows = [*map(_bought_row, MATERIALS), *railed, (*made, SINTER_ORDER_COST, SINTER_DAYS)]
     width = len(header.split())
     _write(inbox / "materials.csv", header, ((*row, *[None] * (width - len(row))) for row in rows))
@@ -83,9 +85,9 @@ def _bought_row(material: Material) -> Row:
     return (
         *(material.material_id, site, material.name),
         *("QUAY" if site == PORT else material.yard_group, material.price_per_t),
-        *(supplier.lot_multiple_t, supplier.order_cost, supplier.median_lead_time_days),
-        *(supplier.supplier_id, material.shelf_life_days, supplier.emergency_purchase_days, 1, 2),
-        *(supplier.smallest_lot_t, supplier.largest_lot_t),
+        *(supplier.lot_multiple_t, supplier.largest_lot_t, supplier.order_cost),
+        *(supplier.median_lead_time_days, supplier.supplier_id, material.shelf_life_days),
+        *(supplier.emergency_purchase_days, 1, 2, supplier.smallest_lot_t),
     )
 
 
@@ -166,8 +168,8 @@ def _write_position(inbox: Path, as_of: date) -> None:
             order_id = f"PO-{45001 + len(open_orders)}"
             open_orders.append((order_id, *ids, as_of + timedelta(days), lot_t))
     for material in _RAILED:
-        stock_t = round(rng.uniform(7, 11) * material.tonnes_per_year / 365)
+        stock_t = round(rng.uniform(6, 10) * material.tonnes_per_year / 365)
         lots.append((material.material_id, WORKS, as_of, stock_t, None))
-    lots.append((SINTER_ID, WORKS, as_of, round(5.5 * OUTPUT_T[SINTER_ID] / 365), None))
+    lots.append((SINTER_ID, WORKS, as_of, round(4 * OUTPUT_T[SINTER_ID] / 365), None))
     _write(inbox / "stock.csv", "material_id site_id counted_on quantity expires_on", lots)
     _write(inbox / "open_orders.csv", "order_id material_id site_id due_on quantity", open_orders)

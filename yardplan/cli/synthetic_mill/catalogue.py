@@ -86,8 +86,9 @@ MATERIALS = (
     Material("ALLOY-10", "Calcium-silicon cored wire", "ALLOY", _SMELTER, 4200, 2100, 180),
 )
 
-# Trains from the port to the works: their days under way, the cost of a booking, and a trainload.
-RAIL_DAYS, RAIL_ORDER_COST, TRAINLOAD_T = 2, 4000, 5000
+# Trains from the port to the works: their days under way, and the cost of a booking.
+RAIL_DAYS, RAIL_ORDER_COST = 2, 4000
+TRAINLOAD_T, LARGEST_BOOKING_T = 5000, 30_000
 # The one intermediate that is stocked, and so has orders to make it.
 SINTER_ID, SINTER_DAYS, SINTER_ORDER_COST, SINTER_COST_PER_T = "SINTER", 1, 100, 125
 
@@ -112,10 +113,10 @@ CAMPAIGN_MATERIALS = ("ALLOY-08", "ALLOY-09")
 # Yard, group, site and tonnes. The fines and coal yards are too small for the cheapest plan.
 YARDS = (
     ("Port yard", "QUAY", PORT, 1_100_000),
-    ("Rail bunkers", "RAIL", WORKS, 250_000),
-    ("Ore bed A", "ORE", WORKS, 340_000),
+    ("Rail bunkers", "RAIL", WORKS, 400_000),
+    ("Ore bed A", "ORE", WORKS, 400_000),
     ("Ore bed B", "ORE", WORKS, 310_000),
-    ("Sinter bins", "SINTER", WORKS, 320_000),
+    ("Sinter yard", "SINTER", WORKS, 950_000),
     ("Lump yard north", "LUMP", WORKS, 280_000),
     ("Lump yard south", "LUMP", WORKS, 220_000),
     ("Coal yard 1", "COAL", WORKS, 270_000),

@@ -21,7 +21,7 @@ Row = tuple[object, ...]
 
 HISTORY_DAYS = 730
 _CAMPAIGN_DAY_SHARE = 0.15
-_TRAIN_LOT_DAYS = 14
+_TRAIN_LOT_DAYS = 10
 # The share of the cheapest lot that the mill has been buying, for want of space.
 _LOT_SHARE_BY_GROUP = {"ORE": 0.7, "COAL": 0.7}
 
