@@ -38,6 +38,13 @@ def simulate(
     rows = plan.index.to_numpy(int)
     groups = policy.yard_groups[policy.yard_groups["status"] == "planned"]
     lead_time_days = estimates.lead_times.quantile_days[rows]
+    if "wait_days" in estimates.items:
+        # Each item is played by itself, so the wait for its givers counts as lead time.
+        wait_days = estimates.items["wait_days"].fillna(0).to_numpy(float)[rows]
+        lead_time_days = lead_time_days + wait_days[:, None]
+        plan = plan.assign(planned_lead_time_days=plan["planned_lead_time_days"] + wait_days)
+        for level in ("reorder_point", "order_up_to"):
+            plan[level] += plan["demand_per_day"] * wait_days
     longest_days = np.maximum(lead_time_days[:, -2], plan["planned_lead_time_days"].to_numpy(float))
     planned_days = estimates.items["planned_lead_time_days"].to_numpy(float)
     review_days = review_days_of(inputs, planned_days, settings)[rows]

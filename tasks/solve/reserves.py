@@ -112,6 +112,7 @@ def _parameters(
         room=np.ones(len(items)),
         times_peak_use=np.where(is_overruled, np.inf, settings.safety.max_times_peak_use),
         usable_days=_usable_days(items, settings),
+        wait_days=values("wait_days", 0) if "wait_days" in items else np.zeros(len(items)),
     )
     # A full yard shortens the intervals. The safety stock hardly depends on them, so a rough
     # figure will do, and spares solving twice.
@@ -185,7 +186,8 @@ def _quantile_curve(batch: _ReserveBatch, counts: Ints, settings: Settings) -> F
     """The demand quantile less the planned demand, over one day or each interval's exposure."""
     model, days = batch.model, np.ones((len(batch), 1))
     if settings.safety.demand_window == "exposure":
-        days = batch.planned_lead_time_days[:, None] + np.r_[0, settings.plan.horizon_days / counts]
+        lead_days = batch.planned_lead_time_days + batch.terms.wait_days
+        days = lead_days[:, None] + np.r_[0, settings.plan.horizon_days / counts]
     planned = batch.demand_per_day[:, None] * days
     level, _, _ = quantile_level(model, batch.terms, batch.demand_per_day, days)
     if settings.safety.demand_window == "exposure":

@@ -54,6 +54,8 @@ class PlanningParameters(Columns):
     # demand that the shelf life leaves for it.
     times_peak_use: Floats
     usable_days: Floats
+    # In a network: the days that an order waits for its givers, on top of its lead time.
+    wait_days: Floats
 
     def interval_days(self, demand_per_day: Floats) -> Floats:
         """That of the economic order quantity, within the limits."""
@@ -100,7 +102,8 @@ def review_safety_stock(
     """At a steady planned `demand_per_day`. With `is_lost`, unmet demand does not wait."""
     planned = np.maximum(demand_per_day, _TINY)[:, None]
     expected = planned * model.uplift[:, None]
-    lead_days, review_days = terms.lead_time_days[:, None], terms.review_days[:, None]
+    lead_days = (terms.lead_time_days + terms.wait_days)[:, None]
+    review_days = terms.review_days[:, None]
     days = lead_days + review_days
     interval_days = terms.cycle_days(demand_per_day)[:, None]
     holding, price = terms.holding_cost_per_day[:, None], terms.shortage_cost[:, None]

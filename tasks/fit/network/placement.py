@@ -13,13 +13,13 @@ import pandas as pd
 from scipy import special
 
 from yardplan.demand import economic_interval_days
-from yardplan.records.arrays import Floats, Ints, filled, sum_by
+from yardplan.records.arrays import Bools, Floats, Ints, filled, sum_by
 from yardplan.records.columns import Columns
 from yardplan.records.estimates import Estimates
 from yardplan.records.inputs import Inputs
-from yardplan.records.network import Arcs
+from yardplan.records.network import YEAR_DAYS, Arcs
 from yardplan.settings import Settings
-from yardplan.solver import PlacementProblem, solve_placement
+from yardplan.solver import Placement, PlacementProblem, solve_placement
 
 _TINY = 1e-100
 _RISKS = 1e-6, 0.25
@@ -48,94 +48,105 @@ def placed(
 ) -> Estimates:
     """With the errors that each stage's safety stock is to cover, and its service time."""
     arcs, review_days = Arcs.of(inputs), settings.plan.review_days
-    members, horizon_days = arcs.members, settings.plan.horizon_days
-    arcs, count = arcs.among(members), len(members)
-    arcs = arcs[(arcs.end_day > 0) & (arcs.first_day < horizon_days)]
+    members, count = arcs.members, len(arcs.members)
+    arcs = arcs.among(members)
+    arcs = arcs[(arcs.end_day > 0) & (arcs.first_day < settings.plan.horizon_days)]
     items, model = inputs.items.join(estimates.items).iloc[members], estimates.demand[members]
     per_day = np.maximum(filled(items, "demand_per_day") * model.uplift, _TINY)
     is_used = (filled(items, "own_demand_per_day") > 0) | ~np.isin(np.arange(count), arcs.giver)
 
     def variance(days: Floats) -> Floats:
+        """In days of demand, squared."""
         return model.variance_over(days[:, None], (per_day * days)[:, None])[:, 0] / per_day**2
 
-    # Goods move on at the first review after they have come.
-    lead_days = np.ceil(filled(items, "planned_lead_time_days") / review_days - 1e-9) * review_days
-    days = np.where(
-        is_used,
-        np.ceil(protection_days[members] - 1e-9),
-        lead_days
-        + protection_days[members]
-        - filled(items, "planned_lead_time_days")
-        - review_days,
-    )
-    days = np.rint(days).clip(0)
-    holding, cycle_days = (
-        filled(items, "holding_cost_per_year") / 365,
-        _cycles(items, arcs, per_day, settings),
-    )
+    # A stage that only hands goods on does so at the first review after they have come.
+    window, lead_days = protection_days[members], filled(items, "planned_lead_time_days")
+    idle_days = np.ceil(lead_days / review_days - 1e-9) * review_days - lead_days
+    days = np.where(is_used, np.ceil(window - 1e-9), np.rint(window - review_days + idle_days))
+    days = days.clip(0)
+    holding = filled(items, "holding_cost_per_year") / YEAR_DAYS
+    cycle_days = _cycles(items, arcs, per_day, settings)
     risk = _risks(items, holding * cycle_days)
-    root_day = -special.ndtri(risk) * np.sqrt(variance(days.clip(1)) / days.clip(1))
+    score = -special.ndtri(risk)
+    # The stock that covers one day, in days of demand. It grows with the root of the days.
+    first_day = score * np.sqrt(variance(days.clip(1)) / days.clip(1))
     stated_days = filled(items, "safety_stock") / per_day
-    is_stated = ~np.isnan(stated_days)
-    covered = np.floor(np.nan_to_num(stated_days / (root_day + _TINY)).clip(0, 100) ** 2)
-    longest = np.where(is_used | (items["managed_by"] == "supplier"), 0.0, np.inf)
-    is_last = (is_stated & is_used)[arcs.item]
-    np.minimum.at(longest, arcs.giver[is_last], (covered - days).clip(0)[arcs.item[is_last]])
-    cost = holding * per_day * root_day * np.where(is_stated, _STATED_COST * ~is_used, 1)
-    pairs = np.unique(np.column_stack([arcs.giver, arcs.item]), axis=0)
-    problem = PlacementProblem(
-        lead_time=np.where(is_used, days, (days - covered).clip(0)),
-        stock_cost=cost,
-        max_service_time=longest,
-        arcs=pairs,
+    covered_days = np.floor((stated_days / (first_day + _TINY)).clip(0, 100) ** 2)
+    placement = _service_times(
+        items, arcs, is_used, days, covered_days, holding * per_day * first_day
     )
-    placement = solve_placement(problem)
+    net_days = placement.net_lead_time.astype(float)
 
     # Errors grow faster than the days, and a stage's days come on top of those after it.
-    after = np.zeros(count)
-    for _ in range(arcs.levels(count).max()):
+    level, after = arcs.levels(count), np.zeros(count)
+    for _ in range(level.max()):
         np.maximum.at(after, arcs.giver, (after + days)[arcs.item])
     after *= ~is_used
     own_variance = (variance(after + days) - variance(after)).clip(0)
-    held = variance(placement.net_lead_time.astype(float)) * ~is_used
-    stock_days = np.where(is_used, np.nan, -special.ndtri(risk) * np.sqrt(held))
-    stages = _Stages(
-        risk, cycle_days, np.sqrt(own_variance), np.where(is_stated, stated_days, stock_days)
-    )
-    waits = (_with_waits(stages, arcs.levels(count), *pairs.T) ** 2 - own_variance).clip(
-        0
-    ) * is_used
+    held_variance = variance(net_days)
+    stock_days = np.where(is_used, np.nan, score * np.sqrt(held_variance))
+    stock_days = np.where(np.isnan(stated_days), stock_days, stated_days)
+    stages = _Stages(risk, cycle_days, np.sqrt(own_variance), stock_days)
+    waits = (_with_waits(stages, level, *_pairs(arcs).T) ** 2 - own_variance).clip(0) * is_used
 
-    window, count_of_all = protection_days[members], len(inputs.items)
-    scale, rebound, peak = (
-        np.ones(count_of_all),
-        np.zeros(count_of_all),
-        estimates.demand.peak_use.copy(),
+    # Waits count as a longer lead time, up to what the givers promise, and beyond that as errors.
+    promised_days, usual = (net_days - days).clip(0), variance(window)
+    share = waits / ((variance(window + promised_days) - usual).clip(0) + _TINY)
+    wait_days = promised_days * share.clip(max=1)
+    rest = (waits + usual - variance(window + wait_days)).clip(0)
+
+    demand, size = estimates.demand, len(inputs.items)
+    scale = np.ones(size)
+    scale[members] = np.where(is_used, 1, held_variance / (usual + _TINY))
+    demand = replace(
+        demand,
+        variance=demand.variance * scale[:, None],
+        rebound=demand.rebound + sum_by(members, rest / (window + wait_days) ** 2, size),
+        peak_use=demand.peak_use
+        + sum_by(members, (wait_days + score * np.sqrt(waits)) * per_day, size),
     )
-    scale[members] = np.where(is_used, 1, held / (variance(window) + _TINY))
-    rebound[members] = waits / window**2
-    peak[members] += -special.ndtri(risk) * np.sqrt(waits) * per_day
-    demand = estimates.demand
     times = {
         "service_time_days": placement.service_time,
-        "net_lead_time_days": placement.net_lead_time,
+        "net_lead_time_days": net_days,
+        "wait_days": wait_days,
     }
-    return replace(
-        estimates,
-        items=estimates.items.join(pd.DataFrame(times, members, dtype=float)),
-        demand=replace(
-            demand,
-            variance=demand.variance * scale[:, None],
-            rebound=demand.rebound + rebound,
-            peak_use=peak,
-        ),
-        placement_gap=placement.gap,
+    items = estimates.items.join(pd.DataFrame(times, members, dtype=float))
+    return replace(estimates, items=items, demand=demand, placement_gap=placement.gap)
+
+
+def _service_times(
+    items: pd.DataFrame,
+    arcs: Arcs,
+    is_used: Bools,
+    days: Floats,
+    covered_days: Floats,
+    stock_cost: Floats,
+) -> Placement:
+    """`covered_days` are those that a stated safety stock is enough for, and else NaN."""
+    is_stated, spare_days = ~np.isnan(covered_days), np.nan_to_num(covered_days) - days
+    longest = np.where(is_used | (items["managed_by"] == "supplier"), 0.0, np.inf)
+    last = arcs[(is_stated & is_used)[arcs.item]]
+    np.minimum.at(longest, last.giver, spare_days.clip(0)[last.item])
+    problem = PlacementProblem(
+        lead_time=np.where(is_used, days, (-spare_days).clip(0)),
+        stock_cost=stock_cost * np.where(is_stated, _STATED_COST * ~is_used, 1),
+        max_service_time=longest,
+        arcs=_pairs(arcs),
     )
+    return solve_placement(problem)
+
+
+def _pairs(arcs: Arcs) -> Ints:
+    """Each giver and item once."""
+    return np.unique(np.column_stack([arcs.giver, arcs.item]), axis=0)
 
 
 def _cycles(items: pd.DataFrame, arcs: Arcs, per_day: Floats, settings: Settings) -> Floats:
     """The economic interval. What a stage does not hold, its givers would."""
-    horizon_days, holding = settings.plan.horizon_days, filled(items, "holding_cost_per_year") / 365
+    horizon_days, holding = (
+        settings.plan.horizon_days,
+        filled(items, "holding_cost_per_year") / YEAR_DAYS,
+    )
     upstream = arcs.mean_rates(len(items), 0, horizon_days).T @ holding
     days = economic_interval_days(
         filled(items, "order_cost"), np.maximum(holding - upstream, holding / 4), per_day

@@ -9,6 +9,9 @@ from tests.projects import daily_use, write_project
 from yardplan.flows.replay import History
 from yardplan.settings import Settings
 
+USUAL = {"order_cost": 7, "holding_cost_per_year": 365, "demand_source": "forecast"}
+SENT = {"kind": "transfer", "from_site_id": "CENTRAL", "lead_time_days": 2}
+
 
 def day(number):
     return AS_OF + timedelta(int(number))
@@ -29,6 +32,23 @@ def history_of(use, days, *, columns=None, yards=None, **tables):
     material = {"material_id": "A", "lead_time_days": 5, **(columns or {})}
     inputs = make_inputs([material], yards=yards, as_of=day(days), consumption=rows, **tables)
     return History(inputs, AS_OF)
+
+
+def arc(item, giver, kind="supply", **more):
+    return {"material_id": item, "from_material_id": giver, "kind": kind, **more}
+
+
+def network(materials, arcs, use, days):
+    """The last `days` of each daily `use` are replayed. Items are numbered in order of name."""
+    rows = [
+        USUAL | {"material_id": name, "lead_time_days": 3} | one for name, one in materials.items()
+    ]
+    periods = [
+        row | {"period_end": row["period_start"]}
+        for name, quantities in use.items()
+        for row in daily_use(name, quantities, day(days))
+    ]
+    return History(make_inputs(rows, as_of=day(days), consumption=periods, arcs=arcs), AS_OF)
 
 
 def past_orders(lead_times, first_day, step_days=7):

@@ -3,34 +3,14 @@
 import numpy as np
 import pytest
 
-from tests.builders import AS_OF, make_inputs
-from tests.flows.replay.histories import day, noisy_use, settings_of
-from tests.projects import daily_use
+from tests.builders import AS_OF
+from tests.flows.replay.histories import SENT, arc, day, network, noisy_use, settings_of
+from yardplan.cli.replay_page import write_page
 from yardplan.flows.replay import History, outcomes, replay
 from yardplan.flows.replay.levels import LevelSearch
 from yardplan.flows.replay.methods import ReorderPoint, textbook_figures
 from yardplan.flows.replay.plant import Orders, Plant, World
 from yardplan.flows.replay.suppliers import lead_time_days
-
-USUAL = {"order_cost": 7, "holding_cost_per_year": 365, "demand_source": "forecast"}
-SENT = {"kind": "transfer", "from_site_id": "CENTRAL", "lead_time_days": 2}
-
-
-def arc(item, giver, kind="supply", **more):
-    return {"material_id": item, "from_material_id": giver, "kind": kind, **more}
-
-
-def network(materials, arcs, use, days):
-    """The last `days` of each daily `use` are replayed. Items are numbered in order of name."""
-    rows = [
-        USUAL | {"material_id": name, "lead_time_days": 3} | one for name, one in materials.items()
-    ]
-    periods = [
-        row | {"period_end": row["period_start"]}
-        for name, quantities in use.items()
-        for row in daily_use(name, quantities, day(days))
-    ]
-    return History(make_inputs(rows, as_of=day(days), consumption=periods, arcs=arcs), AS_OF)
 
 
 def world_of(history, stock, review_days=7):
@@ -113,7 +93,7 @@ def mill(days):
     return network(materials, arcs, {"SINTER": sinter, "ORE": 3 * sinter}, days)
 
 
-def test_no_method_makes_or_loses_goods():
+def test_no_method_makes_or_loses_goods(tmp_path):
     history = mill(42)
     assert history.use[:, 0] == pytest.approx(history.use[:, 2])
     result = replay(history, settings_of(14))
@@ -127,6 +107,10 @@ def test_no_method_makes_or_loses_goods():
         assert (plant.stock + history.use.sum(axis=0)) @ ore_in + under_way == pytest.approx(came)
     assert result.warm_up_days == 14
     assert len(result.z_by_level) == 3
+    write_page(result, tmp_path / "replay.html", "Mill")
+    page = (tmp_path / "replay.html").read_text(encoding="utf-8")
+    assert "goods under way" in page
+    assert "each level its own factor" in page
 
 
 def test_a_givers_deviation_is_that_of_the_lumps_that_it_sees():

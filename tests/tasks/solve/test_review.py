@@ -32,7 +32,7 @@ def reorder_point(
         freedom=np.inf * one,
         peak_use=0 * one,
     )
-    values = (interval_days**2 / 2, 1, price, risk, 0, np.nan, 1, 365, 1, np.inf, np.inf)
+    values = (interval_days**2 / 2, 1, price, risk, 0, np.nan, 1, 365, 1, np.inf, np.inf, 0)
     terms = PlanningParameters(*np.array([LEAD_DAYS, review_days, *values], float)[:, None])
     stock = review_safety_stock(model, terms, one, is_lost=lost)
     return stock.quantity[0] + LEAD_DAYS + review_days
