@@ -38,6 +38,8 @@ _FIGURES: dict[str, tuple[str, Callable[[float], str]]] = {
     "shortage_cost": ("  shortage", amount),
     "delivery_cost": ("  deliveries", amount),
     "price_premium": ("  above lowest price", amount),
+    "transit_cost": ("  goods under way", amount),
+    "freight_cost": ("  freight", amount),
     "mean_stock": ("Mean stock", amount),
     "orders": ("Orders received", amount),
     "deliveries": ("Deliveries", amount),
@@ -52,7 +54,7 @@ _FIGURES: dict[str, tuple[str, Callable[[float], str]]] = {
     "proposals_moved": ("Proposals moved", percent),
     "z": ("Safety factor", amount),
 }
-_SHOWN_IF_ANY = ("expired", "delivery_cost", "price_premium")
+_SHOWN_IF_ANY = ("expired", "delivery_cost", "price_premium", "transit_cost", "freight_cost")
 
 
 def figure_rows(replay: Replay) -> list[list[str]]:
@@ -115,6 +117,13 @@ def conclusions(replay: Replay) -> list[str]:
         "stock is the usual swing in demand times a safety factor. The best reorder point, which "
         f"we compare with, has the factor that {chosen}; nobody could have known it beforehand.",
     ]
+    if replay.z_by_level:
+        factors = ", ".join(f"{z:.2g}" for z in replay.z_by_level)
+        sentences.append(
+            "In this network each stage has its own reorder point, and each level its own factor: "
+            f"{factors}, from the use back to the suppliers. Shortages count only where a material "
+            "is used."
+        )
     if "fixed_period" in methods.index:
         periods = [
             f"{at_site(supplier_id, site_id)} every {counted(days, 'day')}"
@@ -177,6 +186,8 @@ def print_json(replay: Replay) -> None:
     }
     if len(replay.periods):
         summary["periods"] = replay.periods.to_dict("records")
+    if replay.z_by_level:
+        summary["z_by_level"] = replay.z_by_level
     # pandas writes NaN as null.
     print(json.dumps(json.loads(pd.Series(summary).to_json(double_precision=10)), indent=2))
 

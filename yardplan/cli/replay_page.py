@@ -56,6 +56,7 @@ def write_page(replay: Replay, file: Path, plant_name: str) -> None:
         stock=_stock_chart(replay),
         materials=materials.head(_MOST_MATERIALS).to_dict("records"),
         material_count=len(materials),
+        is_network=bool(replay.z_by_level),
         edges=(_LEFT, _RIGHT, _TOP, _BOTTOM),
     )
     # A folder's name, and so the plant's, need not be valid Unicode.
