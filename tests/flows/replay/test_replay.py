@@ -72,21 +72,21 @@ def test_each_day_has_the_newest_plan_that_had_been_issued():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("capacity", [1e9, 6000], ids=["loose yard", "tight yard"])
-def test_a_replay_places_the_orders_of_real_runs_on_the_same_data(tmp_path, capacity):
+def test_a_replay_places_the_orders_of_real_runs_on_the_same_data(tmp_path):
     """Each real run reads the replayed plant's books from files, and publishes."""
-    names, days = ["COKE", "LIME", "ORE"], 35
+    yards, days = {"LOOSE": 1e9, "TIGHT": 6000}, 21
+    names = [f"{yard}-{name}" for yard in yards for name in ("COKE", "LIME", "ORE")]
     tables = {
-        "materials": [material(name, order_cost=20) for name in names],
-        "yards": yard_rows(Y=capacity),
+        "materials": [material(name, name.split("-")[0], order_cost=20) for name in names],
+        "yards": yard_rows(**yards),
         "consumption": [
             row
             for seed, name in enumerate(names)
-            for row in daily_use(name, noisy_use(150, seed), day(days))
+            for row in daily_use(name, noisy_use(150, seed % 3), day(days))
         ],
-        "demand_plan": flat_plan({"ORE": 110}, days=300),
+        "demand_plan": flat_plan({f"{yard}-ORE": 110 for yard in yards}, days=300),
         "stock": [
-            {"material_id": name, "counted_on": AS_OF, "quantity": 900 + 400 * number}
+            {"material_id": name, "counted_on": AS_OF, "quantity": 900 + 400 * (number % 3)}
             for number, name in enumerate(names)
         ],
     }
@@ -95,7 +95,8 @@ def test_a_replay_places_the_orders_of_real_runs_on_the_same_data(tmp_path, capa
     plant = replay_project(project, AS_OF)[0].plants["yardplan"]
     lines = plant.history.inputs.with_ids(plant.order_lines()).drop(columns=["item", "site_id"])
     lines = lines.assign(**{name: lines[name].dt.date for name in lines if name.endswith("_on")})
-    assert len(lines) >= 5
+    # The later runs must have orders to compare, beside open and received ones.
+    assert set(lines["ordered_on"]) == {day(0), day(7), day(14)}
 
     for today in range(0, days, 7):
         if today:
