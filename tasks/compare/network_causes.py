@@ -84,7 +84,7 @@ def supply_causes(row: Row) -> Iterator[Cause]:
     giver = "A part" if row["kind_after"] == "make" else row["from_site_id_after"]
     before, after = (row[f"held_up_until_{side}"] for side in _SIDES)
     if pd.notna(after):
-        sentence = f"{giver} is short, so its orders up to {after:%Y-%m-%d} are cut or wait."
+        sentence = f"{giver} is short, so the orders due up to {after:%Y-%m-%d} are cut or wait."
         yield Cause("network", sentence, size if before != after else _NOTABLE_SHARE * size)
     elif before > row["starts_on_after"]:
         yield Cause("network", f"{giver} is no longer short.", size)

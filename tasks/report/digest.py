@@ -108,7 +108,7 @@ class Digest:
         parts = [f"{amount(cost.cost)} for the dated orders, from today's stock"]
         # Orders that follow the rule have no bound, and nothing to be compared with.
         if pd.notna(cost.gap):
-            scope = ", level by level" * self.view.has_network
+            scope = ", given the transfers and make orders" * self.view.has_network
             parts.append(f"at most {formats.gap(cost.gap)} above the best{scope}")
         if cost.policy_cost > 0 and cost.is_optimised:
             saving = 1 - cost.cost / cost.policy_cost

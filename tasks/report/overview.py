@@ -283,6 +283,8 @@ def order_cost(view: RunView) -> OrderCost:
         schedules[name].sum(skipna=False, min_count=1)
         for name in ("cost", "policy_cost", "lower_bound")
     )
+    # Their lots are sized for the whole network, so the proof takes them as given.
+    bound += schedules["network_gap"].sum()
     saved_by_rule = (schedules["cost"] - schedules["policy_cost"]).sort_values(ascending=False)
     reasons = schedules["policy_cheaper_reason"][saved_by_rule.index].dropna().tolist()
     # A run of an earlier release gives no reason, but counts these days.
@@ -291,7 +293,7 @@ def order_cost(view: RunView) -> OrderCost:
         cost=cost,
         policy_cost=policy_cost,
         reason=reasons[0] if reasons else None,
-        gap=cost / bound - 1 if bound > 0 else math.nan,
+        gap=max(cost / bound - 1, 0) if bound > 0 else math.nan,
         is_optimised=bool((schedules["method"] == "optimised").any()),
         coordination=saving(view),
     )

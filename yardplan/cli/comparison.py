@@ -21,7 +21,7 @@ _ORDER_TOTALS = {
     "proposals_per_year": "Orders a year",
     "transfers_per_year": "Of which transfers",
     "make_orders_per_year": "Of which make orders",
-    "order_value_per_year": "Value of the priced ones",
+    "order_value_per_year": "Value of the priced purchases",
     "materials_running_out": "Materials that run out",
     "overfull_days": "Days that a yard overflows",
 }

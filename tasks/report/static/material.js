@@ -145,11 +145,11 @@ function materialNotices(row) {
         `Another ${amount(row.blocked_stock)} ${row.unit} is blocked. It takes space, and is not counted on.`,
       ),
     row.held_up_until >= 0 &&
-      Number.isNaN(row.runs_out_on) &&
+      !["sender", "part"].includes(row.stockout_cause) &&
       notice(
         "warn",
         bold(`${row.kind === "make" ? "A part" : row.from_site_id} is short. `),
-        `Its orders up to ${day(row.held_up_until)} are cut or come later.`,
+        `The ${context.kinds[row.kind].order}s due up to ${day(row.held_up_until)} are cut or come later.`,
       ),
     row.demand_per_day === 0 && notice("", "No demand is expected for it."),
   ];
@@ -296,6 +296,8 @@ function fitParts(row, fits, histograms) {
     const histogram = histograms.find(
       (entry) => entry.variable === variable && entry.observed_share.length,
     );
+    if (variable === "demand" && isOnlyDrawnOn(row))
+      return part(title, paragraph("It varies as the use at the stages that it supplies does."));
     const drawing = histogram
       ? histogramChart(title, histogram, fit, unit, planned)
       : emptyNote("No history of its own to draw.");

@@ -1,6 +1,9 @@
 // A material's plan in plain words. `row` is its row of the plan, and `master` its master data.
 
 const TAKES = { transfer: "The transfer", make: "Making it" };
+const isPlaced = (row) => row.net_lead_time_days >= 0;
+const isDrawnOn = (row) => isPlaced(row) && row.dependent_demand > 0;
+const isOnlyDrawnOn = (row) => isDrawnOn(row) && row.dependent_demand > 0.999 * row.demand;
 
 function safetyStockReason(row, master, demandFit) {
   const inUnit = (value) => `${amount(value)} ${row.unit}`;
@@ -13,8 +16,9 @@ function safetyStockReason(row, master, demandFit) {
   const shortages = `Demand then leaves it short before ${percent(row.demand_risk)} of its receipts.`;
   const reasons = {
     demand_quantile: () => [
-      variationReason(row),
+      isPlaced(row) ? placementReason(row) : variationReason(row),
       demandFit?.source === "demand_plan" &&
+        !isOnlyDrawnOn(row) &&
         bold(
           " It has no history of use, so this rests on the demand plan alone, and the true risk may be higher.",
         ),
@@ -58,15 +62,16 @@ function variationReason(row) {
   return `${window}, use can run above the plan. The chance that it does so by more than this reserve is ${percent(row.demand_risk)}, the risk that you accept.`;
 }
 
-function placementReason({ net_lead_time_days: covered, service_time_days: wait, dependent_demand }) {
+function placementReason(row) {
+  const { net_lead_time_days: covered, service_time_days: wait } = row;
   return [
-    "Safety stock is placed where it costs the network least. This stage covers ",
-    bold(covered > 0 ? duration(covered) : "none"),
-    " of the lead time.",
-    dependent_demand > 0 &&
-      (wait > 0
-        ? ` The stages that draw on it cover ${duration(wait)} of waiting for it.`
-        : " The stages that draw on it count on being served at once."),
+    "Safety stock is placed where it costs the network least. ",
+    covered > 0
+      ? `This stage covers ${duration(covered)} of the time that supply takes. `
+      : "This stage covers none of the time that supply takes. ",
+    isDrawnOn(row) && wait > 0 && `The stages that draw on it cover ${duration(wait)} for it. `,
+    !isOnlyDrawnOn(row) &&
+      `The reserve is set to leave it short before ${percent(row.demand_risk)} of its receipts, the risk that you accept.`,
   ];
 }
 
@@ -117,6 +122,7 @@ function serviceReason(row) {
     `, against ${percent(row.promised_risk)} accepted. `,
     // Rounded down: 99.97% is not all.
     `${percent(Math.floor(row.fill_rate * 1000 + 1e-9) / 1000)} of demand was met from stock.`,
+    isPlaced(row) && " Each stage of the network is simulated by itself.",
     row.early_wait_days >= 0.05 &&
       ` Orders came ${duration(row.early_wait_days)} early on average.`,
   ];
@@ -127,9 +133,8 @@ function reasons(row, master, demandFit) {
   const hasOrders = row.orders > 0;
   return [
     row.safety_stock >= 0 && ["Why this safety stock", safetyStockReason(row, master, demandFit)],
-    row.net_lead_time_days >= 0 && ["Its part in the network", placementReason(row)],
     hasOrders && ["Why this often", intervalReason(row, master)],
     hasOrders && ["Why this early", leadTimeReason(row)],
-    row.cycles > 0 && ["How well it holds", serviceReason(row)],
+    row.cycles > 0 && !isOnlyDrawnOn(row) && ["How well it holds", serviceReason(row)],
   ].filter(Boolean);
 }
