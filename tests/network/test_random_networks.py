@@ -57,7 +57,13 @@ def test_demand_is_own_use_and_what_the_orders_draw(planned):
     files, _, result = planned
     plan = pd.DataFrame(files["demand_plan"])
     own = plan[plan["period_end"] < day(HORIZON_DAYS)].groupby(KEY)["quantity"].sum()
-    expected = own.add(drawn(result.tables["orders"], files["recipes"]), fill_value=0)
+    # What was placed today has yet to leave its givers' stock.
+    placed = [row for row in files["decisions"] if row["decision"] == "placed"]
+    placed = pd.DataFrame(placed, columns=[*KEY, "quantity"]).assign(release_on=pd.Timestamp(AS_OF))
+    placed = placed.merge(result.tables["outlook"][[*KEY, "kind", "from_site_id"]])
+    orders = pd.concat([result.tables["orders"], placed], ignore_index=True)
+    orders = orders.astype({"quantity": float})
+    expected = own.add(drawn(orders, files["recipes"]), fill_value=0)
     demand = result.tables["outlook"].set_index(KEY)["demand"]
     assert demand[demand > 0].to_dict() == pytest.approx(expected[expected > 0].to_dict())
 

@@ -10,7 +10,7 @@ from yardplan.records.columns import Columns
 from yardplan.settings import Settings
 from yardplan.tasks.orders.group import Group
 from yardplan.tasks.orders.lot_sizing.optimise import fingerprint_of
-from yardplan.tasks.orders.netting.requirements import gross_requirements
+from yardplan.tasks.orders.netting.requirements import gross_requirements, next_receipts
 from yardplan.tasks.orders.netting.supply import Supply
 from yardplan.tasks.orders.projection.stock import project
 
@@ -21,6 +21,8 @@ class Balances(Columns):
 
     # At the day's end, without settled deliveries, what those draw, and any new purchase.
     stock: Floats
+    # What has expired overnight. It is not in `stock`.
+    expired: Floats
     safety_stock: Floats
     can_receive: Bools
     # By member: of its yard group's whole problem.
@@ -33,13 +35,17 @@ def balances_of(group: Group, demand: Floats, settings: Settings) -> Balances:
     arrival_day, no = gross.open_orders.expected_day, np.zeros(len(demand), bool)
     own_use = gross.demand - gross.by_day(gross.draws)
     change = gross.scheduled(arrival_day)[:, :-1] + gross.assumed + gross.fixed - own_use
+    expired = np.zeros(change.shape)
     if (gross.items.life_days <= gross.horizon_days).any() or len(gross.lots):
         supply = Supply(gross.by_day(gross.settled), arrival_day, arrival_day, no, no)
-        change[:, 1:] -= project(replace(gross, loses_unmet_demand=False), supply).expired[:, :-1]
+        expired[:, 1:] = project(replace(gross, loses_unmet_demand=False), supply).expired[:, :-1]
     digest = hashlib.sha256(fingerprint_of(gross, settings).encode()).digest()
+    undelayed = replace(gross.items, held_up_day=0 * gross.items.held_up_day)
+    next_receipt = next_receipts(undelayed, gross.workdays, gross.horizon_days)
     return Balances(
-        gross.stock.usable[:, None] + change.cumsum(axis=1),
+        gross.stock.usable[:, None] + (change - expired).cumsum(axis=1),
+        expired,
         gross.safety_stock,
-        gross.next_receipt[:, :-1] == np.arange(gross.horizon_days),
+        next_receipt[:, :-1] == np.arange(gross.horizon_days),
         np.full(len(demand), int.from_bytes(digest[:7])),
     )

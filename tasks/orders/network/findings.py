@@ -16,33 +16,28 @@ def held_up_orders(situation: Situation, results: Results) -> list[Finding]:
     runs_out = (outlook.stockout_day < items.held_up_day) & (
         outlook.last_stockout_day >= items.terms.earliest_day
     )
+    supplied_day = np.maximum(items.terms.earliest_day, items.held_up_day)
 
-    def message(row: int) -> str:
+    def scarcest_giver(row: int) -> str:
+        """The emptiest, and of those the last to be supplied."""
         own = arcs.of_items(parameters.item_of_row[[row]])[1]
         givers = parameters.row_of_item[own.giver]
-        # The emptiest of those that cannot be supplied at once.
         left = outlook.lowest[givers].clip(0) / np.maximum(own.quantity_per_unit, 1e-100)
-        order = np.lexsort(
-            (
-                -items.terms.earliest_day[givers],
-                ~results.items.stock.is_counted[givers],
-                left // max(items.terms.multiple[row], 1e-6),
-                givers < 0,
-            )
-        )
-        until = items.held_up_day[row]
-        rest = (
-            f"is due by {day(until)}"
-            if until < parameters.horizon_days
-            else "is not due within the horizon"
-        )
+        least = max(items.terms.multiple[row], items.demand_per_day[row], 1e-6)
+        order = np.lexsort((-supplied_day[givers], left // least, givers < 0))
+        return parameters.names(givers[order[:1]])
+
+    def message(row: int) -> str:
+        until, giver = items.held_up_day[row], scarcest_giver(row)
+        rest = "The rest is not due within the horizon."
+        if until < parameters.horizon_days:
+            rest = f"The rest is due by {day(until)}."
         outcome = "It does not run out for that."
         if runs_out[row]:
-            outcome = f"It runs out on {day(outlook.stockout_day[row])}: hurry that, or use less."
-        return (
-            f"{parameters.names(givers[order[:1]])} has too little for all that is asked of it, so "
-            f"what it is to get from there is cut or waits, and the rest {rest}. {outcome}"
-        )
+            outcome = (
+                f"It runs out on {day(outlook.stockout_day[row])}: hurry {giver}, or use less."
+            )
+        return f"Its orders are cut or wait, as {giver} has too little for all. {rest} {outcome}"
 
     rows = np.flatnonzero(items.held_up_day > 0)
     rows = rows[np.argsort(outlook.stockout_day[rows], kind="stable")]

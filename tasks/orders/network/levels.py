@@ -23,6 +23,7 @@ from yardplan.tasks.orders import batching
 from yardplan.tasks.orders.group import Group, net_and_size_lots
 from yardplan.tasks.orders.netting.requirements import Steering, gross_requirements
 from yardplan.tasks.orders.network.balances import Balances, balances_of
+from yardplan.tasks.orders.network.catching_up import bring_forward
 from yardplan.tasks.orders.network.links import Links, draw_rows
 from yardplan.tasks.orders.network.shortages import Shipping
 from yardplan.tasks.orders.network.steering import steer
@@ -33,7 +34,7 @@ from yardplan.tasks.orders.situation import Situation
 from yardplan.tasks.orders.sourcing.offers import quickest_terms
 from yardplan.tasks.orders.tables import with_kinds
 
-_MOST_ROUNDS = 10
+_MOST_ROUNDS, _CATCH_UPS = 10, 2
 
 
 def with_network(
@@ -134,6 +135,7 @@ class _Network:
         guess, steering = steer(links, balances, self._published())
         self.delivery = guess * is_open[:, None]
         supplied_from, planned_for = self._supplied_from(), np.full(self.delivery.shape, np.nan)
+        catch_ups = 0
         for turn in count():
             is_open = ~self.is_bought & (turn < _MOST_ROUNDS)
             for level in np.unique(links.level[is_open]).tolist():
@@ -144,7 +146,11 @@ class _Network:
                     planned_for[is_chosen] = drawn[is_chosen]
             balances = self.balances()
             shipping = Shipping(links, balances, supplied_from, self.delivery, self.held_up_day)
-            if not shipping.share_out():
+            if shipping.share_out():
+                continue
+            # The givers must be planned again after it.
+            catch_ups += 1
+            if catch_ups > _CATCH_UPS or turn + 1 >= _MOST_ROUNDS or not bring_forward(shipping):
                 break
         return balances
 

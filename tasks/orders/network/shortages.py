@@ -8,22 +8,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from yardplan.records.arrays import Bools, Floats, Ints
+from yardplan.records.arrays import Bools, Floats, Ints, sums_before
 from yardplan.tasks.orders.network.balances import Balances
 from yardplan.tasks.orders.network.links import Links
 from yardplan.tasks.orders.parameters.terms import rounded, whole_above, whole_below
 
 # Of a day's use: the smallest part of an order that is ever sent.
-_LEAST_SHARE = 0.05
+LEAST_SHARE = 0.05
 
 
 @dataclass(frozen=True)
 class Shipping:
-    """By member. `share_out` changes the last two in place."""
+    """By member. The last two are changed in place."""
 
     links: Links
     balances: Balances
-    # From this day on a purchase can meet any draw. The horizon's end for what is not bought.
+    # From this day on a purchase can meet any draw. It is NEVER for what is not bought.
     supplied_from: Ints
     delivery: Floats
     # The due day of its last order that had to wait, or 0.
@@ -36,109 +36,121 @@ class Shipping:
         drawn = links.drawn(self.delivery)
         for level in range(links.level.max(initial=0), 0, -1):
             givers = np.flatnonzero(links.level == level)
-            available = self._available(givers)
-            is_short = (drawn[givers].cumsum(axis=1) > available + noise[givers, None]).any(axis=1)
-            for giver, own in zip(givers[is_short], available[is_short], strict=True):
-                self._share(giver, own, drawn, noise[giver])
-            if is_short.any():
+            available, is_fresh_start = self._available(givers, drawn[givers])
+            is_over = drawn[givers].cumsum(axis=1) > available + noise[givers, None]
+            for line in np.flatnonzero(is_over.any(axis=1)).tolist():
+                receivers = _Receivers(self, givers[line], drawn)
+                receivers.share(available[line], is_fresh_start[line], noise[givers[line]])
+            if is_over.any():
                 before, drawn = drawn, links.drawn(self.delivery)
                 was_cut |= not np.allclose(before, drawn, 1e-10, 0)
         return was_cut
 
-    def _stock(self, members: Ints, delivery: Floats) -> Floats:
-        """Without what is drawn. Use that was lost need not be made up."""
+    def stock(self, members: Ints, delivery: Floats, may_lose: Bools | bool = True) -> Floats:
+        """Without what is drawn. Use that was lost on the days that `may_lose` is not made up."""
         stock = self.balances.stock[members] + delivery.cumsum(axis=1)
         if self.links.situation.position.loses_unmet_demand:
-            stock[:, 1:] -= np.minimum.accumulate(stock.clip(max=0), axis=1)[:, :-1]
+            stock[:, 1:] -= np.minimum.accumulate(stock.clip(max=0) * may_lose, axis=1)[:, :-1]
         return stock
 
-    def _available(self, givers: Ints) -> Floats:
-        """By giver and day: the most that may have been drawn by then."""
-        stock = self._stock(givers, self.delivery[givers]).clip(0)
-        stock[np.arange(stock.shape[1]) >= self.supplied_from[givers, None]] = np.inf
-        return np.minimum.accumulate(stock[:, ::-1], axis=1)[:, ::-1]
+    def _available(self, givers: Ints, drawn: Floats) -> tuple[Floats, Bools]:
+        """By giver and day: the most that may have been drawn by then, and whether it is a fresh
+        start, on which nothing would be gained from a cut of earlier draws.
 
-    def _share(self, giver: int, available: Floats, drawn: Floats, noise: float) -> None:
-        links, days = self.links, len(available)
+        That is so after an expiry, and on the day of the first receipt of a giver without a count:
+        until then, all that it needs is assumed to be there.
+        """
+        position, rows = self.links.situation.position, self.links.rows[givers]
+        day, is_counted = np.arange(drawn.shape[1]), position.stock.is_counted[rows]
+        assumed_days = (position.items.terms.unrefused_day[rows] * ~is_counted)[:, None]
+        is_fresh_start = (self.balances.expired[givers] > 0) | (day == assumed_days)
+        settled = np.maximum.accumulate(sums_before(drawn)[:, :-1] * is_fresh_start, axis=1)
+        most = np.maximum(self.stock(givers, self.delivery[givers]), settled)
+        most[(day < assumed_days) | (day >= self.supplied_from[givers, None])] = np.inf
+        return np.minimum.accumulate(most[:, ::-1], axis=1)[:, ::-1], is_fresh_start
+
+
+class _Receivers:
+    """All that draw on one giver. Matrices are by receiver and due day."""
+
+    def __init__(self, shipping: Shipping, giver: int, drawn: Floats) -> None:
+        links, days = shipping.links, drawn.shape[1]
         arcs = links.arcs[links.arcs.giver == giver]
         members, of = np.unique(arcs.item, return_inverse=True)
-        items = links.situation.parameters.items[links.rows[members]]
-        by_release = np.zeros((len(members), days))
-        np.add.at(by_release, of, arcs.rates_by_day(days))
-        release, can_receive = links.release_day[members], self.balances.can_receive[members]
-        rate, delivery = np.take_along_axis(by_release, release, axis=1), self.delivery[members]
-        passed_on, day = drawn[members].cumsum(axis=1), np.arange(days)
-        safety_stock = self.balances.safety_stock[members]
-        # Without a count, what it takes until its first receipt is assumed to be there.
-        own = links.situation.position
-        assumed_days = (
-            own.items.terms.unrefused_day[links.rows[giver]]
-            * ~own.stock.is_counted[links.rows[giver]]
-        )
-        low = np.maximum(safety_stock - items.demand_per_day[:, None], safety_stock.clip(max=0))
+        rate_by_release = np.zeros((len(members), days))
+        np.add.at(rate_by_release, of, arcs.rates_by_day(days))
+        self.shipping, self.members = shipping, members
+        self.items = links.situation.parameters.items[links.rows[members]]
+        self.release_day, self.delivery = links.release_day[members], shipping.delivery[members]
+        self.rate = np.take_along_axis(rate_by_release, self.release_day, axis=1)
+        self.passed_on = drawn[members].cumsum(axis=1)
+        self.safety_stock = shipping.balances.safety_stock[members]
+
+    def share(self, available: Floats, is_fresh_start: Bools, noise: float) -> None:
+        """Takes one stretch of days after another, in each of which no more comes to the giver."""
+        release_day, days = self.release_day, len(available)
+        fresh_since = np.maximum.accumulate(np.arange(days) * is_fresh_start)
         while True:
-            taken = np.bincount(release.ravel(), (rate * delivery).ravel(), days).cumsum()
-            if assumed_days:
-                available = np.maximum(available, taken[min(assumed_days, days) - 1])
-            if not (is_over := taken > available + noise).any():
+            taken = np.bincount(release_day.ravel(), (self.rate * self.delivery).ravel(), days)
+            if not (is_over := taken.cumsum() > available + noise).any():
                 break
-            # The days on which just this much is there.
-            there = available[is_over.argmax()]
-            first, end = (
-                available.searchsorted(there),
-                available.searchsorted(there + noise / 2, "right"),
-            )
-            first = max(first, assumed_days)
-            is_asked = (release >= first) & (release < end) & (rate > 0)
-            asked, can_follow = delivery * is_asked, can_receive & (release >= end)
-            delivery -= asked
-            stock = self._stock(members, delivery) - passed_on
-            is_exposed = _from_first(asked > 0) & ~_from_first(can_follow)
-            without = self.balances.stock[members] + delivery.cumsum(axis=1) - passed_on
-            without += ((stock - without) * ~_from_first(asked > 0)).max(axis=1, keepdims=True)
-            steps = [
-                (level - without).max(axis=1, where=is_exposed, initial=0)
-                for level in (safety_stock.clip(max=0), safety_stock)
-            ]
-            granted = _granted(
-                there - (taken[first - 1] if first else 0.0),
-                np.column_stack([*steps, asked.sum(axis=1)]).clip(
-                    0, asked.sum(axis=1, keepdims=True)
-                ),
-                (rate * (asked > 0)).max(axis=1),
-                items.terms.multiple,
-            )
-            kept = (granted[:, None] - (asked.cumsum(axis=1) - asked)).clip(0, asked)
-            # Less than a day's use is worth an order only against a stock-out.
-            least = items.demand_per_day * np.where(steps[0] > 0, _LEAST_SHARE, 1) + items.noise
-            kept *= kept >= np.minimum(least[:, None], asked - items.noise[:, None])
-            delivery += kept
-            # The rest comes when it is needed, or with the next order.
-            rest = (asked - kept).sum(axis=1)
-            is_low = self._stock(members, delivery) - passed_on < low - items.noise[:, None]
-            is_due = _from_first(is_low & _from_first(can_follow))
-            last_chance = (day * (can_follow & ~np.pad(is_due, ((0, 0), (1, 0)))[:, :-1])).max(
-                axis=1
-            )
-            next_order = np.where(can_follow & (delivery > 0), day, days).min(axis=1)
-            due_day = np.where(is_due.any(axis=1), np.minimum(last_chance, next_order), next_order)
-            follows = np.flatnonzero((rest > items.noise) & (due_day < days))
-            delivery[follows, due_day[follows]] += rest[follows]
-            cut = members[rest > 0]
-            self.held_up_day[cut] = np.maximum(self.held_up_day[cut], due_day[rest > 0])
-        self.delivery[members] = rounded(delivery)
+            there = available[day := is_over.argmax()]
+            first = max(available.searchsorted(there), fresh_since[day])
+            end = available.searchsorted(there + noise / 2, "right")
+            asked = self.delivery * ((release_day >= first) & (release_day < end) & (self.rate > 0))
+            can_follow = self.shipping.balances.can_receive[self.members] & (release_day >= end)
+            self.delivery -= asked
+            kept = self._kept(asked, can_follow, there - taken[:first].sum())
+            self.delivery += kept
+            self._send_later((asked - kept).sum(axis=1), can_follow)
+        self.shipping.delivery[self.members] = rounded(self.delivery)
+
+    def _stock(self, may_lose: Bools | bool = True) -> Floats:
+        return self.shipping.stock(self.members, self.delivery, may_lose) - self.passed_on
+
+    def _kept(self, asked: Floats, can_follow: Bools, there: float) -> Floats:
+        """The parts of the orders that go as they were asked for, the earliest first."""
+        items, total, has_asked = self.items, asked.sum(axis=1), _from_first(asked > 0)
+        stock, is_exposed = self._stock(~has_asked), has_asked & ~_from_first(can_follow)
+        for_use, for_safety = (
+            (level - stock).max(axis=1, where=is_exposed, initial=0).clip(max=total)
+            for level in (self.safety_stock.clip(max=0), self.safety_stock)
+        )
+        rate = (self.rate * (asked > 0)).max(axis=1)
+        granted = _granted(there, [for_use, for_safety, total], rate, items.terms.multiple)
+        kept = (granted[:, None] - sums_before(asked)[:, :-1]).clip(0, asked)
+        # Less than a day's use is worth an order only against a stock-out.
+        least = items.demand_per_day * np.where(for_use > 0, LEAST_SHARE, 1) + items.noise
+        return np.asarray(kept * (kept >= np.minimum(least[:, None], asked - items.noise[:, None])))
+
+    def _send_later(self, rest: Floats, can_follow: Bools) -> None:
+        """With the next order, or sooner if the safety stock would lack more than a day's use."""
+        items, days, safety_stock = self.items, can_follow.shape[1], self.safety_stock
+        low = np.maximum(safety_stock - items.demand_per_day[:, None], safety_stock.clip(max=0))
+        is_low = (self._stock() < low - items.noise[:, None]) & _from_first(can_follow)
+        day, low_day = np.arange(days), _first_day(is_low)
+        last_chance = (day * (can_follow & (day <= low_day[:, None]))).max(axis=1)
+        due_day = _first_day(can_follow & (self.delivery > 0))
+        due_day = np.where(low_day < days, np.minimum(last_chance, due_day), due_day)
+        follows = np.flatnonzero((rest > items.noise) & (due_day < days))
+        self.delivery[follows, due_day[follows]] += rest[follows]
+        np.maximum.at(self.shipping.held_up_day, self.members, due_day * (rest > 0))
 
 
 def _from_first(is_so: Bools) -> Bools:
     return np.logical_or.accumulate(is_so, axis=1)
 
 
-def _granted(there: float, steps: Floats, rate: Floats, multiple: Floats) -> Floats:
-    """By receiver, in its multiples. `steps` has a column for each of its rising claims."""
+def _first_day(is_so: Bools) -> Ints:
+    """The horizon's end, if there is none."""
+    return np.where(is_so.any(axis=1), is_so.argmax(axis=1), is_so.shape[1])
+
+
+def _granted(there: float, claims: list[Floats], rate: Floats, multiple: Floats) -> Floats:
+    """By receiver, in its multiples. Of the rising claims, the first that fails is shared."""
     step, granted = np.where(multiple > 0, multiple, 1.0), np.zeros(len(rate))
-    for claim in steps.T:
-        claim = np.where(multiple > 0, whole_above(claim / step) * step, claim)
-        more = (claim - granted).clip(0)
+    for claim in claims:
+        more = (np.where(multiple > 0, whole_above(claim / step) * step, claim) - granted).clip(0)
         left = max(there - rate @ granted, 0.0)
         if rate @ more <= left:
             granted += more
@@ -146,6 +158,7 @@ def _granted(there: float, steps: Floats, rate: Floats, multiple: Floats) -> Flo
         share = more * left / (rate @ more)
         whole = np.where(multiple > 0, whole_below(share / step) * step, share)
         granted += whole
+        # What rounding has left goes to those that lost most by it.
         for receiver in np.argsort((whole - share) / step, kind="stable").tolist():
             is_open = multiple[receiver] > 0 and whole[receiver] < more[receiver]
             if is_open and rate @ granted + rate[receiver] * step[receiver] <= there * (1 + 1e-12):

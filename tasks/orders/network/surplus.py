@@ -1,13 +1,14 @@
 """Moves stock that one site will not need to a site that would otherwise buy."""
 
 import heapq
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from yardplan.records.arrays import Bools, Floats, filled
+from yardplan.records.arrays import Bools, Floats, Ints, filled
 from yardplan.records.inputs import ANY_DAY
 from yardplan.records.network import YEAR_DAYS, surplus_lanes
 from yardplan.tasks.orders.network.echelons import LEAST_HOLDING_SHARE
@@ -30,65 +31,97 @@ class Transfer:
     shortfall: float
 
 
+@dataclass
+class _Lane:
+    # The sender as a member of the network, and as an item.
+    sender: int
+    from_item: int
+    lead_days: int
+    order_cost: float
+    # Against buying.
+    saving_per_unit: float
+    is_whole: bool
+    due_days: Ints
+    latest: Transfer | None = None
+
+
 def surplus_transfers(
     links: Links, stock: Floats, safety_stock: Floats, has_orders: Bools
 ) -> list[Transfer]:
     """`stock` is by member and day, after all draws and without new orders.
 
     A site can spare what it does not need for a year. Whoever runs low first gets a usual lot, and
-    so on. A lot joins the one before it where holding it costs less than another transfer.
+    so on.
     """
-    situation, parameters = links.situation, links.situation.parameters
-    items, days, need = parameters.items[links.rows], parameters.horizon_days, safety_stock - stock
-    idle = np.minimum(-need, stock).min(axis=1) - items.demand_per_day * max(YEAR_DAYS - days, 0)
-    idle *= situation.position.stock.is_counted[links.rows] & ~items.is_managed & ~has_orders
-    lanes = _lanes_by_member(links, idle > items.noise, need.max(axis=1) > items.noise)
-    capacity = parameters.groups["capacity"].to_numpy(float)[parameters.labels["group"]][links.rows]
-    may_join = (np.isinf(capacity) | (items.space_per_unit == 0)) & (items.life_days == NEVER)
-    holding, transfers, latest = items.holding_cost_per_day, [], dict[int, Transfer]()
+    moves = _Moves(links, stock, safety_stock, has_orders)
+    noise = moves.items.noise
+    lanes = _lanes_by_member(links, moves.idle > noise, moves.need.max(axis=1) > noise)
+    waiting = sorted((moves.needed_day(member), member) for member in lanes)
+    while waiting and waiting[0][0] < NEVER:
+        day, member = heapq.heappop(waiting)
+        if any(moves.send_lot(member, day, lane) for lane in lanes[member]):
+            heapq.heappush(waiting, (moves.needed_day(member), member))
+    return moves.transfers
 
-    def needed_day(member: int) -> int:
-        is_low = need[member] > items.noise[member]
+
+class _Moves:
+    """The transfers so far, and by member what is still idle, or needed by each day."""
+
+    def __init__(
+        self, links: Links, stock: Floats, safety_stock: Floats, has_orders: Bools
+    ) -> None:
+        parameters, is_counted = (
+            links.situation.parameters,
+            links.situation.position.stock.is_counted,
+        )
+        self.rows, self.transfers = links.rows, list[Transfer]()
+        self.items = items = parameters.items[links.rows]
+        self.need, self.safety_stock = safety_stock - stock, safety_stock
+        later_use = items.demand_per_day * max(YEAR_DAYS - parameters.horizon_days, 0)
+        self.idle = np.minimum(-self.need, stock).min(axis=1) - later_use
+        self.idle *= is_counted[links.rows] & ~items.is_managed & ~has_orders
+        capacity = parameters.groups["capacity"].to_numpy(float)[parameters.labels["group"]]
+        has_room = np.isinf(capacity[links.rows]) | (items.space_per_unit == 0)
+        self.may_come_early = has_room & (items.life_days == NEVER)
+
+    def needed_day(self, member: int) -> int:
+        is_low = self.need[member] > self.items.noise[member]
         return int(is_low.argmax()) if is_low.any() else NEVER
 
-    def take(member: int, day: int, lane: Any) -> float:
-        """The quantity that comes along this lane."""
+    def send_lot(self, member: int, needed_day: int, lane: _Lane) -> bool:
+        """False if the sender has nothing left, or too little to pay for a transfer."""
+        items, need = self.items, self.need[member]
         lot_days = max(int(min(items.interval_days[member], items.life_days[member])), 1)
-        wanted, spare = need[member, day : day + lot_days].max(), idle[lane.sender]
+        wanted, spare = need[needed_day : needed_day + lot_days].max(), self.idle[lane.sender]
         if lane.is_whole:
             wanted, spare = whole_above(wanted), whole_below(spare + items.noise[lane.sender])
         if (quantity := float(min(wanted, spare))) <= items.noise[member]:
-            return 0.0
-        due_day = int(lane.due_days[max(lane.due_days.searchsorted(day, "right") - 1, 0)])
-        added = max(holding[member] - holding[lane.sender], LEAST_HOLDING_SHARE * holding[member])
-        last, saved = latest.get(lane.Index), items.terms.order_cost[member] * (quantity >= wanted)
-        is_cheap = last and added * quantity * (due_day - last.day) <= lane.order_cost
-        if last and (last.day == due_day or (may_join[member] and is_cheap)):
-            last.quantity += quantity
-        elif lane.order_cost <= quantity * lane.saving_per_unit + saved:
-            shortfall = max((need[member] - safety_stock[member])[due_day - 1], 0.0) * (
-                day < due_day
-            )
-            terms = lane.from_item, lane.lead_days, lane.order_cost
-            transfers.append(
-                Transfer(links.rows[member], *terms, due_day, day, quantity, shortfall)
-            )
-            latest[lane.Index] = transfers[-1]
+            return False
+        day = int(lane.due_days[max(lane.due_days.searchsorted(needed_day, "right") - 1, 0)])
+        saved_order_cost = items.terms.order_cost[member] * (quantity >= wanted)
+        if lane.latest and self._may_join(member, lane, quantity, day - lane.latest.day):
+            lane.latest.quantity += quantity
+        elif lane.order_cost <= quantity * lane.saving_per_unit + saved_order_cost:
+            backlog = max(need[day - 1] - self.safety_stock[member, day - 1], 0.0)
+            terms = self.rows[member], lane.from_item, lane.lead_days, lane.order_cost
+            lane.latest = Transfer(*terms, day, needed_day, quantity, backlog * (needed_day < day))
+            self.transfers.append(lane.latest)
         else:
-            return 0.0
-        idle[lane.sender] -= quantity
-        return quantity
+            return False
+        self.idle[lane.sender] -= quantity
+        need -= quantity
+        return True
 
-    waiting = sorted((needed_day(member), member) for member in lanes)
-    while waiting and waiting[0][0] < NEVER:
-        day, member = heapq.heappop(waiting)
-        if quantity := next(filter(None, (take(member, day, lane) for lane in lanes[member])), 0):
-            need[member] -= quantity
-            heapq.heappush(waiting, (needed_day(member), member))
-    return transfers
+    def _may_join(self, member: int, lane: _Lane, quantity: float, days_early: int) -> bool:
+        """A lot joins the one before it where holding it costs less than another transfer."""
+        here, there = self.items.holding_cost_per_day[[member, lane.sender]]
+        holding_cost = max(here - there, LEAST_HOLDING_SHARE * here) * quantity * days_early
+        return not days_early or bool(
+            self.may_come_early[member] and holding_cost <= lane.order_cost
+        )
 
 
-def _lanes_by_member(links: Links, has_idle: Bools, has_need: Bools) -> dict[Any, list[Any]]:
+def _lanes_by_member(links: Links, has_idle: Bools, has_need: Bools) -> dict[int, list[_Lane]]:
     """Those that are of use and cost less than buying, the cheapest first."""
     inputs, parameters = links.situation.inputs, links.situation.parameters
     lanes, row_of_item = surplus_lanes(inputs), parameters.row_of_item
@@ -105,24 +138,28 @@ def _lanes_by_member(links: Links, has_idle: Bools, has_need: Bools) -> dict[Any
         is_whole=master["unit"].map(is_indivisible).to_numpy(),
     )
     lanes = lanes[has_idle[sender] & has_need[member] & (lanes["saving_per_unit"] > 0)]
+    lanes = lanes.sort_values(["cost_per_unit", "order_cost", "lead_days"], kind="stable")
+    by_member = defaultdict(list)
+    names = ["sender", "from_item", "lead_days", "order_cost", "saving_per_unit", "is_whole"]
+    terms: list[Any] = lanes[names].to_dict("records")
+    for receiver, own, days in zip(lanes["member"], terms, _due_days(links, lanes), strict=True):
+        if len(days):
+            by_member[receiver].append(_Lane(**own, due_days=days))
+    return by_member
+
+
+def _due_days(links: Links, lanes: pd.DataFrame) -> list[Ints]:
+    """For each lane, the days within the horizon on which a transfer can arrive."""
     if lanes.empty:
-        return {}
-    workdays, days, lead_days = (
-        parameters.workdays,
-        parameters.horizon_days,
-        lanes["lead_days"].to_numpy(),
-    )
+        return []
+    parameters, lead_days = links.situation.parameters, lanes["lead_days"].to_numpy()
+    workdays, days = parameters.workdays, parameters.horizon_days
     receipts = workdays.next_receipts(lead_days, np.full(len(lanes), ANY_DAY), days)
-    first_days = first_releases(inputs, workdays)[lanes["item"]] + lead_days
-    due_days = [
-        np.unique(own[first:][own[first:] < days])
+    first_days = first_releases(links.situation.inputs, workdays)[lanes["item"]] + lead_days
+    return [
+        np.unique(own[(own >= first) & (own < days)])
         for own, first in zip(receipts, first_days, strict=True)
     ]
-    lanes = lanes.assign(due_days=pd.Series(due_days, lanes.index, object))[
-        [len(own) > 0 for own in due_days]
-    ]
-    lanes = lanes.sort_values(["cost_per_unit", "order_cost", "lead_days"], kind="stable")
-    return {member: list(own.itertuples()) for member, own in lanes.groupby("member")}
 
 
 def with_transfers(situation: Situation, transfers: list[Transfer]) -> Situation:

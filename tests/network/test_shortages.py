@@ -1,0 +1,113 @@
+"""Who gets what when a giver has too little, or too much. Each material is a synthetic case."""
+
+import pytest
+
+from tests.builders import AS_OF
+from tests.network.planning import orders_of, plan
+from tests.network.rows import counts, day, lane, material, needed_once
+
+
+def daily_use(per_day, material_id, site_id):
+    period = {"period_start": AS_OF, "period_end": day(399), "quantity": 400 * per_day}
+    return {"material_id": material_id, "site_id": site_id, **period}
+
+
+@pytest.fixture(scope="module")
+def tables(tmp_path_factory):
+    """A purchase takes 20 days, and a transfer 2."""
+    shared = ("URGENT", "PACKED", "OWN_USE")
+    surplus = ("IDLE", "USED", "DEAR", "CRUMB")
+    dated = {"material_id": "FRESH", "site_id": "East", "counted_on": AS_OF, "expires_on": day(4)}
+    return plan(
+        tmp_path_factory.mktemp("shortages"),
+        materials=[
+            *(material(name, lead_time_days=20) for name in (*shared, *surplus, "FRESH", "DRY")),
+            material("URGENT", site_id="West", safety_stock=30),
+            *(material("PACKED", site_id=site, order_multiple=10) for site in ("East", "West")),
+            material("BLEND", lead_time_days=1),
+        ],
+        lanes=[
+            *(lane("Depot", site, 2, name) for name in shared for site in ("East", "West")),
+            *(lane("Depot", "East", 2, name, kind="surplus") for name in ("IDLE", "USED", "CRUMB")),
+            lane("Depot", "West", 2, "IDLE", kind="surplus"),
+            lane("Depot", "East", 2, "DEAR", kind="surplus", cost_per_unit=11),
+        ],
+        recipes=[
+            {"product_id": "BLEND", "material_id": part, "quantity_per_unit": 1}
+            for part in ("FRESH", "DRY")
+        ],
+        stock=[
+            *counts("URGENT", Depot=50, East=0, West=30),
+            *counts("PACKED", Depot=55, East=0, West=0),
+            *counts("OWN_USE", Depot=50, East=0, West=0),
+            *counts("IDLE", Depot=50, East=0, West=0),
+            *counts("USED", Depot=365 + 25, East=0),
+            *counts("DEAR", Depot=50, East=0),
+            *counts("CRUMB", Depot=4, East=0),
+            *counts("BLEND", East=0),
+            *counts("DRY", East=30),
+            dated | {"quantity": 100},
+        ],
+        demand_plan=[
+            *needed_once(40, 5, material_id="URGENT", site_id="East"),
+            *needed_once(30, 5, material_id="URGENT", site_id="West"),
+            *needed_once(70, 5, material_id="PACKED", site_id="East"),
+            *needed_once(30, 5, material_id="PACKED", site_id="West"),
+            *needed_once(40, 5, material_id="OWN_USE", site_id="East"),
+            *needed_once(35, 15, material_id="OWN_USE", site_id="Depot"),
+            *needed_once(30, 25, material_id="IDLE", site_id="West"),
+            *(
+                row
+                for name in surplus
+                for row in needed_once(40, 30, material_id=name, site_id="East")
+            ),
+            daily_use(1, "USED", "Depot"),
+            *needed_once(80, 3, material_id="BLEND", site_id="East"),
+        ],
+    )
+
+
+def sent_at_once(tables, material_id):
+    orders = orders_of(tables, material_id, "site_id")
+    return {site: quantity for site, kind, quantity, _, due in orders if due <= 5}
+
+
+def test_a_stock_out_comes_before_another_sites_safety_stock(tables):
+    assert sent_at_once(tables, "URGENT") == {"East": 40, "West": 10}
+
+
+def test_shares_are_whole_multiples_and_the_larger_remainder_is_rounded_up(tables):
+    """In proportion they would be 38.5 and 16.5."""
+    assert sent_at_once(tables, "PACKED") == {"East": 40, "West": 10}
+
+
+def test_a_giver_keeps_what_it_uses_itself_until_its_next_receipt(tables):
+    assert sent_at_once(tables, "OWN_USE") == {"East": 50 - 35}
+
+
+def test_a_lot_is_drawn_before_it_expires_as_far_as_the_other_parts_reach(tables):
+    assert orders_of(tables, "BLEND") == [("make", 30, 2, 3), ("make", 50, 20, 21)]
+    assert orders_of(tables, "FRESH") == [("buy", 50, 0, 20)]
+
+
+def test_the_part_that_holds_an_order_up_is_named(tables):
+    finding = tables["findings"].query("code == 'sender_short' and material_id == 'BLEND'")
+    assert finding["severity"].item() == "warning"
+    assert "DRY at East has too little" in finding["message"].item()
+
+
+def test_a_surplus_goes_first_to_the_site_that_needs_it_first(tables):
+    assert orders_of(tables, "IDLE", "site_id") == [
+        ("East", "buy", 20, 10, 30),
+        ("East", "transfer", 20, 28, 30),
+        ("West", "transfer", 30, 23, 25),
+    ]
+
+
+def test_a_site_keeps_a_years_use(tables):
+    assert orders_of(tables, "USED") == [("buy", 15, 10, 30), ("transfer", 25, 28, 30)]
+
+
+@pytest.mark.parametrize("material_id", ["DEAR", "CRUMB"])
+def test_a_surplus_stays_where_moving_it_costs_more_than_it_is_worth(tables, material_id):
+    assert orders_of(tables, material_id) == [("buy", 40, 10, 30)]
