@@ -109,6 +109,7 @@ def make_inputs(materials, *, yards=None, as_of=AS_OF, held_groups=None, held=()
     master = _frame(materials, MATERIALS, MATERIALS.column_names)
     supply = pd.DataFrame(materials).reindex(columns=["kind", "from_site_id"]).astype("str")
     master[list(supply)] = supply.fillna({"kind": "buy"})
+    master["has_output_plan"] = False
     master["is_demand_risk_stated"] = master["demand_risk"].notna()
     master["is_lead_time_risk_stated"] = master["lead_time_risk"].notna()
     master = master.fillna(_MATERIAL_DEFAULTS).sort_values("material_id", ignore_index=True)

@@ -65,7 +65,9 @@ def _read_tables(staging: Staging, needs_plan: bool) -> Inputs:
     lead_times, open_orders = read_orders(begin("orders"), master)
     inputs = Inputs(
         as_of=staging.run.as_of,
-        items=master.items.assign(demand_source=demand.source),
+        items=master.items.assign(
+            demand_source=demand.source, has_output_plan=demand.has_output_plan
+        ),
         yards=yards,
         demand_plan=demand.plan,
         past_plans=demand.past_plans,

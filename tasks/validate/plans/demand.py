@@ -23,23 +23,25 @@ from yardplan.tasks.validate.report import until_then
 
 @dataclass(frozen=True)
 class Demand:
-    """`Inputs.demand_plan`, `Inputs.past_plans`, each material's demand_source, and the arcs."""
+    """`Inputs.demand_plan`, `Inputs.past_plans`, `Inputs.arcs`, and two columns of the items."""
 
     plan: pd.DataFrame
     past_plans: pd.DataFrame
     source: pd.Series
     arcs: pd.DataFrame
+    has_output_plan: Bools
 
 
 def read_demand(master: Master, use: RecentUse, keeps_stock: Bools, needs_plan: bool) -> Demand:
     """Read the stock first. `keeps_stock` marks the items that need orders even without demand."""
     staging, direct, lanes = master.staging, read_plan(master, DEMAND_PLAN), lane_arcs(master)
     plan, past, has_plan = direct.laid.plan, direct.past, direct.is_mentioned
-    versions = direct.versions
+    versions, is_output = direct.versions, np.zeros(len(has_plan), bool)
     explosion = explode(master, lanes, has_plan | use.was_ever_used | keeps_stock)
     for production in explosion.productions:
         plan, past = production.added_to(plan), production.added_to_past(past)
         has_plan, versions = has_plan | production.is_used, direct.versions + production.versions
+        is_output |= production.is_output
     arcs = checked_arcs(master, lanes, *explosion.arcs)
     source = _sources(master, arcs, has_plan, use)
     is_planned = (source == "plan").to_numpy()
@@ -57,8 +59,9 @@ def read_demand(master: Master, use: RecentUse, keeps_stock: Bools, needs_plan: 
         is_part = master.items.index.isin(arcs["from_item"][arcs["kind"] == "recipe"])
         # What is drawn still lacks its own demand, if a plan of its own has run out.
         lacks_own = has_plan & ~is_part & (use.per_day > 0)
-        is_spare = master.items.index.isin(arcs["from_item"]) & ~has_plan & (use.per_day == 0)
-        is_missing = ~is_covered & ~is_forecast & ~is_spare & (lacks_own | ~is_drawn)
+        has_purpose = is_output | master.items.index.isin(arcs["from_item"])
+        needs_none = has_purpose & ~has_plan & (use.per_day == 0)
+        is_missing = ~is_covered & ~is_forecast & ~needs_none & (lacks_own | ~is_drawn)
         review.report_missing(is_missing, use.per_day)
         review.report_far_from_use(within_horizon[~is_part[within_horizon.item]], use)
     is_stale = needs_plan & (staging.horizon[0] - use.last_day > staging.policy.stale_plan_days)
@@ -76,7 +79,7 @@ def read_demand(master: Master, use: RecentUse, keeps_stock: Bools, needs_plan: 
         "demand_forecast",
         "no plan has ever covered them, so their demand is forecast from their consumption.",
     )
-    return Demand(Rows.of_periods(plan).table(), past, source, arcs)
+    return Demand(Rows.of_periods(plan).table(), past, source, arcs, is_output)
 
 
 def _sources(master: Master, arcs: pd.DataFrame, has_plan: Bools, use: RecentUse) -> pd.Series:

@@ -36,6 +36,12 @@ class Production:
     is_used: Bools
     horizon: tuple[int, int]
 
+    @property
+    def is_output(self) -> Bools:
+        """By item: whether it is itself planned to be made."""
+        products = self.recipes.products[np.unique(self.output.item[self.output.quantity > 0])]
+        return self.recipes.marked(products)
+
     def added_to(self, direct: Periods) -> Periods:
         """The demand plan `direct`, plus what the production plan uses."""
         output = self.output

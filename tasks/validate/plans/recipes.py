@@ -70,11 +70,11 @@ class Recipes:
 
     def materials_below(self, products: Iterable[str]) -> Bools:
         """By item: whether it goes into any of these products."""
-        return self._marked(self.parts_of(products))
+        return self.marked(self.parts_of(products))
 
     def first_items_below(self, products: Iterable[str]) -> Bools:
         """The same, without those that go only into other items."""
-        return self._marked(self.parts_of(products, self._item_ids))
+        return self.marked(self.parts_of(products, self._item_ids))
 
     def links(self) -> list[tuple[int, int]]:
         """Each made item with the first items below it, whether or not they form a cycle."""
@@ -86,7 +86,7 @@ class Recipes:
             for part in self.parts_of([product], self._item_ids) & self._item_ids
         ]
 
-    def _marked(self, material_ids: Iterable[str]) -> Bools:
+    def marked(self, material_ids: Iterable[str]) -> Bools:
         return self.master.items.index.isin(self.items[self.items.index.isin(list(material_ids))])
 
     def report(self, planned: Iterable[str]) -> bool:
@@ -172,7 +172,7 @@ class Recipes:
     def _affected_by(self, material_ids: Iterable[str]) -> list[str]:
         """The materials whose demand is not known if that of these is not."""
         ids, master = list(material_ids), self.master
-        is_affected = self._marked(ids) | self.materials_below(set(ids) - self._ends)
+        is_affected = self.marked(ids) | self.materials_below(set(ids) - self._ends)
         return list(master.index[is_affected & (master.items["demand_source"] != "forecast")])
 
     def _hold_bad_rows(self, needed: set[str]) -> None:

@@ -209,6 +209,7 @@ def test_planned_output_is_not_exploded_a_second_time_for_the_products_own_deman
     plan = cells(table_of(inputs, "demand_plan").round({"quantity": 6}), "material_id", "quantity")
     assert plan == [("ORE", 5475), ("SINTER", 3650)]
     assert found(inputs, "output_beside_demand")
+    assert list(inputs.items["label"][inputs.items["has_output_plan"]]) == ["SINTER at Mill"]
 
 
 def test_transfers_are_neither_use_nor_purchases(works):
