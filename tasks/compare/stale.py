@@ -6,6 +6,7 @@ from yardplan.findings import Finding
 from yardplan.records.inputs import Inputs
 from yardplan.records.results import Policy, RunResult
 from yardplan.records.sites import keys_of
+from yardplan.tables.network import NETWORK
 
 Tables = dict[str, pd.DataFrame]
 
@@ -50,7 +51,7 @@ def carry_over(
         if name in _DAY_COLUMNS:
             rows = rows[rows[_DAY_COLUMNS[name]] >= pd.Timestamp(inputs.as_of)]
         joined[name] = _appended(tables[name], rows.assign(status="stale"))
-    joined |= _with_stale_network(joined, previous, held_ids)
+    joined |= _with_stale_network(joined, previous)
     plan = joined["plan"]
     joined["yard_groups"] = _mark_stale(groups, plan[plan["yard_group"].isin(unplanned)])
     return joined
@@ -61,8 +62,8 @@ def _appended(rows: pd.DataFrame, stale: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(parts, ignore_index=True) if parts else rows
 
 
-def _with_stale_network(tables: Tables, previous: RunResult, held_ids: list[str]) -> Tables:
-    """A held material keeps its arcs, and a stale order what it was for.
+def _with_stale_network(tables: Tables, previous: RunResult) -> Tables:
+    """A stale material keeps its arcs, and a stale order what it was for.
 
     `supplier_schedules` keeps nothing, as a supplier would take an old sheet for today's.
     """
@@ -70,7 +71,8 @@ def _with_stale_network(tables: Tables, previous: RunResult, held_ids: list[str]
     if arcs.empty:
         return {}
     givers = pd.DataFrame({name: arcs[f"from_{name}"] for name in ("material_id", "site_id")})
-    arcs = arcs[keys_of(arcs).isin(held_ids) | keys_of(givers).isin(held_ids)]
+    stale = keys_of(tables["outlook"].query("status == 'stale'"))
+    arcs = arcs[keys_of(arcs).isin(stale) | keys_of(givers).isin(stale)]
     stale_ids, pegging = (
         orders["proposal_id"][orders["status"] == "stale"],
         previous.tables["pegging"],
@@ -79,7 +81,7 @@ def _with_stale_network(tables: Tables, previous: RunResult, held_ids: list[str]
     # Today's proposal of that name is another one.
     served = pegging["for_proposal_id"].where(pegging["for_proposal_id"].isin(stale_ids))
     return {
-        "network": _appended(tables["network"], arcs),
+        "network": _appended(tables["network"], arcs).drop_duplicates(list(NETWORK.key)),
         "pegging": _appended(tables["pegging"], pegging.assign(for_proposal_id=served)),
     }
 

@@ -52,10 +52,10 @@ def test_a_make_order_that_waits_for_its_part_says_so(first):
 def test_a_held_network_keeps_its_arcs_and_what_its_orders_were_for(first):
     held = [{"material_id": "GEAR"}, {"material_id": "BLANK"}]
     inputs = make_inputs([material("OTHER")], held=held, demand_plan=flat_plan({"OTHER": 1}))
-    tables = plan_in_memory(inputs, SETTINGS, first).tables
-    for name in ("network", "pegging"):
-        assert len(tables[name])
-        assert tables[name].equals(first.tables[name])
+    for result in plan_in_memory(inputs, SETTINGS, first), night(first, held_groups={"Y": "Bad."}):
+        for name in ("network", "pegging"):
+            assert len(result.tables[name])
+            assert result.tables[name].equals(first.tables[name])
 
 
 def test_a_run_without_kinds_bought_everything(first):
