@@ -61,10 +61,12 @@ def left_to_suppliers(
     schedule: Schedule, inputs: Inputs, policy: Policy, horizon_days: int
 ) -> Schedule:
     """The audited schedule as it is published. `inputs` have the suppliers' terms again."""
+    managed_by = schedule.outlook["item"].map(inputs.items["managed_by"])
+    outlook = schedule.outlook.assign(managed_by=managed_by)
     if not (is_managed := _is_managed(inputs)).any():
-        return schedule
+        return replace(schedule, outlook=outlook)
     is_ours = ~is_managed[schedule.orders["item"]]
-    orders, outlook, draws = _of(schedule.orders, ~is_managed), schedule.outlook, schedule.draws
+    orders, draws = _of(schedule.orders, ~is_managed), schedule.draws
     position = np.append(is_ours.cumsum() - 1, -1)
     expected = outlook["proposed_receipts"] * is_managed[outlook["item"]]
     open_orders = inputs.with_suppliers(schedule.open_orders)
@@ -76,7 +78,6 @@ def left_to_suppliers(
         orders=orders,
         order_changes=_of(schedule.order_changes, ~is_managed),
         outlook=inputs.with_suppliers(outlook).assign(
-            managed_by=outlook["item"].map(inputs.items["managed_by"]),
             assumed_receipts=outlook["assumed_receipts"] + expected,
             proposed_receipts=outlook["proposed_receipts"] - expected,
         ),
@@ -126,12 +127,12 @@ def _by_week(bands: pd.DataFrame, start: np.datetime64, horizon_days: int) -> pd
 
 
 def _outside_band(bands: pd.DataFrame) -> list[Finding]:
-    def beyond(limit: str, sign: int, code: str, side: str, request: str) -> list[Finding]:
+    def beyond(limit: str, sign: int, code: str, side: str) -> list[Finding]:
         def finding(position: int) -> Finding:
             row = bands.iloc[position]
             message = (
                 f"Its stock of {amount(row['stock'])} {row['unit']} is {side} the {limit} of "
-                f"{amount(row[limit])} {row['unit']}. Its supplier manages it: {request}."
+                f"{amount(row[limit])} {row['unit']}. Take that up with its supplier."
             )
             return Finding("warning", code, message, item=int(row["item"]))
 
@@ -141,8 +142,8 @@ def _outside_band(bands: pd.DataFrame) -> list[Finding]:
         return limited_findings(share > _SLACK, share, finding, rest)
 
     return [
-        *beyond("minimum", -1, "managed_stock_low", "below", "ask when the next delivery comes"),
-        *beyond("maximum", 1, "managed_stock_high", "above", "ask for a pause in the deliveries"),
+        *beyond("minimum", -1, "managed_stock_low", "below"),
+        *beyond("maximum", 1, "managed_stock_high", "above"),
     ]
 
 

@@ -23,15 +23,17 @@ def with_stock_values(
     unit_cost = inputs.items["unit_cost"].where(has_price).to_numpy(float)[item]
     usable = outlook["opening_stock"].clip(lower=0).where(is_counted)
     stock = usable + outlook["blocked_stock"]
-    is_dead = (stock > parameters.items.noise) & ~_is_wanted(inputs)[item]
+    # The production plan says what is made of a product, but not what is sold.
+    is_product = inputs.items["has_output_plan"].to_numpy(bool)[item]
+    is_dead = (stock > parameters.items.noise) & ~_is_wanted(inputs)[item] & ~is_product
     use = outlook["demand"] * YEAR_DAYS / parameters.horizon_days
     safety_stock = [levels[0] for levels in outlook["safety_path_stock"]]
     consigned = usable * _consigned_share(inputs, is_usable=True)[item]
-    excess = (usable - consigned - np.maximum(use, safety_stock)).clip(lower=0).mask(is_dead, 0.0)
+    excess = (usable - consigned - np.maximum(use, safety_stock)).clip(lower=0)
     consigned += outlook["blocked_stock"] * _consigned_share(inputs, is_usable=False)[item]
     return outlook.assign(
         stock_value=(stock - consigned) * unit_cost,
-        excess_value=excess * unit_cost,
+        excess_value=excess.mask(is_dead | is_product, 0.0) * unit_cost,
         is_dead=is_dead,
         consigned_stock=consigned,
     )

@@ -141,6 +141,13 @@ def test_consigned_stock_covers_demand_but_has_no_value():
     )
 
 
+def test_the_stock_of_a_product_in_the_production_plan_is_neither_dead_nor_excess():
+    inputs = make_inputs([OURS | {"kind": "make", "supplier_id": None}], stock=[lot(60)])
+    inputs.items["has_output_plan"] = True
+    own = plan_in_memory(inputs, SETTINGS).tables["outlook"].iloc[0]
+    assert (own["stock_value"], own["excess_value"], own["is_dead"]) == (600, 0, False)
+
+
 def test_a_managed_component_is_expected_to_give_what_the_make_orders_draw():
     made = COSTS | {"material_id": "P", "kind": "make", "lead_time_days": 1, "safety_stock": 0}
     given = {
