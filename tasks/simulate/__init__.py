@@ -38,7 +38,7 @@ def simulate(
     rows = plan.index.to_numpy(int)
     groups = policy.yard_groups[policy.yard_groups["status"] == "planned"]
     lead_time_days = estimates.lead_times.quantile_days[rows]
-    if "wait_days" in estimates.items:
+    if is_network := "wait_days" in estimates.items:
         # Each item is played by itself, so the wait for its givers counts as lead time.
         wait_days = estimates.items["wait_days"].fillna(0).to_numpy(float)[rows]
         lead_time_days = lead_time_days + wait_days[:, None]
@@ -72,10 +72,15 @@ def simulate(
     overflow = _overflow_risk(
         results, groups, stocked[stocked["orders"] == 0], inputs.reserved_space
     )
+    # The risk is promised where a material is used, and not where it is only handed on.
+    is_used = (
+        estimates.items["own_demand_per_day"].to_numpy()[rows] > 0 if is_network else slice(None)
+    )
+    missed = missed_promises(plan[is_used], seen[is_used], settings)
     return Simulation(
         service=service.reset_index(drop=True),
         overflow_risk=overflow,
-        findings=[*missed_promises(plan, seen, settings), *overflowing_yards(overflow)],
+        findings=[*missed, *overflowing_yards(overflow)],
     )
 
 

@@ -56,8 +56,9 @@ def placed(
     is_used = (filled(items, "own_demand_per_day") > 0) | ~np.isin(np.arange(count), arcs.giver)
 
     def variance(days: Floats) -> Floats:
-        """In days of demand, squared."""
-        return model.variance_over(days[:, None], (per_day * days)[:, None])[:, 0] / per_day**2
+        """In days of demand, squared. Where demand dwindles, that would grow without end."""
+        errors = model.variance_over(days[:, None], (per_day * days)[:, None])[:, 0]
+        return np.asarray(np.minimum(errors / per_day**2, YEAR_DAYS**2) * (per_day > _TINY))
 
     # A stage that only hands goods on does so at the first review after they have come.
     window, lead_days = protection_days[members], filled(items, "planned_lead_time_days")
@@ -92,18 +93,19 @@ def placed(
     # Waits count as a longer lead time, up to what the givers promise, and beyond that as errors.
     promised_days, usual = (net_days - days).clip(0), variance(window)
     share = waits / ((variance(window + promised_days) - usual).clip(0) + _TINY)
-    wait_days = promised_days * share.clip(max=1)
+    wait_days = np.rint(promised_days * share.clip(max=1))
     rest = (waits + usual - variance(window + wait_days)).clip(0)
 
     demand, size = estimates.demand, len(inputs.items)
+    # The limit by peak use knows only the stage's own lead time.
+    added_days = wait_days + score * np.sqrt(np.where(is_used, waits, held_variance))
     scale = np.ones(size)
     scale[members] = np.where(is_used, 1, held_variance / (usual + _TINY))
     demand = replace(
         demand,
         variance=demand.variance * scale[:, None],
         rebound=demand.rebound + sum_by(members, rest / (window + wait_days) ** 2, size),
-        peak_use=demand.peak_use
-        + sum_by(members, (wait_days + score * np.sqrt(waits)) * per_day, size),
+        peak_use=demand.peak_use + sum_by(members, added_days * per_day, size),
     )
     times = {
         "service_time_days": placement.service_time,

@@ -50,6 +50,8 @@ def pooled(
         return np.asarray(squares @ (weight * values) / (squares @ weight + _TINY**2))
 
     uplift = 1 + rates @ (expected - planned) / np.maximum(per_day, rates @ planned)
+    # A stage that holds nothing would get a rounding error as its safety stock.
+    uplift = uplift.round(6)
     # Occasions of use add up. Use that never pauses has endless ones.
     occasions = rates @ (expected / np.maximum(model.demand_per_occasion, 1e-9 * expected + _TINY))
     is_intermittent = occasions < 1e6

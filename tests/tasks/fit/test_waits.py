@@ -17,5 +17,5 @@ def test_behind_a_store_without_stock_a_branch_holds_as_if_it_bought_from_afar(s
     use = dict.fromkeys(["BRANCH", "BUYER"], noisy_use(400))
     inputs, settings = network(materials, [arc("BRANCH", "STORE")], use, 1).inputs, settings_of()
     branch, buyer, store = solve(inputs, fit(inputs, settings), settings).plan["safety_stock"]
-    assert store == pytest.approx(0, abs=1e-6)
+    assert store == 0
     assert branch == pytest.approx(buyer, rel=0.03)
