@@ -28,13 +28,16 @@ from yardplan.records.arrays import sum_by
 
 WARM_UP_DAYS, HORIZON_DAYS = 70, 150
 # By review period.
-REPLAYED_DAYS = {7: 364, 1: 210}
+REPLAYED_DAYS = {7: 364, 1: 266}
 COPIES = {"site": 16, "line2": 8, "line3": 8, "star3": 3, "star20": 1, "mill": 3}
 FACTORS = ["shape", "lead", "order_cost", "value"]
 
 
-def families(scale):
+def families(scale, review_days):
     kinds = list(product(data.LEAD_DAYS, data.LOT_DAYS, data.VALUE))
+    if review_days == 1:
+        # Daily reviews are slow. In this half, any two factors still meet in every combination.
+        kinds = [kinds[number] for number in (0, 3, 5, 6)]
     # The first stage is the same in every kind.
     cells = [("site", *kinds[0], "5%")]
     cells += [(shape, *kind, "5%") for shape in list(data.SHAPES)[1:] for kind in kinds]
@@ -140,7 +143,7 @@ def main():
     seed = int(not is_quick) if arguments.seed is None else arguments.seed
 
     def run(title, tables, start, review_days):
-        print(f"\n{title}, reviewed every {review_days} days")
+        print(f"\n{title}, review_days {review_days}", flush=True)
         plan = [f"plan.review_days={review_days}", f"plan.horizon_days={HORIZON_DAYS}"]
         world, figures = world_of(tables, start, [*plan, *arguments.set], seed)
         report(compare(world, figures, with_rule=not arguments.no_rule), by_level=is_quick)
@@ -149,11 +152,11 @@ def main():
     if arguments.data and services:
         juices = arguments.juices or ([1, 2] if is_quick else [3, 4, 5, 6])
         run(f"Juices {juices}", data.juice_tables(arguments.data, juices, services), None, 7)
-    chosen = [one for one in families(arguments.copies) if is_chosen(one.name)]
-    for review_days in (arguments.review_days or ([7] if is_quick else [7, 1])) if chosen else ():
+    for review_days in arguments.review_days or ([7] if is_quick else [7, 1]):
         days = REPLAYED_DAYS[review_days]
-        tables = data.synthetic_tables(chosen, days, seed)
-        run(f"Synthetic, seed {seed}", tables, AS_OF - timedelta(days), review_days)
+        if chosen := [f for f in families(arguments.copies, review_days) if is_chosen(f.name)]:
+            tables = data.synthetic_tables(chosen, days, seed)
+            run(f"Synthetic, seed {seed}", tables, AS_OF - timedelta(days), review_days)
     print(f"\nIn all {time.process_time():.0f} s of CPU")
 
 

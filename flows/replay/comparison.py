@@ -112,7 +112,7 @@ def replay(
     rows = {"yardplan": measured(plants["yardplan"], proposals_moved=moved)}
     has_prices = bool((history.column("shortage_cost", 0) > 0).any())
     level = routes.level if routes else np.zeros(history.size, np.int64)
-    z_by_level = []
+    z_by_level: list[float] = []
 
     def at_end(value: float) -> Floats:
         """By item: this z at level 0, and the best above it."""

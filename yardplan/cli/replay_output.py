@@ -72,7 +72,10 @@ def figure_rows(replay: Replay) -> list[list[str]]:
 
 def span(replay: Replay) -> str:
     reviews = "daily" if replay.review_days == 1 else f"every {replay.review_days} days"
-    materials = counted(len(replay.plants["yardplan"].history.items), "material")
+    items = replay.plants["yardplan"].history.items
+    materials = counted(items["material_id"].nunique(), "material")
+    if (sites := items["site_id"].nunique()) > 1:
+        materials += f" at {sites:,} sites"
     return (
         f"{materials} from {replay.start} to {replay.end}, reviewed {reviews}. The figures begin "
         f"after a warm-up of {counted(replay.warm_up_days, 'day')}."
