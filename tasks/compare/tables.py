@@ -2,6 +2,8 @@
 
 import json
 from dataclasses import asdict
+from functools import cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -34,7 +36,7 @@ _RECORDED_SETTINGS = {
     "simulation",
     "validation",
 }
-_DTYPES = {
+_DTYPES: dict[str, Any] = {
     "VARCHAR": "str",
     "DOUBLE": "float64",
     "BIGINT": "Int64",
@@ -118,21 +120,41 @@ def _shaped(inputs: Inputs, **frames: pd.DataFrame) -> Tables:
 
 
 def _with_declared_columns(name: str, rows: pd.DataFrame) -> pd.DataFrame:
+    if not len(rows):
+        return _no_rows(name).copy()
     table = RUN_TABLES[name]
     if left_out := {*TERM_COLUMNS.get(name, ()), *table.network_columns} - set(rows):
         no_text = pd.Series(pa.nulls(len(rows), pa.large_string()), rows.index, dtype="str")
         texts = {column.name for column in table.columns if column.sql_type == "VARCHAR"}
         rows = rows.assign(**{one: no_text if one in texts else np.nan for one in left_out})
-    rows = rows.reindex(columns=table.column_names) if rows.empty else rows[table.column_names]
-    return rows.astype({column.name: _DTYPES[column.sql_type] for column in table.columns})
+    return _in_declared_types(name, rows[table.column_names])
+
+
+@cache
+def _no_rows(name: str) -> pd.DataFrame:
+    return _in_declared_types(name, pd.DataFrame(columns=RUN_TABLES[name].column_names))
+
+
+def _in_declared_types(name: str, rows: pd.DataFrame) -> pd.DataFrame:
+    """Most columns have theirs already, and `astype` would take long to find that out."""
+    for column, dtype in zip(RUN_TABLES[name].columns, rows.dtypes, strict=True):
+        if dtype != _DTYPES[column.sql_type]:
+            rows[column.name] = rows[column.name].astype(_DTYPES[column.sql_type])
+    return rows
 
 
 def _sorted(name: str, rows: pd.DataFrame) -> pd.DataFrame:
     key = [column for column in RUN_TABLES[name].key if column != "run_id"]
+    if not key:
+        return rows
+    rows = rows.reset_index(drop=True)
+    order = rows.index if len(rows) < 2 else rows[key].sort_values(key, kind="stable").index
+    if order.is_monotonic_increasing:
+        return rows
     # An empty column is the same in any order, and need not be copied.
     blank = [column for column in rows if column not in key and not rows[column].count()]
-    filled = rows.drop(columns=blank).sort_values(key, kind="stable", ignore_index=True)
-    return filled.assign(**rows[blank].reset_index(drop=True))[list(rows)] if key else rows
+    filled = rows.drop(columns=blank).take(order.to_numpy()).reset_index(drop=True)
+    return filled.assign(**rows[blank])[list(rows)]
 
 
 def _finding_rows(findings: list[Finding]) -> pd.DataFrame:

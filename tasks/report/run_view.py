@@ -83,15 +83,22 @@ class RunView:
 
     def described(self, rows: pd.DataFrame) -> pd.DataFrame:
         """`rows` with each one's material's name and unit, and its supplier if they name none."""
-        labels = self.materials[["key", "name", "unit", "supplier_id"]]
-        rows = rows.drop(columns=["name", "unit"], errors="ignore")
-        rows = rows.merge(labels, "left", "key", suffixes=("_own", ""))
-        if "supplier_id_own" in rows:
-            rows["supplier_id"] = rows.pop("supplier_id_own").fillna(rows["supplier_id"])
+        rows, found = rows.reset_index(drop=True), self._keys.get_indexer(pd.Index(rows["key"]))
+        own = rows.get("supplier_id")
+        for name in ("name", "unit", "supplier_id"):
+            if name in rows:
+                del rows[name]
+            rows[name] = self.materials[name].array.take(found, allow_fill=True)
+        if own is not None:
+            rows["supplier_id"] = own.fillna(rows["supplier_id"])
         if "from_site_id" in rows:
             # A site that buys the material may also be sent another's surplus.
             rows["supplier_id"] = rows["supplier_id"].mask(rows["from_site_id"].notna())
         return rows
+
+    @cached_property
+    def _keys(self) -> pd.Index:
+        return self.materials[["key"]].set_index("key").index
 
     def with_supplier_names(self, rows: pd.DataFrame) -> pd.DataFrame:
         """With `supplier`: its name, or else its id."""
