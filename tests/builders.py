@@ -38,6 +38,7 @@ _SENDERS = ("supplier_id", "from_site_id", "is_awaited")
 _PERIODS = ["material_id", "period_start", "period_end", "quantity"]
 _FLAGS = {"in_stock": True, "is_usable": True, "is_consigned": False, "is_awaited": False}
 _STOCK_FLAGS = ("is_usable", "is_consigned")
+_EMPTY_FRAMES = {}
 _LAYOUTS = {
     "demand_plan": ("demand_plan", _PERIODS),
     "past_plans": ("demand_plan", [*_PERIODS, "issued_on"]),
@@ -52,6 +53,15 @@ _LAYOUTS = {
 
 
 def _frame(rows, table, names):
+    """Most tables of most tests are empty, and pandas takes long to build even those."""
+    if len(rows):
+        return _typed(rows, table, names)
+    if (key := (table.name, *names)) not in _EMPTY_FRAMES:
+        _EMPTY_FRAMES[key] = _typed([], table, names)
+    return _EMPTY_FRAMES[key].copy()
+
+
+def _typed(rows, table, names):
     frame = pd.DataFrame(rows).reindex(columns=names)
     for name in names:
         if name in _FLAGS:

@@ -2,6 +2,7 @@ import gc
 import sys
 from pathlib import Path
 
+import duckdb
 import pytest
 
 pytest_plugins = [
@@ -28,6 +29,26 @@ def uses_prefect(item):
 def pytest_collection_finish():
     # The collector would otherwise search all that was imported, again and again.
     gc.freeze()
+    gc.set_threshold(20_000)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_protocol(item):
+    """On a few rows, DuckDB's other threads only burn time that the other workers need.
+
+    The tests of Prefect keep them, and so does each command in a process of its own.
+    """
+    connect = duckdb.connect
+
+    def with_one_thread(*arguments, **options):
+        if "config" in options:
+            options["config"] = {"threads": 1} | options["config"]
+        return connect(*arguments, **options)
+
+    with pytest.MonkeyPatch.context() as patch:
+        if not uses_prefect(item):
+            patch.setattr(duckdb, "connect", with_one_thread)
+        return (yield)
 
 
 @pytest.fixture(scope="session", autouse=True)

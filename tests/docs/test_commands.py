@@ -5,13 +5,14 @@ import shlex
 import subprocess
 import sys
 from contextlib import chdir
+from datetime import timedelta
 from itertools import product
 
 import duckdb
 import pytest
 
 from tests.docs.reference import DOCS
-from tests.flows.plants import eventually, serverless, started
+from tests.flows.plants import TODAY, eventually, serverless, started
 from tests.projects import yardplan, yardplan_here
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("without_prefect")]
@@ -55,6 +56,9 @@ def run_command(arguments, options):
             service.terminate()
             assert service.wait(60) == 0
             return service.said()
+    if arguments[:2] == ["replay", "demo"]:
+        # A whole year would take longer than the rest of the page.
+        arguments = [*arguments, "--start", TODAY - timedelta(weeks=8)]
     # The first command of each page starts as a user's does. The others spare its imports.
     with chdir(options["cwd"]):
         is_first = arguments[0] in ("demo", "init")

@@ -55,7 +55,7 @@ def test_no_raw_value_reaches_the_reader(open_report, tmp_path, words):
     assert LEAKED_VALUE.findall(text) == []
 
     write_workbook(result, tmp_path / "plan.xlsx")
-    sheets = pd.read_excel(tmp_path / "plan.xlsx", None, engine="calamine")
+    sheets = pd.read_excel(tmp_path / "plan.xlsx", None, engine="openpyxl")
     for sheet, table in {"Orders": "orders", "Findings": "findings"}.items():
         assert len(sheets[sheet]) == len(result.tables[table])
     assert len(sheets["Plan"]) == len(result.tables["outlook"])

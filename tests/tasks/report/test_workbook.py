@@ -24,7 +24,10 @@ def written(tmp_path):
 
 
 def read(file, sheet):
-    return pd.read_excel(file, sheet, engine="calamine")
+    """Not through pandas, which calls calamine in a deprecated way."""
+    book = CalamineWorkbook.from_filelike(BytesIO(file.getvalue()))
+    header, *rows = book.get_sheet_by_name(sheet, load_merged_cells=False).to_python()
+    return pd.DataFrame(rows, columns=header).replace("", None).infer_objects()
 
 
 def test_every_order_is_there_with_real_dates_and_exact_numbers(written):
@@ -54,7 +57,7 @@ def test_hostile_text_stays_text(written):
     file = written(hostile_run())
     book = CalamineWorkbook.from_filelike(file)
     for name in ("Orders", "Order changes", "Plan", "Yards", "Policy changes", "Findings"):
-        header, *rows = book.get_sheet_by_name(name).to_python()
+        header, *rows = book.get_sheet_by_name(name, load_merged_cells=False).to_python()
         for column in {"Material ID", "Name", "Yard group", "Unit", "Message"} & set(header):
             assert {row[header.index(column)] for row in rows} == set(HOSTILE), (name, column)
     archive = zipfile.ZipFile(file)
