@@ -72,7 +72,7 @@ def _by_stage(field: str, given: ArrayLike, stages: int) -> Floats:
         refuse(field, values, values > highest, f"but must be at most {highest:g}")
     if field != "stock_cost":
         refuse(field, values, values != np.floor(values), "but must be a whole number of periods")
-    return np.zeros(stages) + values
+    return np.full(stages, values, float)
 
 
 def _pairs(arcs: ArrayLike, stages: int) -> Ints:
