@@ -96,7 +96,7 @@ def _is_within(draws: pd.DataFrame, horizon_days: int) -> pd.Series:
 def _draw_rules(
     inputs: Inputs, schedule: Schedule, draws: pd.DataFrame, every: pd.DataFrame, horizon_days: int
 ) -> Rules:
-    """`draws` are those of the orders, and `every` adds what held items are expected to take."""
+    """`draws` are those of the orders, and `every` adds those that are taken on trust."""
     stated = schedule.draws[
         (schedule.draws["order"] >= 0) & _is_within(schedule.draws, horizon_days)
     ]

@@ -2,7 +2,7 @@
 
 Taken on trust are the opening stock, and `Schedule.movements`: what open orders bring and when,
 what is assumed without a count, and what expires. These are only held to the inputs' limits.
-Also on trust is what an item of a held yard group is expected to draw on others.
+Also on trust is what placed orders, and the items of held yard groups, draw on others.
 """
 
 from dataclasses import dataclass, replace

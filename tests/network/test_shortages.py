@@ -91,9 +91,11 @@ def test_a_lot_is_drawn_before_it_expires_as_far_as_the_other_parts_reach(tables
 
 
 def test_the_part_that_holds_an_order_up_is_named(tables):
-    finding = tables["findings"].query("code == 'sender_short' and material_id == 'BLEND'")
-    assert finding["severity"].item() == "warning"
-    assert "DRY at East has too little" in finding["message"].item()
+    findings = tables["findings"].set_index(["code", "material_id"])["message"].sort_index()
+    assert "DRY at East has too little" in findings["sender_short"]["BLEND"]
+    warnings = findings["holds_up_orders"]
+    assert sorted(warnings.index) == ["DRY", "OWN_USE", "PACKED"]
+    assert f"2 materials short from {day(5)}: PACKED at East, PACKED at West" in warnings["PACKED"]
 
 
 def test_a_surplus_goes_first_to_the_site_that_needs_it_first(tables):

@@ -3,45 +3,69 @@
 import numpy as np
 
 from yardplan.findings import Finding
+from yardplan.records.arrays import Ints
 from yardplan.records.network import Arcs
 from yardplan.tasks.orders.findings.listing import for_items
 from yardplan.tasks.orders.results import Results
 from yardplan.tasks.orders.situation import Situation
+from yardplan.text import counted
 
 
 def held_up_orders(situation: Situation, results: Results) -> list[Finding]:
-    """Warnings where the wait ends in a stock-out. Else the safety stock is doing its work."""
+    """A note for each item that waits, and a warning for each giver that makes others run out."""
     parameters, outlook = situation.parameters, results.items.outlook
-    items, day, arcs = parameters.items, parameters.workdays.text, Arcs.of(situation.inputs)
-    runs_out = (outlook.stockout_day < items.held_up_day) & (
-        outlook.last_stockout_day >= items.terms.earliest_day
-    )
-    supplied_day = np.maximum(items.terms.earliest_day, items.held_up_day)
+    items, day = parameters.items, parameters.workdays.text
+    rows = np.flatnonzero(items.held_up_day > 0)
+    if not len(rows):
+        return []
+    rows = rows[np.argsort(outlook.stockout_day[rows], kind="stable")]
+    runs_out = outlook.stockout_day < items.held_up_day
+    runs_out &= outlook.last_stockout_day >= items.terms.earliest_day
+    waits_for, short = _scarcest_givers(situation, results, rows), rows[runs_out[rows]]
+    cause = short
+    while (waits_for[cause] != cause).any():
+        cause = waits_for[cause]
 
-    def scarcest_giver(row: int) -> str:
-        """The emptiest, and of those the last to be supplied."""
-        own = arcs.of_items(parameters.item_of_row[[row]])[1]
-        givers = parameters.row_of_item[own.giver]
-        left = outlook.lowest[givers].clip(0) / np.maximum(own.quantity_per_unit, 1e-100)
-        least = max(items.terms.multiple[row], items.demand_per_day[row], 1e-6)
-        order = np.lexsort((-supplied_day[givers], left // least, givers < 0))
-        return parameters.names(givers[order[:1]])
-
-    def message(row: int) -> str:
-        until, giver = items.held_up_day[row], scarcest_giver(row)
-        rest = "The rest is not due within the horizon."
-        if until < parameters.horizon_days:
-            rest = f"The rest is due by {day(until)}."
+    def note(row: int) -> str:
+        giver, until = parameters.names(waits_for[[row]]), items.held_up_day[row]
+        rest = f"by {day(until)}" if until < parameters.horizon_days else "after the horizon"
         outcome = "It does not run out for that."
         if runs_out[row]:
-            outcome = (
-                f"It runs out on {day(outlook.stockout_day[row])}: hurry {giver}, or use less."
-            )
-        return f"Its orders are cut or wait, as {giver} has too little for all. {rest} {outcome}"
+            outcome = f"It runs out on {day(outlook.stockout_day[row])}."
+        return (
+            f"Its orders are cut or wait, as {giver} has too little. The rest is due {rest}. "
+            f"{outcome}"
+        )
 
-    rows = np.flatnonzero(items.held_up_day > 0)
-    rows = rows[np.argsort(outlook.stockout_day[rows], kind="stable")]
+    def warning(row: int) -> str:
+        own = short[cause == row]
+        return (
+            f"It has too little for the transfers and make orders that draw on it, which leaves "
+            f"{counted(len(own), 'material')} short from {day(outlook.stockout_day[own[0]])}: "
+            f"{parameters.names(own)}. Hurry its supply, or use less."
+        )
+
+    causes = cause[np.sort(np.unique(cause, return_index=True)[1])]
     return [
-        *for_items(parameters, rows[runs_out[rows]], "sender_short", message, "outlook"),
-        *for_items(parameters, rows[~runs_out[rows]], "sender_short", message, "outlook", "info"),
+        *for_items(parameters, causes, "holds_up_orders", warning),
+        *for_items(parameters, rows, "sender_short", note, "outlook", "info"),
     ]
+
+
+def _scarcest_givers(situation: Situation, results: Results, rows: Ints) -> Ints:
+    """By row: for one of `rows` the giver that is emptied first, and else the row itself."""
+    parameters, stock = situation.parameters, results.items.stock
+    items = parameters.items
+    position, arcs = Arcs.of(situation.inputs).of_items(parameters.item_of_row[rows])
+    row, giver = rows[position], parameters.row_of_item[arcs.giver]
+    least = np.maximum(items.terms.multiple, items.demand_per_day)[row] * arcs.quantity_per_unit
+    is_emptied = results.items.outlook.lowest[giver] < least
+    supplied_day = np.maximum(items.terms.earliest_day, items.held_up_day)[giver]
+    lasts_days = stock.usable[giver].clip(0) / (items.demand_per_day[giver] + 1e-100)
+    is_in_time = (lasts_days >= supplied_day) | ~stock.is_counted[giver]
+    order = np.lexsort((-supplied_day, lasts_days, is_in_time, ~is_emptied))
+    order = order[giver[order] >= 0]
+    waiting, first = np.unique(row[order], return_index=True)
+    waits_for = np.arange(len(items))
+    waits_for[waiting] = giver[order][first]
+    return waits_for

@@ -135,9 +135,13 @@ class _Network:
         guess, steering = steer(links, balances, self._published())
         self.delivery = guess * is_open[:, None]
         supplied_from, planned_for = self._supplied_from(), np.full(self.delivery.shape, np.nan)
-        catch_ups = 0
+        # Smaller draws leave any other giver with more stock, so its old orders are enough.
+        position = self.given.position
+        may_lose_stock = ~position.stock.is_counted | (position.items.life_days < NEVER)
+        may_lose_stock[position.lots.row] = True
+        rounds, catch_ups = _MOST_ROUNDS * (1 + may_lose_stock[links.rows]), 0
         for turn in count():
-            is_open = ~self.is_bought & (turn < _MOST_ROUNDS)
+            is_open = ~self.is_bought & (turn < rounds)
             for level in np.unique(links.level[is_open]).tolist():
                 drawn = links.drawn(self.delivery)
                 is_chosen = is_open & (links.level == level) & (drawn != planned_for).any(axis=1)
