@@ -211,7 +211,7 @@ def _order_rules(
     lots = quantity / of_source("order_multiple", np.inf)
     weekdays = of_source("weekdays", ANY_DAY).astype(np.int64)
     shortest = np.floor(of_order("min_interval_days", 0) + 1e-9)
-    # An order that had to wait for its sender keeps neither the minimum nor the interval.
+    # An order that had to wait for its sender keeps no minimum, interval or review day.
     is_cut = day <= of_order("held_up_day", -np.inf)
     spaced = np.flatnonzero(~is_surplus & ~is_cut)
     gap_days = np.full(len(day), np.inf)
@@ -223,7 +223,8 @@ def _order_rules(
     holds = {
         "no order is released in the past": release_day >= 0,
         "nothing is released during a refusal": release_day >= of_order("refused_days", 0),
-        "orders are released on review days": calendar.is_release.take(release_day, mode="clip"),
+        "orders are released on review days": calendar.is_release.take(release_day, mode="clip")
+        | (is_cut & calendar.is_working.take(release_day, mode="clip")),
         "orders are due on working days": calendar.is_working.take(day, mode="clip"),
         "orders are due on their supplier's days": (
             weekdays >> calendar.weekday.take(day, mode="clip") & 1 == 1

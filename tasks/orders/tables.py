@@ -25,6 +25,10 @@ def order_rows(situation: Situation, deliveries: Deliveries) -> pd.DataFrame:
     is_sourced = np.isin(deliveries.row, sources.row)
     is_bought = parameters.items.is_bought[deliveries.row]
     release_day[deliveries.is_late & ~is_sourced & is_bought] = workdays.first_release
+    own = deliveries[~is_bought]
+    release_day[~is_bought] = workdays.own_release(
+        own.day, parameters.items.terms.lead_days[own.row]
+    )
     is_late = deliveries.is_late & (is_bought | (release_day == workdays.first_release))
     of = np.arange(len(counts)).repeat(counts)
     position, row = np.arange(len(of)) - (counts.cumsum() - counts)[of], deliveries.row[of]

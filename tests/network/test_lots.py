@@ -117,6 +117,33 @@ def test_orders_keep_their_days_from_night_to_night():
     pd.testing.assert_frame_equal(after[names], before[names])
 
 
+def test_an_order_that_had_to_wait_goes_out_between_reviews_against_a_stock_out():
+    settings = SETTINGS | {"plan": {"horizon_days": 40, "review_days": 7, "review_on": AS_OF}}
+
+    def made(today, in_stock, previous=None):
+        counts = [("PRODUCT", in_stock), ("PART", 0)]
+        inputs = make_inputs(
+            [item("PRODUCT", kind="make", safety_stock=0), item("PART", lead_time_days=14)],
+            as_of=day(today),
+            arcs=[uses("PRODUCT", "PART")],
+            demand_plan=by_day("PRODUCT", [10] * 200, today),
+            stock=[
+                {"material_id": one, "counted_on": day(today), "quantity": n} for one, n in counts
+            ],
+            open_orders=[
+                {"order_id": "1", "material_id": "PART", "due_on": day(3), "quantity": 500}
+            ],
+        )
+        run = plan_in_memory(inputs, settings, previous)
+        first = run.tables["orders"].query("kind == 'make'").iloc[0]
+        assert run.tables["outlook"]["first_stockout_on"].isna().all()
+        return run, (first["release_on"].date(), first["quantity"])
+
+    run, first = made(0, 40)
+    assert first == (day(4), 30)
+    assert made(2, 20, run)[1] == first
+
+
 def estimates_of(materials, **tables):
     inputs = make_inputs(materials, **tables)
     estimates = fit(inputs, Settings(plan={"horizon_days": 60}))

@@ -2,6 +2,7 @@
 
 An order waits for the scarcest of its parts. Once all is shared out and the givers are planned
 again, some of them hold stock that nothing asks for: a safety stock, or a lot that will expire.
+And goods that come between two reviews need not lie there until the next.
 """
 
 import numpy as np
@@ -9,6 +10,15 @@ import numpy as np
 from yardplan.records.arrays import Floats, Ints
 from yardplan.tasks.orders.network.shortages import LEAST_SHARE, Shipping
 from yardplan.tasks.orders.parameters.terms import rounded, whole_above, whole_below
+
+
+def keep_waiting(shipping: Shipping, published: Floats) -> None:
+    """What was to catch up before the next review still may, though nothing is cut tonight."""
+    links, first_day = shipping.links, shipping.balances.can_receive.argmax(axis=1)
+    if links.situation.parameters.workdays.review_days > 1:
+        is_owed = (published * (np.arange(published.shape[1]) < first_day[:, None])).any(axis=1)
+        is_owed &= ~links.situation.parameters.items.is_bought[links.rows]
+        np.maximum(shipping.held_up_day, first_day * is_owed, shipping.held_up_day)
 
 
 def bring_forward(shipping: Shipping) -> bool:
@@ -22,13 +32,19 @@ def bring_forward(shipping: Shipping) -> bool:
     spare = shipping.stock(everyone, shipping.delivery) - drawn.cumsum(axis=1)
     noise = links.situation.parameters.items.noise[links.rows, None]
     is_short = spare[waited] < balances.safety_stock[waited].clip(max=0) - 2 * noise[waited]
-    is_short &= np.logical_or.accumulate(balances.can_receive[waited], axis=1)
+    parameters = links.situation.parameters
+    terms, workdays = parameters.items.terms[links.rows[waited]], parameters.workdays
+    first_day = np.where(
+        terms.is_refused, terms.earliest_day, workdays.on_or_after(0) + terms.lead_days
+    )
+    can_come = (workdays.on_or_after(day) == day) & (day >= first_day[:, None])
+    is_short &= np.logical_or.accumulate(can_come, axis=1)
     is_short &= day < shipping.held_up_day[waited, None]
     spare[day >= shipping.supplied_from[:, None]] = np.inf
     lines = np.flatnonzero(is_short.any(axis=1))
     was_moved = False
     for line in lines[np.argsort(is_short[lines].argmax(axis=1), kind="stable")].tolist():
-        member, chances = waited[line], np.flatnonzero(balances.can_receive[waited[line]])
+        member, chances = waited[line], np.flatnonzero(can_come[line])
         due_days = chances[chances.searchsorted(np.flatnonzero(is_short[line]), "right") - 1]
         was_moved |= _catch_up(shipping, member, np.unique(due_days), drawn[member], spare)
     return was_moved

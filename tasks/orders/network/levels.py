@@ -23,7 +23,7 @@ from yardplan.tasks.orders import batching
 from yardplan.tasks.orders.group import Group, net_and_size_lots
 from yardplan.tasks.orders.netting.requirements import Steering, gross_requirements
 from yardplan.tasks.orders.network.balances import Balances, balances_of
-from yardplan.tasks.orders.network.catching_up import bring_forward
+from yardplan.tasks.orders.network.catching_up import bring_forward, keep_waiting
 from yardplan.tasks.orders.network.links import Links, draw_rows
 from yardplan.tasks.orders.network.shortages import Shipping
 from yardplan.tasks.orders.network.steering import steer
@@ -132,7 +132,7 @@ class _Network:
     def settle(self, balances: Balances) -> Balances:
         """Returns the balances that go with the settled deliveries."""
         links, is_open = self.links, ~self.is_bought
-        guess, steering = steer(links, balances, self._published())
+        guess, steering = steer(links, balances, published := self._published())
         self.delivery = guess * is_open[:, None]
         supplied_from, planned_for = self._supplied_from(), np.full(self.delivery.shape, np.nan)
         # Smaller draws leave any other giver with more stock, so its old orders are enough.
@@ -152,6 +152,7 @@ class _Network:
             shipping = Shipping(links, balances, supplied_from, self.delivery, self.held_up_day)
             if shipping.share_out():
                 continue
+            keep_waiting(shipping, published)
             # The givers must be planned again after it.
             catch_ups += 1
             if catch_ups > _CATCH_UPS or turn + 1 >= _MOST_ROUNDS or not bring_forward(shipping):

@@ -47,10 +47,9 @@ class Links:
         lead_days, kind = np.unique(
             parameters.items.terms.lead_days[self.rows], return_inverse=True
         )
-        days = parameters.workdays.last_release(
-            np.arange(parameters.horizon_days) - lead_days[:, None]
-        )
-        return np.asarray(days.clip(0).astype(np.int32)[kind])
+        due_days = np.arange(parameters.horizon_days)
+        days = parameters.workdays.own_release(due_days, lead_days[:, None])
+        return np.asarray(days.astype(np.int32)[kind])
 
     def drawn(self, delivery: Floats) -> Floats:
         """By member and day: what these deliveries take from it."""

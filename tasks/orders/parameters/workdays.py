@@ -59,6 +59,13 @@ class Workdays:
         working_day = self.on_or_before(days)
         return self.on_or_after(working_day - (working_day - self._review_day) % self.review_days)
 
+    def own_release(self, due_days: Ints, lead_days: Ints) -> Ints:
+        """Of a transfer or a make order. One that catches up may go out between two reviews."""
+        review = self.last_release(due_days - lead_days)
+        is_between = self.on_or_after(review + lead_days) < due_days
+        days = np.where(is_between, self.on_or_before(due_days - lead_days), review)
+        return np.maximum(days, self.on_or_after(0))
+
     def next_release(self, days: Ints) -> Ints:
         """The first such day from each of `days` on."""
         # The last review may have fallen on a closed day, and so be held on that day or later.
