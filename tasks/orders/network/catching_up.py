@@ -18,7 +18,7 @@ def keep_waiting(shipping: Shipping, published: Floats) -> None:
     if links.situation.parameters.workdays.review_days > 1:
         is_owed = (published * (np.arange(published.shape[1]) < first_day[:, None])).any(axis=1)
         is_owed &= ~links.situation.parameters.items.is_bought[links.rows]
-        np.maximum(shipping.held_up_day, first_day * is_owed, shipping.held_up_day)
+        np.maximum(shipping.held_up_day, first_day * is_owed, out=shipping.held_up_day)
 
 
 def bring_forward(shipping: Shipping) -> bool:
