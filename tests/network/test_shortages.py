@@ -12,6 +12,11 @@ def daily_use(per_day, material_id, site_id):
     return {"material_id": material_id, "site_id": site_id, **period}
 
 
+def recipe(product_id, material_id, quantity_per_unit=1, **days):
+    ids = {"product_id": product_id, "material_id": material_id}
+    return ids | {"quantity_per_unit": quantity_per_unit, **days}
+
+
 @pytest.fixture(scope="module")
 def tables(tmp_path_factory):
     """A purchase takes 20 days, and a transfer 2."""
@@ -21,10 +26,13 @@ def tables(tmp_path_factory):
     return plan(
         tmp_path_factory.mktemp("shortages"),
         materials=[
-            *(material(name, lead_time_days=20) for name in (*shared, *surplus, "FRESH", "DRY")),
+            *(
+                material(name, lead_time_days=20)
+                for name in (*shared, *surplus, "FRESH", "DRY", "RAW")
+            ),
             material("URGENT", site_id="West", safety_stock=30),
             *(material("PACKED", site_id=site, order_multiple=10) for site in ("East", "West")),
-            material("BLEND", lead_time_days=1),
+            *(material(name, lead_time_days=1) for name in ("BLEND", "KIT", "CORE")),
         ],
         lanes=[
             *(lane("Depot", site, 2, name) for name in shared for site in ("East", "West")),
@@ -33,8 +41,11 @@ def tables(tmp_path_factory):
             lane("Depot", "East", 2, "DEAR", kind="surplus", cost_per_unit=11),
         ],
         recipes=[
-            {"product_id": "BLEND", "material_id": part, "quantity_per_unit": 1}
-            for part in ("FRESH", "DRY")
+            recipe("BLEND", "FRESH"),
+            recipe("BLEND", "DRY"),
+            recipe("KIT", "CORE", valid_to=day(9)),
+            recipe("KIT", "CORE", 2, valid_from=day(10)),
+            recipe("CORE", "RAW"),
         ],
         stock=[
             *counts("URGENT", Depot=50, East=0, West=30),
@@ -44,7 +55,7 @@ def tables(tmp_path_factory):
             *counts("USED", Depot=365 + 25, East=0),
             *counts("DEAR", Depot=50, East=0),
             *counts("CRUMB", Depot=4, East=0),
-            *counts("BLEND", East=0),
+            *(row for name in ("BLEND", "KIT", "CORE", "RAW") for row in counts(name, East=0)),
             *counts("DRY", East=30),
             dated | {"quantity": 100},
         ],
@@ -62,6 +73,7 @@ def tables(tmp_path_factory):
                 for row in needed_once(40, 30, material_id=name, site_id="East")
             ),
             daily_use(1, "USED", "Depot"),
+            *needed_once(10, 5, material_id="KIT", site_id="East"),
             *needed_once(80, 3, material_id="BLEND", site_id="East"),
         ],
     )
@@ -90,11 +102,17 @@ def test_a_lot_is_drawn_before_it_expires_as_far_as_the_other_parts_reach(tables
     assert orders_of(tables, "FRESH") == [("buy", 50, 0, 20)]
 
 
+def test_an_order_that_waits_past_a_change_of_its_recipe_gets_the_new_parts(tables):
+    assert orders_of(tables, "KIT") == [("make", 10, 21, 22)]
+    assert orders_of(tables, "CORE") == [("make", 20, 20, 21)]
+    assert orders_of(tables, "RAW") == [("buy", 20, 0, 20)]
+
+
 def test_the_part_that_holds_an_order_up_is_named(tables):
     findings = tables["findings"].set_index(["code", "material_id"])["message"].sort_index()
     assert "DRY at East has too little" in findings["sender_short"]["BLEND"]
     warnings = findings["holds_up_orders"]
-    assert sorted(warnings.index) == ["DRY", "OWN_USE", "PACKED"]
+    assert sorted(warnings.index) == ["DRY", "OWN_USE", "PACKED", "RAW"]
     assert f"2 materials short from {day(5)}: PACKED at East, PACKED at West" in warnings["PACKED"]
 
 

@@ -21,7 +21,7 @@ def held_up_orders(situation: Situation, results: Results) -> list[Finding]:
     rows = rows[np.argsort(outlook.stockout_day[rows], kind="stable")]
     runs_out = outlook.stockout_day < items.held_up_day
     runs_out &= outlook.last_stockout_day >= items.terms.earliest_day
-    waits_for, short = _scarcest_givers(situation, results, rows), rows[runs_out[rows]]
+    waits_for, short = _scarcest_givers(situation, results), rows[runs_out[rows]]
     cause = short
     while (waits_for[cause] != cause).any():
         cause = waits_for[cause]
@@ -52,19 +52,20 @@ def held_up_orders(situation: Situation, results: Results) -> list[Finding]:
     ]
 
 
-def _scarcest_givers(situation: Situation, results: Results, rows: Ints) -> Ints:
-    """By row: for one of `rows` the giver that is emptied first, and else the row itself."""
+def _scarcest_givers(situation: Situation, results: Results) -> Ints:
+    """By row: the giver that is emptied first, or the row itself if none holds it up."""
     parameters, stock = situation.parameters, results.items.stock
-    items = parameters.items
-    position, arcs = Arcs.of(situation.inputs).of_items(parameters.item_of_row[rows])
-    row, giver = rows[position], parameters.row_of_item[arcs.giver]
+    items, arcs = parameters.items, Arcs.of(situation.inputs)
+    row, giver = parameters.row_of_item[arcs.item], parameters.row_of_item[arcs.giver]
     least = np.maximum(items.terms.multiple, items.demand_per_day)[row] * arcs.quantity_per_unit
     is_emptied = results.items.outlook.lowest[giver] < least
     supplied_day = np.maximum(items.terms.earliest_day, items.held_up_day)[giver]
     lasts_days = stock.usable[giver].clip(0) / (items.demand_per_day[giver] + 1e-100)
     is_in_time = (lasts_days >= supplied_day) | ~stock.is_counted[giver]
     order = np.lexsort((-supplied_day, lasts_days, is_in_time, ~is_emptied))
-    order = order[giver[order] >= 0]
+    # One that was planned again for later draws waits no more, but could not have been sooner.
+    is_blocked = is_emptied & ~is_in_time & (lasts_days <= items.terms.earliest_day[row])
+    order = order[((row >= 0) & (giver >= 0) & (is_blocked | (items.held_up_day[row] > 0)))[order]]
     waiting, first = np.unique(row[order], return_index=True)
     waits_for = np.arange(len(items))
     waits_for[waiting] = giver[order][first]

@@ -150,7 +150,7 @@ class _Network:
                     planned_for[is_chosen] = drawn[is_chosen]
             balances = self.balances()
             shipping = Shipping(links, balances, supplied_from, self.delivery, self.held_up_day)
-            if shipping.share_out():
+            if shipping.share_out(~self.is_bought & (turn + 1 < rounds)):
                 continue
             keep_waiting(shipping, published)
             # The givers must be planned again after it.

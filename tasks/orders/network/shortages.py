@@ -12,6 +12,7 @@ from yardplan.records.arrays import Bools, Floats, Ints, sums_before
 from yardplan.tasks.orders.network.balances import Balances
 from yardplan.tasks.orders.network.links import Links
 from yardplan.tasks.orders.parameters.terms import rounded, whole_above, whole_below
+from yardplan.tasks.orders.records import NEVER
 
 # Of a day's use: the smallest part of an order that is ever sent.
 LEAST_SHARE = 0.05
@@ -29,14 +30,14 @@ class Shipping:
     # The due day of its last order that had to wait, or 0.
     held_up_day: Ints
 
-    def share_out(self) -> bool:
+    def share_out(self, is_planned_again: Bools) -> bool:
         """Cuts and delays deliveries until no giver is overdrawn. True if it had to."""
         links, was_cut = self.links, False
         noise = links.situation.parameters.items.noise[links.rows]
         drawn = links.drawn(self.delivery)
         for level in range(links.level.max(initial=0), 0, -1):
             givers = np.flatnonzero(links.level == level)
-            available, is_fresh_start = self._available(givers, drawn[givers])
+            available, is_fresh_start = self._available(givers, drawn[givers], is_planned_again)
             is_over = drawn[givers].cumsum(axis=1) > available + noise[givers, None]
             for line in np.flatnonzero(is_over.any(axis=1)).tolist():
                 receivers = _Receivers(self, givers[line], drawn)
@@ -53,7 +54,9 @@ class Shipping:
             stock[:, 1:] -= np.minimum.accumulate(stock.clip(max=0) * may_lose, axis=1)[:, :-1]
         return stock
 
-    def _available(self, givers: Ints, drawn: Floats) -> tuple[Floats, Bools]:
+    def _available(
+        self, givers: Ints, drawn: Floats, is_planned_again: Bools
+    ) -> tuple[Floats, Bools]:
         """By giver and day: the most that may have been drawn by then, and whether it is a fresh
         start, on which nothing would be gained from a cut of earlier draws.
 
@@ -66,7 +69,13 @@ class Shipping:
         is_fresh_start = (self.balances.expired[givers] > 0) | (day == assumed_days)
         settled = np.maximum.accumulate(sums_before(drawn)[:, :-1] * is_fresh_start, axis=1)
         most = np.maximum(self.stock(givers, self.delivery[givers]), settled)
-        most[(day < assumed_days) | (day >= self.supplied_from[givers, None])] = np.inf
+        # An order that waits may fall under a recipe that takes more, which a new plan will bring.
+        items = position.items[rows]
+        will_cover = is_planned_again[givers] & items.is_stocked & (items.life_days == NEVER)
+        will_cover &= (self.balances.safety_stock[givers] >= 0).all(axis=1)
+        caught_up_day = np.maximum(items.terms.earliest_day, self.held_up_day[givers])
+        supplied_from = np.where(will_cover, caught_up_day, self.supplied_from[givers])
+        most[(day < assumed_days) | (day >= supplied_from[:, None])] = np.inf
         return np.minimum.accumulate(most[:, ::-1], axis=1)[:, ::-1], is_fresh_start
 
 
