@@ -67,7 +67,11 @@ class PlanningParameters(Columns):
     def cycle_days(self, demand_per_day: Floats) -> Floats:
         """The interval, as the whole number of review periods that costs least."""
         periods = self.interval_days(demand_per_day) / self.review_days
-        return np.asarray(np.maximum(np.ceil(np.hypot(0.5, periods) - 0.5), 1) * self.review_days)
+        whole = np.maximum(np.ceil(np.hypot(0.5, periods) - 0.5), 1)
+        # A lot for two periods must pay for its margin too. Where it may not, orders can come at
+        # every review, and a stated risk has to hold for those.
+        may_be_single = (periods**2 < 3 - 1 / self.review_days) & np.isnan(self.shortage_cost)
+        return np.asarray(np.where(may_be_single, 1, whole) * self.review_days)
 
     def limited(
         self, level: Floats, peak_use: Floats, planned: Floats, per_day: Floats, rule: ArrayLike

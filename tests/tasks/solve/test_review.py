@@ -177,3 +177,10 @@ def test_each_window_covers_its_own_days():
         total = stats.gamma(4 * row["exposure_days"], scale=25)
         assert row["safety_stock"] == pytest.approx(total.isf(0.01) - total.mean(), rel=0.2)
     assert review["safety_stock"] < exposure["safety_stock"] / 2
+
+
+def test_a_risk_holds_for_weekly_orders_where_a_fortnights_lot_hardly_pays():
+    days, cv = LEAD_DAYS + 7, 0.5
+    weekly = stats.gamma.isf(0.05, days / cv**2, scale=cv**2)
+    assert reorder_point(cv, 7, 11, risk=0.05) == pytest.approx(weekly, rel=0.01)
+    assert reorder_point(cv, 7, 14, risk=0.05) < 0.97 * weekly
