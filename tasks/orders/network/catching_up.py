@@ -65,6 +65,7 @@ def _catch_up(
     item = links.situation.parameters.items[links.rows[own]]
     multiple, expired = item.terms.multiple[0], shipping.balances.expired[givers].cumsum(axis=1)
     floor = shipping.balances.safety_stock[member].clip(max=0) + passed_on.cumsum()
+    is_lost = links.situation.position.loses_unmet_demand
 
     def draws_until(due_day: int) -> Floats:
         """By giver and day, for one unit."""
@@ -75,7 +76,9 @@ def _catch_up(
         lacking = floor - shipping.stock(own, delivery[None], day < due_day)[0]
         wanted = lacking[due_day : min(next_day, due_day + item.life_days[0])].max()
         extra, most = draws_until(due_day), np.inf
-        if next_day < len(day):
+        # Use before the first review's receipt was planned to be lost, so no order has it yet.
+        is_new = is_lost and not shipping.balances.can_receive[member, : due_day + 1].any()
+        if is_moved := next_day < len(day) and not is_new:
             extra, most = extra - draws_until(next_day), delivery[next_day]
         # What would expire later can be drawn before it does.
         there = spare[givers] + expired - expired[:, [release_day[due_day]]]
@@ -85,7 +88,7 @@ def _catch_up(
         quantity = min(wanted, most) * (multiple or 1)
         if quantity > LEAST_SHARE * item.demand_per_day[0] + item.noise[0]:
             delivery[due_day] += quantity
-            delivery[next_day : next_day + 1] -= quantity
+            delivery[next_day : next_day + 1] -= quantity * is_moved
             delivery[:] = rounded(delivery * (delivery > item.noise[0]))
             spare[givers] -= quantity * extra
             shipping.held_up_day[member] = max(shipping.held_up_day[member], next_day)

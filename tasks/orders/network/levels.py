@@ -174,8 +174,25 @@ class _Network:
             return replace(group, position=position)
 
         parts = self._map(partial(_deliveries, effort=self.effort), situation, is_chosen, steered)
-        self.delivery[is_chosen] = np.concatenate([part[rows] for rows, part in parts])
-        self.held_up_day[is_chosen] = 0
+        delivery = np.concatenate([part[rows] for rows, part in parts])
+        self._take(np.flatnonzero(is_chosen), delivery)
+
+    def _take(self, members: Ints, delivery: Floats) -> None:
+        """One that was held up gets no more, until then, than its share was.
+
+        Else it would ask again for what it cannot get, and each new cut would cost its receivers.
+        """
+        lines = np.flatnonzero(self.held_up_day[members])
+        waited, asked = members[lines], delivery[lines].cumsum(axis=1)
+        noise = self.given.parameters.items.noise[self.links.rows[waited], None]
+        share = self.delivery[waited].cumsum(axis=1)
+        is_early = np.arange(asked.shape[1]) < self.held_up_day[waited, None]
+        is_denied = is_early & (asked > share + noise)
+        granted = np.diff(np.where(is_denied, share, asked), prepend=0)
+        still_waits = is_denied.any(axis=1)
+        delivery[lines[still_waits]] = rounded(granted * (granted > noise))[still_waits]
+        self.delivery[members] = delivery
+        self.held_up_day[waited] *= still_waits
 
     def _map(
         self,
