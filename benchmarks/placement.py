@@ -4,7 +4,7 @@
 
 FOLDER holds stages.csv.gz (chain, stage, lead_time_days, stock_cost, max_service_days),
 arcs.csv.gz (chain, from_stage, to_stage) and optima.csv (chain, optimum). Without it, the
-synthetic networks are solved.
+synthetic networks are solved. HiGHS is stopped by the clock, so compare only on an idle machine.
 """
 
 import argparse
