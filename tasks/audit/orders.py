@@ -122,7 +122,8 @@ def audit_orders(
         plan, master["uncovered_per_day"] = estimates.own_demand_plan, master["own_demand_per_day"]
     flows = _Flows(plan, orders, movements, draws)
     played = _play(master, policy, flows, calendar, settings, group, space)
-    master = master.assign(**played, **charges)
+    gives_surplus = master.index.isin(draws["item"][draws["is_surplus"]])
+    master = master.assign(**played, **charges, gives_surplus=gives_surplus)
     enforce(
         inputs,
         _stock_rules(master[~is_held], inputs, findings),
@@ -264,8 +265,8 @@ def _play(
     is_given = orders["is_fixed"] | orders["is_surplus"]
     has_given, moved = is_given.any(), orders[orders["is_surplus"]]
     free, free_draws = orders[~is_given] if has_given else orders, draws[draws["is_free"]]
-    names = ("used", "closing", "lowest", "lacking", "too_old", "stock_days", "orders", "turnover")
-    names += ("overdrawn", "spare")
+    names = ["used", "closing", "lowest", "lacking", "too_old", "stock_days", "orders", "turnover"]
+    names += ["overdrawn", "spare"]
     figures = dict(zip(names, np.zeros((len(names), len(master))), strict=True))
     for rows in batch_slices(len(master) * pd.notna(start), _ITEMS_PER_BATCH):
         own = {name: values[rows] for name, values in column.items()}
@@ -328,7 +329,6 @@ def _play(
         gross = np.maximum(used[:, -1], own["demand_per_day"][:, 0] * horizon_days)
         figures["turnover"][rows] = gross + received.sum(axis=1) + morning.max(axis=1)
     figures["orders"] -= np.bincount(moved["item"], minlength=len(master))
-    figures["gives_surplus"] = master.index.isin(draws["item"][draws["is_surplus"]])
     return figures
 
 

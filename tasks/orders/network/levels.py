@@ -59,7 +59,8 @@ def with_network(
     else:
         balances = network.settle(balances)
     stock = balances.stock - links.drawn(network.delivery)
-    surplus = surplus_transfers(links, stock, balances.safety_stock, network.delivery.any(axis=1))
+    has_orders = np.asarray(network.delivery.any(axis=1))
+    surplus = surplus_transfers(links, stock, balances.safety_stock, has_orders)
     return replace(with_transfers(network.situation(), surplus), network_fingerprint=fingerprint)
 
 

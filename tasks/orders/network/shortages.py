@@ -49,7 +49,7 @@ class Shipping:
 
     def stock(self, members: Ints, delivery: Floats, may_lose: Bools | bool = True) -> Floats:
         """Without what is drawn. Use that was lost on the days that `may_lose` is not made up."""
-        stock = self.balances.stock[members] + delivery.cumsum(axis=1)
+        stock: Floats = self.balances.stock[members] + delivery.cumsum(axis=1)
         if self.links.situation.position.loses_unmet_demand:
             stock[:, 1:] -= np.minimum.accumulate(stock.clip(max=0) * may_lose, axis=1)[:, :-1]
         return stock
@@ -92,7 +92,7 @@ class _Receivers:
         self.items = links.situation.parameters.items[links.rows[members]]
         self.release_day, self.delivery = links.release_day[members], shipping.delivery[members]
         self.rate = np.take_along_axis(rate_by_release, self.release_day, axis=1)
-        self.passed_on = drawn[members].cumsum(axis=1)
+        self.passed_on: Floats = drawn[members].cumsum(axis=1)
         self.safety_stock = shipping.balances.safety_stock[members]
 
     def share(self, available: Floats, is_fresh_start: Bools, noise: float) -> None:
@@ -152,7 +152,7 @@ def _from_first(is_so: Bools) -> Bools:
 
 def _first_day(is_so: Bools) -> Ints:
     """The horizon's end, if there is none."""
-    return np.where(is_so.any(axis=1), is_so.argmax(axis=1), is_so.shape[1])
+    return np.asarray(np.where(is_so.any(axis=1), is_so.argmax(axis=1), is_so.shape[1]))
 
 
 def _granted(there: float, claims: list[Floats], rate: Floats, multiple: Floats) -> Floats:

@@ -91,13 +91,13 @@ class _Moves:
     def send_lot(self, member: int, needed_day: int, lane: _Lane) -> bool:
         """False if the sender has nothing left, or too little to pay for a transfer."""
         items, need = self.items, self.need[member]
-        lot_days = max(int(min(items.interval_days[member], items.life_days[member])), 1)
+        lot_days = max(min(int(items.interval_days[member]), int(items.life_days[member])), 1)
         wanted, spare = need[needed_day : needed_day + lot_days].max(), self.idle[lane.sender]
         if lane.is_whole:
             wanted, spare = whole_above(wanted), whole_below(spare + items.noise[lane.sender])
         if (quantity := float(min(wanted, spare))) <= items.noise[member]:
             return False
-        day = int(lane.due_days[max(lane.due_days.searchsorted(needed_day, "right") - 1, 0)])
+        day = int(lane.due_days[max(int(lane.due_days.searchsorted(needed_day, "right")) - 1, 0)])
         saved_order_cost = items.terms.order_cost[member] * (quantity >= wanted)
         if lane.latest and self._may_join(member, lane, quantity, day - lane.latest.day):
             lane.latest.quantity += quantity
