@@ -200,4 +200,4 @@ def _plan_rows(
         total_cost=planned["ordering_cost"] + planned["holding_cost"],
         master_data=master_data.split("\n")[: len(rows)],
     )
-    return plan[[*PLAN.stage_columns, *plan.columns.intersection(PLAN.network_columns)]]
+    return plan[[*PLAN.stage_columns, *plan.columns.intersection(list(PLAN.network_columns))]]

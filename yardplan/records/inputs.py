@@ -97,6 +97,7 @@ class Inputs:
     # in the project's currency. units_per_order_unit is missing only where order_unit is.
     # kind is `buy`, `transfer` or `make`. Only what is bought has a supplier's terms. What is
     # transferred has the from_site_id, lead time and order cost of its supply lane.
+    # has_output_plan is true of a product of the production plan.
     items: pd.DataFrame
     # yard_id, capacity, yard_group, site_id. Here and in every stage, yard_group is a label that
     # tells the groups of several sites apart: see `group_ids`.
@@ -117,10 +118,11 @@ class Inputs:
     consumption: Consumption
     # item, counted_on, quantity, expires_on, is_usable: lots, counted by the day after as_of. A lot
     # that is not usable still takes space. A negative quantity is a backlog, and is then the item's
-    # only usable row.
+    # only usable row. One that is_consigned is still its supplier's.
     stock: pd.DataFrame
     # order_id, item, due_on, quantity, received_quantity, supplier_id: only what is not fully
-    # received.
+    # received. A transfer has a from_site_id. One that is_awaited was placed, but the ERP system
+    # does not show it yet, so what it draws is still in the counts.
     open_orders: pd.DataFrame
     # Yard groups that must not be planned from these inputs, each with the reason.
     held_groups: dict[str, str] = field(default_factory=dict)

@@ -24,7 +24,10 @@ _STANDARD_ERRORS = 3
 def demand_findings(
     fit: DemandFit, items: pd.DataFrame, protection_days: Floats, times_peak_use: float
 ) -> list[Finding]:
-    """What was assumed or left out, and where a plan disagrees with the use."""
+    """What was assumed or left out, and where a plan disagrees with the use.
+
+    `items` says which of them is_giver: their errors are those of the use that they serve.
+    """
     days, per_day = protection_days[:, None], fit.demand_per_day[:, None]
     level = fit.model.level(days, per_day * days, items[["demand_risk"]].to_numpy())
     # Where a limit holds the safety stock down, the finding is about that limit.

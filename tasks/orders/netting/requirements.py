@@ -59,7 +59,7 @@ class Position:
     can_move_open_orders: bool
 
     def of_rows(self, rows: slice) -> "Position":
-        by_row = {
+        by_row: dict[str, Any] = {
             name: lines.of_rows(rows)
             for name, lines in vars(self).items()
             if isinstance(lines, ByRow)

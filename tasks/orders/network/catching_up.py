@@ -17,7 +17,7 @@ def keep_waiting(shipping: Shipping, published: Floats) -> None:
     links, first_day = shipping.links, shipping.balances.can_receive.argmax(axis=1)
     if links.situation.parameters.workdays.review_days > 1:
         is_owed = (published * (np.arange(published.shape[1]) < first_day[:, None])).any(axis=1)
-        is_owed &= ~links.situation.parameters.items.is_bought[links.rows]
+        is_owed &= ~links.items.is_bought
         np.maximum(shipping.held_up_day, first_day * is_owed, out=shipping.held_up_day)
 
 
@@ -30,10 +30,9 @@ def bring_forward(shipping: Shipping) -> bool:
     drawn, day = links.drawn(shipping.delivery), np.arange(shipping.delivery.shape[1])
     everyone = np.arange(len(drawn))
     spare = shipping.stock(everyone, shipping.delivery) - drawn.cumsum(axis=1)
-    noise = links.situation.parameters.items.noise[links.rows, None]
+    noise = links.items.noise[:, None]
     is_short = spare[waited] < balances.safety_stock[waited].clip(max=0) - 2 * noise[waited]
-    parameters = links.situation.parameters
-    terms, workdays = parameters.items.terms[links.rows[waited]], parameters.workdays
+    terms, workdays = links.items.terms[waited], links.situation.parameters.workdays
     first_day = np.where(
         terms.is_refused, terms.earliest_day, workdays.on_or_after(0) + terms.lead_days
     )
@@ -62,7 +61,7 @@ def _catch_up(
     np.add.at(rate, of, arcs.rates_by_day(len(day)))
     released = release_day[due_days]
     has_parts = ((rate[:, released] == 0) | (spare[givers][:, released] > 0)).all(axis=0)
-    item = links.situation.parameters.items[links.rows[own]]
+    item = links.items[own]
     multiple, expired = item.terms.multiple[0], shipping.balances.expired[givers].cumsum(axis=1)
     floor = shipping.balances.safety_stock[member].clip(max=0) + passed_on.cumsum()
     is_lost = links.situation.position.loses_unmet_demand

@@ -70,59 +70,42 @@ class _Network:
     def __init__(
         self, links: Links, published: Dated, effort: float, map_batches: BatchMap
     ) -> None:
-        self.links, self.published, self.effort, self.map_batches = (
-            links,
-            published,
-            effort,
-            map_batches,
-        )
+        self.links, self.published = links, published
+        self.effort, self.map_batches = effort, map_batches
         self.given = situation = links.situation
         self.runs = batching.group_rows(situation.parameters)
-        self.is_bought = situation.parameters.items.is_bought[links.rows]
+        self.is_bought = links.items.is_bought
         self.delivery = np.zeros((len(links.rows), situation.parameters.horizon_days))
         self.held_up_day = np.zeros(len(links.rows), np.int64)
         # What is drawn whatever is planned counts like the giver's own use.
         fixed = draw_rows(situation, with_kinds(situation, situation.fixed_rows))
-        self.fixed_draws = Dated(
-            situation.parameters.row_of_item[fixed["item"]],
-            fixed["day"].to_numpy(),
-            fixed["quantity"].to_numpy(),
-        )
+        item, day, quantity = (fixed[name].to_numpy() for name in ("item", "day", "quantity"))
+        self.fixed_draws = Dated(situation.parameters.row_of_item[item], day, quantity)
 
     def situation(self, is_open: Bools | bool = False) -> Situation:
         """With the deliveries so far, but for those of the members that are open."""
         links, given = self.links, self.given
-        is_settled, held_up_day = (
-            ~given.parameters.items.is_bought,
-            np.zeros(len(given.parameters.items), np.int64),
-        )
+        is_settled = ~given.parameters.items.is_bought
+        held_up_day = np.zeros(len(is_settled), np.int64)
         is_settled[links.rows] &= ~np.asarray(is_open)
         held_up_day[links.rows] = self.held_up_day * is_settled[links.rows]
         items = replace(given.parameters.items, is_settled=is_settled, held_up_day=held_up_day)
-        position = replace(
-            given.position,
-            items=items,
-            settled=links.as_lines(self.delivery * is_settled[links.rows, None]),
-            draws=Dated.joined(
-                [self.fixed_draws, links.as_lines(links.drawn(self.delivery))]
-            ).by_row(),
-        )
+        settled = links.as_lines(self.delivery * is_settled[links.rows, None])
+        draws = Dated.joined([self.fixed_draws, links.as_lines(links.drawn(self.delivery))])
+        position = replace(given.position, items=items, settled=settled, draws=draws.by_row())
         return replace(given, parameters=replace(given.parameters, items=items), position=position)
 
     def balances(self) -> Balances:
         everyone = np.ones(len(self.links.rows), bool)
         parts = self._map(balances_of, self.situation(), everyone)
         balances = Balances.joined([part[rows] for rows, part in parts])
-        fixed, drawn = self.fixed_draws, np.zeros(self.delivery.shape)
-        if len(fixed):
-            np.add.at(drawn, (self.links.rows.searchsorted(fixed.row), fixed.day), fixed.quantity)
-            balances.stock[:] -= drawn.cumsum(axis=1)
+        balances.stock[:] -= self.links.by_day(self.fixed_draws).cumsum(axis=1)
         return balances
 
     def repeat(self, outlook: pd.DataFrame) -> None:
         """Takes the published orders, as nothing has changed."""
         parameters = self.given.parameters
-        self.delivery = self._published() * ~self.is_bought[:, None]
+        self.delivery = rounded(self.links.by_day(self.published)) * ~self.is_bought[:, None]
         waited = outlook.dropna(subset="held_up_until")
         waited = waited[waited["status"] == "planned"]
         member = self.links.rows.searchsorted(
@@ -133,7 +116,8 @@ class _Network:
     def settle(self, balances: Balances) -> Balances:
         """Returns the balances that go with the settled deliveries."""
         links, is_open = self.links, ~self.is_bought
-        guess, steering = steer(links, balances, published := self._published())
+        published = rounded(links.by_day(self.published))
+        guess, steering = steer(links, balances, published)
         self.delivery = guess * is_open[:, None]
         supplied_from, planned_for = self._supplied_from(), np.full(self.delivery.shape, np.nan)
         # Smaller draws leave any other giver with more stock, so its old orders are enough.
@@ -212,14 +196,6 @@ class _Network:
             work, situation, runs, self.published, {}, adapt, self.map_batches
         )
         return list(zip(filter(len, own), results, strict=True))
-
-    def _published(self) -> Floats:
-        lines, by_day = (
-            self.published[np.isin(self.published.row, self.links.rows)],
-            np.zeros(self.delivery.shape),
-        )
-        np.add.at(by_day, (self.links.rows.searchsorted(lines.row), lines.day), lines.quantity)
-        return rounded(by_day)
 
     def _supplied_from(self) -> Ints:
         """By member: the day from which any draw can be met. Stock that is assumed always can."""

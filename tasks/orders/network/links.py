@@ -10,7 +10,8 @@ from yardplan.demand import daily_demand, days_after
 from yardplan.records.arrays import Floats, Ints
 from yardplan.records.network import Arcs, surplus_lanes
 from yardplan.records.schedule import DRAW_COLUMNS
-from yardplan.tasks.orders.records import Dated
+from yardplan.tasks.orders.parameters.items import Items
+from yardplan.tasks.orders.records import Dated, summed_by_day
 from yardplan.tasks.orders.situation import Situation
 
 
@@ -37,6 +38,14 @@ class Links:
         return cls(situation, rows, arcs[np.argsort(arcs.item, kind="stable")])
 
     @cached_property
+    def items(self) -> Items:
+        return self.situation.parameters.items[self.rows]
+
+    @cached_property
+    def group(self) -> Ints:
+        return self.situation.parameters.labels["group"].to_numpy(np.int64)[self.rows]
+
+    @cached_property
     def level(self) -> Ints:
         return self.arcs.levels(len(self.rows))
 
@@ -44,9 +53,7 @@ class Links:
     def release_day(self) -> Ints:
         """By member and due day."""
         parameters = self.situation.parameters
-        lead_days, kind = np.unique(
-            parameters.items.terms.lead_days[self.rows], return_inverse=True
-        )
+        lead_days, kind = np.unique(self.items.terms.lead_days, return_inverse=True)
         due_days = np.arange(parameters.horizon_days)
         days = parameters.workdays.own_release(due_days, lead_days[:, None])
         return np.asarray(days.astype(np.int32)[kind])
@@ -54,12 +61,14 @@ class Links:
     def drawn(self, delivery: Floats) -> Floats:
         """By member and day: what these deliveries take from it."""
         member, day = np.nonzero(delivery)
-        _, draws = draws_along(
-            self.arcs, member, self.release_day[member, day], delivery[member, day]
-        )
-        drawn = np.zeros(delivery.shape)
-        np.add.at(drawn, (draws.row, draws.day), draws.quantity)
-        return drawn
+        orders = member, self.release_day[member, day], delivery[member, day]
+        return summed_by_day(delivery.shape, draws_along(self.arcs, *orders)[1])
+
+    def by_day(self, lines: Dated) -> Floats:
+        """By member and day, of the lines that are a member's."""
+        lines = lines[np.isin(lines.row, self.rows)]
+        lines = replace(lines, row=self.rows.searchsorted(lines.row))
+        return summed_by_day((len(self.rows), self.situation.parameters.horizon_days), lines)
 
     def as_lines(self, by_day: Floats) -> Dated:
         member, day = np.nonzero(by_day)

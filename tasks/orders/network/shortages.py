@@ -33,7 +33,7 @@ class Shipping:
     def share_out(self, is_planned_again: Bools) -> bool:
         """Cuts and delays deliveries until no giver is overdrawn. True if it had to."""
         links, was_cut = self.links, False
-        noise = links.situation.parameters.items.noise[links.rows]
+        noise = links.items.noise
         drawn = links.drawn(self.delivery)
         for level in range(links.level.max(initial=0), 0, -1):
             givers = np.flatnonzero(links.level == level)
@@ -89,7 +89,7 @@ class _Receivers:
         rate_by_release = np.zeros((len(members), days))
         np.add.at(rate_by_release, of, arcs.rates_by_day(days))
         self.shipping, self.members = shipping, members
-        self.items = links.situation.parameters.items[links.rows[members]]
+        self.items = links.items[members]
         self.release_day, self.delivery = links.release_day[members], shipping.delivery[members]
         self.rate = np.take_along_axis(rate_by_release, self.release_day, axis=1)
         self.passed_on: Floats = drawn[members].cumsum(axis=1)

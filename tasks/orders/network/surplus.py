@@ -75,7 +75,7 @@ class _Moves:
             links.situation.position.stock.is_counted,
         )
         self.rows, self.transfers = links.rows, list[Transfer]()
-        self.items = items = parameters.items[links.rows]
+        self.items = items = links.items
         self.need, self.safety_stock = safety_stock - stock, safety_stock
         later_use = items.demand_per_day * max(YEAR_DAYS - parameters.horizon_days, 0)
         self.idle = np.minimum(-self.need, stock).min(axis=1) - later_use
