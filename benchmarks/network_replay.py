@@ -53,6 +53,11 @@ def stockouts(unmet):
     return (np.diff((unmet > 1e-6).astype(np.int8), axis=0, prepend=0) > 0).sum(axis=0)
 
 
+def unserved(unmet):
+    """By item. Counting stock-outs would favour a rule that is out of stock once and for all."""
+    return unmet.sum(axis=0)
+
+
 def world_of(tables, start, assignments, seed):
     """Suppliers take their stated time. Each stock starts at a random point of a textbook cycle."""
     with tempfile.TemporaryDirectory() as folder:
@@ -77,9 +82,9 @@ def compare(world, figures, *, with_rule=True):
     level = history.routes.level if history.routes else 0 * group
     z = np.full((len(names), level.max() + 1), np.nan)
     if with_rule:
-        allowed = sum_by(group, stockouts(plants["ours"].unmet[WARM_UP_DAYS:]), len(names))
+        allowed = sum_by(group, unserved(plants["ours"].unmet[WARM_UP_DAYS:]), len(names))
         allowed[names.str.endswith("priced")] = np.inf
-        search = LevelSearch(world, figures, WARM_UP_DAYS, level, group, stockouts, allowed)
+        search = LevelSearch(world, figures, WARM_UP_DAYS, level, group, unserved, allowed)
         plants["rule"] = search.follow(z := search.best())
     rows = pd.concat(
         outcomes.by_material(plant, WARM_UP_DAYS).assign(
