@@ -4,7 +4,7 @@ A lot that is drawn just as its giver receives is never held there. So, given th
 receiver's lots are again a Wagner–Whitin problem, with a holding cost that varies by day. This
 module finds good days for a whole network, with simple limits on the lots: from several starts, it
 prices each giver's days and plans from the use to the suppliers, for as long as that saves. One
-start is that of Blackburn and Millen (1982), and others follow Roundy (1985).
+start holds lots back by their givers' order costs, as Blackburn and Millen (1982) do.
 """
 
 import numpy as np
