@@ -13,6 +13,8 @@ from yardplan.tasks.simulate.replications import PARAMETERS, play
 
 # Their spread gives the sampling error.
 REPLICATIONS = 16
+# More than these are a flow. A stage without safety stock would have endless tiny ones.
+_MOST_LUMPS_A_DAY = 5
 _CYCLES_PER_MOMENT = 4
 # Hundreds of orders within one lead time are played as fewer, larger ones.
 _MOST_REVIEWS_IN_A_LEAD_TIME = 500
@@ -136,9 +138,9 @@ def _demand(model: DemandModel, per_day: Floats, days: Floats, risk: Floats) -> 
     mean, tail = (per_day * days)[:, None], risk.clip(1e-6, _LARGEST_TAIL)[:, None]
     fit = model.distribution(days[:, None], mean, tail)
     variance = fit.chance_of_use * (fit.deviation**2 + (1 - fit.chance_of_use) * fit.mean**2)
-    is_lumpy = model.demand_per_occasion > 0
-    size = np.minimum(model.demand_per_occasion, (variance / mean)[:, 0])
-    size = np.maximum(size, model.lot) * is_lumpy
+    size = np.maximum(np.minimum(model.demand_per_occasion, (variance / mean)[:, 0]), model.lot)
+    is_lumpy = (model.demand_per_occasion > 0) & (_MOST_LUMPS_A_DAY * size >= per_day)
+    size *= is_lumpy
     squared_cv = np.maximum((variance / mean)[:, 0] / np.maximum(size, 1e-300) - 1, 0) * is_lumpy
     deviation = fit.deviation
     for _ in range(3):

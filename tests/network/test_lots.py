@@ -144,6 +144,24 @@ def test_an_order_that_had_to_wait_goes_out_between_reviews_against_a_stock_out(
     assert made(2, 20, run)[1] == first
 
 
+def test_a_stage_that_only_hands_on_rare_use_is_simulated_in_finite_time():
+    random = np.random.default_rng(0)
+    inputs = make_inputs(
+        [
+            item("DEPOT", lead_time_days=10),
+            item("SHOP", kind="transfer", lead_time_days=2, demand_source="forecast"),
+        ],
+        arcs=[uses("SHOP", "DEPOT") | {"kind": "supply"}],
+        consumption=by_day("SHOP", random.gamma(2, 9, 300) * (random.random(300) < 0.2), -300),
+    )
+    tables = plan_in_memory(inputs, SETTINGS | {"plan": {"horizon_days": 90}}).tables
+    depot, service = (
+        tables[name].set_index("material_id").loc["DEPOT"] for name in ("plan", "service")
+    )
+    assert (depot["net_lead_time_days"], depot["safety_stock"]) == (0, 0)
+    assert service["cycles"] == 256
+
+
 def estimates_of(materials, **tables):
     inputs = make_inputs(materials, **tables)
     estimates = fit(inputs, Settings(plan={"horizon_days": 60}))
