@@ -148,18 +148,40 @@ def test_a_stage_that_only_hands_on_rare_use_is_simulated_in_finite_time():
     random = np.random.default_rng(0)
     inputs = make_inputs(
         [
-            item("DEPOT", lead_time_days=10),
-            item("SHOP", kind="transfer", lead_time_days=2, demand_source="forecast"),
+            item("PART", lead_time_days=10),
+            item("PRODUCT", kind="make", lead_time_days=2, demand_source="forecast"),
         ],
-        arcs=[uses("SHOP", "DEPOT") | {"kind": "supply"}],
-        consumption=by_day("SHOP", random.gamma(2, 9, 300) * (random.random(300) < 0.2), -300),
+        arcs=[uses("PRODUCT", "PART")],
+        consumption=by_day("PRODUCT", random.gamma(2, 9, 300) * (random.random(300) < 0.2), -300),
     )
     tables = plan_in_memory(inputs, SETTINGS | {"plan": {"horizon_days": 90}}).tables
     depot, service = (
-        tables[name].set_index("material_id").loc["DEPOT"] for name in ("plan", "service")
+        tables[name].set_index("material_id").loc["PART"] for name in ("plan", "service")
     )
     assert (depot["net_lead_time_days"], depot["safety_stock"]) == (0, 0)
     assert service["cycles"] == 256
+
+
+def test_a_long_wait_does_not_multiply_a_rare_issue():
+    products = ["A", "B", "C"]
+    inputs = make_inputs(
+        [
+            item("PART", holding_cost=0.01, lead_time_days=60),
+            *(
+                item(one, 5, 0.01, kind="make", lead_time_days=2, demand_source="forecast")
+                for one in products
+            ),
+        ],
+        arcs=[uses(one, "PART") for one in products],
+        consumption=[
+            row
+            for number, one in enumerate(products)
+            for row in by_day(one, [100 * (n % 360 == 90 * number + 20) for n in range(720)], -720)
+        ],
+    )
+    plan = plan_in_memory(inputs, SETTINGS | {"plan": {"horizon_days": 200}}).tables["plan"]
+    assert plan["safety_stock"].between(0, 2 * 100).all()
+    assert plan["safety_stock"].sum() >= 100
 
 
 def estimates_of(materials, **tables):

@@ -105,7 +105,7 @@ def placed(
         demand,
         variance=demand.variance * scale[:, None],
         rebound=demand.rebound + sum_by(members, rest / (window + wait_days) ** 2, size),
-        peak_use=demand.peak_use + sum_by(members, added_days * per_day, size),
+        peak_use=demand.peak_use + sum_by(members, wait_days * per_day, size),
     )
     times = {
         "service_time_days": placement.service_time,

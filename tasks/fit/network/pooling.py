@@ -55,14 +55,9 @@ def pooled(
     # Occasions of use add up. Use that never pauses has endless ones.
     occasions = rates @ (expected / np.maximum(model.demand_per_occasion, 1e-9 * expected + _TINY))
     is_intermittent = occasions < 1e6
-    days = protection_days[members]
-    above_usual = (model.peak_use - expected * days).clip(0) / np.sqrt(days)
-    peak = np.sqrt(
-        np.maximum(
-            added(above_usual[:, None])[:, 0] * protection_days[givers],
-            added((above_usual * np.sqrt(days))[:, None])[:, 0],
-        )
-    )
+    # A longer window adds only the usual use to a peak: a rare issue does not come twice for that.
+    above_usual = (model.peak_use - expected * protection_days[members]).clip(0)
+    peak = np.sqrt(added(above_usual[:, None])[:, 0])
     of_givers = DemandModel(
         uplift=uplift,
         variance=added(np.sqrt(variance)),
