@@ -97,14 +97,13 @@ def placed(
     rest = (waits + usual - variance(window + wait_days)).clip(0)
 
     demand, size = estimates.demand, len(inputs.items)
-    # The limit by peak use knows only the stage's own lead time.
-    added_days = wait_days + score * np.sqrt(np.where(is_used, waits, held_variance))
     scale = np.ones(size)
     scale[members] = np.where(is_used, 1, held_variance / (usual + _TINY))
     demand = replace(
         demand,
         variance=demand.variance * scale[:, None],
         rebound=demand.rebound + sum_by(members, rest / (window + wait_days) ** 2, size),
+        # The limit by peak use knows only the stage's own lead time.
         peak_use=demand.peak_use + sum_by(members, wait_days * per_day, size),
     )
     times = {
