@@ -76,8 +76,8 @@ def test_today_is_purchase_orders_with_totals_and_the_sections_follow_the_site(o
         "1,440.00 USD 720.00 EUR",
     ]
     bolt, nut, *_ = rows(page, "#to-place .line")
-    assert bolt == "BOLT Aro 10 box 480 piece 96.00 960.00 Fri 8 Jan in 7 days"
-    assert nut == "NUT Aro 480 piece Fri 8 Jan in 7 days"
+    assert bolt == "BOLT 10 box 480 piece 96.00 960.00 Fri 8 Jan in 7 days"
+    assert nut == "NUT 480 piece Fri 8 Jan in 7 days"
     assert text(page, "#to-place tfoot") == "Total 1 line has no price 2,640.00 EUR"
     assert Digest(result).lines()["Value"] == "2,640.00 EUR to order today; 1 line has no price"
 
