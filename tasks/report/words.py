@@ -124,7 +124,6 @@ WHY_THE_RULE_IS_CHEAPER = {
     "horizon": "buys only for the horizon, while the near orders also cover the use after it",
     "suppliers": "does not allow for minimum values, contract shares or a quicker supplier",
     "other_groups": "does worse for the yard groups that share the suppliers",
-    "network": "leaves out what its lots cost at the sites and parts that supply them",
     "search": "happens to fit the yard better than any orders that the search found",
 }
 DECISIONS = {"placed": "Placed", "fixed": "Fixed", "refused": "Refused"}

@@ -147,7 +147,7 @@ SCHEDULES = OutputTable(
         text(
             "policy_cheaper_reason",
             "Why `policy_cost` is below `cost`, if it is by 0.1%: `overflow`, `headroom`, "
-            "`published_orders`, `horizon`, `suppliers`, `other_groups`, `network` or `search`.",
+            "`published_orders`, `horizon`, `suppliers`, `other_groups` or `search`.",
         ),
         number("delivery_cost", "Its proposals' equal parts of the cost of their deliveries."),
         number("price_premium", "What its proposals pay above each material's lowest price."),

@@ -79,10 +79,7 @@ def placed(
     net_days = placement.net_lead_time.astype(float)
 
     # Errors grow faster than the days, and a stage's days come on top of those after it.
-    level, after = arcs.levels(count), np.zeros(count)
-    for _ in range(level.max()):
-        np.maximum.at(after, arcs.giver, (after + days)[arcs.item])
-    after *= ~is_used
+    level, after = arcs.levels(count), 1.0 * arcs.days_after(days.astype(np.int64)) * ~is_used
     own_variance = (variance(after + days) - variance(after)).clip(0)
     held_variance = variance(net_days)
     stock_days = np.where(is_used, np.nan, score * np.sqrt(held_variance))

@@ -5,12 +5,11 @@ import pandas as pd
 
 from yardplan.records.arrays import Bools, Floats, sum_by
 from yardplan.records.inputs import Inputs
-from yardplan.records.network import Arcs
+from yardplan.records.network import YEAR_DAYS, Arcs
 from yardplan.records.periods import day_number
 from yardplan.tasks.orders.buying.prices import values_today
 from yardplan.tasks.orders.parameters.items import Parameters
 
-YEAR_DAYS = 365
 _MONTH_KEY = ["month", "supplier_id", "site_id"]
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from yardplan.records.arrays import Ints
 from yardplan.records.inputs import Inputs
-from yardplan.tasks.orders.buying.cash import YEAR_DAYS
+from yardplan.records.network import YEAR_DAYS
 from yardplan.tasks.orders.buying.prices import values_today
 from yardplan.tasks.orders.buying.terms import all_sources
 

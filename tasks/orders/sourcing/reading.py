@@ -15,7 +15,7 @@ from yardplan.records.arrays import Bools, Floats, Ints, filled, sum_by
 from yardplan.records.columns import Columns
 from yardplan.records.estimates import Estimates
 from yardplan.records.inputs import Inputs, in_force
-from yardplan.tasks.orders.buying.cash import YEAR_DAYS
+from yardplan.records.network import YEAR_DAYS
 from yardplan.tasks.orders.buying.prices import at, positions
 from yardplan.tasks.orders.buying.terms import all_sources, has_terms, possible_prices
 from yardplan.tasks.orders.parameters.items import Parameters
