@@ -3,4 +3,4 @@
 The public Python interface is `yardplan.solver`, `yardplan.flows` and `yardplan.errors`.
 """
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
