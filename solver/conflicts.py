@@ -11,7 +11,12 @@ from yardplan.solver.problem import Problem, safety_stock_at
 
 @dataclass(frozen=True)
 class Conflict:
-    """A material whose `limits` (names of `Problem` fields) cannot all hold."""
+    """A material whose `limits` (names of `Problem` fields) cannot all hold.
+
+    `material` is its index, and `message` gives the numbers and what would mend them. An order cost
+    of zero with no minimum interval or quantity is a conflict too, as more orders would always be
+    better.
+    """
 
     material: int
     limits: tuple[str, ...]

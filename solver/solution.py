@@ -35,18 +35,48 @@ class Solution:
     `status` is "optimal" (within the gap asked for), "feasible" (stopped short of it, for
     `stop_reason`) or "infeasible" (some group has no plan). The materials of an infeasible group
     have 0 orders and NaN elsewhere, and the totals cover the other groups only.
+
+    For the whole:
+
+    - `stop_reason`: "gap_reached", "stalled", "iteration_limit", "state_limit", "time_limit" or
+      "infeasible". Like `status`, it is the worst of the groups'.
+    - `cost`, `lower_bound`, `gap`: no plan costs less than the bound, and the gap is (cost − bound)
+      / bound.
+    - `conflicts`: a `Conflict` for each material that no number of orders suits.
+
+    For each material:
+
+    - `orders`, `interval_days`, `order_quantity`: the plan. Without demand the interval is NaN.
+    - `safety_stock`, `max_stock`: the stock before and after a receipt.
+    - `ordering_cost`, `holding_cost`: the two parts of its cost.
+    - `limited_by`: what keeps it from its cheapest number of orders. That is "none", "yard",
+      "shelf_life", "min_order_quantity", "max_order_quantity", "min_interval", "horizon" (it would
+      order less than once a horizon), "no_demand" or "infeasible".
+
+    For each group:
+
+    - `group_status`, `group_stop_reason`, `group_cost`, `group_lower_bound`, `group_gap`: as for
+      the whole.
+    - `multipliers`, `shadow_price_per_year`: the rate at which more space lowers the bound, over
+      the horizon and over a year. Counts are whole, so the cost itself falls in steps.
+    - `group_peak_space`: the space that the plan needs, or the least that an infeasible group
+      would.
+    - `group_shortfall`: how much of that is missing. It is almost 0 where the safety stocks fill
+      the yard exactly, and so leave no room for an order.
+
+    `lower_bound_history` and `upper_bound_history` have the best bounds after each iteration of
+    "subgradient", and are empty for "exact".
     """
 
     status: str
     stop_reason: str
     cost: float
     lower_bound: float
-    gap: float  # (cost - lower_bound) / lower_bound
+    gap: float
     conflicts: tuple[Conflict, ...]
 
-    # One entry a material.
     orders: Ints
-    interval_days: Floats  # NaN without demand
+    interval_days: Floats
     order_quantity: Floats
     safety_stock: Floats
     max_stock: Floats
@@ -54,7 +84,6 @@ class Solution:
     holding_cost: Floats
     limited_by: Names
 
-    # One entry a group.
     multipliers: Floats
     shadow_price_per_year: Floats
     group_status: Names
@@ -62,10 +91,9 @@ class Solution:
     group_cost: Floats
     group_lower_bound: Floats
     group_gap: Floats
-    group_peak_space: Floats  # of an infeasible group, the least that it needs
+    group_peak_space: Floats
     group_shortfall: Floats
 
-    # The best bounds after each iteration of "subgradient"; empty for "exact".
     lower_bound_history: Floats
     upper_bound_history: Floats
 

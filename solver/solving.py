@@ -46,6 +46,16 @@ def solve(
     on one group, and `max_iterations` that of "subgradient". At a cap the result is still a
     feasible plan with a true bound.
 
+    Short of the time limit the result is deterministic, and a group's does not depend on the other
+    groups.
+
+    - Where no whole m suits `min_order_quantity`, as with a fixed shipload or a minimum above the
+      horizon's demand, the material orders exactly that minimum, in the fewest orders that cover
+      its demand. Its peak is then s plus the minimum.
+    - A material without demand gets no orders. Its `safety_stock` still takes space and costs
+      money, and its curve and limits are ignored.
+    - Limits hold to a relative 1e-12, and m is at most 1e12.
+
     >>> problem = Problem([100, 40], [500, 300], [10, 20], [200, 100], [0, 0], capacity=[2000])
     >>> solve(problem).orders.tolist()
     [31, 28]

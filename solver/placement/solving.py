@@ -11,14 +11,17 @@ from yardplan.solver.problem import ProblemError, check_effort
 
 @dataclass(frozen=True, eq=False)
 class Placement:
-    """The service times of a network's stages, and the proof of their quality."""
+    """The service times of a network's stages, and the proof of their quality.
 
-    # By stage: what it promises, what it waits for its slowest supplier, and what its stock covers.
+    - `service_time`, `inbound_service_time`, `net_lead_time`: by stage, what it promises, what it
+      waits for its slowest supplier, and what its stock covers.
+    - `cost`, `lower_bound`: no placement costs less than the bound.
+    """
+
     service_time: Ints
     inbound_service_time: Ints
     net_lead_time: Ints
     cost: float
-    # No placement can cost less.
     lower_bound: float
 
     @property

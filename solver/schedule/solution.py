@@ -13,35 +13,43 @@ class ScheduleSolution:
 
     Matrices have a row for each material and a column for each period. With several yards, what
     is by period has a row for each yard.
+
+    - `cost`, `lower_bound`: no schedule that gives way only where this one does costs less than the
+      bound.
+    - `receipts`, `orders`, `stock`: matrices of what new orders bring in, how many orders that
+      takes, and the stock after receipts.
+    - `shortage`: a matrix of the backlog at the end of a period.
+    - `safety_stock`, `safety_stock_given_up`: matrices of what the schedule was held to, and of
+      what that lacks of the problem's because the yard is too small.
+    - `space_used`, `overflow`: by period, the space that stock takes after receipts, and the part
+      of it beyond the capacity.
+    - `multipliers`: by period, what one more unit of space would take off the bound.
+    - `breaks_min_interval`, `breaks_shelf_life`: by material, whether that limit had to give way.
+    - `supplier`: a matrix of who brings each receipt, or -1.
+
+    These are empty without suppliers:
+
+    - `loads`, `missing_value`: by supplier and period, the loads that new orders add, and what they
+      lack of the supplier's minimum value.
+    - `missing_share`: by row of `Offers`, the quantity that its supplier lacks of its share.
     """
 
-    # Matrices: what new orders bring in, how many orders that takes, and the stock after receipts.
     receipts: Floats
     orders: Ints
     stock: Floats
     cost: float
-    # No schedule that gives way only where this one does can cost less.
     lower_bound: float
-    # By period: what one more unit of space would take off the bound.
     multipliers: Floats
-    # By period: the space that stock takes after receipts, and the part of it beyond the capacity.
     space_used: Floats
     overflow: Floats
-    # Matrices: the backlog at the end of a period, the safety stock that the schedule was held to,
-    # and what that lacks of the problem's because the yard is too small.
     shortage: Floats
     safety_stock: Floats
     safety_stock_given_up: Floats
-    # By material.
     breaks_min_interval: Mask
     breaks_shelf_life: Mask
-    # A matrix: who brings each receipt, or -1.
     supplier: Ints = field(default_factory=lambda: np.empty((0, 0), np.intp))
-    # The rest is empty without suppliers.
-    # By supplier and period: the loads that new orders add, and what they lack of its minimum.
     loads: Ints = field(default_factory=lambda: np.empty((0, 0), np.intp))
     missing_value: Floats = field(default_factory=lambda: np.empty((0, 0)))
-    # By row of `Offers`: the quantity that its supplier lacks of its share.
     missing_share: Floats = field(default_factory=lambda: np.empty(0))
 
     @property

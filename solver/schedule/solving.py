@@ -43,6 +43,13 @@ def solve_schedule(
     result. `start` is a schedule to search from, and `start_suppliers` says who brings it.
     By default they are `previous_receipts` and `previous_suppliers`.
 
+    A material without a row in `offers` is bought without terms, and one that is not needed is
+    never bought to reach a minimum value. Goods that neither the horizon nor as many periods of
+    `demand_after` would use cost their whole price. `problem.cost_of` costs any other schedule in
+    the same way.
+
+    The compiled loops release Python's lock, so several problems can be solved in threads.
+
     >>> problem = ScheduleProblem([[10] * 4] * 2, 25, 1, capacity=30)
     >>> solve_schedule(problem).space_used.tolist()
     [30.0, 30.0, 30.0, 20.0]

@@ -1,4 +1,9 @@
-"""Plays the plan against sampled demand and lead times."""
+"""Plays the plan against sampled demand and lead times.
+
+Demand is sampled at its mean rate, from the fit. So this tests the policy (floors, overrides, late
+orders), while a replay or a backtest tests the fit. A large project plays fewer cycles an item,
+which leaves a point or two of noise in `stockout_risk` unless `simulation.cycles` is raised.
+"""
 
 import numpy as np
 import pandas as pd

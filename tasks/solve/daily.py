@@ -1,4 +1,12 @@
-"""The safety stock of each day, which follows the coming demand."""
+"""The safety stock of each day, which follows the coming demand.
+
+- It is there in full on the first day of use, also after a pause.
+- After the first lead time and review period it includes the order's margin.
+- It keeps to the limits by peak use and by shelf life.
+- It runs down where use ends or pauses for long, so the last day of use has no reserve.
+- `emergency_purchase_days` stands for the demand of the next so many days.
+- A level that `materials` states is held on every day, with or without demand.
+"""
 
 from dataclasses import dataclass
 from datetime import date

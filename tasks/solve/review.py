@@ -8,6 +8,17 @@ the chance that a receipt finds the item short is
 
 where D(n) is demand over n days and y the position after the review. The sum counts the stock-outs
 that begin in a cycle, which is also the shortage that one more unit of r would save.
+
+At most reviews y is well above r, so this asks for less than the textbook's quantile of D(L + R). A
+risk never puts r below the planned demand over L + R, so very steady use runs short less often than
+it may. A cheap shortage can put it there.
+
+With a shortage cost and a backlog, the risk comes out near the textbook's
+
+    holding cost a year × order quantity / (shortage cost × demand a year)
+
+With lost demand and n orders under way, a unit saves about 1/√n of what it saves with a backlog.
+That is an approximation, which the tests compare with the best simulated cost.
 """
 
 from dataclasses import dataclass, fields

@@ -1,4 +1,9 @@
-"""Replays a project's history: the risk that was promised against the risk that came true."""
+"""Replays a project's history: the risk that was promised against the risk that came true.
+
+It tests the fitted quantiles alone: minimum stocks, purchase days and the limits on the safety
+stock are no part of it. Master data and the setting aside of bad rows are today's, and use is
+tested within its last four years.
+"""
 
 from yardplan.tasks.fit.backtest.demand import backtest_demand
 from yardplan.tasks.fit.backtest.lead_times import backtest_lead_times

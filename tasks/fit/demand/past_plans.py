@@ -1,4 +1,9 @@
-"""What the plan said about each past period, on the day that period began."""
+"""What the plan said about each past period, on the day that period began.
+
+The errors of these plans set the safety stock once they cover enough of the history. Until then
+those of our own forecast stand in, and for a flat plan, which foresees no season, the season counts
+as error.
+"""
 
 import numpy as np
 import pandas as pd

@@ -1,4 +1,9 @@
-"""Items that are seldom used, or only lately: what their few issues do and do not show."""
+"""Items that are seldom used, or only lately: what their few issues do and do not show.
+
+Ten lumps or fewer say little about the next, so the quantile at 5% is then exceeded about 7% of the
+time. On the other hand the fit allows for bursts, so for a few single pieces that come at random
+the published risk is about three times too high.
+"""
 
 import numpy as np
 
@@ -22,6 +27,9 @@ def counted_periods(series: Series, plan_per_day: Floats) -> Ints:
     The quiet time before the first use counts in full if the issues since could all have come so
     late by chance. The less likely that is, the less of it counts. None counts that would put
     the mean use below `plan_per_day`, since the plan then says that the use is new.
+
+    An item is thus taken for a new one after about ten issues on as many days, six in as many
+    weeks, or three in as many months.
     """
     since, recorded = series.periods, series.recorded_periods
     issues = np.count_nonzero(series.quantity, axis=1)

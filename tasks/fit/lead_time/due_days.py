@@ -1,4 +1,15 @@
-"""Tells the orders that show a lead time from those that only show the day that was asked for."""
+"""Tells the orders that show a lead time from those that only show the day that was asked for.
+
+Many suppliers deliver on the day asked for, even if they could be sooner. Taken for a lead time,
+such a receipt would add a margin to our own last advice, again and again. So an order shows that
+the supplier needs
+
+- exactly the time that it took, if it came early or late, or has no due day;
+- at most that time, if it came on its due day;
+- at least its age, if it is open, and overdue or without a due day;
+- nothing yet, if it is not due. One that came early counts from its due day on, or at once if the
+  record has few other receipts.
+"""
 
 from dataclasses import replace
 
@@ -24,6 +35,9 @@ def censor_at_due_days(orders: Orders, size: int) -> Orders:
 
     A receipt on the due day always counts as timed. One near it does where most of a record's
     receipts are near theirs although the time allowed varied: that supplier aims at the due day.
+
+    Such a supplier's slightly late receipts count as timed only if it misses generous due days too,
+    as no longer lead time would cure that. A call-off that comes near its due day is always timed.
     """
     if np.isnan(orders.allowed_days).all():
         return orders
