@@ -123,7 +123,10 @@ def _space_needs(inputs: Inputs, per_day: Floats) -> pd.DataFrame:
 
 
 def _with_reserved_space(master: Master, held: pd.DataFrame) -> pd.DataFrame:
-    """Its published peak already allows for its open orders, which do not all arrive at once."""
+    """The most of its stock and its published peak; without a peak, of its supply or its demand.
+
+    The peak already allows for its open orders, which do not all arrive at once.
+    """
     published = master.staging.frame("materials/published_space")
     space = published["space"].set_axis(keys_of(published))
     peak = keys_of(held).map(space).fillna(held["material_id"].map(space))

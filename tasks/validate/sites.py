@@ -143,7 +143,10 @@ def _with_sites_of_empty_files(loads: Sequence[Load]) -> Iterable[Load]:
 
 
 def exported_together(loads: Sequence[Load], sites: Sites) -> dict[str, int]:
-    """By site: one number for those that share the newest load of any of them."""
+    """By site: one number for those that share the newest load of any of them.
+
+    Their records of use end on the same day. A site with a file of its own ends where that does.
+    """
     newest: dict[str, set[str]] = {}
     for load in loads:
         named = {sites.planned_as(one) for one in load.site_ids or ("",)}

@@ -64,23 +64,22 @@ def _risk(name: str) -> InputColumn:
 
 
 _MATERIAL_ID = InputColumn("material_id", "text", "The material's id.", required=True)
-_SUPPLIER_ID = InputColumn("supplier_id", "text", "The supplier; short histories borrow from it.")
+_SUPPLIER_ID = InputColumn("supplier_id", "text", "The supplier's id.")
 _PERIOD_START = InputColumn("period_start", "date", "First day of the period.", required=True)
-_PERIOD_END = InputColumn(
-    "period_end", "date", "Last day of the period. Without it, the file's dates tell the period."
-)
-_UNIT = InputColumn("unit", "text", "Unit of the quantity, if not the material's own.")
-_ISSUED_ON = InputColumn("issued_on", "date", "The day the plan was made; the latest counts.")
+_PERIOD_END = InputColumn("period_end", "date", "Its last day. Default: inferred from the dates.")
+_UNIT = InputColumn("unit", "text", "Default: the material's unit.")
+_ISSUED_ON = InputColumn("issued_on", "date", "The day the plan was made.")
 _ORDER_ID = InputColumn("order_id", "text", "The order's number.", required=True)
-_LINE = InputColumn("line", "text", "The line of the order. `00010` is line `10`.")
+# Leading zeros do not count: `00010` is line `10`.
+_LINE = InputColumn("line", "text", "The order's line number.")
 _ORDERED_ON = InputColumn("ordered_on", "date", "The day it was ordered.", required=True)
-_ASKED_FOR = InputColumn("due_on", "date", "The day that was asked for.")
+_ASKED_FOR = InputColumn("due_on", "date", "The requested delivery day.")
 _PRODUCT_ID = InputColumn("product_id", "text", "The product's id.", required=True)
-_SITE_ID = InputColumn("site_id", "text", "The site. Default: the material's only one.")
-_SITE_OF_ROW = InputColumn("site_id", "text", "Blank: every site that has no row of its own.")
+_SITE_ID = InputColumn("site_id", "text", "The plant or warehouse.")
+_SITE_OF_ROW = InputColumn("site_id", "text", "Blank: every site without its own row.")
 _FROM_SITE_ID = InputColumn("from_site_id", "text", "For a transfer: the site that has sent it.")
 _CURRENCY = InputColumn(
-    "currency", "text", "Of its price and holding cost. Default: `money.currency`."
+    "currency", "text", "Currency of its price and holding cost. Default: `money.currency`."
 )
 _ORDER_UNIT = InputColumn("order_unit", "text", "The unit in which it is bought, such as a box.")
 _UNITS_PER_ORDER_UNIT = InputColumn(
@@ -94,10 +93,12 @@ MATERIALS = InputTable(
     key=("material_id", "site_id"),
     columns=(
         _MATERIAL_ID,
-        InputColumn("yard_group", "text", "The yard group that stores it. Blank: no limit."),
+        InputColumn("yard_group", "text", "The yard group that stores it. Blank: unlimited space."),
         _amount("order_cost", "Fixed cost of one order."),
         _amount("holding_cost_per_year", "Cost of holding a unit a year. Or give `unit_cost`."),
-        _amount("unit_cost", "Price of a unit; times `plan.holding_rate` gives the holding cost."),
+        _amount(
+            "unit_cost", "Price of a unit. Holding it costs `plan.holding_rate` of this a year."
+        ),
         InputColumn("name", "text", "Shown in reports."),
         InputColumn("unit", "text", "Unit of its quantities and costs.", default="t"),
         _SUPPLIER_ID,
@@ -105,11 +106,11 @@ MATERIALS = InputTable(
             "space_per_unit", "number", "Yard capacity that a unit takes.", default=1, at_least=0
         ),
         InputColumn("shelf_life_days", "number", "Longest time in stock.", above=0),
-        _amount("min_safety_stock", "Floor under the safety stock."),
+        _amount("min_safety_stock", "Least safety stock."),
         _amount("emergency_purchase_days", "Safety stock covers at least these days of demand."),
         _lead_time("preparation_days", "Days to prepare a replacement order."),
         _lead_time("alternative_purchase_days", "Days to buy from another supplier."),
-        _lead_time("lead_time_days", "Lead time, used without history."),
+        _lead_time("lead_time_days", "Lead time, if past orders give none."),
         _amount("safety_stock", "Overrides the estimated safety stock."),
         _amount("min_order_quantity", "Smallest order."),
         InputColumn("max_order_quantity", "number", "Largest order.", above=0),
@@ -117,7 +118,7 @@ MATERIALS = InputTable(
         _amount("min_interval_days", "Overrides `plan.min_interval_days`."),
         _risk("demand_risk"),
         _risk("lead_time_risk"),
-        _amount("shortage_cost", "Cost of each unit that is wanted and not there."),
+        _amount("shortage_cost", "Cost of each unit short."),
         InputColumn(
             "demand_source",
             "text",
@@ -131,7 +132,7 @@ MATERIALS = InputTable(
         InputColumn(
             "procurement",
             "text",
-            "`buy` or `make`. Default: `make` if it has a recipe, in `lead_time_days`.",
+            "`buy` or `make`. Default: `make` if it has a recipe.",
             choices=("buy", "make"),
         ),
         InputColumn(
@@ -146,14 +147,14 @@ MATERIALS = InputTable(
 
 YARDS = InputTable(
     "yards",
-    "One row per physical yard. A yard group holds the sum of its yards.",
+    "One row per yard, silo or store. The yards of a group pool their capacity.",
     "snapshot",
     key=("yard_id", "site_id"),
     columns=(
         InputColumn("yard_id", "text", "The yard's id.", required=True),
         _amount("capacity", "What it holds, in the measure of `space_per_unit`.", required=True),
-        InputColumn("yard_group", "text", "The group it is pooled into. Default: the yard's id."),
-        InputColumn("site_id", "text", "Its site. Blank: shared by all that name its group."),
+        InputColumn("yard_group", "text", "Its group. Default: the yard's id."),
+        InputColumn("site_id", "text", "Blank: sites share the yard."),
     ),
 )
 
@@ -190,7 +191,7 @@ LEAD_TIMES = InputTable(
         _SUPPLIER_ID,
         InputColumn("quantity", "number", "Quantity received; negative for a reversal."),
         _ASKED_FOR,
-        InputColumn("site_id", "text", "The site. Blank: it counts for all of the material's."),
+        InputColumn("site_id", "text", "Blank: every site."),
     ),
 )
 
@@ -241,7 +242,7 @@ OPEN_ORDERS = InputTable(
         ),
         _UNIT,
         _SITE_ID,
-        InputColumn("supplier_id", "text", "Who has the order. Default: the material's supplier."),
+        InputColumn("supplier_id", "text", "Default: the material's supplier."),
         _FROM_SITE_ID,
     ),
 )
@@ -272,7 +273,7 @@ RECEIPTS = InputTable(
     columns=(
         _ORDER_ID,
         _LINE,
-        InputColumn("material_id", "text", "The material's id. Default: that of the order's line."),
+        InputColumn("material_id", "text", "Default: the material of the order's line."),
         InputColumn("received_on", "date", "The day it arrived.", required=True),
         InputColumn(
             "quantity", "number", "Quantity received; negative for a reversal.", required=True
@@ -292,7 +293,7 @@ PRODUCTION_PLAN = InputTable(
         _amount("quantity", "Planned output in the period.", required=True),
         _PERIOD_END,
         _ISSUED_ON,
-        InputColumn("site_id", "text", "The site. Default: the product's only one."),
+        _SITE_ID,
     ),
 )
 
@@ -305,9 +306,9 @@ RECIPES = InputTable(
         _MATERIAL_ID,
         _amount("quantity_per_unit", "Use for one unit of the product.", required=True),
         _UNIT,
-        InputColumn("valid_from", "date", "The first day on which the row holds."),
-        InputColumn("valid_to", "date", "The last day on which it holds."),
-        _amount("scrap_share", "The share that is needed on top, such as 0.05."),
+        InputColumn("valid_from", "date", "First day on which the row applies."),
+        InputColumn("valid_to", "date", "Last day on which it applies."),
+        _amount("scrap_share", "Extra use for scrap, such as 0.05."),
         _SITE_OF_ROW,
     ),
 )
@@ -320,7 +321,9 @@ SUPPLIERS = InputTable(
     columns=(
         InputColumn("supplier_id", "text", "The supplier's id.", required=True),
         InputColumn("name", "text", "Shown in reports."),
-        InputColumn("currency", "text", "Of its offers and terms. Default: `money.currency`."),
+        InputColumn(
+            "currency", "text", "Currency of its offers and terms. Default: `money.currency`."
+        ),
         _amount("delivery_cost", "Fixed cost of one load."),
         _amount("load_capacity", "What a load holds, in the measure of `space_per_unit`."),
         _amount("min_order_value", "Smallest value of a purchase order."),
@@ -330,22 +333,24 @@ SUPPLIERS = InputTable(
 
 OFFERS = InputTable(
     "offers",
-    "A supplier's price and terms for a material. They are in the order unit, if there is one.",
+    "A supplier's price and terms for a material, in the order unit if there is one.",
     "snapshot",
     columns=(
         _MATERIAL_ID,
         InputColumn("supplier_id", "text", "The supplier's id.", required=True),
         _amount("unit_price", "Price of a unit."),
-        InputColumn("currency", "text", "Of the price. Default: the supplier's."),
-        _amount("from_quantity", "The price holds for all units of an order from this size on."),
-        InputColumn("valid_from", "date", "The first release day on which the row holds."),
-        InputColumn("valid_to", "date", "The last release day on which it holds."),
-        _lead_time("lead_time_days", "Lead time, used without history."),
+        InputColumn("currency", "text", "Default: the supplier's currency."),
+        _amount("from_quantity", "Orders of at least this size get this price on every unit."),
+        InputColumn("valid_from", "date", "First day to order on these terms."),
+        InputColumn("valid_to", "date", "Last day to order on them."),
+        _lead_time("lead_time_days", "Lead time, if past orders give none."),
         _ORDER_UNIT,
         _UNITS_PER_ORDER_UNIT,
         _amount("min_order_quantity", "Smallest order."),
         _amount("order_multiple", "Orders are whole multiples of this."),
-        InputColumn("share", "number", "Its least part of the volume.", at_least=0, at_most=1),
+        InputColumn(
+            "share", "number", "The supplier's least share of the material.", at_least=0, at_most=1
+        ),
         _SITE_OF_ROW,
     ),
 )
@@ -364,12 +369,12 @@ DECISIONS = InputTable(
             choices=("placed", "fixed", "refused", "withdrawn"),
         ),
         InputColumn("decided_on", "date", "The day it was decided.", required=True),
-        InputColumn("proposal_id", "text", "The proposal, as `orders` names it."),
+        InputColumn("proposal_id", "text", "The proposal's id in `orders`."),
         InputColumn("quantity", "number", "Default: the proposal's quantity.", above=0),
         InputColumn("due_on", "date", "Default: the proposal's due day."),
         InputColumn("supplier_id", "text", "Default: the proposal's, or else the material's."),
         InputColumn("order_id", "text", "The number of a placed order in the ERP system."),
-        InputColumn("until", "date", "After a refusal, nothing is released before this day."),
+        InputColumn("until", "date", "After a refusal, nothing is ordered before this day."),
         _UNIT,
         _SITE_ID,
     ),
@@ -377,19 +382,19 @@ DECISIONS = InputTable(
 
 LANES = InputTable(
     "lanes",
-    "Which site gets materials from which other.",
+    "Routes along which one site supplies another.",
     "snapshot",
     columns=(
         InputColumn("from_site_id", "text", "The site that sends.", required=True),
         InputColumn("site_id", "text", "The site that receives.", required=True),
         InputColumn("material_id", "text", "Blank: every material without a lane of its own."),
-        _lead_time("lead_time_days", "Days from release to receipt.", required=True),
+        _lead_time("lead_time_days", "Days from sending to receipt.", required=True),
         _amount("order_cost", "Fixed cost of one transfer. Default: the material's."),
         _amount("cost_per_unit", "Cost of moving a unit."),
         InputColumn(
             "kind",
             "text",
-            "`supply`: the site buys none. `surplus`: it first takes what the other will not need.",
+            "`supply`: the receiver buys none. `surplus`: it takes the sender's spare stock first.",
             default="supply",
             choices=("supply", "surplus"),
         ),

@@ -83,6 +83,7 @@ balances AS (
         by_due_day AS (PARTITION BY order_id, item, line ORDER BY due_on, row_key)
 )
 
+-- A rest that will not come must not count as supply. Only a line that is 'open' does.
 SELECT
     *,
     CASE

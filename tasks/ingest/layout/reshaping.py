@@ -62,6 +62,10 @@ def reshaped(sheet: Sheet, context: Context) -> Sheet:
 
 
 def _table(sheet: Sheet, name: str, context: Context) -> pa.Table:
+    """As the query sees it: all text, with null for a blank and for the rest of a merged cell.
+
+    A column without a header, or with that of an earlier one, is named for its place: `column 3`.
+    """
     _, index = header_for_sql(sheet.head, context)
     [cells] = shown_rows([sheet.head[index]])
     body, folded = sheet.body_below(index), [cell.casefold() for cell in cells]

@@ -24,6 +24,7 @@ def resolve_master_data(rows: Rows, context: Context) -> None:
     elif "capacity" in fields:
         measures.refuse_scaled_capacities(fields["unit"], context)
     _with_currencies(rows, context)
+    # Under SAP's price control V, the moving price counts in place of the standard price.
     if "moving_price" in fields and is_listed(context.headers["unit_cost"], "standard_price"):
         moving, standard = (fields[name].numbers() for name in ("moving_price", "unit_cost"))
         is_moving = fields["price_control"].matches("^V$")

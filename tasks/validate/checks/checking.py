@@ -1,7 +1,8 @@
 """Puts a staged table through every check of single rows.
 
-Great Expectations sees each load once. Which rows failed is kept in the warehouse, so a night
-without a new file does not even import it.
+The checks with an `expectation` run in Great Expectations, and the others in SQL. GX sees each load
+once. Which rows failed is kept in the warehouse, so a night without a new file does not even
+import it.
 """
 
 import hashlib

@@ -60,7 +60,10 @@ class Production:
         return Periods.joined(direct[~is_shared], total.added_up()).in_order()
 
     def added_to_past(self, direct: pd.DataFrame) -> pd.DataFrame:
-        """Past demand plans, with a version of the sum for each day on which either changed."""
+        """Past demand plans, with a version of the sum for each day on which either changed.
+
+        Past output goes through the recipes that are loaded today, not those of its own time.
+        """
         is_shared = self.is_used[direct["item"].to_numpy()]
         issues = (_by_issue_day(self.past), _by_issue_day(direct[is_shared]))
         output = own = nothing = Periods.joined()

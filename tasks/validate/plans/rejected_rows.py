@@ -1,4 +1,9 @@
-"""Demand rows that cannot be used, and the materials whose demand each may be."""
+"""Demand rows that cannot be used, and the materials whose demand each may be.
+
+An unknown id may be a slip, which would leave a real material short. So it holds the materials
+whose ids are near it, and any whose plan lacks just its periods. A row stops holding when its
+period is past, a newer plan covers it, or its file is corrected or removed.
+"""
 
 from collections.abc import Iterator
 
