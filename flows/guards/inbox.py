@@ -1,7 +1,6 @@
 """Sees whether the inbox has changed, and whether its files have finished arriving."""
 
 import hashlib
-import os
 import stat
 import time
 import zlib
@@ -16,7 +15,8 @@ from yardplan.errors import InputError
 from yardplan.object_stores import StoreError
 from yardplan.project import Project
 from yardplan.settings import Settings
-from yardplan.tasks.ingest import is_passed_over, list_remote_inbox
+from yardplan.tasks.ingest import list_remote_inbox
+from yardplan.tasks.ingest.sources.inbox import paths_in
 
 Read = TypeVar("Read")
 
@@ -67,14 +67,13 @@ class InboxState:
 
 
 def _files_under(inbox: Path) -> Iterator[tuple[Path, tuple[int, int, int]]]:
-    for folder, subfolders, names in os.walk(inbox):
-        subfolders[:] = [name for name in subfolders if not is_passed_over(Path(folder, name))]
-        for file in (Path(folder, name) for name in names):
+    # An inbox that cannot be listed is for the run to report.
+    with suppress(OSError):
+        for file in paths_in(inbox):
             # It may have been renamed since the listing.
             with suppress(OSError):
-                if not is_passed_over(file):
-                    facts = file.stat()
-                    yield file, (facts.st_size, facts.st_mtime_ns, facts.st_ctime_ns)
+                facts = file.stat()
+                yield file, (facts.st_size, facts.st_mtime_ns, facts.st_ctime_ns)
 
 
 def _files_open_for_writing() -> Iterator[str]:

@@ -1,10 +1,12 @@
 """Decides when a served project needs a run that its schedule will not give."""
 
+import math
 from datetime import UTC, datetime, timedelta
 
 from yardplan.flows.guards.inbox import InboxState, inbox_location
 from yardplan.flows.guards.run_lock import is_running
 from yardplan.flows.guards.state_files import LastRun
+from yardplan.object_stores import StoreRefusedError
 from yardplan.project import Project
 from yardplan.settings import Settings
 from yardplan.settings.cron import last_due_at
@@ -15,6 +17,8 @@ from yardplan.tables.inputs import INPUT_TABLES
 PATIENCE_SECONDS = (60, 300, 1800)
 # A run takes longer than this to start, and itself waits for the inbox to settle.
 _HEAD_START_SECONDS = 2.5
+# Servers lock an account, or ban a machine, after a few failed logins in a row.
+_PAUSE_AFTER_REFUSAL_SECONDS = 600
 
 
 class Watcher:
@@ -34,10 +38,11 @@ class Watcher:
         self._requests = 0
         self._requested_at = 0.0
         self._last_run = LastRun.read(project)
+        self._refusal, self._paused_until = "", -math.inf
 
     def reason_to_run(self, now_seconds: float) -> str | None:
         """Look once. `now_seconds` is from a monotonic clock. Call `requested` after acting."""
-        state = InboxState.of(self._inbox)
+        state = self._look(now_seconds)
         if state != self._state:
             self._state, self._still_since = state, now_seconds
             # New files renew the attempts, but a run that is on its way will read them too.
@@ -56,6 +61,16 @@ class Watcher:
     def requested(self, now_seconds: float) -> None:
         self._requests += 1
         self._requested_at = now_seconds
+
+    def _look(self, now_seconds: float) -> InboxState:
+        if now_seconds < self._paused_until:
+            raise StoreRefusedError(self._refusal)
+        try:
+            return InboxState.of(self._inbox)
+        except StoreRefusedError as error:
+            self._refusal = str(error)
+            self._paused_until = now_seconds + _PAUSE_AFTER_REFUSAL_SECONDS
+            raise
 
     def _is_waiting(self, now_seconds: float) -> bool:
         if self._requests > len(PATIENCE_SECONDS):

@@ -1,6 +1,5 @@
 """Writes the published tables as Parquet files."""
 
-import tempfile
 from contextlib import suppress
 from pathlib import Path
 
@@ -10,6 +9,7 @@ from yardplan.errors import PublishError
 from yardplan.tasks.publish.remote import upload
 from yardplan.tasks.publish.swapping import flush_file, flush_folder
 from yardplan.tasks.publish.tables import REPORTING_TABLES, literal, published_query
+from yardplan.temporary import temporary_folder
 from yardplan.warehouse import Connection
 
 # `runs` goes last, so that a reader who waits for it finds the rest in place.
@@ -21,9 +21,9 @@ def publish_to_parquet(warehouse: Connection, folder: Path | str) -> None:
     if isinstance(folder, Path):
         _write(warehouse, folder)
         return
-    with tempfile.TemporaryDirectory(prefix="yardplan-") as local:
-        _write(warehouse, Path(local))
-        upload([Path(local, f"{name}.parquet") for name in _NAMES], folder)
+    with temporary_folder() as local:
+        _write(warehouse, local)
+        upload([local / f"{name}.parquet" for name in _NAMES], folder)
 
 
 def _write(warehouse: Connection, folder: Path) -> None:

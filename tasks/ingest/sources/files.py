@@ -1,7 +1,6 @@
 """Reads the tables that a file holds. For a workbook, that means choosing its sheets."""
 
 import math
-import tempfile
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -28,6 +27,7 @@ from yardplan.tasks.ingest.layout.unread import note_unread
 from yardplan.tasks.ingest.reading import Reading, read_table
 from yardplan.tasks.ingest.sources.inbox import plain_name, table_by_prefix
 from yardplan.tasks.ingest.sources.limits import check_file_size
+from yardplan.temporary import temporary_folder
 
 _FIT_OF_A_NEAR_MISS = 2
 
@@ -48,15 +48,15 @@ def read_file(
     def context_of(name: str) -> Context:
         return replace(new_context(name), file_name=path.name, headers={}, proven={})
 
-    with tempfile.TemporaryDirectory(prefix="yardplan-") as folder, damage_as_unreadable():
+    with temporary_folder() as folder, damage_as_unreadable():
         check_file_size(path.stat().st_size, settings.limits)
-        content = unpacked(path, Path(folder), settings.limits)
+        content = unpacked(path, folder, settings.limits)
         tabs = workbook_tabs(content, settings.limits)
         readings = []
         # Text is opened for each table anew, since their settings may differ.
         for name in claimed if tabs is None else ():
             context = context_of(name)
-            opened = _open(content, Path(folder), context)
+            opened = _open(content, folder, context)
             if isinstance(opened, list):
                 tabs = opened
                 break
@@ -79,11 +79,11 @@ def visible_sheets(
     path: Path, context: Context, fit: Callable[[list[list[str]]], float]
 ) -> Iterator[list[Sheet]]:
     """The sheets of a file whose table is not known. `fit` rates the ways to split a text."""
-    with tempfile.TemporaryDirectory(prefix="yardplan-") as folder, damage_as_unreadable():
+    with temporary_folder() as folder, damage_as_unreadable():
         check_file_size(path.stat().st_size, context.limits)
-        content = unpacked(path, Path(folder), context.limits)
+        content = unpacked(path, folder, context.limits)
         tabs = workbook_tabs(content, context.limits)
-        opened = open_single(content, Path(folder), context, fit) if tabs is None else tabs
+        opened = open_single(content, folder, context, fit) if tabs is None else tabs
         if isinstance(opened, list):
             yield [tab.read() for tab in opened if not tab.hidden]
         else:

@@ -3,11 +3,10 @@
 import os
 import re
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from yardplan.errors import InputError
 from yardplan.records.run import Run
 from yardplan.settings.inputs import InputSettings
 from yardplan.tables.inputs import INPUT_TABLES
@@ -52,6 +51,8 @@ class InboxFile:
     name: str
     # The tables that its name assigns it to.
     claimed: tuple[str, ...]
+    # Why a file of a remote inbox has no copy at `path`: the arguments of an `UnreadableError`.
+    fault: tuple[str, str] | None = None
 
     @property
     def may_have_sheets(self) -> bool:
@@ -109,8 +110,8 @@ def is_joined(name: str, settings: InputSettings) -> bool:
     return any(fits_pattern(name, pattern) for join in joins for pattern in join.values())
 
 
-def list_inbox(inbox: Path, settings: InputSettings) -> list[InboxFile]:
-    """Materials first, since their ids help to read the others; then by name."""
+def paths_in(inbox: Path) -> list[Path]:
+    """The files that are not passed over. A folder that cannot be listed stands as `folder/*`."""
 
     def fail(error: OSError) -> None:
         if Path(error.filename) == inbox and not isinstance(error, FileNotFoundError):
@@ -123,8 +124,13 @@ def list_inbox(inbox: Path, settings: InputSettings) -> list[InboxFile]:
         has_room = len(Path(folder).relative_to(inbox).parts) < _DEEPEST_FOLDER
         folders[:] = [name for name in folders if has_room and not is_passed_over(Path(name))]
         paths += [Path(folder, name) for name in names if not is_passed_over(Path(name))]
+    return paths
+
+
+def list_inbox(inbox: Path, settings: InputSettings) -> list[InboxFile]:
+    """Materials first, since their ids help to read the others; then by name."""
     files = []
-    for path in paths:
+    for path in paths_in(inbox):
         # A name in another encoding than the system's must still be storable.
         name = os.fsencode(path.relative_to(inbox).as_posix()).decode("utf-8", "backslashreplace")
         files.append(InboxFile(path, name, _claims(name, settings)))
@@ -145,28 +151,30 @@ def inbox_files(run: Run) -> list[InboxFile]:
         remote: InboxFile(remote.copy_in(copies), remote.name, _claims(remote.name, settings))
         for remote in list_remote_inbox(url)
     }
-    wanted = [
-        remote
-        for remote, file in files.items()
-        if file.claimed or file.may_have_sheets or is_joined(file.name, settings)
-    ]
-    for remote in wanted:
+    wanted = []
+    for remote, file in files.items():
         try:
+            if remote.fault:
+                raise UnreadableError(remote.fault)
             check_file_size(remote.size, settings.limits)
         except UnreadableError as error:
-            raise InputError(f"{url}/{remote.name}: {error}") from None
-    fetch(url, wanted, copies)
+            files[remote] = replace(file, fault=(str(error), error.code))
+        else:
+            if file.claimed or file.may_have_sheets or is_joined(file.name, settings):
+                wanted.append(remote)
+    for remote, fault in fetch(url, wanted, copies).items():
+        files[remote] = replace(files[remote], fault=(fault, "unreadable_file"))
     return _in_reading_order(list(files.values()))
 
 
 def list_remote_inbox(url: str) -> list[RemoteFile]:
     """The files under the URL, but for those that a local inbox would pass over too."""
-    return [
-        file
-        for file in list_remote_files(url)
-        if file.name.count("/") <= _DEEPEST_FOLDER
-        and not any(is_passed_over(Path(part)) for part in file.name.split("/"))
-    ]
+
+    def is_seen(name: str) -> bool:
+        parts = name.split("/")
+        return len(parts) <= _DEEPEST_FOLDER + 1 and not any(map(is_passed_over, map(Path, parts)))
+
+    return list_remote_files(url, is_seen)
 
 
 def signature(status: os.stat_result) -> str:

@@ -26,6 +26,8 @@ def joined_hash(tables: Iterable[str], settings: InputSettings, files: Sequence[
     digest = hashlib.sha256()
     for file in (file for one in patterns for file in files if fits_pattern(file.name, one)):
         with _blaming(file), damage_as_unreadable():
+            if file.fault:
+                raise UnreadableError(*file.fault)
             if not file.path.is_file():
                 raise UnreadableError("This is not an ordinary file. Remove it from the inbox.")
             check_file_size(file.path.stat().st_size, settings.limits)

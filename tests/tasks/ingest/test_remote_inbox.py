@@ -1,3 +1,4 @@
+import os
 import traceback
 
 import pytest
@@ -5,7 +6,8 @@ import pytest
 from tests.fixtures.postgres import free_port
 from tests.fixtures.s3 import SECRET_KEY, bucket_store
 from tests.projects import write_project
-from yardplan.errors import InputError, SettingsError
+from tests.tasks.ingest.plant import Plant
+from yardplan.errors import SettingsError
 from yardplan.flows.guards.inbox import InboxState, SettledInbox
 from yardplan.object_stores import StoreError
 from yardplan.records.run import Run
@@ -26,6 +28,10 @@ def scan(folder, url, settings=""):
         findings = SettledInbox(url, 0).read(lambda: ingest(warehouse, run))
         loaded = "SELECT file, capacity FROM raw.yards JOIN loads USING (load_id) ORDER BY load_id"
         return findings, warehouse.execute(loaded).fetchall()
+
+
+def faults(findings):
+    return [(finding.file, finding.message.partition(". ")[0]) for finding in findings]
 
 
 def copies(folder):
@@ -58,13 +64,41 @@ def test_names_are_judged_as_in_a_local_inbox(tmp_path, s3_url):
 
 def test_a_file_beyond_the_limit_is_not_fetched(tmp_path, s3_url):
     bucket_store().pipe(f"{s3_url}/yards.csv", yards(10) * 100)
-    with pytest.raises(InputError, match=r"yards\.csv.*max_file_mb"):
-        scan(tmp_path, s3_url, "[inputs.limits]\nmax_file_mb = 0.001")
+    [finding], _ = scan(tmp_path, s3_url, "[inputs.limits]\nmax_file_mb = 0.001")
+    assert (finding.severity, finding.code, finding.file) == (
+        "error",
+        "limit_exceeded",
+        "yards.csv",
+    )
     assert not copies(tmp_path)
 
 
+def test_a_mistyped_folder_is_no_empty_inbox(tmp_path, s3_url):
+    assert scan(tmp_path, s3_url) == ([], [])
+    store, bucket = bucket_store(), s3_url.removeprefix("s3://")
+    store.pipe(f"{s3_url}/inbox/.keep", b"")
+    store.call_s3("put_object", Bucket=bucket, Key="made-in-the-console/")
+    for folder in ("inbox", "made-in-the-console"):
+        assert scan(tmp_path, f"{s3_url}/{folder}") == ([], [])
+    for folder in ("inbx", "in", "inbox/old"):
+        with pytest.raises(StoreError, match="the folder does not exist"):
+            scan(tmp_path, f"{s3_url}/{folder}")
+    with pytest.raises(StoreError, match="a file, not a folder"):
+        scan(tmp_path, f"{s3_url}/inbox/.keep")
+
+
+def test_doubled_slashes_count_as_one(tmp_path, s3_url):
+    store = bucket_store()
+    store.pipe_file(f"{s3_url}/in//yards.csv", yards(10))
+    store.pipe_file(f"{s3_url}/in/yards//south.csv", yards(20))
+    loaded = [("yards.csv", 10), ("yards/south.csv", 20)]
+    assert scan(tmp_path, f"{s3_url}/in") == ([], loaded)
+    store.pipe_file(f"{s3_url}/in/yards.csv", yards(30))
+    with pytest.raises(StoreError, match=r"2 files are named yards\.csv"):
+        scan(tmp_path, f"{s3_url}/in")
+
+
 def test_a_store_that_is_away_is_no_empty_inbox(tmp_path, s3_url, monkeypatch):
-    assert scan(tmp_path, f"{s3_url}/empty") == ([], [])
     with pytest.raises(StoreError, match="does not exist"):
         scan(tmp_path, f"{s3_url}-absent/in")
     monkeypatch.setenv("AWS_ENDPOINT_URL", f"http://127.0.0.1:{free_port()}")
@@ -86,6 +120,40 @@ def test_any_file_system_of_fsspec_serves(tmp_path):
     assert scan(tmp_path / "plant", f"file://{share}") == ([], [("yards.csv", 10)])
     with pytest.raises(StoreError, match="does not know addresses of the form s4://"):
         scan(tmp_path / "plant", "s4://bucket")
+
+
+def test_a_share_gives_the_findings_of_a_local_inbox(tmp_path, monkeypatch):
+    local = Plant(tmp_path)
+    inbox = local.project.inbox
+    local.drop("stock/today.csv", "")
+    local.drop("archive/stock.csv", "")
+    (tmp_path / "exports").mkdir()
+    (tmp_path / "exports/south.csv").write_bytes(yards(10))
+    (inbox / "yards").symlink_to(tmp_path / "exports")
+    (inbox / "lanes.csv").symlink_to(tmp_path / "absent")
+    (inbox / "recipes.csv").symlink_to(inbox / "recipes.csv")
+    os.mkfifo(inbox / "receipts.csv")
+
+    # Rights would not stop root.
+    def refusing(call):
+        def refuse(path, *arguments, **options):
+            if str(path).startswith((f"{inbox}/stock/", f"{inbox}/archive/")) or (
+                call is scandir and str(path) in (f"{inbox}/stock", f"{inbox}/archive")
+            ):
+                raise PermissionError(13, os.strerror(13), str(path))
+            return call(path, *arguments, **options)
+
+        return refuse
+
+    scandir = os.scandir
+    monkeypatch.setattr(os, "scandir", refusing(scandir))
+    monkeypatch.setattr(os, "stat", refusing(os.stat))
+    findings, loaded = scan(tmp_path / "plant", f"file://{inbox}")
+    assert findings == local.scan()
+    assert ("stock/*", "The file cannot be read: Permission denied") in faults(findings)
+    assert loaded == [("yards/south.csv", 10)]
+    # The watcher sees what a run reads.
+    assert inbox / "yards/south.csv" in InboxState.of(inbox).files
 
 
 @pytest.mark.parametrize("url", ["sftp://me:hunter2@host/in", "az://box/in?sig=hunter2", "hunter2"])
