@@ -137,6 +137,11 @@ class SourceSettings(Section):
         "YARDPLAN_SOURCE_URL",
         description="Name of the environment variable that holds the query's connection string.",
     )
+    connect_args_env: str | None = Field(
+        None,
+        description="Name of an environment variable with further arguments for the database's "
+        "driver, as a JSON object.",
+    )
     query_timeout_seconds: float = Field(
         600, ge=0.001, le=86_400, description="A `query` or `sql` is cancelled after this long."
     )
@@ -186,11 +191,11 @@ class SourceSettings(Section):
             raise ValueError('should be one character, or "tab"')
         return text
 
-    @field_validator("connection_env")
+    @field_validator("connection_env", "connect_args_env")
     @classmethod
-    def _is_variable_name(cls, name: str) -> str:
-        if not re.fullmatch(r"[A-Za-z_]\w*", name):
-            raise ValueError("should name an environment variable, not hold the connection string")
+    def _is_variable_name(cls, name: str | None) -> str | None:
+        if name is not None and not re.fullmatch(r"[A-Za-z_]\w*", name):
+            raise ValueError("should name an environment variable, not hold its value")
         return name
 
 

@@ -1,4 +1,11 @@
+import json
+import logging
+import socket
 import sqlite3
+import sys
+import threading
+import time
+import types
 from contextlib import closing
 from dataclasses import dataclass
 from importlib.util import find_spec
@@ -10,6 +17,7 @@ from psycopg.conninfo import make_conninfo
 
 from tests.fixtures.postgres import PASSWORD, free_port
 from tests.tasks.ingest.plant import Plant
+from yardplan.databases import ConnectError, ServerUnreachableError, connect_to_url
 from yardplan.errors import SettingsError
 from yardplan.settings import load_settings
 
@@ -151,9 +159,153 @@ def test_errors_give_the_cause_but_no_part_of_the_connection_string(
     assert not (tmp_path / "hunter2.db").exists()
 
 
-def test_a_connection_string_in_the_settings_is_refused_without_echo(tmp_path):
+@pytest.mark.parametrize(
+    "line",
+    ['connection_env = "user=me password=hunter2"', """connect_args_env = '{"a": "hunter2"}'"""],
+)
+def test_a_secret_in_the_settings_is_refused_without_echo(tmp_path, line):
     file = tmp_path / "yardplan.toml"
-    file.write_text('[inputs.yards]\nconnection_env = "user=me password=hunter2"')
+    file.write_text(f"[inputs.yards]\n{line}")
     with pytest.raises(SettingsError, match="environment variable") as caught:
         load_settings(file)
     assert "hunter2" not in str(caught.value)
+
+
+@pytest.fixture
+def ask(plant, monkeypatch):
+    """Gives the message of a query that fails, or else None, and how often it was tried."""
+    pauses = []
+    module = "yardplan.tasks.ingest.sources.database"
+    monkeypatch.setattr(f"{module}.time", types.SimpleNamespace(sleep=pauses.append))
+
+    def ask(url, arguments, query="SELECT 'Y' AS yard_id, 5 AS capacity"):
+        pauses.clear()
+        monkeypatch.setenv("YARDPLAN_SOURCE_URL", url)
+        monkeypatch.setenv(
+            "ARGS", arguments if isinstance(arguments, str) else json.dumps(arguments)
+        )
+        findings = plant.scan(yards={"query": query, "connect_args_env": "ARGS"})
+        return findings[0].message if findings else None, 1 + len(pauses)
+
+    return ask
+
+
+@pytest.fixture
+def urls(postgres_url, mariadb_server):
+    """Of PostgreSQL and MariaDB, without the password."""
+    mariadb = "mariadb://{user}@{host}:{port}/{database}".format(**mariadb_server)
+    return postgres_url.replace(f":{PASSWORD}", ""), mariadb
+
+
+def test_arguments_reach_the_driver_and_nothing_else(plant, ask, urls, caplog):
+    caplog.set_level(logging.DEBUG)
+    postgres, mariadb = urls
+    for url, argument, read_back in [
+        (postgres, {"options": "-c my.size=7", "keepalives": True}, "current_setting('my.size')"),
+        (mariadb, {"init_command": "SET @size = 8", "ssl_disabled": True}, "@size"),
+    ]:
+        assert "user name or password" in ask(url, {})[0]
+        login = {"password": PASSWORD}
+        assert (
+            ask(url, login | argument, f"SELECT 'Y' AS yard_id, {read_back} AS capacity")[0] is None
+        )
+        # A server that quotes the secret.
+        name = f'"{PASSWORD}"' if url == postgres else f"`{PASSWORD}`"
+        message, _ = ask(url, login, f"SELECT 1 FROM {name}")
+        assert "***" in message
+        assert PASSWORD not in message
+    assert plant.select("capacity FROM raw.yards ORDER BY load_id") == [(7,), (8,)]
+    tables = plant.select("schema_name || '.' || table_name FROM duckdb_tables()")
+    stored = [plant.select(f"COLUMNS(*)::TEXT FROM {table}") for (table,) in tables]
+    assert PASSWORD not in f"{stored}{caplog.text}"
+
+
+def test_bad_arguments_are_refused_without_echo(ask, urls):
+    for url in urls:
+        for arguments, cause in [
+            ('{"password": hunter2}', "does not hold a JSON object"),
+            ('["hunter2"]', "does not hold a JSON object"),
+            ({"hunter2": "hunter2"}, "does not accept an option"),
+            ({"password": PASSWORD, "port": "hunter2"}, "does not accept an option"),
+        ]:
+            message, tries = ask(url, arguments)
+            assert (cause in message, "hunter2" in message, tries) == (True, False, 1), message
+
+
+def test_only_an_outage_is_tried_again(ask, urls, tmp_path, monkeypatch):
+    postgres, mariadb = urls
+    monkeypatch.setattr("yardplan.databases._LOGIN_LIMIT_SECONDS", 0.2)
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        message, tries = ask(mariadb, {"port": silent.getsockname()[1]})
+        assert ("did not answer in time" in message, tries) == (True, 3)
+    monkeypatch.setattr("yardplan.databases._LOGIN_LIMIT_SECONDS", 90)
+    (tmp_path / "empty.pem").touch()
+    for url, arguments, cause, expected_tries in [
+        (postgres, {"port": free_port()}, "nothing listens", 3),
+        (postgres, {"host": f"{tmp_path}/password does not exist"}, "nothing listens", 3),
+        (postgres, {"dbname": "too many"}, "no such database", 1),
+        (postgres, {"sslmode": "require"}, "offers no encryption", 1),
+        (mariadb, {"port": free_port()}, "nothing listens", 3),
+        (mariadb, {"ssl_ca": f"{tmp_path}/absent.pem"}, "certificate or key file is missing", 1),
+        (mariadb, {"ssl_ca": f"{tmp_path}/empty.pem"}, "certificate or key file is missing", 1),
+    ]:
+        message, tries = ask(url, {"password": PASSWORD} | arguments)
+        assert (cause in message, tries) == (True, expected_tries), message
+
+
+def test_a_missing_certificate_is_no_missing_database(ask, tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as server:
+
+        def offer_encryption():
+            with server.accept()[0] as client:
+                client.recv(8)
+                client.sendall(b"S")
+                client.recv(1)
+
+        threading.Thread(target=offer_encryption, daemon=True).start()
+        url = f"postgresql://planner@127.0.0.1:{server.getsockname()[1]}/erp?gssencmode=disable"
+        message, tries = ask(url, {"sslmode": "verify-full", "sslrootcert": f"{tmp_path}/ca.pem"})
+    assert ("certificate or key file is missing" in message, tries) == (True, 1), message
+
+
+@pytest.mark.parametrize(
+    ("code", "said", "cause", "kind"),
+    [
+        # What pymssql 2.4 says of a closed port.
+        (
+            20009,
+            b"DB-Lib error message 20009, severity 9:\nUnable to connect: TDS server is "
+            b"unavailable or does not exist (127.0.0.1)\nNet-Lib error during Connection "
+            b"refused (111)\n",
+            "nothing listens",
+            ServerUnreachableError,
+        ),
+        (18456, b"Fehler bei der Anmeldung", "user name or password", ConnectError),
+        (40613, b"Unheard of: hunter2", "driver's OperationalError 40613$", ServerUnreachableError),
+    ],
+)
+def test_sql_servers_errors_are_told_apart(monkeypatch, code, said, cause, kind):
+    def connect(*_, **__):
+        raise type("OperationalError", (Exception,), {"__module__": "pymssql"})((code, said))
+
+    driver = types.SimpleNamespace(__version__="2.4.8", paramstyle="pyformat", connect=connect)
+    driver.Error = type("Error", (Exception,), {})
+    monkeypatch.setitem(sys.modules, "pymssql", driver)
+    with pytest.raises(ConnectError, match=cause) as caught:
+        connect_to_url("mssql+pymssql://sa:hunter2@127.0.0.1/erp", {})
+    assert caught.type is kind
+
+
+def test_a_lost_connection_is_not_blamed_on_the_query(ask, urls, mariadb_server):
+    def kill_the_query():
+        with closing(pymysql.connect(**mariadb_server)) as connection:
+            cursor = connection.cursor()
+            asleep = "SELECT id FROM information_schema.processlist WHERE info LIKE 'SELECT sleep%'"
+            while not cursor.execute(asleep):
+                time.sleep(0.02)
+            cursor.execute("KILL %s", cursor.fetchone())
+
+    threading.Thread(target=kill_the_query, daemon=True).start()
+    queries = ["SELECT pg_terminate_backend(pg_backend_pid())", "SELECT sleep(60)"]
+    for url, query in zip(urls, queries, strict=True):
+        assert "connection was lost" in ask(url, {"password": PASSWORD}, query)[0]

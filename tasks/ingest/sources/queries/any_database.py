@@ -4,6 +4,7 @@ import math
 import re
 import threading
 import time
+from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import closing, suppress
 from decimal import Decimal
@@ -13,19 +14,19 @@ from typing import TYPE_CHECKING
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from yardplan.databases import without_secrets
 from yardplan.tasks.ingest.context import Context, UnreadableError
 from yardplan.tasks.ingest.formats.sheet import Sheet, cell_text, sheet_of_columns
 from yardplan.tasks.ingest.sources.limits import check_shape, check_unpacked_size
 from yardplan.tasks.ingest.sources.queries.results import (
     BATCH_ROWS,
+    connection_lost,
     content_hash,
     query_failed,
     took_too_long,
 )
 
 if TYPE_CHECKING:
-    from sqlalchemy import URL
+    from sqlalchemy import Dialect
     from sqlalchemy.engine.interfaces import DBAPICursor
     from sqlalchemy.pool import PoolProxiedConnection
 
@@ -54,7 +55,11 @@ _COMMENTS_AND_QUOTES = re.compile(
 
 
 def read_any_database(
-    connection: "PoolProxiedConnection", url: "URL", query: str, context: Context
+    connection: "PoolProxiedConnection",
+    dialect: "Dialect",
+    query: str,
+    context: Context,
+    blanked: Callable[[str], str],
 ) -> tuple[Sheet, str]:
     """The result and its hash. Closes the connection, and commits nothing."""
     # Few drivers can limit a query's time, so we wait for a thread that can be left behind.
@@ -64,7 +69,7 @@ def read_any_database(
         try:
             with closing(connection):
                 _require_one_select(query, context)
-                _restrain(connection, url.get_backend_name(), context)
+                _restrain(connection, dialect.name, context)
                 with closing(_streaming_cursor(connection)) as cursor:
                     table = _text_table(cursor, query, context)
             fetched.set_result(table)
@@ -81,8 +86,10 @@ def read_any_database(
         # Drivers share no base class for their errors.
         if isinstance(error, TimeoutError) or time.monotonic() >= deadline:
             raise took_too_long(context) from None
+        if dialect.is_disconnect(error, None, None):  # type: ignore[arg-type]
+            raise connection_lost() from None
         said = str(error.args[-1]) if error.args else type(error).__name__
-        raise query_failed(without_secrets(said, url), context) from None
+        raise query_failed(blanked(said), context) from None
     ends = pa.scalar("\n", pa.large_string()), pa.scalar("\x1f", pa.large_string())
     cells = [column.cast(pa.large_string()) for column in table.columns]
     lines = pc.binary_join_element_wise(*cells, *ends).cast(pa.large_binary()).combine_chunks()

@@ -1,6 +1,6 @@
 """A query on PostgreSQL, fetched through COPY."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import Any
 
@@ -9,11 +9,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
-from yardplan.tasks.ingest.context import Context, UnreadableError
+from yardplan.tasks.ingest.context import Context
 from yardplan.tasks.ingest.formats.sheet import STORED_NUMBER, Sheet, sheet_of_columns
 from yardplan.tasks.ingest.sources.limits import check_shape, check_unpacked_size
 from yardplan.tasks.ingest.sources.queries.results import (
     BATCH_ROWS,
+    connection_lost,
     content_hash,
     joined,
     query_failed,
@@ -24,7 +25,7 @@ _FRACTIONS = {psycopg.postgres.types[name].oid for name in ("numeric", "float4",
 
 
 def read_postgres(
-    connection: psycopg.Connection[Any], query: str, context: Context
+    connection: psycopg.Connection[Any], query: str, context: Context, blanked: Callable[[str], str]
 ) -> tuple[Sheet, str]:
     """The result and its hash. Closes the connection."""
     # The line end closes a comment at the end of the user's text.
@@ -42,10 +43,9 @@ def read_postgres(
     except psycopg.errors.QueryCanceled:
         raise took_too_long(context) from None
     except psycopg.Error as error:
-        if said := error.diag.message_primary:
-            raise query_failed(said, context) from None
-        message = "The connection was lost during the query. Run again."
-        raise UnreadableError(message, "query_failed") from None
+        if (said := error.diag.message_primary) and not connection.broken:
+            raise query_failed(blanked(said), context) from None
+        raise connection_lost() from None
     finally:
         connection.close()
     lines = pa.chunked_array(batches, pa.large_binary()).combine_chunks()

@@ -27,6 +27,10 @@ def took_too_long(context: Context) -> UnreadableError:
     return UnreadableError(message, "query_failed")
 
 
+def connection_lost() -> UnreadableError:
+    return UnreadableError("The connection was lost during the query. Run again.", "query_failed")
+
+
 def query_failed(cause: str, context: Context) -> UnreadableError:
     return UnreadableError(
         f"The query failed: {cause.rstrip('.')}. It must be one SELECT that only reads; correct "
