@@ -1,13 +1,15 @@
 """Where things stand in a project's folder."""
 
 import hashlib
+import json
 import re
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from yardplan.errors import SettingsError
+from yardplan.errors import SettingsError, WarehouseError
 
 SUPPLIER_SHEETS = "supplier_sheets"
+UNPACKING_PREFIX = ".restoring-"
 
 
 def supplier_sheet_name(supplier_id: str) -> str:
@@ -27,6 +29,20 @@ def supplier_sheets_in(folder: Path) -> list[Path]:
 
 
 @dataclass(frozen=True)
+class RestoreNote:
+    """What a restore records before it changes a project, and removes when it is done."""
+
+    source: str
+    # The folder to which it moves the project's own files, and their paths within the project.
+    aside: str
+    replaced: list[str]
+    writes_published: bool
+
+    def as_json(self) -> str:
+        return json.dumps(asdict(self))
+
+
+@dataclass(frozen=True)
 class Project:
     root: Path
 
@@ -39,12 +55,43 @@ class Project:
     def open(cls, folder: str | Path) -> "Project":
         """The same, for a folder that must hold one."""
         project = cls.at(folder)
+        project.refuse_if_half_restored()
         if not project.settings_file.is_file():
             raise SettingsError(
                 f"{folder} is not a yardplan project: it has no yardplan.toml. "
                 f"Check the path, or run `yardplan init {folder}`."
             )
         return project
+
+    def refuse_if_half_restored(self) -> None:
+        """Its files may be a mixture, and a run would take a missing warehouse for a new start."""
+        note = self.read_restore_note()
+        # No note is there while the backup is unpacked, and earlier releases wrote none.
+        is_whole = self.settings_file.exists() and self.warehouse_file.exists()
+        if note or (self.unpacked_backups and not is_whole):
+            raise WarehouseError(
+                f"A restore of {self.root} has not finished. Nothing is lost. Unless it is still "
+                f"at work, repeat it: yardplan restore {self.root} "
+                f"{note.source if note else 'BACKUP_FILE'}"
+            )
+
+    def read_restore_note(self) -> RestoreNote | None:
+        try:
+            return RestoreNote(**json.loads(self.restore_note_file.read_bytes()))
+        except (FileNotFoundError, NotADirectoryError):
+            return None
+        except (ValueError, TypeError):
+            raise WarehouseError(
+                f"{self.restore_note_file} is damaged. Delete it, and repeat the restore."
+            ) from None
+
+    @property
+    def restore_note_file(self) -> Path:
+        return self.root / ".unfinished-restore.json"
+
+    @property
+    def unpacked_backups(self) -> list[Path]:
+        return list(self.root.glob(f"{UNPACKING_PREFIX}*"))
 
     @property
     def settings_file(self) -> Path:
@@ -65,7 +112,7 @@ class Project:
 
     @property
     def state_folder(self) -> Path:
-        """Locks, and notes of the last run. Nothing here needs a backup."""
+        """Locks, and notes of past runs. Nothing here needs a backup."""
         return self.root / ".yardplan"
 
     @property

@@ -10,7 +10,6 @@ import os
 import platform
 import re
 import shutil
-import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -22,6 +21,7 @@ import pyarrow as pa
 
 from yardplan.errors import WarehouseError
 from yardplan.sql import migrations
+from yardplan.temporary import temporary_folder
 
 Connection = duckdb.DuckDBPyConnection
 
@@ -115,8 +115,8 @@ def open_warehouse(file: Path, limits: Limits | None = None) -> Iterator[Connect
 @contextmanager
 def scratch_warehouse(file: Path, limits: Limits | None = None) -> Iterator[Connection]:
     """A throwaway copy of the warehouse, for commands that must change nothing. Takes no lock."""
-    with _explaining_faults(file), tempfile.TemporaryDirectory(prefix="yardplan-") as folder:
-        copy = Path(folder, file.name)
+    with _explaining_faults(file), temporary_folder() as folder:
+        copy = folder / file.name
         if file.exists():
             _copy_committed(file, copy)
         with _open(copy, file, limits) as connection:
@@ -126,8 +126,8 @@ def scratch_warehouse(file: Path, limits: Limits | None = None) -> Iterator[Conn
 @contextmanager
 def snapshot(file: Path, limits: Limits | None = None) -> Iterator[Connection]:
     """As `scratch_warehouse`, but in the format that the file has."""
-    with _explaining_faults(file), tempfile.TemporaryDirectory(prefix="yardplan-") as folder:
-        copy = Path(folder, file.name)
+    with _explaining_faults(file), temporary_folder() as folder:
+        copy = folder / file.name
         _copy_committed(file, copy)
         with _connect_when_free(copy, file, read_only=False) as connection:
             _apply(limits, connection)
@@ -192,6 +192,11 @@ def logs_of(file: Path) -> list[Path]:
     return sorted(log for log in file.parent.iterdir() if log.name.startswith(f"{file.name}.wal"))
 
 
+def draft_of(file: Path) -> Path:
+    """Where a database is written before one rename makes it `file`."""
+    return file.with_name(f".{file.name}.draft")
+
+
 def remove_database(file: Path) -> None:
     """With its logs, which must not be applied to a successor."""
     for path in (file, *logs_of(file)):
@@ -250,8 +255,8 @@ def _apply(limits: Limits | None, connection: Connection) -> None:
 
 def _create(file: Path) -> None:
     """Under another name first: a file cut short within its header would never open again."""
-    draft = file.with_name(f".{file.name}.draft")
-    draft.unlink(missing_ok=True)
+    draft = draft_of(file)
+    remove_database(draft)
     connect(draft).close()
     remove_database(file)
     draft.replace(file)

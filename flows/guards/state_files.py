@@ -59,6 +59,18 @@ class LastAttempt(StateFile):
 
 
 @dataclass(frozen=True)
+class Deliveries(StateFile):
+    """How the destinations beyond published/ took a publication."""
+
+    FILE_NAME: ClassVar = "deliveries.json"
+
+    # Counts the warehouse's publications, rollbacks included.
+    publication_number: int
+    # By destination that was tried: why it was not updated, or None if it was.
+    faults: dict[str, str | None]
+
+
+@dataclass(frozen=True)
 class LastRun(StateFile):
     """The last run that planned from the inbox, or refused its data."""
 

@@ -6,14 +6,14 @@ from datetime import UTC, date, datetime, time, timedelta
 
 from yardplan.errors import WarehouseError
 from yardplan.flows.guards.run_lock import Holder, current_holder, last_attempt
-from yardplan.flows.guards.state_files import LastAttempt
+from yardplan.flows.guards.state_files import Deliveries, LastAttempt
 from yardplan.project import Project
 from yardplan.records.run import Run
 from yardplan.settings import load_settings
 from yardplan.settings.cron import last_due_at
 from yardplan.settings.operations import ScheduleSettings
 from yardplan.tasks.freshness import InputAge, input_ages
-from yardplan.tasks.publish import Hold, current_hold, kept_runs
+from yardplan.tasks.publish import Hold, current_hold, files_behind, kept_runs, publication_number
 from yardplan.warehouse import Connection, read_warehouse
 
 
@@ -45,7 +45,9 @@ def project_status(project: Project) -> ProjectStatus:
     try:
         if project.warehouse_file.exists():
             with read_warehouse(project.warehouse_file) as warehouse:
-                _read_plan_and_inputs(status, warehouse, Run.start(project, settings, None))
+                now = Run.start(project, settings, None)
+                _read_plan_and_inputs(status, warehouse, now)
+                status.problems += _destinations_behind(status, warehouse, now)
     except WarehouseError as error:
         status.problems.append(str(error))
     else:
@@ -72,6 +74,33 @@ def _read_plan_and_inputs(status: ProjectStatus, warehouse: Connection, now: Run
         day = max(today, as_of)
     status.hold = current_hold(warehouse)
     status.inputs = input_ages(warehouse, now.project.inbox, now.settings.inputs, day)
+
+
+def _destinations_behind(status: ProjectStatus, warehouse: Connection, now: Run) -> Iterator[str]:
+    if status.plan is None:
+        return
+    # Whoever is at work may be about to send the plan.
+    if not status.running and (files := files_behind(warehouse, now.project)):
+        yield (
+            f"Run {status.plan.run_id} has not reached {', '.join(map(str, files))}: a program "
+            "had the file open, or publishing was cut short. The next run catches up."
+        )
+    # Earlier releases kept no record.
+    if (record := Deliveries.read(now.project)) is None:
+        return
+    is_outdated = record.publication_number < publication_number(warehouse)
+    publish = now.settings.publish
+    for name, label, is_set in [
+        ("postgres", "PostgreSQL", publish.to_postgres),
+        ("parquet", "`publish.parquet_folder`", publish.parquet_folder),
+        ("upload", "`storage.published_url`", now.settings.storage.published_url),
+    ]:
+        if not is_set:
+            continue
+        if fault := record.faults.get(name):
+            yield fault
+        elif (is_outdated or name not in record.faults) and not status.running:
+            yield f"Run {status.plan.run_id} has not reached {label}. The next run catches up."
 
 
 def _is_overdue(as_of: date, started_at: datetime, schedule: ScheduleSettings) -> bool:

@@ -1,1 +1,1 @@
-"""Looks after what a project has stored: backups, rollbacks and retention."""
+"""Looks after what a project has stored: backups, restores, rollbacks and retention."""

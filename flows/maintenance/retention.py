@@ -38,6 +38,8 @@ def reclaim_space(run: Run) -> list[str]:
             exports = find_old_exports(warehouse)
             if exports is None and unused_share(warehouse) < _MOST_UNUSED_SHARE:
                 return []
+            # `rewrite` deletes the log before its rename, so a kill must find no commit in it.
+            warehouse.execute("CHECKPOINT")
         with progress.stage("retention"):
             if exports and _trim_if_harmless(run, exports):
                 return []

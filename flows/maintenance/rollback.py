@@ -64,9 +64,8 @@ def _require_warehouse(project: Project) -> None:
 @contextmanager
 def _warehouse_to_change(project: Project, settings: Settings) -> Iterator[Connection]:
     _require_warehouse(project)
-    with (
-        explaining_storage_faults(project),
-        run_lock(project, "rollback"),
-        open_warehouse(project.warehouse_file, settings.storage) as warehouse,
-    ):
-        yield warehouse
+    with explaining_storage_faults(project), run_lock(project, "rollback"):
+        # It may have waited for a restore that was then killed.
+        project.refuse_if_half_restored()
+        with open_warehouse(project.warehouse_file, settings.storage) as warehouse:
+            yield warehouse

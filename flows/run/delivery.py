@@ -7,11 +7,19 @@ from pathlib import Path, PurePath
 from typing import TYPE_CHECKING
 
 from yardplan.errors import PublishError, SettingsError
+from yardplan.flows.guards.state_files import Deliveries
 from yardplan.object_stores import StoreError, is_url
 from yardplan.project import Project, is_supplier_sheet, supplier_sheets_in
 from yardplan.settings import Settings
 from yardplan.settings.storage import PublishSettings
-from yardplan.tasks.publish import Documents, publish_to_parquet, publish_to_postgres, upload
+from yardplan.tasks.publish import (
+    Documents,
+    current_hold,
+    publication_number,
+    publish_to_parquet,
+    publish_to_postgres,
+    upload,
+)
 from yardplan.tasks.report import (
     write_import_file,
     write_report,
@@ -59,9 +67,12 @@ def _local_folder(project: Project, folder: str) -> Path:
 def deliver(
     warehouse: Connection, project: Project, settings: Settings, stage: "StageRunner"
 ) -> list[str]:
-    """Bring the other destinations up to date. One that fails gives a warning."""
+    """Bring the other destinations up to date. One that fails gives a warning.
+
+    `yardplan status` repeats the warning until that destination has caught up.
+    """
     publish = settings.publish
-    deliveries: dict[str, Callable[[], None]] = {}
+    deliveries: dict[str, Callable[[], list[str] | None]] = {}
     if publish.to_postgres:
         deliveries["postgres"] = lambda: publish_to_postgres(
             warehouse,
@@ -76,12 +87,24 @@ def deliver(
     if url := settings.storage.published_url:
         deliveries["upload"] = partial(_upload, project, url)
     warnings = []
+    record = Deliveries(publication_number(warehouse), {})
+    record.write(project)
     for name, delivery in deliveries.items():
         try:
-            stage(name, delivery)
+            warnings += stage(name, delivery) or []
+            record.faults[name] = None
         except (PublishError, StoreError) as error:
-            warnings.append(f"{error} The plan in published/ stands, and the next run catches up.")
+            warning = f"{error} The plan in published/ stands, and {_catching_up(warehouse)}."
+            warnings.append(warning)
+            record.faults[name] = warning
+        record.write(project)
     return warnings
+
+
+def _catching_up(warehouse: Connection) -> str:
+    if hold := current_hold(warehouse):
+        return f"while it is held, `yardplan rollback DIR {hold.run_id}` tries again"
+    return "the next run catches up"
 
 
 def _upload(project: Project, url: str) -> None:

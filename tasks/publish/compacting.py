@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from yardplan.tasks.publish.tables import literal
-from yardplan.warehouse import Connection, logs_of, remove_database
+from yardplan.warehouse import Connection, draft_of, logs_of, remove_database
 
 
 def unused_share(warehouse: Connection) -> float:
@@ -22,7 +22,7 @@ def unused_share(warehouse: Connection) -> float:
 
 def rewrite(source: Connection, file: Path) -> None:
     """Make `file` a compact copy of the source's database, by one rename. All of it is read."""
-    draft = file.with_name(f".{file.name}.draft")
+    draft = draft_of(file)
     [(name,)] = source.execute("SELECT current_database()").fetchall()
     try:
         remove_database(draft)

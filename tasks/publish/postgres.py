@@ -19,7 +19,8 @@ from yardplan.project import Project
 from yardplan.tables.output import OutputColumn, OutputTable
 from yardplan.tables.plan import PLAN_HISTORY, RUNS
 from yardplan.tasks.publish.history import kept_run_ids, published_run_ids
-from yardplan.tasks.publish.postgres_owner import address_of, require_own_schema
+from yardplan.tasks.publish.lineage import forget_rebuilt
+from yardplan.tasks.publish.postgres_owner import Schema, address_of, require_own_schema
 from yardplan.tasks.publish.tables import (
     REPORTING_TABLES,
     batches,
@@ -40,6 +41,15 @@ _TYPES = {"DOUBLE": "double precision", "FLOAT[]": "real[]", "VARCHAR": "text"}
 # In the comment of `runs`, the project's address follows this.
 _WRITER = " Project: "
 LOCK_WAIT = "30s"
+_LACKS_REPLICA_IDENTITY = """
+    SELECT 1
+    FROM pg_class
+    JOIN pg_namespace ON pg_namespace.oid = relnamespace
+    JOIN pg_publication_tables ON schemaname = nspname AND tablename = relname
+    JOIN pg_publication USING (pubname)
+    WHERE pg_class.oid = %s::regclass AND (pubdelete OR pubupdate)
+        AND relreplident != 'f' AND pg_get_replica_identity_index(pg_class.oid) IS NULL
+"""
 
 
 class UnreachableError(PublishError, ConnectionError):
@@ -52,8 +62,8 @@ def publish_to_postgres(
     connection_string: str,
     schema: str,
     take_over: str | None = None,
-) -> None:
-    """`take_over` is the run that the schema shows, if it is to be taken from another project."""
+) -> list[str]:
+    """Returns warnings. `take_over` is the run that the schema shows, if another project has it."""
     # Raised outside the handlers, so that no traceback holds the driver's own error.
     failure: PublishError
     names = {name: f"{quoted(schema)}.{quoted(name)}" for name in REPORTING_TABLES}
@@ -61,12 +71,14 @@ def publish_to_postgres(
         with connect_to_postgres(connection_string) as database:
             _prepare_schema(database, schema)
             _prepare_table(database, REPORTING_TABLES[RUNS.name], names[RUNS.name])
-            _claim(database, warehouse, project, schema, take_over)
+            warnings = _claim(database, warehouse, project, schema, take_over)
             for table in REPORTING_TABLES.values():
                 _prepare_table(database, table, names[table.name])
+                _allow_replication(database, names[table.name])
                 select = _make_room(database, warehouse, table, names[table.name])
                 _copy_rows(database, warehouse, table, names[table.name], select)
-        return
+        forget_rebuilt(project)
+        return warnings
     except ConnectError as error:
         kind = UnreachableError if isinstance(error, ServerUnreachableError) else PublishError
         failure = kind(f"{_NOT_UPDATED}: {error}.")
@@ -89,23 +101,20 @@ def _prepare_schema(database: _Database, schema: str) -> None:
 
 def _claim(
     database: _Database, warehouse: Connection, project: Project, schema: str, take_over: str | None
-) -> None:
+) -> list[str]:
     runs = f"{quoted(schema)}.{RUNS.name}"
     [(comment,)] = database.execute("SELECT obj_description(%s::regclass, 'pg_class')", [runs])
     [(shown,)] = database.execute(f"SELECT max(run_id) FILTER (WHERE is_current) FROM {runs}")
+    run_ids = {run_id for (run_id,) in database.execute(f"SELECT run_id FROM {runs}")}
     description, _, writer = comment.partition(_WRITER)
-    require_own_schema(
-        project,
-        schema,
-        writer=writer or None,
-        shown_run_id=shown,
-        own_run_ids=published_run_ids(warehouse),
-        take_over=take_over,
+    warnings = require_own_schema(
+        project, Schema(schema, writer, run_ids, shown), published_run_ids(warehouse), take_over
     )
     if writer != address_of(project):
         # Only a table's owner may comment on it, and another role may do the writing.
         with suppress(psycopg.errors.InsufficientPrivilege), database.transaction():
             _comment(database, f"TABLE {runs}", f"{description}{_WRITER}{address_of(project)}")
+    return warnings
 
 
 def _prepare_table(database: _Database, table: OutputTable, name: str) -> None:
@@ -128,6 +137,24 @@ def _prepare_table(database: _Database, table: OutputTable, name: str) -> None:
             kind = _TYPES.get(column.sql_type, column.sql_type)
             database.execute(f"ALTER TABLE {name} ADD COLUMN {quoted(column.name)} {kind}")
             _comment(database, f"COLUMN {name}.{quoted(column.name)}", column.description)
+
+
+def _allow_replication(database: _Database, name: str) -> None:
+    """A table in a publication needs a replica identity before rows can be deleted from it.
+
+    Ours have no key, so it is the whole row. Setting it waits for readers, and only the owner may,
+    so it is done only where it is needed. An identity that the user gave the table stays.
+    """
+    if not database.execute(_LACKS_REPLICA_IDENTITY, [name]).fetchall():
+        return
+    statement = f"ALTER TABLE {name} REPLICA IDENTITY FULL"
+    with suppress(psycopg.errors.InsufficientPrivilege):
+        database.execute(statement)
+        return
+    raise PublishError(
+        f"{_NOT_UPDATED}: {name} is in a publication but has no replica identity, and this user "
+        f"does not own it. Have its owner run `{statement}`, and likewise for the other tables."
+    )
 
 
 def _comment(database: _Database, subject: str, comment: str) -> None:

@@ -1,48 +1,67 @@
-"""Decides whether a PostgreSQL schema is this project's to write."""
+"""Decides whether a PostgreSQL schema is this project's to write.
+
+It is if the project published the run that the schema shows. So of two copies that go separate
+ways, only one can keep writing. Host names and paths prove nothing: each new container has a new
+name, and different projects stand at the same path in theirs.
+"""
 
 import socket
+from dataclasses import dataclass
 from pathlib import Path
 
 from yardplan.errors import PublishError
 from yardplan.project import Project
+from yardplan.tasks.publish.lineage import is_rebuilt, remembered_run_ids
+
+
+@dataclass(frozen=True)
+class Schema:
+    name: str
+    # The address of the project that last wrote it. The first release recorded none.
+    writer: str
+    run_ids: set[str]
+    shown_run_id: str | None
+
+    @property
+    def writers_folder(self) -> Path | None:
+        return Path(self.writer.partition(":")[2]) if self.writer else None
 
 
 def address_of(project: Project) -> str:
-    """How a schema's comment names the project that writes it."""
+    """How a schema's comment names the project that writes it, so that people can find it."""
     return f"{socket.gethostname()}:{project.root}"
 
 
 def require_own_schema(
-    project: Project,
-    schema: str,
-    *,
-    writer: str | None,
-    shown_run_id: str | None,
-    own_run_ids: set[str],
-    take_over: str | None,
-) -> None:
-    """Refuse a schema that another project writes.
-
-    `writer` is the address of the project that last wrote it, if that is recorded, and
-    `shown_run_id` is the run that its tables show.
-    """
-    if shown_run_id in (None, take_over) or writer == address_of(project):
-        return
+    project: Project, schema: Schema, own_run_ids: set[str], take_over: str | None
+) -> list[str]:
+    """Refuse a schema that another project writes. Returns a warning if that is in doubt."""
+    if schema.shown_run_id in (None, take_over):
+        return []
+    is_known = schema.shown_run_id in own_run_ids | remembered_run_ids(project)
     # A project that was moved knows the run. So does a copy, but its original is still there.
-    if shown_run_id in own_run_ids and not _is_other_project_here(writer, project):
-        return
+    if is_known and not _is_other_project(schema.writers_folder, project):
+        return []
+    # The folder was lost, and its backup is older than the last run. Or this is a rehearsal.
+    is_in_place = schema.writers_folder == project.root
+    if is_rebuilt(project) and is_in_place and schema.run_ids & own_run_ids:
+        return [
+            f"This restored project has taken the PostgreSQL schema `{schema.name}` over from "
+            f"{schema.writer}, whose run {schema.shown_run_id} was not in the backup. If that "
+            "project still runs, it is refused from now on."
+        ]
     raise PublishError(
-        f"PostgreSQL was not updated: the schema `{schema}` belongs to another project"
-        f"{f' ({writer})' if writer else ''}. Give this project its own `publish.postgres_schema`. "
-        "Or, to take the schema over and keep its history, stop the other project and set "
-        f'`postgres_take_over = "{shown_run_id}"` under [publish].'
+        f"PostgreSQL was not updated: the schema `{schema.name}` belongs to another project"
+        f"{f' ({schema.writer})' if schema.writer else ''}. Give this project its own "
+        "`publish.postgres_schema`. Or, to take the schema over and keep its history, stop the "
+        f'other project and set `postgres_take_over = "{schema.shown_run_id}"` under [publish].'
     )
 
 
-def _is_other_project_here(writer: str | None, project: Project) -> bool:
-    host, _, folder = (writer or "").partition(":")
-    warehouse = Project(Path(folder)).warehouse_file
+def _is_other_project(folder: Path | None, project: Project) -> bool:
+    if folder is None:
+        return False
     try:
-        return host == socket.gethostname() and not warehouse.samefile(project.warehouse_file)
+        return not Project(folder).warehouse_file.samefile(project.warehouse_file)
     except OSError as error:
         return isinstance(error, PermissionError)

@@ -17,9 +17,10 @@ from yardplan.records.results import RunResult
 from yardplan.settings.storage import HistorySettings
 from yardplan.tasks.publish import history
 from yardplan.tasks.publish.hold import place_hold
+from yardplan.tasks.publish.lineage import remember_run
 from yardplan.tasks.publish.repeats import last_different_run_id
 from yardplan.tasks.publish.reporting import write_reporting_database
-from yardplan.tasks.publish.swapping import flush_file, flush_folder, remove, swap_in
+from yardplan.tasks.publish.swapping import flush_file, flush_folder, remove, stand_in_for, swap_in
 from yardplan.warehouse import Connection, transaction
 
 # What writes each further file or folder in published/, by its name.
@@ -87,6 +88,14 @@ def finish_interrupted(warehouse: Connection, project: Project) -> list[str]:
     return [warning for warning in warnings if warning]
 
 
+def files_behind(warehouse: Connection, project: Project) -> list[Path]:
+    """Those in published/ that a kill, or a program that held them, left at an older plan."""
+    committed = _staging_folder(warehouse, project)
+    staged = [project.published / file.relative_to(committed) for file in _files_in(committed)]
+    ours = [*project.published_files, *supplier_sheets_in(project.supplier_sheets)]
+    return sorted({*staged, *(file for file in ours if stand_in_for(file).exists())})
+
+
 def _files_in(folder: Path) -> list[Path]:
     return [path for path in folder.rglob("*") if path.is_file()]
 
@@ -110,6 +119,7 @@ def _stage_files(
         store()
         write_reporting_database(warehouse, folder / reporting_file.name, reporting_file)
 
+    remember_run(project, result.run_id)
     folder.mkdir(parents=True)
     try:
         # DuckDB works without Python's lock, so it gets a second core while documents are written.

@@ -26,7 +26,7 @@ def flush_folder(folder: Path) -> None:
 
 def swap_in(staged: Path, target: Path) -> str | None:
     """Replace `target`. If that cannot be, leave the new file beside it, and say so."""
-    beside = _beside(target)
+    beside = stand_in_for(target)
     try:
         target.parent.mkdir(exist_ok=True)
         _replace_patiently(staged, target)
@@ -47,14 +47,15 @@ def swap_in(staged: Path, target: Path) -> str | None:
 def remove(target: Path) -> str | None:
     """Delete `target`, or say that it cannot be."""
     try:
-        _beside(target).unlink(missing_ok=True)
+        stand_in_for(target).unlink(missing_ok=True)
         target.unlink(missing_ok=True)
     except OSError as error:
         return f"{target} is of an older plan, and cannot be deleted ({error.strerror})."
     return None
 
 
-def _beside(target: Path) -> Path:
+def stand_in_for(target: Path) -> Path:
+    """Where the new file is left if `target` cannot be replaced."""
     return target.with_stem(f"{target.stem}.new")
 
 

@@ -26,6 +26,7 @@ def command(
     from yardplan.cli.templates import settings_template, table_template
 
     project = Project(folder)
+    project.refuse_if_half_restored()
     if exports is not None:
         from yardplan.cli.init_from import init_from
 

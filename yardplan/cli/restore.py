@@ -14,7 +14,7 @@ def command(
     file: Annotated[str, typer.Argument(metavar="FILE", help="The backup: a path or a URL.")],
 ) -> None:
     """Put a backup's warehouse and settings into a project, or into a new folder."""
-    from yardplan.flows.maintenance.backup import restore
+    from yardplan.flows.maintenance.restore import restore
 
     with show_progress():
         aside = restore(Project.at(folder), file)

@@ -1,18 +1,21 @@
 import secrets
 import shutil
+import socket
 import traceback
 
 import psycopg
 import pytest
 
 from tests.fixtures.postgres import PASSWORD, free_port
-from tests.flows.plants import reported
+from tests.flows.plants import eventually, reported
 from tests.tasks.publish.runs import DOCUMENTS, made_up_run, publish_runs
 from yardplan.errors import PublishError
+from yardplan.flows.maintenance.backup import back_up
+from yardplan.flows.maintenance.restore import restore
 from yardplan.project import Project
 from yardplan.settings.storage import HistorySettings
 from yardplan.tables.published import PUBLISHED_TABLES
-from yardplan.tasks.publish import publish, publish_to_postgres, roll_back
+from yardplan.tasks.publish import note_rebuilt, publish, publish_to_postgres, roll_back
 from yardplan.warehouse import open_warehouse
 
 
@@ -59,15 +62,19 @@ def test_it_follows_missed_runs_retention_and_rollback(deliver, database, wareho
 
 
 @pytest.fixture
-def night(postgres_url, schema, tmp_path):
-    """Publish from the project in a folder, whose warehouse is closed in between."""
+def night(postgres_url, schema, tmp_path, monkeypatch):
+    """Publish from the project in a folder, each time as from a new container."""
+    monkeypatch.setattr(socket, "gethostname", lambda: secrets.token_hex(6))
 
     def publish_from(folder, *run_ids, take_over=None, **retention):
         project = Project(tmp_path / folder)
         project.root.mkdir(exist_ok=True)
+        project.settings_file.touch()
         with open_warehouse(project.warehouse_file) as warehouse:
             publish_runs(warehouse, project, *run_ids, **retention)
-            publish_to_postgres(warehouse, project, postgres_url, schema, take_over)
+            publish_from.warnings = publish_to_postgres(
+                warehouse, project, postgres_url, schema, take_over
+            )
         return project
 
     return publish_from
@@ -109,6 +116,49 @@ def test_a_copy_of_the_project_is_refused_and_a_move_is_not(night, database, tmp
     assert standing(database) == (["a", "b"], "b")
 
 
+def test_another_project_at_the_same_path_and_host_name_is_refused(night, tmp_path, monkeypatch):
+    monkeypatch.setattr(socket, "gethostname", lambda: "shared")
+    night("plant", "a").root.rename(tmp_path / "in another container")
+    with pytest.raises(PublishError, match="another project"):
+        night("plant", "x")
+    note_rebuilt(Project(tmp_path / "plant"))
+    with pytest.raises(PublishError, match="another project"):
+        night("plant", "y")
+
+
+@pytest.mark.parametrize("has_notes", [True, False], ids=["this release", "an earlier release"])
+def test_a_backup_that_is_restored_in_place_keeps_the_schema(night, database, tmp_path, has_notes):
+    back_up(night("plant", "a"), backup := str(tmp_path / "b.zip"))
+    project = night("plant", "b")
+    if not has_notes:
+        shutil.rmtree(project.state_folder)
+    restore(project, backup)
+    night("plant", "c")
+    assert (standing(database), night.warnings) == ((["a", "b", "c"], "c"), [])
+
+
+def test_a_lost_folder_is_rebuilt_with_a_warning_and_never_shares_the_schema(
+    night, database, tmp_path, monkeypatch
+):
+    monkeypatch.setattr("yardplan.flows.run.delivery.documents", lambda *_, **__: DOCUMENTS)
+    back_up(night("plant", "a"), backup := str(tmp_path / "b.zip"))
+    original = night("plant", "b").root.rename(tmp_path / "in another container")
+    restore(Project(tmp_path / "trial"), backup)
+    with pytest.raises(PublishError, match="another project"):
+        night("trial", "t")
+    restore(Project(tmp_path / "plant"), backup)
+    rebuilt = night("plant", "c").root.rename(tmp_path / "in a third")
+    assert "run b was not in the backup" in night.warnings[0]
+    original.rename(tmp_path / "plant")
+    with pytest.raises(PublishError, match="another project"):
+        night("plant", "d")
+    night("plant", take_over="c").root.rename(original)
+    rebuilt.rename(tmp_path / "plant")
+    with pytest.raises(PublishError, match="another project"):
+        night("plant", "e")
+    assert standing(database) == (["a", "b", "c", "d"], "d")
+
+
 def test_a_schema_of_the_first_release_stays_with_its_project_and_grows(night, database):
     night("plant", "a")
     database.execute(
@@ -118,6 +168,72 @@ def test_a_schema_of_the_first_release_stays_with_its_project_and_grows(night, d
     with pytest.raises(PublishError, match="another project"):
         night("other", "x")
     assert_same_as_local(database, night("plant", "b"))
+
+
+@pytest.fixture
+def publication(database, schema):
+    def create():
+        database.execute(f"CREATE PUBLICATION {schema} FOR ALL TABLES")
+
+    yield create
+    database.execute(f"DROP PUBLICATION IF EXISTS {schema}")
+
+
+def test_a_new_schema_is_written_under_a_publication(deliver, database, project, publication):
+    publication()
+    deliver("a")
+    # Once the identities are set, readers are not waited for.
+    with database.transaction():
+        assert run_ids(database, "plan") == ["a"]
+        deliver("b")
+    assert_same_as_local(database, project)
+
+
+def test_a_subscriber_follows_runs_retention_and_rollback(
+    deliver, database, warehouse, project, schema, postgres_url, publication
+):
+    deliver("a")
+    database.execute(f"CREATE DATABASE {schema}")
+    copy_url = f"{postgres_url.rpartition('/')[0]}/{schema}"
+    publish_to_postgres(warehouse, project, copy_url, schema)
+    database.execute(f"CREATE PUBLICATION {schema} FOR TABLES IN SCHEMA {schema}")
+    # Within one server, a subscription cannot make its own slot.
+    database.execute("SELECT pg_create_logical_replication_slot(%s, 'pgoutput')", [schema])
+    with psycopg.connect(copy_url, autocommit=True) as subscriber:
+        subscriber.execute(
+            f"CREATE SUBSCRIPTION {schema} CONNECTION '{postgres_url}' PUBLICATION {schema} "
+            "WITH (create_slot = false, copy_data = false)"
+        )
+        subscriber.execute(f"SET search_path = {schema}")
+        try:
+            deliver("b", "c")
+            deliver("d", keep_runs=2)
+            roll_back(warehouse, project, None, DOCUMENTS)
+            deliver()
+            eventually(lambda: run_ids(subscriber, "runs") == ["c", "d"], seconds=60)
+            eventually(lambda: run_ids(subscriber, "plan") == ["c"], seconds=60)
+            assert_same_as_local(subscriber, project)
+        finally:
+            subscriber.execute(f"DROP SUBSCRIPTION {schema}")
+
+
+def test_a_users_replica_identity_stays_and_one_who_may_not_set_it_is_told(
+    deliver, database, warehouse, project, schema, postgres_url, publication
+):
+    deliver("a")
+    database.execute(
+        f"ALTER TABLE runs ADD PRIMARY KEY (run_id); CREATE ROLE {schema} LOGIN PASSWORD "
+        f"'{PASSWORD}'; GRANT USAGE ON SCHEMA {schema} TO {schema};"
+        f"GRANT ALL ON ALL TABLES IN SCHEMA {schema} TO {schema}"
+    )
+    publication()
+    as_writer = (warehouse, project, postgres_url.replace("planner", schema), schema)
+    with pytest.raises(PublishError, match=r"owner run `ALTER TABLE .* REPLICA IDENTITY FULL"):
+        publish_to_postgres(*as_writer)
+    deliver("b")
+    publish_to_postgres(*as_writer)
+    identity = "SELECT relreplident FROM pg_class WHERE oid = 'runs'::regclass"
+    assert database.execute(identity).fetchall() == [("d",)]
 
 
 def test_views_grants_and_added_columns_stay(deliver, database, schema):
