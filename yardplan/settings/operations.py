@@ -1,12 +1,15 @@
 """Settings for running unattended."""
 
 import re
+from typing import Literal
 from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import Field, field_validator
 
 from yardplan.settings.cron import is_schedule
 from yardplan.settings.section import Section, block_slug
+
+WebhookFormat = Literal["auto", "json", "slack", "mattermost", "google_chat", "teams"]
 
 
 class ScheduleSettings(Section):
@@ -30,7 +33,11 @@ class ScheduleSettings(Section):
         0.25, ge=0.05, le=3600, description="How often `yardplan serve` looks at the inbox."
     )
     run_limit_minutes: float = Field(
-        120, gt=0, le=10_080, description="A run that takes longer is stopped, and fails."
+        120,
+        gt=0,
+        le=10_080,
+        description="A run that takes longer is stopped, and fails. A rollback or a restore that "
+        "takes longer is ended by the next run.",
     )
     wait_limit_minutes: float = Field(
         60,
@@ -80,6 +87,11 @@ class NotifySettings(Section):
         "YARDPLAN_WEBHOOK_URL",
         description="The environment variable that holds a URL to tell of the same, and of "
         "failures before the flow starts. It needs no Prefect server.",
+    )
+    webhook_format: WebhookFormat = Field(
+        "auto",
+        description="The service behind that URL. `auto` goes by its address, and takes `json` "
+        "for one that it does not know.",
     )
     heartbeat_env: str = Field(
         "YARDPLAN_HEARTBEAT_URL",
