@@ -65,13 +65,13 @@ def report_failure(
     return notify(project, f"run {status}", reason, by_block=by_block)
 
 
-def report_earlier_kill(project: Project) -> list[str]:
+def report_earlier_kill(project: Project, *, by_block: bool = True) -> list[str]:
     """A run that is killed outside `serve` can tell nobody, so the next one does."""
     attempt = LastAttempt.read(project)
     if attempt is None or attempt.is_notified:
         return []
     replace(attempt, is_notified=True).write(project)
-    return notify(project, "an earlier run crashed", attempt.message)
+    return notify(project, "an earlier run crashed", attempt.message, by_block=by_block)
 
 
 def reason_for(error: Exception) -> str:

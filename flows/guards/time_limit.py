@@ -5,6 +5,7 @@
 3. If that call lets no other thread run, `faulthandler` ends it, which needs no interpreter.
 
 The last two apply only to a process that exists for this one run. A kill is safe at any moment.
+A process that is stopped can do none of this, and is ended by the next to want its run lock.
 """
 
 import ctypes
@@ -16,23 +17,36 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar, copy_context
+from dataclasses import dataclass
 
 from yardplan.errors import YardplanError
+from yardplan.flows.guards.processes import clock_ticks
 
 GRACE_SECONDS = 20.0
 
 _PrintError = Callable[[YardplanError], object]
-_before_exit: ContextVar[_PrintError | None] = ContextVar("before_exit", default=None)
+
+
+@dataclass(frozen=True)
+class Command:
+    """A `yardplan` command, whose process holds nothing else."""
+
+    print_error: _PrintError
+    # In clock ticks. Older children are those of a shell that made way for it with `exec`.
+    started_at: int
+
+
+current_command: ContextVar[Command | None] = ContextVar("command", default=None)
 
 
 @contextmanager
 def may_end_process(print_error: _PrintError) -> Iterator[None]:
-    """For a command whose process holds nothing but the run. `print_error` has the last word."""
-    token = _before_exit.set(print_error)
+    """For as long as a command runs. `print_error` has the last word."""
+    token = current_command.set(Command(print_error, clock_ticks()))
     try:
         yield
     finally:
-        _before_exit.reset(token)
+        current_command.reset(token)
 
 
 class _TimeIsUp(BaseException):
@@ -50,8 +64,8 @@ def time_limit(
     """After `seconds`, call `alarm` with the error that `describe` gives, and raise that error."""
     ended, ending = threading.Event(), threading.Lock()
     errors: list[YardplanError] = []
-    print_error = _before_exit.get()
-    may_exit = owns_process or print_error is not None
+    command = current_command.get()
+    may_exit = owns_process or command is not None
 
     def watch() -> None:
         if ended.wait(seconds):
@@ -62,8 +76,8 @@ def time_limit(
             if not ended.is_set():
                 interrupt()
         if may_exit and not ended.wait(GRACE_SECONDS):
-            if print_error:
-                print_error(errors[0])
+            if command:
+                command.print_error(errors[0])
             os._exit(errors[0].exit_status)
 
     try:

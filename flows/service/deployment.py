@@ -114,11 +114,11 @@ async def cancel_hung_runs(
     for run in await read_runs(client, deployment_id, StateType.PENDING, StateType.RUNNING):
         allowed = timedelta(minutes=schedule.run_limit_minutes, seconds=2 * GRACE_SECONDS)
         if holder and holder.flow_run_id == str(run.id):
-            since = holder.started_at
+            age = holder.age(now)
         else:
-            since = run.state.timestamp if run.state else now
+            age = now - run.state.timestamp if run.state else timedelta(0)
             allowed += timedelta(minutes=schedule.wait_limit_minutes)
-        if now - since > allowed:
+        if age > allowed:
             await client.set_flow_run_state(run.id, Cancelling(message="It hung."), force=True)
             hung.append(run)
     return hung

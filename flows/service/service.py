@@ -13,9 +13,10 @@ from prefect.client.schemas.objects import TERMINAL_STATES, FlowRun
 from prefect.runner import Runner
 
 from yardplan.errors import SettingsError, YardplanError
+from yardplan.flows.guards.alerts import report_earlier_kill
 from yardplan.flows.guards.inbox import inbox_location
 from yardplan.flows.guards.notifications import notify
-from yardplan.flows.guards.run_lock import is_running
+from yardplan.flows.guards.run_lock import Holder, end_if_overdue, is_running
 from yardplan.flows.guards.state_files import LastAttempt
 from yardplan.flows.run.artifacts import slug
 from yardplan.flows.service import deployment
@@ -51,6 +52,7 @@ class Service:
         self._stop = asyncio.Event()
         self._has_served = False
         self._is_serving = False
+        self._ended_holder: Holder | None = None
 
     async def run(self) -> None:
         """Until a signal. It outlasts a server that is away for a while; a runner does not."""
@@ -107,6 +109,7 @@ class Service:
             await self._note_outage(error)
             # A run under way needs no server to publish.
             while is_running(self._project) and not self._stop.is_set():
+                await asyncio.to_thread(self._end_overdue_holder, by_block=False)
                 await self._pause(_REPORT_EVERY_SECONDS)
         if runner.started:
             # This cancels a run under way. The next start sees that it gave no verdict.
@@ -194,7 +197,19 @@ class Service:
                     message = f"Run {run.name} is past its time limit, and is being killed."
                     LastAttempt("crashed", message=message).write(self._project)
                     await self._alert("run hung", message)
+            await asyncio.to_thread(self._end_overdue_holder, by_block=True)
             await asyncio.sleep(_TIDY_EVERY_SECONDS)
+
+    def _end_overdue_holder(self, *, by_block: bool) -> None:
+        """No run is asked for while the project is held, so none would come to end its holder."""
+        holder = Holder.read(self._project)
+        if holder is None or holder == self._ended_holder:
+            return
+        if done := end_if_overdue(self._project, holder):
+            self._ended_holder = holder
+            self._say(done)
+            for warning in report_earlier_kill(self._project, by_block=by_block):
+                self._say(warning)
 
     async def _pause(self, seconds: float) -> None:
         with suppress(TimeoutError):

@@ -25,6 +25,7 @@ from yardplan.cli import (
 from yardplan.cli.failures import exit_status_of, print_error, print_error_as_json
 from yardplan.cli.terminal import out
 from yardplan.errors import YardplanError
+from yardplan.flows.guards.time_limit import may_end_process
 
 app = typer.Typer(
     help="Plans how often to order each raw material, how much, and how much to keep in reserve.",
@@ -73,7 +74,8 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        sys.exit(app(prog_name="yardplan", standalone_mode=False) or 0)
+        with may_end_process(print_error):
+            sys.exit(app(prog_name="yardplan", standalone_mode=False) or 0)
     except (YardplanError, OSError) as error:
         sys.exit(print_error(error))
     except Exception as error:

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from yardplan.cli.failures import print_error
 from yardplan.cli.json_output import AsJson, print_json, run_summary
 from yardplan.cli.options import AsOf, ProjectFolder
 from yardplan.cli.terminal import EXIT_PARTIAL, out, plain, say, show_progress
@@ -19,7 +18,6 @@ if TYPE_CHECKING:
 def command(folder: ProjectFolder, as_of: AsOf = None, as_json: AsJson = False) -> None:
     """Read the inbox, plan and publish. With a Prefect server, as a flow run on it."""
     from yardplan.flows.guards.alerts import reporting_errors
-    from yardplan.flows.guards.time_limit import may_end_process
     from yardplan.flows.run.command import run_once
     from yardplan.flows.service.server.setup import forget_server_variables
 
@@ -28,7 +26,7 @@ def command(folder: ProjectFolder, as_of: AsOf = None, as_json: AsJson = False) 
     forget_server_variables()
     # So that a run that a scheduler stops can say so.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with show_progress(may_compile=True), may_end_process(print_error):
+    with show_progress(may_compile=True):
         published = run_once(project, as_of)
     from yardplan.cli.summary import is_partial
 

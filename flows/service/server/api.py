@@ -2,10 +2,10 @@
 
 import os
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from urllib.parse import urlsplit
 
-from filelock import FileLock
+from filelock import FileLock, Timeout
 from prefect.settings import (
     PREFECT_API_REQUEST_TIMEOUT,
     PREFECT_API_URL,
@@ -19,6 +19,8 @@ from yardplan.flows.service.server.loopback import LocalServer, private_server
 
 _FLUSH_LIMIT_SECONDS = 15
 _ANSWER_LIMIT_SECONDS = 10
+# Longer than a server is given to start.
+START_LOCK_SECONDS = 300.0
 
 
 def configured_api() -> str | None:
@@ -75,9 +77,15 @@ def talking_to(server: LocalServer) -> Iterator[None]:
                 flush_records()
 
 
-def start_lock() -> FileLock:
+@contextmanager
+def start_lock() -> Iterator[None]:
     """Held while a server starts on Prefect's own database, which two must not migrate at once."""
-    return FileLock(get_current_settings().home / "yardplan" / "start.lock")
+    lock = FileLock(get_current_settings().home / "yardplan" / "start.lock")
+    with ExitStack() as stack:
+        # A holder that takes so long is frozen, and must not cost every later night its plan.
+        with suppress(Timeout):
+            stack.enter_context(lock.acquire(timeout=START_LOCK_SECONDS))
+        yield
 
 
 def without_long_retries() -> AbstractContextManager[object]:
