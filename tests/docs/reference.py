@@ -5,18 +5,22 @@ A page marks a place with `<!-- generated: NAME -->` and `<!-- end -->`.
 
 import json
 import re
+from itertools import groupby
 from pathlib import Path
 
 from pydantic import BaseModel
 
 from yardplan.settings import Settings
+from yardplan.settings.defaults import MaterialDefaults
+from yardplan.tables import output
 from yardplan.tables.inputs import INPUT_TABLES
-from yardplan.tables.output import RUN_ID
 from yardplan.tables.plan import PLAN_HISTORY
 from yardplan.tasks.publish.tables import REPORTING_TABLES
 
 DOCS = Path(__file__).parents[2] / "docs"
 MARKED = re.compile(r"(<!-- generated: ([\w-]+) -->\n).*?(<!-- end -->)", re.DOTALL)
+# `run_id` is the first, and is in every table.
+SHARED_COLUMNS = [one for one in vars(output).values() if isinstance(one, output.OutputColumn)]
 
 
 def table(headings, rows):
@@ -55,14 +59,25 @@ def input_values(column):
 
 
 def published_tables():
-    parts = []
+    parts = ["### Shared columns\n", column_list(SHARED_COLUMNS)]
     for definition in REPORTING_TABLES.values():
-        parts.append(f"### `{definition.name}`\n\n{definition.description}\n")
-        if definition is not PLAN_HISTORY:
-            columns = (RUN_ID, *definition.columns)
-            rows = [[f"`{one.name}`", one.sql_type, one.description] for one in columns]
-            parts.append(table(["Column", "Type", "Meaning"], rows))
+        heading = f"### `{definition.name}`\n\n{definition.description}\n"
+        if definition is PLAN_HISTORY:
+            parts.append(heading)
+            continue
+        shared = [f"`{one.name}`" for one in SHARED_COLUMNS[1:] if one in definition.columns]
+        parts.append(heading + (f"Shared columns: {', '.join(shared)}.\n" if shared else ""))
+        parts.append(column_list(one for one in definition.columns if one not in SHARED_COLUMNS))
     return "\n".join(parts)
+
+
+def column_list(columns):
+    """Neighbours with one type and description share a line."""
+    alike = groupby(columns, lambda column: (column.sql_type, column.description))
+    return "".join(
+        f"- {', '.join(f'`{one.name}`' for one in group)} ({sql_type}): {description}\n"
+        for (sql_type, description), group in alike
+    )
 
 
 def settings_sections(section=None, name=""):
@@ -71,6 +86,9 @@ def settings_sections(section=None, name=""):
     defaults = section.model_dump(mode="json")
     for key, field in type(section).model_fields.items():
         value = getattr(section, key)
+        if isinstance(value, MaterialDefaults):
+            # Its keys are the columns of `materials`, which inputs.md lists.
+            continue
         if isinstance(value, BaseModel):
             label = "TABLE" if name == "inputs" and key in INPUT_TABLES else key
             subsections[f"{name}.{label}".lstrip(".")] = value

@@ -29,17 +29,19 @@ FIELDS: dict[str, object] = {
 
 class ImportFileSettings(Section):
     layout: Literal["odoo", "erpnext"] | None = Field(
-        None, description="A ready layout. Unset: your `columns`, or without any, all fields."
+        None, description="`odoo` or `erpnext`. Unset: your `columns`, or else all fields."
     )
     columns: dict[str, str] = Field(
         default_factory=dict,
-        description="A header = what its cells show, such as `{due_on:%d.%m.%Y}` or a fixed text. "
-        'They are added to a ready layout, from which "" removes one.',
+        description="Maps each header to its content, such as `{due_on:%d.%m.%Y}` or a fixed text. "
+        'With a `layout`, these are added, and "" removes a column.',
     )
     units: dict[str, str] = Field(
-        default_factory=dict, description="A unit as we show it = its name in the ERP system."
+        default_factory=dict, description="Maps units to their names in the ERP system."
     )
-    separator: Literal[",", ";", "|", "tab"] = Field(",", description="Between the cells.")
+    separator: Literal[",", ";", "|", "tab"] = Field(
+        ",", description="The character between cells, or `tab`."
+    )
     decimal: Literal[".", ","] = Field(".", description="The decimal mark.")
     encoding: Literal["utf-8", "utf-8-sig", "utf-16"] = Field(
         "utf-8", description="`utf-8-sig` adds the mark by which Excel knows UTF-8."

@@ -11,7 +11,7 @@ class OrderSettings(Section):
     method: Literal["optimised", "policy"] = Field(
         "optimised",
         description="Find the cheapest dated orders that fit the yards each day (`optimised`), or "
-        "follow the intervals of `plan` by rule (`policy`).",
+        "order at the standing policy's intervals (`policy`).",
     )
     headroom: Literal["auto"] | Annotated[float, Field(ge=0, lt=1)] = Field(
         "auto",

@@ -17,12 +17,11 @@ class PlanSettings(Section):
         1,
         ge=1,
         le=366,
-        description="Orders are released every so many days.",
+        description="Days between reviews, at which you place orders.",
     )
     review_on: date | None = Field(
         None,
-        description="Any one day on which orders are released. Without it, reviews count from "
-        "the as-of day.",
+        description="The date of any one review. Unset: the day of the run.",
     )
     holding_rate: float = Field(
         0.25, ge=0, description="Holding cost a year as a share of `unit_cost`."
@@ -47,15 +46,13 @@ class SafetySettings(Section):
         1.75,
         ge=1,
         allow_inf_nan=True,
-        description="An estimated reorder point is at most this many times the most that was used, "
-        "or is expected, within a lead time and a review period. Older use counts for less. `inf` "
-        "lifts the limit.",
+        description="Limits an estimated reorder point to this many times the peak use within a "
+        "lead time and a review period. `inf` lifts the limit.",
     )
     demand_window: Literal["review", "exposure", "day"] = Field(
         "review",
-        description="Safety stock covers the planned lead time plus the days to the next review "
-        "(`review`), plus the whole order interval (`exposure`), or one day as in the paper "
-        "(`day`).",
+        description="The days that safety stock covers: the lead time and a review period "
+        "(`review`), the lead time and an order interval (`exposure`), or one day (`day`).",
     )
     unmet_demand: Literal["backlog", "lost"] = Field(
         "backlog",
@@ -70,7 +67,7 @@ class SafetySettings(Section):
 
 class SolverSettings(Section):
     method: Literal["exact", "subgradient"] = Field(
-        "exact", description="`exact`, or the paper's `subgradient`."
+        "exact", description="How the standing policy is solved: `exact` or `subgradient`."
     )
     gap: float = Field(
         1e-6, ge=0, lt=1, description="Stop when the cost is proven this close to the best."

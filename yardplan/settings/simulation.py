@@ -11,6 +11,6 @@ class SimulationSettings(Section):
         None,
         ge=256,
         le=1_000_000,
-        description="Order cycles to play for each material. By default 16,384, falling to 256 "
-        "as the number of materials grows, so that the time stays in proportion.",
+        description="Order cycles to simulate for each material. Unset: from 16,384 in a small "
+        "project to 256 in a large one.",
     )

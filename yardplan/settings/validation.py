@@ -29,12 +29,12 @@ class OwnExpectation(Section):
 
 class ValidationSettings(Section):
     max_bad_share: float = Field(
-        0.2, ge=0, le=1, description="The run stops when more of a history's rows are bad."
+        0.2, ge=0, le=1, description="The run stops if a larger share of a history is bad."
     )
     ignore_materials: list[str] = Field(
         default_factory=list,
-        description="Ids, or patterns such as `FG-*`, that other tables may list although "
-        "`materials` does not. Their rows are passed over.",
+        description="Ids, or patterns such as `FG-*`, that `materials` lacks on purpose. "
+        "Their rows are skipped.",
     )
     ignore_files: list[str] = Field(
         default_factory=list,
@@ -56,7 +56,10 @@ class ValidationSettings(Section):
         description="Warn when the newest plan, or the use behind a forecast, is older than this.",
     )
     short_plan_share: float = Field(
-        0.5, ge=0, le=1, description="Warn when a demand plan covers less of the horizon."
+        0.5,
+        ge=0,
+        le=1,
+        description="Warn when a demand plan covers less than this share of the horizon.",
     )
     jump_factor: float = Field(
         5,
@@ -65,7 +68,10 @@ class ValidationSettings(Section):
         "before, or the last year's consumption.",
     )
     max_lost_share: float = Field(
-        0.25, ge=0, le=1, description="Warn when a snapshot has lost more of the last one's rows."
+        0.25,
+        ge=0,
+        le=1,
+        description="Warn when a snapshot has lost more than this share of its rows.",
     )
     max_findings: int = Field(
         50,
@@ -75,5 +81,5 @@ class ValidationSettings(Section):
     )
     expectations: list[OwnExpectation] = Field(
         default_factory=list,
-        description="Great Expectations tests of your own, each a [[validation.expectations]].",
+        description="Your own Great Expectations tests, each in a `[[validation.expectations]]`.",
     )

@@ -63,9 +63,17 @@ def series(name: str, description: str) -> OutputColumn:
     return OutputColumn(name, "FLOAT[]", description)
 
 
+# Columns that mean the same in several tables. The manual describes each once.
 RUN_ID = text("run_id", "The run that published this row.")
 MATERIAL_ID = text("material_id", "The material.")
-SITE_ID = text("site_id", "The site; empty without sites, and for a yard group that they share.")
+SITE_ID = text("site_id", "The site; empty without sites, and for a yard group that sites share.")
 YARD_GROUP = text("yard_group", "The yard group.")
 # Stages leave this column out; it is filled where earlier rows are carried over.
-STATUS = text("status", "`planned`, or `stale` if kept from the group's last good plan.")
+STATUS = text("status", "`planned`, or `stale` if kept from the last good plan.")
+NAME = text("name", "The material's name.")
+UNIT = text("unit", "The material's unit.")
+SUPPLIER_ID = text("supplier_id", "The supplier, if there is one.")
+PROPOSAL_ID = text("proposal_id", "The proposal. It keeps its id from run to run.")
+KIND = text("kind", "How the material is obtained: `buy`, `transfer` or `make`.")
+FROM_SITE_ID = text("from_site_id", "For a transfer: the site that sends it.")
+POSITION = count("position", "The row's place in the list.")

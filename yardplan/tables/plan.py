@@ -2,8 +2,11 @@
 
 from yardplan.tables.output import (
     MATERIAL_ID,
+    NAME,
+    POSITION,
     SITE_ID,
     STATUS,
+    UNIT,
     YARD_GROUP,
     OutputTable,
     count,
@@ -15,57 +18,53 @@ from yardplan.tables.output import (
 
 PLAN = OutputTable(
     "plan",
-    "The ordering policy: one row per material. Quantities are in the material's unit, and costs "
-    "are over the horizon.",
+    "The standing policy: one row per material. Costs are over the horizon.",
     ("material_id", "site_id"),
     (
         MATERIAL_ID,
-        text("name", "The material's name."),
+        NAME,
         YARD_GROUP,
-        text("unit", "The unit of its quantities."),
-        text("supplier_id", "Its supplier."),
+        UNIT,
+        text("supplier_id", "Its main supplier."),
         STATUS,
         day("planned_as_of", "The day for which this row was computed."),
         number(
-            "demand_per_day",
-            "Mean of the demand plan or forecast over the horizon days that it covers.",
+            "demand_per_day", "Mean of the demand plan or forecast, over the days that it covers."
         ),
         count("orders", "Number of orders over the horizon."),
         number("interval_days", "Days between orders; empty without orders."),
         number("order_quantity", "Quantity of one order."),
-        number("safety_stock", "Stock kept for chance, at the mean demand."),
+        number("safety_stock", "Safety stock at the mean demand."),
         text(
             "safety_stock_rule",
-            "What decided it: `demand_quantile`, `shortage_cost`, `min_safety_stock`, "
-            "`emergency_purchase`, `override` or `no_demand`; or the limit that it is held to, "
-            "`peak_use` or `shelf_life`.",
+            "What set it: `demand_quantile`, `shortage_cost`, `min_safety_stock`, "
+            "`emergency_purchase`, `override` or `no_demand`; or the limit `peak_use` or "
+            "`shelf_life`.",
         ),
-        number("demand_buffer", "The safety stock that demand's variation alone asks for."),
+        number("demand_buffer", "The safety stock needed for the variation of demand alone."),
         number("exposure_days", "Days of demand that `demand_buffer` covers."),
         number("early_stock", "Mean stock of goods that came early, if they are stored."),
         number("max_stock", "Peak stock: safety stock, early stock and one order."),
         number(
-            "reorder_point",
-            "An order goes out at a review if stock plus open orders is below this, at the mean "
-            "demand.",
+            "reorder_point", "Order when stock plus open orders is below this, at the mean demand."
         ),
-        number("order_up_to", "Stock plus open orders just after an order is released."),
+        number("order_up_to", "Stock plus open orders just after ordering."),
         number("space_per_unit", "Yard capacity that a unit takes."),
         number("mean_lead_time_days", "Expected days from order to receipt."),
         number("safety_lead_time_days", "Days by which orders are released early."),
         text(
             "safety_lead_time_rule",
-            "What decided it: `lead_time_quantile`, `shortage_cost` or `alternative_purchase`.",
+            "What set it: `lead_time_quantile`, `shortage_cost` or `alternative_purchase`.",
         ),
         number("planned_lead_time_days", "Mean plus safety lead time."),
         number(
             "demand_risk",
-            "Accepted chance that demand outruns the safety stock; or the one that "
-            "`shortage_cost` implies, or that a limit on the safety stock leaves.",
+            "Chance that demand exceeds the safety stock: as you set it, or as `shortage_cost` or "
+            "a limit makes it.",
         ),
         number(
             "lead_time_risk",
-            "Accepted chance that an order is late, or the one that `shortage_cost` implies.",
+            "Chance that an order is late: as you set it, or as `shortage_cost` makes it.",
         ),
         number("ordering_cost", "Order cost times orders."),
         number("holding_cost", "Cost of holding the mean stock."),
@@ -75,10 +74,13 @@ PLAN = OutputTable(
             "What keeps it from its cheapest interval: `none`, `yard`, `shelf_life`, "
             "`min_order_quantity`, `max_order_quantity`, `min_interval`, `horizon` or `no_demand`.",
         ),
-        text("master_data", "Its row of `materials` as planned with, in JSON."),
+        text("master_data", "The row of `materials` that was used, as JSON."),
         SITE_ID,
-        number("service_time_days", "In a network: the days that what draws on it has to wait."),
-        number("net_lead_time_days", "In a network: the days of lead time that its stock covers."),
+        number(
+            "service_time_days",
+            "In a network: days that the sites and products it supplies must wait.",
+        ),
+        number("net_lead_time_days", "In a network: days of lead time that its stock covers."),
     ),
     network_columns=("service_time_days", "net_lead_time_days"),
 )
@@ -92,41 +94,31 @@ PLAN_HISTORY = OutputTable(
 
 YARD_GROUPS = OutputTable(
     "yard_groups",
-    "The standing policy's figures: one row per yard group.",
+    "The standing policy's totals: one row per yard group.",
     ("yard_group", "site_id"),
     (
         YARD_GROUP,
-        text(
-            "status",
-            "`planned`; `stale` if it could not be planned and keeps its last good plan; "
-            "`unplanned` if it has none.",
-        ),
-        text("reason", "Why it could not be planned, and what would mend it."),
+        text("status", "`planned`, `stale`, or `unplanned` if it failed and has no earlier plan."),
+        text("reason", "Why it could not be planned, and what to do."),
         count("materials", "Number of materials."),
         number("capacity", "Sum of its yards' capacities."),
         number("peak_stock", "Space taken if all its materials peak together."),
-        number("shortfall", "Space missing for any plan to fit."),
-        number(
-            "shadow_price",
-            "What one more unit of capacity saves the standing policy a year. For the orders, see "
-            "`schedules.extra_space_saving`.",
-        ),
+        number("shortfall", "Space that is missing for any policy to fit."),
+        number("shadow_price", "What one more unit of capacity saves the standing policy a year."),
         number("cost", "Ordering plus holding cost over the horizon."),
-        number("lower_bound", "No plan for this group costs less."),
-        number("gap", "Proven distance from the best plan: (cost - lower_bound) / lower_bound."),
+        number("lower_bound", "No policy for this group costs less."),
+        number("gap", "(cost - lower_bound) / lower_bound."),
         text("solver_status", "How the solver ended."),
-        number(
-            "overflow_risk",
-            "Simulated share of days over capacity under the standing policy. For the orders, see "
-            "`projection`.",
-        ),
+        number("overflow_risk", "Simulated share of days over capacity under the standing policy."),
         SITE_ID,
     ),
 )
 
 PLAN_CHANGES = OutputTable(
     "plan_changes",
-    "How the standing policy moved since the last run: one row per changed material.",
+    "Changes of policy: one row per material that is new, removed or in another yard group, or "
+    "whose demand, interval, order quantity or safety stock moved by 5%, or lead time by 5% and a "
+    "day.",
     ("material_id", "site_id"),
     (
         MATERIAL_ID,
@@ -134,12 +126,12 @@ PLAN_CHANGES = OutputTable(
         text("previous_run_id", "The run compared with."),
         text(
             "cause",
-            "The main cause: `demand`, `lead_time`, `master_data`, `settings`, `network` or "
-            "`neighbour`.",
+            "The main cause: `demand`, `lead_time`, `master_data`, `settings`, `network`, or "
+            "`neighbour` for another material in its yard.",
         ),
         text("explanation", "Every cause, in words and figures."),
         *(
-            kind(f"{name}_{side}", f"`plan.{name}` {side}.")
+            kind(f"{name}_{side}", "As in `plan`, last run and now.")
             for name, kind in (
                 ("demand_per_day", number),
                 ("orders", count),
@@ -157,10 +149,10 @@ PLAN_CHANGES = OutputTable(
 
 FINDINGS = OutputTable(
     "findings",
-    "What the run has to say about the data and the plan: one row per finding, worst first.",
+    "Errors, warnings and notes about the data and the plan, worst first.",
     ("position",),
     (
-        count("position", "Its place in the list."),
+        POSITION,
         text("severity", "`error`, `warning` or `info`."),
         text("code", "The kind of finding."),
         text("message", "What is wrong, and what to do."),
@@ -178,17 +170,14 @@ RECONCILIATION = OutputTable(
     "What became of each file's rows: one row per file, outcome, reason and unit.",
     ("position",),
     (
-        count("position", "Its place in the list."),
+        POSITION,
         text("file", "The file in the inbox."),
         text("sheet", "Its sheet, if the file gave several tables."),
         text("table_name", "The input table."),
-        text(
-            "outcome",
-            "`read`, `used` or `left_out`. The rows of the first are those of the others.",
-        ),
-        text("reason", "Why the rows were left out, or what sets them apart."),
+        text("outcome", "`read`, `used` or `left_out`. The last two add up to the first."),
+        text("reason", "Why the rows were left out or are listed apart."),
         text("unit", "The unit that the rows name."),
-        count("row_count", "Rows of the file."),
+        count("row_count", "Number of rows."),
         number("quantity", "Their total quantity, if the table has one."),
     ),
 )
@@ -200,19 +189,22 @@ RUNS = OutputTable(
     (
         day("as_of", "The first day of the plan."),
         moment("started_at", "When the run began, in UTC."),
-        text("status", "`complete`, or `partial` if some yard group could not be planned."),
+        text(
+            "status",
+            "`complete`, or `partial` if something could not be planned or an input is too old.",
+        ),
         count("horizon_days", "Days that the plan looks ahead."),
-        number("cost", "Cost of the published plan over the horizon, stale groups included."),
+        number("cost", "Cost of the standing policy over the horizon, stale groups included."),
         number("lower_bound", "Sum of the lower bounds of the groups planned in this run."),
-        number("gap", "Proven distance of those groups' cost from that bound, as a share of it."),
+        number("gap", "How far those groups' cost is above that bound, as a share."),
         text("previous_run_id", "The run that was published when this one began."),
         day("previous_as_of", "That run's first day."),
         number("previous_cost", "That run's cost."),
-        text("settings", "The settings that shape the plan, in JSON."),
-        text("input_hashes", "The content hash of each file used, in JSON."),
+        text("settings", "The settings that shape the plan, as JSON."),
+        text("input_hashes", "The content hash of each file used, as JSON."),
         text("yardplan_version", "The release that made the run."),
-        text("currency", "The currency of its costs and values, if any is named."),
-        number("placement_gap", "Proven distance from the best placement of safety stocks."),
+        text("currency", "The project's currency, if one is named."),
+        number("placement_gap", "In a network: the proven gap of the placement of safety stocks."),
         text("network_fingerprint", "Equal in two runs of one day if the network was the same."),
     ),
 )

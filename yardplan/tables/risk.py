@@ -17,38 +17,37 @@ _VARIABLE = text("variable", "`demand` or `lead_time`.")
 
 FORECAST = OutputTable(
     "forecast",
-    "The demand expected of materials whose `demand_source` is `forecast`: one row per material "
-    "and period.",
+    "One row per period and material whose demand is forecast.",
     ("material_id", "site_id", "period_start"),
     (
         MATERIAL_ID,
         day("period_start", "The period's first day."),
         day("period_end", "Its last day."),
-        number("quantity", "Demand expected in the period, in the material's unit."),
+        number("quantity", "Demand expected in the period."),
         SITE_ID,
     ),
 )
 
 FITS = OutputTable(
     "fits",
-    "What was fitted: one row per material and variable.",
+    "The fitted distributions: one row per material and variable.",
     ("material_id", "site_id", "variable"),
     (
         MATERIAL_ID,
         _VARIABLE,
         text("family", "The likeliest distribution; `intermittent` if many periods have no use."),
-        text("parameters", "Its parameters, in JSON."),
-        count("observations", "Periods, or received orders, of the material's own that were used."),
-        count("censored", "Open orders that were used besides."),
+        text("parameters", "Its parameters, as JSON."),
+        count("observations", "Number of the material's own periods or received orders used."),
+        count("censored", "Number of open orders used besides."),
         text(
             "source",
-            "Where the data came from, and so which fallback was used. Demand: `forecast_error`, "
-            "`consumption`, `similar_materials` or `demand_plan`. Lead time: `history`, "
-            "`lead_time_days`, `other_sites`, `supplier`, `yard_group`, `project` or `none`.",
+            "The data used. For demand: `forecast_error`, `consumption`, `similar_materials` or "
+            "`demand_plan`. For lead time: `history`, `lead_time_days`, `other_sites`, "
+            "`supplier`, `yard_group`, `project` or `none`.",
         ),
-        number("mean", "Mean of the fit: quantity a period, or days."),
+        number("mean", "Its mean: a quantity per period, or days."),
         number("standard_deviation", "Its standard deviation."),
-        number("fit_distance", "Largest gap between fitted and observed shares (Kolmogorov)."),
+        number("fit_distance", "Kolmogorov distance between the fit and the data."),
         number("bias", "Share by which past use exceeded the plans of the time."),
         text("explanation", "The fit in plain words."),
         SITE_ID,
@@ -72,14 +71,14 @@ FIT_HISTOGRAMS = OutputTable(
 
 SERVICE = OutputTable(
     "service",
-    "The policy played against sampled demand and lead times: one row per material with orders.",
+    "The standing policy in simulation: one row per material with orders.",
     ("material_id", "site_id"),
     (
         MATERIAL_ID,
         YARD_GROUP,
         STATUS,
         number("promised_risk", "`demand_risk` plus `lead_time_risk`."),
-        number("stockout_risk", "Share of cycles with a stock-out."),
+        number("stockout_risk", "Share of order cycles with a stock-out."),
         number("fill_rate", "Share of demand met from stock."),
         number("early_wait_days", "Mean days by which an order arrives before it is due."),
         count("cycles", "Number of cycles simulated."),
