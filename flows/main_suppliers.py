@@ -1,6 +1,8 @@
 """Lets each item's safety stock follow the supplier that gets most of its volume.
 
-The safety stock is set before the orders choose their suppliers, so the main one is a guess.
+The safety stock is set before the orders choose their suppliers, so the main one is a guess. A
+first run takes it from the shares and the prices, and later runs from the published plan. Where the
+orders favour a supplier with a notably different time to cover, the run plans once more.
 """
 
 import numpy as np

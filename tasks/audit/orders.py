@@ -2,7 +2,9 @@
 
 Taken on trust are the opening stock, and `Schedule.movements`: what open orders bring and when,
 what is assumed without a count, and what expires. These are only held to the inputs' limits.
-Also on trust is what placed orders, and the items of held yard groups, draw on others.
+Also on trust is what placed orders, and the items of held yard groups, draw on others. The
+forecast, the lead times and the safety stocks are not worked out again, and of the lower bound it
+is checked only that it is not above the cost.
 """
 
 from dataclasses import dataclass, replace

@@ -1,4 +1,9 @@
-"""Orders that someone should look at first: above all, those far beyond the usual."""
+"""Orders that someone should look at first: above all, those far beyond the usual.
+
+A delivery has to cover a lead time, a review period and an order interval. It is compared with the
+most that was used or ordered in so many days, where a stock lot or an open order counts as ordered.
+An item with no use and no past order on record has nothing to be compared with.
+"""
 
 import numpy as np
 import pandas as pd

@@ -2,6 +2,12 @@
 
 An item is *sourced* if it has several suppliers or several prices, or if its supplier has a term
 for whole deliveries. An *account* is a supplier at one site.
+
+A line keeps the lead time, minimum, multiple and delivery days of its own source. The maximum, the
+shortest interval and a refusal hold across an item's sources, and it gets one new delivery a day at
+most. It may be due on any delivery day, and is released at the last review that leaves its lead
+time. Shares hold for the horizon's proposals, and a source that has lagged in the last year comes
+first.
 """
 
 from dataclasses import dataclass, field, replace
