@@ -123,5 +123,5 @@ def _problems(status: ProjectStatus, schedule: ScheduleSettings) -> Iterator[str
         if age.is_overdue and (finding := age.finding()):
             yield finding.message
     limit = timedelta(minutes=schedule.run_limit_minutes)
-    if status.running and datetime.now(UTC) - status.running.started_at > limit:
+    if status.running and status.running.age(datetime.now(UTC)) > limit:
         yield f"The project is held by {status.running}, which is past its time limit."
