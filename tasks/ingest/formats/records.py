@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterator
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
@@ -34,13 +35,17 @@ def parquet_sheet(path: Path, limits: InputLimits) -> Sheet:
         with pa.OSFile(bytes(path)) as file:
             table = parquet.ParquetFile(file, read_dictionary=names, pre_buffer=False).read(names)
         types = [pa.chunked_array([pa.repeat(f"({one.type})", len(table))]) for one in others]
-        return [*map(_without_pandas_periods, table.columns, fields), *types]
+        return [*map(_without_counts_of_time, table.columns, fields), *types]
 
     return sheet_of_columns([*names, *(field.name for field in others)], read)
 
 
-def _without_pandas_periods(column: pa.ChunkedArray, field: pa.Field) -> pa.ChunkedArray:
-    """They are stored as a count of periods; as text they are labels such as 2027-03."""
+def _without_counts_of_time(column: pa.ChunkedArray, field: pa.Field) -> pa.ChunkedArray:
+    """Durations and pandas' periods are stored as counts. As text they are 14 days and 2027-03."""
+    if pa.types.is_duration(field.type):
+        days = column.to_pandas() / timedelta(days=1)
+        texts = days.map(lambda count: f"{cell_text(count)} days", na_action="ignore")
+        return pa.chunked_array([pa.array(texts, pa.string(), from_pandas=True)])
     if "pandas.period" not in f"{field.type} {field.metadata}":
         return column
     return pa.chunked_array([column.to_pandas().astype("string")]).cast(pa.string())

@@ -281,8 +281,8 @@ class SheetReader:
             fact = f"Every row was taken as the use from {first} to {last}"
         if dates.origin == "run":
             message = (
-                f"{fact}, the day on which the list was first read, since nothing dates it. Put "
-                "the day in the file's name, as in stock 2027-01-31.csv."
+                f"{fact}, the day on which the list was first read, since nothing dates it. Add a "
+                "column counted_on, or put the day in the file's name: stock 2027-01-31.csv."
             )
             context.note("warning", "date_assumed", message, column="counted_on")
         else:

@@ -49,6 +49,8 @@ _WEEKDAY = re.compile(
 _FILLER = re.compile(r"(?<=\d)(st|nd|rd|th|er)\b|\b(of|de|del)\b|(?<=\d) ?[гr]\.?$")
 _TRIPLE = re.compile(r"(\d{1,4}) ?([./ -]) ?(\d{1,2}) ?\2 ?(\d{1,4})\.?")
 _EAST_ASIAN = re.compile(r"(\d{4}) ?[年년] ?(\d{1,2}) ?[月월]份?(?: ?(\d{1,2}) ?[日일])?")
+# How pandas writes a week: 2027-01-04/2027-01-10.
+_FIRST_AND_LAST_DAY = re.compile(r"(\d{4})-(\d\d)-(\d\d)/(\d{4}-\d\d-\d\d)")
 _MONTH_AND_SHORT_YEAR = re.compile(r"(\d\d?)/([23]\d)")
 _YEAR = r"(?P<year>(?:19|2[01])\d\d)"
 _SHORT_YEAR = r"(?P<year>\d{4}|\d\d)"
@@ -144,6 +146,9 @@ def spelling_of(text: str) -> Spelling | None:
     if found := _EAST_ASIAN.fullmatch(text):
         year, month, day = found.groups()
         return _span(_day(year, month, day)) if day else _labelled("month", year, int(month))
+    if found := _FIRST_AND_LAST_DAY.fullmatch(text):
+        week = _span(_day(found[1], found[2], found[3]), "week")
+        return week if week and str(week.end) == found[4] else None
     if found := _MONTH_AND_SHORT_YEAR.fullmatch(text):
         start = _day(found[2], found[1], 1)
         return Span(start, "month", has_short_year=True) if start else None

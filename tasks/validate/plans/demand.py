@@ -112,7 +112,10 @@ def _report_no_plan(
     staging = master.staging
     loads = [*staging.loads_of(DEMAND_PLAN), *staging.loads_of(PRODUCTION_PLAN)]
     if not has_forecast and not any(load.row_count and not load.replaced for load in loads):
-        why = "A plan needs demand, and there is neither a production_plan nor consumption."
+        why = (
+            "A plan needs demand, and there is neither a production_plan nor consumption of a "
+            f"known material before {staging.run.as_of}."
+        )
         snapshots.stop_for_missing(staging, DEMAND_PLAN, why)
         return
     as_of, last_day = map(to_date, staging.horizon)
