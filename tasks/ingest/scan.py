@@ -190,6 +190,8 @@ class Scan:
                 return readings, list(passed_over.values())
 
     def _hashed(self, file: InboxFile, how: str) -> Version:
+        if file.fault:
+            raise UnreadableError(*file.fault)
         with damage_as_unreadable():
             status = file.path.stat()
             if not stat.S_ISREG(status.st_mode):

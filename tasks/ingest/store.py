@@ -17,7 +17,14 @@ from yardplan.warehouse import Connection, transaction
 # Raise this when a release reads files differently, to have those in the inbox read again.
 _READER_VERSION = 6
 # These say where to find a table, not how to read it.
-_FINDING_SETTINGS = {"files", "query", "connection_env", "query_timeout_seconds", "max_age_days"}
+_FINDING_SETTINGS = {
+    "files",
+    "query",
+    "connection_env",
+    "connect_args_env",
+    "query_timeout_seconds",
+    "max_age_days",
+}
 
 
 @dataclass(frozen=True)
