@@ -4,7 +4,14 @@ from collections.abc import Sequence
 
 from yardplan.findings import Finding
 
-__all__ = ["InputError", "PublishError", "SettingsError", "WarehouseError", "YardplanError"]
+__all__ = [
+    "InputError",
+    "PublishError",
+    "SettingsError",
+    "WarehouseError",
+    "YardplanError",
+    "YardplanWarning",
+]
 
 
 class YardplanError(Exception):
@@ -33,3 +40,7 @@ class WarehouseError(YardplanError):
 
 class PublishError(YardplanError):
     """The plan failed its audit, or could not be written."""
+
+
+class YardplanWarning(UserWarning):
+    """`yardplan.plan` or `yardplan.replay` gave a result, but its findings need a look."""

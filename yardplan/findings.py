@@ -60,3 +60,12 @@ class Summary(Finding):
 def worst_first(findings: Iterable[Finding]) -> list[Finding]:
     """Order by severity, then code, keeping the given order within a code."""
     return sorted(findings, key=lambda finding: (SEVERITIES.index(finding.severity), finding.code))
+
+
+def faults_in_history(findings: Iterable[Finding]) -> list[Finding]:
+    """Faults in files bear on a backtest or a replay; those of today's plan do not."""
+    return [
+        finding
+        for finding in findings
+        if finding.severity != "info" and finding.file and not finding.code.startswith("plan_")
+    ]

@@ -32,7 +32,7 @@ _Z_VALUES = (*np.arange(-1.5, 4, 0.25).tolist(), 4.0, 5.0, 6.0, 8.0, 12.0)
 
 @dataclass(frozen=True)
 class Replay:
-    """The outcome of a replay. docs/replay.md explains each figure."""
+    """The outcome of a replay. docs/replay.md explains the figures, and `outcomes` their rules."""
 
     start: date
     end: date
@@ -61,6 +61,12 @@ class Replay:
     periods: pd.DataFrame = field(default_factory=pd.DataFrame)
     # In a network: the z of best_reorder_point at each level, from the use upwards.
     z_by_level: list[float] = field(default_factory=list)
+
+    @property
+    def orders(self) -> pd.DataFrame:
+        """Those that yardplan placed."""
+        plant = self.plants["yardplan"]
+        return plant.history.inputs.with_ids(plant.order_lines()).drop(columns="item")
 
 
 def replay(

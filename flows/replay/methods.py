@@ -31,7 +31,10 @@ _LUMP_TERMS = 30
 
 
 class Yardplan:
-    """Runs the production stages at each review, and releases the orders that they propose."""
+    """Runs the production stages at each review, and releases the orders that they propose.
+
+    The schedule solver makes less effort than in a run, so orders in a tight yard differ a little.
+    """
 
     def __init__(self, history: History, settings: Settings) -> None:
         self.history, self.settings = history, settings

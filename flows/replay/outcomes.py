@@ -21,7 +21,11 @@ _COSTS = (
 
 
 def by_material(plant: Plant, first_day: int) -> pd.DataFrame:
-    """Each item's totals over the days from `first_day` on. An order counts on arrival."""
+    """Each item's totals over the days from `first_day` on. An order counts on arrival.
+
+    Holding is charged on the mean of each day's stock after its receipts and after its use. A
+    shortage is charged once, on the day of the demand.
+    """
     history, orders = plant.history, plant.orders
     has_arrived = (plant.arrival_day >= first_day) & (plant.arrival_day < history.days)
     is_late = has_arrived & (plant.arrival_day > orders.due_day)
@@ -141,7 +145,11 @@ def _charges(plant: Plant) -> dict[str, Floats]:
 
 
 def _short_cycles(plant: Plant) -> tuple[np.ndarray, np.ndarray]:
-    """By day and item: a receipt finds it short; and would have, had no order been late."""
+    """By day and item: a receipt finds it short; and would have, had no order been late.
+
+    The second includes shortages while a planned lead time catches up with a slower supplier, and
+    those that come from a giver, even if a late supplier began them.
+    """
     history, orders = plant.history, plant.orders
     overdue = np.zeros((history.days + 1, history.size))
     for days, sign in ((np.minimum(orders.due_day, plant.arrival_day), 1), (plant.arrival_day, -1)):

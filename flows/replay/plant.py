@@ -62,7 +62,11 @@ class Method(Protocol):
 
 
 class Plant:
-    """Each day begins with the review, if one is due. Then come receipts, use, draws and expiry."""
+    """Each day begins with the review, if one is due. Then come receipts, use, draws and expiry.
+
+    Goods that overfill a yard are still received. Each part of a transfer or make order that leaves
+    pays the order cost, and a transfer starts its shelf life anew where it arrives.
+    """
 
     def __init__(self, world: World) -> None:
         history = self.history = world.history

@@ -62,20 +62,32 @@ def read_history(
     """Changes nothing in the project."""
     overrides = whatif.parse_overrides(assignments)
     settings = load_settings(project.settings_file, overrides.settings)
-    run = Run.start(project, settings, None)
-    with scratch_warehouse(project.warehouse_file, settings.storage) as warehouse:
+    return history_of(Run.start(project, settings, None), start, end, overrides), settings
+
+
+def history_of(
+    run: Run,
+    start: date | None,
+    end: date | None,
+    overrides: whatif.Overrides,
+    *,
+    reads_future: bool = True,
+) -> History:
+    """With `reads_future`, use that is dated after `run.as_of` counts too."""
+    settings = run.settings
+    with scratch_warehouse(run.project.warehouse_file, settings.storage) as warehouse:
         findings = run_directly("ingest", ingest, warehouse, run)
         whatif.apply_edits(warehouse, overrides.edits)
         has_plans = warehouse.execute(_BACKDATE_FIRST_PLAN, {"undated": _UNDATED}).fetchall()
         (last_day,) = warehouse.execute(_LAST_DAY_AFTER_TODAY, {"today": run.as_of}).fetchall()[0]
-        if last_day:
+        if last_day and reads_future:
             run = replace(run, as_of=last_day + timedelta(1))
         inputs = run_directly("validate", validate, warehouse, run, findings, needs_plan=False)
         history = History(
             whatif.overridden(inputs, overrides, settings.plan.holding_rate), start, end
         )
         if not has_plans:
-            return history, settings
+            return history
         # Seen from beyond the last horizon, every version of the plan is past, and so is whole.
         beyond = history.end + timedelta(settings.plan.horizon_days + 1)
         plans = [inputs.past_plans]
@@ -100,4 +112,4 @@ def read_history(
         )
         findings.append(Finding("warning", "replay_plan_undated", message))
     inputs = replace(inputs, past_plans=versions, findings=findings)
-    return History(inputs, history.start, history.end), settings
+    return History(inputs, history.start, history.end)

@@ -1,4 +1,4 @@
-"""A run in a few lines, as the page has it, for the terminal, Prefect and notifications."""
+"""A run in a few lines, as the page has it, for the terminal, notebooks and messages."""
 
 import pandas as pd
 
@@ -21,6 +21,15 @@ class Digest:
         tables = {name: result.tables[name] for name in result.tables if name not in _LEFT_OUT}
         self.view = RunView(RunResult(result.run_id, tables | {"orders": result.todays_orders}))
         self.today = overview.today(self.view)
+
+    @property
+    def title(self) -> str:
+        view = self.view
+        materials = counted(view.plan["material_id"].nunique(), "material")
+        materials += f" at {len(view.site_ids)} sites" * view.has_sites
+        return (
+            f"Plan for {materials}, {view.run['horizon_days']:.0f} days from {view.as_of:%Y-%m-%d}"
+        )
 
     def lines(self) -> dict[str, str]:
         """By label, and only those that have something to say."""
@@ -112,9 +121,8 @@ class Digest:
             parts.append(f"at most {formats.gap(cost.gap)} above the best{scope}")
         if cost.policy_cost > 0 and cost.is_optimised:
             saving = 1 - cost.cost / cost.policy_cost
-            rule = (
-                f"{abs(saving):.1%} {'less' if saving >= 0 else 'more'} than ordering by the policy"
-            )
+            size = f"{abs(saving):.1%} {'less' if saving >= 0 else 'more'} than"
+            rule = f"{size if round(saving, 3) else 'the same as'} ordering by the policy"
             if saving < 0 and cost.reason:
                 rule += f", which {words.WHY_THE_RULE_IS_CHEAPER[cost.reason]}"
             parts.append(rule)

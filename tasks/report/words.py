@@ -122,7 +122,7 @@ WHY_THE_RULE_IS_CHEAPER = {
     "headroom": "takes the yard space that the orders keep free as headroom",
     "published_orders": "moves near orders of the last run, which are kept to spare you changes",
     "horizon": "buys only for the horizon, while the near orders also cover the use after it",
-    "suppliers": "does not allow for minimum values, contract shares or a quicker supplier",
+    "suppliers": "ignores minimum values and shares, or waits for the slower supplier",
     "other_groups": "does worse for the yard groups that share the suppliers",
     "search": "happens to fit the yard better than any orders that the search found",
 }

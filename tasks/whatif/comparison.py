@@ -55,4 +55,9 @@ def _of_orders(result: RunResult, groups: pd.Index, years: float) -> pd.DataFram
         "projected_peak": days.groupby("yard_group")["stock"].max(),
     }
     rows = pd.DataFrame({name: figures[name].reindex(groups) for name in figures}, dtype=float)
-    return rows.fillna(0).where(rows["order_cost_per_year"].notna(), axis=0)
+    is_planned = rows["order_cost_per_year"].notna() | groups.isin(outlook["yard_group"])
+    # The runs of format 1 recorded no cost of their orders, and those of format 2 no value.
+    known = rows.fillna(0).assign(order_cost_per_year=rows["order_cost_per_year"])
+    if len(orders) and orders[["proposal_id", "value"]].isna().to_numpy().all():
+        known["order_value_per_year"] = float("nan")
+    return known.where(is_planned, axis=0)

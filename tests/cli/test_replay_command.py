@@ -9,7 +9,7 @@ from tests.builders import AS_OF
 from tests.flows.replay.histories import exports_project
 from tests.projects import yardplan_here
 from tests.tasks.report.chromium import CHROMIUM, chromium, watch_for_faults
-from yardplan.cli.replay_output import verdict
+from yardplan.flows.replay.words import verdict
 
 pytestmark = pytest.mark.slow
 

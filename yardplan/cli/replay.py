@@ -64,15 +64,16 @@ def command(
     if out_folder:
         # Better to fail now than after the replay.
         out_folder.mkdir(parents=True, exist_ok=True)
-    from yardplan.cli import replay_output, replay_page
+    from yardplan.cli import replay_output
     from yardplan.flows.replay import replay_project
+    from yardplan.flows.replay.page import write_page
 
     with show_progress():
         replay, findings = replay_project(project, start, end, assignments or (), risks or ())
     warn_of_faulty_files(findings, "replay")
     if out_folder:
         replay_output.write_csv(replay, out_folder)
-        replay_page.write_page(replay, out_folder / "replay.html", project.root.resolve().name)
+        write_page(replay, out_folder / "replay.html", project.root.resolve().name)
     if as_json:
         replay_output.print_json(replay)
     else:

@@ -6,7 +6,6 @@ from rich.table import Table
 from rich.text import Text
 
 from yardplan.cli.terminal import count_by_severity, out, plain, print_findings
-from yardplan.findings import Finding
 from yardplan.records.results import RunResult
 from yardplan.tasks.report.digest import Digest
 from yardplan.text import amount, counted
@@ -22,10 +21,7 @@ def is_partial(result: RunResult) -> bool:
 def print_summary(result: RunResult) -> None:
     digest, tables = Digest(result), result.tables
     run, plan = tables["runs"].iloc[0], tables["plan"]
-    materials = counted(plan["material_id"].nunique(), "material")
-    materials += f" at {len(sites)} sites" if len(sites := result.site_ids) > 1 else ""
-    title = f"Plan for {materials}, {run['horizon_days']} days from {run['as_of']:%Y-%m-%d}"
-    out.print(f"\n{title}", style="bold")
+    out.print(f"\n{digest.title}", style="bold")
     if is_partial(result):
         left_out = int((tables["yard_groups"]["status"] != "planned").sum())
         groups = f"{counted(left_out, 'yard group')} could not be planned"
@@ -45,8 +41,7 @@ def print_summary(result: RunResult) -> None:
 
 
 def print_run_findings(result: RunResult) -> None:
-    rows = result.tables["findings"].drop(columns="position").astype(object)
-    findings = [Finding(*row) for row in rows.where(rows.notna(), None).itertuples(index=False)]
+    findings = result.findings
     out.print(f"Findings: {count_by_severity(findings)}", style="bold")
     pressing = [finding for finding in findings if finding.severity != "info"]
     print_findings(pressing, most_per_code=_MOST_FINDINGS_PER_CODE)

@@ -13,7 +13,7 @@ from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeRe
 from rich.text import Text
 
 from yardplan import progress
-from yardplan.findings import Finding, worst_first
+from yardplan.findings import Finding, faults_in_history, worst_first
 from yardplan.text import counted
 
 # A log file has no edge to wrap at, and a wrapped line cannot be searched for.
@@ -74,13 +74,7 @@ def count_by_severity(findings: Iterable[Finding]) -> str:
 
 
 def warn_of_faulty_files(findings: Iterable[Finding], command: str) -> None:
-    """Faults in files bear on a backtest or a replay; those of today's plan do not."""
-    faults = [
-        finding
-        for finding in findings
-        if finding.severity != "info" and finding.file and not finding.code.startswith("plan_")
-    ]
-    if faults:
+    if faults := faults_in_history(findings):
         err.print(f"Rows or files with faults may be missing from the {command}:", style="bold")
         print_findings(faults, err, most_per_code=3)
 

@@ -91,6 +91,11 @@ class RunResult:
         return self.changed(lambda rows: with_group_labels(rows, ids)) if is_needed else self
 
     @property
+    def findings(self) -> list[Finding]:
+        rows = self.tables["findings"].drop(columns="position").astype(object)
+        return [Finding(*row) for row in rows.where(rows.notna(), None).itertuples(index=False)]
+
+    @property
     def todays_orders(self) -> pd.DataFrame:
         """Those of this run that are to be released today, or are late."""
         orders, as_of = self.tables["orders"], self.tables["runs"]["as_of"].iloc[0]

@@ -47,17 +47,22 @@ def load_settings(file: Path, overrides: Mapping[str, object] | None = None) -> 
     """Read `file`, then apply `overrides`, whose keys are dotted (`safety.demand_risk`)."""
     document = _read_toml(file)
     settings = _validated(document, origin=file.name)
-    if not overrides:
-        return settings
+    return with_overrides(document, overrides, origin="--set") if overrides else settings
+
+
+def with_overrides(
+    document: dict[str, Any], overrides: Mapping[str, object], origin: str
+) -> Settings:
+    """Writes the overrides into `document`. Errors begin with `origin`."""
     for dotted_key, value in overrides.items():
         *sections, key = dotted_key.split(".")
         table = document
         for section in sections:
             table = table.setdefault(section, {})
             if not isinstance(table, dict):
-                raise SettingsError(f"--set: `{section}` in `{dotted_key}` is not a section.")
+                raise SettingsError(f"{origin}: `{section}` in `{dotted_key}` is not a section.")
         table[key] = value
-    return _validated(document, origin="--set")
+    return _validated(document, origin)
 
 
 def settings_or_defaults(file: Path) -> Settings:

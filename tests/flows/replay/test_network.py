@@ -5,10 +5,10 @@ import pytest
 
 from tests.builders import AS_OF
 from tests.flows.replay.histories import SENT, arc, day, network, noisy_use, settings_of
-from yardplan.cli.replay_page import write_page
 from yardplan.flows.replay import History, outcomes, replay
 from yardplan.flows.replay.levels import LevelSearch
 from yardplan.flows.replay.methods import ReorderPoint, textbook_figures
+from yardplan.flows.replay.page import write_page
 from yardplan.flows.replay.plant import Orders, Plant, World
 from yardplan.flows.replay.suppliers import lead_time_days
 

@@ -6,8 +6,6 @@ import pytest
 from tests.builders import AS_OF, flat_plan, make_inputs
 from tests.flows.replay.histories import day, past_orders, settings_of
 from tests.projects import daily_use
-from yardplan.cli.replay_output import conclusions, figure_rows
-from yardplan.cli.replay_page import write_page
 from yardplan.flows.replay import History, outcomes, replay
 from yardplan.flows.replay.fixed_periods import (
     FixedPeriods,
@@ -16,8 +14,10 @@ from yardplan.flows.replay.fixed_periods import (
     unmet_value,
 )
 from yardplan.flows.replay.methods import textbook_figures
+from yardplan.flows.replay.page import write_page
 from yardplan.flows.replay.plant import Orders, Plant, World
 from yardplan.flows.replay.suppliers import lead_time_days
+from yardplan.flows.replay.words import conclusions, figure_rows
 
 MONDAY = 1
 NONE = np.zeros(0, int)

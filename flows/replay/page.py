@@ -7,8 +7,8 @@ import jinja2
 import numpy as np
 import pandas as pd
 
-from yardplan.cli.replay_output import METHOD_NAMES, conclusions, figure_rows, percent, span
 from yardplan.flows.replay import Replay, outcomes
+from yardplan.flows.replay.words import METHOD_NAMES, conclusions, figure_rows, percent, span
 from yardplan.records.arrays import Floats
 from yardplan.text import amount
 
@@ -44,7 +44,7 @@ def write_page(replay: Replay, file: Path, plant_name: str) -> None:
     )
     environment.filters.update(amount=amount, percent=percent)
     materials = _materials(replay)
-    page = environment.get_template("replay.html").render(
+    page = environment.get_template("page.html").render(
         plant_name=plant_name,
         span=span(replay),
         conclusions=conclusions(replay),
