@@ -7,6 +7,7 @@ import sys
 from contextlib import chdir
 from datetime import timedelta
 from itertools import product
+from unittest.mock import patch
 
 import duckdb
 import pytest
@@ -14,6 +15,7 @@ import pytest
 from tests.docs.reference import DOCS
 from tests.flows.plants import TODAY, eventually, serverless, started
 from tests.projects import yardplan, yardplan_here
+from yardplan.flows.guards.inbox import InboxState
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("without_prefect")]
 
@@ -59,8 +61,9 @@ def run_command(arguments, options):
     if arguments[:2] == ["replay", "demo"]:
         # A whole year would take longer than the rest of the page.
         arguments = [*arguments, "--start", TODAY - timedelta(weeks=8)]
-    # The first command of each page starts as a user's does. The others spare its imports.
-    with chdir(options["cwd"]):
+    # The first command of each page starts as a user's does. The others spare its imports, and the
+    # wait for files that have just been saved.
+    with chdir(options["cwd"]), patch.object(InboxState, "age_seconds", return_value=3600):
         is_first = arguments[0] in ("demo", "init")
         run = yardplan(*arguments, **options) if is_first else yardplan_here(*arguments)
     # The page's files have fixed dates, so on most days they are overdue.
@@ -107,9 +110,24 @@ def test_the_worked_example_shows_the_enumerated_optimum_and_the_published_figur
             assert " | ".join(cells) in page
 
 
+def run_python_of(page):
+    names = {}
+    for code in re.findall(r"```python\n(.*?)```", (DOCS / page).read_text("utf-8"), re.S):
+        exec(code, names)
+
+
 @pytest.mark.parametrize("page", ["solver.md", "schedule-solver.md", "placement-solver.md"])
 def test_the_solvers_examples_hold(page):
-    exec(re.search(r"```python\n(.*?)```", (DOCS / page).read_text("utf-8"), re.S)[1], {})
+    run_python_of(page)
+
+
+def test_the_python_page_plans_replays_and_writes_a_report(tmp_path, capsys):
+    with chdir(tmp_path):
+        run_python_of("python.md")
+    printed = capsys.readouterr().out
+    assert "Plan for 1 material, 365 days from 2027-01-04" in printed
+    assert "the textbook rule" in printed
+    assert [file.name for file in tmp_path.iterdir()] == ["report.html"]
 
 
 def test_the_readme_runs_a_demo_with_something_to_act_on(tmp_path):
