@@ -1,11 +1,15 @@
 """A warehouse of every released format opens whole, and can be planned from and rolled back."""
 
+import json
+import re
 from collections import Counter
+from contextlib import chdir
 from datetime import date
 from pathlib import Path
 
 import pytest
 
+from tests.docs.reference import DOCS
 from tests.projects import write_project, yardplan_here
 from tests.stored.freeze import SETTINGS
 from yardplan.flows.run.preview import plan_what_if
@@ -14,13 +18,16 @@ from yardplan.warehouse import connect, open_warehouse
 
 
 @pytest.fixture(params=range(1, len(migrations()) + 1))
-def project(request, tmp_path):
+def version(request):
+    return request.param
+
+
+@pytest.fixture
+def project(version, tmp_path):
     """Its inbox is empty, so all that it knows comes from the dump."""
-    project = write_project(tmp_path, SETTINGS)
+    project = write_project(tmp_path / "plant", SETTINGS)
     with connect(project.warehouse_file) as warehouse:
-        warehouse.execute(
-            Path(__file__).with_name(f"format_{request.param}.sql").read_text("utf-8")
-        )
+        warehouse.execute(Path(__file__).with_name(f"format_{version}.sql").read_text("utf-8"))
     return project
 
 
@@ -60,6 +67,22 @@ def test_the_stored_loads_give_a_plan(project):
     assert published.tables["plan"]["total_cost"][0] == pytest.approx(best)
 
 
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_what_if_shows_no_zero_for_what_a_release_did_not_record(project, version):
+    with connect(project.warehouse_file, read_only=True) as old:
+        [(orders,)] = old.sql("""
+            SELECT count(*) FROM results.orders JOIN results.runs USING (run_id)
+            WHERE as_of = '2027-01-02' AND orders.status = 'planned'
+        """).fetchall()
+    what_if = ("whatif", project.root, "--as-of", "2027-01-02")
+    totals = json.loads(yardplan_here(*what_if, "--json").stdout)["published"]["totals"]
+    assert totals["proposals_per_year"] == pytest.approx(orders * 365 / 20)
+    assert totals["order_value_per_year"] is None
+    assert (totals["order_cost_per_year"] is None) == (version == 1)
+    is_blank = re.search(r"Cost of the orders a year +- ", yardplan_here(*what_if).stdout)
+    assert bool(is_blank) == (version == 1)
+
+
 def test_a_stored_run_can_be_published_again(project):
     assert yardplan_here("rollback", project.root).returncode == 0
     with connect(project.reporting_file, read_only=True) as tables:
@@ -68,3 +91,36 @@ def test_a_stored_run_can_be_published_again(project):
         assert plan.fetchall() == [("007", "planned", 10), ("B", "planned", 10)]
         assert tables.sql(f"SELECT count(*) FROM plan_history {ours}").fetchall() == [(4,)]
     assert project.report_file.exists()
+
+
+def test_the_manual_finds_the_format_which_commands_that_only_read_leave_alone(
+    project, version, capsys
+):
+    assert "Last run" in yardplan_here("status", project.root).stdout
+    assert yardplan_here("rollback", project.root, "--list").returncode == 0
+    example = re.search(r"```python\n(.*?)```", (DOCS / "upgrading.md").read_text("utf-8"), re.S)
+    with chdir(project.root.parent):
+        exec(example[1], {})
+    assert capsys.readouterr().out == f"{version}\n"
+
+
+@pytest.mark.usefixtures("without_prefect")
+def test_a_new_run_follows_the_stored_ones_and_can_be_rolled_back(project):
+    with connect(project.warehouse_file, read_only=True) as old:
+        [(stored_id,)] = old.sql("SELECT arg_max(run_id, as_of) FROM results.runs").fetchall()
+        columns = columns_by_table(old)["results.orders"]
+        orders = rows_of(old, f"results.orders WHERE run_id = '{stored_id}'", columns)
+
+    # The yard of B is still too small.
+    assert yardplan_here("run", project.root, "--as-of", "2027-01-03").returncode == 3
+    with connect(project.reporting_file, read_only=True) as tables:
+        current = tables.sql("SELECT as_of, previous_run_id FROM runs WHERE is_current")
+        assert current.fetchall() == [(date(2027, 1, 3), stored_id)]
+        plan = tables.sql("SELECT material_id, status FROM plan WHERE material_id IN ('007', 'B')")
+        assert dict(plan.fetchall()) == {"007": "planned", "B": "stale"}
+
+    assert yardplan_here("rollback", project.root).returncode == 0
+    with connect(project.reporting_file, read_only=True) as tables:
+        assert orders
+        assert rows_of(tables, "orders", columns) == orders
+        assert tables.sql("SELECT count(*) FROM runs").fetchall() == [(3,)]

@@ -42,7 +42,7 @@ def comparison(published: RunResult | None, what_if: RunResult) -> dict[str, obj
 
     def totals(result: RunResult) -> dict[str, object]:
         figures = key_figures(result)
-        return {column: figures[column].sum() for column in _ORDER_TOTALS | _POLICY_TOTALS}
+        return {column: _total(figures, column) for column in _ORDER_TOTALS | _POLICY_TOTALS}
 
     return {
         "totals": totals(what_if),
@@ -76,10 +76,15 @@ def print_comparison(published: RunResult, what_if: RunResult) -> None:
 def _totals(title: str, labels: dict[str, str], before: pd.DataFrame, after: pd.DataFrame) -> Table:
     table = new_table(title, "Published", "What-if", "Change")
     for column, label in labels.items():
-        old, new = float(before[column].sum()), float(after[column].sum())
-        if old or new or column not in _ONLY_IF_ANY:
+        old, new = _total(before, column), _total(after, column)
+        if old > 0 or new > 0 or column not in _ONLY_IF_ANY:
             table.add_row(label, amount(old), amount(new), _change(old, new))
     return table
+
+
+def _total(figures: pd.DataFrame, column: str) -> float:
+    """NaN for a figure of the orders that no group has, as in an earlier release's run."""
+    return float(figures[column].sum(min_count=int(column in _ORDER_TOTALS)))
 
 
 def _risk(figures: pd.DataFrame) -> str:
