@@ -18,6 +18,7 @@ from yardplan.flows.guards.retries import explaining_storage_faults, retrying
 from yardplan.flows.guards.run_lock import Holder, run_lock
 from yardplan.flows.guards.state_files import LastRun
 from yardplan.flows.guards.time_limit import time_limit
+from yardplan.flows.maintenance.leftovers import remove_leftovers
 from yardplan.flows.maintenance.retention import reclaim_space
 from yardplan.flows.run.delivery import check_destinations, deliver, documents
 from yardplan.flows.run.outcome import Published
@@ -72,7 +73,13 @@ class Orchestrator:
 
 def run_pipeline(project: Project, as_of: date | None, orchestrator: Orchestrator) -> Published:
     """Plan and publish, under the run lock and the time limit. The caller reports any error."""
-    with explaining_storage_faults(project), run_lock(project) as holder:
+    with (
+        explaining_storage_faults(project),
+        run_lock(project, owns_process=orchestrator.owns_process) as holder,
+    ):
+        # It may have waited for a restore that was then killed.
+        project.refuse_if_half_restored()
+        remove_leftovers(project)
         run = Run.start(project, load_settings(project.settings_file), as_of)
         holder.flow_run_id = orchestrator.flow_run_id
         holder.write(project)
