@@ -30,6 +30,11 @@ class PlanOutcome:
     # What went wrong around the plan, such as a PostgreSQL server that could not be reached.
     warnings: tuple[str, ...] = ()
 
+    @property
+    def import_file(self) -> Path:
+        """The orders for the ERP system."""
+        return Project(self.report_file.parents[1]).import_file
+
 
 @dataclass(frozen=True)
 class Published:
