@@ -6,6 +6,7 @@
 
 The last two apply only to a process that exists for this one run. A kill is safe at any moment.
 A process that is stopped can do none of this, and is ended by the next to want its run lock.
+The compiling of the first run after an install counts towards the limit.
 """
 
 import ctypes

@@ -43,7 +43,10 @@ def without_tags(text: str) -> str:
 
 
 def without_mentions_or_links(text: str) -> str:
-    """For a service that finds them in any text. A zero-width space breaks each one up."""
+    """For a service that finds them in any text. A zero-width space breaks each one up.
+
+    A bare `name.com` is left as it is, since it looks like any file's name.
+    """
     return _STARTS_MENTION_OR_LINK.sub("\\g<0>\u200b", without_tags(text))
 
 

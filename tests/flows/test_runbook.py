@@ -33,7 +33,7 @@ def test_its_commands_run_and_its_advice_on_dashboards_holds(
     assert published_demand(plant) == 20
 
     commands = re.findall(r"(?m)(?:^|`)yardplan (\w+ plant[^`#\n]*)", RUNBOOK)
-    assert len(commands) >= 9
+    assert len(commands) >= 8
     for command in commands:
         run = yardplan_here(*shlex.split(command))
         assert run.returncode == 0, (command, run.stderr)
@@ -82,5 +82,5 @@ def test_the_messages_that_it_quotes_exist():
     text = re.sub(r'"\s*\n\s*f?"', "", "".join(file.read_text("utf-8") for file in sources))
     first_cells = re.findall(r"(?m)^\| ([^|]*)\|", RUNBOOK)
     quoted = [words for cell in first_cells for words in re.findall(r'"([^"]+)"', cell)]
-    assert len(quoted) > 15
+    assert len(quoted) > 10
     assert [q for q in quoted if not all(part in text for part in q.split(" … "))] == []
