@@ -4,6 +4,7 @@ Credentials come from the environment, as each store's own library finds them. W
 say in an error may quote a key or a signed address, so only the kind of failure is passed on.
 """
 
+import logging
 import os
 import re
 import socket
@@ -55,7 +56,7 @@ def in_store(url: str, failure: str, work: "Callable[[AbstractFileSystem, str], 
     `failure` begins the message of any `StoreError`.
     """
     try:
-        with _opened(url) as (store, folder):
+        with _without_logged_tracebacks(), _opened(url) as (store, folder):
             return work(store, folder.rstrip("/"))
     except YardplanError:
         raise
@@ -83,10 +84,30 @@ def _opened(url: str) -> "Iterator[tuple[AbstractFileSystem, str]]":
 
         with closing(SftpStore(**SftpStore._get_kwargs_from_urls(url))) as store:
             yield store, SftpStore._strip_protocol(url)
+    elif _EXTRAS.get(protocol) == "azure":
+        # adlfs never lets an instance go, so a new one for each listing would use up the sockets.
+        store, folder = url_to_fs(url)
+        store.invalidate_cache()
+        yield store, folder
     else:
         # A cached instance would keep old listings, and a connection that has since dropped.
         # These stores close their connections when they are let go.
         yield url_to_fs(url, skip_instance_cache=True)
+
+
+@contextmanager
+def _without_logged_tracebacks() -> Iterator[None]:
+    """gcsfs logs each error that it also raises."""
+
+    def is_kept(record: logging.LogRecord) -> bool:
+        return not record.exc_info
+
+    logger = logging.getLogger("gcsfs")
+    logger.addFilter(is_kept)
+    try:
+        yield
+    finally:
+        logger.removeFilter(is_kept)
 
 
 def is_refusal(error: BaseException) -> bool:

@@ -56,7 +56,7 @@ class SftpStore(SFTPFileSystem):  # type: ignore[misc]
             raise
         finally:
             limit.cancel()
-        self.ftp.get_channel().settimeout(seconds)
+        self.ftp.sock.settimeout(seconds)
 
     def _log_in(self, options: dict[str, Any]) -> None:
         try:
@@ -121,8 +121,9 @@ def _load_host_keys(keys: paramiko.HostKeys, named: str | None) -> None:
             # Line by line, since paramiko gives up a whole file at one such as @cert-authority.
             with suppress(paramiko.SSHException, paramiko.hostkeys.InvalidHostKey, ValueError):
                 entry = paramiko.hostkeys.HostKeyEntry.from_line(" ".join(line.split()))
-                for host in entry.hostnames if entry and not line.startswith("#") else ():
-                    keys.add(host, entry.key.get_name(), entry.key)
+                if entry and not line.lstrip().startswith("#"):
+                    for host in entry.hostnames:
+                        keys.add(host, entry.key.get_name(), entry.key)
 
 
 def _facts(path: str, entry: paramiko.SFTPAttributes) -> dict[str, Any]:

@@ -55,11 +55,13 @@ def list_remote_files(url: str, is_seen: Callable[[str], bool]) -> list[RemoteFi
     failure = f"The inbox {url} cannot be read"
 
     def in_bucket(store: "AbstractFileSystem", folder: str) -> Iterator[RemoteFile]:
-        found: dict[str, dict[str, Any]] = store.find(folder, detail=True)
+        found = store.find(folder, detail=True)
         bucket, *inner = PurePosixPath(folder).parts
         if not found:
             store.ls(bucket)
-        # find leaves out the folders that Azure, or a console, makes as objects of their own.
+        # Azure's answer for a file.
+        if isinstance(found, list):
+            raise NotADirectoryError
         if not found and inner and not store.isdir(folder):
             raise StoreError(
                 f"{failure}: the folder does not exist. Check its spelling. A bucket has no empty "
@@ -127,7 +129,7 @@ def _version(facts: dict[str, Any]) -> str:
 
 def fetch(url: str, files: list[RemoteFile], copies: Path) -> dict[RemoteFile, str]:
     """Make `copies` hold these files and no others. Returns the faults of those that it may not."""
-    faults = {}
+    faults: dict[RemoteFile, str] = {}
     copies.mkdir(parents=True, exist_ok=True)
     wanted = {file.copy_in(copies).parent for file in files}
     for folder in copies.glob("[!.]*"):
