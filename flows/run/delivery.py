@@ -91,7 +91,8 @@ def deliver(
     record.write(project)
     for name, delivery in deliveries.items():
         try:
-            warnings += stage(name, delivery) or []
+            doubts = stage(name, delivery)
+            warnings += doubts or []
             record.faults[name] = None
         except (PublishError, StoreError) as error:
             warning = f"{error} The plan in published/ stands, and {_catching_up(warehouse)}."
