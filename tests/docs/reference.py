@@ -7,6 +7,7 @@ import json
 import re
 from itertools import groupby
 from pathlib import Path
+from typing import Literal, get_args, get_origin
 
 from pydantic import BaseModel
 
@@ -94,9 +95,18 @@ def settings_sections(section=None, name=""):
             subsections[f"{name}.{label}".lstrip(".")] = value
         else:
             default = "" if value is None else f"`{json.dumps(defaults[key])}`"
-            rows.append([f"`{key}`", default, field.description])
+            rows.append([f"`{key}`", default, setting_meaning(field)])
     own = [f"## `[{name}]`\n", table(["Key", "Default", "Meaning"], rows)] if rows else []
     return "\n".join(own + [settings_sections(one, path) for path, one in subsections.items()])
+
+
+def setting_meaning(field):
+    """With the values that it takes, unless the description names them."""
+    kinds = (field.annotation, *get_args(field.annotation))
+    values = [f"`{one}`" for kind in kinds if get_origin(kind) is Literal for one in get_args(kind)]
+    if all(value in field.description for value in values):
+        return field.description
+    return f"{field.description} One of {', '.join(values)}."
 
 
 GENERATORS = {

@@ -40,7 +40,7 @@ class ImportFileSettings(Section):
         default_factory=dict, description="Maps units to their names in the ERP system."
     )
     separator: Literal[",", ";", "|", "tab"] = Field(
-        ",", description="The character between cells, or `tab`."
+        ",", description="The character between cells."
     )
     decimal: Literal[".", ","] = Field(".", description="The decimal mark.")
     encoding: Literal["utf-8", "utf-8-sig", "utf-16"] = Field(
