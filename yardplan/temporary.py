@@ -20,22 +20,27 @@ def temporary_folder(parent: Path | None = None) -> Iterator[Path]:
     It is locked while in use. Those beside it whose lock is free were left by a kill, and go first.
     """
     prefix = ".yardplan-" if parent else "yardplan-"
-    with (
-        tempfile.TemporaryDirectory(prefix=prefix, dir=parent) as name,
-        FileLock(Path(name, _LOCK)),
-    ):
-        own = Path(name)
-        for other in own.parent.glob(f"{prefix}*"):
-            # Also raised for a lock that is held.
-            with suppress(OSError):
-                _remove_if_abandoned(other, own.stat().st_uid)
-        (own / _CONTENT).mkdir()
-        yield own / _CONTENT
+    own = Path(tempfile.mkdtemp(prefix=prefix, dir=parent))
+    try:
+        with FileLock(own / _LOCK):
+            for other in own.parent.glob(f"{prefix}*"):
+                # Also raised for a lock that is held.
+                with suppress(OSError):
+                    _remove_if_abandoned(other, own.stat().st_uid)
+            (own / _CONTENT).mkdir()
+            yield own / _CONTENT
+    finally:
+        _remove(own)
 
 
 def _remove_if_abandoned(folder: Path, user_id: int) -> None:
     if folder.is_symlink() or folder.stat().st_uid != user_id or not (folder / _CONTENT).is_dir():
         return
     with FileLock(folder / _LOCK, blocking=False):
-        shutil.rmtree(folder / _CONTENT)
-    shutil.rmtree(folder)
+        _remove(folder / _CONTENT)
+    _remove(folder)
+
+
+def _remove(folder: Path) -> None:
+    # Once its lock is free, its owner and another process may both be removing it.
+    shutil.rmtree(folder, ignore_errors=True)
