@@ -1,8 +1,8 @@
 """Decides whether a PostgreSQL schema is this project's to write.
 
-It is if the project published the run that the schema shows. So of two copies that go separate
-ways, only one can keep writing. Host names and paths prove nothing: each new container has a new
-name, and different projects stand at the same path in theirs.
+It is if the project published the run that the schema shows, or has the writer's host name and
+path. So of two copies that go separate ways, only one can keep writing. Another host name proves
+nothing, since each new container has one. Nor does the same path: projects share it in containers.
 """
 
 import socket
@@ -28,7 +28,7 @@ class Schema:
 
 
 def address_of(project: Project) -> str:
-    """How a schema's comment names the project that writes it, so that people can find it."""
+    """How a schema's comment names the project that writes it."""
     return f"{socket.gethostname()}:{project.root}"
 
 
@@ -36,7 +36,7 @@ def require_own_schema(
     project: Project, schema: Schema, own_run_ids: set[str], take_over: str | None
 ) -> list[str]:
     """Refuse a schema that another project writes. Returns a warning if that is in doubt."""
-    if schema.shown_run_id in (None, take_over):
+    if schema.shown_run_id in (None, take_over) or schema.writer == address_of(project):
         return []
     is_known = schema.shown_run_id in own_run_ids | remembered_run_ids(project)
     # A project that was moved knows the run. So does a copy, but its original is still there.

@@ -116,8 +116,14 @@ def test_a_copy_of_the_project_is_refused_and_a_move_is_not(night, database, tmp
     assert standing(database) == (["a", "b"], "b")
 
 
-def test_another_project_at_the_same_path_and_host_name_is_refused(night, tmp_path, monkeypatch):
-    monkeypatch.setattr(socket, "gethostname", lambda: "shared")
+def test_a_folder_that_is_made_anew_on_its_machine_keeps_the_schema(night, database, monkeypatch):
+    monkeypatch.setattr(socket, "gethostname", lambda: "server")
+    shutil.rmtree(night("plant", "a").root)
+    night("plant", "b")
+    assert (standing(database), night.warnings) == ((["a", "b"], "b"), [])
+
+
+def test_another_project_at_the_same_path_in_its_container_is_refused(night, tmp_path):
     night("plant", "a").root.rename(tmp_path / "in another container")
     with pytest.raises(PublishError, match="another project"):
         night("plant", "x")
