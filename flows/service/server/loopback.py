@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import IO
 
 from yardplan.errors import YardplanError
+from yardplan.temporary import temporary_folder
 
 ANY_PORT = 0
 _START_LIMIT_SECONDS = 180
@@ -75,10 +76,10 @@ def local_server(
 def private_server(database: Mapping[str, str]) -> Iterator[LocalServer]:
     """Begin to start an API for one command, which no Prefect settings reach but `database`."""
     # Prefect also reads settings from files in the working directory.
-    with tempfile.TemporaryDirectory(prefix="yardplan-", ignore_cleanup_errors=True) as folder:
+    with temporary_folder() as folder:
         environment = {
             **{n: value for n, value in os.environ.items() if not n.upper().startswith("PREFECT_")},
-            "PREFECT_PROFILES_PATH": str(Path(folder, "profiles.toml")),
+            "PREFECT_PROFILES_PATH": str(folder / "profiles.toml"),
             "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
             "PREFECT_SERVER_UI_ENABLED": "false",
             **database,
@@ -89,7 +90,7 @@ def private_server(database: Mapping[str, str]) -> Iterator[LocalServer]:
 
 @contextmanager
 def _started(
-    arguments: list[str], environment: Mapping[str, str], folder: str | None = None
+    arguments: list[str], environment: Mapping[str, str], folder: Path | None = None
 ) -> Iterator[LocalServer]:
     with (
         tempfile.TemporaryFile("a+b") as log,
