@@ -57,7 +57,9 @@ def connect(database: Path | str = ":memory:", *, read_only: bool = False) -> Co
         read_only=read_only,
         config={"autoinstall_known_extensions": False, "autoload_known_extensions": False},
     )
-    connection.execute("SET enable_progress_bar = false")
+    # In a notebook without ipywidgets, DuckDB refuses even to switch the bar off, but shows none.
+    with suppress(duckdb.InvalidInputException):
+        connection.execute("SET enable_progress_bar = false")
     return connection
 
 

@@ -147,6 +147,7 @@ SHAPES = {
     "weeks": lambda: use(period_start=DAYS.to_period("W"), quantity=70).drop_duplicates(),
     "east of Greenwich": lambda: use(period_start=DAYS.tz_localize("Asia/Tokyo")),
     "mixed cells": lambda: use(quantity=MIXED, period_start=[str(DAYS[0].date()), *DAYS[1:]]),
+    "bins": lambda: use(name=pd.interval_range(0, len(DAYS))),
     "own headers": lambda: use().set_axis(["Material", "Posting Date", "Quantity"], axis=1),
     "arrow": lambda: pa.Table.from_pandas(use()),
     "duckdb": lambda: duckdb.connect().from_df(use()),
@@ -192,6 +193,7 @@ def test_a_material_that_cannot_be_planned_is_not_left_out_silently():
     assert result.status == "partial"
     assert set(result.orders["material_id"]) == {"ORE"}
     assert "The plan is partial" in repr(result)
+    assert "Stock: assumed for 1 material" in repr(result)
 
 
 @pytest.mark.parametrize(
@@ -207,6 +209,8 @@ def test_a_material_that_cannot_be_planned_is_not_left_out_silently():
         ({"settings": {"storage": {"inbox_url": "file:///x"}}}, SettingsError, "remove `storage"),
         ({"settings": {}}, InputError, "order_cost"),
         ({"consumption": None}, InputError, "consumption"),
+        ({"stock": pa.chunked_array([[1]])}, InputError, "stock: It is not a table"),
+        ({"as_of": "9999-12-31"}, SettingsError, "`as_of` must be a date"),
         ({"stock": pd.DataFrame()}, InputError, "stock: It has no columns"),
         ({"stock": pd.concat([stock(), stock()], axis=1)}, InputError, "Several columns"),
         ({"consumption": use().pivot(columns="period_start")}, InputError, "several levels"),

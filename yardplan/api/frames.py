@@ -1,6 +1,7 @@
 """Writes DataFrames into an inbox as Parquet, so that they are read just as files are."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -41,12 +42,12 @@ def write_inbox(tables: Mapping[str, Table | None], inbox: Path) -> None:
 def _as_arrow(name: str, table: Table) -> pa.Table:
     if isinstance(table, pd.Series):
         table = table.to_frame()
-    if isinstance(table, pd.DataFrame):
-        rows = _from_pandas(name, table)
-    elif hasattr(table, "__arrow_c_stream__"):
-        rows = pa.table(table)
-    else:
+    if not hasattr(table, "__arrow_c_stream__"):
         raise SettingsError(f"`{name}` must be a DataFrame, not {type(table).__name__}.")
+    try:
+        rows = _from_pandas(name, table) if isinstance(table, pd.DataFrame) else pa.table(table)
+    except (pa.ArrowException, UnicodeError) as error:
+        raise _refusal(name, f"It is not a table of text, numbers and dates: {error}.") from None
     if not rows.num_columns:
         raise _refusal(name, "It has no columns. Leave it out, or pass None.")
     for header in rows.column_names:
@@ -77,11 +78,9 @@ def _column(values: pd.Series) -> pa.Array | pa.ChunkedArray:
         values = values.astype(object)
     if values.dtype == object:
         values = values.infer_objects()
-    if values.dtype != object:
-        try:
+    if values.dtype != object and not isinstance(values.dtype, pd.IntervalDtype):
+        with suppress(pa.ArrowException, TypeError):
             return pa.array(values, from_pandas=True)
-        except (pa.ArrowException, TypeError):
-            pass
     # Mixed cells, as in a workbook. Arrow would refuse them, or give all the first one's type.
     cells = values.astype(object).where(values.notna(), None)
     return pa.array([cell_text(cell) for cell in cells], pa.string())

@@ -9,7 +9,7 @@ from yardplan.errors import SettingsError
 from yardplan.records.sites import at_site
 from yardplan.text import did_you_mean, some
 
-_STOCK, _RESERVE = "#2563a0", "#b7791f"
+_STOCK, _STOCK_FILL, _RESERVE = "#2563a0", "rgba(37, 99, 160, 0.12)", "#b7791f"
 
 
 def stock_chart(outlook: pd.DataFrame, material_id: str, site_id: str | None) -> Figure:
@@ -20,7 +20,12 @@ def stock_chart(outlook: pd.DataFrame, material_id: str, site_id: str | None) ->
 
     figure = Figure()
     figure.add_scatter(
-        x=days("path_days"), y=row["path_stock"], name="Stock", line_color=_STOCK, fill="tozeroy"
+        x=days("path_days"),
+        y=row["path_stock"],
+        name="Stock",
+        line_color=_STOCK,
+        fill="tozeroy",
+        fillcolor=_STOCK_FILL,
     )
     figure.add_scatter(
         x=days("safety_path_days"),

@@ -11,6 +11,7 @@ from yardplan.flows.replay import Replay, words
 from yardplan.records.results import RunResult
 from yardplan.tasks.report import formats
 from yardplan.tasks.report.digest import Digest
+from yardplan.text import counted
 
 _MOST_ORDERS, _MOST_FINDINGS = 10, 6
 
@@ -48,13 +49,15 @@ def plan_summary(result: RunResult) -> Summary:
     lines = [f"{label}: {line}" for label, line in digest.lines().items()]
     if digest.view.run["status"] == "partial":
         lines.insert(0, "The plan is partial: see the errors below.")
+    if assumed := digest.today.materials_with_assumed_stock:
+        lines.append(f"Stock: assumed for {counted(assumed, 'material')}, for lack of a count")
     dearest = digest.view.orders.sort_values("value", ascending=False, kind="stable")
     rows = [
         {
             "Material": digest.label(order),
             "Kind": order["kind"],
             "Quantity": f"{formats.quantity(order['quantity'])} {order['unit']}",
-            "Value": formats.cents(order["value"]),
+            "Value": formats.cents(order["value"]) or None,
             "Due": f"{order['due_on']:%Y-%m-%d}",
             "Supplier": order["supplier_id"],
             "Doubt": order["doubt"],
@@ -62,7 +65,8 @@ def plan_summary(result: RunResult) -> Summary:
         for order in digest.view.described(dearest.head(_MOST_ORDERS)).to_dict("records")
     ]
     table = pd.DataFrame(rows).dropna(axis="columns", how="all").fillna("")
-    caption = "Today's orders" if len(dearest) <= _MOST_ORDERS else "Today's dearest orders"
+    caption = "Today's orders" + ", dearest first" * ("Value" in table)
+    caption += f" ({len(table)} of {len(dearest):,})" * (len(table) < len(dearest))
     return Summary(digest.title, lines, caption, table, _findings(result))
 
 

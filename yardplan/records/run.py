@@ -4,6 +4,7 @@ import secrets
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 
+from yardplan.errors import SettingsError
 from yardplan.project import Project
 from yardplan.settings import Settings
 
@@ -20,8 +21,9 @@ class Run:
     @classmethod
     def start(cls, project: Project, settings: Settings, as_of: date | None) -> "Run":
         """`as_of` defaults to today."""
+        if as_of and not 1900 <= as_of.year < 2200:
+            raise SettingsError(f"--as-of must be a date between 1900 and 2199, not {as_of}.")
         now = datetime.now(UTC)
-
         return cls(
             run_id=f"{now:%Y%m%d-%H%M%S}-{secrets.token_hex(2)}",
             project=project,
