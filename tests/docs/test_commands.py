@@ -77,6 +77,8 @@ def test_the_tutorial_leads_from_exports_to_a_nightly_plan(tmp_path):
     assert "Plan for 3 materials" in printed
     assert "What-if beside the published plan" in printed
     assert "Serving" in printed
+    assert "Running out" not in printed
+    assert "Overflowing" not in printed
     assert (tmp_path / "replay/replay.html").exists()
 
     example = re.search(
