@@ -73,7 +73,7 @@ _REFUSALS = {
     "(certificate|private key|key) file|(read|load|parse|decrypt) (the )?private key": _NO_FILE,
     "certificate verify failed|server certificate for": _BAD_CERTIFICATE,
     "server does not support ssl|ssl is required but": "the server offers no encryption",
-    "invalid .*value|invalid port": _BAD_ARGUMENT,
+    "invalid .*value|invalid port|socket path +is too long": _BAD_ARGUMENT,
     "unable to open database file": "there is no such database file, or it may not be read",
     "driver manager.*can't open lib": _NO_ODBC_DRIVER,
 }

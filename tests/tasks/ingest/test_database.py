@@ -1,5 +1,6 @@
 import json
 import logging
+import secrets
 import socket
 import sqlite3
 import sys
@@ -240,9 +241,12 @@ def test_only_an_outage_is_tried_again(ask, urls, tmp_path, monkeypatch):
         assert ("did not answer in time" in message, tries) == (True, 3)
     monkeypatch.setattr("yardplan.databases._LOGIN_LIMIT_SECONDS", 90)
     (tmp_path / "empty.pem").touch()
+    # A socket's path has at most 107 bytes.
+    short_folder = f"/tmp/{secrets.token_hex(4)}"
     for url, arguments, cause, expected_tries in [
         (postgres, {"port": free_port()}, "nothing listens", 3),
-        (postgres, {"host": f"{tmp_path}/password does not exist"}, "nothing listens", 3),
+        (postgres, {"host": f"{short_folder}/password does not exist"}, "nothing listens", 3),
+        (postgres, {"host": f"{tmp_path}/{'x' * 108}"}, "does not accept an option", 1),
         (postgres, {"dbname": "too many"}, "no such database", 1),
         (postgres, {"sslmode": "require"}, "offers no encryption", 1),
         (mariadb, {"port": free_port()}, "nothing listens", 3),
