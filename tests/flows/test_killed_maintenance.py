@@ -1,6 +1,7 @@
 """Restores, backups, compactions and migrations, each killed in a process of its own."""
 
 import itertools
+import multiprocessing.util
 import os
 import shutil
 import signal
@@ -51,6 +52,8 @@ def killed_at_step(step, scratch, work, *arguments):
 @pytest.fixture
 def scratch(tmp_path, monkeypatch):
     """Stands in for the system's temporary folder."""
+    # The fork server's socket stays in the real one: its path may have only about 100 bytes.
+    multiprocessing.util.get_temp_dir()
     (folder := tmp_path / "scratch").mkdir()
     monkeypatch.setattr(tempfile, "tempdir", str(folder))
     return folder
