@@ -79,6 +79,7 @@ def test_the_tutorial_leads_from_exports_to_a_nightly_plan(tmp_path):
     assert "Serving" in printed
     assert "Running out" not in printed
     assert "Overflowing" not in printed
+    assert "yardplan lost to the textbook rule: it served less" in printed
     assert (tmp_path / "replay/replay.html").exists()
 
     example = re.search(
